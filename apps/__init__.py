@@ -1,0 +1,1 @@
+"""The applications of dm381, listed from the bottom up in docs/architecture.md."""

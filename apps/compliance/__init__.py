@@ -1,0 +1,1 @@
+"""The engine: the law as pure functions. No Django import and no I/O."""
