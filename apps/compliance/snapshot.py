@@ -1,0 +1,106 @@
+"""The JSON round trip of the engine's frozen dataclasses, driven by their type annotations.
+
+Floats are written unrounded and come back bit for bit. A field added later with a default does not break stored
+snapshots; an unknown or mistyped field is refused, since ignoring it could change a recomputed result.
+"""
+
+import dataclasses
+import functools
+import math
+from collections.abc import Mapping
+from datetime import date, datetime
+from decimal import Decimal
+from enum import Enum
+from types import NoneType, UnionType
+from typing import Any, Self, TypeVar, Union, get_args, get_origin, get_type_hints
+
+from apps.compliance.errors import InputError
+
+T = TypeVar("T")
+
+
+class Snapshot:
+    """Base of a frozen dataclass that can be stored as JSON and read back equal."""
+
+    def to_json(self) -> dict[str, Any]:
+        """Plain dicts, lists, strings and numbers, ready for `json.dumps` or a JSON column."""
+        return to_json(self)
+
+    @classmethod
+    def from_json(cls, data: Any) -> Self:
+        """The inverse of `to_json`."""
+        return from_json(cls, data)
+
+
+def to_json(value: Any) -> Any:
+    """Dataclasses, tuples, dicts with text keys, enums, dates and decimals as plain JSON values."""
+    if isinstance(value, Enum):
+        return value.value
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, tuple | list):
+        return [to_json(item) for item in value]
+    if dataclasses.is_dataclass(value):
+        return {field.name: to_json(getattr(value, field.name)) for field in dataclasses.fields(value)}
+    if isinstance(value, Mapping):
+        return {key: to_json(item) for key, item in value.items()}
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, Decimal):
+        return f"{value:f}"
+    raise TypeError(f"{type(value).__name__} has no JSON form")
+
+
+def from_json(kind: type[T], data: Any) -> T:
+    """The value of type `kind` that `to_json` wrote as `data`."""
+    return _read(kind, data, getattr(kind, "__name__", "dati"))
+
+
+@functools.cache
+def _field_types(kind: type) -> dict[str, Any]:
+    hints = get_type_hints(kind)
+    return {field.name: hints[field.name] for field in dataclasses.fields(kind)}
+
+
+def _read(kind: Any, data: Any, path: str) -> Any:
+    try:
+        return _convert(kind, data, path)
+    except InputError:
+        raise
+    except (TypeError, ValueError, ArithmeticError) as error:
+        raise InputError(f"Dati salvati non leggibili: «{path}» è incompleto o non ha la forma attesa.") from error
+
+
+def _convert(kind: Any, data: Any, path: str) -> Any:
+    if kind is float:
+        if isinstance(data, bool) or not math.isfinite(data):
+            raise ValueError(path)
+        return float(data)
+    if kind in (str, int, bool):
+        return _expect(data, kind)
+    origin, arguments = get_origin(kind), get_args(kind)
+    if origin in (Union, UnionType):
+        (present,) = (argument for argument in arguments if argument is not NoneType)
+        return None if data is None else _read(present, data, path)
+    if origin is tuple:
+        items = _expect(data, list)
+        kinds = [arguments[0]] * len(items) if arguments[-1] is Ellipsis else arguments
+        return tuple(_read(*pair, f"{path}[{i}]") for i, pair in enumerate(zip(kinds, items, strict=True)))
+    if origin in (dict, Mapping):
+        return {key: _read(arguments[1], item, f"{path}.{key}") for key, item in _expect(data, dict).items()}
+    if kind in (date, datetime):
+        return kind.fromisoformat(data)
+    if kind is Decimal:
+        return Decimal(_expect(data, str))
+    if issubclass(kind, Enum):
+        return kind(data)
+    types = _field_types(kind)
+    if unknown := _expect(data, dict).keys() - types.keys():
+        raise InputError(f"Dati salvati non leggibili: «{path}» ha il campo sconosciuto «{min(unknown)}».")
+    return kind(**{name: _read(types[name], item, f"{path}.{name}") for name, item in data.items()})
+
+
+def _expect(data: Any, kind: type) -> Any:
+    if type(data) is not kind:
+        raise TypeError(kind)
+    return data
