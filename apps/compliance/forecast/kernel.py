@@ -1,0 +1,170 @@
+"""The compiled field kernel. `field.py` is its interface and `tables.py` lays out its inputs.
+
+Points go through in blocks that stay in the L1 cache. Each step is a short branch-free loop over the block, which
+LLVM vectorises; only the table look-ups are scalar, and they are bare 64-bit copies. Angles are found once per
+antenna. Losses are interpolated in dB (scaled to powers of two), as the reference does, so steep nulls stay exact.
+
+Numba's cache is keyed on this file alone, so everything that is compiled into the kernel is defined here.
+"""
+
+from typing import Any
+
+import numba
+import numpy as np
+from numba.extending import intrinsic
+from numpy import float32 as f32
+from numpy.typing import NDArray
+
+from apps.compliance.forecast.compiled import kernel
+
+Array = NDArray[Any]
+
+BLOCK = 256
+DEGREES = 180 / np.pi
+# Least-squares fits at Chebyshev nodes: atan(t)/t in t² on [0, 1], and 2^f on [0, 1]. Both err by less than 1e-6.
+ATAN = (0.999999437, -0.333301067, 0.199485090, -0.139158023, 0.096562565, -0.056063177, 0.021946611, -0.004073309)
+EXP2 = (0.999999896, 0.693154620, 0.240140770, 0.055863283, 0.008946215, 0.001895107)
+
+
+@intrinsic
+def _as_float(typing_context: Any, bits: Any) -> Any:
+    """The float32 whose bits are this uint32's."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(arguments[0], context.get_value_type(numba.float32))
+
+    return numba.float32(numba.uint32), generate
+
+
+@numba.njit(inline="always")
+def _atan2_deg(y: Any, x: Any) -> Any:
+    across, along = abs(y), abs(x)
+    t = min(across, along) / max(max(across, along), f32(1e-30))
+    s = t * t
+    series = f32(ATAN[4]) + s * (f32(ATAN[5]) + s * (f32(ATAN[6]) + s * f32(ATAN[7])))
+    series = f32(ATAN[0]) + s * (f32(ATAN[1]) + s * (f32(ATAN[2]) + s * (f32(ATAN[3]) + s * series)))
+    angle = t * series * f32(DEGREES)
+    angle = f32(90) - angle if across > along else angle
+    angle = f32(180) - angle if x < f32(0) else angle
+    return -angle if y < f32(0) else angle
+
+
+@numba.njit(inline="always")
+def _exp2(power: Any) -> Any:
+    """2^power, for powers from −126 up."""
+    whole = np.floor(power)
+    f = power - whole
+    series = f32(EXP2[3]) + f * (f32(EXP2[4]) + f * f32(EXP2[5]))
+    series = f32(EXP2[0]) + f * (f32(EXP2[1]) + f * (f32(EXP2[2]) + f * series))
+    return series * _as_float(np.uint32(np.int32(whole + f32(127)) << 23))
+
+
+@numba.njit(inline="always")
+def _interpolate(entry: Any, fraction: Any) -> Any:
+    """A table entry holds a value in its low half and the step to the next in its high half."""
+    return _as_float(np.uint32(entry)) + fraction * _as_float(np.uint32(entry >> np.uint64(32)))
+
+
+@kernel(fastmath=True)
+def accumulate(
+    x: Array,
+    y: Array,
+    z: Array,
+    walls: Array,
+    frames: Array,
+    rows_per_deg: Array,
+    first_lobe: Array,
+    lobes: Array,
+    peaks_deg: Array,
+    table: Array,
+    weights: Array,
+    cautious: bool,
+    floor: float,
+    min_distance_m: float,
+    axis_tolerance: float,
+    start: int,
+    stop: int,
+    out: Array,
+) -> None:
+    """Add to out[channel, start:stop] the sum over lobes of weights[lobe, channel] · gain / d².
+
+    `walls[band, point]` is the share of power let through, or has no columns in the open. `floor` is the least gain,
+    as a power of two. The other arrays are those of `tables.Tables`.
+    """
+    forward, right, down = np.empty(BLOCK, f32), np.empty(BLOCK, f32), np.empty(BLOCK, f32)
+    azimuth, below = np.empty(BLOCK, f32), np.empty(BLOCK, f32)
+    spreading, cosine, gain = np.empty(BLOCK, f32), np.empty(BLOCK, f32), np.empty(BLOCK, f32)
+    h_row, v_row = np.empty(BLOCK, np.uint32), np.empty(BLOCK, np.uint32)
+    h_fraction, v_fraction = np.empty(BLOCK, f32), np.empty(BLOCK, f32)
+    h_entry, v_entry, r_entry = np.empty(BLOCK, np.uint64), np.empty(BLOCK, np.uint64), np.empty(BLOCK, np.uint64)
+    least, nearest, on_axis = f32(floor), f32(min_distance_m**2), f32(axis_tolerance**2)
+
+    for first in range(start, stop, BLOCK):
+        count = min(BLOCK, stop - first)
+        xs, ys, zs = x[first : first + count], y[first : first + count], z[first : first + count]
+        for antenna in range(len(frames)):
+            # In float64: near the antenna's axis, the azimuth rests on small differences of large numbers.
+            x0, y0, z0 = frames[antenna, 0, 0], frames[antenna, 0, 1], frames[antenna, 0, 2]
+            fx, fy, fz = frames[antenna, 1, 0], frames[antenna, 1, 1], frames[antenna, 1, 2]
+            rx, ry = frames[antenna, 2, 0], frames[antenna, 2, 1]
+            dx, dy, dz = frames[antenna, 3, 0], frames[antenna, 3, 1], frames[antenna, 3, 2]
+            for i in range(count):
+                east, north, up = xs[i] - x0, ys[i] - y0, zs[i] - z0
+                forward[i] = east * fx + north * fy + up * fz
+                right[i] = east * rx + north * ry
+                down[i] = east * dx + north * dy + up * dz
+            for i in range(count):
+                level = forward[i] * forward[i] + right[i] * right[i]
+                squared = level + down[i] * down[i]
+                across = _atan2_deg(right[i], forward[i])
+                azimuth[i] = across if level > on_axis * squared else f32(0)
+                below[i] = _atan2_deg(down[i], np.sqrt(level))
+                spreading[i] = f32(1) / max(squared, nearest)
+            if cautious:
+                for i in range(count):
+                    level = forward[i] * forward[i] + right[i] * right[i]
+                    cosine[i] = np.sqrt(level / max(level + down[i] * down[i], f32(1e-30)))
+            _locate(azimuth, f32(180), rows_per_deg[antenna, 0], count, h_row, h_fraction)
+            _locate(below, f32(90), rows_per_deg[antenna, 1], count, v_row, v_fraction)
+
+            for lobe in range(first_lobe[antenna], first_lobe[antenna + 1]):
+                horizontal, front = table[lobes[lobe, 0] :], table[lobes[lobe, 1] :]
+                for i in range(count):
+                    h_entry[i] = horizontal[h_row[i]]
+                    v_entry[i] = front[v_row[i]]
+                if cautious:
+                    rear, peak = table[lobes[lobe, 2] :], peaks_deg[lobe]
+                    for i in range(count):
+                        r_entry[i] = rear[v_row[i]]
+                    for i in range(count):
+                        h, v = _interpolate(h_entry[i], h_fraction[i]), _interpolate(v_entry[i], v_fraction[i])
+                        away = abs(azimuth[i] - peak)
+                        behind = min(away, f32(360) - away) * f32(1 / 180)
+                        blended = (f32(1) - behind) * (v + h * cosine[i])
+                        blended += behind * _interpolate(r_entry[i], v_fraction[i])
+                        gain[i] = _exp2(max(max(h + v, blended), least)) * spreading[i]
+                else:
+                    for i in range(count):
+                        h, v = _interpolate(h_entry[i], h_fraction[i]), _interpolate(v_entry[i], v_fraction[i])
+                        gain[i] = _exp2(max(h + v, least)) * spreading[i]
+                if walls.shape[1]:
+                    through = walls[lobes[lobe, 3], first : first + count]
+                    for i in range(count):
+                        gain[i] *= through[i]
+                for channel in range(weights.shape[1]):
+                    weight = weights[lobe, channel]
+                    if weight > 0:
+                        total = out[channel, first : first + count]
+                        for i in range(count):
+                            total[i] += weight * gain[i]
+
+
+@numba.njit(inline="always")
+def _locate(angles: Array, half_span: Any, rows_per_deg: Any, count: int, rows: Array, fractions: Array) -> None:
+    """The table row of each angle. The clamp keeps every look-up inside its table."""
+    last = f32(2) * half_span * rows_per_deg
+    for i in range(count):
+        position = min(max((angles[i] + half_span) * rows_per_deg, f32(0)), last)
+        row = np.int32(position)
+        rows[i] = row
+        fractions[i] = position - f32(row)
