@@ -15,6 +15,9 @@ MAX_CELLS = 6_000_000
 MAX_CELL_CHARS = 32_767  # what a cell of Excel holds
 MAX_UNPACKED_BYTES = 200 * MEGABYTE
 MAX_ZIP_MEMBERS = 2_000
+MAX_HEADER_ROW = 50  # among the rows that are not blank
+MAX_WORKBOOK_MEMORY_BYTES = 1024 * MEGABYTE
+MAX_WORKBOOK_SECONDS = 60
 
 _DAMAGED_ZIP = "l'archivio compresso è danneggiato o incompleto: salvarlo di nuovo e ripetere il caricamento."
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, OSError, RuntimeError, ValueError, OverflowError)
@@ -33,8 +36,12 @@ def check_size(data: bytes | str, max_bytes: int = MAX_TABLE_BYTES) -> None:
         raise FormatError(f"il file supera il limite di {size_in_words(max_bytes)}: dividerlo in più parti.")
 
 
-def too_many_rows(max_rows: int) -> FormatError:
+def too_many_rows(max_rows: int = MAX_ROWS) -> FormatError:
     return FormatError(f"la tabella supera il limite di {max_rows} righe: dividerla in più parti.")
+
+
+def too_many_cells() -> FormatError:
+    return FormatError(f"la tabella supera il limite di {MAX_CELLS} celle: dividerla in più parti.")
 
 
 def too_many_columns(row: int | None = None) -> FormatError:
