@@ -1,0 +1,1 @@
+"""GIS files: buildings and terrain in, features and grids out."""

@@ -1,0 +1,46 @@
+"""Which reference system a GIS file is in: the one it declares or the one the user states, never a guess."""
+
+from apps.compliance.errors import InputError
+from apps.formats.datums import ReferenceSystem, reference_system
+from apps.formats.errors import FormatError
+
+MAX_WKT_CHARS = 20_000
+
+OUTSIDE_ITALY = (
+    "con il sistema di riferimento «{name}» i dati cadono fuori dall'Italia: controllare il sistema, il fuso e "
+    "l'ordine delle coordinate (prima Est o longitudine, poi Nord o latitudine)."
+)
+
+
+class MissingCrsError(FormatError):
+    """The file states no usable reference system: ask the user for its EPSG code, and read again."""
+
+    def __init__(self, cause: str = "il file non dichiara il sistema di riferimento") -> None:
+        super().__init__(f"{cause}: indicarne il codice EPSG (ad esempio 25832 per ETRS89 / UTM fuso 32).")
+
+
+def declared_system(declared: int | str | None) -> ReferenceSystem:
+    """The system of a file's EPSG code or WKT."""
+    if not declared:
+        raise MissingCrsError
+    try:
+        return reference_system(declared.strip()[:MAX_WKT_CHARS] if isinstance(declared, str) else declared)
+    except InputError:
+        raise MissingCrsError("il sistema di riferimento del file è illeggibile o non è in uso in Italia") from None
+
+
+def choose_system(declared: int | str | None, epsg: int | None) -> tuple[ReferenceSystem, list[str]]:
+    """The system to read a file in, and notes for the user. A stated `epsg` prevails over the file's."""
+    if epsg is None:
+        return declared_system(declared), []
+    try:
+        chosen = reference_system(epsg)
+    except InputError as error:
+        raise FormatError(str(error)) from None
+    try:
+        own = declared_system(declared)
+    except MissingCrsError:
+        return chosen, []
+    if own.crs.equals(chosen.crs, ignore_axis_order=True) or own.name == chosen.name:
+        return chosen, []
+    return chosen, [f"Il file dichiara «{own.name}», ma è stato letto in «{chosen.name}», come richiesto."]

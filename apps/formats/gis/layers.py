@@ -1,0 +1,220 @@
+"""The layers of a GeoJSON, GeoPackage or zipped shapefile, told apart by content.
+
+GDAL opens whatever it recognises, including descriptions of other files and of remote services. So it never sees
+GeoJSON, which is parsed here, nor a .prj; it sees a shapefile or a GeoPackage only after its signature is checked,
+under a name of ours in an empty folder, and a GeoPackage only after all but its plain tables are removed.
+"""
+
+import json
+import re
+import sqlite3
+import tempfile
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from apps.formats.errors import FormatError
+from apps.formats.gis.archive import MAX_GIS_BYTES, Archive
+from apps.formats.limits import check_size, is_zip
+from apps.formats.text import clean_text, decode_text, quoted
+
+MAX_FEATURES = 500_000
+MAX_LAYERS = 200
+
+_SQLITE = b"SQLite format 3\x00"
+_SHAPEFILE = b"\x00\x00\x27\x0a"
+_UNKNOWN = "il file non è un GeoJSON, un GeoPackage o uno shapefile in un archivio ZIP."
+_DAMAGED = "il file è danneggiato o incompleto: esportarlo di nuovo dal programma GIS."
+
+
+@dataclass(frozen=True)
+class Layer:
+    """`geometries` are shapely's, or None where absent or unreadable; `crs` is an EPSG code or WKT, if declared."""
+
+    crs: int | str | None
+    geometries: list[Any]
+    columns: dict[str, list[Any]]
+    notes: tuple[str, ...] = ()
+
+
+Loaders = dict[str, Callable[[], Layer]]
+
+
+@contextmanager
+def open_layers(data: bytes) -> Iterator[Loaders]:
+    """The file's layers by name, each as a function that loads it. They work only inside the `with` block."""
+    check_size(data, MAX_GIS_BYTES)
+    with tempfile.TemporaryDirectory(prefix="dm381-gis-") as folder:
+        loaders = _zipped(Archive(data), Path(folder)) if is_zip(data) else _single(data, Path(folder))
+        if not loaders:
+            raise FormatError("il file non contiene livelli con geometrie (le viste di un GeoPackage non sono lette).")
+        if len(loaders) > MAX_LAYERS:
+            raise FormatError(f"il file ha più di {MAX_LAYERS} livelli: esportare solo quello degli edifici.")
+        yield loaders
+
+
+def _single(data: bytes, folder: Path) -> Loaders:
+    if data.startswith(_SQLITE):
+        return _geopackage(data, folder)
+    if data.startswith(_SHAPEFILE):
+        raise FormatError("il solo file .shp non basta: caricare un archivio ZIP con i file .shp, .shx, .dbf e .prj.")
+    return _geojson(data)
+
+
+def _zipped(archive: Archive, folder: Path) -> Loaders:
+    if names := archive.names(".shp"):
+        return {name[:-4]: partial(_shapefile, archive, name, folder / str(n)) for n, name in enumerate(names)}
+    others = archive.names(".gpkg", ".geojson", ".json")
+    if len(others) != 1:
+        raise FormatError("l'archivio deve contenere uno shapefile, oppure un solo GeoPackage o GeoJSON.")
+    return _single(archive.read(others[0]), folder)
+
+
+def _shapefile(archive: Archive, name: str, folder: Path) -> Layer:
+    folder.mkdir(exist_ok=True)
+    for extension in (".shp", ".shx", ".dbf"):
+        content = archive.beside(name, extension)
+        if content is None:
+            raise FormatError(f"nell'archivio manca il file {extension} dello shapefile {quoted(name)}: aggiungerlo.")
+        if not _is_whole(extension, content):
+            raise FormatError(f"il file {extension} di {quoted(name)} è danneggiato o incompleto: esportarlo di nuovo.")
+        (folder / f"layer{extension}").write_bytes(content)
+    records = int.from_bytes((folder / "layer.dbf").read_bytes()[4:8], "little")
+    if records != ((folder / "layer.shx").stat().st_size - 100) // 8:
+        raise FormatError(f"i file .shp e .dbf di {quoted(name)} non hanno gli stessi elementi: esportarli di nuovo.")
+    if code_page := archive.beside(name, ".cpg"):
+        (folder / "layer.cpg").write_bytes(code_page[:32])
+    layer = _load(str(folder / "layer.shp"), None)
+    projection = archive.beside(name, ".prj")
+    return Layer(projection.decode("utf-8-sig", "replace") if projection else None, layer.geometries, layer.columns)
+
+
+def _is_whole(extension: str, content: bytes) -> bool:
+    """Whether a part of a shapefile is as long as its header says. GDAL reads a cut one as empty features."""
+    if extension != ".dbf":
+        return content.startswith(_SHAPEFILE) and len(content) >= max(100, 2 * int.from_bytes(content[24:28], "big"))
+    records, header, record = (int.from_bytes(content[a:b], "little") for a, b in ((4, 8), (8, 10), (10, 12)))
+    return len(content) >= max(32, header + records * record)
+
+
+def _geopackage(data: bytes, folder: Path) -> Loaders:
+    import pyogrio
+
+    path = folder / "upload.gpkg"
+    path.write_bytes(data)
+    try:
+        with closing(sqlite3.connect(path)) as database, database:
+            database.execute("PRAGMA trusted_schema = OFF")
+            database.execute("PRAGMA writable_schema = ON")
+            database.execute("DELETE FROM sqlite_master WHERE sql LIKE '%' AND NOT ifnull(rootpage, 0) > 0")
+            database.execute("DELETE FROM sqlite_master WHERE lower(type) NOT IN ('table', 'index')")
+    except (sqlite3.Error, UnicodeDecodeError):
+        raise FormatError(_DAMAGED) from None
+    source = f"GPKG:{path}"
+    with _gdal_faults():
+        return {str(name): partial(_load, source, str(name)) for name, kind in pyogrio.list_layers(source) if kind}
+
+
+@contextmanager
+def _gdal_faults() -> Iterator[None]:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except FormatError:
+        raise
+    except Exception as fault:  # pyogrio lets GDAL's own error classes through, which share no base with its own
+        raise FormatError(_DAMAGED) from fault
+
+
+def _load(source: str, name: str | None) -> Layer:
+    import pyogrio.raw
+    import shapely
+
+    with _gdal_faults():
+        _check_count(pyogrio.read_info(source, layer=name, force_feature_count=True)["features"])
+        meta, _, wkb, values = pyogrio.raw.read(source, layer=name, force_2d=True, datetime_as_string=True)
+        geometries = list(shapely.from_wkb(wkb, on_invalid="fix"))
+        columns = {str(field): column.tolist() for field, column in zip(meta["fields"], values, strict=True)}
+    _check_count(len(geometries))
+    crs = meta["crs"]
+    code = re.fullmatch(r"EPSG:([0-9]+)", crs or "")
+    # A null number comes as NaN, the only value that differs from itself.
+    columns = {field: [value if value == value else None for value in column] for field, column in columns.items()}
+    return Layer(int(code[1]) if code else crs, geometries, columns)
+
+
+def _check_count(features: int) -> None:
+    if features > MAX_FEATURES:
+        raise FormatError(f"il livello supera il limite di {MAX_FEATURES} elementi: dividerlo in più parti.")
+
+
+def _geojson(data: bytes) -> Loaders:
+    try:
+        text = decode_text(data)
+    except FormatError:
+        raise FormatError(_UNKNOWN) from None
+    if not text.lstrip().startswith("{"):
+        raise FormatError(_UNKNOWN)
+    try:
+        document = json.loads(text)
+    except json.JSONDecodeError as fault:
+        cause = f"il GeoJSON è incompleto o ha un errore di sintassi al carattere {fault.colno}: esportarlo di nuovo."
+        raise FormatError(cause, row=fault.lineno) from None
+    except (ValueError, RecursionError):
+        raise FormatError(_DAMAGED) from None
+    features = [document] if document.get("type") == "Feature" else document.get("features")
+    if document.get("type") not in ("Feature", "FeatureCollection") or not isinstance(features, list):
+        raise FormatError("il file JSON non è un GeoJSON: deve contenere una «FeatureCollection».")
+    _check_count(len(features))
+    name = clean_text(str(document.get("name") or ""))[:100] or "GeoJSON"
+    return {name: partial(_geojson_layer, document.get("crs"), features)}
+
+
+def _geojson_layer(crs: object, features: list[Any]) -> Layer:
+    import shapely
+
+    features = [feature if isinstance(feature, dict) else {} for feature in features]
+    texts = [json.dumps(feature.get("geometry")) for feature in features]
+    geometries = list(shapely.from_geojson(texts, on_invalid="ignore")) if texts else []
+    for index, geometry in enumerate(geometries):
+        if geometry is None:
+            geometries[index] = _lenient_shape(features[index].get("geometry"))
+    properties = [found if isinstance(found := feature.get("properties"), dict) else {} for feature in features]
+    names = dict.fromkeys(name for row in properties for name in row)
+    if len(names) * len(features) > 100 * MAX_FEATURES:
+        raise FormatError("il livello ha troppi attributi: esportare solo le colonne che servono.")
+    columns = {name: [row.get(name) for row in properties] for name in names}
+    if crs is not None:
+        return Layer(_named_crs(crs), geometries, columns)
+    if any(geometry is not None and abs(geometry.bounds[3]) > 180 for geometry in geometries[:1000]):
+        return Layer(None, geometries, columns)
+    note = "Il GeoJSON non dichiara un sistema di riferimento: per lo standard (RFC 7946) è WGS84."
+    return Layer(4326, geometries, columns, (note,))
+
+
+def _lenient_shape(geometry: Any) -> Any:
+    """A geometry that GEOS's strict reader refuses, such as one whose rings are not closed."""
+    import shapely.geometry
+    from shapely.errors import ShapelyError
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return shapely.geometry.shape(geometry)
+    except (ShapelyError, AttributeError, LookupError, TypeError, ValueError, OverflowError, RecursionError):
+        return None
+
+
+def _named_crs(crs: object) -> int | None:
+    """The EPSG code in the `crs` member of a GeoJSON of before 2016. A link is never followed."""
+    properties = crs.get("properties") if isinstance(crs, dict) else None
+    name = str(properties.get("name", "")) if isinstance(properties, dict) else ""
+    if name.upper().endswith("CRS84"):
+        return 4326
+    code = re.search(r"(?i)EPSG(?:[:/][0-9.]{0,8})?[:/]([0-9]{4,6})$", name)
+    return int(code[1]) if code else None

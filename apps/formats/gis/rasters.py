@@ -1,0 +1,180 @@
+"""The cells of a GeoTIFF or an ESRI ASCII grid, as the file has them.
+
+GDAL is allowed its GeoTIFF driver only, on bytes in memory and with no side files. ASCII grids are parsed here, since
+GDAL reads a cell that is not a number as zero.
+"""
+
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from apps.formats.errors import FormatError
+from apps.formats.text import decode_text, quoted
+
+MAX_CELLS = 36_000_000  # 6 km square at 1 m, 60 km at 10 m
+
+_TIFF = (b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+")
+_UNKNOWN = "il file non è un GeoTIFF né una griglia ASCII (ESRI .asc)."
+_KEYS = "ncols|nrows|[xy]ll(?:corner|center)|cellsize|d[xy]|nodata_value"
+_HEADER_LINE = re.compile(rf"\s*({_KEYS})[ \t]+(\S+)[ \t]*(?:\n|$)", re.IGNORECASE)
+_METRES = ("", "m", "metre", "meter", "metres", "meters", "metri")
+
+
+@dataclass(frozen=True)
+class Raster:
+    """`values` are NaN where the file declares no data. `transform` is (a, b, c, d, e, f): the corner of the cell
+    at a column and row is at x = a·column + b·row + c, y = d·column + e·row + f. `wkt` is the declared system."""
+
+    values: NDArray[np.float32]
+    transform: tuple[float, ...]
+    wkt: str | None = None
+
+
+def read_raster(data: bytes) -> Raster:
+    return _geotiff(data) if data.startswith(_TIFF) else _ascii_grid(data)
+
+
+@contextmanager
+def open_geotiff(source: bytes | Path) -> Iterator[Any]:
+    """A rasterio dataset of these bytes, or of this stored file, and of nothing else."""
+    import rasterio
+
+    with rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR", GDAL_PAM_ENABLED="NO"):
+        if isinstance(source, bytes):
+            with rasterio.MemoryFile(source) as memory, memory.open(driver="GTiff") as dataset:
+                yield dataset
+        else:
+            with rasterio.open(source.resolve(), driver="GTiff") as dataset:
+                yield dataset
+
+
+def write_geotiff(
+    values: NDArray[Any], transform: tuple[float, ...], crs: str, *, description: str, unit: str, **tags: str
+) -> bytes:
+    """One float32 band, tiled and compressed without loss, with NaN as no data."""
+    import rasterio
+
+    height, width = values.shape
+    layout = {"tiled": True, "blockxsize": 256, "blockysize": 256, "compress": "deflate", "predictor": 3}
+    band = {"count": 1, "dtype": "float32", "nodata": np.nan, "width": width, "height": height}
+    with rasterio.Env(GDAL_PAM_ENABLED="NO"), rasterio.MemoryFile() as memory:
+        with memory.open(driver="GTiff", crs=crs, transform=rasterio.Affine(*transform), **band, **layout) as dataset:
+            dataset.update_tags(**tags)
+            dataset.descriptions, dataset.units = (description,), (unit,)
+            dataset.write(values.astype(np.float32, copy=False), 1)
+        return bytes(memory.read())
+
+
+def _check_cells(columns: float, rows: float) -> None:
+    if columns * rows > MAX_CELLS:
+        raise FormatError(
+            f"la griglia supera il limite di {MAX_CELLS // 1_000_000} milioni di celle: ritagliarla, dividerla o "
+            "usare celle più grandi."
+        )
+
+
+def _geotiff(data: bytes) -> Raster:
+    try:
+        with warnings.catch_warnings(action="ignore"), open_geotiff(data) as dataset:
+            return _band(dataset)
+    except FormatError:
+        raise
+    except Exception as fault:  # rasterio lets GDAL's own error classes through, which share no base with its own
+        raise FormatError("il GeoTIFF è danneggiato o incompleto: esportarlo di nuovo dal programma GIS.") from fault
+
+
+def _band(dataset: Any) -> Raster:
+    _check_cells(dataset.width, dataset.height)
+    _check_cells(*dataset.block_shapes[0])
+    if dataset.count != 1 or "complex" in dataset.dtypes[0] or dataset.colorinterp[0].name == "palette":
+        raise FormatError("il GeoTIFF sembra un'immagine: un modello del terreno ha una sola banda, con le quote.")
+    if dataset.transform.is_identity:
+        raise FormatError("il TIFF non è georeferenziato: esportarlo come GeoTIFF dal programma GIS.")
+    if (unit := dataset.units[0] or "").lower() not in _METRES:
+        raise FormatError(f"le quote sono in {quoted(unit)}: convertirle in metri.")
+    values = dataset.read(1, out_dtype="float32")
+    values[dataset.read_masks(1) == 0] = np.nan
+    values *= dataset.scales[0]
+    values += dataset.offsets[0]
+    return Raster(values, tuple(dataset.transform)[:6], dataset.crs.to_wkt() if dataset.crs else None)
+
+
+def _ascii_grid(data: bytes) -> Raster:
+    try:
+        text = decode_text(data)
+    except FormatError:
+        raise FormatError(_UNKNOWN) from None
+    header, start = _header(text)
+    columns, rows = header["ncols"], header["nrows"]
+    if not all(count >= 1 and count.is_integer() for count in (columns, rows)):
+        raise FormatError("«ncols» e «nrows» devono essere numeri interi positivi.")
+    _check_cells(columns, rows)
+    width, height = header["dx"], header["dy"]
+    if not (width > 0 and height > 0):
+        raise FormatError("«cellsize» deve essere un numero positivo.")
+    west = header["xllcorner"] if "xllcorner" in header else header["xllcenter"] - width / 2
+    south = header["yllcorner"] if "yllcorner" in header else header["yllcenter"] - height / 2
+    values = _cells(text, start, int(rows), int(columns))
+    if "nodata_value" in header:
+        with np.errstate(over="ignore"):
+            values[values == np.float32(header["nodata_value"])] = np.nan
+    return Raster(values, (width, 0.0, west, 0.0, -height, south + rows * height))
+
+
+def _header(text: str) -> tuple[dict[str, float], int]:
+    header: dict[str, float] = {}
+    start = 0
+    while line := _HEADER_LINE.match(text, start):
+        key, row = line[1].lower(), text.count("\n", 0, line.start(1)) + 1
+        if key in header:
+            raise FormatError(f"«{key}» compare due volte nell'intestazione.", row=row)
+        try:
+            header[key] = float(line[2].replace(",", "."))
+        except ValueError:
+            raise FormatError(f"il valore {quoted(line[2])} di «{key}» non è un numero.", row=row) from None
+        start = line.end()
+    if not header:
+        raise FormatError(_UNKNOWN)
+    if "cellsize" in header:
+        header["dx"] = header["dy"] = header["cellsize"]
+    needed = [("ncols",), ("nrows",), ("xllcorner", "xllcenter"), ("yllcorner", "yllcenter")]
+    for keys in (*needed, ("cellsize", "dx"), ("cellsize", "dy")):
+        if not any(key in header for key in keys):
+            raise FormatError(f"nell'intestazione della griglia manca «{keys[0]}».")
+    return header, start
+
+
+def _cells(text: str, start: int, rows: int, columns: int) -> NDArray[np.float32]:
+    values, count = np.empty(rows * columns, dtype=np.float32), 0
+    for line in re.compile(r"[^\n]+").finditer(text, start):
+        words = line[0].replace(",", ".").split()
+        if count + len(words) <= values.size:
+            try:
+                with np.errstate(over="ignore"):
+                    values[count : count + len(words)] = np.array(words, dtype=float)
+            except ValueError:
+                row = text.count("\n", 0, line.start()) + 1
+                raise FormatError(f"la quota {quoted(_first_non_number(line[0]))} non è un numero.", row=row) from None
+        count += len(words)
+    if count != values.size:
+        raise FormatError(
+            f"l'intestazione annuncia {values.size} quote ({columns} × {rows}), ma il file ne ha {count}: "
+            "è incompleto o è stato modificato."
+        )
+    return values.reshape(rows, columns)
+
+
+def _first_non_number(line: str) -> str:
+    for word in line.split():
+        try:
+            float(word.replace(",", "."))
+        except ValueError:
+            return word
+    return line
