@@ -18,6 +18,7 @@ _DECLARATION = re.compile(r'"?sep=(.)"?[;,\t ]*\n', re.I)
 _QUOTED = re.compile(r'"[^"]*"')
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _GAP = re.compile(" {2,}")
+_SEPARATING = re.compile(r"[\t;|]|\D,|,\D")
 _SNIFF_CHARS = 100_000
 _END = "\x00"
 _OPEN_QUOTES = 'le virgolette (") aperte in questa riga non sono chiuse: chiuderle o toglierle.'
@@ -34,6 +35,8 @@ def likely_separators(text: str) -> list[str]:
     }
     best = max(agreeing.values())
     ranked = sorted(SEPARATORS, key=lambda separator: agreeing[separator] * 2 <= best)
+    if all(_GAP.search(line.strip()) and not _SEPARATING.search(line) for line in lines if line.strip()):
+        return [ALIGNED, *ranked]
     return [*ranked, ALIGNED]
 
 

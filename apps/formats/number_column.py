@@ -8,7 +8,7 @@ from apps.compliance.errors import InputError
 from apps.formats.cells import Cell
 from apps.formats.columns import Column
 from apps.formats.errors import FormatError
-from apps.formats.numbers import AmbiguousNumberError, decimal_mark, parse_number
+from apps.formats.numbers import AmbiguousNumberError, decimal_mark, is_ambiguous, parse_number
 from apps.formats.units import Dimension, Measure, Unit, base_unit, parse_unit, split_value
 
 _THREE_DECIMALS = re.compile(r"[.,]\d{3}$")
@@ -21,6 +21,7 @@ class Habits:
 
     marks: set[str] = field(default_factory=set)
     three_decimals: bool = True
+    doubtful: set[str] = field(default_factory=set)
 
     @classmethod
     def of(cls, cells: Iterable[Cell]) -> "Habits":
@@ -29,6 +30,8 @@ class Habits:
             if isinstance(cell, str) and (text := split_value(cell)[0]):
                 if mark := decimal_mark(text):
                     habits.marks.add(mark)
+                elif is_ambiguous(cell):
+                    habits.doubtful.add(cell)
                 habits.three_decimals &= _THREE_DECIMALS.search(text) is not None
         return habits
 
@@ -43,6 +46,13 @@ class NumberColumn:
     separator: str
     unit: Unit | None = None
     default_refused: str = ""  # why a value with no unit cannot be taken to be in the default one
+
+    def learn_from_range(self) -> None:
+        """599.250 MHz can only be a decimal, so it proves its mark as 599.25 does."""
+        for text in self.habits.doubtful:
+            doubt = AmbiguousNumberError(text, text[-4])
+            if self._is_valid(doubt.as_decimal, self.unit) and not self._is_valid(doubt.as_thousands, self.unit):
+                self.habits.marks.add(doubt.mark)
 
     def read(self, cell: Cell, unit_cell: str = "") -> float | Measure:
         """The cell's own unit prevails over that in the row's unit column, and both over the heading's."""
@@ -65,24 +75,28 @@ class NumberColumn:
         value = unit.to_base(number)
         return Measure(value, unit.dimension) if self.column.kind == "measure" else value
 
-    def _could_be(self, number: float, unit: Unit | None) -> bool:
+    def _is_valid(self, number: float, unit: Unit | None) -> bool:
         try:
             value = self._converted(number, unit)
             if self.column.check:
                 self.column.check(value)
         except InputError:
             return False
-        return self.column.plausible is None or self.column.plausible(value)
+        return True
 
     def _settle(self, doubt: AmbiguousNumberError, unit: Unit | None) -> float:
         """The one reading that the evidence leaves, or the doubt itself. The rules are listed in docs/formats.md."""
-        small, large = self._could_be(doubt.as_decimal, unit), self._could_be(doubt.as_thousands, unit)
+        small, large = self._is_valid(doubt.as_decimal, unit), self._is_valid(doubt.as_thousands, unit)
         marks = self.habits.marks
         if marks - {doubt.mark}:
             if large and not small and doubt.mark not in marks:
                 return doubt.as_thousands
             raise doubt
         if not large:
+            return doubt.as_decimal
+        uncontested = bool(marks) or self.file_marks <= {doubt.mark}
+        plausible = self.column.plausible
+        if uncontested and plausible and not plausible(self._converted(doubt.as_thousands, unit)):
             return doubt.as_decimal
         proved = bool(marks) or (self.file_marks == {doubt.mark} == {_MARK_OF_SEPARATOR.get(self.separator)})
         # Nobody who writes 105.5 pads 17.5 to 17.500: a final zero is decimal only in a column of fixed width.

@@ -19,6 +19,8 @@ from apps.formats.units import base_unit, find_unit, parse_unit, split_heading
 
 __all__ = ["Column", "RawRow", "RawTable", "Row", "Table", "bind", "read_raw", "read_table"]
 
+Positions = Mapping[str, int | list[int]]  # a list, as `match_headings` gives it, reports duplicates
+
 _PARSERS: dict[str, Callable[[Cell], object]] = {
     "text": cell_text,
     "date": parse_date,
@@ -82,12 +84,10 @@ def read_table(
     return bind(raw, columns, strict=strict)
 
 
-def bind(
-    raw: RawTable, columns: Sequence[Column], mapping: Mapping[str, int] | None = None, *, strict: bool = True
-) -> Table:
+def bind(raw: RawTable, columns: Sequence[Column], mapping: Positions | None = None, *, strict: bool = True) -> Table:
     """Read the rows of `raw`. `mapping` gives the position of each column by name; without it the headings do."""
-    mapping = _checked_mapping(raw, columns, mapping)
-    reader = _RowReader(raw, columns, mapping)
+    positions = _checked_mapping(raw, columns, mapping)
+    reader = _RowReader(raw, columns, positions)
     rows, problems = [], []
     for above in raw.title:
         if len(reader.needed) > 2 and reader.numbers and isinstance(reader.read(above), Row):
@@ -102,15 +102,17 @@ def bind(
         raise FormatError(problems)
     if not rows and not problems:
         raise FormatError("sotto l'intestazione non ci sono dati.", row=raw.header_row)
-    used = {*mapping.values(), *reader.unit_positions.values()}
+    used = {*positions.values(), *reader.unit_positions.values()}
     ignored = [heading for index, heading in enumerate(raw.header) if heading and index not in used]
-    headings = {name: raw.label(index) for name, index in mapping.items()}
+    headings = {name: raw.label(index) for name, index in positions.items()}
     return Table(rows, headings, raw.header_row, problems, ignored, raw.sheet)
 
 
-def _checked_mapping(raw: RawTable, columns: Sequence[Column], mapping: Mapping[str, int] | None) -> dict[str, int]:
+def _checked_mapping(raw: RawTable, columns: Sequence[Column], mapping: Positions | None) -> dict[str, int]:
     row, problems = raw.header_row or None, []
-    found = match_headings(raw.header, columns) if mapping is None else {name: [at] for name, at in mapping.items()}
+    if mapping is None:
+        mapping = match_headings(raw.header, columns)
+    found = {name: [at] if isinstance(at, int) else at for name, at in mapping.items()}
     for column in columns:
         positions = found.get(column.name, [])
         if len(positions) > 1:
@@ -138,6 +140,9 @@ class _RowReader:
         numeric = [column for column in self.columns if column.is_numeric]
         self.unit_positions = _unit_positions(raw, numeric, mapping)
         self.numbers = _number_columns(raw, numeric, mapping)
+        for name, numbers in self.numbers.items():
+            if name not in self.unit_positions:
+                numbers.learn_from_range()
 
     def read(self, row: RawRow) -> Row | list[Problem]:
         if problem := self.shape.problem(row):

@@ -94,6 +94,7 @@ _SYNONYMS = {"watt": "w", "metri": "m", "gradi": "°", "deg": "°", "volt/metro"
 _VALUE = re.compile(r"([-+−–]?[\d.,][\d.,'’ ]*(?:[eE][-+−]?\d+)?)(.*)")
 _BRACKETS = re.compile(r"[\[({]((?:[^\[\](){}]|\([^()]*\))*)[\])}]")
 _TAIL = re.compile(r"[\s_,/:-]+")
+_REMARK = re.compile(r"\d|\*+|0 ?- ?1|-|[EHSf]i?|(?i:rms|efficace|misurat[oa]|facoltativ[oa]|opzionale)")
 _MAX_HEADING_CHARS = 300
 
 
@@ -155,8 +156,10 @@ def split_heading(heading: str) -> tuple[str, str]:
     asides = [aside.strip().removeprefix("in ") for aside in _BRACKETS.findall(heading) if aside.strip()]
     name = _BRACKETS.sub(" ", heading).strip(" *:")
     known = [aside for aside in asides if find_unit(aside)]
+    asides = [aside for aside in asides if not _REMARK.fullmatch(aside)]
     if known:
-        return name.removesuffix(" dB").strip(), ("dB" if name.endswith(" dB") else "") + " ".join(known)
+        in_db = name.endswith(" dB") or any(aside.lower() == "db" for aside in asides)
+        return name.removesuffix(" dB").strip(), ("dB" if in_db else "") + " ".join(known)
     for gap in _TAIL.finditer(name):
         tail = name[gap.end() :]
         if gap.start() and (find_unit(tail) or _key(tail) in _BY_KEY):

@@ -123,7 +123,7 @@ def _rows(sheet: "CalamineSheet", broken: dict[tuple[int, int], str], max_rows: 
                 raise limits.too_many_rows(max_rows)
     for (index, column), shown in broken.items():
         grid.setdefault(index, [""] * width)[column] = BrokenCell(shown)
-    # A label merged down several rows belongs to each. A merged number is left alone: repeated, it might be added twice.
+    # A label merged down several rows belongs to each. A merged number does not: it might be added twice.
     for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
         if top in grid and column < width and isinstance(label := grid[top][column], str):
             for index in range(top + 1, min(bottom, sheet.end[0]) + 1):
