@@ -60,10 +60,16 @@ class Check(Snapshot):
     orders_cut: bool
     bands: tuple[Band, ...]
 
+    def band(self, frequency_mhz: float) -> Band:
+        frequency_mhz = checked_frequency_mhz(frequency_mhz)
+        for band in self.bands[:-1]:
+            if frequency_mhz <= band.up_to_mhz:
+                return band
+        return self.bands[-1]
+
     def threshold(self, frequency_mhz: float, quantity: Quantity = Quantity.E) -> float:
         """The value not to be exceeded, in V/m, A/m or W/m²."""
-        frequency_mhz = checked_frequency_mhz(frequency_mhz)
-        value = next(band for band in self.bands if frequency_mhz <= band.up_to_mhz).value(Quantity(quantity))
+        value = self.band(frequency_mhz).value(quantity)
         if value is None:
             raise InputError(
                 "Fino a 3 MHz la norma non fissa valori di densità di potenza: "

@@ -19,6 +19,8 @@ def italian(value: float, digits: int = 6) -> str:
 
 def number(value: object, what: str, low: float, high: float, unit: str = "", *, above_low: bool = False) -> float:
     """`value` as a float, if it is a finite number from `low` (excluded if `above_low`) to `high`."""
+    if type(value) is float and low < value < high:
+        return value
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         raise InputError(f"{what}: serve un numero.")
     try:

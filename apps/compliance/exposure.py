@@ -1,0 +1,311 @@
+"""The exposure index: each carrier against the threshold of its band, summed by source and by point (§3, §9)."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
+
+from apps.compliance import ENGINE_VERSION
+from apps.compliance.errors import InputError
+from apps.compliance.options import RuleOptions
+from apps.compliance.quantities import Quantity, convert
+from apps.compliance.regimes import Act, Averaging, Check, CheckKind, Place, Regime, regime_for
+from apps.compliance.snapshot import Snapshot
+from apps.compliance.survey import Carrier, Point, Source, Survey
+from apps.compliance.validation import number
+from apps.compliance.verdicts import Interval, Verdict, interval_of, verdict_of, worst
+
+
+@dataclass(frozen=True)
+class Term(Snapshot):
+    """One carrier in one check. `value` is what is compared, so it already holds √`alpha24`."""
+
+    source: str | None
+    frequency_mhz: float
+    quantity: Quantity
+    value: float
+    threshold: float
+    c: float
+    alpha24: float | None
+    """None where α24 does not apply."""
+
+
+@dataclass(frozen=True)
+class Contribution(Snapshot):
+    """A source's C: the sum over its carriers."""
+
+    source: str
+    c: float
+
+
+@dataclass(frozen=True)
+class CheckResult(Snapshot):
+    """One check at one point. In the near field each check comes twice, with `quantity` E and H; else it is None."""
+
+    kind: CheckKind
+    label: str
+    averaging: Averaging
+    quantity: Quantity | None
+    orders_cut: bool
+    index: float
+    verdict: Verdict
+    needs_reduction: bool
+    interval: Interval | None
+    contributions: tuple[Contribution, ...]
+    unattributed: float
+    """The part of the index that belongs to no source."""
+    terms: tuple[Term, ...]
+    """One for each carrier of the point, in its order."""
+
+    @property
+    def title(self) -> str:
+        """For example "Valore di attenzione (media sulle 24 ore, campo magnetico)"."""
+        quantity = f", {self.quantity.label.lower()}" if self.quantity else ""
+        return f"{self.label} ({self.averaging.label}{quantity})"
+
+
+@dataclass(frozen=True)
+class SourceField(Snapshot):
+    """A source's carriers at a point, added in power, at full power. `h_am` is given in the near field only."""
+
+    source: str
+    e_vm: float
+    h_am: float | None
+
+
+@dataclass(frozen=True)
+class PointResult(Snapshot):
+    """`index` and `verdict` are the worst over the checks that can order a cut; the others have their own line."""
+
+    key: str
+    name: str
+    place: Place
+    index: float
+    verdict: Verdict
+    checks: tuple[CheckResult, ...]
+    fields: tuple[SourceField, ...]
+    unattributed_e_vm: float
+    total_e_vm: float
+    notes: tuple[str, ...]
+
+    @property
+    def governing_check(self) -> CheckResult:
+        """The check that gives `index`."""
+        return max((check for check in self.checks if check.orders_cut), key=lambda check: check.index)
+
+    @property
+    def needs_reduction(self) -> bool:
+        return any(check.needs_reduction for check in self.checks)
+
+    @property
+    def straddles(self) -> bool:
+        """Whether the uncertainty could change `verdict`."""
+        interval = self.governing_check.interval
+        return interval is not None and interval.straddles
+
+    def field_of(self, source: str) -> SourceField | None:
+        """None where the source has no carrier at this point."""
+        return next((field for field in self.fields if field.source == source), None)
+
+
+@dataclass(frozen=True)
+class Assessment(Snapshot):
+    """All that a page or a report needs, with no look-up in today's law or catasto. Lists keep the input's order."""
+
+    engine_version: str
+    day: date
+    regime: Regime
+    options: RuleOptions
+    verdict: Verdict
+    sources: tuple[Source, ...]
+    points: tuple[PointResult, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def acts(self) -> tuple[Act, ...]:
+        return self.regime.acts_on(self.day)
+
+    @property
+    def index(self) -> float:
+        return max(point.index for point in self.points)
+
+    @property
+    def needs_reduction(self) -> bool:
+        return any(point.needs_reduction for point in self.points)
+
+    @property
+    def compliant(self) -> bool:
+        return self.verdict is not Verdict.UNDETERMINED and not self.needs_reduction
+
+    def point(self, key: str) -> PointResult:
+        return {point.key: point for point in self.points}[key]
+
+    def source(self, key: str) -> Source:
+        return {source.key: source for source in self.sources}[key]
+
+
+def assess(survey: Survey, factors: Mapping[str, float] | None = None) -> Assessment:
+    """Every check at every point, with each source's power times its entry in `factors` (1 if absent)."""
+    regime, scale = survey.regime, checked_factors(survey, factors or {})
+    points = tuple(_assess_point(point, regime, survey.options, scale) for point in survey.points)
+    notes = []
+    if (in_force := regime_for(survey.day, survey.options)) != regime:
+        notes.append(
+            f"Valutazione di confronto secondo {regime.title}: il {survey.day:%d/%m/%Y} si applicava {in_force.title}."
+        )
+    verdict = worst(point.verdict for point in points)
+    return Assessment(ENGINE_VERSION, survey.day, regime, survey.options, verdict, survey.sources, points, tuple(notes))
+
+
+def calls_for_cut(index: float, options: RuleOptions) -> bool:
+    """Whether an index is reduced: above 1, and exactly 1 only where the agency says so."""
+    verdict = verdict_of(index)
+    return verdict is Verdict.EXCEEDED or (verdict is Verdict.AT_LIMIT and options.cut_at_limit)
+
+
+def checked_factors(survey: Survey, factors: Mapping[str, float]) -> dict[str, float]:
+    """A power factor, from 0 (switched off) to 1, for every source of the survey."""
+    if unknown := factors.keys() - {source.key for source in survey.sources}:
+        raise InputError(f"Fattore di riduzione per «{min(map(str, unknown))}»: non è tra le sorgenti elencate.")
+    return {
+        source.key: number(factors.get(source.key, 1.0), f"Fattore di riduzione di «{source.name}»", 0, 1)
+        for source in survey.sources
+    }
+
+
+class _Emission(NamedTuple):
+    """A carrier at its source's reduced power."""
+
+    carrier: Carrier
+    near_field: bool
+    peaks: dict[Quantity, float]
+    means: dict[Quantity, float]
+
+
+def _assess_point(point: Point, regime: Regime, options: RuleOptions, factors: dict[str, float]) -> PointResult:
+    emissions = []
+    for carrier in point.carriers:
+        factor = 1.0 if carrier.source is None else factors[carrier.source]
+        peaks, means = _scaled(carrier.six_minute_values, factor), _scaled(carrier.day_means, factor)
+        emissions.append(_Emission(carrier, point.near_field or carrier.near_field, peaks, means))
+    near_field = any(emission.near_field for emission in emissions)
+    quantities = (Quantity.E, Quantity.H) if near_field else (None,)
+    checks = tuple(
+        _assess_check(check, quantity, emissions, point.uncertainty_db, options)
+        for check in regime.checks(point.place, options)
+        for quantity in quantities
+    )
+    e_squared = _squared_fields(emissions, Quantity.E)
+    h_squared = _squared_fields(emissions, Quantity.H) if near_field else {}
+    return PointResult(
+        key=point.key,
+        name=point.name,
+        place=point.place,
+        index=max(check.index for check in checks if check.orders_cut),
+        verdict=worst(check.verdict for check in checks if check.orders_cut),
+        checks=checks,
+        fields=tuple(
+            SourceField(source, math.sqrt(square), math.sqrt(h_squared[source]) if near_field else None)
+            for source, square in e_squared.items()
+            if source is not None
+        ),
+        unattributed_e_vm=math.sqrt(e_squared.get(None, 0.0)),
+        total_e_vm=math.sqrt(math.fsum(e_squared.values())),
+        notes=_notes(emissions, checks, regime),
+    )
+
+
+def _assess_check(
+    check: Check,
+    quantity: Quantity | None,
+    emissions: list[_Emission],
+    uncertainty_db: float | None,
+    options: RuleOptions,
+) -> CheckResult:
+    terms = tuple(_term(emission, check, quantity) for emission in emissions)
+    by_source = _sum_by_source((term.source, term.c) for term in terms)
+    index = math.fsum(by_source.values())
+    verdict = verdict_of(index)
+    if check.averaging is Averaging.SIX_MINUTES and not all(emission.peaks for emission in emissions):
+        verdict = worst((verdict, Verdict.UNDETERMINED))
+    return CheckResult(
+        kind=check.kind,
+        label=check.label,
+        averaging=check.averaging,
+        quantity=quantity,
+        orders_cut=check.orders_cut,
+        index=index,
+        verdict=verdict,
+        needs_reduction=check.orders_cut and calls_for_cut(index, options),
+        interval=interval_of(index, uncertainty_db),
+        contributions=tuple(Contribution(source, c) for source, c in by_source.items() if source is not None),
+        unattributed=by_source.get(None, 0.0),
+        terms=terms,
+    )
+
+
+def _term(emission: _Emission, check: Check, wanted: Quantity | None) -> Term:
+    """C = (E/L)², (H/L)² or S/L. A far-field carrier has one C, which counts in both sums of a near-field point."""
+    carrier, near_field, peaks, means = emission
+    if check.averaging is Averaging.SIX_MINUTES:
+        values, alpha24 = peaks or means, None
+    elif means:
+        values, alpha24 = means, None
+    else:
+        values, alpha24 = _scaled(peaks, carrier.alpha24), carrier.alpha24
+    quantity = wanted if wanted and near_field else next(iter(values))
+    value, threshold = values[quantity], check.threshold(carrier.frequency_mhz, quantity)
+    c = (value / threshold) ** quantity.power_exponent
+    return Term(carrier.source, carrier.frequency_mhz, quantity, value, threshold, c, alpha24)
+
+
+def _scaled(values: dict[Quantity, float], power_factor: float) -> dict[Quantity, float]:
+    if power_factor == 1:
+        return values
+    return {quantity: quantity.scaled(value, power_factor) for quantity, value in values.items()}
+
+
+def _sum_by_source(parts: Iterable[tuple[str | None, float]]) -> dict[str | None, float]:
+    """Exact sums, so that the order of the rows cannot change a result."""
+    grouped = defaultdict(list)
+    for source, part in parts:
+        grouped[source].append(part)
+    return {source: math.fsum(group) for source, group in grouped.items()}
+
+
+def _squared_fields(emissions: list[_Emission], wanted: Quantity) -> dict[str | None, float]:
+    def field(emission: _Emission) -> float:
+        values = emission.peaks or emission.means
+        given = wanted if emission.near_field else next(iter(values))
+        return values[given] if given is wanted else convert(values[given], given, wanted)
+
+    return _sum_by_source((emission.carrier.source, field(emission) ** 2) for emission in emissions)
+
+
+def _notes(emissions: list[_Emission], checks: tuple[CheckResult, ...], regime: Regime) -> tuple[str, ...]:
+    notes = []
+    if any(not emission.peaks for emission in emissions):
+        notes.append(
+            "Di alcune portanti è nota solo la media sulle 24 ore: può provare un superamento su 6 minuti, "
+            "ma non escluderlo."
+        )
+    if any(not each.near_field and max(len(each.peaks), len(each.means)) > 1 for each in emissions):
+        notes.append(
+            "In campo lontano basta una grandezza: dove ne sono indicate più d'una si è usata la prima tra E, H e S. "
+            "Se il punto è in campo vicino occorre dichiararlo, per verificare sia E sia H."
+        )
+    declared = [emission for emission in emissions if emission.carrier.alpha24 < 1]
+    if declared and regime.attention_averaging is not Averaging.DAY:
+        notes.append("Il fattore α24 dichiarato non è applicato: questo regime non prevede medie sulle 24 ore.")
+    elif any(emission.means for emission in declared):
+        notes.append("Dove la media sulle 24 ore è misurata, il fattore α24 dichiarato non è applicato.")
+    if any(check.unattributed for check in checks):
+        notes.append("Il campo non attribuito ad alcuna sorgente conta nell'indice, ma non può essere ridotto.")
+    for check in checks:
+        if not check.orders_cut and check.verdict is Verdict.EXCEEDED:
+            notes.append(f"{check.title}: è superato, ma non comporta la riduzione a conformità.")
+        if check.interval and check.interval.straddles:
+            notes.append(f"{check.title}: la soglia cade entro l'intervallo di incertezza della misura.")
+    return tuple(notes)
