@@ -11,6 +11,7 @@ from apps.compliance.patterns import (
     NORMALISATION_WARNING_DB,
     STATED_TILT_TOLERANCE_DEG,
     Pattern,
+    rounded,
     signed_deg,
 )
 from apps.compliance.validation import italian
@@ -33,10 +34,6 @@ class Mismatch:
     message: str
 
 
-def _about(value: float) -> str:
-    return italian(round(value, 2))
-
-
 def directivity_dbi(pattern: Pattern) -> float:
     """The gain that a lossless antenna of this shape would have, summing the horizontal and front vertical losses."""
     theta = np.arange(-89.95, 90, 0.1)
@@ -51,32 +48,32 @@ def plausibility_warnings(pattern: Pattern) -> list[str]:
     gain, shape = pattern.gain_dbi, directivity_dbi(pattern)
     if gain is not None and pattern.vertical.depth_db < FLAT_DEPTH_DB and gain > shape + FLAT_GAIN_DB:
         warnings.append(
-            f"Il diagramma verticale è piatto, cosa impossibile con un guadagno di {_about(gain)} dBi: il dato "
+            f"Il diagramma verticale è piatto, cosa impossibile con un guadagno di {rounded(gain)} dBi: il dato "
             "verticale manca. Il campo sopra e sotto il fascio risulterà sovrastimato e il tilt non avrà effetto: "
             "richiedere il diagramma completo."
         )
     if gain is not None and gain < shape - GAIN_BELOW_SHAPE_DB:
         warnings.append(
-            f"Il guadagno del file ({_about(gain)} dBi) è molto inferiore a quello che la forma del diagramma fa "
+            f"Il guadagno del file ({rounded(gain)} dBi) è molto inferiore a quello che la forma del diagramma fa "
             f"attendere (circa {shape:.0f} dBi): se è errato il campo è sottostimato. Verificarlo sulla scheda tecnica."
         )
     stated, tilt = pattern.electrical_tilt_deg, pattern.peak_tilt_deg
     if stated is not None and tilt is not None and _tilt_differs(pattern, stated):
         warnings.append(
-            f"Il file dichiara un tilt elettrico di {_about(stated)}°, ma il massimo del diagramma è a "
-            f"{_about(tilt)}°: fa fede il diagramma."
+            f"Il file dichiara un tilt elettrico di {rounded(stated)}°, ma il massimo del diagramma è a "
+            f"{rounded(tilt)}°: fa fede il diagramma."
         )
     front = zip(pattern.vertical.angles_deg, pattern.vertical.losses_db, strict=True)
     in_front = min((loss for angle, loss in front if abs(signed_deg(angle)) <= 90), default=0.0)
     if in_front > NORMALISATION_WARNING_DB:
         warnings.append(
             f"Il massimo del diagramma verticale è nella metà posteriore: quella frontale, usata nel calcolo, resta "
-            f"{_about(in_front)} dB sotto il guadagno."
+            f"{rounded(in_front)} dB sotto il guadagno."
         )
     peak = pattern.peak_azimuth_deg
     if peak is not None and pattern.horizontal.at(0) > OFF_BORESIGHT_DB:
         warnings.append(
-            f"Il massimo del diagramma orizzontale è a {_about(peak)}° dalla direzione di puntamento. Se il diagramma "
+            f"Il massimo del diagramma orizzontale è a {rounded(peak)}° dalla direzione di puntamento. Se il diagramma "
             "è già riferito al nord, l'azimut dell'antenna va dichiarato 0°, per non ruotarlo due volte."
         )
     return warnings
@@ -101,8 +98,8 @@ def compare_with_declared(
         difference = abs(gain_dbi - pattern.gain_dbi)
         if difference > GAIN_TOLERANCE_DB + 1e-9:
             message = (
-                f"Il guadagno dichiarato ({_about(gain_dbi)} dBi) è diverso da quello del diagramma "
-                f"({_about(pattern.gain_dbi)} dBi)."
+                f"Il guadagno dichiarato ({rounded(gain_dbi)} dBi) è diverso da quello del diagramma "
+                f"({rounded(pattern.gain_dbi)} dBi)."
             )
             if abs(difference - DIPOLE_GAIN_DBI) <= 0.2:
                 message += " La differenza è quella tra dBi e dBd (2,15 dB): controllare l'unità di misura."
@@ -117,8 +114,8 @@ def compare_with_declared(
     built_in = pattern.built_in_tilt_deg
     if electrical_tilt_deg is not None and built_in is not None and _tilt_differs(pattern, electrical_tilt_deg):
         message = (
-            f"Il tilt elettrico dichiarato ({_about(electrical_tilt_deg)}°) è diverso da quello del diagramma "
-            f"({_about(built_in)}°). Nel calcolo il diagramma è traslato della differenza; è preferibile caricare "
+            f"Il tilt elettrico dichiarato ({rounded(electrical_tilt_deg)}°) è diverso da quello del diagramma "
+            f"({rounded(built_in)}°). Nel calcolo il diagramma è traslato della differenza; è preferibile caricare "
             "quello del tilt in uso."
         )
         found.append(Mismatch("electrical_tilt_deg", electrical_tilt_deg, built_in, message))

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from apps.compliance.errors import InputError
+from apps.compliance.validation import italian
 
 DIPOLE_GAIN_DBI = 2.15
 NORMALISATION_WARNING_DB = 0.5
@@ -69,8 +70,9 @@ def tilt_of_row_deg(angle_deg: float) -> float:
     return angle if abs(angle) <= 90 else signed_deg(180 - angle)
 
 
-def _italian(value: float) -> str:
-    return f"{round(value, 2):g}".replace(".", ",")
+def rounded(value: float, decimals: int = 2) -> str:
+    """An angle or a level for a message."""
+    return italian(round(value, decimals) + 0.0)
 
 
 @dataclass(frozen=True)
@@ -199,10 +201,10 @@ class Pattern:
     def __post_init__(self) -> None:
         low, high = GAIN_RANGE_DBI
         if self.gain_dbi is not None and not low <= self.gain_dbi <= high:
-            raise InputError(f"Il guadagno ({_italian(self.gain_dbi)} dBi) deve essere tra {low:g} e {high:g} dBi.")
+            raise InputError(f"Il guadagno ({rounded(self.gain_dbi)} dBi) deve essere tra {low:g} e {high:g} dBi.")
         if self.frequency_mhz is not None and not 0 < self.frequency_mhz <= 300_000:
             raise InputError(
-                f"La frequenza del diagramma ({_italian(self.frequency_mhz)} MHz) deve essere positiva e non oltre "
+                f"La frequenza del diagramma ({rounded(self.frequency_mhz)} MHz) deve essere positiva e non oltre "
                 "300 GHz: controllare l'unità di misura."
             )
         if self.electrical_tilt_deg is not None:
@@ -213,7 +215,7 @@ class Pattern:
             if abs(cut.min_loss_db) > NORMALISATION_WARNING_DB:
                 warnings.append(
                     f"Il diagramma {plane} non è normalizzato: la sua attenuazione minima è "
-                    f"{_italian(cut.min_loss_db)} dB anziché 0 dB. È stato traslato fino a 0 dB."
+                    f"{rounded(cut.min_loss_db)} dB anziché 0 dB. È stato traslato fino a 0 dB."
                 )
             object.__setattr__(self, field, cut.normalised())
         object.__setattr__(self, "warnings", tuple(warnings))
@@ -273,8 +275,8 @@ class Pattern:
         if not shift:
             return self
         note = (
-            f"Il tilt elettrico dichiarato ({_italian(tilt_deg)}°) è diverso da quello del diagramma "
-            f"({_italian(tilt_deg - shift)}°): il diagramma verticale è stato traslato di {_italian(abs(shift))}° "
+            f"Il tilt elettrico dichiarato ({rounded(tilt_deg)}°) è diverso da quello del diagramma "
+            f"({rounded(tilt_deg - shift)}°): il diagramma verticale è stato traslato di {rounded(abs(shift))}° "
             f"verso {'il basso' if shift > 0 else 'l’alto'}."
         )
         vertical = _swept(self.vertical, shift, shift)
@@ -290,7 +292,7 @@ class Pattern:
         if self.vertical.is_flat:
             return self
         note = (
-            f"Tilt elettrico dichiarato da {_italian(min_tilt_deg)}° a {_italian(max_tilt_deg)}°: in ogni direzione "
+            f"Tilt elettrico dichiarato da {rounded(min_tilt_deg)}° a {rounded(max_tilt_deg)}°: in ogni direzione "
             "si usa l'attenuazione minima dell'intervallo."
         )
         vertical = _swept(self.vertical, min(low, high), max(low, high))
@@ -330,7 +332,7 @@ class Pattern:
 
 def _check_tilt(tilt_deg: float) -> None:
     if not -90 <= tilt_deg <= 90:
-        raise InputError(f"Il tilt elettrico ({_italian(tilt_deg)}°) deve essere tra -90° e 90°.")
+        raise InputError(f"Il tilt elettrico ({rounded(tilt_deg)}°) deve essere tra -90° e 90°.")
 
 
 def _swept(cut: Cut, low_deg: float, high_deg: float) -> Cut:

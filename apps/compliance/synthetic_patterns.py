@@ -1,4 +1,4 @@
-"""Patterns computed from textbook formulas, for the demo and the tests. Their names say that they are no real antenna."""
+"""Patterns from textbook formulas, for the demo and the tests. Their names say that they are no real antenna."""
 
 import math
 
@@ -47,7 +47,9 @@ def sector_panel(
     behind = front_to_back_db * np.sqrt(np.maximum(-np.cos(np.radians(_DEGREES)), 0))
     vertical = np.minimum(_column_db(vertical_beamwidth_deg, tilt_deg) + behind, front_to_back_db + 15)
     name = f"Pannello sintetico {italian(horizontal_beamwidth_deg)}°, {italian(frequency_mhz)} MHz"
-    return Pattern(_cut(horizontal), _cut(vertical), gain_dbi, frequency_mhz, f"{name}, tilt {italian(tilt_deg)}°", tilt_deg)
+    return Pattern(
+        _cut(horizontal), _cut(vertical), gain_dbi, frequency_mhz, f"{name}, tilt {italian(tilt_deg)}°", tilt_deg
+    )
 
 
 def omni(

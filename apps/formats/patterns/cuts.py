@@ -1,0 +1,117 @@
+"""From a file's values to cuts of losses round the whole circle, saying what had to be filled in."""
+
+import math
+
+import numpy as np
+
+from apps.compliance.patterns import Cut, signed_deg, wrap_deg
+from apps.compliance.validation import italian
+from apps.formats.errors import FormatError
+from apps.formats.patterns.raw import MAX_POINTS, RawCut, Scale
+
+MIN_POINTS = 3
+MAX_GAP_DEG = 45.0
+# A linear value rounded to zero is a deep null, not an infinite one.
+NULL_LOSS_DB = 60.0
+_EDGE_DEG = 0.01
+
+
+def check_rows(raw: RawCut, plane: str) -> None:
+    """Refuse a cut with too few or too many rows, impossible angles, or values that its scale cannot have."""
+    if not MIN_POINTS <= len({wrap_deg(angle) for angle in raw.angles_deg}) or len(raw.values) > MAX_POINTS:
+        raise FormatError(f"il diagramma {plane} deve avere da {MIN_POINTS} a {MAX_POINTS} angoli.")
+    first, last = min(raw.angles_deg), max(raw.angles_deg)
+    if first < -360 or last > 360 or last - first > 360 + _EDGE_DEG:
+        raise FormatError(
+            f"gli angoli del diagramma {plane} superano il giro completo: devono andare da 0° a 360° o da -180° a 180°."
+        )
+    low, high = min(raw.values), max(raw.values)
+    if raw.scale in (Scale.FIELD, Scale.POWER) and not (low >= 0 and 0 < high <= 1.05):
+        raise FormatError(
+            f"il diagramma {plane} è dichiarato in rapporti lineari (E/E0), che vanno da 0 a 1, ma i suoi valori vanno da "
+            f"{italian(low)} a {italian(high)}: se sono in dB correggere l'unità indicata nel file."
+        )
+
+
+def to_losses(raw: RawCut, scale: Scale) -> Cut:
+    """The rows as losses, if their values are on `scale`. Absolute gains become losses below their own peak."""
+    values = np.array(raw.values, dtype=np.float64)
+    if scale in (Scale.FIELD, Scale.POWER):
+        full_scale = 100.0 if values.max() > 50 else 1.0
+        decibels = (20 if scale is Scale.FIELD else 10) * np.log10(np.maximum(values / full_scale, 1e-30))
+        losses = np.minimum(-decibels, NULL_LOSS_DB)
+    elif scale is Scale.ABSOLUTE_DBI:
+        losses = values.max() - values
+    else:
+        losses = values if scale is Scale.LOSS_DB else -values
+    return Cut.from_points(raw.angles_deg, np.round(losses, 10))
+
+
+def check_circle(cut: Cut, plane: str, warnings: list[str]) -> None:
+    """Refuse a cut with a sector missing, and warn of one coarser than the degree that Allegato 1 asks for."""
+    gaps = np.diff([*cut.angles_deg, cut.angles_deg[0] + 360])
+    second, widest = np.sort(gaps)[-2:]
+    if widest > max(MAX_GAP_DEG, 2 * second):
+        raise FormatError(
+            f"al diagramma {plane} mancano {italian(widest)}° di dati consecutivi: deve coprire il giro completo"
+            + (" oppure il solo semipiano frontale, da -90° a 90°." if plane == "verticale" else ".")
+        )
+    _warn_if_coarse(cut, widest, plane, warnings)
+
+
+def _warn_if_coarse(cut: Cut, step_deg: float, plane: str, warnings: list[str]) -> None:
+    if step_deg > 1 + _EDGE_DEG and not cut.is_flat:
+        warnings.append(
+            f"Il diagramma {plane} ha passi fino a {italian(step_deg)}°, mentre l'Allegato 1 delle linee guida chiede "
+            "un valore per ogni grado: i valori intermedi sono interpolati."
+        )
+
+
+def whole_vertical(cut: Cut, horizontal: Cut, warnings: list[str]) -> Cut:
+    """The vertical cut round the whole circle, where a file gives only its front half or a part of that.
+
+    Missing front angles take the strongest side lobe, or the last value given if that is stronger. The rear is the
+    front less the front-to-back ratio, which fades towards the poles as in the cautious model.
+    """
+    if any(abs(signed_deg(angle)) > 90 for angle in cut.angles_deg):
+        check_circle(cut, "verticale", warnings)
+        return cut
+    points = sorted(zip(map(signed_deg, cut.angles_deg), cut.losses_db, strict=True))
+    angles, losses = [angle for angle, _ in points], [loss for _, loss in points]
+    if not angles[0] <= 0 <= angles[-1]:
+        raise FormatError("il diagramma verticale non comprende l'orizzonte (0°): controllare l'origine degli angoli.")
+    step = float(np.diff(angles).max())
+    _warn_if_coarse(cut, step, "verticale", warnings)
+    lobe = _strongest_side_lobe_db(losses)
+    for pole, (edge, edge_loss), side in ((-90.0, points[0], "sopra"), (90.0, points[-1], "sotto")):
+        if abs(pole - edge) > 1:
+            level = min(edge_loss, lobe)
+            points += [(edge + math.copysign(_EDGE_DEG, pole), level), (pole, level)]
+            warnings.append(
+                f"Il diagramma verticale si ferma a {italian(abs(edge))}° {side} l'orizzonte. Oltre si assume "
+                f"un'attenuazione costante di {italian(round(level - min(losses), 1))} dB, la minore tra l'ultimo "
+                "valore e i lobi secondari presenti: è una stima, richiedere il diagramma completo."
+            )
+    front = Cut.from_points(*zip(*points, strict=True))
+    behind = (min(horizontal.peaks_deg, key=lambda angle: abs(signed_deg(angle)), default=0.0) + 180) % 360
+    front_to_back = horizontal.at(behind) - horizontal.min_loss_db
+    rear = [
+        (180 - theta, round(front.at(theta) + front_to_back * math.cos(math.radians(theta)), 10))
+        for theta in sorted({*range(-89, 90), *angles} - {-90, 90})
+    ]
+    warnings.append(
+        "Il file non contiene la metà posteriore del diagramma verticale: è stata ricavata da quella frontale e dal "
+        "rapporto avanti/indietro."
+    )
+    filled = [(float(theta), front.at(theta)) for theta in range(-90, 91) if not angles[0] <= theta <= angles[-1]]
+    return Cut.from_points(*zip(*points, *filled, *rear, strict=True))
+
+
+def _strongest_side_lobe_db(losses: list[float]) -> float:
+    """The least loss beyond the nulls that bound the main lobe; infinite where there is only that lobe."""
+    first = last = losses.index(min(losses))
+    while first > 0 and losses[first - 1] >= losses[first]:
+        first -= 1
+    while last < len(losses) - 1 and losses[last + 1] >= losses[last]:
+        last += 1
+    return min(losses[:first] + losses[last + 1 :], default=math.inf)

@@ -1,0 +1,165 @@
+"""The ways in which one pattern of a file can be read, and the rule that a doubtful one is never read by default."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from apps.compliance.errors import InputError
+from apps.compliance.pattern_checks import plausibility_warnings
+from apps.compliance.patterns import DIPOLE_GAIN_DBI, NORMALISATION_WARNING_DB, Cut, Pattern
+from apps.compliance.validation import italian
+from apps.formats.errors import FormatError
+from apps.formats.patterns import cuts, doubts
+from apps.formats.patterns.raw import MAX_NAME_CHARS, RawPattern, Scale
+from apps.formats.text import quoted
+
+AS_WRITTEN = "as-written"
+BEAMWIDTH_MISMATCH_RATIO = 2.0
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`id` is stable, so it can be stored beside the file. The pattern's warnings record the doubt and this choice."""
+
+    id: str
+    label: str
+    explanation: str
+    pattern: Pattern
+    recommended: bool
+
+
+class ChoiceRequiredError(FormatError):
+    """A doubtful pattern was asked for without saying how to read it."""
+
+    def __init__(self, inspection: "Inspection") -> None:
+        self.inspection = inspection
+        super().__init__(
+            f"il diagramma è dubbio e non si può usare senza sceglierne la lettura. {' '.join(inspection.doubts)} "
+            f"Letture possibili: {_listed(inspection.readings)}."
+        )
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """What is suspect in a pattern, and its readings with the recommended one first. A sound one has just one."""
+
+    doubts: tuple[str, ...]
+    readings: tuple[Reading, ...]
+
+    @property
+    def needs_choice(self) -> bool:
+        return bool(self.doubts)
+
+    @property
+    def recommended(self) -> Reading:
+        return self.readings[0]
+
+    def choose(self, reading: str | None = None) -> Reading:
+        """The reading with this id. Only a sound pattern can be had without one."""
+        if not reading:
+            if self.needs_choice:
+                raise ChoiceRequiredError(self)
+            return self.readings[0]
+        for candidate in self.readings:
+            if candidate.id == reading:
+                return candidate
+        raise FormatError(
+            f"la lettura {quoted(reading)} non vale per questo diagramma. Letture possibili: {_listed(self.readings)}."
+        )
+
+
+def _listed(readings: Sequence[Reading]) -> str:
+    return "; ".join(
+        f"«{reading.id}» ({reading.label}{', consigliata' if reading.recommended else ''})" for reading in readings
+    )
+
+
+def inspect(raw: RawPattern) -> Inspection:
+    """Every combination of the answers about the values, the vertical angles and the horizontal ones."""
+    cuts.check_rows(raw.horizontal, "orizzontale")
+    if raw.vertical is not None:
+        cuts.check_rows(raw.vertical, "verticale")
+    readings: list[Reading] = []
+    found: tuple[str, ...] = ()
+    values = doubts.about_values(raw)
+    for scales in values.answers:
+        try:
+            pattern = _pattern(raw, scales.value)
+        except InputError as fault:
+            if readings:
+                continue  # an alternative that gives no possible antenna
+            raise FormatError(str(fault)) from fault
+        vertical = doubts.about_vertical(pattern, sense_known=raw.vertical_sense_known)
+        for upright in vertical.answers:
+            horizontal = doubts.about_horizontal(upright.value)
+            raised = tuple(question.doubt for question in (values, vertical, horizontal) if question.doubt)
+            found = found if readings else raised
+            for facing in horizontal.answers:
+                answers: list[doubts.Answer[Any]] = [scales, upright, facing]
+                readings.append(_reading(raw, facing.value, answers, raised, recommended=not readings))
+    return Inspection(found, tuple(readings))
+
+
+def _reading(
+    raw: RawPattern, pattern: Pattern, answers: list[doubts.Answer[Any]], raised: tuple[str, ...], *, recommended: bool
+) -> Reading:
+    changes = [answer for answer in answers if answer.id]
+    label = "; ".join(answer.label for answer in changes) or "Così com'è scritto"
+    explanation = " ".join(answer.explanation for answer in changes) or "Angoli e valori seguono il formato del file."
+    warnings = (
+        *raised,
+        *([f"I dati seguono la lettura «{label}». {explanation}"] if raised else []),
+        *pattern.warnings,
+        *plausibility_warnings(pattern),
+        *_beamwidth_warnings(raw, pattern),
+    )
+    reading_id = "+".join(answer.id for answer in changes) or AS_WRITTEN
+    return Reading(reading_id, label, explanation, replace(pattern, warnings=warnings), recommended)
+
+
+def _pattern(raw: RawPattern, scales: doubts.Scales) -> Pattern:
+    warnings = list(raw.warnings)
+    horizontal = cuts.to_losses(raw.horizontal, scales[0])
+    cuts.check_circle(horizontal, "orizzontale", warnings)
+    if raw.vertical is None:
+        vertical = Cut.flat()
+        warnings.append("Il file non contiene il diagramma verticale: si assume attenuazione nulla a ogni elevazione.")
+    else:
+        vertical = cuts.whole_vertical(cuts.to_losses(raw.vertical, scales[1]), horizontal, warnings)
+    gain_dbi = _gain_dbi(raw, scales, warnings)
+    name = raw.name[:MAX_NAME_CHARS]
+    return Pattern(horizontal, vertical, gain_dbi, raw.frequency_mhz, name, raw.electrical_tilt_deg, tuple(warnings))
+
+
+def _gain_dbi(raw: RawPattern, scales: doubts.Scales, warnings: list[str]) -> float | None:
+    """The stated gain, raised where the values go above it: normalising them must not lower the field."""
+    stated = raw.gain_dbi
+    pairs = [(cut, scale) for cut, scale in zip((raw.horizontal, raw.vertical), scales, strict=True) if cut]
+    peak = max((max(cut.values) for cut, scale in pairs if scale is Scale.ABSOLUTE_DBI), default=None)
+    if stated is None:
+        return peak
+    if peak is None:
+        peak = stated + max(doubts.excess_db(cut, scale) for cut, scale in pairs)
+    elif abs(peak + DIPOLE_GAIN_DBI - stated) <= NORMALISATION_WARNING_DB:
+        return stated  # the values are in dBd
+    if abs(peak - stated) <= NORMALISATION_WARNING_DB:
+        return stated
+    warnings.append(
+        f"Il file dichiara un guadagno di {italian(stated)} dBi, ma i suoi valori arrivano a {italian(peak)} dBi: si "
+        "usa il maggiore dei due."
+    )
+    return max(stated, peak)
+
+
+def _beamwidth_warnings(raw: RawPattern, pattern: Pattern) -> list[str]:
+    planes = (
+        ("orizzontale", raw.horizontal_beamwidth_deg, pattern.horizontal_beamwidth_deg),
+        ("verticale", raw.vertical_beamwidth_deg, pattern.vertical_beamwidth_deg),
+    )
+    return [
+        f"Il file dichiara un'apertura {plane} di {italian(stated)}°, ma dai suoi valori risulta di "
+        f"{italian(round(found, 1))}°: confrontare il diagramma con la scheda tecnica."
+        for plane, stated, found in planes
+        # 0 and 360 are what programs write when they do not know.
+        if stated and found and 0 < stated < 360 and max(stated / found, found / stated) > BEAMWIDTH_MISMATCH_RATIO
+    ]
