@@ -1,0 +1,51 @@
+"""Time series from instruments and monitoring stations, recognised by their content."""
+
+from datetime import tzinfo
+from typing import IO
+
+from apps.formats.dates import ROME
+from apps.formats.errors import FormatError
+from apps.formats.limits import MAX_TABLE_BYTES
+from apps.formats.logs import expom, monitem, narda, plain, pmm
+from apps.formats.logs.clock import parse_zone
+from apps.formats.logs.collector import Collector
+from apps.formats.logs.log import Instrument, Log, LogFormat
+from apps.formats.logs.source import MAX_LOG_BYTES, Source
+from apps.formats.logs.storage import dump_series, load_series
+from apps.formats.workbook import is_workbook
+
+__all__ = ["MAX_LOG_BYTES", "Instrument", "Log", "LogFormat", "dump_series", "load_series", "parse_zone", "read_log"]
+
+
+def read_log(data: bytes | IO[bytes], zone: tzinfo = ROME) -> Log:
+    """Read a log, whose clock is in `zone` unless the file says otherwise.
+
+    Pass a large one as an open, seekable file: it is read in blocks. Rows that hold no sample are reported in the
+    result; `FormatError` is for a file that is unknown, too large, or has no valid sample.
+    """
+    out = Collector(zone)
+    _read(Source(data), out)
+    return out.finish()
+
+
+def _read(source: Source, out: Collector) -> None:
+    if is_workbook(source.start):
+        if table := plain.find_table(source.read(MAX_TABLE_BYTES + 1)):
+            return plain.read_workbook(table, out)
+        raise _unknown()
+    for instrument in (narda, monitem, expom):
+        if instrument.recognises(source):
+            return instrument.read(source, out)
+    table = plain.find_table(source.head)
+    if pmm.recognises(source) and not (table and plain.fits_its_header(table)):
+        return pmm.read(source, out)
+    if table:
+        return plain.read_text(table, source, out)
+    raise _unknown()
+
+
+def _unknown() -> FormatError:
+    *instruments, table = (known.label for known in LogFormat)
+    return FormatError(
+        f"il formato non è riconosciuto. Formati noti: {', '.join(instruments)} e {table.lower()} (CSV, XLSX, XLS, ODS)."
+    )

@@ -1,0 +1,127 @@
+"""The cells of a log as numbers. A log repeats its dates, times and values, so each distinct one is parsed once."""
+
+import re
+from collections.abc import Callable, Sequence
+from datetime import date, timedelta
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from apps.compliance.series import FIRST_YEAR, LAST_YEAR, MAX_FIELD_VM, MILLISECOND, Quality
+from apps.formats.dates import parse_date, parse_time
+from apps.formats.errors import FormatError
+from apps.formats.logs.clock import DAY_MS
+from apps.formats.numbers import decimal_mark, is_ambiguous
+from apps.formats.text import clean_text, quoted
+from apps.formats.units import Dimension, Unit, base_unit, parse_measure, split_value
+
+VOLTS_PER_METRE = base_unit(Dimension.E)
+LOOKS_LIKE_VALUE = re.compile(r"\s*(?:[<>]? ?[-+]?[.,]?\d[\d.,eE+-]*\s*(?:\S*V/m)?|LOW|OVR|OVER)\s*", re.I | re.ASCII)
+
+_MAX_REMEMBERED = 200_000
+_SIMPLE = re.compile(r"\d{1,4}[.,](?:\d\d?|\d{4,20})|0[.,]\d{3}", re.ASCII)
+_TWO_FIELDS = re.compile(r"\s*(\d\d?)([-/.])(\d\d?)(\2.*)", re.ASCII)
+_EPOCH_DAY = date(1970, 1, 1)
+
+
+class Memo(dict[Any, complex]):
+    """A parser's results by cell. Each is a pair of numbers, packed as a complex one; NaN marks a bad cell."""
+
+    def __init__(self, parse: Callable[[Any], complex]) -> None:
+        self.parse = parse
+
+    def __missing__(self, cell: Any) -> complex:
+        try:
+            result = self.parse(cell)
+        except FormatError:
+            result = complex("nan")
+        if isinstance(cell, str):  # As keys, True and 1.0 are one.
+            if len(self) >= _MAX_REMEMBERED:
+                self.clear()
+            self[cell] = result
+        return result
+
+    def column(self, cells: Sequence[Any]) -> NDArray[np.complex128]:
+        return np.fromiter(map(self.__getitem__, cells), np.complex128, len(cells))
+
+    def fault(self, cell: Any) -> str | None:
+        try:
+            self.parse(cell)
+        except FormatError as error:
+            return str(error)
+        return None
+
+
+def swap_day_and_month(cell: Any) -> Any:
+    found = _TWO_FIELDS.fullmatch(cell) if isinstance(cell, str) else None
+    return found[3] + found[2] + found[1] + found[4] if found else cell
+
+
+def day_ms(cell: Any) -> complex:
+    """The start of a date, in ms since 1970."""
+    day = parse_date(cell)
+    if not FIRST_YEAR < day.year < LAST_YEAR:
+        raise FormatError(f"l'anno {day.year} non è plausibile: controllare l'orologio dello strumento.")
+    return complex((day - _EPOCH_DAY).days * DAY_MS)
+
+
+def month_first_day_ms(cell: Any) -> complex:
+    try:
+        return day_ms(swap_day_and_month(cell))
+    except FormatError:
+        raise FormatError(f"{quoted(cell)} non è una data plausibile nell'ordine mese/giorno/anno.") from None
+
+
+def clock_ms(cell: Any) -> complex:
+    """The ms since midnight, and the offset from UTC in ms: infinite if the cell states none. 24:00 ends the day."""
+    if cell in ("24:00", "24:00:00", "24.00", timedelta(days=1)):
+        return complex(DAY_MS, np.inf)
+    time = parse_time(cell)
+    offset = time.utcoffset()
+    millis = ((time.hour * 60 + time.minute) * 60 + time.second) * 1000 + round(time.microsecond / 1000)
+    return complex(millis, np.inf if offset is None else offset // MILLISECOND)
+
+
+class FieldParser:
+    """A value in V/m, and its `Quality`. LOW and "<0,3" are below the floor; a `*` marks an invalid sample."""
+
+    def __init__(self) -> None:
+        self.unit: Unit = VOLTS_PER_METRE
+        self.decimal: str | None = None
+        self.assumed: str | None = None
+        self.over_range = False
+
+    def learn_decimal_mark(self, cells: Sequence[Any]) -> None:
+        """From the numbers that prove it. If none does, 1.234 V/m is taken as decimal, and `assumed` holds it."""
+        parts = [split_value(cell.strip("<>* ")) for cell in cells if isinstance(cell, str)]
+        proofs = [mark for number, _ in parts if (mark := decimal_mark(number))]
+        if proofs:
+            self.decimal = max(".,", key=proofs.count)
+        elif self.unit.scale == "1" or self.unit.db_per_decade:
+            doubtful = (number for number, unit in parts if is_ambiguous(number) and unit in ("", "V/m"))
+            if example := next(doubtful, None):
+                self.decimal, self.assumed = example[-4], example
+
+    def __call__(self, cell: Any) -> complex:
+        quality = Quality.GOOD
+        if isinstance(cell, str) and _SIMPLE.fullmatch(cell):
+            value = self.unit.to_base(float(cell.replace(",", ".")))
+        else:
+            if isinstance(cell, str):
+                cell = clean_text(cell)
+                if cell.startswith("*") or cell.endswith("*"):
+                    return complex(0, Quality.INVALID)
+                if cell.upper() == "LOW":
+                    return complex(0, Quality.BELOW_FLOOR)
+                if cell.upper() in ("OVR", "OVER") or cell.startswith(">"):
+                    self.over_range = True
+                    if not cell.startswith(">"):
+                        raise FormatError("il campo superava il fondo scala della sonda.")
+                    cell = cell[1:]
+                elif cell.startswith("<"):
+                    cell, quality = cell[1:], Quality.BELOW_FLOOR
+            value = parse_measure(cell, (Dimension.E,), unit=self.unit, decimal=self.decimal).value
+        if not 0 <= value <= MAX_FIELD_VM:
+            raise FormatError(f"{quoted(cell)} non è un campo plausibile: deve essere tra 0 e {MAX_FIELD_VM:.0f} V/m.")
+        return complex(value, quality)

@@ -1,0 +1,201 @@
+"""Where every reader puts its cells, a block of rows at a time, and where they become a `Log`."""
+
+import re
+from collections import deque
+from collections.abc import Sequence
+from datetime import timezone, tzinfo
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from apps.compliance.series import MAX_SAMPLES, MILLISECOND, Floats, Millis, Quality, Series
+from apps.formats.errors import FormatError, Problem
+from apps.formats.logs import cells, clock
+from apps.formats.logs.log import Instrument, Log, LogFormat
+from apps.formats.text import quoted
+
+MAX_DROPPED_LISTED = 100
+MAX_DROPPED = 1_000_000
+CUT_OFF = "l'ultima riga è incompleta: il file è troncato. Se invece è completa, andare a capo alla sua fine."
+UNREADABLE = "la riga è incompleta o danneggiata."
+
+_NUMBER = re.compile(r"[<>*\s]*[-+]?(\d*)(?:[.,](\d*))?(.*)", re.S)
+_NO_OFFSET = np.iinfo(np.int32).max
+_GPS_TOLERANCE_MS = 20 * clock.MINUTE_MS
+
+
+class Collector:
+    """A reader sets `format` and `instrument`, then calls `add` for samples and `drop` for rows that hold none."""
+
+    def __init__(self, zone: tzinfo) -> None:
+        self.zone = zone
+        self.format = LogFormat.TABLE
+        self.instrument = Instrument()
+        self.field = cells.FieldParser()
+        self.days = cells.Memo(cells.day_ms)
+        self.rows_seen = 0
+        self.clocks, self._values = cells.Memo(cells.clock_ms), cells.Memo(self.field)
+        self._columns: dict[str, list[NDArray[Any]]] = {
+            name: [] for name in ("rows", "wall", "offset", "e_vm", "quality", "positions")
+        }
+        self._recent: deque[Any] = deque(maxlen=20)
+        self._dropped: list[Problem] = []
+        self._dropped_count = 0
+        self._swapped: list[Problem] = []
+        self._gps_lead_ms: tuple[int, int] | None = None
+        self._warnings: list[str] = []
+
+    def warn(self, message: str) -> None:
+        if message not in self._warnings:
+            self._warnings.append(message)
+
+    def drop(self, row: int, cause: str) -> None:
+        self._dropped_count += 1
+        if len(self._dropped) < MAX_DROPPED_LISTED or cause == CUT_OFF:
+            self._dropped.append(Problem(cause, row))
+        if self._dropped_count > MAX_DROPPED:
+            raise FormatError([Problem("il file ha troppe righe illeggibili."), *self._dropped])
+
+    def is_whole(self, value: str) -> bool:
+        """Whether a value that ends the file, with no line end, is written as fully as those before it.
+
+        Whole numbers cannot prove it, so one is kept only if as long as the one before, and with a warning.
+        """
+        if value.strip().upper() == "LOW" or value.rstrip().endswith(("V/m", "*")):
+            return True
+        digits, decimals, suffix = _shape(value)
+        earlier = [shape for shape in map(_shape, map(str, self._recent)) if shape[0] or shape[1]]
+        if not earlier or suffix < earlier[-1][2] or decimals < max(shape[1] for shape in earlier):
+            return False
+        if not decimals and digits >= earlier[-1][0]:
+            self.warn(f"Il file finisce con {quoted(value)} senza andare a capo: controllare che non sia troncato.")
+        return bool(decimals) or digits >= earlier[-1][0]
+
+    def add(
+        self,
+        rows: Sequence[int],
+        dates: Sequence[Any],
+        times: Sequence[Any],
+        values: Sequence[Any],
+        *,
+        invalid: Sequence[bool] | None = None,
+        positions: Floats | None = None,
+    ) -> None:
+        """Columns of equal length. A row flagged invalid needs no value."""
+        if not self.rows_seen:
+            self.field.learn_decimal_mark(values[:500])
+        self.rows_seen += len(rows)
+        if self.rows_seen > MAX_SAMPLES:
+            raise FormatError(f"il file supera il limite di {MAX_SAMPLES // 10**6} milioni di campioni: dividerlo.")
+        self._recent.extend(values[-20:])
+        days, clocks, fields = self.days.column(dates), self.clocks.column(times), self._values.column(values)
+        if invalid is not None:
+            fields[np.array(invalid, dtype=bool)] = complex(0, Quality.INVALID)
+        bad = np.isnan(days) | np.isnan(clocks) | np.isnan(fields)
+        for i in np.flatnonzero(bad).tolist():
+            self._reject(rows[i], dates[i], times[i], values[i])
+        good = ~bad
+        columns = self._columns
+        columns["rows"].append(np.array(rows, dtype=np.int32)[good])
+        columns["wall"].append((days.real + clocks.real)[good].astype(np.int64))
+        columns["offset"].append(np.minimum(clocks.imag[good], _NO_OFFSET).astype(np.int32))
+        columns["e_vm"].append(fields.real[good])
+        columns["quality"].append(fields.imag[good].astype(np.uint8))
+        if positions is not None:
+            columns["positions"].append(positions[good])
+
+    def compare_with_gps(self, date: str, time: str, gps_ms: int) -> None:
+        """Note the first fix's UTC time of day, against which the zone is checked at the end."""
+        wall = self.days[date].real + self.clocks[time].real
+        if self._gps_lead_ms is None and not np.isnan(wall):
+            self._gps_lead_ms = (int(wall), (int(wall) - gps_ms + clock.DAY_MS // 2) % clock.DAY_MS - clock.DAY_MS // 2)
+
+    def _reject(self, row: int, date: Any, time: Any, value: Any) -> None:
+        if np.isnan(self.days[date]) and not np.isnan(self.days[cells.swap_day_and_month(date)]):
+            # Dropping these rows alone would keep those of the first twelve days of a month, on the wrong dates.
+            self._swapped.append(Problem(f"{self.days.fault(date)} Il file sembra scambiare giorno e mese.", row))
+            if len(self._swapped) > 1:
+                raise FormatError(self._swapped[:1])
+        if len(self._dropped) >= MAX_DROPPED_LISTED:
+            self.drop(row, UNREADABLE)
+            return
+        faults = (("data", self.days, date), ("ora", self.clocks, time), ("campo", self._values, value))
+        self.drop(row, next(f"{name}: {fault}" for name, memo, cell in faults if (fault := memo.fault(cell))))
+
+    def finish(self) -> Log:
+        self._values.clear()
+        self.clocks.clear()
+        if not sum(map(len, self._columns["rows"])):
+            raise FormatError([Problem("il file non contiene alcun campione leggibile."), *self._dropped])
+        has_gps = bool(self._columns["positions"])
+        wall = self._take("wall")
+        newest_first = np.count_nonzero(wall[1:] < wall[:-1]) > np.count_nonzero(wall[1:] > wall[:-1])
+        order = slice(None, None, -1 if newest_first else 1)
+        rows = self._take("rows")[order]
+        times, impossible = self._place(wall[order], self._take("offset")[order])
+        del wall
+        e_vm, quality = self._take("e_vm")[order], self._take("quality")[order]
+        positions = self._take("positions")[order] if has_gps else None
+        if len(impossible):
+            for row in rows[impossible].tolist():
+                self.drop(row, "quest'ora non esiste: è quella saltata dal passaggio all'ora legale.")
+            rows, times, e_vm, quality = (np.delete(column, impossible) for column in (rows, times, e_vm, quality))
+            positions = None if positions is None else np.delete(positions, impossible, axis=0)
+        if len(back := np.flatnonzero(times[1:] < times[:-1])):
+            self.warn(f"Alla riga {rows[back[0] + 1]} l'orario torna indietro: i campioni sono stati riordinati.")
+        series = Series.of(times, e_vm, quality, positions)
+        if not series.valid.any():
+            raise FormatError("tutti i campioni del file sono segnati come non validi.")
+        self._warn_of_values(series)
+        self._check_clock()
+        dropped = tuple(sorted(self._dropped, key=lambda problem: problem.row or 0))
+        return Log(series, self.format, self.instrument, self.zone, dropped, self._dropped_count, (*self._warnings,))
+
+    def _take(self, name: str) -> NDArray[Any]:
+        return np.concatenate(self._columns.pop(name))
+
+    def _place(self, wall: Millis, offset: NDArray[np.int32]) -> tuple[Millis, NDArray[np.intp]]:
+        """UTC times. An offset that a row states prevails over the zone."""
+        stated = offset != _NO_OFFSET
+        if stated.all():
+            before, after = clock.offsets(wall, self.zone)
+            if not np.all((offset == before) | (offset == after)):
+                self.zone = timezone(int(offset[0]) * MILLISECOND)
+            return wall - offset, np.empty(0, dtype=np.intp)
+        placed = clock.place(wall, self.zone)
+        self.zone = placed.zone
+        self._warnings += placed.warnings
+        if stated.any():
+            self.warn(f"Solo alcune righe indicano il fuso: le altre sono state lette come {self.zone}.")
+            placed.times_ms[stated] = wall[stated] - offset[stated]
+        return placed.times_ms, placed.impossible[~stated[placed.impossible]]
+
+    def _warn_of_values(self, series: Series) -> None:
+        if self.field.assumed:
+            self.warn(f"In {quoted(self.field.assumed)} e simili il separatore è stato letto come decimale.")
+        if self.field.over_range:
+            self.warn("Alcuni campioni superano il fondo scala della sonda: il massimo e le medie sono sottostimati.")
+        if count := np.count_nonzero((series.quality == Quality.BELOW_FLOOR) & (series.e_vm == 0)):
+            self.warn(
+                f"Campioni sotto la soglia della sonda, che il file non indica: {count}. Nelle medie valgono quanto "
+                "la soglia, se è nota, altrimenti zero."
+            )
+
+    def _check_clock(self) -> None:
+        if self._gps_lead_ms is None:
+            return
+        wall, lead_ms = self._gps_lead_ms
+        if all(abs(lead_ms - side[0]) > _GPS_TOLERANCE_MS for side in clock.offsets(np.array([wall]), self.zone)):
+            likely = timezone(round(lead_ms / clock.HOUR_MS) * clock.HOUR_MS * MILLISECOND)
+            self.warn(
+                f"Gli orari sono stati letti come {self.zone}, ma secondo il GPS l'orologio dello strumento è vicino "
+                f"a {likely}: se è così, indicare quel fuso."
+            )
+
+
+def _shape(value: str) -> tuple[int, int, int]:
+    """The lengths of a value's whole part, of its decimals and of what follows them."""
+    found = _NUMBER.fullmatch(value.strip())
+    assert found is not None
+    return len(found[1]), len(found[2] or ""), len(found[3].strip())

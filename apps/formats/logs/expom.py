@@ -1,0 +1,80 @@
+"""ExpoM-RF4: tab-separated with NUL padding, month-first dates, three header rows and a footer.
+
+`Total (RMS)` is the broadband value. The single bands and the instrument's own 6-minute means are not read.
+"""
+
+import re
+
+from apps.formats.errors import FormatError
+from apps.formats.logs import cells, nmea
+from apps.formats.logs.collector import CUT_OFF, UNREADABLE, Collector
+from apps.formats.logs.lines import stated
+from apps.formats.logs.log import Instrument, LogFormat
+from apps.formats.logs.source import Source
+
+_SIGNATURE = re.compile(r"^\W{0,9}(?:Device Name:\W{0,9}ExpoM|Date&Time\W{1,3}SEQ\b)", re.M)
+_COLUMNS = re.compile(r"^Date&Time([\t;]).*", re.M)
+_FIX = re.compile(rf"({nmea.LATITUDE})([NS]) ({nmea.LONGITUDE})([EW])", re.ASCII)
+_TOTAL = "Total (RMS)"
+_GPS = ("GPS Fix Mode", "GPS Lat", "GPS Lon")
+_NO_FIX = ("", "", "", "")
+
+
+def recognises(source: Source) -> bool:
+    return _SIGNATURE.search(source.head) is not None
+
+
+def read(source: Source, out: Collector) -> None:
+    found = _COLUMNS.search(source.head)
+    names = [name.strip(" \x00") for name in found[0].rstrip(found[1] + " ").split(found[1])] if found else []
+    if found is None or _TOTAL not in names:
+        raise FormatError(f"nel file ExpoM manca la colonna «{_TOTAL}»: caricare il file originale, completo.")
+    header, mark, total = source.head[: found.start()], found[1], names.index(_TOTAL)
+    header_rows = header.count("\n") + 1
+    gps = [names.index(name) for name in _GPS if name in names]
+    _describe(header, out)
+
+    lines_seen, closed = 0, False
+    for block in source.blocks():
+        samples, fixes = [], []
+        for row, line in enumerate(block.text.replace("\x00", "").split("\n"), block.row):
+            if row <= header_rows or not line.strip(" \t;\x1a") or line.startswith("Band Width"):
+                continue
+            if line.startswith(("====", "ExpoM-RF")):
+                closed = True
+                continue
+            lines_seen += 1
+            parts = line.split(mark)
+            if len(parts) < len(names) or any(part.strip() for part in parts[len(names) :]):
+                out.drop(row, CUT_OFF if block.unended else UNREADABLE)
+            elif block.unended and total == len(parts) - 1:
+                out.drop(row, CUT_OFF)
+            else:
+                date, _, time = parts[0].strip().partition(" ")
+                samples.append((row, date, time, parts[total]))
+                fixes.append(_fix([parts[column].strip() for column in gps]))
+        if samples:
+            out.add(*zip(*samples, strict=True), positions=nmea.degrees(*zip(*fixes, strict=True)))
+
+    declared = stated(r"^Number of samples:\W*(\d{1,9})", header)
+    if declared and int(declared) != lines_seen:
+        out.warn(f"Il file dichiara {declared} campioni ma ne contiene {lines_seen}: è troncato o è stato modificato.")
+    elif not closed:
+        out.warn("Manca la riga di chiusura del file: potrebbe essere troncato.")
+
+
+def _describe(header: str, out: Collector) -> None:
+    out.format = LogFormat.EXPOM_RF4
+    out.days = cells.Memo(cells.month_first_day_ms)
+    out.field.decimal = "."
+    out.instrument = Instrument(
+        model=stated(r"^Device Name:\W*(ExpoM[^\s;]*)", header), serial=stated(r"^Device ID:[\t;]([^\t;\n]*)", header)
+    )
+    if stated(r"^Calibration data applied:\W*(\w+)", header).upper() == "NO":
+        out.warn("Il file dichiara che i dati di taratura non sono stati applicati ai valori.")
+
+
+def _fix(gps: list[str]) -> tuple[str, ...]:
+    """Fix modes 2 and 3 are a position in two and three dimensions."""
+    found = _FIX.fullmatch(f"{gps[1]} {gps[2]}") if len(gps) == len(_GPS) and gps[0] in ("2", "3") else None
+    return found.groups() if found else _NO_FIX

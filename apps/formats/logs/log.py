@@ -1,0 +1,58 @@
+"""What reading an instrument's file gives."""
+
+from dataclasses import dataclass
+from datetime import tzinfo
+from enum import StrEnum
+
+from apps.compliance.series import Series
+from apps.formats.errors import Problem
+
+
+class LogFormat(StrEnum):
+    """The values are stored."""
+
+    NARDA_AMB_8059 = "narda-amb-8059"
+    WAVECONTROL_MONITEM = "wavecontrol-monitem"
+    EXPOM_RF4 = "expom-rf4"
+    PMM_8055 = "pmm-8055"
+    TABLE = "table"
+
+    @property
+    def label(self) -> str:
+        return _LABELS[self]
+
+
+_LABELS = {
+    LogFormat.NARDA_AMB_8059: "Narda AMB-8059",
+    LogFormat.WAVECONTROL_MONITEM: "Wavecontrol MonitEM",
+    LogFormat.EXPOM_RF4: "ExpoM-RF4",
+    LogFormat.PMM_8055: "PMM 8055/8057",
+    LogFormat.TABLE: "Tabella con le colonne data, ora e campo",
+}
+
+
+@dataclass(frozen=True)
+class Instrument:
+    """What the file states of its instrument; empty where it states nothing."""
+
+    model: str = ""
+    serial: str = ""
+    probe: str = ""
+    probe_serial: str = ""
+
+
+@dataclass(frozen=True)
+class Log:
+    """`zone` is that of the file's clock, in which to show its times.
+
+    `dropped` gives row and reason for the first rows that yielded no sample, and `dropped_count` counts them all.
+    They and the `warnings` are in Italian, and belong on every page and report that rests on the log.
+    """
+
+    series: Series
+    format: LogFormat
+    instrument: Instrument
+    zone: tzinfo
+    dropped: tuple[Problem, ...]
+    dropped_count: int
+    warnings: tuple[str, ...]

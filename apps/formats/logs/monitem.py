@@ -1,0 +1,62 @@
+"""Wavecontrol MonitEM: a header, a column line, then `yyyy/mm/dd,hh:mm:ss,value` and unquoted NMEA sentences."""
+
+import re
+
+from apps.formats.errors import FormatError
+from apps.formats.logs import nmea
+from apps.formats.logs.collector import CUT_OFF, Collector
+from apps.formats.logs.lines import line_pattern, sample_columns, stated
+from apps.formats.logs.log import Instrument, LogFormat
+from apps.formats.logs.source import Source
+from apps.formats.units import Dimension, parse_unit
+
+_SIGNATURE = re.compile(r"^\W{0,9}(?:Wavecontrol MonitEM|MonitEM Serial:)", re.M | re.I)
+_COLUMNS = re.compile(r"^ *Date:?([,;\t]) *Time:?\1 *Value", re.M | re.I)
+_HEADING = re.compile(r"(?:Wavecontrol MonitEM|Date:|MonitEM Serial:|Probe serial:|Fre[cq]uencies:|Units:)", re.I)
+_ENDED = re.compile(r".*GSA.*\*[0-9A-F]{2}\s*")
+
+
+def recognises(source: Source) -> bool:
+    return _SIGNATURE.search(source.head) is not None
+
+
+def read(source: Source, out: Collector) -> None:
+    columns_line = _COLUMNS.search(source.head)
+    if columns_line is None:
+        raise FormatError("nel file MonitEM manca la riga «Date:,Time,Value»: caricare il file originale, completo.")
+    header, mark = source.head[: columns_line.start()], columns_line[1]
+    header_rows = header.count("\n") + 1
+    out.format = LogFormat.WAVECONTROL_MONITEM
+    out.instrument = Instrument(
+        model="MonitEM",
+        serial=stated(r"MonitEM Serial:([^,;\n]*)", header),
+        probe=stated(r"Fre[cq]uencies:([^,;\n]*)", header),
+        probe_serial=stated(r"Probe serial:([^,;\n]*)", header),
+    )
+    if unit := stated(r"Units:([^,;\n]*)", header):
+        out.field.unit = parse_unit(unit, (Dimension.E,))
+    else:
+        out.warn("Il file non indica l'unità di misura: i valori sono stati letti in V/m.")
+    if mark == ",":
+        out.field.decimal = "."
+    elif "$GP" in source.head:
+        out.warn("Il file è stato salvato di nuovo con un altro separatore: le posizioni GPS non sono state lette.")
+    # Only a sentence may follow the value, so "0,77" is never read as 0; a "/" there would be another sample's date.
+    cell = rf"([^{mark}\n]++)"
+    pattern = line_pattern(
+        rf" *+(\d[^{mark}\n]*+){mark}{cell}{mark}{cell}(?:{mark} *+(?=\$)(?:{nmea.GGA})?+[^/\n]*+|[{mark} ]*+)"
+    )
+    for block in source.blocks():
+        rows, columns = sample_columns(
+            block, pattern, out, lambda row, line: row <= header_rows or bool(_HEADING.match(line))
+        )
+        if not rows:
+            continue
+        dates, times, values, *gps = columns
+        if block.unended and block.text.count(mark) == 2:
+            if "$GP" in source.head or not out.is_whole(values[0]):
+                out.drop(block.row, CUT_OFF)
+                continue
+        elif block.unended and "$GP" in source.head and not _ENDED.fullmatch(block.text):
+            out.warn(f"Il file è troncato alla riga {block.row}, dopo il valore: sono incompleti solo i suoi dati GPS.")
+        out.add(rows, dates, times, values, positions=nmea.fixes(out, dates, times, gps))

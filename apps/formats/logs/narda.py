@@ -1,0 +1,45 @@
+"""Narda AMB-8059: `#BM` replies as a preamble, then `MES=total;…; V/m;…;$GPRMC…;… -->dd/mm/yy hh:mm:ss*;`."""
+
+import re
+
+from apps.formats.logs import nmea
+from apps.formats.logs.collector import Collector
+from apps.formats.logs.lines import line_pattern, sample_columns, stated
+from apps.formats.logs.log import Instrument, LogFormat
+from apps.formats.logs.source import Source
+from apps.formats.units import Dimension, parse_unit
+
+# No "=" may follow the first: a record cut short and run into the next must not lend its value to that one's time.
+_LINE = line_pattern(
+    r"[ \t]*+MES=([^;=\n]++);(?:[^;/=\n]*+;)*+ *+([^;=\n]*+);"
+    rf"[^$=>\n]*+(?:{nmea.RMC})?+[^=>\n]*+(?<=--)> *+([^ \n]++) ([^*\n]++)\*;?[ \t;]*+"
+)
+_SIGNATURE = re.compile(r"^\s{0,9}(?:#BM (?:IDN|PRB|MES)=|MES=[^;\n]*+;)", re.M)
+
+
+def recognises(source: Source) -> bool:
+    return _SIGNATURE.search(source.head) is not None
+
+
+def read(source: Source, out: Collector) -> None:
+    head = source.head
+    out.format = LogFormat.NARDA_AMB_8059
+    out.instrument = Instrument(
+        model=stated(r"^#BM IDN=[^;\n]*;(?:[^;,\n]*,)?([^;\n]*);", head),
+        serial=stated(r"^#BM IDN=(?:[^;\n]*;){3}([^;\n]*);", head),
+        probe=stated(r"^#BM PRB=([^:;\n]*):", head),
+    )
+    if unit := stated(r"^#BM PRB=[^;\n]*;([^:\n]*):", head):
+        parse_unit(unit, (Dimension.E,))
+    for block in source.blocks():
+        rows, columns = sample_columns(block, _LINE, out, _is_preamble)
+        if rows:
+            values, units, *gps, dates, times = columns
+            if set(units) != {"V/m"}:
+                values = tuple(f"{value} {unit}" for value, unit in zip(values, units, strict=True))
+            out.field.decimal = "."
+            out.add(rows, dates, times, values, positions=nmea.fixes(out, dates, times, gps))
+
+
+def _is_preamble(row: int, line: str) -> bool:
+    return line.startswith(("#BM", "Erasing")) and "-->" not in line

@@ -1,0 +1,43 @@
+"""What the free text above a log's rows says of its unit, its clock and its instrument."""
+
+import re
+
+from apps.formats.errors import FormatError
+from apps.formats.logs.collector import Collector
+from apps.formats.logs.lines import stated
+from apps.formats.logs.log import Instrument
+from apps.formats.text import quoted
+from apps.formats.units import Dimension, find_unit
+
+STATION = r"\b((?:PMM|AMB)[- ]?805[57](?:[-/]?[A-Z0-9]{1,4}\b)?)"
+ZONE = r"\b(solare|legale|(?:UTC|GMT)(?: ?[+-]\d\d?(?::?\d\d)?)?)\b"
+
+_WORD = re.compile(r"[^\s;,:=()\[\]|\"]+")
+_MAGNETIC = re.compile(r"[µμunm]T|mG|(?i:(?:micro)?tesla)")
+
+
+def read_unit(text: str, out: Collector) -> bool:
+    """Take the unit that the text names, if any. A log of another quantity, such as 50 Hz in µT, is refused."""
+    words = _WORD.findall(text.replace("dB(", "dB"))
+    units = {unit for word in words if "/" in word and (unit := find_unit(word))}
+    fields = {unit for unit in units if unit.dimension == Dimension.E}
+    others = sorted(unit.symbol for unit in units - fields) + [word for word in words if _MAGNETIC.fullmatch(word)]
+    if others and not fields:
+        raise FormatError(f"il file riporta valori in {others[0]}: serve il campo elettrico, in V/m.")
+    if len(fields) > 1 or others:
+        raise FormatError("il file cita più unità: indicare quella dei valori nell'intestazione, come «campo [V/m]».")
+    for unit in fields:
+        out.field.unit = unit
+        if unit.symbol != "V/m":
+            out.warn(f"I valori sono stati letti in {unit.symbol}, l'unità citata in testa al file.")
+    return bool(fields)
+
+
+def describe(text: str, out: Collector) -> None:
+    out.instrument = Instrument(
+        model=stated(STATION, text),
+        serial=stated(r"\b(?:S/N|serial(?: number|e)?|matricola)\b[\s:;.]{0,4}([\w-]*\d[\w-]*)", text),
+        probe=stated(r"\b(?:sonda|probe)\b[ \t:;]{0,4}([A-Z]+-?\d[\w-]*)", text),
+    )
+    if zone := stated(ZONE, text):
+        out.warn(f"In testa al file si legge {quoted(zone)}: controllare che il fuso con cui è stato letto sia quello.")
