@@ -61,7 +61,7 @@ class ReferenceSystem:
         self._shifts = shifts
         meridian = geodetic.prime_meridian
         self._meridian_deg = (
-            float(np.degrees(meridian.longitude * meridian.unit_conversion_factor)) if meridian else 0.0
+            float(np.degrees(meridian.longitude * float(meridian.unit_conversion_factor))) if meridian else 0.0
         )
         self.name: str = self.crs.name
         self.projected: bool = self.crs.is_projected
@@ -127,5 +127,5 @@ def _operation(epsg: int) -> "Transformer":
 def _transform(transformer: "Transformer", first: Floats, second: Floats, direction: str) -> tuple[Floats, Floats]:
     # pyproj takes an array of one element for a number, with a warning from numpy.
     given = (first.item(), second.item()) if first.size == 1 else (first.ravel(), second.ravel())
-    result = transformer.transform(*given, direction=direction)
+    result = transformer.transform(given[0], given[1], direction=direction)
     return np.reshape(result[0], first.shape), np.reshape(result[1], first.shape)

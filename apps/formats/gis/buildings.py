@@ -65,7 +65,7 @@ class LayerInfo:
 @dataclass(frozen=True)
 class Building:
     """`number` counts the layer's features from 1. `footprint` is a valid 2D GeoJSON Polygon or MultiPolygon, and
-    `latitude`, `longitude` a point inside it. `height_m` is above the ground; `floors` is None unless the file has it."""
+    `latitude`, `longitude` a point inside it. `height_m` is above the ground; `floors` is the file's, or None."""
 
     number: int
     footprint: dict[str, Any]
