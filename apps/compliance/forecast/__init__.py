@@ -1,0 +1,77 @@
+"""The forecast engine: the free-space field of antennas, and the assessment of a site.
+
+Positions are local metres: x east, y geographic north, z up. Importing this package loads neither numba nor shapely.
+"""
+
+from apps.compliance.forecast.antennas import Antenna, Carrier, Method, Model
+from apps.compliance.forecast.assessment import assess
+from apps.compliance.forecast.exposure import evaluate_points, reach_m
+from apps.compliance.forecast.field import Field
+from apps.compliance.forecast.grids import Axis, Grid, GridSummary
+from apps.compliance.forecast.pictures import (
+    BuildingCut,
+    Isoline,
+    Raster,
+    RespectVolume,
+    Section,
+    beam_sections,
+    height_map,
+    respect_volumes,
+)
+from apps.compliance.forecast.places import Building, Receptor, Roof
+from apps.compliance.forecast.results import (
+    Assessment,
+    CheckValue,
+    Level,
+    Outcome,
+    PlaceResult,
+    PowerLimit,
+    Proposal,
+    Reason,
+    Setting,
+    Share,
+    Spot,
+)
+from apps.compliance.forecast.site import Background, Site
+from apps.compliance.forecast.terrain import Terrain
+from apps.compliance.forecast.walls import Wall
+
+__all__ = [
+    "Antenna",
+    "Assessment",
+    "Axis",
+    "Background",
+    "Building",
+    "BuildingCut",
+    "Carrier",
+    "CheckValue",
+    "Field",
+    "Grid",
+    "GridSummary",
+    "Isoline",
+    "Level",
+    "Method",
+    "Model",
+    "Outcome",
+    "PlaceResult",
+    "PowerLimit",
+    "Proposal",
+    "Raster",
+    "Reason",
+    "Receptor",
+    "RespectVolume",
+    "Roof",
+    "Section",
+    "Setting",
+    "Share",
+    "Site",
+    "Spot",
+    "Terrain",
+    "Wall",
+    "assess",
+    "beam_sections",
+    "evaluate_points",
+    "height_map",
+    "reach_m",
+    "respect_volumes",
+]

@@ -6,17 +6,18 @@ is positive downward.
 
 import math
 from dataclasses import dataclass
-from enum import StrEnum
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from apps.compliance.errors import InputError
-from apps.compliance.forecast.validation import italian, require, require_position
+from apps.compliance.forecast.ranges import require, require_position
+from apps.compliance.labels import Labelled
 from apps.compliance.patterns import GAIN_RANGE_DBI, MAX_LOSS_DB, Floats, Pattern, eirp_from_erp_w
+from apps.compliance.quantities import checked_frequency_mhz, far_field_distance_m
+from apps.compliance.snapshot import Snapshot
+from apps.compliance.validation import italian
 
-SPEED_OF_LIGHT_M_MHZ = 299.792458
-FREQUENCY_RANGE_MHZ = (0.1, 300_000.0)
 MAX_POWER_W = 1e8
 # E² = 30·P·G / d² in free space.
 FREE_SPACE_OHM = 30.0
@@ -26,23 +27,21 @@ MIN_DISTANCE_M = 0.01
 AXIS_TOLERANCE_RAD = 1e-6
 
 
-class Model(StrEnum):
+class Model(Labelled):
     """How the two cuts of a pattern combine into a loss."""
 
-    SUM = "sum"
-    CAUTIOUS = "cautious"
+    SUM = "sum", "Somma dei due diagrammi"
+    CAUTIOUS = "cautious", "Modello cautelativo"
 
 
 @dataclass(frozen=True)
-class Method:
+class Method(Snapshot):
     """The pattern model, and the optional cap on the total of the two cuts' losses."""
 
     model: Model = Model.SUM
     max_attenuation_db: float | None = None
 
     def __post_init__(self) -> None:
-        if self.model not in tuple(Model):
-            raise InputError(f"Il modello «{self.model}» non esiste: usare «sum» oppure «cautious».")
         object.__setattr__(self, "model", Model(self.model))
         require("Attenuazione massima (dB)", self.max_attenuation_db, 0, MAX_LOSS_DB)
 
@@ -51,7 +50,7 @@ DEFAULT_METHOD = Method()
 
 
 @dataclass(frozen=True)
-class Carrier:
+class Carrier(Snapshot):
     """One frequency on an antenna, with either `power_w` (into the antenna) or `erp_w` (over the half-wave dipole).
 
     `gain_dbi` overrides the pattern's. `electrical_tilt_deg` is the declared tilt, or with `electrical_tilt_max_deg`
@@ -71,7 +70,7 @@ class Carrier:
     name: str = ""
 
     def __post_init__(self) -> None:
-        require("Frequenza (MHz)", self.frequency_mhz, *FREQUENCY_RANGE_MHZ)
+        checked_frequency_mhz(self.frequency_mhz)
         if (self.power_w is None) == (self.erp_w is None):
             raise InputError("Indicare la potenza al connettore d'antenna oppure l'ERP: una sola delle due.")
         require("Potenza (W)", self.power_w, 0, MAX_POWER_W)
@@ -116,8 +115,8 @@ class Carrier:
         declared, filed = self.gain_dbi, self.pattern.gain_dbi
         if self.power_w is not None and declared is not None and filed is not None and abs(declared - filed) > 0.5:
             notes += (
-                f"Si usa il guadagno dichiarato ({italian(declared, 2)} dBi), diverso da quello del diagramma "
-                f"({italian(filed, 2)} dBi).",
+                f"Si usa il guadagno dichiarato ({italian(declared, 4)} dBi), diverso da quello del diagramma "
+                f"({italian(filed, 4)} dBi).",
             )
         return notes
 
@@ -128,7 +127,7 @@ def _tilted(pattern: Pattern, tilt_deg: float, max_tilt_deg: float | None) -> Pa
 
 
 @dataclass(frozen=True)
-class Antenna:
+class Antenna(Snapshot):
     """An antenna of the impianto whose key is `source`. `z` is its electrical centre, `size_m` its largest dimension.
 
     Services of several sources n-plexed into one physical antenna are one `Antenna` each, at the same place.
@@ -155,7 +154,7 @@ class Antenna:
 
     @property
     def label(self) -> str:
-        return self.name or f"{self.source}, azimut {italian(self.azimuth_deg, 1)}°"
+        return self.name or f"{self.source}, azimut {italian(self.azimuth_deg, 4)}°"
 
     @property
     def position(self) -> Floats:
@@ -171,8 +170,7 @@ class Antenna:
     @property
     def near_field_m(self) -> float:
         """Where the far field of every carrier has begun: max(λ, D²/λ) (linee guida, §3); λ alone if D is unknown."""
-        wavelengths_m = [SPEED_OF_LIGHT_M_MHZ / carrier.frequency_mhz for carrier in self.carriers]
-        return max(max(wavelength, (self.size_m or 0.0) ** 2 / wavelength) for wavelength in wavelengths_m)
+        return max(far_field_distance_m(carrier.frequency_mhz, self.size_m or 0.0) for carrier in self.carriers)
 
     def beam(self, carrier: Carrier | None = None) -> tuple[float, float]:
         """The true azimuth and downward tilt of a carrier's main beam, by default the strongest's, in degrees."""

@@ -19,8 +19,8 @@ from apps.compliance.forecast.antennas import (
     Model,
 )
 from apps.compliance.forecast.grids import Grid, GridSummary
+from apps.compliance.forecast.ranges import MAX_COORDINATE_M
 from apps.compliance.forecast.tables import LOG2_GAIN_PER_DB, lay_out
-from apps.compliance.forecast.validation import MAX_COORDINATE_M
 from apps.compliance.patterns import Floats
 
 Singles = NDArray[np.float32]
@@ -77,7 +77,7 @@ class Field:
             raise ValueError("x, y, z and walls must describe the same points")
         if len(weights) != len(tables.lobes):
             raise ValueError("the weights belong to another field")
-        if count and not all(-MAX_COORDINATE_M <= v.min() and v.max() <= MAX_COORDINATE_M for v in (xs, ys, zs)):
+        if count and not all(v.min() >= -MAX_COORDINATE_M and v.max() <= MAX_COORDINATE_M for v in (xs, ys, zs)):
             raise InputError("Le coordinate dei punti devono essere numeri finiti, in metri dal sito (entro 1000 km).")
         cap_db = self.method.max_attenuation_db
         floor = LOG2_GAIN_PER_DB * (DEEPEST_LOSS_DB if cap_db is None else min(cap_db, DEEPEST_LOSS_DB))

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from apps.compliance.errors import InputError
-from apps.compliance.forecast.validation import italian, require, require_position
+from apps.compliance.forecast.ranges import require, require_position
 from apps.compliance.patterns import Floats
+from apps.compliance.snapshot import Snapshot
+from apps.compliance.validation import italian
 
 MAX_AXIS_POINTS = 1_000_000
 MAX_GRID_POINTS = 2_000_000_000
@@ -15,7 +17,7 @@ _STEP_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
-class Axis:
+class Axis(Snapshot):
     """From `first` to `last`, both included. Where the steps do not end on `last`, the final one is shorter."""
 
     first: float
@@ -47,7 +49,7 @@ class Axis:
 
 
 @dataclass(frozen=True)
-class Grid:
+class Grid(Snapshot):
     """Points are counted with x fastest, then y, then z."""
 
     x: Axis
@@ -85,7 +87,7 @@ class Grid:
 
 
 @dataclass(frozen=True)
-class GridSummary:
+class GridSummary(Snapshot):
     """`mean_e_vm` is arithmetic."""
 
     count: int

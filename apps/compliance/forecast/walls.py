@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from datetime import date
 
 from apps.compliance.errors import InputError
-from apps.compliance.forecast.validation import require
+from apps.compliance.forecast.ranges import require
+from apps.compliance.snapshot import Snapshot
 
 WALL_ATTENUATION_FROM = date(2016, 10, 27)
 WALL_BAND_EDGE_MHZ = 400.0
@@ -17,7 +18,7 @@ def is_high_band(frequency_mhz: float) -> bool:
 
 
 @dataclass(frozen=True)
-class Wall:
+class Wall(Snapshot):
     """What stands between the antennas and the inside: no windows, or windows with what the gestore documents."""
 
     windowless: bool = False

@@ -1,0 +1,157 @@
+"""The valutazione preventiva of a site (linee guida, §5 and §7): from a `Site` to its `Assessment`."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from apps.compliance import ENGINE_VERSION
+from apps.compliance.forecast.exposure import Exposure, Indices
+from apps.compliance.forecast.field import Singles
+from apps.compliance.forecast.notes import assumptions, doubts, source_notes
+from apps.compliance.forecast.proposals import propose
+from apps.compliance.forecast.results import (
+    MEASURE_ABOVE_INDEX,
+    OVER_ABOVE_INDEX,
+    Assessment,
+    Level,
+    PlaceResult,
+    PowerLimit,
+    Proposal,
+    Spot,
+)
+from apps.compliance.forecast.search import SEED_SHARE, Goal, Samples, Search
+from apps.compliance.forecast.site import Site
+from apps.compliance.forecast.surfaces import Positions, Surfaces
+
+# Taken off the power factor, to cover what the search may have left under the true peak.
+POWER_MARGIN = 0.002
+
+
+def assess(site: Site) -> Assessment:
+    """Search every floor, roof, courtyard, receptor and the open ground, and judge what is found."""
+    found = _Findings(site)
+    surfaces, exposure = found.surfaces, found.exposure
+    levels = found.levels()
+    owners = [*surfaces.building_levels, *surfaces.receptor_levels]
+    worst_levels = [max(owner, key=lambda level: levels[level].index) for owner in owners]
+    places = [
+        PlaceResult(spot.key or "", surfaces.wheres[owner[0]].ground_m or 0.0, spot, tuple(levels[i] for i in owner))
+        for owner, spot in zip(owners, found.spots(found.best[worst_levels]), strict=True)
+    ]
+    ground = None
+    if surfaces.ground_level is not None:
+        (ground,) = found.spots([found.best[surfaces.ground_level]])
+        owners.append(range(surfaces.ground_level, surfaces.ground_level + 1))
+
+    changed = [[level for level in owner if levels[level].cautious_changes_outcome] for owner in owners]
+    cautious_points = [
+        found.cautious_best[max(each, key=lambda level: levels[level].cautious_index)] for each in changed if each
+    ]
+    near = ([found.near[level] for level in owner if level in found.near] for owner in owners)
+    near_points = [max(each, key=lambda point: found.index[point]) for each in near if each]
+
+    worst, cautious_worst = found.spots([found.index.argmax(), found.cautious_index.argmax()])
+    checks = [check for check in range(len(exposure.checks)) if exposure.applies[check, surfaces.place].any()]
+    applies = exposure.applies[:, surfaces.place[found.pool.surface]]
+    peaks = [np.where(applies[check], found.total[check], -1).argmax() for check in checks]
+    proposed = propose(surfaces, found.points, found.level, found.index, found.best, cautious_points)
+    return Assessment(
+        regime_id=site.regime.id,
+        engine_version=ENGINE_VERSION,
+        outcome=worst.outcome,
+        worst=worst,
+        peaks=tuple(found.spots(peaks, checks)),
+        ground=ground,
+        buildings=tuple(places[: len(site.buildings)]),
+        receptors=tuple(places[len(site.buildings) :]),
+        power_limit=found.power_limit(),
+        cautious_worst=cautious_worst,
+        cautious_changes=tuple(sorted(found.spots(cautious_points), key=lambda spot: -spot.cautious_index)),
+        near_field=tuple(sorted(found.spots(near_points), key=lambda spot: -spot.index)),
+        proposals=tuple(map(Proposal, found.spots(proposed), proposed.values())),
+        background_vm=exposure.background_vm,
+        notes=assumptions(site, exposure.background_vm),
+        warnings=doubts(site, surfaces.footprints),
+        source_notes=source_notes(site),
+        points_evaluated=found.search.points_evaluated,
+    )
+
+
+class _Findings:
+    """The pool of peaks that the searches reach. Every answer is read from this one pool, so they all agree."""
+
+    def __init__(self, site: Site) -> None:
+        self.site = site
+        self.exposure, self.surfaces = Exposure(site), Surfaces(site)
+        self.search = Search(self.exposure, self.surfaces)
+        near = self.search.near_field()
+        self.pool = pool = Samples.join([near, *self._climb()])
+
+        self.points = np.column_stack([pool.x, pool.y, self.surfaces.heights(pool.surface, pool.x, pool.y)])
+        self.level = self.surfaces.level[pool.surface]
+        self.indices = self.search.indices(pool.surface, pool.x, pool.y)
+        self.total = self.indices.applicant + self.indices.others
+        self.index = self.exposure.highest(self.indices)
+        cautious = self.search.indices(pool.surface, pool.x, pool.y, cautious=True)
+        self.cautious_index = np.maximum(self.exposure.highest(cautious), self.index)
+        self.best, self.cautious_best = self._best_by_level(self.index), self._best_by_level(self.cautious_index)
+        self.near = {int(self.level[point]): int(point) for point in np.argsort(self.index[: len(near)])}
+
+    def _climb(self) -> list[Samples]:
+        exposure, search = self.exposure, self.search
+        cautious = Goal(exposure.highest, every_surface=True, cautious=True)
+        goals = [Goal(exposure.highest, every_surface=True), *map(_total_of, range(len(exposure.checks)))]
+        if self.site.applicant is not None:
+            goals += [
+                Goal(lambda indices: indices.others[: exposure.national].max(axis=0)),
+                Goal(lambda indices: self._load(indices).max(axis=0)),
+            ]
+        *seeds, doubtful = search.seeds([*goals, cautious])
+        # The cautious model is followed to the top only where that could change an outcome, and at its own peak.
+        decisive = doubtful.value >= SEED_SHARE * min(float(doubtful.value.max()), MEASURE_ABOVE_INDEX)
+        tops = [search.climb(goal, each) for goal, each in zip(goals, seeds, strict=True)]
+        return [*tops, search.climb(cautious, doubtful.take(decisive)), doubtful.take(~decisive)]
+
+    def _load(self, indices: Indices) -> Singles:
+        """[check, point]: the applicant's index over the room that the others leave. Its power may grow by 1/load."""
+        national = self.exposure.national
+        return indices.applicant[:national] / np.maximum(1 - indices.others[:national], np.float32(1e-6))
+
+    def _best_by_level(self, values: Singles) -> Positions:
+        order = np.lexsort((-values, self.level))
+        return order[np.searchsorted(self.level[order], np.arange(len(self.surfaces.wheres)))]
+
+    def spots(self, points: Iterable[int | np.integer], checks: Iterable[int] = ()) -> list[Spot]:
+        chosen = np.fromiter(points, np.intp)
+        wheres = [self.surfaces.wheres[level] for level in self.level[chosen]]
+        return self.exposure.spots(self.points[chosen], wheres, list(checks))
+
+    def levels(self) -> list[Level]:
+        surfaces, surface, (x, y, z) = self.surfaces, self.pool.surface[self.best], self.points[self.best].T
+        e_vm = self.exposure.governing_e_vm(x, y, z, surfaces.place[surface], surfaces.walls(surface))
+        rows = np.column_stack([x, y, z, e_vm, self.index[self.best], self.cautious_index[self.cautious_best]]).tolist()
+        return [
+            Level(where.setting, where.floor, *row, near_field=level in self.near)  # type: ignore[misc]
+            for level, (where, row) in enumerate(zip(surfaces.wheres, rows, strict=True))
+        ]
+
+    def power_limit(self) -> PowerLimit | None:
+        """The binding point is where the applicant fills most of the room left, which need not be the site's peak."""
+        if self.site.applicant is None:
+            return None
+        others = self.indices.others[: self.exposure.national]
+        limit = PowerLimit(None, None, float(others.max()))
+        full = limit.index_without_applicant > OVER_ABOVE_INDEX
+        load = others if full else self._load(self.indices)
+        if not load.any():
+            return limit
+        check, point = np.unravel_index(load.argmax(), load.shape)
+        factor = 0.0 if full else 1 / float(load.max())
+        # The margin never asks a site that complies as declared to lower its power.
+        factor = max(factor * (1 - POWER_MARGIN), 1.0 if factor >= 1 else 0.0)
+        return replace(limit, factor=factor, binding=self.spots([point], [int(check)])[0])
+
+
+def _total_of(check: int) -> Goal:
+    return Goal(lambda indices: indices.applicant[check] + indices.others[check])

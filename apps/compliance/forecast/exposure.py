@@ -1,0 +1,234 @@
+"""A site's field judged by its regime: the index of each check, and each source's share (linee guida, §3 and §8)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from apps.compliance.forecast.antennas import FREE_SPACE_OHM, Antenna, Carrier, Model
+from apps.compliance.forecast.field import Channel, Field, Singles, as_points
+from apps.compliance.forecast.ranges import require
+from apps.compliance.forecast.results import CheckValue, Setting, Share, Spot
+from apps.compliance.forecast.site import Background, Site
+from apps.compliance.forecast.walls import NO_WALL, Wall
+from apps.compliance.patterns import Floats
+from apps.compliance.regimes import Averaging, Check, CheckKind, Place, Regime
+
+PLACES = tuple(Place)
+# The share of the index under which Allegato C leaves a source alone.
+NEGLIGIBLE_INDEX = 0.01
+
+
+def eirp_w(carrier: Carrier, check: Check) -> float:
+    """P·G averaged as the check asks."""
+    return carrier.mean_eirp_w(daily=check.averaging is Averaging.DAY)
+
+
+def index_weight(carrier: Carrier, check: Check) -> float:
+    """P·G / L², against the limit of the carrier's own band."""
+    return eirp_w(carrier, check) / check.threshold(carrier.frequency_mhz) ** 2
+
+
+def reach_m(antennas: Sequence[Antenna], regime: Regime, negligible_index: float = NEGLIGIBLE_INDEX) -> float:
+    """How far these antennas can still matter: beyond it they add under `negligible_index` to any national check.
+
+    It takes every main beam as pointing at the observer. Compare it with the distance to the nearest place evaluated.
+    """
+    require("Contributo trascurabile", negligible_index, 0, 1, above_low=True)
+    carriers = [carrier for antenna in antennas for carrier in antenna.carriers]
+    weight = max(sum(index_weight(carrier, check) for carrier in carriers) for check in regime.checks(Place.DWELLING))
+    return math.sqrt(FREE_SPACE_OHM * weight / negligible_index)
+
+
+def residual_vm(site: Site, background: Background) -> float:
+    """The part of a reading that the forecast does not already hold.
+
+    The sources on air are taken off at their 24-hour powers, the lower ones, and only within the probe's band. The
+    applicant's proposed antennas were not on air, so they never are.
+    """
+    changed = {antenna.source for antenna in site.replaced} | {site.applicant}
+    present = (*site.replaced, *(antenna for antenna in site.antennas if antenna.source not in changed))
+    field = Field([antenna for antenna in present if antenna.source in background.on_air], site.method)
+
+    def heard(_: Antenna, carrier: Carrier) -> float:
+        in_band = background.min_frequency_mhz <= carrier.frequency_mhz <= background.max_frequency_mhz
+        return min(carrier.mean_eirp_w(daily=True), carrier.mean_eirp_w()) if in_band else 0.0
+
+    modelled = float(field.sums([background.x], [background.y], [background.z], field.weights([heard]))[0, 0])
+    return math.sqrt(max(background.e_vm**2 - modelled, 0.0))
+
+
+def _lowest_threshold_vm(check: Check, low_mhz: float, high_mhz: float) -> float:
+    inside = (band.up_to_mhz for band in check.bands if low_mhz <= band.up_to_mhz <= high_mhz)
+    return min(check.threshold(frequency_mhz) for frequency_mhz in (low_mhz, high_mhz, *inside))
+
+
+@dataclass(frozen=True)
+class Where:
+    """What a point belongs to. `transmission` is the power that its walls let through, up to 400 MHz and above."""
+
+    setting: Setting
+    place: Place
+    ground_m: float | None = None
+    transmission: tuple[float, float] = (1.0, 1.0)
+    key: str | None = None
+    name: str = ""
+    floor: int | None = None
+    sensitive: bool = False
+
+
+@dataclass(frozen=True)
+class Indices:
+    """[check, point], zero where a check does not apply. `others` includes the background."""
+
+    applicant: Singles
+    others: Singles
+
+
+class Exposure:
+    """Evaluates a site's checks at any points. `checks` holds every check of the regime, the national ones first."""
+
+    def __init__(self, site: Site) -> None:
+        self.site = site
+        self.field = Field(site.antennas, site.method)
+        self.cautious_field = self.field.with_model(Model.CAUTIOUS)
+        by_place = [site.regime.checks(place, site.options) for place in PLACES]
+        found = dict.fromkeys(check for checks in by_place for check in checks)
+        self.checks = sorted(found, key=lambda check: check.kind is CheckKind.LOCAL)
+        self.national = sum(check.kind is not CheckKind.LOCAL for check in self.checks)
+        self.applies = np.array([[check in checks for checks in by_place] for check in self.checks])
+
+        # Of several readings, each check takes the one that weighs most on it, at every point of the site.
+        residuals = [(residual_vm(site, each), each) for each in site.backgrounds]
+        self.background_vm = max((e_vm for e_vm, _ in residuals), default=None)
+        self._background = [
+            max(
+                (
+                    ((e_vm / _lowest_threshold_vm(check, each.min_frequency_mhz, each.max_frequency_mhz)) ** 2, e_vm)
+                    for e_vm, each in residuals
+                ),
+                default=(0.0, 0.0),
+            )
+            for check in self.checks
+        ]
+        frequencies = {carrier.frequency_mhz for antenna in site.antennas for carrier in antenna.carriers}
+        self._thresholds_vm = [min(map(check.threshold, frequencies)) for check in self.checks]
+
+        # The attention value and the quality objective are the same sum, which is computed once.
+        sums = {(check.averaging, check.bands): check for check in self.checks}
+        self._sum_of_check = np.array([list(sums).index((check.averaging, check.bands)) for check in self.checks])
+        applicant = {site.applicant} & set(site.sources)
+        sides = (applicant, set(site.sources) - applicant)
+        self._weights = self.field.weights([_index_of(side, check) for side in sides for check in sums.values()])
+
+    def indices(
+        self,
+        x: Floats,
+        y: Floats,
+        z: Floats,
+        places: NDArray[np.intp],
+        walls: Singles | None,
+        *,
+        cautious: bool = False,
+    ) -> Indices:
+        """`places` are positions in `PLACES`, and `walls` is as in `Field.sums`."""
+        field = self.cautious_field if cautious else self.field
+        applicant, others = np.split(field.sums(x, y, z, self._weights, walls=walls), 2)
+        applies = self.applies.take(places, axis=1)
+        background = np.array([[index] for index, _ in self._background], np.float32)
+        return Indices(applicant[self._sum_of_check] * applies, (others[self._sum_of_check] + background) * applies)
+
+    def highest(self, indices: Indices) -> Singles:
+        """At each point, the highest index of the national checks."""
+        return (indices.applicant[: self.national] + indices.others[: self.national]).max(axis=0)
+
+    def governing_e_vm(
+        self, x: Floats, y: Floats, z: Floats, places: NDArray[np.intp], walls: Singles | None
+    ) -> Floats:
+        """At each point, the field at the powers of the national check with the highest index."""
+        indices = self.indices(x, y, z, places, walls)
+        governing = (indices.applicant + indices.others)[: self.national].argmax(axis=0)
+        weights = self.field.weights([_squared_field_of(set(self.site.sources), check) for check in self.checks])
+        squared = self.field.sums(x, y, z, weights, walls=walls) + [[e_vm**2] for _, e_vm in self._background]
+        return np.sqrt(squared[governing, np.arange(len(x))])
+
+    def spots(self, points: Floats, wheres: Sequence[Where], chosen: Sequence[int | None] = ()) -> list[Spot]:
+        """Each point in full. `chosen` names, by position in `checks`, the check to report instead of the highest."""
+        if not len(points):
+            return []
+        site, sources, (x, y, z) = self.site, self.site.sources, points.T
+        places = np.array([PLACES.index(where.place) for where in wheres])
+        walls = np.array([where.transmission for where in wheres], np.float32).T
+        channels = [
+            channel({source}, check)
+            for channel in (_index_of, _squared_field_of)
+            for check in self.checks
+            for source in sources
+        ]
+        sums = self.field.sums(x, y, z, self.field.weights(channels), walls=walls).astype(np.float64)
+        by_source, squared = sums.reshape(2, len(self.checks), len(sources), -1).transpose(0, 3, 1, 2)
+        background_index, background_vm = np.array(self._background).T
+        totals = (by_source.sum(axis=2) + background_index).tolist()
+        fields_vm = np.sqrt(squared.sum(axis=2) + background_vm**2).tolist()
+        cautious = self.highest(self.indices(x, y, z, places, walls, cautious=True)).tolist()
+        near = np.zeros(len(points), bool)
+        for antenna in site.antennas:
+            near |= np.linalg.norm(points - antenna.position, axis=1) <= antenna.near_field_m
+        ground_m = site.ground_at(x, y).tolist()
+
+        spots = []
+        for i, where in enumerate(wheres):
+            values = {
+                c: CheckValue(check.kind, check.label, check.averaging, self._thresholds_vm[c], e_vm, index)
+                for c, (check, e_vm, index) in enumerate(zip(self.checks, fields_vm[i], totals[i], strict=True))
+                if self.applies[c, places[i]]
+            }
+            highest, governing = max((value.index, c) for c, value in values.items() if c < self.national)
+            shown = chosen[i] if chosen else None
+            shown = governing if shown is None else shown
+            parts: list[tuple[str | None, float, float]] = list(
+                zip(sources, np.sqrt(squared[i, shown]).tolist(), by_source[i, shown].tolist(), strict=True)
+            )
+            if self.background_vm is not None:
+                parts.append((None, float(background_vm[shown]), float(background_index[shown])))
+            parts.sort(key=lambda part: -part[2])
+            total = values[shown].index or 1.0
+            spots.append(
+                Spot(
+                    x=float(x[i]),
+                    y=float(y[i]),
+                    z=float(z[i]),
+                    height_m=float(z[i]) - (ground_m[i] if where.ground_m is None else where.ground_m),
+                    setting=where.setting,
+                    place=where.place,
+                    key=where.key,
+                    name=where.name,
+                    floor=where.floor,
+                    sensitive=where.sensitive,
+                    check=values[shown],
+                    checks=tuple(values.values()),
+                    shares=tuple(Share(source, e_vm, index, index / total) for source, e_vm, index in parts),
+                    near_field=bool(near[i]),
+                    cautious_index=max(cautious[i], highest),
+                )
+            )
+        return spots
+
+
+def _index_of(sources: set[str] | set[str | None], check: Check) -> Channel:
+    return lambda antenna, carrier: index_weight(carrier, check) if antenna.source in sources else 0.0
+
+
+def _squared_field_of(sources: set[str] | set[str | None], check: Check) -> Channel:
+    return lambda antenna, carrier: eirp_w(carrier, check) if antenna.source in sources else 0.0
+
+
+def evaluate_points(
+    site: Site, points: ArrayLike, place: Place = Place.DWELLING, wall: Wall = NO_WALL
+) -> tuple[Spot, ...]:
+    """Every check and every source's share at each [x, y, z], for instance to compare with a measurement."""
+    array = as_points(points)
+    where = Where(Setting.POINT, Place(place), transmission=wall.transmission(site.rules_day))
+    return tuple(Exposure(site).spots(array, [where] * len(array)))

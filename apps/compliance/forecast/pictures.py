@@ -1,0 +1,213 @@
+"""The data behind a forecast's pictures: a map with isolines, sections along the beams, volumi di rispetto.
+
+Fields here are in the open air, with no wall attenuation. Maps and sections include the measured background.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from apps.compliance.errors import InputError
+from apps.compliance.forecast.antennas import Antenna, Method
+from apps.compliance.forecast.exposure import Exposure, index_weight
+from apps.compliance.forecast.field import Field
+from apps.compliance.forecast.grids import Axis
+from apps.compliance.forecast.places import BODY_HEIGHT_M, Ring
+from apps.compliance.forecast.ranges import require
+from apps.compliance.forecast.site import Site
+from apps.compliance.forecast.surfaces import Footprints, footprints
+from apps.compliance.patterns import Floats
+from apps.compliance.regimes import Check, CheckKind, Place
+from apps.compliance.snapshot import Snapshot
+
+MAX_PICTURE_POINTS = 9_000_000
+MAP_CELLS_PER_RADIUS = 300
+SECTION_COLUMNS, SECTION_ROWS = 600, 240
+
+
+@dataclass(frozen=True)
+class Isoline(Snapshot):
+    """The lines at one field, in the picture's own two coordinates. A closed line ends on its first point."""
+
+    e_vm: float
+    lines: tuple[Ring, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Raster:
+    """`e_vm[row, column]` at `y[row]`, `x[column]`, both evenly spaced and increasing."""
+
+    x: Floats
+    y: Floats
+    e_vm: Floats
+
+    def isolines(self, levels_vm: Iterable[float]) -> tuple[Isoline, ...]:
+        """One entry per level, with no lines where the field never crosses it. Vertices are to the centimetre."""
+        import contourpy
+
+        # Interpolating the logarithm follows a 1/d field much better between the nodes.
+        contours = contourpy.contour_generator(self.x, self.y, np.log(np.maximum(self.e_vm, 1e-12)))
+        isolines = []
+        for e_vm in levels_vm:
+            require("Livello dell'isolinea (V/m)", e_vm, 0, 1e5, above_low=True)
+            isolines.append(Isoline(e_vm, tuple(_ring(np.asarray(line)) for line in contours.lines(math.log(e_vm)))))
+        return tuple(isolines)
+
+
+@dataclass(frozen=True)
+class BuildingCut(Snapshot):
+    """Where a section passes through a building, in metres along the section."""
+
+    key: str
+    start_m: float
+    end_m: float
+    ground_m: float
+    roof_m: float
+    floors: int
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    """The vertical plane through a beam. The raster's x is metres from the antenna, negative behind; its y is z."""
+
+    antenna: Antenna
+    azimuth_deg: float
+    tilt_deg: float
+    raster: Raster
+    ground_m: Floats
+    buildings: tuple[BuildingCut, ...]
+
+
+@dataclass(frozen=True)
+class RespectVolume(Snapshot):
+    """The volume di rispetto: where one antenna alone exceeds a check.
+
+    Extents are from the antenna, along and across its beam's azimuth. `plan` is its shadow from above, as (x, y);
+    `side` is its cut through the beam, as (metres from the antenna, z).
+    """
+
+    name: str
+    sources: tuple[str, ...]
+    kind: CheckKind
+    label: str
+    x: float
+    y: float
+    z: float
+    azimuth_deg: float
+    front_m: float
+    back_m: float
+    left_m: float
+    right_m: float
+    above_m: float
+    below_m: float
+    plan: Ring
+    side: Ring
+
+
+def height_map(
+    site: Site, height_m: float = BODY_HEIGHT_M, *, step_m: float | None = None, daily: bool = False
+) -> Raster:
+    """The field at `height_m` above the ground, over the square around the site's radius."""
+    require("Altezza dal suolo (m)", height_m, 0, 1000)
+    require("Passo della mappa (m)", step_m, 0.01, 10_000)
+    step_m = step_m or site.radius_m / MAP_CELLS_PER_RADIUS
+    half = math.ceil(site.radius_m / step_m - 1e-9)
+    if (2 * half + 1) ** 2 > MAX_PICTURE_POINTS:
+        raise InputError("La mappa ha troppi punti: aumentare il passo o ridurre il raggio.")
+    axis = Axis(-half * step_m, half * step_m, step_m).values()
+    x, y = np.meshgrid(axis, axis)
+    return Raster(axis, axis, _field_vm(Exposure(site), x, y, site.ground_at(x, y) + height_m, daily))
+
+
+def beam_sections(site: Site, antennas: Sequence[Antenna] | None = None, *, daily: bool = False) -> tuple[Section, ...]:
+    """A section along each beam of `antennas`, by default the site's own, showing the field of the whole site."""
+    exposure, shapes = Exposure(site), footprints(site)
+    beams: dict[tuple[float, ...], Antenna] = {}
+    for antenna in site.own_antennas if antennas is None else antennas:
+        beams.setdefault((round(antenna.x), round(antenna.y), round(antenna.beam()[0])), antenna)
+    return tuple(_section(exposure, shapes, antenna, daily) for antenna in beams.values())
+
+
+def _section(exposure: Exposure, shapes: Footprints, antenna: Antenna, daily: bool) -> Section:
+    import shapely
+
+    site, (azimuth_deg, tilt_deg) = exposure.site, antenna.beam()
+    origin, heading = antenna.position[:2], np.array([np.sin(np.radians(azimuth_deg)), np.cos(np.radians(azimuth_deg))])
+    along = np.linspace(-site.radius_m / 5, site.radius_m, SECTION_COLUMNS + 1)
+    path = origin + along[:, None] * heading
+    crossings, crossed = shapely.get_parts(
+        shapely.intersection(shapes.shapes, shapely.LineString(path[[0, -1]])), return_index=True
+    )
+    cuts = []
+    for crossing, i in zip(crossings, crossed, strict=True):
+        if crossing.length > 0:
+            building, base_m = site.buildings[i], float(shapes.ground_m[i])
+            ends = (shapely.get_coordinates(crossing) - origin) @ heading
+            start_m, end_m, roof_m = float(ends.min()), float(ends.max()), base_m + building.roof_height_m
+            cuts.append(BuildingCut(building.key, start_m, end_m, base_m, roof_m, building.floor_count))
+    ground_m = site.ground_at(path[:, 0], path[:, 1])
+    bottom_m = min(ground_m.min(), antenna.z, *(cut.ground_m for cut in cuts))
+    top_m = max(ground_m.max(), antenna.z, *(cut.roof_m for cut in cuts))
+    levels_m = np.linspace(bottom_m, top_m + max(15.0, (top_m - bottom_m) / 2), SECTION_ROWS + 1)
+    x, y, z = np.broadcast_arrays(path[:, 0], path[:, 1], levels_m[:, None])
+    raster = Raster(along, levels_m, _field_vm(exposure, x.copy(), y.copy(), z.copy(), daily))
+    return Section(antenna, azimuth_deg, tilt_deg, raster, ground_m, tuple(sorted(cuts, key=lambda cut: cut.start_m)))
+
+
+def _field_vm(exposure: Exposure, x: Floats, y: Floats, z: Floats, daily: bool) -> Floats:
+    weights = exposure.field.weights([lambda _, carrier: carrier.mean_eirp_w(daily=daily)])
+    squared = exposure.field.sums(x, y, z, weights)[0] + (exposure.background_vm or 0.0) ** 2
+    return np.sqrt(squared, dtype=np.float64).reshape(x.shape)
+
+
+def respect_volumes(site: Site, antennas: Sequence[Antenna] | None = None) -> tuple[RespectVolume, ...]:
+    """For each of `antennas`, by default the site's own, its volumes for the limit and for the attention value.
+
+    Those of `antennas` that are n-plexed into one physical antenna give one volume together.
+    """
+    physical: dict[tuple[float, ...], list[Antenna]] = {}
+    for each in site.own_antennas if antennas is None else antennas:
+        physical.setdefault((*each.position, each.azimuth_deg % 360, each.mechanical_tilt_deg), []).append(each)
+    checks = site.regime.checks(Place.DWELLING)
+    return tuple(volume for shared in physical.values() for volume in _volumes(shared, checks, site.method))
+
+
+def _volumes(shared: Sequence[Antenna], checks: Sequence[Check], method: Method) -> Iterable[RespectVolume]:
+    """The index falls as 1/d², so in each direction the volume ends at the square root of the index at 1 m."""
+    antenna, field = shared[0], Field(shared, method)
+    azimuth_deg = antenna.beam()[0]
+    turn, rise = np.meshgrid(np.radians(np.arange(361.0)), np.radians(np.linspace(-90, 90, 721)))
+    bearing, flat = turn + math.radians(azimuth_deg), np.cos(rise)
+    east, north, up = flat * np.sin(bearing), flat * np.cos(bearing), np.sin(rise)
+    for check in checks:
+        weights = field.weights([lambda _, carrier, check=check: index_weight(carrier, check)])  # type: ignore[misc]
+        at_one_metre = field.sums(antenna.x + east, antenna.y + north, antenna.z + up, weights)
+        reach_m = np.sqrt(at_one_metre, dtype=np.float64).reshape(turn.shape)
+        ahead, right, high = reach_m * flat * np.cos(turn), reach_m * flat * np.sin(turn), reach_m * up
+        widest = (reach_m * flat).max(axis=0)
+        plan = np.column_stack([antenna.x + widest * np.sin(bearing[0]), antenna.y + widest * np.cos(bearing[0])])
+        side = np.column_stack([np.r_[ahead[:, 0], ahead[::-1, 180]], antenna.z + np.r_[high[:, 0], high[::-1, 180]]])
+        yield RespectVolume(
+            name=antenna.label,
+            sources=tuple(dict.fromkeys(each.source for each in shared)),
+            kind=check.kind,
+            label=check.label,
+            x=antenna.x,
+            y=antenna.y,
+            z=antenna.z,
+            azimuth_deg=azimuth_deg,
+            front_m=float(ahead.max()),
+            back_m=float(-ahead.min()),
+            left_m=float(-right.min()),
+            right_m=float(right.max()),
+            above_m=float(high.max()),
+            below_m=float(-high.min()),
+            plan=_ring(plan),
+            side=_ring(np.vstack([side, side[:1]])),
+        )
+
+
+def _ring(points: Floats) -> Ring:
+    return tuple(map(tuple, points.round(2).tolist()))

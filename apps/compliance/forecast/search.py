@@ -1,0 +1,174 @@
+"""The search for peaks over a site's surfaces.
+
+Surfaces are sampled at a fraction of the narrowest beam, as seen from each antenna, so every lobe is hit. From the
+best samples of each surface, a compass search then climbs to the top without leaving the surface.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from apps.compliance.forecast.antennas import Antenna
+from apps.compliance.forecast.exposure import Exposure, Indices
+from apps.compliance.forecast.field import Singles
+from apps.compliance.forecast.surfaces import Positions, Surfaces
+from apps.compliance.patterns import Floats
+
+SAMPLES_PER_BEAMWIDTH = 4
+VERTICAL_STEP_DEG = (0.2, 1.5)
+HORIZONTAL_STEP_DEG = (0.2, 15.0)
+# Between samples a lobe rises by less than this, so a sample lower than this share of the best cannot win.
+SEED_SHARE = 0.7
+SAMPLES_PER_BATCH = 250_000
+DIRECTIONS = 6
+MAX_CLIMBS = 30
+SHRINK = 0.4
+FINEST_STEP = 1 / 60
+GOLDEN_ANGLE_RAD = math.pi * (3 - math.sqrt(5))
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Points on surfaces, each standing for a cell of side `size_m`, with the value of some goal."""
+
+    surface: Positions
+    x: Floats
+    y: Floats
+    size_m: Floats
+    value: Singles
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+    def take(self, which: np.ndarray) -> "Samples":
+        return Samples(*(getattr(self, field.name)[which] for field in fields(self)))
+
+    @classmethod
+    def join(cls, parts: Sequence["Samples"]) -> "Samples":
+        return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Something to maximise, on every surface or only over the whole site."""
+
+    value: Callable[[Indices], Singles]
+    every_surface: bool = False
+    cautious: bool = False
+
+
+class Search:
+    def __init__(self, exposure: Exposure, surfaces: Surfaces) -> None:
+        self.exposure, self.surfaces = exposure, surfaces
+        self.points_evaluated = 0
+
+    def indices(self, surface: Positions, x: Floats, y: Floats, *, cautious: bool = False) -> Indices:
+        surfaces = self.surfaces
+        self.points_evaluated += len(x)
+        z = surfaces.heights(surface, x, y)
+        return self.exposure.indices(x, y, z, surfaces.place[surface], surfaces.walls(surface), cautious=cautious)
+
+    def seeds(self, goals: Sequence[Goal]) -> list[Samples]:
+        """For each goal, the samples worth climbing from."""
+        from apps.compliance.forecast.sampling import pick_seeds
+
+        found: list[list[Samples]] = [[] for _ in goals]
+        for surface, x, y, size_m in self._batches():
+            indices = {
+                model: self.indices(surface, x, y, cautious=model) for model in {goal.cautious for goal in goals}
+            }
+            for goal, parts in zip(goals, found, strict=True):
+                value = goal.value(indices[goal.cautious])
+                floor = 0.0 if goal.every_surface else max(SEED_SHARE * float(value.max()), 1e-30)
+                picked = pick_seeds(surface, x, y, size_m, value, SEED_SHARE, floor)
+                parts.append(Samples(surface, x, y, size_m, value).take(picked))
+        return [
+            seeds if goal.every_surface else seeds.take(seeds.value >= SEED_SHARE * seeds.value.max(initial=0))
+            for goal, seeds in zip(goals, map(Samples.join, found), strict=True)
+        ]
+
+    def climb(self, goal: Goal, seeds: Samples) -> Samples:
+        """Each seed moved to the top of its lobe. The compass turns at each step, so as to follow a curved ridge."""
+        x, y, value, step_m = seeds.x.copy(), seeds.y.copy(), seeds.value.copy(), seeds.size_m * 0.6
+        active = np.flatnonzero(step_m > 0)
+        for turn in range(MAX_CLIMBS):
+            if not len(active):
+                break
+            angles = turn * GOLDEN_ANGLE_RAD + np.arange(DIRECTIONS) * 2 * np.pi / DIRECTIONS
+            surface = seeds.surface[active].repeat(DIRECTIONS)
+            try_x = (x[active, None] + step_m[active, None] * np.cos(angles)).ravel()
+            try_y = (y[active, None] + step_m[active, None] * np.sin(angles)).ravel()
+            self.snap(surface, try_x, try_y)
+            tried = goal.value(self.indices(surface, try_x, try_y, cautious=goal.cautious))
+            best = tried.reshape(-1, DIRECTIONS).argmax(axis=1) + DIRECTIONS * np.arange(len(active))
+            stalled, better = tried[best] <= value[active] * 1.0002, tried[best] > value[active]
+            moved, to = active[better], best[better]
+            x[moved], y[moved], value[moved] = try_x[to], try_y[to], tried[to]
+            step_m[active[stalled]] *= SHRINK
+            # A seed gives up when what it could still gain, at its present step, would not make it its surface's best.
+            top = np.zeros(len(self.surfaces), np.float32)
+            np.maximum.at(top, seeds.surface, value)
+            fineness = step_m[active] / seeds.size_m[active]
+            hopeful = value[active] >= top[seeds.surface[active]] * (1 - np.maximum(fineness, 0.03))
+            active = active[hopeful & (fineness > FINEST_STEP)]
+        return Samples(seeds.surface, x, y, seeds.size_m, value)
+
+    def snap(self, surface: Positions, x: Floats, y: Floats) -> None:
+        from apps.compliance.forecast.sampling import snap
+
+        snap(self.surfaces.edges, self.surfaces.first_edge, self.surfaces.outline[surface], x, y)
+
+    def near_field(self) -> Samples:
+        """On each surface that enters an antenna's near field, its point nearest to that antenna."""
+        surfaces, reach_m = self.surfaces, dict[tuple[float, float, float], float]()
+        for antenna in surfaces.site.antennas:
+            at = (antenna.x, antenna.y, antenna.z)
+            reach_m[at] = max(reach_m.get(at, 0.0), antenna.near_field_m)
+        west, south, east, north = surfaces.bounds[surfaces.outline].T
+        parts = []
+        for (x0, y0, z0), radius_m in reach_m.items():
+            surface = np.flatnonzero(np.hypot(x0 - np.clip(x0, west, east), y0 - np.clip(y0, south, north)) <= radius_m)
+            x, y = np.full(len(surface), float(x0)), np.full(len(surface), float(y0))
+            self.snap(surface, x, y)
+            inside = (x - x0) ** 2 + (y - y0) ** 2 + (surfaces.heights(surface, x, y) - z0) ** 2 <= radius_m**2
+            parts.append(Samples(surface, x, y, np.zeros(len(x)), np.zeros(len(x), np.float32)).take(inside))
+        return Samples.join(parts)
+
+    def _batches(self) -> Iterator[tuple[Positions, Floats, Floats, Floats]]:
+        from apps.compliance.forecast.sampling import cover
+
+        surfaces = self.surfaces
+        outlines = (surfaces.edges, surfaces.first_edge, surfaces.bounds, surfaces.outline)
+        spans, emitters = self._spans(), np.unique([_emitter(antenna) for antenna in surfaces.site.antennas], axis=0)
+        first, out = 0, np.empty((4, SAMPLES_PER_BATCH))
+        while first < len(surfaces):
+            count, first = cover(*outlines, spans, emitters, first, out)
+            if count:
+                yield out[3, :count].astype(np.intp), out[0, :count], out[1, :count], out[2, :count]
+            else:
+                out = np.empty((4, 2 * out.shape[1]))
+
+    def _spans(self) -> Floats:
+        """Each surface's lowest and highest z, and its largest cell: on terrain, no larger than the terrain's."""
+        surfaces, site = self.surfaces, self.surfaces.site
+        spans = np.column_stack([surfaces.z, surfaces.z, np.full(len(surfaces), np.inf)])
+        if site.terrain is not None:
+            across, along = (part.ravel() for part in np.mgrid[0:1:17j, 0:1:17j])
+            for surface in np.flatnonzero(np.isnan(surfaces.z)):
+                west, south, east, north = surfaces.bounds[surfaces.outline[surface]]
+                x, y = west + across * (east - west), south + along * (north - south)
+                z = surfaces.heights(np.full(len(x), surface), x, y)
+                spans[surface] = z.min(), z.max(), max(site.terrain.step_m, site.radius_m / 300)
+        return spans
+
+
+def _emitter(antenna: Antenna) -> list[float]:
+    """Position, axis, and the vertical and horizontal angular steps that its narrowest beams need, in radians."""
+    patterns = [carrier.tilted_pattern for carrier in antenna.carriers]
+    vertical_deg = min(pattern.vertical_beamwidth_deg or 360.0 for pattern in patterns) / SAMPLES_PER_BEAMWIDTH
+    horizontal_deg = min(pattern.horizontal_beamwidth_deg or 360.0 for pattern in patterns) / SAMPLES_PER_BEAMWIDTH
+    vertical_deg = min(vertical_deg, horizontal_deg)
+    steps_deg = np.clip(vertical_deg, *VERTICAL_STEP_DEG), np.clip(horizontal_deg, *HORIZONTAL_STEP_DEG)
+    return [*antenna.position, *(antenna.frame[2] + 0.0), *np.radians(steps_deg)]
