@@ -116,7 +116,8 @@ class _Findings:
     def _load(self, indices: Indices) -> Singles:
         """[check, point]: the applicant's index over the room that the others leave. Its power may grow by 1/load."""
         national = self.exposure.national
-        return indices.applicant[:national] / np.maximum(1 - indices.others[:national], np.float32(1e-6))
+        room = np.maximum(1 - indices.others[:national], 1e-6)
+        return np.divide(indices.applicant[:national], room, dtype=np.float32)
 
     def _best_by_level(self, values: Singles) -> Positions:
         order = np.lexsort((-values, self.level))

@@ -21,7 +21,7 @@ def kernel(*, fastmath: bool = False) -> Callable[[Callable[..., Any]], Any]:
     """Compile on first use. Numba caches in NUMBA_CACHE_DIR, else beside the source, else in the user's cache."""
 
     def decorate(function: Callable[..., Any]) -> Any:
-        options = {"nogil": True, "fastmath": fastmath, "error_model": "numpy"}
+        options: dict[str, Any] = {"nogil": True, "fastmath": fastmath, "error_model": "numpy"}
         try:
             return numba.njit(cache=True, **options)(function)
         except RuntimeError:  # none of those folders can be written: compile once per process

@@ -1,7 +1,7 @@
 """A site's field judged by its regime: the index of each check, and each source's share (linee guida, §3 and §8)."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -119,9 +119,9 @@ class Exposure:
         # The attention value and the quality objective are the same sum, which is computed once.
         sums = {(check.averaging, check.bands): check for check in self.checks}
         self._sum_of_check = np.array([list(sums).index((check.averaging, check.bands)) for check in self.checks])
-        applicant = {site.applicant} & set(site.sources)
+        applicant = {source for source in site.sources if source == site.applicant}
         sides = (applicant, set(site.sources) - applicant)
-        self._weights = self.field.weights([_index_of(side, check) for side in sides for check in sums.values()])
+        self._weights = self.field.weights([index_of(side, check) for side in sides for check in sums.values()])
 
     def indices(
         self,
@@ -163,7 +163,7 @@ class Exposure:
         walls = np.array([where.transmission for where in wheres], np.float32).T
         channels = [
             channel({source}, check)
-            for channel in (_index_of, _squared_field_of)
+            for channel in (index_of, _squared_field_of)
             for check in self.checks
             for source in sources
         ]
@@ -217,11 +217,12 @@ class Exposure:
         return spots
 
 
-def _index_of(sources: set[str] | set[str | None], check: Check) -> Channel:
+def index_of(sources: Container[str], check: Check) -> Channel:
+    """The channel that sums these sources' contributions to a check."""
     return lambda antenna, carrier: index_weight(carrier, check) if antenna.source in sources else 0.0
 
 
-def _squared_field_of(sources: set[str] | set[str | None], check: Check) -> Channel:
+def _squared_field_of(sources: Container[str], check: Check) -> Channel:
     return lambda antenna, carrier: eirp_w(carrier, check) if antenna.source in sources else 0.0
 
 

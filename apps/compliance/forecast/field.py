@@ -69,8 +69,8 @@ class Field:
         from apps.compliance.forecast.compiled import in_threads
         from apps.compliance.forecast.kernel import accumulate
 
-        xs, ys, zs = (np.require(values, np.float64, "CW").ravel() for values in (x, y, z))
-        through = _IN_THE_OPEN if walls is None else np.require(walls, np.float32, "CW")
+        xs, ys, zs = (np.require(values, np.float64, ["C", "W"]).ravel() for values in (x, y, z))
+        through = _IN_THE_OPEN if walls is None else np.require(walls, np.float32, ["C", "W"])
         count, tables = len(xs), self.tables
         # The kernel checks no bounds.
         if not count == len(ys) == len(zs) or through.shape not in ((2, 0), (2, count)):
@@ -83,7 +83,7 @@ class Field:
         floor = LOG2_GAIN_PER_DB * (DEEPEST_LOSS_DB if cap_db is None else min(cap_db, DEEPEST_LOSS_DB))
         layout = (tables.frames, tables.rows_per_deg, tables.first_lobe, tables.lobes, tables.peaks_deg, tables.table)
         options = (self.method.model is Model.CAUTIOUS, floor, MIN_DISTANCE_M, AXIS_TOLERANCE_RAD)
-        weights = np.require(weights, np.float32, "CW")
+        weights = np.require(weights, np.float32, ["C", "W"])
         out = np.zeros((weights.shape[1], count), np.float32)
 
         def run(start: int) -> None:

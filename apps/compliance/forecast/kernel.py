@@ -26,14 +26,16 @@ ATAN = (0.999999437, -0.333301067, 0.199485090, -0.139158023, 0.096562565, -0.05
 EXP2 = (0.999999896, 0.693154620, 0.240140770, 0.055863283, 0.008946215, 0.001895107)
 
 
-@intrinsic
-def _as_float(typing_context: Any, bits: Any) -> Any:
+def _bitcast(typing_context: Any, bits: Any) -> Any:
     """The float32 whose bits are this uint32's."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.bitcast(arguments[0], context.get_value_type(numba.float32))
 
     return numba.float32(numba.uint32), generate
+
+
+_as_float: Any = intrinsic(_bitcast)
 
 
 @numba.njit(inline="always")

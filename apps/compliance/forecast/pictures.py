@@ -11,7 +11,7 @@ import numpy as np
 
 from apps.compliance.errors import InputError
 from apps.compliance.forecast.antennas import Antenna, Method
-from apps.compliance.forecast.exposure import Exposure, index_weight
+from apps.compliance.forecast.exposure import Exposure, index_of
 from apps.compliance.forecast.field import Field
 from apps.compliance.forecast.grids import Axis
 from apps.compliance.forecast.places import BODY_HEIGHT_M, Ring
@@ -182,7 +182,7 @@ def _volumes(shared: Sequence[Antenna], checks: Sequence[Check], method: Method)
     bearing, flat = turn + math.radians(azimuth_deg), np.cos(rise)
     east, north, up = flat * np.sin(bearing), flat * np.cos(bearing), np.sin(rise)
     for check in checks:
-        weights = field.weights([lambda _, carrier, check=check: index_weight(carrier, check)])  # type: ignore[misc]
+        weights = field.weights([index_of({each.source for each in shared}, check)])
         at_one_metre = field.sums(antenna.x + east, antenna.y + north, antenna.z + up, weights)
         reach_m = np.sqrt(at_one_metre, dtype=np.float64).reshape(turn.shape)
         ahead, right, high = reach_m * flat * np.cos(turn), reach_m * flat * np.sin(turn), reach_m * up

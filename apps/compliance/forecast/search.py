@@ -12,7 +12,7 @@ import numpy as np
 
 from apps.compliance.forecast.antennas import Antenna
 from apps.compliance.forecast.exposure import Exposure, Indices
-from apps.compliance.forecast.field import Singles
+from apps.compliance.forecast.field import Channel, Singles
 from apps.compliance.forecast.surfaces import Positions, Surfaces
 from apps.compliance.patterns import Floats
 
@@ -22,7 +22,9 @@ HORIZONTAL_STEP_DEG = (0.2, 15.0)
 # Between samples a lobe rises by less than this, so a sample lower than this share of the best cannot win.
 SEED_SHARE = 0.7
 SAMPLES_PER_BATCH = 250_000
-DIRECTIONS = 6
+ALIGNED = np.array([1, 1j, -1, -1j])
+TURNING = np.exp(2j * np.pi * np.arange(3) / 3)
+DIRECTIONS = len(ALIGNED) + len(TURNING)
 MAX_CLIMBS = 30
 SHRINK = 0.4
 FINEST_STEP = 1 / 60
@@ -63,6 +65,8 @@ class Search:
     def __init__(self, exposure: Exposure, surfaces: Surfaces) -> None:
         self.exposure, self.surfaces = exposure, surfaces
         self.points_evaluated = 0
+        self._masts = np.unique([complex(antenna.x, antenna.y) for antenna in exposure.site.antennas])
+        self._mast_weights = exposure.field.weights([_power_on(mast) for mast in self._masts])
 
     def indices(self, surface: Positions, x: Floats, y: Floats, *, cautious: bool = False) -> Indices:
         surfaces = self.surfaces
@@ -90,16 +94,23 @@ class Search:
         ]
 
     def climb(self, goal: Goal, seeds: Samples) -> Samples:
-        """Each seed moved to the top of its lobe. The compass turns at each step, so as to follow a curved ridge."""
+        """Each seed moved to the top of its lobe.
+
+        A pattern's ridges run towards its antenna or round it, and are too sharp for steps in any other direction. So
+        four directions are aligned with the strongest antenna; the others turn at each step.
+        """
+        origin = self._strongest_antenna(seeds)
         x, y, value, step_m = seeds.x.copy(), seeds.y.copy(), seeds.value.copy(), seeds.size_m * 0.6
         active = np.flatnonzero(step_m > 0)
         for turn in range(MAX_CLIMBS):
             if not len(active):
                 break
-            angles = turn * GOLDEN_ANGLE_RAD + np.arange(DIRECTIONS) * 2 * np.pi / DIRECTIONS
+            here = x[active] + 1j * y[active]
+            outward = np.exp(1j * np.angle(here - origin[active]))
+            compass = np.r_[ALIGNED, TURNING * np.exp(1j * (turn + 1) * GOLDEN_ANGLE_RAD)]
+            tries = (here[:, None] + (step_m[active] * outward)[:, None] * compass).ravel()
             surface = seeds.surface[active].repeat(DIRECTIONS)
-            try_x = (x[active, None] + step_m[active, None] * np.cos(angles)).ravel()
-            try_y = (y[active, None] + step_m[active, None] * np.sin(angles)).ravel()
+            try_x, try_y = tries.real.copy(), tries.imag.copy()
             self.snap(surface, try_x, try_y)
             tried = goal.value(self.indices(surface, try_x, try_y, cautious=goal.cautious))
             best = tried.reshape(-1, DIRECTIONS).argmax(axis=1) + DIRECTIONS * np.arange(len(active))
@@ -114,6 +125,11 @@ class Search:
             hopeful = value[active] >= top[seeds.surface[active]] * (1 - np.maximum(fineness, 0.03))
             active = active[hopeful & (fineness > FINEST_STEP)]
         return Samples(seeds.surface, x, y, seeds.size_m, value)
+
+    def _strongest_antenna(self, seeds: Samples) -> np.ndarray:
+        """For each seed, x + iy of the mast that gives it the highest field."""
+        z = self.surfaces.heights(seeds.surface, seeds.x, seeds.y)
+        return self._masts[self.exposure.field.sums(seeds.x, seeds.y, z, self._mast_weights).argmax(axis=0)]
 
     def snap(self, surface: Positions, x: Floats, y: Floats) -> None:
         from apps.compliance.forecast.sampling import snap
@@ -162,6 +178,10 @@ class Search:
                 z = surfaces.heights(np.full(len(x), surface), x, y)
                 spans[surface] = z.min(), z.max(), max(site.terrain.step_m, site.radius_m / 300)
         return spans
+
+
+def _power_on(mast: complex) -> Channel:
+    return lambda antenna, carrier: carrier.mean_eirp_w() if complex(antenna.x, antenna.y) == mast else 0.0
 
 
 def _emitter(antenna: Antenna) -> list[float]:
