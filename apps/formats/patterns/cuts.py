@@ -18,7 +18,7 @@ _EDGE_DEG = 0.01
 
 def check_rows(raw: RawCut, plane: str) -> None:
     """Refuse a cut with too few or too many rows, impossible angles, or values that its scale cannot have."""
-    if not MIN_POINTS <= len({wrap_deg(angle) for angle in raw.angles_deg}) or len(raw.values) > MAX_POINTS:
+    if len({wrap_deg(angle) for angle in raw.angles_deg}) < MIN_POINTS or len(raw.values) > MAX_POINTS:
         raise FormatError(f"il diagramma {plane} deve avere da {MIN_POINTS} a {MAX_POINTS} angoli.")
     first, last = min(raw.angles_deg), max(raw.angles_deg)
     if first < -360 or last > 360 or last - first > 360 + _EDGE_DEG:
@@ -28,8 +28,8 @@ def check_rows(raw: RawCut, plane: str) -> None:
     low, high = min(raw.values), max(raw.values)
     if raw.scale in (Scale.FIELD, Scale.POWER) and not (low >= 0 and 0 < high <= 1.05):
         raise FormatError(
-            f"il diagramma {plane} è dichiarato in rapporti lineari (E/E0), che vanno da 0 a 1, ma i suoi valori vanno da "
-            f"{italian(low)} a {italian(high)}: se sono in dB correggere l'unità indicata nel file."
+            f"il diagramma {plane} è dichiarato in rapporti lineari (E/E0), che vanno da 0 a 1, ma i suoi valori "
+            f"vanno da {italian(low)} a {italian(high)}: se sono in dB correggere l'unità indicata nel file."
         )
 
 

@@ -18,6 +18,7 @@ from apps.compliance.patterns import (
     rounded,
     signed_deg,
 )
+from apps.formats.patterns.cuts import whole_vertical
 from apps.formats.patterns.raw import RawCut, RawPattern, Scale
 
 T = TypeVar("T")
@@ -161,7 +162,7 @@ def _power_below(cut: Cut) -> float:
     return float(np.sum(10 ** (-cut.loss_db(np.arange(0.1, 90, 0.1)) / 10)))
 
 
-def about_vertical(pattern: Pattern, *, sense_known: bool = True) -> Question[Pattern]:
+def about_vertical(pattern: Pattern, raw: RawPattern) -> Question[Pattern]:
     """Whether the vertical angles start at the front horizon and run downward."""
     cut, tilt, written = pattern.vertical, pattern.peak_tilt_deg, Answer(pattern)
     if tilt is None:
@@ -180,7 +181,7 @@ def about_vertical(pattern: Pattern, *, sense_known: bool = True) -> Question[Pa
             f"Il fascio principale del diagramma verticale è alle spalle dell'antenna e davanti l'attenuazione è di "
             f"almeno {rounded(in_front)} dB: gli angoli sembrano spostati di 180°, e il campo sarebbe sottostimato."
         )
-        return Question((*_turned(pattern, 180), written), doubt)
+        return Question((*_halved(pattern, raw.vertical_beamwidth_deg), *_turned(pattern, 180), written), doubt)
 
     flipped = Answer(
         replace(pattern, vertical=cut.mirrored()),
@@ -198,7 +199,7 @@ def about_vertical(pattern: Pattern, *, sense_known: bool = True) -> Question[Pa
         )
         return Question((flipped, written), doubt)
     below = np.arange(0.0, 90.5, 0.5)
-    if not sense_known and np.abs(cut.loss_db(below) - cut.loss_db(-below)).max() > _ZERO_DB:
+    if not raw.vertical_sense_known and np.abs(cut.loss_db(below) - cut.loss_db(-below)).max() > _ZERO_DB:
         doubt = (
             "La tabella non dice se gli angoli verticali positivi sono sotto o sopra l'orizzonte, e il diagramma non "
             "è simmetrico. Così com'è scritta, i positivi sono intesi verso il basso."
@@ -227,6 +228,31 @@ def _turned(pattern: Pattern, horizon_deg: float) -> tuple[Answer[Pattern], ...]
     )
 
 
+def _halved(pattern: Pattern, stated_beamwidth_deg: float | None) -> tuple[Answer[Pattern], ...]:
+    """Some programs spread the front half over all 360 rows, which makes the beam twice as wide as the file states."""
+    found = pattern.vertical_beamwidth_deg
+    if not (found and stated_beamwidth_deg and 1.7 < found / stated_beamwidth_deg < 2.3):
+        return ()
+    warnings = list(pattern.warnings)
+    front = Cut.from_points((angle / 2 - 90 for angle in pattern.vertical.angles_deg), pattern.vertical.losses_db)
+    cut = whole_vertical(front, pattern.horizontal, warnings)
+    halved = replace(pattern, vertical=cut, warnings=tuple(warnings))
+    label = "Verticale a mezzo grado per riga"
+    explanation = (
+        "Le righe del diagramma verticale coprono il solo semipiano frontale: così l'apertura del fascio è quella che "
+        f"il file dichiara ({rounded(stated_beamwidth_deg)}°). Si va"
+    )
+    return _lower_beam_first(
+        Answer(halved, "vertical-halved", label, f"{explanation} dal cielo al suolo."),
+        Answer(
+            replace(halved, vertical=cut.mirrored()),
+            "vertical-halved-flipped",
+            f"{label}, capovolto",
+            f"{explanation} dal suolo al cielo.",
+        ),
+    )
+
+
 def about_horizontal(pattern: Pattern) -> Question[Pattern]:
     """Whether the horizontal angles start at boresight, and not a quarter or half turn from it."""
     peak, written = pattern.peak_azimuth_deg, Answer(pattern)
@@ -242,7 +268,8 @@ def about_horizontal(pattern: Pattern) -> Question[Pattern]:
         f"La direzione di puntamento dell'antenna è quella che il file indica con {quarter}°.",
     )
     doubt = (
-        f"Il fascio orizzontale punta a {rounded(peak)}° e a 0° l'attenuazione è di {rounded(pattern.horizontal.at(0))} "
-        "dB: se il file non è riferito al nord, il campo davanti all'antenna sarebbe sottostimato."
+        f"Il fascio orizzontale punta a {rounded(peak)}° e a 0° l'attenuazione è di "
+        f"{rounded(pattern.horizontal.at(0))} dB: se il file non è riferito al nord, il campo davanti all'antenna "
+        "sarebbe sottostimato."
     )
     return Question((turned, written), doubt)

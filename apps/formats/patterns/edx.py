@@ -12,7 +12,7 @@ from apps.formats.errors import FormatError
 from apps.formats.patterns.lines import Line, check_last_value, number
 from apps.formats.patterns.raw import MAX_POINTS, Member, RawCut, RawPattern, Scale, check_count
 
-_HEADER = re.compile(r"['‘’](.{0,200})['‘’][ ,;]+(\S+?)[ ,;]+(\d)")
+_HEADER = re.compile(r"['‘’](.{0,200})['‘’][ ,;]+([^ ,;]+(?:,\d+)??)[ ,;]+(\d)")
 _END_OF_HORIZONTAL = re.compile(r"999(?:\.0*)?")
 _SCALES = {"1": Scale.FIELD, "2": Scale.RELATIVE_DB}
 

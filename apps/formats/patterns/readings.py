@@ -89,7 +89,7 @@ def inspect(raw: RawPattern) -> Inspection:
             if readings:
                 continue  # an alternative that gives no possible antenna
             raise FormatError(str(fault)) from fault
-        vertical = doubts.about_vertical(pattern, sense_known=raw.vertical_sense_known)
+        vertical = doubts.about_vertical(pattern, raw)
         for upright in vertical.answers:
             horizontal = doubts.about_horizontal(upright.value)
             raised = tuple(question.doubt for question in (values, vertical, horizontal) if question.doubt)
