@@ -1,0 +1,1 @@
+"""The agency, comuni, gestori, users, roles, who sees what, and the audit trail."""

@@ -1,0 +1,6 @@
+from apps.accounts.models.agency import Agency
+from apps.accounts.models.audit import AuditEvent
+from apps.accounts.models.organisations import Body, Comune, Gestore
+from apps.accounts.models.users import ApiToken, User
+
+__all__ = ["Agency", "ApiToken", "AuditEvent", "Body", "Comune", "Gestore", "User"]

@@ -1,0 +1,66 @@
+"""API tokens: made, checked and revoked."""
+
+import hashlib
+import secrets
+from datetime import timedelta
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from drf_spectacular.extensions import OpenApiAuthenticationExtension
+from rest_framework.authentication import BaseAuthentication, get_authorization_header
+from rest_framework.exceptions import AuthenticationFailed
+from rest_framework.request import Request
+
+from apps.accounts import audit
+from apps.accounts.models import ApiToken, User
+
+LAST_USE_PRECISION = timedelta(minutes=10)
+
+
+def _digest(secret: bytes) -> str:
+    """A plain hash is enough: the secret is 256 random bits, not a password."""
+    return hashlib.sha256(secret).hexdigest()
+
+
+def create_token(user: User, name: str) -> tuple[ApiToken, str]:
+    """A new token and its secret, which cannot be read again."""
+    secret = f"dm381_{secrets.token_urlsafe(32)}"
+    return audit.save(user, ApiToken(user=user, name=name, digest=_digest(secret.encode()))), secret
+
+
+@transaction.atomic
+def revoke_token(actor: User, token: ApiToken) -> None:
+    token = audit.locked(token)
+    if token.revoked_at is None:
+        token.revoked_at = timezone.now()
+        audit.save(actor, token, _("Revoca"))
+
+
+class TokenAuthentication(BaseAuthentication):
+    """`Authorization: Bearer <token>`; the scheme may also be written `Token`."""
+
+    def authenticate(self, request: Request) -> tuple[User, ApiToken] | None:
+        scheme, _space, secret = get_authorization_header(request).partition(b" ")
+        if scheme.lower() not in (b"bearer", b"token"):
+            return None
+        valid = ApiToken.objects.filter(digest=_digest(secret.strip()), revoked_at=None, user__is_active=True)
+        token = valid.select_related("user__gestore", "user__body").first()
+        if token is None:
+            raise AuthenticationFailed(_("Il token non è valido o è stato revocato."))
+        now = timezone.now()
+        if token.last_used_at is None or now - token.last_used_at > LAST_USE_PRECISION:
+            ApiToken.objects.filter(pk=token.pk).update(last_used_at=now)
+        return token.user, token
+
+    def authenticate_header(self, request: Request) -> str:
+        return "Bearer"
+
+
+class TokenScheme(OpenApiAuthenticationExtension):
+    target_class = TokenAuthentication
+    name = "token"
+
+    def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
+        return {"type": "http", "scheme": "bearer"}

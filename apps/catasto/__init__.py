@@ -1,0 +1,1 @@
+"""Sites, impianti, antennas, carriers, patterns, receptors, buildings and terrain."""

@@ -1,0 +1,18 @@
+from apps.catasto.models.configurations import Antenna, Carrier, Configuration, PowerLimit, Technology
+from apps.catasto.models.impianti import Impianto, Service
+from apps.catasto.models.patterns import AntennaPattern
+from apps.catasto.models.receptors import Receptor
+from apps.catasto.models.sites import Site
+
+__all__ = [
+    "Antenna",
+    "AntennaPattern",
+    "Carrier",
+    "Configuration",
+    "Impianto",
+    "PowerLimit",
+    "Receptor",
+    "Service",
+    "Site",
+    "Technology",
+]

@@ -1,0 +1,200 @@
+"""What an impianto emits: dated configurations, each with antennas, each with carriers."""
+
+from datetime import date
+from typing import Self
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import Comune, Gestore
+from apps.accounts.visibility import ChildQuerySet, VisibleQuerySet
+from apps.catasto.models.impianti import Impianto
+from apps.catasto.models.patterns import AntennaPattern
+from apps.common.models import Record
+from apps.common.validators import between, positive_up_to
+from apps.formats.numbers import format_number
+
+MAX_POWER_W = 10_000_000
+
+
+class ConfigurationQuerySet(VisibleQuerySet["Configuration"]):
+    def for_gestore(self, gestore: Gestore) -> Self:
+        return self.filter(impianto__gestore=gestore)
+
+    def for_territory(self, comuni: models.QuerySet[Comune]) -> Self:
+        return self.filter(impianto__site__comune__in=comuni)
+
+    def on_air(self, day: date) -> Self:
+        """Those that were transmitting on `day`: at most one for each impianto."""
+        return self.filter(
+            models.Q(active_from=None) | models.Q(active_from__lte=day),
+            models.Q(active_until=None) | models.Q(active_until__gt=day),
+            state__in=(Configuration.State.ACTIVE, Configuration.State.SUPERSEDED),
+        )
+
+
+class Configuration(Record):
+    """It is on air from `active_from` (unknown, if empty) to the day before `active_until`."""
+
+    class State(models.TextChoices):
+        PROPOSED = "proposed", _("Proposta")
+        AUTHORISED = "authorised", _("Autorizzata")
+        ACTIVE = "active", _("Attiva")
+        SUPERSEDED = "superseded", _("Cessata")
+        DISCARDED = "discarded", _("Non realizzata")
+
+    impianto = models.ForeignKey(Impianto, models.PROTECT, related_name="configurations", verbose_name=_("impianto"))
+    state = models.CharField(_("stato"), max_length=12, choices=State, default=State.PROPOSED)
+    reference = models.CharField(_("titolo autorizzativo"), max_length=200, blank=True)
+    authorised_on = models.DateField(_("autorizzata il"), null=True, blank=True)
+    active_from = models.DateField(_("attiva dal"), null=True, blank=True)
+    active_until = models.DateField(_("cessata il"), null=True, blank=True)
+    shares_antennas_with = models.ForeignKey(
+        Impianto, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("n-plexing con")
+    )
+    declared_power_w = models.FloatField(
+        _("potenza totale in antenna (W)"),
+        null=True,
+        blank=True,
+        validators=positive_up_to(MAX_POWER_W),
+        help_text=_("Vale finché non sono descritte le portanti."),
+    )
+
+    objects = ConfigurationQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("configurazione")
+        verbose_name_plural = _("configurazioni")
+        ordering = ("-pk",)
+        constraints = [
+            models.UniqueConstraint(
+                fields=["impianto"],
+                condition=models.Q(state="active"),
+                name="one_active_configuration",
+                violation_error_message=_("L'impianto ha già una configurazione attiva."),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.impianto} ({self.get_state_display().lower()})"
+
+    def clean(self) -> None:
+        if self.active_from and self.active_until and self.active_until < self.active_from:
+            raise ValidationError({"active_until": _("La cessazione non può precedere l'attivazione.")})
+
+    def total_power_w(self) -> float | None:
+        """Watts into the antennas, or None if any carrier's is unknown. Prefetch `antennas__carriers`."""
+        powers = [carrier.power_w for antenna in self.antennas.all() for carrier in antenna.carriers.all()]
+        if not powers:
+            return self.declared_power_w
+        return None if None in powers else sum(power for power in powers if power is not None)
+
+
+class AntennaQuerySet(ChildQuerySet["Antenna"]):
+    parent = "configuration"
+
+
+class Antenna(Record):
+    """Empty figures are those that an imported register did not have."""
+
+    configuration = models.ForeignKey(Configuration, models.CASCADE, related_name="antennas")
+    label = models.CharField(_("settore o nome"), max_length=60)
+    model = models.CharField(_("tipo di antenna"), max_length=200, blank=True)
+    size_m = models.FloatField(_("dimensione massima (m)"), null=True, blank=True, validators=positive_up_to(400))
+    height_m = models.FloatField(
+        _("altezza del centro elettrico dal suolo (m)"), null=True, blank=True, validators=positive_up_to(500)
+    )
+    azimuth_deg = models.FloatField(_("azimut (° dal Nord geografico)"), null=True, blank=True, validators=between(0, 360))
+    mechanical_tilt_deg = models.FloatField(
+        _("tilt meccanico (°, positivo in basso)"), default=0, validators=between(-90, 90)
+    )
+    east_m = models.FloatField(_("spostamento a Est del sito (m)"), default=0, validators=between(-500, 500))
+    north_m = models.FloatField(_("spostamento a Nord del sito (m)"), default=0, validators=between(-500, 500))
+
+    objects = AntennaQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("antenna")
+        verbose_name_plural = _("antenne")
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return self.label
+
+
+class Technology(models.TextChoices):
+    GSM = "gsm", "GSM"
+    UMTS = "umts", "UMTS"
+    LTE = "lte", "LTE"
+    NR = "nr", "5G NR"
+    FM = "fm", "FM"
+    AM = "am", "AM"
+    DAB = "dab", "DAB"
+    DVB = "dvb", "DVB-T"
+    OTHER = "other", _("Altra")
+
+
+class CarrierQuerySet(ChildQuerySet["Carrier"]):
+    parent = "antenna"
+
+
+class Carrier(Record):
+    """`power_w` is always the power into the antenna; where ERP was filed it is derived, and `erp_w` is kept."""
+
+    antenna = models.ForeignKey(Antenna, models.CASCADE, related_name="carriers")
+    frequency_mhz = models.FloatField(_("frequenza (MHz)"), validators=between(0.1, 300_000))
+    bandwidth_mhz = models.FloatField(_("banda (MHz)"), null=True, blank=True, validators=positive_up_to(10_000))
+    technology = models.CharField(_("tecnologia"), max_length=10, choices=Technology, blank=True)
+    power_w = models.FloatField(_("potenza in antenna (W)"), null=True, blank=True, validators=positive_up_to(MAX_POWER_W))
+    erp_w = models.FloatField(_("ERP (W)"), null=True, blank=True, validators=positive_up_to(100 * MAX_POWER_W))
+    gain_dbi = models.FloatField(_("guadagno (dBi)"), null=True, blank=True, validators=between(-30, 80))
+    electrical_tilt_deg = models.FloatField(_("tilt elettrico (°)"), null=True, blank=True, validators=between(-45, 45))
+    electrical_tilt_max_deg = models.FloatField(
+        _("tilt elettrico massimo, se variabile (°)"), null=True, blank=True, validators=between(-45, 45)
+    )
+    alpha24 = models.FloatField("α24", null=True, blank=True, validators=positive_up_to(1))
+    f_tdc = models.FloatField("F_TDC", default=1, validators=positive_up_to(1))
+    f_pr = models.FloatField("F_PR", default=1, validators=positive_up_to(1))
+    pattern = models.ForeignKey(
+        AntennaPattern, models.PROTECT, null=True, blank=True, related_name="carriers", verbose_name=_("diagramma")
+    )
+
+    objects = CarrierQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("portante")
+        verbose_name_plural = _("portanti")
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return f"{format_number(self.frequency_mhz)} MHz"
+
+
+class PowerLimitQuerySet(ChildQuerySet["PowerLimit"]):
+    parent = "configuration"
+
+    def in_force(self, day: date) -> Self:
+        return self.filter(models.Q(lifted_on=None) | models.Q(lifted_on__gt=day), imposed_on__lte=day)
+
+
+class PowerLimit(Record):
+    """What a risanamento allows a configuration: `factor` times its filed power. Of several, the smallest binds."""
+
+    configuration = models.ForeignKey(Configuration, models.PROTECT, related_name="power_limits")
+    factor = models.FloatField(_("fattore sulla potenza dichiarata"), validators=positive_up_to(1))
+    allowed_power_w = models.FloatField(_("potenza consentita (W)"), null=True, blank=True)
+    reference = models.CharField(_("provvedimento"), max_length=300)
+    imposed_on = models.DateField(_("imposta il"))
+    applied_on = models.DateField(_("attuata il"), null=True, blank=True)
+    lifted_on = models.DateField(_("revocata il"), null=True, blank=True)
+
+    objects = PowerLimitQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("limitazione di potenza")
+        verbose_name_plural = _("limitazioni di potenza")
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return self.reference

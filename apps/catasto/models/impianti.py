@@ -1,0 +1,56 @@
+"""An impianto is one gestore's installation at a site, and the usual source of a reduction."""
+
+from typing import Self
+
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import Comune, Gestore
+from apps.accounts.visibility import VisibleQuerySet
+from apps.catasto.models.sites import Site
+from apps.common.models import Record
+
+
+class Service(models.TextChoices):
+    MOBILE = "mobile", _("Telefonia mobile")
+    RADIO = "radio", _("Radio")
+    TV = "tv", _("Televisione")
+    LINK = "link", _("Ponte radio")
+    SATELLITE = "satellite", _("Satellitare")
+    AMATEUR = "amateur", _("Radioamatore")
+    OTHER = "other", _("Altro")
+
+
+class ImpiantoQuerySet(VisibleQuerySet["Impianto"]):
+    search_fields = ("name", "code", "gestore__name", "site__name", "site__comune__name")
+
+    def for_gestore(self, gestore: Gestore) -> Self:
+        return self.filter(gestore=gestore)
+
+    def for_territory(self, comuni: models.QuerySet[Comune]) -> Self:
+        return self.filter(site__comune__in=comuni)
+
+
+class Impianto(Record):
+    """What it emits, and when, is in its `configurations`."""
+
+    site = models.ForeignKey(Site, models.PROTECT, related_name="impianti", verbose_name=_("sito"))
+    gestore = models.ForeignKey(Gestore, models.PROTECT, related_name="impianti", verbose_name=_("gestore"))
+    name = models.CharField(_("nome"), max_length=200)
+    code = models.CharField(_("codice del gestore"), max_length=60, blank=True)
+    service = models.CharField(_("servizio"), max_length=10, choices=Service)
+
+    objects = ImpiantoQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("impianto")
+        verbose_name_plural = _("impianti")
+        ordering = ("name", "pk")
+        indexes = [models.Index(fields=["name", "id"], name="impianto_by_name")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("catasto:impianto", args=[self.pk])

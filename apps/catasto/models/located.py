@@ -1,0 +1,39 @@
+"""What everything with a position shares."""
+
+from typing import Self
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.visibility import VisibleQuerySet
+from apps.common.models import M, Record
+from apps.common.validators import between
+from apps.formats.coordinates import RDN2008, bounding_box, parse_position
+
+
+class LocatedQuerySet(VisibleQuerySet[M]):
+    def around(self, latitude: float, longitude: float, radius_m: float) -> Self:
+        """Rows in the box that holds the circle; its corners are farther than `radius_m`."""
+        box = bounding_box(latitude, longitude, radius_m)
+        return self.filter(latitude__range=(box.south, box.north), longitude__range=(box.west, box.east))
+
+
+class Located(Record):
+    """Coordinates as they were filed, with their system, beside RDN2008 latitude and longitude."""
+
+    filed_north = models.CharField(_("latitudine o Nord"), max_length=40, blank=True)
+    filed_east = models.CharField(_("longitudine o Est"), max_length=40, blank=True)
+    filed_epsg = models.PositiveIntegerField(_("sistema di riferimento"), default=RDN2008)
+    latitude = models.FloatField(_("latitudine RDN2008"), editable=False)
+    longitude = models.FloatField(_("longitudine RDN2008"), editable=False)
+    ground_altitude_m = models.FloatField(
+        _("quota del suolo (m s.l.m.)"), null=True, blank=True, validators=between(-20, 4810)
+    )
+
+    class Meta:
+        abstract = True
+
+    def locate(self) -> None:
+        """Derive latitude and longitude from the filed coordinates; an InputError names the likely mistake."""
+        position = parse_position(self.filed_north, self.filed_east, self.filed_epsg)
+        self.latitude, self.longitude = position.latitude, position.longitude

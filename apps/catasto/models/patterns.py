@@ -1,0 +1,53 @@
+"""The library of antenna patterns."""
+
+from typing import Self
+
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import Gestore
+from apps.accounts.visibility import VisibleQuerySet
+from apps.common.models import Record, StoredFile
+from apps.compliance.errors import InputError
+from apps.compliance.patterns import Pattern
+
+
+class AntennaPatternQuerySet(VisibleQuerySet["AntennaPattern"]):
+    search_fields = ("name", "filename")
+
+    def for_gestore(self, gestore: Gestore) -> Self:
+        return self.filter(models.Q(gestore=gestore) | models.Q(gestore=None, shared=True))
+
+
+class AntennaPattern(Record, StoredFile):
+    """A vendor's file and its reading. `data` is empty until a doubtful file's reading is chosen, then it is final."""
+
+    name = models.CharField(_("nome"), max_length=200)
+    gestore = models.ForeignKey(
+        Gestore, models.PROTECT, null=True, blank=True, related_name="patterns", verbose_name=_("gestore")
+    )
+    shared = models.BooleanField(_("a disposizione di tutti i gestori"), default=False)
+    member = models.CharField(max_length=200, blank=True, editable=False)  # which of an archive's patterns
+    reading = models.CharField(_("lettura"), max_length=100, blank=True, editable=False)
+    data = models.JSONField(null=True, editable=False)
+    gain_dbi = models.FloatField(_("guadagno (dBi)"), null=True, editable=False)
+    frequency_mhz = models.FloatField(_("frequenza (MHz)"), null=True, editable=False)
+
+    objects = AntennaPatternQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("diagramma d'antenna")
+        verbose_name_plural = _("diagrammi d'antenna")
+        ordering = ("name", "pk")
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("catasto:pattern", args=[self.pk])
+
+    def pattern(self) -> Pattern:
+        if self.data is None:
+            raise InputError(_("Per il diagramma «%(name)s» va prima scelta la lettura.") % {"name": self.name})
+        return Pattern.from_json(self.data)

@@ -1,0 +1,67 @@
+"""The API's conventions: routes, paging, search, and serializers that leave every change to a service."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+from rest_framework import filters, pagination, routers, serializers
+from rest_framework.request import Request
+
+from apps.common.models import SearchQuerySet
+
+
+class Router(routers.SimpleRouter):
+    def get_lookup_regex(self, viewset: Any, lookup_prefix: str = "") -> str:
+        return rf"(?P<{lookup_prefix}pk>[0-9]{{1,18}})"
+
+
+class Pagination(pagination.PageNumberPagination):
+    page_size = 50
+    page_size_query_param = "page_size"
+    max_page_size = 500
+
+
+class SearchFilter(filters.SearchFilter):
+    """`?search=`, with the model's own search."""
+
+    def filter_queryset(self, request: Request, queryset: QuerySet[Any], view: Any) -> QuerySet[Any]:
+        text = request.query_params.get(self.search_param, "")
+        return queryset.search(text) if isinstance(queryset, SearchQuerySet) else queryset
+
+
+class StrictSerializer(serializers.Serializer[Any]):
+    """Refuses unknown keys: a misspelt `alpha24` must not be dropped in silence."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, Mapping) and (unknown := sorted(set(data) - set(self.fields))):
+            raise serializers.ValidationError({key: [_("Campo sconosciuto.")] for key in unknown})
+        return super().to_internal_value(data)
+
+
+class VisibleRelatedField(serializers.PrimaryKeyRelatedField[Any]):
+    """A reference to a row that the user may see; any other id does not exist."""
+
+    def get_queryset(self) -> Any:
+        queryset = super().get_queryset()
+        return queryset.visible_to(self.context["request"].user)  # type: ignore[union-attr]
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, bool) or not (str(data).isascii() and str(data).isdecimal()):
+            self.fail("incorrect_type", data_type=type(data).__name__)
+        return super().to_internal_value(data)
+
+
+class RecordSerializer(StrictSerializer, serializers.ModelSerializer[Any]):
+    """A model's fields. List `version` among them where the record can be changed: PATCH must send it back."""
+
+    serializer_related_field = VisibleRelatedField
+
+    version = serializers.IntegerField(
+        min_value=1, required=False, help_text="La versione letta. Va rimandata in ogni modifica."
+    )
+
+    def get_field_names(self, declared_fields: Mapping[str, Any], info: Any) -> list[str]:
+        listed = getattr(self.Meta, "fields", ())
+        declared = {name: field for name, field in declared_fields.items() if name != "version" or name in listed}
+        return super().get_field_names(declared, info)

@@ -1,0 +1,64 @@
+"""The base of the commands that read one file and need no database."""
+
+import json
+from argparse import ArgumentParser
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError
+
+from apps.compliance.errors import InputError
+
+
+class FileCommand(BaseCommand):
+    """Prints a readable table, or one JSON object with `--json`. Bad input gives one message that names the file."""
+
+    requires_system_checks: list[str] = []
+    max_bytes = 50 * 2**20
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("file", type=Path, metavar="FILE")
+        parser.add_argument("--json", action="store_true", help="stampa un solo oggetto JSON")
+
+    def compute(self, data: bytes, path: Path, options: dict[str, Any]) -> tuple[dict[str, Any], str]:
+        """The result for the file's content: as JSON, and as text for people."""
+        raise NotImplementedError
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        path = Path(options["file"])
+        try:
+            result, text = self.compute(read_file(path, self.max_bytes), path, options)
+        except InputError as error:
+            raise CommandError(f"{path}: {error}") from None
+        self.stdout.write(json.dumps(result, allow_nan=False) if options["json"] else text)
+
+
+def read_file(path: Path, max_bytes: int) -> bytes:
+    """The file's content, or an InputError that says why it cannot be had."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(max_bytes + 1)
+    except FileNotFoundError:
+        raise InputError("il file non esiste.") from None
+    except IsADirectoryError:
+        raise InputError("è una cartella, non un file.") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"il file non si può leggere ({error}).") from None
+    if len(data) > max_bytes:
+        raise InputError(f"il file supera il limite di {max_bytes // 2**20} MB.")
+    return data
+
+
+def text_table(header: Sequence[str], rows: Sequence[Sequence[str]], *, left: int = 1) -> str:
+    """Aligned columns for a terminal: the first `left` are flush left, the others flush right."""
+    cells = [["".join(c if c.isprintable() else " " for c in cell) for cell in row] for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    cells.insert(1, ["-" * width for width in widths])
+    return "\n".join(
+        "  ".join(
+            cell.ljust(width) if index < left else cell.rjust(width)
+            for index, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in cells
+    )

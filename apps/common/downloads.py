@@ -1,0 +1,43 @@
+"""Files sent to the browser. The view has already passed the permission check."""
+
+import io
+import tempfile
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from django.http import FileResponse, HttpResponseBase, StreamingHttpResponse
+from django.utils.http import content_disposition_header
+
+from apps.common.models import StoredFile
+from apps.formats.spreadsheet import CSV_CONTENT_TYPE, XLSX_CONTENT_TYPE, write_csv, write_xlsx
+
+TABLE_FORMATS = ("csv", "xlsx")
+SAFE_INLINE = ("application/pdf", "image/jpeg", "image/png")
+
+
+def file_response(data: bytes, filename: str, content_type: str, *, inline: bool = False) -> FileResponse:
+    """A download. Only PDFs and photographs are ever shown in the browser, whatever `inline` says."""
+    shown = inline and content_type in SAFE_INLINE
+    response = FileResponse(io.BytesIO(data), as_attachment=not shown, filename=filename, content_type=content_type)
+    response["Cache-Control"] = "private, no-store"
+    return response
+
+
+def stored_file_response(file: StoredFile, *, inline: bool = False) -> FileResponse:
+    return file_response(file.read(), file.filename, file.content_type, inline=inline)
+
+
+def stream_response(chunks: Iterable[bytes], filename: str, content_type: str) -> StreamingHttpResponse:
+    response = StreamingHttpResponse(chunks, content_type=content_type)
+    response["Content-Disposition"] = content_disposition_header(True, filename) or ""
+    return response
+
+
+def table_response(name: str, extension: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> HttpResponseBase:
+    """`rows` as `name`.csv or `name`.xlsx, in flat memory."""
+    if extension == "csv":
+        return stream_response(write_csv(header, rows), f"{name}.csv", CSV_CONTENT_TYPE)
+    workbook = tempfile.TemporaryFile()  # noqa: SIM115  (the response closes it)
+    write_xlsx(header, rows, workbook)
+    workbook.seek(0)
+    return FileResponse(workbook, as_attachment=True, filename=f"{name}.xlsx", content_type=XLSX_CONTENT_TYPE)

@@ -1,0 +1,21 @@
+"""The errors of a change that is refused, and their wording."""
+
+from django.core.exceptions import ValidationError
+
+from apps.compliance.errors import InputError
+
+
+class ConflictError(InputError):
+    """The request was sound, but the record is no longer in the state that it assumed. The API answers 409."""
+
+
+class StaleRecordError(ConflictError):
+    """Someone else saved the record first; `version` is the one now stored."""
+
+    def __init__(self, message: str, version: int) -> None:
+        super().__init__(message)
+        self.version = version
+
+
+def message_of(error: InputError | ValidationError) -> str:
+    return " ".join(error.messages) if isinstance(error, ValidationError) else str(error)

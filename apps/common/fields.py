@@ -1,0 +1,118 @@
+"""Form fields and widgets for what Italian users type."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.core.files.uploadedfile import UploadedFile
+from django.forms.models import ModelChoiceIterator
+from django.utils.translation import gettext as _
+
+from apps.compliance.errors import InputError
+from apps.formats.numbers import format_number, parse_number
+
+LOOKUP_OPTIONS = 200
+
+
+class NumberField(forms.FloatField):
+    """A number with a decimal comma or point. What could be read two ways, such as 17.500, is refused."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        kwargs.setdefault("widget", forms.TextInput(attrs={"inputmode": "decimal", "autocomplete": "off"}))
+        super().__init__(**kwargs)
+
+    def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
+        return {}
+
+    def to_python(self, value: Any) -> float | None:
+        if value is None or not str(value).strip():
+            return None
+        try:
+            return float(value) if isinstance(value, int | float) else parse_number(value, decimal=",")
+        except InputError as error:
+            raise ValidationError(str(error), code="invalid") from None
+
+    def prepare_value(self, value: Any) -> Any:
+        return format_number(value) if isinstance(value, int | float) else value
+
+
+class SignedNumberField(NumberField):
+    """The same, with the full keyboard on a phone, whose decimal pad may have no minus sign."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        kwargs.setdefault("widget", forms.TextInput(attrs={"autocomplete": "off"}))
+        super().__init__(**kwargs)
+
+
+class DateField(forms.DateField):
+    widget = forms.DateInput(attrs={"type": "date"}, format="%Y-%m-%d")
+
+
+class DateTimeField(forms.DateTimeField):
+    widget = forms.DateTimeInput(attrs={"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
+
+
+class Upload(NamedTuple):
+    name: str
+    data: bytes
+
+
+class UploadField(forms.FileField):
+    """A file with a stated limit, which it shows and enforces. It cleans to an `Upload`, or None."""
+
+    def __init__(self, *, max_bytes: int, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.max_bytes = max_bytes
+        self.widget.attrs["data-max-bytes"] = max_bytes
+
+    @property
+    def max_mb(self) -> int:
+        return self.max_bytes // 2**20
+
+    def clean(self, data: Any, initial: Any = None) -> Upload | None:
+        file = super().clean(data, initial)
+        try:
+            return read_upload(file, self.max_bytes) if file else None
+        except InputError as error:
+            raise ValidationError(str(error)) from None
+
+
+def read_upload(file: UploadedFile, max_bytes: int) -> Upload:
+    if (file.size or 0) > max_bytes:
+        raise InputError(
+            _("Il file «%(name)s» supera il limite di %(limit)s MB.") % {"name": file.name, "limit": max_bytes // 2**20}
+        )
+    return Upload(file.name or "file", file.read())
+
+
+class _FirstChoices(ModelChoiceIterator):
+    def __iter__(self) -> Iterator[Any]:
+        if self.field.empty_label is not None:
+            yield "", self.field.empty_label
+        yield from map(self.choice, self.queryset[: LOOKUP_OPTIONS + 1])
+
+
+class LookupSelect(forms.Select):
+    """The first options and the chosen one. Where there are more, the page adds a search box for them."""
+
+    def get_context(self, name: str, value: Any, attrs: dict[str, Any] | None) -> dict[str, Any]:
+        source: Any = self.choices
+        choices = list(iter(source))
+        chosen = str(value or "")
+        if chosen.isascii() and chosen.isdecimal() and all(str(key) != chosen for key, _label in choices):
+            choices += map(source.choice, source.queryset.filter(pk=chosen))
+        if len(choices) > LOOKUP_OPTIONS:
+            attrs = {**(attrs or {}), "data-lookup": name}
+        self.choices = choices
+        try:
+            return super().get_context(name, value, attrs)
+        finally:
+            self.choices = source
+
+
+class LookupField(forms.ModelChoiceField[Any]):
+    """One row out of thousands. `apps.common.forms.lookup_response` searches this field's own queryset."""
+
+    iterator = _FirstChoices
+    widget = LookupSelect

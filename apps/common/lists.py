@@ -1,0 +1,153 @@
+"""The one list page: searchable, filtered, sorted, paged and exportable."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import django_filters
+from django.core.paginator import Paginator
+from django.db import models
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import render
+from django.utils.functional import Promise
+from django.utils.text import slugify
+from django.utils.translation import gettext as _
+from django_filters import fields as filter_fields
+
+from apps.common import fields
+from apps.common.downloads import TABLE_FORMATS, table_response
+from apps.common.forms import lookup_response
+from apps.common.models import SearchQuerySet
+from apps.compliance.errors import InputError
+
+PAGE_ROWS = 50
+
+
+@dataclass(frozen=True)
+class Badge:
+    """A state in words and colour. `tone` is ok, warning, bad, info or neutral."""
+
+    text: Any
+    tone: str = "neutral"
+
+    def __str__(self) -> str:
+        return str(self.text)
+
+
+@dataclass(frozen=True)
+class Column:
+    """`value` is a dotted attribute path or a function of the row. `link` is True for the row's own page."""
+
+    label: Any
+    value: str | Callable[[Any], Any]
+    link: bool | Callable[[Any], str] = False
+    sort: str = ""
+    numeric: bool = False
+    decimals: int | None = None
+    export_only: bool = False
+
+    def of(self, row: Any) -> Any:
+        if callable(self.value):
+            return self.value(row)
+        for name in self.value.split("."):
+            row = None if row is None else getattr(row, name)
+            row = row() if callable(row) else row
+        return row
+
+    def url(self, row: Any) -> str:
+        return self.link(row) if callable(self.link) else row.get_absolute_url() if self.link else ""
+
+    def exported(self, row: Any) -> Any:
+        value = self.of(row)
+        return str(value) if isinstance(value, Badge | Promise | models.Model) else value
+
+
+class _VisibleRowsField(fields.LookupField):
+    def __init__(self, *args: Any, null_label: Any = None, null_value: Any = None, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+
+
+class RowFilter(django_filters.ModelChoiceFilter):
+    """Filter by a related row. It offers, and accepts, only rows that the user may see."""
+
+    field_class = _VisibleRowsField
+
+    def get_queryset(self, request: Any) -> Any:
+        queryset = super().get_queryset(request)
+        return queryset.visible_to(request.user) if request and request.user.is_authenticated else queryset.none()
+
+
+class DateFilter(django_filters.DateFilter):
+    field_class = fields.DateField
+
+
+class FilterSet(django_filters.FilterSet):
+    """A model's filters, shared by its list page, its exports, its batches and its API."""
+
+    FILTER_DEFAULTS = {
+        **django_filters.FilterSet.FILTER_DEFAULTS,
+        models.ForeignKey: {**django_filters.FilterSet.FILTER_DEFAULTS[models.ForeignKey], "filter_class": RowFilter},
+        models.DateField: {"filter_class": DateFilter},
+    }
+
+    @property
+    def form(self) -> Any:
+        form = super().form
+        form.label_suffix = ""
+        for field in form.fields.values():
+            if isinstance(field, filter_fields.ChoiceField | fields.LookupField):
+                field.empty_label = _("Qualsiasi")
+        return form
+
+
+def filtered(request: HttpRequest, queryset: SearchQuerySet[Any], filters: type[FilterSet] | None) -> Any:
+    """The rows that the list shows for this query string. A wrong filter is refused, never ignored."""
+    if filters:
+        chosen = filters(request.GET, queryset, request=request)
+        if not chosen.is_valid():
+            causes = (f"{chosen.form[name].label}: {' '.join(errors)}" for name, errors in chosen.errors.items())
+            raise InputError(" ".join(causes))
+        queryset = chosen.qs
+    return queryset.search(request.GET.get("q", ""))
+
+
+def list_page(
+    request: HttpRequest,
+    queryset: SearchQuerySet[Any],
+    columns: Sequence[Column],
+    *,
+    title: str,
+    empty: str,
+    filters: type[FilterSet] | None = None,
+    template: str = "list_page.html",
+    **context: Any,
+) -> HttpResponseBase:
+    """`empty` says what to do next. The template also takes `intro`, `crumbs` and `actions`: (label, URL) pairs."""
+    form = filters(request.GET, queryset, request=request).form if filters else None
+    if form is not None and (found := lookup_response(request, form)):
+        return found
+    rows = filtered(request, queryset, filters) if form is None or form.is_valid() else queryset.none()
+
+    sort = request.GET.get("ordina", "")
+    if sort and sort.removeprefix("-") in {column.sort for column in columns if column.sort}:
+        rows = rows.order_by(sort, "pk")
+
+    if (extension := request.GET.get("esporta")) in TABLE_FORMATS:
+        cells = ([column.exported(row) for column in columns] for row in rows.iterator(chunk_size=2000))
+        return table_response(slugify(title), str(extension), [str(column.label) for column in columns], cells)
+
+    shown = [column for column in columns if not column.export_only]
+    page = Paginator(rows, PAGE_ROWS).get_page(request.GET.get("pagina"))
+    context |= {
+        "title": title,
+        "empty": empty,
+        "filter_form": form,
+        "filtering": form is not None and form.has_changed(),
+        "searchable": bool(queryset.search_fields),
+        "columns": [(column, f"-{column.sort}" if sort == column.sort else column.sort) for column in shown],
+        "sort": sort,
+        "page": page,
+        "page_numbers": page.paginator.get_elided_page_range(page.number, on_each_side=1, on_ends=1),
+        "rows": [[(column, column.of(row), column.url(row)) for column in shown] for row in page],
+    }
+    return render(request, template, context)

@@ -1,0 +1,45 @@
+"""What every request passes through."""
+
+import errno
+import logging
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.http import HttpRequest, HttpResponse
+from django.utils.deprecation import MiddlewareMixin
+from django.utils.translation import gettext as _
+
+from apps.common.error_pages import error_response
+from apps.common.errors import ConflictError, message_of
+from apps.common.store import DamagedFileError
+from apps.compliance.errors import InputError
+
+logger = logging.getLogger(__name__)
+
+
+class RequestLimitsMiddleware(MiddlewareMixin):
+    """Refuses, before reading it, a request that is too large or that PostgreSQL could not even look up."""
+
+    def process_request(self, request: HttpRequest) -> HttpResponse | None:
+        length = request.META.get("CONTENT_LENGTH") or ""
+        if length.isdecimal() and int(length) > settings.MAX_REQUEST_BYTES:
+            detail = _("L'invio supera il limite di %(limit)s MB.") % {"limit": settings.MAX_REQUEST_BYTES // 2**20}
+            return error_response(request, 413, detail)
+        if "\0" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
+            return error_response(request, 400, _("L'indirizzo contiene un carattere nullo."))
+        return None
+
+
+class InputErrorMiddleware(MiddlewareMixin):
+    """A refusal that no form caught still reaches the user as its own message, and so does a fault of the disk."""
+
+    def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
+        if isinstance(exception, InputError | ValidationError):
+            return error_response(request, 409 if isinstance(exception, ConflictError) else 400, message_of(exception))
+        if isinstance(exception, DamagedFileError):
+            logger.error("%s", exception)
+            return error_response(request, 500, _("%(cause)s Avvisa l'amministratore.") % {"cause": exception})
+        if isinstance(exception, OSError) and exception.errno in (errno.ENOSPC, errno.EDQUOT):
+            logger.error("The data folder is full", exc_info=exception)
+            return error_response(request, 507, _("Il disco del server è pieno: nulla è stato salvato."))
+        return None

@@ -1,0 +1,38 @@
+"""The OpenAPI description of what every operation shares."""
+
+from typing import Any
+
+from drf_spectacular.openapi import AutoSchema
+from rest_framework import serializers
+
+from apps.common.problems import PROBLEM_JSON, TITLES
+
+
+class ProblemItemSerializer(serializers.Serializer[Any]):
+    detail = serializers.CharField()
+    field = serializers.CharField(required=False, allow_blank=True)
+    row = serializers.IntegerField(required=False, allow_null=True)
+    column = serializers.CharField(required=False, allow_null=True)
+
+
+class ProblemSerializer(serializers.Serializer[Any]):
+    type = serializers.CharField()
+    title = serializers.CharField()
+    status = serializers.IntegerField()
+    detail = serializers.CharField()
+
+    def get_fields(self) -> dict[str, Any]:
+        # Declared here because `errors` is also a property of every serializer.
+        return {**super().get_fields(), "errors": ProblemItemSerializer(many=True, required=False)}
+
+
+class Schema(AutoSchema):
+    """Adds the problem+json answers to each operation."""
+
+    def get_operation(self, *args: Any, **kwargs: Any) -> dict[str, Any] | None:
+        operation = super().get_operation(*args, **kwargs)
+        if operation is not None:
+            content = {PROBLEM_JSON: {"schema": self.resolve_serializer(ProblemSerializer(), "response").ref}}
+            for status in (400, 401, 403, 404, 429) + (() if self.method == "GET" else (409, 413, 415)):
+                operation["responses"].setdefault(str(status), {"description": str(TITLES[status]), "content": content})
+        return operation

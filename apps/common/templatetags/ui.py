@@ -1,0 +1,58 @@
+"""Filters and tags that every template has."""
+
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from django import template
+from django.templatetags.static import static
+from django.utils import formats, timezone
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
+from django.utils.translation import gettext as _
+
+from apps.common.lists import Badge
+from apps.formats.numbers import format_number
+
+register = template.Library()
+
+MISSING = "–"
+
+
+@register.filter
+def num(value: float | Decimal | str | None, decimals: int | None = None) -> str:
+    """A number with a decimal comma, or a dash where there is none."""
+    return MISSING if value is None or isinstance(value, str) else format_number(value, decimals)
+
+
+@register.filter
+def badge(value: Any, tone: str = "neutral") -> SafeString:
+    text, tone = (value.text, value.tone) if isinstance(value, Badge) else (value, tone)
+    return format_html('<span class="state state-{}">{}</span>', tone, text)
+
+
+@register.filter
+def cell(value: Any, decimals: int | None = None) -> Any:
+    """Any value as a table shows it."""
+    match value:
+        case None | "":
+            return MISSING
+        case Badge():
+            return badge(value)
+        case bool():
+            return _("Sì") if value else _("No")
+        case int() | float() | Decimal():
+            return num(value, decimals)
+        case datetime():
+            return formats.date_format(timezone.localtime(value), "DATETIME_FORMAT")
+        case date():
+            return formats.date_format(value)
+    return value
+
+
+@register.simple_tag
+def icon(name: str) -> SafeString:
+    """A decorative icon of Bootstrap Italia's set, in the colour of its text."""
+    return format_html(
+        '<svg class="icon icon-sm" aria-hidden="true"><use href="{}#it-{}"></use></svg>', static("svg/sprites.svg"), name
+    )

@@ -1,0 +1,43 @@
+"""Range validators for model fields."""
+
+from django.core.exceptions import ValidationError
+from django.core.validators import BaseValidator, MaxValueValidator, MinValueValidator
+from django.utils.deconstruct import deconstructible
+from django.utils.translation import gettext_lazy as _
+
+from apps.formats.numbers import format_number
+
+
+class _ItalianLimit(BaseValidator):
+    """Words the limit with a decimal comma."""
+
+    def __call__(self, value: float) -> None:
+        if self.compare(value, self.limit_value):
+            raise ValidationError(self.message % {"limit": format_number(self.limit_value)}, code=self.code)
+
+
+@deconstructible
+class AtLeast(_ItalianLimit, MinValueValidator):
+    message = _("Il valore non può essere minore di %(limit)s.")
+
+
+@deconstructible
+class AtMost(_ItalianLimit, MaxValueValidator):
+    message = _("Il valore non può essere maggiore di %(limit)s.")
+
+
+@deconstructible
+class Above(_ItalianLimit):
+    message = _("Il valore deve essere maggiore di %(limit)s.")
+    code = "above"
+
+    def compare(self, a: float, b: float) -> bool:
+        return a <= b
+
+
+def between(low: float, high: float) -> list[BaseValidator]:
+    return [AtLeast(low), AtMost(high)]
+
+
+def positive_up_to(high: float) -> list[BaseValidator]:
+    return [Above(0), AtMost(high)]

@@ -1,0 +1,1 @@
+"""Numbered, frozen PDFs and their delivery."""

@@ -1,0 +1,118 @@
+"""Issued documents. A draft is never stored: it is rendered on request, with a watermark."""
+
+from __future__ import annotations
+
+from typing import Any, Self
+
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import Comune, Gestore, User
+from apps.accounts.visibility import VisibleQuerySet
+from apps.common.models import AppendOnly, StoredFile
+
+
+class Kind(models.TextChoices):
+    """Each kind has its own yearly series of numbers."""
+
+    REPORT = "report", _("Relazione tecnica")
+    ORDER = "order", _("Schema di ordinanza")
+    MEASUREMENT_REPORT = "measurement-report", _("Rapporto di misura")
+    PARERE = "parere", _("Parere")
+    RECEIPT = "receipt", _("Ricevuta")
+
+
+PREFIXES = {"report": "RT", "order": "SO", "measurement-report": "RM", "parere": "PA", "receipt": "RI"}
+
+
+class Counter(models.Model):
+    """The last number of a series. It rises in the transaction that stores the document, so it leaves no gap."""
+
+    kind = models.CharField(max_length=20, choices=Kind)
+    year = models.PositiveSmallIntegerField()
+    last = models.PositiveIntegerField(default=0)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["kind", "year"], name="one_counter_per_series")]
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.last}/{self.year}"
+
+
+class DocumentQuerySet(VisibleQuerySet["Document"]):
+    search_fields = ("subject", "number", "year")
+
+    def for_gestore(self, gestore: Gestore) -> Self:
+        return self.filter(pk__in=Copy.objects.filter(gestore=gestore).values("document"))
+
+    def for_territory(self, comuni: models.QuerySet[Comune]) -> Self:
+        return self.filter(pk__in=Document.comuni.through.objects.filter(comune__in=comuni).values("document"))
+
+
+class Document(AppendOnly):
+    """A numbered act. It is never changed or deleted, only replaced by another that names it."""
+
+    kind = models.CharField(_("tipo"), max_length=20, choices=Kind)
+    year = models.PositiveSmallIntegerField(_("anno"))
+    number = models.PositiveIntegerField(_("numero"))
+    subject = models.CharField(_("oggetto"), max_length=500)
+    key = models.CharField(max_length=100)  # What it was issued from: the same key is never issued twice.
+    issued_at = models.DateTimeField(_("emesso il"))
+    issued_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("emesso da"))
+    comuni = models.ManyToManyField(Comune, related_name="documents", verbose_name=_("comuni"))
+    site_id = models.BigIntegerField(_("sito"), null=True, db_index=True)  # The catasto is a layer above this one.
+    replaces = models.OneToOneField(
+        "self", models.PROTECT, null=True, related_name="replaced_by", verbose_name=_("sostituisce")
+    )
+
+    objects = DocumentQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("documento")
+        verbose_name_plural = _("documenti")
+        ordering = ("-pk",)
+        constraints = [
+            models.UniqueConstraint(fields=["kind", "year", "number"], name="one_document_per_number"),
+            models.UniqueConstraint(fields=["kind", "key"], name="one_document_per_key"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()} {self.reference}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("documents:detail", args=[self.pk])
+
+    @property
+    def reference(self) -> str:
+        return f"{PREFIXES[self.kind]} {self.number}/{self.year}"
+
+    def copy_for(self, user: Any) -> Copy | None:
+        """The file that this user gets: a gestore's own copy, else the whole document."""
+        return Copy.objects.visible_to(user).filter(document=self).order_by("pk").first()
+
+
+class CopyQuerySet(VisibleQuerySet["Copy"]):
+    def for_gestore(self, gestore: Gestore) -> Self:
+        return self.filter(gestore=gestore)
+
+    def for_territory(self, comuni: models.QuerySet[Comune]) -> Self:
+        return self.filter(gestore=None, document__in=Document.objects.for_territory(comuni))
+
+
+class Copy(AppendOnly, StoredFile):
+    """One PDF of a document: the whole of it, or what one gestore may see."""
+
+    document = models.ForeignKey(Document, models.PROTECT, related_name="copies")
+    gestore = models.ForeignKey(Gestore, models.PROTECT, null=True, related_name="+")
+    code = models.CharField(_("codice di verifica"), max_length=20, unique=True)
+
+    objects = CopyQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("copia")
+        verbose_name_plural = _("copie di documenti")
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return self.filename

@@ -1,0 +1,1 @@
+"""From Allegato 1 to the parere."""

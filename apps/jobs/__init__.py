@@ -1,0 +1,1 @@
+"""Background work, as database rows that Celery or the embedded runner carries out."""

@@ -1,0 +1,62 @@
+"""Jobs in the API. Whatever starts one answers 202 with `JobSerializer`; the client then polls it."""
+
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from apps.accounts.roles import STAFF, Role
+from apps.accounts.viewsets import ReadOnlyViewSet
+from apps.common.api import Router
+from apps.jobs import services
+from apps.jobs.filters import JobFilters
+from apps.jobs.models import Job
+
+
+class ProgressSerializer(serializers.Serializer[Any]):
+    done = serializers.IntegerField()
+    total = serializers.IntegerField()
+    percent = serializers.IntegerField()
+
+
+class FailureSerializer(serializers.Serializer[Any]):
+    item = serializers.IntegerField()
+    detail = serializers.CharField()
+
+
+class JobSerializer(serializers.ModelSerializer[Job]):
+    progress = ProgressSerializer(read_only=True)
+    failures = FailureSerializer(source="all_failures", many=True, read_only=True)
+
+    class Meta:
+        model = Job
+        fields = ["id", "kind", "label", "state", "progress", "failures", "result_id", "created_at", "finished_at"]
+
+
+class JobViewSet(ReadOnlyViewSet):
+    queryset = Job.objects.filter(batch=None)
+    serializer_class = JobSerializer
+    filterset_class = JobFilters
+    read_roles = (*STAFF, Role.GESTORE)
+    write_roles = STAFF
+
+    @extend_schema(request=None)
+    @action(["post"], detail=True)
+    def cancel(self, request: Request, pk: str) -> Response:
+        services.cancel(self.user, self.get_object())
+        return self.retrieve(request)
+
+    @extend_schema(request=None)
+    @action(["post"], detail=True)
+    def resume(self, request: Request, pk: str) -> Response:
+        services.resume(self.user, self.get_object())
+        return self.retrieve(request)
+
+
+router = Router()
+router.register("jobs", JobViewSet)
+
+urlpatterns = router.urls

@@ -1,0 +1,1 @@
+"""From an exceedance to a closed case."""

@@ -1,0 +1,212 @@
+"""Settings, driven by the environment. docs/deployment.md lists the variables."""
+
+from pathlib import Path
+from typing import Any
+
+import django_stubs_ext
+import environ
+from csp.constants import NONE, SELF
+from django.core.exceptions import ImproperlyConfigured
+from django.utils.functional import lazy
+from xstatic.pkg import leaflet_markercluster
+
+from dm381site.secret import stored_secret
+
+django_stubs_ext.monkeypatch()
+env = environ.Env()
+
+# A wheel carries templates/ and static/ inside this package; a checkout has them beside it.
+PACKAGE_DIR = Path(__file__).resolve().parent
+INSTALLED = (PACKAGE_DIR / "templates").is_dir()
+BASE_DIR = PACKAGE_DIR if INSTALLED else PACKAGE_DIR.parent
+
+_user_data = Path(env.str("XDG_DATA_HOME", "") or "~/.local/share") / "dm381"
+DATA_DIR = Path(env.str("DM381_DATA_DIR", "") or (_user_data if INSTALLED else BASE_DIR / "data")).expanduser().resolve()
+
+if env.str("DM381_ENV", "") not in ("", "production"):
+    raise ImproperlyConfigured("DM381_ENV ammette solo il valore «production», oppure nessun valore.")
+PRODUCTION = env.str("DM381_ENV", "") == "production"
+DEBUG = False
+
+if PRODUCTION and not env.str("DM381_SECRET_KEY", ""):
+    raise ImproperlyConfigured("Con DM381_ENV=production serve DM381_SECRET_KEY: almeno 50 caratteri casuali.")
+# Lazy, so that a command that only reads a file writes nothing to the data folder.
+SECRET_KEY = env.str("DM381_SECRET_KEY", "") or lazy(stored_secret, str)(DATA_DIR / "secret-key")
+ALLOWED_HOSTS = [host.strip() for host in env.list("DM381_ALLOWED_HOSTS", default=["127.0.0.1", "localhost"])]
+BASE_URL = env.str("DM381_BASE_URL", "").rstrip("/") or (
+    f"https://{ALLOWED_HOSTS[0]}" if PRODUCTION and ALLOWED_HOSTS else "http://127.0.0.1:8000"
+)
+
+INSTALLED_APPS = [
+    "apps.common",
+    "apps.accounts",
+    "apps.jobs",
+    "apps.documents",
+    "apps.catasto",
+    "apps.campaigns",
+    "apps.forecasts",
+    "apps.dossiers",
+    "apps.risanamenti",
+    "apps.overview",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+    "django.forms",
+    "bootstrap_italia_template",
+    "django_filters",
+    "django_htmx",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "leaflet",
+    "rest_framework",
+]
+
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "csp.middleware.CSPMiddleware",
+    "apps.common.middleware.RequestLimitsMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "django_htmx.middleware.HtmxMiddleware",
+    "apps.accounts.access.RoleMiddleware",
+    "apps.common.middleware.InputErrorMiddleware",
+]
+
+ROOT_URLCONF = "dm381site.urls"
+WSGI_APPLICATION = "dm381site.wsgi.application"
+CSRF_FAILURE_VIEW = "apps.common.error_pages.expired_form"
+
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [BASE_DIR / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "builtins": [
+                "django.templatetags.i18n",
+                "django.templatetags.static",
+                "apps.common.templatetags.ui",
+            ],
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+                "apps.overview.navigation.page_frame",
+            ],
+        },
+    }
+]
+FORM_RENDERER = "apps.common.forms.Renderer"
+
+DATABASES: dict[str, dict[str, Any]] = {
+    "default": env.db_url("DATABASE_URL")
+    if env.str("DATABASE_URL", "")
+    else {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "dm381.sqlite3"}
+}
+if "sqlite" in DATABASES["default"]["ENGINE"]:
+    # SQLite has no row locks: IMMEDIATE makes every transaction take the one write lock at its start.
+    DATABASES["default"]["OPTIONS"] = {
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 120,
+        "init_command": "PRAGMA journal_mode=WAL",
+    }
+else:
+    DATABASES["default"] |= {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+# With Redis, Celery workers carry out the jobs; without it, threads of the web process do.
+REDIS_URL = env.str("REDIS_URL", "")
+JOB_LEASE_SECONDS = env.int("DM381_JOB_LEASE_SECONDS", 90)
+
+AUTH_USER_MODEL = "accounts.User"
+LOGIN_URL = "accounts:login"
+LOGIN_REDIRECT_URL = "overview:home"
+LOGOUT_REDIRECT_URL = "accounts:login"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": "django.contrib.auth.password_validation.UserAttributeSimilarityValidator"},
+    {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 12}},
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+    {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
+]
+
+if PRODUCTION:  # Behind a proxy that ends TLS and sets X-Forwarded-Proto.
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+
+# The base map: XYZ tiles, or a WMS when layers are named. Maps work without one.
+MAP_URL = env.str("DM381_MAP_URL", "")
+MAP_WMS_LAYERS = env.str("DM381_MAP_WMS_LAYERS", "")
+MAP_ATTRIBUTION = env.str("DM381_MAP_ATTRIBUTION", "")
+_map_origin = ["/".join(MAP_URL.replace("{s}", "*").split("/")[:3])] if "://" in MAP_URL else []
+
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        "default-src": [SELF],
+        "img-src": [SELF, "data:", *_map_origin],
+        "object-src": [NONE],
+        "base-uri": [NONE],
+        "form-action": [SELF],
+        "frame-ancestors": [NONE],
+    }
+}
+
+MAX_REQUEST_BYTES = 300 * 2**20
+DATA_UPLOAD_MAX_MEMORY_SIZE = 10 * 2**20
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
+
+LANGUAGE_CODE = "it"
+LANGUAGES = [("it", "Italiano")]
+TIME_ZONE = "Europe/Rome"
+FORMAT_MODULE_PATH = "dm381site.formats"
+
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [BASE_DIR / "static", ("markercluster", leaflet_markercluster.BASE_DIR)]
+WHITENOISE_USE_FINDERS = True  # Assets are served from where they are installed: there is no collectstatic step.
+WHITENOISE_MAX_AGE = 600
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": [
+        "apps.accounts.tokens.TokenAuthentication",
+        "rest_framework.authentication.SessionAuthentication",
+    ],
+    "DEFAULT_PERMISSION_CLASSES": ["apps.accounts.access.RolePermission"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_FILTER_BACKENDS": [
+        "django_filters.rest_framework.DjangoFilterBackend",
+        "apps.common.api.SearchFilter",
+    ],
+    "DEFAULT_PAGINATION_CLASS": "apps.common.api.Pagination",
+    "DEFAULT_SCHEMA_CLASS": "apps.common.schema.Schema",
+    "EXCEPTION_HANDLER": "apps.common.problems.handle_exception",
+    "TEST_REQUEST_DEFAULT_FORMAT": "json",
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "dm381",
+    "DESCRIPTION": "Catasto, misure, previsioni, pareri e risanamenti dei campi elettromagnetici a radiofrequenza.",
+    "VERSION": "1",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "COMPONENT_SPLIT_REQUEST": True,
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
+    # Choices stay beside their field: several models have a `state` or a `kind`, each with its own values.
+    "POSTPROCESSING_HOOKS": [],
+}
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {"django": {"handlers": [], "level": "ERROR"}, "weasyprint": {"level": "ERROR"}},
+}

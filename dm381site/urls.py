@@ -1,0 +1,22 @@
+"""Pages have Italian addresses; the API, under /api/v1/, has English ones."""
+
+from django.urls import include, path
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+
+from apps.accounts.access import public
+
+APPS = ["accounts", "jobs", "documents", "catasto", "campaigns", "forecasts", "dossiers", "risanamenti", "overview"]
+
+api = [path("", include(f"apps.{app}.api")) for app in APPS]
+
+urlpatterns = [
+    *(path("", include(f"apps.{app}.urls")) for app in APPS),
+    path("api/v1/", include((api, "api"))),
+    path("api/schema/", public(SpectacularAPIView.as_view()), name="api-schema"),
+    path("api/", public(SpectacularSwaggerSplitView.as_view(url_name="api-schema")), name="api-docs"),
+]
+
+handler400 = "apps.common.error_pages.bad_request"
+handler403 = "apps.common.error_pages.forbidden"
+handler404 = "apps.common.error_pages.not_found"
+handler500 = "apps.common.error_pages.server_error"

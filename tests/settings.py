@@ -1,0 +1,22 @@
+"""The product's settings, kept away from real data and from a real broker."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+os.environ["DM381_DATA_DIR"] = tempfile.mkdtemp(prefix="dm381-tests-")
+os.environ.pop("DM381_ENV", None)
+atexit.register(shutil.rmtree, os.environ["DM381_DATA_DIR"], ignore_errors=True)
+
+from dm381site.settings import *  # noqa: E402, F403
+from dm381site.settings import DATA_DIR, DATABASES  # noqa: E402
+
+REDIS_URL = ""  # A job waits until the test runs it, or until a server that the test started does.
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+WHITENOISE_AUTOREFRESH = True  # Otherwise every test client lists all the assets when it starts.
+
+if "sqlite" in DATABASES["default"]["ENGINE"]:
+    # A file, as in real use, so that threads and other processes share it.
+    DATABASES["default"]["TEST"] = {"NAME": DATA_DIR / "tests.sqlite3"}
+    DATABASES["default"]["OPTIONS"]["init_command"] += ";PRAGMA synchronous=OFF"
