@@ -21,7 +21,9 @@ INSTALLED = (PACKAGE_DIR / "templates").is_dir()
 BASE_DIR = PACKAGE_DIR if INSTALLED else PACKAGE_DIR.parent
 
 _user_data = Path(env.str("XDG_DATA_HOME", "") or "~/.local/share") / "dm381"
-DATA_DIR = Path(env.str("DM381_DATA_DIR", "") or (_user_data if INSTALLED else BASE_DIR / "data")).expanduser().resolve()
+DATA_DIR = (
+    Path(env.str("DM381_DATA_DIR", "") or (_user_data if INSTALLED else BASE_DIR / "data")).expanduser().resolve()
+)
 
 if env.str("DM381_ENV", "") not in ("", "production"):
     raise ImproperlyConfigured("DM381_ENV ammette solo il valore «production», oppure nessun valore.")

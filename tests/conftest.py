@@ -74,6 +74,3 @@ def browser():
         yield chromium
         chromium.close()
         connection.close()
-
-
-pytest_plugins = ["tests.servers"]

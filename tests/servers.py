@@ -43,7 +43,11 @@ def environment(**extra):
         url = f"sqlite:///{db['NAME']}"
     else:
         url = f"postgres://{db['USER']}:{quote(db['PASSWORD'] or '')}@{db['HOST']}:{db['PORT'] or 5432}/{db['NAME']}"
-    own = {"DJANGO_SETTINGS_MODULE": "dm381site.settings", "DATABASE_URL": url, "DM381_DATA_DIR": str(settings.DATA_DIR)}
+    own = {
+        "DJANGO_SETTINGS_MODULE": "dm381site.settings",
+        "DATABASE_URL": url,
+        "DM381_DATA_DIR": str(settings.DATA_DIR),
+    }
     return {**os.environ, **own, **extra}
 
 

@@ -62,7 +62,11 @@ def at(latitude=LATITUDE, longitude=LONGITUDE):
 def make_pattern(name, gestore=None, **shape):
     pattern = sector_panel(**{"gain_dbi": 17.0, "frequency_mhz": 1800.0, "tilt_deg": 4.0, **shape})
     row = AntennaPattern(
-        name=name, gestore=gestore, data=pattern.to_json(), gain_dbi=pattern.gain_dbi, frequency_mhz=pattern.frequency_mhz
+        name=name,
+        gestore=gestore,
+        data=pattern.to_json(),
+        gain_dbi=pattern.gain_dbi,
+        frequency_mhz=pattern.frequency_mhz,
     )
     row.store(write_msi(pattern), "pannello.msi")
     row.save()
@@ -72,7 +76,9 @@ def make_pattern(name, gestore=None, **shape):
 def make_impianto(site, gestore, name, service="radio", **configuration):
     """An impianto on air since 1999, with no radio data beyond what `configuration` gives."""
     impianto = Impianto.objects.create(site=site, gestore=gestore, name=name, service=service)
-    Configuration.objects.create(impianto=impianto, **{"state": "active", "active_from": date(1999, 1, 2), **configuration})
+    Configuration.objects.create(
+        impianto=impianto, **{"state": "active", "active_from": date(1999, 1, 2), **configuration}
+    )
     return impianto
 
 
@@ -83,7 +89,9 @@ class World:
     comune = cached_property(lambda self: make_comune("Valprova", "900001"))
     other_comune = cached_property(lambda self: make_comune("Altrove", "901001", "XB"))
     gestore = cached_property(lambda self: Gestore.objects.create(name="Gestore Alfa", pec="alfa@pec.example.org"))
-    other_gestore = cached_property(lambda self: Gestore.objects.create(name="Gestore Beta", pec="beta@pec.example.org"))
+    other_gestore = cached_property(
+        lambda self: Gestore.objects.create(name="Gestore Beta", pec="beta@pec.example.org")
+    )
 
     tecnico = cached_property(lambda self: make_user("tecnico", Role.TECNICO))
     responsabile = cached_property(lambda self: make_user("responsabile", Role.RESPONSABILE))
@@ -118,7 +126,12 @@ class World:
         """One sector at 25 m, pointing east, with one 40 W carrier."""
         impianto = make_impianto(self.site, self.gestore, f"Impianto {SECRET}o", "mobile")
         antenna = Antenna.objects.create(
-            configuration=impianto.configurations.get(), label="1", model="Pannello", size_m=1.4, height_m=25, azimuth_deg=90
+            configuration=impianto.configurations.get(),
+            label="1",
+            model="Pannello",
+            size_m=1.4,
+            height_m=25,
+            azimuth_deg=90,
         )
         Carrier.objects.create(
             antenna=antenna, frequency_mhz=1800, technology="lte", power_w=40, gain_dbi=17, pattern=self.pattern

@@ -130,7 +130,9 @@ def _conflict_message(mine: Record, stored: Record) -> str:
         and not isinstance(field, models.JSONField)
         and getattr(stored, field.attname) != getattr(mine, field.attname)
     ]
-    message = _("Qualcun altro ha modificato questi dati mentre ci lavoravi, e le tue modifiche non sono state salvate.")
+    message = _(
+        "Qualcun altro ha modificato questi dati mentre ci lavoravi, e le tue modifiche non sono state salvate."
+    )
     if theirs:
         message += " " + _("Ora risulta: %(values)s.") % {"values": "; ".join(theirs)}
     return message + " " + _("Controlla, poi salva di nuovo.")

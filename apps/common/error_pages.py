@@ -25,7 +25,9 @@ def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def expired_form(request: HttpRequest, reason: str = "") -> HttpResponse:
-    return error_response(request, 403, _("Il modulo è scaduto. Torna indietro, ricarica la pagina e invialo di nuovo."))
+    return error_response(
+        request, 403, _("Il modulo è scaduto. Torna indietro, ricarica la pagina e invialo di nuovo.")
+    )
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:

@@ -48,10 +48,14 @@ def render_pdf(html: str, images: Mapping[str, bytes], data: Mapping[str, Any] |
     if data is not None:
         file = io.BytesIO(json.dumps(data, cls=DjangoJSONEncoder, ensure_ascii=False, allow_nan=False).encode())
         description = "Dati di ingresso e risultati"
-        attachments.append(Attachment(file_obj=file, name=ATTACHMENT_NAME, description=description, relationship="Data"))
+        attachments.append(
+            Attachment(file_obj=file, name=ATTACHMENT_NAME, description=description, relationship="Data")
+        )
     try:
         with _one_at_a_time:
             page = HTML(string=html, base_url=ASSETS, url_fetcher=Fetcher())
-            return bytes(page.write_pdf(pdf_variant="pdf/a-3a", font_config=FontConfiguration(), attachments=attachments))
+            return bytes(
+                page.write_pdf(pdf_variant="pdf/a-3a", font_config=FontConfiguration(), attachments=attachments)
+            )
     except FatalURLFetchingError as error:  # Not an Exception, so it would pass every handler above.
         raise ValueError(f"A document may not load {error}") from None

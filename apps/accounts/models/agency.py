@@ -31,7 +31,9 @@ class AgencyQuerySet(VisibleQuerySet["Agency"]):
 class Agency(Record):
     """One row. docs/rules.md explains each reading of the law."""
 
-    name = models.CharField(_("denominazione"), max_length=200, default="Agenzia regionale per la protezione dell'ambiente")
+    name = models.CharField(
+        _("denominazione"), max_length=200, default="Agenzia regionale per la protezione dell'ambiente"
+    )
     short_name = models.CharField(_("sigla"), max_length=40, default="ARPA")
     department = models.CharField(_("struttura"), max_length=200, blank=True)
     address = models.CharField(_("indirizzo"), max_length=200, blank=True)

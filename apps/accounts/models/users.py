@@ -45,6 +45,7 @@ class User(Record, AbstractBaseUser):
     )
     body = models.ForeignKey(Body, models.PROTECT, null=True, blank=True, related_name="users", verbose_name=_("ente"))
     is_active = models.BooleanField(_("può accedere"), default=True)
+    is_demo = models.BooleanField(_("utenza dimostrativa"), default=False, editable=False)
 
     objects: ClassVar[Any] = UserManager()
 

@@ -105,7 +105,9 @@ class Antenna(Record):
     height_m = models.FloatField(
         _("altezza del centro elettrico dal suolo (m)"), null=True, blank=True, validators=positive_up_to(500)
     )
-    azimuth_deg = models.FloatField(_("azimut (° dal Nord geografico)"), null=True, blank=True, validators=between(0, 360))
+    azimuth_deg = models.FloatField(
+        _("azimut (° dal Nord geografico)"), null=True, blank=True, validators=between(0, 360)
+    )
     mechanical_tilt_deg = models.FloatField(
         _("tilt meccanico (°, positivo in basso)"), default=0, validators=between(-90, 90)
     )
@@ -146,7 +148,9 @@ class Carrier(Record):
     frequency_mhz = models.FloatField(_("frequenza (MHz)"), validators=between(0.1, 300_000))
     bandwidth_mhz = models.FloatField(_("banda (MHz)"), null=True, blank=True, validators=positive_up_to(10_000))
     technology = models.CharField(_("tecnologia"), max_length=10, choices=Technology, blank=True)
-    power_w = models.FloatField(_("potenza in antenna (W)"), null=True, blank=True, validators=positive_up_to(MAX_POWER_W))
+    power_w = models.FloatField(
+        _("potenza in antenna (W)"), null=True, blank=True, validators=positive_up_to(MAX_POWER_W)
+    )
     erp_w = models.FloatField(_("ERP (W)"), null=True, blank=True, validators=positive_up_to(100 * MAX_POWER_W))
     gain_dbi = models.FloatField(_("guadagno (dBi)"), null=True, blank=True, validators=between(-30, 80))
     electrical_tilt_deg = models.FloatField(_("tilt elettrico (°)"), null=True, blank=True, validators=between(-45, 45))

@@ -54,5 +54,7 @@ def cell(value: Any, decimals: int | None = None) -> Any:
 def icon(name: str) -> SafeString:
     """A decorative icon of Bootstrap Italia's set, in the colour of its text."""
     return format_html(
-        '<svg class="icon icon-sm" aria-hidden="true"><use href="{}#it-{}"></use></svg>', static("svg/sprites.svg"), name
+        '<svg class="icon icon-sm" aria-hidden="true"><use href="{}#it-{}"></use></svg>',
+        static("svg/sprites.svg"),
+        name,
     )

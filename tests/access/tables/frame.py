@@ -1,5 +1,5 @@
 from apps.jobs.services import enqueue
-from tests.access.routes import EVERYBODY, GESTORI, LOGGED_IN, OWNER, STAFF, Route
+from tests.access.routes import EVERYBODY, GESTORI, INSIDERS, LOGGED_IN, OWNER, STAFF, Route
 
 
 def job(world):
@@ -9,9 +9,8 @@ def job(world):
 ROUTES = [
     Route("api-schema", get=EVERYBODY),
     Route("api-docs", get=EVERYBODY),
-    Route("accounts:login", get=EVERYBODY),
-    Route("accounts:logout", post=EVERYBODY),
     Route("overview:home", get=LOGGED_IN),
+    Route("overview:site", lambda world: world.impianto.site, get=INSIDERS),
     Route("jobs:list", get=STAFF, holding=job),
     Route("jobs:detail", job, get=STAFF | OWNER),
     Route("jobs:progress", job, get=STAFF | OWNER),

@@ -1,5 +1,6 @@
 """`dm381 serve`: the whole application in one process."""
 
+import os
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
@@ -7,6 +8,9 @@ from typing import Any
 from django.conf import settings
 from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandError
+
+from apps.accounts.models import User
+from apps.common.commands import text_table
 
 THREADS = 8
 
@@ -17,19 +21,43 @@ class Command(BaseCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--host", default="127.0.0.1")
         parser.add_argument("--port", type=int, default=8000)
+        parser.add_argument("--demo", action="store_true", help="in un database vuoto carica i dati dimostrativi")
 
-    def handle(self, *args: Any, host: str, port: int, **options: Any) -> None:
+    def handle(self, *args: Any, host: str, port: int, demo: bool, **options: Any) -> None:
         import waitress
 
+        if demo and settings.PRODUCTION:
+            raise CommandError("Con DM381_ENV=production i dati dimostrativi non si caricano.")
+        if not (settings.PRODUCTION or os.environ.get("DM381_BASE_URL")):
+            settings.BASE_URL = f"http://{host}:{port}"
         Path(settings.DATA_DIR).mkdir(parents=True, exist_ok=True, mode=0o700)
         call_command("migrate", run_syncdb=True, verbosity=0)
+        if demo and not User.objects.exists():
+            from apps.overview.demo import load_demo
+
+            self.say("Calcolo i dati dimostrativi (solo al primo avvio)…")
+            load_demo()
 
         from dm381site.wsgi import application
 
         try:
             server = waitress.create_server(application, host=host, port=port, threads=THREADS)
-        except OSError as error:
-            raise CommandError(f"Impossibile aprire {host}:{port} ({error.strerror}). Scegli un'altra porta.") from None
-        self.stdout.write(f"dm381 è pronto: http://{host}:{port}/")
-        self.stdout.flush()
+        except (OSError, ValueError) as error:
+            raise CommandError(f"Impossibile aprire {host}:{port} ({error}). Scegli un'altra porta.") from None
+        self.say(f"\ndm381 è pronto su http://{host}:{port}/ e tiene i dati in {settings.DATA_DIR}\n")
+        self.print_demo_logins()
         server.run()
+
+    def print_demo_logins(self) -> None:
+        from apps.overview.demo.region import PASSWORD
+
+        users = User.objects.filter(is_demo=True, is_active=True).select_related("gestore", "body").order_by("pk")
+        if users and not settings.PRODUCTION:
+            rows = [
+                (user.username, PASSWORD, str(user.gestore or user.body or user.get_role_display())) for user in users
+            ]
+            self.say(text_table(("Nome utente", "Password", "Chi è"), rows, left=3))
+
+    def say(self, text: str) -> None:
+        self.stdout.write(text + "\n")
+        self.stdout.flush()

@@ -1,0 +1,18 @@
+"""A plainly fictional region, built by the same services that the pages call."""
+
+from collections.abc import Callable
+
+from django.db import transaction
+
+from apps.overview.demo.region import Region, build_region
+
+# Each adds its own sites and their story. Where it needs a job's result it calls `apps.jobs.runner.run_all`.
+STORIES: list[Callable[[Region], None]] = []
+
+
+@transaction.atomic
+def load_demo() -> Region:
+    region = build_region()
+    for story in STORIES:
+        story(region)
+    return region
