@@ -68,7 +68,7 @@ class _RecordFormMetaclass(forms.models.ModelFormMetaclass):
         return super().__new__(mcs, name, bases, attrs)
 
 
-class RecordForm(Form, forms.ModelForm[Any], metaclass=_RecordFormMetaclass):  # type: ignore[misc]
+class RecordForm(Form, forms.ModelForm[Any], metaclass=_RecordFormMetaclass):
     """Fills `instance` for a service to save, with the version that the user was looking at."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -98,7 +98,7 @@ def show_error(form: forms.BaseForm, error: InputError | ValidationError) -> Non
     if isinstance(error, StaleRecordError) and "version" in form.fields:
         # The user has now been told what changed, so saving again is a choice.
         form.data = form.data.copy()  # type: ignore[attr-defined]
-        form.data[form.add_prefix("version")] = str(error.version)  # type: ignore[index]
+        form.data[form.add_prefix("version")] = str(error.version)
 
 
 def lookup_response(request: HttpRequest, form: forms.BaseForm) -> JsonResponse | None:

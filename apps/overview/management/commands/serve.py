@@ -24,7 +24,7 @@ class Command(BaseCommand):
         parser.add_argument("--demo", action="store_true", help="in un database vuoto carica i dati dimostrativi")
 
     def handle(self, *args: Any, host: str, port: int, demo: bool, **options: Any) -> None:
-        import waitress
+        from waitress.server import create_server
 
         if demo and settings.PRODUCTION:
             raise CommandError("Con DM381_ENV=production i dati dimostrativi non si caricano.")
@@ -41,7 +41,7 @@ class Command(BaseCommand):
         from dm381site.wsgi import application
 
         try:
-            server = waitress.create_server(application, host=host, port=port, threads=THREADS)
+            server = create_server(application, host=host, port=port, threads=THREADS)
         except (OSError, ValueError) as error:
             raise CommandError(f"Impossibile aprire {host}:{port} ({error}). Scegli un'altra porta.") from None
         self.say(f"\ndm381 è pronto su http://{host}:{port}/ e tiene i dati in {settings.DATA_DIR}\n")
