@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from decimal import Decimal
 from typing import Literal
 
 from apps.compliance.errors import InputError
@@ -30,7 +31,7 @@ _NAMES = {"north": ("Latitudine", "Coordinata Nord"), "east": ("Longitudine", "C
 def parse_degrees(text: str | float, axis: Axis) -> float:
     """Signed decimal degrees of 45,4642 or 45°27'51,1"N, 45 27 51.1, 45:27:51, N 45°27.85', 45d27m51s, 45N2751…"""
     name = _NAMES[axis][0]
-    body = _tidy(text, name)
+    body = _expand(_tidy(text, name), name, decimals=4)
     body = re.sub(r"^(\D*[0-9]+) ?[dg] ?([0-9.,]+) ?m(?: ?([0-9.,]+) ?s)?", _lettered, body)
     body = re.sub(r"^([0-9]{1,3}) ?([nsew]) ?([0-9]{2}) ?([0-9]{2}(?:[.,][0-9]+)?)$", r"\1 \3 \4 \2", body)
     body = re.sub(r"^([0-9]{1,2})([0-9]{2})([0-9]{2}(?:[.,][0-9]+)?)([nsew])$", r"\1 \2 \3 \4", body)
@@ -57,7 +58,7 @@ def parse_metres(text: str | float, axis: Axis) -> float:
     No map coordinate in Italy is under a kilometre, so the lone mark of 606.322 is a thousands mark.
     """
     name = _NAMES[axis][1]
-    body = re.sub(r"(?<=[0-9]) ?m(?= ?[ne]?$)", "", _tidy(text, name))
+    body = re.sub(r"(?<=[0-9]) ?m(?= ?[ne]?$)", "", _expand(_tidy(text, name), name, decimals=0))
     body, sign = _take_sign(body, axis, name, text)
     if isinstance(text, str) and (grouped := _GROUPED.fullmatch(body)):
         return sign * float(f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}")
@@ -65,6 +66,16 @@ def parse_metres(text: str | float, axis: Axis) -> float:
         return sign * float(body.replace(",", "."))
     example = "4820095 oppure 4.820.095,25" if axis == "north" else "606322 oppure 606.322,25"
     raise InputError(f"{name} «{text}» non leggibile: scrivila in metri, come {example}.")
+
+
+def _expand(body: str, name: str, *, decimals: int) -> str:
+    """Write out 4,820095E+06. A spreadsheet's 4,82E+06 has lost kilometres, so `decimals` places must be left."""
+    found = re.fullmatch(r"[0-9][.,]([0-9]+)e([+-][0-9]{1,2})", body)
+    if found is None:
+        return body
+    if len(found[1]) - int(found[2]) < decimals:
+        raise InputError(f"{name} «{body}» arrotondata dalla notazione scientifica: scrivila con tutte le cifre.")
+    return f"{Decimal(body.replace(',', '.')):.12f}"
 
 
 def _lettered(match: re.Match[str]) -> str:

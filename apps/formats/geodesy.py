@@ -44,7 +44,7 @@ def _geocentric(latitude: float, longitude: float) -> tuple[float, float, float]
 
 
 def distance_m(latitude_a: float, longitude_a: float, latitude_b: float, longitude_b: float) -> float:
-    """Distance along the ground: within 1 cm of the geodesic up to 100 km, and 20 m across Italy."""
+    """Distance along the ground: within 1 cm of the geodesic up to 100 km, and about 100 m across Italy."""
     chord_m = math.dist(_geocentric(latitude_a, longitude_a), _geocentric(latitude_b, longitude_b))
     return 2 * _MEAN_RADIUS_M * math.asin(min(chord_m / (2 * _MEAN_RADIUS_M), 1.0))
 

@@ -110,6 +110,12 @@ def test_modern_utm(north, east, meridian, codes):
         assert apart_m(parse_position(north, east, epsg), plain.unproject(north, east, meridian)) < 0.01
 
 
+def test_scientific_notation_is_read_only_with_all_its_digits():
+    assert (parse_metres("4,820095E+06", "north"), parse_degrees("4.546425e+01", "north")) == (4820095, 45.46425)
+    with pytest.raises(InputError, match="arrotondata"):
+        parse_metres("4,82E+06", "north")
+
+
 def test_geographic_systems():
     assert parse_position("45,5", "9,2", 4326) == (45.5, 9.2)
     assert apart_m(parse_position("45,5", "9,2", 4230), plain.helmert(45.5, 9.2, plain.ED50["mainland"])) < 0.01

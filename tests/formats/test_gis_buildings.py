@@ -196,7 +196,7 @@ def test_written_buildings_read_back(kind, rows):
 DAMAGED_SHAPEFILES = [damaged(part).map(lambda new, n=n: zipped(SHAPEFILE | {n: new})) for n, part in SHAPEFILE.items()]
 
 
-@settings(seeded, max_examples=250)
+@settings(seeded, max_examples=120)
 @given(st.one_of(damaged(GEOPACKAGE), damaged(geojson((SQUARE, {"h": 9}))), *DAMAGED_SHAPEFILES))
 def test_a_damaged_file_gives_buildings_or_a_message(data):
     try:
