@@ -20,7 +20,7 @@ _MAX_EMAIL_CHARS = 254
 
 @dataclass(frozen=True)
 class ComuneRow:
-    """`code` is the six-digit ISTAT code, `name` the Italian name and `other_name` that in a second official language."""
+    """`code` is the six-digit ISTAT code, `name` the Italian name and `other_name` that in a second language."""
 
     number: int
     code: str
@@ -164,8 +164,8 @@ def _in_order(problems: Iterable[Problem]) -> tuple[Problem, ...]:
 def read_pec(data: bytes | str, comuni: Iterable[tuple[str, str, str]]) -> PecList:
     """Read a table of PEC addresses, and tie each to one of `comuni`, given as (code, name, sigla).
 
-    A row names its comune by ISTAT code, by name, or by name and sigla. Legal acts go to these addresses, so a row whose
-    code, name and sigla disagree, or fit two comuni, is left out.
+    A row names its comune by ISTAT code, by name, or by name and sigla. Legal acts go to these addresses, so a row
+    whose code, name and sigla disagree, or fit two comuni, is left out.
     """
     table = read_table(data, _PEC_COLUMNS, strict=False)
     if not {"codice ISTAT", "comune"} & table.headings.keys():

@@ -12,6 +12,7 @@ from apps.formats.errors import FormatError
 
 SEPARATORS = ("\t", ";", "|", ",")  # the comma last: in most Italian files it marks decimals
 ALIGNED = "  "  # columns lined up with two or more spaces
+SNIFF_CHARS = 100_000
 FORMULA_START = re.compile(r"['\s]*[=+\-@＝＋－＠]")
 
 _DECLARATION = re.compile(r'"?sep=(.)"?[;,\t ]*\n', re.I)
@@ -19,7 +20,7 @@ _QUOTED = re.compile(r'"[^"]*"')
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _GAP = re.compile(" {2,}")
 _SEPARATING = re.compile(r"[\t;|]|\D,|,\D")
-_SNIFF_CHARS = 100_000
+_FIGURE = re.compile(r" *-?\d[\d.,]* *")
 _END = "\x00"
 _OPEN_QUOTES = 'le virgolette (") aperte in questa riga non sono chiuse: chiuderle o toglierle.'
 
@@ -28,7 +29,7 @@ def likely_separators(text: str) -> list[str]:
     """The separators that the text may use, the likeliest first."""
     if declared := _DECLARATION.match(text):
         return [declared[1]] if declared[1] not in '"\x00' else [";"]
-    lines = _QUOTED.sub("", text.lstrip()[:_SNIFF_CHARS]).split("\n")
+    lines = _QUOTED.sub("", text.lstrip()[:SNIFF_CHARS]).split("\n")
     agreeing = {
         separator: max(Counter(line.count(separator) for line in lines if separator in line).values(), default=0)
         for separator in SEPARATORS
@@ -88,10 +89,11 @@ def _swallowed_rows(record: list[str], separator: str, width: int) -> bool:
     """Whether a cell of several lines is really a stray quote that ran on into the next rows, or to the end."""
     if record[-1].endswith(_END):
         return True
-    return width > 2 and any(
-        "\n" in cell and cell.count(separator) >= (width - 1) * cell.count("\n") and len(record) <= width
-        for cell in record
-    )
+    for index, cell in enumerate(record):
+        first_line = cell.partition("\n")[0].split(separator)
+        if "\n" in cell and index + len(first_line) == width and any(map(_FIGURE.fullmatch, first_line[1:])):
+            return True
+    return False
 
 
 def _unescaped(cell: str) -> str:

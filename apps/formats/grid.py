@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from apps.formats import limits
 from apps.formats.cells import Sheet
-from apps.formats.delimited import likely_separators, split_text
+from apps.formats.delimited import SNIFF_CHARS, likely_separators, split_text
 from apps.formats.errors import FormatError
 from apps.formats.text import decode_text
 from apps.formats.workbook import is_workbook, read_workbook
@@ -35,7 +35,10 @@ def read_sheets(
         sheets = read_workbook(data, max_rows=max_rows)
     else:
         text = _table_text(data)
-        separator = max(likely_separators(text), key=lambda separator: _rate(text, separator, score))
+        if text.count("\n") > max_rows + limits.MAX_BLANK_LINES:
+            raise limits.too_many_rows(max_rows)
+        start = text[:SNIFF_CHARS]
+        separator = max(likely_separators(text), key=lambda separator: _rate(start, separator, score))
         sheets = [split_text(text, separator, max_rows=max_rows)]
     if not any(sheet.rows for sheet in sheets):
         raise FormatError("il file è vuoto.")

@@ -10,6 +10,7 @@ from apps.formats.errors import FormatError
 MEGABYTE = 1024 * 1024
 MAX_TABLE_BYTES = 20 * MEGABYTE
 MAX_ROWS = 200_000
+MAX_BLANK_LINES = 1_048_576  # Excel sometimes saves every empty row of a sheet
 MAX_COLUMNS = 256
 MAX_CELLS = 6_000_000
 MAX_CELL_CHARS = 32_767  # what a cell of Excel holds

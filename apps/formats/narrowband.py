@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from apps.compliance.errors import InputError
 from apps.compliance.quantities import Quantity, checked_frequency_mhz, convert
@@ -226,7 +227,7 @@ def _spellings(table: Table, column: str, problems: list[Problem], notes: list[s
 
 
 def _pair_quantities(rows: list[NarrowbandRow], problems: list[Problem], notes: list[str]) -> list[NarrowbandRow]:
-    """Rows of one point, source and frequency add in power, but an E row and an H row are one carrier measured twice."""
+    """Rows of one point, source and frequency add in power, but an E row and an H row are a single carrier."""
     groups: dict[tuple[str | None, str, float], list[NarrowbandRow]] = defaultdict(list)
     for row in rows:
         groups[row.point, row.source, row.frequency_mhz].append(row)
@@ -251,7 +252,7 @@ def _pair_quantities(rows: list[NarrowbandRow], problems: list[Problem], notes: 
 
 def _joined(first: NarrowbandRow, second: NarrowbandRow) -> NarrowbandRow | None:
     """One row with the values of both, unless they disagree."""
-    values = {}
+    values: dict[str, Any] = {}
     for name in ("e_vm", "h_am", "alpha24", "power_w"):
         stated = {getattr(first, name), getattr(second, name)} - {None}
         if len(stated) > 1:

@@ -54,7 +54,7 @@ def read_raw(
     else:
         if matches < min(2, max(len(columns), 1)):
             position = _likely_header(chosen)
-        row, rows = chosen.rows[position], chosen.rows[position + 1 :]
+        row, rows = chosen.rows[position], [below for below in chosen.rows[position + 1 :] if not _is_rule(below)]
         header = tuple(map(cell_text, row.cells))
         if rows and _holds_units(rows[0], row):
             units, rows = rows[0], rows[1:]
@@ -124,10 +124,16 @@ def _without_header(sheet: Sheet, names: Sequence[str]) -> RawTable:
     return RawTable(tuple(names), 0, rows, sheet=sheet.name, separator=sheet.separator)
 
 
+def _is_rule(row: RawRow) -> bool:
+    """Whether a row is only dashes, as drawn under a header."""
+    return all(isinstance(cell, str) and not cell.strip("-=_:") for cell in row.cells)
+
+
 def _holds_units(row: RawRow, header: RawRow) -> bool:
     """Whether the row below the header is its second line, with the units."""
     cells = [cell_text(cell) for index, cell in enumerate(row.cells) if cell not in ("", "-", header.cell(index))]
-    return bool(cells) and all(find_unit(cell) for cell in cells)
+    in_brackets = [cell[0] + cell[-1] in ("()", "[]") for cell in cells if cell]
+    return any(map(find_unit, cells)) and (all(map(find_unit, cells)) or all(in_brackets))
 
 
 def _with_unit(heading: str, unit: Cell, above: Cell) -> str:

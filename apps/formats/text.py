@@ -15,6 +15,7 @@ _BOMS = (
 )
 _SNIFF_BYTES = 4096
 _CONTROL = re.compile("[\x01-\x08\x0e-\x19\x1b-\x1f]")
+_LATIN_ACCENT = re.compile("[\u00a0-\u00ff]")
 _LINE_END = re.compile("\r\r\n|\r\n|\r")
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u202a\u202c\u2060\ufeff"))
 _BLANKS = re.compile(r"[\s\x00-\x1f\x7f]+")
@@ -36,7 +37,10 @@ def detect_encoding(data: bytes) -> tuple[str, int]:
         try:
             data.decode("utf-8")
         except UnicodeDecodeError:
-            return "cp1252", 0
+            # UTF-8 with a stray byte must fail at that byte, not have all its accents read as pairs of letters.
+            lenient = data.decode("utf-8", "replace")
+            if len(_LATIN_ACCENT.findall(lenient)) < lenient.count("\ufffd"):
+                return "cp1252", 0
     return "utf-8", 0
 
 

@@ -91,11 +91,12 @@ UNITS = (
 )
 _BASE = {dimension: Unit(dimension.value, dimension) for dimension in Dimension}
 _SYNONYMS = {"watt": "w", "metri": "m", "gradi": "°", "deg": "°", "volt/metro": "v/m", "volt/m": "v/m", "dbmw": "dbm"}
-_VALUE = re.compile(r"([-+−–]?[\d.,][\d.,'’ ]*(?:[eE][-+−]?\d+)?)(.*)")
+_VALUE = re.compile(r"([-+−–]?[\d.,][\d.,'’ ]*(?:[eE][-+−]?\d+)?) ?(.*)")
 _BRACKETS = re.compile(r"[\[({]((?:[^\[\](){}]|\([^()]*\))*)[\])}]")
 _TAIL = re.compile(r"[\s_,/:-]+")
 _REMARK = re.compile(r"\d|\*+|0 ?- ?1|-|[EHSf]i?|(?i:rms|efficace|misurat[oa]|facoltativ[oa]|opzionale)")
 _MAX_HEADING_CHARS = 300
+_MAX_UNIT_WORDS = 4
 
 
 def _key(text: str) -> str:
@@ -159,8 +160,8 @@ def split_heading(heading: str) -> tuple[str, str]:
     asides = [aside for aside in asides if not _REMARK.fullmatch(aside)]
     if known:
         in_db = name.endswith(" dB") or any(aside.lower() == "db" for aside in asides)
-        return name.removesuffix(" dB").strip(), ("dB" if in_db else "") + " ".join(known)
-    for gap in _TAIL.finditer(name):
+        return name.removesuffix(" dB").strip(), ("dB" if in_db else "") + " ".join(dict.fromkeys(known))
+    for gap in list(_TAIL.finditer(name))[-_MAX_UNIT_WORDS:]:
         tail = name[gap.end() :]
         if gap.start() and (find_unit(tail) or _key(tail) in _BY_KEY):
             return re.sub(r"(?i)[ _]in$", "", name[: gap.start()]), tail

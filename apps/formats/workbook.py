@@ -1,7 +1,7 @@
 """XLSX, XLS and ODS, read by calamine in a child process with a cap on memory and time.
 
 calamine allocates a sheet's whole rectangle, and a failed allocation aborts the process with no exception: a 5 kB file
-with one stray cell at XFD1048576 would otherwise take a web worker down.
+with one stray cell at CA1000000 asks for 2.5 GB, and would otherwise take a web worker down.
 """
 
 import contextlib
@@ -60,7 +60,7 @@ def read_workbook(data: bytes, *, max_rows: int = limits.MAX_ROWS) -> list[Sheet
 
 def _serve(max_rows: int) -> None:
     """The child: a workbook on standard input, its sheets or its problems on standard output."""
-    from python_calamine import PasswordError
+    from python_calamine import CalamineError, PasswordError
 
     _cap_resources()
     sheets: list[Sheet] = []
@@ -71,6 +71,8 @@ def _serve(max_rows: int) -> None:
         problems = error.problems
     except PasswordError:
         problems = [Problem("il foglio di calcolo è protetto da password: salvarlo senza password.")]
+    except CalamineError as error:
+        problems = [Problem(_TOO_LARGE if "limit exceeded" in str(error) else _UNREADABLE)]
     except MemoryError:
         problems = [Problem(_TOO_LARGE)]
     except ImportError:

@@ -1,0 +1,213 @@
+import contextlib
+import csv
+import random
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from apps.formats.errors import FormatError
+from apps.formats.narrowband import NarrowbandRow, read_narrowband
+from tests.formats.containers import WORKBOOKS, as_text
+
+HEADER = "sorgente;frequenza;campo\n"
+COMMAS = "sorgente,frequenza,campo"
+GUIDELINE = [("Radio onde medie", 0.999, 28), ("Radio FM 1", 94, 17.8), ("TV", 599.25, 6), ("Ponte Radio", 17500, 6.2)]
+
+
+def carriers(data, **options):
+    return [(row.source, row.frequency_mhz, row.e_vm) for row in read_narrowband(data, **options).rows]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Misure – Colle;;\n;;\nSorgente;Frequenza [MHz];Campo Elettrico Ei [V/m]\nA;1800;0,1",
+        "CAMPO (dBµV/m)|SORGENTE|FREQUENZA (GHz)\n100|A|1,8",
+        HEADER + "A;1,8 GHz;100 mV/m",
+        HEADER + ";GHz;mV/m\nA;1,8;100",
+        HEADER + "(testo);(GHz);(mV/m)\nA;1,8;100",
+        HEADER + "---;---;-\nA;1.800,0;1E-1 V/m",
+        "sorgente;frequenza;unità;campo;u.m.\nA;1,8;GHz;100;dBuV/m",
+        "unità campo;sorgente;frequenza;campo\nmV/m;A;1800;100",
+        COMMAS + '\nA,1800,"0,1"',
+        COMMAS + "\nA,1800,0.1,",
+        "sorgente   frequenza   campo\nA   1800   0,1",
+        "sorgente;frequenza;campo;h [m]\nA;1800;0,1;1,5",
+    ],
+)
+def test_one_carrier_as_people_write_it(text):
+    assert carriers(text.encode("cp1252")) == [("A", 1800, pytest.approx(0.1))]
+
+
+@pytest.mark.parametrize(
+    ("frequencies", "last"),
+    [
+        (["599.250"], 599.25),
+        (["105.5", "1.116"], 1.116),
+        (["0.999", "94.000", "105.500"], 105.5),
+        (["599,250", "105,500"], 105.5),
+        (["17.500 GHz"], 17500),
+        (["17.500"], None),
+        (["17,500"], None),
+        (["1.835"], None),
+        (["0.999", "94", "105.5", "17.500"], None),
+        (["105,5", "17.500"], None),
+        (["105,5", "599.25", "1.835"], None),
+        (["17.500", "23.000"], None),
+    ],
+)
+def test_evidence_settles_only_what_it_proves(frequencies, last):
+    text = HEADER + "".join(f"A;{frequency};1\n" for frequency in frequencies)
+    if last is None:
+        with pytest.raises(FormatError, match=f"riga {len(frequencies) + 1}, colonna «frequenza».*ambiguo"):
+            carriers(text)
+    else:
+        assert carriers(text)[-1][1] == last
+
+
+def test_a_field_with_three_decimals():
+    assert carriers(COMMAS + "\nA,89,1.250") == carriers(HEADER + "A;89;1,250") == [("A", 89, 1.25)]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (HEADER + "A;89;-1", "riga 2, colonna «campo».*negativo"),
+        (HEADER + "A;89;", "riga 2, colonna «campo»: manca"),
+        (HEADER + ";89;1", "riga 2, colonna «sorgente»: manca"),
+        (HEADER + "A;0,05;1", "riga 2, colonna «frequenza».*non è ammesso"),
+        (HEADER + "A;301 GHz;1", "riga 2, colonna «frequenza».*non è ammesso"),
+        (HEADER + "A;89;1e9", "riga 2, colonna «campo».*non è ammesso"),
+        (HEADER + "A;89 V/m;1", "altra grandezza"),
+        (HEADER + "A;1;1 W/m2", "fino a 3 MHz"),
+        (HEADER + "A;89;1.250 mV/m", "ambiguo"),
+        (HEADER + "A;89,5;1.250", "ambiguo"),
+        (HEADER + "A;89;1\nTotale;89;1", "riga 3.*totale"),
+        (HEADER + "A;1;89;1", "riga 2: ci sono più valori"),
+        (HEADER + "Radio 1;89;1\nRadio1;95;1", "riga 3.*spazi o accenti"),
+        (HEADER + "Citt\ufffd;89;1", "danneggiate"),
+        (HEADER + "A;89;1\nA;89;1 W/m2", "grandezze diverse"),
+        (COMMAS + "\nTV,599,25,6", "riga 2: ci sono più valori"),
+        (COMMAS + ",,\nTV,599,25,6,", "riga 2: ci sono più valori"),
+        (COMMAS + ",note\nSRB,944,0,18", "«0,18» può essere un numero solo"),
+        (COMMAS + ",note\nA,89,14,\nTV,599,25,6,", "riga 3.*può essere un numero solo"),
+        (COMMAS + ",alfa24\nA,89,14\nB,95,6,1", "riga 3.*può essere un numero solo"),
+        ("sorgente;frequenza;campo;CAMPO\nA;89;1;2", "ripetuta"),
+        ("sorgente;frequenza;campo;E\nA;89;1;2", "due colonne"),
+        ("sorgente;frequenza;E;S\nA;89;1;2", "non si combina"),
+        ("sorgente;frequenza;campo;h\nA;89;1;1,5", "altezza"),
+        ("sorgente;frequenza;campo [dBm]\nA;89;1", "riga 1.*altra grandezza"),
+        ("sorgente;frequenza;campo [dB]\nA;89;1", "riga 1.*non è riconosciuta"),
+        ("sorgente;frequenza mHz;campo\nA;89;1", "milli"),
+        ("sorgente;frequenza;campo elettrico [A/m]\nA;89;1", "altra grandezza"),
+        ("sorgente;frequenza;campo;unità\nA;89;1;dB", "non è riconosciuta"),
+        ("sorgente;frequenza\nA;89", "manca la colonna «campo»"),
+        ("sorgente;frequenza;campo;alfa24\nA;89;1;50", "colonna «alfa24»"),
+        ("sorgente;frequenza;campo;punto\nA;89;1;P1\nB;95;1;", "riga 3, colonna «punto»"),
+        ("Valori in dBµV/m\n" + HEADER + "A;89;120", "cita l'unità dBµV/m"),
+        ("A;89;1\n" + HEADER + "B;95;1", "riga 1: i dati precedono"),
+        ("A;89;1\nB;95;1", "mancano le colonne"),
+    ],
+)
+def test_refusals(text, message):
+    with pytest.raises(FormatError, match=message):
+        read_narrowband(text)
+
+
+def test_every_problem_is_reported_in_order():
+    with pytest.raises(FormatError) as refusal:
+        read_narrowband(HEADER + "A;1;1 W/m2\nB;x;-1\nC;89;1\n")
+    assert [(found.row, found.column) for found in refusal.value.problems] == [
+        (2, "campo"),
+        (3, "frequenza"),
+        (3, "campo"),
+    ]
+
+
+def test_optional_columns():
+    text = "Punto di misura n.;Sorgente;Frequenza;Campo;α24;Potenza [dBm]\nP1;A;900;2;50%;40\nP1;B;89;0;;"
+    assert read_narrowband(text).rows == (
+        NarrowbandRow(2, "A", 900, e_vm=2, point="P1", alpha24=0.5, power_w=10),
+        NarrowbandRow(3, "B", 89, e_vm=0, point="P1"),
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "sorgente;frequenza;E;H [mA/m]\nA;1;28;70",
+        "sorgente;frequenza;campo [A/m];campo [V/m]\nA;1;0,07;28",
+        HEADER + "A;1;28\nA;1;0,07 A/m",
+    ],
+)
+def test_e_and_h_make_one_carrier(text):
+    assert read_narrowband(text).rows == (NarrowbandRow(2, "A", 1, e_vm=28, h_am=0.07),)
+
+
+def test_names_in_another_case_are_one_source_and_the_user_is_told():
+    result = read_narrowband(HEADER + "Radio Uno;89;1\n RADIO  uno ;89;2\nRadio Uno+;95;1")
+    assert [(row.source, row.e_vm) for row in result.rows] == [("Radio Uno", 1), ("Radio Uno", 2), ("Radio Uno+", 1)]
+    assert "maiuscole" in result.notes[0]
+    assert "si sommano" in result.notes[1]
+
+
+@pytest.mark.parametrize("text", ["E\t89,5\t0,2", "E;89,5;0,2\n", "E,89.5,0.2", "E  89,5  0,2", HEADER + "E;89,5;0,2"])
+def test_a_paste_needs_no_header(text):
+    assert carriers(text, headerless=True) == [("E", 89.5, 0.2)]
+
+
+def test_a_paste_with_a_fourth_column_is_refused():
+    with pytest.raises(FormatError, match="più valori"):
+        carriers("1\t2\t89\t14", headerless=True)
+
+
+NAMES = st.text("abcèù ,;|\"'<&", max_size=8).map(lambda text: " ".join(f"r{text}x".split()))
+CARRIERS = st.lists(st.tuples(NAMES, st.integers(10, 30_000_000), st.integers(0, 99_999)), min_size=1, max_size=5).map(
+    lambda rows: [(f"{name}{n}", mhz / 100, vm / 1000) for n, (name, mhz, vm) in enumerate(rows)]
+)
+
+
+@settings(derandomize=True, deadline=None, max_examples=150)
+@given(
+    rows=CARRIERS,
+    order=st.permutations(range(3)),
+    separator=st.sampled_from(",;\t|"),
+    mark=st.sampled_from(".,"),
+    newline=st.sampled_from(["\n", "\r\n", "\r"]),
+    quoting=st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"]),
+    title=st.sampled_from([[], [["Località Colle, rilievi; 2024"], []]]),
+)
+def test_every_dialect_reads_back(rows, order, separator, mark, newline, quoting, encoding, title):
+    cells = [("Sorgente", "FREQUENZA", "campo")]
+    cells += [(name, str(mhz).replace(".", mark), str(vm).replace(".", mark)) for name, mhz, vm in rows]
+    text = as_text(title + [[row[index] for index in order] for row in cells], separator, newline, quoting)
+    assert carriers(text.encode(encoding)) == rows
+
+
+@pytest.mark.parametrize("write", WORKBOOKS)
+@settings(derandomize=True, deadline=None, max_examples=4)
+@given(rows=CARRIERS)
+def test_every_workbook_reads_back(write, rows):
+    assert carriers(write([["Titolo"], [], COMMAS.split(","), *rows, *GUIDELINE])) == rows + GUIDELINE
+
+
+def damaged(data, seed):
+    chance, data = random.Random(seed), bytearray(data)
+    for _ in range(chance.randint(1, 4)):
+        at = chance.randrange(len(data))
+        data[at : at + chance.randint(0, 1)] = [chance.choice([*b'\0\n",;.-e[(\xff', chance.randrange(256)])]
+    return bytes(data[: chance.randrange(len(data))] if chance.random() < 0.2 else data)
+
+
+@pytest.mark.parametrize(
+    ("write", "seeds"), [(lambda rows: as_text(rows, ",").encode(), 500), *[(write, 6) for write in WORKBOOKS]]
+)
+def test_damaged_input_gives_valid_rows_or_a_message(write, seeds):
+    data = write([COMMAS.split(","), *GUIDELINE])
+    for seed in range(seeds):
+        with contextlib.suppress(FormatError):
+            rows = read_narrowband(damaged(data, seed), headerless=seed % 2 == 0).rows
+            assert rows
+            assert all(row.source and 0.1 <= row.frequency_mhz <= 300_000 and row.e_vm >= 0 for row in rows)
