@@ -46,6 +46,5 @@ def _read(source: Source, out: Collector) -> None:
 
 def _unknown() -> FormatError:
     *instruments, table = (known.label for known in LogFormat)
-    return FormatError(
-        f"il formato non è riconosciuto. Formati noti: {', '.join(instruments)} e {table.lower()} (CSV, XLSX, XLS, ODS)."
-    )
+    known = f"{', '.join(instruments)} e {table.lower()} (CSV, XLSX, XLS, ODS)"
+    return FormatError(f"il formato non è riconosciuto. Formati noti: {known}.")

@@ -21,6 +21,7 @@ CUT_OFF = "l'ultima riga è incompleta: il file è troncato. Se invece è comple
 UNREADABLE = "la riga è incompleta o danneggiata."
 
 _NUMBER = re.compile(r"[<>*\s]*[-+]?(\d*)(?:[.,](\d*))?(.*)", re.S)
+_KINDS = {"rows": "i4", "wall": "i8", "offset": "i4", "e_vm": "f8", "quality": "u1", "positions": "f8"}
 _NO_OFFSET = np.iinfo(np.int32).max
 _GPS_TOLERANCE_MS = 20 * clock.MINUTE_MS
 
@@ -36,9 +37,8 @@ class Collector:
         self.days = cells.Memo(cells.day_ms)
         self.rows_seen = 0
         self.clocks, self._values = cells.Memo(cells.clock_ms), cells.Memo(self.field)
-        self._columns: dict[str, list[NDArray[Any]]] = {
-            name: [] for name in ("rows", "wall", "offset", "e_vm", "quality", "positions")
-        }
+        # Buffers grow in place: a list of arrays would need twice the memory to be joined.
+        self._columns = {name: bytearray() for name in _KINDS}
         self._recent: deque[Any] = deque(maxlen=20)
         self._dropped: list[Problem] = []
         self._dropped_count = 0
@@ -96,14 +96,17 @@ class Collector:
         for i in np.flatnonzero(bad).tolist():
             self._reject(rows[i], dates[i], times[i], values[i])
         good = ~bad
-        columns = self._columns
-        columns["rows"].append(np.array(rows, dtype=np.int32)[good])
-        columns["wall"].append((days.real + clocks.real)[good].astype(np.int64))
-        columns["offset"].append(np.minimum(clocks.imag[good], _NO_OFFSET).astype(np.int32))
-        columns["e_vm"].append(fields.real[good])
-        columns["quality"].append(fields.imag[good].astype(np.uint8))
-        if positions is not None:
-            columns["positions"].append(positions[good])
+        columns = {
+            "rows": np.asarray(rows),
+            "wall": days.real + clocks.real,
+            "offset": np.minimum(clocks.imag, _NO_OFFSET),
+            "e_vm": fields.real,
+            "quality": fields.imag,
+            "positions": positions,
+        }
+        for name, column in columns.items():
+            if column is not None:
+                self._columns[name] += column[good].astype(_KINDS[name]).tobytes()
 
     def compare_with_gps(self, date: str, time: str, gps_ms: int) -> None:
         """Note the first fix's UTC time of day, against which the zone is checked at the end."""
@@ -126,7 +129,7 @@ class Collector:
     def finish(self) -> Log:
         self._values.clear()
         self.clocks.clear()
-        if not sum(map(len, self._columns["rows"])):
+        if not self._columns["rows"]:
             raise FormatError([Problem("il file non contiene alcun campione leggibile."), *self._dropped])
         has_gps = bool(self._columns["positions"])
         wall = self._take("wall")
@@ -136,7 +139,7 @@ class Collector:
         times, impossible = self._place(wall[order], self._take("offset")[order])
         del wall
         e_vm, quality = self._take("e_vm")[order], self._take("quality")[order]
-        positions = self._take("positions")[order] if has_gps else None
+        positions = self._take("positions").reshape(-1, 2)[order] if has_gps else None
         if len(impossible):
             for row in rows[impossible].tolist():
                 self.drop(row, "quest'ora non esiste: è quella saltata dal passaggio all'ora legale.")
@@ -153,7 +156,7 @@ class Collector:
         return Log(series, self.format, self.instrument, self.zone, dropped, self._dropped_count, (*self._warnings,))
 
     def _take(self, name: str) -> NDArray[Any]:
-        return np.concatenate(self._columns.pop(name))
+        return np.frombuffer(self._columns.pop(name), _KINDS[name])
 
     def _place(self, wall: Millis, offset: NDArray[np.int32]) -> tuple[Millis, NDArray[np.intp]]:
         """UTC times. An offset that a row states prevails over the zone."""

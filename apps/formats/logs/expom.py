@@ -17,7 +17,7 @@ _COLUMNS = re.compile(r"^Date&Time([\t;]).*", re.M)
 _FIX = re.compile(rf"({nmea.LATITUDE})([NS]) ({nmea.LONGITUDE})([EW])", re.ASCII)
 _TOTAL = "Total (RMS)"
 _GPS = ("GPS Fix Mode", "GPS Lat", "GPS Lon")
-_NO_FIX = ("", "", "", "")
+_NO_FIX = (nmea.ABSENT,) * 4
 
 
 def recognises(source: Source) -> bool:

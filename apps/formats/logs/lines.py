@@ -1,33 +1,31 @@
 """Helpers for the formats that hold one sample on each line."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from math import isnan
 from typing import Any
 
 from apps.formats.logs.clock import HOUR_MS
 from apps.formats.logs.collector import CUT_OFF, UNREADABLE, Collector
+from apps.formats.logs.nmea import ABSENT
 from apps.formats.logs.source import Block
 from apps.formats.text import clean_text
 
 
-def line_pattern(sample: str) -> re.Pattern[str]:
-    """A pattern that matches every line: `sample`, whose first group is never empty, or else all of it, last."""
-    return re.compile(rf"^(?:{sample}|(.*))$", re.M | re.ASCII)
-
-
 def sample_columns(
     block: Block, pattern: re.Pattern[str], out: Collector, is_heading: Callable[[int, str], bool]
-) -> tuple[list[int], list[tuple[str, ...]]]:
-    """The row numbers and the groups of a block's samples. Other lines are dropped, unless blank or headings."""
-    lines = pattern.findall(block.text)
-    rows = [row for row, line in enumerate(lines, block.row) if line[0]]
-    if len(rows) < len(lines):
-        for row, line in enumerate(lines, block.row):
-            if line[-1] and line[-1].strip(" \t,;\x00\x1a") and not is_heading(row, line[-1].strip()):
-                out.drop(row, CUT_OFF if block.unended else UNREADABLE)
-        lines = [line for line in lines if line[0]]
-    return rows, list(zip(*lines, strict=True))[:-1]
+) -> tuple[Sequence[int], list[tuple[str, ...]]]:
+    """The row numbers and the groups of the lines that match. Other lines are dropped, unless blank or headings."""
+    rows, groups, match = [], [], pattern.fullmatch
+    for row, line in enumerate(block.text.split("\n"), block.row):
+        if not line:
+            continue
+        if found := match(line):
+            rows.append(row)
+            groups.append(found.groups(ABSENT))
+        elif line.strip(" \t,;\x00\x1a") and not is_heading(row, line.strip()):
+            out.drop(row, CUT_OFF if block.unended else UNREADABLE)
+    return rows, list(zip(*groups, strict=True))
 
 
 def stated(pattern: str, head: str) -> str:

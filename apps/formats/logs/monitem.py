@@ -5,7 +5,7 @@ import re
 from apps.formats.errors import FormatError
 from apps.formats.logs import nmea
 from apps.formats.logs.collector import CUT_OFF, Collector
-from apps.formats.logs.lines import line_pattern, sample_columns, stated
+from apps.formats.logs.lines import sample_columns, stated
 from apps.formats.logs.log import Instrument, LogFormat
 from apps.formats.logs.source import Source
 from apps.formats.units import Dimension, parse_unit
@@ -42,9 +42,9 @@ def read(source: Source, out: Collector) -> None:
     elif "$GP" in source.head:
         out.warn("Il file è stato salvato di nuovo con un altro separatore: le posizioni GPS non sono state lette.")
     # Only a sentence may follow the value, so "0,77" is never read as 0; a "/" there would be another sample's date.
-    cell = rf"([^{mark}\n]++)"
-    pattern = line_pattern(
-        rf" *+(\d[^{mark}\n]*+){mark}{cell}{mark}{cell}(?:{mark} *+(?=\$)(?:{nmea.GGA})?+[^/\n]*+|[{mark} ]*+)"
+    cell = rf"([^{mark}]++)"
+    pattern = re.compile(
+        rf" *+(?=\d){cell}{mark}{cell}{mark}{cell}(?:{mark} *+(?=\$)(?:{nmea.GGA})?+[^/]*+|[{mark} ]*+)", re.ASCII
     )
     for block in source.blocks():
         rows, columns = sample_columns(

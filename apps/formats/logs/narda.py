@@ -4,15 +4,16 @@ import re
 
 from apps.formats.logs import nmea
 from apps.formats.logs.collector import Collector
-from apps.formats.logs.lines import line_pattern, sample_columns, stated
+from apps.formats.logs.lines import sample_columns, stated
 from apps.formats.logs.log import Instrument, LogFormat
 from apps.formats.logs.source import Source
 from apps.formats.units import Dimension, parse_unit
 
 # No "=" may follow the first: a record cut short and run into the next must not lend its value to that one's time.
-_LINE = line_pattern(
-    r"[ \t]*+MES=([^;=\n]++);(?:[^;/=\n]*+;)*+ *+([^;=\n]*+);"
-    rf"[^$=>\n]*+(?:{nmea.RMC})?+[^=>\n]*+(?<=--)> *+([^ \n]++) ([^*\n]++)\*;?[ \t;]*+"
+_LINE = re.compile(
+    r"\s*+MES=(?=[^=]*+$)([^;]++);[ ;0-9.]*+(?:[^;/]*+;)*+ *+([^;]++);"
+    rf"(?:[^$]*+{nmea.RMC})?+[^>]*+(?<=--)> *+([^ ]++) ([^*]++)\*[ \t;]*+",
+    re.ASCII,
 )
 _SIGNATURE = re.compile(r"^\s{0,9}(?:#BM (?:IDN|PRB|MES)=|MES=[^;\n]*+;)", re.M)
 

@@ -1,9 +1,10 @@
 """Any table of date, time and field: CSV, TSV or a spreadsheet.
 
-The table reader finds the header and the separator, and splits the rows, a block at a time. A block of regular,
-unquoted rows is split in one step instead, which gives the same cells several times faster.
+The table reader finds the header and the separator, and splits the rows, a block at a time. A block of regular
+rows is split in one step instead, which gives the same cells several times faster.
 """
 
+import csv
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -18,6 +19,7 @@ from apps.formats.cells import RawRow, cell_text
 from apps.formats.columns import Column, match_headings
 from apps.formats.delimited import ALIGNED, split_text
 from apps.formats.errors import FormatError
+from apps.formats.limits import MAX_CELL_CHARS
 from apps.formats.logs import preamble
 from apps.formats.logs.cells import LOOKS_LIKE_VALUE, Memo, day_ms
 from apps.formats.logs.clock import parse_zone
@@ -48,7 +50,7 @@ _MEANS_VALID = {
     "valido": {"ok", "valido", "valid", "1", "si", "s", "yes", "y", "true", "vero", "x"},
 }
 _DATE_AND_TIME = re.compile(r"(.{4,24}?\d)(?:T|[ ,]{1,3}(?:ore )?)(\d\d?[:.]\d\d.*)", re.ASCII)
-_NEEDS_CARE = ('"', "'", "\x00")
+_NEEDS_CARE = ("'", "\x00")
 _HEAD_ROWS = 500
 
 
@@ -146,16 +148,15 @@ class _Reader:
         return [row for number, line in lines for row in self.split(Block(number, line))]
 
     def add_regular(self, block: Block) -> bool:
-        """Add a block whose rows are all as wide as the header, unquoted and dated; else leave it and say no."""
+        """Add a block whose rows are all as wide as the header, and dated; else leave it and say no."""
         separator, width, text = self.raw.separator, len(self.raw.header), block.text
         if separator == ALIGNED or any(mark in text for mark in _NEEDS_CARE):
             return False
         if separator == "," and (self.shape.remarks or not self.shape.shortest == self.shape.width == width):
             return False
         lines = text.split("\n")
-        if any(line.count(separator) != width - 1 for line in lines):
+        if (cells := _regular_cells(text, lines, separator, width)) is None:
             return False
-        cells = text.replace("\n", separator).split(separator)
         if not all(cell[:1].isdigit() for cell in set(cells[self.at["data"] :: width])):
             return False
         columns = {name: list(map(str.strip, cells[index::width])) for name, index in self.at.items()}
@@ -181,6 +182,9 @@ class _Reader:
 
     def add_last_line(self, block: Block) -> None:
         """A line with no line end counts only if it is as full as the one before."""
+        if block.text.count('"') % 2:
+            self.out.drop(block.row, CUT_OFF)
+            return
         for row in self.split(block):
             end, before = len(row.cells) - 1, self.last or row
             if len(row.cells) < len(before.cells) and end < max(self.at.values()):
@@ -214,6 +218,22 @@ class _Reader:
             positions = np.column_stack([_degrees(columns["latitudine"]), _degrees(columns["longitudine"])])
             positions[~(np.abs(positions) <= (90, 180)).all(axis=1) | (positions == 0).all(axis=1)] = np.nan
         self.out.add(rows, dates, times, values, invalid=invalid.tolist(), positions=positions)
+
+
+def _regular_cells(text: str, lines: list[str], separator: str, width: int) -> list[str] | None:
+    """All the cells in one list, if each line is one row of `width` cells."""
+    if max(map(len, lines)) > MAX_CELL_CHARS:
+        return None
+    if '"' not in text:
+        regular = all(line.count(separator) == width - 1 for line in lines)
+        return text.replace("\n", separator).split(separator) if regular else None
+    cells: list[str] = []
+    with suppress(csv.Error):
+        for row in csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True):
+            if len(row) != width:
+                return None
+            cells += row
+    return cells if len(cells) == width * len(lines) else None
 
 
 def _positions(raw: RawTable) -> dict[str, int]:

@@ -21,6 +21,7 @@ _OLD_ROW = re.compile(
     rf"^[ \t*]*+(?:({_DATE})[ \t*]++)?({_TIME})[ \t*]++(?:({_VALUE})(?:[ \t*]++({_VALUE}))?[ \t*]*+)?$",
     re.M | re.ASCII | re.I,
 )
+_STARTS_AS_ROW = re.compile(r" *\S?\d\S{0,2}/")
 _HEADER = re.compile(r"^\W*dat[ae]\W+(?:ora|time)\b.*", re.M | re.I)
 _OWN_HEADINGS = re.compile(r"\W*\w+\W+\w+\W+(?:flag\W+|stato\W+)?(?:valore|value|campo|rms|avg|media|e|V/m)\b", re.I)
 
@@ -56,7 +57,7 @@ def read(source: Source, out: Collector) -> None:
         samples = []
         for row, line in enumerate(block.text.split("\n"), block.row):
             sample = split(line)
-            if row <= above_rows and not sample:
+            if row <= above_rows and not sample and not _STARTS_AS_ROW.match(line):
                 continue
             if sample is None:
                 if line.strip(" \t;\x00\x1a"):
