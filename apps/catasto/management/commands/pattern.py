@@ -106,16 +106,9 @@ def _report(file: PatternFile, inspection: Inspection, pattern: Pattern, warning
         parts.append(text_table(("Diagrammi nel file (--member)", "Frequenza", "Tilt elettrico"), members))
     if inspection.needs_choice:
         readings = [
-            (
-                each.id,
-                each.label + (" (consigliata)" if each.recommended else ""),
-                _gain(each.pattern.gain_dbi),
-                f"{rounded(each.pattern.vertical.at(0), 1)} dB",
-            )
-            for each in inspection.readings
+            f"- {each.id}\n  {each.label}{' (consigliata)' if each.recommended else ''}" for each in inspection.readings
         ]
-        header = ("Letture (--reading)", "Significato", "Guadagno", "Attenuazione all'orizzonte")
-        parts.append(text_table(header, readings, left=2))
+        parts.append("\n".join(["Letture possibili (--reading):", *readings]))
     if warnings:
         parts.append("\n".join(["Avvertenze:", *(f"- {warning}" for warning in warnings)]))
     return "\n\n".join(parts)
