@@ -2,9 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
 from typing import NamedTuple
 
 from apps.compliance import ENGINE_VERSION
@@ -149,7 +150,8 @@ class Assessment(Snapshot):
 def assess(survey: Survey, factors: Mapping[str, float] | None = None) -> Assessment:
     """Every check at every point, with each source's power times its entry in `factors` (1 if absent)."""
     regime, scale = survey.regime, checked_factors(survey, factors or {})
-    points = tuple(_assess_point(point, regime, survey.options, scale) for point in survey.points)
+    rules = {place: [_Rule.of(check) for check in regime.checks(place, survey.options)] for place in Place}
+    points = tuple(_assess_point(point, rules[point.place], regime, survey.options, scale) for point in survey.points)
     notes = []
     if (in_force := regime_for(survey.day, survey.options)) != regime:
         notes.append(
@@ -184,7 +186,21 @@ class _Emission(NamedTuple):
     means: dict[Quantity, float]
 
 
-def _assess_point(point: Point, regime: Regime, options: RuleOptions, factors: dict[str, float]) -> PointResult:
+class _Rule(NamedTuple):
+    """A check that remembers its thresholds, since the same frequencies come back at every point."""
+
+    check: Check
+    over_day: bool
+    threshold: Callable[[float, Quantity], float]
+
+    @classmethod
+    def of(cls, check: Check) -> "_Rule":
+        return cls(check, check.averaging is Averaging.DAY, cache(check.threshold))
+
+
+def _assess_point(
+    point: Point, rules: list[_Rule], regime: Regime, options: RuleOptions, factors: dict[str, float]
+) -> PointResult:
     emissions = []
     for carrier in point.carriers:
         factor = 1.0 if carrier.source is None else factors[carrier.source]
@@ -193,8 +209,8 @@ def _assess_point(point: Point, regime: Regime, options: RuleOptions, factors: d
     near_field = any(emission.near_field for emission in emissions)
     quantities = (Quantity.E, Quantity.H) if near_field else (None,)
     checks = tuple(
-        _assess_check(check, quantity, emissions, point.uncertainty_db, options)
-        for check in regime.checks(point.place, options)
+        _assess_check(rule, quantity, emissions, point.uncertainty_db, options)
+        for rule in rules
         for quantity in quantities
     )
     e_squared = _squared_fields(emissions, Quantity.E)
@@ -218,17 +234,18 @@ def _assess_point(point: Point, regime: Regime, options: RuleOptions, factors: d
 
 
 def _assess_check(
-    check: Check,
+    rule: _Rule,
     quantity: Quantity | None,
     emissions: list[_Emission],
     uncertainty_db: float | None,
     options: RuleOptions,
 ) -> CheckResult:
-    terms = tuple(_term(emission, check, quantity) for emission in emissions)
+    check = rule.check
+    terms = tuple(_term(emission, rule, quantity) for emission in emissions)
     by_source = _sum_by_source((term.source, term.c) for term in terms)
     index = math.fsum(by_source.values())
     verdict = verdict_of(index)
-    if check.averaging is Averaging.SIX_MINUTES and not all(emission.peaks for emission in emissions):
+    if not rule.over_day and not all(emission.peaks for emission in emissions):
         verdict = worst((verdict, Verdict.UNDETERMINED))
     return CheckResult(
         kind=check.kind,
@@ -246,23 +263,23 @@ def _assess_check(
     )
 
 
-def _term(emission: _Emission, check: Check, wanted: Quantity | None) -> Term:
+def _term(emission: _Emission, rule: _Rule, wanted: Quantity | None) -> Term:
     """C = (E/L)², (H/L)² or S/L. A far-field carrier has one C, which counts in both sums of a near-field point."""
     carrier, near_field, peaks, means = emission
-    if check.averaging is Averaging.SIX_MINUTES:
+    if not rule.over_day:
         values, alpha24 = peaks or means, None
     elif means:
         values, alpha24 = means, None
     else:
         values, alpha24 = _scaled(peaks, carrier.alpha24), carrier.alpha24
     quantity = wanted if wanted and near_field else next(iter(values))
-    value, threshold = values[quantity], check.threshold(carrier.frequency_mhz, quantity)
+    value, threshold = values[quantity], rule.threshold(carrier.frequency_mhz, quantity)
     c = (value / threshold) ** quantity.power_exponent
     return Term(carrier.source, carrier.frequency_mhz, quantity, value, threshold, c, alpha24)
 
 
 def _scaled(values: dict[Quantity, float], power_factor: float) -> dict[Quantity, float]:
-    if power_factor == 1:
+    if power_factor == 1 or not values:
         return values
     return {quantity: quantity.scaled(value, power_factor) for quantity, value in values.items()}
 

@@ -14,6 +14,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import minimize
+from threadpoolctl import ThreadpoolController
 
 from apps.compliance.plan import TARGET
 from apps.compliance.stepwise import Exceedance, Solution
@@ -21,9 +22,12 @@ from apps.compliance.verdicts import TOLERANCE
 
 Array = NDArray[np.float64]
 
+_LIBRARIES = ThreadpoolController()
 _SOLVER_RUNS = 8
-_NEWTON_STEPS = 30
+_NEWTON_STEPS = 8
 _EXACT = 1e-12
+_CLOSE_ENOUGH = 1e-6
+"""Checks that are nearly copies of one another have no well-defined prices, and more runs gain nothing printable."""
 
 
 def optimal(checks: Sequence[Exceedance]) -> Solution:
@@ -35,7 +39,9 @@ def optimal(checks: Sequence[Exceedance]) -> Solution:
     most = 1 / np.maximum(1, shares.max(axis=0))
     shares *= most
 
-    prices = _prices(shares)
+    # On matrices this small, BLAS threads only wait for one another, and on a busy machine they wait long.
+    with _LIBRARIES.limit(limits=1, user_api="blas"):
+        prices = _prices(shares)
     scaled = _feasible(shares, _best_response(shares, prices), most)
     gap = _negated_dual(prices, shares)[0] - np.log(scaled).sum()
     binding = ((prices + _EXACT)[:, None] * shares).argmax(axis=0)
@@ -71,7 +77,7 @@ def _prices(shares: Array) -> Array:
         bounds = [(0, sources)] * rows
         prices = minimize(_negated_dual, prices, (shares,), "L-BFGS-B", jac=True, bounds=bounds, options=stop).x
         prices = _polished(shares, prices)
-        if _residual(shares, prices) < _EXACT:
+        if _residual(shares, prices) < (_CLOSE_ENOUGH if run else _EXACT):
             break
     return prices
 

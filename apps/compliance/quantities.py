@@ -23,11 +23,11 @@ class Quantity(Labelled):
     @property
     def power_exponent(self) -> int:
         """Power is proportional to the value raised to this: 2 for a field, 1 for a power density."""
-        return 1 if self is Quantity.S else 2
+        return 1 if self == "S" else 2
 
     def scaled(self, value: float, power_factor: float) -> float:
         """`value` once the power is multiplied by `power_factor`."""
-        return value * (power_factor if self is Quantity.S else math.sqrt(power_factor))
+        return value * (power_factor if self == "S" else math.sqrt(power_factor))
 
     def checked(self, value: object) -> float:
         """`value` as a float, unless it is negative, not finite, or beyond what any instrument reads (100 kV/m)."""

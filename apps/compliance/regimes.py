@@ -47,7 +47,7 @@ class Band(Snapshot):
     s_wm2: float | None
 
     def value(self, quantity: Quantity) -> float | None:
-        return {"E": self.e_vm, "H": self.h_am, "S": self.s_wm2}[quantity]
+        return {"E": self.e_vm, "H": self.h_am, "S": self.s_wm2}[Quantity(quantity)]
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from apps.compliance.exposure import Assessment, calls_for_cut
 from apps.compliance.options import RuleOptions, SeveralPoints
@@ -20,7 +21,7 @@ class Exceedance:
     contributions: dict[str, float]
     unattributed: float
 
-    @property
+    @cached_property
     def index(self) -> float:
         return math.fsum([*self.contributions.values(), self.unattributed])
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 from apps.compliance.errors import InputError
 from apps.compliance.options import DEFAULT_OPTIONS, RuleOptions
@@ -74,11 +75,11 @@ class Carrier(Snapshot):
         if self.near_field:
             self.require_near_field_values()
 
-    @property
+    @cached_property
     def six_minute_values(self) -> dict[Quantity, float]:
         return self._values(_SIX_MINUTE_FIELDS)
 
-    @property
+    @cached_property
     def day_means(self) -> dict[Quantity, float]:
         return self._values(_DAY_FIELDS)
 
