@@ -1,0 +1,1 @@
+"""Every change to the catasto. `actor` is None where the application itself acts."""

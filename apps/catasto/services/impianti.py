@@ -1,0 +1,57 @@
+"""Impianti."""
+
+from datetime import date
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from apps.accounts import audit
+from apps.accounts.models import User
+from apps.accounts.roles import STAFF, Role
+from apps.catasto.models import Configuration, Impianto
+from apps.catasto.services.configurations import save_configuration
+from apps.catasto.services.guards import permit
+
+
+@transaction.atomic
+def save_impianto(actor: User | None, impianto: Impianto) -> Impianto:
+    """A gestore may save only its own, and does so only through a dossier."""
+    permit(actor, impianto, *STAFF, Role.GESTORE)
+    if actor and actor.role == Role.GESTORE and impianto.gestore_id != actor.gestore_id:
+        raise PermissionDenied(_("Un gestore può registrare solo i propri impianti."))
+    if impianto.pk and audit.locked(impianto).site_id != impianto.site_id:
+        sharing = Configuration.objects.exclude(shares_antennas_with=None)
+        if (sharing.filter(impianto=impianto) | sharing.filter(shares_antennas_with=impianto)).exists():
+            raise ValidationError({"site": _("L'impianto condivide le antenne con un altro: non può cambiare sito.")})
+    return audit.save(actor, impianto)
+
+
+@transaction.atomic
+def register_impianto(
+    actor: User | None,
+    impianto: Impianto,
+    *,
+    state: str = Configuration.State.ACTIVE,
+    declared_power_w: float | None = None,
+    reference: str = "",
+    authorised_on: date | None = None,
+    active_from: date | None = None,
+    active_until: date | None = None,
+) -> Impianto:
+    """Enter an impianto that no dossier brought, with its first configuration."""
+    permit(actor, None, *STAFF)
+    save_impianto(actor, impianto)
+    first = Configuration(impianto=impianto, state=state, declared_power_w=declared_power_w, reference=reference)
+    first.authorised_on, first.active_from, first.active_until = authorised_on, active_from, active_until
+    save_configuration(actor, first)
+    return impianto
+
+
+@transaction.atomic
+def delete_impianto(actor: User, impianto: Impianto) -> None:
+    """Remove one entered by mistake. Whatever refers to it or to its configurations prevents that."""
+    permit(actor, impianto, *STAFF)
+    for configuration in audit.locked(impianto).configurations.all():
+        audit.delete(actor, configuration)
+    audit.delete(actor, impianto)
