@@ -122,6 +122,7 @@ _OTHERS = (
 )
 COLUMNS = (*_OTHERS, *_FIELDS)
 HEADERLESS_ORDER = ("sorgente", "frequenza", "campo")
+_OCCASIONS = ("altezza", "h", "quota", "piano", "data", "giorno", "luogo", "localita", "ricettore", "recettore")
 _ATTRIBUTE = {Dimension.E: "e_vm", Dimension.H: "h_am", Dimension.S: "s_wm2"}
 
 
@@ -154,6 +155,7 @@ def read_narrowband(data: bytes | str, *, headerless: bool = False, sheet: str |
                 **fields,
             )
         )
+    problems += _remeasured(raw, table, rows)
     rows = _pair_quantities(rows, problems, notes)
     if problems:
         raise FormatError(sorted(problems, key=lambda problem: problem.row or 0))
@@ -224,6 +226,22 @@ def _spellings(table: Table, column: str, problems: list[Problem], notes: list[s
         elif earlier is not row:
             notes.append(f"Riga {row.number}: {pair} differiscono solo per le maiuscole e sono stati uniti.")
     return names
+
+
+def _remeasured(raw: RawTable, table: Table, rows: list[NarrowbandRow]) -> Iterator[Problem]:
+    """A carrier read again at another height, place or date is not a second carrier, and must not be added."""
+    cells = {row.number: row for row in raw.rows}
+    for index, heading in enumerate(raw.header):
+        if heading in table.ignored and fold(heading).partition(" ")[0] in _OCCASIONS:
+            first: dict[tuple[str | None, str, float], int] = {}
+            for row in rows:
+                earlier = first.setdefault((row.point, row.source, row.frequency_mhz), row.number)
+                if cells[earlier].cell(index) != cells[row.number].cell(index):
+                    cause = (
+                        f"la portante della riga {earlier} è ripetuta con un altro valore in questa colonna, e le due "
+                        "misure si sommerebbero: tenerne una, o distinguerle nella colonna «punto»."
+                    )
+                    yield Problem(cause, row.number, raw.label(index))
 
 
 def _pair_quantities(rows: list[NarrowbandRow], problems: list[Problem], notes: list[str]) -> list[NarrowbandRow]:

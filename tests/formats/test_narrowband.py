@@ -93,6 +93,7 @@ def test_a_field_with_three_decimals():
         (COMMAS + ",note\nSRB,944,0,18", "«0,18» può essere un numero solo"),
         (COMMAS + ",note\nA,89,14,\nTV,599,25,6,", "riga 3.*può essere un numero solo"),
         (COMMAS + ",alfa24\nA,89,14\nB,95,6,1", "riga 3.*può essere un numero solo"),
+        ("sorgente;frequenza;campo;Altezza [m]\nA;89;1;1,1\nA;89;2;1,9", "riga 3.*si sommerebbero"),
         ("sorgente;frequenza;campo;CAMPO\nA;89;1;2", "ripetuta"),
         ("sorgente;frequenza;campo;E\nA;89;1;2", "due colonne"),
         ("sorgente;frequenza;E;S\nA;89;1;2", "non si combina"),
