@@ -36,6 +36,11 @@ class NarrowbandRow:
     alpha24: float | None = None
     power_w: float | None = None
 
+    @property
+    def near_field(self) -> bool:
+        """E and H given together are both to be judged (linee guida, §3); in the far field one would be enough."""
+        return self.e_vm is not None and self.h_am is not None
+
 
 @dataclass(frozen=True)
 class Narrowband:

@@ -144,6 +144,7 @@ def test_optional_columns():
 )
 def test_e_and_h_make_one_carrier(text):
     assert read_narrowband(text).rows == (NarrowbandRow(2, "A", 1, e_vm=28, h_am=0.07),)
+    assert read_narrowband(text).rows[0].near_field
 
 
 def test_names_in_another_case_are_one_source_and_the_user_is_told():
