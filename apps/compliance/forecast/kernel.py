@@ -58,13 +58,13 @@ def _exp2(power: Any) -> Any:
     f = power - whole
     series = f32(EXP2[3]) + f * (f32(EXP2[4]) + f * f32(EXP2[5]))
     series = f32(EXP2[0]) + f * (f32(EXP2[1]) + f * (f32(EXP2[2]) + f * series))
-    return series * _as_float(np.uint32(np.int32(whole + f32(127)) << 23))
+    return series * _as_float(np.uint32(np.int32((whole + f32(127)) * f32(2**23))))
 
 
 @numba.njit(inline="always")
-def _interpolate(entry: Any, fraction: Any) -> Any:
-    """A table entry holds a value in its low half and the step to the next in its high half."""
-    return _as_float(np.uint32(entry)) + fraction * _as_float(np.uint32(entry >> np.uint64(32)))
+def _interpolate(pairs: Array, fractions: Array, i: int) -> Any:
+    """Entries are read back as float32 pairs, value and step: 64-bit reads would halve the vectors' width."""
+    return pairs[2 * i] + fractions[i] * pairs[2 * i + 1]
 
 
 @kernel(fastmath=True)
@@ -99,6 +99,7 @@ def accumulate(
     h_row, v_row = np.empty(BLOCK, np.uint32), np.empty(BLOCK, np.uint32)
     h_fraction, v_fraction = np.empty(BLOCK, f32), np.empty(BLOCK, f32)
     h_entry, v_entry, r_entry = np.empty(BLOCK, np.uint64), np.empty(BLOCK, np.uint64), np.empty(BLOCK, np.uint64)
+    h_pairs, v_pairs, r_pairs = h_entry.view(f32), v_entry.view(f32), r_entry.view(f32)
     least, nearest, on_axis = f32(floor), f32(min_distance_m**2), f32(axis_tolerance**2)
 
     for first in range(start, stop, BLOCK):
@@ -139,15 +140,15 @@ def accumulate(
                     for i in range(count):
                         r_entry[i] = rear[v_row[i]]
                     for i in range(count):
-                        h, v = _interpolate(h_entry[i], h_fraction[i]), _interpolate(v_entry[i], v_fraction[i])
+                        h, v = _interpolate(h_pairs, h_fraction, i), _interpolate(v_pairs, v_fraction, i)
                         away = abs(azimuth[i] - peak)
                         behind = min(away, f32(360) - away) * f32(1 / 180)
                         blended = (f32(1) - behind) * (v + h * cosine[i])
-                        blended += behind * _interpolate(r_entry[i], v_fraction[i])
+                        blended += behind * _interpolate(r_pairs, v_fraction, i)
                         gain[i] = _exp2(max(max(h + v, blended), least)) * spreading[i]
                 else:
                     for i in range(count):
-                        h, v = _interpolate(h_entry[i], h_fraction[i]), _interpolate(v_entry[i], v_fraction[i])
+                        h, v = _interpolate(h_pairs, h_fraction, i), _interpolate(v_pairs, v_fraction, i)
                         gain[i] = _exp2(max(h + v, least)) * spreading[i]
                 if walls.shape[1]:
                     through = walls[lobes[lobe, 3], first : first + count]

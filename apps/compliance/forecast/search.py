@@ -7,6 +7,7 @@ best samples of each surface, a compass search then climbs to the top without le
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields
+from functools import lru_cache
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from apps.compliance.forecast.antennas import Antenna
 from apps.compliance.forecast.exposure import Exposure, Indices
 from apps.compliance.forecast.field import Channel, Singles
 from apps.compliance.forecast.surfaces import Positions, Surfaces
-from apps.compliance.patterns import Floats
+from apps.compliance.patterns import Floats, Pattern
 
 SAMPLES_PER_BEAMWIDTH = 4
 VERTICAL_STEP_DEG = (0.2, 1.5)
@@ -101,8 +102,15 @@ class Search:
         """
         origin = self._strongest_antenna(seeds)
         x, y, value, step_m = seeds.x.copy(), seeds.y.copy(), seeds.value.copy(), seeds.size_m * 0.6
+        rivals = self.surfaces.level[seeds.surface] if goal.every_surface else np.zeros(len(seeds), np.intp)
         active = np.flatnonzero(step_m > 0)
         for turn in range(MAX_CLIMBS):
+            # A seed gives up when what it could still gain, at its present step, would not put it ahead of its rivals.
+            top = np.zeros(len(self.surfaces), np.float32)
+            np.maximum.at(top, rivals, value)
+            fineness = step_m[active] / seeds.size_m[active]
+            hopeful = value[active] >= top[rivals[active]] * np.clip(1 - fineness, SEED_SHARE, 0.97)
+            active = active[hopeful & (fineness > FINEST_STEP)]
             if not len(active):
                 break
             here = x[active] + 1j * y[active]
@@ -118,12 +126,6 @@ class Search:
             moved, to = active[better], best[better]
             x[moved], y[moved], value[moved] = try_x[to], try_y[to], tried[to]
             step_m[active[stalled]] *= SHRINK
-            # A seed gives up when what it could still gain, at its present step, would not make it its surface's best.
-            top = np.zeros(len(self.surfaces), np.float32)
-            np.maximum.at(top, seeds.surface, value)
-            fineness = step_m[active] / seeds.size_m[active]
-            hopeful = value[active] >= top[seeds.surface[active]] * (1 - np.maximum(fineness, 0.03))
-            active = active[hopeful & (fineness > FINEST_STEP)]
         return Samples(seeds.surface, x, y, seeds.size_m, value)
 
     def _strongest_antenna(self, seeds: Samples) -> np.ndarray:
@@ -186,9 +188,12 @@ def _power_on(mast: complex) -> Channel:
 
 def _emitter(antenna: Antenna) -> list[float]:
     """Position, axis, and the vertical and horizontal angular steps that its narrowest beams need, in radians."""
-    patterns = [carrier.tilted_pattern for carrier in antenna.carriers]
-    vertical_deg = min(pattern.vertical_beamwidth_deg or 360.0 for pattern in patterns) / SAMPLES_PER_BEAMWIDTH
-    horizontal_deg = min(pattern.horizontal_beamwidth_deg or 360.0 for pattern in patterns) / SAMPLES_PER_BEAMWIDTH
-    vertical_deg = min(vertical_deg, horizontal_deg)
-    steps_deg = np.clip(vertical_deg, *VERTICAL_STEP_DEG), np.clip(horizontal_deg, *HORIZONTAL_STEP_DEG)
+    steps_deg = np.min([_steps_deg(carrier.tilted_pattern) for carrier in antenna.carriers], axis=0)
     return [*antenna.position, *(antenna.frame[2] + 0.0), *np.radians(steps_deg)]
+
+
+@lru_cache(maxsize=1024)
+def _steps_deg(pattern: Pattern) -> tuple[float, float]:
+    horizontal_deg = (pattern.horizontal_beamwidth_deg or 360.0) / SAMPLES_PER_BEAMWIDTH
+    vertical_deg = min((pattern.vertical_beamwidth_deg or 360.0) / SAMPLES_PER_BEAMWIDTH, horizontal_deg)
+    return np.clip(vertical_deg, *VERTICAL_STEP_DEG), np.clip(horizontal_deg, *HORIZONTAL_STEP_DEG)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -90,18 +91,18 @@ class Site(Snapshot):
     def sources(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(antenna.source for antenna in self.antennas))
 
-    @property
+    @cached_property
     def own_antennas(self) -> tuple[Antenna, ...]:
         """The applicant's antennas; with no applicant, those within the radius."""
         if self.applicant is None:
             return tuple(antenna for antenna in self.antennas if np.hypot(antenna.x, antenna.y) <= self.radius_m)
         return tuple(antenna for antenna in self.antennas if antenna.source == self.applicant)
 
-    @property
+    @cached_property
     def regime(self) -> Regime:
         return regime_for(self.rules_day, self.options)
 
-    @property
+    @cached_property
     def rules_day(self) -> date:
         """The day whose rules apply: `day`, or the nearest day of the regime chosen instead."""
         if self.regime_id is None:

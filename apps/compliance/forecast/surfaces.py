@@ -1,5 +1,6 @@
 """A site as the surfaces to search: each floor, roof and courtyard, each level of a receptor, and the open ground."""
 
+from collections.abc import Sequence, Sized
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -32,17 +33,24 @@ def footprints(site: Site) -> Footprints:
     """A building with no declared ground level stands on the terrain at a point inside it."""
     import shapely
 
-    drawn = np.empty(len(site.buildings), dtype=object)
-    drawn[:] = [
-        shapely.MultiPolygon([shapely.Polygon(polygon[0], polygon[1:]) for polygon in building.footprint])
-        for building in site.buildings
-    ]
+    if not site.buildings:
+        return Footprints(np.empty(0, dtype=object), np.empty(0))
+    polygons = [polygon for building in site.buildings for polygon in building.footprint]
+    rings = [ring for polygon in polygons for ring in polygon]
+    drawn = shapely.linearrings(np.array([vertex for ring in rings for vertex in ring]), indices=_owners(rings))
+    drawn = shapely.polygons(drawn, indices=_owners(polygons))
+    drawn = shapely.multipolygons(drawn, indices=_owners([building.footprint for building in site.buildings]))
     shapes = drawn.copy()
     invalid = ~shapely.is_valid(drawn)
     shapes[invalid] = shapely.make_valid(drawn[invalid], method="structure")
     x, y = shapely.get_coordinates(shapely.point_on_surface(shapes)).T
     declared = np.array([building.ground_m for building in site.buildings], dtype=np.float64)
     return Footprints(shapes, np.where(np.isnan(declared), site.ground_at(x, y), declared))
+
+
+def _owners(groups: Sequence[Sized]) -> Positions:
+    """For each member of each group in turn, its group's position."""
+    return np.arange(len(groups)).repeat([len(group) for group in groups])
 
 
 class Surfaces:

@@ -96,5 +96,4 @@ def _table(cut: Cut, part: str, rows_per_deg: int) -> NDArray[np.uint64]:
     half_span = 180 if part == "horizontal" else 90
     angles = np.arange(2 * half_span * rows_per_deg + 2) / rows_per_deg - half_span
     gains = LOG2_GAIN_PER_DB * cut.loss_db(180 - angles if part == "rear" else angles)
-    value, step = (half.astype(np.float32).view(np.uint32).astype(np.uint64) for half in (gains[:-1], np.diff(gains)))
-    return value | step << np.uint64(32)
+    return np.column_stack([gains[:-1], np.diff(gains)]).astype(np.float32).ravel().view(np.uint64)
