@@ -19,7 +19,7 @@ from apps.compliance.validation import number
 from apps.compliance.verdicts import Interval, Verdict, interval_of, verdict_of, worst
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Term(Snapshot):
     """One carrier in one check. `value` is what is compared, so it already holds √`alpha24`."""
 
@@ -33,7 +33,7 @@ class Term(Snapshot):
     """None where α24 does not apply."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Contribution(Snapshot):
     """A source's C: the sum over its carriers."""
 
@@ -67,7 +67,7 @@ class CheckResult(Snapshot):
         return f"{self.label} ({self.averaging.label}{quantity})"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class SourceField(Snapshot):
     """A source's carriers at a point, added in power, at full power. `h_am` is given in the near field only."""
 

@@ -66,7 +66,7 @@ class CheckRef(Snapshot):
         return f"Punto «{self.point_name}», {self.title[0].lower()}{self.title[1:]}"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class StepLine(Snapshot):
     """One source in one step. `beta`, `alpha` and `factor` multiply power; None is "not applied"."""
 
@@ -109,7 +109,7 @@ class Obstacle(Snapshot):
     message: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class AllowedField(Snapshot):
     """A source's field at a point, at full power: as found, after the cut, and as printed (rounded down)."""
 

@@ -22,6 +22,8 @@ T = TypeVar("T")
 class Snapshot:
     """Base of a frozen dataclass that can be stored as JSON and read back equal."""
 
+    __slots__ = ()
+
     def to_json(self) -> dict[str, Any]:
         """Plain dicts, lists, strings and numbers, ready for `json.dumps` or a JSON column."""
         return to_json(self)
