@@ -1,5 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from apps.catasto.views import position
 
 app_name = "catasto"
 
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("posizione/", position.position, name="position"),
+]

@@ -1,4 +1,5 @@
 from apps.catasto.models.configurations import Antenna, Carrier, Configuration, PowerLimit, Technology
+from apps.catasto.models.geodata import Building, BuildingSet, Terrain
 from apps.catasto.models.impianti import Impianto, Service
 from apps.catasto.models.patterns import AntennaPattern
 from apps.catasto.models.receptors import Receptor
@@ -7,6 +8,8 @@ from apps.catasto.models.sites import Site
 __all__ = [
     "Antenna",
     "AntennaPattern",
+    "Building",
+    "BuildingSet",
     "Carrier",
     "Configuration",
     "Impianto",
@@ -15,4 +18,5 @@ __all__ = [
     "Service",
     "Site",
     "Technology",
+    "Terrain",
 ]

@@ -13,6 +13,7 @@ from apps.catasto.models.impianti import Impianto
 from apps.catasto.models.patterns import AntennaPattern
 from apps.common.models import Record
 from apps.common.validators import between, positive_up_to
+from apps.formats.dates import format_date
 from apps.formats.numbers import format_number
 
 MAX_POWER_W = 10_000_000
@@ -30,7 +31,7 @@ class ConfigurationQuerySet(VisibleQuerySet["Configuration"]):
         return self.filter(
             models.Q(active_from=None) | models.Q(active_from__lte=day),
             models.Q(active_until=None) | models.Q(active_until__gt=day),
-            state__in=(Configuration.State.ACTIVE, Configuration.State.SUPERSEDED),
+            state__in=Configuration.AIRED,
         )
 
 
@@ -43,6 +44,8 @@ class Configuration(Record):
         ACTIVE = "active", _("Attiva")
         SUPERSEDED = "superseded", _("Cessata")
         DISCARDED = "discarded", _("Non realizzata")
+
+    AIRED = (State.ACTIVE, State.SUPERSEDED)
 
     impianto = models.ForeignKey(Impianto, models.PROTECT, related_name="configurations", verbose_name=_("impianto"))
     state = models.CharField(_("stato"), max_length=12, choices=State, default=State.PROPOSED)
@@ -82,6 +85,22 @@ class Configuration(Record):
     def clean(self) -> None:
         if self.active_from and self.active_until and self.active_until < self.active_from:
             raise ValidationError({"active_until": _("La cessazione non può precedere l'attivazione.")})
+
+    def period(self) -> str:
+        """When it was on air, in words; empty if it never was."""
+        if self.state not in self.AIRED:
+            return ""
+        start = _("dal %s") % format_date(self.active_from) if self.active_from else _("da data non nota")
+        return str(start) + (" " + _("al %s") % format_date(self.active_until) if self.active_until else "")
+
+    def power_factor(self, day: date, *, applied: bool = False) -> float:
+        """The share of its filed power allowed on `day`; with `applied`, only by cuts already made.
+
+        Prefetch `power_limits`.
+        """
+        starts = ((limit, limit.applied_on if applied else limit.imposed_on) for limit in self.power_limits.all())
+        binding = (limit for limit, start in starts if start and start <= day < (limit.lifted_on or date.max))
+        return min((limit.factor for limit in binding), default=1.0)
 
     def total_power_w(self) -> float | None:
         """Watts into the antennas, or None if any carrier's is unknown. Prefetch `antennas__carriers`."""
@@ -187,7 +206,9 @@ class PowerLimit(Record):
 
     configuration = models.ForeignKey(Configuration, models.PROTECT, related_name="power_limits")
     factor = models.FloatField(_("fattore sulla potenza dichiarata"), validators=positive_up_to(1))
-    allowed_power_w = models.FloatField(_("potenza consentita (W)"), null=True, blank=True)
+    allowed_power_w = models.FloatField(
+        _("potenza consentita (W)"), null=True, blank=True, validators=between(0, MAX_POWER_W)
+    )
     reference = models.CharField(_("provvedimento"), max_length=300)
     imposed_on = models.DateField(_("imposta il"))
     applied_on = models.DateField(_("attuata il"), null=True, blank=True)

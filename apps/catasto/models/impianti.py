@@ -40,6 +40,7 @@ class Impianto(Record):
     name = models.CharField(_("nome"), max_length=200)
     code = models.CharField(_("codice del gestore"), max_length=60, blank=True)
     service = models.CharField(_("servizio"), max_length=10, choices=Service)
+    import_key = models.CharField(max_length=32, null=True, unique=True, editable=False)  # its identity in a register
 
     objects = ImpiantoQuerySet.as_manager()
 

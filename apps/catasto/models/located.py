@@ -1,6 +1,6 @@
 """What everything with a position shares."""
 
-from typing import Self
+from typing import Any, Self
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.visibility import VisibleQuerySet
 from apps.common.models import M, Record
 from apps.common.validators import between
-from apps.formats.coordinates import RDN2008, bounding_box, parse_position
+from apps.formats.coordinates import RDN2008, bounding_box, distance_m, parse_position
 
 
 class LocatedQuerySet(VisibleQuerySet[M]):
@@ -16,6 +16,12 @@ class LocatedQuerySet(VisibleQuerySet[M]):
         """Rows in the box that holds the circle; its corners are farther than `radius_m`."""
         box = bounding_box(latitude, longitude, radius_m)
         return self.filter(latitude__range=(box.south, box.north), longitude__range=(box.west, box.east))
+
+    def nearest(self, latitude: float, longitude: float, radius_m: float) -> list[tuple[M, float]]:
+        """The rows within `radius_m` and their distances in metres, nearest first."""
+        rows: Any = self.around(latitude, longitude, radius_m)
+        found = ((row, distance_m(latitude, longitude, row.latitude, row.longitude)) for row in rows)
+        return sorted((pair for pair in found if pair[1] <= radius_m), key=lambda pair: pair[1])
 
 
 class Located(Record):

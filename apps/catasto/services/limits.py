@@ -50,7 +50,9 @@ def apply_power_limit(actor: User | None, limit: PowerLimit, day: date) -> Power
     permit(actor, limit, *STAFF, Role.GESTORE, Role.AUTHORITY)
     stored = _standing(limit, day)
     if stored.applied_on:
-        raise ConflictError(_("La limitazione risulta già attuata il %(day)s.") % {"day": format_date(stored.applied_on)})
+        raise ConflictError(
+            _("La limitazione risulta già attuata il %(day)s.") % {"day": format_date(stored.applied_on)}
+        )
     stored.applied_on = day
     return audit.save(actor, stored, _("Attuazione"))
 
