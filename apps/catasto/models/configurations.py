@@ -63,6 +63,7 @@ class Configuration(Record):
         validators=positive_up_to(MAX_POWER_W),
         help_text=_("Vale finché non sono descritte le portanti."),
     )
+    frozen = models.BooleanField(_("dati radioelettrici dichiarati in un'istanza"), default=False, editable=False)
 
     objects = ConfigurationQuerySet.as_manager()
 

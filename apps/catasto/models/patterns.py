@@ -17,7 +17,22 @@ class AntennaPatternQuerySet(VisibleQuerySet["AntennaPattern"]):
     search_fields = ("name", "filename")
 
     def for_gestore(self, gestore: Gestore) -> Self:
-        return self.filter(models.Q(gestore=gestore) | models.Q(gestore=None, shared=True))
+        """Its own, and those of the agency that are shared or that describe one of its impianti."""
+        in_use = self.model.objects.filter(carriers__antenna__configuration__impianto__gestore=gestore)
+        of_agency = models.Q(gestore=None) & (models.Q(shared=True) | models.Q(pk__in=in_use.values("pk")))
+        return self.filter(models.Q(gestore=gestore) | of_agency)
+
+    def for_impianti_of(self, gestore: Gestore) -> Self:
+        """Those that may describe this gestore's antennas: its own and the agency's."""
+        return self.filter(models.Q(gestore=gestore) | models.Q(gestore=None))
+
+    def waiting(self) -> Self:
+        """The doubtful ones whose reading nobody has chosen yet."""
+        return self.filter(data__isnull=True)
+
+    def without_data(self) -> Self:
+        """For lists and choices: the cuts stay in the database, and `is_ready` costs no query."""
+        return self.defer("data").annotate(has_data=models.Q(data__isnull=False))
 
 
 class AntennaPattern(Record, StoredFile):
@@ -46,6 +61,10 @@ class AntennaPattern(Record, StoredFile):
 
     def get_absolute_url(self) -> str:
         return reverse("catasto:pattern", args=[self.pk])
+
+    @property
+    def is_ready(self) -> bool:
+        return bool(getattr(self, "has_data", False)) if "data" in self.get_deferred_fields() else self.data is not None
 
     def pattern(self) -> Pattern:
         if self.data is None:

@@ -1,0 +1,66 @@
+"""The demo's radio data: a mobile site's antennas for the other stories, and a pattern that waits for its reading."""
+
+from dataclasses import replace
+
+from apps.accounts.models import User
+from apps.catasto.models import AntennaPattern
+from apps.catasto.radio.library import add_patterns
+from apps.catasto.radio.spec import AntennaSpec, CarrierSpec, RadioSpec
+from apps.compliance.patterns import Pattern
+from apps.compliance.synthetic_patterns import omni, sector_panel
+from apps.formats.patterns import write_msi
+from apps.overview.demo.region import Region
+
+# MHz, technology, bandwidth in MHz, watts, dBi, electrical tilt, vertical beamwidth
+BANDS = (
+    (773.0, "nr", 10.0, 30.0, 15.0, 6.0, 11.0),
+    (806.0, "lte", 10.0, 30.0, 15.5, 6.0, 10.0),
+    (945.0, "gsm", 5.0, 20.0, 16.0, 6.0, 9.0),
+    (1845.0, "lte", 20.0, 40.0, 17.5, 4.0, 6.0),
+    (2140.0, "lte", 15.0, 40.0, 18.0, 4.0, 5.5),
+    (3700.0, "nr", 80.0, 60.0, 21.0, 3.0, 7.0),
+)
+
+
+def synthetic_pattern(user: User, pattern: Pattern, name: str = "") -> AntennaPattern:
+    """`pattern` in the library of `user`'s gestore, or of the agency. Asking twice gives the same row."""
+    return add_patterns(user, f"{name or pattern.name}.msi", write_msi(pattern)).patterns[0]
+
+
+def mobile_spec(
+    user: User, *, height_m: float = 30.0, azimuths_deg: tuple[float, ...] = (0, 120, 240), power_factor: float = 1.0
+) -> RadioSpec:
+    """A complete mobile site: one sector for each azimuth, each with six carriers and 220 W times `power_factor`."""
+    carriers = []
+    for mhz, technology, bandwidth_mhz, power_w, gain_dbi, tilt_deg, beamwidth_deg in BANDS:
+        panel = sector_panel(
+            gain_dbi=gain_dbi, frequency_mhz=mhz, tilt_deg=tilt_deg, vertical_beamwidth_deg=beamwidth_deg
+        )
+        carrier = CarrierSpec(
+            frequency_mhz=mhz,
+            bandwidth_mhz=bandwidth_mhz,
+            technology=technology,
+            power_w=round(power_w * power_factor, 6),
+            electrical_tilt_deg=tilt_deg,
+            pattern_id=synthetic_pattern(user, panel, f"Sintetico {mhz:.0f} T{tilt_deg:.0f}").pk,
+        )
+        carriers.append(replace(carrier, f_tdc=0.75, f_pr=0.31) if mhz > 3000 else carrier)
+    sector = AntennaSpec(model="Pannello multibanda sintetico", size_m=2.0, height_m=height_m, carriers=tuple(carriers))
+    return RadioSpec(
+        tuple(
+            replace(sector, label=f"Settore {number}", azimuth_deg=float(azimuth))
+            for number, azimuth in enumerate(azimuths_deg, 1)
+        )
+    )
+
+
+def doubtful_file() -> bytes:
+    """An omnidirectional antenna whose vertical angles are counted from the zenith: as written, it beams at the sky."""
+    sound = omni(gain_dbi=9.0, frequency_mhz=900.0, tilt_deg=2.0)
+    return write_msi(replace(sound, vertical=sound.vertical.rotated(90), electrical_tilt_deg=None))
+
+
+def build(region: Region) -> None:
+    add_patterns(region.gestore_users["delta"], "Collineare sintetica 900 MHz.msi", doubtful_file())
+    for pattern in (omni(), sector_panel()):
+        add_patterns(region.tecnico, f"{pattern.name}.msi", write_msi(pattern), shared=True)
