@@ -1,0 +1,86 @@
+"""A campaign's verdict, frozen with everything that gave it."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import User
+from apps.accounts.visibility import VisibleQuerySet
+from apps.campaigns.findings import Findings, judge, survey_of
+from apps.campaigns.models.campaigns import Campaign
+from apps.campaigns.snapshot import CampaignInputs
+from apps.common.models import AppendOnly
+from apps.compliance.plan import Plan
+from apps.compliance.survey import Survey
+from apps.compliance.verdicts import Verdict
+
+
+class EvaluationQuerySet(VisibleQuerySet["Evaluation"]):
+    search_fields = ("campaign__title", "campaign__site__name", "campaign__site__comune__name")
+
+
+class Evaluation(AppendOnly):
+    """`inputs` and `findings` are all that a report needs. The other columns repeat what lists sort and filter on."""
+
+    campaign = models.ForeignKey(Campaign, models.PROTECT, related_name="evaluations", verbose_name=_("campagna"))
+    created_at = models.DateTimeField(_("valutata il"), default=timezone.now)
+    created_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", verbose_name=_("valutata da"))
+    revision = models.PositiveIntegerField()
+    inputs_digest = models.CharField(max_length=64)
+    options_digest = models.CharField(max_length=64)
+    engine_version = models.CharField(_("versione del motore di calcolo"), max_length=20)
+    regime_id = models.CharField(_("regime"), max_length=20)
+    verdict = models.CharField(_("esito"), max_length=12, choices=Verdict.choices(), db_index=True)
+    index = models.FloatField(_("indice massimo"), null=True)
+    max_e_vm = models.FloatField(_("campo massimo (V/m)"), null=True)
+    needs_reduction = models.BooleanField(_("richiede la riduzione a conformità"))
+    inputs_json = models.JSONField()
+    findings_json = models.JSONField()
+
+    objects = EvaluationQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("valutazione")
+        verbose_name_plural = _("valutazioni")
+        ordering = ("-pk",)
+
+    def __str__(self) -> str:
+        return _("Valutazione n. %(number)s") % {"number": self.pk}
+
+    def get_absolute_url(self) -> str:
+        return reverse("campaigns:evaluation", args=[self.pk])
+
+    @cached_property
+    def inputs(self) -> CampaignInputs:
+        return CampaignInputs.from_json(self.inputs_json)
+
+    @cached_property
+    def findings(self) -> Findings:
+        return Findings.from_json(self.findings_json)
+
+    @property
+    def plan(self) -> Plan | None:
+        """Allegato C over the points that have narrowband readings; None if none has."""
+        return self.findings.plan
+
+    @property
+    def survey(self) -> Survey | None:
+        """The engine's input behind `plan`, at full power."""
+        return survey_of(self.inputs)
+
+    def is_stale(self) -> bool:
+        """Whether anything that fed it has changed since, down to a name in the catasto. It reads it all again."""
+        from apps.campaigns.gathering import fingerprint
+
+        return fingerprint(self.campaign_id) != (self.revision, self.inputs_digest)
+
+    def recheck(self) -> list[str]:
+        """How a fresh computation from the stored inputs differs from the stored findings."""
+        from apps.documents.proof import differences
+
+        return differences(self.findings_json, judge(self.inputs).to_json())

@@ -1,0 +1,1 @@
+"""Each change to a campaign, as one named function."""

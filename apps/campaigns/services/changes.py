@@ -1,0 +1,40 @@
+"""What every change inside a campaign shares: one writer at a time, and the evaluation marked stale."""
+
+from typing import TypeVar
+
+from django.utils.translation import gettext as _
+
+from apps.accounts import audit
+from apps.accounts.access import require
+from apps.accounts.models import User
+from apps.accounts.roles import ARPA
+from apps.campaigns.models import Campaign
+from apps.common.models import Record
+from apps.compliance.errors import InputError
+
+R = TypeVar("R", bound=Record)
+
+
+def begin(actor: User, campaign: Campaign) -> Campaign:
+    """The campaign as it is now, locked until the transaction ends."""
+    require(actor, *ARPA)
+    return audit.locked(campaign)
+
+
+def save(actor: User, campaign: Campaign, row: R, parent: str) -> R:
+    """Save a part of `campaign`. It cannot be moved to another `parent`."""
+    version = None
+    if not row._state.adding:
+        stored = audit.locked(row)
+        if getattr(stored, f"{parent}_id") != getattr(row, f"{parent}_id"):
+            raise InputError(_("«%(row)s» non si può spostare: va eliminato e inserito di nuovo.") % {"row": stored})
+        version = stored.version
+    audit.save(actor, row)
+    if row.version != version:
+        Campaign.objects.filter(pk=campaign.pk).touch()
+    return row
+
+
+def delete(actor: User, campaign: Campaign, row: Record) -> None:
+    audit.delete(actor, row)
+    Campaign.objects.filter(pk=campaign.pk).touch()

@@ -1,0 +1,96 @@
+"""Evaluating campaigns: asked for by a user, computed by a job, stored once."""
+
+from django.db import models, transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from apps.accounts import audit
+from apps.accounts.access import require
+from apps.accounts.models import User
+from apps.accounts.roles import ARPA
+from apps.campaigns.findings import judge
+from apps.campaigns.gathering import gather, load
+from apps.campaigns.models import Campaign, Evaluation
+from apps.campaigns.snapshot import CampaignInputs, digest
+from apps.compliance import ENGINE_VERSION
+from apps.compliance.errors import InputError
+from apps.jobs.models import Job
+from apps.jobs.services import enqueue, enqueue_batch
+
+EVALUATE = "campaigns.evaluate"
+
+
+def request_evaluation(actor: User, campaign: Campaign) -> Job:
+    require(actor, *ARPA)
+    _require_readings(gather(load(campaign.pk)))
+    return enqueue(actor, EVALUATE, campaign, _("Valutazione di %(campaign)s") % {"campaign": campaign})
+
+
+def request_evaluations(actor: User, campaigns: models.QuerySet[Campaign]) -> Job:
+    """One batch. A campaign that cannot be evaluated is listed among the job's failures and stops no other."""
+    require(actor, *ARPA)
+    ids = list(campaigns.order_by("pk").values_list("pk", flat=True))
+    return enqueue_batch(actor, EVALUATE, ids, _("Valutazione di %(count)s campagne") % {"count": len(ids)})
+
+
+def evaluate(actor: User, campaign: Campaign) -> Evaluation:
+    """Evaluate at once, outside a job."""
+    require(actor, *ARPA)
+    evaluation = compute(actor, campaign.pk)
+    with transaction.atomic():
+        evaluation = store(evaluation)
+    campaign.refresh_from_db(fields=["revision", "evaluation", "published", "version"])
+    return evaluation
+
+
+def compute(actor: User | None, campaign_id: int) -> Evaluation:
+    """An unsaved evaluation of the campaign as it is now. The revision is read first, so a change meanwhile shows."""
+    campaign = load(campaign_id)
+    inputs = gather(campaign)
+    _require_readings(inputs)
+    findings, inputs_json = judge(inputs), inputs.to_json()
+    return Evaluation(
+        campaign=campaign,
+        created_by=actor,
+        revision=campaign.revision,
+        inputs_digest=digest(inputs_json),
+        options_digest=digest(inputs_json["options"]),
+        engine_version=ENGINE_VERSION,
+        regime_id=inputs.regime.id,
+        verdict=findings.verdict.value,
+        index=findings.index,
+        max_e_vm=findings.max_e_vm,
+        needs_reduction=findings.needs_reduction,
+        inputs_json=inputs_json,
+        findings_json=findings.to_json(),
+    )
+
+
+def store(evaluation: Evaluation) -> Evaluation:
+    """Make it the campaign's latest, inside a transaction. If the latest is the very same, that one is returned.
+
+    New figures withdraw a published campaign from the public map, until someone publishes them in turn.
+    """
+    campaigns = Campaign.objects.filter(pk=evaluation.campaign_id)
+    latest_id, published = campaigns.select_for_update().values_list("evaluation", "published").get()
+    if latest_id:
+        latest = Evaluation.objects.defer("inputs_json", "findings_json").get(pk=latest_id)
+        same = all(getattr(latest, name) == getattr(evaluation, name) for name in ("inputs_digest", "engine_version"))
+        if latest.revision > evaluation.revision or (same and latest.revision == evaluation.revision):
+            return latest
+    evaluation.save()
+    audit.record(evaluation.created_by, evaluation.campaign, _("Valutazione"), evaluation=evaluation.pk)
+    campaigns.update(evaluation=evaluation)
+    if published:
+        campaigns.update(published=False, version=models.F("version") + 1)
+        audit.record(evaluation.created_by, evaluation.campaign, _("Ritiro della pubblicazione"))
+    return evaluation
+
+
+def _require_readings(inputs: CampaignInputs) -> None:
+    if not inputs.evidence.logs and not any(point.broadband or point.narrowband for point in inputs.points):
+        message = _("«%(campaign)s» non ha ancora misure da valutare: inseriscine almeno una.")
+        raise InputError(message % {"campaign": inputs.title})
+    if inputs.day > timezone.localdate():
+        message = _("«%(campaign)s» ha una data futura: indica il giorno in cui le misure sono state fatte.")
+        raise InputError(message % {"campaign": inputs.title})

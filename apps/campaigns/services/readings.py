@@ -1,0 +1,93 @@
+"""Broadband and narrowband readings, one at a time."""
+
+from collections.abc import Mapping
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from apps.accounts import audit
+from apps.accounts.models import Agency, User
+from apps.campaigns.full_power import FACTORS, at_full_power
+from apps.campaigns.gathering import narrowband_inputs
+from apps.campaigns.models import BroadbandReading, Campaign, Instrument, NarrowbandReading, Point
+from apps.campaigns.services import changes
+from apps.campaigns.snapshot import Scaling
+from apps.compliance.errors import InputError
+from apps.compliance.options import RuleOptions
+from apps.compliance.quantities import Quantity
+
+MAX_CARRIERS_PER_POINT = 1000
+
+
+@transaction.atomic
+def save_broadband(actor: User, reading: BroadbandReading) -> BroadbandReading:
+    campaign = changes.begin(actor, reading.point.campaign)
+    reading.clean_fields()
+    Quantity(reading.quantity).checked(reading.value)
+    if reading.quantity == Quantity.S and audit.locked(reading.point).near_field:
+        raise InputError(_("In campo vicino la densità di potenza non ha significato: misurare E e H."))
+    _require_listed(campaign, reading.instrument)
+    return changes.save(actor, campaign, reading, "point")
+
+
+@transaction.atomic
+def set_broadband(
+    actor: User,
+    point: Point,
+    by_height_m: Mapping[float, float],
+    quantity: Quantity = Quantity.E,
+    instrument: Instrument | None = None,
+) -> None:
+    """Make these the point's only broadband readings of `quantity`."""
+    campaign = changes.begin(actor, point.campaign)
+    stored = {reading.height_m: reading for reading in point.broadband.filter(quantity=quantity)}
+    for height_m in stored.keys() - by_height_m.keys():
+        changes.delete(actor, campaign, stored[height_m])
+    for height_m, value in by_height_m.items():
+        reading = stored.get(height_m) or BroadbandReading(point=point, quantity=str(quantity), height_m=height_m)
+        reading.value, reading.instrument = value, instrument
+        save_broadband(actor, reading)
+
+
+@transaction.atomic
+def save_narrowband(actor: User, reading: NarrowbandReading) -> NarrowbandReading:
+    campaign = changes.begin(actor, reading.point.campaign)
+    point = audit.locked(reading.point)
+    if reading.source and reading.source.campaign_id != campaign.pk:
+        raise ValidationError({"source": _("Questa sorgente appartiene a un'altra campagna.")})
+    if reading.pk is None:
+        require_room(point.narrowband.count() + 1)
+    _require_listed(campaign, reading.instrument)
+    reading.clean_fields()
+    check_narrowband(reading, Agency.current().rule_options(), near_field=point.near_field)
+    return changes.save(actor, campaign, reading, "point")
+
+
+@transaction.atomic
+def delete_reading(actor: User, reading: BroadbandReading | NarrowbandReading) -> None:
+    changes.delete(actor, changes.begin(actor, reading.point.campaign), reading)
+
+
+def check_narrowband(reading: NarrowbandReading, options: RuleOptions, *, near_field: bool) -> None:
+    """Refuse what the engine could not judge, and factors that the chosen extrapolation would ignore."""
+    used = FACTORS.get(Scaling(reading.scaling), {})
+    for names in FACTORS.values():
+        for name in names:
+            if name not in used and getattr(reading, name) is not None:
+                message = _("Questo fattore non vale per l'estrapolazione scelta: cambiala, oppure cancellalo.")
+                raise ValidationError({name: message})
+    carrier = at_full_power(narrowband_inputs(reading), None, options).carrier
+    if near_field:
+        carrier.require_near_field_values()
+
+
+def require_room(carriers: int) -> None:
+    if carriers > MAX_CARRIERS_PER_POINT:
+        raise InputError(_("Un punto può avere al massimo %(most)s portanti.") % {"most": MAX_CARRIERS_PER_POINT})
+
+
+def _require_listed(campaign: Campaign, instrument: Instrument | None) -> None:
+    if instrument and not campaign.instruments.filter(pk=instrument.pk).exists():
+        message = _("Questo strumento non è tra quelli della campagna: aggiungilo prima ai suoi dati.")
+        raise ValidationError({"instrument": message})

@@ -1,0 +1,105 @@
+"""A campaign's sources and their operating state."""
+
+from datetime import date
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from apps.accounts.models import User
+from apps.campaigns.models import Campaign, Source
+from apps.campaigns.services import changes
+from apps.campaigns.snapshot import Operation
+from apps.catasto.models import Configuration, Impianto
+from apps.common.errors import ConflictError
+from apps.formats.text import fold
+
+MAX_SOURCES = 300
+NOT_DECLARED: dict[str, Any] = {"full_power_w": None, "authorised_power_w": None, "frequencies_mhz": []}
+
+
+def declared_on(day: date, **which: Any) -> dict[int, dict[str, Any]]:
+    """What the catasto says of the impianti on air on `day`, as a source's fields, by impianto.
+
+    A risanamento's limit counts from the day on which it was carried out.
+    """
+    configurations = Configuration.objects.on_air(day).filter(**which).order_by("impianto__name", "pk")
+    declared = {}
+    for configuration in configurations.prefetch_related("antennas__carriers", "power_limits"):
+        factors = [
+            limit.factor
+            for limit in configuration.power_limits.all()
+            if limit.applied_on and limit.applied_on <= day and not (limit.lifted_on and limit.lifted_on <= day)
+        ]
+        filed_w = configuration.total_power_w()
+        power_w = filed_w * min(factors, default=1.0) if filed_w else None
+        carriers = [carrier for antenna in configuration.antennas.all() for carrier in antenna.carriers.all()]
+        declared[configuration.impianto_id] = {
+            "full_power_w": power_w,
+            "authorised_power_w": power_w,
+            "frequencies_mhz": sorted({carrier.frequency_mhz for carrier in carriers}),
+        }
+    return declared
+
+
+@transaction.atomic
+def save_source(actor: User, source: Source) -> Source:
+    """Naming an impianto brings its declared frequencies, and the powers that were left empty."""
+    campaign = changes.begin(actor, source.campaign)
+    others = list(campaign.sources.exclude(pk=source.pk).select_related("impianto"))
+    if len(others) >= MAX_SOURCES:
+        raise ValidationError(_("Una campagna può avere al massimo %(most)s sorgenti.") % {"most": MAX_SOURCES})
+    before = Source.objects.filter(pk=source.pk).values_list("impianto", flat=True).first() if source.pk else None
+    if source.impianto_id is None:
+        source.frequencies_mhz = []
+        if source.name and fold(source.name) in (fold(str(other)) for other in others):
+            raise ValidationError({"name": _("La campagna ha già una sorgente con questo nome.")})
+    else:
+        source.name, source.gestore = "", None
+        if source.impianto_id != before:
+            declared = declared_on(campaign.day, impianto=source.impianto_id).get(source.impianto_id, NOT_DECLARED)
+            source.frequencies_mhz = declared["frequencies_mhz"]
+            source.full_power_w = source.full_power_w or declared["full_power_w"]
+            source.authorised_power_w = source.authorised_power_w or declared["authorised_power_w"]
+    return changes.save(actor, campaign, source, "campaign")
+
+
+@transaction.atomic
+def delete_source(actor: User, source: Source) -> None:
+    campaign = changes.begin(actor, source.campaign)
+    if source.readings.exists():
+        message = _("«%(name)s» ha delle portanti misurate: prima attribuiscile a un'altra sorgente, o eliminale.")
+        raise ConflictError(message % {"name": source})
+    changes.delete(actor, campaign, source)
+
+
+def source_for(actor: User, campaign: Campaign, impianto: Impianto) -> Source:
+    """The campaign's source for `impianto`, added if it is not there yet."""
+    found = campaign.sources.filter(impianto=impianto).first()
+    return found or save_source(actor, Source(campaign=campaign, impianto=impianto))
+
+
+@transaction.atomic
+def align_with_catasto(actor: User, campaign: Campaign, *, previous_day: date | None = None) -> None:
+    """Add the site's impianti that were on air on the campaign's day, and read the declared figures again.
+
+    A typed full power is kept: it is replaced only while it still equals the authorised one. With `previous_day`, an
+    impianto that was listed only because it was on air then is dropped.
+    """
+    campaign = changes.begin(actor, campaign)
+    sources = {source.impianto_id: source for source in campaign.sources.exclude(impianto=None)}
+    declared = declared_on(campaign.day, impianto__site=campaign.site_id)
+    if elsewhere := sources.keys() - declared.keys():
+        declared |= declared_on(campaign.day, impianto__in=elsewhere)
+    for impianto_id, figures in declared.items():
+        source = sources.get(impianto_id) or Source(campaign=campaign, impianto_id=impianto_id)
+        if source.operation != Operation.REDUCED and source.full_power_w == source.authorised_power_w:
+            source.full_power_w = figures["full_power_w"] or source.full_power_w
+        source.authorised_power_w = figures["authorised_power_w"] or source.authorised_power_w
+        source.frequencies_mhz = figures["frequencies_mhz"]
+        changes.save(actor, campaign, source, "campaign")
+    if previous_day:
+        for impianto_id in declared_on(previous_day, impianto__in=sources.keys() - declared.keys()):
+            if not sources[impianto_id].readings.exists():
+                changes.delete(actor, campaign, sources[impianto_id])
