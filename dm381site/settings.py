@@ -1,5 +1,6 @@
 """Settings, driven by the environment. docs/deployment.md lists the variables."""
 
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -56,6 +57,7 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.staticfiles",
     "django.forms",
+    "axes",
     "bootstrap_italia_template",
     "django_filters",
     "django_htmx",
@@ -79,6 +81,7 @@ MIDDLEWARE = [
     "django_htmx.middleware.HtmxMiddleware",
     "apps.accounts.access.RoleMiddleware",
     "apps.common.middleware.InputErrorMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 
 ROOT_URLCONF = "dm381site.urls"
@@ -110,7 +113,7 @@ FORM_RENDERER = "apps.common.forms.Renderer"
 DATABASES: dict[str, dict[str, Any]] = {
     "default": env.db_url("DATABASE_URL")
     if env.str("DATABASE_URL", "")
-    else {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "dm381.sqlite3"}
+    else {"ENGINE": "apps.common.sqlite", "NAME": DATA_DIR / "dm381.sqlite3"}
 }
 if "sqlite" in DATABASES["default"]["ENGINE"]:
     # SQLite has no row locks: IMMEDIATE makes every transaction take the one write lock at its start.
@@ -137,6 +140,50 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
     {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
 ]
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "apps.accounts.login.PasswordBackend"]
+SESSION_COOKIE_AGE = 12 * 3600
+
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
+AXES_ENABLE_ADMIN = AXES_VERBOSE = AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_CLIENT_IP_CALLABLE = "apps.accounts.login.client_address"
+AXES_USERNAME_CALLABLE = "apps.accounts.login.attempted_username"
+AXES_LOCKOUT_CALLABLE = "apps.accounts.login.locked_out"
+
+OIDC_ISSUER = env.str("DM381_OIDC_ISSUER", "")
+if OIDC_ISSUER:
+    AUTHENTICATION_BACKENDS.append("apps.accounts.oidc.OidcBackend")
+    OIDC_RP_CLIENT_ID = env.str("DM381_OIDC_CLIENT_ID")
+    OIDC_RP_CLIENT_SECRET = env.str("DM381_OIDC_CLIENT_SECRET")
+    OIDC_OP_AUTHORIZATION_ENDPOINT = env.str("DM381_OIDC_AUTHORIZATION_URL")
+    OIDC_OP_TOKEN_ENDPOINT = env.str("DM381_OIDC_TOKEN_URL")
+    OIDC_OP_USER_ENDPOINT = env.str("DM381_OIDC_USERINFO_URL")
+    OIDC_OP_JWKS_ENDPOINT = env.str("DM381_OIDC_JWKS_URL")
+OIDC_AUTHENTICATION_CALLBACK_URL = "accounts:oidc-callback"
+OIDC_RP_SIGN_ALGO = "RS256"
+OIDC_USE_PKCE = OIDC_TOKEN_USE_BASIC_AUTH = True
+OIDC_TIMEOUT = 10
+
+API_REQUESTS_PER_MINUTE = env.int("DM381_API_REQUESTS_PER_MINUTE", 1200)
+if REDIS_URL:  # The cache holds only the rate limits' counters, which every web process must share.
+    CACHES = {
+        "default": {
+            "BACKEND": "django.core.cache.backends.redis.RedisCache",
+            "LOCATION": REDIS_URL,
+            "OPTIONS": {"socket_connect_timeout": 1, "socket_timeout": 1},
+        }
+    }
+
+# Mail goes to an SMTP server if one is set, else to a folder.
+EMAIL_URL = env.str("DM381_EMAIL_URL", "")
+EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
+EMAIL_FILE_PATH = DATA_DIR / "mail"
+if EMAIL_URL:
+    globals().update(env.email_url_config(EMAIL_URL))
+EMAIL_TIMEOUT = 30
+DEFAULT_FROM_EMAIL = env.str("DM381_EMAIL_FROM", "dm381@localhost")
 
 if PRODUCTION:  # Behind a proxy that ends TLS and sets X-Forwarded-Proto.
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
@@ -182,6 +229,7 @@ REST_FRAMEWORK = {
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["apps.accounts.access.RolePermission"],
+    "DEFAULT_THROTTLE_CLASSES": ["apps.accounts.login.ApiThrottle"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_FILTER_BACKENDS": [
         "django_filters.rest_framework.DjangoFilterBackend",

@@ -43,7 +43,7 @@ def login():
 
     def client_of(user):
         client = Client()
-        client.force_login(user, "django.contrib.auth.backends.ModelBackend")
+        client.force_login(user, "apps.accounts.login.PasswordBackend")
         return client
 
     return client_of

@@ -13,6 +13,8 @@ from dm381site.settings import *  # noqa: E402, F403
 from dm381site.settings import DATA_DIR, DATABASES  # noqa: E402
 
 REDIS_URL = ""  # A job waits until the test runs it, or until a server that the test started does.
+CACHES = {"default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}}
+API_REQUESTS_PER_MINUTE = 10**6
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True  # Otherwise every test client lists all the assets when it starts.
 

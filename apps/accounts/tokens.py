@@ -14,6 +14,7 @@ from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.request import Request
 
 from apps.accounts import audit
+from apps.accounts.login import may_log_in
 from apps.accounts.models import ApiToken, User
 
 LAST_USE_PRECISION = timedelta(minutes=10)
@@ -45,9 +46,9 @@ class TokenAuthentication(BaseAuthentication):
         scheme, _space, secret = get_authorization_header(request).partition(b" ")
         if scheme.lower() not in (b"bearer", b"token"):
             return None
-        valid = ApiToken.objects.filter(digest=_digest(secret.strip()), revoked_at=None, user__is_active=True)
+        valid = ApiToken.objects.filter(digest=_digest(secret.strip()), revoked_at=None)
         token = valid.select_related("user__gestore", "user__body").first()
-        if token is None:
+        if token is None or not may_log_in(token.user):
             raise AuthenticationFailed(_("Il token non è valido o è stato revocato."))
         now = timezone.now()
         if token.last_used_at is None or now - token.last_used_at > LAST_USE_PRECISION:

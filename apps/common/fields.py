@@ -94,14 +94,14 @@ class _FirstChoices(ModelChoiceIterator):
 
 
 class LookupSelect(forms.Select):
-    """The first options and the chosen one. Where there are more, the page adds a search box for them."""
+    """The first options and the chosen ones. Where there are more, the page adds a search box for them."""
 
     def get_context(self, name: str, value: Any, attrs: dict[str, Any] | None) -> dict[str, Any]:
         source: Any = self.choices
         choices = list(iter(source))
-        chosen = str(value or "")
-        if chosen.isascii() and chosen.isdecimal() and all(str(key) != chosen for key, _label in choices):
-            choices += map(source.choice, source.queryset.filter(pk=chosen))
+        unlisted = set(self.format_value(value)) - {str(key) for key, _label in choices}
+        if ids := [key for key in unlisted if key.isascii() and key.isdecimal() and len(key) < 19]:
+            choices += map(source.choice, source.queryset.filter(pk__in=ids))
         if len(choices) > LOOKUP_OPTIONS:
             attrs = {**(attrs or {}), "data-lookup": name}
         self.choices = choices
@@ -116,3 +116,12 @@ class LookupField(forms.ModelChoiceField[Any]):
 
     iterator = _FirstChoices
     widget = LookupSelect
+
+
+class LookupSelectMultiple(LookupSelect, forms.SelectMultiple):
+    pass
+
+
+class LookupMultipleField(forms.ModelMultipleChoiceField[Any]):
+    iterator = _FirstChoices
+    widget = LookupSelectMultiple

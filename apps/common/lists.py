@@ -12,6 +12,7 @@ from django.shortcuts import render
 from django.utils.functional import Promise
 from django.utils.text import slugify
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 from django_filters import fields as filter_fields
 
 from apps.common import fields
@@ -81,6 +82,14 @@ class DateFilter(django_filters.DateFilter):
     field_class = fields.DateField
 
 
+class YesNoFilter(django_filters.TypedChoiceFilter):
+    """`true` or `false`. Anything else is refused, where Django's own field would read it as "either"."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        choices = [("", gettext_lazy("Qualsiasi")), ("true", gettext_lazy("Sì")), ("false", gettext_lazy("No"))]
+        super().__init__(*args, choices=choices, coerce=lambda text: text == "true", **kwargs)
+
+
 class FilterSet(django_filters.FilterSet):
     """A model's filters, shared by its list page, its exports, its batches and its API."""
 
@@ -88,6 +97,7 @@ class FilterSet(django_filters.FilterSet):
         **django_filters.FilterSet.FILTER_DEFAULTS,
         models.ForeignKey: {**django_filters.FilterSet.FILTER_DEFAULTS[models.ForeignKey], "filter_class": RowFilter},
         models.DateField: {"filter_class": DateFilter},
+        models.BooleanField: {"filter_class": YesNoFilter},
     }
 
     @property

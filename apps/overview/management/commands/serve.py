@@ -2,7 +2,6 @@
 
 import os
 from argparse import ArgumentParser
-from pathlib import Path
 from typing import Any
 
 from django.conf import settings
@@ -30,7 +29,6 @@ class Command(BaseCommand):
             raise CommandError("Con DM381_ENV=production i dati dimostrativi non si caricano.")
         if not (settings.PRODUCTION or os.environ.get("DM381_BASE_URL")):
             settings.BASE_URL = f"http://{host}:{port}"
-        Path(settings.DATA_DIR).mkdir(parents=True, exist_ok=True, mode=0o700)
         call_command("migrate", run_syncdb=True, verbosity=0)
         if demo and not User.objects.exists():
             from apps.overview.demo import load_demo

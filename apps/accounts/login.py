@@ -1,0 +1,70 @@
+"""Logging in by password, and the limits on how often anybody may try or call."""
+
+import logging
+import time
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth.backends import ModelBackend
+from django.core.cache import cache
+from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext as _
+from rest_framework.throttling import BaseThrottle
+
+from apps.accounts.models import User
+from apps.common.error_pages import error_response
+
+logger = logging.getLogger(__name__)
+
+
+def may_log_in(user: Any) -> bool:
+    """Demo accounts have a published password, so in production they do not exist."""
+    return bool(user.is_active and not (user.is_demo and settings.PRODUCTION))
+
+
+class PasswordBackend(ModelBackend):
+    def user_can_authenticate(self, user: Any) -> bool:
+        return may_log_in(user)
+
+    def get_user(self, user_id: int) -> Any:
+        user = User.objects.select_related("gestore", "body").filter(pk=user_id).first()
+        return user if user and may_log_in(user) else None
+
+
+def client_address(request: HttpRequest) -> str:
+    """In production, the address that the proxy appended: what comes before it is the client's own word."""
+    forwarded = request.headers.get("X-Forwarded-For", "") if settings.PRODUCTION else ""
+    return forwarded.rsplit(",", 1)[-1].strip() or str(request.META.get("REMOTE_ADDR", ""))
+
+
+def attempted_username(request: HttpRequest, credentials: dict[str, Any] | None) -> str:
+    """Letter case does not tell users apart, so it must not buy more attempts."""
+    return str((credentials or request.POST).get("username", "")).strip().lower()[:150]
+
+
+def locked_out(request: HttpRequest, *args: Any) -> HttpResponse:
+    minutes = settings.AXES_COOLOFF_TIME.seconds // 60
+    return error_response(
+        request, 429, _("Troppi tentativi falliti. Riprova tra %(minutes)s minuti.") % {"minutes": minutes}
+    )
+
+
+def over_limit(key: str, limit: int, seconds: int) -> bool:
+    """Count one more use of `key` in the current period. With Redis down nobody is counted, and work goes on."""
+    from redis import RedisError
+
+    counter = f"rate:{key}:{int(time.time() // seconds)}"
+    try:
+        cache.add(counter, 0, 2 * seconds)
+        return cache.incr(counter) > limit
+    except (RedisError, ValueError):
+        logger.warning("The rate limit could not be counted")
+        return False
+
+
+class ApiThrottle(BaseThrottle):
+    def allow_request(self, request: Any, view: Any) -> bool:
+        return not over_limit(f"api:{request.user.pk or client_address(request)}", settings.API_REQUESTS_PER_MINUTE, 60)
+
+    def wait(self) -> float:
+        return 61 - time.time() % 60

@@ -1,0 +1,91 @@
+"""Loading ISTAT's list of comuni, and their PEC addresses."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from apps.accounts import audit
+from apps.accounts.access import require
+from apps.accounts.models import Comune, User
+from apps.accounts.roles import Role
+from apps.compliance.errors import InputError
+from apps.formats.comuni import ComuneRow, read_comuni, read_pec
+from apps.formats.errors import Problem
+from apps.formats.text import fold
+
+MAX_LIST_BYTES = 10 * 2**20
+
+
+@dataclass
+class Outcome:
+    created: int = 0
+    updated: int = 0
+    unchanged: int = 0
+    rejected: list[Problem] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def store(self, actor: User, comune: Comune, **values: str) -> None:
+        if comune.pk and all(getattr(comune, name) == value for name, value in values.items()):
+            self.unchanged += 1
+            return
+        self.updated += bool(comune.pk)
+        self.created += not comune.pk
+        for name, value in values.items():
+            setattr(comune, name, value)
+        audit.save(actor, comune, _("Importazione"))
+
+
+@transaction.atomic
+def import_comuni(actor: User, data: bytes, region: str = "") -> Outcome:
+    """Add and update comuni, those of one region if `region` is given. None is ever removed.
+
+    A comune whose code has changed, as when it moves to another province, is known by its name within its region.
+    """
+    require(actor, Role.ADMINISTRATOR)
+    by_code = {comune.istat_code: comune for comune in Comune.objects.filter(active=True)}
+    listed = read_comuni(data, known_names={code: comune.name for code, comune in by_code.items()})
+    rows = [row for row in listed.rows if not region or fold(region) in map(fold, (row.region, *row.region.split("/")))]
+    if region and not rows:
+        regions = ", ".join(sorted({row.region for row in listed.rows}))
+        raise InputError(
+            _("Nel file non c'è la regione «%(region)s». Ci sono: %(all)s.") % {"region": region, "all": regions}
+        )
+
+    codes = {row.code for row in listed.rows}
+    unlisted: dict[tuple[str, str], list[Comune]] = defaultdict(list)
+    for comune in by_code.values():
+        if comune.istat_code not in codes:
+            unlisted[fold(comune.name), fold(comune.region_name)].append(comune)
+
+    outcome = Outcome(rejected=list(listed.problems), notes=list(listed.notes))
+    for row in rows:
+        renumbered = unlisted.get((fold(row.name), fold(row.region)), [])
+        comune = by_code.get(row.code) or (renumbered.pop() if len(renumbered) == 1 else Comune())
+        outcome.store(actor, comune, **_values(row))
+
+    regions_read = {fold(row.region) for row in rows}
+    absent = [str(comune) for (_name, where), group in unlisted.items() if where in regions_read for comune in group]
+    if absent and not listed.problems:
+        note = _("Non compaiono nel file e restano in archivio (se soppressi, segnali nella loro scheda): %(names)s.")
+        outcome.notes.append(note % {"names": ", ".join(absent)})
+    return outcome
+
+
+def _values(row: ComuneRow) -> dict[str, str]:
+    place = {"province_code": row.sigla, "province_name": row.province, "region_name": row.region}
+    return {"name": row.name, "istat_code": row.code, **place}
+
+
+@transaction.atomic
+def import_pec(actor: User, data: bytes) -> Outcome:
+    require(actor, Role.ADMINISTRATOR)
+    by_code = {comune.istat_code: comune for comune in Comune.objects.filter(active=True)}
+    if not by_code:
+        raise InputError(_("Prima degli indirizzi PEC va caricato l'elenco dei comuni."))
+    listed = read_pec(data, [(code, comune.name, comune.province_code) for code, comune in by_code.items()])
+    outcome = Outcome(rejected=list(listed.problems))
+    for row in listed.rows:
+        outcome.store(actor, by_code[row.code], pec=row.pec)
+    return outcome

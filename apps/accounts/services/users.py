@@ -1,0 +1,83 @@
+"""Accounts. Nobody sets another's password: a user chooses it through a link that works once."""
+
+import logging
+
+from django.conf import settings
+from django.contrib.auth.tokens import default_token_generator
+from django.core.exceptions import ValidationError
+from django.core.mail import send_mail
+from django.db import transaction
+from django.urls import reverse
+from django.utils.encoding import force_bytes
+from django.utils.http import urlsafe_base64_encode
+from django.utils.translation import gettext as _
+
+from apps.accounts import audit
+from apps.accounts.access import require
+from apps.accounts.models import Agency, User
+from apps.accounts.roles import Role
+from apps.common.errors import ConflictError
+
+logger = logging.getLogger(__name__)
+
+
+def save_user(actor: User, user: User) -> User:
+    require(actor, Role.ADMINISTRATOR)
+    if user.pk == actor.pk and not (user.is_active and user.role == Role.ADMINISTRATOR):
+        raise ValidationError(_("Non puoi toglierti l'accesso o il ruolo: deve farlo un altro amministratore."))
+    if user.pk is None:
+        user.set_unusable_password()
+    return audit.save(actor, user)
+
+
+def create_administrator(username: str, name: str, email: str) -> User:
+    """For whoever runs the server, to get into a new installation."""
+    user = User(username=username, name=name, email=email, role=Role.ADMINISTRATOR)
+    user.set_unusable_password()
+    return audit.save(None, user)
+
+
+@transaction.atomic
+def set_password(user: User, password: str) -> User:
+    user = audit.locked(user)
+    user.set_password(password)
+    return audit.save(user, user, _("Cambio della password"))
+
+
+def password_link(user: User) -> str:
+    token = default_token_generator.make_token(user)
+    return settings.BASE_URL + reverse(
+        "accounts:password-set", args=[urlsafe_base64_encode(force_bytes(user.pk)), token]
+    )
+
+
+def send_password_link(user: User) -> bool:
+    """Whether a mail server accepted the message. It bypasses the outbox, where others could read the link."""
+    if not user.email:
+        return False
+    values = {
+        "agency": Agency.current().name,
+        "username": user.username,
+        "link": password_link(user),
+        "days": settings.PASSWORD_RESET_TIMEOUT // 86_400,
+    }
+    body = _(
+        "%(agency)s ti ha dato accesso a dm381 con il nome utente «%(username)s».\n\n"
+        "Scegli la tua password a questo indirizzo, che vale una sola volta e per %(days)s giorni:\n%(link)s\n\n"
+        "Se non aspettavi questo messaggio, ignoralo."
+    )
+    try:
+        send_mail(_("dm381: scegli la tua password"), body % values, None, [user.email])
+    except OSError:
+        logger.exception("The password link for user %s was not sent", user.pk)
+        return False
+    return bool(settings.EMAIL_URL)
+
+
+def invite(actor: User, user: User) -> tuple[str, bool]:
+    """The user's link, and whether it was e-mailed; if not, the administrator passes it on."""
+    require(actor, Role.ADMINISTRATOR)
+    if not user.is_active:
+        raise ConflictError(_("L'utenza è disattivata: riattivala prima di invitarla."))
+    audit.record(actor, user, _("Invito"))
+    return password_link(user), send_password_link(user)

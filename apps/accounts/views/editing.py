@@ -1,0 +1,41 @@
+"""The edit page of a directory's record, which leads back to its list."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from apps.accounts.access import UserRequest
+from apps.common.forms import RecordForm, form_page, posted
+
+
+def edit_link(name: str) -> Callable[[Any], str]:
+    return lambda row: reverse(f"accounts:{name}-edit", args=[row.pk])
+
+
+def edit_page(
+    request: UserRequest,
+    pk: int | None,
+    form_class: type[RecordForm],
+    save: Callable[[RecordForm], Any],
+    *,
+    new_title: str,
+    **context: Any,
+) -> HttpResponse:
+    model: Any = form_class._meta.model
+    row = model() if pk is None else get_object_or_404(model.objects.visible_to(request.user), pk=pk)
+    title = new_title if pk is None else str(row)
+    form = form_class(**posted(request), instance=row)
+    back = reverse(f"accounts:{model._meta.model_name}-list")
+
+    def submit() -> Any:
+        result = save(form)
+        return result if isinstance(result, HttpResponse) else back
+
+    crumbs = [(model._meta.verbose_name_plural.capitalize(), back)]
+    return form_page(
+        request, form, submit, title=title, success=_("Dati salvati."), crumbs=crumbs, cancel=back, **context
+    )

@@ -1,0 +1,95 @@
+"""The pages of users, and each user's API tokens."""
+
+from django.contrib import messages
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from apps.accounts.access import UserRequest, allow
+from apps.accounts.filters import UserFilters
+from apps.accounts.models import ApiToken, User
+from apps.accounts.roles import EVERYONE, Role
+from apps.accounts.services.users import invite, save_user
+from apps.accounts.tokens import create_token, revoke_token
+from apps.accounts.views.editing import edit_link, edit_page
+from apps.common.forms import RecordForm, form_page, posted
+from apps.common.lists import Badge, Column, list_page
+
+
+class UserForm(RecordForm):
+    class Meta:
+        model = User
+        fields = ["username", "name", "email", "role", "gestore", "body", "is_active"]
+
+
+class TokenForm(RecordForm):
+    class Meta:
+        model = ApiToken
+        fields = ["name"]
+
+
+def _state(user: User) -> Badge:
+    if not user.is_active:
+        return Badge(_("Disattivato"))
+    return (
+        Badge(_("Attivo"), "ok") if user.last_login or user.has_usable_password() else Badge(_("Invitato"), "warning")
+    )
+
+
+@allow(Role.ADMINISTRATOR)
+def user_list(request: UserRequest) -> HttpResponseBase:
+    columns = [
+        Column(_("Nome"), "name", link=edit_link("user"), sort="name"),
+        Column(_("Nome utente"), "username", sort="username"),
+        Column(_("Ruolo"), "get_role_display", sort="role"),
+        Column(_("Gestore o ente"), lambda user: user.gestore or user.body),
+        Column(_("E-mail"), "email", export_only=True),
+        Column(_("Stato"), _state),
+        Column(_("Ultimo accesso"), "last_login", sort="last_login"),
+    ]
+    users = User.objects.visible_to(request.user).select_related("gestore", "body")
+    actions = [(_("Invita un utente"), reverse("accounts:user-new"))]
+    return list_page(request, users, columns, title=_("Utenti"), empty="", filters=UserFilters, actions=actions)
+
+
+def _invitation_page(request: UserRequest, user: User) -> HttpResponse:
+    link, sent = invite(request.user, user)
+    return render(request, "accounts/invited.html", {"title": user.name, "invited": user, "link": link, "sent": sent})
+
+
+@allow(Role.ADMINISTRATOR)
+def user_edit(request: UserRequest, pk: int | None = None) -> HttpResponse:
+    def save(form: RecordForm) -> HttpResponse | None:
+        user = save_user(request.user, form.instance)
+        return _invitation_page(request, user) if pk is None and user.is_active else None
+
+    return edit_page(request, pk, UserForm, save, new_title=_("Invita un utente"), template="accounts/user.html")
+
+
+@allow(Role.ADMINISTRATOR, post_only=True)
+def user_invite(request: UserRequest, pk: int) -> HttpResponse:
+    return _invitation_page(request, get_object_or_404(User.objects.visible_to(request.user), pk=pk))
+
+
+@allow(*EVERYONE)
+def token_list(request: UserRequest) -> HttpResponse:
+    form = TokenForm(**posted(request))
+    context = {"title": _("Token per l'API"), "tokens": ApiToken.objects.visible_to(request.user)}
+
+    def submit() -> HttpResponse:
+        secret = create_token(request.user, form.cleaned_data["name"])[1]
+        page = render(
+            request, "accounts/tokens.html", {**context, "secret": secret, "form": TokenForm(user=request.user)}
+        )
+        page["Cache-Control"] = "no-store"
+        return page
+
+    return form_page(request, form, submit, template="accounts/tokens.html", **context)  # type: ignore[arg-type]
+
+
+@allow(*EVERYONE, post_only=True)
+def token_revoke(request: UserRequest, pk: int) -> HttpResponse:
+    revoke_token(request.user, get_object_or_404(ApiToken.objects.visible_to(request.user), pk=pk))
+    messages.success(request, _("Token revocato."))
+    return redirect("accounts:token-list")

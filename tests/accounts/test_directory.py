@@ -1,0 +1,83 @@
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from apps.accounts.models import Agency, Comune
+from apps.accounts.services.comuni import import_comuni, import_pec
+from apps.accounts.views.agency import AgencyForm
+from apps.compliance.errors import InputError
+from tests.accounts.builders import png
+from tests.samples import SAMPLES, needs_samples
+
+HEADER = (
+    "Codice Comune formato alfanumerico;Denominazione in italiano;Denominazione regione;"
+    "Denominazione dell'Unità territoriale sovracomunale (valida a fini statistici);Sigla automobilistica\n"
+)
+ISTAT = HEADER + "063049;Napoli;Campania;Napoli;NA\n001168;None;Piemonte;Torino;TO\n"
+
+
+def test_comuni_are_loaded_once_and_keep_odd_names(world):
+    assert import_comuni(world.administrator, ISTAT.encode("cp1252")).created == 2
+    again = import_comuni(world.administrator, ISTAT.encode())
+    assert (again.created, again.updated, again.unchanged) == (0, 0, 2)
+    assert [str(comune) for comune in Comune.objects.all()] == ["Napoli (NA)", "None (TO)"]
+
+
+def test_a_comune_whose_code_changes_stays_the_same_row(world):
+    import_comuni(world.administrator, ISTAT.encode())
+    before = Comune.objects.get(name="None")
+    import_comuni(world.administrator, (HEADER + "004999;None;Piemonte;Cuneo;CN\n").encode())
+    assert Comune.objects.values_list("pk", "istat_code", "province_code").get(name="None") == (
+        before.pk,
+        "004999",
+        "CN",
+    )
+
+
+def test_one_region_can_be_chosen(world):
+    with pytest.raises(InputError, match="Campania, Piemonte"):
+        import_comuni(world.administrator, ISTAT.encode(), "Lazio")
+    assert import_comuni(world.administrator, ISTAT.encode(), "piemonte").created == 1
+
+
+def test_pec_addresses_reach_their_comuni_and_strangers_are_listed(world):
+    import_comuni(world.administrator, ISTAT.encode())
+    outcome = import_pec(world.administrator, b"comune;pec\nNone;none@pec.example.org\nAtlantide;a@pec.example.org\n")
+    assert Comune.objects.get(name="None").pec == "none@pec.example.org"
+    assert [problem.row for problem in outcome.rejected] == [3]
+
+
+@needs_samples
+def test_both_real_layouts_load_and_the_second_does_not_damage_accents(world):
+    for name in ("Elenco-comuni-italiani_2019_cp1252.csv", "Elenco-comuni-italiani_2024_damaged-accents.csv"):
+        import_comuni(world.administrator, (SAMPLES / "comuni" / name).read_bytes(), "Emilia-Romagna")
+    assert Comune.objects.get(istat_code="040012").name == "Forlì"
+    assert not Comune.objects.filter(name__contains="\ufffd").exists()
+
+
+def agency_fields(user, **changes):
+    form = AgencyForm(user=user, instance=Agency.current())
+    return {field.html_name: field.value() for field in form if field.value() not in (None, False)} | changes
+
+
+def test_the_agency_page_saves_settings_and_logo(world, login):
+    changes = {"trigger": "0.8", "local_objective_vm": "3,5", "logo": SimpleUploadedFile("logo.png", png())}
+    assert (
+        login(world.administrator).post("/agenzia/", agency_fields(world.administrator, **changes)).status_code == 302
+    )
+
+    options = Agency.current().rule_options()
+    assert (options.trigger, options.local_objective_vm, options.lte_reference_signals[0]) == (0.8, 3.5, (1.4, 72))
+    assert Agency.current().logo_sha256
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"dl179_2012_from": "2001-01-01"}, "in ordine"),
+        ({"lte_reference_signals": "5 300"}, "coppie"),
+        ({"logo": SimpleUploadedFile("logo.png", b"<svg/>")}, "immagine PNG"),
+    ],
+)
+def test_a_wrong_setting_is_refused_with_its_cause(world, login, changes, cause):
+    assert cause in login(world.administrator).post("/agenzia/", agency_fields(world.administrator, **changes)).text
+    assert not Agency.objects.exists()

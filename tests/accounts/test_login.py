@@ -1,0 +1,111 @@
+import io
+import re
+from unittest import mock
+
+import pytest
+from django.core.cache import cache
+from django.core.management import call_command
+from django.test import Client
+
+from apps.accounts.models import ApiToken, User
+from tests.world import PASSWORD
+
+NEW = {"new_password1": "scelta-da-me-2026", "new_password2": "scelta-da-me-2026"}
+
+
+@pytest.fixture(autouse=True)
+def fresh_counters():
+    cache.clear()
+
+
+def log_in(username, password, **extra):
+    return Client().post("/accedi/", {"username": username, "password": password}, **extra).status_code
+
+
+def choose_password(text):
+    client = Client()
+    page = client.get(re.search(r"/password/[\w-]+/[\w-]+/", text)[0])
+    return page.status_code == 302 and client.post(page["Location"], NEW).status_code == 302
+
+
+def test_five_wrong_passwords_lock_that_user_at_that_address_whatever_the_letter_case(world):
+    names = [world.tecnico.username, "Tecnico", "TECNICO", "tecnicO", "teCnico"]
+    assert [log_in(name, "sbagliata") for name in names] == [200, 200, 200, 200, 429]
+    assert log_in("tecnico", PASSWORD) == 429
+    assert log_in("tecnico", PASSWORD, REMOTE_ADDR="127.0.0.2") == 302
+    assert log_in(world.responsabile.username, PASSWORD) == 302
+
+
+def test_a_demo_account_does_not_exist_in_production(world, api, login, settings):
+    User.objects.filter(pk=world.tecnico.pk).update(is_demo=True)
+    token, session = api(world.tecnico), login(world.tecnico)
+    assert log_in("tecnico", PASSWORD) == 302
+
+    settings.PRODUCTION = True
+    assert log_in("tecnico", PASSWORD) == 200
+    assert token.get("/api/v1/users/me/").status_code == 401
+    assert session.get("/").status_code == 302
+
+
+def test_an_invited_gestore_chooses_a_password_with_a_link_that_works_once(world, login, mailoutbox):
+    user = {"username": "nuovo", "name": "Ufficio", "email": "n@example.org", "role": "gestore", "is_active": "on"}
+    administrator = login(world.administrator)
+    assert "va collegato alla sua società" in administrator.post("/utenti/nuovo/", user).text.split("alert-danger")[1]
+
+    administrator.post("/utenti/nuovo/", {**user, "gestore": world.gestore.pk})
+    assert mailoutbox[0].to == ["n@example.org"]
+    assert choose_password(mailoutbox[0].body)
+    assert log_in("nuovo", NEW["new_password1"]) == 302
+    assert not choose_password(mailoutbox[0].body)
+
+
+def test_a_forgotten_password_is_reset_without_telling_who_has_an_account(world, mailoutbox):
+    def ask(email):
+        return Client().post("/password/dimenticata/", {"email": email})["Location"]
+
+    with mock.patch("time.time", return_value=1_800_000_000):
+        assert ask("ignoto@example.org") == ask(world.tecnico.email)
+        for _ in range(5):
+            ask(world.tecnico.email)
+    assert len(mailoutbox) == 3
+    assert choose_password(mailoutbox[0].body)
+
+
+def test_an_administrator_cannot_lock_themselves_out(world, api):
+    response = api(world.administrator).patch(
+        f"/api/v1/users/{world.administrator.pk}/", {"version": 1, "is_active": False}
+    )
+    assert "un altro amministratore" in response.json()["detail"]
+
+
+@pytest.mark.django_db(transaction=True)
+def test_the_first_administrator_comes_from_a_command():
+    assert "create_administrator" in Client().get("/accedi/").text
+    printed = io.StringIO()
+    call_command("create_administrator", "primo", stdout=printed)
+    assert choose_password(printed.getvalue())
+    assert log_in("primo", NEW["new_password1"]) == 302
+
+
+def test_a_token_is_shown_once_stored_hashed_and_revocable(world, login):
+    browser = login(world.gestore_user)
+    secret = re.search(r'id="secret">([^<]+)', browser.post("/token/", {"name": "gestionale"}).text)[1]
+    token = ApiToken.objects.get()
+
+    def me():
+        return Client().get("/api/v1/users/me/", headers={"Authorization": f"Bearer {secret}"})
+
+    assert secret not in str(ApiToken.objects.values().get()) + browser.get("/token/").text
+    assert me().json()["username"] == "alfa"
+    browser.post(f"/token/{token.pk}/revoca/")
+    assert me().status_code == 401
+
+
+def test_the_api_limits_each_user_by_the_minute(world, api, settings):
+    settings.API_REQUESTS_PER_MINUTE = 2
+    client = api(world.tecnico)
+    with mock.patch("time.time", return_value=1_800_000_000 + 20):
+        answers = [client.get("/api/v1/users/me/") for _ in range(3)]
+        assert api(world.responsabile).get("/api/v1/users/me/").status_code == 200
+    assert [answer.status_code for answer in answers] == [200, 200, 429]
+    assert answers[2]["Retry-After"] == "41"

@@ -1,0 +1,50 @@
+"""Against a real OpenID provider on loopback."""
+
+import pytest
+import requests
+from django.test import Client
+from oidc_provider_mock import run_server_in_thread
+
+
+@pytest.fixture(scope="module")
+def provider():
+    with pytest.MonkeyPatch.context() as patch, run_server_in_thread() as server:
+        patch.setenv("AUTHLIB_INSECURE_TRANSPORT", "1")
+        yield f"http://localhost:{server.server_port}"
+
+
+@pytest.fixture
+def log_in(provider, settings):
+    found = requests.get(f"{provider}/.well-known/openid-configuration", timeout=30).json()
+    settings.AUTHENTICATION_BACKENDS = [*settings.AUTHENTICATION_BACKENDS, "apps.accounts.oidc.OidcBackend"]
+    settings.OIDC_ISSUER = found["issuer"]
+    settings.OIDC_RP_CLIENT_ID, settings.OIDC_RP_CLIENT_SECRET = "dm381", "segreto"
+    settings.OIDC_OP_AUTHORIZATION_ENDPOINT = found["authorization_endpoint"]
+    settings.OIDC_OP_TOKEN_ENDPOINT = found["token_endpoint"]
+    settings.OIDC_OP_USER_ENDPOINT = found["userinfo_endpoint"]
+    settings.OIDC_OP_JWKS_ENDPOINT = found["jwks_uri"]
+
+    def through_provider(**claims):
+        requests.put(f"{provider}/users/qualcuno", json=claims, timeout=30).raise_for_status()
+        client = Client(SERVER_NAME="localhost")
+        authorise = client.get("/accedi/oidc/")["Location"]
+        back = requests.post(authorise, data={"sub": "qualcuno"}, allow_redirects=False, timeout=30).headers["Location"]
+        client.get(back)
+        return client.get("/api/v1/users/me/").json().get("username")
+
+    return through_provider
+
+
+def test_staff_log_in_by_their_address(world, log_in):
+    assert log_in(email=world.tecnico.email.upper()) == "tecnico"
+
+
+def test_nobody_else_does(world, log_in):
+    assert log_in(email="ignoto@example.org") is None
+    assert log_in(email=world.gestore_user.email) is None
+    assert log_in(email=world.tecnico.email, email_verified=False) is None
+
+
+def test_a_token_of_another_issuer_is_refused(world, log_in, settings):
+    settings.OIDC_ISSUER = "https://altro.example"
+    assert log_in(email=world.tecnico.email) is None
