@@ -1,10 +1,13 @@
 """Radio data and patterns for tests."""
 
+from dataclasses import replace
+
 from apps.catasto.radio.library import add_patterns
+from apps.catasto.radio.spec import AntennaSpec, CarrierSpec, RadioSpec
 from apps.overview.demo.radio import doubtful_file, mobile_spec
 from tests.world import SECRET, once
 
-__all__ = ["doubtful_file", "doubtful_pattern", "full_spec", "mobile_spec"]
+__all__ = ["doubtful_file", "mobile_spec"]
 
 
 @once
@@ -16,3 +19,19 @@ def full_spec(world):
 @once
 def doubtful_pattern(world):
     return add_patterns(world.gestore_user, f"Collineare {SECRET}a.msi", doubtful_file()).added[0]
+
+
+def small_spec(world):
+    """One complete antenna with one 40 W carrier on `world.pattern`: 1800 MHz, 17 dBi, 4° of tilt."""
+    carrier = CarrierSpec(
+        frequency_mhz=1800.0, technology="lte", power_w=40.0, electrical_tilt_deg=4.0, pattern_id=world.pattern.pk
+    )
+    return RadioSpec((AntennaSpec("A", "Pannello", size_m=1.4, height_m=25.0, azimuth_deg=90.0, carriers=(carrier,)),))
+
+
+def changed(spec, **values):
+    """`spec` with these values in its first antenna, or in that antenna's first carrier."""
+    antenna, *others = spec.antennas
+    of_carrier = {name: values.pop(name) for name in list(values) if name in CarrierSpec.__annotations__}
+    carriers = (replace(antenna.carriers[0], **of_carrier), *antenna.carriers[1:])
+    return RadioSpec((replace(antenna, **{"carriers": carriers, **values}), *others))

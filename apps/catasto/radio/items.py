@@ -19,7 +19,9 @@ from apps.catasto.radio.spec import (
     antenna_name,
 )
 from apps.compliance.errors import InputError
-from apps.formats.numbers import format_number
+from apps.formats.numbers import SIGNIFICANT_DIGITS, format_number
+from apps.formats.text import clean_text
+from apps.formats.units import Dimension
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,10 @@ class Item:
     def heading(self) -> str:
         return f"{self.label} ({self.unit})" if self.unit else str(self.label)
 
+    @property
+    def dimension(self) -> Dimension:
+        return Dimension(self.unit)
+
     def validate(self, value: Any) -> None:
         if value is None or value == "" or self.name == "pattern_id":
             return
@@ -63,6 +69,17 @@ class Item:
             self.field.run_validators(value)
         except ValidationError as error:
             raise InputError(" ".join(error.messages)) from None
+
+    def cleaned(self, value: Any) -> Any:
+        """A valid value as it is kept. Numbers keep the digits that a page or a spreadsheet gives back unchanged."""
+        if value is None or value == "":
+            return self.default
+        if isinstance(value, str):
+            value = clean_text(value)
+        elif self.is_number:
+            value = float(f"{value:.{SIGNIFICANT_DIGITS}g}") + 0.0
+        self.validate(value)
+        return value
 
     def shown(self, value: Any) -> str:
         """A number or a text as a sentence gives it."""

@@ -1,0 +1,60 @@
+"""Radio data in pages and PDFs. Each tag takes a `RadioSpec` or its JSON; the caller has checked who may see it."""
+
+from typing import Any
+
+from django import template
+
+from apps.catasto.models import Technology
+from apps.catasto.radio import plots
+from apps.catasto.radio.spec import RadioSpec, library_of, resolve
+from apps.compliance.validation import italian
+
+register = template.Library()
+
+register.simple_tag(plots.horizontal_plot)
+register.simple_tag(plots.vertical_plot)
+
+
+def _spec(value: Any) -> RadioSpec:
+    return value if isinstance(value, RadioSpec) else RadioSpec.from_json(value or {})
+
+
+@register.inclusion_tag("catasto/radio/table.html")
+def radio_table(spec: Any, links: bool = False) -> dict[str, Any]:
+    """Every declared value, with the derived ones marked. `links` leads to the patterns' pages."""
+    declared = _spec(spec)
+    library = library_of(declared)
+    resolved = resolve(declared, library)
+    antennas = []
+    for antenna in declared.antennas:
+        rows = []
+        for carrier in antenna.carriers:
+            full = carrier.resolved(library)
+            rows.append(
+                {
+                    "carrier": carrier,
+                    "technology": Technology(carrier.technology).label if carrier.technology else "",
+                    "pattern": library.get(carrier.pattern_id or 0),
+                    "derived_power": italian(full.power_w, 4) if full.power_w and carrier.power_w is None else "",
+                    "derived_gain": full.gain_dbi if carrier.gain_dbi is None else None,
+                }
+            )
+        antennas.append((antenna, rows))
+    total_w = resolved.total_power_w
+    return {
+        "antennas": antennas,
+        "carrier_count": declared.carrier_count,
+        "total_power": "" if total_w is None else italian(total_w),
+        "has_derived": resolved != declared,
+        "links": links,
+    }
+
+
+@register.inclusion_tag("catasto/radio/patterns.html")
+def radio_patterns(spec: Any, links: bool = False) -> dict[str, Any]:
+    """The polar plots of each pattern that the spec uses, once each."""
+    declared = _spec(spec)
+    library = library_of(declared)
+    used = dict.fromkeys(carrier.pattern_id for carrier in declared.carriers() if carrier.pattern_id in library)
+    rows = [library[pk or 0] for pk in used]
+    return {"patterns": [(row, row.pattern() if row.is_ready else None) for row in rows], "links": links}
