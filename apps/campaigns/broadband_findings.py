@@ -7,7 +7,7 @@ from apps.campaigns.snapshot import CampaignInputs, Operation, PointInputs
 from apps.compliance.broadband import BroadbandReading, BroadbandResult, assess_broadband
 from apps.compliance.errors import InputError
 from apps.compliance.heights import MIDDLE_M, body_mean, missing_heights_m
-from apps.compliance.quantities import MAX_FREQUENCY_MHZ, MIN_FREQUENCY_MHZ, Quantity
+from apps.compliance.quantities import MAX_FREQUENCY_MHZ, MIN_FREQUENCY_MHZ, Quantity, convert
 from apps.compliance.snapshot import Snapshot
 from apps.compliance.validation import italian
 from apps.compliance.verdicts import Verdict
@@ -32,6 +32,14 @@ class BroadbandFinding(Snapshot):
     result: BroadbandResult | None
     gaps: tuple[str, ...]
     notes: tuple[str, ...]
+
+    @property
+    def e_vm(self) -> float | None:
+        """The value as measured, as an electric field."""
+        if not self.readings:
+            return None
+        first = self.readings[0]
+        return convert(max(first.value or 0.0, first.mean_24h or 0.0), first.quantity, Quantity.E)
 
 
 def judge_broadband(inputs: CampaignInputs, point: PointInputs) -> BroadbandFinding | None:

@@ -103,10 +103,7 @@ def survey_of(inputs: CampaignInputs) -> engine.Survey | None:
 
 def _carriers(inputs: CampaignInputs, point: PointInputs) -> tuple[FullPower, ...]:
     sources = {source.key: source for source in inputs.sources}
-    return tuple(
-        at_full_power(each, sources.get(each.source or ""), inputs.options, near_field=point.near_field)
-        for each in point.narrowband
-    )
+    return tuple(at_full_power(each, sources.get(each.source or ""), inputs.options) for each in point.narrowband)
 
 
 def _sources(inputs: CampaignInputs) -> tuple[engine.Source, ...]:
@@ -168,7 +165,7 @@ def _weigh(
     if gaps:
         verdict = worst((verdict, Verdict.UNDETERMINED))
 
-    index, check, interval, e_vm = None, "", None, _broadband_e_vm(broadband)
+    index, check, interval, e_vm = None, "", None, broadband.e_vm if broadband else None
     if deciding:
         index, interval = deciding.index, deciding.interval
         check = f"{deciding.label} ({deciding.averaging.label}), in banda larga"
@@ -195,13 +192,6 @@ def _weigh(
 def _worst_check(checks: tuple[BroadbandCheck, ...]) -> BroadbandCheck:
     binding = (check for check in checks if check.orders_cut)
     return max(binding, key=lambda check: (list(Verdict).index(check.verdict), check.index))
-
-
-def _broadband_e_vm(broadband: BroadbandFinding | None) -> float | None:
-    if not broadband or not broadband.readings:
-        return None
-    first = broadband.readings[0]
-    return convert(max(first.value or 0.0, first.mean_24h or 0.0), first.quantity, Quantity.E)
 
 
 def _broadband_alone(broadband: BroadbandFinding | None, gaps: list[str], notes: list[str]) -> None:

@@ -30,10 +30,8 @@ class FullPower(Snapshot):
     extrapolation: Extrapolation | None
 
 
-def at_full_power(
-    reading: NarrowbandInputs, source: SourceInputs | None, options: RuleOptions, *, near_field: bool = False
-) -> FullPower:
-    """In the near field, a reading that lacks E or H is judged on what it has: that can only prove an exceedance."""
+def at_full_power(reading: NarrowbandInputs, source: SourceInputs | None, options: RuleOptions) -> FullPower:
+    """A reading that has E and H is judged on both, wherever it was taken."""
     values = reading.values
     if not values:
         raise InputError("Manca il valore: indicare il campo elettrico, quello magnetico o la densità di potenza.")
@@ -48,7 +46,7 @@ def at_full_power(
         h_am=values.get(Quantity.H),
         s_wm2=values.get(Quantity.S),
         alpha24=reading.alpha24 or 1.0,
-        near_field=near_field and values.keys() == {Quantity.E, Quantity.H},
+        near_field=values.keys() == {Quantity.E, Quantity.H},
     )
     return FullPower(carrier, worked)
 
