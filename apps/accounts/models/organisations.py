@@ -17,6 +17,9 @@ from apps.common.models import Record
 class ComuneQuerySet(VisibleQuerySet["Comune"]):
     search_fields = ("name", "province_code", "istat_code")
 
+    def provisional(self) -> Self:
+        return self.filter(istat_code="")
+
     def for_gestore(self, gestore: Gestore) -> Self:
         return self.all()
 
@@ -25,6 +28,8 @@ class ComuneQuerySet(VisibleQuerySet["Comune"]):
 
 
 class Comune(Record):
+    """One with no `istat_code` is provisional: an imported register named it, and ISTAT's list did not have it."""
+
     name = models.CharField(_("nome"), max_length=120)
     istat_code = models.CharField(
         _("codice ISTAT"),
@@ -52,14 +57,14 @@ class Comune(Record):
         constraints = [
             models.UniqueConstraint(
                 fields=["istat_code"],
-                condition=models.Q(active=True),
+                condition=models.Q(active=True) & ~models.Q(istat_code=""),
                 name="one_comune_per_istat_code",
                 violation_error_message=_("Esiste già un comune con questo codice ISTAT."),
             )
         ]
 
     def __str__(self) -> str:
-        return f"{self.name} ({self.province_code})"
+        return f"{self.name} ({self.province_code})" if self.province_code else self.name
 
 
 class BodyQuerySet(VisibleQuerySet["Body"]):

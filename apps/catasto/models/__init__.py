@@ -1,6 +1,7 @@
 from apps.catasto.models.configurations import Antenna, Carrier, Configuration, PowerLimit, Technology
 from apps.catasto.models.geodata import Building, BuildingSet, Terrain
 from apps.catasto.models.impianti import Impianto, Service
+from apps.catasto.models.imports import RegisterImport
 from apps.catasto.models.patterns import AntennaPattern
 from apps.catasto.models.receptors import Receptor
 from apps.catasto.models.sites import Site
@@ -15,6 +16,7 @@ __all__ = [
     "Impianto",
     "PowerLimit",
     "Receptor",
+    "RegisterImport",
     "Service",
     "Site",
     "Technology",

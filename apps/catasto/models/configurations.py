@@ -5,12 +5,14 @@ from typing import Self
 
 from django.core.exceptions import ValidationError
 from django.db import models
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Comune, Gestore
 from apps.accounts.visibility import ChildQuerySet, VisibleQuerySet
 from apps.catasto.models.impianti import Impianto
 from apps.catasto.models.patterns import AntennaPattern
+from apps.common.lists import Badge
 from apps.common.models import Record
 from apps.common.validators import between, positive_up_to
 from apps.formats.dates import format_date
@@ -33,6 +35,25 @@ class ConfigurationQuerySet(VisibleQuerySet["Configuration"]):
             models.Q(active_until=None) | models.Q(active_until__gt=day),
             state__in=Configuration.AIRED,
         )
+
+    def with_completeness(self) -> Self:
+        """Annotates `incomplete`: its field cannot be computed, for want of antennas, carriers or figures of theirs."""
+        antennas = Antenna.objects.filter(configuration=models.OuterRef("pk"))
+        bare = antennas.filter(models.Q(height_m=None) | models.Q(carriers=None))
+        lacking = Carrier.objects.filter(antenna__configuration=models.OuterRef("pk")).filter(
+            models.Q(power_w=None) | models.Q(pattern=None) | models.Q(gain_dbi=None)
+        )
+        incomplete = ~models.Exists(antennas) | models.Exists(bare) | models.Exists(lacking)
+        return self.annotate(incomplete=models.ExpressionWrapper(incomplete, models.BooleanField()))
+
+    def with_power(self) -> Self:
+        """Annotates `power_w`, which is `Configuration.total_power_w` worked out by the database."""
+        carriers = Carrier.objects.filter(antenna__configuration=models.OuterRef("pk"))
+        total = carriers.order_by().values("antenna__configuration").annotate(watts=models.Sum("power_w"))
+        bare = Antenna.objects.filter(configuration=models.OuterRef("pk"), carriers=None)
+        gaps = ~models.Exists(carriers) | models.Exists(bare) | models.Exists(carriers.filter(power_w=None))
+        known = models.Subquery(total.values("watts"))
+        return self.annotate(power_w=models.Case(models.When(gaps, then="declared_power_w"), default=known))
 
 
 class Configuration(Record):
@@ -87,6 +108,19 @@ class Configuration(Record):
         if self.active_from and self.active_until and self.active_until < self.active_from:
             raise ValidationError({"active_until": _("La cessazione non può precedere l'attivazione.")})
 
+    def get_absolute_url(self) -> str:
+        return f"{reverse('catasto:impianto', args=[self.impianto_id])}#configurazione-{self.pk}"
+
+    @property
+    def badge(self) -> Badge:
+        tones: dict[str, str] = {self.State.ACTIVE: "ok", self.State.AUTHORISED: "info", self.State.PROPOSED: "info"}
+        return Badge(self.get_state_display(), tones.get(self.state, "neutral"))
+
+    @property
+    def follows_dossier(self) -> bool:
+        """Whether its next step is taken in a dossier, and not in the catasto."""
+        return self.frozen and self.state in (self.State.PROPOSED, self.State.AUTHORISED)
+
     def period(self) -> str:
         """When it was on air, in words; empty if it never was."""
         if self.state not in self.AIRED:
@@ -104,11 +138,14 @@ class Configuration(Record):
         return min((limit.factor for limit in binding), default=1.0)
 
     def total_power_w(self) -> float | None:
-        """Watts into the antennas, or None if any carrier's is unknown. Prefetch `antennas__carriers`."""
-        powers = [carrier.power_w for antenna in self.antennas.all() for carrier in antenna.carriers.all()]
-        if not powers:
+        """Watts into the antennas: the carriers' sum, or the declared total where any is unknown.
+
+        Prefetch `antennas__carriers`.
+        """
+        antennas = [[carrier.power_w for carrier in antenna.carriers.all()] for antenna in self.antennas.all()]
+        if not antennas or any(not powers or None in powers for powers in antennas):
             return self.declared_power_w
-        return None if None in powers else sum(power for power in powers if power is not None)
+        return sum(power or 0.0 for powers in antennas for power in powers)
 
 
 class AntennaQuerySet(ChildQuerySet["Antenna"]):

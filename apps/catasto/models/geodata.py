@@ -24,10 +24,10 @@ _SENSITIVE_USE = re.compile(
 
 
 class Bounded(models.Model):
-    west = models.FloatField(editable=False)
-    south = models.FloatField(editable=False)
-    east = models.FloatField(editable=False)
-    north = models.FloatField(editable=False)
+    west = models.FloatField(default=0, editable=False)
+    south = models.FloatField(default=0, editable=False)
+    east = models.FloatField(default=0, editable=False)
+    north = models.FloatField(default=0, editable=False)
 
     class Meta:
         abstract = True
@@ -56,6 +56,8 @@ class BuildingSet(Record, StoredFile, Bounded):
     name = models.CharField(_("nome"), max_length=200)
     imported_at = models.DateTimeField(_("importato il"), auto_now_add=True)
     crs_name = models.CharField(_("sistema di riferimento"), max_length=200, blank=True, editable=False)
+    pending = models.BooleanField(default=False, editable=False)  # uploaded, and waiting for its columns to be chosen
+    layers = models.JSONField(default=list, editable=False)  # what `inspect_buildings` found
     options = models.JSONField(default=dict, editable=False)
     notes = models.JSONField(default=list, editable=False)
     rejected = models.JSONField(default=list, editable=False)  # [feature number, reason]

@@ -33,14 +33,15 @@ class ImpiantoQuerySet(VisibleQuerySet["Impianto"]):
 
 
 class Impianto(Record):
-    """What it emits, and when, is in its `configurations`."""
+    """What it emits, and when, is in its `configurations`. `service` is empty where a register did not say."""
 
     site = models.ForeignKey(Site, models.PROTECT, related_name="impianti", verbose_name=_("sito"))
     gestore = models.ForeignKey(Gestore, models.PROTECT, related_name="impianti", verbose_name=_("gestore"))
     name = models.CharField(_("nome"), max_length=200)
     code = models.CharField(_("codice del gestore"), max_length=60, blank=True)
-    service = models.CharField(_("servizio"), max_length=10, choices=Service)
-    import_key = models.CharField(max_length=32, null=True, unique=True, editable=False)  # its identity in a register
+    service = models.CharField(_("servizio"), max_length=10, choices=Service, blank=True)
+    technologies = models.CharField(_("tecnologie dichiarate"), max_length=255, blank=True)
+    import_key = models.CharField(max_length=32, blank=True, editable=False)  # its identity in a register
 
     objects = ImpiantoQuerySet.as_manager()
 

@@ -14,11 +14,13 @@ from apps.accounts import audit
 from apps.accounts.models import User
 from apps.accounts.roles import STAFF, Role
 from apps.catasto.models import Configuration, Impianto
+from apps.catasto.radio.store import spec_of, store_spec
 from apps.catasto.services.guards import check_past, permit
 from apps.common.errors import ConflictError
 from apps.formats.dates import format_date
 
 State = Configuration.State
+STEPS = ("authorise", "activate", "decommission", "discard")
 
 
 def _locked(configuration: Configuration, *states: str) -> Configuration:
@@ -137,4 +139,38 @@ def discard_configuration(actor: User | None, configuration: Configuration) -> C
 def delete_configuration(actor: User, configuration: Configuration) -> None:
     """Remove one entered by mistake, unless something refers to it."""
     permit(actor, configuration, *STAFF)
-    audit.delete(actor, _locked(configuration))
+    stored = _locked(configuration)
+    if stored.frozen:
+        raise ConflictError(_("La configurazione è stata dichiarata in un'istanza: non si può eliminare."))
+    audit.delete(actor, stored)
+
+
+@transaction.atomic
+def add_configuration(
+    actor: User, configuration: Configuration, *, copy_of: Configuration | None = None
+) -> Configuration:
+    """Enter a configuration that no dossier brought, with the antennas of `copy_of`, another of the same impianto."""
+    save_configuration(actor, configuration)
+    if copy_of is None:
+        return configuration
+    if copy_of.impianto_id != configuration.impianto_id:
+        raise ValidationError({"copy_of": _("Si copiano solo le antenne dello stesso impianto.")})
+    return store_spec(actor, configuration, spec_of(copy_of), action=_("Copia dei dati radioelettrici"))
+
+
+@transaction.atomic
+def record_step(
+    actor: User, configuration: Configuration, step: str, day: date | None = None, reference: str = ""
+) -> Configuration:
+    """The agency records one of `STEPS` by hand. Only discarding takes no `day`."""
+    permit(actor, configuration, *STAFF)
+    if _locked(configuration).follows_dossier:
+        raise ConflictError(_("Questa configurazione segue la sua istanza: il passaggio va registrato lì."))
+    if step == "discard":
+        return discard_configuration(actor, configuration)
+    if day is None:
+        raise ValidationError({"day": _("Indica la data.")})
+    if step == "authorise":
+        return authorise_configuration(actor, configuration, day, reference)
+    steps = {"activate": activate_configuration, "decommission": decommission_configuration}
+    return steps[step](actor, configuration, day)

@@ -10,7 +10,7 @@ from apps.accounts import audit
 from apps.accounts.models import User
 from apps.accounts.roles import STAFF, Role
 from apps.catasto.models import Configuration, Impianto
-from apps.catasto.services.configurations import save_configuration
+from apps.catasto.services.configurations import delete_configuration, save_configuration
 from apps.catasto.services.guards import permit
 
 
@@ -53,5 +53,5 @@ def delete_impianto(actor: User, impianto: Impianto) -> None:
     """Remove one entered by mistake. Whatever refers to it or to its configurations prevents that."""
     permit(actor, impianto, *STAFF)
     for configuration in audit.locked(impianto).configurations.all():
-        audit.delete(actor, configuration)
+        delete_configuration(actor, configuration)
     audit.delete(actor, impianto)

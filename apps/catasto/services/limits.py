@@ -46,13 +46,9 @@ def _standing(limit: PowerLimit, day: date) -> PowerLimit:
 
 @transaction.atomic
 def apply_power_limit(actor: User | None, limit: PowerLimit, day: date) -> PowerLimit:
-    """Record that the power was cut on `day`."""
+    """Record that the power was cut on `day`. Recording it again corrects the day."""
     permit(actor, limit, *STAFF, Role.GESTORE, Role.AUTHORITY)
     stored = _standing(limit, day)
-    if stored.applied_on:
-        raise ConflictError(
-            _("La limitazione risulta già attuata il %(day)s.") % {"day": format_date(stored.applied_on)}
-        )
     stored.applied_on = day
     return audit.save(actor, stored, _("Attuazione"))
 
