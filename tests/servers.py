@@ -7,14 +7,18 @@ import sys
 import time
 from contextlib import contextmanager
 from pathlib import Path
-from urllib.parse import quote
+from urllib.parse import quote, urlsplit
 
 import pytest
 from django.conf import settings
 from django.db import connection
 
 ROOT = Path(__file__).resolve().parents[1]
-REDIS_URL = os.environ.get("REDIS_URL", "")
+# Each pytest process has its own Redis database, counting down from 15, so that workers do not take another's messages.
+_REDIS_DATABASE = 15 - int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:])
+REDIS_URL = (
+    os.environ.get("REDIS_URL") and urlsplit(os.environ["REDIS_URL"])._replace(path=f"/{_REDIS_DATABASE}").geturl()
+)
 
 
 def free_port():
@@ -48,7 +52,7 @@ def environment(**extra):
         "DATABASE_URL": url,
         "DM381_DATA_DIR": str(settings.DATA_DIR),
     }
-    return {**os.environ, **own, **extra}
+    return {**os.environ, **own, "REDIS_URL": REDIS_URL or "", **extra}
 
 
 @contextmanager

@@ -2,6 +2,8 @@
 
 import errno
 import logging
+import time
+from collections.abc import Callable
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -15,6 +17,27 @@ from apps.common.store import DamagedFileError
 from apps.compliance.errors import InputError
 
 logger = logging.getLogger(__name__)
+
+
+class RequestLogMiddleware:
+    """Logs the route, not the address: an address can hold a search, or the secret of a password link."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        start = time.perf_counter()
+        response = self.get_response(request)
+        if logger.isEnabledFor(logging.INFO):
+            facts = {
+                "method": request.method,
+                "route": request.resolver_match and request.resolver_match.view_name,
+                "status": response.status_code,
+                "ms": round(1000 * (time.perf_counter() - start)),
+                "user": request.user.pk if hasattr(request, "user") and response.status_code < 500 else None,
+            }
+            logger.info("request", extra=facts)
+        return response
 
 
 class RequestLimitsMiddleware(MiddlewareMixin):
