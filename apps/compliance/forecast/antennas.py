@@ -25,6 +25,8 @@ FREE_SPACE_OHM = 30.0
 MIN_DISTANCE_M = 0.01
 # Straight above or below an antenna there is no azimuth. Within this angle of its axis, boresight is used.
 AXIS_TOLERANCE_RAD = 1e-6
+# On a mast's axis that would add every sector's boresight at once, so points that the engine itself picks stay off it.
+OFF_AXIS_M = 0.001
 
 
 class Model(Labelled):

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from apps.compliance.errors import InputError
-from apps.compliance.forecast.antennas import Antenna, Method
+from apps.compliance.forecast.antennas import OFF_AXIS_M, Antenna, Method
 from apps.compliance.forecast.exposure import Exposure, index_of
 from apps.compliance.forecast.field import Field
 from apps.compliance.forecast.grids import Axis
@@ -158,7 +158,7 @@ def _section(exposure: Exposure, shapes: Footprints, antenna: Antenna, daily: bo
 
 def _field_vm(exposure: Exposure, x: Floats, y: Floats, z: Floats, daily: bool) -> Floats:
     weights = exposure.field.weights([lambda _, carrier: carrier.mean_eirp_w(daily=daily)])
-    squared = exposure.field.sums(x, y, z, weights)[0] + (exposure.background_vm or 0.0) ** 2
+    squared = exposure.field.sums(x + OFF_AXIS_M, y, z, weights)[0] + (exposure.background_vm or 0.0) ** 2
     return np.sqrt(squared, dtype=np.float64).reshape(x.shape)
 
 

@@ -11,8 +11,11 @@ from apps.compliance.forecast.compiled import kernel
 Array = NDArray[Any]
 
 SMALLEST_CELL_M = 0.02
-# Around an antenna's axis all azimuths meet; cells there stop shrinking at this share of the distance.
+# Around an antenna's axis all azimuths meet, and the field looks the same at every scale, so cells there stop shrinking
+# at this share of the distance. Along an edge they go on: it may cut off all but the tip of the beam's wedge.
 SMALLEST_CELL_RAD = 0.002
+SMALLEST_EDGE_CELL_M = 0.001
+KEEP, SPLIT_ON_EDGE, SPLIT = 0, 1, 2
 HALF_DIAGONAL = 0.7072
 # Seeds are this many cells apart.
 SEED_SPACING = 2.5
@@ -27,8 +30,11 @@ def _nearest(edges: Array, first: int, stop: int, x: float, y: float) -> tuple[f
         x0, y0, x1, y1 = edges[e, 0], edges[e, 1], edges[e, 2], edges[e, 3]
         if (y0 > y) != (y1 > y) and x < x0 + (y - y0) * (x1 - x0) / (y1 - y0):
             inside = not inside
-    if inside:
-        return x, y
+    return (x, y) if inside else _on_edge(edges, first, stop, x, y)
+
+
+@kernel()
+def _on_edge(edges: Array, first: int, stop: int, x: float, y: float) -> tuple[float, float]:
     least, best_x, best_y = np.inf, x, y
     for e in range(first, stop):
         x0, y0 = edges[e, 0], edges[e, 1]
@@ -49,20 +55,23 @@ def snap(edges: Array, first_edge: Array, outline: Array, x: Array, y: Array) ->
 
 
 @kernel()
-def _too_coarse(emitters: Array, x: float, y: float, low: float, high: float, size: float) -> bool:
+def _judge(emitters: Array, x: float, y: float, low: float, high: float, size: float) -> int:
     """Whether a beam could slip through a cell. An emitter is x, y, z, its axis, and its two angular steps."""
+    action = KEEP
     for e in range(len(emitters)):
         east, north = x - emitters[e, 0], y - emitters[e, 1]
         up = min(max(emitters[e, 2], low), high) - emitters[e, 2]
         squared = east * east + north * north + up * up
         distance = math.sqrt(squared)
-        if size > (distance - HALF_DIAGONAL * size) * emitters[e, 6]:
-            return True
+        if size > max((distance - HALF_DIAGONAL * size) * emitters[e, 6], SMALLEST_CELL_M):
+            return SPLIT
         along = east * emitters[e, 3] + north * emitters[e, 4] + up * emitters[e, 5]
         off_axis = math.sqrt(max(squared - along * along, 0.0))
-        if size > off_axis * emitters[e, 7] and size > distance * SMALLEST_CELL_RAD:
-            return True
-    return False
+        if size > max(off_axis * emitters[e, 7], SMALLEST_EDGE_CELL_M):
+            if size > max(distance * SMALLEST_CELL_RAD, SMALLEST_CELL_M):
+                return SPLIT
+            action = SPLIT_ON_EDGE
+    return action
 
 
 @kernel()
@@ -95,9 +104,11 @@ def cover(
             near_x, near_y = _nearest(edges, first_edge[shape], first_edge[shape + 1], x, y)
             if (near_x - x) ** 2 + (near_y - y) ** 2 > (HALF_DIAGONAL * size) ** 2:
                 continue
-            if size > SMALLEST_CELL_M and (
-                size > spans[surface, 2] or _too_coarse(emitters, x, y, spans[surface, 0], spans[surface, 1], size)
-            ):
+            action = _judge(emitters, x, y, spans[surface, 0], spans[surface, 1], size)
+            if action == SPLIT_ON_EDGE:
+                edge_x, edge_y = _on_edge(edges, first_edge[shape], first_edge[shape + 1], x, y)
+                action = SPLIT if math.hypot(edge_x - x, edge_y - y) <= HALF_DIAGONAL * size else KEEP
+            if action == SPLIT or size > spans[surface, 2]:
                 for corner in range(4):
                     stack[depth, 0] = x + size * (corner % 2 - 0.5) / 2
                     stack[depth, 1] = y + size * (corner // 2 - 0.5) / 2

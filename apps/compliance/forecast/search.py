@@ -11,7 +11,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from apps.compliance.forecast.antennas import Antenna
+from apps.compliance.forecast.antennas import OFF_AXIS_M, Antenna
 from apps.compliance.forecast.exposure import Exposure, Indices
 from apps.compliance.forecast.field import Channel, Singles
 from apps.compliance.forecast.surfaces import Positions, Surfaces
@@ -148,7 +148,7 @@ class Search:
         parts = []
         for (x0, y0, z0), radius_m in reach_m.items():
             surface = np.flatnonzero(np.hypot(x0 - np.clip(x0, west, east), y0 - np.clip(y0, south, north)) <= radius_m)
-            x, y = np.full(len(surface), float(x0)), np.full(len(surface), float(y0))
+            x, y = np.full(len(surface), x0 + OFF_AXIS_M), np.full(len(surface), float(y0))
             self.snap(surface, x, y)
             inside = (x - x0) ** 2 + (y - y0) ** 2 + (surfaces.heights(surface, x, y) - z0) ** 2 <= radius_m**2
             parts.append(Samples(surface, x, y, np.zeros(len(x)), np.zeros(len(x), np.float32)).take(inside))

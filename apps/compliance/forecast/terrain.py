@@ -61,7 +61,7 @@ class Terrain(Snapshot):
             from scipy.ndimage import distance_transform_edt
 
             heights = heights[tuple(distance_transform_edt(missing, return_distances=False, return_indices=True))]
-        return cls(float(axis[0]), float(axis[0]), step_m, tuple(heights.round(2).tolist()), float(missing.mean()))
+        return cls(float(axis[0]), float(axis[0]), step_m, tuple(map(tuple, heights.round(2))), float(missing.mean()))
 
     @cached_property
     def _array(self) -> Floats:

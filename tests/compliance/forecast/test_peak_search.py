@@ -11,6 +11,7 @@ from apps.compliance.synthetic_patterns import sector_panel
 from tests.compliance.forecast.builders import TODAY, antenna, block, random_site
 
 SITES = int(os.environ.get("DM381_PEAK_SITES", "6"))
+AXIS_GRAZES_A_FACADE = 31
 
 
 def dense(shape, step_m):
@@ -27,7 +28,7 @@ def indices(antennas, plan, z, dwelling):
     return np.array([(field.e_vm(points) / 20) ** 2, dwelling * (field.e_vm(points, daily=True) / 15) ** 2])
 
 
-@pytest.mark.parametrize("seed", range(SITES))
+@pytest.mark.parametrize("seed", sorted({*range(SITES), AXIS_GRAZES_A_FACADE}))
 def test_every_floor_and_the_power_limit_within_one_percent(seed):
     site = random_site(seed)
     result = assess(site)
