@@ -32,7 +32,7 @@ _NAME_CHARS = 180
 
 @dataclass
 class Uploaded:
-    """What became of one file: patterns `added`, patterns that the owner already had, or the `error` that refused it."""
+    """What became of one file: patterns `added`, those that the owner already had, or the `error` that refused it."""
 
     filename: str
     added: list[AntennaPattern] = field(default_factory=list)
@@ -55,11 +55,15 @@ def may_manage(user: User, pattern: AntennaPattern) -> bool:
     return own or user.role in ARPA
 
 
-def _managed(actor: User, pattern: AntennaPattern) -> AntennaPattern:
+def require_manager(actor: User, pattern: AntennaPattern) -> None:
     require(actor, *LIBRARIANS)
-    stored = audit.locked(pattern)
-    if not may_manage(actor, stored):
+    if not may_manage(actor, pattern):
         raise PermissionDenied(_("Questo diagramma può modificarlo solo chi lo ha caricato o l'agenzia."))
+
+
+def _managed(actor: User, pattern: AntennaPattern) -> AntennaPattern:
+    stored = audit.locked(pattern)
+    require_manager(actor, stored)
     return stored
 
 
