@@ -1,6 +1,6 @@
 """The forecast's speed, accuracy and memory, against the plain numpy reference in the same run.
 
-    python -m benchmarks.forecast             # the whole 601 × 601 × 40 grid; the baseline takes about a minute
+    python -m benchmarks.forecast             # the whole 601 × 601 × 40 grid; the baseline takes about two minutes
     python -m benchmarks.forecast --stride 6  # the baseline on every 6th x and y only, scaled to the whole grid
 
 Real patterns and footprints are used where the samples are present (DM381_SAMPLES), and made-up ones elsewhere.
