@@ -1,10 +1,11 @@
 from django.urls import path
 
-from apps.overview.views import home, site
+from apps.overview.views import guide, home, site
 
 app_name = "overview"
 
 urlpatterns = [
     path("", home.home, name="home"),
+    path("guida/", guide.guide, name="guide"),
     path("siti/<int:pk>/", site.site_page, name="site"),
 ]

@@ -81,3 +81,9 @@ def test_the_agency_page_saves_settings_and_logo(world, login):
 def test_a_wrong_setting_is_refused_with_its_cause(world, login, changes, cause):
     assert cause in login(world.administrator).post("/agenzia/", agency_fields(world.administrator, **changes)).text
     assert not Agency.objects.exists()
+
+
+def test_a_comune_first_named_by_a_register_gets_its_code_instead_of_a_twin(world):
+    provisional = Comune.objects.create(name="NAPOLI")
+    import_comuni(world.administrator, ISTAT.encode())
+    assert Comune.objects.values_list("pk", "name").get(istat_code="063049") == (provisional.pk, "Napoli")

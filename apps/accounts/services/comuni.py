@@ -1,6 +1,7 @@
 """Loading ISTAT's list of comuni, and their PEC addresses."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from django.db import transaction
@@ -37,6 +38,24 @@ class Outcome:
         audit.save(actor, comune, _("Importazione"))
 
 
+def _by_code() -> dict[str, Comune]:
+    return {comune.istat_code: comune for comune in Comune.objects.filter(active=True).exclude(istat_code="")}
+
+
+def _provisional_by_code(rows: Sequence[ComuneRow]) -> dict[str, Comune]:
+    """The comuni that a register named before this list was loaded, where exactly one row fits the name."""
+    by_name = defaultdict(list)
+    for row in rows:
+        by_name[fold(row.name).replace(" ", "")].append(row)
+    adopted = {}
+    for comune in Comune.objects.provisional():
+        namesakes = by_name[fold(comune.name).replace(" ", "")]
+        fitting = [row for row in namesakes if comune.province_code in ("", row.sigla)]
+        if len(fitting) == 1:
+            adopted[fitting[0].code] = comune
+    return adopted
+
+
 @transaction.atomic
 def import_comuni(actor: User, data: bytes, region: str = "") -> Outcome:
     """Add and update comuni, those of one region if `region` is given. None is ever removed.
@@ -44,7 +63,7 @@ def import_comuni(actor: User, data: bytes, region: str = "") -> Outcome:
     A comune whose code has changed, as when it moves to another province, is known by its name within its region.
     """
     require(actor, Role.ADMINISTRATOR)
-    by_code = {comune.istat_code: comune for comune in Comune.objects.filter(active=True)}
+    by_code = _by_code()
     listed = read_comuni(data, known_names={code: comune.name for code, comune in by_code.items()})
     rows = [row for row in listed.rows if not region or fold(region) in map(fold, (row.region, *row.region.split("/")))]
     if region and not rows:
@@ -59,6 +78,7 @@ def import_comuni(actor: User, data: bytes, region: str = "") -> Outcome:
         if comune.istat_code not in codes:
             unlisted[fold(comune.name), fold(comune.region_name)].append(comune)
 
+    by_code = _provisional_by_code(rows) | by_code
     outcome = Outcome(rejected=list(listed.problems), notes=list(listed.notes))
     for row in rows:
         renumbered = unlisted.get((fold(row.name), fold(row.region)), [])
@@ -81,7 +101,7 @@ def _values(row: ComuneRow) -> dict[str, str]:
 @transaction.atomic
 def import_pec(actor: User, data: bytes) -> Outcome:
     require(actor, Role.ADMINISTRATOR)
-    by_code = {comune.istat_code: comune for comune in Comune.objects.filter(active=True)}
+    by_code = _by_code()
     if not by_code:
         raise InputError(_("Prima degli indirizzi PEC va caricato l'elenco dei comuni."))
     listed = read_pec(data, [(code, comune.name, comune.province_code) for code, comune in by_code.items()])

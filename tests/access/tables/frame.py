@@ -10,6 +10,7 @@ ROUTES = [
     Route("api-schema", get=EVERYBODY),
     Route("api-docs", get=EVERYBODY),
     Route("overview:home", get=LOGGED_IN),
+    Route("overview:guide", get=LOGGED_IN),
     Route("overview:site", lambda world: world.impianto.site, get=INSIDERS),
     Route("jobs:list", get=STAFF, holding=job),
     Route("jobs:detail", job, get=STAFF | OWNER),

@@ -1,0 +1,157 @@
+"""Database and files in one ZIP archive, which restores on SQLite or PostgreSQL, and in any later release.
+
+    manifest.json        the format, the migrations that had been applied, and each table's columns and row count
+    tables/NAME.jsonl    one JSON array a row
+    files/SHA256         every stored file
+
+Rows are read and written through the models as they were at those migrations; restoring then migrates forward.
+"""
+
+import base64
+import hashlib
+import itertools
+import json
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, time
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+from django.core.management import call_command
+from django.core.management.color import no_style
+from django.db import connection, models, transaction
+from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
+from django.utils import timezone
+
+from apps.common import store
+from apps.compliance.errors import InputError
+
+FORMAT = 1
+BATCH_ROWS = 200
+
+Migration = tuple[str, str]
+
+
+def _is_ours(app_label: str) -> bool:
+    """Sessions, login attempts and Django's own tables are not the agency's data."""
+    return f"apps.{app_label}" in settings.INSTALLED_APPS
+
+
+def _applied() -> list[Migration]:
+    return sorted(key for key in MigrationLoader(connection).applied_migrations if _is_ours(key[0]))
+
+
+def _tables(migrations: list[Migration]) -> dict[str, Any]:
+    state = MigrationLoader(connection).project_state(migrations)
+    everything = state.apps.get_models(include_auto_created=True)
+    return {model._meta.db_table: model for model in everything if _is_ours(model._meta.app_label)}
+
+
+def _encode(value: Any) -> str:
+    if isinstance(value, bytes | memoryview):
+        return base64.b64encode(value).decode()
+    return value.isoformat() if isinstance(value, date | time) else str(value)
+
+
+@contextmanager
+def _one_instant() -> Iterator[None]:
+    """Every table as of the same moment, while users go on working."""
+    sqlite = connection.vendor == "sqlite"
+    with connection.cursor() as cursor:
+        cursor.execute("BEGIN DEFERRED" if sqlite else "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY")
+        try:
+            yield
+        finally:
+            cursor.execute("ROLLBACK")
+
+
+def write_backup(target: Path) -> tuple[int, int]:
+    """Write a new archive, readable by its owner alone. Returns how many rows and files it holds."""
+    if target.exists():
+        raise InputError("il file esiste già: scegliere un altro nome.")
+    migrations = _applied()
+    if not migrations:
+        raise InputError("il database è vuoto: controllare DATABASE_URL e DM381_DATA_DIR.")
+    draft = target.with_name(f"{target.name}.incompleto")
+    tables = {}
+    try:
+        draft.touch(mode=0o600)
+        with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            with _one_instant():
+                for name, model in _tables(migrations).items():
+                    columns = [field.attname for field in model._meta.concrete_fields]
+                    count = 0
+                    with archive.open(f"tables/{name}.jsonl", "w", force_zip64=True) as lines:
+                        for row in model._base_manager.order_by("pk").values_list(*columns).iterator(BATCH_ROWS):
+                            lines.write(json.dumps(row, default=_encode).encode() + b"\n")
+                            count += 1
+                    tables[name] = {"columns": columns, "rows": count}
+            # A file is on disk before its row is committed, so these are all that the rows can name.
+            files = sorted(path.name for path in store.root().glob("??/[0-9a-f]*"))
+            for sha256 in files:
+                archive.write(store.path(sha256), f"files/{sha256}")
+            manifest = {"format": FORMAT, "made": timezone.now().isoformat(), "migrations": migrations}
+            archive.writestr("manifest.json", json.dumps(manifest | {"tables": tables, "files": files}))
+        draft.rename(target)
+    finally:
+        draft.unlink(missing_ok=True)
+    return sum(table["rows"] for table in tables.values()), len(files)
+
+
+def restore_backup(source: Path) -> tuple[int, int]:
+    """Load an archive into an empty installation: all of its rows, or none. Returns the rows and files loaded."""
+    try:
+        with zipfile.ZipFile(source) as archive:
+            manifest = json.loads(archive.read("manifest.json"))
+            migrations = [(app, name) for app, name in manifest["migrations"]]
+            if manifest["format"] > FORMAT or set(migrations) - set(MigrationLoader(connection).graph.nodes):
+                raise InputError("la copia viene da una versione più recente di dm381: aggiornare prima il programma.")
+            _refuse_existing_data()
+            for sha256 in manifest["files"]:
+                data = archive.read(f"files/{sha256}")
+                if hashlib.sha256(data).hexdigest() != sha256:
+                    raise InputError(f"nella copia il file {sha256} è alterato.")
+                store.put(data)
+            _migrate_to(migrations)
+            _load_rows(archive, manifest["tables"], _tables(migrations))
+    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, json.JSONDecodeError):
+        raise InputError("il file non è una copia di dm381, oppure è danneggiato.") from None
+    call_command("migrate", verbosity=0)
+    return sum(table["rows"] for table in manifest["tables"].values()), len(manifest["files"])
+
+
+def _refuse_existing_data() -> None:
+    if any(model._base_manager.exists() for model in _tables(_applied()).values()):
+        raise InputError("il database contiene già dei dati: una copia si ripristina solo in un database vuoto.")
+
+
+def _migrate_to(migrations: list[Migration]) -> None:
+    applied = set(_applied())
+    if applied - set(migrations):  # The empty tables are newer than the archive's rows.
+        MigrationExecutor(connection).migrate([(app, None) for app in sorted({app for app, _name in applied})])
+    executor = MigrationExecutor(connection)
+    executor.migrate([key for key in migrations if key not in executor.loader.applied_migrations])
+
+
+@transaction.atomic
+def _load_rows(archive: zipfile.ZipFile, listed: dict[str, Any], tables: dict[str, Any]) -> None:
+    for name, table in listed.items():
+        model = tables[name]
+        by_column = {field.attname: field for field in model._meta.concrete_fields}
+        fields = [by_column[column] for column in table["columns"]]
+        for field in fields:
+            if isinstance(field, models.DateField):
+                field.auto_now = field.auto_now_add = False
+        with archive.open(f"tables/{name}.jsonl") as lines:
+            while batch := list(itertools.islice(lines, BATCH_ROWS)):
+                rows = (zip(fields, json.loads(line), strict=True) for line in batch)
+                model._base_manager.bulk_create(model(**{f.attname: f.to_python(v) for f, v in row}) for row in rows)
+        if model._base_manager.count() != table["rows"]:
+            raise InputError(f"nella copia la tabella {name} è incompleta.")
+    with connection.cursor() as cursor:
+        for statement in connection.ops.sequence_reset_sql(no_style(), list(tables.values())):
+            cursor.execute(statement)
