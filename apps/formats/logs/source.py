@@ -12,7 +12,7 @@ from apps.formats.text import detect_encoding
 
 MAX_LOG_BYTES = 600 * MEGABYTE
 MAX_LINE_CHARS = 65_536
-BLOCK_BYTES = MEGABYTE
+BLOCK_BYTES = 131_072  # Larger blocks fall out of the processor's cache, and are slower.
 HEAD_BYTES = 65_536
 
 _PADDING = "\x00\x1a"

@@ -68,7 +68,7 @@ def _as_json(log: Log, result: Evaluation, warnings: list[str]) -> dict[str, Any
 
     def window(sliding: Sliding) -> dict[str, Any] | None:
         worst = sliding.worst
-        return worst and {"start": local(worst.start), "end": local(worst.end), "coverage": worst.coverage}
+        return {"start": local(worst.start), "end": local(worst.end), "coverage": worst.coverage} if worst else None
 
     return {
         "samples": result.samples,
