@@ -3,7 +3,7 @@
 import io
 import json
 
-from pypdf import PdfReader
+from pypdf import PdfReader, PdfWriter
 
 
 def content_of(response):
@@ -18,3 +18,12 @@ def pdf_text(data):
 def pdf_data(data):
     """Its attached inputs and results."""
     return json.loads(PdfReader(io.BytesIO(data)).attachments["dati.json"][0])
+
+
+def blank_pdf(title):
+    """One empty page, different for each title."""
+    writer, file = PdfWriter(), io.BytesIO()
+    writer.add_blank_page(100, 100)
+    writer.add_metadata({"/Title": title})
+    writer.write(file)
+    return file.getvalue()

@@ -1,14 +1,37 @@
 """What this app shows on the home page and on a site's page."""
 
 from collections.abc import Iterator
+from typing import Any
+
+from django.urls import reverse
+from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
-from apps.common.panels import Panel
+from apps.common.panels import Line, Panel, panel
+from apps.documents.models import Document, Message
+from apps.documents.standing import standing, with_standing
+
+
+def _document_line(document: Any) -> Line:
+    return Line(str(document), document.get_absolute_url(), document.subject, standing(document))
+
+
+def _message_line(message: Message) -> Line:
+    return Line(str(message), message.get_absolute_url(), message.error, message.badge)
 
 
 def waiting_for(user: User) -> Iterator[Panel]:
-    yield from ()
+    if user.is_agency_staff:
+        troubled = Message.objects.visible_to(user).troubled()
+        more_url = reverse("documents:outbox") + "?troubled=true"
+        yield panel(_("Invii non riusciti"), troubled, _message_line, more_url=more_url)
+    else:
+        documents = with_standing(Document.objects.visible_to(user), user)
+        yield panel(_("Ultimi documenti"), documents, _document_line, more_url=reverse("documents:list"))
 
 
 def at_site(user: User, site_id: int) -> Iterator[Panel]:
-    yield from ()
+    documents = with_standing(Document.objects.visible_to(user).filter(site_id=site_id), user)
+    yield panel(
+        _("Documenti emessi"), documents, _document_line, more_url=f"{reverse('documents:list')}?site={site_id}"
+    )

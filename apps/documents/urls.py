@@ -1,5 +1,18 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from apps.documents.views import delivery, documents, outbox
 
 app_name = "documents"
 
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("documenti/", documents.document_list, name="list"),
+    path("documenti/<int:pk>/", documents.document_detail, name="detail"),
+    path("documenti/<int:pk>/pdf/", documents.document_download, name="download"),
+    path("documenti/copie/<int:pk>/pdf/", documents.copy_download, name="copy"),
+    path("documenti/<int:pk>/invia/", delivery.document_send, name="send"),
+    path("documenti/<int:pk>/notifica/", delivery.document_handover, name="handover"),
+    path("posta/", outbox.message_list, name="outbox"),
+    path("posta/<int:pk>/", outbox.message_detail, name="message"),
+    path("posta/<int:pk>/riprova/", outbox.message_retry, name="message-retry"),
+    path("posta/<int:pk>/annulla/", outbox.message_cancel, name="message-cancel"),
+]

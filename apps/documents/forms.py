@@ -1,0 +1,67 @@
+"""The forms of delivery."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from apps.common.fields import DateField
+from apps.common.forms import Form
+from apps.documents import addresses
+from apps.documents.models import Document, Recipient
+
+
+class ProtocolFields(Form):
+    protocol_number = forms.CharField(label=_("Numero di protocollo"), max_length=50, required=False)
+    protocol_date = DateField(label=_("Data del protocollo"), required=False)
+
+
+class _AddressedForm(ProtocolFields):
+    def __init__(self, *args: Any, document: Document, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.possible = {addresses.key_of(each): each for each in addresses.possible_recipients(document)}
+
+
+class SendForm(_AddressedForm):
+    recipients = forms.MultipleChoiceField(label=_("Destinatari"), widget=forms.CheckboxSelectMultiple)
+    note = forms.CharField(
+        label=_("Nota di accompagnamento"),
+        help_text=_("La leggono tutti i destinatari scelti."),
+        max_length=5000,
+        required=False,
+        widget=forms.Textarea(attrs={"rows": 3}),
+    )
+    again = forms.BooleanField(label=_("Invia anche a chi l'ha già ricevuto"), required=False)
+
+    field_order = ["recipients", "protocol_number", "protocol_date", "note", "again"]
+
+    def __init__(self, *args: Any, suggested: Iterable[Recipient], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        field: Any = self.fields["recipients"]
+        field.choices = [
+            (key, f"{addresses.name_of(each)} ({addresses.official(each) or _('manca la PEC')})")
+            for key, each in self.possible.items()
+        ]
+        field.initial = [addresses.key_of(same) for each in suggested for same in addresses.standing_for(each)]
+
+    def clean_recipients(self) -> list[Recipient]:
+        return [self.possible[key] for key in self.cleaned_data["recipients"]]
+
+
+class HandoverForm(_AddressedForm):
+    recipient = forms.ChoiceField(label=_("Destinatario"))
+    day = DateField(label=_("Data della notifica"))
+    means = forms.CharField(
+        label=_("Mezzo"), max_length=200, help_text=_("Per esempio: a mano, raccomandata, PEC del protocollo.")
+    )
+
+    field_order = ["recipient", "day", "means"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        field: Any = self.fields["recipient"]
+        field.choices = [("", "---------"), *((key, addresses.name_of(each)) for key, each in self.possible.items())]
+
+    def clean_recipient(self) -> Recipient:
+        return self.possible[self.cleaned_data["recipient"]]

@@ -1,0 +1,80 @@
+"""Sending a document, or recording that it was handed over."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django.conf import settings
+from django.contrib import messages
+from django.http import HttpResponse
+from django.utils import timezone
+from django.utils.http import url_has_allowed_host_and_scheme
+from django.utils.translation import gettext as _
+
+from apps.accounts.access import UserRequest, allow
+from apps.accounts.roles import ARPA
+from apps.common.forms import form_page, posted
+from apps.documents import addresses, outbox
+from apps.documents.forms import HandoverForm, SendForm
+from apps.documents.models import Document, Message, Recipient
+from apps.documents.views.documents import visible_document
+
+
+def _way_back(request: UserRequest, document: Document) -> str:
+    target = request.GET.get("next", "")
+    local = target.startswith("/") and url_has_allowed_host_and_scheme(target, None)
+    return target if local else document.get_absolute_url()
+
+
+def send_page(
+    request: UserRequest, document: Document, *, suggested: Iterable[Recipient], done: str, **context: Any
+) -> HttpResponse:
+    """The whole view that sends `document`, with `suggested` ticked. `context` may give `title` and `crumbs`."""
+    form = SendForm(**posted(request), document=document, suggested=suggested)
+
+    def submit() -> str:
+        queued = outbox.send_document(request.user, document, **form.cleaned_data)
+        if failed := [message.recipient_name for message in queued if message.state == Message.State.FAILED]:
+            messages.error(request, _("Non inviato, perché manca la PEC: %s.") % ", ".join(failed))
+        if skipped := len(form.cleaned_data["recipients"]) - len(queued):
+            messages.info(request, _("Destinatari saltati, perché l'invio è già fatto o in corso: %s.") % skipped)
+        if count := len(queued) - len(failed):
+            if settings.EMAIL_URL:
+                messages.success(request, _("Messaggi messi in coda per l'invio: %s.") % count)
+            else:
+                text = _("Manca un server di posta: i messaggi (%s) sono salvati in una cartella e non sono inviati.")
+                messages.warning(request, text % count)
+        return done
+
+    frame = {"title": _("Invia: %s") % document, "crumbs": [(str(document), document.get_absolute_url())]}
+    page = {"document": document, "cancel": done, "button": _("Invia"), "has_server": bool(settings.EMAIL_URL)}
+    return form_page(request, form, submit, template="documents/send.html", **(frame | page | context))
+
+
+@allow(*ARPA)
+def document_send(request: UserRequest, pk: int) -> HttpResponse:
+    document = visible_document(request, pk)
+    suggested = addresses.usual_recipients(document)
+    return send_page(request, document, suggested=suggested, done=_way_back(request, document))
+
+
+@allow(*ARPA)
+def document_handover(request: UserRequest, pk: int) -> HttpResponse:
+    document = visible_document(request, pk)
+    form = HandoverForm(**posted(request), document=document, initial={"day": timezone.localdate()})
+    done = _way_back(request, document)
+
+    def submit() -> str:
+        outbox.record_handover(request.user, document, **form.cleaned_data)
+        return done
+
+    return form_page(
+        request,
+        form,
+        submit,
+        success=_("La notifica è registrata."),
+        title=_("Registra una notifica"),
+        intro=_("Per un documento consegnato senza questa applicazione. A un gestore va consegnata solo la sua copia."),
+        crumbs=[(str(document), document.get_absolute_url())],
+        button=_("Registra la notifica"),
+        cancel=done,
+    )

@@ -1,0 +1,65 @@
+"""Issued documents: their list, their page and their files."""
+
+from django.http import Http404, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+from django.utils.translation import gettext as _
+
+from apps.accounts.access import UserRequest, allow
+from apps.accounts.roles import EVERYONE
+from apps.common.downloads import stored_file_response
+from apps.common.lists import Column, list_page
+from apps.documents.filters import DocumentFilters
+from apps.documents.models import Copy, Document
+from apps.documents.standing import standing, with_standing
+
+
+def visible_document(request: UserRequest, pk: int) -> Document:
+    return get_object_or_404(Document.objects.visible_to(request.user), pk=pk)
+
+
+@allow(*EVERYONE)
+def document_list(request: UserRequest) -> HttpResponseBase:
+    columns = [
+        Column(_("Numero"), "reference", link=True),
+        Column(_("Tipo"), "get_kind_display", sort="kind"),
+        Column(_("Emesso il"), "issued_at", sort="issued_at"),
+        Column(_("Oggetto"), "subject"),
+        Column(_("Stato"), standing),
+    ]
+    return list_page(
+        request,
+        with_standing(Document.objects.visible_to(request.user), request.user),
+        columns,
+        title=_("Documenti emessi"),
+        filters=DocumentFilters,
+        empty=_("Nessun documento. Relazioni, ordinanze e pareri si emettono dalle pagine di campagne e pratiche.")
+        if request.user.is_agency_staff
+        else _("Nessun documento. Quando l'agenzia ne emette uno che ti riguarda, lo trovi qui."),
+    )
+
+
+@allow(*EVERYONE)
+def document_detail(request: UserRequest, pk: int) -> HttpResponse:
+    visible = Document.objects.visible_to(request.user)
+    document = get_object_or_404(visible.select_related("issued_by", "replaces", "replaced_by"), pk=pk)
+    newer = getattr(document, "replaced_by", None)
+    context = {
+        "title": str(document),
+        "document": document,
+        "copies": Copy.objects.visible_to(request.user).filter(document=document).select_related("gestore"),
+        "newer": newer,
+        "linked": set(visible.filter(pk__in=[document.replaces_id, newer and newer.pk]).values_list("pk", flat=True)),
+    }
+    return render(request, "documents/detail.html", context)
+
+
+@allow(*EVERYONE)
+def document_download(request: UserRequest, pk: int) -> HttpResponseBase:
+    if copy := visible_document(request, pk).copy_for(request.user):
+        return stored_file_response(copy)
+    raise Http404
+
+
+@allow(*EVERYONE)
+def copy_download(request: UserRequest, pk: int) -> HttpResponseBase:
+    return stored_file_response(get_object_or_404(Copy.objects.visible_to(request.user), pk=pk))
