@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 
 from apps.accounts.models import User
+from apps.catasto.radio import panels as radio
 from apps.common.panels import Panel
 
 
 def waiting_for(user: User) -> Iterator[Panel]:
-    yield from ()
+    yield from radio.waiting_for(user)
 
 
 def at_site(user: User, site_id: int) -> Iterator[Panel]:

@@ -75,7 +75,9 @@
     if (!fits) return;
     for (const [control, value] of cells) {
       const named = (option) => [option.value, option.text.toLowerCase()].includes(value.toLowerCase());
-      control.value = control.options ? ([...control.options].find(named)?.value ?? "") : value;
+      // A name that the list lacks, such as 4G, goes to the server as it is, to be understood or refused there.
+      const option = control.options && ([...control.options].find(named) ?? control.appendChild(new Option(value)));
+      control.value = option ? option.value : value;
     }
     editor().dataset.unsaved = "";
   });

@@ -2,7 +2,11 @@
 
 from dataclasses import replace
 
+from apps.catasto.models import AntennaPattern
+from apps.catasto.radio.editor import fingerprint
+from apps.catasto.radio.grid import Grid
 from apps.catasto.radio.library import add_patterns
+from apps.catasto.radio.names import PatternNames
 from apps.catasto.radio.spec import AntennaSpec, CarrierSpec, RadioSpec
 from apps.overview.demo.radio import doubtful_file, mobile_spec
 from tests.world import SECRET, once
@@ -35,3 +39,9 @@ def changed(spec, **values):
     of_carrier = {name: values.pop(name) for name in list(values) if name in CarrierSpec.__annotations__}
     carriers = (replace(antenna.carriers[0], **of_carrier), *antenna.carriers[1:])
     return RadioSpec((replace(antenna, **{"carriers": carriers, **values}), *others))
+
+
+def editor_post(spec, *, stored=None, do="save"):
+    """What the editor posts for `spec`, typed by someone who had opened it on `stored` (by default, nothing)."""
+    grid = Grid.of(spec, PatternNames(AntennaPattern.objects.filter(pk__in=spec.pattern_ids)))
+    return {**grid.data(), "base": fingerprint(stored or RadioSpec()), "do": do}

@@ -1,7 +1,8 @@
 """The API's routes for this app."""
 
+from apps.catasto.radio import api as radio
 from apps.common.api import Router
 
 router = Router()
 
-urlpatterns = router.urls
+urlpatterns = router.urls + radio.urlpatterns

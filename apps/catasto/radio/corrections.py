@@ -56,8 +56,8 @@ def correct_radio_data(
     if corrects and not reason and stored.state != Configuration.State.PROPOSED:
         raise InputError(
             _(
-                "Stai cambiando dati già registrati, anche per il passato: indica il motivo della correzione. Se invece "
-                "l'impianto è stato modificato, registra una nuova configurazione."
+                "Stai cambiando dati già registrati, anche per il passato: indica il motivo della correzione. Se "
+                "invece l'impianto è stato modificato, registra una nuova configurazione."
             )
         )
     store_spec(actor, stored, spec)

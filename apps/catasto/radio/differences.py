@@ -52,9 +52,16 @@ def loses_values(old: RadioSpec, new: RadioSpec) -> bool:
             return True
         rows: list[tuple[Any, Any, Sequence[Item]]] = [(was, now, ANTENNA_ITEMS)]
         rows += ((*pair, CARRIER_ITEMS) for pair in zip(was.carriers, now.carriers, strict=False))
-        if any(value not in (None, "") for row in rows for _item, value, _new in _changed(*row)):
+        if any(_had_meaning(item, row[0]) for row in rows for item, _old, _new in _changed(*row)):
             return True
     return False
+
+
+def _had_meaning(item: Item, row: Any) -> bool:
+    """On a carrier that could be computed, an empty α24 meant 1 and an empty tilt the pattern's."""
+    if item.name in ("alpha24", "electrical_tilt_deg", "electrical_tilt_max_deg") and row.pattern_id and row.power_w:
+        return True
+    return getattr(row, item.name) not in (None, "")
 
 
 def _comparable(spec: RadioSpec, library: Library) -> RadioSpec:

@@ -16,7 +16,7 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest
 from apps.accounts.models import Gestore
-from apps.catasto.models import AntennaPattern, Technology
+from apps.catasto.models import AntennaPattern
 from apps.catasto.radio import uploads
 from apps.catasto.radio.checks import check
 from apps.catasto.radio.differences import differences
@@ -101,7 +101,6 @@ def editor_page(
 def _constants() -> dict[str, Any]:
     return {
         "carrier_items": CARRIER_ITEMS,
-        "technologies": Technology.choices,
         "max_antennas": MAX_ANTENNAS,
         "max_carriers": MAX_CARRIERS,
         "max_sheet_bytes": MAX_SHEET_BYTES,

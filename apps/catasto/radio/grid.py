@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
+from apps.catasto.models import Technology
 from apps.catasto.radio.checks import Findings
 from apps.catasto.radio.items import ANTENNA_ITEMS, CARRIER_ITEMS, Item, require_size
-from apps.catasto.radio.names import PatternNames
+from apps.catasto.radio.names import PatternNames, technology_named
 from apps.catasto.radio.spec import AntennaSpec, CarrierSpec, RadioSpec
 from apps.compliance.errors import InputError
 from apps.formats.numbers import format_number
@@ -27,6 +28,11 @@ class Cell(NamedTuple):
     text: str
     invalid: bool
     mark: str  # what the checks say of it: "missing", "doubt" or nothing
+
+    @property
+    def options(self) -> list[tuple[str, Any]]:
+        """The technologies, and whatever else was pasted in their cell."""
+        return Technology.choices + ([] if self.text in ("", *Technology.values) else [(self.text, self.text)])
 
 
 @dataclass
@@ -179,4 +185,6 @@ def _parsed(item: Item, text: str, names: PatternNames) -> Any:
     """A number may carry its own unit, as in "43 dBm" or "3,7 GHz"."""
     if text and item.name == "pattern_id":
         return names.find(text)
+    if text and item.name == "technology":
+        return technology_named(text)
     return parse_measure(text, [item.dimension], decimal=",").value if text and item.is_number else text

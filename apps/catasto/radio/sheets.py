@@ -88,7 +88,7 @@ def _column(item: Item) -> Column:
 
 
 def read_sheet(data: bytes, patterns: QuerySet[AntennaPattern]) -> Sheet:
-    """Raises `FormatError` with every faulty cell. A pattern that is not among `patterns` is left empty, with a note."""
+    """Raises `FormatError` with every faulty cell. A pattern not among `patterns` is left empty, with a note."""
     columns = [Column(NUMBER, required=False), *map(_column, ITEMS.values())]
     table = read_table(data, columns, max_bytes=MAX_SHEET_BYTES, max_rows=10 * (MAX_ANTENNAS + MAX_CARRIERS))
     names, notes = PatternNames(patterns), list(table.notes)
@@ -110,7 +110,7 @@ def _cell(row: Row, item: Item) -> Any:
 
 
 def _grouped(table: Table) -> list[list[Row]]:
-    """The rows of each antenna: by number, else by name. A row with neither, as merged cells give, continues the last."""
+    """The rows of each antenna: by number, else by name. One with neither (merged cells) continues the last."""
     groups: dict[tuple[str, str], list[Row]] = {}
     key = ("", "")
     for row in table.rows:
@@ -118,8 +118,8 @@ def _grouped(table: Table) -> list[list[Row]]:
         last_label = next(filter(None, (_cell(each, ITEMS["label"]) for each in groups.get(key, ()))), "")
         if row[NUMBER]:
             key = ("number", row[NUMBER])
-        elif label and label.casefold() != last_label.casefold():
-            key = ("label", label.casefold())
+        elif label and label != last_label:
+            key = ("label", label)
         groups.setdefault(key, []).append(row)
     return list(groups.values())
 

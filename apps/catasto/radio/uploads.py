@@ -22,7 +22,7 @@ def limits_text() -> str:
 def receive(
     actor: User, files: Sequence[UploadedFile], *, gestore: Gestore | None = None, shared: bool = False
 ) -> list[Uploaded]:
-    """One outcome for each file. One byte past the limit is read, so that the reader refuses a file that is too large."""
+    """One outcome for each file. A byte past the limit is read, so that the reader refuses an oversize file."""
     if len(files) > MAX_FILES or sum(min(file.size or 0, MAX_PATTERN_BYTES) for file in files) > MAX_UPLOAD_BYTES:
         message = _(
             "Si caricano al massimo %(files)s file e %(total)s MB alla volta: nessuno di questi è stato caricato."
