@@ -1,0 +1,106 @@
+"""The impianti around a site: all within a set radius, and those farther away whose power can still matter."""
+
+import math
+from dataclasses import replace
+from datetime import date
+
+from django.db.models import F, FloatField, Q, QuerySet, Sum, Value
+from django.db.models.functions import Coalesce, Greatest, Power
+
+from apps.catasto.models import Configuration, Service, Site
+from apps.compliance.forecast import Antenna, Carrier, reach_m
+from apps.compliance.patterns import Cut, Pattern, eirp_from_erp_w
+from apps.compliance.regimes import Regime
+from apps.forecasts import register
+from apps.forecasts.antennas import radiation_of
+from apps.forecasts.blobs import Shelf
+from apps.forecasts.ground import Ground
+from apps.forecasts.inputs import Emitter, Status
+from apps.formats.coordinates import bounding_box, distance_m
+
+State = Configuration.State
+STATUSES = {State.ACTIVE: Status.ACTIVE, State.AUTHORISED: Status.AUTHORISED, State.PROPOSED: Status.PENDING}
+
+# How far the catasto is searched. Under 6 V/m, 10 MW of EIRP stops mattering at 29 km, and 300 kW at 5 km.
+SEARCH_M, MOBILE_SEARCH_M = 30_000.0, 5_000.0
+# These only decide whether a distant impianto with missing data is listed as a gap: no field is computed from them.
+ASSUMED_GAIN_DBI = 20.0
+UNKNOWN_BROADCAST_M = 3_000.0
+
+
+def find_neighbours(
+    candidates: QuerySet[Configuration],
+    ground: Ground,
+    regime: Regime,
+    shelf: Shelf,
+    *,
+    today: date,
+    within_m: float,
+    evaluated_m: float,
+    ordered_cuts: bool,
+) -> list[Emitter]:
+    """The candidates within `within_m`, and those that can reach any place up to `evaluated_m` from the site."""
+    within_m = max(within_m, evaluated_m)
+    rows = list(register.configurations().filter(pk__in=_in_range(candidates, ground, regime, within_m, evaluated_m)))
+    specs = register.stored_specs(row.pk for row in rows)
+    digests = register.shelve_patterns(list(specs.values()), shelf)
+    patterns = {pk: register.decoded_pattern(shelf.raw(digest)) for pk, digest in digests.items()}
+    ground.levels_m([(*register.position_of(row, ground), None) for row in rows])  # One look-up for all the sites.
+
+    def matters(emitter: Emitter) -> bool:
+        if emitter.distance_m <= within_m:
+            return True
+        radiation = radiation_of(emitter, patterns)
+        if radiation.missing:
+            return True
+        nearest_m = min(math.hypot(antenna.x, antenna.y) for antenna in radiation.antennas)
+        return nearest_m - evaluated_m <= reach_m(radiation.antennas, regime)
+
+    emitters = (
+        register.emitter_of(row, specs[row.pk], STATUSES[State(row.state)], ground, today, ordered_cuts=ordered_cuts)
+        for row in rows
+    )
+    return sorted(filter(matters, emitters), key=lambda each: (each.distance_m, each.impianto_id, each.configuration_id))
+
+
+def _in_range(
+    candidates: QuerySet[Configuration], ground: Ground, regime: Regime, within_m: float, evaluated_m: float
+) -> list[int]:
+    """A first sieve in the database, which takes each at its full EIRP, so that it lets through too many, never few."""
+    latitude, longitude = ground.site.latitude, ground.site.longitude
+    far = bounding_box(latitude, longitude, SEARCH_M)
+    near = Site.objects.around(latitude, longitude, MOBILE_SEARCH_M + evaluated_m)
+    strong = ~Q(impianto__service=Service.MOBILE) & Q(
+        impianto__site__latitude__range=(far.south, far.north), impianto__site__longitude__range=(far.west, far.east)
+    )
+    carrier = "antennas__carriers__"
+    gain = Power(Value(10.0), Coalesce(f"{carrier}gain_dbi", Value(ASSUMED_GAIN_DBI)) / 10, output_field=FloatField())
+    by_power = Coalesce(F(f"{carrier}power_w") * gain, Value(0.0))
+    by_erp = Coalesce(F(f"{carrier}erp_w") * eirp_from_erp_w(1.0), Value(0.0))
+    columns = ("pk", "impianto__site__latitude", "impianto__site__longitude", "impianto__service", "declared_power_w")
+    one_watt_m = _reach_of_one_watt_m(regime)
+    found = set()
+    for area in (Q(impianto__site__in=near), strong):
+        rows = candidates.filter(area).order_by().values_list(*columns).annotate(eirp_w=Sum(Greatest(by_power, by_erp)))
+        for pk, its_latitude, its_longitude, service, declared_w, carriers_eirp_w in rows:
+            eirp_w = max(carriers_eirp_w or 0.0, (declared_w or 0.0) * 10 ** (ASSUMED_GAIN_DBI / 10))
+            limit_m = max(within_m, evaluated_m + one_watt_m * math.sqrt(eirp_w))
+            if not eirp_w and service in (Service.RADIO, Service.TV):
+                limit_m = max(limit_m, UNKNOWN_BROADCAST_M)
+            if distance_m(latitude, longitude, its_latitude, its_longitude) <= limit_m:
+                found.add(pk)
+    return sorted(found)
+
+
+def _reach_of_one_watt_m(regime: Regime) -> float:
+    """At 100 MHz, in the band with the lowest limits."""
+    carrier = Carrier(100.0, Pattern(Cut.flat(), Cut.flat()), power_w=1.0, gain_dbi=0.0)
+    return reach_m([Antenna("", 0.0, 0.0, 0.0, 0.0, (carrier,))], regime)
+
+
+def mark_nplexed(emitters: list[Emitter], applicant: Configuration) -> list[Emitter]:
+    """Flag those that share the applicant's antenna system: its host, the host's other guests, and its own guests."""
+    system = {applicant.impianto_id, applicant.shares_antennas_with_id or applicant.impianto_id}
+    guests = Configuration.objects.filter(shares_antennas_with__in=system, state__in=STATUSES)
+    sharing = set(guests.values_list("pk", flat=True))
+    return [replace(each, nplexed=each.impianto_id in system or each.configuration_id in sharing) for each in emitters]

@@ -1,0 +1,1 @@
+"""A forecast's pictures as SVG, the same in pages and PDFs."""

@@ -1,0 +1,112 @@
+"""What a forecast stores of its answer."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from apps.compliance.forecast import Assessment, Level, Outcome, PlaceResult, Spot
+from apps.compliance.snapshot import Snapshot
+
+# A flagged or proposed point keeps its largest shares. The worst point and each check's peak keep them all.
+SHARES_KEPT = 5
+FLAGS_KEPT = 20
+
+
+@dataclass(frozen=True)
+class PlaceRow(Snapshot):
+    """A building or a receptor, with the peak of each floor, of its roof and of its courtyards."""
+
+    key: str
+    name: str
+    sensitive: bool
+    ground_m: float
+    levels: tuple[Level, ...]
+
+    @property
+    def worst(self) -> Level:
+        return max(self.levels, key=lambda level: level.index)
+
+    @property
+    def worst_floor(self) -> Level:
+        return max((level for level in self.levels if level.floor is not None), key=lambda level: level.index)
+
+    @property
+    def near_field(self) -> bool:
+        return any(level.near_field for level in self.levels)
+
+    @property
+    def cautious_changes_outcome(self) -> bool:
+        return any(level.cautious_changes_outcome for level in self.levels)
+
+    @classmethod
+    def of(cls, result: PlaceResult, *, every_level: bool) -> "PlaceRow":
+        row = cls(result.key, result.worst.name, result.worst.sensitive, result.ground_m, result.levels)
+        kept = row.levels if every_level else dict.fromkeys((row.worst_floor, row.worst))
+        levels = (
+            replace(each, x=round(each.x, 2), y=round(each.y, 2), z=round(each.z, 2), e_vm=round(each.e_vm, 4))
+            for each in kept
+        )
+        return replace(row, levels=tuple(levels))
+
+
+@dataclass(frozen=True)
+class View(Snapshot):
+    """An assessment whose buildings and receptors are kept compactly in `places`, the highest first."""
+
+    assessment: Assessment
+    places: tuple[PlaceRow, ...]
+
+    @classmethod
+    def of(cls, found: Assessment, *, every_level: bool = True) -> "View":
+        rows = (PlaceRow.of(each, every_level=every_level) for each in (*found.buildings, *found.receptors))
+        assessment = replace(
+            found,
+            buildings=(),
+            receptors=(),
+            cautious_changes=tuple(map(_brief, found.cautious_changes[:FLAGS_KEPT])),
+            near_field=tuple(map(_brief, found.near_field[:FLAGS_KEPT])),
+            proposals=tuple(replace(each, spot=_brief(each.spot)) for each in found.proposals),
+        )
+        return cls(assessment, tuple(sorted(rows, key=lambda row: -row.worst.index)))
+
+    @cached_property
+    def by_key(self) -> dict[str, PlaceRow]:
+        return {row.key: row for row in self.places}
+
+
+def _brief(spot: Spot) -> Spot:
+    return replace(spot, shares=spot.shares[:SHARES_KEPT])
+
+
+@dataclass(frozen=True)
+class Gap(Snapshot):
+    """A configuration that could not be summed, or only `partly`."""
+
+    configuration_id: int
+    missing: tuple[str, ...]
+    partly: bool
+
+
+@dataclass(frozen=True)
+class Results(Snapshot):
+    """`whole` sums the configurations in `summed`, and gives the verdict. `own` is the applicant's field alone.
+
+    Where dossiers are pending nearby, `with_pending` and `without_pending` are the worst points of the two sums.
+    """
+
+    whole: View
+    summed: tuple[int, ...]
+    gaps: tuple[Gap, ...]
+    own: View | None = None
+    with_pending: Spot | None = None
+    without_pending: Spot | None = None
+
+    @property
+    def assessment(self) -> Assessment:
+        return self.whole.assessment
+
+    @property
+    def fails_only_together(self) -> bool:
+        """Whether it passes by itself, and exceeds once the other pending dossiers are summed."""
+        if self.with_pending is None or self.without_pending is None:
+            return False
+        return self.with_pending.outcome is Outcome.OVER and self.without_pending.outcome is not Outcome.OVER

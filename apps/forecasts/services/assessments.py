@@ -1,0 +1,188 @@
+"""Asking for a forecast, and storing it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.utils import timezone
+from django.utils.text import Truncator
+from django.utils.translation import gettext as _
+
+from apps.accounts import audit
+from apps.accounts.access import require
+from apps.accounts.models import User
+from apps.accounts.roles import ARPA, Role
+from apps.catasto.models import Configuration, Site
+from apps.common.errors import ConflictError
+from apps.compliance.errors import InputError
+from apps.compliance.forecast import Outcome
+from apps.compliance.snapshot import to_json
+from apps.forecasts.changes import summary
+from apps.forecasts.computing import compute, require_computable
+from apps.forecasts.gathering import Question, gather_proposal, gather_site
+from apps.forecasts.models import Forecast, Prescription
+from apps.forecasts.scene import Scene
+from apps.forecasts.settings import DeclaredReceptor, PlaceRule, Scope, Settings
+from apps.forecasts.staleness import changes_since
+from apps.forecasts.verdict import Verdict
+from apps.forecasts.wording import place_name
+from apps.jobs.models import Job
+from apps.jobs.services import enqueue
+
+ASSESS, ASSESS_SITE = "forecasts.assess", "forecasts.assess_site"
+SITE_SETTINGS = Settings(scope=Scope.ON_AIR)
+
+
+def latest_forecast(configuration: Configuration) -> Forecast | None:
+    return Forecast.objects.of(configuration).first()
+
+
+def latest_job(configuration: Configuration) -> Job | None:
+    """The last request to assess it: pending, failed with its cause, or done."""
+    return Job.objects.about(configuration).filter(kind=ASSESS).first()
+
+
+def request_assessment(
+    actor: User | None,
+    configuration: Configuration,
+    *,
+    receptors: Sequence[DeclaredReceptor] | None = None,
+    day: date | None = None,
+    settings: Settings | None = None,
+) -> Job:
+    """Queue the forecast of a stored configuration, in place of any other of its impianto.
+
+    `day` selects the law. What is not given is as in the configuration's latest forecast. Its gestore may ask, as it
+    does by filing a dossier, but may neither choose the settings nor follow the job.
+    """
+    if actor is not None:
+        require(actor, *ARPA, *([Role.GESTORE] if settings is None else []))
+        if not Configuration.objects.visible_to(actor).filter(pk=configuration.pk).exists():
+            raise PermissionDenied
+    latest = latest_forecast(configuration)
+    question = Question.behind(latest.inputs) if latest else Question()
+    declared = question.declared if receptors is None else tuple(receptors)
+    question = Question(day or question.day, settings or question.settings, declared)
+    label = _("Previsione per %(name)s") % {"name": configuration.impianto}
+    return enqueue(actor, ASSESS, configuration, label, question=to_json(question))
+
+
+def request_site_forecast(actor: User, site: Site, settings: Settings = SITE_SETTINGS) -> Job:
+    """Queue the forecast of a site as the catasto has it today."""
+    require(actor, *ARPA)
+    question = Question(timezone.localdate(), settings)
+    require_computable(gather_site(site.pk, question))
+    return enqueue(actor, ASSESS_SITE, site, _("Previsione per %(name)s") % {"name": site}, question=to_json(question))
+
+
+def request_again(actor: User, forecast: Forecast, settings: Settings | None = None) -> Job:
+    """Queue the same question on today's catasto, with these settings or the same ones, and in full detail."""
+    require(actor, *ARPA)
+    inputs = forecast.inputs
+    settings = replace(settings or inputs.settings, screening=False)
+    if forecast.configuration is None:
+        return request_site_forecast(actor, forecast.site, settings)
+    return request_assessment(actor, forecast.configuration, settings=settings)
+
+
+def request_with_rule(actor: User, forecast: Forecast, rule: PlaceRule) -> Job:
+    """Compute again with what the technician knows of one building or receptor."""
+    if rule.key not in forecast.results.whole.by_key:
+        raise InputError(_("L'edificio o il ricettore non fa parte di questa previsione."))
+    settings = forecast.inputs.settings
+    rules = [each for each in settings.rules if each.key != rule.key] + ([rule] if rule != PlaceRule(rule.key) else [])
+    return request_again(actor, forecast, replace(settings, rules=tuple(rules)))
+
+
+def require_current(forecast: Forecast) -> None:
+    if changes := changes_since(forecast):
+        raise ConflictError(_("La previsione non è più attuale: ricalcolala. %s") % " ".join(changes))
+
+
+def require_fit_for_parere(forecast: Forecast) -> None:
+    """Refuse a forecast on which no parere may rest. Call it in the transaction that issues the parere."""
+    if forecast.kind != Forecast.Kind.PROPOSAL:
+        raise ConflictError(_("Un parere si basa sulla valutazione preventiva di una configurazione proposta."))
+    if forecast.inputs.is_comparison:
+        raise ConflictError(_("La previsione è un confronto con un altro regime: ricalcolala con quello in vigore."))
+    if forecast.inputs.settings.scope is Scope.ON_AIR:
+        raise ConflictError(_("La previsione non somma gli impianti già autorizzati: ricalcolala comprendendoli."))
+    require_current(forecast)
+    if forecast.prescribed:
+        require_current(forecast.prescribed.variant)
+
+
+def forecast_of(scene: Scene, actor: User | None, **links: object) -> Forecast:
+    """Compute an unsaved forecast. It takes time, so do it outside any transaction."""
+    inputs, results = scene.inputs, compute(scene)
+    found, verdict, applicant = results.assessment, Verdict(inputs, results), inputs.applicant
+    kind, subject = Forecast.Kind.SITE, inputs.site.name
+    if applicant and inputs.changes:
+        kind, subject = Forecast.Kind.VARIANT, summary(inputs.changes, applicant.spec)
+    elif applicant:
+        kind, subject = Forecast.Kind.PROPOSAL, applicant.label
+    forecast = Forecast(
+        kind=kind,
+        site_id=inputs.site.id,
+        configuration_id=applicant.configuration_id if applicant else None,
+        subject=Truncator(subject).chars(300),
+        created_by=actor,
+        engine_version=found.engine_version,
+        regime_id=found.regime_id,
+        outcome=found.outcome.value,
+        qualified=bool(verdict.reservations),
+        index=found.index,
+        e_vm=found.worst.e_vm,
+        threshold_vm=found.worst.check.threshold_vm,
+        place=Truncator(place_name(found.worst)).chars(300),
+        own_share=verdict.own_share,
+        sensitive_index=max((row.worst.index for row in results.whole.places if row.sensitive), default=None),
+        gap_count=len(results.gaps),
+        fails_only_together=results.fails_only_together,
+        inputs_digest=scene.shelf.put(inputs.to_json()),
+        results_digest=scene.shelf.put(results.to_json()),
+        **links,
+    )
+    forecast.shelf, forecast.inputs, forecast.results, forecast.scene = scene.shelf, inputs, results, scene
+    return forecast
+
+
+@transaction.atomic
+def store(forecast: Forecast) -> Forecast:
+    forecast.shelf.save({*forecast.inputs.digests, forecast.inputs_digest, forecast.results_digest})
+    forecast.save()
+    if forecast.batch_id is None:
+        audit.record(forecast.created_by, forecast, _("Calcolo"), outcome=forecast.outcome)
+    return forecast
+
+
+@dataclass(frozen=True)
+class Assessed:
+    """An unsaved forecast of a configuration, and its earlier prescription computed again, if it had one."""
+
+    forecast: Forecast
+    variant: Forecast | None
+
+    @transaction.atomic
+    def store(self) -> Forecast:
+        """The prescription is carried over while it still avoids an exceedance."""
+        store(self.forecast)
+        if self.variant:
+            self.variant.base = self.forecast
+            store(self.variant)
+            if self.variant.outcome != Outcome.OVER:
+                audit.save(None, Prescription(forecast=self.forecast, variant=self.variant), _("Conferma dopo il ricalcolo"))
+        return self.forecast
+
+
+def assess_configuration(actor: User | None, configuration_id: int, question: Question) -> Assessed:
+    forecast = forecast_of(gather_proposal(configuration_id, question), actor)
+    prescriptions = Prescription.objects.filter(forecast__configuration=configuration_id).select_related("forecast")
+    earlier = prescriptions.order_by("-forecast").first()
+    was, now = earlier and earlier.forecast.inputs.applicant, forecast.inputs.applicant
+    if not (earlier and was and now and was.spec == now.spec):
+        return Assessed(forecast, None)
+    changed = replace(question, changes=earlier.variant.inputs.changes)
+    return Assessed(forecast, forecast_of(gather_proposal(configuration_id, changed), actor))

@@ -1,0 +1,43 @@
+"""This app's background work."""
+
+from apps.compliance.snapshot import from_json
+from apps.forecasts.gathering import Question, gather_site
+from apps.forecasts.models import Batch, Forecast
+from apps.forecasts.services import assessments, batches, variants
+from apps.jobs.registry import handler
+from apps.jobs.runner import Run
+
+COMPUTING = "Calcolo del campo su edifici, ricettori e aree aperte"
+
+
+def _question(run: Run) -> Question:
+    run.progress(20, COMPUTING)
+    return from_json(Question, run.params["question"])
+
+
+@handler(assessments.ASSESS)
+def assess(run: Run) -> None:
+    assessed = assessments.assess_configuration(run.actor, run.item, _question(run))
+    with run.saving():
+        run.produced(assessed.store())
+
+
+@handler(assessments.ASSESS_SITE)
+def assess_site(run: Run) -> None:
+    forecast = assessments.forecast_of(gather_site(run.item, _question(run)), run.actor)
+    with run.saving():
+        run.produced(assessments.store(forecast))
+
+
+@handler(variants.TRY_VARIANT)
+def try_variant(run: Run) -> None:
+    variant = variants.compute_variant(run.actor, Forecast.objects.get(pk=run.item), _question(run))
+    with run.saving():
+        run.produced(assessments.store(variant))
+
+
+@handler(batches.SCREEN_SITE)
+def screen_site(run: Run) -> None:
+    forecast = batches.screen_site(run.actor, Batch.objects.get(job_id=run.batch_id), run.item)
+    with run.saving():
+        assessments.store(forecast)

@@ -1,0 +1,208 @@
+"""A forecast's answer in words: the verdict, whose share, the power allowed, and what to be wary of."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from apps.compliance.forecast import Outcome, Share, Spot
+from apps.compliance.rounding import printed_factor, printed_field, printed_power_w
+from apps.forecasts.inputs import Emitter, Inputs, Status
+from apps.forecasts.results import Gap, Results
+from apps.forecasts.wording import TONES, field_text, index_text, listed, where
+from apps.formats.dates import format_date
+from apps.formats.numbers import format_number
+
+BACKGROUND = "Fondo misurato"
+OTHERS = "Altre sorgenti e fondo"
+# Beyond this the applicant's power is no longer what limits the site, and the figure would only mislead.
+AMPLE_FACTOR = 100
+
+
+@dataclass(frozen=True)
+class ShareLine:
+    name: str
+    e_vm: float
+    index: float
+    percent: float
+    own: bool
+
+
+@dataclass(frozen=True)
+class AllowedPower:
+    """The factor on all the applicant's powers, and their total, rounded down."""
+
+    factor: Decimal
+    power_w: Decimal | None
+    binding: Spot
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Methods that say so are fit for the applicant's copy; the others may tell of a competitor's radio data."""
+
+    inputs: Inputs
+    results: Results
+
+    @property
+    def worst(self) -> Spot:
+        return self.results.assessment.worst
+
+    @property
+    def outcome(self) -> Outcome:
+        return self.results.assessment.outcome
+
+    @property
+    def gaps(self) -> list[tuple[Emitter, Gap]]:
+        emitters = {each.configuration_id: each for each in self.inputs.emitters}
+        return [(emitters[gap.configuration_id], gap) for gap in self.results.gaps]
+
+    @property
+    def pending(self) -> list[Emitter]:
+        return [each for each in self.inputs.emitters if each.status is Status.PENDING]
+
+    @property
+    def reservations(self) -> list[str]:
+        """Why a verdict short of an exceedance may not hold. Fit for the applicant."""
+        if self.outcome is Outcome.OVER:
+            return []
+        found = []
+        if gaps := self.gaps:
+            found.append(
+                f"Il calcolo non comprende, in tutto o in parte, gli impianti di cui mancano i dati radio: "
+                f"{listed(each.name for each, _gap in gaps)}. Il campo reale può essere più alto."
+            )
+        if not self.results.whole.places:
+            found.append(
+                "Attorno al sito non risultano edifici né ricettori: sono valutate solo le aree aperte, e non il "
+                "valore che si applica nelle abitazioni."
+            )
+        if self.results.fails_only_together:
+            found.append(
+                f"Sommando le altre istanze in istruttoria ({listed(each.name for each in self.pending)}), che questo "
+                "esito non comprende, è previsto un superamento."
+            )
+        return found
+
+    @property
+    def tone(self) -> str:
+        return "warning" if self.reservations else TONES[self.outcome]
+
+    @property
+    def headline(self) -> str:
+        """Fit for the applicant."""
+        if self.outcome is Outcome.OVER and self.results.fails_only_together:
+            return "Superamento previsto insieme ad altre istanze in istruttoria"
+        if not self.reservations:
+            return self.outcome.label
+        if self.outcome is Outcome.COMPLIANT:
+            return "Conforme con riserva"
+        return "Conforme con riserva, e con misure obbligatorie"
+
+    @property
+    def sentences(self) -> list[str]:
+        """Fit for the applicant."""
+        check = self.worst.check
+        lines = [
+            f"Punto più esposto: {where(self.worst)}. Vi sono previsti {field_text(check.e_vm)} V/m, contro "
+            f"{format_number(check.threshold_vm)} V/m ({check.label.lower()}, {check.averaging.label}): l'indice di "
+            f"esposizione è {index_text(check.index)}, e non deve superare 1."
+        ]
+        if self.outcome is Outcome.MEASURE:
+            lines.append("La previsione supera la metà del valore applicabile: il campo va misurato (linee guida, §7).")
+        elif self.outcome is Outcome.OVER:
+            limit, apart = self.results.assessment.power_limit, self.results.without_pending
+            if self.results.fails_only_together and apart:
+                lines.append(
+                    f"Senza le altre istanze ({listed(each.name for each in self.pending)}) non c'è superamento: non "
+                    "possono essere accolte tutte così come sono."
+                )
+            elif limit and limit.factor == 0:
+                lines.append("Le altre sorgenti superano il valore anche senza l'impianto richiedente.")
+            if self.gaps:
+                lines.append("Gli impianti di cui mancano i dati radio non sono sommati: il campo può essere più alto.")
+        return lines + self.reservations
+
+    def shares(self, spot: Spot) -> list[ShareLine]:
+        emitters = {each.key: each for each in self.inputs.emitters}
+
+        def line(share: Share) -> ShareLine:
+            emitter = emitters.get(share.source or "")
+            own = emitter is not None and self.inputs.is_own(emitter)
+            return ShareLine(emitter.label if emitter else BACKGROUND, share.e_vm, share.index, 100 * share.fraction, own)
+
+        return [line(share) for share in spot.shares]
+
+    def pooled_shares(self, spot: Spot) -> list[ShareLine]:
+        """The applicant, and all the rest as one. Fit for the applicant."""
+        lines = self.shares(spot)
+        own, rest = [each for each in lines if each.own], [each for each in lines if not each.own]
+        if not rest:
+            return own
+        e_vm = sum(each.e_vm**2 for each in rest) ** 0.5
+        return [*own, ShareLine(OTHERS, e_vm, sum(e.index for e in rest), sum(e.percent for e in rest), own=False)]
+
+    @property
+    def own_share(self) -> float:
+        return sum(line.percent for line in self.shares(self.worst) if line.own) / 100
+
+    @property
+    def headroom(self) -> str:
+        """Fit for the applicant."""
+        check = self.worst.check
+        if check.headroom <= 0:
+            return "Nessuno."
+        return (
+            f"Nel punto più esposto resta libero il {int(100 * check.headroom)} % dell'indice: un'altra sorgente "
+            f"potrebbe portarvi {format_number(printed_field(check.headroom_vm))} V/m."
+        )
+
+    @property
+    def allowed(self) -> AllowedPower | None:
+        limit, applicant = self.results.assessment.power_limit, self.inputs.applicant
+        if not (limit and applicant and limit.binding) or limit.factor is None:
+            return None
+        total_w = applicant.spec.total_power_w
+        power_w = None if total_w is None else printed_power_w(total_w * applicant.power_factor * limit.factor)
+        return AllowedPower(printed_factor(limit.factor), power_w, limit.binding)
+
+    @property
+    def allowed_text(self) -> str:
+        """Fit for the applicant."""
+        if (allowed := self.allowed) is None:
+            return ""
+        if not allowed.factor:
+            return f"Nessuna: le altre sorgenti superano già il valore in {where(allowed.binding)}."
+        if allowed.factor > AMPLE_FACTOR:
+            return f"Oltre {AMPLE_FACTOR} volte la potenza valutata."
+        percent = format_number((100 * allowed.factor).normalize())
+        watts = "" if allowed.power_w is None else f", cioè {format_number(allowed.power_w)} W in tutto"
+        return f"Il {percent} % della potenza valutata su ogni portante{watts}. La fissa: {where(allowed.binding)}."
+
+    @property
+    def notes(self) -> list[str]:
+        """The assumptions. Fit for the applicant."""
+        inputs, found = self.inputs, self.results.assessment
+        notes = [*found.notes, *inputs.notes]
+        if not inputs.settings.background:
+            notes = [note for note in notes if "campo di fondo" not in note]
+            notes.append("Le misure del campo di fondo non sono state considerate.")
+        elif inputs.readings:
+            days = ", ".join(map(format_date, sorted({each.day for each in inputs.readings})))
+            notes.append(f"Il fondo viene dalle misure del {days} (punti considerati: {len(inputs.readings)}).")
+        if len({each.key for each in inputs.emitters}) < len(inputs.emitters):
+            notes.append(
+                "Di un impianto che ha più configurazioni, tra attiva, autorizzata e in istruttoria, è sommata quella "
+                "che porta al valore più alto."
+            )
+        return notes
+
+    @property
+    def warnings(self) -> list[str]:
+        found = list(self.results.assessment.warnings)
+        for each in self.inputs.emitters:
+            found = [text.replace(f"«{each.key}»", f"«{each.name}»") for text in found]
+        if late := [each.name for each in self.inputs.emitters if each.ordered_factor < each.power_factor]:
+            found.append(
+                f"Una riduzione di potenza è stata ordinata ma non risulta attuata, e quindi non è conteggiata, per: "
+                f"{listed(late)}."
+            )
+        return [*self.inputs.warnings, *found]

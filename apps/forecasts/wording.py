@@ -1,0 +1,52 @@
+"""Places and figures in Italian words, for pages and documents alike."""
+
+import math
+from collections.abc import Iterable
+from decimal import ROUND_CEILING, Decimal
+
+from apps.compliance.forecast import Level, Outcome, Setting, Spot
+from apps.compliance.rounding import printed_index
+from apps.formats.numbers import format_number
+
+NAMES_SHOWN = 5
+WINDS = ("nord", "nord-est", "est", "sud-est", "sud", "sud-ovest", "ovest", "nord-ovest")
+TONES = {Outcome.COMPLIANT: "ok", Outcome.MEASURE: "warning", Outcome.OVER: "bad"}
+SHORT_OUTCOMES = {Outcome.COMPLIANT: "Conforme", Outcome.MEASURE: "Da misurare", Outcome.OVER: "Superamento"}
+
+
+def listed(names: Iterable[str]) -> str:
+    unique = list(dict.fromkeys(names))
+    shown = ", ".join(f"«{name}»" for name in unique[:NAMES_SHOWN])
+    return shown if len(unique) <= NAMES_SHOWN else f"{shown} e altri ({len(unique) - NAMES_SHOWN})"
+
+
+def floor_name(floor: int) -> str:
+    return f"{floor}° piano" if floor else "piano terra"
+
+
+def level_name(level: Level | Spot) -> str:
+    return level.setting.label.lower() if level.floor is None else floor_name(level.floor)
+
+
+def bearing(x: float, y: float) -> str:
+    """ "63 m a nord-est", from the site."""
+    if (distance_m := math.hypot(x, y)) < 1:
+        return "sul sito"
+    return f"{format_number(distance_m, 0)} m a {WINDS[round(math.degrees(math.atan2(x, y)) / 45) % 8]}"
+
+
+def place_name(spot: Spot) -> str:
+    return spot.setting.label if spot.setting in (Setting.GROUND, Setting.POINT) else f"{spot.name}, {level_name(spot)}"
+
+
+def where(spot: Spot) -> str:
+    return f"{place_name(spot)} ({bearing(spot.x, spot.y)}, a {format_number(spot.height_m, 1)} m dal suolo)"
+
+
+def field_text(e_vm: float) -> str:
+    """V/m, rounded up to two decimals: a value just above a threshold never reads as the threshold."""
+    return format_number(Decimal(f"{e_vm:.6g}").quantize(Decimal("0.01"), ROUND_CEILING))
+
+
+def index_text(index: float) -> str:
+    return format_number(printed_index(index))
