@@ -26,7 +26,7 @@ UPLOAD = "/diagrammi/carica/"
 
 
 def upload(client, files, **fields):
-    return client.post(UPLOAD, {"files": [SimpleUploadedFile(*file) for file in files.items()], **fields})
+    return client.post(UPLOAD, {"patterns": [SimpleUploadedFile(*file) for file in files.items()], **fields})
 
 
 def test_one_file_leads_to_its_page_whatever_its_name(world, login):

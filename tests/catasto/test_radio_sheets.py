@@ -110,6 +110,7 @@ def test_a_sheet_as_people_write_it(world):
         ("Settore;Frequenza;Potenza\nA;800;17.500\n", "ambiguo"),
         ("Settore;Frequenza;Guadagno (dB)\nA;800;17\n", "dBi, dBd"),
         ("Settore;Frequenza;Tecnologia\nA;800;WiMAX\n", "«WiMAX» non è tra queste"),
+        ("N. antenna;Settore;Frequenza\n1;A;800\nfine;;\n", "riga 3, colonna «N. antenna»"),
         ("Settore;Potenza\nA;20\n", "Frequenza"),
         ("Settore;Frequenza\n" + "A;800\n" * 201, "200 portanti"),
     ],

@@ -30,7 +30,7 @@ def differences(old: RadioSpec, new: RadioSpec) -> list[str]:
     """
     library = library_of(old, new)
     before, after = _comparable(old, library), _comparable(new, library)
-    lines = []
+    lines: list[str] = []
     keys: list[Callable[[AntennaSpec], Hashable]] = [_identity, _label, lambda a: (a.azimuth_deg, a.height_m)]
     for was, now in _paired(before.antennas, after.antennas, keys):
         lines += _antenna_lines(before, was, after, now, library)

@@ -41,8 +41,9 @@ class AntennaRows:
     carriers: list[Texts] = field(default_factory=list)
 
 
-def cell_name(item: str, antenna: int, carrier: int | None = None) -> str:
-    return f"a{antenna}-{item}" if carrier is None else f"a{antenna}-c{carrier}-{item}"
+def cell_name(item: str, *at: int | None) -> str:
+    """`at` is the antenna's position and, for a carrier's item, the carrier's: "a0-label", "a0-c2-power_w"."""
+    return "".join(f"{kind}{n}-" for kind, n in zip("ac", at, strict=False) if n is not None) + item
 
 
 @dataclass

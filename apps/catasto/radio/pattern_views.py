@@ -36,7 +36,7 @@ class _ManyFiles(forms.FileInput):
 
 
 class UploadForm(Form):
-    files = forms.Field(
+    patterns = forms.Field(
         label=gettext_lazy("File dei diagrammi"),
         widget=_ManyFiles(attrs={"data-max-bytes": MAX_PATTERN_BYTES}),
         error_messages={"required": gettext_lazy("Scegli almeno un file.")},
@@ -50,7 +50,7 @@ class UploadForm(Form):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["files"].help_text = uploads.limits_text()
+        self.fields["patterns"].help_text = uploads.limits_text()
         if self.user.role == Role.GESTORE:
             del self.fields["gestore"], self.fields["shared"]
 
@@ -115,7 +115,7 @@ def pattern_upload(request: UserRequest) -> HttpResponse:
     def submit() -> Any:
         values = form.cleaned_data
         owner = {"gestore": values.get("gestore"), "shared": values.get("shared", False)}
-        results = uploads.receive(request.user, values["files"], **owner)
+        results = uploads.receive(request.user, values["patterns"], **owner)
         if len(results) == 1 and len(results[0].patterns) == 1:
             messages.success(
                 request, _("Diagramma caricato.") if results[0].added else _("Il file era già in libreria.")

@@ -89,7 +89,7 @@ def _column(item: Item) -> Column:
 
 def read_sheet(data: bytes, patterns: QuerySet[AntennaPattern]) -> Sheet:
     """Raises `FormatError` with every faulty cell. A pattern not among `patterns` is left empty, with a note."""
-    columns = [Column(NUMBER, required=False), *map(_column, ITEMS.values())]
+    columns = [Column(NUMBER, kind="number", required=False), *map(_column, ITEMS.values())]
     table = read_table(data, columns, max_bytes=MAX_SHEET_BYTES, max_rows=10 * (MAX_ANTENNAS + MAX_CARRIERS))
     names, notes = PatternNames(patterns), list(table.notes)
     problems: list[Problem] = []
@@ -116,8 +116,8 @@ def _grouped(table: Table) -> list[list[Row]]:
     for row in table.rows:
         label = _cell(row, ITEMS["label"])
         last_label = next(filter(None, (_cell(each, ITEMS["label"]) for each in groups.get(key, ()))), "")
-        if row[NUMBER]:
-            key = ("number", row[NUMBER])
+        if row[NUMBER] is not None:
+            key = ("number", str(row[NUMBER]))
         elif label and label != last_label:
             key = ("label", label)
         groups.setdefault(key, []).append(row)

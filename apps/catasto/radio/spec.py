@@ -83,7 +83,7 @@ class RadioSpec(Snapshot):
         return None if not powers or None in powers else sum(power or 0.0 for power in powers)
 
 
-class RadioSpecField(models.JSONField):  # type: ignore[type-arg]
+class RadioSpecField(models.JSONField):
     """A column that holds `RadioSpec.to_json()`. The library deletes no pattern that such a column cites."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:

@@ -73,12 +73,12 @@ def store_spec(
     configuration.frozen = configuration.frozen or freeze
     audit.save(actor, configuration, action or _("Registrazione dei dati radioelettrici"))
 
-    rows = Antenna.objects.filter(configuration=configuration).prefetch_related("carriers")
+    rows: list[Antenna] = list(Antenna.objects.filter(configuration=configuration))
     for number, (row, antenna) in enumerate(zip_longest(rows, stored.antennas), 1):
         if antenna is None:
             audit.delete(actor, row)
             continue
-        old_carriers = list(row.carriers.all()) if row else []
+        old_carriers = list(Carrier.objects.filter(antenna=row)) if row else []
         named = replace(antenna, label=antenna.label or str(number))
         saved = _write(actor, row or Antenna(configuration=configuration), named, ANTENNA_ITEMS)
         for old, carrier in zip_longest(old_carriers, antenna.carriers):
