@@ -72,6 +72,8 @@ def save(actor: User | None, row: R, action: str = "", *, sets: Mapping[str, Ite
         raise ConflictError(_("Un altro utente ha appena salvato gli stessi dati. Ricarica la pagina.")) from None
     for name, after in members.items():
         getattr(row, name).set(after)
+    if row.is_private:
+        return row
     entry = event(actor, row, action or (_("Modifica") if stored else _("Creazione")))
     entry.changes = changes
     entry.save()
@@ -92,6 +94,8 @@ def delete(actor: User | None, row: Record) -> None:
         raise ConflictError(message % {"row": row, "users": ", ".join(users)}) from None
     entries = []
     for gone in (each for rows in collector.data.values() for each in rows if isinstance(each, Record)):
+        if gone.is_private:
+            continue
         entry = event(actor, gone, _("Eliminazione"))
         entry.changes = {name: change[::-1] for name, change in _differences(None, gone).items()}
         entries.append(entry)

@@ -34,6 +34,9 @@ class SearchQuerySet(models.QuerySet[M]):
 class Record(models.Model):
     """A row that people edit, always through `apps.accounts.audit.save`, which checks and raises its version."""
 
+    is_private: ClassVar[bool] = False
+    """Work that its author has not shown to the agency yet. It stays out of the trail, which the agency reads."""
+
     version = models.PositiveIntegerField(_("versione"), default=1, editable=False)
 
     class Meta:
