@@ -1,0 +1,106 @@
+"""A gestore's working copy. Nobody else sees it, the agency included, and it leaves nothing in the audit trail."""
+
+from typing import Any, Self
+
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import Comune, Gestore
+from apps.accounts.roles import Role
+from apps.accounts.visibility import VisibleQuerySet
+from apps.catasto.models import Impianto
+from apps.common.models import M, Record
+from apps.dossiers.models.contents import AttachmentContents, Contents, PlaceContents
+from apps.dossiers.models.dossiers import Dossier
+
+
+class _PrivateQuerySet(VisibleQuerySet[M]):
+    owner = "draft__gestore"
+
+    def visible_to(self, user: Any) -> Self:
+        is_gestore = user.is_authenticated and user.is_active and user.role == Role.GESTORE
+        return self.filter(**{self.owner: user.gestore_id}) if is_gestore else self.none()
+
+
+class DraftQuerySet(_PrivateQuerySet["Draft"]):
+    owner = "gestore"
+    search_fields = ("name", "code", "address", "comune__name")
+
+    def open(self) -> Self:
+        return self.filter(models.Q(dossier=None) | models.Q(dossier__state=Dossier.State.DOCUMENTS_REQUESTED))
+
+
+class Draft(Record, Contents):
+    """Anything may still be missing. Once filed it closes, and it opens again if ARPA asks for documents.
+
+    Its version also rises with its places and attachments, so a submission is of what its author last saw.
+    """
+
+    is_private = True
+
+    gestore = models.ForeignKey(Gestore, models.PROTECT, related_name="+", verbose_name=_("gestore"))
+    dossier = models.OneToOneField(Dossier, models.PROTECT, null=True, editable=False, related_name="draft")
+    # Nothing here may block a deletion by the agency, which would learn of the draft.
+    impianto = models.ForeignKey(
+        Impianto, models.SET_NULL, null=True, blank=True, related_name="+", verbose_name=_("impianto")
+    )
+    comune = models.ForeignKey(
+        Comune, models.SET_NULL, null=True, blank=True, related_name="+", verbose_name=_("comune")
+    )
+    shares_antennas_with = models.ForeignKey(
+        Impianto, models.SET_NULL, null=True, editable=False, related_name="+", verbose_name=_("n-plexing con")
+    )
+    saved_at = models.DateTimeField(_("salvata il"), default=timezone.now, editable=False)
+
+    objects = DraftQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("bozza di istanza")
+        verbose_name_plural = _("bozze di istanza")
+        ordering = ("-saved_at", "-pk")
+
+    def __str__(self) -> str:
+        return self.name or str(_("Bozza senza nome"))
+
+    def get_absolute_url(self) -> str:
+        return reverse("dossiers:draft", args=[self.pk])
+
+    @property
+    def is_open(self) -> bool:
+        return self.dossier is None or self.dossier.state == Dossier.State.DOCUMENTS_REQUESTED
+
+
+class DraftPlaceQuerySet(_PrivateQuerySet["DraftPlace"]):
+    search_fields = ("name", "address")
+
+
+class DraftPlace(Record, PlaceContents):
+    is_private = True
+
+    draft = models.ForeignKey(Draft, models.CASCADE, related_name="places", verbose_name=_("bozza"))
+
+    objects = DraftPlaceQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("luogo di una bozza")
+        verbose_name_plural = _("luoghi di una bozza")
+        ordering = ("pk",)
+
+
+class DraftAttachmentQuerySet(_PrivateQuerySet["DraftAttachment"]):
+    search_fields = ("filename", "description")
+
+
+class DraftAttachment(Record, AttachmentContents):
+    is_private = True
+
+    draft = models.ForeignKey(Draft, models.CASCADE, related_name="attachments", verbose_name=_("bozza"))
+
+    objects = DraftAttachmentQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("allegato di una bozza")
+        verbose_name_plural = _("allegati di una bozza")
+        ordering = ("pk",)
