@@ -18,6 +18,7 @@ from apps.forecasts.blobs import Shelf
 from apps.forecasts.changes import changed_spec
 from apps.forecasts.ground import NOTABLE_M, Ground, packed_terrain
 from apps.forecasts.inputs import Datum, Emitter, Inputs, SiteInputs, Status, source_key
+from apps.forecasts.models import Forecast
 from apps.forecasts.neighbours import STATUSES, find_neighbours, mark_nplexed
 from apps.forecasts.scene import Scene
 from apps.forecasts.settings import Change, DeclaredReceptor, Scope, Settings
@@ -51,7 +52,7 @@ def gather_proposal(configuration_id: int, question: Question) -> Scene:
     Pending dossiers are gathered whatever the scope, so that two which fail together are always caught.
     """
     row = register.configurations().get(pk=configuration_id)
-    spec = changed_spec(register.stored_specs([row.pk])[row.pk], question.changes)
+    spec = changed_spec(filed_spec(row.pk), question.changes)
     work = _Gathering(_site_inputs(row.impianto.site), question, spec)
     applicant = register.emitter_of(row, spec, Status.APPLICANT, work.ground, work.today)
     others = mark_nplexed(work.neighbours(in_scope(Scope.PENDING).exclude(impianto=row.impianto)), row)
@@ -65,6 +66,19 @@ def gather_proposal(configuration_id: int, question: Question) -> Scene:
             "quella proposta è valutata alla potenza dichiarata."
         )
     return work.scene([applicant, *others])
+
+
+def filed_spec(configuration_id: int) -> RadioSpec:
+    """The radio data as the gestore filed it, also once a parere has written a prescribed variant in the catasto."""
+    stored = register.stored_specs([configuration_id])[configuration_id]
+    variants = Forecast.objects.filter(configuration=configuration_id, kind=Forecast.Kind.VARIANT)
+    variant = variants.filter(spec_digest=spec_digest(stored)).select_related("base").first()
+    filed = variant.base.inputs.applicant if variant and variant.base else None
+    return filed.spec if filed else stored
+
+
+def spec_digest(spec: RadioSpec) -> str:
+    return Shelf().put(RadioSpec.from_json(spec.to_json()).to_json())  # The round trip writes 100 as 100.0.
 
 
 def gather_site(site_id: int, question: Question) -> Scene:

@@ -12,7 +12,8 @@ from apps.catasto.models import Configuration
 from apps.catasto.radio.items import validate
 from apps.catasto.radio.spec import RadioSpec, resolve
 from apps.compliance.errors import InputError
-from apps.compliance.forecast import Method, Model, Site, evaluate_points
+from apps.compliance.forecast import Antenna, Field, Method, Model, Site, Spot, evaluate_points
+from apps.compliance.options import RuleOptions
 from apps.compliance.snapshot import Snapshot
 from apps.forecasts import register
 from apps.forecasts.antennas import radiation_of
@@ -26,26 +27,66 @@ NULL_DB = 25.0
 
 
 @dataclass(frozen=True)
-class FieldRatio(Snapshot):
-    """`ratio` multiplies the field, and its square the power. It is the highest over both models and every check.
+class FrequencyField(Snapshot):
+    """The 6-minute field on one frequency, summed over the antennas; 0 where a configuration does not use it."""
 
-    The two fields are the 6-minute ones of the usual model. A `doubtful` point is in the near field, or in a null of
-    either configuration, so that only a measurement can tell.
+    frequency_mhz: float
+    current_vm: float
+    changed_vm: float
+
+
+@dataclass(frozen=True)
+class FieldRatio(Snapshot):
+    """`ratio` multiplies the impianto's field, and its square the power: the highest over both models and every check.
+
+    A `doubtful` point is in the near field, or in a null of either configuration, so that only a measurement can tell.
     """
 
     ratio: float
-    current_vm: float
-    changed_vm: float
     doubtful: bool
+    frequencies: tuple[FrequencyField, ...]
 
 
-def field_ratios(
-    configuration: Configuration,
-    spec: RadioSpec,
-    points: Sequence[tuple[float, float, float]],
-    day: date | None = None,
-) -> list[FieldRatio]:
-    """`spec` against `configuration` at each (latitude, longitude, metres above the ground).
+@dataclass(frozen=True)
+class Alteration(Snapshot):
+    """Two configurations and some points, in local metres. It can be stored, and computes with no database."""
+
+    current: tuple[Antenna, ...]
+    changed: tuple[Antenna, ...]
+    points: tuple[tuple[float, float, float], ...]
+    day: date
+    options: RuleOptions
+
+    def ratios(self) -> list[FieldRatio]:
+        """One for each point."""
+        usual, cautious, beam = map(self._spots, (Method(), Method(Model.CAUTIOUS), Method(max_attenuation_db=0.0)))
+        bands = sorted({each.frequency_mhz for antenna in (*self.current, *self.changed) for each in antenna.carriers})
+        fields = [(mhz, self._field_vm(self.current, mhz), self._field_vm(self.changed, mhz)) for mhz in bands]
+        ratios = []
+        for i, pair in enumerate(usual):
+            checks = (both for old, new in (pair, cautious[i]) for both in zip(old.checks, new.checks, strict=True))
+            ratio = math.sqrt(max(now.index / max(was.index, 1e-30) for was, now in checks))
+            doubtful = any(
+                spot.near_field or spot.checks[0].e_vm < peak.checks[0].e_vm * 10 ** (-NULL_DB / 20)
+                for spot, peak in zip(pair, beam[i], strict=True)
+            )
+            ratios.append(FieldRatio(ratio, doubtful, tuple(FrequencyField(mhz, a[i], b[i]) for mhz, a, b in fields)))
+        return ratios
+
+    def _spots(self, method: Method) -> list[tuple[Spot, Spot]]:
+        sites = (Site(each, self.day, method=method, options=self.options) for each in (self.current, self.changed))
+        before, after = (evaluate_points(site, self.points) for site in sites)
+        return list(zip(before, after, strict=True))
+
+    def _field_vm(self, antennas: Sequence[Antenna], frequency_mhz: float) -> list[float]:
+        kept = ((each, tuple(c for c in each.carriers if c.frequency_mhz == frequency_mhz)) for each in antennas)
+        return Field([replace(each, carriers=carriers) for each, carriers in kept if carriers]).e_vm(self.points).tolist()
+
+
+def alteration(
+    configuration: Configuration, spec: RadioSpec, points: Sequence[tuple[float, float, float]], day: date | None = None
+) -> Alteration:
+    """`spec` against `configuration` at each (latitude, longitude, metres of the probe above the ground).
 
     The configuration has the cuts already made on `day`, which also selects the law; `spec` is taken as it is.
     """
@@ -56,31 +97,16 @@ def field_ratios(
     ground = Ground(SiteInputs(site.latitude, site.longitude, site.ground_altitude_m), MIN_RADIUS_M)
     current = register.emitter_of(row, register.stored_specs([row.pk])[row.pk], Status.ACTIVE, ground, day)
     changed = replace(register.emitter_of(row, resolve(spec), Status.ACTIVE, ground, day), power_factor=1.0)
-    places = [(*map(float, ground.frame.to_local(latitude, longitude)), None) for latitude, longitude, _m in points]
-    xyz = [
-        (x, y, (ground.assumed_m(x, y) if level_m is None else level_m) + point[2])
-        for (x, y, _none), level_m, point in zip(places, ground.levels_m(places), points, strict=True)
-    ]
-    sites = [_site(current, "attuale", day), _site(changed, "modificata", day)]
-    before, after, cautious_before, cautious_after, capped_before, capped_after = (
-        evaluate_points(replace(each, method=method), xyz)
-        for method in (Method(), Method(Model.CAUTIOUS), Method(max_attenuation_db=0.0))
-        for each in sites
-    )
-    ratios = []
-    for i, (old, new) in enumerate(zip(before, after, strict=True)):
-        pairs = zip((*old.checks, *cautious_before[i].checks), (*new.checks, *cautious_after[i].checks), strict=True)
-        ratio = math.sqrt(max(now.index / max(was.index, 1e-30) for was, now in pairs))
-        in_null = any(
-            spot.checks[0].e_vm < beam.checks[0].e_vm * 10 ** (-NULL_DB / 20)
-            for spot, beam in ((old, capped_before[i]), (new, capped_after[i]))
-        )
-        doubtful = in_null or old.near_field or new.near_field
-        ratios.append(FieldRatio(ratio, old.checks[0].e_vm, new.checks[0].e_vm, doubtful))
-    return ratios
+    local = []
+    for latitude, longitude, height_m in points:
+        x, y = map(float, ground.frame.to_local(latitude, longitude))
+        (level_m,) = ground.levels_m([(x, y, None)])
+        local.append((x, y, (ground.assumed_m(x, y) if level_m is None else level_m) + height_m))
+    antennas = _antennas(current, "attuale"), _antennas(changed, "modificata")
+    return Alteration(*antennas, tuple(local), day, Agency.current().rule_options())
 
 
-def _site(emitter: Emitter, which: str, day: date) -> Site:
+def _antennas(emitter: Emitter, which: str) -> tuple[Antenna, ...]:
     shelf = Shelf()
     digests = register.shelve_patterns([emitter.spec], shelf)
     radiation = radiation_of(emitter, {pk: register.decoded_pattern(shelf.raw(each)) for pk, each in digests.items()})
@@ -89,4 +115,4 @@ def _site(emitter: Emitter, which: str, day: date) -> Site:
             f"Il campo della configurazione {which} di «{emitter.name}» non si può calcolare. "
             f"Dati mancanti: {', '.join(radiation.missing)}."
         )
-    return Site(radiation.antennas, day, options=Agency.current().rule_options())
+    return radiation.antennas

@@ -14,6 +14,7 @@ from apps.accounts.models import User
 from apps.accounts.visibility import VisibleQuerySet
 from apps.campaigns.models import Campaign
 from apps.catasto.models import Configuration, Site
+from apps.catasto.radio.spec import RadioSpec
 from apps.common.lists import Badge
 from apps.common.models import AppendOnly, Record
 from apps.common.store import DamagedFileError
@@ -23,6 +24,7 @@ from apps.forecasts.inputs import Emitter, Inputs
 from apps.forecasts.models.batches import Batch
 from apps.forecasts.recheck import differences
 from apps.forecasts.results import Results
+from apps.forecasts.verdict import Verdict
 from apps.forecasts.wording import SHORT_OUTCOMES, TONES
 
 if TYPE_CHECKING:
@@ -74,6 +76,7 @@ class Forecast(AppendOnly):
     gap_count = models.PositiveIntegerField(_("impianti senza dati"))
     fails_only_together = models.BooleanField(_("supera solo insieme ad altre istanze"))
 
+    spec_digest = models.CharField(max_length=64, blank=True)  # of the applicant's radio data
     inputs_digest = models.CharField(max_length=64)
     results_digest = models.CharField(max_length=64)
 
@@ -131,6 +134,15 @@ class Forecast(AppendOnly):
     def decisive(self) -> Forecast:
         """What a parere rests on: the prescribed variant if there is one, else this forecast."""
         return self.prescribed.variant if self.prescribed else self
+
+    @property
+    def verdict(self) -> Verdict:
+        return Verdict(self.inputs, self.results)
+
+    @property
+    def spec(self) -> RadioSpec | None:
+        """The applicant's radio data as it was assessed, with a variant's changes."""
+        return self.inputs.applicant.spec if self.inputs.applicant else None
 
     def recheck(self) -> list[str]:
         """How a fresh computation from the stored inputs differs from the stored results."""

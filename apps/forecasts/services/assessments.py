@@ -21,7 +21,7 @@ from apps.compliance.forecast import Outcome
 from apps.compliance.snapshot import to_json
 from apps.forecasts.changes import summary
 from apps.forecasts.computing import compute, require_computable
-from apps.forecasts.gathering import Question, gather_proposal, gather_site
+from apps.forecasts.gathering import Question, gather_proposal, gather_site, spec_digest
 from apps.forecasts.models import Forecast, Prescription
 from apps.forecasts.scene import Scene
 from apps.forecasts.settings import DeclaredReceptor, PlaceRule, Scope, Settings
@@ -141,6 +141,7 @@ def forecast_of(scene: Scene, actor: User | None, **links: object) -> Forecast:
         sensitive_index=max((row.worst.index for row in results.whole.places if row.sensitive), default=None),
         gap_count=len(results.gaps),
         fails_only_together=results.fails_only_together,
+        spec_digest=spec_digest(applicant.spec) if applicant else "",
         inputs_digest=scene.shelf.put(inputs.to_json()),
         results_digest=scene.shelf.put(results.to_json()),
         **links,
@@ -181,8 +182,7 @@ def assess_configuration(actor: User | None, configuration_id: int, question: Qu
     forecast = forecast_of(gather_proposal(configuration_id, question), actor)
     prescriptions = Prescription.objects.filter(forecast__configuration=configuration_id).select_related("forecast")
     earlier = prescriptions.order_by("-forecast").first()
-    was, now = earlier and earlier.forecast.inputs.applicant, forecast.inputs.applicant
-    if not (earlier and was and now and was.spec == now.spec):
+    if earlier is None or earlier.forecast.spec_digest != forecast.spec_digest:
         return Assessed(forecast, None)
     changed = replace(question, changes=earlier.variant.inputs.changes)
     return Assessed(forecast, forecast_of(gather_proposal(configuration_id, changed), actor))
