@@ -2,14 +2,57 @@
 
 from collections.abc import Iterator
 
-from apps.accounts.models import User
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from apps.accounts.models import Comune, User
+from apps.accounts.roles import STAFF, Role
+from apps.catasto.features import SURROUNDINGS_M
+from apps.catasto.models import BuildingSet, Receptor, RegisterImport, Site
 from apps.catasto.radio import panels as radio
-from apps.common.panels import Panel
+from apps.common.lists import Badge
+from apps.common.panels import SHOWN, Line, Panel
+from apps.formats.numbers import format_number
 
 
 def waiting_for(user: User) -> Iterator[Panel]:
     yield from radio.waiting_for(user)
+    if user.role not in STAFF:
+        return
+    page = reverse("catasto:import")
+    if not Site.objects.exists():
+        empty = _("Il catasto è vuoto: comincia importando quello che l'agenzia ha già.")
+        yield Panel(_("Catasto"), [], 0, empty=empty, actions=[(_("Importa un catasto"), page)])
+    previewed = RegisterImport.objects.filter(state=RegisterImport.State.PREVIEWED, report__new_impianti__gt=0)
+    lines = [Line(str(row), row.get_absolute_url(), badge=row.badge) for row in previewed.only("filename", "state")]
+    lines += [
+        Line(row.name, row.get_absolute_url(), badge=Badge(_("Colonne da scegliere"), "warning"))
+        for row in BuildingSet.objects.filter(pending=True).only("name")
+    ]
+    if count := Comune.objects.provisional().count():
+        lines.insert(0, Line(_("Comuni provvisori da abbinare"), f"{page}#provvisori", badge=Badge(count, "warning")))
+    yield Panel(_("Importazioni da completare"), lines[:SHOWN], len(lines), more_url=page)
 
 
 def at_site(user: User, site_id: int) -> Iterator[Panel]:
-    yield from ()
+    if user.role == Role.GESTORE:
+        return
+    site = Site.objects.get(pk=site_id)
+    near = Receptor.objects.visible_to(user).nearest(site.latitude, site.longitude, SURROUNDINGS_M)
+    lines = [
+        Line(
+            receptor.name,
+            receptor.get_absolute_url(),
+            _("A %(metres)s m. Piani: %(floors)d.") % {"metres": format_number(metres, 0), "floors": receptor.floors},
+            Badge(_("Sensibile"), "warning") if receptor.sensitive else None,
+        )
+        for receptor, metres in sorted(near, key=lambda pair: not pair[0].sensitive)[:SHOWN]
+    ]
+    yield Panel(
+        _("Ricettori entro %d m") % SURROUNDINGS_M,
+        lines,
+        len(near),
+        more_url=f"{reverse('catasto:receptor-list')}?site={site_id}",
+        empty=_("Nessuno. Arrivano con le istanze, oppure li aggiunge l'agenzia."),
+        actions=[(_("Nuovo ricettore"), f"{reverse('catasto:receptor-new')}?site={site_id}")] * (user.role in STAFF),
+    )

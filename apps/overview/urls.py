@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.overview.views import guide, home, site
+from apps.overview.views import guide, home, public_map, site
 
 app_name = "overview"
 
@@ -8,4 +8,5 @@ urlpatterns = [
     path("", home.home, name="home"),
     path("guida/", guide.guide, name="guide"),
     path("siti/<int:pk>/", site.site_page, name="site"),
+    path("mappa-pubblica/", public_map.public_map, name="public-map"),
 ]

@@ -1,8 +1,18 @@
 """The API's routes for this app."""
 
+from apps.catasto.api import geodata, impianti, imports, places
 from apps.catasto.radio import api as radio
 from apps.common.api import Router
 
 router = Router()
+router.register("sites", places.SiteViewSet)
+router.register("receptors", places.ReceptorViewSet)
+router.register("impianti", impianti.ImpiantoViewSet)
+router.register("configurations", impianti.ConfigurationViewSet)
+router.register("power-limits", impianti.PowerLimitViewSet, basename="power-limit")
+router.register("register-imports", imports.RegisterImportViewSet, basename="register-import")
+router.register("building-sets", geodata.BuildingSetViewSet, basename="building-set")
+router.register("buildings", geodata.BuildingViewSet)
+router.register("terrains", geodata.TerrainViewSet)
 
 urlpatterns = router.urls + radio.urlpatterns

@@ -39,7 +39,7 @@ class ConfigurationQuerySet(VisibleQuerySet["Configuration"]):
     def with_completeness(self) -> Self:
         """Annotates `incomplete`: its field cannot be computed, for want of antennas, carriers or figures of theirs."""
         antennas = Antenna.objects.filter(configuration=models.OuterRef("pk"))
-        bare = antennas.filter(models.Q(height_m=None) | models.Q(carriers=None))
+        bare = antennas.filter(models.Q(height_m=None) | models.Q(azimuth_deg=None) | models.Q(carriers=None))
         lacking = Carrier.objects.filter(antenna__configuration=models.OuterRef("pk")).filter(
             models.Q(power_w=None) | models.Q(pattern=None) | models.Q(gain_dbi=None)
         )

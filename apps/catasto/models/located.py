@@ -8,13 +8,15 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.visibility import VisibleQuerySet
 from apps.common.models import M, Record
 from apps.common.validators import between
-from apps.formats.coordinates import RDN2008, bounding_box, distance_m, parse_position
+from apps.formats.coordinates import RDN2008, Bounds, bounding_box, distance_m, get_system, parse_position
 
 
 class LocatedQuerySet(VisibleQuerySet[M]):
     def around(self, latitude: float, longitude: float, radius_m: float) -> Self:
         """Rows in the box that holds the circle; its corners are farther than `radius_m`."""
-        box = bounding_box(latitude, longitude, radius_m)
+        return self.within(bounding_box(latitude, longitude, radius_m))
+
+    def within(self, box: Bounds) -> Self:
         return self.filter(latitude__range=(box.south, box.north), longitude__range=(box.west, box.east))
 
     def nearest(self, latitude: float, longitude: float, radius_m: float) -> list[tuple[M, float]]:
@@ -38,6 +40,9 @@ class Located(Record):
 
     class Meta:
         abstract = True
+
+    def filed_system(self) -> str:
+        return f"{get_system(self.filed_epsg).label} (EPSG:{self.filed_epsg})"
 
     def locate(self) -> None:
         """Derive latitude and longitude from the filed coordinates; an InputError names the likely mistake."""

@@ -1,7 +1,10 @@
 """The API's routes for this app."""
 
+from django.urls import path
+
 from apps.common.api import Router
+from apps.overview.api.public_map import PublicMapView
 
 router = Router()
 
-urlpatterns = router.urls
+urlpatterns = [*router.urls, path("public-map/", PublicMapView.as_view(), name="public-map")]

@@ -1,13 +1,20 @@
-"""A site's page: its impianti, history, campaigns and acts."""
+"""A site's page: its map, impianti, history and receptors, and what the other apps have there."""
 
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
-from apps.accounts.roles import EVERYONE
+from apps.accounts.roles import EVERYONE, STAFF
 from apps.campaigns import panels as campaigns
 from apps.catasto import panels as catasto
-from apps.catasto.models import Site
+from apps.catasto.features import surroundings
+from apps.catasto.forms import OnAirForm
+from apps.catasto.history import history, on_air
+from apps.catasto.models import Configuration, Impianto, Site
+from apps.catasto.summaries import Summary, summarised
 from apps.documents import panels as documents
 from apps.dossiers import panels as dossiers
 from apps.forecasts import panels as forecasts
@@ -18,6 +25,23 @@ APPS = (risanamenti, campaigns, dossiers, forecasts, documents, catasto)
 
 @allow(*EVERYONE)
 def site_page(request: UserRequest, pk: int) -> HttpResponse:
-    site = get_object_or_404(Site.objects.visible_to(request.user).select_related("comune"), pk=pk)
-    panels = [panel for app in APPS for panel in app.at_site(request.user, site.pk)]
-    return render(request, "overview/site.html", {"site": site, "panels": panels})
+    """`?giorno=` also lists what was on air on that day."""
+    user, today = request.user, timezone.localdate()
+    site = get_object_or_404(Site.objects.visible_to(user).select_related("comune"), pk=pk)
+    form = OnAirForm(request.GET, label_suffix="")
+    day = form.cleaned_data["giorno"] if form.is_valid() else None
+    context = {
+        "title": site.name,
+        "site": site,
+        "staff": user.role in STAFF,
+        "features": surroundings(user, site),
+        "impianti": [Summary(row) for row in summarised(Impianto.objects.visible_to(user).filter(site=site))],
+        "day_form": form,
+        "day": day,
+        "future": day and day > today,
+        "on_air": on_air(user, site, day) if day else (),
+        "events": history(Configuration.objects.visible_to(user).filter(impianto__site=site)),
+        "panels": [panel for app in APPS for panel in app.at_site(user, site.pk)],
+        "crumbs": [(_("Siti"), reverse("catasto:site-list"))],
+    }
+    return render(request, "overview/site.html", context)

@@ -1,0 +1,27 @@
+"""The export that each list of located records offers."""
+
+from typing import Any
+
+from django.http import HttpResponseBase
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+
+from apps.catasto.tables import EXPORT_FORMATS, Table
+
+FILE = {(200, "application/octet-stream"): OpenApiTypes.BINARY}
+export_schema = extend_schema(
+    filters=True, parameters=[OpenApiParameter("type", enum=EXPORT_FORMATS, default="csv")], responses=FILE
+)
+
+
+def file_type(request: Request, allowed: tuple[str, ...]) -> str:
+    extension = request.query_params.get("type", "csv")
+    if extension not in allowed:
+        raise serializers.ValidationError({"type": [f"Formati previsti: {', '.join(allowed)}."]})
+    return extension
+
+
+def exported(request: Request, table: Table, rows: Any) -> HttpResponseBase:
+    return table.export(rows, file_type(request, EXPORT_FORMATS))

@@ -1,0 +1,1 @@
+"""Bringing an existing register into the catasto: what would change is planned first, then stored at once."""

@@ -1,0 +1,108 @@
+"""Importing an existing register in the browser."""
+
+from django.http import Http404, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from apps.accounts.access import UserRequest, allow
+from apps.accounts.models import Comune
+from apps.accounts.roles import STAFF
+from apps.catasto.features import collection
+from apps.catasto.importing.rejected import rejected_response
+from apps.catasto.models import RegisterImport
+from apps.catasto.services import imports
+from apps.catasto.upload_forms import ComuneMatchForm, RegisterOptionsForm, RegisterUploadForm
+from apps.catasto.views.pages import visible
+from apps.common.downloads import TABLE_FORMATS
+from apps.common.forms import form_page, posted
+from apps.formats.gis.writers import point_feature
+from apps.jobs.models import Job
+
+RECENT_IMPORTS = 20
+
+
+def _crumb() -> tuple[str, str]:
+    return _("Importa un catasto"), reverse("catasto:import")
+
+
+@allow(*STAFF)
+def import_page(request: UserRequest) -> HttpResponse:
+    form = RegisterUploadForm(**posted(request))
+    return form_page(
+        request,
+        form,
+        lambda: imports.upload_register(request.user, *form.cleaned_data["file"]),
+        template="catasto/import.html",
+        title=_crumb()[0],
+        sources=RegisterImport.objects.visible_to(request.user).defer("report", "sample")[:RECENT_IMPORTS],
+        has_comuni=Comune.objects.exclude(istat_code="").exists(),
+        provisional=Comune.objects.provisional(),
+    )
+
+
+@allow(*STAFF)
+def import_detail(request: UserRequest, pk: int) -> HttpResponse:
+    source = visible(request, RegisterImport, pk)
+    form = RegisterOptionsForm(**posted(request), source=source)
+
+    def submit() -> RegisterImport:
+        imports.request_preview(request.user, source, form.options())
+        return source
+
+    job, first = Job.objects.about(source).first(), (source.report or {}).get("first", ())
+    points = [
+        point_feature(row["latitude"], row["longitude"], {"title": row["name"], "lines": [row["comune"]]})
+        for row in first
+    ]
+    return form_page(
+        request,
+        form,
+        submit,
+        template="catasto/import_detail.html",
+        title=source.filename,
+        source=source,
+        report=source.report,
+        job=job if job and job.state != Job.State.DONE and source.state != source.State.DONE else None,
+        features=collection(points),
+        crumbs=[_crumb()],
+    )
+
+
+@allow(*STAFF, post_only=True)
+def import_confirm(request: UserRequest, pk: int) -> HttpResponse:
+    source = visible(request, RegisterImport, pk)
+    seen = request.POST.get("version", "")
+    source.version = int(seen) if seen.isascii() and seen.isdecimal() and len(seen) < 10 else 0
+    imports.request_import(request.user, source)
+    return redirect(source)
+
+
+@allow(*STAFF)
+def import_rejected(request: UserRequest, pk: int, extension: str) -> HttpResponseBase:
+    if extension not in TABLE_FORMATS:
+        raise Http404
+    return rejected_response(visible(request, RegisterImport, pk), extension)
+
+
+@allow(*STAFF)
+def comune_match(request: UserRequest, pk: int) -> HttpResponse:
+    provisional = visible(request, Comune, pk)
+    form = ComuneMatchForm(**posted(request))
+
+    def submit() -> str:
+        imports.merge_comune(request.user, provisional, form.cleaned_data["comune"])
+        return _crumb()[1]
+
+    return form_page(
+        request,
+        form,
+        submit,
+        title=_("Abbina «%(name)s»") % {"name": provisional},
+        intro=_("I suoi siti (%d) e i suoi ricettori passano al comune che scegli, e ai suoi enti.")
+        % provisional.sites.count(),
+        button=_("Abbina"),
+        success=_("Comune abbinato."),
+        crumbs=[_crumb()],
+        cancel=_crumb()[1],
+    )
