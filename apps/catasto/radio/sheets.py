@@ -34,7 +34,7 @@ _ALIASES = {
     "electrical_tilt_deg": ("tilt el", "tilt elettrico minimo", "tilt elettrico min", "downtilt elettrico"),
     "electrical_tilt_max_deg": ("tilt elettrico max",),
     "bandwidth_mhz": ("larghezza di banda",),
-    "alpha24": ("alpha24",),
+    "alpha24": ("a24", "?24"),  # as Excel saves α in a Windows-1252 CSV
 }
 _REQUIRED = ("label", "frequency_mhz")
 
