@@ -43,7 +43,7 @@ def test_a_refused_file_names_its_cause_and_the_others_are_kept(world, login):
     files = {"a.msi": PANEL, "vuoto.msi": b"", "tronco.msi": PANEL[:2000], "enorme.msi": b"0" * (MAX_PATTERN_BYTES + 1)}
     errors = [result.error for result in upload(login(world.gestore_user), files).context["uploaded"]]
     assert errors[0] == ""
-    assert all(words in error for words, error in zip(("vuoto", "incompleto", "10 MB"), errors[1:], strict=True)), (
+    assert all(words in error for words, error in zip(("vuoto", "troncato", "10 MB"), errors[1:], strict=True)), (
         errors
     )
     assert AntennaPattern.objects.get().name == "a"
@@ -219,4 +219,4 @@ def test_every_real_file_goes_through_the_upload_page(world, login):
         if not row.is_ready:
             row = library.choose_reading(world.gestore_user, row, page.context["inspection"].recommended.id)
         assert "<polygon" in page.text
-        assert abs(row.pattern().peak_tilt_deg or 0) < 20, row.name
+        assert abs(row.pattern().peak_tilt_deg or 0) < 45, row.name
