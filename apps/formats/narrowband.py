@@ -131,15 +131,18 @@ _OCCASIONS = ("altezza", "h", "quota", "piano", "data", "giorno", "luogo", "loca
 _ATTRIBUTE = {Dimension.E: "e_vm", Dimension.H: "h_am", Dimension.S: "s_wm2"}
 
 
-def read_narrowband(data: bytes | str, *, headerless: bool = False, sheet: str | None = None) -> Narrowband:
+def read_narrowband(
+    data: bytes | str, *, headerless: bool = False, sheet: str | None = None, sources_optional: bool = False
+) -> Narrowband:
     """Read the columns sorgente, frequenza and campo, and optionally punto, alfa24 and potenza.
 
     With `headerless`, a table with no header is read as source, frequency and field. Raises `FormatError` with every
-    problem found, and returns nothing unless every row is right.
+    problem found, and returns nothing unless every row is right. With `sources_optional`, a table with no sorgente
+    column, as an analyser lists its peaks, gives rows whose source is "".
     """
     order = HEADERLESS_ORDER if headerless else ()
     raw = read_raw(data, COLUMNS, sheet=sheet, headerless=order, max_rows=MAX_ROWS)
-    table = _bind(raw)
+    table = _bind(raw, sources_optional)
     problems, notes = list(table.problems), table.notes
     sources = _spellings(table, "sorgente", problems, notes)
     points = _spellings(table, "punto", problems, notes)
@@ -152,7 +155,7 @@ def read_narrowband(data: bytes | str, *, headerless: bool = False, sheet: str |
         rows.append(
             NarrowbandRow(
                 row.number,
-                sources[row["sorgente"]],
+                sources.get(row["sorgente"], ""),
                 row["frequenza"],
                 point=points.get(row["punto"]),
                 alpha24=row["alfa24"],
@@ -167,7 +170,7 @@ def read_narrowband(data: bytes | str, *, headerless: bool = False, sheet: str |
     return Narrowband(tuple(rows), tuple(notes))
 
 
-def _bind(raw: RawTable) -> Table:
+def _bind(raw: RawTable, sources_optional: bool) -> Table:
     """Hand each field heading to its quantity, so that "Campo [V/m]" beside "Campo [A/m]" is no duplicate."""
     found = match_headings(raw.header, COLUMNS)
     for index in found.pop("campo") if len(found.get("campo", ())) > 1 else ():
@@ -184,7 +187,9 @@ def _bind(raw: RawTable) -> Table:
             found.setdefault(magnetic, []).append(index)
     present = [column for column in _FIELDS if column.name in found] or [_ANY_FIELD]
     fields = [replace(column, required=present == [column]) for column in _FIELDS]
-    return bind(raw, [*_OTHERS, *fields], found, strict=False)
+    source, *others = _OTHERS
+    source = replace(source, required=source.name in found or not sources_optional)
+    return bind(raw, [source, *others, *fields], found, strict=False)
 
 
 def _fields(row: Row) -> list[tuple[str, Measure]]:
