@@ -9,11 +9,11 @@ from apps.campaigns.broadband_findings import BroadbandFinding, judge_broadband,
 from apps.campaigns.full_power import FACTORS, FullPower, at_full_power
 from apps.campaigns.snapshot import CampaignInputs, Operation, PointInputs, Scaling
 from apps.compliance import survey as engine
-from apps.compliance.broadband import BroadbandCheck, Narrowband
+from apps.compliance.broadband import NARROWBAND_REQUIRED_ABOVE, BroadbandCheck, Narrowband
 from apps.compliance.cross_check import Agreement, CrossCheck, compare_with_broadband
 from apps.compliance.exposure import PointResult, assess
 from apps.compliance.plan import Plan
-from apps.compliance.quantities import Quantity, convert
+from apps.compliance.quantities import convert
 from apps.compliance.reduction import plan_reduction
 from apps.compliance.regimes import Averaging
 from apps.compliance.snapshot import Snapshot
@@ -199,7 +199,7 @@ def _broadband_alone(broadband: BroadbandFinding | None, gaps: list[str], notes:
     result = broadband.result
     notes += [note for note in result.notes if "analisi in banda stretta" not in note and "non copre" not in note]
     if result.narrowband is Narrowband.REQUIRED:
-        high = any(above(check.field_ratio, 0.75) for check in result.checks if check.orders_cut)
+        high = any(above(check.field_ratio, NARROWBAND_REQUIRED_ABOVE) for check in result.checks if check.orders_cut)
         why = "la banda larga supera il 75 % della soglia" if high else "il campo va riportato alla massima potenza"
         gaps.append(f"Serve l'analisi in banda stretta: {why}.")
     elif result.narrowband is Narrowband.ADVISED:
@@ -294,7 +294,9 @@ def _against_broadband(
             f"Le portanti misurate danno {italian(cross_check.narrowband_total, 3)} {quantity.unit} contro "
             f"{italian(cross_check.broadband, 3)} {quantity.unit} in banda larga, oltre l'incertezza: "
         )
-        if any(above(check.field_ratio, 0.75) for check in binding) or above(narrow.index + unexplained, 1):
+        if any(above(check.field_ratio, NARROWBAND_REQUIRED_ABOVE) for check in binding) or above(
+            narrow.index + unexplained, 1
+        ):
             gaps.append(message + "occorre cercare le sorgenti che mancano.")
             standing = exceeded
         else:
@@ -338,6 +340,7 @@ def _notes(inputs: CampaignInputs) -> tuple[str, ...]:
         for source in inputs.sources
         if source.operation is Operation.OFF
     ]
+    notes += [f"«{source.name}» non risulta nel catasto." for source in inputs.sources if source.impianto_id is None]
     if inputs.is_comparison:
         notes.insert(
             0, f"Valutazione di confronto secondo {inputs.regime.title}: non è il regime della data delle misure."

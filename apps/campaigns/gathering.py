@@ -115,7 +115,7 @@ def _points(
     ):
         instrument_id = instrument_id or only_probe(instruments, quantity)
         broadband[point_id].append(BroadbandInputs(Quantity(quantity), height_m, value, instrument_id))
-    antenna = _only([each for each in instruments if each.kind == Instrument.Kind.ANTENNA])
+    antenna = only_antenna(instruments)
     carriers = NarrowbandReading.objects.filter(point__campaign=campaign.pk)
     row: Any
     for row in carriers.values("point_id", "source_id", *_NARROWBAND_COLUMNS):
@@ -143,6 +143,11 @@ def only_probe(instruments: list[Instrument], quantity: str) -> int | None:
     sensed = Quantity.H if quantity == Quantity.H else Quantity.E
     probes = [each for each in instruments if each.kind == Instrument.Kind.PROBE]
     return _only([each for each in probes if each.quantity in (sensed, quantity)])
+
+
+def only_antenna(instruments: list[Instrument]) -> int | None:
+    """The antenna that a narrowband reading with no instrument means."""
+    return _only([each for each in instruments if each.kind == Instrument.Kind.ANTENNA])
 
 
 def _only(instruments: list[Instrument]) -> int | None:

@@ -39,6 +39,15 @@ class CampaignQuerySet(VisibleQuerySet["Campaign"]):
         stale = models.Case(models.When(models.Q(evaluation=None) | current, then=False), default=True)
         return self.annotate(stale=stale)
 
+    def for_lists(self) -> Self:
+        """With `stale`, the site and the latest evaluation's columns, but not its bulky snapshot."""
+        related = self.with_staleness().select_related("site__comune", "evaluation")
+        return related.defer("evaluation__inputs_json", "evaluation__findings_json")
+
+    def to_evaluate(self) -> Self:
+        """Of a queryset `with_staleness`, those with no evaluation or a stale one."""
+        return self.filter(models.Q(evaluation=None) | models.Q(stale=True))
+
 
 class Campaign(Record):
     """Save it only through `services.campaigns`, which keeps `revision` and `evaluation` right."""

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import Self
 
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.models import User
+from apps.accounts.models import Agency, User
 from apps.accounts.visibility import VisibleQuerySet
 from apps.campaigns.findings import Findings, judge, survey_of
 from apps.campaigns.models.campaigns import Campaign
-from apps.campaigns.snapshot import CampaignInputs
+from apps.campaigns.snapshot import CampaignInputs, digest
 from apps.common.models import AppendOnly
 from apps.compliance.plan import Plan
 from apps.compliance.survey import Survey
@@ -22,6 +23,13 @@ from apps.compliance.verdicts import Verdict
 
 class EvaluationQuerySet(VisibleQuerySet["Evaluation"]):
     search_fields = ("campaign__title", "campaign__site__name", "campaign__site__comune__name")
+
+    def for_lists(self) -> Self:
+        """Without the bulky snapshot, and with `stale` as `Campaign.objects.with_staleness` has it."""
+        options = digest(Agency.current().rule_options().to_json())
+        current = models.Q(revision=models.F("campaign__revision"), options_digest=options)
+        light = self.defer("inputs_json", "findings_json")
+        return light.annotate(stale=models.Case(models.When(current, then=False), default=True))
 
 
 class Evaluation(AppendOnly):

@@ -6,9 +6,9 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
 from apps.campaigns.models import Point
+from apps.campaigns.names import name_key
 from apps.campaigns.services import changes
 from apps.compliance.quantities import Quantity
-from apps.formats.text import fold
 
 MAX_POINTS = 500
 REPEATED_FIELDS = (
@@ -42,7 +42,7 @@ def save_point(actor: User, point: Point) -> Point:
     others = list(campaign.points.exclude(pk=point.pk).values_list("name", flat=True))
     if len(others) >= MAX_POINTS:
         raise ValidationError(_("Una campagna può avere al massimo %(most)s punti.") % {"most": MAX_POINTS})
-    if fold(point.name) in map(fold, others):
+    if name_key(point.name) in map(name_key, others):
         raise ValidationError({"name": _("La campagna ha già un punto con questo nome.")})
     if receptor := point.receptor:
         if not (point.filed_north or point.filed_east):

@@ -9,11 +9,11 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
 from apps.campaigns.models import Campaign, Source
+from apps.campaigns.names import name_key
 from apps.campaigns.services import changes
 from apps.campaigns.snapshot import Operation
 from apps.catasto.models import Configuration, Impianto
 from apps.common.errors import ConflictError
-from apps.formats.text import fold
 
 MAX_SOURCES = 300
 NOT_DECLARED: dict[str, Any] = {"full_power_w": None, "authorised_power_w": None, "frequencies_mhz": []}
@@ -27,13 +27,8 @@ def declared_on(day: date, **which: Any) -> dict[int, dict[str, Any]]:
     configurations = Configuration.objects.on_air(day).filter(**which).order_by("impianto__name", "pk")
     declared = {}
     for configuration in configurations.prefetch_related("antennas__carriers", "power_limits"):
-        factors = [
-            limit.factor
-            for limit in configuration.power_limits.all()
-            if limit.applied_on and limit.applied_on <= day and not (limit.lifted_on and limit.lifted_on <= day)
-        ]
         filed_w = configuration.total_power_w()
-        power_w = filed_w * min(factors, default=1.0) if filed_w else None
+        power_w = filed_w * configuration.power_factor(day, applied=True) if filed_w else None
         carriers = [carrier for antenna in configuration.antennas.all() for carrier in antenna.carriers.all()]
         declared[configuration.impianto_id] = {
             "full_power_w": power_w,
@@ -53,7 +48,7 @@ def save_source(actor: User, source: Source) -> Source:
     before = Source.objects.filter(pk=source.pk).values_list("impianto", flat=True).first() if source.pk else None
     if source.impianto_id is None:
         source.frequencies_mhz = []
-        if source.name and fold(source.name) in (fold(str(other)) for other in others):
+        if source.name and name_key(source.name) in (name_key(str(other)) for other in others):
             raise ValidationError({"name": _("La campagna ha già una sorgente con questo nome.")})
     else:
         source.name, source.gestore = "", None

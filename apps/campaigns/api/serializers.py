@@ -1,0 +1,182 @@
+"""How campaigns and their parts look in the API."""
+
+from typing import Any
+
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from apps.accounts.models import User
+from apps.campaigns.forms.tables import MAX_PASTE_CHARS
+from apps.campaigns.full_power import FACTORS
+from apps.campaigns.matching import MAX_RADIUS_M, Standing
+from apps.campaigns.models import BroadbandReading, Campaign, Evaluation, Instrument, NarrowbandReading, Point, Source
+from apps.campaigns.services.imports import Existing
+from apps.catasto.models import Impianto
+from apps.catasto.positions import POSITION_FIELDS, PositionSerializerFields
+from apps.common.api import RecordSerializer, StrictSerializer, VisibleRelatedField
+from apps.compliance.plan import Outcome
+from apps.compliance.regimes import Place
+from apps.compliance.snapshot import to_json
+from apps.compliance.verdicts import Verdict
+
+
+@extend_schema_field(OpenApiTypes.ANY)
+class SnapshotField(serializers.ReadOnlyField):
+    """One of the engine's frozen values, unrounded."""
+
+    def to_representation(self, value: Any) -> Any:
+        return to_json(value)
+
+
+class CampaignSerializer(RecordSerializer):
+    technicians = VisibleRelatedField(many=True, required=False, queryset=User.objects.all())
+    instruments = VisibleRelatedField(many=True, required=False, queryset=Instrument.objects.all())
+    verdict = serializers.ChoiceField(Verdict.choices(), source="evaluation.verdict", read_only=True, allow_null=True)
+    stale = serializers.BooleanField(read_only=True, help_text="I dati sono cambiati dopo l'ultima valutazione.")
+
+    class Meta:
+        model = Campaign
+        fields = ["id", "version", "site", "day", "title", "purpose", "requested_by", "request", "technicians"]
+        fields += ["instruments", "regime_id", "notes", "published", "created_at", "evaluation", "verdict", "stale"]
+
+
+class CampaignPublicationSerializer(StrictSerializer):
+    published = serializers.BooleanField()
+
+
+class CampaignSourceSerializer(RecordSerializer):
+    key = serializers.CharField(read_only=True, help_text="La sua chiave nelle valutazioni.")
+    display_name = serializers.CharField(source="__str__", read_only=True)
+
+    class Meta:
+        model = Source
+        fields = ["id", "version", "campaign", "key", "display_name", "impianto", "name", "gestore", "operation"]
+        fields += ["power_w", "full_power_w", "authorised_power_w", "frequencies_mhz"]
+        validators: list[Any] = []
+
+
+class CampaignPointSerializer(PositionSerializerFields, RecordSerializer):
+    position_required = False
+
+    class Meta:
+        model = Point
+        fields = ["id", "version", "campaign", "name", "place", "description", "receptor", "comune", *POSITION_FIELDS]
+        fields += ["latitude", "longitude", "floor_height_m", "near_field", "broadband_uncertainty_db"]
+        fields += ["narrowband_uncertainty_db", "notes", "repeats"]
+
+
+class BroadbandReadingSerializer(RecordSerializer):
+    class Meta:
+        model = BroadbandReading
+        fields = ["id", "version", "point", "quantity", "height_m", "value", "instrument"]
+        validators: list[Any] = []
+
+
+class NarrowbandReadingSerializer(RecordSerializer):
+    class Meta:
+        model = NarrowbandReading
+        fields = ["id", "version", "point", "source", "frequency_mhz", "e_vm", "h_am", "s_wm2", "alpha24", "instrument"]
+        fields += ["scaling", *(name for names in FACTORS.values() for name in names), "factors_origin"]
+
+
+class NarrowbandImportSerializer(StrictSerializer):
+    file = serializers.FileField(required=False, help_text="CSV, TSV, XLSX, XLS o ODS, in multipart/form-data.")
+    text = serializers.CharField(required=False, trim_whitespace=False, max_length=MAX_PASTE_CHARS)
+    point = VisibleRelatedField(queryset=Point.objects.all(), required=False, help_text="Se manca la colonna «punto».")
+    place = serializers.ChoiceField(Place.choices(), required=False, help_text="Crea i punti nuovi, di questo tipo.")
+    existing = serializers.ChoiceField(Existing.choices(), default=Existing.REFUSE.value)
+    sheet = serializers.CharField(required=False, max_length=100)
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if ("file" in attrs) == ("text" in attrs):
+            raise serializers.ValidationError("Serve «file» oppure «text»: uno solo dei due.")
+        return attrs
+
+
+class NarrowbandImportedSerializer(serializers.Serializer[Any]):
+    points = serializers.PrimaryKeyRelatedField[Point](many=True, read_only=True)
+    added = serializers.IntegerField()
+    replaced = serializers.IntegerField()
+    notes = serializers.ListField(child=serializers.CharField())
+
+
+class CarrierSearchSerializer(serializers.Serializer[Any]):
+    radius_m = serializers.IntegerField(required=False, min_value=1, max_value=MAX_RADIUS_M)
+
+
+class CarrierCandidateSerializer(serializers.Serializer[Any]):
+    impianto = serializers.IntegerField(source="impianto.pk")
+    name = serializers.CharField(source="impianto.name")
+    distance_m = serializers.FloatField()
+    frequency_mhz = serializers.FloatField(allow_null=True)
+    alpha24 = serializers.FloatField(allow_null=True)
+
+
+class CarrierMatchSerializer(serializers.Serializer[Any]):
+    frequency_mhz = serializers.FloatField()
+    readings = serializers.PrimaryKeyRelatedField[NarrowbandReading](many=True, read_only=True)
+    standing = serializers.ChoiceField(Standing.choices())
+    candidates = CarrierCandidateSerializer(many=True)
+
+
+class CarrierAttributionSerializer(StrictSerializer):
+    readings = VisibleRelatedField(many=True, allow_empty=False, queryset=NarrowbandReading.objects.all())
+    impianto = VisibleRelatedField(queryset=Impianto.objects.all())
+
+
+class PointFindingSerializer(serializers.Serializer[Any]):
+    key = serializers.CharField(help_text="L'id del punto.")
+    name = serializers.CharField()
+    verdict = serializers.ChoiceField(Verdict.choices())
+    index = serializers.FloatField(allow_null=True)
+    check = serializers.CharField()
+    e_vm = serializers.FloatField(allow_null=True)
+    straddles = serializers.BooleanField(help_text="La soglia cade entro l'incertezza.")
+    gaps = serializers.ListField(child=serializers.CharField(), help_text="Ciò che manca per un giudizio completo.")
+    notes = serializers.ListField(child=serializers.CharField())
+    interval = SnapshotField()
+    broadband = SnapshotField()
+    carriers = SnapshotField(help_text="Ogni portante alla massima potenza, con la sua estrapolazione.")
+    cross_check = SnapshotField()
+
+
+class EvaluatedFieldSerializer(serializers.Serializer[Any]):
+    point = serializers.CharField()
+    e_vm = serializers.FloatField()
+    e_after_vm = serializers.FloatField()
+    allowed_e_vm = serializers.FloatField()
+
+
+class EvaluatedCutSerializer(serializers.Serializer[Any]):
+    """`power_factor` is unrounded; the other figures are those that the documents print."""
+
+    key = serializers.CharField(source="source")
+    name = serializers.CharField()
+    power_factor = serializers.FloatField(source="factor", allow_null=True)
+    printed_factor = serializers.FloatField(allow_null=True)
+    reduction_db = serializers.FloatField(allow_null=True)
+    allowed_power_w = serializers.FloatField(allow_null=True)
+    points = EvaluatedFieldSerializer(source="fields", many=True)
+
+
+class EvaluationSummarySerializer(serializers.ModelSerializer[Evaluation]):
+    stale = serializers.BooleanField(read_only=True)
+
+    class Meta:
+        model = Evaluation
+        fields = ["id", "campaign", "created_at", "created_by", "regime_id", "engine_version", "verdict", "index"]
+        fields += ["max_e_vm", "needs_reduction", "stale"]
+
+
+class EvaluationSerializer(EvaluationSummarySerializer):
+    stale = serializers.BooleanField(source="is_stale", read_only=True)
+    notes = serializers.ListField(child=serializers.CharField(), source="findings.notes", read_only=True)
+    points = PointFindingSerializer(source="findings.points", many=True, read_only=True)
+    outcome = serializers.ChoiceField(Outcome.choices(), source="plan.outcome", read_only=True, allow_null=True)
+    cuts = EvaluatedCutSerializer(source="plan.cuts", many=True, read_only=True, default=list)
+    plan = SnapshotField(help_text="Il calcolo completo secondo l'Allegato C; null senza banda stretta.")
+    inputs = SnapshotField(help_text="Tutti i dati valutati, come erano.")
+
+    class Meta(EvaluationSummarySerializer.Meta):
+        fields = [*EvaluationSummarySerializer.Meta.fields, "notes", "points", "outcome", "cuts", "plan", "inputs"]

@@ -1,0 +1,107 @@
+"""One form for each kind of record: campaign, source, point, carrier."""
+
+from typing import Any
+
+from django import forms
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import User
+from apps.campaigns.full_power import FACTORS
+from apps.campaigns.models import Campaign, Instrument, NarrowbandReading, Point, Source
+from apps.campaigns.snapshot import Scaling
+from apps.catasto.positions import PositionFields
+from apps.common.forms import RecordForm
+
+
+def field_of(form: forms.BaseForm, name: str) -> Any:
+    """A field, typed loosely enough to set its `queryset` or `choices`."""
+    return form.fields[name]
+
+
+class CampaignForm(RecordForm):
+    class Meta:
+        model = Campaign
+        fields = ["site", "day", "purpose", "title", "requested_by", "regime_id", "request"]
+        fields += ["technicians", "instruments", "notes"]
+        widgets = {"technicians": forms.CheckboxSelectMultiple, "instruments": forms.CheckboxSelectMultiple}
+        field_classes = {"technicians": forms.ModelMultipleChoiceField, "instruments": forms.ModelMultipleChoiceField}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        site, regime = field_of(self, "site"), field_of(self, "regime_id")
+        site.queryset = site.queryset.select_related("comune")
+        site.label_from_instance = lambda row: f"{row.name} ({row.comune.name})"
+        regime.choices = [("", _("Quello in vigore alla data delle misure")), *regime.choices[1:]]
+        regime.help_text = _("Un altro regime serve solo per un confronto.")
+        technicians = User.objects.arpa().values("pk")
+        already = self.instance.technicians.values("pk") if self.instance.pk else []
+        field_of(self, "technicians").queryset = User.objects.filter(Q(pk__in=technicians) | Q(pk__in=already))
+        if not field_of(self, "instruments").queryset.exists():
+            self.fields["instruments"].help_text = _("Il registro degli strumenti è vuoto: si compila in «Strumenti».")
+        if self.instance.pk:
+            del self.fields["site"]
+
+
+class SourceForm(RecordForm):
+    class Meta:
+        model = Source
+        fields = ["impianto", "name", "gestore", "operation", "power_w", "full_power_w", "authorised_power_w"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        impianto = field_of(self, "impianto")
+        impianto.queryset = impianto.queryset.select_related("site", "gestore")
+        impianto.label_from_instance = lambda row: f"{row.name} ({row.gestore.name}, {row.site.name})"
+        impianto.help_text = _("Anche di un altro sito. Le potenze lasciate vuote si prendono dal catasto.")
+        if self.instance.impianto_id:
+            for name in ("impianto", "name", "gestore"):
+                del self.fields[name]
+
+
+class PointForm(PositionFields, RecordForm):
+    position_required = False
+
+    class Meta:
+        model = Point
+        fields = ["name", "place", "description", "receptor", "comune", "floor_height_m"]
+        fields += ["broadband_uncertainty_db", "narrowband_uncertainty_db", "near_field", "notes"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        receptor = field_of(self, "receptor")
+        receptor.queryset = receptor.queryset.select_related("comune")
+        receptor.label_from_instance = lambda row: f"{row.name} ({row.comune.name})"
+        receptor.help_text = _("Se non indichi una posizione, vale quella del ricettore.")
+
+
+class CarrierForm(RecordForm):
+    """The page hides the factors of the systems that were not chosen, so the form drops them."""
+
+    class Meta:
+        model = NarrowbandReading
+        fields = ["source", "frequency_mhz", "e_vm", "h_am", "s_wm2", "alpha24", "instrument", "scaling"]
+        fields += [*(name for names in FACTORS.values() for name in names), "factors_origin"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        campaign = self.instance.point.campaign
+        field_of(self, "source").queryset = campaign.sources.select_related("impianto")
+        field_of(self, "source").empty_label = _("Non attribuita")
+        antennas = Q(kind=Instrument.Kind.ANTENNA) | Q(pk=self.instance.instrument_id)
+        field_of(self, "instrument").queryset = campaign.instruments.filter(antennas)
+
+    def measured_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name in self.Meta.fields[: self.Meta.fields.index("scaling")]]
+
+    def factor_groups(self) -> list[tuple[Scaling, list[forms.BoundField]]]:
+        return [(system, [self[name] for name in names]) for system, names in FACTORS.items()]
+
+    def clean(self) -> dict[str, Any]:
+        super().clean()
+        for system, names in FACTORS.items():
+            if system != self.cleaned_data.get("scaling"):
+                for name in names:
+                    self.errors.pop(name, None)
+                    self.cleaned_data[name] = None
+        return self.cleaned_data

@@ -1,0 +1,232 @@
+"""Narrowband rows from a spreadsheet or a paste: all of them or none."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from apps.accounts import audit
+from apps.accounts.models import User
+from apps.campaigns.models import Campaign, NarrowbandReading, Point, Source
+from apps.campaigns.names import loose_key, name_key
+from apps.campaigns.services import changes
+from apps.campaigns.services.points import save_point
+from apps.campaigns.services.readings import require_room
+from apps.campaigns.services.sources import save_source
+from apps.campaigns.snapshot import Scaling
+from apps.common.errors import ConflictError
+from apps.compliance.errors import InputError
+from apps.compliance.labels import Labelled
+from apps.compliance.regimes import Place
+from apps.formats.errors import FormatError, Problem
+from apps.formats.narrowband import NarrowbandRow, read_narrowband
+from apps.formats.text import quoted
+
+T = TypeVar("T", Point, Source)
+
+UNATTRIBUTED_NAMES = frozenset(
+    {"", "?", "-", "non attribuita", "non attribuito", "ignota", "sconosciuta", "non identificata"}
+)
+VALUES = ("frequency_mhz", "e_vm", "h_am", "s_wm2")
+
+
+class Existing(Labelled):
+    """What becomes of the carriers that a point of the file already has."""
+
+    REFUSE = "refuse", "Fermati e avvisami"
+    REPLACE = "replace", "Sostituiscile tutte con quelle del file"
+    ADD = "add", "Tienile, e aggiungi quelle del file"
+
+
+@dataclass(frozen=True)
+class Imported:
+    points: list[Point]
+    added: int
+    replaced: int
+    notes: list[str]
+
+
+class _Names(Generic[T]):
+    """The points or sources that the names in a file stand for."""
+
+    def __init__(self, named: Iterable[tuple[str, T]]) -> None:
+        self.exact: dict[str, set[T]] = defaultdict(set)
+        self.loose: dict[str, str] = {}
+        for name, row in named:
+            self.exact[name_key(name)].add(row)
+            self.loose[loose_key(name)] = name
+
+    def find(self, name: str) -> T | None:
+        found = self.exact.get(name_key(name), set())
+        if len(found) > 1:
+            raise InputError(f"{quoted(name)} è il nome di più sorgenti della campagna: usare il codice dell'impianto.")
+        if not found and (alike := self.loose.get(loose_key(name))):
+            raise InputError(
+                f"{quoted(name)} differisce da {quoted(alike)}, già nella campagna, solo per spazi o accenti: "
+                "scriverli uguali, oppure distinguerli chiaramente."
+            )
+        return next(iter(found), None)
+
+
+@transaction.atomic
+def import_narrowband(
+    actor: User,
+    campaign: Campaign,
+    data: bytes | str,
+    *,
+    point: Point | None = None,
+    place: Place | None = None,
+    existing: Existing = Existing.REFUSE,
+    headerless: bool = False,
+    sheet: str | None = None,
+) -> Imported:
+    """`point` takes the rows of a file that names no points. With `place`, points that are new are created."""
+    campaign = changes.begin(actor, campaign)
+    table = read_narrowband(data, headerless=headerless, sheet=sheet, sources_optional=True)
+    notes = list(table.notes)
+    problems: list[Problem] = []
+    points = _points(actor, campaign, table.rows, point, place, problems, notes)
+    sources = _sources(actor, campaign, table.rows, problems, notes)
+    by_point: dict[Point, list[NarrowbandRow]] = defaultdict(list)
+    for row in table.rows:
+        if target := points.get(row.point):
+            by_point[target].append(row)
+            if target.near_field and not row.near_field:
+                cause = (
+                    f"il punto {quoted(target.name)} è in campo vicino: servono sia E sia H, e S non ha significato."
+                )
+                problems.append(Problem(cause, row.number))
+    if problems:
+        raise FormatError(sorted(problems, key=lambda problem: problem.row or 0))
+    if any(row.power_w for row in table.rows):
+        notes.append(_("La colonna «potenza» non è stata usata: le potenze si indicano nello stato di esercizio."))
+
+    replaced = 0
+    for target, rows in by_point.items():
+        replaced += _make_room(actor, target, rows, Existing(existing), notes)
+        readings = NarrowbandReading.objects.bulk_create(
+            NarrowbandReading(
+                point=target,
+                source=sources[row.source],
+                alpha24=row.alpha24,
+                **{name: getattr(row, name) for name in VALUES},
+            )
+            for row in rows
+        )
+        kept = [[each.pk, each.source_id, *(getattr(each, name) for name in VALUES), each.alpha24] for each in readings]
+        audit.record(
+            actor, target, _("Importazione in banda stretta"), columns=["id", "source", *VALUES, "alpha24"], rows=kept
+        )
+    Campaign.objects.filter(pk=campaign.pk).touch()
+    return Imported(list(by_point), len(table.rows), replaced, notes)
+
+
+def same_values(one: object, other: object) -> bool:
+    """Whether two rows or readings have the same frequency and fields."""
+    pairs = ((getattr(one, name), getattr(other, name)) for name in VALUES)
+    return all(a == b if None in (a, b) else math.isclose(a, b, rel_tol=1e-9) for a, b in pairs)
+
+
+def _points(
+    actor: User,
+    campaign: Campaign,
+    rows: Sequence[NarrowbandRow],
+    default: Point | None,
+    place: Place | None,
+    problems: list[Problem],
+    notes: list[str],
+) -> dict[str | None, Point]:
+    stored = list(campaign.points.all())
+    if default is not None and default not in stored:
+        raise InputError(_("Il punto scelto non appartiene a questa campagna."))
+    if all(row.point is None for row in rows):
+        if default is None and len(stored) != 1:
+            raise InputError(_("La tabella non ha la colonna «punto»: scegli il punto a cui si riferisce."))
+        return {None: stored[stored.index(default) if default else 0]}
+    names = _Names((each.name, each) for each in stored)
+    found: dict[str | None, Point] = {}
+    for name, number in _first_rows((row.point or "", row.number) for row in rows).items():
+        try:
+            point = names.find(name)
+            if point is None and place is None:
+                raise InputError(
+                    f"la campagna non ha il punto {quoted(name)}: correggere il nome, oppure indicare il tipo di "
+                    "luogo dei punti nuovi."
+                )
+        except InputError as error:
+            problems.append(Problem(str(error), number, "punto"))
+            continue
+        if point is None:
+            assert place is not None
+            point = save_point(actor, Point(campaign=campaign, name=name, place=Place(place).value))
+            notes.append(_("Creato il punto «%(name)s» (%(place)s).") % {"name": name, "place": Place(place).label})
+        found[name] = point
+    if default is not None and set(found.values()) != {default}:
+        notes.append(_("Le righe sono andate ai punti indicati nella colonna «punto», non solo a quello scelto."))
+    return found
+
+
+def _sources(
+    actor: User, campaign: Campaign, rows: Sequence[NarrowbandRow], problems: list[Problem], notes: list[str]
+) -> dict[str, Source | None]:
+    stored = list(campaign.sources.select_related("impianto"))
+    codes = [(each.impianto.code, each) for each in stored if each.impianto and each.impianto.code]
+    names = _Names([*((str(each), each) for each in stored), *codes])
+    found: dict[str, Source | None] = {}
+    new = []
+    for name, number in _first_rows((row.source, row.number) for row in rows).items():
+        if name_key(name) in UNATTRIBUTED_NAMES:
+            found[name] = None
+            continue
+        try:
+            found[name] = names.find(name)
+        except InputError as error:
+            problems.append(Problem(str(error), number, "sorgente"))
+            continue
+        if found[name] is None:
+            found[name] = save_source(actor, Source(campaign=campaign, name=name))
+            new.append(quoted(name))
+    if new:
+        message = _("Sorgenti nuove, non legate al catasto: %(names)s. Controllale in «Confronta con il catasto».")
+        notes.append(message % {"names": ", ".join(new)})
+    if None in found.values():
+        notes.append(_("Alcune portanti non hanno sorgente: attribuiscile in «Confronta con il catasto»."))
+    return found
+
+
+def _first_rows(names: Iterable[tuple[str, int]]) -> dict[str, int]:
+    first: dict[str, int] = {}
+    for name, number in names:
+        first.setdefault(name, number)
+    return first
+
+
+def _make_room(actor: User, point: Point, rows: list[NarrowbandRow], existing: Existing, notes: list[str]) -> int:
+    """Deal with the carriers that the point already has, and return how many were deleted."""
+    stored = list(point.narrowband.all())
+    require_room(len(rows) + (0 if existing is Existing.REPLACE else len(stored)))
+    if not stored:
+        return 0
+    if existing is Existing.REFUSE:
+        message = _(
+            "Il punto «%(name)s» ha già delle portanti (%(count)s), che si sommerebbero a queste: scegli se "
+            "sostituirle o tenerle. Nulla è stato importato."
+        )
+        raise ConflictError(message % {"name": point.name, "count": len(stored)})
+    if existing is Existing.ADD:
+        cause = f"il punto {quoted(point.name)} ha già questa portante, con lo stesso valore: conterebbe due volte."
+        if twice := [Problem(cause, row.number) for row in rows if any(same_values(row, each) for each in stored)]:
+            raise FormatError(twice)
+        return 0
+    if any(each.scaling != Scaling.OPERATION for each in stored):
+        message = _(
+            "Nel punto «%(name)s» i fattori di estrapolazione delle portanti sostituite vanno indicati di nuovo."
+        )
+        notes.append(message % {"name": point.name})
+    for reading in stored:
+        audit.delete(actor, reading)
+    return len(stored)

@@ -1,0 +1,82 @@
+"""`{% load findings %}`: an evaluation's verdicts and readings, the same in pages and PDFs."""
+
+from collections import Counter
+from typing import Any
+
+from django import template
+
+from apps.campaigns.findings import Findings, PointFinding
+from apps.campaigns.full_power import FACTORS
+from apps.campaigns.plan_display import UNATTRIBUTED
+from apps.campaigns.snapshot import CampaignInputs
+from apps.compliance.plan import Outcome
+from apps.compliance.verdicts import Verdict
+
+register = template.Library()
+
+
+@register.simple_tag
+def findings_summary(findings: Findings) -> str:
+    """The verdict in a sentence or two."""
+    counts, total = Counter(point.verdict for point in findings.points), len(findings.points)
+
+    def where(verdict: Verdict) -> str:
+        if counts[verdict] == total:
+            return "nel punto misurato" if total == 1 else f"in tutti i {total} punti"
+        return f"in {counts[verdict]} {'punto' if counts[verdict] == 1 else 'punti'} su {total}"
+
+    said = {
+        Verdict.EXCEEDED: "Le soglie di legge sono superate {}.",
+        Verdict.UNDETERMINED: "Le misure non bastano per un giudizio {}.",
+        Verdict.AT_LIMIT: "L'esposizione è esattamente al limite {}.",
+    }
+    sentences = [text.format(where(verdict)) for verdict, text in said.items() if counts[verdict]]
+    if findings.needs_reduction and findings.plan:
+        cut = sum(each.is_cut for each in findings.plan.cuts)
+        if findings.plan.outcome is Outcome.UNREACHABLE:
+            sentences.append("L'Allegato C non permette di determinare le riduzioni.")
+        else:
+            sentences.append(
+                "Una sorgente deve ridurre la potenza." if cut == 1 else f"{cut} sorgenti devono ridurre la potenza."
+            )
+    elif counts[Verdict.EXCEEDED]:
+        sentences.append("Per calcolare le riduzioni serve un'analisi in banda stretta che spieghi il superamento.")
+    return " ".join(sentences) or f"Le soglie di legge sono rispettate {where(Verdict.COMPLIANT)}."
+
+
+@register.inclusion_tag("campaigns/findings/points.html")
+def findings_points(evaluation: Any) -> dict[str, Any]:
+    """The verdict at each point, with what is missing for one."""
+    return {"points": list(zip(evaluation.inputs.points, evaluation.findings.points, strict=True))}
+
+
+@register.inclusion_tag("campaigns/findings/sources.html")
+def findings_sources(sources: Any) -> dict[str, Any]:
+    """The operating state, with every source's watts: not for a gestore's copy."""
+    return {"sources": [(source, None) for source in sources]}
+
+
+@register.inclusion_tag("campaigns/findings/readings.html")
+def findings_readings(evaluation: Any, point_key: str) -> dict[str, Any]:
+    """A point's broadband, its carriers with their extrapolation, and the comparison of the two."""
+    return point_readings(evaluation.inputs, evaluation.findings.point(point_key))
+
+
+@register.inclusion_tag("campaigns/findings/readings.html")
+def point_readings(inputs: CampaignInputs, finding: PointFinding) -> dict[str, Any]:
+    """The same, for a point that is not frozen yet."""
+    point = inputs.point(finding.key)
+    names = {source.key: source.name for source in inputs.sources}
+    body = finding.broadband.body if finding.broadband else ()
+    return {
+        "point": point,
+        "finding": finding,
+        "body": [(each, [read for read in point.broadband if read.quantity is each.quantity]) for each in body],
+        "logs": [log for log in inputs.evidence.logs if log.point == point.key],
+        "carriers": [
+            (names.get(measured.source or "", UNATTRIBUTED), measured, full)
+            for measured, full in zip(point.narrowband, finding.carriers, strict=True)
+        ],
+        "from_pilots": any(each.scaling in FACTORS for each in point.narrowband),
+        "extrapolated": any(full.extrapolation for full in finding.carriers),
+    }

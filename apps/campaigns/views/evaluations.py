@@ -1,0 +1,54 @@
+"""Asking for evaluations, and reading one."""
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from apps.accounts.access import UserRequest, allow
+from apps.accounts.roles import ARPA, STAFF
+from apps.campaigns.filters import CampaignFilters
+from apps.campaigns.models import Campaign, Evaluation
+from apps.campaigns.services.evaluations import request_evaluation, request_evaluations
+from apps.campaigns.views.common import campaign_of, crumbs
+from apps.common.lists import filtered
+
+CHARTS_SHOWN = 3
+
+
+@allow(*ARPA, post_only=True)
+def evaluate_one(request: UserRequest, pk: int) -> HttpResponse:
+    job = request_evaluation(request.user, campaign_of(request, pk))
+    job.refresh_from_db()
+    return redirect(job.result_url or job.get_absolute_url())
+
+
+@allow(*ARPA, post_only=True)
+def evaluate_many(request: UserRequest) -> HttpResponse:
+    """The campaigns that the list shows for the same query string."""
+    campaigns = filtered(request, Campaign.objects.visible_to(request.user).with_staleness(), CampaignFilters)
+    return redirect(request_evaluations(request.user, campaigns))
+
+
+@allow(*STAFF)
+def evaluation_detail(request: UserRequest, pk: int) -> HttpResponse:
+    evaluations = Evaluation.objects.visible_to(request.user).select_related("campaign__site", "created_by")
+    evaluation = get_object_or_404(evaluations, pk=pk)
+    inputs, plan = evaluation.inputs, evaluation.plan
+    results = sorted(plan.before.points, key=lambda point: -point.index) if plan else []
+    charted = [point for point in results if point.needs_reduction][:CHARTS_SHOWN] or results[:1]
+    context = {
+        "title": str(evaluation),
+        "crumbs": crumbs(evaluation.campaign),
+        "evaluation": evaluation,
+        "campaign": evaluation.campaign,
+        "inputs": inputs,
+        "findings": evaluation.findings,
+        "plan": plan,
+        "points": list(zip(inputs.points, evaluation.findings.points, strict=True)),
+        "charted": charted,
+        "charted_keys": {point.key for point in charted},
+        "gestori": {source.key: source.gestore_name for source in inputs.sources},
+        "sources": [(source, None) for source in inputs.sources],
+        "stale": evaluation.is_stale(),
+        "superseded": evaluation.campaign.evaluation_id != evaluation.pk,
+    }
+    return render(request, "campaigns/evaluation.html", context)

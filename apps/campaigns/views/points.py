@@ -1,0 +1,156 @@
+"""A point's data, and the sheet on which its readings are typed."""
+
+from itertools import count
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from apps.accounts.access import UserRequest, allow, require
+from apps.accounts.roles import ARPA, STAFF
+from apps.campaigns.findings import judge_point
+from apps.campaigns.forms.records import PointForm
+from apps.campaigns.forms.sheet import SheetForm
+from apps.campaigns.gathering import gather
+from apps.campaigns.matching import Declared
+from apps.campaigns.models import Point
+from apps.campaigns.services import points as services
+from apps.campaigns.services.entry import SheetConflictError, readings_mark, save_sheet
+from apps.campaigns.views.common import campaign_of, crumbs, point_of
+from apps.common.forms import Form, form_page, posted
+from apps.compliance.heights import MIDDLE_M
+from apps.compliance.regimes import APPURTENANCE_MIN_AREA_M2, APPURTENANCE_MIN_DEPTH_M, Place
+
+
+def _edit(request: UserRequest, point: Point, **context: Any) -> HttpResponse:
+    campaign = point.campaign
+    regime = campaign.regime()
+    tiny = regime.place_of_appurtenance(campaign.day, area_m2=0.1, depth_m=0.1)
+    return form_page(
+        request,
+        PointForm(**posted(request), instance=point),
+        lambda: services.save_point(request.user, point),
+        success=_("Punto salvato."),
+        template="campaigns/point_form.html",
+        centre=campaign.site,
+        regime=regime,
+        roofs_excluded=regime.place_of_roof(only_covers=True) is Place.ACCESSIBLE,
+        smallest_appurtenance=(APPURTENANCE_MIN_AREA_M2, APPURTENANCE_MIN_DEPTH_M)
+        if tiny is Place.ACCESSIBLE
+        else None,
+        **context,
+    )
+
+
+@allow(*ARPA)
+def point_create(request: UserRequest, pk: int) -> HttpResponse:
+    campaign = campaign_of(request, pk)
+    names = {name.upper() for name in campaign.points.values_list("name", flat=True)}
+    name = next(name for number in count(len(names) + 1) if (name := f"P{number}") not in names)
+    return _edit(
+        request,
+        Point(campaign=campaign, name=name),
+        title=_("Nuovo punto"),
+        button=_("Salva e inserisci le misure"),
+        crumbs=crumbs(campaign),
+        cancel=campaign.get_absolute_url(),
+    )
+
+
+@allow(*ARPA)
+def point_edit(request: UserRequest, pk: int) -> HttpResponse:
+    point = point_of(request, pk)
+    return _edit(
+        request,
+        point,
+        title=_("Dati del punto"),
+        crumbs=crumbs(point.campaign, point),
+        cancel=point.get_absolute_url(),
+        delete_url=reverse("campaigns:point-delete", args=[pk]),
+    )
+
+
+@allow(*ARPA)
+def point_delete(request: UserRequest, pk: int) -> HttpResponse:
+    point = point_of(request, pk)
+
+    def submit() -> object:
+        services.delete_point(request.user, point)
+        return point.campaign
+
+    return form_page(
+        request,
+        Form(**posted(request)),
+        submit,
+        success=_("Punto eliminato."),
+        title=_("Eliminare il punto «%(name)s»?") % {"name": point},
+        intro=_("Saranno eliminate anche le sue misure. Le valutazioni già fatte non cambiano."),
+        button=_("Elimina il punto"),
+        danger=True,
+        crumbs=crumbs(point.campaign, point),
+        cancel=point.get_absolute_url(),
+    )
+
+
+@allow(*STAFF)
+def point_sheet(request: UserRequest, pk: int) -> HttpResponse:
+    point = point_of(request, pk)
+    campaign = point.campaign
+    if request.method == "POST":
+        require(request.user, *ARPA)
+    form = SheetForm(**posted(request), point=point)
+    following = campaign.points.filter(pk__gt=point.pk).first()
+
+    def submit() -> object:
+        try:
+            notes = save_sheet(request.user, point, form.sheet)
+        except SheetConflictError:
+            form.accept_changes(readings_mark(point))
+            raise
+        for note in notes:
+            messages.warning(request, note)
+        if "next" in request.POST:
+            return following or reverse("campaigns:point-create", args=[campaign.pk])
+        return point
+
+    inputs = gather(campaign)
+    stored = inputs.point(point.key)
+    finding = judge_point(inputs, stored)
+    near_field = None
+    if point.latitude is not None and point.longitude is not None and not point.near_field:
+        height_m = (point.floor_height_m or 0.0) + MIDDLE_M
+        near_field = Declared(campaign).near_field_m(point.latitude, point.longitude, height_m)
+    return form_page(
+        request,
+        form,
+        submit,
+        success=_("Misure del punto «%(name)s» salvate.") % {"name": point},
+        template="campaigns/point.html",
+        title=_("Punto «%(name)s»") % {"name": point},
+        crumbs=crumbs(campaign),
+        campaign=campaign,
+        point=point,
+        inputs=inputs,
+        stored=stored,
+        finding=finding,
+        following=following,
+        near_field=near_field,
+        flags=[flag for flag in inputs.evidence.flags if flag.point in (None, point.key)],
+    )
+
+
+@allow(*ARPA, post_only=True)
+def point_advice(request: UserRequest, pk: int) -> HttpResponse:
+    """What the engine makes of the sheet as it is being typed. Nothing is saved."""
+    point = point_of(request, pk)
+    form = SheetForm(**posted(request), point=point)
+    if form.is_valid():
+        inputs = gather(point.campaign)
+        typed = form.typed_over(inputs.point(point.key))
+        context: dict[str, Any] = {"finding": judge_point(inputs, typed), "unsaved": form.sheet.has_changes}
+    else:
+        context = {"problems": [(field.label, field.errors[0]) for field in form.visible_fields() if field.errors][:5]}
+    return render(request, "campaigns/advice.html", context)
