@@ -48,7 +48,7 @@ def environment(**extra):
     else:
         url = f"postgres://{db['USER']}:{quote(db['PASSWORD'] or '')}@{db['HOST']}:{db['PORT'] or 5432}/{db['NAME']}"
     own = {
-        "DJANGO_SETTINGS_MODULE": "dm381site.settings",
+        "DJANGO_SETTINGS_MODULE": "tests.server_settings",
         "DATABASE_URL": url,
         "DM381_DATA_DIR": str(settings.DATA_DIR),
     }
