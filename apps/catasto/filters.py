@@ -5,6 +5,7 @@ from typing import Any
 import django_filters
 from django.db.models import Exists, OuterRef, QuerySet
 from django.utils.translation import gettext_lazy as _
+from drf_spectacular.utils import extend_schema_field
 
 from apps.accounts.models import Comune, Gestore
 from apps.catasto.features import SURROUNDINGS_M
@@ -18,7 +19,7 @@ class ImpiantoFilters(FilterSet):
     comune = RowFilter("site__comune", label=_("Comune"), queryset=Comune.objects.all())
     province = django_filters.CharFilter("site__comune__province_code", "iexact", label=_("Provincia (sigla)"))
     site = RowFilter(label=_("Sito"), queryset=Site.objects.all())
-    gestore = RowFilter(label=_("Gestore"), queryset=Gestore.objects.all())
+    gestore = extend_schema_field(int)(RowFilter(label=_("Gestore"), queryset=Gestore.objects.all()))
     service = django_filters.ChoiceFilter(label=_("Servizio"), choices=Service.choices)
     status = django_filters.ChoiceFilter(
         label=_("Stato"), choices=[(state, badge.text) for state, badge in STATUSES.items()], method="by_status"
@@ -30,13 +31,13 @@ class ImpiantoFilters(FilterSet):
         model = Impianto
         fields: list[str] = []
 
-    def by_status(self, rows: Any, name: str, state: str) -> Any:
-        return with_status(rows).filter(status=state)
+    def by_status(self, rows: Any, name: str, value: str) -> Any:
+        return with_status(rows).filter(status=value)
 
-    def by_completeness(self, rows: Any, name: str, incomplete: bool) -> Any:
+    def by_completeness(self, rows: Any, name: str, value: bool) -> Any:
         current: Any = Configuration.objects.filter(impianto=OuterRef("pk"), state__in=CURRENT_STATES)
         lacking = Exists(current.with_completeness().filter(incomplete=True))
-        return rows.filter(lacking) if incomplete else rows.filter(Exists(current), ~lacking)
+        return rows.filter(lacking) if value else rows.filter(Exists(current), ~lacking)
 
     def by_day(self, rows: Any, name: str, day: Any) -> Any:
         return rows.filter(Exists(Configuration.objects.on_air(day).filter(impianto=OuterRef("pk"))))
@@ -75,6 +76,7 @@ class ReceptorFilters(FilterSet):
         model = Receptor
         fields: list[str] = []
 
+    @extend_schema_field(int)
     def by_site(self, rows: Any, name: str, site: Site) -> Any:
         near = Receptor.objects.nearest(site.latitude, site.longitude, SURROUNDINGS_M)
         return rows.filter(pk__in=[receptor.pk for receptor, _distance_m in near])
@@ -111,5 +113,6 @@ class BuildingFilters(FilterSet):
         model = Building
         fields = ["building_set"]
 
+    @extend_schema_field(int)
     def by_site(self, rows: Any, name: str, site: Site) -> Any:
         return rows.around(site.latitude, site.longitude, SURROUNDINGS_M)

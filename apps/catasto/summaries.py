@@ -6,7 +6,7 @@ from django.db import models
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
-from apps.catasto.models import Configuration, Impianto
+from apps.catasto.models import Configuration, Impianto, PowerLimit
 from apps.common.lists import Badge
 
 State = Configuration.State
@@ -36,9 +36,15 @@ def with_status(impianti: Any) -> Any:
 
 def summarised(impianti: Any) -> Any:
     """With all that `Summary` reads."""
-    configurations = Configuration.objects.with_completeness().with_power()
+    limits = PowerLimit.objects.filter(configuration=models.OuterRef("pk"), lifted_on=None)
+    configurations = Configuration.objects.with_completeness().with_power().annotate(limited=models.Exists(limits))
     prefetch = models.Prefetch("configurations", configurations, to_attr="summarised_configurations")
     return impianti.select_related("gestore", "site__comune").prefetch_related(prefetch)
+
+
+def tidy_watts(power_w: float | None) -> float | None:
+    """Seven significant digits: a sum loses its float noise, and a radio link keeps its milliwatts."""
+    return None if power_w is None else float(f"{power_w:.7g}")
 
 
 class Summary:
@@ -54,7 +60,7 @@ class Summary:
         current = [each for each in self.configurations if each.state in CURRENT_STATES]
         self.incomplete = any(each.incomplete for each in current)
         self.radio_badge = (INCOMPLETE if self.incomplete else COMPLETE) if current else None
-        self.power_w = self.main.power_w if self.main else None
+        self.power_w = tidy_watts(self.main.power_w) if self.main else None
 
 
 def with_counts(sites: Any, user: Any) -> Any:

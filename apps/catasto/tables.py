@@ -93,7 +93,7 @@ IMPIANTI = Table(
         _extra(_("Provincia"), "site.comune.province_code"),
         _extra(_("Indirizzo"), "site.address"),
         Column(_("Stato"), lambda row: Summary(row).badge),
-        Column(_("Potenza totale (W)"), lambda row: Summary(row).power_w, numeric=True, decimals=1),
+        Column(_("Potenza totale (W)"), lambda row: Summary(row).power_w, numeric=True),
         Column(_("Dati radio"), lambda row: Summary(row).radio_badge),
         _extra(_("Tecnologie"), "technologies"),
         _extra(_("Autorizzazione"), lambda row: getattr(Summary(row).main, "reference", None)),

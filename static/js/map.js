@@ -30,7 +30,7 @@ const dm381Map = (() => {
   }
 
   function label(layer, text) {
-    const options = { permanent: true, direction: "right", offset: [3, 0], className: "map-label" };
+    const options = { permanent: true, direction: "right", offset: [6, 0], className: "map-label" };
     return layer.bindTooltip(element("span", text), options);
   }
 
@@ -176,7 +176,8 @@ const dm381Map = (() => {
 
   function create(container) {
     const inline = container.querySelector("script");
-    const map = L.map(container, { zoomControl: false, scrollWheelZoom: false, minZoom: 4, maxZoom: 21 });
+    const zoomSnap = container.dataset.baseUrl ? 1 : 0.5; // Tiles are sharp only at whole levels.
+    const map = L.map(container, { zoomControl: false, scrollWheelZoom: false, minZoom: 4, maxZoom: 21, zoomSnap });
     maps.set(container, map);
     map.attributionControl.setPrefix(false);
     const { centre, url } = container.dataset;

@@ -161,6 +161,13 @@ def test_the_pages_lead_from_the_file_to_the_catasto(world, login):
     assert "Torre" not in rejected
 
 
+def test_rejected_rows_import_once_corrected(world, login):
+    source = previewed(world, radio("30;0;-2;;900;molta;;15"))
+    saved = b"".join(login(world.tecnico).get(f"{source.get_absolute_url()}scartate.csv").streaming_content)
+    assert imported(world, saved.replace(b"molta", b"20"))["rejected"] == []
+    assert (Antenna.objects.get().mechanical_tilt_deg, Carrier.objects.get().power_w) == (-2, 20)
+
+
 def test_a_large_file_goes_through_jobs_in_the_api(world, api, monkeypatch):
     monkeypatch.setattr(imports, "MAX_ROWS_WITHOUT_JOB", 2)
     client = api(world.tecnico)

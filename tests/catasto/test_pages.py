@@ -54,7 +54,7 @@ def test_a_change_and_a_limit_are_recorded_by_hand(world, login):
     new = Configuration.objects.get(state="authorised")
     assert new.total_power_w() == 40
     done = client.post(f"/impianti/configurazioni/{new.pk}/passo/attiva/", {"day": "2020-03-01"}, follow=True)
-    assert "dal 02/01/1999 al 01/03/2020" in done.text
+    assert "dal 02/01/1999, cessata il 01/03/2020" in done.text
     assert "riguarda una configurazione precedente" in done.text
 
 

@@ -126,7 +126,7 @@ class Configuration(Record):
         if self.state not in self.AIRED:
             return ""
         start = _("dal %s") % format_date(self.active_from) if self.active_from else _("da data non nota")
-        return str(start) + (" " + _("al %s") % format_date(self.active_until) if self.active_until else "")
+        return str(start) + (", " + _("cessata il %s") % format_date(self.active_until) if self.active_until else "")
 
     def power_factor(self, day: date, *, applied: bool = False) -> float:
         """The share of its filed power allowed on `day`; with `applied`, only by cuts already made.

@@ -1,0 +1,13 @@
+"""A total power in a page."""
+
+from django import template
+
+from apps.catasto.summaries import tidy_watts
+from apps.common.templatetags.ui import num
+
+register = template.Library()
+
+
+@register.filter
+def watts(power_w: float | None) -> str:
+    return num(tidy_watts(power_w))
