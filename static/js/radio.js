@@ -5,6 +5,7 @@
   const editor = () => document.getElementById("radio-editor");
   const controls = (row) => [...row.querySelectorAll("input, select")];
   let leaving = false;
+  let typedAhead = "";
 
   function goTo(control) {
     control?.focus();
@@ -14,8 +15,42 @@
   document.addEventListener("htmx:load", ({ target }) => {
     const form = editor();
     if (!form || !target.contains(form) || form.querySelector("[data-errors]")) return;
-    goTo(form.querySelector("[data-outcome]") ?? document.getElementById(form.dataset.focus));
+    const next = form.querySelector("[data-outcome]") ?? document.getElementById(form.dataset.focus);
+    goTo(next);
+    if (typedAhead && next?.value === "" && next.tagName === "INPUT") next.value = typedAhead;
   });
+
+  // The answer replaces the form, so nothing can be typed in it meanwhile. Keys pressed go to the cell that comes next.
+  document.addEventListener("htmx:beforeSend", ({ detail }) => {
+    const form = editor();
+    if (detail.target !== form) return;
+    [form.inert, typedAhead] = [true, ""];
+    detail.xhr.addEventListener("loadend", () => { form.inert = false; });
+  });
+
+  // A carrier is added here when there is one to model it on, so that typing never waits for the server.
+  document.addEventListener("click", (event) => {
+    const last = event.target.closest("[id^=add-carrier]")?.closest("section").querySelector("tbody tr:last-child");
+    if (!last || editor().querySelectorAll("tbody tr").length >= Number(editor().dataset.maxCarriers)) return;
+    event.preventDefault();
+    event.stopPropagation();
+    const row = last.cloneNode(true);
+    const index = last.sectionRowIndex + 1;
+    const numbered = (text, number) => text.replace(/\d+$/, number);
+    row.cells[0].lastChild.textContent = index + 1;
+    for (const control of controls(row)) {
+      control.id = control.name = control.name.replace(/-c\d+-/, `-c${index}-`);
+      control.value = "";
+      control.classList.remove("missing", "doubt");
+      for (const name of ["aria-invalid", "aria-describedby", "title"]) control.removeAttribute(name);
+    }
+    const remove = row.querySelector("button");
+    remove.value = numbered(remove.value, index);
+    for (const each of [...controls(row), remove]) each.ariaLabel = numbered(each.ariaLabel, index + 1);
+    last.after(row);
+    htmx.process(row);
+    goTo(controls(row)[0]);
+  }, true);
 
   document.addEventListener("input", ({ target }) => {
     if (target.form === editor() && target.type !== "file") editor().dataset.unsaved = "";
@@ -43,6 +78,7 @@
       event.preventDefault();
       return document.getElementById("radio-save").click();
     }
+    if (editor().inert && key.length === 1 && !event.ctrlKey && !event.metaKey) typedAhead += key;
     if (!target.matches("#radio-editor section :is(input, select)") || event.altKey) return;
     // In a list of choices the arrows choose.
     const arrow = !target.list && target.tagName === "INPUT" && { ArrowDown: 1, ArrowUp: -1 }[key];

@@ -27,8 +27,13 @@ def test_two_sectors_from_the_keyboard(world, visit):
     expect(page.locator("[data-outcome]")).to_contain_text("Rifiutato")
     expect(page.locator("#a0-c0-frequency_mhz")).to_have_value("1800")
 
-    page.press("#a0-c0-frequency_mhz", "Enter")
+    page.focus("#a0-c0-frequency_mhz")
+    page.keyboard.type("\n900\n2100\n2600")
+    page.get_by_role("button", name="Togli la portante 3").click()
+    expect(page.locator("#a0-c2-frequency_mhz")).to_have_value("2600")
+    page.get_by_role("button", name="Togli la portante 3").click()
     expect(page.locator("#a0-c1-frequency_mhz")).to_be_focused()
+    expect(page.locator("#a0-c1-frequency_mhz")).to_have_value("900")
     page.keyboard.press("ArrowUp")
     row = "1810\tLTE\t40\t\tp1800\n"
     page.evaluate(PASTE, row * 3)
@@ -38,9 +43,15 @@ def test_two_sectors_from_the_keyboard(world, visit):
     page.get_by_role("link", name="non è un numero").click()
     page.keyboard.type("20")
 
+    held = []  # A slow answer: the azimuth is begun before its cell exists.
+    page.route("**/modifica/", lambda route: held.append(route), times=1)
     page.get_by_role("button", name="Copia il settore").click()
+    page.keyboard.type("12")
+    while not held:
+        page.wait_for_timeout(20)
+    held[0].continue_()
     expect(page.locator("#a1-azimuth_deg")).to_be_focused()
-    page.keyboard.type("120")
+    page.keyboard.type("0")
     page.keyboard.press("Control+s")
     expect(page.locator(".verdict .headline")).to_have_text("Dati radioelettrici completi")
 

@@ -57,7 +57,7 @@ def editor_page(
 
     `save(spec, version)` stores the new data or raises `InputError`. It is called only if `spec` is still what the user
     started from, or the user has been shown how it differs. Uploaded patterns go to `gestore`'s library, and `patterns`
-    defaults to those that the user may use for it. `form` adds fields above the buttons, which must be valid to save.
+    defaults to those that the user may use for it. `form` adds fields, which must be valid to save.
     `done` is where the last button leads. The template also takes `title`, `crumbs`, `intro` and `done_label`.
     """
     usable = usable_patterns(request.user, gestore) if patterns is None else patterns
@@ -141,7 +141,9 @@ class _Editor:
                 "salvati. Ricarica la pagina per tenere i suoi. Se salvi di nuovo, cambiano così:"
             )
             return False
-        return form is None or form.is_valid()
+        if form is not None and not form.is_valid():
+            raise InputError(_("Correggi i campi segnalati: nulla è stato salvato."))
+        return True
 
     def receive_files(self, gestore: Gestore) -> None:
         """Patterns first, so that a sheet sent with them finds them. A sheet fills the grid, and saves nothing."""

@@ -9,7 +9,7 @@ from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
 from apps.common import svg
-from apps.compliance.patterns import Cut, Pattern, rounded, signed_deg
+from apps.compliance.patterns import Cut, Pattern, rounded
 
 FLOOR_DB = 40  # the centre of the plot
 RINGS_DB = (0, 10, 20, 30)
@@ -37,7 +37,7 @@ def by_degree(pattern: Pattern) -> list[Degree]:
 def horizontal_plot(pattern: Pattern) -> SafeString:
     """Seen from above: boresight at the top, angles clockwise."""
     peak = pattern.peak_azimuth_deg
-    shape = _("uguale in ogni direzione") if peak is None else _("massimo a %s°") % rounded(signed_deg(peak), 1)
+    shape = _("uguale in ogni direzione") if peak is None else _("massimo a %s°") % rounded(peak, 1)
     labels = {angle: f"{angle}°" for angle in range(0, 360, 30)} | {0: _("0° puntamento")}
     return _polar(_("Orizzontale, dall'alto"), shape, pattern.horizontal, _from_above, labels)
 
