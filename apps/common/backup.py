@@ -8,7 +8,6 @@ Rows are read and written through the models as they were at those migrations; r
 """
 
 import base64
-import hashlib
 import itertools
 import json
 import zipfile
@@ -112,10 +111,10 @@ def restore_backup(source: Path) -> tuple[int, int]:
                 raise InputError("la copia viene da una versione più recente di dm381: aggiornare prima il programma.")
             _refuse_existing_data()
             for sha256 in manifest["files"]:
-                data = archive.read(f"files/{sha256}")
-                if hashlib.sha256(data).hexdigest() != sha256:
-                    raise InputError(f"nella copia il file {sha256} è alterato.")
-                store.put(data)
+                with archive.open(f"files/{sha256}") as file:
+                    if store.sha256_of(file) != sha256:
+                        raise InputError(f"nella copia il file {sha256} è alterato.")
+                    store.put(file)
             _migrate_to(migrations)
             _load_rows(archive, manifest["tables"], _tables(migrations))
     except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, json.JSONDecodeError):

@@ -4,7 +4,7 @@ import json
 from argparse import ArgumentParser
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from django.core.management.base import BaseCommand, CommandError
 
@@ -25,29 +25,46 @@ class FileCommand(BaseCommand):
         """The result for the file's content: as JSON, and as text for people."""
         raise NotImplementedError
 
+    def compute_file(self, file: IO[bytes], path: Path, options: dict[str, Any]) -> tuple[dict[str, Any], str]:
+        """Override this instead of `compute` to read a file that is too large to hold in memory."""
+        return self.compute(read_at_most(file, self.max_bytes), path, options)
+
     def handle(self, *args: Any, **options: Any) -> None:
         path = Path(options["file"])
         try:
-            result, text = self.compute(read_file(path, self.max_bytes), path, options)
+            with open_file(path) as file:
+                result, text = self.compute_file(file, path, options)
         except InputError as error:
             raise CommandError(f"{path}: {error}") from None
         self.stdout.write(json.dumps(result, allow_nan=False) if options["json"] else text)
 
 
-def read_file(path: Path, max_bytes: int) -> bytes:
-    """The file's content, or an InputError that says why it cannot be had."""
+def open_file(path: Path) -> IO[bytes]:
+    """The open file, or an InputError that says why it cannot be had."""
     try:
-        with path.open("rb") as file:
-            data = file.read(max_bytes + 1)
+        return path.open("rb")
     except FileNotFoundError:
         raise InputError("il file non esiste.") from None
     except IsADirectoryError:
         raise InputError("è una cartella, non un file.") from None
     except (OSError, ValueError) as error:
         raise InputError(f"il file non si può leggere ({error}).") from None
+
+
+def read_at_most(file: IO[bytes], max_bytes: int) -> bytes:
+    try:
+        data = file.read(max_bytes + 1)
+    except OSError as error:
+        raise InputError(f"il file non si può leggere ({error}).") from None
     if len(data) > max_bytes:
         raise InputError(f"il file supera il limite di {max_bytes // 2**20} MB.")
     return data
+
+
+def read_file(path: Path, max_bytes: int) -> bytes:
+    """The file's content, or an InputError that says why it cannot be had."""
+    with open_file(path) as file:
+        return read_at_most(file, max_bytes)
 
 
 def text_table(header: Sequence[str], rows: Sequence[Sequence[str]], *, left: int = 1) -> str:

@@ -3,11 +3,12 @@
 import io
 import tempfile
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import IO, Any
 
 from django.http import FileResponse, HttpResponseBase, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 
+from apps.common import store
 from apps.common.models import StoredFile
 from apps.formats.spreadsheet import CSV_CONTENT_TYPE, XLSX_CONTENT_TYPE, write_csv, write_xlsx
 
@@ -15,16 +16,17 @@ TABLE_FORMATS = ("csv", "xlsx")
 SAFE_INLINE = ("application/pdf", "image/jpeg", "image/png")
 
 
-def file_response(data: bytes, filename: str, content_type: str, *, inline: bool = False) -> FileResponse:
+def file_response(data: bytes | IO[bytes], filename: str, content_type: str, *, inline: bool = False) -> FileResponse:
     """A download. Only PDFs and photographs are ever shown in the browser, whatever `inline` says."""
     shown = inline and content_type in SAFE_INLINE
-    response = FileResponse(io.BytesIO(data), as_attachment=not shown, filename=filename, content_type=content_type)
+    file = io.BytesIO(data) if isinstance(data, bytes) else data
+    response = FileResponse(file, as_attachment=not shown, filename=filename, content_type=content_type)
     response["Cache-Control"] = "private, no-store"
     return response
 
 
 def stored_file_response(file: StoredFile, *, inline: bool = False) -> FileResponse:
-    return file_response(file.read(), file.filename, file.content_type, inline=inline)
+    return file_response(store.opened(file.sha256), file.filename, file.content_type, inline=inline)
 
 
 def stream_response(chunks: Iterable[bytes], filename: str, content_type: str) -> StreamingHttpResponse:

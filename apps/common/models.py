@@ -4,7 +4,7 @@ import functools
 import math
 import operator
 from collections.abc import Collection
-from typing import Any, ClassVar, NoReturn, Self, TypeVar
+from typing import IO, Any, ClassVar, NoReturn, Self, TypeVar
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -81,10 +81,10 @@ class StoredFile(models.Model):
     class Meta:
         abstract = True
 
-    def store(self, data: bytes, filename: str, content_type: str = "application/octet-stream") -> None:
+    def store(self, data: bytes | IO[bytes], filename: str, content_type: str = "application/octet-stream") -> None:
         """Write `data` to disk and fill this row's fields. `content_type` is what the content proved to be."""
         self.sha256 = store.put(data)
-        self.size_bytes = len(data)
+        self.size_bytes = store.path(self.sha256).stat().st_size
         self.filename = "".join(c for c in filename if c.isprintable())[-200:] or "file"
         self.content_type = content_type
 

@@ -5,11 +5,17 @@ disk can leave a file with no row, but never a row with no file.
 """
 
 import hashlib
+import io
 import os
+import shutil
 import tempfile
+from contextlib import suppress
 from pathlib import Path
+from typing import IO
 
 from django.conf import settings
+
+BLOCK_BYTES = 2**20
 
 
 class DamagedFileError(Exception):
@@ -24,17 +30,28 @@ def path(sha256: str) -> Path:
     return root() / sha256[:2] / sha256
 
 
-def put(data: bytes) -> str:
-    """Store `data` and return its SHA-256."""
-    sha256 = hashlib.sha256(data).hexdigest()
+def sha256_of(file: IO[bytes]) -> str:
+    """The hash of a whole seekable file, which is left at its start."""
+    digest = hashlib.sha256()
+    file.seek(0)
+    while block := file.read(BLOCK_BYTES):
+        digest.update(block)
+    file.seek(0)
+    return digest.hexdigest()
+
+
+def put(data: bytes | IO[bytes]) -> str:
+    """Store `data` and return its SHA-256. An open, seekable file is copied in blocks."""
+    source = io.BytesIO(data) if isinstance(data, bytes) else data
+    sha256 = sha256_of(source)
     target = path(sha256)
-    if target.exists() and target.read_bytes() == data:
+    with suppress(DamagedFileError), opened(sha256):
         return sha256
     target.parent.mkdir(parents=True, exist_ok=True)
     handle, draft = tempfile.mkstemp(dir=target.parent, prefix=".")
     try:
         with os.fdopen(handle, "wb") as file:
-            file.write(data)
+            shutil.copyfileobj(source, file, BLOCK_BYTES)
             file.flush()
             os.fsync(file.fileno())
         os.replace(draft, target)
@@ -49,12 +66,19 @@ def put(data: bytes) -> str:
     return sha256
 
 
-def read(sha256: str) -> bytes:
-    """The stored bytes, checked against their hash."""
+def opened(sha256: str) -> IO[bytes]:
+    """The stored file, checked against its hash and open at its start. The caller closes it."""
     try:
-        data = path(sha256).read_bytes()
+        file = path(sha256).open("rb")
     except FileNotFoundError:
         raise DamagedFileError(f"Il file {sha256} manca dall'archivio.") from None
-    if hashlib.sha256(data).hexdigest() != sha256:
+    if sha256_of(file) != sha256:
+        file.close()
         raise DamagedFileError(f"Il file {sha256} è stato alterato: non corrisponde più alla sua impronta.")
-    return data
+    return file
+
+
+def read(sha256: str) -> bytes:
+    """The stored bytes, checked against their hash."""
+    with opened(sha256) as file:
+        return file.read()

@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 
 from apps.compliance.errors import InputError
 from apps.compliance.series import MILLISECOND, Floats, Millis, Quality, Series, to_datetime
+from apps.compliance.verdicts import TOLERANCE
 
 SIX_MINUTES = timedelta(minutes=6)
 DAY = timedelta(hours=24)
@@ -47,15 +48,26 @@ class Sliding:
     `worst` is None when no position has enough data: there is no verdict. `unjudged_max_vm` is the highest field
     that no position with enough data reaches; above the threshold, it forbids calling the whole log compliant.
     `coarse` says that samples are further apart than the window is long, so a shorter rise can have been missed.
+    With no verdict, `best_coverage` is the largest share of a window (0 to 1) that data cover.
     """
 
     worst: Window | None
     unjudged_max_vm: float | None
     coarse: bool
+    best_coverage: float | None = None
 
     @property
     def e_vm(self) -> float | None:
         return self.worst.e_vm if self.worst else None
+
+
+@dataclass(frozen=True)
+class Episode:
+    """From the start of the first window found above a threshold to the end of the last, and the worst of them."""
+
+    start: datetime
+    end: datetime
+    worst: Window
 
 
 class Timeline:
@@ -170,7 +182,31 @@ class Timeline:
             worst=self.window(best[2], best[2] + length_ms) if best else None,
             unjudged_max_vm=None if reached.all() else math.sqrt(self.power[~reached].max()),
             coarse=self.interval_ms > length_ms,
+            best_coverage=None if best else self.best_coverage(length),
         )
+
+    def best_coverage(self, length: timedelta) -> float:
+        """The largest share of a window that data cover. A log shorter than the window counts for all that it has."""
+        length_ms = length // MILLISECOND
+        if self.last_ms - self.first_ms < length_ms:
+            return self.covered_ms / length_ms
+        batches = self.positions(length, 1 / length_ms)
+        return max((int(covered.max()) for _, _, covered in batches), default=0) / length_ms
+
+    def episodes(self, length: timedelta, threshold_vm: float, quiet: timedelta) -> list[Episode]:
+        """The stretches in which the sliding mean is above the threshold, at least `quiet` apart."""
+        length_ms, limit = length // MILLISECOND, threshold_vm**2 * (1 + TOLERANCE)
+        over = [(at[power > limit], power[power > limit]) for at, power, _ in self.positions(length, MIN_COVERAGE)]
+        if not any(len(at) for at, _ in over):
+            return []
+        starts, squares = (np.concatenate(column) for column in zip(*over, strict=True))
+        breaks = np.flatnonzero(np.diff(starts) > length_ms + quiet // MILLISECOND) + 1
+        episodes = []
+        for at, power in zip(np.split(starts, breaks), np.split(squares, breaks), strict=True):
+            top = int(at[np.argmax(power)])
+            worst = self.window(top, top + length_ms)
+            episodes.append(Episode(to_datetime(at[0]), to_datetime(at[-1] + length_ms), worst))
+        return episodes
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,8 @@
 """Time series from instruments and monitoring stations, recognised by their content."""
 
+from collections.abc import Callable
 from datetime import tzinfo
+from functools import partial
 from typing import IO
 
 from apps.formats.dates import ROME
@@ -14,7 +16,17 @@ from apps.formats.logs.source import MAX_LOG_BYTES, Source
 from apps.formats.logs.storage import dump_series, load_series
 from apps.formats.workbook import is_workbook
 
-__all__ = ["MAX_LOG_BYTES", "Instrument", "Log", "LogFormat", "dump_series", "load_series", "parse_zone", "read_log"]
+__all__ = [
+    "MAX_LOG_BYTES",
+    "Instrument",
+    "Log",
+    "LogFormat",
+    "dump_series",
+    "load_series",
+    "parse_zone",
+    "read_log",
+    "require_known_format",
+]
 
 
 def read_log(data: bytes | IO[bytes], zone: tzinfo = ROME) -> Log:
@@ -24,23 +36,28 @@ def read_log(data: bytes | IO[bytes], zone: tzinfo = ROME) -> Log:
     result; `FormatError` is for a file that is unknown, too large, or has no valid sample.
     """
     out = Collector(zone)
-    _read(Source(data), out)
+    _reader(Source(data))(out)
     return out.finish()
 
 
-def _read(source: Source, out: Collector) -> None:
+def require_known_format(data: bytes | IO[bytes]) -> None:
+    """Refuse an empty, oversize or unknown file by its start, without reading its samples."""
+    _reader(Source(data))
+
+
+def _reader(source: Source) -> Callable[[Collector], None]:
     if is_workbook(source.start):
         if table := plain.find_table(source.read(MAX_TABLE_BYTES + 1)):
-            return plain.read_workbook(table, out)
+            return partial(plain.read_workbook, table)
         raise _unknown()
     for instrument in (narda, monitem, expom):
         if instrument.recognises(source):
-            return instrument.read(source, out)
+            return partial(instrument.read, source)
     table = plain.find_table(source.head)
     if pmm.recognises(source) and not (table and plain.fits_its_header(table)):
-        return pmm.read(source, out)
+        return partial(pmm.read, source)
     if table:
-        return plain.read_text(table, source, out)
+        return partial(plain.read_text, table, source)
     raise _unknown()
 
 

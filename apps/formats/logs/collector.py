@@ -153,7 +153,8 @@ class Collector:
         self._warn_of_values(series)
         self._check_clock()
         dropped = tuple(sorted(self._dropped, key=lambda problem: problem.row or 0))
-        return Log(series, self.format, self.instrument, self.zone, dropped, self._dropped_count, (*self._warnings,))
+        notes, over_range = (*self._warnings,), bool(self.field.over_range)
+        return Log(series, self.format, self.instrument, self.zone, dropped, self._dropped_count, notes, over_range)
 
     def _take(self, name: str) -> NDArray[Any]:
         return np.frombuffer(self._columns.pop(name), _KINDS[name])

@@ -46,7 +46,8 @@ class Log:
     """`zone` is that of the file's clock, in which to show its times.
 
     `dropped` gives row and reason for the first rows that yielded no sample, and `dropped_count` counts them all.
-    They and the `warnings` are in Italian, and belong on every page and report that rests on the log.
+    They and the `warnings` are in Italian, and belong on every page and report that rests on the log. With
+    `over_range` the probe was saturated at times, so the true field was higher than the series shows.
     """
 
     series: Series
@@ -56,3 +57,4 @@ class Log:
     dropped: tuple[Problem, ...]
     dropped_count: int
     warnings: tuple[str, ...]
+    over_range: bool = False

@@ -1,16 +1,11 @@
 """`readings FILE`: the samples and the worst windows of an instrument's log."""
 
-import json
-import os
 from argparse import ArgumentParser
 from datetime import datetime, tzinfo
 from pathlib import Path
 from typing import IO, Any
 
-from django.core.management.base import CommandError
-
-from apps.common.commands import FileCommand, text_table
-from apps.compliance.errors import InputError
+from apps.common.commands import FileCommand, read_at_most, text_table
 from apps.compliance.windows import Evaluation, Sliding, evaluate
 from apps.formats.logs import Log, parse_zone, read_log
 from apps.formats.numbers import format_number, parse_number
@@ -28,20 +23,8 @@ class Command(FileCommand):
         )
         parser.add_argument("--floor", metavar="V/M", help="soglia della sonda, attribuita ai campioni LOW")
 
-    def handle(self, *args: Any, **options: Any) -> None:
-        """A log too large to hold in memory is read from the open file."""
-        path = Path(options["file"])
-        if not (os.path.isfile(path) and os.access(path, os.R_OK) and path.stat().st_size > self.max_bytes):
-            super().handle(*args, **options)
-            return
-        try:
-            with path.open("rb") as file:
-                result, text = self.compute(file, path, options)
-        except InputError as error:
-            raise CommandError(f"{path}: {error}") from None
-        self.stdout.write(json.dumps(result, allow_nan=False) if options["json"] else text)
-
-    def compute(self, data: bytes | IO[bytes], path: Path, options: dict[str, Any]) -> tuple[dict[str, Any], str]:
+    def compute_file(self, file: IO[bytes], path: Path, options: dict[str, Any]) -> tuple[dict[str, Any], str]:
+        data = file if file.seekable() else read_at_most(file, self.max_bytes)
         log = read_log(data, parse_zone(options["zone"]))
         floor = options["floor"]
         result = evaluate(log.series if floor is None else log.series.with_floor(parse_number(floor)))
