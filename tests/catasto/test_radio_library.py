@@ -15,6 +15,7 @@ from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
 from apps.compliance.patterns import Cut, Pattern
 from apps.compliance.synthetic_patterns import sector_panel
+from apps.dossiers.models import Draft
 from apps.formats.patterns import MAX_PATTERN_BYTES, read_pattern, write_msi
 from tests.catasto.radio_builders import changed, doubtful_file, doubtful_pattern, small_spec
 from tests.pdfs import content_of
@@ -43,9 +44,7 @@ def test_a_refused_file_names_its_cause_and_the_others_are_kept(world, login):
     files = {"a.msi": PANEL, "vuoto.msi": b"", "tronco.msi": PANEL[:2000], "enorme.msi": b"0" * (MAX_PATTERN_BYTES + 1)}
     errors = [result.error for result in upload(login(world.gestore_user), files).context["uploaded"]]
     assert errors[0] == ""
-    assert all(words in error for words, error in zip(("vuoto", "troncato", "10 MB"), errors[1:], strict=True)), (
-        errors
-    )
+    assert all(words in error for words, error in zip(("vuoto", "troncato", "10 MB"), errors[1:], strict=True)), errors
     assert AntennaPattern.objects.get().name == "a"
 
 
@@ -220,3 +219,16 @@ def test_every_real_file_goes_through_the_upload_page(world, login):
             row = library.choose_reading(world.gestore_user, row, page.context["inspection"].recommended.id)
         assert "<polygon" in page.text
         assert abs(row.pattern().peak_tilt_deg or 0) < 45, row.name
+
+
+def test_a_draft_protects_the_pattern_that_it_cites_and_no_other(world):
+    cited, free = (library.add_patterns(world.tecnico, "a", PANEL + end, shared=True).added[0] for end in (b"", b"\n"))
+    spec = changed(small_spec(world), pattern_id=cited.pk, model=f'"pattern_id": {free.pk},')
+    Draft.objects.create(gestore=world.gestore, radio=spec.to_json())
+    with pytest.raises(ConflictError, match="anche in bozza"):
+        library.delete_pattern(world.tecnico, cited)
+    cited.shared = False
+    with pytest.raises(ConflictError, match="deve restare a disposizione"):
+        library.save_pattern(world.tecnico, cited)
+    library.delete_pattern(world.tecnico, free)
+    assert list(AntennaPattern.objects.filter(gestore=None)) == [cited]
