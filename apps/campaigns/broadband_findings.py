@@ -147,7 +147,7 @@ def _assess(
     if below and len(ratios) == len(below):
         # Broadband cannot tell sources apart, so the largest ratio bounds the field at full power from above.
         ratio = max(ratios)
-        raised = [replace(each, value=each.value and each.quantity.scaled(each.value, ratio)) for each in readings]
+        raised = [_raised(each, ratio) for each in readings]
         bound = assess(raised, at_full_power=True)
         if bound.verdict is Verdict.COMPLIANT:
             notes.append(
@@ -156,6 +156,11 @@ def _assess(
             )
             return bound
     return assess(readings, at_full_power=not below)
+
+
+def _raised(reading: BroadbandReading, power_ratio: float) -> BroadbandReading:
+    value, mean = (each and reading.quantity.scaled(each, power_ratio) for each in (reading.value, reading.mean_24h))
+    return replace(reading, value=value, mean_24h=mean)
 
 
 def _one_in_each_band(inputs: CampaignInputs, readings: list[BroadbandReading]) -> set[float]:

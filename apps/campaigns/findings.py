@@ -6,19 +6,20 @@ An exceedance stands on whatever proves it. Compliance needs complete evidence: 
 from dataclasses import dataclass
 
 from apps.campaigns.broadband_findings import BroadbandFinding, judge_broadband, largest_uncertainty_db
-from apps.campaigns.full_power import FACTORS, FullPower, at_full_power
-from apps.campaigns.snapshot import CampaignInputs, Operation, PointInputs, Scaling
+from apps.campaigns.full_power import FullPower, at_full_power
+from apps.campaigns.reconciling import Reconciliation, listed_mhz
+from apps.campaigns.snapshot import CampaignInputs, Operation, PointInputs
 from apps.compliance import survey as engine
-from apps.compliance.broadband import NARROWBAND_REQUIRED_ABOVE, BroadbandCheck, Narrowband
-from apps.compliance.cross_check import Agreement, CrossCheck, compare_with_broadband
+from apps.compliance.broadband import NARROWBAND_REQUIRED_ABOVE, BroadbandCheck, BroadbandResult, Narrowband
+from apps.compliance.cross_check import CrossCheck
+from apps.compliance.errors import InputError
 from apps.compliance.exposure import PointResult, assess
 from apps.compliance.plan import Plan
-from apps.compliance.quantities import convert
 from apps.compliance.reduction import plan_reduction
-from apps.compliance.regimes import Averaging
 from apps.compliance.snapshot import Snapshot
-from apps.compliance.validation import italian
 from apps.compliance.verdicts import Interval, Verdict, above, worst
+
+NO_READINGS = "In questo punto non ci sono misure da valutare."
 
 
 @dataclass(frozen=True)
@@ -32,15 +33,19 @@ class PointFinding(Snapshot):
     key: str
     name: str
     verdict: Verdict
-    index: float | None
-    check: str
-    interval: Interval | None
-    e_vm: float | None
-    broadband: BroadbandFinding | None
-    carriers: tuple[FullPower, ...]
-    cross_check: CrossCheck | None
-    gaps: tuple[str, ...]
-    notes: tuple[str, ...]
+    index: float | None = None
+    check: str = ""
+    interval: Interval | None = None
+    e_vm: float | None = None
+    broadband: BroadbandFinding | None = None
+    carriers: tuple[FullPower, ...] = ()
+    cross_check: CrossCheck | None = None
+    gaps: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def is_empty(self) -> bool:
+        return self.broadband is None and self.gaps == (NO_READINGS,)
 
     @property
     def straddles(self) -> bool:
@@ -81,19 +86,24 @@ def judge(inputs: CampaignInputs) -> Findings:
     results = {result.key: result for result in plan.before.points} if plan else {}
     points = tuple(_weigh(inputs, point, carriers[point.key], results.get(point.key)) for point in inputs.points)
     verdict = worst(point.verdict for point in points) if points else Verdict.UNDETERMINED
-    return Findings(verdict, points, plan, _notes(inputs))
+    notes = _notes(inputs)
+    if plan and plan.before.needs_reduction and any(point.gaps for point in points):
+        notes += ("In alcuni punti le misure sono incomplete: una volta completate, le riduzioni potrebbero cambiare.",)
+    return Findings(verdict, points, plan, notes)
 
 
 def judge_point(inputs: CampaignInputs, point: PointInputs) -> PointFinding:
-    """One point alone, with no reduction: what the entry page shows while it is typed."""
-    carriers = _carriers(inputs, point)
-    result = None
-    if carriers:
-        survey = engine.Survey(
-            inputs.day, _sources(inputs), (_point(inputs, point, carriers),), inputs.options, inputs.regime_id
-        )
-        result = assess(survey).points[0]
-    return _weigh(inputs, point, carriers, result)
+    """One point alone, with no reduction, for the entry pages. What `judge` would refuse is a gap here."""
+    try:
+        carriers, result = _carriers(inputs, point), None
+        if carriers:
+            alone = (_point(inputs, point, carriers),)
+            result = assess(
+                engine.Survey(inputs.day, _sources(inputs), alone, inputs.options, inputs.regime_id)
+            ).points[0]
+        return _weigh(inputs, point, carriers, result)
+    except InputError as error:
+        return PointFinding(point.key, point.name, Verdict.UNDETERMINED, gaps=(str(error),))
 
 
 def survey_of(inputs: CampaignInputs) -> engine.Survey | None:
@@ -103,7 +113,13 @@ def survey_of(inputs: CampaignInputs) -> engine.Survey | None:
 
 def _carriers(inputs: CampaignInputs, point: PointInputs) -> tuple[FullPower, ...]:
     sources = {source.key: source for source in inputs.sources}
-    return tuple(at_full_power(each, sources.get(each.source or ""), inputs.options) for each in point.narrowband)
+    carriers = []
+    for reading in point.narrowband:
+        try:
+            carriers.append(at_full_power(reading, sources.get(reading.source or ""), inputs.options))
+        except InputError as error:
+            raise InputError(f"Punto «{point.name}», {listed_mhz([reading.frequency_mhz])} MHz. {error}") from error
+    return tuple(carriers)
 
 
 def _sources(inputs: CampaignInputs) -> tuple[engine.Source, ...]:
@@ -150,18 +166,17 @@ def _weigh(
         verdict = Verdict.UNDETERMINED
         if broad:
             verdict, deciding = broad.verdict, _worst_check(broad.checks)
-            _broadband_alone(broadband, gaps, notes)
+            _broadband_alone(broad, gaps, notes)
         elif not gaps:
-            gaps.append("In questo punto non ci sono misure da valutare.")
+            gaps.append(NO_READINGS)
     else:
         verdict = narrow.verdict
         notes += narrow.notes
         notes += [note for each in carriers if each.extrapolation for note in each.extrapolation.notes]
-        cross_check = _cross_check(inputs, point, carriers, broadband)
-        gaps += _narrowband_gaps(inputs, point, carriers, broadband, cross_check)
-        standing = _against_broadband(point, narrow, broadband, cross_check, gaps, notes)
-        if standing and verdict is not Verdict.EXCEEDED:
-            verdict, deciding = Verdict.EXCEEDED, standing
+        both = Reconciliation(inputs, point, carriers, narrow, _narrowband_uncertainty_db(inputs, point), broadband)
+        cross_check, gaps, notes = both.cross_check, gaps + both.gaps, notes + both.notes
+        if both.standing and verdict is not Verdict.EXCEEDED:
+            verdict, deciding = Verdict.EXCEEDED, max(both.standing, key=lambda check: check.index)
     if gaps:
         verdict = worst((verdict, Verdict.UNDETERMINED))
 
@@ -194,9 +209,8 @@ def _worst_check(checks: tuple[BroadbandCheck, ...]) -> BroadbandCheck:
     return max(binding, key=lambda check: (list(Verdict).index(check.verdict), check.index))
 
 
-def _broadband_alone(broadband: BroadbandFinding | None, gaps: list[str], notes: list[str]) -> None:
-    assert broadband and broadband.result
-    result = broadband.result
+def _broadband_alone(result: BroadbandResult, gaps: list[str], notes: list[str]) -> None:
+    """The engine's notes on what is missing become gaps, in the words of what to do."""
     notes += [note for note in result.notes if "analisi in banda stretta" not in note and "non copre" not in note]
     if result.narrowband is Narrowband.REQUIRED:
         high = any(above(check.field_ratio, NARROWBAND_REQUIRED_ABOVE) for check in result.checks if check.orders_cut)
@@ -205,133 +219,9 @@ def _broadband_alone(broadband: BroadbandFinding | None, gaps: list[str], notes:
     elif result.narrowband is Narrowband.ADVISED:
         notes.append("L'analisi in banda stretta è consigliata: la banda larga supera il 50 % della soglia.")
     if result.uncovered_mhz:
-        gaps.append(f"La sonda non copre le emissioni a {_listed_mhz(result.uncovered_mhz)} MHz: vanno misurate.")
+        gaps.append(f"La sonda non copre le emissioni a {listed_mhz(result.uncovered_mhz)} MHz: vanno misurate.")
     if result.verdict is Verdict.UNDETERMINED and not gaps:
         gaps.append("La media sulle 24 ore non basta a giudicare i limiti: serve anche una misura di 6 minuti.")
-
-
-def _listed_mhz(frequencies: tuple[float, ...]) -> str:
-    return "; ".join(italian(mhz, 9) for mhz in frequencies)
-
-
-def _cross_check(
-    inputs: CampaignInputs, point: PointInputs, carriers: tuple[FullPower, ...], broadband: BroadbandFinding | None
-) -> CrossCheck | None:
-    """The carriers within the probe's band, as measured; a control channel stands for its cell at full power."""
-    reading = next((each for each in (broadband.readings if broadband else ()) if each.value is not None), None)
-    if reading is None or reading.value is None:
-        return None
-    values = []
-    for measured, full in zip(point.narrowband, carriers, strict=True):
-        if reading.covers(measured.frequency_mhz):
-            given = full.carrier.six_minute_values if measured.scaling in FACTORS else measured.values
-            quantity = reading.quantity if reading.quantity in given else next(iter(given))
-            values.append(convert(given[quantity], quantity, reading.quantity))
-    return compare_with_broadband(
-        values or [0.0],
-        reading.value,
-        reading.quantity,
-        narrowband_uncertainty_db=_narrowband_uncertainty_db(inputs, point),
-        broadband_uncertainty_db=reading.uncertainty_db,
-    )
-
-
-def _narrowband_gaps(
-    inputs: CampaignInputs,
-    point: PointInputs,
-    carriers: tuple[FullPower, ...],
-    broadband: BroadbandFinding | None,
-    cross_check: CrossCheck | None,
-) -> list[str]:
-    gaps = []
-    if point.near_field and (partial := [each.carrier for each in carriers if not each.carrier.near_field]):
-        listed = _listed_mhz(tuple(carrier.frequency_mhz for carrier in partial))
-        gaps.append(f"In campo vicino servono E e H: ne manca uno per le portanti a {listed} MHz.")
-    for source in inputs.sources:
-        readings = [each for each in point.narrowband if each.source == source.key]
-        if source.operation is Operation.OFF:
-            if any(any(each.values.values()) for each in readings):
-                gaps.append(
-                    f"«{source.name}» risulta spento, ma gli è attribuita una portante: correggere uno dei due."
-                )
-        elif not readings:
-            probes = broadband.readings if broadband and cross_check else ()
-            seen = probes and all(probes[0].covers(mhz) for mhz in source.frequencies_mhz)
-            if not seen or source.operation is not Operation.FULL:
-                gaps.append(
-                    f"Manca il contributo di «{source.name}», che era in onda: misurarlo in banda stretta "
-                    "(0 se non è rilevabile), o coprirlo con una misura in banda larga alla massima potenza."
-                )
-        elif source.operation is Operation.VARIABLE and any(each.scaling is Scaling.OPERATION for each in readings):
-            gaps.append(
-                f"«{source.name}» non era a potenza nota: le sue portanti vanno estrapolate alla massima potenza."
-            )
-    return gaps
-
-
-def _against_broadband(
-    point: PointInputs,
-    narrow: PointResult,
-    broadband: BroadbandFinding | None,
-    cross_check: CrossCheck | None,
-    gaps: list[str],
-    notes: list[str],
-) -> BroadbandCheck | None:
-    """Narrowband prevails where it accounts for the broadband. Returns a broadband exceedance that it does not."""
-    broad = broadband.result if broadband else None
-    if broad is None:
-        return None
-    binding = [check for check in broad.checks if check.orders_cut]
-    exceeded = [check for check in binding if check.verdict is Verdict.EXCEEDED]
-    daily = [check for check in binding if check.value_averaging is check.averaging is Averaging.DAY]
-    from_pilots = any(each.scaling in FACTORS for each in point.narrowband)
-    standing = []
-    if cross_check and cross_check.agreement is Agreement.BROADBAND_HIGHER:
-        quantity = cross_check.quantity
-        lowest = min(check.threshold for check in binding if check.quantity is quantity)
-        unexplained = (cross_check.residual / lowest) ** quantity.power_exponent
-        message = (
-            f"Le portanti misurate danno {italian(cross_check.narrowband_total, 3)} {quantity.unit} contro "
-            f"{italian(cross_check.broadband, 3)} {quantity.unit} in banda larga, oltre l'incertezza: "
-        )
-        if any(above(check.field_ratio, NARROWBAND_REQUIRED_ABOVE) for check in binding) or above(
-            narrow.index + unexplained, 1
-        ):
-            gaps.append(message + "occorre cercare le sorgenti che mancano.")
-            standing = exceeded
-        else:
-            notes.append(message + "il campo non spiegato non basta però a raggiungere la soglia.")
-    elif cross_check and cross_check.agreement is Agreement.NARROWBAND_HIGHER and not from_pilots:
-        notes.append(cross_check.agreement.label)
-    if narrow.verdict is Verdict.EXCEEDED:
-        if narrow.governing_check.averaging is Averaging.DAY and daily and not any(each in exceeded for each in daily):
-            notes.append(
-                "La media sulle 24 ore misurata in banda larga rispetta la soglia: il superamento risulta dalla banda "
-                "stretta alla massima potenza, con i fattori α24 dichiarati."
-            )
-        return None
-    if measured_days := [check for check in daily if check in exceeded]:
-        gaps.append(
-            "La media sulle 24 ore misurata supera la soglia, mentre la banda stretta con i fattori α24 dichiarati "
-            "la rispetta: verificare i fattori e ripetere l'analisi."
-        )
-        standing = measured_days
-    if broadband and cross_check:
-        # Only one quantity is compared with the carriers; in the near field the other may exceed by itself.
-        others = [check for check in exceeded if check.quantity is not cross_check.quantity]
-        if others and not standing:
-            gaps.append(
-                "Il campo magnetico in banda larga supera la soglia, quello delle portanti no: ripetere l'analisi."
-            )
-            standing = others
-    elif exceeded and not standing:
-        gaps.append("La banda larga supera la soglia e la banda stretta no: ripetere le due misure insieme.")
-        standing = exceeded
-    if exceeded and not standing:
-        notes.append(
-            "La banda larga supera la soglia, ma concorda entro l'incertezza con la banda stretta, che prevale."
-        )
-    return max(standing, key=lambda check: check.index, default=None)
 
 
 def _notes(inputs: CampaignInputs) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ from apps.compliance.plan import TARGET, Plan
 from apps.compliance.rounding import printed_index
 from apps.formats.numbers import format_number
 
-WIDTH, NAMES_WIDTH, VALUES_WIDTH = 640.0, 176.0, 56.0
+WIDTH, NAMES_WIDTH, VALUES_WIDTH = 640.0, 170.0, 50.0
 TOP, BAR, GAP = 46.0, 12.0, 9.0
 MOST_SOURCES = 12
 NAME_CHARS = 26
@@ -37,7 +37,7 @@ def contributions_chart(plan: Plan, point_key: str) -> SafeString:
     point, rows = plan.before.point(point_key), contributions(plan, point_key)
     _, index, index_after = rows[-1]
     reduced = index_after is not None
-    scale = svg.Scale(0, max(index, index_after or 0.0, 1.05), NAMES_WIDTH, WIDTH - VALUES_WIDTH)
+    scale = svg.Scale(0, max(index, index_after or 0.0, 1.05), NAMES_WIDTH + VALUES_WIDTH, WIDTH - 14)
     row_height = BAR * (2 if reduced else 1) + GAP
     bottom = TOP + row_height * len(rows) + GAP
 
@@ -45,9 +45,6 @@ def contributions_chart(plan: Plan, point_key: str) -> SafeString:
     for tick in scale.ticks():
         parts.append(_upright(scale(tick), bottom, stroke=svg.GRID))
         parts.append(svg.text(format_number(tick), scale(tick), bottom + 14, anchor="middle", size=11, fill=svg.MUTED))
-    parts.append(_upright(scale(1), bottom, stroke=svg.RED, stroke_width=1.5))
-    if reduced:
-        parts.append(_upright(scale(TARGET), bottom, stroke=svg.GREEN, stroke_dasharray="4 3"))
     for position, (name, before, after) in enumerate(rows):
         is_sum = position == len(rows) - 1
         y = TOP + position * row_height + (GAP if is_sum else 0)
@@ -59,6 +56,9 @@ def contributions_chart(plan: Plan, point_key: str) -> SafeString:
         for value, colour, top in ((before, BEFORE_COLOUR, y), (after, AFTER_COLOUR, y + BAR)):
             if value is not None:
                 parts += _bar(scale, value, top, colour, weight)
+    parts.append(_upright(scale(1), bottom, stroke=svg.RED, stroke_width=1.5))
+    if reduced:
+        parts.append(_upright(scale(TARGET), bottom, stroke=svg.GREEN, stroke_dasharray="4 3"))
 
     label = f"Contributi delle sorgenti nel punto «{point.name}»: indice {format_number(printed_index(index))}"
     if index_after is not None:
@@ -79,9 +79,8 @@ def _bar(scale: svg.Scale, value: float, top: float, colour: str, weight: str | 
     end = max(scale(value), scale.start + 1)
     printed = format_number(printed_index(value)) if value >= 0.0005 or value == 0 else "< 0,001"
     return [
-        svg.tag("rect", x=end + 2, y=top, width=6.0 * len(printed) + 4, height=BAR - 1, fill="#fff"),
         svg.tag("rect", x=scale.start, y=top, width=end - scale.start, height=BAR - 1, fill=colour),
-        svg.text(printed, end + 4, top + BAR - 2.5, size=11, font_weight=weight),
+        svg.text(printed, scale.start - 6, top + BAR - 2.5, anchor="end", size=11, font_weight=weight),
     ]
 
 
@@ -92,7 +91,7 @@ def _legend(reduced: bool) -> list[SafeString]:
     def rule(x: float, label: str, **style: object) -> list[SafeString]:
         return [svg.tag("line", x1=x, x2=x + 16, y1=14, y2=14, **style), svg.text(label, x + 21, 18.0)]
 
-    start = NAMES_WIDTH
+    start = 8.0
     limit = rule(start + 230, "soglia (1)", stroke=svg.RED, stroke_width=1.5)
     if not reduced:
         return [*swatch(BEFORE_COLOUR, start, "contributo C alla massima potenza"), *limit]

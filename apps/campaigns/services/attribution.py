@@ -33,7 +33,7 @@ def attribute(actor: User, campaign: Campaign, choices: Iterable[tuple[Iterable[
             if reading.source and reading.source.impianto_id is None:
                 _require_same_state(reading.source, target)
                 left.add(reading.source)
-            found = (each for each in declared.at_frequency(reading.frequency_mhz))
+            found = declared.at_frequency(reading.frequency_mhz)
             alpha24 = next((each.alpha24 for each in found if each.impianto.pk == target.impianto_id), None)
             if reading.source and reading.source.impianto_id and reading.source != target:
                 reading.alpha24 = None  # It was another impianto's declaration.

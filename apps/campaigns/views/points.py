@@ -20,9 +20,25 @@ from apps.campaigns.models import Point
 from apps.campaigns.services import points as services
 from apps.campaigns.services.entry import SheetConflictError, readings_mark, save_sheet
 from apps.campaigns.views.common import campaign_of, crumbs, point_of
+from apps.common import svg
 from apps.common.forms import Form, form_page, posted
 from apps.compliance.heights import MIDDLE_M
 from apps.compliance.regimes import APPURTENANCE_MIN_AREA_M2, APPURTENANCE_MIN_DEPTH_M, Place
+
+
+def _landmarks(point: Point) -> dict[str, Any]:
+    """The site and the campaign's other points, to place this one among them."""
+    site, others = point.campaign.site, point.campaign.points.exclude(pk=point.pk).exclude(latitude=None)
+    places: list[tuple[Any, str]] = [(site, svg.RED), *((other, svg.MUTED) for other in others)]
+    features = [
+        {
+            "type": "Feature",
+            "geometry": {"type": "Point", "coordinates": [place.longitude, place.latitude]},
+            "properties": {"label": place.name, "colour": colour},
+        }
+        for place, colour in places
+    ]
+    return {"type": "FeatureCollection", "features": features}
 
 
 def _edit(request: UserRequest, point: Point, **context: Any) -> HttpResponse:
@@ -36,6 +52,7 @@ def _edit(request: UserRequest, point: Point, **context: Any) -> HttpResponse:
         success=_("Punto salvato."),
         template="campaigns/point_form.html",
         centre=campaign.site,
+        features=_landmarks(point),
         regime=regime,
         roofs_excluded=regime.place_of_roof(only_covers=True) is Place.ACCESSIBLE,
         smallest_appurtenance=(APPURTENANCE_MIN_AREA_M2, APPURTENANCE_MIN_DEPTH_M)
