@@ -1,5 +1,6 @@
 """Settings, driven by the environment. docs/deployment.md lists the variables."""
 
+import os
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.utils.functional import lazy
 from xstatic.pkg import leaflet_markercluster
 
+from dm381site.mail import smtp_settings
 from dm381site.secret import stored_secret
 
 django_stubs_ext.monkeypatch()
@@ -180,12 +182,16 @@ if REDIS_URL:  # The cache holds only the rate limits' counters, which every web
 
 # Mail goes to an SMTP server if one is set, else to a folder.
 EMAIL_URL = env.str("DM381_EMAIL_URL", "")
-EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
+EMAIL_BACKEND = "apps.documents.mail_folder.FolderBackend"
 EMAIL_FILE_PATH = DATA_DIR / "mail"
-if EMAIL_URL:
-    globals().update(env.email_url_config(EMAIL_URL))
 EMAIL_TIMEOUT = 30
-DEFAULT_FROM_EMAIL = env.str("DM381_EMAIL_FROM", "dm381@localhost")
+DEFAULT_FROM_EMAIL = env.str("DM381_EMAIL_FROM", "") or "dm381@localhost"
+if EMAIL_URL:
+    globals().update(smtp_settings(EMAIL_URL, env.str("DM381_EMAIL_FROM", "")))
+
+# With a PKCS#12 file, issued documents are sealed.
+SEAL_FILE = env.str("DM381_SEAL_FILE", "")
+SEAL_PASSWORD = os.environ.get("DM381_SEAL_PASSWORD", "")
 
 if PRODUCTION:  # Behind a proxy that ends TLS and sets X-Forwarded-Proto.
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")

@@ -6,7 +6,8 @@ import shutil
 import tempfile
 
 os.environ["DM381_DATA_DIR"] = tempfile.mkdtemp(prefix="dm381-tests-")
-os.environ.pop("DM381_ENV", None)
+for name in ("DM381_ENV", "DM381_EMAIL_URL", "DM381_SEAL_FILE"):
+    os.environ.pop(name, None)
 atexit.register(shutil.rmtree, os.environ["DM381_DATA_DIR"], ignore_errors=True)
 
 from dm381site.settings import *  # noqa: E402, F403

@@ -54,11 +54,12 @@ def name_of(recipient: Recipient) -> str:
     return f"Comune di {recipient.name}" if isinstance(recipient, Comune) else recipient.name
 
 
-def possible_recipients(document: Document) -> list[Recipient]:
-    """All who may be sent `document`: the bodies over its comuni, then each gestore that has a copy."""
+def possible_recipients(document: Document) -> dict[str, Recipient]:
+    """All who may be sent `document`, by key: the bodies over its comuni, then each gestore that has a copy."""
     bodies = [body for comune in document.comuni.all() for body in covering(comune, *Body.Kind.values)]
     gestori = [copy.gestore for copy in document.copies.select_related("gestore") if copy.gestore]
-    return [*dict.fromkeys(bodies), *gestori]
+    everyone: list[Recipient] = [*bodies, *gestori]
+    return {key_of(each): each for each in everyone}
 
 
 def usual_recipients(document: Document) -> list[Recipient]:

@@ -1,4 +1,4 @@
-"""The forms of delivery."""
+"""The forms of delivery and of verification."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -6,10 +6,10 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from apps.common.fields import DateField
-from apps.common.forms import Form
-from apps.documents import addresses
-from apps.documents.models import Document, Recipient
+from apps.common.fields import DateField, UploadField
+from apps.common.forms import Form, RecordForm
+from apps.documents import addresses, authenticity, receipts
+from apps.documents.models import Document, Message, Receipt, Recipient
 
 
 class ProtocolFields(Form):
@@ -20,7 +20,7 @@ class ProtocolFields(Form):
 class _AddressedForm(ProtocolFields):
     def __init__(self, *args: Any, document: Document, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.possible = {addresses.key_of(each): each for each in addresses.possible_recipients(document)}
+        self.possible = addresses.possible_recipients(document)
 
 
 class SendForm(_AddressedForm):
@@ -65,3 +65,31 @@ class HandoverForm(_AddressedForm):
 
     def clean_recipient(self) -> Recipient:
         return self.possible[self.cleaned_data["recipient"]]
+
+
+class ProtocolForm(RecordForm):
+    class Meta:
+        model = Message
+        fields = ["protocol_number", "protocol_date"]
+
+
+class NotificationForm(Form):
+    day = DateField(
+        label=_("Data della notifica"), required=False, help_text=_("Lasciala vuota se la notifica non è avvenuta.")
+    )
+    reason = forms.CharField(label=_("Motivo della correzione"), max_length=150)
+
+
+class ReceiptForm(Form):
+    file = UploadField(label=_("Ricevuta"), max_bytes=receipts.MAX_BYTES)
+    kind = forms.ChoiceField(
+        label=_("Tipo"), required=False, choices=[("", _("Leggilo dal file")), *Receipt.Kind.choices]
+    )
+    day = DateField(label=_("Data"), required=False)
+
+
+class VerifyForm(Form):
+    file = UploadField(label=_("File PDF"), max_bytes=authenticity.MAX_BYTES, required=False)
+    code = forms.CharField(
+        label=_("Codice di verifica"), max_length=40, required=False, help_text=_("È in fondo a ogni pagina.")
+    )

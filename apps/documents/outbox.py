@@ -218,14 +218,12 @@ def retry(actor: User, message: Message) -> Message:
 
 @transaction.atomic
 def cancel(actor: User, message: Message) -> Message:
-    """Give up a message that has not left, or strike out a handover recorded by mistake."""
+    """Give up a message that has not left or has come back."""
     require(actor, *STAFF)
     message = audit.locked(message)
-    if message.means and message.state == State.NOTIFIED:
-        require(actor, *ARPA)
-    elif not message.can_retry:
+    if not message.can_retry:
         raise ConflictError(_("Il messaggio è già partito, o è stato annullato."))
-    message.state, message.notified_on = State.CANCELLED, None
+    message.state = State.CANCELLED
     return audit.save(actor, message, _("Annullamento"))
 
 

@@ -1,10 +1,15 @@
 """HTML to tagged PDF/A-3. The renderer can load the application's own assets and the given images, nothing else."""
 
+import functools
+import gc
 import io
 import json
 import mimetypes
 import threading
-from collections.abc import Mapping
+import unicodedata
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
@@ -33,29 +38,82 @@ def load_resource(url: str, images: Mapping[str, bytes]) -> tuple[bytes, str] | 
 
 
 def render_pdf(html: str, images: Mapping[str, bytes], data: Mapping[str, Any] | None = None) -> bytes:
-    """A resource that cannot be loaded is an error: a document must not be issued with a picture missing."""
-    from weasyprint import HTML, Attachment
+    """A resource that cannot be loaded is an error: a document must not be issued with a picture missing.
+
+    A character that no font can draw is spelt out as its code point: PDF/A forbids the empty box, which says nothing.
+    """
+    attachment = None
+    if data is not None:
+        attachment = json.dumps(data, cls=DjangoJSONEncoder, ensure_ascii=False, allow_nan=False).encode()
+    html = html.replace("\ufeff", "")  # A pasted byte-order mark, which PDF/A forbids in text.
+    html = _spell_out(html, {char for char in set(html) if _is_not_text(char)})
+    with _one_at_a_time, _without_garbage_collection():
+        pdf, missing = _write(html, images, attachment)
+        if missing:
+            pdf, _missing = _write(_spell_out(html, missing), images, attachment)
+    return pdf
+
+
+def _is_not_text(char: str) -> bool:
+    """Controls, private and unassigned characters, and the marks that reverse the reading order of what follows."""
+    reorders = unicodedata.bidirectional(char) in ("LRE", "RLE", "LRO", "RLO", "LRI", "RLI", "FSI", "PDF", "PDI")
+    return reorders or (unicodedata.category(char) in ("Cc", "Co", "Cn", "Cs") and char not in "\t\n\r")
+
+
+def _spell_out(html: str, chars: set[str]) -> str:
+    return html.translate({ord(char): f"[U+{ord(char):04X}]" for char in chars})
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Layout makes a great many objects that live until its end, and the collector would keep going over them."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@functools.cache
+def _fonts() -> Any:
+    """Loaded once. Each render still reads the @font-face rules, which restores the fonts' temporary files."""
     from weasyprint.text.fonts import FontConfiguration
-    from weasyprint.urls import FatalURLFetchingError, URLFetcher, URLFetcherResponse
+
+    return FontConfiguration()
+
+
+def _conform(document: Any, pdf: Any) -> None:
+    """WeasyPrint asks for pictures to be smoothed, against ISO 19005-3, §6.2.8, and lists each attachment twice."""
+    for each in pdf.objects:
+        getattr(each, "extra", {}).pop("Interpolate", None)
+    if "AF" in pdf.catalog:
+        pdf.catalog["AF"][:] = dict.fromkeys(pdf.catalog["AF"])
+
+
+def _write(html: str, images: Mapping[str, bytes], attachment: bytes | None) -> tuple[bytes, set[str]]:
+    """The PDF, and the characters for which there was no glyph."""
+    from weasyprint import HTML, Attachment
+    from weasyprint.urls import URLFetcher, URLFetcherResponse, URLFetchingError
+
+    refused: list[str] = []
 
     class Fetcher(URLFetcher):
         def fetch(self, url: str, headers: Any = None) -> Any:
             if resource := load_resource(url, images):
                 return URLFetcherResponse(url, resource[0], {"Content-Type": resource[1]})
-            raise FatalURLFetchingError(url)
+            refused.append(url)  # WeasyPrint only logs the error, and goes on.
+            raise URLFetchingError(url)
 
-    attachments = []
-    if data is not None:
-        file = io.BytesIO(json.dumps(data, cls=DjangoJSONEncoder, ensure_ascii=False, allow_nan=False).encode())
-        description = "Dati di ingresso e risultati"
-        attachments.append(
-            Attachment(file_obj=file, name=ATTACHMENT_NAME, description=description, relationship="Data")
-        )
-    try:
-        with _one_at_a_time:
-            page = HTML(string=html, base_url=ASSETS, url_fetcher=Fetcher())
-            return bytes(
-                page.write_pdf(pdf_variant="pdf/a-3a", font_config=FontConfiguration(), attachments=attachments)
-            )
-    except FatalURLFetchingError as error:  # Not an Exception, so it would pass every handler above.
-        raise ValueError(f"A document may not load {error}") from None
+    decoded: dict[str, Any] = {}
+    options: dict[str, Any] = {"pdf_variant": "pdf/a-3a", "cache": decoded, "attachments": []}
+    if attachment is not None:
+        now = datetime.now(UTC)
+        facts = {"name": ATTACHMENT_NAME, "description": "Dati di ingresso e risultati", "relationship": "Data"}
+        options["attachments"] = [Attachment(file_obj=io.BytesIO(attachment), created=now, modified=now, **facts)]
+    document = HTML(string=html, base_url=ASSETS, url_fetcher=Fetcher()).render(_fonts(), **options)
+    pdf = document.write_pdf(finisher=_conform, **options)
+    if failed := refused or [url for url, image in decoded.items() if image is None]:
+        raise ValueError(f"A document may not, or cannot, load {failed[0][:200]}")
+    return pdf, {chr(code) for font in document.fonts.values() for code in font.missing}

@@ -11,6 +11,7 @@ import smtplib
 import ssl
 import time
 from datetime import timedelta
+from email.charset import QP, Charset
 from email.utils import make_msgid, parseaddr
 from typing import Any
 
@@ -72,7 +73,11 @@ def compose(message: Message) -> mail.EmailMessage:
     headers = {"Message-ID": message.internet_id}
     if message.copy is None:
         headers["Auto-Submitted"] = "auto-generated"
-    email = mail.EmailMessage(message.subject, message.text, to=[message.address], headers=headers)
+    subject = message.subject.replace("=?", "= ?")  # Or a reader would decode it as an RFC 2047 word.
+    email = mail.EmailMessage(subject, message.text, to=[message.address], headers=headers)
+    seven_bit: Any = Charset("utf-8")  # Django's default is 8-bit text, which a server need not accept.
+    seven_bit.body_encoding = QP
+    email.encoding = seven_bit
     if message.copy:
         email.attach(message.copy.filename, message.copy.read(), message.copy.content_type)
     return email

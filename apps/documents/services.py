@@ -1,6 +1,7 @@
 """Drafting and issuing."""
 
 import secrets
+from datetime import datetime
 from typing import Any
 
 from django.conf import settings
@@ -18,6 +19,7 @@ from apps.accounts.roles import Role
 from apps.common import store
 from apps.common.downloads import file_response
 from apps.common.errors import ConflictError
+from apps.documents import seal
 from apps.documents.acts import Act, Content
 from apps.documents.models import Copy, Counter, Document, Kind
 from apps.documents.pdf import render_pdf
@@ -42,6 +44,15 @@ def draft_response(act: Act, *, gestore: Gestore | None = None) -> FileResponse:
     return file_response(draft(act, gestore=gestore), f"bozza-{slugify(act.kind.label)}.pdf", PDF, inline=True)
 
 
+def _locked_counter(kind: Kind) -> tuple[Counter, datetime]:
+    """This year's counter and the time, read once the lock is ours: numbers follow dates, also across midnight."""
+    while True:
+        counter = audit.locked(Counter.objects.get_or_create(kind=kind, year=timezone.localdate().year)[0])
+        now = timezone.now()
+        if timezone.localdate(now).year == counter.year:
+            return counter, now
+
+
 @transaction.atomic
 def issue(actor: User, act: Act) -> Document:
     """Give the act the next number of its series, and store it and each gestore's copy for good.
@@ -50,11 +61,12 @@ def issue(actor: User, act: Act) -> Document:
     """
     if act.kind != Kind.RECEIPT:
         require(actor, Role.RESPONSABILE)
-    year = timezone.localdate().year
-    counter = audit.locked(Counter.objects.get_or_create(kind=act.kind, year=year)[0])
+    sealer = seal.configured()
+    counter, now = _locked_counter(act.kind)
+    year = counter.year
     if issued := Document.objects.filter(kind=act.kind, key=act.key).first():
         raise ConflictError(_("Il documento è già stato emesso: %(document)s.") % {"document": issued})
-    if act.replaces and (issued := Document.objects.filter(replaces=act.replaces).first()):
+    if act.replaces and (issued := Document.objects.filter(replaces=audit.locked(act.replaces)).first()):
         raise ConflictError(_("Il documento è già stato sostituito da: %(document)s.") % {"document": issued})
     counter.last += 1
     counter.save()
@@ -63,8 +75,8 @@ def issue(actor: User, act: Act) -> Document:
         year=year,
         number=counter.last,
         subject=act.subject[:500],
-        key=act.key,
-        issued_at=timezone.now(),
+        key=act.key or secrets.token_hex(16),
+        issued_at=now,
         issued_by=actor,
         site_id=act.site_id,
         replaces=act.replaces,
@@ -76,9 +88,11 @@ def issue(actor: User, act: Act) -> Document:
     for gestore, content in [(None, act.content), *act.gestore_copies.items()]:
         code = "-".join("".join(secrets.choice(CODE_ALPHABET) for _char in range(4)) for _group in range(4))
         pdf = _render(act, content, agency, document=document, code=code, copy_for=gestore)
+        if sealer:
+            pdf = seal.apply(pdf, sealer)
         name = slugify(f"{act.kind.label} {document.number} {year} {gestore or ''}")
         copy = Copy(document=document, gestore=gestore, code=code)
-        copy.store(pdf, f"{name}.pdf", PDF)
+        copy.store(pdf, f"{name[:100]}.pdf", PDF)
         copy.save()
         hashes[code] = copy.sha256
     audit.record(actor, document, _("Emissione"), sha256=hashes)

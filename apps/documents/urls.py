@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.documents.views import delivery, documents, outbox
+from apps.documents.views import delivery, documents, outbox, verification
 
 app_name = "documents"
 
@@ -15,4 +15,9 @@ urlpatterns = [
     path("posta/<int:pk>/", outbox.message_detail, name="message"),
     path("posta/<int:pk>/riprova/", outbox.message_retry, name="message-retry"),
     path("posta/<int:pk>/annulla/", outbox.message_cancel, name="message-cancel"),
+    path("posta/<int:pk>/protocollo/", outbox.message_protocol, name="message-protocol"),
+    path("posta/<int:pk>/notifica/", outbox.message_notification, name="message-notification"),
+    path("posta/<int:pk>/ricevuta/", outbox.receipt_upload, name="receipt-new"),
+    path("posta/ricevute/<int:pk>/", outbox.receipt_download, name="receipt"),
+    path("verifica/", verification.verify, name="verify"),
 ]

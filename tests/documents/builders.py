@@ -2,7 +2,8 @@
 
 from django.utils import timezone
 
-from apps.documents import outbox
+from apps.common.fields import Upload
+from apps.documents import outbox, receipts
 from apps.documents.models import Copy, Counter, Document, Kind
 from tests.pdfs import blank_pdf
 from tests.world import SECRET, once
@@ -36,3 +37,33 @@ document = once(stored_document)
 def message(world):
     """`document`, queued to `world.comune`."""
     return outbox.send_document(world.tecnico, document(world), [world.comune])[0]
+
+
+@once
+def receipt(world):
+    """Of `document`, handed to `world.gestore`."""
+    today = timezone.localdate()
+    handed = outbox.record_handover(world.tecnico, document(world), world.gestore, today, "a mano")
+    return receipts.add_receipt(world.tecnico, handed, Upload("relata.pdf", blank_pdf("relata")), "delivery", today)
+
+
+def daticert(message, kind="avvenuta-consegna", **changes):
+    """What a PEC provider would certify about `message`, now."""
+    now = timezone.localtime()
+    facts = {"id": message.internet_id.strip("<>"), "address": message.address, "more": ""}
+    facts |= {"zone": f"{now:%z}", "day": f"{now:%d/%m/%Y}", "time": f"{now:%H:%M:%S}", **changes}
+    return """<?xml version="1.0" encoding="UTF-8"?>
+<postacert tipo="{kind}" errore="nessuno">
+  <intestazione>
+    <mittente>arpa@pec.example.org</mittente>
+    <destinatari tipo="certificato">{address}</destinatari>
+    <oggetto>Località di prova</oggetto>
+  </intestazione>
+  <dati>
+    <gestore-emittente>Società di prova</gestore-emittente>
+    <data zona="{zone}"><giorno>{day}</giorno><ora>{time}</ora></data>
+    <identificativo>prova.1@pec.example.org</identificativo>
+    <msgid>&lt;{id}&gt;</msgid>{more}
+  </dati>
+</postacert>
+""".format(kind=kind, **facts).encode()

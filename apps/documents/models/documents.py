@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any, Self
 
 from django.db import models
@@ -42,6 +43,13 @@ class Counter(models.Model):
 
 class DocumentQuerySet(VisibleQuerySet["Document"]):
     search_fields = ("subject", "number", "year")
+
+    def search(self, text: str) -> Self:
+        """Also by reference, as in `RT 12/2026` or `12/2026`."""
+        if match := re.fullmatch(r"([A-Z]{2})?\s*([0-9]{1,9})/([0-9]{4})", text.strip().upper()):
+            kinds = [kind for kind, prefix in PREFIXES.items() if match[1] in (None, prefix)]
+            return self.filter(kind__in=kinds, number=match[2], year=match[3])
+        return super().search(text)
 
     def for_gestore(self, gestore: Gestore) -> Self:
         return self.filter(pk__in=Copy.objects.filter(gestore=gestore).values("document"))

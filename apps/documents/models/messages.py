@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from datetime import timedelta
 from typing import Self
 
 from django.db import models
@@ -16,6 +17,8 @@ from apps.common.models import AppendOnly, Record, StoredFile
 from apps.documents.models.documents import Copy, Document
 
 Recipient = Gestore | Body | Comune
+
+OVERDUE = timedelta(minutes=15)
 
 
 class MessageQuerySet(VisibleQuerySet["Message"]):
@@ -42,8 +45,9 @@ class MessageQuerySet(VisibleQuerySet["Message"]):
         return self.filter(state__in=Message.SENT)
 
     def troubled(self) -> Self:
-        """Those that someone should look at: given up, returned, or still failing."""
-        failing = models.Q(state__in=Message.PENDING) & ~models.Q(error="")
+        """Those that someone should look at: given up, returned, still failing, or that no sender has taken up."""
+        overdue = models.Q(due_at__lt=timezone.now() - OVERDUE)
+        failing = models.Q(state__in=Message.PENDING) & (overdue | ~models.Q(error=""))
         return self.filter(failing | models.Q(state__in=(Message.State.FAILED, Message.State.RETURNED)))
 
 
@@ -106,6 +110,8 @@ class Message(Record):
 
     @property
     def badge(self) -> Badge:
+        if self.state in self.PENDING and self.due_at < timezone.now() - OVERDUE:
+            return Badge(_("Fermo in coda: avvisa l'amministratore"), "bad")
         if self.state in self.PENDING and self.error:
             return Badge(_("Non ancora inviato: si ritenta"), "warning")
         tones = {"accepted": "ok", "notified": "ok", "in-folder": "warning", "failed": "bad", "returned": "bad"}
@@ -118,7 +124,8 @@ class Message(Record):
 
     @property
     def takes_receipts(self) -> bool:
-        return self.copy_id is not None and self.state not in (*self.PENDING, self.State.CANCELLED)
+        never_left = self.state == self.State.CANCELLED and self.accepted_at is None
+        return self.copy_id is not None and self.state not in self.PENDING and not never_left
 
 
 class ReceiptQuerySet(VisibleQuerySet["Receipt"]):

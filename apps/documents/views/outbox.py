@@ -1,17 +1,23 @@
 """The outbox and its messages."""
 
+from typing import Any
+
 from django.conf import settings
 from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
-from apps.accounts.roles import STAFF
+from apps.accounts.roles import ARPA, STAFF
+from apps.common.downloads import stored_file_response
+from apps.common.forms import form_page, posted
 from apps.common.lists import Column, list_page
-from apps.documents import outbox
+from apps.documents import outbox, receipts
 from apps.documents.filters import MessageFilters
-from apps.documents.models import Message
+from apps.documents.forms import NotificationForm, ProtocolForm, ReceiptForm
+from apps.documents.models import Message, Receipt
 
 
 def _message(request: UserRequest, pk: int) -> Message:
@@ -61,3 +67,58 @@ def message_retry(request: UserRequest, pk: int) -> HttpResponse:
 @allow(*STAFF, post_only=True)
 def message_cancel(request: UserRequest, pk: int) -> HttpResponse:
     return redirect(outbox.cancel(request.user, _message(request, pk)))
+
+
+def _frame(message: Message) -> dict[str, Any]:
+    url = message.get_absolute_url()
+    return {"crumbs": [(_("Posta in uscita"), reverse("documents:outbox")), (str(message), url)], "cancel": url}
+
+
+@allow(*ARPA)
+def message_protocol(request: UserRequest, pk: int) -> HttpResponse:
+    message = _message(request, pk)
+    form = ProtocolForm(**posted(request), instance=message)
+    return form_page(
+        request,
+        form,
+        lambda: outbox.record_protocol(request.user, message, message.protocol_number, message.protocol_date),
+        title=_("Registra il protocollo"),
+        **_frame(message),
+    )
+
+
+@allow(*ARPA)
+def message_notification(request: UserRequest, pk: int) -> HttpResponse:
+    message = _message(request, pk)
+    form = NotificationForm(**posted(request), initial={"day": message.notified_on})
+    return form_page(
+        request,
+        form,
+        lambda: receipts.correct_notification(request.user, message, **form.cleaned_data),
+        title=_("Correggi la notifica"),
+        intro=_("La correzione resta nel registro delle modifiche, con il suo motivo."),
+        **_frame(message),
+    )
+
+
+@allow(*ARPA)
+def receipt_upload(request: UserRequest, pk: int) -> HttpResponse:
+    message = _message(request, pk)
+    form = ReceiptForm(**posted(request))
+    return form_page(
+        request,
+        form,
+        lambda: receipts.add_receipt(request.user, message, **form.cleaned_data).message,
+        title=_("Carica una ricevuta"),
+        intro=_(
+            "Di una ricevuta PEC carica il messaggio intero (.eml), che porta la firma del gestore della posta, o il "
+            "suo daticert.xml: tipo e data si leggono da soli. Per ogni altro file indicali tu."
+        ),
+        button=_("Carica la ricevuta"),
+        **_frame(message),
+    )
+
+
+@allow(*STAFF)
+def receipt_download(request: UserRequest, pk: int) -> HttpResponseBase:
+    return stored_file_response(get_object_or_404(Receipt.objects.visible_to(request.user), pk=pk))

@@ -1,5 +1,5 @@
-from tests.access.routes import ARPA, INSIDERS, LOGGED_IN, OWNER, STAFF, TERRITORY, Route
-from tests.documents.builders import document, message
+from tests.access.routes import ARPA, EVERYBODY, INSIDERS, LOGGED_IN, OWNER, STAFF, TERRITORY, Route
+from tests.documents.builders import document, message, receipt
 
 ROUTES = [
     Route("documents:list", get=LOGGED_IN, holding=message),
@@ -13,4 +13,25 @@ ROUTES = [
     Route("documents:message", message, get=STAFF),
     Route("documents:message-retry", message, post=STAFF),
     Route("documents:message-cancel", message, post=STAFF),
+    Route("documents:message-protocol", message, get=ARPA),
+    Route("documents:message-notification", message, get=ARPA),
+    Route("documents:receipt-new", message, get=ARPA),
+    Route("documents:receipt", receipt, get=STAFF),
+    Route("documents:verify", get=EVERYBODY, holding=document, query={"code": "TEST-TEST-0001-0000"}),
+    Route("api:document-list", get=LOGGED_IN, holding=message),
+    Route("api:document-detail", document, get=INSIDERS),
+    Route("api:document-pdf", document, get=INSIDERS),
+    Route("api:document-recipients", document, get=STAFF),
+    Route("api:document-send", document, post=ARPA),
+    Route("api:document-handover", document, post=ARPA),
+    Route("api:copy-pdf", lambda world: document(world).copies.get(gestore=None), get=STAFF | TERRITORY),
+    Route("api:copy-pdf", lambda world: document(world).copies.get(gestore=world.gestore), get=STAFF | OWNER),
+    Route("api:message-list", get=STAFF, holding=message),
+    Route("api:message-detail", message, get=STAFF, patch=ARPA),
+    Route("api:message-retry", message, post=STAFF),
+    Route("api:message-cancel", message, post=STAFF),
+    Route("api:message-notification", message, post=ARPA),
+    Route("api:message-receipts", message, post=ARPA),
+    Route("api:receipt-file", receipt, get=STAFF),
+    Route("api:verification", post=EVERYBODY),
 ]

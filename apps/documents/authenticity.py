@@ -1,0 +1,95 @@
+"""Whether a file is one that the agency issued. Anybody may ask, so the answer holds no subject, place or name."""
+
+import hashlib
+import itertools
+import re
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.db import models
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from apps.compliance.errors import InputError
+from apps.documents.models import Copy, Document
+
+MAX_BYTES = 100 * 2**20
+MAX_REVISIONS = 20
+CHECKS_PER_MINUTE = 60
+
+
+class Outcome(models.TextChoices):
+    AUTHENTIC = "authentic", _("Il file è quello emesso")
+    EXTENDED = "extended", _("Il file è stato modificato dopo l'emissione")
+    DIFFERENT = "different", _("Il file non è quello emesso con questo codice")
+    UNKNOWN_FILE = "unknown-file", _("Il file non è un documento emesso")
+    KNOWN_CODE = "known-code", _("Il codice è di un documento emesso")
+    UNKNOWN_CODE = "unknown-code", _("Il codice non è di alcun documento emesso")
+
+
+@dataclass(frozen=True)
+class Issued:
+    """All that the public may learn of a copy."""
+
+    title: str
+    issued_at: datetime
+    is_gestore_copy: bool
+    sha256: str
+    replaced_by: str | None
+    replaced_at: datetime | None
+
+
+@dataclass(frozen=True)
+class Finding:
+    outcome: Outcome
+    document: Issued | None = None
+
+
+def check(file: bytes | None, code: str = "") -> Finding:
+    """By the file, by the code printed on each page, or by both."""
+    if not code.strip():
+        if file is None:
+            raise InputError(gettext("Scegli un file, oppure scrivi il codice di verifica."))
+        copies = Copy.objects.all()
+    else:
+        copies = Copy.objects.filter(code=_canonical(code))
+        if (named := copies.first()) is None:
+            return Finding(Outcome.UNKNOWN_CODE)
+    if file is None:
+        return _about(Outcome.KNOWN_CODE, named)
+    if copy := copies.filter(sha256=hashlib.sha256(file).hexdigest()).first():
+        return _about(Outcome.AUTHENTIC, copy)
+    if copy := copies.filter(sha256__in=_earlier_revisions(file)).first():
+        return _about(Outcome.EXTENDED, copy)
+    return _about(Outcome.DIFFERENT, named) if code.strip() else Finding(Outcome.UNKNOWN_FILE)
+
+
+def _canonical(code: str) -> str:
+    characters = re.sub(r"[\W_]", "", code.upper())
+    if len(characters) != 16:
+        raise InputError(gettext("Il codice di verifica ha 16 caratteri, in quattro gruppi: è in fondo a ogni pagina."))
+    return "-".join(characters[start : start + 4] for start in range(0, 16, 4))
+
+
+def _earlier_revisions(file: bytes) -> list[str]:
+    """A signature, or an edit, is often appended to a PDF: these are the hashes of what it was before each."""
+    digest, done, hashes = hashlib.sha256(), 0, []
+    for end in itertools.islice(re.finditer(rb"%%EOF\n", file), MAX_REVISIONS):
+        digest.update(file[done : end.end()])
+        done = end.end()
+        hashes.append(digest.hexdigest())
+    return hashes
+
+
+def _about(outcome: Outcome, copy: Copy | None) -> Finding:
+    assert copy
+    newer = Document.objects.filter(replaces=copy.document).first()
+    issued = Issued(
+        title=str(copy.document),
+        issued_at=copy.document.issued_at,
+        is_gestore_copy=copy.gestore_id is not None,
+        sha256=copy.sha256,
+        replaced_by=str(newer) if newer else None,
+        replaced_at=newer.issued_at if newer else None,
+    )
+    return Finding(outcome, issued)

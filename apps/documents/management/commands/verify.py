@@ -1,0 +1,46 @@
+import json
+from argparse import ArgumentParser
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError
+from django.db import DatabaseError
+
+from apps.documents import integrity
+
+CHECKS = {
+    "files": ("File", integrity.files),
+    "series": ("Serie di numeri", integrity.series),
+    "documents": ("Documenti", integrity.documents),
+    "results": ("Risultati ricalcolati", integrity.results),
+}
+
+
+class Command(BaseCommand):
+    help = "Ricalcola ogni risultato archiviato e controlla ogni impronta e la numerazione. Non modifica nulla."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--only", action="append", choices=CHECKS, help="solo questo controllo; si può ripetere")
+        parser.add_argument("--json", action="store_true", help="stampa un solo oggetto JSON")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        counts = dict.fromkeys(options["only"] or CHECKS, 0)
+        found = []
+        say = (lambda line: None) if options["json"] else self.stdout.write
+        try:
+            for name in counts:
+                label, check = CHECKS[name]
+                for what, faults in check():
+                    counts[name] += 1
+                    for fault in faults:
+                        found.append({"check": name, "subject": what, "difference": fault})
+                        say(f"DIFFERENZA {what}: {fault}")
+                say(f"{label}: {counts[name]}")
+        except DatabaseError as error:
+            raise CommandError(
+                f"Il database non si può leggere ({error}): controlla DM381_DATA_DIR e DATABASE_URL."
+            ) from None
+        if options["json"]:
+            self.stdout.write(json.dumps({"checked": counts, "differences": found}))
+        if found:
+            raise CommandError(f"Differenze trovate: {len(found)}.")
+        say("Nessuna differenza.")

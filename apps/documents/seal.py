@@ -1,0 +1,43 @@
+"""The agency's electronic seal: an invisible PAdES B-B signature over the whole file, with no timestamp."""
+
+import io
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from apps.common.errors import ConflictError
+
+FIELD_NAME = "Sigillo"
+
+
+def configured() -> Any:
+    """The signer of DM381_SEAL_FILE, or None without one. One that cannot be used stops the issuing."""
+    if not settings.SEAL_FILE:
+        return None
+    from pyhanko.sign.signers import SimpleSigner
+
+    try:
+        data = Path(settings.SEAL_FILE).read_bytes()
+        signer = SimpleSigner.load_pkcs12_data(data, other_certs=[], passphrase=settings.SEAL_PASSWORD.encode() or None)
+        certificate = signer.signing_cert
+    except (OSError, ValueError, TypeError, AttributeError):  # The last two: a file with no key or no certificate.
+        cause = _("il file del certificato non si legge, o la sua password è sbagliata")
+    else:
+        if certificate.not_valid_before <= timezone.now() <= certificate.not_valid_after:
+            return signer
+        cause = _("il certificato è scaduto, o non è ancora valido")
+    raise ConflictError(
+        _("Il documento non è stato emesso, perché non si può sigillare: %s. Avvisa l'amministratore.") % cause
+    )
+
+
+def apply(pdf: bytes, signer: Any) -> bytes:
+    from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
+    from pyhanko.sign.fields import SigSeedSubFilter
+    from pyhanko.sign.signers import PdfSignatureMetadata, sign_pdf
+
+    details = PdfSignatureMetadata(field_name=FIELD_NAME, subfilter=SigSeedSubFilter.PADES, md_algorithm="sha256")
+    return bytes(sign_pdf(IncrementalPdfFileWriter(io.BytesIO(pdf)), details, signer).getvalue())
