@@ -41,7 +41,7 @@ def building_features(buildings: Any) -> list[dict[str, Any]]:
 
 
 def _building(building: Building) -> dict[str, Any]:
-    lines = [[_("Altezza"), f"{format_number(building.height_m, 1)} m"], [_("Piani"), building.floors]]
+    lines: list[Any] = [[_("Altezza"), f"{format_number(building.height_m, 1)} m"], [_("Piani"), building.floors]]
     known = [line for line in (*lines, [_("Uso"), building.use]) if line[1]]
     return {"title": str(building), "lines": known, "colour": svg.MUTED, "fill": 0.25, "fit": False}
 

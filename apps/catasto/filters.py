@@ -48,7 +48,7 @@ class SiteFilters(ImpiantoFilters):
 
     comune = RowFilter(label=_("Comune"), queryset=Comune.objects.all())
     province = django_filters.CharFilter("comune__province_code", "iexact", label=_("Provincia (sigla)"))
-    site = None
+    site = None  # type: ignore[assignment]
 
     class Meta:
         model = Site

@@ -81,7 +81,7 @@ class BuildingSetViewSet(mixins.DestroyModelMixin, ReadOnlyViewSet):
     def create(self, request: Request) -> Response:
         """Carica il file e ne elenca livelli e colonne. Gli edifici entrano con `import`."""
         body = self.validated(GisUploadSerializer)
-        upload = geodata.upload_buildings(self.user, *read_upload(body["file"], MAX_GIS_BYTES), body["name"])
+        upload = geodata.upload_buildings(self.user, *read_upload(body["file"], MAX_GIS_BYTES), name=body["name"])
         return Response(self.get_serializer(upload).data, status=201)
 
     @extend_schema(request=BuildingOptionsSerializer, responses={200: BuildingSetSerializer, 202: JobSerializer})

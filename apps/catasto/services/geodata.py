@@ -26,7 +26,7 @@ REPLACED_SHARE = 0.5
 BATCH_ROWS = 500
 
 
-def upload_buildings(actor: User | None, filename: str, data: bytes, name: str = "") -> BuildingSet:
+def upload_buildings(actor: User | None, filename: str, data: bytes, *, name: str = "") -> BuildingSet:
     """Keep the file, with its layers and columns for the user to choose from."""
     permit(actor, None, *STAFF)
     layers = [asdict(layer) for layer in reader.inspect_buildings(data) if layer.polygons]

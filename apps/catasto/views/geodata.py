@@ -1,5 +1,7 @@
 """The pages of buildings and terrain."""
 
+from typing import Any
+
 from django.db.models import Count
 from django.http import HttpResponse
 from django.shortcuts import render
@@ -27,7 +29,10 @@ def geodata_page(request: UserRequest) -> HttpResponse:
     sets = BuildingSet.objects.visible_to(request.user).defer("layers", "rejected")
     counted = list(sets.annotate(count=Count("buildings")).order_by("-pk"))
     terrains = list(Terrain.objects.visible_to(request.user))
-    covered = [*((row, svg.AMBER) for row in terrains), *((row, svg.BLUE) for row in counted if not row.pending)]
+    covered: list[Any] = [
+        *((row, svg.AMBER) for row in terrains),
+        *((row, svg.BLUE) for row in counted if not row.pending),
+    ]
     boxes = [box_feature(row.bounds, title=row.name, url=row.get_absolute_url(), colour=ink) for row, ink in covered]
     features = collection(boxes, [(svg.BLUE, _("Edifici")), (svg.AMBER, _("Terreno"))]) if boxes else None
     context = {"title": _crumb()[0], "sets": counted, "terrains": terrains, "features": features}
@@ -40,7 +45,7 @@ def buildings_upload(request: UserRequest) -> HttpResponse:
     return form_page(
         request,
         form,
-        lambda: geodata.upload_buildings(request.user, *form.cleaned_data["file"], form.cleaned_data["name"]),
+        lambda: geodata.upload_buildings(request.user, *form.cleaned_data["file"], name=form.cleaned_data["name"]),
         title=_("Carica degli edifici"),
         intro=_(
             "Dopo sceglierai il livello e la colonna dell'altezza. I nuovi edifici sostituiscono quelli che coprono."

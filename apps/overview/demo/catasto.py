@@ -108,8 +108,14 @@ def _site_with_a_past(region: Region) -> None:
     configurations.activate_configuration(actor, second, date(2021, 6, 1))
 
     radio = register("beta", "Beta Torre FM", Service.RADIO, 500, date(1999, 1, 2))
-    order = {"reference": "Ordinanza n. 7/2001", "day": date(2001, 4, 2)}
-    limit = limits.impose_power_limit(region.comune_user, radio, factor=0.4, allowed_power_w=200, **order)
+    limit = limits.impose_power_limit(
+        region.comune_user,
+        radio,
+        factor=0.4,
+        allowed_power_w=200,
+        reference="Ordinanza n. 7/2001",
+        day=date(2001, 4, 2),
+    )
     limits.apply_power_limit(actor, limit, date(2001, 5, 14))
     television = register("gamma", "Gamma Torre analogico", Service.TV, 50, date(1999, 1, 2))
     configurations.decommission_configuration(actor, television, date(2011, 11, 7))
@@ -125,7 +131,7 @@ def _village(region: Region) -> None:
             ring = [[x, y], [right, y], [right, top], [x, top], [x, y]]
             outline = frame.geometry_to_geographic({"type": "Polygon", "coordinates": [ring]})
             houses.append(feature(outline, {"piani": scatter.randint(1, 4)}))
-    upload = geodata.upload_buildings(region.tecnico, "borgo.geojson", write_geojson(houses), "Borgo Finto")
+    upload = geodata.upload_buildings(region.tecnico, "borgo.geojson", write_geojson(houses), name="Borgo Finto")
     geodata.request_buildings(region.tecnico, upload, floors_column="piani")
 
     cells, step_deg = 41, 0.0004
