@@ -18,6 +18,8 @@ from apps.compliance.errors import InputError
 
 T = TypeVar("T")
 
+_PLAIN_TYPES = frozenset({NoneType, str, int, float, bool})
+
 
 class Snapshot:
     """Base of a frozen dataclass that can be stored as JSON and read back equal."""
@@ -36,9 +38,11 @@ class Snapshot:
 
 def to_json(value: Any) -> Any:
     """Dataclasses, tuples, dicts with text keys, enums, dates and decimals as plain JSON values."""
+    if type(value) in _PLAIN_TYPES:
+        return value
     if isinstance(value, Enum):
         return value.value
-    if value is None or isinstance(value, str | int | float):
+    if isinstance(value, str | int | float):
         return value
     if isinstance(value, tuple | list):
         return [to_json(item) for item in value]
