@@ -44,9 +44,9 @@ def test_typing_survives_a_dropped_connection_and_ends_in_a_cut(world, visit):
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
 
     page.route("**/punti/*/", lambda route: route.abort(), times=1)  # It drops again, this time while saving.
-    with page.expect_event("requestfailed"):
+    with page.expect_event("framenavigated"):
         page.get_by_role("button", name="Salva le misure").click()
-    page.wait_for_url("chrome-error://**")
+    assert page.url.startswith("chrome-error:")
     assert not point.narrowband.exists()
     page.goto(point.get_absolute_url())
     page.get_by_role("button", name="Salva le misure").click()
