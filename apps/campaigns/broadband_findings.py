@@ -71,7 +71,8 @@ def judge_broadband(inputs: CampaignInputs, point: PointInputs) -> BroadbandFind
                 readings.append(_reading(quantity, peaks, means, probes, point.broadband_uncertainty_db))
             except InputError as error:
                 gaps.append(str(error))
-    if point.near_field and (absent := {Quantity.E, Quantity.H} - {each.quantity for each in [*body, *readings]}):
+    measured = {each.quantity for each in body} | {each.quantity for each in readings}
+    if point.near_field and (absent := {Quantity.E, Quantity.H} - measured):
         gaps.append(f"In campo vicino servono E e H: in banda larga manca il {min(absent).label.lower()}.")
     if not readings:
         if not gaps:

@@ -4,6 +4,7 @@ from typing import Any
 
 import django_filters
 from django.utils.translation import gettext_lazy as _
+from drf_spectacular.utils import extend_schema_field
 
 from apps.accounts.models import Comune, User
 from apps.campaigns.models import BroadbandReading, Campaign, Evaluation, NarrowbandReading, Point, Source
@@ -22,7 +23,7 @@ class CampaignFilters(FilterSet):
     verdict = django_filters.ChoiceFilter(
         label=_("Esito"), choices=[*Verdict.choices(), (NOT_EVALUATED, _("Non valutata"))], method="by_verdict"
     )
-    to_evaluate = YesNoFilter(label=_("Da valutare o rivalutare"), method="by_need")
+    to_evaluate = extend_schema_field(bool)(YesNoFilter(label=_("Da valutare o rivalutare"), method="by_need"))
     comune = RowFilter(label=_("Comune"), field_name="site__comune", queryset=Comune.objects.all())
     technician = RowFilter(label=_("Tecnico"), field_name="technicians", queryset=User.objects.arpa())
     day_from = DateFilter(label=_("Dal"), field_name="day", lookup_expr="gte")
@@ -40,7 +41,7 @@ class CampaignFilters(FilterSet):
         return campaigns.filter(evaluation__verdict=verdict)
 
     def by_need(self, campaigns: Any, name: str, wanted: bool) -> Any:
-        return campaigns.to_evaluate() if wanted else campaigns.filter(evaluation__isnull=False, stale=False)
+        return campaigns.to_evaluate() if wanted else campaigns.up_to_date()
 
 
 class EvaluationFilters(FilterSet):

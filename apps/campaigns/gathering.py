@@ -79,7 +79,8 @@ def fingerprint(campaign_id: int) -> tuple[int, str]:
 
 
 def narrowband_inputs(reading: NarrowbandReading) -> NarrowbandInputs:
-    values = {name: getattr(reading, name) for name in _NARROWBAND_COLUMNS} | {"scaling": Scaling(reading.scaling)}
+    values = {name: getattr(reading, name) for name in _NARROWBAND_COLUMNS}
+    values["scaling"] = Scaling(reading.scaling)
     return NarrowbandInputs(reading.source.key if reading.source else None, **values)
 
 
@@ -113,8 +114,8 @@ def _points(
     for point_id, quantity, height_m, value, instrument_id in readings.values_list(
         "point_id", "quantity", "height_m", "value", "instrument_id"
     ):
-        instrument_id = instrument_id or only_probe(instruments, quantity)
-        broadband[point_id].append(BroadbandInputs(Quantity(quantity), height_m, value, instrument_id))
+        probe_id = instrument_id or only_probe(instruments, quantity)
+        broadband[point_id].append(BroadbandInputs(Quantity(quantity), height_m, value, probe_id))
     antenna = only_antenna(instruments)
     carriers = NarrowbandReading.objects.filter(point__campaign=campaign.pk)
     row: Any

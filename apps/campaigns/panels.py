@@ -45,7 +45,7 @@ def waiting_for(user: User) -> Iterator[Panel]:
         empty=_("Tutte le campagne sono valutate.") if user.role == Role.TECNICO else "",
         actions=[(_("Nuova campagna"), reverse("campaigns:create"))],
     )
-    recent = campaigns.filter(stale=False, evaluation__created_at__gte=timezone.now() - RECENT)
+    recent = campaigns.up_to_date().filter(evaluation__created_at__gte=timezone.now() - RECENT)
     titles = {
         Verdict.UNDETERMINED: _("Misure da approfondire"),
         Verdict.EXCEEDED: _("Superamenti accertati negli ultimi 90 giorni"),

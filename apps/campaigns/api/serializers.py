@@ -29,6 +29,12 @@ class SnapshotField(serializers.ReadOnlyField):
         return to_json(value)
 
 
+@extend_schema_field(serializers.ListField(child=serializers.IntegerField()))
+class IdsField(serializers.ReadOnlyField):
+    def to_representation(self, value: Any) -> list[int]:
+        return [row.pk for row in value]
+
+
 class CampaignSerializer(RecordSerializer):
     technicians = VisibleRelatedField(many=True, required=False, queryset=User.objects.all())
     instruments = VisibleRelatedField(many=True, required=False, queryset=Instrument.objects.all())
@@ -95,7 +101,7 @@ class NarrowbandImportSerializer(StrictSerializer):
 
 
 class NarrowbandImportedSerializer(serializers.Serializer[Any]):
-    points = serializers.PrimaryKeyRelatedField[Point](many=True, read_only=True)
+    points = IdsField()
     added = serializers.IntegerField()
     replaced = serializers.IntegerField()
     notes = serializers.ListField(child=serializers.CharField())
@@ -115,7 +121,7 @@ class CarrierCandidateSerializer(serializers.Serializer[Any]):
 
 class CarrierMatchSerializer(serializers.Serializer[Any]):
     frequency_mhz = serializers.FloatField()
-    readings = serializers.PrimaryKeyRelatedField[NarrowbandReading](many=True, read_only=True)
+    readings = IdsField()
     standing = serializers.ChoiceField(Standing.choices())
     candidates = CarrierCandidateSerializer(many=True)
 

@@ -200,7 +200,7 @@ class SheetForm(Form):
     def accept_changes(self, mark: str) -> None:
         """The user has been told what changed meanwhile, so saving again is a choice."""
         self.data = self.data.copy()  # type: ignore[attr-defined]
-        self.data["seen"] = mark  # type: ignore[index]
+        self.data["seen"] = mark
 
     def typed_over(self, point: PointInputs) -> PointInputs:
         """The point as it would be if this valid form were saved."""

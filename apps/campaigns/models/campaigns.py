@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Self
+from typing import Any, Self
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -43,6 +43,10 @@ class CampaignQuerySet(VisibleQuerySet["Campaign"]):
         """With `stale`, the site and the latest evaluation's columns, but not its bulky snapshot."""
         related = self.with_staleness().select_related("site__comune", "evaluation")
         return related.defer("evaluation__inputs_json", "evaluation__findings_json")
+
+    def up_to_date(self) -> Self:
+        """Of a queryset `with_staleness`, those whose evaluation still holds."""
+        return self.filter(models.Q(evaluation__isnull=False, stale=False))
 
     def to_evaluate(self) -> Self:
         """Of a queryset `with_staleness`, those with no evaluation or a stale one."""
@@ -105,7 +109,7 @@ class SourceQuerySet(VisibleQuerySet["Source"]):
     search_fields = ("name", "impianto__name")
 
 
-def _power(label: str, help_text: str = "") -> models.FloatField[float | None, float | None]:
+def _power(label: Any, help_text: Any = "") -> models.FloatField[float | None, float | None]:
     limits = between(MIN_POWER_W, MAX_POWER_W)
     return models.FloatField(label, null=True, blank=True, validators=limits, help_text=help_text)
 

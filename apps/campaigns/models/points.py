@@ -151,7 +151,7 @@ class NarrowbandReading(Record):
     e_vm = _optional(_("campo elettrico (V/m)"), between(0, 1e5))
     h_am = _optional(_("campo magnetico (A/m)"), between(0, 1e3))
     s_wm2 = _optional(_("densità di potenza (W/m²)"), between(0, 1e8))
-    alpha24 = _optional("α24", positive_up_to(1), _("Quello dichiarato dal gestore; se manca vale 1."))
+    alpha24 = _optional(_("fattore α24"), positive_up_to(1), _("Quello dichiarato dal gestore; se manca vale 1."))
     instrument = models.ForeignKey(
         Instrument, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("antenna di misura")
     )

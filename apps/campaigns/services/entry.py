@@ -44,7 +44,8 @@ def save_sheet(actor: User, point: Point, sheet: Sheet) -> list[str]:
     """Returns notes for the user. Sending the same sheet twice, as a dropped connection invites, stores it once."""
     campaign = changes.begin(actor, point.campaign)
     outdated, meanwhile = sheet.seen != readings_mark(point), _described(point)
-    stored, notes = [each for each in point.narrowband.all() if each not in sheet.deleted], []
+    stored = [each for each in point.narrowband.all() if each not in sheet.deleted]
+    notes: list[str] = []
     for quantity, (by_height_m, probe) in sheet.broadband.items():
         set_broadband(actor, point, by_height_m, quantity, probe)
     for reading in sheet.deleted:
