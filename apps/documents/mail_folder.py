@@ -19,5 +19,5 @@ class FolderBackend(BaseEmailBackend):
             prefix = f"non-inviato-{timezone.localtime():%Y%m%d-%H%M%S}-"
             handle, _path = tempfile.mkstemp(".eml", prefix, folder)
             with os.fdopen(handle, "wb") as file:
-                file.write(b"X-Unsent: 1\r\n" + message.message().as_bytes(linesep="\r\n"))
+                file.write(b"X-Unsent: 1\r\n" + message.message().as_bytes(linesep="\r\n"))  # type: ignore[call-arg]
         return len(email_messages)

@@ -48,12 +48,11 @@ def notify(addresses: Iterable[str], subject: str, body: str, *, url: str = "") 
 
 def _copy_for(document: Document, recipient: Recipient) -> Copy:
     """A gestore's own copy, or the whole document for a body over one of its comuni. Nobody else gets anything."""
-    comuni = document.comuni.all()
-    copy = None
     if isinstance(recipient, Gestore):
         copy = document.copies.filter(gestore=recipient).first()
-    elif comuni.filter(pk__in=recipient.territory() if isinstance(recipient, Body) else [recipient.pk]).exists():
-        copy = document.copies.get(gestore=None)
+    else:
+        comuni = recipient.territory() if isinstance(recipient, Body) else Comune.objects.filter(pk=recipient.pk)
+        copy = Copy.objects.for_territory(comuni).filter(document=document).first()
     if copy is None:
         values = {"name": addresses.name_of(recipient), "document": document}
         raise InputError(_("%(name)s non è tra i possibili destinatari di %(document)s.") % values)

@@ -45,9 +45,12 @@ def send_page(
                 messages.warning(request, text % count)
         return done
 
-    frame = {"title": _("Invia: %s") % document, "crumbs": [(str(document), document.get_absolute_url())]}
+    frame: dict[str, Any] = {
+        "title": _("Invia: %s") % document,
+        "crumbs": [(str(document), document.get_absolute_url())],
+    }
     page = {"document": document, "cancel": done, "button": _("Invia"), "has_server": bool(settings.EMAIL_URL)}
-    return form_page(request, form, submit, template="documents/send.html", **(frame | page | context))
+    return form_page(request, form, submit, template="documents/send.html", **{**frame, **page, **context})
 
 
 @allow(*ARPA)
