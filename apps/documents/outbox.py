@@ -120,11 +120,12 @@ def _refuse_replaced(document: Document) -> None:
         raise ConflictError(_("Il documento è stato sostituito: invia invece %(newer)s.") % {"newer": newer})
 
 
-def _drop_unsent(actor: User | None, earlier: Iterable[Message]) -> None:
-    for message in earlier:
+def drop_unsent(actor: User | None, earlier: Iterable[Message]) -> None:
+    """Cancel those of `earlier` that have not left, because something else takes their place."""
+    for message in map(audit.locked, earlier):
         if message.can_retry:
             message.state = State.CANCELLED
-            audit.save(actor, message, _("Sostituzione con un altro invio"))
+            audit.save(actor, message, _("Annullamento per sostituzione"))
 
 
 @transaction.atomic
@@ -152,7 +153,7 @@ def send_document(
         earlier = list(Message.objects.of(document).to(recipient))
         if any(each.state in Message.PENDING or (each.state in Message.SENT and not again) for each in earlier):
             continue
-        _drop_unsent(actor, earlier)
+        drop_unsent(actor, earlier)
         message.text = _cover_text(message, note)
         _queue(message)
         queued.append(audit.save(actor, message, _("Richiesta di invio")))
@@ -181,7 +182,7 @@ def record_handover(
     if notified := next((each for each in earlier if each.state == State.NOTIFIED), None):
         values = {"name": message.recipient_name, "day": cell(notified.notified_on)}
         raise ConflictError(_("La notifica a %(name)s è già registrata, in data %(day)s.") % values)
-    _drop_unsent(actor, earlier)
+    drop_unsent(actor, earlier)
     message.state, message.notified_on, message.means = State.NOTIFIED, day, " ".join(means.split())
     return audit.save(actor, message, _("Notifica con altro mezzo"))
 
@@ -206,7 +207,7 @@ def retry(actor: User, message: Message) -> Message:
     if not message.can_retry:
         raise ConflictError(_("Il messaggio è già partito, o è stato annullato."))
     if message.state == State.RETURNED:
-        _drop_unsent(actor, [message])
+        drop_unsent(actor, [message])
         kept = ("copy", "body", "comune", "recipient_name", "subject", "text", "protocol_number", "protocol_date")
         message = Message(created_by=actor, **{name: getattr(message, name) for name in kept})
     _queue(message)

@@ -19,9 +19,9 @@ from apps.accounts.roles import Role
 from apps.common import store
 from apps.common.downloads import file_response
 from apps.common.errors import ConflictError
-from apps.documents import seal
+from apps.documents import outbox, seal
 from apps.documents.acts import Act, Content
-from apps.documents.models import Copy, Counter, Document, Kind
+from apps.documents.models import Copy, Counter, Document, Kind, Message
 from apps.documents.pdf import render_pdf
 
 PDF = "application/pdf"
@@ -95,5 +95,7 @@ def issue(actor: User, act: Act) -> Document:
         copy.store(pdf, f"{name[:100]}.pdf", PDF)
         copy.save()
         hashes[code] = copy.sha256
+    if act.replaces:
+        outbox.drop_unsent(actor, Message.objects.of(act.replaces))
     audit.record(actor, document, _("Emissione"), sha256=hashes)
     return document

@@ -14,8 +14,9 @@ from apps.accounts.models import Agency
 from apps.common import store
 from apps.common.errors import ConflictError
 from apps.common.models import AppendOnlyError
+from apps.documents import outbox
 from apps.documents.acts import Content
-from apps.documents.models import Copy, Document, Kind
+from apps.documents.models import Copy, Document, Kind, Message
 from apps.documents.services import issue
 from tests.pdfs import content_of
 from tests.world import World, make_user
@@ -78,9 +79,11 @@ def test_the_year_turns_at_italian_midnight_also_while_waiting_for_the_lock(worl
     assert [issue(actor, make_act()).reference for _ in range(2)] == ["RT 1/2031", "RT 2/2031"]
 
 
-def test_a_document_is_replaced_once(world, make_act, quick_render):
-    first = issue(world.responsabile, make_act())
+def test_a_document_is_replaced_once_and_stops_going_out(world, make_act, quick_render):
+    first = issue(world.responsabile, make_act(comuni=[world.comune]))
+    outbox.send_document(world.tecnico, first, [world.comune])
     issue(world.responsabile, make_act(replaces=first))
+    assert Message.objects.get().state == "cancelled"
     with pytest.raises(ConflictError, match="già stato sostituito"):
         issue(world.responsabile, make_act(replaces=first))
 
