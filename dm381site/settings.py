@@ -113,6 +113,7 @@ TEMPLATES = [
     }
 ]
 FORM_RENDERER = "apps.common.forms.Renderer"
+FILTERS_EMPTY_CHOICE_LABEL = "Qualsiasi"
 
 DATABASES: dict[str, dict[str, Any]] = {
     "default": env.db_url("DATABASE_URL")

@@ -31,7 +31,7 @@ class RegisterOptionsForm(Form):
 
     epsg = forms.TypedChoiceField(
         label=_("Sistema di riferimento"),
-        choices=[("", _("Non lo so, o è scritto in ogni riga")), *SYSTEM_CHOICES],
+        choices=[("", _("Come dice il file")), *SYSTEM_CHOICES],
         coerce=int,
         empty_value=None,
         required=False,
@@ -39,8 +39,10 @@ class RegisterOptionsForm(Form):
     service = forms.ChoiceField(
         label=_("Servizio"), choices=[("", _("Non indicato")), *Service.choices], required=False
     )
-    comune = LookupField(Comune.objects.filter(active=True), label=_("Comune"), required=False)
-    gestore = LookupField(Gestore.objects.all(), label=_("Gestore"), required=False)
+    comune = LookupField(
+        Comune.objects.filter(active=True), label=_("Comune"), required=False, empty_label=_("Non indicato")
+    )
+    gestore = LookupField(Gestore.objects.all(), label=_("Gestore"), required=False, empty_label=_("Non indicato"))
 
     def __init__(self, *args: Any, source: RegisterImport, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -71,15 +73,20 @@ class RegisterOptionsForm(Form):
             self.initial[key] = chosen.get(name)
         return keyed
 
-    def groups(self) -> list[tuple[Any, list[forms.BoundField]]]:
+    def groups(self) -> list[tuple[Any, list[forms.BoundField], bool]]:
+        """Each with its title and whether it starts open, as a long list of names does not."""
         groups = [
             (_("Per le righe che non lo indicano"), ["epsg", "service", "comune", "gestore"]),
-            (_("Comuni non trovati: a quale corrispondono?"), list(self.names["comuni"])),
-            (_("Gestori non trovati: sono già registrati con un altro nome?"), list(self.names["gestori"])),
             (_("Colonne dell'impianto"), [f"column_{name}" for name in LABELS if name not in RADIO_FIELDS]),
             (_("Colonne dei dati radio"), [f"column_{name}" for name in LABELS if name in RADIO_FIELDS]),
+            (_("Comuni non trovati: a quale corrispondono?"), list(self.names["comuni"])),
+            (_("Gestori non trovati: sono già registrati con un altro nome?"), list(self.names["gestori"])),
         ]
-        return [(title, [self[name] for name in names]) for title, names in groups if names]
+        return [
+            (title, [self[name] for name in names], len(names) <= len(LABELS) or bool(self.errors))
+            for title, names in groups
+            if names
+        ]
 
     def options(self) -> Options:
         data = self.cleaned_data

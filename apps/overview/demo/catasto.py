@@ -4,10 +4,8 @@ import math
 import random
 from datetime import date
 
-from apps.accounts import audit
-from apps.accounts.models import Agency
 from apps.catasto.importing.options import Options
-from apps.catasto.models import Configuration, Impianto, Receptor, Service
+from apps.catasto.models import Configuration, Impianto, Receptor, RegisterImport, Service
 from apps.catasto.radio.store import store_spec
 from apps.catasto.services import configurations, geodata, imports, limits
 from apps.catasto.services.impianti import register_impianto
@@ -50,9 +48,6 @@ def build(region: Region) -> None:
             receptor = Receptor(name=f"{name} {number + 1}", comune=region.comune, place=place, floors=floors)
             receptor.sensitive, receptor.filed_north, receptor.filed_east = sensitive, f"{north:.6f}", f"{east:.6f}"
             save_receptor(region.tecnico, receptor)
-    agency = Agency.current()
-    agency.public_map = True
-    audit.save(region.administrator, agency)
 
 
 def _spots() -> list[tuple[float, float]]:
@@ -68,7 +63,7 @@ def _spots() -> list[tuple[float, float]]:
 
 
 def _import_register(region: Region, spots: list[tuple[float, float]]) -> None:
-    """A register in Gauss-Boaga, with no radio data and one row whose coordinates are swapped."""
+    """A register in Gauss-Boaga, with no radio data and one row with swapped coordinates, whose fix awaits import."""
     lines = [HEADER]
     for number, spot in enumerate(spots):
         name = f"{PLACES[number % 6]} {KINDS[number // 6]}"
@@ -79,11 +74,16 @@ def _import_register(region: Region, spots: list[tuple[float, float]]) -> None:
             cells += [region.gestori[gestore].name, service, technology, comune.name, "XX", f"Località {name}"]
             cells += [f"{east:.0f}", f"{north:.0f}", f"{100 + number} del {number % 27 + 1}/03/{2005 + number % 18}"]
             lines.append(";".join(cells))
-    lines.append(f"Riga sbagliata;X1;{region.gestori['beta'].name};Radio;FM;Valfinta;XX;;4770000;2290000;")
-    source = imports.upload_register(region.tecnico, "catasto-di-esempio.csv", "\n".join(lines).encode())
+    last = f"Cima Finta Beta;BE001;{region.gestori['beta'].name};Radio;FM;{region.neighbour.name};XX;"
+    imports.request_import(region.tecnico, _preview(region, "catasto.csv", [*lines, f"{last};4785000;2292000;"]))
+    _preview(region, "righe-corrette.csv", [HEADER, f"{last};2292000;4785000;"])
+
+
+def _preview(region: Region, filename: str, lines: list[str]) -> RegisterImport:
+    source = imports.upload_register(region.tecnico, filename, "\n".join(lines).encode())
     imports.request_preview(region.tecnico, source, Options(mapping=source.options["mapping"], epsg=3004))
     source.refresh_from_db()
-    imports.request_import(region.tecnico, source)
+    return source
 
 
 def _site_with_a_past(region: Region) -> None:

@@ -5,7 +5,8 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from django.db import DatabaseError, transaction
+from django.core.management import call_command
+from django.db import DatabaseError, connection, transaction
 
 from apps.accounts.models import Comune, Gestore
 from apps.catasto.importing.options import Options
@@ -49,10 +50,12 @@ class Command(FileCommand):
         if options["dry_run"]:
             return result, "\n".join([_table(register), "", *_remarks(result), "Nulla è stato salvato (--dry-run)."])
         try:
+            if not connection.introspection.table_names():  # The first day of a new installation.
+                call_command("migrate", run_syncdb=True, verbosity=0)
             report = _store(path.name, data, register, chosen, options)
         except DatabaseError as error:
             raise InputError(
-                f"nulla è stato salvato: il database non è pronto ({error}). Al primo avvio esegui «dm381 migrate»."
+                f"nulla è stato salvato: il database non è pronto ({error}). Prova con «dm381 migrate»."
             ) from None
         lost = {each["row"] for each in report["rejected"]}
         counts = ("new_impianti", "new_sites", "known", "completed", "provisional_comuni", "new_gestori", "warnings")
