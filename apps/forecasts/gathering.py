@@ -51,7 +51,7 @@ def gather_proposal(configuration_id: int, question: Question) -> Scene:
 
     Pending dossiers are gathered whatever the scope, so that two which fail together are always caught.
     """
-    row = register.configurations().get(pk=configuration_id)
+    row = register.with_owners(Configuration.objects.all()).get(pk=configuration_id)
     spec = changed_spec(filed_spec(row.pk), question.changes)
     work = _Gathering(_site_inputs(row.impianto.site), question, spec)
     applicant = register.emitter_of(row, spec, Status.APPLICANT, work.ground, work.today)

@@ -85,7 +85,10 @@ class ReceptorInputs(Snapshot):
 
 @dataclass(frozen=True)
 class Reading(Snapshot):
-    """A measured point. `on_air` names the `Inputs.past` emitters whose field it holds."""
+    """A measured point. `on_air` names the `Inputs.past` emitters whose field it holds.
+
+    `others_vm` is the part that narrowband readings attribute to sources which the forecast does not compute.
+    """
 
     campaign_id: int
     name: str
@@ -95,6 +98,7 @@ class Reading(Snapshot):
     z: float
     e_vm: float
     on_air: tuple[str, ...]
+    others_vm: float = 0.0
 
 
 @dataclass(frozen=True)

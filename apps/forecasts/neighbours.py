@@ -41,7 +41,8 @@ def find_neighbours(
 ) -> list[Emitter]:
     """The candidates within `within_m`, and those that can reach any place up to `evaluated_m` from the site."""
     within_m = max(within_m, evaluated_m)
-    rows = list(register.configurations().filter(pk__in=_in_range(candidates, ground, regime, within_m, evaluated_m)))
+    in_range = _in_range(candidates, ground, regime, within_m, evaluated_m)
+    rows = list(register.with_owners(Configuration.objects.filter(pk__in=in_range)))
     specs = register.stored_specs(row.pk for row in rows)
     digests = register.shelve_patterns(list(specs.values()), shelf)
     patterns = {pk: register.decoded_pattern(shelf.raw(digest)) for pk, digest in digests.items()}

@@ -2,13 +2,59 @@
 
 from collections.abc import Iterator
 
+from django.db.models import Exists, OuterRef
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
 from apps.accounts.models import User
-from apps.common.panels import Panel
+from apps.campaigns.models import Campaign
+from apps.catasto.models import Configuration
+from apps.common.panels import Line, Panel, panel
+from apps.common.templatetags.ui import cell
+from apps.compliance.forecast import Outcome
+from apps.forecasts.models import Batch, Forecast, Prescription
+from apps.forecasts.wording import field_text
+
+
+def _line(forecast: Forecast) -> Line:
+    note = f"{forecast.place}: {field_text(forecast.e_vm)} V/m · {cell(forecast.created_at)}"
+    return Line(forecast.subject, forecast.get_absolute_url(), note, forecast.badge)
 
 
 def waiting_for(user: User) -> Iterator[Panel]:
-    yield from ()
+    if not user.is_arpa:
+        return
+    forecasts = Forecast.objects.visible_to(user)
+    evaluated = Campaign.objects.filter(site=OuterRef("site"), evaluation__isnull=False)
+
+    # The decisive forecast of each configuration now on air, if it made a measurement compulsory and none followed.
+    filed = Forecast.objects.filter(kind=Forecast.Kind.PROPOSAL)
+    last = filed.filter(~Exists(filed.filter(configuration=OuterRef("configuration"), pk__gt=OuterRef("pk"))))
+    prescribed = Prescription.objects.filter(forecast__in=last)
+    decisive = forecasts.filter(pk__in=last.exclude(pk__in=prescribed.values("forecast"))) | forecasts.filter(
+        pk__in=prescribed.values("variant")
+    )
+    unmeasured = ~Exists(evaluated.filter(day__gte=OuterRef("configuration__active_from")))
+    due = decisive.filter(unmeasured, configuration__state=Configuration.State.ACTIVE).exclude(outcome=Outcome.COMPLIANT)
+    yield panel(
+        _("Impianti attivati da misurare"),
+        due.select_related("configuration__impianto").order_by("-index"),
+        lambda row: Line(str(row.configuration.impianto), reverse("forecasts:measurements", args=[row.pk]), row.place),
+    )
+
+    if batch := Batch.objects.first():
+        ranked = forecasts.filter(~Exists(evaluated.filter(day__gte=batch.day)), batch=batch)
+        rows = ranked.exclude(outcome=Outcome.COMPLIANT).order_by("-index")
+        yield panel(_("Siti da controllare, dall'ultima rivalutazione"), rows, _line, more_url=batch.get_absolute_url())
 
 
 def at_site(user: User, site_id: int) -> Iterator[Panel]:
-    yield from ()
+    if user.is_agency_staff:
+        yield panel(
+            _("Previsioni"),
+            Forecast.objects.visible_to(user).filter(site=site_id, base=None),
+            _line,
+            more_url=f"{reverse('forecasts:list')}?site={site_id}",
+            empty=_("Nessuna previsione per questo sito."),
+            actions=[(_("Nuova previsione"), f"{reverse('forecasts:create')}?site={site_id}")] if user.is_arpa else [],
+        )

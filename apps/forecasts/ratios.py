@@ -92,7 +92,7 @@ def alteration(
     """
     day = day or timezone.localdate()
     validate(spec)
-    row = register.configurations().get(pk=configuration.pk)
+    row = register.with_owners(Configuration.objects.all()).get(pk=configuration.pk)
     site = row.impianto.site
     ground = Ground(SiteInputs(site.latitude, site.longitude, site.ground_altitude_m), MIN_RADIUS_M)
     current = register.emitter_of(row, register.stored_specs([row.pk])[row.pk], Status.ACTIVE, ground, day)

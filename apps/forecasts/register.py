@@ -20,9 +20,9 @@ ANTENNA_FIELDS = [field.name for field in fields(AntennaSpec) if field.name != "
 CARRIER_FIELDS = [field.name for field in fields(CarrierSpec)]
 
 
-def configurations() -> QuerySet[Configuration]:
+def with_owners(configurations: QuerySet[Configuration]) -> QuerySet[Configuration]:
     """With all that `emitter_of` reads."""
-    return Configuration.objects.select_related("impianto__site", "impianto__gestore").prefetch_related("power_limits")
+    return configurations.select_related("impianto__site", "impianto__gestore").prefetch_related("power_limits")
 
 
 def stored_specs(configuration_ids: Iterable[int]) -> dict[int, RadioSpec]:

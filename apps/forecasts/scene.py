@@ -84,7 +84,9 @@ class Scene:
             ground_m=inputs.ground_m,
             radius_m=inputs.radius_m,
             backgrounds=tuple(
-                Background(each.e_vm, each.x, each.y, each.z, each.on_air, name=each.name) for each in inputs.readings
+                Background(e_vm, each.x, each.y, each.z, on_air, name=each.name)
+                for each in inputs.readings
+                for e_vm, on_air in ((each.e_vm, each.on_air), (each.others_vm, ()))
             ),
             replaced=self.antennas(each for each in inputs.past if each.impianto_id in summed),
             method=inputs.settings.method,

@@ -1,5 +1,29 @@
-from django.urls import URLPattern
+from django.urls import path, re_path
+
+from apps.forecasts.views import batches, forecasts, measurements, pictures, variants
 
 app_name = "forecasts"
 
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("previsioni/", forecasts.forecast_list, name="list"),
+    path("previsioni/nuova/", forecasts.forecast_create, name="create"),
+    path("previsioni/<int:pk>/", forecasts.forecast_detail, name="detail"),
+    path("previsioni/<int:pk>/ricalcola/", forecasts.forecast_again, name="again"),
+    path("previsioni/<int:pk>/edifici/", forecasts.place_list, name="places"),
+    path("previsioni/<int:pk>/edifici/<slug:key>", forecasts.place_detail, name="place"),
+    path("previsioni/<int:pk>/dati/", forecasts.forecast_inputs, name="inputs"),
+    path("previsioni/<int:pk>/mappa/", pictures.forecast_map, name="map"),
+    path("previsioni/<int:pk>/mappa.json", pictures.forecast_features, name="features"),
+    re_path(
+        r"^previsioni/(?P<pk>[0-9]{1,18})/campo\.(?P<extension>tif|geojson|kml)$", pictures.forecast_export, name="export"
+    ),
+    path("previsioni/<int:pk>/sezioni/", pictures.forecast_sections, name="sections"),
+    path("previsioni/<int:pk>/varianti/", variants.variant_list, name="variants"),
+    path("previsioni/<int:pk>/prescrivi/", variants.prescribe, name="prescribe"),
+    path("previsioni/<int:pk>/togli-prescrizione/", variants.withdraw_prescription, name="withdraw"),
+    path("previsioni/<int:pk>/misure/", measurements.forecast_measurements, name="measurements"),
+    path("previsioni/<int:pk>/campagna/", measurements.make_campaign, name="campaign"),
+    path("rivalutazioni/", batches.batch_list, name="batch-list"),
+    path("rivalutazioni/nuova/", batches.batch_create, name="batch-create"),
+    path("rivalutazioni/<int:pk>/", batches.batch_detail, name="batch"),
+]

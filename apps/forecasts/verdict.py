@@ -205,4 +205,10 @@ class Verdict:
                 f"Una riduzione di potenza è stata ordinata ma non risulta attuata, e quindi non è conteggiata, per: "
                 f"{listed(late)}."
             )
+        broadband = any(each.on_air and not each.others_vm for each in self.inputs.readings)
+        if broadband and self.gaps:
+            found.append(
+                "Dal fondo misurato è tolto il campo calcolato degli impianti noti. Se durante le misure trasmettevano "
+                "meno del dichiarato, il resto sottostima gli impianti senza dati: serve una misura in banda stretta."
+            )
         return [*self.inputs.warnings, *found]

@@ -6,6 +6,7 @@ from decimal import ROUND_CEILING, Decimal
 
 from apps.compliance.forecast import Level, Outcome, Setting, Spot
 from apps.compliance.rounding import printed_index
+from apps.forecasts.settings import PlaceRule
 from apps.formats.numbers import format_number
 
 NAMES_SHOWN = 5
@@ -41,6 +42,13 @@ def place_name(spot: Spot) -> str:
 
 def where(spot: Spot) -> str:
     return f"{place_name(spot)} ({bearing(spot.x, spot.y)}, a {format_number(spot.height_m, 1)} m dal suolo)"
+
+
+def rule_text(rule: PlaceRule) -> str:
+    parts = [choice.label.lower() for choice in (rule.place, rule.roof) if choice]
+    parts += ["pareti senza finestre"] if rule.windowless else []
+    parts += [f"attenuazione documentata di {format_number(rule.documented_db)} dB"] if rule.documented_db else []
+    return "; ".join(parts)
 
 
 def field_text(e_vm: float) -> str:

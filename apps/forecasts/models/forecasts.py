@@ -41,6 +41,12 @@ class ForecastQuerySet(VisibleQuerySet["Forecast"]):
         """Those of a configuration as it was filed, the latest first."""
         return self.filter(configuration=configuration, kind=Forecast.Kind.PROPOSAL)
 
+    def ranking(self, batch: Batch) -> Self:
+        """A batch's sites in the order in which to inspect them, each with the day it was `last_measured`."""
+        measured = Campaign.objects.filter(site=models.OuterRef("site"), evaluation__isnull=False)
+        rows = self.filter(batch=batch).select_related("site__comune").order_by("-index", "pk")
+        return rows.annotate(last_measured=models.Subquery(measured.values("day")[:1]))
+
 
 class Forecast(AppendOnly):
     """`inputs` and `results` are all that a page or a parere needs. The columns repeat what lists show and sort on."""

@@ -1,0 +1,35 @@
+"""The filters of the forecasts' lists and of their API."""
+
+import django_filters
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import Comune
+from apps.common.lists import DateFilter, FilterSet, RowFilter
+from apps.forecasts.models import Batch, Forecast
+
+
+class RankingFilters(FilterSet):
+    comune = RowFilter("site__comune", queryset=Comune.objects.all(), label=_("Comune"))
+
+    class Meta:
+        model = Forecast
+        fields = ["outcome", "qualified"]
+
+
+class ForecastFilters(RankingFilters):
+    since = DateFilter("created_at", "date__gte", label=_("Calcolata dal"))
+
+    class Meta:
+        model = Forecast
+        fields = ["kind", "outcome", "qualified", "regime_id", "site"]
+
+
+class ForecastApiFilters(ForecastFilters):
+    configuration = django_filters.NumberFilter("configuration", max_value=2**62, decimal_places=0)
+    base = django_filters.NumberFilter("base", max_value=2**62, decimal_places=0)
+
+
+class BatchFilters(FilterSet):
+    class Meta:
+        model = Batch
+        fields = ["regime_id"]

@@ -1,0 +1,161 @@
+"""What a technician chooses: a forecast's settings, a variant, what is known of a building, a batch, a height."""
+
+from dataclasses import replace
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import Comune
+from apps.catasto.models import Site
+from apps.catasto.radio.spec import RadioSpec
+from apps.common.fields import LookupField, NumberField, SignedNumberField
+from apps.common.forms import Form
+from apps.compliance.forecast import Model, Roof
+from apps.compliance.forecast.walls import MAX_DOCUMENTED_DB
+from apps.compliance.regimes import REGIMES, Place
+from apps.forecasts.settings import MAX_RADIUS_M, MIN_RADIUS_M, Change, PlaceRule, Scope, Settings
+from apps.forecasts.sight import Sight
+from apps.formats.numbers import format_number
+
+
+class SettingsForm(Form):
+    scope = forms.ChoiceField(label=_("Impianti da sommare"), choices=Scope.choices())
+    regime_id = forms.ChoiceField(
+        label=_("Regime"),
+        required=False,
+        choices=[("", _("Quello in vigore")), *((each.id, each.title) for each in REGIMES)],
+        help_text=_("Un altro regime serve solo per un confronto."),
+    )
+    model = forms.ChoiceField(
+        label=_("Modello dell'antenna"),
+        choices=Model.choices(),
+        help_text=_("Quello cautelativo dà valori più alti dietro e sotto le antenne."),
+    )
+    max_attenuation_db = NumberField(
+        label=_("Attenuazione massima dei diagrammi (dB)"),
+        required=False,
+        min_value=0,
+        max_value=100,
+        help_text=_("Se manca, i diagrammi valgono così come sono."),
+    )
+    radius_m = NumberField(label=_("Raggio di valutazione (m)"), min_value=MIN_RADIUS_M, max_value=MAX_RADIUS_M)
+    roofs = forms.ChoiceField(
+        label=_("Coperture degli edifici"),
+        choices=Roof.choices(),
+        help_text=_("Per un solo edificio si sceglie dalla sua pagina."),
+    )
+    background = forms.BooleanField(label=_("Somma il campo di fondo misurato"), required=False)
+    ordered_cuts = forms.BooleanField(
+        label=_("Considera già attuate le riduzioni di potenza ordinate per un risanamento"), required=False
+    )
+
+    def __init__(self, *args: Any, settings: Settings, **kwargs: Any) -> None:
+        kwargs["initial"] = {**settings.to_json(), **kwargs.get("initial", {})}
+        super().__init__(*args, **kwargs)
+        self._given = settings
+
+    def settings(self) -> Settings:
+        chosen = {name: self.cleaned_data[name] for name in SettingsForm.base_fields}
+        return replace(self._given, **chosen | {"regime_id": chosen["regime_id"] or None})
+
+
+class SiteForecastForm(SettingsForm):
+    site = LookupField(Site.objects.all(), label=_("Sito"))
+    field_order = ["site"]
+
+
+class BatchForm(SettingsForm):
+    comune = LookupField(Comune.objects.all(), label=_("Comune"), required=False, empty_label=_("Tutti"))
+    province_code = forms.ChoiceField(label=_("Provincia"), required=False)
+    field_order = ["comune", "province_code"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        used = Comune.objects.filter(pk__in=Site.objects.values("comune")).exclude(province_code="")
+        provinces = dict(used.order_by("province_name").values_list("province_code", "province_name").distinct())
+        choices = [("", _("Tutte")), *((code, name or code) for code, name in provinces.items())]
+        self.fields["province_code"].choices = choices  # type: ignore[attr-defined]
+
+
+class ChangeForm(Form):
+    antennas = forms.TypedMultipleChoiceField(label=_("Antenne"), coerce=int, widget=forms.CheckboxSelectMultiple)
+    power_percent = NumberField(label=_("Potenza (% dell'attuale)"), initial=100, min_value=0.01, max_value=10_000)
+    mechanical_tilt_deg = SignedNumberField(label=_("Tilt meccanico (° in più in basso)"), required=False)
+    electrical_tilt_deg = SignedNumberField(label=_("Tilt elettrico (° in più in basso)"), required=False)
+    azimuth_deg = SignedNumberField(label=_("Rotazione (° in senso orario)"), required=False)
+    height_m = SignedNumberField(label=_("Altezza (m in più)"), required=False)
+    east_m = SignedNumberField(label=_("Spostamento a Est (m)"), required=False)
+    north_m = SignedNumberField(label=_("Spostamento a Nord (m)"), required=False)
+
+    def __init__(self, *args: Any, spec: RadioSpec, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        described = _("%(label)s: azimut %(azimuth)s°, tilt meccanico %(tilt)s°, a %(height)s m")
+        self._count = len(spec.antennas)
+        field: Any = self.fields["antennas"]
+        field.initial = list(range(self._count))
+        field.choices = [
+            (
+                index,
+                described
+                % {
+                    "label": each.label,
+                    "azimuth": format_number(each.azimuth_deg or 0),
+                    "tilt": format_number(each.mechanical_tilt_deg),
+                    "height": format_number(each.height_m or 0),
+                },
+            )
+            for index, each in enumerate(spec.antennas)
+        ]
+
+    def change(self) -> Change:
+        steps = dict(self.cleaned_data)
+        antennas, percent = set(steps.pop("antennas")), steps.pop("power_percent")
+        chosen = () if len(antennas) == self._count else tuple(antennas)
+        return Change(chosen, percent / 100, **{name: value or 0.0 for name, value in steps.items()})
+
+
+class PlaceRuleForm(Form):
+    place = forms.ChoiceField(label=_("Uso"), required=False, choices=[("", _("Come nel catasto")), *Place.choices()])
+    roof = forms.ChoiceField(label=_("Copertura"), required=False, choices=[("", _("Come le altre")), *Roof.choices()])
+    documented_db = NumberField(
+        label=_("Attenuazione documentata delle pareti con finestre (dB)"),
+        required=False,
+        min_value=0,
+        max_value=MAX_DOCUMENTED_DB,
+        help_text=_("Fino a 3 dB, se il gestore la documenta (DM 5/10/2016)."),
+    )
+    windowless = forms.BooleanField(
+        label=_("Pareti e copertura senza finestre verso le antenne: 6 dB, o 3 dB fino a 400 MHz"), required=False
+    )
+
+    def __init__(self, *args: Any, key: str, rule: PlaceRule, has_roof: bool, **kwargs: Any) -> None:
+        super().__init__(*args, initial={**rule.to_json(), "documented_db": rule.documented_db or None}, **kwargs)
+        self._key = key
+        if not has_roof:
+            del self.fields["roof"]
+
+    def rule(self) -> PlaceRule:
+        data = self.cleaned_data
+        place, roof = data["place"] and Place(data["place"]), data.get("roof") and Roof(data["roof"])
+        return PlaceRule(self._key, place or None, roof or None, data["windowless"], data["documented_db"] or 0.0)
+
+
+class PictureForm(Form):
+    """What a picture shows, from the query string. What is left out is what tells most about this forecast."""
+
+    altezza = NumberField(label=_("Altezza dal suolo (m)"), required=False, min_value=0, max_value=1000)
+    verifica = forms.ChoiceField(label=_("Valore di riferimento"), required=False)
+
+    def __init__(self, query: Any, *, sight: Sight, **kwargs: Any) -> None:
+        usual = {"altezza": format_number(sight.telling_height_m), "verifica": sight.check.kind.value}
+        super().__init__({name: query.get(name) or value for name, value in usual.items()}, **kwargs)
+        self._sight = sight
+        choices = [(each.kind.value, f"{each.label}, {each.averaging.label}") for each in sight.checks]
+        self.fields["verifica"].choices = choices  # type: ignore[attr-defined]
+
+    def chosen(self) -> tuple[Sight, float]:
+        data = self.cleaned_data if self.is_valid() else {}
+        sight, height_m = self._sight, data.get("altezza")
+        sight = sight.against(limit=data["verifica"] == "limit") if data else sight
+        return sight, sight.telling_height_m if height_m is None else height_m

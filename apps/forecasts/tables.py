@@ -1,0 +1,77 @@
+"""The rows of the tables that a forecast's pages, its API and the parere share."""
+
+from dataclasses import dataclass
+
+from apps.compliance.forecast import Spot
+from apps.forecasts.inputs import Emitter
+from apps.forecasts.models import Forecast
+from apps.forecasts.results import View
+from apps.formats.numbers import format_number
+
+FLAGS_LISTED = 8
+
+
+@dataclass(frozen=True)
+class SourceRow:
+    """`use` says what the forecast did with the configuration. `power_w` is after any cut."""
+
+    emitter: Emitter
+    own: bool
+    summed: bool
+    missing: tuple[str, ...]
+    power_w: float | None
+    use: str
+    notes: tuple[str, ...]
+
+
+def sources_of(forecast: Forecast) -> list[SourceRow]:
+    inputs, results = forecast.inputs, forecast.results
+    gaps = {gap.configuration_id: gap for gap in results.gaps}
+    summed_keys = {each.key for each in forecast.summed}
+    rows = []
+    for each in inputs.emitters:
+        gap, summed = gaps.get(each.configuration_id), each.configuration_id in results.summed
+        missing = gap.missing if gap else ()
+        if gap:
+            use = f"{'Sommato solo in parte' if summed else 'Non sommato'}. Dati mancanti: {', '.join(missing)}"
+        elif summed:
+            use = "Sommato"
+        else:
+            use = "Ne è sommata un'altra configurazione" if each.key in summed_keys else "Escluso dall'esito"
+        use += "; condivide le antenne del richiedente" if each.nplexed else ""
+        if each.power_factor < 1:
+            use += f"; potenza ridotta al {format_number(100 * each.power_factor)} % per risanamento"
+        total_w = each.spec.total_power_w
+        power_w = None if total_w is None else total_w * each.power_factor
+        notes = results.assessment.source_notes.get(each.key, ()) if summed else ()
+        rows.append(SourceRow(each, inputs.is_own(each), summed, missing, power_w, use, notes))
+    return rows
+
+
+@dataclass(frozen=True)
+class Flag:
+    """The first few points that share a reason for doubt, and how many places do."""
+
+    title: str
+    explanation: str
+    spots: tuple[Spot, ...]
+    count: int
+    cautious: bool = False
+
+
+def flags_of(view: View) -> list[Flag]:
+    found = view.assessment
+    near = Flag(
+        "Punti in campo vicino",
+        "Qui il calcolo in campo lontano non è attendibile: vanno misurati sia il campo elettrico sia quello magnetico.",
+        found.near_field[:FLAGS_LISTED],
+        max(len(found.near_field), sum(row.near_field for row in view.places)),
+    )
+    cautious = Flag(
+        "Punti in cui il modello cautelativo cambia l'esito",
+        "Dietro e sotto un'antenna la somma dei due diagrammi può sottostimare il campo: qui conviene misurare.",
+        found.cautious_changes[:FLAGS_LISTED],
+        max(len(found.cautious_changes), sum(row.cautious_changes_outcome for row in view.places)),
+        cautious=True,
+    )
+    return [flag for flag in (near, cautious) if flag.spots]

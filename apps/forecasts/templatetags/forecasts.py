@@ -1,0 +1,62 @@
+"""Forecasts in templates. The caller has checked who may see what it passes."""
+
+from typing import Any
+
+from django import template
+
+from apps.common.lists import Badge
+from apps.compliance.forecast import Outcome
+from apps.forecasts import wording
+from apps.forecasts.models import Forecast
+from apps.forecasts.parere import prescriptions
+from apps.forecasts.pictures.plans import buildings_plan
+from apps.forecasts.precheck import Precheck
+from apps.forecasts.sight import Sight
+from apps.forecasts.staleness import changes_since
+from apps.forecasts.tables import flags_of
+
+register = template.Library()
+
+register.filter("field_vm", wording.field_text)
+register.filter("field_index", wording.index_text)
+register.filter("where", wording.where)
+register.filter("level_name", wording.level_name)
+register.filter("rule_text", wording.rule_text)
+
+PLACES_SHOWN = 8
+
+
+@register.filter
+def bearing(point: Any) -> str:
+    return wording.bearing(point.x, point.y)
+
+
+@register.filter
+def outcome_badge(index: float) -> Badge:
+    outcome = Outcome.of(index)
+    return Badge(wording.SHORT_OUTCOMES[outcome], wording.TONES[outcome])
+
+
+@register.inclusion_tag("forecasts/summary.html")
+def forecast_summary(forecast: Forecast) -> dict[str, Any]:
+    """For the agency's staff: the verdict, whether it is still current, its prescriptions and a plan."""
+    decisive = forecast.decisive
+    return {
+        "forecast": forecast,
+        "changes": changes_since(forecast),
+        "prescriptions": prescriptions(forecast),
+        "plan": buildings_plan(Sight.whole(decisive.scene, decisive.results)),
+    }
+
+
+@register.inclusion_tag("forecasts/precheck.html")
+def precheck_result(check: Precheck) -> dict[str, Any]:
+    """For the gestore that asked."""
+    view = check.results.whole
+    return {
+        "check": check,
+        "verdict": check.verdict,
+        "places": [(row, None) for row in view.places[:PLACES_SHOWN]],
+        "flags": flags_of(view),
+        "plan": buildings_plan(Sight.whole(check.scene, check.results)),
+    }

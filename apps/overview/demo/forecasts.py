@@ -1,0 +1,35 @@
+"""The demo's forecasts on request: one site with its measurements, and a re-evaluation under the old law."""
+
+from datetime import timedelta
+
+from django.utils import timezone
+
+from apps.campaigns.services.evaluations import evaluate
+from apps.campaigns.services.readings import set_broadband
+from apps.catasto.models import Site
+from apps.forecasts.models import Forecast
+from apps.forecasts.services.assessments import request_site_forecast
+from apps.forecasts.services.batches import start_batch
+from apps.forecasts.services.measurements import make_campaign
+from apps.forecasts.settings import Scope, Settings
+from apps.jobs.runner import run_all
+from apps.overview.demo.region import Region
+from apps.overview.demo.town import NEIGHBOURS
+
+# A real station seldom runs at its declared power.
+MEASURED_SHARES = (0.55, 0.4, 0.62, 0.35, 0.48)
+
+
+def build(region: Region) -> None:
+    site = Site.objects.get(name=NEIGHBOURS[0][0])
+    request_site_forecast(region.tecnico, site)
+    run_all()
+    forecast = Forecast.objects.filter(site=site).latest("pk")
+    campaign = make_campaign(region.tecnico, forecast, timezone.localdate() - timedelta(days=12))
+    points = zip(campaign.points.all(), forecast.results.assessment.proposals, strict=True)
+    for number, (point, proposal) in enumerate(points):
+        share = MEASURED_SHARES[number % len(MEASURED_SHARES)]
+        set_broadband(region.tecnico, point, {1.5: round(share * proposal.spot.e_vm, 2)})
+    evaluate(region.tecnico, campaign)
+    start_batch(region.tecnico, Settings(scope=Scope.ON_AIR, regime_id="dpcm-2003"), comune=region.comune)
+    run_all()
