@@ -53,7 +53,9 @@ def _carrier(carrier: CarrierSpec, change: Change, built_in_deg: float | None) -
     if step := change.electrical_tilt_deg:
         tilt_deg = built_in_deg if carrier.electrical_tilt_deg is None else carrier.electrical_tilt_deg
         if tilt_deg is None:
-            raise InputError("Il diagramma verticale di una portante è piatto: il suo tilt elettrico non si può variare.")
+            raise InputError(
+                "Il diagramma verticale di una portante è piatto: il suo tilt elettrico non si può variare."
+            )
         highest_deg = _added(carrier.electrical_tilt_max_deg, step)
         carrier = replace(carrier, electrical_tilt_deg=_added(tilt_deg, step), electrical_tilt_max_deg=highest_deg)
     return carrier

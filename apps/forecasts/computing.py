@@ -30,7 +30,9 @@ def compute(scene: Scene) -> Results:
     results = Results(
         whole=View.of(found, every_level=not settings.screening),
         summed=tuple(each.configuration_id for each in summed),
-        gaps=tuple(Gap(each.configuration_id, its.missing, bool(its.antennas)) for each, its in radiations if its.missing),
+        gaps=tuple(
+            Gap(each.configuration_id, its.missing, bool(its.antennas)) for each, its in radiations if its.missing
+        ),
     )
     if applicant := inputs.applicant:
         alone = summed == (applicant,) and not inputs.readings

@@ -109,7 +109,9 @@ def _site_inputs(site: Site) -> SiteInputs:
 
 
 class _Gathering:
-    def __init__(self, site: SiteInputs, question: Question, own: RadioSpec | None = None, *, named: bool = True) -> None:
+    def __init__(
+        self, site: SiteInputs, question: Question, own: RadioSpec | None = None, *, named: bool = True
+    ) -> None:
         self.site, self.question, self.settings = site, question, question.settings
         self.today, self.agency, self.shelf = timezone.localdate(), Agency.current(), Shelf()
         self.options = self.agency.rule_options()

@@ -68,8 +68,12 @@ def impianti(sight: Sight) -> Iterator[Feature]:
     for each in sorted(sight.emitters, key=sight.scene.inputs.is_own):
         own = sight.scene.inputs.is_own(each)
         shown = {"lines": [each.status.label], "size": 7, "fit": False}
-        for x, y in dict.fromkeys((each.x + antenna.east_m, each.y + antenna.north_m) for antenna in each.spec.antennas):
-            yield _feature(sight, "Point", [x, y], INK if own else BLUE, shown, nome=each.label, stato=each.status.label)
+        for x, y in dict.fromkeys(
+            (each.x + antenna.east_m, each.y + antenna.north_m) for antenna in each.spec.antennas
+        ):
+            yield _feature(
+                sight, "Point", [x, y], INK if own else BLUE, shown, nome=each.label, stato=each.status.label
+            )
 
 
 def points(sight: Sight) -> Iterator[Feature]:
@@ -121,7 +125,12 @@ def map_collection(sight: Sight, place_url: str, height_m: float | None = None) 
     names = [f"{name} del valore di legge" if not i else name for i, name in enumerate(CLASSES)]
     if height_m is not None:
         names = [f"{name}; linea: {format_number(vm)} V/m" for name, vm in zip(CLASSES, sight.levels_vm, strict=True)]
-    legend = [*zip(COLOURS, names, strict=True), (INK, "Impianto"), (BLUE, "Altro impianto"), (SENSITIVE, "Da misurare")]
+    legend = [
+        *zip(COLOURS, names, strict=True),
+        (INK, "Impianto"),
+        (BLUE, "Altro impianto"),
+        (SENSITIVE, "Da misurare"),
+    ]
     return {"type": "FeatureCollection", "features": features, "legend": legend}
 
 
@@ -135,5 +144,7 @@ def exported(sight: Sight, kind: Export, height_m: float, title: str) -> tuple[b
     layers = layers_of(sight, height_m)
     if kind is Export.KML:
         return write_kml(layers, title=title), "application/vnd.google-earth.kml+xml"
-    flat = (feature(each["geometry"], {"livello": name, **each["properties"]}) for name in layers for each in layers[name])
+    flat = (
+        feature(each["geometry"], {"livello": name, **each["properties"]}) for name in layers for each in layers[name]
+    )
     return write_geojson(flat), "application/geo+json"

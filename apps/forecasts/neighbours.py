@@ -61,7 +61,9 @@ def find_neighbours(
         register.emitter_of(row, specs[row.pk], STATUSES[State(row.state)], ground, today, ordered_cuts=ordered_cuts)
         for row in rows
     )
-    return sorted(filter(matters, emitters), key=lambda each: (each.distance_m, each.impianto_id, each.configuration_id))
+    return sorted(
+        filter(matters, emitters), key=lambda each: (each.distance_m, each.impianto_id, each.configuration_id)
+    )
 
 
 def _in_range(

@@ -35,7 +35,9 @@ def waiting_for(user: User) -> Iterator[Panel]:
         pk__in=prescribed.values("variant")
     )
     unmeasured = ~Exists(evaluated.filter(day__gte=OuterRef("configuration__active_from")))
-    due = decisive.filter(unmeasured, configuration__state=Configuration.State.ACTIVE).exclude(outcome=Outcome.COMPLIANT)
+    due = decisive.filter(unmeasured, configuration__state=Configuration.State.ACTIVE).exclude(
+        outcome=Outcome.COMPLIANT
+    )
     yield panel(
         _("Impianti attivati da misurare"),
         due.select_related("configuration__impianto").order_by("-index"),

@@ -59,7 +59,10 @@ def sections(forecast: Forecast, *, for_applicant: bool = False) -> Content:
     assert inputs.applicant and results.own
     sight = (Sight.own if for_applicant else Sight.whole)(decisive.scene, results)
     height_m, volumes = sight.telling_height_m, sight.volumes()
-    shapes = {tuple((round(each.front_m, 1), round(each.below_m, 1)) for each in antenna): antenna for antenna in volumes[::-1]}
+    shapes = {
+        tuple((round(each.front_m, 1), round(each.below_m, 1)) for each in antenna): antenna
+        for antenna in volumes[::-1]
+    }
     technical = {
         "number": decisive.pk,
         "computed_at": decisive.created_at,
@@ -111,7 +114,9 @@ def _places(view: View, own: View) -> list[tuple[PlaceRow, PlaceRow]]:
     notable = (
         row
         for rank, row in enumerate(view.places)
-        if rank < PLACES_LISTED or row.sensitive or (rank < MOST_PLACES_LISTED and row.worst.outcome is not Outcome.COMPLIANT)
+        if rank < PLACES_LISTED
+        or row.sensitive
+        or (rank < MOST_PLACES_LISTED and row.worst.outcome is not Outcome.COMPLIANT)
     )
     return [(row, own.by_key[row.key]) for row in notable]
 

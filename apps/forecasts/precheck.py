@@ -22,12 +22,13 @@ from apps.compliance.validation import number
 from apps.forecasts.computing import compute
 from apps.forecasts.gathering import Question, gather_draft
 from apps.forecasts.inputs import SiteInputs
-from apps.forecasts.results import Results
+from apps.forecasts.results import PlaceRow, Results
 from apps.forecasts.scene import Scene
 from apps.forecasts.settings import DeclaredReceptor, Scope, Settings
 from apps.forecasts.verdict import Verdict
 from apps.formats.coordinates import in_italy
 
+PLACES_SHOWN = 10
 SETTINGS = Settings(scope=Scope.AUTHORISED, background=False)
 DISCLAIMER = (
     "La verifica somma il progetto e gli altri impianti dello stesso gestore. Non considera gli impianti di altri "
@@ -47,6 +48,10 @@ class Precheck:
     @property
     def verdict(self) -> Verdict:
         return Verdict(self.scene.inputs, self.results)
+
+    @property
+    def most_exposed(self) -> tuple[PlaceRow, ...]:
+        return self.results.whole.places[:PLACES_SHOWN]
 
 
 def precheck(
@@ -72,6 +77,9 @@ def precheck(
     library = library_of(spec, patterns=AntennaPattern.objects.visible_to(actor))
     if spec.pattern_ids - library.keys():
         raise InputError(_("Un diagramma indicato non è disponibile: scegline un altro."))
-    site, question = SiteInputs(latitude, longitude, ground_altitude_m), Question(settings=SETTINGS, declared=tuple(receptors))
+    site, question = (
+        SiteInputs(latitude, longitude, ground_altitude_m),
+        Question(settings=SETTINGS, declared=tuple(receptors)),
+    )
     scene = gather_draft(site, resolve(spec, library), question, actor.gestore, impianto)
     return Precheck(scene, compute(scene))

@@ -80,7 +80,9 @@ class Alteration(Snapshot):
 
     def _field_vm(self, antennas: Sequence[Antenna], frequency_mhz: float) -> list[float]:
         kept = ((each, tuple(c for c in each.carriers if c.frequency_mhz == frequency_mhz)) for each in antennas)
-        return Field([replace(each, carriers=carriers) for each, carriers in kept if carriers]).e_vm(self.points).tolist()
+        return (
+            Field([replace(each, carriers=carriers) for each, carriers in kept if carriers]).e_vm(self.points).tolist()
+        )
 
 
 def alteration(

@@ -15,7 +15,9 @@ urlpatterns = [
     path("previsioni/<int:pk>/mappa/", pictures.forecast_map, name="map"),
     path("previsioni/<int:pk>/mappa.json", pictures.forecast_features, name="features"),
     re_path(
-        r"^previsioni/(?P<pk>[0-9]{1,18})/campo\.(?P<extension>tif|geojson|kml)$", pictures.forecast_export, name="export"
+        r"^previsioni/(?P<pk>[0-9]{1,18})/campo\.(?P<extension>tif|geojson|kml)$",
+        pictures.forecast_export,
+        name="export",
     ),
     path("previsioni/<int:pk>/sezioni/", pictures.forecast_sections, name="sections"),
     path("previsioni/<int:pk>/varianti/", variants.variant_list, name="variants"),

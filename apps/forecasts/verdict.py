@@ -127,7 +127,9 @@ class Verdict:
         def line(share: Share) -> ShareLine:
             emitter = emitters.get(share.source or "")
             own = emitter is not None and self.inputs.is_own(emitter)
-            return ShareLine(emitter.label if emitter else BACKGROUND, share.e_vm, share.index, 100 * share.fraction, own)
+            return ShareLine(
+                emitter.label if emitter else BACKGROUND, share.e_vm, share.index, 100 * share.fraction, own
+            )
 
         return [line(share) for share in spot.shares]
 

@@ -3,6 +3,8 @@
 import math
 from datetime import date
 
+from apps.campaigns.services.evaluations import evaluate
+from apps.campaigns.services.readings import set_broadband
 from apps.catasto.models import (
     Antenna,
     AntennaPattern,
@@ -18,6 +20,7 @@ from apps.compliance.patterns import Cut, Pattern
 from apps.forecasts.models import Forecast
 from apps.forecasts.services.assessments import request_assessment, request_site_forecast
 from apps.forecasts.services.batches import start_batch
+from apps.forecasts.services.measurements import make_campaign
 from apps.forecasts.services.variants import request_variant
 from apps.forecasts.settings import Change
 from apps.formats.patterns import write_msi
@@ -93,7 +96,10 @@ def make_building(world, west_m, south_m, east_m, north_m, floors=11, **fields):
         latitude=(south + north) / 2,
         longitude=(west + east) / 2,
         **{"height_m": 3 * floors, "floors": floors, **fields},
-        **{"west": west, "south": south, "east": east, "north": north},
+        west=west,
+        south=south,
+        east=east,
+        north=north,
     )
 
 
@@ -130,3 +136,13 @@ def batch(world):
     started = start_batch(world.tecnico)
     run_all()
     return started
+
+
+@once
+def measured(world):
+    """`proposal`, with its campaign evaluated."""
+    campaign = make_campaign(world.tecnico, proposal(world))
+    for point in campaign.points.all():
+        set_broadband(world.tecnico, point, {1.5: 2.0})
+    evaluate(world.tecnico, campaign)
+    return proposal(world)

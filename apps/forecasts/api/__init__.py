@@ -1,7 +1,13 @@
 """The API's routes for this app."""
 
 from apps.common.api import Router
+from apps.forecasts.api.batches import BatchViewSet
+from apps.forecasts.api.forecasts import ForecastViewSet
+from apps.forecasts.api.prechecks import PrecheckViewSet
 
 router = Router()
+router.register("forecasts", ForecastViewSet)
+router.register("forecast-batches", BatchViewSet, basename="forecast-batch")
+router.register("prechecks", PrecheckViewSet, basename="precheck")
 
 urlpatterns = router.urls

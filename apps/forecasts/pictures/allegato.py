@@ -35,7 +35,9 @@ def allegato_map(sight: Sight) -> SafeString:
     labels, middle = Labels(ground, 3.2), WIDTH_MM / 2
     labels.keep_clear(middle, middle, 4)
     contours, interval = _contours(sight, ground)
-    rings = [dot(middle, middle, m * ground.per_m, fill="none", stroke=svg.BLUE, stroke_width=0.3) for m in (100, 200, 300)]
+    rings = [
+        dot(middle, middle, m * ground.per_m, fill="none", stroke=svg.BLUE, stroke_width=0.3) for m in (100, 200, 300)
+    ]
     ring_names = [
         svg.text(f"{m} m", middle + 1, middle - m * ground.per_m + 4, size=3.2, fill=svg.BLUE) for m in (100, 200, 300)
     ]
@@ -68,7 +70,9 @@ def _contours(sight: Sight, ground: Ground) -> tuple[list[SafeString], str]:
     levels = contour_levels(heights_m, max_levels=30)
     parts = []
     for contour in contour_lines(axis, axis, heights_m, levels):
-        pieces = shapely.get_parts(ground.clipped([shapely.LineString(each) for each in contour.lines if len(each) > 1]))
+        pieces = shapely.get_parts(
+            ground.clipped([shapely.LineString(each) for each in contour.lines if len(each) > 1])
+        )
         lines = [drawing.simplified(ground(shapely.get_coordinates(each)), 0.08) for each in pieces if each.length > 3]
         parts.append(path(lines, closed=False, decimals=2, stroke=CONTOUR, stroke_width=0.2))
         if lines:
@@ -151,5 +155,9 @@ def _key(sight: Sight, ground: Ground, contours: str) -> list[SafeString]:
         svg.text(f"Scala 1:{SCALE}", left - 4, top + 3, size=8, font_weight=700),
         *drawing.scale_bar(left, top + 15, ground.per_m, 150, 4),
         *(svg.text(text, left - 4, top + 30 + 7 * i, size=4) for i, text in enumerate(facts)),
-        *(part for (mark, name), y in zip(entries, rows, strict=True) for part in (mark, svg.text(name, x + 7, y + 1.4, size=4))),
+        *(
+            part
+            for (mark, name), y in zip(entries, rows, strict=True)
+            for part in (mark, svg.text(name, x + 7, y + 1.4, size=4))
+        ),
     ]

@@ -161,8 +161,12 @@ class Labels:
             for across, down in ((1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1), (0, -1), (0, 1)):
                 left = x + across * gap - width * (1 - across) / 2
                 top = y + down * gap - height * (1 - down) / 2
-                inside = 0 <= left - ground.left <= ground.side - width and 0 <= top - ground.top <= ground.side - height
-                covers = (left < r and left + width > lf and top < b and top + height > t for lf, t, r, b in self._taken)
+                inside = (
+                    0 <= left - ground.left <= ground.side - width and 0 <= top - ground.top <= ground.side - height
+                )
+                covers = (
+                    left < r and left + width > lf and top < b and top + height > t for lf, t, r, b in self._taken
+                )
                 if inside and not any(covers):
                     self._taken.append((left, top, left + width, top + height))
                     return [

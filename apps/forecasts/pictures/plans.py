@@ -74,7 +74,9 @@ def beams(sight: Sight, ground: Ground, length: float) -> list[SafeString]:
         if any(carrier.pattern.peak_azimuth_deg is not None for carrier in antenna.carriers):
             turn = math.radians(antenna.beam()[0])
             head = [(0.8, -0.11), (1.0, 0.0), (0.8, 0.11)]
-            tips = [(x + length * far * math.sin(turn + off), y - length * far * math.cos(turn + off)) for far, off in head]
+            tips = [
+                (x + length * far * math.sin(turn + off), y - length * far * math.cos(turn + off)) for far, off in head
+            ]
             parts += [line(x, y, *tips[1], stroke_width=length / 24), path([tips], decimals=2, fill=svg.INK)]
     masts = dict.fromkeys(ground.at(each.x, each.y) for each in sight.own_antennas)
     return parts + [_mast(x, y, length / 7) for x, y in masts]
@@ -90,7 +92,9 @@ def _neighbour(x: float, y: float) -> SafeString:
 
 def _target(x: float, y: float) -> list[SafeString]:
     cross = [[(x - 5, y - 5), (x + 5, y + 5)], [(x - 5, y + 5), (x + 5, y - 5)]]
-    return [path(cross, closed=False, stroke=colour, stroke_width=width) for colour, width in ((PAPER, 5), ("#000", 2.4))]
+    return [
+        path(cross, closed=False, stroke=colour, stroke_width=width) for colour, width in ((PAPER, 5), ("#000", 2.4))
+    ]
 
 
 def _receptor(x: float, y: float, colour: str, *, sensitive: bool = False) -> SafeString:
@@ -113,14 +117,20 @@ def _overlay(sight: Sight, ground: Ground, shapes: Any, *, named: bool) -> list[
         labels = Labels(ground, 12.5)
         labels.keep_clear(SIDE / 2, SIDE / 2, 18)
         rows = sorted(view.places, key=lambda row: -row.worst_floor.index)
-        chosen = {row.key: row for row in (*rows[:PLACES_NAMED], *[row for row in rows if row.sensitive][:PLACES_NAMED])}
+        chosen = {
+            row.key: row for row in (*rows[:PLACES_NAMED], *[row for row in rows if row.sensitive][:PLACES_NAMED])
+        }
         for row in (row for row in chosen.values() if ground.holds(row.worst_floor.x, row.worst_floor.y)):
             text = f"{Truncator(row.name).chars(28)}: {field_text(row.worst_floor.e_vm)} V/m"
             parts += labels.beside(text, *ground.at(row.worst_floor.x, row.worst_floor.y))
     if ground.holds(worst.x, worst.y):
         parts += _target(*ground.at(worst.x, worst.y))
     length_m = 100 * math.ceil(ground.half_m / 400)
-    return [*parts, *drawing.north_arrow(SIDE - 34, 34, 36), *drawing.scale_bar(18, SIDE - 20, ground.per_m, length_m, 13)]
+    return [
+        *parts,
+        *drawing.north_arrow(SIDE - 34, 34, 36),
+        *drawing.scale_bar(18, SIDE - 20, ground.per_m, length_m, 13),
+    ]
 
 
 def _symbols(sight: Sight) -> list[SafeString]:

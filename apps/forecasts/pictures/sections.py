@@ -59,7 +59,9 @@ def _buildings(sight: Sight, section: Section, across: svg.Scale, up: svg.Scale)
         left, right, roof, base = across(cut.start_m), across(cut.end_m), up(cut.roof_m), up(cut.ground_m)
         edge = SENSITIVE if rows[cut.key].sensitive else svg.INK
         slabs = [[(left, y), (right, y)] for y in np.linspace(base, roof, cut.floors + 1)[1:-1]]
-        parts.append(box(left, roof, right - left, base - roof, fill=PAPER, fill_opacity=0.3, stroke=edge, stroke_width=1.3))
+        parts.append(
+            box(left, roof, right - left, base - roof, fill=PAPER, fill_opacity=0.3, stroke=edge, stroke_width=1.3)
+        )
         parts.append(path(slabs, closed=False, stroke=edge, stroke_width=0.5))
     if section.buildings:
         cut = max(section.buildings, key=lambda each: rows[each.key].worst_floor.index)
@@ -114,5 +116,7 @@ def volume_picture(volumes: Sequence[RespectVolume]) -> SafeString:
             parts += [line(tick, 184, tick, 188), svg.text(f"{format_number(value)} m", tick, 201, anchor="middle")]
     for i, (volume, colour) in enumerate(ordered):
         parts.append(box(6 + 350 * i, 212, 20, 13, fill=colour, fill_opacity=0.75))
-        parts.append(svg.text(f"{volume.label}: fino a {format_number(volume.front_m, 1)} m", 32 + 350 * i, 223, size=13))
+        parts.append(
+            svg.text(f"{volume.label}: fino a {format_number(volume.front_m, 1)} m", 32 + 350 * i, 223, size=13)
+        )
     return svg.figure(f"Volumi di rispetto dell'antenna «{first.name}»", WIDTH, 230, *parts)

@@ -174,7 +174,9 @@ class Assessed:
             self.variant.base = self.forecast
             store(self.variant)
             if self.variant.outcome != Outcome.OVER:
-                audit.save(None, Prescription(forecast=self.forecast, variant=self.variant), _("Conferma dopo il ricalcolo"))
+                audit.save(
+                    None, Prescription(forecast=self.forecast, variant=self.variant), _("Conferma dopo il ricalcolo")
+                )
         return self.forecast
 
 

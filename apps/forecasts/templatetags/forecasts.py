@@ -23,8 +23,6 @@ register.filter("where", wording.where)
 register.filter("level_name", wording.level_name)
 register.filter("rule_text", wording.rule_text)
 
-PLACES_SHOWN = 8
-
 
 @register.filter
 def bearing(point: Any) -> str:
@@ -52,11 +50,10 @@ def forecast_summary(forecast: Forecast) -> dict[str, Any]:
 @register.inclusion_tag("forecasts/precheck.html")
 def precheck_result(check: Precheck) -> dict[str, Any]:
     """For the gestore that asked."""
-    view = check.results.whole
     return {
         "check": check,
         "verdict": check.verdict,
-        "places": [(row, None) for row in view.places[:PLACES_SHOWN]],
-        "flags": flags_of(view),
+        "places": [(row, None) for row in check.most_exposed],
+        "flags": flags_of(check.results.whole),
         "plan": buildings_plan(Sight.whole(check.scene, check.results)),
     }

@@ -143,7 +143,14 @@ def place_list(request: UserRequest, pk: int) -> HttpResponseBase:
     if (extension := request.GET.get("esporta")) in TABLE_FORMATS:
         header = [_("Nome"), _("Livello"), _("Posizione"), _("Altezza dal suolo (m)"), _("Campo (V/m)"), _("Indice")]
         cells = (
-            [row.name, level_name(each), bearing(each.x, each.y), round(each.z - row.ground_m, 2), each.e_vm, each.index]
+            [
+                row.name,
+                level_name(each),
+                bearing(each.x, each.y),
+                round(each.z - row.ground_m, 2),
+                each.e_vm,
+                each.index,
+            ]
             for row in rows
             for each in row.levels
         )

@@ -25,7 +25,9 @@ def _form(request: UserRequest, forecast: Forecast) -> PictureForm:
 def _chosen(request: UserRequest, forecast: Forecast) -> tuple[Sight, float]:
     form = _form(request, forecast)
     if not form.is_valid():
-        raise InputError(" ".join(f"{field.label}: {' '.join(map(str, field.errors))}" for field in form if field.errors))
+        raise InputError(
+            " ".join(f"{field.label}: {' '.join(map(str, field.errors))}" for field in form if field.errors)
+        )
     return form.chosen()
 
 

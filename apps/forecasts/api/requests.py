@@ -1,0 +1,125 @@
+"""What the API accepts. Ranges are checked by the values that these build."""
+
+from dataclasses import replace
+from typing import Any
+
+from django.utils.translation import gettext as _
+from rest_framework import serializers
+
+from apps.accounts.models import Comune
+from apps.catasto.models import Configuration, Impianto, Site
+from apps.catasto.positions import PositionSerializerFields
+from apps.catasto.radio.serializers import RadioSpecSerializer
+from apps.common.api import StrictSerializer, VisibleRelatedField
+from apps.compliance.forecast import Model, Roof
+from apps.compliance.regimes import REGIMES, Place
+from apps.forecasts.layers import Export
+from apps.forecasts.settings import DeclaredReceptor, PlaceRule, Scope, Settings
+
+MAX_LISTED = 500
+
+
+class ForecastPlaceRuleSerializer(StrictSerializer):
+    key = serializers.CharField(max_length=40, help_text="La chiave di un edificio o di un ricettore.")
+    place = serializers.ChoiceField(Place.choices(), required=False, allow_null=True)
+    roof = serializers.ChoiceField(Roof.choices(), required=False, allow_null=True)
+    windowless = serializers.BooleanField(required=False)
+    documented_db = serializers.FloatField(required=False)
+
+
+class ForecastSettingsSerializer(StrictSerializer):
+    """Ciò che non è indicato resta com'è."""
+
+    scope = serializers.ChoiceField(Scope.choices(), required=False)
+    background = serializers.BooleanField(required=False)
+    radius_m = serializers.FloatField(required=False)
+    model = serializers.ChoiceField(Model.choices(), required=False)
+    max_attenuation_db = serializers.FloatField(required=False, allow_null=True)
+    regime_id = serializers.ChoiceField([(each.id, each.title) for each in REGIMES], required=False, allow_null=True)
+    ordered_cuts = serializers.BooleanField(required=False)
+    roofs = serializers.ChoiceField(Roof.choices(), required=False)
+    rules = serializers.ListField(child=ForecastPlaceRuleSerializer(), required=False, max_length=MAX_LISTED)
+
+
+def settings_of(values: dict[str, Any], otherwise: Settings) -> Settings:
+    rules = {"rules": tuple(PlaceRule.from_json(each) for each in values["rules"])} if "rules" in values else {}
+    return replace(otherwise, **{**values, **rules})
+
+
+class ForecastOrderSerializer(StrictSerializer):
+    """Un sito, oppure una configurazione da valutare al posto di ogni altra del suo impianto."""
+
+    site = VisibleRelatedField(queryset=Site.objects.all(), required=False)
+    configuration = VisibleRelatedField(queryset=Configuration.objects.all(), required=False)
+    settings = ForecastSettingsSerializer(required=False)
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if ("site" in attrs) == ("configuration" in attrs):
+            raise serializers.ValidationError(_("Indica un sito oppure una configurazione."))
+        return attrs
+
+
+class ForecastChangeSerializer(StrictSerializer):
+    """Tranne il fattore sulla potenza, ogni valore si somma a quello dell'antenna."""
+
+    antennas = serializers.ListField(
+        child=serializers.IntegerField(min_value=0),
+        required=False,
+        max_length=MAX_LISTED,
+        help_text="Le posizioni delle antenne, da 0. Se manca, tutte.",
+    )
+    power_factor = serializers.FloatField(required=False)
+    mechanical_tilt_deg = serializers.FloatField(required=False)
+    electrical_tilt_deg = serializers.FloatField(required=False)
+    azimuth_deg = serializers.FloatField(required=False)
+    height_m = serializers.FloatField(required=False)
+    east_m = serializers.FloatField(required=False)
+    north_m = serializers.FloatField(required=False)
+
+
+class ForecastBatchOrderSerializer(StrictSerializer):
+    """Senza comune né provincia, tutto il catasto."""
+
+    comune = VisibleRelatedField(queryset=Comune.objects.all(), required=False)
+    province_code = serializers.CharField(max_length=2, required=False)
+    settings = ForecastSettingsSerializer(required=False)
+
+
+class ForecastCampaignOrderSerializer(StrictSerializer):
+    day = serializers.DateField(required=False)
+
+
+class ForecastPictureQuerySerializer(serializers.Serializer[Any]):
+    limit = serializers.BooleanField(
+        allow_null=True, default=None, help_text="Il limite di esposizione, anziché il valore per le abitazioni."
+    )
+
+
+class ForecastExportQuerySerializer(ForecastPictureQuerySerializer):
+    file = serializers.ChoiceField(Export.choices(), default=Export.GEOJSON.value)
+    height_m = serializers.FloatField(min_value=0, max_value=1000, required=False)
+
+
+class ForecastComparisonQuerySerializer(serializers.Serializer[Any]):
+    campaign = serializers.IntegerField(min_value=1, max_value=2**62, required=False)
+
+
+class PrecheckReceptorSerializer(PositionSerializerFields, StrictSerializer):
+    name = serializers.CharField(max_length=200)
+    floors = serializers.IntegerField(min_value=1, max_value=100, default=1)
+    place = serializers.ChoiceField(Place.choices(), default=Place.DWELLING.value)
+    sensitive = serializers.BooleanField(default=False)
+    ground_altitude_m = serializers.FloatField(min_value=-20, max_value=4810, required=False, allow_null=True)
+
+
+def receptor_of(values: dict[str, Any]) -> DeclaredReceptor:
+    return DeclaredReceptor(**{name: value for name, value in values.items() if not name.startswith("filed_")})
+
+
+class PrecheckOrderSerializer(PositionSerializerFields, StrictSerializer):
+    radio = RadioSpecSerializer()
+    ground_altitude_m = serializers.FloatField(required=False, allow_null=True)
+    impianto = VisibleRelatedField(
+        queryset=Impianto.objects.all(), required=False, allow_null=True, help_text="Quello che il progetto modifica."
+    )
+    receptors = serializers.ListField(child=PrecheckReceptorSerializer(), required=False, max_length=MAX_LISTED)
