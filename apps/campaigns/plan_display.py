@@ -66,7 +66,7 @@ def source_names(plan: Plan) -> dict[str | None, str]:
 
 
 def has_cuts(plan: Plan) -> bool:
-    return plan.after is not None and any(cut.is_cut for cut in plan.cuts)
+    return plan.after is not None and any(cut.factor != 1 for cut in plan.cuts)
 
 
 def cut_rows(

@@ -4,11 +4,18 @@ from collections.abc import Callable
 
 from django.db import transaction
 
-from apps.overview.demo import campaigns, catasto, forecasts, radio, town
+from apps.overview.demo import campaigns, catasto, forecasts, radio, risanamenti, town
 from apps.overview.demo.region import Region, build_region
 
 # Each adds its own sites and their story. Where it needs a job's result it calls `apps.jobs.runner.run_all`.
-STORIES: list[Callable[[Region], None]] = [catasto.build, radio.build, campaigns.build, town.build, forecasts.build]
+STORIES: list[Callable[[Region], None]] = [
+    catasto.build,
+    radio.build,
+    campaigns.build,
+    town.build,
+    forecasts.build,
+    risanamenti.build,
+]
 
 
 @transaction.atomic

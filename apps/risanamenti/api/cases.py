@@ -1,0 +1,94 @@
+"""Cases, their timeline and the order's wording in the API."""
+
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers, status
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from apps.accounts.roles import ARPA, EVERYONE, STAFF
+from apps.accounts.viewsets import ReadOnlyViewSet
+from apps.campaigns.models import Evaluation
+from apps.common.api import RecordSerializer, StrictSerializer, VisibleRelatedField
+from apps.risanamenti.filters import CaseFilters
+from apps.risanamenti.models import Case, Event, Wording
+from apps.risanamenti.services import cases
+from apps.risanamenti.services.wording import EDITORS, save_wording
+
+
+class RisanamentoSerializer(RecordSerializer):
+    site_name = serializers.CharField(source="site.name", read_only=True)
+
+    class Meta:
+        model = Case
+        fields = read_only_fields = ["id", "site", "site_name", "state", "round_number", "opened_on", "closed_on"]
+
+
+class RisanamentoOpeningSerializer(StrictSerializer):
+    evaluation = VisibleRelatedField(queryset=Evaluation.objects.all())
+
+
+class RisanamentoReasonSerializer(StrictSerializer):
+    reason = serializers.CharField(max_length=2000)
+
+
+class RisanamentoEventSerializer(RecordSerializer):
+    class Meta:
+        model = Event
+        fields = read_only_fields = ["id", "round", "at", "text"]
+
+
+class CaseViewSet(ReadOnlyViewSet):
+    """Un risanamento. Piano e atti sono nelle sue fasi: /risanamento-rounds/?case={id}."""
+
+    queryset = Case.objects.select_related("site")
+    serializer_class = RisanamentoSerializer
+    filterset_class = CaseFilters
+    read_roles = EVERYONE
+    write_roles = ARPA
+
+    @extend_schema(request=RisanamentoOpeningSerializer, responses={201: RisanamentoSerializer})
+    def create(self, request: Request) -> Response:
+        """Apre il risanamento su una valutazione aggiornata che richiede la riduzione."""
+        case = cases.open_case(self.user, **self.validated(RisanamentoOpeningSerializer))
+        return Response(self.get_serializer(case).data, status.HTTP_201_CREATED)
+
+    @extend_schema(request=RisanamentoReasonSerializer)
+    @action(["POST"], detail=True)
+    def archive(self, request: Request, pk: str) -> Response:
+        case = cases.archive_case(self.user, self.get_object(), **self.validated(RisanamentoReasonSerializer))
+        return Response(self.get_serializer(case).data)
+
+    @extend_schema(responses=RisanamentoEventSerializer(many=True), filters=False)
+    @action(["GET"], detail=True, pagination_class=None)
+    def timeline(self, request: Request, pk: str) -> Response:
+        events = Event.objects.visible_to(self.user).filter(round__case=self.get_object())
+        return Response(RisanamentoEventSerializer(events, many=True).data)
+
+
+class OrderWordingSerializer(StrictSerializer):
+    version = serializers.IntegerField(min_value=0, help_text="La versione letta. Va rimandata in ogni modifica.")
+    texts = serializers.DictField(
+        child=serializers.CharField(allow_blank=True, max_length=10_000),
+        help_text="Le parti da cambiare. Una parte vuota torna al testo predefinito.",
+    )
+
+
+class WordingView(APIView):
+    """I testi dell'ordinanza."""
+
+    serializer_class = OrderWordingSerializer
+    read_roles = STAFF
+    write_roles = EDITORS
+
+    def get(self, request: Request) -> Response:
+        return Response(OrderWordingSerializer(Wording.current()).data)
+
+    @extend_schema(request=OrderWordingSerializer)
+    def put(self, request: Any) -> Response:
+        body = OrderWordingSerializer(data=request.data)
+        body.is_valid(raise_exception=True)
+        return Response(OrderWordingSerializer(save_wording(request.user, **body.validated_data)).data)

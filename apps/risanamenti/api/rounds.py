@@ -1,0 +1,203 @@
+"""A case's rounds in the API: the plan, the acts and each step."""
+
+from typing import Any
+
+from django.http import Http404, HttpResponseBase
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import serializers, status
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from apps.accounts.roles import ARPA, EVERYONE, STAFF, TERRITORIAL, Role
+from apps.accounts.viewsets import ReadOnlyViewSet
+from apps.campaigns.models import Campaign
+from apps.common.api import RecordSerializer, StrictSerializer, VisibleRelatedField
+from apps.common.downloads import stored_file_response
+from apps.common.fields import read_upload
+from apps.documents.models import Document, Kind
+from apps.documents.services import PDF, draft_response
+from apps.jobs.api import JobSerializer
+from apps.jobs.models import Job
+from apps.risanamenti import alternatives
+from apps.risanamenti.api.cases import RisanamentoSerializer
+from apps.risanamenti.api.obligations import OrderAdoptionSerializer
+from apps.risanamenti.api.plans import ReductionPlanSerializer
+from apps.risanamenti.filters import RoundFilters
+from apps.risanamenti.models import Edition, Round
+from apps.risanamenti.order_docx import DOCX
+from apps.risanamenti.services import adoption, issuing, proposals, rechecks
+
+
+class RisanamentoRoundSerializer(RecordSerializer):
+    """`campaign`, `evaluation` e `recheck_campaign` sono carte dell'agenzia: gli altri li trovano nulli."""
+
+    evaluation = serializers.IntegerField(source="campaign.evaluation_id", read_only=True, allow_null=True)
+    report = serializers.IntegerField(source="edition.report_id", read_only=True, allow_null=True)
+    order = serializers.IntegerField(source="edition.order_id", read_only=True, allow_null=True)
+
+    class Meta:
+        model = Round
+        fields = [
+            "id",
+            "version",
+            "case",
+            "number",
+            "campaign",
+            "evaluation",
+            "agreement",
+            "report",
+            "order",
+            "recheck_campaign",
+        ]
+        extra_kwargs = {"campaign": {"allow_null": True}}
+
+    def to_representation(self, instance: Round) -> Any:
+        data = super().to_representation(instance)
+        if not self.context["request"].user.is_agency_staff:
+            data |= dict.fromkeys(("campaign", "evaluation", "recheck_campaign"))
+        return data
+
+
+def _optional_text(most: int = 2000) -> serializers.CharField:
+    return serializers.CharField(required=False, allow_blank=True, max_length=most)
+
+
+class RisanamentoIssueSerializer(StrictSerializer):
+    evaluation = serializers.IntegerField(source="evaluation_id", help_text="La valutazione letta nella fase.")
+    version = serializers.IntegerField(source="round_version", help_text="La versione letta della fase.")
+    term_days = serializers.IntegerField(required=False, min_value=1, max_value=730)
+    protocol_number = _optional_text(40)
+    reason = _optional_text()
+    correction = _optional_text()
+
+
+class RisanamentoAdoptingSerializer(StrictSerializer):
+    order = VisibleRelatedField(queryset=Document.objects.all(), help_text="Lo schema che è stato adottato.")
+    authority = serializers.CharField(required=False, max_length=140, help_text="Solo se le autorità sono più d'una.")
+    number = serializers.CharField(max_length=40)
+    day = serializers.DateField()
+    term_days = serializers.IntegerField(required=False, min_value=1, max_value=730)
+    notified_on = serializers.DateField(required=False)
+    signed_copy = serializers.FileField()
+
+
+class RisanamentoRecheckSerializer(StrictSerializer):
+    day = serializers.DateField(required=False, help_text="Per creare la campagna.")
+    campaign = VisibleRelatedField(
+        queryset=Campaign.objects.all(), required=False, help_text="Per usarne una esistente."
+    )
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if len(attrs) != 1:
+            raise serializers.ValidationError(_("Indica la data oppure la campagna: una sola delle due."))
+        return attrs
+
+
+class RisanamentoConclusionSerializer(StrictSerializer):
+    evaluation = serializers.IntegerField(source="evaluation_id", help_text="La valutazione della verifica.")
+    reason = _optional_text()
+
+
+class RoundViewSet(ReadOnlyViewSet):
+    """Una fase di un risanamento. `report` e `order` si scaricano da /documents/."""
+
+    queryset = Round.objects.select_related("case", "campaign", "edition").defer(
+        "edition__plan_json", "edition__basis_json"
+    )
+    serializer_class = RisanamentoRoundSerializer
+    filterset_class = RoundFilters
+    read_roles = EVERYONE
+    write_roles = ARPA
+
+    def _fresh(self, code: int = status.HTTP_200_OK) -> Response:
+        return Response(self.get_serializer(self.get_object()).data, code)
+
+    @extend_schema(responses=ReductionPlanSerializer)
+    @action(["GET"], detail=True)
+    def plan(self, request: Request, pk: str) -> Response:
+        """Il piano emesso; prima dell'emissione, quello della bozza."""
+        round = self.get_object()
+        papers = issuing.issued_papers(round.edition) if round.edition else issuing.draft_papers(round)
+        return Response(ReductionPlanSerializer(papers.reading(self.user.gestore_id).plan).data)
+
+    @extend_schema(responses=ReductionPlanSerializer(many=True), filters=False)
+    @action(["GET"], detail=True, pagination_class=None)
+    def alternatives(self, request: Request, pk: str) -> Response:
+        """L'Allegato C, la riduzione iterativa e quella complessiva minima."""
+        evaluation = proposals.evaluation_for(self.user, self.get_object())
+        return Response(ReductionPlanSerializer(alternatives.computed_plans(self.user, evaluation), many=True).data)
+
+    @extend_schema(responses={(200, PDF): OpenApiTypes.BINARY})
+    @action(["GET"], detail=True, url_path="draft-report", read_roles=STAFF)
+    def draft_report(self, request: Request, pk: str) -> HttpResponseBase:
+        return draft_response(issuing.draft_act(self.get_object(), Kind.REPORT))
+
+    @extend_schema(responses={(200, PDF): OpenApiTypes.BINARY})
+    @action(["GET"], detail=True, url_path="draft-order", read_roles=STAFF)
+    def draft_order(self, request: Request, pk: str) -> HttpResponseBase:
+        return draft_response(issuing.draft_act(self.get_object(), Kind.ORDER))
+
+    @extend_schema(responses={(200, DOCX): OpenApiTypes.BINARY})
+    @action(["GET"], detail=True, read_roles=(*STAFF, *TERRITORIAL))
+    def docx(self, request: Request, pk: str) -> HttpResponseBase:
+        """Lo schema di ordinanza in vigore, come DOCX."""
+        editions = Edition.objects.visible_to(self.user)
+        return stored_file_response(get_object_or_404(editions, pk=self.get_object().edition_id))
+
+    @extend_schema(
+        parameters=[OpenApiParameter("gestore", int, OpenApiParameter.PATH)],
+        responses={(200, PDF): OpenApiTypes.BINARY},
+    )
+    @action(["GET"], detail=True, url_path="extracts/(?P<gestore>[0-9]{1,18})", read_roles=(*STAFF, Role.AUTHORITY))
+    def extract(self, request: Request, pk: str, gestore: str) -> HttpResponseBase:
+        """La copia dello schema di ordinanza da notificare a un gestore."""
+        edition = get_object_or_404(Edition.objects.visible_to(self.user), pk=self.get_object().edition_id)
+        return stored_file_response(get_object_or_404(edition.order.copies, gestore=int(gestore)))
+
+    @extend_schema(request=RisanamentoIssueSerializer, responses={201: RisanamentoRoundSerializer, 202: JobSerializer})
+    @action(["POST"], detail=True, write_roles=(Role.RESPONSABILE,))
+    def issue(self, request: Request, pk: str) -> Response:
+        """Emette i due atti, o sostituisce quelli emessi. Con molti gestori risponde 202, con un'elaborazione."""
+        round = self.get_object()
+        result = issuing.request_issue(self.user, round, issuing.Request(**self.validated(RisanamentoIssueSerializer)))
+        if isinstance(result, Job):
+            return Response(JobSerializer(result, context=self.get_serializer_context()).data, status.HTTP_202_ACCEPTED)
+        return self._fresh(status.HTTP_201_CREATED)
+
+    @extend_schema(
+        request={"multipart/form-data": RisanamentoAdoptingSerializer}, responses={201: OrderAdoptionSerializer}
+    )
+    @action(["POST"], detail=True, write_roles=(*ARPA, Role.AUTHORITY))
+    def adopt(self, request: Request, pk: str) -> Response:
+        round = self.get_object()
+        fields = self.validated(RisanamentoAdoptingSerializer)
+        edition = round.editions.filter(order=fields.pop("order")).first()
+        if edition is None:
+            raise Http404
+        fields["signed_copy"] = read_upload(fields["signed_copy"], adoption.MAX_SIGNED_BYTES).data
+        adopted = adoption.adopt_order(self.user, edition, **fields)
+        return Response(OrderAdoptionSerializer(adopted).data, status.HTTP_201_CREATED)
+
+    @extend_schema(request=RisanamentoRecheckSerializer)
+    @action(["POST"], detail=True)
+    def recheck(self, request: Request, pk: str) -> Response:
+        round = self.get_object()
+        fields = self.validated(RisanamentoRecheckSerializer)
+        if "campaign" in fields:
+            rechecks.use_as_recheck(self.user, round, fields["campaign"])
+        else:
+            rechecks.start_recheck(self.user, round, fields["day"])
+        return self._fresh()
+
+    @extend_schema(request=RisanamentoConclusionSerializer, responses=RisanamentoSerializer)
+    @action(["POST"], detail=True)
+    def conclude(self, request: Request, pk: str) -> Response:
+        """Chiude il risanamento, o apre la fase successiva, secondo l'esito della verifica."""
+        case = rechecks.conclude_recheck(
+            self.user, self.get_object(), **self.validated(RisanamentoConclusionSerializer)
+        )
+        return Response(RisanamentoSerializer(case).data)

@@ -1,0 +1,109 @@
+"""What an edition of the report and the order freezes, besides its evaluation and its plan."""
+
+from dataclasses import dataclass, field, replace
+from datetime import date
+from decimal import Decimal
+
+from apps.compliance.snapshot import Snapshot
+
+
+@dataclass(frozen=True)
+class Authority(Snapshot):
+    """A body that may adopt the order. `kind` is a `Body.Kind`; `title` is how a letter addresses it."""
+
+    key: str
+    kind: str
+    name: str
+    title: str
+    comune_ids: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Party(Snapshot):
+    """Who answers for a source. One that the catasto lacks may have nothing but its name."""
+
+    source: str
+    name: str
+    impianto_id: int | None = None
+    gestore_id: int | None = None
+    gestore_name: str = ""
+    address: str = ""
+    earlier_order: str = ""
+    """The order behind the strictest limit that already binds the impianto, if any."""
+    earlier_allowed_w: Decimal | None = None
+
+    @property
+    def key(self) -> str:
+        """The same for all sources of one gestore."""
+        return f"gestore-{self.gestore_id}" if self.gestore_id else self.source
+
+    @property
+    def holder(self) -> str:
+        return self.gestore_name or self.name
+
+
+@dataclass(frozen=True)
+class ChangedImpianto(Snapshot):
+    """An agreed new configuration, as the documents name it."""
+
+    source: str
+    configuration_id: int | None
+    power_w: float | None
+
+
+@dataclass(frozen=True)
+class Agreed(Snapshot):
+    """The operators' agreement (linee guida, §6). `consents` pairs each holder's name with the day of its consent."""
+
+    reasons: str
+    consents: tuple[tuple[str, date], ...]
+    accepted_on: date
+    changes: tuple[ChangedImpianto, ...] = ()
+
+
+@dataclass(frozen=True)
+class Basis(Snapshot):
+    """`flags` concern the instruments, `doubts` a source's power; `reason` is why neither stops the act."""
+
+    round_number: int
+    authorities: tuple[Authority, ...]
+    comuni: tuple[str, ...]
+    parties: tuple[Party, ...]
+    term_days: int
+    tar_appeal_days: int
+    head_of_state_appeal_days: int
+    copy_to: tuple[str, ...]
+    wording: dict[str, str] = field(default_factory=dict)
+    protocol_number: str = ""
+    """The report's, on the day of its issue."""
+    earlier_orders: tuple[str, ...] = ()
+    agreed: Agreed | None = None
+    flags: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
+    reason: str = ""
+    correction: str = ""
+
+    def party(self, source: str) -> Party:
+        return {party.source: party for party in self.parties}[source]
+
+    def change(self, source: str) -> ChangedImpianto | None:
+        return next((each for each in (self.agreed.changes if self.agreed else ()) if each.source == source), None)
+
+    @property
+    def gestore_names(self) -> dict[str, str]:
+        return {party.source: party.gestore_name for party in self.parties}
+
+    def seen_by(self, own: frozenset[str]) -> "Basis":
+        """For the gestore of the sources `own`: of the other parties, only the names."""
+        parties = tuple(
+            party if party.source in own else Party(party.source, party.name, gestore_name=party.gestore_name)
+            for party in self.parties
+        )
+        agreed = self.agreed and replace(
+            self.agreed,
+            changes=tuple(
+                each if each.source in own else ChangedImpianto(each.source, None, None) for each in self.agreed.changes
+            ),
+        )
+        # A reason given for a doubt about somebody's power may well state that power.
+        return replace(self, parties=parties, agreed=agreed, doubts=(), reason="" if self.doubts else self.reason)

@@ -1,0 +1,106 @@
+"""What was issued in a round, and what the authority made of it. Both files hold every gestore's watts."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Self
+
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import Body, Comune, User
+from apps.accounts.visibility import ChildQuerySet, VisibleQuerySet
+from apps.campaigns.models import Evaluation
+from apps.common.models import AppendOnly, StoredFile
+from apps.compliance.plan import Plan
+from apps.compliance.reduction import plan_reduction
+from apps.documents.models import Document
+from apps.risanamenti.basis import Basis
+from apps.risanamenti.models.cases import Round
+
+
+class EditionQuerySet(VisibleQuerySet["Edition"]):
+    """A gestore gets its own copies of the two documents, and the round's plan through `plan_seen_by`."""
+
+    def for_territory(self, comuni: models.QuerySet[Comune]) -> Self:
+        return self.filter(order__in=Document.objects.for_territory(comuni))
+
+
+class Edition(AppendOnly, StoredFile):
+    """A report and its order, with all that gave them. The stored file is the order as DOCX."""
+
+    round = models.ForeignKey(Round, models.PROTECT, related_name="editions", verbose_name=_("fase"))
+    evaluation = models.ForeignKey(Evaluation, models.PROTECT, related_name="+", verbose_name=_("valutazione"))
+    proposal = models.ForeignKey("Proposal", models.PROTECT, null=True, related_name="+", verbose_name=_("proposta"))
+    report = models.OneToOneField(Document, models.PROTECT, related_name="+", verbose_name=_("relazione tecnica"))
+    order = models.OneToOneField(Document, models.PROTECT, related_name="+", verbose_name=_("schema di ordinanza"))
+    authority_kind = models.CharField(_("chi ordina"), max_length=10, choices=Body.Kind)
+    engine_version = models.CharField(_("versione del motore di calcolo"), max_length=20)
+    basis_json = models.JSONField()
+    plan_json = models.JSONField()
+
+    objects = EditionQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("atti di un risanamento")
+        verbose_name_plural = _("atti di risanamenti")
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return str(self.order)
+
+    @cached_property
+    def basis(self) -> Basis:
+        return Basis.from_json(self.basis_json)
+
+    @cached_property
+    def plan(self) -> Plan:
+        return Plan.from_json(self.plan_json)
+
+    def recheck(self) -> list[str]:
+        """How the issued plan differs from a fresh one, and the obligations from the issued plan."""
+        from apps.documents.proof import differences
+
+        survey = self.evaluation.survey
+        assert survey is not None
+        fresh = self.proposal.fresh_plan() if self.proposal else plan_reduction(survey)
+        found = differences(self.plan_json, fresh.to_json())
+        for obligation in self.obligations.all():
+            cut = self.plan.cut(obligation.source)
+            printed = (cut.printed_factor, cut.reduction_db, cut.allowed_power_w)
+            if (obligation.factor, obligation.reduction_db, obligation.allowed_power_w) != tuple(
+                None if figure is None else float(figure) for figure in printed
+            ):
+                found.append(_("L'obbligo di «%(name)s» non corrisponde al piano emesso.") % {"name": cut.name})
+        return found
+
+
+class AdoptionQuerySet(ChildQuerySet["Adoption"]):
+    parent = "edition"
+
+
+class Adoption(AppendOnly, StoredFile):
+    """An authority's own act. The stored file is its signed copy. `authority` is a key of the edition's basis."""
+
+    edition = models.ForeignKey(Edition, models.PROTECT, related_name="adoptions", verbose_name=_("atti"))
+    authority = models.CharField(max_length=140)
+    authority_name = models.CharField(_("autorità"), max_length=200)
+    number = models.CharField(_("numero"), max_length=40)
+    day = models.DateField(_("data"))
+    term_days = models.PositiveSmallIntegerField(_("termine (giorni)"))
+    recorded_at = models.DateTimeField(_("registrata il"), default=timezone.now)
+    recorded_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("registrata da"))
+    corrects = models.OneToOneField(
+        "self", models.PROTECT, null=True, related_name="corrected_by", verbose_name=_("rettifica")
+    )
+
+    objects = AdoptionQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("ordinanza adottata")
+        verbose_name_plural = _("ordinanze adottate")
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return f"Ordinanza n. {self.number} del {self.day:%d/%m/%Y}, {self.authority_name}"

@@ -1,0 +1,124 @@
+"""What an adopted order asks of one source, and by when."""
+
+from __future__ import annotations
+
+from decimal import Decimal
+from typing import Self
+
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import Comune, Gestore
+from apps.accounts.visibility import VisibleQuerySet
+from apps.catasto.models import Configuration, Impianto, PowerLimit
+from apps.catasto.models.configurations import MAX_POWER_W
+from apps.common.lists import Badge
+from apps.common.models import Record
+from apps.common.validators import between
+from apps.formats.numbers import format_number
+from apps.risanamenti.models.editions import Edition
+
+
+class ObligationQuerySet(VisibleQuerySet["Obligation"]):
+    search_fields = ("name", "gestore__name", "edition__round__case__site__name")
+
+    def for_gestore(self, gestore: Gestore) -> Self:
+        return self.filter(gestore=gestore)
+
+    def for_territory(self, comuni: models.QuerySet[Comune]) -> Self:
+        return self.filter(edition__in=Edition.objects.for_territory(comuni))
+
+    def standing(self) -> Self:
+        """Those that no corrected order has replaced."""
+        return self.filter(superseded_on=None)
+
+    def pending(self) -> Self:
+        """Those still to be carried out, in an open case."""
+        return self.standing().filter(completed_on=None, edition__round__case__closed_on=None)
+
+
+class Obligation(Record):
+    """The figures are the printed ones. `factor` multiplies the full power at which the source was measured."""
+
+    edition = models.ForeignKey(Edition, models.PROTECT, related_name="obligations", verbose_name=_("atti"))
+    source = models.CharField(_("sorgente"), max_length=40)
+    name = models.CharField(_("impianto"), max_length=200)
+    impianto = models.ForeignKey(Impianto, models.PROTECT, null=True, blank=True, related_name="+")
+    gestore = models.ForeignKey(
+        Gestore, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("gestore")
+    )
+    factor = models.FloatField(_("fattore di potenza"), null=True, blank=True)
+    reduction_db = models.FloatField(_("riduzione (dB)"), null=True, blank=True)
+    allowed_power_w = models.FloatField(_("potenza consentita (W)"), null=True, blank=True)
+    new_configuration = models.ForeignKey(
+        Configuration, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("nuova configurazione")
+    )
+    power_limit = models.ForeignKey(
+        PowerLimit, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("limitazione nel catasto")
+    )
+    term_days = models.PositiveSmallIntegerField(_("termine (giorni)"))
+    notified_on = models.DateField(_("notificata il"), null=True, blank=True)
+    due_on = models.DateField(_("scadenza"), null=True, blank=True, db_index=True)
+    reminded_on = models.DateField(_("promemoria inviato il"), null=True, blank=True)
+    defaulted_on = models.DateField(_("inadempiente dal"), null=True, blank=True)
+    completed_on = models.DateField(_("attuato il"), null=True, blank=True)
+    declared_power_w = models.FloatField(
+        _("potenza dopo l'intervento (W)"), null=True, blank=True, validators=between(0, MAX_POWER_W)
+    )
+    declaration = models.TextField(_("intervento eseguito"), max_length=2000, blank=True)
+    superseded_on = models.DateField(_("sostituito il"), null=True, blank=True)
+
+    objects = ObligationQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("obbligo di risanamento")
+        verbose_name_plural = _("obblighi di risanamento")
+        ordering = ("pk",)
+        constraints = [models.UniqueConstraint(fields=["edition", "source"], name="one_obligation_per_source")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return self.edition.round.get_absolute_url()
+
+    @property
+    def is_pending(self) -> bool:
+        return not (self.completed_on or self.superseded_on or self.edition.round.case.closed_on)
+
+    def duty(self) -> str:
+        return duty_in_words(self.factor, self.reduction_db, self.allowed_power_w)
+
+    def badge(self) -> Badge:
+        if self.superseded_on:
+            return Badge(_("Sostituito"))
+        if self.completed_on:
+            late = self.due_on is not None and self.completed_on > self.due_on
+            return Badge(_("Attuato in ritardo"), "warning") if late else Badge(_("Attuato"), "ok")
+        if self.edition.round.case.closed_on:
+            return Badge(_("Attuazione non dichiarata"))
+        if self.due_on is None:
+            return Badge(_("Da notificare"), "warning")
+        if self.due_on < timezone.localdate():
+            return Badge(_("Inadempiente"), "bad")
+        return Badge(_("Da attuare"), "info")
+
+
+def duty_in_words(
+    factor: float | Decimal | None, reduction_db: float | Decimal | None, allowed_power_w: float | Decimal | None
+) -> str:
+    """What a source must do, from its printed figures."""
+    if factor is None:
+        return gettext("attivare la nuova configurazione concordata, una volta autorizzata")
+    if factor == 0:
+        return gettext("spegnere l'impianto")
+    watts = "" if allowed_power_w is None else format_number(allowed_power_w)
+    if factor == 1:
+        return gettext("riportare la potenza entro quella autorizzata, di %(watts)s W") % {"watts": watts}
+    cut = gettext("ridurre la potenza di almeno %(db)s dB (fattore %(factor)s)") % {
+        "db": format_number(reduction_db or 0, 2),
+        "factor": format_number(factor),
+    }
+    return gettext("%(cut)s, senza superare %(watts)s W") % {"cut": cut, "watts": watts} if watts else cut

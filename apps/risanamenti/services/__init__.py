@@ -1,0 +1,1 @@
+"""Each change of a case's state, as one named function."""

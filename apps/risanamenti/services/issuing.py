@@ -1,0 +1,240 @@
+"""Drafting, issuing and correcting a round's report and order."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.text import slugify
+from django.utils.translation import gettext as _
+
+from apps.accounts import audit
+from apps.accounts.models import Agency, User
+from apps.accounts.roles import Role
+from apps.campaigns.models import Evaluation
+from apps.common.errors import ConflictError
+from apps.compliance import ENGINE_VERSION
+from apps.compliance.plan import Outcome
+from apps.compliance.verdicts import above
+from apps.documents.acts import Act
+from apps.documents.models import Kind
+from apps.documents.services import issue
+from apps.formats.text import fold
+from apps.jobs.models import Job
+from apps.jobs.services import enqueue
+from apps.risanamenti import addressees, notices
+from apps.risanamenti.acts import Papers
+from apps.risanamenti.basis import Agreed, Basis, ChangedImpianto
+from apps.risanamenti.models import Adoption, Edition, Obligation, Proposal, Round, Wording
+from apps.risanamenti.order_docx import DOCX, write_docx
+from apps.risanamenti.services import steps
+
+ISSUE = "risanamenti.issue"
+MOST_GESTORI_AT_ONCE = 4
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the responsabile saw and chose. Issuing is refused if the round has moved on from what was seen."""
+
+    evaluation_id: int
+    round_version: int
+    term_days: int | None = None
+    protocol_number: str = ""
+    reason: str = ""
+    correction: str = ""
+
+    @classmethod
+    def of(cls, round: Round, **choices: object) -> "Request":
+        """For the round as it is now."""
+        round = Round.objects.get(pk=round.pk)
+        return cls(round.latest_evaluation.pk, round.version, **choices)  # type: ignore[arg-type]
+
+
+def obstacles(round: Round) -> list[str]:
+    """Why the round's acts cannot be issued, or corrected, from its campaign's latest evaluation."""
+    evaluation = round.latest_evaluation
+    if problem := steps.unusable(evaluation):
+        return [problem]
+    if evaluation.plan is None or not evaluation.needs_reduction:
+        return [_("Secondo l'ultima valutazione non serve più alcuna riduzione: il risanamento va archiviato.")]
+    if round.agreement and round.agreement.evaluation.survey != evaluation.survey:
+        return [
+            _(
+                "La proposta accolta si riferisce a misure che sono poi cambiate: revocala per tornare all'Allegato C, "
+                "oppure accogline una nuova."
+            )
+        ]
+    if round.agreement is None and evaluation.plan.outcome is not Outcome.REDUCED:
+        return [obstacle.message for obstacle in evaluation.plan.obstacles]
+    return []
+
+
+def draft_papers(round: Round) -> Papers:
+    """What would be issued now. An agreement on other figures is left out, and `obstacles` says so."""
+    evaluation, agreement, agency = round.latest_evaluation, round.agreement, Agency.current()
+    if evaluation.plan is None:
+        raise ConflictError(_("L'ultima valutazione non ha misure in banda stretta: non c'è un piano di riduzione."))
+    if agreement and agreement.evaluation.survey != evaluation.survey:
+        agreement = None
+    plan, inputs = agreement.plan if agreement else evaluation.plan, evaluation.inputs
+    comuni = addressees.comuni_of(inputs)
+    own_limits = Obligation.objects.filter(edition__round=round).exclude(power_limit=None)
+    earlier = Adoption.objects.filter(edition__round__case=round.case_id, corrected_by=None)
+    basis = Basis(
+        round_number=round.number,
+        authorities=addressees.authorities_of(comuni, agency.ordering_authority),
+        comuni=tuple(comune.name for comune in comuni),
+        parties=addressees.parties_of(
+            inputs, plan, ignored_limits=list(own_limits.values_list("power_limit", flat=True))
+        ),
+        term_days=round.edition.basis.term_days if round.edition else agency.risanamento_days,
+        tar_appeal_days=agency.tar_appeal_days,
+        head_of_state_appeal_days=agency.head_of_state_appeal_days,
+        copy_to=addressees.copy_list(comuni, agency.ordering_authority, agency.name),
+        wording=Wording.current().texts,
+        earlier_orders=tuple(
+            f"{each}{', che il presente atto sostituisce' if each.edition.round_id == round.pk else ''}"
+            for each in earlier.select_related("edition").defer("edition__plan_json", "edition__basis_json")
+        ),
+        agreed=_agreed(agreement) if agreement else None,
+        flags=instrument_flags(evaluation),
+        doubts=tuple(power_doubts(round, evaluation, earlier_only=True)),
+    )
+    return Papers(evaluation, plan, basis, agreement)
+
+
+def draft_act(round: Round, kind: Kind) -> Act:
+    """The report, also where it can only say that no plan exists; the order, only where there is one."""
+    papers, old = draft_papers(round), round.edition
+    if kind == Kind.REPORT:
+        return papers.report_act(replaces=old.report if old else None)
+    if papers.plan.outcome is not Outcome.REDUCED:
+        raise ConflictError(_("Senza un piano di riduzione non c'è un'ordinanza."))
+    return papers.order_act(replaces=old.order if old else None)
+
+
+def issued_papers(edition: Edition) -> Papers:
+    return Papers(edition.evaluation, edition.plan, edition.basis, edition.proposal)
+
+
+def instrument_flags(evaluation: Evaluation) -> tuple[str, ...]:
+    inputs = evaluation.inputs
+    return tuple(
+        f"Punto «{inputs.point(flag.point).name}»: {flag.message}" if flag.point else flag.message
+        for flag in inputs.evidence.flags
+    )
+
+
+def power_doubts(round: Round, evaluation: Evaluation, *, earlier_only: bool = False) -> list[str]:
+    """Sources under an order whose full power in this campaign may not be the true one.
+
+    A factor multiplies the power that gave the measured field. If a gestore has cut its power without declaring so,
+    the campaign still holds the old watts, and the watts allowed next would be too many.
+    """
+    inputs, doubts = evaluation.inputs, []
+    obligations = Obligation.objects.standing().filter(edition__round__case=round.case_id)
+    if earlier_only:
+        obligations = obligations.filter(edition__round__number__lt=round.number)
+    sources = {source.impianto_id or fold(source.name): source for source in inputs.sources}
+    for obligation in obligations:
+        source = sources.get(obligation.impianto_id or fold(obligation.name))
+        allowed_w = obligation.allowed_power_w
+        if source is None or (source.full_power_w and allowed_w and not above(source.full_power_w, allowed_w)):
+            continue
+        if not obligation.completed_on or obligation.completed_on > inputs.day:
+            message = _(
+                "Alla data delle misure «%(name)s» non aveva dichiarato attuata la riduzione già ordinata: controlla "
+                "che la potenza massima indicata nella campagna sia quella a cui trasmetteva."
+            )
+        elif source.full_power_w and allowed_w:
+            message = _(
+                "«%(name)s» ha dichiarato attuata la riduzione, ma nella campagna ha una potenza massima superiore a "
+                "quella consentita: controlla che sia quella a cui trasmetteva."
+            )
+        else:
+            continue
+        doubts.append(message % {"name": source.name})
+    return list(dict.fromkeys(doubts))
+
+
+@transaction.atomic
+def request_issue(actor: User, round: Round, request: Request) -> Edition | Job:
+    """Issue at once; but each gestore has its own two PDFs, so a crowded site is checked now and issued by a job."""
+    round, papers = _checked(actor, round, request)
+    if len(papers.gestori) <= MOST_GESTORI_AT_ONCE:
+        return _issue(actor, round, papers)
+    return enqueue(actor, ISSUE, round, _("Emissione degli atti: %(round)s") % {"round": round}, **vars(request))
+
+
+@transaction.atomic
+def issue_round(actor: User, round: Round, request: Request) -> Edition:
+    """Issue the report and the order together, and send them. If the round has acts, these replace them."""
+    return _issue(actor, *_checked(actor, round, request))
+
+
+def _checked(actor: User, round: Round, request: Request) -> tuple[Round, Papers]:
+    round = steps.begin(actor, round, Role.RESPONSABILE)
+    round.campaign = audit.locked(round.campaign)
+    if (request.round_version, request.evaluation_id) != (round.version, round.campaign.evaluation_id):
+        raise ConflictError(
+            _("Nel frattempo gli atti sono stati emessi, o il piano è cambiato. Riapri il risanamento e ricontrolla.")
+        )
+    if problems := obstacles(round):
+        raise ConflictError("\n".join(problems))
+    papers = draft_papers(round)
+    basis = papers.basis
+    needs_reason = _("Ci sono segnalazioni: indica perché gli atti si possono emettere ugualmente.")
+    needs_correction = _("Indica che cosa cambia rispetto agli atti che vengono sostituiti.")
+    reason = steps.written(request.reason, "reason", needs_reason if basis.flags or basis.doubts else "")
+    correction = steps.written(request.correction, "correction", needs_correction if round.edition else "")
+    basis = replace(
+        basis,
+        term_days=steps.check_term(basis.term_days if request.term_days is None else request.term_days),
+        protocol_number=" ".join(steps.written(request.protocol_number, "protocol_number", "", 40).split()),
+        reason=reason if basis.flags or basis.doubts else "",
+        correction=correction if round.edition else "",
+    )
+    return round, replace(papers, basis=basis)
+
+
+def _issue(actor: User, round: Round, papers: Papers) -> Edition:
+    old, key = round.edition, f"round:{round.pk}:{round.editions.count() + 1}"
+    report = issue(actor, papers.report_act(key, old.report if old else None))
+    order = issue(actor, papers.order_act(report, key, old.order if old else None))
+    edition = Edition(round=round, evaluation=papers.evaluation, proposal=papers.proposal, report=report, order=order)
+    edition.engine_version, edition.authority_kind = ENGINE_VERSION, papers.basis.authorities[0].kind
+    edition.basis_json, edition.plan_json = papers.basis.to_json(), papers.plan.to_json()
+    text = papers.order(papers.reading(), report)
+    footer = f"Dallo schema {order.reference} di {text.agency}"
+    if old:
+        footer += f", che annulla e sostituisce lo schema {old.order.reference}"
+    docx = write_docx(text.blocks(), title=text.subject, author=text.agency, footer=footer)
+    edition.store(docx, f"{slugify(f'schema di ordinanza {order.number} {order.year}')}.docx", DOCX)
+    edition.save()
+
+    round.edition, round.recheck_campaign = edition, None
+    audit.save(actor, round, _("Rettifica degli atti") if old else _("Emissione degli atti"))
+    round.gestori.set(papers.gestori)
+    round.comuni.set(papers.comuni)
+    line = _("Emessi la relazione tecnica %(report)s e lo schema di ordinanza %(order)s.")
+    line %= {"report": report.reference, "order": order.reference}
+    if old:
+        line += " " + _("Sostituiscono %(report)s e %(order)s: %(why)s") % {
+            "report": old.report.reference,
+            "order": old.order.reference,
+            "why": papers.basis.correction,
+        }
+    steps.note(actor, round, line)
+    steps.settle(actor, round.case)
+    notices.send_acts(actor, edition)
+    return edition
+
+
+def _agreed(proposal: Proposal) -> Agreed:
+    consents: list[tuple[str, date]] = [
+        (party.holder, timezone.localdate(consent.at)) for party, consent in proposal.standing_consents() if consent
+    ]
+    changes = (ChangedImpianto(each.source, each.configuration_id, each.power_w) for each in proposal.terms.changes)
+    assert proposal.decided_on is not None
+    return Agreed(proposal.reasons, tuple(consents), proposal.decided_on, tuple(changes))

@@ -1,0 +1,101 @@
+"""An obligation in the catasto. The application itself writes there: a neighbouring Comune cannot see the impianto.
+
+An order's factor multiplies the full power at which the source was measured, which may already be cut. The catasto's
+multiplies the power that the configuration declares. Watts, where they are known, are the same in both.
+"""
+
+from datetime import date
+
+from django.utils.translation import gettext as _
+
+from apps.accounts import audit
+from apps.campaigns.snapshot import SourceInputs
+from apps.catasto.models import Configuration, PowerLimit
+from apps.catasto.services.configurations import activate_configuration, decommission_configuration
+from apps.catasto.services.limits import apply_power_limit, impose_power_limit, lift_power_limit
+from apps.common.errors import ConflictError
+from apps.compliance.verdicts import above
+from apps.risanamenti.models import Adoption, Obligation
+
+
+def catasto_factor(
+    factor: float, allowed_w: float | None, source: SourceInputs, filed_w: float | None, earlier: float | None
+) -> float | None:
+    """`earlier` is the share of its filed power left to the measured configuration; None if another is now on air."""
+    if allowed_w and filed_w:
+        return min(allowed_w / filed_w, 1.0)
+    if earlier is None:
+        return None
+    if allowed_w and source.authorised_power_w:
+        return min(allowed_w / source.authorised_power_w, 1.0) * earlier
+    return factor * earlier
+
+
+def impose(obligation: Obligation, adoption: Adoption) -> PowerLimit | None:
+    """None for a source outside the catasto, to be switched off or changed, or no longer as it was measured."""
+    active = _active(obligation)
+    if not obligation.factor or active is None:
+        return None
+    inputs = adoption.edition.evaluation.inputs
+    measured = Configuration.objects.on_air(inputs.day).filter(pk=active.pk).exists()
+    earlier = active.power_factor(inputs.day, applied=True) if measured else None
+    source, allowed_w = inputs.source(obligation.source), obligation.allowed_power_w
+    factor = catasto_factor(obligation.factor, allowed_w, source, active.total_power_w(), earlier)
+    if factor is None:
+        return None
+    reference = str(adoption)[:300]
+    return impose_power_limit(
+        None, active, factor=factor, allowed_power_w=allowed_w, reference=reference, day=adoption.day
+    )
+
+
+def carry_out(obligation: Obligation, day: date) -> None:
+    """Apply the limit, put the new configuration on air, or take the impianto off it."""
+    if obligation.new_configuration:
+        state = obligation.new_configuration.state
+        if state == Configuration.State.AUTHORISED:
+            activate_configuration(None, obligation.new_configuration, day)
+        elif state not in Configuration.AIRED:
+            raise ConflictError(
+                _("La nuova configurazione non è autorizzata: l'attuazione si dichiara solo dopo l'autorizzazione.")
+            )
+    elif obligation.factor == 0:
+        if active := _active(obligation):
+            decommission_configuration(None, active, day)
+    elif (limit := _standing(obligation)) and not limit.applied_on:
+        apply_power_limit(None, limit, max(day, limit.imposed_on))
+
+
+def lift(obligation: Obligation, day: date) -> None:
+    if limit := _standing(obligation):
+        lift_power_limit(None, limit, max(day, limit.applied_on or limit.imposed_on))
+
+
+def restate(obligation: Obligation, adoption: Adoption) -> None:
+    """Follow a corrected number or date of the order."""
+    if limit := _standing(obligation):
+        limit.reference, limit.imposed_on = str(adoption)[:300], adoption.day
+        limit.applied_on = limit.applied_on and max(limit.applied_on, adoption.day)
+        audit.save(None, limit)
+
+
+def satisfies(done: Obligation, other: Obligation) -> bool:
+    """Whether carrying out `done` has met `other`, an obligation of the same source."""
+    if done.factor is None or other.factor is None:
+        return done.new_configuration_id == other.new_configuration_id
+    if done.factor == 0:
+        return True
+    if done.allowed_power_w is not None and other.allowed_power_w is not None:
+        return not above(done.allowed_power_w, other.allowed_power_w)
+    if done.power_limit and other.power_limit:
+        same = done.power_limit.configuration_id == other.power_limit.configuration_id
+        return same and not above(done.power_limit.factor, other.power_limit.factor)
+    return done.edition.round_id == other.edition.round_id and done.factor <= other.factor
+
+
+def _standing(obligation: Obligation) -> PowerLimit | None:
+    return PowerLimit.objects.filter(pk=obligation.power_limit_id or 0, lifted_on=None).first()
+
+
+def _active(obligation: Obligation) -> Configuration | None:
+    return Configuration.objects.filter(impianto=obligation.impianto_id or 0, state=Configuration.State.ACTIVE).first()

@@ -1,0 +1,172 @@
+"""Notification, terms, reminders, defaults, and each gestore's declaration that it has complied."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import transaction
+from django.db.models import Q
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from apps.accounts import audit
+from apps.accounts.models import User
+from apps.accounts.roles import ARPA, Role
+from apps.common.errors import ConflictError
+from apps.compliance.verdicts import above
+from apps.formats.dates import format_date
+from apps.formats.numbers import format_number
+from apps.risanamenti import notices
+from apps.risanamenti.addressees import authorities_for
+from apps.risanamenti.models import Obligation
+from apps.risanamenti.services import limits, steps
+
+REMINDER_DAYS = 7
+
+
+def may_manage(user: User, obligation: Obligation) -> bool:
+    """The agency, and the authority that the order is addressed to."""
+    return bool(authorities_for(user, obligation.edition.basis.authorities))
+
+
+@transaction.atomic
+def record_notification(actor: User, obligations: Sequence[Obligation], day: date) -> None:
+    """The term starts on the next day. Recording it again corrects the date, and drops any extension."""
+    for each in obligations:
+        obligation = _begin(actor, each, *ARPA, Role.AUTHORITY)
+        adopted_on = min(obligation.edition.adoptions.filter(corrected_by=None).values_list("day", flat=True))
+        steps.check_day(day, adopted_on, _("l'ordinanza"))
+        obligation.notified_on = day
+        due_on = set_term(obligation)
+        audit.save(actor, obligation, _("Notifica"))
+        line = _("Ordinanza notificata il %(day)s per «%(name)s»: il termine scade il %(due)s.")
+        line %= {"day": format_date(day), "name": obligation.name, "due": format_date(due_on or day)}
+        steps.note(actor, obligation.edition.round, line, about=obligation)
+
+
+@transaction.atomic
+def extend_term(actor: User, obligation: Obligation, due_on: date, reason: str) -> Obligation:
+    obligation = _begin(actor, obligation, *ARPA, Role.AUTHORITY)
+    reason = steps.written(reason, "reason", _("Indica l'atto con cui l'autorità concede la proroga."))
+    if obligation.completed_on or obligation.due_on is None:
+        raise ConflictError(_("Si proroga solo un termine che sta decorrendo, per un obbligo non ancora attuato."))
+    if not obligation.due_on < due_on <= obligation.due_on + timedelta(days=730):
+        message = _("La nuova scadenza deve seguire quella del %(day)s, di non più di due anni.")
+        raise ValidationError({"due_on": message % {"day": format_date(obligation.due_on)}})
+    _move_term(obligation, due_on)
+    audit.save(actor, obligation, _("Proroga"))
+    line = _("Termine di «%(name)s» prorogato al %(day)s: %(reason)s")
+    line %= {"name": obligation.name, "day": format_date(due_on), "reason": reason}
+    steps.note(actor, obligation.edition.round, line, about=obligation)
+    notices.tell_gestore(obligation, _("proroga del termine"), line)
+    return obligation
+
+
+@transaction.atomic
+def declare_completion(
+    actor: User, obligation: Obligation, *, day: date, power_w: float | None = None, declaration: str = ""
+) -> Obligation:
+    """By the gestore; or by the agency or the authority, from the letter that `declaration` then names."""
+    obligation = _begin(actor, obligation, *ARPA, Role.AUTHORITY, Role.GESTORE)
+    round = obligation.edition.round
+    if obligation.completed_on:
+        raise ConflictError(_("L'attuazione è già stata dichiarata."))
+    steps.check_day(day, round.campaign.day, _("la campagna di misura"))
+    missing = "" if actor.role == Role.GESTORE else _("Indica la comunicazione con cui il gestore lo ha dichiarato.")
+    obligation.declaration = steps.written(declaration, "declaration", missing)
+    same_source = Obligation.objects.standing().filter(
+        edition__round__case=round.case_id, impianto=obligation.impianto_id
+    )
+    same_source = same_source if obligation.impianto_id else same_source.filter(name=obligation.name)
+    earlier = list(same_source.filter(edition__round__number__lt=round.number))
+    _check_power(obligation, earlier, power_w)
+    obligation.completed_on, obligation.declared_power_w = day, power_w
+    limits.carry_out(obligation, day)
+    audit.save(actor, obligation, _("Attuazione"))
+    line = _("Dichiarata l'attuazione per «%(name)s», avvenuta il %(day)s.")
+    line %= {"name": obligation.name, "day": format_date(day)}
+    steps.note(actor, round, line, about=obligation)
+    for other in earlier:
+        within = power_w is not None and other.allowed_power_w and not above(power_w, other.allowed_power_w)
+        if other.completed_on is None and (within or limits.satisfies(obligation, other)):
+            carry_over(actor, obligation, other, day)
+    steps.settle(actor, round.case)
+    notices.tell_offices(round, _("attuazione dichiarata"), line)
+    return obligation
+
+
+def carry_over(actor: User, done: Obligation, met: Obligation, day: date) -> None:
+    """Mark `met` as carried out by what was declared for `done`."""
+    met.completed_on, met.declared_power_w, met.declaration = done.completed_on, done.declared_power_w, done.declaration
+    limits.carry_out(met, day)
+    audit.save(actor, met, _("Attuazione"))
+    line = _("L'intervento già dichiarato per «%(name)s» soddisfa anche questa ordinanza.") % {"name": met.name}
+    steps.note(actor, met.edition.round, line, about=met)
+
+
+def set_term(obligation: Obligation) -> date | None:
+    """Count the term from the notification, on the unsaved row."""
+    if obligation.notified_on:
+        _move_term(obligation, obligation.notified_on + timedelta(days=obligation.term_days))
+    return obligation.due_on
+
+
+def watch_terms(today: date) -> None:
+    """Remind once in a term's last week, and mark the default once it has passed. Safe to repeat."""
+    to_remind = Q(reminded_on=None, due_on__range=(today, today + timedelta(days=REMINDER_DAYS)))
+    due = Obligation.objects.pending().filter(to_remind | Q(defaulted_on=None, due_on__lt=today))
+    for pk in list(due.values_list("pk", flat=True)):
+        with transaction.atomic():
+            audit.locked(Obligation.objects.get(pk=pk).edition.round.case)
+            if obligation := due.filter(pk=pk).first():
+                _chase(obligation, today)
+
+
+def _chase(obligation: Obligation, today: date) -> None:
+    assert obligation.due_on is not None
+    round, facts = obligation.edition.round, {"name": obligation.name, "day": format_date(obligation.due_on)}
+    if obligation.due_on < today:
+        obligation.defaulted_on = obligation.due_on + timedelta(days=1)
+        subject = _("termine scaduto")
+        line = _("Il termine per «%(name)s» è scaduto il %(day)s senza che sia stata dichiarata l'attuazione.") % facts
+        notices.tell_offices(round, subject, line)
+    else:
+        obligation.reminded_on = today
+        subject = _("termine in scadenza")
+        line = _("Promemoria: il termine per «%(name)s» scade il %(day)s.") % facts
+    audit.save(None, obligation, subject.capitalize())
+    steps.note(None, round, line, about=obligation)
+    notices.tell_gestore(obligation, subject, line)
+
+
+def _move_term(obligation: Obligation, due_on: date) -> None:
+    if due_on != obligation.due_on:
+        obligation.due_on, obligation.reminded_on = due_on, None
+        if due_on >= timezone.localdate():
+            obligation.defaulted_on = None
+        elif obligation.defaulted_on:
+            obligation.defaulted_on = due_on + timedelta(days=1)
+
+
+def _begin(actor: User, obligation: Obligation, *roles: str) -> Obligation:
+    round = steps.begin(actor, obligation.edition.round, *roles, current=False)
+    stored = audit.locked(obligation)
+    stored.edition = obligation.edition
+    stored.edition.round = round
+    if not (stored.gestore_id == actor.gestore_id if actor.role == Role.GESTORE else may_manage(actor, stored)):
+        raise PermissionDenied(_("Questo obbligo non è di tua competenza."))
+    if stored.superseded_on:
+        raise ConflictError(_("Questo obbligo è stato sostituito da quello di una nuova ordinanza."))
+    return stored
+
+
+def _check_power(obligation: Obligation, earlier: Sequence[Obligation], power_w: float | None) -> None:
+    """An earlier round's order still binds, where it is stricter."""
+    allowed_w = min((each.allowed_power_w for each in (obligation, *earlier) if each.allowed_power_w), default=None)
+    if obligation.allowed_power_w and power_w is None:
+        raise ValidationError({"power_w": _("Indica la potenza massima dell'impianto dopo l'intervento.")})
+    if allowed_w is not None and power_w is not None and above(power_w, allowed_w):
+        message = _("Supera i %(watts)s W consentiti: l'ordinanza non è attuata.")
+        raise ValidationError({"power_w": message % {"watts": format_number(allowed_w)}})
+    if power_w is not None and not power_w >= 0:
+        raise ValidationError({"power_w": _("La potenza è un numero non negativo.")})

@@ -1,0 +1,90 @@
+"""What every step of a case shares: the lock, the timeline and the state."""
+
+from datetime import date
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from apps.accounts import audit
+from apps.accounts.access import require
+from apps.accounts.models import User
+from apps.campaigns.models import Evaluation
+from apps.common.errors import ConflictError
+from apps.formats.dates import format_date
+from apps.risanamenti.models import Case, Event, Obligation, Round
+
+MAX_REASON_CHARS = 2000
+
+
+def begin(actor: User, round: Round, *roles: str, current: bool = True) -> Round:
+    """The round as it is now, with its case locked until the transaction ends."""
+    require(actor, *roles)
+    if not Round.objects.visible_to(actor).filter(pk=round.pk).exists():
+        raise PermissionDenied(_("Questo risanamento non ti riguarda."))
+    case = audit.locked(round.case)
+    round = Round.objects.get(pk=round.pk)
+    round.case = case
+    if case.closed_on:
+        raise ConflictError(_("Il risanamento è chiuso dal %(day)s.") % {"day": format_date(case.closed_on)})
+    if current and not round.is_current:
+        raise ConflictError(_("Questa fase è conclusa: il risanamento prosegue nella successiva."))
+    return round
+
+
+def note(
+    actor: User | None, round: Round, text: str, *, about: Obligation | None = None, internal: bool = False
+) -> None:
+    """Add a line to the timeline. One `about` an obligation is hidden from the other gestori."""
+    audience = Event.Audience.AGENCY if internal else Event.Audience.CONCERNED if about else Event.Audience.ALL
+    gestore_id = about.gestore_id if about else None
+    Event.objects.create(round=round, actor=actor, text=text, audience=audience, gestore_id=gestore_id)
+
+
+def settle(actor: User | None, case: Case) -> None:
+    """Bring a locked, open case's state in line with its last round."""
+    round = case.last_round()
+    if round.edition is None:
+        state = Case.State.OPENED
+    elif round.recheck_campaign_id:
+        state = Case.State.RECHECK
+    elif not round.edition.adoptions.exists():
+        state = Case.State.ISSUED
+    else:
+        state = Case.State.ADOPTED if round.edition.obligations.pending().exists() else Case.State.COMPLETED
+    case.state = state
+    audit.save(actor, case)
+
+
+def unusable(evaluation: Evaluation) -> str:
+    """Why no act can rest on this evaluation; empty if one can."""
+    if evaluation.inputs.is_comparison:
+        return _("La valutazione usa un regime scelto solo per confronto: toglilo dalla campagna e valutala di nuovo.")
+    if evaluation.is_stale():
+        return _("La valutazione non è aggiornata: dopo il calcolo qualcosa è cambiato. Valuta di nuovo la campagna.")
+    return ""
+
+
+def written(text: str, field: str, missing: str, most: int = MAX_REASON_CHARS) -> str:
+    """A reason or a reference that the step cannot do without, unless `missing` is empty."""
+    text = text.strip()
+    if not text and missing:
+        raise ValidationError({field: missing})
+    if len(text) > most or "\x00" in text:
+        raise ValidationError({field: _("Serve un testo di non più di %(most)s caratteri.") % {"most": most}})
+    return text
+
+
+def check_day(day: date, earliest: date, what: str, field: str = "day") -> None:
+    """A day on which something happened: not in the future, nor before `what`, which is of `earliest`."""
+    if day > timezone.localdate():
+        raise ValidationError({field: _("La data è nel futuro: si registra ciò che è già avvenuto.")})
+    if day < earliest:
+        message = _("La data non può precedere %(what)s, del %(day)s.")
+        raise ValidationError({field: message % {"what": what, "day": format_date(earliest)}})
+
+
+def check_term(days: int) -> int:
+    if not 1 <= days <= 730:
+        raise ValidationError({"term_days": _("Il termine va da 1 a 730 giorni.")})
+    return days

@@ -1,0 +1,24 @@
+"""Issuing a crowded site's acts, and watching the terms."""
+
+from datetime import timedelta
+
+from django.utils import timezone
+
+from apps.jobs.registry import handler, periodic
+from apps.jobs.runner import Run
+from apps.risanamenti.models import Round
+from apps.risanamenti.services import issuing, obligations
+
+
+@handler(issuing.ISSUE)
+def issue(run: Run) -> None:
+    assert run.actor is not None
+    round = Round.objects.get(pk=run.item)
+    with run.saving():
+        issuing.issue_round(run.actor, round, issuing.Request(**run.params))
+        run.produced(round)
+
+
+@periodic(timedelta(hours=1))
+def watch_terms() -> None:
+    obligations.watch_terms(timezone.localdate())

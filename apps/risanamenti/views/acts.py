@@ -1,0 +1,100 @@
+"""Drafts, issuing, the DOCX, and the authority's adoption."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
+
+from apps.accounts.access import UserRequest, allow
+from apps.accounts.roles import ARPA, STAFF, TERRITORIAL, Role
+from apps.common.downloads import stored_file_response
+from apps.common.forms import posted
+from apps.documents.models import Kind
+from apps.documents.services import draft_response
+from apps.jobs.models import Job
+from apps.risanamenti.addressees import authorities_for
+from apps.risanamenti.forms import AdoptionForm, IssueForm
+from apps.risanamenti.models import Adoption, Edition
+from apps.risanamenti.services import adoption, issuing
+from apps.risanamenti.views.common import step_page, visible_round
+
+
+@allow(*STAFF)
+def draft(request: UserRequest, pk: int, kind: Kind) -> HttpResponseBase:
+    """`?gestore=ID` gives that gestore's copy."""
+    act, gestore = issuing.draft_act(visible_round(request, pk), kind), None
+    if wanted := request.GET.get("gestore"):
+        gestore = next((each for each in act.gestore_copies if str(each.pk) == wanted), None)
+        if gestore is None:
+            raise Http404
+    return draft_response(act, gestore=gestore)
+
+
+@allow(Role.RESPONSABILE)
+def issue(request: UserRequest, pk: int) -> HttpResponse:
+    round = visible_round(request, pk)
+    basis = issuing.draft_papers(round).basis
+    form = IssueForm(**posted(request), round=round, basis=basis)
+    if form.is_bound and form.data.get("round_version") != str(round.version):
+        form.fields.pop("correction", None)  # A second click on the same button: the service says what happened.
+
+    def submit() -> None:
+        if not isinstance(issuing.request_issue(request.user, round, issuing.Request(**form.cleaned_data)), Job):
+            messages.success(request, _("Relazione e schema di ordinanza sono emessi e messi in partenza."))
+
+    context: dict[str, Any] = {"title": _("Emetti gli atti"), "button": _("Emetti relazione e ordinanza")}
+    if round.edition:
+        context = {"title": _("Sostituisci gli atti"), "button": _("Emetti i nuovi atti")}
+    context |= {"template": "risanamenti/issue.html", "basis": basis, "obstacles": issuing.obstacles(round)}
+    return step_page(request, round, form, submit, current=round, **context)
+
+
+@allow(*STAFF, *TERRITORIAL)
+def order_docx(request: UserRequest, pk: int) -> HttpResponseBase:
+    return stored_file_response(get_object_or_404(Edition.objects.visible_to(request.user), pk=pk))
+
+
+@allow(*STAFF, Role.AUTHORITY)
+def extract(request: UserRequest, pk: int, gestore: int) -> HttpResponseBase:
+    """A gestore's copy of the order, for the authority to serve. It holds less than the whole, which the reader has."""
+    edition = get_object_or_404(Edition.objects.visible_to(request.user), pk=pk)
+    return stored_file_response(get_object_or_404(edition.order.copies, gestore=gestore))
+
+
+@allow(*ARPA, Role.AUTHORITY)
+def adopt(request: UserRequest, pk: int) -> HttpResponse:
+    round = visible_round(request, pk)
+    if round.edition is None:
+        raise Http404
+    authorities = authorities_for(request.user, round.edition.basis.authorities)
+    if not authorities:
+        raise PermissionDenied(_("Questa ordinanza spetta a un'altra autorità."))
+    initial = {"term_days": round.edition.basis.term_days, "edition": round.edition_id}
+    form = AdoptionForm(**posted(request), authorities=authorities, initial=initial)
+
+    def submit() -> None:
+        fields = {**form.cleaned_data, "signed_copy": form.cleaned_data["signed_copy"].data}
+        adoption.adopt_order(request.user, get_object_or_404(round.editions, pk=fields.pop("edition")), **fields)
+
+    intro = _(
+        "Registra l'atto adottato sullo schema %(order)s: le potenze consentite entrano nel catasto e i gestori sono "
+        "avvisati. L'avviso non vale come notifica. Una seconda registrazione della stessa autorità corregge la prima."
+    )
+    return step_page(
+        request,
+        round,
+        form,
+        submit,
+        title=_("Registra l'ordinanza adottata"),
+        intro=intro % {"order": round.edition.order.reference},
+        button=_("Registra l'ordinanza"),
+        success=_("Ordinanza registrata."),
+    )
+
+
+@allow(*STAFF, *TERRITORIAL)
+def signed_copy(request: UserRequest, pk: int) -> HttpResponseBase:
+    return stored_file_response(get_object_or_404(Adoption.objects.visible_to(request.user), pk=pk))

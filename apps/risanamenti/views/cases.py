@@ -1,0 +1,139 @@
+"""The list of cases, a case's page, and opening and archiving one."""
+
+from typing import Any
+
+from django.http import Http404, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+
+from apps.accounts.access import UserRequest, allow
+from apps.accounts.roles import ARPA, EVERYONE, Role
+from apps.campaigns.models import Evaluation
+from apps.common.forms import Form, form_page, posted
+from apps.common.lists import Column, list_page
+from apps.jobs.models import Job
+from apps.risanamenti import report
+from apps.risanamenti.acts import Papers
+from apps.risanamenti.addressees import authorities_for
+from apps.risanamenti.filters import CaseFilters
+from apps.risanamenti.forms import IssueForm, ReasonForm
+from apps.risanamenti.models import Adoption, Case, Edition, Event, Obligation, Proposal, Round
+from apps.risanamenti.next_step import next_step
+from apps.risanamenti.services import cases, issuing
+from apps.risanamenti.views.common import crumbs, step_page
+
+
+@allow(*EVERYONE)
+def case_list(request: UserRequest) -> HttpResponseBase:
+    columns = [
+        Column(_("Sito"), "site.name", link=True, sort="site__name"),
+        Column(_("N."), "pk", sort="pk", numeric=True),
+        Column(_("Comune"), "site.comune", sort="site__comune__name"),
+        Column(_("Stato"), "badge", sort="state"),
+        Column(_("Fase"), "round_number", numeric=True),
+        Column(_("Aperto il"), "opened_on", sort="opened_on"),
+        Column(_("Chiuso il"), "closed_on", sort="closed_on"),
+    ]
+    empty = _("Nessun risanamento ti riguarda. Compariranno qui quando l'agenzia ne emette gli atti.")
+    if request.user.is_agency_staff:
+        empty = _("Nessun risanamento. Se ne apre uno dalla valutazione di una campagna che rileva un superamento.")
+    rows = Case.objects.visible_to(request.user).select_related("site__comune")
+    return list_page(request, rows, columns, title=_("Risanamenti"), empty=empty, filters=CaseFilters)
+
+
+@allow(*ARPA)
+def case_open(request: UserRequest, pk: int) -> HttpResponse:
+    evaluation = get_object_or_404(Evaluation.objects.visible_to(request.user), pk=pk)
+    if case := cases.case_of(evaluation):
+        return redirect(case)
+    return form_page(
+        request,
+        Form(**posted(request)),
+        lambda: cases.open_case(request.user, evaluation),
+        template="risanamenti/open.html",
+        title=_("Risanamento di %(site)s") % {"site": evaluation.inputs.site.name},
+        evaluation=evaluation,
+        problem=cases.why_not_open(evaluation),
+        other=Case.objects.open().filter(site=evaluation.inputs.site.id).first(),
+        crumbs=crumbs(),
+    )
+
+
+@allow(*EVERYONE)
+def case_detail(request: UserRequest, pk: int) -> HttpResponse:
+    user = request.user
+    case = get_object_or_404(Case.objects.visible_to(user).select_related("site__comune"), pk=pk)
+    rounds = list(Round.objects.visible_to(user).filter(case=case))
+    wanted = request.GET.get("fase", str(rounds[-1].number))
+    round = next((each for each in rounds if str(each.number) == wanted), None)
+    if round is None:
+        raise Http404
+    round.case = case
+    standing = Obligation.objects.visible_to(user).standing().filter(edition__round=round).select_related("gestore")
+    obligations = list(standing.prefetch_related("edition__round__case"))
+    editions = Edition.objects.visible_to(user).filter(round=round).select_related("report", "order")
+    adoptions = Adoption.objects.filter(edition=round.edition_id, corrected_by=None)
+    context = {
+        "title": case.site.name,
+        "crumbs": crumbs(),
+        "case": case,
+        "rounds": rounds,
+        "round": round,
+        "step": next_step(user, round, obligations),
+        "obligations": obligations,
+        "replaced": editions.exclude(pk=round.edition_id).defer("plan_json", "basis_json"),
+        "adoptions": [(str(each), each.pk if user.role != Role.GESTORE else None) for each in adoptions],
+        "manages": round.edition and not case.closed_on and authorities_for(user, round.edition.basis.authorities),
+        "proposals": Proposal.objects.visible_to(user)
+        .filter(round=round)
+        .select_related("gestore")
+        .defer("plan_json", "terms_json"),
+        "events": Event.objects.visible_to(user).filter(round__case=case).select_related("actor").reverse(),
+    }
+    if round.edition:
+        context |= _plan_context(request, issuing.issued_papers(round.edition))
+        context["gestore_copies"] = round.edition.order.copies.exclude(gestore=None).select_related("gestore")
+        context["outdated"] = (
+            user.is_arpa and round.is_current and round.campaign.evaluation_id != round.edition.evaluation_id
+        )
+    elif round.is_current:
+        context |= _draft_context(request, round)
+    if round.is_current and user.is_agency_staff:
+        job = Job.objects.about(round).filter(kind=issuing.ISSUE).first()
+        context["job"] = job if job and job.params["round_version"] == round.version else None
+    return render(request, "risanamenti/case.html", context)
+
+
+def _plan_context(request: UserRequest, papers: Papers) -> dict[str, Any]:
+    reading = papers.reading(request.user.gestore_id)
+    notes = report.other_notes(reading.plan)
+    return report.plan_context(reading.plan) | {"basis": reading.basis, "notes": notes, "duties": reading.duties()}
+
+
+def _draft_context(request: UserRequest, round: Round) -> dict[str, Any]:
+    context: dict[str, Any] = {"obstacles": issuing.obstacles(round)}
+    if round.latest_evaluation.needs_reduction:
+        papers = issuing.draft_papers(round)
+        context |= _plan_context(request, papers) | {"gestori": papers.gestori}
+        if request.user.role == Role.RESPONSABILE and not context["obstacles"]:
+            context["form"] = IssueForm(user=request.user, round=round, basis=papers.basis)
+    return context
+
+
+@allow(*ARPA)
+def case_archive(request: UserRequest, pk: int) -> HttpResponse:
+    case = get_object_or_404(Case.objects.visible_to(request.user), pk=pk)
+    form = ReasonForm(**posted(request))
+    return step_page(
+        request,
+        case.last_round(),
+        form,
+        lambda: cases.archive_case(request.user, case, form.cleaned_data["reason"]),
+        title=_("Archivia il risanamento"),
+        intro=_(
+            "Il risanamento si chiude senza verifica, e non si può riaprire. Le ordinanze già adottate restano in "
+            "vigore finché l'autorità non le revoca; le loro limitazioni si tolgono dalla pagina dell'impianto."
+        ),
+        button=_("Archivia"),
+        danger=True,
+    )
