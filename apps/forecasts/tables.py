@@ -63,7 +63,7 @@ def flags_of(view: View) -> list[Flag]:
     found = view.assessment
     near = Flag(
         "Punti in campo vicino",
-        "Qui il calcolo in campo lontano non è attendibile: vanno misurati sia il campo elettrico sia quello magnetico.",
+        "Qui il calcolo non è attendibile: vanno misurati sia il campo elettrico sia quello magnetico.",
         found.near_field[:FLAGS_LISTED],
         max(len(found.near_field), sum(row.near_field for row in view.places)),
     )

@@ -4,6 +4,7 @@ import bisect
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -72,7 +73,7 @@ def bands(raster: Raster, levels_vm: Sequence[float], project: Project) -> list[
 
 def band_names(levels_vm: Sequence[float]) -> list[str]:
     numbers = list(map(format_number, levels_vm))
-    return [*(f"{low}–{high}" for low, high in zip(numbers, numbers[1:], strict=False)), f"oltre {numbers[-1]}"]
+    return [*(f"{low}–{high}" for low, high in pairwise(numbers)), f"oltre {numbers[-1]}"]
 
 
 def colour_key(title: str, names: Sequence[str], x: float, y: float, width: float) -> list[SafeString]:

@@ -20,12 +20,12 @@ FRAME = LocalFrame(LATITUDE - 0.14, LONGITUDE - 0.12)
 PLOTS = (
     # By the school. With `mobile_spec` as it comes, at 30 m: compliant.
     ("Campo sportivo", "Via dello Stadio Finto", -150, -130),
-    # 45 m west of a ten-floor tower. With `mobile_spec(azimuths_deg=(90, 210, 330))`: over; at half power: to measure.
-    ("Parcheggio della Torre", "Via della Torre Finta", 150, 60),
-    # Either side of a nine-floor block. With a sector towards it (90° from the first, 270° from the second) each
+    # 25 m west of a ten-floor tower. With `mobile_spec(azimuths_deg=(90, 210, 330))`: over; at half power: to measure.
+    ("Parcheggio della Torre", "Via della Torre Finta", 163, 60),
+    # Either side of a ten-floor block. With a sector towards it (90° from the first, 270° from the second) each
     # passes alone, and they fail together.
-    ("Borgo Nuovo ovest", "Via del Borgo Nuovo Finto 1", 1040, -700),
-    ("Borgo Nuovo est", "Via del Borgo Nuovo Finto 9", 1160, -700),
+    ("Borgo Nuovo ovest", "Via del Borgo Nuovo Finto 1", 1055, -700),
+    ("Borgo Nuovo est", "Via del Borgo Nuovo Finto 9", 1145, -700),
 )
 # West, south, width, depth, floors, name.
 LANDMARKS = (
@@ -33,7 +33,7 @@ LANDMARKS = (
     (-110, -75, 46, 18, 2, "Scuola primaria dell'Esempio"),
     (-250, 60, 50, 22, 4, "Ospedale Immaginario"),
     (-18, 24, 36, 16, 3, "Municipio"),
-    (1092, -712, 16, 24, 9, "Condominio di Borgo Nuovo"),
+    (1092, -712, 16, 24, 10, "Condominio di Borgo Nuovo"),
 )
 NEIGHBOURS = (("Torre dell'acquedotto", 40, 210), ("Poggio della Radio", 900, 700), ("Deposito Finto", 1330, -560))
 
@@ -102,7 +102,7 @@ def _buildings(region: Region) -> None:
         )
         for ring, floors, name in outlines
     )
-    upload = geodata.upload_buildings(region.tecnico, "valfinta.geojson", write_geojson(features), "Centro di Valfinta")
+    upload = geodata.upload_buildings(region.tecnico, "valfinta.geojson", write_geojson(features), name="Valfinta")
     geodata.request_buildings(region.tecnico, upload, floors_column="piani", name_column="nome")
 
 

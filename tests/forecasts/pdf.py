@@ -1,0 +1,21 @@
+"""The technical sections alone, in the frame of a parere."""
+
+from django.template import engines
+from django.utils import timezone
+
+from apps.accounts.models import Agency
+from apps.documents.pdf import render_pdf
+
+PAGE = """{% extends "documents/pdf/base.html" %}
+{% block styles %}{% include "forecasts/pdf/styles.html" %}{% endblock %}
+{% block content %}{% include "forecasts/pdf/sections.html" %}{% endblock %}
+{% block signature %}{{ block.super }}{% include "forecasts/pdf/map.html" %}{% endblock %}"""
+
+
+def html_of(content):
+    frame = {"agency": Agency.current(), "now": timezone.localtime()}
+    return engines["django"].from_string(PAGE).render({**content.context, **frame})
+
+
+def pdf_of(content):
+    return render_pdf(html_of(content), content.images, content.data)
