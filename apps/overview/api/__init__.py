@@ -4,7 +4,12 @@ from django.urls import path
 
 from apps.common.api import Router
 from apps.overview.api.public_map import PublicMapView
+from apps.overview.api.statistics import StatisticsView
 
 router = Router()
 
-urlpatterns = [*router.urls, path("public-map/", PublicMapView.as_view(), name="public-map")]
+urlpatterns = [
+    *router.urls,
+    path("public-map/", PublicMapView.as_view(), name="public-map"),
+    path("statistics/", StatisticsView.as_view(), name="statistics"),
+]

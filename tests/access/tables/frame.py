@@ -11,6 +11,8 @@ ROUTES = [
     Route("api-docs", get=EVERYBODY),
     Route("overview:home", get=LOGGED_IN),
     Route("overview:guide", get=LOGGED_IN),
+    Route("overview:statistics", get=STAFF, holding=lambda world: world.impianto),
+    Route("api:statistics", get=STAFF),
     Route("overview:site", lambda world: world.impianto.site, get=INSIDERS),
     Route("jobs:list", get=STAFF, holding=job),
     Route("jobs:detail", job, get=STAFF | OWNER),
