@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from django.utils.translation import gettext as _
 
 from apps.campaigns.models import Evaluation
+from apps.campaigns.snapshot import digest
 from apps.catasto.models import Configuration
 from apps.catasto.radio.store import spec_of
 from apps.compliance.errors import InputError
@@ -34,6 +35,7 @@ class Change(Snapshot):
     power_w: float | None
     points: tuple[str, ...]
     alteration: Alteration
+    radio_digest: str
     catasto_over_measured: float = 1.0
 
 
@@ -62,8 +64,19 @@ def gather_change(evaluation: Evaluation, configuration: Configuration) -> Chang
         power_w=configuration.total_power_w(),
         points=tuple(point.key for point in points),
         alteration=alteration(measured, spec_of(configuration), positions, inputs.day),
+        radio_digest=_radio_digest(configuration),
         catasto_over_measured=catasto_w / source.full_power_w if catasto_w and source.full_power_w else 1.0,
     )
+
+
+def is_as_proposed(change: Change) -> bool:
+    """Whether the catasto still holds the configuration that was checked."""
+    configuration = Configuration.objects.get(pk=change.configuration_id)
+    return configuration.state != Configuration.State.DISCARDED and _radio_digest(configuration) == change.radio_digest
+
+
+def _radio_digest(configuration: Configuration) -> str:
+    return digest(spec_of(configuration).to_json())
 
 
 def survey_after(survey: Survey, changes: Sequence[Change]) -> tuple[Survey, list[str]]:

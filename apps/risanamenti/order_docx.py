@@ -58,7 +58,7 @@ def write_docx(blocks: Sequence[Block], *, title: str, author: str, footer: str)
             case "note":
                 write(document.add_paragraph(), block.text, size=9).space_before = Pt(3)
             case _:
-                write(document.add_paragraph(), block.text, Align.JUSTIFY, bold=block.kind == "subject")
+                write(document.add_paragraph(), block.text, bold=block.kind == "subject")
     out = io.BytesIO()
     document.save(out)
     return out.getvalue()

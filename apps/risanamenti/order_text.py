@@ -185,7 +185,7 @@ class Order:
         yield (
             f"I campi sono riferiti alla massima potenza di esercizio alla data delle misure{where}. Il fattore "
             "moltiplica quella potenza, su tutte le portanti dell'impianto. Fattori e valori consentiti sono "
-            "arrotondati per difetto, i decibel per eccesso."
+            "arrotondati per difetto, i decibel per eccesso. Fa fede la potenza consentita o, se manca, il fattore."
         )
         regime = f"Regime applicato: {self.plan.before.regime.title}."
         if self.plan.method is Method.ALLEGATO_C:

@@ -102,7 +102,7 @@ def test_a_gestore_learns_nothing_from_a_competitors_private_data(world, login, 
     assert [secret for secret in secrets if secret in own] == []
     text, data = copy_of(round.edition.order, world.gestore)
     assert "Radio A P1 20,00 0,6400 1,94 16,00 1000 640,0" in text and "Radio B P1 10,00 0,6400 1,94 8,00 – –" in text
-    assert "per «Radio A», ridurre la potenza di almeno 1,94 dB (fattore 0,6400), senza superare 640,0 W" in text
+    assert "per «Radio A», ridurre la potenza a non più di 640,0 W (fattore 0,6400, cioè 1,94 dB)" in text
     assert [each["name"] for each in data["inputs"]["sources"]] == ["Radio A"]
 
 

@@ -115,10 +115,14 @@ def test_a_changed_configuration_scales_the_measured_field_by_its_forecast(world
     round = issue(world, opened(world, campaign))
     with pytest.raises(PermissionDenied):
         proposals.propose(world.other_gestore_user, round, method="proposal", reasons="x", configurations=[new])
+    outdated = proposals.propose(world.gestore_user, round, method="proposal", reasons="x", configurations=[new])
+    new.antennas.update(azimuth_deg=10)
+    with pytest.raises(ConflictError, match="modificata o ritirata"):
+        proposals.accept_proposal(world.responsabile, outdated)
     proposal = agreed(world, round, "proposal", configurations=[new])
     ratio = (78.75**2 + 30**2) / (78.75**2 + 90**2)
     assert proposal.plan.after.index == pytest.approx((21**2 * ratio + 4**2) / 400, rel=1e-3)
-    assert Proposal.objects.get().recheck() == []
+    assert Proposal.objects.first().recheck() == []
 
     round = adopt(world, issue(world, round, correction="Antenna rialzata."))
     assert "con 4321 W in antenna" in copy_of(round.edition.order)[0]

@@ -13,6 +13,7 @@ from apps.campaigns.services.points import point_at
 from apps.campaigns.services.readings import save_narrowband
 from apps.campaigns.services.sources import save_source
 from apps.catasto.models import Site
+from apps.overview.demo.campaigns import demo_campaigns
 from apps.overview.demo.region import Region
 from apps.risanamenti.models import Case
 from apps.risanamenti.services import issuing, proposals
@@ -28,6 +29,7 @@ HILL_POINTS = (
     ("Cascina del Passo, primo piano", "dwelling", True, 70, 120, 3),
     ("Scuola del Borgo, cortile", "dwelling", True, 260, 420, 0),
 )
+AIMED_DB = {("Rifugio, terrazza", "Radio 6"): 3, ("Cascina del Passo, primo piano", "Delta Cima"): 19}
 OUTSIDER = "Radio Senza Nome (fittizia)"
 
 
@@ -56,24 +58,8 @@ def _open(region: Region, campaign: Campaign) -> Case:
 
 
 def _issued(region: Region) -> None:
-    """The figures of the linee guida's first example (§9.1). One gestore has since proposed another method."""
-    site = region.site("Poggio delle Antenne", 0.061, -0.052, address="Strada del Poggio")
-    for gestore, name, service, power_w in (
-        ("alfa", "Radio FM 1", "radio", 2000),
-        ("beta", "Radio FM 2", "radio", 5000),
-        ("gamma", "Televisione", "tv", 1000),
-        ("gamma", "SRB", "mobile", 40),
-    ):
-        region.impianto(site, gestore, name, service, declared_power_w=power_w)
-    rows = [
-        ("Radio FM 1", 89, 14),
-        ("Radio FM 2", 95, 23),
-        ("Televisione", 599.25, 6),
-        ("SRB", 944, 0.18),
-        ("SRB", 948, 0.18),
-    ]
-    point = point_at(site.latitude - 0.0004, site.longitude, name="Sentiero di crinale", place="accessible")
-    round = _open(region, _measure(region, site, date(1999, 10, 12), [(point, rows)])).last_round()
+    """The linee guida's first example (§9.1). One gestore has since proposed another method."""
+    round = _open(region, demo_campaigns().case_1).last_round()
     issuing.issue_round(region.responsabile, round, issuing.Request.of(round))
     reasons = "La riduzione iterativa lascia invariate le sorgenti minori e raggiunge lo stesso indice."
     proposals.propose(region.gestore_users["gamma"], round, method="iterative", reasons=reasons)
@@ -117,7 +103,7 @@ def _hill(region: Region) -> None:
         rows: list[tuple[str | None, float, float]] = [(None, 433.5, 1.1)] if number == 1 else []
         for position, (source, mhz, power_w) in enumerate(on_air):
             distance_m = math.hypot(east_m - 25 * (position % 3 - 1), north_m, 45)
-            gain_db = (6 if number else -2) - (position * 7 + number * 5) % 11
+            gain_db = (6 if number else -2) - (position * 7 + number * 5) % 11 + AIMED_DB.get((name, source), 0)
             rows.append((source, mhz, round(math.sqrt(30 * power_w * 10 ** (gain_db / 10)) / distance_m * 2, 2)))
         points.append((point, rows))
     campaign = _measure(region, site, timezone.localdate() - timedelta(days=12), points)

@@ -117,8 +117,7 @@ def duty_in_words(
     watts = "" if allowed_power_w is None else format_number(allowed_power_w)
     if factor == 1:
         return gettext("riportare la potenza entro quella autorizzata, di %(watts)s W") % {"watts": watts}
-    cut = gettext("ridurre la potenza di almeno %(db)s dB (fattore %(factor)s)") % {
-        "db": format_number(reduction_db or 0, 2),
-        "factor": format_number(factor),
-    }
-    return gettext("%(cut)s, senza superare %(watts)s W") % {"cut": cut, "watts": watts} if watts else cut
+    figures = {"watts": watts, "factor": format_number(factor), "db": format_number(reduction_db or 0, 2)}
+    if watts:
+        return gettext("ridurre la potenza a non più di %(watts)s W (fattore %(factor)s, cioè %(db)s dB)") % figures
+    return gettext("ridurre la potenza a non più di %(factor)s volte quella misurata (%(db)s dB in meno)") % figures

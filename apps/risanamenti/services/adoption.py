@@ -146,7 +146,7 @@ def _bind(actor: User, adoption: Adoption) -> None:
             limits.lift(old, adoption.day)
         old.superseded_on = adoption.day
         audit.save(actor, old, _("Sostituzione"))
-    for new in made.values():
+    for new in made.values():  # No limit of a replaced order may outlive it as the stricter one.
         for old in Obligation.objects.filter(edition__round=edition.round_id, source=new.source).exclude(pk=new.pk):
             if old.power_limit and new.power_limit and old.power_limit.factor < new.power_limit.factor:
                 limits.lift(old, adoption.day)

@@ -20,7 +20,8 @@ from apps.risanamenti.services import steps
 def case_of(evaluation: Evaluation) -> Case | None:
     """The case that this evaluation's campaign already belongs to, as a round or as a re-check."""
     campaign = evaluation.campaign_id
-    rounds = Round.objects.filter(Q(campaign=campaign) | Q(recheck_campaign=campaign))
+    checking = Q(recheck_campaign=campaign, case__closed_on=None) | Q(outcome=evaluation)
+    rounds = Round.objects.filter(Q(campaign=campaign) | checking)
     return Case.objects.filter(pk__in=rounds.values("case")).exclude(state=Case.State.ARCHIVED).first()
 
 

@@ -31,6 +31,7 @@ from apps.risanamenti.services import steps
 
 ISSUE = "risanamenti.issue"
 MOST_GESTORI_AT_ONCE = 4
+MOST_FIELDS_AT_ONCE = 60
 
 
 @dataclass(frozen=True)
@@ -162,7 +163,8 @@ def power_doubts(round: Round, evaluation: Evaluation, *, earlier_only: bool = F
 def request_issue(actor: User, round: Round, request: Request) -> Edition | Job:
     """Issue at once; but each gestore has its own two PDFs, so a crowded site is checked now and issued by a job."""
     round, papers = _checked(actor, round, request)
-    if len(papers.gestori) <= MOST_GESTORI_AT_ONCE:
+    fields = sum(len(cut.fields) for cut in papers.plan.cuts)
+    if len(papers.gestori) <= MOST_GESTORI_AT_ONCE and fields <= MOST_FIELDS_AT_ONCE:
         return _issue(actor, round, papers)
     return enqueue(actor, ISSUE, round, _("Emissione degli atti: %(round)s") % {"round": round}, **vars(request))
 

@@ -52,10 +52,11 @@ def impose(obligation: Obligation, adoption: Adoption) -> PowerLimit | None:
 def carry_out(obligation: Obligation, day: date) -> None:
     """Apply the limit, put the new configuration on air, or take the impianto off it."""
     if obligation.new_configuration:
-        state = obligation.new_configuration.state
+        state, active = obligation.new_configuration.state, _active(obligation)
+        resubmitted = active is not None and active.pk > obligation.new_configuration.pk
         if state == Configuration.State.AUTHORISED:
             activate_configuration(None, obligation.new_configuration, day)
-        elif state not in Configuration.AIRED:
+        elif state not in Configuration.AIRED and not resubmitted:
             raise ConflictError(
                 _("La nuova configurazione non è autorizzata: l'attuazione si dichiara solo dopo l'autorizzazione.")
             )

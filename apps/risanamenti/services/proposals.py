@@ -17,7 +17,7 @@ from apps.compliance.plan import Method, Outcome, Plan
 from apps.risanamenti import notices
 from apps.risanamenti.agreements import Terms, is_changed, plan_of
 from apps.risanamenti.basis import Party
-from apps.risanamenti.changes import gather_change
+from apps.risanamenti.changes import gather_change, is_as_proposed
 from apps.risanamenti.models import Consent, Proposal, Round
 from apps.risanamenti.models.proposals import ProposedChange
 from apps.risanamenti.services import steps
@@ -123,6 +123,8 @@ def why_not_accept(proposal: Proposal) -> list[str]:
         return [obstacle.message for obstacle in proposal.plan.obstacles]
     if proposal.evaluation.survey != proposal.round.latest_evaluation.survey:
         return [_("Le misure sono cambiate dopo la proposta: ne serve una nuova.")]
+    if not all(map(is_as_proposed, proposal.terms.changes)):
+        return [_("Una configurazione è stata modificata o ritirata dopo la proposta: ne serve una nuova.")]
     missing = [party.holder for party, consent in proposal.standing_consents() if not (consent and consent.agrees)]
     return [_("Manca il consenso di: %(names)s.") % {"names": ", ".join(missing)}] if missing else []
 
