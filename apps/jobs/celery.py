@@ -42,6 +42,6 @@ def schedule_chores(sender: Any, **kwargs: Any) -> None:
     from apps.jobs import registry
 
     for name, (every, _chore) in registry.chores().items():
-        options = {"expires": every.total_seconds()}
+        options = {"expires": max(every.total_seconds(), 600)}  # It may have to wait behind the parts of a batch.
         sender.scheduler.add(name=name, task=run_chore.name, schedule=every, args=[name], options=options)
         run_chore.apply_async([name], **options)
