@@ -22,7 +22,7 @@ class Radiation:
 
 def radiation_of(emitter: Emitter, patterns: Patterns) -> Radiation:
     antennas = []
-    missing = [] if emitter.spec.antennas else ["dati radioelettrici"]
+    missing = [] if emitter.spec.antennas else ["antenne e portanti"]
     for number, (spec, ground_m) in enumerate(zip(emitter.spec.antennas, emitter.grounds_m, strict=True), 1):
         missing += [] if spec.carriers else ["portanti"]
         carriers = []

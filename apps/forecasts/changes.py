@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from apps.catasto.radio.items import validate
-from apps.catasto.radio.spec import AntennaSpec, CarrierSpec, RadioSpec, antenna_name, library_of
+from apps.catasto.radio.spec import AntennaSpec, CarrierSpec, RadioSpec, library_of
 from apps.compliance.errors import InputError
 from apps.compliance.rounding import printed_power_w
 from apps.forecasts.settings import Change
@@ -92,11 +92,14 @@ def summary(changes: Sequence[Change], spec: RadioSpec) -> str:
 
 
 def obligations(filed: RadioSpec, variant: RadioSpec) -> list[str]:
-    """For each antenna that differs, the values that it must have."""
+    """The values that the antennas which differ must have. Those with the same duties share a sentence."""
+    bound: dict[str, list[str]] = {}
+    for old, new in zip(filed.antennas, variant.antennas, strict=True):
+        if duties := "; ".join(_duties(old, new)):
+            bound.setdefault(duties, []).append(f"«{new.label}»")
     return [
-        f"{antenna_name(new, index)}: {'; '.join(duties)}."
-        for index, (old, new) in enumerate(zip(filed.antennas, variant.antennas, strict=True))
-        if (duties := list(_duties(old, new)))
+        f"{'Antenna' if len(names) == 1 else 'Ciascuna delle antenne'} {', '.join(names)}: {duties}."
+        for duties, names in bound.items()
     ]
 
 

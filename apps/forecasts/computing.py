@@ -88,7 +88,7 @@ class _Sums:
     def _assess(self, selection: Selection) -> Assessment:
         identity = tuple(each.configuration_id for each in selection)
         if identity not in self._found:
-            self._found[identity] = assess(self.scene.site(selection))
+            self._found[identity] = assess(self.scene.site(selection), screening=self.scene.inputs.settings.screening)
         return self._found[identity]
 
     def _mixture(self, groups: Sequence[Sequence[Emitter]], known: Sequence[Selection]) -> Selection:

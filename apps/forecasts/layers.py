@@ -1,5 +1,6 @@
 """A forecast as geographic features, for the map on its page and for QGIS and Google Earth."""
 
+import operator
 from collections.abc import Iterator
 from typing import Any
 
@@ -122,16 +123,14 @@ def map_collection(sight: Sight, place_url: str, height_m: float | None = None) 
     for each in (each for layer in layers_of(sight, height_m).values() for each in layer):
         link = {"url": place_url + each["shown"]["key"]} if "key" in each["shown"] else {}
         features.append(feature(each["geometry"], {**each["shown"], **link, "colour": each["colour"]}))
-    names = [f"{name} del valore di legge" if not i else name for i, name in enumerate(CLASSES)]
-    if height_m is not None:
-        names = [f"{name}; linea: {format_number(vm)} V/m" for name, vm in zip(CLASSES, sight.levels_vm, strict=True)]
-    legend = [
-        *zip(COLOURS, names, strict=True),
-        (INK, "Impianto"),
-        (BLUE, "Altro impianto"),
-        (SENSITIVE, "Da misurare"),
-    ]
-    return {"type": "FeatureCollection", "features": features, "legend": legend}
+    return {"type": "FeatureCollection", "features": features}
+
+
+def map_key(sight: Sight, *, with_isolines: bool = False) -> list[tuple[str, str]]:
+    """(colour, meaning) pairs. They go under the map, where they hide nothing of it."""
+    lines = [f" (linea: {format_number(level_vm)} V/m)" if with_isolines else "" for level_vm in sight.levels_vm]
+    classes = zip(COLOURS, map(operator.add, CLASSES, lines), strict=True)
+    return [*classes, (INK, "Impianto"), (BLUE, "Altro impianto"), (SENSITIVE, "Punto da misurare")]
 
 
 def exported(sight: Sight, kind: Export, height_m: float, title: str) -> tuple[bytes, str]:

@@ -20,8 +20,7 @@ from apps.forecasts.pictures.sections import section_picture, section_title, vol
 from apps.forecasts.results import PlaceRow, View
 from apps.forecasts.sight import Sight
 from apps.forecasts.tables import flags_of, sources_of
-from apps.forecasts.wording import where
-from apps.formats.coordinates import format_dms
+from apps.forecasts.wording import position_text, where
 
 PLACES_LISTED, MOST_PLACES_LISTED = 12, 60
 
@@ -38,10 +37,11 @@ def prescriptions(forecast: Forecast) -> list[str]:
     elif closed := [rows[rule.key].name for rule in settings.rules if rule.roof is Roof.CLOSED and rule.key in rows]:
         found += [f"La copertura di «{name}» deve restare inaccessibile alla popolazione." for name in closed]
     assessment = decisive.results.assessment
+    near = any(spot.cautious_outcome is not Outcome.COMPLIANT for spot in assessment.near_field)
     reasons = (
         (decisive.outcome == Outcome.MEASURE, "la previsione supera la metà del valore applicabile"),
         (decisive.gap_count, "mancano i dati radio di alcuni impianti vicini"),
-        (assessment.near_field, "alcuni punti accessibili sono in campo vicino"),
+        (near, "alcuni dei punti più esposti sono in campo vicino"),
         (assessment.cautious_outcome is Outcome.OVER, "il modello cautelativo indica un superamento"),
     )
     if said := [text for holds, text in reasons if holds]:
@@ -69,7 +69,7 @@ def sections(forecast: Forecast, *, for_applicant: bool = False) -> Content:
         "engine_version": decisive.engine_version,
         "for_applicant": for_applicant,
         "site": inputs.site,
-        "position": format_dms(inputs.site.latitude, inputs.site.longitude),
+        "position": position_text(inputs.site.latitude, inputs.site.longitude),
         "applicant": inputs.applicant,
         "regime": inputs.regime,
         "settings": inputs.settings,

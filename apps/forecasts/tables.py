@@ -8,7 +8,7 @@ from apps.forecasts.models import Forecast
 from apps.forecasts.results import View
 from apps.formats.numbers import format_number
 
-FLAGS_LISTED = 8
+FLAGS_LISTED = 5
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def flags_of(view: View) -> list[Flag]:
     found = view.assessment
     near = Flag(
         "Punti in campo vicino",
-        "Qui il calcolo non è attendibile: vanno misurati sia il campo elettrico sia quello magnetico.",
+        "Qui il calcolo è solo indicativo, e una misura deve rilevare sia il campo elettrico sia quello magnetico.",
         found.near_field[:FLAGS_LISTED],
         max(len(found.near_field), sum(row.near_field for row in view.places)),
     )

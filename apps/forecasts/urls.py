@@ -13,7 +13,6 @@ urlpatterns = [
     path("previsioni/<int:pk>/edifici/<slug:key>", forecasts.place_detail, name="place"),
     path("previsioni/<int:pk>/dati/", forecasts.forecast_inputs, name="inputs"),
     path("previsioni/<int:pk>/mappa/", pictures.forecast_map, name="map"),
-    path("previsioni/<int:pk>/mappa.json", pictures.forecast_features, name="features"),
     re_path(
         r"^previsioni/(?P<pk>[0-9]{1,18})/campo\.(?P<extension>tif|geojson|kml)$",
         pictures.forecast_export,

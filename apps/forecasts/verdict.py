@@ -7,7 +7,7 @@ from apps.compliance.forecast import Outcome, Share, Spot
 from apps.compliance.rounding import printed_factor, printed_field, printed_power_w
 from apps.forecasts.inputs import Emitter, Inputs, Status
 from apps.forecasts.results import Gap, Results
-from apps.forecasts.wording import TONES, field_text, index_text, listed, where
+from apps.forecasts.wording import TONES, field_text, index_text, listed, threshold_text, where
 from apps.formats.dates import format_date
 from apps.formats.numbers import format_number
 
@@ -101,9 +101,11 @@ class Verdict:
     def sentences(self) -> list[str]:
         """Fit for the applicant."""
         check = self.worst.check
+        threshold = threshold_text(check)
+        by_band = "" if threshold == format_number(check.threshold_vm) else ", che dipende dalla frequenza"
         lines = [
             f"Punto più esposto: {where(self.worst)}. Vi sono previsti {field_text(check.e_vm)} V/m, contro "
-            f"{format_number(check.threshold_vm)} V/m ({check.label.lower()}, {check.averaging.label}): l'indice di "
+            f"{threshold} V/m ({check.label.lower()}, {check.averaging.label}{by_band}): l'indice di "
             f"esposizione è {index_text(check.index)}, e non deve superare 1."
         ]
         if self.outcome is Outcome.MEASURE:

@@ -4,9 +4,10 @@ import math
 from collections.abc import Iterable
 from decimal import ROUND_CEILING, Decimal
 
-from apps.compliance.forecast import Level, Outcome, Setting, Spot
+from apps.compliance.forecast import CheckValue, Level, Outcome, Setting, Spot
 from apps.compliance.rounding import printed_index
 from apps.forecasts.settings import PlaceRule
+from apps.formats.coordinates import format_dms
 from apps.formats.numbers import format_number
 
 NAMES_SHOWN = 5
@@ -49,6 +50,16 @@ def rule_text(rule: PlaceRule) -> str:
     parts += ["pareti senza finestre"] if rule.windowless else []
     parts += [f"attenuazione documentata di {format_number(rule.documented_db)} dB"] if rule.documented_db else []
     return "; ".join(parts)
+
+
+def position_text(latitude: float, longitude: float) -> str:
+    return ", ".join(format_dms(latitude, longitude))
+
+
+def threshold_text(check: CheckValue) -> str:
+    """V/m. Where bands with different limits weigh on the point, the field cannot be set against the lowest alone."""
+    mixed = check.index * check.threshold_vm**2 < 0.99 * check.e_vm**2
+    return format_number(check.threshold_vm) + (" o più" if mixed else "")
 
 
 def field_text(e_vm: float) -> str:

@@ -28,9 +28,14 @@ from apps.compliance.forecast.surfaces import Positions, Surfaces
 POWER_MARGIN = 0.002
 
 
-def assess(site: Site) -> Assessment:
-    """Search every floor, roof, courtyard, receptor and the open ground, and judge what is found."""
-    found = _Findings(site)
+def assess(site: Site, *, screening: bool = False) -> Assessment:
+    """Search every floor, roof, courtyard, receptor and the open ground, and judge what is found.
+
+    A `screening` is for ranking many sites. It follows to the top only the peak of each check and of each sensitive
+    place. Other levels keep their best sample, a true value that may be under their peak, and the cautious model is
+    only evaluated at the points so found.
+    """
+    found = _Findings(site, screening)
     surfaces, exposure = found.surfaces, found.exposure
     levels = found.levels()
     owners = [*surfaces.building_levels, *surfaces.receptor_levels]
@@ -81,12 +86,12 @@ def assess(site: Site) -> Assessment:
 class _Findings:
     """The pool of peaks that the searches reach. Every answer is read from this one pool, so they all agree."""
 
-    def __init__(self, site: Site) -> None:
+    def __init__(self, site: Site, screening: bool) -> None:
         self.site = site
         self.exposure, self.surfaces = Exposure(site), Surfaces(site)
-        self.search = Search(self.exposure, self.surfaces)
+        self.search = Search(self.exposure, self.surfaces, screening=screening)
         near = self.search.near_field()
-        self.pool = pool = Samples.join([near, *self._climb()])
+        self.pool = pool = Samples.join([near, *(self._screen() if screening else self._climb())])
 
         self.points = np.column_stack([pool.x, pool.y, self.surfaces.heights(pool.surface, pool.x, pool.y)])
         self.level = self.surfaces.level[pool.surface]
@@ -98,15 +103,27 @@ class _Findings:
         self.best, self.cautious_best = self._best_by_level(self.index), self._best_by_level(self.cautious_index)
         self.near = {int(self.level[point]): int(point) for point in np.argsort(self.index[: len(near)])}
 
-    def _climb(self) -> list[Samples]:
-        exposure, search = self.exposure, self.search
-        cautious = Goal(exposure.highest, every_surface=True, cautious=True)
+    def _goals(self) -> list[Goal]:
+        """The highest index on every surface, and then what is sought over the whole site."""
+        exposure = self.exposure
         goals = [Goal(exposure.highest, every_surface=True), *map(_total_of, range(len(exposure.checks)))]
         if self.site.applicant is not None:
             goals += [
                 Goal(lambda indices: indices.others[: exposure.national].max(axis=0)),
                 Goal(lambda indices: self._load(indices).max(axis=0)),
             ]
+        return goals
+
+    def _screen(self) -> list[Samples]:
+        search, (everywhere, *goals) = self.search, self._goals()
+        rough, *seeds = search.seeds([everywhere, *goals])
+        sensitive = np.array([where.sensitive for where in self.surfaces.wheres])[self.surfaces.level[rough.surface]]
+        tops = [search.climb(goal, each) for goal, each in zip(goals, seeds, strict=True)]
+        return [*tops, search.climb(everywhere, rough.take(sensitive)), rough.take(~sensitive)]
+
+    def _climb(self) -> list[Samples]:
+        search, goals = self.search, self._goals()
+        cautious = Goal(self.exposure.highest, every_surface=True, cautious=True)
         *seeds, doubtful = search.seeds([*goals, cautious])
         # The cautious model is followed to the top only where that could change an outcome, and at its own peak.
         decisive = doubtful.value >= SEED_SHARE * min(float(doubtful.value.max()), MEASURE_ABOVE_INDEX)

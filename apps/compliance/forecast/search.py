@@ -22,6 +22,8 @@ VERTICAL_STEP_DEG = (0.2, 1.5)
 HORIZONTAL_STEP_DEG = (0.2, 15.0)
 # Between samples a lobe rises by less than this, so a sample lower than this share of the best cannot win.
 SEED_SHARE = 0.7
+# A screening samples this many times farther apart, and so must climb from samples that are much lower.
+SCREENING_COARSENESS, SCREENING_SEED_SHARE = 4.0, 0.3
 SAMPLES_PER_BATCH = 250_000
 ALIGNED = np.array([1, 1j, -1, -1j])
 TURNING = np.exp(2j * np.pi * np.arange(3) / 3)
@@ -63,7 +65,10 @@ class Goal:
 
 
 class Search:
-    def __init__(self, exposure: Exposure, surfaces: Surfaces) -> None:
+    def __init__(self, exposure: Exposure, surfaces: Surfaces, *, screening: bool = False) -> None:
+        self.coarseness, self.seed_share = (
+            (SCREENING_COARSENESS, SCREENING_SEED_SHARE) if screening else (1, SEED_SHARE)
+        )
         self.exposure, self.surfaces = exposure, surfaces
         self.points_evaluated = 0
         self._masts = np.unique([complex(antenna.x, antenna.y) for antenna in exposure.site.antennas])
@@ -86,11 +91,11 @@ class Search:
             }
             for goal, parts in zip(goals, found, strict=True):
                 value = goal.value(indices[goal.cautious])
-                floor = 0.0 if goal.every_surface else max(SEED_SHARE * float(value.max()), 1e-30)
-                picked = pick_seeds(surface, x, y, size_m, value, SEED_SHARE, floor)
+                floor = 0.0 if goal.every_surface else max(self.seed_share * float(value.max()), 1e-30)
+                picked = pick_seeds(surface, x, y, size_m, value, self.seed_share, floor)
                 parts.append(Samples(surface, x, y, size_m, value).take(picked))
         return [
-            seeds if goal.every_surface else seeds.take(seeds.value >= SEED_SHARE * seeds.value.max(initial=0))
+            seeds if goal.every_surface else seeds.take(seeds.value >= self.seed_share * seeds.value.max(initial=0))
             for goal, seeds in zip(goals, map(Samples.join, found), strict=True)
         ]
 
@@ -109,7 +114,7 @@ class Search:
             top = np.zeros(len(self.surfaces), np.float32)
             np.maximum.at(top, rivals, value)
             fineness = step_m[active] / seeds.size_m[active]
-            hopeful = value[active] >= top[rivals[active]] * np.clip(1 - fineness, SEED_SHARE, 0.97)
+            hopeful = value[active] >= top[rivals[active]] * np.clip(1 - fineness, self.seed_share, 0.97)
             active = active[hopeful & (fineness > FINEST_STEP)]
             if not len(active):
                 break
@@ -160,6 +165,8 @@ class Search:
         surfaces = self.surfaces
         outlines = (surfaces.edges, surfaces.first_edge, surfaces.bounds, surfaces.outline)
         spans, emitters = self._spans(), np.unique([_emitter(antenna) for antenna in surfaces.site.antennas], axis=0)
+        spans[:, 2] *= self.coarseness
+        emitters[:, 6:] *= self.coarseness
         first, out = 0, np.empty((4, SAMPLES_PER_BATCH))
         while first < len(surfaces):
             count, first = cover(*outlines, spans, emitters, first, out)

@@ -14,7 +14,7 @@ from apps.forecasts.pictures import drawing
 from apps.forecasts.pictures.drawing import OUTLINE, PAPER, SENSITIVE, Ground, Labels, box, dot, line, path
 from apps.forecasts.pictures.plans import beams
 from apps.forecasts.sight import Sight
-from apps.formats.coordinates import format_dms
+from apps.forecasts.wording import position_text
 from apps.formats.gis.contours import contour_levels, contour_lines
 from apps.formats.numbers import format_number
 
@@ -98,6 +98,7 @@ def _buildings(sight: Sight, ground: Ground, labels: Labels) -> Iterator[SafeStr
         rings = ground.rings(shapes[[each.sensitive is sensitive for each in buildings]])
         yield path(rings, decimals=2, fill=fill, fill_rule="evenodd", stroke=stroke, stroke_width=0.25)
     cited = {row.key for row in sight.view.places[:NAMES_SHOWN]}
+    cited |= {each.spot.key or "" for each in sight.view.assessment.proposals}
     inner = zip(buildings, shapely.point_on_surface(shapes), strict=True)
     placed = [(building, *ground.at(point.x, point.y)) for building, point in inner if not point.is_empty]
     for building, x, y in placed:
@@ -105,7 +106,7 @@ def _buildings(sight: Sight, ground: Ground, labels: Labels) -> Iterator[SafeStr
         yield svg.text(f"{building.floor_count}{'' if building.floors else '*'}", x, y + 1.1, anchor="middle", size=3.2)
     for building, x, y in placed:
         if building.sensitive or building.key in cited:
-            yield from labels.beside(Truncator(building.name).chars(40), x, y - 1.8)
+            yield from labels.beside(Truncator(building.name).chars(40), x, y - 2.2)
 
 
 def _receptor_symbol(x: float, y: float, *, public: bool, sensitive: bool, unfinished: bool) -> SafeString:
@@ -148,12 +149,12 @@ def _key(sight: Sight, ground: Ground, contours: str) -> list[SafeString]:
     ]
     facts = (
         Truncator(", ".join(filter(None, (site.name, site.address, site.comune_name)))).chars(90),
-        f"Centro della mappa (RDN2008): {format_dms(latitude, longitude)}",
+        f"Centro della mappa (RDN2008): {position_text(latitude, longitude)}",
         "La scala vale stampando su foglio A2 al 100 %, senza adattare alla pagina.",
     )
     return [
         svg.text(f"Scala 1:{SCALE}", left - 4, top + 3, size=8, font_weight=700),
-        *drawing.scale_bar(left, top + 15, ground.per_m, 150, 4),
+        *drawing.scale_bar(left, top + 15, ground.per_m, 200, 4),
         *(svg.text(text, left - 4, top + 30 + 7 * i, size=4) for i, text in enumerate(facts)),
         *(
             part

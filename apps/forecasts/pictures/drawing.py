@@ -157,9 +157,9 @@ class Labels:
 
     def beside(self, text: str, x: float, y: float, **attributes: Any) -> list[SafeString]:
         size, ground = self.size, self.ground
-        width, height = size * (0.53 * len(text) + 0.5), 1.25 * size
-        for gap in (0.6 * size, 1.8 * size, 3.2 * size):
-            for across, down in ((1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1), (0, -1), (0, 1)):
+        width, height = size * (0.47 * len(text) + 0.5), 1.25 * size
+        for gap in (1.4 * size, 2.6 * size, 4 * size):
+            for across, down in ((1, -1), (-1, -1), (1, 1), (-1, 1), (1, 0), (-1, 0), (0, -1), (0, 1)):
                 left = x + across * gap - width * (1 - across) / 2
                 top = y + down * gap - height * (1 - down) / 2
                 inside = (

@@ -15,7 +15,7 @@ from apps.forecasts.wording import field_text
 from apps.formats.numbers import format_number
 
 SIDE, KEY_HEIGHT = 700, 78
-PLACES_NAMED = 5
+PLACES_NAMED = 4
 BEAM_LENGTH = 34
 
 
@@ -117,10 +117,11 @@ def _overlay(sight: Sight, ground: Ground, shapes: Any, *, named: bool) -> list[
         labels = Labels(ground, 12.5)
         labels.keep_clear(SIDE / 2, SIDE / 2, 18)
         rows = sorted(view.places, key=lambda row: -row.worst_floor.index)
-        chosen = {
-            row.key: row for row in (*rows[:PLACES_NAMED], *[row for row in rows if row.sensitive][:PLACES_NAMED])
-        }
-        for row in (row for row in chosen.values() if ground.holds(row.worst_floor.x, row.worst_floor.y)):
+        rows = [row for row in rows if ground.holds(row.worst_floor.x, row.worst_floor.y)]
+        chosen = dict.fromkeys([*rows[:PLACES_NAMED], *[row for row in rows if row.sensitive][:PLACES_NAMED]])
+        for row in chosen:
+            labels.keep_clear(*ground.at(row.worst_floor.x, row.worst_floor.y), 10)
+        for row in chosen:
             text = f"{Truncator(row.name).chars(28)}: {field_text(row.worst_floor.e_vm)} V/m"
             parts += labels.beside(text, *ground.at(row.worst_floor.x, row.worst_floor.y))
     if ground.holds(worst.x, worst.y):

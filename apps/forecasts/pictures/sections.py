@@ -15,7 +15,7 @@ from apps.forecasts.sight import Sight
 from apps.formats.geodesy import Floats
 from apps.formats.numbers import format_number
 
-WIDTH, LEFT, RIGHT = 700, 52, 692
+WIDTH, LEFT, RIGHT = 700, 52, 684
 TOP, BOTTOM = 8, 228
 SOIL = "#d9cfbf"
 

@@ -19,6 +19,7 @@ register = template.Library()
 
 register.filter("field_vm", wording.field_text)
 register.filter("field_index", wording.index_text)
+register.filter("threshold_vm", wording.threshold_text)
 register.filter("where", wording.where)
 register.filter("level_name", wording.level_name)
 register.filter("rule_text", wording.rule_text)

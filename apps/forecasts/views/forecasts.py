@@ -17,6 +17,7 @@ from apps.compliance.forecast import evaluate_points
 from apps.forecasts.comparison import compare, own_campaign
 from apps.forecasts.filters import ForecastFilters
 from apps.forecasts.forms import PlaceRuleForm, SettingsForm, SiteForecastForm
+from apps.forecasts.layers import map_collection, map_key
 from apps.forecasts.models import Forecast
 from apps.forecasts.parere import prescriptions
 from apps.forecasts.results import PlaceRow
@@ -24,8 +25,7 @@ from apps.forecasts.services import assessments
 from apps.forecasts.sight import Sight
 from apps.forecasts.staleness import changes_since
 from apps.forecasts.tables import flags_of, sources_of
-from apps.forecasts.wording import bearing, level_name
-from apps.formats.coordinates import format_dms
+from apps.forecasts.wording import bearing, level_name, position_text
 from apps.formats.text import fold
 
 PLACES_SHOWN = 5
@@ -117,7 +117,7 @@ def _with_own(forecast: Forecast, rows: list[PlaceRow]) -> list[tuple[PlaceRow, 
 def forecast_detail(request: UserRequest, pk: int) -> HttpResponse:
     forecast = forecast_for(request, pk)
     verdict, view, campaign = forecast.verdict, forecast.results.whole, own_campaign(forecast)
-    filed = forecast.base or forecast
+    filed, sight = forecast.base or forecast, Sight.whole(forecast.scene, forecast.results)
     latest = assessments.latest_forecast(filed.configuration) if filed.configuration else None
     notable = [row for rank, row in enumerate(view.places) if rank < PLACES_SHOWN or row.sensitive]
     context = {
@@ -130,7 +130,8 @@ def forecast_detail(request: UserRequest, pk: int) -> HttpResponse:
         "flags": flags_of(view),
         "campaign": campaign,
         "comparison": compare(forecast, campaign.evaluation) if campaign and campaign.evaluation else None,
-        "map_url": reverse("forecasts:features", args=[pk]),
+        "features": map_collection(sight, reverse("forecasts:places", args=[pk])),
+        "map_key": map_key(sight),
     }
     return render(request, "forecasts/detail.html", frame_of(forecast, "detail") | context)
 
@@ -190,7 +191,7 @@ def forecast_inputs(request: UserRequest, pk: int) -> HttpResponse:
     inputs, rows = forecast.inputs, forecast.results.whole.by_key
     context = {
         "inputs": inputs,
-        "position": format_dms(inputs.site.latitude, inputs.site.longitude),
+        "position": position_text(inputs.site.latitude, inputs.site.longitude),
         "sources": sources_of(forecast),
         "rules": [(rows[rule.key], rule) for rule in inputs.settings.rules if rule.key in rows],
     }

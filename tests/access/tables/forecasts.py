@@ -12,7 +12,7 @@ ROUTES = [
     Route("forecasts:again", proposal, get=ARPA),
     *(
         Route(f"forecasts:{name}", proposal, get=STAFF)
-        for name in ("detail", "places", "inputs", "map", "features", "sections", "variants", "measurements")
+        for name in ("detail", "places", "inputs", "map", "sections", "variants", "measurements")
     ),
     Route("forecasts:place", place, get=STAFF, post=ARPA),
     Route("forecasts:export", lambda world: (proposal(world).pk, "tif"), get=STAFF),
