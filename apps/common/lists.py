@@ -95,7 +95,10 @@ class FilterSet(django_filters.FilterSet):
 
     FILTER_DEFAULTS = {
         **django_filters.FilterSet.FILTER_DEFAULTS,
-        models.ForeignKey: {**django_filters.FilterSet.FILTER_DEFAULTS[models.ForeignKey], "filter_class": RowFilter},
+        **{
+            kind: {**django_filters.FilterSet.FILTER_DEFAULTS[kind], "filter_class": RowFilter}
+            for kind in (models.ForeignKey, models.OneToOneField)
+        },
         models.DateField: {"filter_class": DateFilter},
         models.BooleanField: {"filter_class": YesNoFilter},
     }
