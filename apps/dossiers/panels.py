@@ -1,14 +1,106 @@
 """What this app shows on the home page and on a site's page."""
 
 from collections.abc import Iterator
+from typing import Any
+
+from django.db.models import F, Q
+from django.urls import reverse
+from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
-from apps.common.panels import Panel
+from apps.accounts.roles import Role
+from apps.common.panels import Line, Panel, panel
+from apps.dossiers.display import term_badge
+from apps.dossiers.models import Dossier, Draft, Opinion, Outcome
+from apps.dossiers.views.drafts import starting_actions
+from apps.formats.dates import format_date, format_datetime
+
+State = Dossier.State
+
+
+def _line(dossier: Dossier, url: str = "") -> Line:
+    """The running term is the badge, if there is one."""
+    term = term_badge(dossier)
+    facts = (str(dossier.gestore), str(dossier.comune), *([dossier.get_state_display()] if term else []))
+    label = f"{dossier.reference} · {dossier.name}"
+    return Line(label, url or dossier.get_absolute_url(), " · ".join(facts), term or dossier.badge)
+
+
+def _draft_line(draft: Draft) -> Line:
+    return Line(str(draft), draft.get_absolute_url(), _("Salvata il %s") % format_datetime(draft.saved_at))
+
+
+def _listed(waiting_for: str = "") -> str:
+    return reverse("dossiers:list") + (f"?waiting_for={waiting_for}" if waiting_for else "")
 
 
 def waiting_for(user: User) -> Iterator[Panel]:
-    yield from ()
+    dossiers = Dossier.objects.visible_to(user).select_related("gestore", "comune").by_urgency()
+    if user.is_arpa:
+        yield from _for_arpa(user, dossiers)
+    elif user.role == Role.GESTORE:
+        own_turn = Q(state__in=(State.DOCUMENTS_REQUESTED, *Dossier.GRANTED))
+        yield panel(
+            _("Istanze da integrare o da attivare"), dossiers.filter(own_turn), _line, more_url=_listed("gestore")
+        )
+        yield panel(
+            _("Bozze di istanza"),
+            Draft.objects.visible_to(user).filter(dossier=None),
+            _draft_line,
+            more_url=reverse("dossiers:draft-list"),
+            empty=_("Nessuna bozza. Da qui chiedi di installare un impianto, o di modificarne uno."),
+            actions=starting_actions(),
+        )
+        pending = dossiers.filter(state__in=Dossier.UNDECIDED).exclude(own_turn)
+        yield panel(_("Istanze in corso"), pending, _line, more_url=_listed())
+    elif user.role == Role.AUTHORITY:
+        is_comune = user.body is not None and user.body.kind == user.body.Kind.COMUNE
+        yield panel(
+            _("Istanze da decidere") if is_comune else _("Istanze in attesa del Comune"),
+            dossiers.filter(state__in=Dossier.WITH_COMUNE).order_by(F("decision_due").asc(nulls_last=True), "pk"),
+            _line,
+            more_url=_listed("comune"),
+            empty=_("Nessuna. Un'istanza compare qui quando l'agenzia ha dato il parere."),
+        )
+        yield panel(
+            _("Istanze in istruttoria"), dossiers.filter(state__in=Dossier.AWAITING_PARERE), _line, more_url=_listed()
+        )
+    elif user.role == Role.ASL:
+        judged = Opinion.objects.filter(body=user.body_id or 0).values("dossier")
+        yield panel(
+            _("Istanze senza la valutazione della ASL"),
+            dossiers.filter(state__in=Dossier.UNDECIDED).exclude(pk__in=judged),
+            _line,
+            more_url=_listed(),
+            empty=_("Nessuna. Le istanze del territorio compaiono qui appena presentate."),
+        )
+
+
+def _for_arpa(user: User, dossiers: Any) -> Iterator[Panel]:
+    def to_desk(dossier: Dossier) -> Line:
+        return _line(dossier, reverse("dossiers:parere", args=[dossier.pk]))
+
+    open_to_parere = dossiers.filter(state__in=Dossier.OPEN_TO_PARERE)
+    if user.role == Role.RESPONSABILE:
+        yield panel(
+            _("Pareri da emettere"), open_to_parere.filter(parere_draft__ready=True), to_desk, more_url=_listed()
+        )
+    yield panel(
+        _("Istanze in attesa del parere"),
+        dossiers.filter(state__in=Dossier.WITH_ARPA),
+        _line,
+        more_url=_listed("arpa"),
+        empty=_("Nessuna istanza attende il parere."),
+    )
+    yield panel(_("Rettifiche in preparazione"), open_to_parere.exclude(parere_draft__correction_reason=""), to_desk)
+    unexamined = dossiers.filter(state__in=(State.TACIT_CONSENT, State.ACTIVE)).exclude(outcome__in=Outcome.values)
+    yield panel(_("Accolte per silenzio assenso, senza parere"), unexamined, to_desk, more_url=_listed())
 
 
 def at_site(user: User, site_id: int) -> Iterator[Panel]:
-    yield from ()
+    def line(dossier: Dossier) -> Line:
+        note = f"{dossier.get_kind_display()} · {dossier.gestore} · {format_date(dossier.submitted_on)}"
+        return Line(f"{dossier.reference} · {dossier.name}", dossier.get_absolute_url(), note, dossier.badge)
+
+    dossiers = Dossier.objects.visible_to(user).filter(impianto__site=site_id).select_related("gestore")
+    yield panel(_("Istanze"), dossiers, line, more_url=_listed())

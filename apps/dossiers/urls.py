@@ -1,5 +1,45 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from apps.dossiers.views import dossiers, drafts, pareri, steps, surroundings
 
 app_name = "dossiers"
 
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("istanze/", dossiers.dossier_list, name="list"),
+    path("istanze/bozze/", drafts.draft_list, name="draft-list"),
+    path("istanze/bozze/nuova/", drafts.draft_new, name="draft-new"),
+    path("istanze/bozze/modifica/", drafts.draft_change, name="draft-change"),
+    path("istanze/bozze/<int:pk>/", drafts.draft_impianto, name="draft"),
+    path("istanze/bozze/<int:pk>/antenne/", drafts.draft_radio, name="draft-radio"),
+    path("istanze/bozze/<int:pk>/n-plexing/", drafts.draft_sharing, name="draft-sharing"),
+    path("istanze/bozze/<int:pk>/luoghi/", surroundings.draft_places, name="draft-places"),
+    path("istanze/bozze/<int:pk>/luoghi/nuovo/", surroundings.place_new, name="place-new"),
+    path("istanze/bozze/<int:pk>/luoghi/carica/", surroundings.places_upload, name="places-upload"),
+    path("istanze/bozze/luoghi/<int:pk>/", surroundings.place_edit, name="place"),
+    path("istanze/bozze/luoghi/<int:pk>/togli/", surroundings.place_delete, name="place-delete"),
+    path("istanze/bozze/<int:pk>/allegati/", surroundings.draft_attachments, name="draft-attachments"),
+    path("istanze/bozze/<int:pk>/allegati/nuovo/", surroundings.attachment_new, name="attachment-new"),
+    path("istanze/bozze/allegati/<int:pk>/", surroundings.attachment_download, name="draft-attachment"),
+    path("istanze/bozze/allegati/<int:pk>/togli/", surroundings.attachment_delete, name="attachment-delete"),
+    path("istanze/bozze/<int:pk>/verifica/", drafts.draft_precheck, name="draft-precheck"),
+    path("istanze/bozze/<int:pk>/invio/", drafts.draft_submit, name="draft-submit"),
+    path("istanze/bozze/<int:pk>/elimina/", drafts.draft_delete, name="draft-delete"),
+    path("istanze/<int:pk>/", dossiers.dossier_detail, name="detail"),
+    path("istanze/<int:pk>/versioni/<int:number>/", dossiers.version_detail, name="version"),
+    path("istanze/<int:pk>/luoghi/", dossiers.places_review, name="places-review"),
+    path("istanze/allegati/<int:pk>/", dossiers.attachment_download, name="attachment"),
+    path("istanze/<int:pk>/in-carico/", steps.take_charge, name="take"),
+    path("istanze/<int:pk>/integrazioni/", steps.request_documents, name="request"),
+    path("istanze/<int:pk>/asl/", steps.opinion, name="opinion"),
+    path("istanze/<int:pk>/autorizzazione/", steps.authorise, name="authorise"),
+    path("istanze/<int:pk>/diniego/", steps.refuse, name="refuse"),
+    path("istanze/<int:pk>/attivazione/", steps.activate, name="activate"),
+    path("istanze/<int:pk>/ritiro/", steps.withdraw, name="withdraw"),
+    path("istanze/impianti/<int:pk>/dismissione/", steps.decommission, name="decommission"),
+    path("istanze/<int:pk>/parere/", pareri.parere, name="parere"),
+    path("istanze/<int:pk>/parere/ricalcola/", pareri.parere_reassess, name="reassess"),
+    path("istanze/<int:pk>/parere/bozza.pdf", pareri.parere_preview, name="parere-preview"),
+    path("istanze/<int:pk>/parere/emetti/", pareri.parere_issue, name="issue"),
+    path("istanze/<int:pk>/parere/rettifica/", pareri.parere_correct, name="correct"),
+    path("istanze/<int:pk>/parere/rettifica/abbandona/", pareri.parere_drop_correction, name="drop-correction"),
+]

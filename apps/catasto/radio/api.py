@@ -174,7 +174,7 @@ class ConfigurationRadioSerializer(StrictSerializer):
     findings = RadioFindingsSerializer(read_only=True)
 
 
-def _extension(request: Request) -> str:
+def sheet_extension(request: Request) -> str:
     extension = request.query_params.get("type", "xlsx")
     if extension not in TABLE_FORMATS:
         raise serializers.ValidationError({"type": [_("I formati sono csv e xlsx.")]})
@@ -217,7 +217,7 @@ class ConfigurationRadioViewSet(ViewSet):
         configuration = self.get_object()
         usable = library.usable_patterns(self.user, configuration.impianto.gestore)
         patterns = None if self.user.role in TERRITORIAL else usable
-        return sheet_response(spec_of(configuration), _extension(request), patterns)
+        return sheet_response(spec_of(configuration), sheet_extension(request), patterns)
 
 
 class RadioCheckSerializer(StrictSerializer):
@@ -252,7 +252,7 @@ class RadioToolsViewSet(ViewSet):
     @action(detail=False)
     def template(self, request: Request) -> HttpResponseBase:
         """Il modello del foglio di calcolo."""
-        return sheet_response(RadioSpec(), _extension(request))
+        return sheet_response(RadioSpec(), sheet_extension(request))
 
     @extend_schema(request=RadioSheetUploadSerializer, responses=RadioSheetSerializer)
     @action(detail=False, methods=["post"], url_path="read-sheet", parser_classes=[parsers.MultiPartParser])

@@ -1,7 +1,18 @@
 """The API's routes for this app."""
 
 from apps.common.api import Router
+from apps.dossiers.api.dossiers import AttachmentViewSet, DossierViewSet, ImpiantoNoticeViewSet
+from apps.dossiers.api.drafts import DraftAttachmentViewSet, DraftPlaceViewSet, DraftViewSet
+from apps.dossiers.api.pareri import ParereDraftViewSet, ParereViewSet
 
 router = Router()
+router.register("dossier-drafts", DraftViewSet, "dossier-draft")
+router.register("dossier-draft-places", DraftPlaceViewSet, "dossier-draft-place")
+router.register("dossier-draft-attachments", DraftAttachmentViewSet, "dossier-draft-attachment")
+router.register("dossiers", DossierViewSet, "dossier")
+router.register("dossiers", ParereDraftViewSet, "dossier-parere")
+router.register("dossier-attachments", AttachmentViewSet, "dossier-attachment")
+router.register("impianti", ImpiantoNoticeViewSet, "dossier-impianto")
+router.register("pareri", ParereViewSet, "parere")
 
 urlpatterns = router.urls

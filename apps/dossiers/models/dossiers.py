@@ -84,6 +84,7 @@ class Dossier(Record):
     GRANTED = (State.AUTHORISED, State.TACIT_CONSENT)
     LIVE = (*AWAITING_PARERE, *APPROVED, *GRANTED)
     """Those that may still put a configuration on air. An impianto has one at most."""
+    OPEN_TO_PARERE = (*UNDECIDED, *GRANTED, State.ACTIVE)
 
     TONES = {
         **dict.fromkeys(WITH_ARPA, "info"),

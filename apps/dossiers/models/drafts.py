@@ -104,3 +104,6 @@ class DraftAttachment(Record, AttachmentContents):
         verbose_name = _("allegato di una bozza")
         verbose_name_plural = _("allegati di una bozza")
         ordering = ("pk",)
+
+    def get_absolute_url(self) -> str:
+        return reverse("dossiers:draft-attachment", args=[self.pk])

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from django.db import transaction
 
-from apps.overview.demo import campaigns, catasto, forecasts, radio, risanamenti, town
+from apps.overview.demo import campaigns, catasto, dossiers, forecasts, radio, risanamenti, town
 from apps.overview.demo.region import Region, build_region
 
 # Each adds its own sites and their story. Where it needs a job's result it calls `apps.jobs.runner.run_all`.
@@ -14,6 +14,7 @@ STORIES: list[Callable[[Region], None]] = [
     campaigns.build,
     town.build,
     forecasts.build,
+    dossiers.build,
     risanamenti.build,
 ]
 

@@ -1,0 +1,134 @@
+"""The parere in the API: ARPA's working text, and the issued ones."""
+
+from typing import Any
+
+from django.http import HttpResponseBase
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import serializers, status
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from apps.accounts.roles import ARPA, EVERYONE, Role
+from apps.accounts.viewsets import ReadOnlyViewSet, ViewSet
+from apps.catasto.radio.api import FILE
+from apps.common.api import RecordSerializer, StrictSerializer
+from apps.documents.services import draft_response
+from apps.dossiers.api.serializers import texts
+from apps.dossiers.filters import ParereFilters
+from apps.dossiers.models import Dossier, Outcome, Parere, ParereDraft
+from apps.dossiers.models.pareri import PROSE
+from apps.dossiers.parere.act import parere_act
+from apps.dossiers.parere.working import working_parere
+from apps.dossiers.services import pareri
+from apps.dossiers.services.review import reassess
+from apps.jobs.api import JobSerializer
+
+SEEN_FORECAST = "La previsione su cui si basa il parere: la variante prescritta, se c'è."
+
+
+class ParereSerializer(RecordSerializer):
+    prescriptions = texts()
+    reference = serializers.CharField(source="document.reference")
+    issued_at = serializers.DateTimeField(source="document.issued_at")
+
+    class Meta:
+        model = Parere
+        fields = ["id", "dossier", "document", "reference", "issued_at", "outcome", "prescriptions"]
+
+
+class WorkingParereSerializer(serializers.Serializer[Any]):
+    version = serializers.IntegerField(source="draft.version")
+    forecast = serializers.IntegerField(source="decisive.pk", help_text=SEEN_FORECAST)
+    outcome = serializers.ChoiceField(Outcome.choices)
+    premise = serializers.CharField(source="texts.premise")
+    assessment = serializers.CharField(source="texts.assessment")
+    conclusion = serializers.CharField(source="texts.conclusion")
+    further_prescriptions = serializers.CharField(source="draft.further_prescriptions")
+    campaign = serializers.IntegerField(source="draft.campaign_id", allow_null=True)
+    correction_reason = serializers.CharField(source="draft.correction_reason")
+    ready = serializers.BooleanField(source="draft.ready")
+    prescriptions = texts()
+    remarks = texts(help_text="Ciò che il parere dice in ogni caso.")
+    needs_acknowledgement = serializers.BooleanField(help_text="Supera solo insieme ad altre istanze in istruttoria.")
+    conflicts: Any = serializers.PrimaryKeyRelatedField(many=True, read_only=True, pk_field=serializers.IntegerField())
+    obstacles = texts(help_text="Perché non si può ancora emettere.")
+
+
+class ParereTextSerializer(RecordSerializer):
+    version = serializers.IntegerField(min_value=1)
+    forecast = serializers.IntegerField(help_text=SEEN_FORECAST)
+
+    class Meta:
+        model = ParereDraft
+        fields = ["version", "forecast", "stance", *PROSE, "further_prescriptions", "campaign", "ready"]
+
+
+class ParereIssueSerializer(StrictSerializer):
+    version = serializers.IntegerField(min_value=1)
+    forecast = serializers.IntegerField(source="seen_forecast_id", help_text=SEEN_FORECAST)
+    conflict_seen = serializers.BooleanField(default=False)
+
+
+class ParereCorrectionSerializer(StrictSerializer):
+    reason = serializers.CharField(max_length=2000)
+
+
+class ParereViewSet(ReadOnlyViewSet):
+    """Pareri emessi. Il PDF è quello del loro `document`."""
+
+    queryset = Parere.objects.select_related("document")
+    serializer_class = ParereSerializer
+    filterset_class = ParereFilters
+    read_roles = EVERYONE
+
+
+class ParereDraftViewSet(ViewSet):
+    queryset = Dossier.objects.all()
+    serializer_class = WorkingParereSerializer
+    filter_backends = ()
+    read_roles = write_roles = ARPA
+
+    def _shown(self) -> Response:
+        return Response(WorkingParereSerializer(working_parere(self.get_object())).data)
+
+    @extend_schema(methods=["patch"], request=ParereTextSerializer)
+    @action(detail=True, methods=["get", "patch"], url_path="parere")
+    def text(self, request: Request, pk: str) -> Response:
+        """Il parere come sarebbe emesso ora; 409 finché manca la previsione. Un testo vuoto torna a quello proposto."""
+        if request.method == "PATCH":
+            draft, given = self.get_object().parere_draft, self.validated(ParereTextSerializer)
+            seen = given.pop("forecast")
+            for name, value in given.items():
+                setattr(draft, name, value)
+            pareri.save_parere(self.user, draft, seen)
+        return self._shown()
+
+    @extend_schema(request=None, responses={202: JobSerializer})
+    @action(detail=True, methods=["post"], url_path="parere/reassess")
+    def reassess(self, request: Request, pk: str) -> Response:
+        job = reassess(self.user, self.get_object())
+        return Response(JobSerializer(job, context=self.get_serializer_context()).data, status.HTTP_202_ACCEPTED)
+
+    @extend_schema(parameters=[OpenApiParameter("copy", enum=["gestore"])], responses=FILE)
+    @action(detail=True, url_path="parere/preview")
+    def preview(self, request: Request, pk: str) -> HttpResponseBase:
+        dossier = self.get_object()
+        gestore = dossier.gestore if "copy" in request.query_params else None
+        return draft_response(parere_act(working_parere(dossier)), gestore=gestore)
+
+    @extend_schema(request=ParereIssueSerializer, responses={201: ParereSerializer})
+    @action(detail=True, methods=["post"], url_path="parere/issue", write_roles=(Role.RESPONSABILE,))
+    def issue(self, request: Request, pk: str) -> Response:
+        issued = pareri.issue_parere(self.user, self.get_object(), **self.validated(ParereIssueSerializer))
+        return Response(ParereSerializer(issued).data, status.HTTP_201_CREATED)
+
+    @extend_schema(methods=["post"], request=ParereCorrectionSerializer)
+    @action(detail=True, methods=["post", "delete"], url_path="parere/correction")
+    def correction(self, request: Request, pk: str) -> Response:
+        """Avvia una rettifica, oppure la abbandona."""
+        if request.method == "DELETE":
+            pareri.drop_correction(self.user, self.get_object())
+            return Response(status=status.HTTP_204_NO_CONTENT)
+        pareri.start_correction(self.user, self.get_object(), **self.validated(ParereCorrectionSerializer))
+        return self._shown()

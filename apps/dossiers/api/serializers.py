@@ -1,0 +1,115 @@
+"""A filed dossier in the API, and the bodies of its steps."""
+
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from apps.catasto.positions import POSITION_FIELDS
+from apps.catasto.radio.serializers import RadioSpecSerializer
+from apps.common.api import RecordSerializer, StrictSerializer
+from apps.dossiers.changes import changes
+from apps.dossiers.models import Attachment, DeclaredPlace, Dossier, Opinion, Step, Version
+
+POSITION = [*POSITION_FIELDS, "latitude", "longitude", "ground_altitude_m"]
+CONTENTS = ["name", "code", "service", "address", *POSITION, "description", "radio", "map_confirmed", "no_places"]
+PLACE = ["name", "address", *POSITION, "place", "floors", "sensitive", "under_construction"]
+ATTACHMENT = ["id", "kind", "description", "filename", "content_type", "size_bytes", "sha256"]
+
+
+def texts(**options: Any) -> serializers.ListField:
+    return serializers.ListField(child=serializers.CharField(), **options)
+
+
+def _note(**options: Any) -> serializers.CharField:
+    return serializers.CharField(max_length=5000, allow_blank=True, default="", **options)
+
+
+class DossierSerializer(RecordSerializer):
+    request_due = serializers.DateField(
+        source="terms.request_due", help_text="Ultimo giorno per chiedere integrazioni."
+    )
+
+    class Meta:
+        model = Dossier
+        fields = [
+            *("id", "reference", "kind", "name", "state", "gestore", "comune", "impianto", "configuration", "assignee"),
+            *("submitted_on", "request_days", "parere_days", "tacit_consent_days", "request_pauses_term"),
+            *("request_due", "requested_on", "request_text", "resubmitted_on", "parere_due", "decision_due"),
+            *("outcome", "parere_on", "days_taken", "decided_on", "decision_reference", "activated_on", "closed_on"),
+        ]
+
+
+class DeclaredPlaceSerializer(RecordSerializer):
+    class Meta:
+        model = DeclaredPlace
+        fields = ["id", *PLACE, "review"]
+
+
+class DossierAttachmentSerializer(RecordSerializer):
+    class Meta:
+        model = Attachment
+        fields = ATTACHMENT
+
+
+class DossierVersionSerializer(RecordSerializer):
+    radio = RadioSpecSerializer()
+    map_confirmed = texts()
+    warnings = texts()
+    places = DeclaredPlaceSerializer(many=True)
+    attachments = DossierAttachmentSerializer(many=True)
+    changes = serializers.SerializerMethodField(help_text="Differenze dalla versione precedente.")
+
+    class Meta:
+        model = Version
+        fields = [
+            *("number", "submitted_at", "receipt", *CONTENTS),
+            *("shared_system", "warnings", "places", "attachments", "changes"),
+        ]
+
+    @extend_schema_field(texts())
+    def get_changes(self, version: Version) -> list[str]:
+        previous = version.dossier.versions.filter(number=version.number - 1).first()
+        return changes(previous, version) if previous else []
+
+
+class DossierStepSerializer(RecordSerializer):
+    class Meta:
+        model = Step
+        fields = ["at", "author", "title", "note", "document"]
+
+
+class AslOpinionSerializer(RecordSerializer):
+    body = serializers.CharField(read_only=True)
+
+    class Meta:
+        model = Opinion
+        fields = ["id", "body", "at", "stance", "text"]
+        read_only_fields = ["at"]
+
+
+class DossierSubmissionSerializer(StrictSerializer):
+    version = serializers.IntegerField(min_value=1, help_text="La versione letta della bozza.")
+    note = _note()
+
+
+class DossierTextSerializer(StrictSerializer):
+    text = serializers.CharField(max_length=5000)
+
+
+class DossierNoteSerializer(StrictSerializer):
+    note = _note()
+
+
+class DossierDaySerializer(StrictSerializer):
+    day = serializers.DateField()
+
+
+class DossierDecisionSerializer(DossierDaySerializer):
+    reference = serializers.CharField(max_length=200, help_text="Numero del provvedimento.")
+    note = _note(help_text="Obbligatoria per un diniego.")
+
+
+class PlaceReviewSerializer(StrictSerializer):
+    place_ids = serializers.ListField(child=serializers.IntegerField(min_value=1, max_value=2**63 - 1), max_length=1000)
+    accept = serializers.BooleanField()

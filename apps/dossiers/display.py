@@ -1,0 +1,94 @@
+"""A dossier in words and on a map, for pages and panels."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import Any
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from apps.common.lists import Badge
+from apps.dossiers.models import Dossier
+from apps.dossiers.models.contents import SURROUNDINGS_M, Contents, PlaceContents
+from apps.formats.coordinates import distance_m
+from apps.formats.dates import format_date
+
+State = Dossier.State
+URGENT_DAYS = 7
+COLOURS = {"impianto": "#a32339", "place": "#0059b3", "sensitive": "#b35c00"}
+
+
+def countdown(due: date) -> Badge:
+    days = (due - timezone.localdate()).days
+    if days < 0:
+        return Badge(ngettext("Scaduto da %s giorno", "Scaduto da %s giorni", -days) % -days, "bad")
+    text = ngettext("Scade tra %s giorno", "Scade tra %s giorni", days) % days if days else _("Scade oggi")
+    return Badge(text, "warning" if days <= URGENT_DAYS else "neutral")
+
+
+def running_term(dossier: Dossier) -> date | None:
+    """The last day for whoever must act: ARPA's for the parere, then the Comune's."""
+    if dossier.state in Dossier.AWAITING_PARERE:
+        return dossier.parere_due
+    return dossier.decision_due if dossier.state in Dossier.APPROVED else None
+
+
+def term_badge(dossier: Dossier) -> Badge | None:
+    if due := running_term(dossier):
+        return countdown(due)
+    return Badge(_("Termini sospesi")) if dossier.state == State.DOCUMENTS_REQUESTED else None
+
+
+def situation(dossier: Dossier) -> str:
+    """Who must do what, by when."""
+    days = {
+        name: format_date(day) if (day := getattr(dossier, name)) else ""
+        for name in ("parere_due", "decision_due", "decided_on", "activated_on", "closed_on")
+    }
+    if dossier.state in Dossier.WITH_ARPA:
+        text = _("L'agenzia deve dare il parere entro il %(parere_due)s.")
+    elif dossier.state == State.DOCUMENTS_REQUESTED and dossier.parere_due:
+        text = _("Il gestore deve integrare l'istanza. Il termine del parere resta il %(parere_due)s.")
+    elif dossier.state == State.DOCUMENTS_REQUESTED:
+        text = _("Il gestore deve integrare l'istanza. Fino ad allora i termini sono sospesi.")
+    elif dossier.state in Dossier.APPROVED and dossier.decision_due:
+        text = _("Il Comune può decidere fino al %(decision_due)s; dopo, il consenso è tacito.")
+    elif dossier.state in Dossier.WITH_COMUNE:
+        text = _("Si attende la decisione del Comune. Dopo un parere negativo il silenzio non vale come assenso.")
+    elif dossier.state in Dossier.GRANTED:
+        text = _("L'istanza è accolta dal %(decided_on)s. Il gestore deve comunicare l'attivazione.")
+    elif dossier.state == State.ACTIVE:
+        text = _("La configurazione è in esercizio dal %(activated_on)s.")
+    else:
+        text = _("L'istanza è chiusa dal %(closed_on)s.")
+    return text % days
+
+
+def with_distances(origin: Contents, places: Iterable[PlaceContents]) -> list[tuple[PlaceContents, float | None]]:
+    """Nearest first."""
+    centre = origin.position
+    rows = [(each, distance_m(*centre, *each.position) if centre and each.position else None) for each in places]
+    return sorted(rows, key=lambda row: row[1] or 0.0)
+
+
+def _point(position: tuple[float, float], **properties: Any) -> dict[str, Any]:
+    return {"type": "Feature", "geometry": {"type": "Point", "coordinates": position[::-1]}, "properties": properties}
+
+
+def surroundings_map(origin: Contents, places: Iterable[PlaceContents]) -> dict[str, Any]:
+    features = []
+    if origin.position:
+        features.append(_point(origin.position, radius_m=SURROUNDINGS_M, colour=COLOURS["impianto"], fill=0.03))
+        features.append(_point(origin.position, title=origin.name or _("Impianto"), colour=COLOURS["impianto"]))
+    for each in places:
+        if each.position:
+            lines = [each.get_place_display(), [_("Piani fuori terra"), str(each.floors)]]
+            colour = COLOURS["sensitive" if each.sensitive else "place"]
+            features.append(_point(each.position, title=each.name, lines=lines, colour=colour))
+    legend = [
+        [COLOURS["impianto"], _("Impianto e raggio di 300 m")],
+        [COLOURS["place"], _("Abitazione o luogo pubblico")],
+        [COLOURS["sensitive"], _("Ricettore sensibile")],
+    ]
+    return {"type": "FeatureCollection", "features": features, "legend": legend}

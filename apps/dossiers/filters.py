@@ -1,0 +1,69 @@
+"""The filters that pages and API share."""
+
+from typing import Any
+
+import django_filters
+from django.db.models import Q
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from apps.common.lists import DateFilter, FilterSet, YesNoFilter
+from apps.dossiers.models import Dossier, Draft, DraftAttachment, DraftPlace, Parere
+
+State = Dossier.State
+WAITING_FOR = {
+    "arpa": (_("ARPA"), Dossier.WITH_ARPA),
+    "gestore": (_("Il gestore"), (State.DOCUMENTS_REQUESTED, *Dossier.GRANTED)),
+    "comune": (_("Il Comune"), Dossier.WITH_COMUNE),
+}
+
+
+class DossierFilters(FilterSet):
+    waiting_for = django_filters.ChoiceFilter(
+        label=_("Chi deve agire"),
+        choices=[(key, label) for key, (label, _states) in WAITING_FOR.items()],
+        method="_waiting_for",
+    )
+    overdue = YesNoFilter(label=_("Parere in ritardo"), method="_overdue")
+    since = DateFilter("submitted_on", "gte", label=_("Presentate dal"))
+    until = DateFilter("submitted_on", "lte", label=_("Presentate fino al"))
+
+    class Meta:
+        model = Dossier
+        fields = ["waiting_for", "state", "kind", "outcome", "comune", "gestore", "impianto", "assignee"]
+
+    def _waiting_for(self, queryset: Any, name: str, value: str) -> Any:
+        return queryset.filter(state__in=WAITING_FOR[value][1])
+
+    def _overdue(self, queryset: Any, name: str, value: bool) -> Any:
+        late = Q(state__in=Dossier.AWAITING_PARERE, parere_due__lt=timezone.localdate())
+        return queryset.filter(late) if value else queryset.exclude(late)
+
+
+class DraftFilters(FilterSet):
+    open = YesNoFilter(label=_("Ancora da presentare"), method="_open")
+
+    class Meta:
+        model = Draft
+        fields = ["comune", "impianto", "dossier"]
+
+    def _open(self, queryset: Any, name: str, value: bool) -> Any:
+        return queryset.open() if value else queryset.exclude(pk__in=queryset.open())
+
+
+class DraftPlaceFilters(FilterSet):
+    class Meta:
+        model = DraftPlace
+        fields = ["draft"]
+
+
+class DraftAttachmentFilters(FilterSet):
+    class Meta:
+        model = DraftAttachment
+        fields = ["draft", "kind"]
+
+
+class ParereFilters(FilterSet):
+    class Meta:
+        model = Parere
+        fields = ["dossier", "outcome"]

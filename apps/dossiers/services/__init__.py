@@ -1,0 +1,1 @@
+"""Every change of state of a draft, a dossier or a parere."""

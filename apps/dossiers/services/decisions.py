@@ -1,0 +1,167 @@
+"""From the Comune's decision, or its silence, to the impianto's last day."""
+
+from datetime import date, timedelta
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from apps.accounts import audit
+from apps.accounts.access import require
+from apps.accounts.models import Body, User
+from apps.accounts.roles import ARPA, Role
+from apps.catasto.models import Configuration, Impianto
+from apps.catasto.services import configurations
+from apps.catasto.services.guards import check_past
+from apps.catasto.services.impianti import save_impianto
+from apps.common.errors import ConflictError
+from apps.documents import addresses, outbox
+from apps.dossiers.models import Dossier
+from apps.dossiers.services.steps import advance, begin, require_state
+from apps.formats.dates import format_date
+
+State = Dossier.State
+DECIDERS = (Role.AUTHORITY, *ARPA)
+
+
+def may_decide(user: User, dossier: Dossier) -> bool:
+    """The Comune decides, never a Provincia or a Regione. ARPA records the act of a Comune that has no login."""
+    town_hall = User.objects.filter(is_active=True, body__kind=Body.Kind.COMUNE, body__comuni=dossier.comune_id)
+    if user.role == Role.AUTHORITY:
+        return town_hall.filter(pk=user.pk).exists()
+    return user.is_arpa and not town_hall.exists()
+
+
+def require_decider(actor: User, dossier: Dossier) -> None:
+    if not may_decide(actor, dossier):
+        raise PermissionDenied(_("Sull'istanza decide il Comune."))
+
+
+def _deciding(actor: User, dossier: Dossier, states: tuple[str, ...], day: date, reference: str) -> Dossier:
+    dossier = begin(actor, dossier, DECIDERS)
+    require_decider(actor, dossier)
+    require_state(dossier, states)
+    check_past(day)
+    if day < dossier.submitted_on:
+        raise ValidationError({"day": _("L'istanza è del %s: la data la precede.") % format_date(dossier.submitted_on)})
+    if dossier.decision_due and day > dossier.decision_due:
+        message = _("Il termine è scaduto il %s, e il consenso si è già formato per silenzio assenso.")
+        raise ConflictError(message % format_date(dossier.decision_due))
+    if not reference.strip():
+        raise ValidationError({"reference": _("Indica il numero del provvedimento.")})
+    dossier.decided_on, dossier.decision_reference = day, reference.strip()
+    return dossier
+
+
+def _act(dossier: Dossier, note: str) -> str:
+    assert dossier.decided_on
+    values = {"reference": dossier.decision_reference, "day": format_date(dossier.decided_on)}
+    return (_("Provvedimento %(reference)s del %(day)s.") % values + "\n" + note.strip()).strip()
+
+
+@transaction.atomic
+def authorise(actor: User, dossier: Dossier, day: date, reference: str, note: str = "") -> Dossier:
+    """Only on a favourable parere. What is authorised is the configuration with that parere's prescriptions."""
+    dossier = _deciding(actor, dossier, Dossier.APPROVED, day, reference)
+    if dossier.parere_on and day < dossier.parere_on:
+        raise ValidationError({"day": _("Il parere è del %s: la data lo precede.") % format_date(dossier.parere_on)})
+    dossier.state = State.AUTHORISED
+    advance(actor, dossier, _("Autorizzazione del Comune"), _act(dossier, note))
+    configurations.authorise_configuration(actor, dossier.configuration, day, dossier.decision_reference)
+    return dossier
+
+
+@transaction.atomic
+def refuse(actor: User, dossier: Dossier, day: date, reference: str, note: str) -> Dossier:
+    """A refusal adopted within the term holds even if it is recorded after it, so long as nothing went on air."""
+    dossier = _deciding(actor, dossier, (*Dossier.UNDECIDED, State.TACIT_CONSENT), day, reference)
+    if not note.strip():
+        raise ValidationError({"note": _("Un diniego va motivato.")})
+    dossier.state, dossier.closed_on = State.REFUSED, day
+    discard(actor, dossier)
+    return advance(actor, dossier, _("Diniego del Comune"), _act(dossier, note))
+
+
+def discard(actor: User, dossier: Dossier) -> None:
+    if audit.locked(dossier.configuration).state != Configuration.State.DISCARDED:
+        configurations.discard_configuration(actor, dossier.configuration)
+
+
+def settle_consent(dossier: Dossier) -> Dossier:
+    """Record on the locked `dossier` the tacit consent that is due, as of the first day after the term."""
+    if not dossier.consent_is_due(timezone.localdate()):
+        return dossier
+    assert dossier.decision_due
+    dossier.state, dossier.decided_on = State.TACIT_CONSENT, dossier.decision_due + timedelta(1)
+    dossier.decision_reference = _("Silenzio assenso sull'istanza n. %s") % dossier.reference
+    configurations.authorise_configuration(None, dossier.configuration, dossier.decided_on, dossier.decision_reference)
+    note = _("Il termine è scaduto il %s senza un diniego né un parere negativo.") % format_date(dossier.decision_due)
+    return advance(None, dossier, _("Silenzio assenso"), note)
+
+
+def settle_due_consents() -> None:
+    for dossier in Dossier.objects.filter(state__in=Dossier.UNDECIDED, decision_due__lt=timezone.localdate()):
+        with transaction.atomic():
+            settle_consent(audit.locked(dossier))
+
+
+@transaction.atomic
+def notify_activation(actor: User, dossier: Dossier, day: date) -> Dossier:
+    """The configuration is on air from `day`, in place of the one that was."""
+    dossier = settle_consent(begin(actor, dossier, [Role.GESTORE]))
+    require_state(dossier, Dossier.GRANTED)
+    configurations.activate_configuration(actor, dossier.configuration, day)
+    impianto, filed = audit.locked(dossier.impianto), dossier.latest_version()
+    impianto.name, impianto.code = filed.name, filed.code
+    save_impianto(actor, impianto)
+    close_ceased(actor, impianto)
+    dossier.state, dossier.activated_on = State.ACTIVE, day
+    return advance(actor, dossier, _("Attivazione comunicata"), _("In esercizio dal %s.") % format_date(day))
+
+
+@transaction.atomic
+def withdraw(actor: User, dossier: Dossier, note: str = "") -> Dossier:
+    """Possible until the impianto goes on air or the Comune refuses."""
+    dossier = begin(actor, dossier, [Role.GESTORE], (*Dossier.UNDECIDED, *Dossier.GRANTED))
+    dossier.state, dossier.closed_on = State.WITHDRAWN, timezone.localdate()
+    discard(actor, dossier)
+    return advance(actor, dossier, _("Istanza ritirata"), note.strip(), tell_asl=True)
+
+
+@transaction.atomic
+def decommission(actor: User, impianto: Impianto, day: date) -> Configuration:
+    """A gestore takes its impianto off the air, whether a dossier or an imported register brought it."""
+    require(actor, Role.GESTORE)
+    if impianto.gestore_id != actor.gestore_id:
+        raise PermissionDenied
+    active = impianto.configurations.filter(state=Configuration.State.ACTIVE).first()
+    if active is None:
+        raise ConflictError(_("L'impianto non risulta attivo."))
+    ceased = configurations.decommission_configuration(actor, active, day)
+    if not close_ceased(actor, impianto):
+        facts = {"gestore": impianto.gestore, "name": impianto, "day": format_date(day)}
+        outbox.notify(
+            [*addresses.of_arpa(), *addresses.of_gestore(impianto.gestore), *addresses.of_bodies(impianto.site.comune)],
+            _("Dismissione di «%(name)s»") % facts,
+            _("%(gestore)s comunica che l'impianto «%(name)s» è dismesso dal %(day)s.") % facts,
+            url=impianto.get_absolute_url(),
+        )
+    return ceased
+
+
+@transaction.atomic
+def close_ceased(actor: User | None, impianto: Impianto | None = None) -> int:
+    """Close the dossiers whose configuration has left the air, also by ARPA's own entry in the catasto."""
+    ceased = Dossier.objects.filter(state=State.ACTIVE, configuration__state=Configuration.State.SUPERSEDED)
+    locked = map(audit.locked, ceased.filter(impianto=impianto) if impianto else ceased)
+    dossiers = [dossier for dossier in locked if dossier.state == State.ACTIVE]
+    for dossier in dossiers:
+        dossier.closed_on = day = dossier.configuration.active_until
+        assert day
+        if dossier.impianto.configurations.on_air(day).exists():  # type: ignore[attr-defined]
+            dossier.state, title = State.SUPERSEDED, _("Configurazione sostituita")
+        else:
+            dossier.state, title = State.DECOMMISSIONED, _("Impianto dismesso")
+        advance(actor, dossier, title, _("Dal %s.") % format_date(day))
+    return len(dossiers)

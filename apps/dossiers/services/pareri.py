@@ -1,0 +1,143 @@
+"""Writing, issuing and correcting a parere."""
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from apps.accounts import audit
+from apps.accounts.models import User
+from apps.accounts.roles import ARPA, Role
+from apps.catasto.models import Configuration
+from apps.catasto.radio.store import store_spec
+from apps.common.errors import ConflictError, StaleRecordError
+from apps.documents import addresses, outbox
+from apps.documents.models import Counter, Kind
+from apps.documents.services import issue
+from apps.dossiers.models import Dossier, Outcome, Parere, ParereDraft
+from apps.dossiers.models.pareri import PROSE
+from apps.dossiers.parere.act import parere_act
+from apps.dossiers.parere.prose import CONCLUSIONS
+from apps.dossiers.parere.working import WorkingParere, working_parere
+from apps.dossiers.services.decisions import discard, settle_consent
+from apps.dossiers.services.steps import advance, begin
+
+State = Dossier.State
+
+
+def _being_written(dossier: Dossier, seen_forecast_id: int) -> WorkingParere:
+    working = working_parere(dossier)
+    if not working.draft.is_open:
+        raise ConflictError(_("Il parere è già stato emesso: per cambiarlo avvia una rettifica."))
+    if working.decisive.pk != seen_forecast_id:
+        raise ConflictError(_("Nel frattempo la previsione è cambiata: ricarica la pagina e rileggi il parere."))
+    return working
+
+
+@transaction.atomic
+def save_parere(actor: User, draft: ParereDraft, seen_forecast_id: int) -> ParereDraft:
+    """Keep what differs from the drafted text. `seen_forecast_id` is the decisive forecast that the user saw."""
+    dossier = begin(actor, draft.dossier, ARPA, Dossier.OPEN_TO_PARERE)
+    before = _being_written(dossier, seen_forecast_id)
+    if draft.campaign and draft.campaign.site_id != dossier.impianto.site_id:
+        raise ValidationError({"campaign": _("Scegli una campagna del sito di questo impianto.")})
+    drafted = {*before.drafted.values(), *CONCLUSIONS.values()}
+    for name in (*PROSE, "further_prescriptions"):
+        text = "\n".join(getattr(draft, name).strip().splitlines())
+        setattr(draft, name, "" if text in drafted else text)
+    if draft.stance == before.suggested:
+        draft.stance = ""
+    draft.basis, draft.correction_reason = before.decisive, before.draft.correction_reason
+    audit.save(actor, draft)
+    if draft.ready and not before.draft.ready:
+        if obstacles := WorkingParere(dossier, draft, before.forecast).obstacles:
+            raise ConflictError("\n".join(obstacles))
+        outbox.notify(
+            addresses.of_arpa(Role.RESPONSABILE),
+            _("%s: parere da emettere") % dossier,
+            _("%(user)s ha preparato il parere su «%(name)s».") % {"user": actor, "name": dossier.name},
+            url=draft.get_absolute_url(),
+        )
+    return draft
+
+
+@transaction.atomic
+def issue_parere(
+    actor: User, dossier: Dossier, version: int, seen_forecast_id: int, *, conflict_seen: bool = False
+) -> Parere:
+    """Issue the text at `version`, send it to the Comune and the gestore, and make the catasto hold what it allows."""
+    dossier = settle_consent(begin(actor, dossier, [Role.RESPONSABILE], Dossier.OPEN_TO_PARERE))
+    today = timezone.localdate()
+    # One parere at a time, so that each sees those issued before it.
+    audit.locked(Counter.objects.get_or_create(kind=Kind.PARERE, year=today.year)[0])
+    working = _being_written(dossier, seen_forecast_id)
+    draft, outcome, variant = working.draft, working.outcome, working.decisive
+    if draft.version != version:
+        raise StaleRecordError(_("Il testo è stato modificato dopo che l'hai letto: rileggilo."), draft.version)
+    if working.obstacles:
+        raise ConflictError("\n".join(working.obstacles))
+    if working.needs_acknowledgement and not conflict_seen:
+        raise ConflictError(_("C'è un conflitto con altre istanze in istruttoria: conferma di averlo esaminato."))
+
+    document = issue(actor, parere_act(working))
+    parere = Parere.objects.create(
+        dossier=dossier,
+        filed=working.filed,
+        document=document,
+        outcome=outcome,
+        prescriptions=working.prescriptions,
+        forecast=working.forecast,
+        variant=variant if variant != working.forecast and not working.is_negative else None,
+        measurement=working.measurement,
+    )
+    if working.binds:
+        _bind(actor, working, parere)
+    if dossier.parere_on is None:
+        dossier.parere_on, dossier.days_taken = today, dossier.terms.days_taken(today)
+    dossier.outcome = outcome
+    title = (_("Parere rettificato: %s") if draft.correction_reason else _("Parere %s")) % outcome.label.lower()
+    advance(actor, dossier, title, draft.correction_reason, document=document, tell_asl=True)
+    outbox.send_document(actor, document, addresses.usual_recipients(document))
+    draft.correction_reason, draft.ready = "", False
+    audit.save(actor, draft, _("Emissione"))
+    return parere
+
+
+def _bind(actor: User, working: WorkingParere, parere: Parere) -> None:
+    dossier, spec = working.dossier, working.decisive.spec
+    dossier.state = State(parere.outcome)
+    if parere.outcome == Outcome.NEGATIVE:
+        dossier.had_negative_parere = True
+        discard(actor, dossier)  # It must not weigh on its neighbours as a pending dossier.
+    elif spec and working.changes_catasto:
+        action = _("Dati radioelettrici secondo: %s") % parere.document
+        store_spec(actor, audit.locked(dossier.configuration), spec, action=action)
+
+
+@transaction.atomic
+def start_correction(actor: User, dossier: Dossier, reason: str) -> ParereDraft:
+    """Open the text again. The parere that was issued stands until its correction is."""
+    dossier = begin(actor, dossier, ARPA, Dossier.OPEN_TO_PARERE)
+    draft = ParereDraft.objects.get(dossier=dossier)
+    if draft.is_open:
+        raise ConflictError(_("Il parere, o una sua rettifica, è ancora in preparazione."))
+    if not reason.strip():
+        raise ValidationError({"reason": _("Indica che cosa va rettificato.")})
+    if dossier.state == State.NEGATIVE:
+        configuration = audit.locked(dossier.configuration)
+        configuration.state = Configuration.State.PROPOSED
+        audit.save(actor, configuration, _("Di nuovo in istruttoria, per la rettifica del parere"))
+    draft.correction_reason = reason.strip()
+    return audit.save(actor, draft, _("Avvio di una rettifica"))
+
+
+@transaction.atomic
+def drop_correction(actor: User, dossier: Dossier) -> ParereDraft:
+    dossier = begin(actor, dossier, ARPA)
+    draft = ParereDraft.objects.get(dossier=dossier)
+    if not draft.correction_reason:
+        raise ConflictError(_("Non c'è una rettifica in preparazione."))
+    if dossier.state == State.NEGATIVE:
+        discard(actor, dossier)
+    draft.correction_reason, draft.ready = "", False
+    return audit.save(actor, draft, _("Rinuncia alla rettifica"))

@@ -1,0 +1,108 @@
+"""ARPA's examination of a dossier, and the ASL's advice."""
+
+from collections.abc import Collection
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from apps.accounts import audit
+from apps.accounts.models import User
+from apps.accounts.roles import ARPA, Role
+from apps.catasto.models import Receptor
+from apps.catasto.services.places import find_or_create_receptor
+from apps.common.errors import ConflictError
+from apps.compliance.errors import InputError
+from apps.dossiers.models import DeclaredPlace, Dossier, Opinion
+from apps.dossiers.models.contents import PlaceContents
+from apps.dossiers.placing import as_receptors
+from apps.dossiers.services.decisions import settle_consent
+from apps.dossiers.services.steps import advance, begin, require_state
+from apps.forecasts.services.assessments import request_assessment
+from apps.formats.dates import format_date
+from apps.jobs.models import Job
+
+State, Review = Dossier.State, DeclaredPlace.Review
+
+
+@transaction.atomic
+def take_charge(actor: User, dossier: Dossier) -> Dossier:
+    """Open the review, or take it over from a colleague."""
+    dossier = begin(actor, dossier, ARPA, Dossier.AWAITING_PARERE)
+    dossier.assignee = actor
+    if dossier.state not in (State.SUBMITTED, State.RESUBMITTED):
+        return audit.save(actor, dossier)
+    dossier.state = State.UNDER_REVIEW
+    return advance(actor, dossier, _("Istruttoria avviata"))
+
+
+def why_no_request(dossier: Dossier) -> str:
+    """Why ARPA can no longer ask for documents, or nothing if it can."""
+    if dossier.requested_on:
+        message = _("Le integrazioni si chiedono una volta sola, e sono già state chieste il %s.")
+        return message % format_date(dossier.requested_on)
+    if timezone.localdate() > dossier.terms.request_due:
+        return _("Il termine per chiedere integrazioni è scaduto il %s.") % format_date(dossier.terms.request_due)
+    return ""
+
+
+@transaction.atomic
+def request_documents(actor: User, dossier: Dossier, text: str) -> Dossier:
+    dossier = settle_consent(begin(actor, dossier, ARPA))
+    if cause := why_no_request(dossier):
+        raise ConflictError(cause)
+    require_state(dossier, Dossier.WITH_ARPA)
+    if not text.strip():
+        raise ValidationError({"text": _("Scrivi che cosa deve integrare il gestore.")})
+    dossier.state, dossier.assignee = State.DOCUMENTS_REQUESTED, dossier.assignee or actor
+    dossier.requested_on, dossier.request_text = timezone.localdate(), text.strip()
+    return advance(actor, dossier, _("Integrazioni richieste"), dossier.request_text)
+
+
+@transaction.atomic
+def reassess(actor: User, dossier: Dossier) -> Job:
+    """Compute the forecast on today's catasto, with the declared places that were not set aside."""
+    dossier = begin(actor, dossier, ARPA, Dossier.OPEN_TO_PARERE)
+    places = dossier.latest_version().places.exclude(review=Review.SET_ASIDE)
+    return request_assessment(actor, dossier.configuration, receptors=as_receptors(places), day=dossier.submitted_on)
+
+
+@transaction.atomic
+def review_places(actor: User, dossier: Dossier, place_ids: Collection[int], *, accept: bool) -> int:
+    """Make declared places receptors of the catasto, or set them aside. It returns how many changed."""
+    dossier = begin(actor, dossier, ARPA)
+    chosen = list(dossier.latest_version().places.filter(pk__in=place_ids))
+    if not chosen or len(chosen) != len(set(place_ids)):
+        raise InputError(_("Scegli uno o più luoghi tra quelli dell'ultima versione dell'istanza."))
+    if not accept and (kept := next((each for each in chosen if each.receptor_id), None)):
+        raise ConflictError(_("«%s» è già un ricettore del catasto: correggilo o eliminalo lì.") % kept)
+    review = Review.ACCEPTED if accept else Review.SET_ASIDE
+    changed = [place for place in chosen if place.review != review]
+    for place in changed:
+        place.review = review
+        if accept:
+            receptor = Receptor(comune=dossier.comune, **place.values_of(PlaceContents))
+            place.receptor = find_or_create_receptor(actor, receptor)
+        audit.save(actor, place, str(review.label))
+    if changed and dossier.state in Dossier.AWAITING_PARERE:
+        reassess(actor, dossier)
+    return len(changed)
+
+
+@transaction.atomic
+def add_opinion(actor: User, dossier: Dossier, stance: str, text: str = "") -> Opinion:
+    """An ASL may speak again; saying the same twice gives the first."""
+    dossier = begin(actor, dossier, [Role.ASL], Dossier.UNDECIDED)
+    assert actor.body
+    opinion = Opinion(dossier=dossier, body=actor.body, stance=stance, text=text.strip())
+    opinion.full_clean()
+    if stance != Opinion.Stance.NO_REMARKS and not opinion.text:
+        raise ValidationError({"text": _("Scrivi le osservazioni.")})
+    last = dossier.opinions.filter(body=actor.body).last()
+    if last and (last.stance, last.text) == (opinion.stance, opinion.text):
+        return last
+    opinion.save()
+    title = _("Valutazione della ASL: %s") % opinion.get_stance_display().lower()
+    advance(actor, dossier, title, opinion.text, tell_asl=True)
+    return opinion

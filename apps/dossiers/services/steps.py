@@ -1,0 +1,69 @@
+"""What every step of a dossier does: lock it, check its state, then save, note and announce the change."""
+
+from collections.abc import Sequence
+
+from django.core.exceptions import PermissionDenied
+from django.utils.translation import gettext as _
+
+from apps.accounts import audit
+from apps.accounts.access import require
+from apps.accounts.models import Agency, Body, User
+from apps.common.errors import ConflictError
+from apps.documents import addresses, outbox
+from apps.documents.models import Document
+from apps.dossiers.models import Dossier, Step
+
+
+def begin(actor: User, dossier: Dossier, roles: Sequence[str], states: Sequence[str] = ()) -> Dossier:
+    """The dossier as it is now, locked, if `actor` has one of `roles` and sees it, and it is in one of `states`."""
+    require(actor, *roles)
+    if not Dossier.objects.visible_to(actor).filter(pk=dossier.pk).exists():
+        raise PermissionDenied
+    stored = audit.locked(dossier)
+    if states:
+        require_state(stored, states)
+    return stored
+
+
+def require_state(dossier: Dossier, states: Sequence[str]) -> None:
+    if dossier.state not in states:
+        message = _("L'operazione non è possibile: lo stato dell'istanza è «%s».")
+        raise ConflictError(message % dossier.get_state_display())
+
+
+def set_terms(dossier: Dossier) -> None:
+    """Consent is never tacit after a negative parere, even one that was later corrected."""
+    dossier.parere_due = dossier.terms.parere_due
+    dossier.decision_due = None if dossier.had_negative_parere else dossier.terms.decision_due
+
+
+def advance(
+    actor: User | None,
+    dossier: Dossier,
+    title: str,
+    note: str = "",
+    *,
+    document: Document | None = None,
+    tell_asl: bool = False,
+) -> Dossier:
+    """Save the locked `dossier`, and tell the gestore, the Comune and ARPA. `note` is read by all who see it."""
+    set_terms(dossier)
+    audit.save(actor, dossier, title)
+    author = str(actor.gestore or actor.body or Agency.current().short_name) if actor else ""
+    Step.objects.create(dossier=dossier, author=author, title=title, note=note, document=document)
+    bodies = (Body.Kind.COMUNE, Body.Kind.ASL) if tell_asl else (Body.Kind.COMUNE,)
+    outbox.notify(
+        [*of_arpa(dossier), *addresses.of_gestore(dossier.gestore), *addresses.of_bodies(dossier.comune, *bodies)],
+        f"{dossier}: {title[0].lower()}{title[1:]}",
+        "\n\n".join(
+            filter(None, (f"{dossier}, {dossier.name} ({dossier.gestore}), {dossier.comune}.", f"{title}.", note))
+        ),
+        url=dossier.get_absolute_url(),
+    )
+    return dossier
+
+
+def of_arpa(dossier: Dossier) -> list[str]:
+    """Whoever has it in charge; until someone does, all."""
+    owner = dossier.assignee
+    return [owner.email] if owner and owner.is_active and owner.is_arpa and owner.email else addresses.of_arpa()

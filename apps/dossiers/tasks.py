@@ -1,0 +1,12 @@
+"""What happens to dossiers as time passes."""
+
+from datetime import timedelta
+
+from apps.dossiers.services import decisions
+from apps.jobs.registry import periodic
+
+
+@periodic(timedelta(minutes=15))
+def follow_terms() -> None:
+    decisions.settle_due_consents()
+    decisions.close_ceased(None)

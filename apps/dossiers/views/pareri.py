@@ -1,0 +1,121 @@
+"""The technician's desk: the forecast, the drafted parere, and its issue."""
+
+from django.contrib import messages
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+
+from apps.accounts.access import UserRequest, allow
+from apps.accounts.roles import ARPA, Role
+from apps.common.forms import form_page, posted
+from apps.documents.services import draft_response
+from apps.dossiers import forms
+from apps.dossiers.models import Dossier, ParereDraft
+from apps.dossiers.parere.act import parere_act
+from apps.dossiers.parere.working import WorkingParere, working_parere
+from apps.dossiers.services import pareri
+from apps.dossiers.services.review import reassess
+from apps.dossiers.views.dossiers import crumbs, dossier_of, tabs
+from apps.dossiers.views.steps import step_page
+from apps.forecasts.services.assessments import latest_forecast, latest_job
+
+
+@allow(*ARPA)
+def parere(request: UserRequest, pk: int) -> HttpResponse:
+    dossier = dossier_of(request, pk)
+    forecast, draft = latest_forecast(dossier.configuration), dossier.parere_draft
+    context = {
+        **tabs(request.user, dossier, request.path),
+        "forecast": forecast,
+        "job": latest_job(dossier.configuration),
+        "draft": draft,
+        "issued": dossier.pareri.select_related("document").last(),
+        "opinions": dossier.opinions.select_related("body"),
+        "may_reassess": draft.is_open,
+    }
+    if forecast is None or not draft.is_open:
+        if request.method == "POST":
+            messages.error(
+                request, _("Il testo non è stato salvato: il parere è già emesso, o la previsione è da rifare.")
+            )
+        return render(request, "dossiers/parere.html", context)
+    working = WorkingParere(dossier, draft, forecast)
+    form = forms.ParereForm(**posted(request), instance=ParereDraft.objects.get(pk=draft.pk), working=working)
+
+    def save() -> ParereDraft:
+        form.instance.ready = request.POST.get("do") == "ready"
+        saved = pareri.save_parere(request.user, form.instance, form.cleaned_data["forecast"])
+        messages.success(request, _("Testo salvato e passato al responsabile.") if saved.ready else _("Testo salvato."))
+        return saved
+
+    return form_page(request, form, save, template="dossiers/parere.html", working=working, **context)
+
+
+@allow(*ARPA, post_only=True)
+def parere_reassess(request: UserRequest, pk: int) -> HttpResponse:
+    reassess(request.user, dossier_of(request, pk))
+    return redirect("dossiers:parere", pk)
+
+
+@allow(*ARPA)
+def parere_preview(request: UserRequest, pk: int) -> HttpResponseBase:
+    dossier = dossier_of(request, pk)
+    return draft_response(
+        parere_act(working_parere(dossier)), gestore=dossier.gestore if "copia" in request.GET else None
+    )
+
+
+@allow(Role.RESPONSABILE)
+def parere_issue(request: UserRequest, pk: int) -> HttpResponse:
+    dossier = dossier_of(request, pk)
+    if not dossier.parere_draft.is_open:
+        messages.info(request, _("Non c'è un parere da emettere."))
+        return redirect(dossier)
+    working = working_parere(dossier)
+    seen = {"text_version": working.draft.version, "forecast": working.decisive.pk}
+    form = forms.IssueForm(**posted(request), initial=seen)
+    if not working.needs_acknowledgement:
+        del form.fields["conflict_seen"]
+
+    def issue() -> Dossier:
+        given = form.cleaned_data
+        seen = (given["text_version"], given["forecast"])
+        issued = pareri.issue_parere(request.user, dossier, *seen, conflict_seen=given.get("conflict_seen", False))
+        messages.success(request, _("%s emesso, e messo in partenza per il Comune e il gestore.") % issued)
+        return dossier
+
+    return form_page(
+        request,
+        form,
+        issue,
+        template="dossiers/issue.html",
+        title=_("Emetti il parere"),
+        dossier=dossier,
+        working=working,
+        crumbs=crumbs(dossier),
+    )
+
+
+@allow(*ARPA)
+def parere_correct(request: UserRequest, pk: int) -> HttpResponse:
+    dossier = dossier_of(request, pk)
+    return step_page(
+        request,
+        dossier,
+        forms.CorrectionForm,
+        pareri.start_correction,
+        title=_("Rettifica il parere"),
+        intro=_(
+            "Un parere emesso non cambia: la rettifica è un nuovo documento, che cita il primo e ne riporta il motivo. "
+            "Finché non è emessa, vale il primo."
+        ),
+        button=_("Prepara la rettifica"),
+        done=dossier.parere_draft.get_absolute_url(),
+    )
+
+
+@allow(*ARPA, post_only=True)
+def parere_drop_correction(request: UserRequest, pk: int) -> HttpResponse:
+    draft = pareri.drop_correction(request.user, dossier_of(request, pk))
+    messages.success(request, _("Rettifica abbandonata: resta il parere già emesso."))
+    return redirect(draft.dossier)
