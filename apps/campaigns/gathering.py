@@ -2,7 +2,10 @@
 
 import dataclasses
 from collections import defaultdict
+from collections.abc import Iterable
 from typing import Any
+
+from django.db.models import F
 
 from apps.accounts.models import Agency, User
 from apps.campaigns.gathering_evidence import gather_evidence
@@ -21,6 +24,19 @@ from apps.campaigns.snapshot import (
 from apps.compliance.quantities import Quantity
 from apps.compliance.regimes import Place
 
+Row = dict[str, Any]
+
+_NAMES = ("name", "gestore_id", "gestore__name")
+_POWERS = ("power_w", "full_power_w", "authorised_power_w")
+_SOURCE_COLUMNS = (
+    "pk",
+    "impianto_id",
+    "operation",
+    "frequencies_mhz",
+    *_POWERS,
+    *_NAMES,
+    *(f"impianto__{name}" for name in _NAMES),
+)
 _NARROWBAND_COLUMNS = [field.name for field in dataclasses.fields(NarrowbandInputs) if field.name != "source"]
 _POINT_COLUMNS = (
     "name",
@@ -36,40 +52,79 @@ _POINT_COLUMNS = (
 )
 
 
+class Rows:
+    """The rows of many campaigns, read together: a batch spends most of its time building queries."""
+
+    def __init__(self, campaigns: Iterable[Campaign]) -> None:
+        self.campaigns = {campaign.pk: campaign for campaign in campaigns}
+        ids = list(self.campaigns)
+        self.options = Agency.current().rule_options()
+        self.instruments: dict[int, list[Instrument]] = defaultdict(list)
+        for instrument in Instrument.objects.filter(campaigns__in=ids).annotate(used_in=F("campaigns")):
+            self.instruments[instrument.used_in].append(instrument)
+        self.technicians = _by("campaigns", User.objects.filter(campaigns__in=ids), "name")
+        self.sources = _by("campaign_id", Source.objects.filter(campaign__in=ids), *_SOURCE_COLUMNS)
+        points = Point.objects.filter(campaign__in=ids)
+        self.points = _by("campaign_id", points, "pk", "place", "comune_id", "comune__name", *_POINT_COLUMNS)
+        broadband = BroadbandReading.objects.filter(point__campaign__in=ids).order_by("quantity", "height_m")
+        self.broadband = _by("point_id", broadband, "quantity", "height_m", "value", "instrument_id")
+        narrowband = NarrowbandReading.objects.filter(point__campaign__in=ids)
+        self.narrowband = _by("point_id", narrowband, "source_id", *_NARROWBAND_COLUMNS)
+
+    @classmethod
+    def of(cls, campaign_ids: Iterable[int]) -> "Rows":
+        """The campaigns, with their revisions, are read first: whatever changes meanwhile leaves the result stale."""
+        return cls(Campaign.objects.select_related("site__comune").filter(pk__in=campaign_ids))
+
+    def inputs(self, campaign_id: int) -> CampaignInputs:
+        campaign, instruments = self.campaigns[campaign_id], self.instruments[campaign_id]
+        site, comune = campaign.site, campaign.site.comune
+        sources = {row["pk"]: _source(row) for row in self.sources[campaign_id]}
+        inputs = CampaignInputs(
+            campaign_id=campaign_id,
+            title=str(campaign),
+            day=campaign.day,
+            site=SiteInputs(
+                site.pk,
+                site.name,
+                site.address,
+                comune.pk,
+                comune.name,
+                comune.province_code,
+                site.latitude,
+                site.longitude,
+            ),
+            options=self.options,
+            regime_id=campaign.regime_id or None,
+            purpose=str(Campaign.Purpose(campaign.purpose).label),
+            requested_by=campaign.requested_by,
+            request=campaign.request,
+            notes=campaign.notes,
+            technicians=tuple(row["name"] for row in self.technicians[campaign_id]),
+            sources=tuple(sources.values()),
+            points=tuple(
+                PointInputs(
+                    key=str(row["pk"]),
+                    place=Place(row["place"]),
+                    comune_id=row["comune_id"] or comune.pk,
+                    comune_name=row["comune__name"] or comune.name,
+                    broadband=tuple(_broadband(each, instruments) for each in self.broadband[row["pk"]]),
+                    narrowband=tuple(_narrowband(each, sources, instruments) for each in self.narrowband[row["pk"]]),
+                    **{name: row[name] for name in _POINT_COLUMNS},
+                )
+                for row in self.points[campaign_id]
+            ),
+        )
+        return dataclasses.replace(inputs, evidence=gather_evidence(inputs, instruments))
+
+
 def load(campaign_id: int) -> Campaign:
     """The campaign as it is now, with what `gather` needs of its site."""
     return Campaign.objects.select_related("site__comune").get(pk=campaign_id)
 
 
 def gather(campaign: Campaign) -> CampaignInputs:
-    site, comune = campaign.site, campaign.site.comune
-    instruments = list(Instrument.objects.filter(campaigns=campaign.pk))
-    sources = _sources(campaign)
-    inputs = CampaignInputs(
-        campaign_id=campaign.pk,
-        title=str(campaign),
-        day=campaign.day,
-        site=SiteInputs(
-            site.pk,
-            site.name,
-            site.address,
-            comune.pk,
-            comune.name,
-            comune.province_code,
-            site.latitude,
-            site.longitude,
-        ),
-        options=Agency.current().rule_options(),
-        regime_id=campaign.regime_id or None,
-        purpose=str(Campaign.Purpose(campaign.purpose).label),
-        requested_by=campaign.requested_by,
-        request=campaign.request,
-        notes=campaign.notes,
-        technicians=tuple(User.objects.filter(campaigns=campaign.pk).values_list("name", flat=True)),
-        sources=tuple(sources.values()),
-        points=_points(campaign, sources, instruments),
-    )
-    return dataclasses.replace(inputs, evidence=gather_evidence(inputs, instruments))
+    return Rows([campaign]).inputs(campaign.pk)
 
 
 def fingerprint(campaign_id: int) -> tuple[int, str]:
@@ -84,59 +139,37 @@ def narrowband_inputs(reading: NarrowbandReading) -> NarrowbandInputs:
     return NarrowbandInputs(reading.source.key if reading.source else None, **values)
 
 
-def _sources(campaign: Campaign) -> dict[int, SourceInputs]:
-    powers = ("power_w", "full_power_w", "authorised_power_w")
-    names = ("name", "gestore_id", "gestore__name")
-    rows = Source.objects.filter(campaign=campaign.pk).values(
-        "pk", "impianto_id", "operation", "frequencies_mhz", *powers, *names, *(f"impianto__{name}" for name in names)
-    )
-    sources = {}
-    for row in rows:
-        name, gestore_id, gestore_name = (row[f"impianto__{name}" if row["impianto_id"] else name] for name in names)
-        sources[row["pk"]] = SourceInputs(
-            key=Source.key_of(row["pk"], row["impianto_id"]),
-            name=name,
-            impianto_id=row["impianto_id"],
-            gestore_id=gestore_id,
-            gestore_name=gestore_name or "",
-            operation=Operation(row["operation"]),
-            frequencies_mhz=tuple(map(float, row["frequencies_mhz"])),
-            **{name: row[name] for name in powers},
-        )
-    return sources
+def _by(parent: str, rows: Any, *columns: str) -> dict[int, list[Row]]:
+    grouped = defaultdict(list)
+    for row in rows.values(parent, *columns):
+        grouped[row[parent]].append(row)
+    return grouped
 
 
-def _points(
-    campaign: Campaign, sources: dict[int, SourceInputs], instruments: list[Instrument]
-) -> tuple[PointInputs, ...]:
-    broadband, narrowband = defaultdict(list), defaultdict(list)
-    readings = BroadbandReading.objects.filter(point__campaign=campaign.pk).order_by("quantity", "height_m")
-    for point_id, quantity, height_m, value, instrument_id in readings.values_list(
-        "point_id", "quantity", "height_m", "value", "instrument_id"
-    ):
-        probe_id = instrument_id or only_probe(instruments, quantity)
-        broadband[point_id].append(BroadbandInputs(Quantity(quantity), height_m, value, probe_id))
-    antenna = only_antenna(instruments)
-    carriers = NarrowbandReading.objects.filter(point__campaign=campaign.pk)
-    row: Any
-    for row in carriers.values("point_id", "source_id", *_NARROWBAND_COLUMNS):
-        point_id, source = row.pop("point_id"), sources.get(row.pop("source_id"))
-        row |= {"scaling": Scaling(row["scaling"]), "instrument_id": row["instrument_id"] or antenna}
-        narrowband[point_id].append(NarrowbandInputs(source.key if source else None, **row))
-    comune = campaign.site.comune
-    points = Point.objects.filter(campaign=campaign.pk)
-    return tuple(
-        PointInputs(
-            key=str(row["pk"]),
-            place=Place(row["place"]),
-            comune_id=row["comune_id"] or comune.pk,
-            comune_name=row["comune__name"] or comune.name,
-            broadband=tuple(broadband[row["pk"]]),
-            narrowband=tuple(narrowband[row["pk"]]),
-            **{name: row[name] for name in _POINT_COLUMNS},
-        )
-        for row in points.values("pk", "place", "comune_id", "comune__name", *_POINT_COLUMNS)
+def _source(row: Row) -> SourceInputs:
+    name, gestore_id, gestore_name = (row[f"impianto__{name}" if row["impianto_id"] else name] for name in _NAMES)
+    return SourceInputs(
+        key=Source.key_of(row["pk"], row["impianto_id"]),
+        name=name,
+        impianto_id=row["impianto_id"],
+        gestore_id=gestore_id,
+        gestore_name=gestore_name or "",
+        operation=Operation(row["operation"]),
+        frequencies_mhz=tuple(map(float, row["frequencies_mhz"])),
+        **{name: row[name] for name in _POWERS},
     )
+
+
+def _broadband(row: Row, instruments: list[Instrument]) -> BroadbandInputs:
+    probe_id = row["instrument_id"] or only_probe(instruments, row["quantity"])
+    return BroadbandInputs(Quantity(row["quantity"]), row["height_m"], row["value"], probe_id)
+
+
+def _narrowband(row: Row, sources: dict[int, SourceInputs], instruments: list[Instrument]) -> NarrowbandInputs:
+    values, source = {name: row[name] for name in _NARROWBAND_COLUMNS}, sources.get(row["source_id"])
+    values["scaling"] = Scaling(row["scaling"])
+    values["instrument_id"] = row["instrument_id"] or only_antenna(instruments)
+    return NarrowbandInputs(source.key if source else None, **values)
 
 
 def only_probe(instruments: list[Instrument], quantity: str) -> int | None:

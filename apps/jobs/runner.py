@@ -34,16 +34,24 @@ class LeaseLostError(Exception):
 
 
 class Run:
-    """What a handler gets: the id of its `item`, the job's `params`, and the user who asked."""
+    """What a handler gets: the id of its `item`, the job's `params`, and the user who asked.
 
-    def __init__(self, job: Job) -> None:
+    What it puts in `kept` is there for the next item that the same worker takes from the same job.
+    """
+
+    def __init__(self, job: Job, kept: dict[str, Any] | None = None) -> None:
         self.job = job
+        self.kept = {} if kept is None else kept
         self.item: int = job.items[job.done]
         self.params: dict[str, Any] = job.params
         self.actor = job.created_by
         self.batch_id = job.batch_id
         self.saved = False
         self._outcome: dict[str, Any] = {}
+
+    def upcoming(self, most: int) -> list[int]:
+        """This item and those after it, for a handler that reads them together."""
+        return self.job.items[self.job.done : self.job.done + most]
 
     def progress(self, percent: int, message: str = "") -> None:
         """Tell the user how far the item has come. It also ends a handler whose job was cancelled."""
@@ -104,10 +112,11 @@ def run_next(*, singles_only: bool = False) -> bool:
         return False
     if job.batch_id:
         Job.objects.filter(pk=job.batch_id, state=Job.State.QUEUED).update(state=Job.State.RUNNING)
+    kept: dict[str, Any] = {}
     try:
         with _heartbeat(job):
             while job.done < job.total:
-                _run_item(Run(job))
+                _run_item(Run(job, kept))
                 while job.batch_id and run_next(singles_only=True):
                     pass
     except LeaseLostError:

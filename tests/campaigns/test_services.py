@@ -16,7 +16,9 @@ from apps.campaigns.services.readings import delete_reading, save_narrowband, se
 from apps.campaigns.services.sources import align_with_catasto, save_source
 from apps.catasto.models import Antenna, Carrier, PowerLimit, Site
 from apps.compliance.errors import InputError
+from apps.jobs.runner import run_all
 from tests.campaigns import builders
+from tests.cases import GUIDELINE_CASES
 from tests.world import LATITUDE, LONGITUDE, at, make_impianto
 
 DAY = date(2025, 5, 16)
@@ -224,3 +226,21 @@ def test_the_background_names_the_impianti_that_it_contains(world):
     assert measured_background(LATITUDE, LONGITUDE, 200, until=date(2025, 5, 15)) == []
     set_broadband(world.tecnico, broad, {1.5: 3})
     assert measured_background(LATITUDE, LONGITUDE, 200) == []
+
+
+def test_a_batch_reads_campaigns_together_and_gives_each_its_own_inputs(world, monkeypatch):
+    monkeypatch.setattr("apps.jobs.services.MAX_PARTS", 1)
+    shared, own = probe(uncertainty_db=1.0), Instrument.objects.create(kind="antenna", name="Antenna", serial="2")
+    campaigns = [builders.case_campaign(world, case, instruments=[shared]) for case in GUIDELINE_CASES]
+    update_campaign(world.tecnico, campaigns[1], technicians=[world.responsabile], instruments=[shared, own])
+    gone = builders.case_campaign(world)
+    job = evaluations.request_evaluations(world.tecnico, Campaign.objects.all())
+    delete_campaign(world.tecnico, gone)
+    run_all()
+
+    stored = Evaluation.objects.order_by("campaign_id")
+    assert [each.index for each in stored] == pytest.approx([case.index for case in GUIDELINE_CASES], abs=5e-6)
+    assert [each.inputs.technicians for each in stored] == [("Tecnico",), ("Responsabile",), ("Tecnico",)]
+    assert [len(each.inputs.evidence.instruments) for each in stored] == [1, 2, 1]
+    assert not any(each.is_stale() for each in stored)
+    assert [failure["item"] for failure in job.all_failures()] == [gone.pk]

@@ -9,7 +9,7 @@ from apps.accounts.access import require
 from apps.accounts.models import User
 from apps.accounts.roles import ARPA
 from apps.campaigns.findings import judge
-from apps.campaigns.gathering import gather, load
+from apps.campaigns.gathering import Rows, gather, load
 from apps.campaigns.models import Campaign, Evaluation
 from apps.campaigns.snapshot import CampaignInputs, digest
 from apps.compliance import ENGINE_VERSION
@@ -43,10 +43,11 @@ def evaluate(actor: User, campaign: Campaign) -> Evaluation:
     return evaluation
 
 
-def compute(actor: User | None, campaign_id: int) -> Evaluation:
-    """An unsaved evaluation of the campaign as it is now. The revision is read first, so a change meanwhile shows."""
-    campaign = load(campaign_id)
-    inputs = gather(campaign)
+def compute(actor: User | None, campaign_id: int, rows: Rows | None = None) -> Evaluation:
+    """An unsaved evaluation of the campaign as it is now, or as it was when a batch read its `rows`."""
+    if rows is None or campaign_id not in rows.campaigns:
+        rows = Rows([load(campaign_id)])
+    campaign, inputs = rows.campaigns[campaign_id], rows.inputs(campaign_id)
     _require_readings(inputs)
     findings, inputs_json = judge(inputs), inputs.to_json()
     return Evaluation(
