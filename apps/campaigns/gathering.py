@@ -60,6 +60,7 @@ class Rows:
         ids = list(self.campaigns)
         self.options = Agency.current().rule_options()
         self.instruments: dict[int, list[Instrument]] = defaultdict(list)
+        instrument: Any
         for instrument in Instrument.objects.filter(campaigns__in=ids).annotate(used_in=F("campaigns")):
             self.instruments[instrument.used_in].append(instrument)
         self.technicians = _by("campaigns", User.objects.filter(campaigns__in=ids), "name")
