@@ -2,9 +2,13 @@
 
 Run as `python -m benchmarks.readings [FORMAT…]`. Each file is measured in a fresh process, at a quarter of a month and
 at a whole one. It fails over 30 s or 500 MB, or if four times the samples take over six times as long.
+
+With `--app` each file goes through the application instead, on a new database: uploaded to a campaign, read by its job,
+evaluated, and shown. That also fails if its page takes over three times as long as that of a ten-minute log.
 """
 
 import json
+import os
 import random
 import resource
 import subprocess
@@ -23,7 +27,7 @@ from apps.formats.logs import dump_series, read_log
 from tests.formats import log_files
 
 MONTH_S = 30 * 86_400
-MAX_SECONDS, MAX_MEGABYTES, MAX_GROWTH = 30, 500, 6
+MAX_SECONDS, MAX_MEGABYTES, MAX_GROWTH, MAX_PAGE_RATIO = 30, 500, 6, 3
 PEAK_VM = 25.0
 
 # The writer and the seconds between samples. An ExpoM row is 850 bytes, and the real file has one every 7 s.
@@ -73,31 +77,37 @@ def measure(path: Path) -> dict[str, Any]:
     }
 
 
-def run(name: str, span_s: int) -> dict[str, Any]:
+def run(name: str, span_s: int, in_app: bool) -> dict[str, Any]:
     writer, step_s = FORMATS[name]
     samples = Samples(span_s, step_s)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "log.txt"
         with path.open("w", newline="") as file:
             file.writelines(writer(samples))
-        output = subprocess.check_output([sys.executable, "-m", "benchmarks.readings", "--measure", str(path)])
+        module = "benchmarks.readings_app" if in_app else "benchmarks.readings"
+        own = {"DM381_DATA_DIR": folder, "DATABASE_URL": "", "REDIS_URL": "", "DM381_ENV": ""}
+        output = subprocess.check_output([sys.executable, "-m", module, "--measure", str(path)], env=os.environ | own)
     figures: dict[str, Any] = json.loads(output)
     if (figures["samples"], figures["worst_vm"]) != (len(samples), PEAK_VM):
         sys.exit(f"{name}: wrong result {figures}")
     return figures
 
 
-def main(names: list[str]) -> int:
-    print("format         samples  file MB  CPU s  wall s  peak MB  stored MB  month / quarter")
+def main(arguments: list[str]) -> int:
+    in_app, names = "--app" in arguments, [name for name in arguments if name != "--app"]
+    heading = "format         samples  file MB  CPU s  wall s  peak MB  stored MB  month / quarter"
+    print(heading + ("  page ms  month / 10 min" if in_app else ""))
     failed = False
     for name in names or FORMATS:
-        quarter, month = run(name, MONTH_S // 4), run(name, MONTH_S)
+        quarter, month = run(name, MONTH_S // 4, in_app), run(name, MONTH_S, in_app)
         growth = month["cpu_s"] / quarter["cpu_s"]
         over = month["cpu_s"] > MAX_SECONDS or month["memory_mb"] > MAX_MEGABYTES or growth > MAX_GROWTH
+        page = f"{month['page_ms']:9.0f}{month['page_ratio']:16.1f}" if in_app else ""
+        over |= in_app and month["page_ratio"] > MAX_PAGE_RATIO
         failed |= over
         print(
             f"{name:13}{month['samples']:9}{month['file_mb']:9.0f}{month['cpu_s']:7.1f}{month['wall_s']:8.1f}"
-            f"{month['memory_mb']:9.0f}{month['stored_mb']:11.1f}{growth:17.1f}{'  OVER' if over else ''}",
+            f"{month['memory_mb']:9.0f}{month['stored_mb']:11.1f}{growth:17.1f}{page}{'  OVER' if over else ''}",
             flush=True,
         )
     return int(failed)

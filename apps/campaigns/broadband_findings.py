@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from apps.campaigns.evidence import InstrumentUsed
+from apps.campaigns.log_findings import log_gaps
 from apps.campaigns.snapshot import CampaignInputs, Operation, PointInputs
 from apps.compliance.broadband import BroadbandReading, BroadbandResult, assess_broadband
 from apps.compliance.errors import InputError
@@ -77,12 +78,14 @@ def judge_broadband(inputs: CampaignInputs, point: PointInputs) -> BroadbandFind
     if not readings:
         if not gaps:
             notes.append("Le registrazioni non coprono 6 minuti con dati sufficienti: non danno un giudizio.")
+        gaps += log_gaps(inputs, point, logs, None)
         return BroadbandFinding(tuple(body), (), None, tuple(gaps), tuple(notes))
     result = None
     try:
         result = _assess(inputs, point, readings, notes)
     except InputError as error:
         gaps.append(str(error))
+    gaps += log_gaps(inputs, point, logs, result)
     return BroadbandFinding(tuple(body), tuple(readings), result, tuple(gaps), tuple(notes))
 
 

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
 from apps.accounts.roles import Role
+from apps.campaigns import survey_panels
 from apps.campaigns.models import Campaign
 from apps.campaigns.plan_display import verdict_badge
 from apps.common.lists import Badge
@@ -36,6 +37,7 @@ def _line(campaign: Campaign) -> Line:
 def waiting_for(user: User) -> Iterator[Panel]:
     if not user.is_arpa:
         return
+    yield from survey_panels.waiting_for(user)
     campaigns, listed = Campaign.objects.visible_to(user).for_lists(), reverse("campaigns:list")
     yield panel(
         _("Campagne da completare e valutare"),
@@ -65,3 +67,4 @@ def at_site(user: User, site_id: int) -> Iterator[Panel]:
             empty=_("Nessuna campagna in questo sito."),
             actions=[(_("Nuova campagna"), f"{reverse('campaigns:create')}?site={site_id}")] if user.is_arpa else [],
         )
+        yield from survey_panels.at_site(user, site_id)

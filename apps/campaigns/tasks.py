@@ -1,5 +1,6 @@
 """This app's background work."""
 
+from apps.campaigns import survey_tasks  # noqa: F401  (it registers its own handlers)
 from apps.campaigns.gathering import Rows
 from apps.campaigns.services import evaluations
 from apps.jobs.registry import handler

@@ -1,5 +1,6 @@
 from django.urls import path
 
+from apps.campaigns import survey_urls
 from apps.campaigns.views import campaigns, carriers, evaluations, points, sources
 
 app_name = "campaigns"
@@ -26,4 +27,5 @@ urlpatterns = [
     path("campagne/punti/<int:pk>/elimina/", points.point_delete, name="point-delete"),
     path("campagne/portanti/<int:pk>/", carriers.carrier_edit, name="carrier-edit"),
     path("campagne/valutazioni/<int:pk>/", evaluations.evaluation_detail, name="evaluation"),
+    *survey_urls.urlpatterns,
 ]

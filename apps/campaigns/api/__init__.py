@@ -1,5 +1,6 @@
 """The API's routes for this app."""
 
+from apps.campaigns.api import survey
 from apps.campaigns.api.campaigns import CampaignViewSet, EvaluationViewSet
 from apps.campaigns.api.readings import BroadbandReadingViewSet, NarrowbandReadingViewSet, PointViewSet, SourceViewSet
 from apps.common.api import Router
@@ -12,4 +13,4 @@ router.register("broadband-readings", BroadbandReadingViewSet, "broadband-readin
 router.register("narrowband-readings", NarrowbandReadingViewSet, "narrowband-reading")
 router.register("evaluations", EvaluationViewSet)
 
-urlpatterns = router.urls
+urlpatterns = [*router.urls, *survey.urlpatterns]

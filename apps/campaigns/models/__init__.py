@@ -2,6 +2,9 @@ from apps.campaigns.models.campaigns import Campaign, Source
 from apps.campaigns.models.evaluations import Evaluation
 from apps.campaigns.models.instruments import Calibration, Instrument
 from apps.campaigns.models.points import BroadbandReading, NarrowbandReading, Point
+from apps.campaigns.models.reports import MeasurementReport, ReportDraft
+from apps.campaigns.models.stations import Station, StationAlert, StationHour
+from apps.campaigns.models.survey import Log, Photo, Sweep
 
 __all__ = [
     "BroadbandReading",
@@ -9,7 +12,15 @@ __all__ = [
     "Campaign",
     "Evaluation",
     "Instrument",
+    "Log",
+    "MeasurementReport",
     "NarrowbandReading",
+    "Photo",
     "Point",
+    "ReportDraft",
     "Source",
+    "Station",
+    "StationAlert",
+    "StationHour",
+    "Sweep",
 ]

@@ -4,14 +4,16 @@ from collections.abc import Callable
 
 from django.db import transaction
 
-from apps.overview.demo import campaigns, catasto, dossiers, forecasts, radio, risanamenti, town
+from apps.overview.demo import campaigns, catasto, dossiers, forecasts, instruments, radio, risanamenti, survey, town
 from apps.overview.demo.region import Region, build_region
 
 # Each adds its own sites and their story. Where it needs a job's result it calls `apps.jobs.runner.run_all`.
 STORIES: list[Callable[[Region], None]] = [
     catasto.build,
     radio.build,
+    instruments.build,
     campaigns.build,
+    survey.build,
     town.build,
     forecasts.build,
     dossiers.build,

@@ -15,6 +15,7 @@ from apps.campaigns.services.points import point_at, save_point
 from apps.campaigns.services.readings import save_narrowband, set_broadband
 from apps.campaigns.services.sources import save_source
 from apps.catasto.models import Antenna, Carrier, Site
+from apps.overview.demo.instruments import kit_of
 from apps.overview.demo.region import Region
 
 CASE_1 = "Linee guida, esempio 9.1"
@@ -97,7 +98,7 @@ def _case(
     """The carriers are the guideline's; the powers and the broadband readings are invented."""
     notes = "Le portanti sono quelle dell'esempio delle linee guida; potenze e banda larga sono inventate."
     campaign = Campaign(site=_site(region, where, stations), day=date(2000, 5, 16), title=title, notes=notes)
-    create_campaign(region.tecnico, campaign)
+    create_campaign(region.tecnico, campaign, instruments=kit_of(campaign.day))
     point = _point(region, campaign, point_name, place, 0.0045 if stations is THREE_BANDS else 0.0008)
     set_broadband(region.tecnico, point, dict(zip((1.1, 1.9), broadband_vm, strict=True)))
     rows = (f"{name};{mhz} MHz;{e_vm}" for _, name, *_rest, carriers in stations for mhz, e_vm in carriers)
@@ -120,7 +121,7 @@ def _today(region: Region) -> None:
         request="Verifica presso la scuola primaria e le abitazioni vicine.",
         notes="Tempo sereno, 14 °C.",
     )
-    create_campaign(region.tecnico, campaign)
+    create_campaign(region.tecnico, campaign, instruments=kit_of(campaign.day))
     school = _point(region, campaign, "Cortile della scuola", "dwelling", 0.0016, description="Via dell'Esempio 12")
     set_broadband(region.tecnico, school, {1.5: 1.9})
     set_broadband(region.tecnico, _point(region, campaign, "Piazza", "frequented", -0.0011), {1.5: 3.2})
@@ -155,7 +156,7 @@ def _in_progress(region: Region) -> None:
         purpose=Campaign.Purpose.REQUEST,
         requested_by="Comitato dei residenti (fittizio)",
     )
-    create_campaign(region.tecnico, campaign)
+    create_campaign(region.tecnico, campaign, instruments=kit_of(campaign.day))
     radio = campaign.sources.get(impianto__name=stations[0][1])
     radio.operation, radio.power_w = "reduced", 3000
     save_source(region.tecnico, radio)

@@ -1,0 +1,166 @@
+"""What a campaign brings back besides typed readings: logs, sweeps and photographs."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.visibility import VisibleQuerySet
+from apps.campaigns.log_summary import LogSummary, Pictures, summarise, summarise_log
+from apps.campaigns.models.campaigns import Campaign
+from apps.campaigns.models.instruments import Instrument, Measured
+from apps.campaigns.models.points import Point
+from apps.campaigns.models.stations import Station
+from apps.common import store
+from apps.common.models import Record, StoredFile
+from apps.common.validators import between
+from apps.compliance.series import MAX_FIELD_VM
+from apps.formats.logs import load_series, parse_zone, read_log
+
+STATION_FORMAT = "Campioni inviati da una centralina"
+
+
+class LogQuerySet(VisibleQuerySet["Log"]):
+    search_fields = ("filename",)
+
+
+class Log(Record, StoredFile, Measured):
+    """A time series that was read whole. Its file is the original; from a `station`, the period's frozen samples.
+
+    `zone` is the clock that the user named, which the file may overrule. Only at a `point` does it enter a verdict.
+    """
+
+    campaign = models.ForeignKey(Campaign, models.CASCADE, related_name="logs", verbose_name=_("campagna"))
+    point = models.ForeignKey(
+        Point, models.SET_NULL, null=True, blank=True, related_name="logs", verbose_name=_("punto di misura")
+    )
+    stationary = models.BooleanField(
+        _("lo strumento era fermo: gli spostamenti sono errori del GPS"),
+        default=False,
+        help_text=_("La dichiarazione compare nel rapporto."),
+    )
+    station = models.ForeignKey(
+        Station, models.PROTECT, null=True, editable=False, related_name="logs", verbose_name=_("centralina")
+    )
+    zone = models.CharField(_("fuso orario"), max_length=60, editable=False)
+    summary_json = models.JSONField(_("risultati"), editable=False)
+    samples_sha256 = models.CharField(max_length=64, editable=False)
+    pictures_sha256 = models.CharField(max_length=64, editable=False)
+    last_day = models.DateField(editable=False)
+    created_at = models.DateTimeField(_("caricata il"), default=timezone.now, editable=False)
+
+    objects = LogQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("registrazione")
+        verbose_name_plural = _("registrazioni")
+        ordering = ("pk",)
+        constraints = [models.UniqueConstraint(fields=["campaign", "sha256"], name="one_log_per_file")]
+
+    def __str__(self) -> str:
+        return self.filename
+
+    def get_absolute_url(self) -> str:
+        return reverse("campaigns:log", args=[self.pk])
+
+    @property
+    def summary(self) -> LogSummary:
+        return LogSummary.from_json(self.summary_json)
+
+    @cached_property
+    def pictures(self) -> Pictures:
+        return Pictures.from_bytes(store.read(self.pictures_sha256))
+
+    @property
+    def is_walk(self) -> bool:
+        return self.summary.moving and not self.stationary
+
+    def recheck(self) -> list[str]:
+        """How the counts and the windows of the original, read again, differ from those stored."""
+        from apps.documents.proof import differences
+
+        floor_vm = self.summary.floor_vm
+        if self.station_id:
+            fresh = summarise(load_series(self.read()), floor_vm, STATION_FORMAT)
+        else:
+            with store.opened(self.sha256) as file:
+                fresh = summarise_log(read_log(file, parse_zone(self.zone)), floor_vm)
+        return differences(self.summary_json["result"], fresh.to_json()["result"])
+
+
+class SweepQuerySet(VisibleQuerySet["Sweep"]):
+    search_fields = ("area",)
+
+
+class Sweep(Record):
+    """The first series of readings, which finds the point of highest exposure (linee guida, §3)."""
+
+    campaign = models.ForeignKey(Campaign, models.CASCADE, related_name="sweeps", verbose_name=_("campagna"))
+    area = models.CharField(_("area esplorata"), max_length=300, help_text=_("Ad esempio: cortile e aule al 2° piano."))
+    log = models.OneToOneField(
+        Log,
+        models.CASCADE,
+        null=True,
+        blank=True,
+        related_name="sweep",
+        verbose_name=_("registrazione"),
+        help_text=_("Se la ricognizione è stata registrata, massimo e sonda vengono da lì."),
+    )
+    max_e_vm = models.FloatField(_("massimo trovato (V/m)"), null=True, blank=True, validators=between(0, MAX_FIELD_VM))
+    probe = models.ForeignKey(
+        Instrument,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        limit_choices_to={"kind": Instrument.Kind.PROBE},
+        verbose_name=_("sonda"),
+    )
+    point = models.ForeignKey(
+        Point,
+        models.SET_NULL,
+        null=True,
+        blank=True,
+        related_name="sweeps",
+        verbose_name=_("punto di misura posto sul massimo"),
+    )
+    notes = models.TextField(_("note"), max_length=2000, blank=True)
+
+    objects = SweepQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("ricognizione")
+        verbose_name_plural = _("ricognizioni")
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return self.area
+
+    @property
+    def highest_vm(self) -> float:
+        return self.log.summary.result.max_vm if self.log else self.max_e_vm or 0.0
+
+
+class PhotoQuerySet(VisibleQuerySet["Photo"]):
+    search_fields = ("caption",)
+
+
+class Photo(Record, StoredFile):
+    """A JPEG written again from the upload, with no metadata."""
+
+    point = models.ForeignKey(Point, models.CASCADE, related_name="photos", verbose_name=_("punto"))
+    caption = models.CharField(_("didascalia"), max_length=200, blank=True)
+
+    objects = PhotoQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("fotografia")
+        verbose_name_plural = _("fotografie")
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return self.caption or self.filename

@@ -1,0 +1,251 @@
+"""A campaign's logs. A request keeps the file and starts a job; the row exists only once the job has read it all."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from typing import IO, Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from apps.accounts import audit
+from apps.accounts.access import require
+from apps.accounts.models import User
+from apps.accounts.roles import ARPA
+from apps.campaigns.log_summary import LogSummary, Pictures, fingerprint, floored, summarise, summarise_log
+from apps.campaigns.models import Campaign, Log, Point, Station, Sweep
+from apps.campaigns.models.survey import STATION_FORMAT
+from apps.campaigns.services import changes
+from apps.campaigns.services.instruments import recognise
+from apps.campaigns.services.points import point_at, save_point
+from apps.common import store
+from apps.common.errors import ConflictError
+from apps.compliance.errors import InputError
+from apps.compliance.series import MAX_FIELD_VM, Series
+from apps.compliance.validation import number
+from apps.formats.dates import ROME
+from apps.formats.errors import FormatError
+from apps.formats.logs import dump_series, load_series, parse_zone, read_log, require_known_format
+from apps.jobs.models import Job
+from apps.jobs.services import enqueue
+
+IMPORT = "campaigns.import_log"
+IMPORT_PERIOD = "campaigns.import_period"
+REREAD = "campaigns.reread_log"
+MAX_LOGS = 200
+FILE_FIELDS = ("sha256", "size_bytes", "filename")
+READ_FIELDS = ("zone", "summary_json", "samples_sha256", "pictures_sha256", "last_day")
+
+Progress = Callable[[int, str], None]
+
+
+def request_import(
+    actor: User,
+    campaign: Campaign,
+    file: IO[bytes],
+    filename: str,
+    *,
+    zone: str = str(ROME),
+    point: Point | None = None,
+    floor_vm: float | None = None,
+) -> Job:
+    """Keep an open, seekable `file` and start reading it. An unknown format or a repeated file is refused at once."""
+    require(actor, *ARPA)
+    _check_point(campaign, point)
+    params = _reading_options(zone, floor_vm) | {"point": point and point.pk}
+    try:
+        require_known_format(file)
+    except FormatError as error:
+        raise InputError(f"«{filename}»: {error}") from None
+    log = Log(campaign=campaign)
+    log.store(file, filename)
+    with transaction.atomic():
+        changes.begin(actor, campaign)
+        _require_new(log)
+        pending = Job.objects.about(campaign).pending().filter(kind=IMPORT).values_list("params", flat=True)
+        if any(each["sha256"] == log.sha256 for each in pending):
+            raise ConflictError(_("«%(name)s» è già in lettura: non viene contato due volte.") % {"name": log})
+        params |= {name: getattr(log, name) for name in FILE_FIELDS}
+        return enqueue(actor, IMPORT, campaign, _("Lettura di «%(name)s»") % {"name": log}, **params)
+
+
+def request_period(actor: User, station: Station, point: Point, start: datetime, end: datetime) -> Job:
+    """Freeze a station's samples from `start` to `end` as a log of `point`. Later pushes do not change it."""
+    require(actor, *ARPA)
+    if end <= start:
+        raise ValidationError({"end": _("La fine del periodo deve seguire l'inizio.")})
+    if not station.count_between(start, end):
+        raise InputError(_("In questo periodo la centralina non ha inviato campioni."))
+    label = _("Campioni di %(station)s") % {"station": station}
+    params: dict[str, Any] = {
+        "station": station.pk,
+        "point": point.pk,
+        "start": start.isoformat(),
+        "end": end.isoformat(),
+    }
+    return enqueue(actor, IMPORT_PERIOD, point.campaign, label, **params)
+
+
+def request_reread(actor: User, log: Log, *, zone: str, floor_vm: float | None = None) -> Job:
+    """Read the original again with another clock or floor. Until that is done, the log stays as it is."""
+    require(actor, *ARPA)
+    label = _("Nuova lettura di «%(name)s»") % {"name": log}
+    return enqueue(actor, REREAD, log, label, **_reading_options(zone, floor_vm))
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A log that is read and not saved yet, and the point that the user named for it."""
+
+    log: Log
+    point_id: int | None = None
+
+
+def read_upload(campaign: Campaign, params: dict[str, Any], progress: Progress) -> Reading:
+    log = Log(campaign=campaign, zone=params["zone"], **{name: params[name] for name in FILE_FIELDS})
+    _read_original(log, params["floor_vm"], progress)
+    return Reading(log, params["point"])
+
+
+def read_period(campaign: Campaign, params: dict[str, Any], progress: Progress) -> Reading:
+    station = Station.objects.get(pk=params["station"])
+    start, end = (datetime.fromisoformat(params[name]) for name in ("start", "end"))
+    series = station.series(start, end)
+    if not series.valid.any():
+        raise InputError(_("In questo periodo la centralina non ha inviato campioni validi."))
+    log = Log(campaign=campaign, station=station, zone=str(ROME), meter=station.meter, probe=station.probe)
+    first, last = (f"{timezone.localtime(moment):%d/%m/%Y %H:%M}" for moment in (start, end))
+    log.store(
+        dump_series(series), _("%(name)s, %(first)s – %(last)s") % {"name": station, "first": first, "last": last}
+    )
+    del series
+    _read_original(log, None, progress)
+    return Reading(log, params["point"])
+
+
+def read_again(log: Log, params: dict[str, Any], progress: Progress) -> Log:
+    log.zone = str(ROME) if log.station_id else params["zone"]
+    _read_original(log, params["floor_vm"], progress)
+    return log
+
+
+def _read_original(log: Log, floor_vm: float | None, progress: Progress) -> None:
+    """Fill `READ_FIELDS`. A new log also gets its instruments, whose floor serves where none is given."""
+    progress(10, _("Lettura dei campioni"))
+    if log.station_id:
+        series, floor_vm = load_series(log.read()), floor_vm or (log.probe.min_value if log.probe else None)
+        summary = summarise(series, floor_vm, STATION_FORMAT)
+    else:
+        try:
+            with store.opened(log.sha256) as file:
+                read = read_log(file, parse_zone(log.zone))
+        except FormatError as error:
+            raise InputError(f"«{log.filename}»: {error}") from None
+        if log.pk is None:
+            log.meter, log.probe = recognise(read.instrument, log.campaign)
+        progress(70, _("Ricerca delle medie peggiori"))
+        series, floor_vm = read.series, floor_vm or (log.probe.min_value if log.probe else None)
+        summary = summarise_log(read, floor_vm)
+    progress(85, _("Preparazione del grafico"))
+    _fill(log, series, summary)
+
+
+def _fill(log: Log, series: Series, summary: LogSummary) -> None:
+    log.summary_json, log.last_day, log.samples_sha256 = summary.to_json(), summary.last_day, fingerprint(series)
+    log.pictures_sha256 = store.put(Pictures.of(floored(series, summary.floor_vm)).to_bytes())
+
+
+@transaction.atomic
+def store_new(actor: User, reading: Reading) -> Log:
+    """A walk becomes a sweep, even if the user named a point: it is no fixed point's mean."""
+    log = reading.log
+    campaign = changes.begin(actor, log.campaign)
+    _require_new(log)
+    log.point = None if log.is_walk else campaign.points.filter(pk=reading.point_id or 0).first()
+    changes.save(actor, campaign, log, "campaign")
+    if log.is_walk:
+        changes.save(actor, campaign, Sweep(campaign=campaign, log=log, area=_("Percorso con GPS")), "campaign")
+    return log
+
+
+@transaction.atomic
+def store_reread(actor: User, read: Log) -> Log:
+    campaign = changes.begin(actor, read.campaign)
+    log = audit.locked(read)
+    for name in READ_FIELDS:
+        setattr(log, name, getattr(read, name))
+    _require_new(log)
+    return changes.save(actor, campaign, log, "campaign")
+
+
+@transaction.atomic
+def save_log(actor: User, log: Log) -> Log:
+    """Change a log's point or instruments. Tied to a point, it is a sweep no longer."""
+    campaign = changes.begin(actor, log.campaign)
+    _check_point(campaign, log.point)
+    log.stationary = log.stationary and log.summary.moving
+    if log.point and log.is_walk:
+        message = _(
+            "Secondo il GPS lo strumento era in movimento: le sue medie non sono quelle di un punto. Crea un punto sul "
+            "massimo e misura lì, oppure dichiara che lo strumento era fermo."
+        )
+        raise ValidationError({"point": message})
+    changes.save(actor, campaign, log, "campaign")
+    if log.point and (sweep := Sweep.objects.filter(log=log).first()):
+        changes.delete(actor, campaign, sweep)
+    if log.summary.unknown_low and log.probe and log.probe.min_value:
+        request_reread(actor, log, zone=log.zone)
+    return log
+
+
+@transaction.atomic
+def delete_log(actor: User, log: Log) -> None:
+    """Its file stays in the store, for the evaluations that cite it."""
+    changes.delete(actor, changes.begin(actor, log.campaign), log)
+
+
+@transaction.atomic
+def point_from_log(actor: User, log: Log, *, name: str, place: str, description: str = "") -> Point:
+    """A new point by the log's GPS: on a sweep's maximum, to be measured, or where a fixed logger stood."""
+    campaign = changes.begin(actor, log.campaign)
+    log = audit.locked(log)
+    route, sweep = log.summary.route, Sweep.objects.filter(log=log).first()
+    if route is None:
+        raise InputError(_("La registrazione non ha posizioni GPS: crea il punto dalla pagina della campagna."))
+    if log.point_id or (sweep and sweep.point_id):
+        raise ConflictError(_("La registrazione ha già il suo punto."))
+    fix = route.peak if sweep or log.is_walk else route.middle
+    fields = {"campaign": campaign, "name": name, "place": place, "description": description}
+    point = save_point(actor, point_at(fix.latitude, fix.longitude, **fields))
+    if sweep or log.is_walk:
+        sweep = sweep or Sweep(campaign=campaign, log=log, area=_("Percorso con GPS"))
+        sweep.point = point
+        changes.save(actor, campaign, sweep, "campaign")
+    else:
+        log.point = point
+        changes.save(actor, campaign, log, "campaign")
+    return point
+
+
+def _reading_options(zone: str, floor_vm: float | None) -> dict[str, Any]:
+    if floor_vm is not None:
+        floor_vm = number(floor_vm, "Soglia della sonda", 0, MAX_FIELD_VM, "V/m", above_low=True)
+    return {"zone": str(parse_zone(zone)), "floor_vm": floor_vm}
+
+
+def _check_point(campaign: Campaign, point: Point | None) -> None:
+    if point and point.campaign_id != campaign.pk:
+        raise ValidationError({"point": _("Questo punto appartiene a un'altra campagna.")})
+
+
+def _require_new(log: Log) -> None:
+    others = Log.objects.filter(campaign=log.campaign_id).exclude(pk=log.pk)
+    rows = list(others.values_list("filename", "sha256", "samples_sha256"))
+    for filename, sha256, samples_sha256 in rows:
+        if sha256 == log.sha256 or samples_sha256 == log.samples_sha256:
+            message = _("«%(name)s» è già nella campagna, come «%(twin)s»: non viene contato due volte.")
+            raise ConflictError(message % {"name": log, "twin": filename})
+    if len(rows) >= MAX_LOGS:
+        raise InputError(_("Una campagna può avere al massimo %(most)s registrazioni.") % {"most": MAX_LOGS})

@@ -1,0 +1,79 @@
+"""Preparing and issuing a campaign's rapporto di misura."""
+
+from django.contrib import messages
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from apps.accounts.access import UserRequest, allow
+from apps.accounts.roles import ARPA
+from apps.campaigns.forms.survey import ReportForm
+from apps.campaigns.report import named_flags
+from apps.campaigns.report_summary import plain_summary
+from apps.campaigns.services import reports as services
+from apps.campaigns.views.common import campaign_of, crumbs
+from apps.common.forms import form_page, posted
+from apps.documents.models import Document
+from apps.documents.services import draft_response
+
+TEMPLATE = "campaigns/survey/report.html"
+
+
+@allow(*ARPA)
+def report_page(request: UserRequest, pk: int) -> HttpResponse:
+    campaign = campaign_of(request, pk)
+    evaluation, standing = campaign.evaluation, services.standing_document(campaign)
+    context = {
+        "title": _("Rapporto di misura"),
+        "crumbs": crumbs(campaign),
+        "campaign": campaign,
+        "reports": campaign.reports.select_related("document"),
+        "standing": standing,
+        "obstacle": services.obstacle(campaign),
+    }
+    if evaluation is None:
+        return render(request, TEMPLATE, context)
+    draft, flags = services.draft_of(campaign), named_flags(evaluation.inputs)
+    form = ReportForm(
+        **posted(request),
+        instance=draft,
+        initial={"evaluation_id": evaluation.pk, "replaces_id": standing and standing.pk},
+        flagged=bool(flags),
+        correcting=standing is not None,
+    )
+    if form.is_bound and draft.pk and "version" not in form.data:
+        form.data = form.data.copy()  # type: ignore[attr-defined]
+        form.data["version"] = "0"  # Someone else started the draft meanwhile: saving reports the conflict.
+
+    def submit() -> str:
+        step, data = request.POST.get("step"), form.cleaned_data
+        if step == "issue":
+            seen = get_object_or_404(campaign.evaluations, pk=data["evaluation_id"])
+            replaces = Document.objects.filter(pk=data["replaces_id"] or 0).first()
+            report = services.issue_report(request.user, seen, replaces=replaces, **form.texts())
+            messages.success(request, _("Emesso: %(document)s. Ora puoi inviarlo.") % {"document": report.document})
+        else:
+            services.save_draft(request.user, draft, submit=step == "submit")
+            messages.success(
+                request, _("Il responsabile è stato avvisato.") if step == "submit" else _("Testi salvati.")
+            )
+        return reverse("campaigns:report", args=[pk])
+
+    return form_page(
+        request,
+        form,
+        submit,
+        template=TEMPLATE,
+        evaluation=evaluation,
+        flags=flags,
+        summary=plain_summary(evaluation.inputs, evaluation.findings),
+        submitted=draft.submitted_id == evaluation.pk,
+        up_to_date=standing and not draft.pk and campaign.reports.values_list("evaluation").first() == (evaluation.pk,),
+        **context,  # type: ignore[arg-type]
+    )
+
+
+@allow(*ARPA)
+def report_draft(request: UserRequest, pk: int) -> HttpResponseBase:
+    return draft_response(services.draft_act(request.user, campaign_of(request, pk)))
