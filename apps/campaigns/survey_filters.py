@@ -3,13 +3,14 @@
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
+from drf_spectacular.utils import extend_schema_field
 
 from apps.campaigns.models import Calibration, Instrument, Log, MeasurementReport, Photo, Station, StationAlert, Sweep
 from apps.common.lists import FilterSet, YesNoFilter
 
 
 class InstrumentFilters(FilterSet):
-    due = YesNoFilter(label=_("Taratura scaduta o in scadenza"), method="by_due")
+    due = extend_schema_field(bool)(YesNoFilter(label=_("Taratura scaduta o in scadenza"), method="by_due"))
 
     class Meta:
         model = Instrument
