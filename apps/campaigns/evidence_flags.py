@@ -6,10 +6,12 @@ from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
 
 from apps.campaigns.evidence import Evidence, Flag, LogUsed
+from apps.campaigns.log_summary import LogSummary
 from apps.campaigns.models import Instrument
 from apps.campaigns.snapshot import CampaignInputs, PointInputs
 from apps.compliance.broadband import NARROWBAND_ADVISED_ABOVE
 from apps.compliance.instruments import Requirement, instrument_faults
+from apps.compliance.options import DM381_FROM
 from apps.compliance.quantities import Quantity, convert
 from apps.compliance.regimes import regime_for
 from apps.formats.numbers import format_number
@@ -60,11 +62,7 @@ def flags_of(
 def _unfit(instrument: Instrument, periods: list[Period]) -> Iterator[str]:
     """Tried on the first day of each use, and on each day within it on which the valid certificate changes."""
     chain = instrument.for_rules()
-    changes = {
-        day
-        for each in chain.calibrations
-        for day in (each.valid_from, min(each.valid_until, date.max - ONE_DAY) + ONE_DAY)
-    }
+    changes = {day for each in chain.calibrations for day in (each.valid_from, each.valid_until + ONE_DAY)}
     days = {day for first, last in periods for day in (first, *changes) if first <= day <= last}
     for day in sorted(days):
         yield from (f"{instrument}: {_lowered(fault.message)}" for fault in instrument_faults(chain, day))
@@ -111,15 +109,13 @@ def _log(inputs: CampaignInputs, log: LogUsed, probe: Instrument | None, *, is_s
     else:
         judged = [result.max_vm, *filter(None, [result.six_minutes.e_vm] if log.point else [])]
         yield from _out_of_range(probe, inputs.day, [(Quantity.E, value) for value in judged])
+    days = (summary.first_day, summary.last_day, inputs.day)
     if not summary.first_day - ONE_DAY <= inputs.day <= summary.last_day + ONE_DAY:
         yield (
             f"va dal {summary.first_day:%d/%m/%Y} al {summary.last_day:%d/%m/%Y}, "
             f"mentre la campagna è del {inputs.day:%d/%m/%Y}."
         )
-    elif (
-        summary.first_day >= date(1999, 1, 2)
-        and len({regime_for(day, inputs.options).id for day in (summary.first_day, summary.last_day, inputs.day)}) > 1
-    ):
+    elif len({regime_for(max(day, DM381_FROM), inputs.options).id for day in days}) > 1:
         yield "nel suo periodo è cambiata la normativa, ma è giudicata tutta con quella del giorno della campagna."
     if route and (away_m := route.middle.metres_to(inputs.site.latitude, inputs.site.longitude)) > FAR_FROM_SITE_M:
         yield f"secondo il GPS è stata fatta a {format_number(away_m / 1000, 0)} km dal sito."
@@ -127,7 +123,11 @@ def _log(inputs: CampaignInputs, log: LogUsed, probe: Instrument | None, *, is_s
         if not is_sweep:
             yield "non è legata a un punto né a una ricognizione, quindi non concorre al giudizio."
         return
-    point = inputs.point(log.point)
+    yield from _log_at_point(inputs.point(log.point), log.summary, probe)
+
+
+def _log_at_point(point: PointInputs, summary: LogSummary, probe: Instrument | None) -> Iterator[str]:
+    route, result = summary.route, summary.result
     if route and route.moving:
         yield f"il GPS si sposta di circa {format_number(route.spread_m, 0)} m; il tecnico dichiara lo strumento fermo."
     if route and point.latitude is not None and point.longitude is not None:
@@ -136,6 +136,9 @@ def _log(inputs: CampaignInputs, log: LogUsed, probe: Instrument | None, *, is_s
             yield f"secondo il GPS è stata fatta a {format_number(away_m, 0)} m dal punto."
     if summary.unknown_low:
         yield f"la soglia della sonda non è nota, quindi i campioni sotto soglia ({summary.unknown_low}) valgono zero."
+    if summary.floor_vm and probe and (probe.min_value or 0) > summary.floor_vm:
+        floor = format_number(summary.floor_vm)
+        yield f"i campioni sotto soglia valgono {floor} V/m, meno della sensibilità della sonda."
     if result.six_minutes.coarse:
         yield "i campioni distano più di 6 minuti, quindi un aumento più breve può essere sfuggito."
 

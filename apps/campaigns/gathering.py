@@ -8,7 +8,7 @@ from typing import Any
 from django.db.models import F
 
 from apps.accounts.models import Agency, User
-from apps.campaigns.gathering_evidence import gather_evidence
+from apps.campaigns.gathering_evidence import EvidenceRows
 from apps.campaigns.models import BroadbandReading, Campaign, Instrument, NarrowbandReading, Point, Source
 from apps.campaigns.snapshot import (
     BroadbandInputs,
@@ -71,6 +71,7 @@ class Rows:
         self.broadband = _by("point_id", broadband, "quantity", "height_m", "value", "instrument_id")
         narrowband = NarrowbandReading.objects.filter(point__campaign__in=ids)
         self.narrowband = _by("point_id", narrowband, "source_id", *_NARROWBAND_COLUMNS)
+        self.evidence = EvidenceRows(ids, (each for listed in self.instruments.values() for each in listed))
 
     @classmethod
     def of(cls, campaign_ids: Iterable[int]) -> "Rows":
@@ -116,7 +117,7 @@ class Rows:
                 for row in self.points[campaign_id]
             ),
         )
-        return dataclasses.replace(inputs, evidence=gather_evidence(inputs, instruments))
+        return dataclasses.replace(inputs, evidence=self.evidence.evidence(inputs, instruments))
 
 
 def load(campaign_id: int) -> Campaign:

@@ -1,5 +1,7 @@
 """From a campaign's instruments, logs, sweeps and photographs to the `Evidence` that an evaluation freezes."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 
 from django.db.models import prefetch_related_objects
@@ -11,26 +13,43 @@ from apps.campaigns.snapshot import CampaignInputs
 from apps.compliance.quantities import Quantity
 
 
-def gather_evidence(inputs: CampaignInputs, instruments: list[Instrument]) -> Evidence:
-    """`inputs` has everything but its evidence; `instruments` are the campaign's, which include each reading's."""
-    logs = {log.pk: _recording(log) for log in Log.objects.filter(campaign=inputs.campaign_id)}
-    photos = Photo.objects.filter(point__campaign=inputs.campaign_id).values_list("point_id", "caption", "sha256")
-    evidence = Evidence(
-        logs=tuple(_means(log, log.point) for log in logs.values() if log.point),
-        recordings=tuple(logs.values()),
-        sweeps=tuple(_sweep(sweep, logs) for sweep in Sweep.objects.filter(campaign=inputs.campaign_id)),
-        photos=tuple(PhotoTaken(str(point_id), caption, sha256) for point_id, caption, sha256 in photos),
-    )
-    periods = periods_of_use(inputs, evidence, [each.pk for each in instruments])
-    if others := periods.keys() - {each.pk for each in instruments}:
-        instruments = [*instruments, *Instrument.objects.filter(pk__in=others)]
-    instruments = sorted(instruments, key=lambda each: each.pk)
-    prefetch_related_objects(instruments, "calibrations")
-    return replace(
-        evidence,
-        instruments=tuple(_instrument(each, periods[each.pk]) for each in instruments),
-        flags=flags_of(inputs, evidence, instruments, periods),
-    )
+class EvidenceRows:
+    """The rows of many campaigns, read together. `listed` are those campaigns' own instruments."""
+
+    def __init__(self, campaign_ids: list[int], listed: Iterable[Instrument]) -> None:
+        self.logs: dict[int, list[Log]] = defaultdict(list)
+        self.sweeps: dict[int, list[Sweep]] = defaultdict(list)
+        self.photos: dict[int, list[PhotoTaken]] = defaultdict(list)
+        self.instruments = {each.pk: each for each in listed}
+        named: set[int | None] = set()
+        for log in Log.objects.filter(campaign__in=campaign_ids):
+            self.logs[log.campaign_id].append(log)
+            named |= {log.meter_id, log.probe_id}
+        for sweep in Sweep.objects.filter(campaign__in=campaign_ids):
+            self.sweeps[sweep.campaign_id].append(sweep)
+            named.add(sweep.probe_id)
+        photos = Photo.objects.filter(point__campaign__in=campaign_ids)
+        for campaign_id, point_id, *shown in photos.values_list("point__campaign", "point", "caption", "sha256"):
+            self.photos[campaign_id].append(PhotoTaken(str(point_id), *shown))
+        self.instruments |= Instrument.objects.in_bulk([pk for pk in named if pk and pk not in self.instruments])
+        prefetch_related_objects(list(self.instruments.values()), "calibrations")
+
+    def evidence(self, inputs: CampaignInputs, listed: list[Instrument]) -> Evidence:
+        """`inputs` has everything but its evidence; the `listed` instruments include each typed reading's."""
+        logs = {log.pk: _recording(log) for log in self.logs[inputs.campaign_id]}
+        evidence = Evidence(
+            logs=tuple(_means(log, log.point) for log in logs.values() if log.point),
+            recordings=tuple(logs.values()),
+            sweeps=tuple(_sweep(sweep, logs) for sweep in self.sweeps[inputs.campaign_id]),
+            photos=tuple(self.photos[inputs.campaign_id]),
+        )
+        periods = periods_of_use(inputs, evidence, [each.pk for each in listed])
+        instruments = [self.instruments[pk] for pk in sorted(periods)]
+        return replace(
+            evidence,
+            instruments=tuple(_instrument(each, periods[each.pk]) for each in instruments),
+            flags=flags_of(inputs, evidence, instruments, periods),
+        )
 
 
 def _key(point_id: int | None) -> str | None:

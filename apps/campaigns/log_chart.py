@@ -15,7 +15,7 @@ from apps.formats.numbers import format_number
 
 WIDTH, HEIGHT = 760, 318
 LEFT, RIGHT, TOP, BOTTOM = 44, 748, 26, 236
-RANGE_FILL, GAP_FILL, DAY_INK = "#b9d3ee", "#e1e4e8", "#b35c00"
+RANGE_FILL, GAP_FILL, DAY_INK = "#a3c4e8", "#e1e4e8", "#b35c00"
 LOGARITHMIC_FROM = 4
 """The scale is logarithmic where a threshold is this many times the highest sample, which would lie flat under it."""
 _STEPS_S = (10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200)
@@ -46,7 +46,7 @@ def log_chart(chart: Chart, result: Evaluation, zone: tzinfo, thresholds: Sequen
         at = min(max(x(moment), LEFT), RIGHT)
         parts.append(svg.tag("line", x1=at, x2=at, y1=BOTTOM, y2=BOTTOM + 4, stroke=svg.MUTED))
         for row, label in enumerate(labels):
-            parts.append(svg.text(label, min(at, WIDTH - 30), BOTTOM + 17 + 14 * row, anchor="middle", fill=svg.MUTED))
+            parts.append(svg.text(label, min(at, WIDTH - 36), BOTTOM + 17 + 14 * row, anchor="middle", fill=svg.MUTED))
     for run in _runs(chart.max_vm):
         outline = svg.points(steps(chart.max_vm, run) + steps(chart.min_vm, run)[::-1])
         parts.append(svg.tag("polygon", points=outline, fill=RANGE_FILL, stroke=RANGE_FILL, stroke_width=1.5))

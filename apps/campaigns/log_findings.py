@@ -1,13 +1,16 @@
 """When a point's logs forbid calling it compliant, whatever their worst windows say."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 
-from apps.campaigns.evidence import LogMeans
+from apps.campaigns.evidence import LogMeans, LogUsed
+from apps.campaigns.log_summary import LogSummary
 from apps.campaigns.snapshot import CampaignInputs, PointInputs
 from apps.compliance.broadband import BroadbandResult
 from apps.compliance.quantities import Quantity
 from apps.compliance.regimes import Averaging, Check
 from apps.compliance.verdicts import above
+from apps.compliance.windows import DAY, MIN_COVERAGE
 from apps.formats.numbers import format_number
 
 
@@ -20,7 +23,7 @@ def threshold_vm(check: Check, result: BroadbandResult | None = None) -> float:
 def log_gaps(
     inputs: CampaignInputs, point: PointInputs, logs: Sequence[LogMeans], result: BroadbandResult | None
 ) -> list[str]:
-    """A saturated probe, and fields above a threshold that fall in no window with enough data."""
+    """A saturated probe, fields above a threshold that fall in no window with enough data, and a day cut in two."""
     gaps = []
     has_day = any(log.max_24h_vm is not None for log in logs)
     for log in logs:
@@ -38,4 +41,38 @@ def log_gaps(
                     f"{format_number(threshold)} V/m ({check.label.lower()}), in un tratto con troppo pochi dati per "
                     f"una {check.averaging.label}: ripetere la registrazione."
                 )
+    for check in inputs.regime.checks(point.place, inputs.options) if has_day else ():
+        if check.orders_cut and check.averaging is Averaging.DAY:
+            recordings = [log for log in inputs.evidence.recordings if log.point == point.key]
+            gaps += _across_files(recordings, threshold_vm(check, result))
     return gaps
+
+
+def _across_files(logs: list[LogUsed], limit_vm: float) -> Iterator[str]:
+    """Each log has its own windows. A day across several holds at most the energy of the worst day of each."""
+    for first in logs:
+        end = first.summary.result.start + first.summary.duration
+        later = [log for log in logs if first.summary.result.end < log.summary.result.end]
+        following = [log for log in later if log.summary.result.start < end + DAY]
+        if not any(log.summary.result.start <= end + (1 - MIN_COVERAGE) * DAY for log in following):
+            continue
+        summaries = [log.summary for log in (first, *following)]
+        by_energy = math.sqrt(sum(map(_most_in_a_day, summaries)) / MIN_COVERAGE)
+        if above(min(by_energy, max(map(_worst_six_minutes, summaries))), limit_vm):
+            yield (
+                f"«{first.name}» prosegue in un altro file, e le 24 ore a cavallo dei due potrebbero superare i "
+                f"{format_number(limit_vm)} V/m: caricare tutto il periodo in un solo file."
+            )
+
+
+def _worst_six_minutes(summary: LogSummary) -> float:
+    return max(summary.result.six_minutes.e_vm or 0.0, summary.result.six_minutes.unjudged_max_vm or 0.0)
+
+
+def _most_in_a_day(summary: LogSummary) -> float:
+    """The squared field that a log can add to a 24-hour mean."""
+    day, overall = summary.result.day, summary.result.overall
+    if day.worst and day.unjudged_max_vm is None:
+        return day.worst.e_vm**2
+    whole = overall.e_vm**2 * overall.coverage * (summary.duration / DAY) if overall else 0.0
+    return min(whole, _worst_six_minutes(summary) ** 2)

@@ -16,6 +16,7 @@ from apps.compliance.windows import Evaluation, Sliding, evaluate
 from apps.formats.dates import ROME
 from apps.formats.geodesy import distance_m
 from apps.formats.logs import Instrument, Log, parse_zone
+from apps.formats.numbers import format_number
 
 CHART_BUCKETS = 480
 TRACK_POINTS = 600
@@ -88,10 +89,12 @@ class LogSummary(Snapshot):
 
     def why_no_verdict(self, sliding: Sliding, length: timedelta) -> str:
         """Why a window gives no mean, with the share of it that data cover."""
-        share = math.floor(100 * (sliding.best_coverage or 0) + 1e-9)
+        share = format_number(math.floor(1000 * (sliding.best_coverage or 0) + 1e-9) / 10, 1)
         if self.duration < length:
-            return f"La registrazione è più breve della finestra: i dati ne coprono il {share} %."
-        return f"I dati coprono al più il {share} % della finestra: ne serve il {self.result.min_coverage * 100:.0f} %."
+            return f"La registrazione è più breve della finestra. Quota coperta dai dati: {share} %."
+        return (
+            f"Serve il {self.result.min_coverage * 100:.0f} % dei dati. Quota nella finestra più completa: {share} %."
+        )
 
 
 @dataclass(frozen=True)

@@ -35,6 +35,7 @@ LEGEND = list(
 WIDTH, HEIGHT, MARGIN = 760, 400, 55
 MIN_SPAN_M = 60.0
 SITE_SHOWN_WITHIN_M = 600.0
+SAME_SPOT_M = 5.0
 MAX_BUILDINGS = 1500
 MAX_TRACK_DOTS = 3000
 
@@ -59,6 +60,7 @@ def _dots(tracks: Tracks) -> list[TrackPoint]:
 def features(inputs: CampaignInputs, tracks: Tracks, *, fit_tracks_only: bool = False) -> dict[str, Any]:
     """For maps/map.html: the tracks by field with their maxima, the site and the points."""
     found = []
+    spots = [(each.latitude, each.longitude) for each in inputs.points if each.latitude and each.longitude]
 
     def add(place: Any, **properties: Any) -> None:
         found.append(point_feature(place.latitude, place.longitude, properties))
@@ -68,7 +70,8 @@ def features(inputs: CampaignInputs, tracks: Tracks, *, fit_tracks_only: bool = 
     for name, track in tracks.items():
         peak = _peak(track)
         label = f"max {format_number(peak.e_vm, 2)} V/m"
-        add(peak, colour=colour_of(peak.e_vm), size=10, label=label, title=label, lines=[name])
+        named = any(distance_m(peak.latitude, peak.longitude, *spot) < SAME_SPOT_M for spot in spots)
+        add(peak, colour=colour_of(peak.e_vm), size=11, label="" if named else label, title=label, lines=[name])
     add(inputs.site, colour=svg.INK, label=inputs.site.name, title=inputs.site.name, fit=not fit_tracks_only)
     for point in inputs.points:
         if point.latitude is not None:

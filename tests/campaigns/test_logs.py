@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 
 import pytest
 from django.core.exceptions import ValidationError
@@ -134,6 +134,17 @@ def test_a_short_log_above_the_attention_value_is_not_cleared_by_another_day(wor
     assert any("«breve.csv»" in gap and "24 ore" in gap for gap in finding(world, campaign).gaps)
 
 
+@pytest.mark.parametrize(("high_vm", "doubted"), [(15.5, True), (14.9, False)])
+def test_a_day_across_two_files(world, high_vm, doubted):
+    """Each file has twelve high hours and a mean of about 11 V/m, but the two high halves make a whole day."""
+    campaign, point = school(world)
+    halves, next_day = [1.0] * 120 + [high_vm] * 120, log_files.START + timedelta(days=1)
+    upload(world, campaign, table(halves, 360), "primo.csv", point=point)
+    assert not any("a cavallo" in gap for gap in finding(world, campaign).gaps)
+    upload(world, campaign, table(halves[::-1], 360, next_day), "secondo.csv", point=point)
+    assert any("a cavallo" in gap for gap in finding(world, campaign).gaps) == doubted
+
+
 def test_a_log_too_short_for_any_window_still_counts_against_typed_readings(world):
     campaign, point = school(world)
     set_broadband(world.tecnico, point, {1.5: 1.0})
@@ -152,9 +163,9 @@ def test_the_share_of_data_is_stated_where_there_is_no_verdict(world, login):
     campaign, _point = school(world)
     client = login(world.tecnico)
     short = upload(world, campaign, table([1.0] * 60, step_s=360))
-    assert "i dati ne coprono il 25 %" in client.get(short.get_absolute_url()).text
+    assert "Quota coperta dai dati: 25,0 %" in client.get(short.get_absolute_url()).text
     holed = upload(world, campaign, timed_table([(360 * each, 1.0) for each in range(250) if not 100 <= each < 160]))
-    assert "al più il 75 % della finestra: ne serve il 90 %" in client.get(holed.get_absolute_url()).text
+    assert "90 % dei dati. Quota nella finestra più completa: 75,0 %" in client.get(holed.get_absolute_url()).text
 
 
 def test_low_samples_take_the_floor_of_the_probe(world):

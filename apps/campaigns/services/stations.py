@@ -160,7 +160,7 @@ def _alert(station: Station, check: Check, threshold_vm: float, episode: Episode
         "label": label,
         "threshold": cell(threshold_vm),
     }
-    subject = _("Superamento alla centralina %(station)s") % {"station": station}
+    subject = _("Superamento: %(station)s") % {"station": station}
     technicians = addresses.of_arpa(Role.TECNICO) or addresses.of_arpa()
     outbox.notify(technicians, subject, body, url=alert.get_absolute_url())
     return alert

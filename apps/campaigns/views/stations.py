@@ -179,7 +179,7 @@ def alert_detail(request: UserRequest, pk: int) -> HttpResponse:
         lambda: services.acknowledge(request.user, alert, form.cleaned_data["note"]),
         success=_("Avviso preso in carico."),
         template="campaigns/survey/alert.html",
-        title=_("Superamento alla centralina %(station)s") % {"station": alert.station},
+        title=_("Superamento: %(station)s") % {"station": alert.station},
         crumbs=_crumbs(alert.station),
         alert=alert,
         query=urlencode(_period(start, end)),
