@@ -18,6 +18,14 @@ from dm381site.secret import stored_secret
 django_stubs_ext.monkeypatch()
 env = environ.Env()
 
+
+def _positive(name: str, default: int) -> int:
+    value = env.str(name, "").strip() or str(default)
+    if not value.isdecimal() or not 0 < int(value) < 10**9:
+        raise ImproperlyConfigured(f"{name} deve essere un numero intero positivo, non «{value}».")
+    return int(value)
+
+
 # A wheel carries templates/ and static/ inside this package; a checkout has them beside it.
 PACKAGE_DIR = Path(__file__).resolve().parent
 INSTALLED = (PACKAGE_DIR / "templates").is_dir()
@@ -27,19 +35,29 @@ _user_data = Path(env.str("XDG_DATA_HOME", "") or "~/.local/share") / "dm381"
 DATA_DIR = (
     Path(env.str("DM381_DATA_DIR", "") or (_user_data if INSTALLED else BASE_DIR / "data")).expanduser().resolve()
 )
+if INSTALLED:  # Else numba would keep the compiled forecast kernel inside the package.
+    _user_cache = Path(env.str("XDG_CACHE_HOME", "") or "~/.cache").expanduser()
+    os.environ.setdefault("NUMBA_CACHE_DIR", str(_user_cache / "dm381"))
 
 if env.str("DM381_ENV", "") not in ("", "production"):
     raise ImproperlyConfigured("DM381_ENV ammette solo il valore «production», oppure nessun valore.")
 PRODUCTION = env.str("DM381_ENV", "") == "production"
 DEBUG = False
 
-if PRODUCTION and not env.str("DM381_SECRET_KEY", ""):
+_key = env.str("DM381_SECRET_KEY", "")
+if PRODUCTION and (len(_key) < 50 or len(set(_key)) < 10 or _key.startswith("django-insecure-")):
     raise ImproperlyConfigured("Con DM381_ENV=production serve DM381_SECRET_KEY: almeno 50 caratteri casuali.")
 # Lazy, so that a command that only reads a file writes nothing to the data folder.
-SECRET_KEY = env.str("DM381_SECRET_KEY", "") or lazy(stored_secret, str)(DATA_DIR / "secret-key")
-ALLOWED_HOSTS = [host.strip() for host in env.list("DM381_ALLOWED_HOSTS", default=["127.0.0.1", "localhost"])]
+SECRET_KEY = _key or lazy(stored_secret, str)(DATA_DIR / "secret-key")
+_hosts = env.str("DM381_ALLOWED_HOSTS", "").replace(",", " ").split()
+if PRODUCTION and (not _hosts or any(set(host) & set("*/") for host in _hosts)):
+    raise ImproperlyConfigured(
+        "Con DM381_ENV=production serve DM381_ALLOWED_HOSTS: i nomi del server, separati da virgole, "
+        "senza «https://» e senza «*»."
+    )
+ALLOWED_HOSTS = _hosts or ["127.0.0.1", "localhost"]
 BASE_URL = env.str("DM381_BASE_URL", "").rstrip("/") or (
-    f"https://{ALLOWED_HOSTS[0]}" if PRODUCTION and ALLOWED_HOSTS else "http://127.0.0.1:8000"
+    f"https://{ALLOWED_HOSTS[0].lstrip('.')}" if PRODUCTION else "http://127.0.0.1:8000"
 )
 
 INSTALLED_APPS = [
@@ -129,11 +147,15 @@ if "sqlite" in DATABASES["default"]["ENGINE"]:
     }
 else:
     DATABASES["default"] |= {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+    # A server that vanishes without closing the connection is noticed within a minute, not within hours.
+    _timeouts = {"connect_timeout": 5, "keepalives_idle": 30, "keepalives_interval": 10, "keepalives_count": 3}
+    DATABASES["default"]["OPTIONS"] = _timeouts | DATABASES["default"].get("OPTIONS", {})
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 # With Redis, Celery workers carry out the jobs; without it, threads of the web process do.
 REDIS_URL = env.str("REDIS_URL", "")
-JOB_LEASE_SECONDS = env.int("DM381_JOB_LEASE_SECONDS", 90)
+JOB_LEASE_SECONDS = _positive("DM381_JOB_LEASE_SECONDS", 90)
+JOB_TIME_LIMIT_SECONDS = _positive("DM381_JOB_TIME_LIMIT_SECONDS", 1800)
 
 AUTH_USER_MODEL = "accounts.User"
 LOGIN_URL = "accounts:login"
@@ -171,7 +193,7 @@ OIDC_RP_SIGN_ALGO = "RS256"
 OIDC_USE_PKCE = OIDC_TOKEN_USE_BASIC_AUTH = True
 OIDC_TIMEOUT = 10
 
-API_REQUESTS_PER_MINUTE = env.int("DM381_API_REQUESTS_PER_MINUTE", 1200)
+API_REQUESTS_PER_MINUTE = _positive("DM381_API_REQUESTS_PER_MINUTE", 1200)
 if REDIS_URL:  # The cache holds only the rate limits' counters, which every web process must share.
     CACHES = {
         "default": {

@@ -1,5 +1,8 @@
 """The errors of a change that is refused, and their wording."""
 
+import errno
+import sqlite3
+
 from django.core.exceptions import ValidationError
 
 from apps.compliance.errors import InputError
@@ -19,3 +22,11 @@ class StaleRecordError(ConflictError):
 
 def message_of(error: InputError | ValidationError) -> str:
     return " ".join(error.messages) if isinstance(error, ValidationError) else str(error)
+
+
+def is_disk_full(error: BaseException) -> bool:
+    """Whether a file, SQLite or PostgreSQL (SQLSTATE 53100) found no room."""
+    if isinstance(error, OSError):
+        return error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+    cause = error.__cause__
+    return getattr(cause, "sqlite_errorcode", 0) == sqlite3.SQLITE_FULL or getattr(cause, "sqlstate", "") == "53100"

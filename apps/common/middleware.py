@@ -1,6 +1,5 @@
 """What every request passes through."""
 
-import errno
 import logging
 import time
 from collections.abc import Callable
@@ -12,7 +11,7 @@ from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
 
 from apps.common.error_pages import error_response
-from apps.common.errors import ConflictError, message_of
+from apps.common.errors import ConflictError, is_disk_full, message_of
 from apps.common.store import DamagedFileError
 from apps.compliance.errors import InputError
 
@@ -62,7 +61,7 @@ class InputErrorMiddleware(MiddlewareMixin):
         if isinstance(exception, DamagedFileError):
             logger.error("%s", exception)
             return error_response(request, 500, _("%(cause)s Avvisa l'amministratore.") % {"cause": exception})
-        if isinstance(exception, OSError) and exception.errno in (errno.ENOSPC, errno.EDQUOT):
-            logger.error("The data folder is full", exc_info=exception)
+        if is_disk_full(exception):
+            logger.error("The disk is full", exc_info=exception)
             return error_response(request, 507, _("Il disco del server è pieno: nulla è stato salvato."))
         return None

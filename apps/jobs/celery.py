@@ -1,47 +1,72 @@
 """The Celery application. Its messages carry no work, only a call to look at the job table."""
 
+from pathlib import Path
 from typing import Any
 
-from celery import Celery
-from celery.signals import beat_init
+from celery import Celery, beat, signals
 from django.conf import settings
 
+from apps.jobs import chores, limits
+
+MAX_WAKE_UPS = 32
+
 app = Celery("dm381")
-app.add_defaults(
-    lambda: {
+
+
+def _configuration() -> dict[str, Any]:
+    return {
+        "beat_scheduler": f"{__name__}:ChoreScheduler",
         "broker_url": settings.REDIS_URL or "memory://",
         "broker_connection_retry_on_startup": True,
         "broker_connection_max_retries": None,
-        "broker_transport_options": {"socket_connect_timeout": 2, "max_retries": 1},
+        # A request that starts a job must not wait for a broker that is down or silent.
+        "broker_transport_options": {"socket_connect_timeout": 2, "socket_timeout": 5, "max_retries": 0},
         "task_ignore_result": True,
+        "task_publish_retry": False,
+        "task_time_limit": limits.longest_turn_seconds(),
         "timezone": settings.TIME_ZONE,
-        "worker_hijack_root_logger": False,
+        "worker_cancel_long_running_tasks_on_connection_loss": False,
         "worker_prefetch_multiplier": 1,
     }
-)
+
+
+app.add_defaults(_configuration)
+
+
+@signals.setup_logging.connect
+def keep_djangos_logging(**kwargs: Any) -> None:
+    """Celery leaves the log handlers alone when this signal has a receiver."""
+
+
+def wake(count: int) -> None:
+    """Call `count` workers. Calls that nobody has taken yet count too, so they do not pile up in Redis."""
+    with app.producer_or_acquire() as producer:
+        unanswered = producer.channel.queue_declare(app.conf.task_default_queue).message_count
+        for _ in range(min(count, MAX_WAKE_UPS - unanswered)):
+            run_next_job.apply_async(producer=producer, time_limit=None)  # The worker's limit, not the sender's.
 
 
 @app.task(name="dm381.run_next_job")
 def run_next_job() -> None:
-    """One job, then a new message if more are waiting, so that a worker can stop between two jobs."""
+    """One turn, then a new message if more is waiting, so that a worker can stop between two turns."""
     from apps.jobs import runner
+    from apps.jobs.dispatch import wake_workers
+    from apps.jobs.models import Job
 
-    if runner.run_next() and runner.waiting().exists():
-        run_next_job.delay()
-
-
-@app.task(name="dm381.run_chore")
-def run_chore(name: str) -> None:
-    from apps.jobs import registry
-
-    registry.chores()[name][1]()
+    if runner.run_next() and Job.objects.waiting().exists():
+        wake_workers()
 
 
-@beat_init.connect
-def schedule_chores(sender: Any, **kwargs: Any) -> None:
-    from apps.jobs import registry
+class ChoreScheduler(beat.Scheduler):
+    """Beat runs the chores itself. It touches its `--schedule` file while none is stuck, for a health check to read."""
 
-    for name, (every, _chore) in registry.chores().items():
-        options = {"expires": max(every.total_seconds(), 600)}  # It may have to wait behind the parts of a batch.
-        sender.scheduler.add(name=name, task=run_chore.name, schedule=every, args=[name], options=options)
-        run_chore.apply_async([name], **options)
+    def __init__(self, *args: Any, schedule_filename: str, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.sign_of_life = Path(schedule_filename)
+        self.clock = chores.Clock()
+
+    def tick(self, *args: Any, **kwargs: Any) -> float:
+        self.clock.tick()
+        if not self.clock.is_stuck():
+            self.sign_of_life.touch()
+        return chores.TICK_SECONDS

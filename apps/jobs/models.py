@@ -25,6 +25,10 @@ class JobQuerySet(VisibleQuerySet["Job"]):
     def pending(self) -> Self:
         return self.filter(state__in=Job.PENDING)
 
+    def waiting(self) -> Self:
+        """What a worker may take, oldest first."""
+        return self.filter(state=Job.State.QUEUED, is_batch=False).order_by("pk")
+
     def about(self, subject: models.Model) -> Self:
         return self.filter(subject=Job.subject_of(subject))
 

@@ -3,40 +3,35 @@
 A worker takes a job by writing a lease on its row, and keeps the lease alive while it works. An item's result and the
 job's advance are one transaction, which commits only if the lease is still the worker's. So an item may be computed
 twice, but it is stored once.
+
+Whatever locks both a job and the rows that it is about locks the job last.
 """
 
 import logging
-import threading
-import uuid
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import timedelta
 from typing import Any
 
-from django.conf import settings
 from django.core.exceptions import ObjectDoesNotExist, ValidationError
-from django.db import DatabaseError, InterfaceError, OperationalError, connection, models, transaction
+from django.db import InterfaceError, OperationalError, connection, models, transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from apps.common.errors import message_of
+from apps.common.errors import is_disk_full, message_of
 from apps.compliance.errors import InputError
+from apps.jobs import leases, limits
+from apps.jobs.leases import LeaseLostError
 from apps.jobs.models import Job
 from apps.jobs.registry import handler_for
 
 logger = logging.getLogger(__name__)
 
-MAX_ATTEMPTS = 3
-
-
-class LeaseLostError(Exception):
-    """The job was cancelled, or handed to another worker."""
-
 
 class Run:
     """What a handler gets: the id of its `item`, the job's `params`, and the user who asked.
 
-    What it puts in `kept` is there for the next item that the same worker takes from the same job.
+    What it puts in `kept` is there for the job's next item, unless the job changes hands first.
     """
 
     def __init__(self, job: Job, kept: dict[str, Any] | None = None) -> None:
@@ -55,8 +50,8 @@ class Run:
 
     def progress(self, percent: int, message: str = "") -> None:
         """Tell the user how far the item has come. It also ends a handler whose job was cancelled."""
-        if self.batch_id is None:
-            _update(self.job, item_percent=min(max(percent, 0), 99), message=message[:200])
+        if self.batch_id is None and not self.saved:
+            leases.update(self.job, item_percent=min(max(percent, 0), 99), message=message[:200])
 
     def produced(self, result: models.Model) -> None:
         """Name the row that the item gave, so that the job's page and the API lead to it."""
@@ -74,53 +69,33 @@ class Run:
                 failed = self.batch_id is None and "failures" in advance
                 state = Job.State.FAILED if failed else Job.State.DONE
                 advance |= {"state": state, "lease": None, "finished_at": timezone.now()}
-            _update(self.job, **advance)
+            leases.update(self.job, **advance)
         for name, value in advance.items():
             setattr(self.job, name, value)
         self.saved = True
 
     def fail(self, detail: str) -> None:
-        self._outcome = {"failures": [*self.job.failures, {"item": self.item, "detail": detail}]}
+        failure = {"item": self.item, "detail": detail.replace("\0", "")}  # PostgreSQL's JSON takes no NUL.
+        self._outcome = {"failures": [*self.job.failures, failure]}
         with self.saving():
             pass
 
 
-def _update(job: Job, **values: Any) -> None:
-    if not Job.objects.filter(pk=job.pk, lease=job.lease).update(heartbeat_at=timezone.now(), **values):
-        raise LeaseLostError
-
-
-def waiting() -> models.QuerySet[Job]:
-    return Job.objects.filter(state=Job.State.QUEUED, is_batch=False).order_by("pk")
-
-
-def _claim(candidates: models.QuerySet[Job]) -> Job | None:
-    while (pk := candidates.values_list("pk", flat=True).first()) is not None:
-        lease = uuid.uuid4()
-        taken = waiting().filter(pk=pk)
-        if taken.update(state=Job.State.RUNNING, lease=lease, heartbeat_at=timezone.now()) and (
-            job := Job.objects.filter(pk=pk, lease=lease).first()
-        ):
-            return job
-    return None
-
-
-def run_next(*, singles_only: bool = False) -> bool:
-    """Carry out the most urgent waiting job: single ones before any part of a batch. False if there was none."""
-    job = _claim(waiting().filter(batch=None)) or (None if singles_only else _claim(waiting()))
+def run_next() -> bool:
+    """Take a turn at the most urgent waiting job: single ones before any part of a batch. False if there was none."""
+    job = leases.claim(Job.objects.waiting().filter(batch=None)) or leases.claim(Job.objects.waiting())
     if job is None:
         return False
-    if job.batch_id:
-        Job.objects.filter(pk=job.batch_id, state=Job.State.QUEUED).update(state=Job.State.RUNNING)
-    kept: dict[str, Any] = {}
     try:
-        with _heartbeat(job):
-            while job.done < job.total:
-                _run_item(Run(job, kept))
-                while job.batch_id and run_next(singles_only=True):
-                    pass
+        with leases.kept_alive(job):
+            _take_turn(job)
     except LeaseLostError:
         logger.info("Job %s was cancelled or taken over", job.pk)
+    except (OperationalError, InterfaceError) as error:
+        # A deadlock or a dropped connection. If the database is really gone this fails too, and the lease runs out.
+        logger.warning("Job %s was interrupted by the database: %s", job.pk, error)
+        connection.close_if_unusable_or_obsolete()
+        leases.give_back(job, attempts=models.F("attempts") + 1)
     if job.batch_id:
         close_finished_batches()
     return True
@@ -132,59 +107,53 @@ def run_all() -> None:
         pass
 
 
+def _take_turn(job: Job) -> None:
+    """A batch's part steps aside for a single job, and after a few seconds anyway, so that its worker can stop."""
+    if job.batch_id:
+        Job.objects.filter(pk=job.batch_id, state=Job.State.QUEUED).update(state=Job.State.RUNNING)
+    end = time.monotonic() + limits.TURN_SECONDS
+    kept: dict[str, Any] = {}
+    _run_item(Run(job, kept))
+    while job.done < job.total:
+        if time.monotonic() > end or Job.objects.waiting().filter(batch=None).exists():
+            leases.give_back(job)
+            return
+        _run_item(Run(job, kept))
+
+
 def _run_item(run: Run) -> None:
-    if run.job.attempts >= MAX_ATTEMPTS:
-        run.fail(_("Il calcolo si è interrotto più volte. Avvisa l'amministratore."))
+    if run.job.attempts >= limits.MAX_ATTEMPTS:
+        run.fail(_("Il calcolo si è interrotto più volte, o ha superato il tempo massimo. Avvisa l'amministratore."))
         return
     try:
         handler_for(run.job.kind)(run)
-    except (LeaseLostError, OperationalError, InterfaceError):
-        raise  # With the database gone nothing can be recorded; the lease runs out and the item is tried again.
-    except (InputError, ValidationError) as error:
-        detail = message_of(error)
-    except ObjectDoesNotExist:
-        detail = _("I dati da elaborare sono stati eliminati nel frattempo.")
-    except Exception:
-        logger.exception("Job %s failed on item %s", run.job.pk, run.item)
-        detail = _("Errore interno: nessun risultato è stato salvato. Avvisa l'amministratore.")
-    else:
+    except LeaseLostError:
+        raise
+    except Exception as error:
+        if isinstance(error, OperationalError | InterfaceError) and not is_disk_full(error):
+            raise
+        detail = _explain(run, error)
         if not run.saved:
-            with run.saving():
-                pass
-        return
+            run.fail(detail)
     if not run.saved:
-        run.fail(detail)
+        with run.saving():
+            pass
 
 
-@contextmanager
-def _heartbeat(job: Job) -> Iterator[None]:
-    stop = threading.Event()
-    held = Job.objects.filter(pk=job.pk, lease=job.lease)
-
-    def beat() -> None:
-        while not stop.wait(settings.JOB_LEASE_SECONDS / 3):
-            try:
-                held.update(heartbeat_at=timezone.now())
-            except (DatabaseError, InterfaceError):
-                logger.warning("Job %s missed a heartbeat", job.pk)
-            finally:
-                connection.close()
-
-    threading.Thread(target=beat, name="job-heartbeat", daemon=True).start()
-    try:
-        yield
-    finally:
-        stop.set()
+def _explain(run: Run, error: Exception) -> str:
+    if isinstance(error, InputError | ValidationError):
+        return message_of(error)
+    if isinstance(error, ObjectDoesNotExist):
+        return _("I dati da elaborare sono stati eliminati nel frattempo.")
+    logger.error("Job %s failed on item %s", run.job.pk, run.item, exc_info=error)
+    if is_disk_full(error):
+        return _("Il disco del server è pieno: nulla è stato salvato. Avvisa l'amministratore, poi riprova.")
+    return _("Errore interno: nessun risultato è stato salvato. Avvisa l'amministratore.")
 
 
 def close_finished_batches() -> None:
+    """One row at a time: a statement that locked several could deadlock with another worker's."""
     unfinished = Job.objects.pending().filter(batch=models.OuterRef("pk"))
     finished = Job.objects.pending().filter(~models.Exists(unfinished), is_batch=True)
-    finished.update(state=Job.State.DONE, finished_at=timezone.now())
-
-
-def requeue_abandoned() -> int:
-    """Put back in the queue the jobs whose worker has stopped showing signs of life."""
-    deadline = timezone.now() - timedelta(seconds=settings.JOB_LEASE_SECONDS)
-    abandoned = Job.objects.filter(state=Job.State.RUNNING, is_batch=False, heartbeat_at__lt=deadline)
-    return abandoned.update(state=Job.State.QUEUED, lease=None, item_percent=0, attempts=models.F("attempts") + 1)
+    for pk in list(finished.values_list("pk", flat=True)):
+        finished.filter(pk=pk).update(state=Job.State.DONE, finished_at=timezone.now())

@@ -1,18 +1,34 @@
-"""The sweep that makes sure no job is lost or stuck."""
+"""The sweep that makes sure no job is lost or stuck, and the removal of old jobs."""
 
+from contextlib import suppress
 from datetime import timedelta
 
 from django.conf import settings
+from django.db.models import Exists, OuterRef, ProtectedError, Q
+from django.utils import timezone
 
-from apps.jobs import runner
+from apps.jobs import leases, runner
 from apps.jobs.dispatch import wake_workers
+from apps.jobs.models import Job
 from apps.jobs.registry import periodic
+
+KEPT = timedelta(days=90)
 
 
 @periodic(timedelta(seconds=settings.JOB_LEASE_SECONDS / 3))
 def sweep() -> None:
     """Recovers from a killed worker, and from a broker that lost its messages."""
-    runner.requeue_abandoned()
+    leases.requeue_abandoned()
     runner.close_finished_batches()
-    if count := runner.waiting().count():
+    if count := Job.objects.waiting().count():
         wake_workers(count)
+
+
+@periodic(timedelta(days=1))
+def remove_old_jobs() -> None:
+    """Their results stay. So does the last job of each kind about a record, which its page shows."""
+    later = Job.objects.filter(subject=OuterRef("subject"), kind=OuterRef("kind"), pk__gt=OuterRef("pk"))
+    old = Job.objects.filter(Q(is_batch=True) | Exists(later), batch=None, finished_at__lt=timezone.now() - KEPT)
+    for pk in list(old.values_list("pk", flat=True)):
+        with suppress(ProtectedError):  # A stored result cites it.
+            old.filter(pk=pk).delete()

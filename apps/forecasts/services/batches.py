@@ -39,8 +39,9 @@ def start_batch(
     today = timezone.localdate()
     # Sites that are near in the queue share patterns and terrain, which a worker then has at hand.
     ids = list(sites.order_by("comune_id", "pk").values_list("pk", flat=True))
-    return Batch.objects.create(
-        job=enqueue_batch(actor, SCREEN_SITE, ids, _("Rivalutazione: %s") % area),
+    job = enqueue_batch(actor, SCREEN_SITE, ids, _("Rivalutazione: %s") % area, settings=settings.to_json())
+    return Batch.objects.filter(job=job).first() or Batch.objects.create(  # A double click gives the same job.
+        job=job,
         area=area[:200],
         day=today,
         regime_id=settings.regime_id or regime_for(today, Agency.current().rule_options()).id,
