@@ -13,6 +13,7 @@ RUN pip install --no-cache-dir --no-deps /src && rm -rf /src
 RUN useradd --create-home --uid 1000 dm381 && install -d -o dm381 -m 700 /data
 USER dm381
 WORKDIR /home/dm381
-ENV DM381_DATA_DIR=/data PYTHONUNBUFFERED=1
+# The forecast kernel is compiled for the processor that runs it: beat does so at start, for all who share /data.
+ENV DM381_DATA_DIR=/data NUMBA_CACHE_DIR=/data/cache PYTHONUNBUFFERED=1
 EXPOSE 8000
 CMD ["dm381", "serve", "--host", "0.0.0.0"]

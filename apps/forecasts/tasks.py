@@ -1,13 +1,22 @@
 """This app's background work."""
 
+from datetime import timedelta
+
+from apps.compliance.forecast.warming import warm_up
 from apps.compliance.snapshot import from_json
 from apps.forecasts.gathering import Question, gather_site
 from apps.forecasts.models import Batch, Forecast
 from apps.forecasts.services import assessments, batches, variants
-from apps.jobs.registry import handler
+from apps.jobs.registry import handler, periodic
 from apps.jobs.runner import Run
 
 COMPUTING = "Calcolo del campo su edifici, ricettori e aree aperte"
+
+
+@periodic(timedelta(days=1))
+def compile_kernels() -> None:
+    """At start, so that the first forecast does not wait for the compiler."""
+    warm_up()
 
 
 def _question(run: Run) -> Question:
