@@ -1,9 +1,9 @@
 """The entry point of the worker and of beat: `celery -A dm381site.celery worker`."""
 
-import os
+from dm381site.startup import load_settings
 
-os.environ.setdefault("DJANGO_SETTINGS_MODULE", "dm381site.settings")
+load_settings()
 
-from apps.jobs.celery import app
+from apps.jobs.celery import app  # noqa: E402  (Celery sets Django up only if the settings are named by then)
 
 __all__ = ["app"]

@@ -1,10 +1,10 @@
 """The web server's entry point. Without Redis it also runs the jobs, in threads of the same process."""
 
-import os
-
 from django.core.wsgi import get_wsgi_application
 
-os.environ.setdefault("DJANGO_SETTINGS_MODULE", "dm381site.settings")
+from dm381site.startup import load_settings
+
+load_settings()
 application = get_wsgi_application()
 
 from apps.jobs.dispatch import start_embedded_runner  # noqa: E402  (needs the loaded apps)

@@ -33,20 +33,21 @@ def _broker() -> bool:
         return bool(client.ping())
 
 
-def _passes(check: Callable[[], bool]) -> bool:
+def _passes(name: str, check: Callable[[], bool]) -> bool:
     try:
         return check()
     except Exception as error:
-        logger.warning("Not ready: %r", error)
+        logger.warning("Not ready, for the %s: %r", name, error)
         return False
 
 
 class HealthMiddleware(MiddlewareMixin):
     def process_request(self, request: HttpRequest) -> JsonResponse | None:
+        headers = {"Cache-Control": "no-store"}
         if request.path == "/healthz":
-            return JsonResponse({"alive": True})
+            return JsonResponse({"alive": True}, headers=headers)
         if request.path == "/readyz":
             checks = {"database": _database, "files": _files} | ({"broker": _broker} if settings.REDIS_URL else {})
-            results = {name: _passes(check) for name, check in checks.items()}
-            return JsonResponse(results, status=200 if all(results.values()) else 503)
+            results = {name: _passes(name, check) for name, check in checks.items()}
+            return JsonResponse(results, status=200 if all(results.values()) else 503, headers=headers)
         return None

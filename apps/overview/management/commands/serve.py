@@ -39,7 +39,14 @@ class Command(BaseCommand):
         from dm381site.wsgi import application
 
         try:
-            server = create_server(application, host=host, port=port, threads=THREADS)
+            # In production the proxy's X-Forwarded headers must reach Django, or it redirects to https for ever.
+            server = create_server(
+                application,
+                host=host,
+                port=port,
+                threads=THREADS,
+                clear_untrusted_proxy_headers=not settings.PRODUCTION,
+            )
         except (OSError, ValueError) as error:
             raise CommandError(f"Impossibile aprire {host}:{port} ({error}). Scegli un'altra porta.") from None
         self.say(f"\ndm381 è pronto su http://{host}:{port}/ e tiene i dati in {settings.DATA_DIR}\n")
