@@ -41,6 +41,8 @@ def measured_background(
     """
     box = bounding_box(latitude, longitude, radius_m)
     near = Point.objects.filter(latitude__range=(box.south, box.north), longitude__range=(box.west, box.east))
+    if not near.exists():
+        return []
     campaigns = Campaign.objects.filter(pk__in=near.values("campaign")).with_staleness().up_to_date()
     campaigns = campaigns.filter(day__lte=until or date.max).select_related("evaluation")
     found = []

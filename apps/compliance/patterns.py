@@ -110,6 +110,14 @@ class Cut:
         """No loss in any direction."""
         return cls((0.0, 90.0, 180.0, 270.0), (0.0, 0.0, 0.0, 0.0))
 
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """Kept, since the forecast's caches look a cut up many times."""
+        return hash((self.angles_deg, self.losses_db))
+
     @cached_property
     def _arrays(self) -> tuple[Floats, Floats]:
         return np.array(self.angles_deg), np.array(self.losses_db)

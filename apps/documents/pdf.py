@@ -1,14 +1,12 @@
 """HTML to tagged PDF/A-3. The renderer can load the application's own assets and the given images, nothing else."""
 
 import functools
-import gc
 import io
 import json
 import mimetypes
 import threading
 import unicodedata
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -16,6 +14,8 @@ from typing import Any
 from django.contrib.staticfiles import finders
 from django.core.exceptions import SuspiciousFileOperation
 from django.core.serializers.json import DjangoJSONEncoder
+
+from apps.common.memory import without_garbage_collection
 
 ASSETS = "https://dm381.invalid/static/"  # A base for relative addresses; it is never contacted.
 ATTACHMENT_NAME = "dati.json"
@@ -47,7 +47,7 @@ def render_pdf(html: str, images: Mapping[str, bytes], data: Mapping[str, Any] |
         attachment = json.dumps(data, cls=DjangoJSONEncoder, ensure_ascii=False, allow_nan=False).encode()
     html = html.replace("\ufeff", "")  # A pasted byte-order mark, which PDF/A forbids in text.
     html = _spell_out(html, {char for char in set(html) if _is_not_text(char)})
-    with _one_at_a_time, _without_garbage_collection():
+    with _one_at_a_time, without_garbage_collection():
         pdf, missing = _write(html, images, attachment)
         if missing:
             pdf, _missing = _write(_spell_out(html, missing), images, attachment)
@@ -62,18 +62,6 @@ def _is_not_text(char: str) -> bool:
 
 def _spell_out(html: str, chars: set[str]) -> str:
     return html.translate({ord(char): f"[U+{ord(char):04X}]" for char in chars})
-
-
-@contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """Layout makes a great many objects that live until its end, and the collector would keep going over them."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 @functools.cache

@@ -28,6 +28,8 @@ def find_background(
 ) -> tuple[list[Reading], list[Emitter]]:
     """The readings within `radius_m`, and the `summed` impianti as they transmitted during each."""
     measured = _latest(measured_background(ground.site.latitude, ground.site.longitude, radius_m, until=today))
+    if not measured:
+        return [], []
     readings, past = [], {}
     for evaluation in Evaluation.objects.filter(pk__in={each.evaluation_id for each in measured}).order_by("pk"):
         emitters = _as_measured(evaluation, summed, ground)
@@ -35,7 +37,7 @@ def find_background(
         modelled = {source_key(emitter.impianto_id) for emitter in emitters if emitter.spec.pattern_ids}
         carriers = {point.name: point.carriers for point in evaluation.findings.points}
         for each in (each for each in measured if each.evaluation_id == evaluation.pk):
-            x, y = (round(float(value), 2) + 0.0 for value in ground.frame.to_local(each.latitude, each.longitude))
+            x, y = ground.position_of(each)
             on_air = tuple(emitter.key for emitter in emitters if emitter.impianto_id in each.on_air)
             others = (full.carrier for full in carriers[each.point_name] if full.carrier.source not in modelled)
             z, others_vm = ground.assumed_m(x, y) + each.height_m, math.hypot(*map(carrier_vm, others))

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from apps.accounts.models import Agency, Gestore
 from apps.catasto.models import Configuration, Impianto, Site
-from apps.catasto.radio.spec import RadioSpec
+from apps.catasto.radio.spec import RadioSpec, resolve
 from apps.compliance.regimes import regime_by_id, regime_for
 from apps.forecasts import register
 from apps.forecasts.background import find_background
@@ -78,7 +78,8 @@ def filed_spec(configuration_id: int) -> RadioSpec:
 
 
 def spec_digest(spec: RadioSpec) -> str:
-    return Shelf().put(RadioSpec.from_json(spec.to_json()).to_json())  # The round trip writes 100 as 100.0.
+    """The same for a spec and for what the catasto makes of it. The round trip writes 100 as 100.0."""
+    return Shelf().put(RadioSpec.from_json(resolve(spec).to_json()).to_json())
 
 
 def gather_site(site_id: int, question: Question) -> Scene:
@@ -120,7 +121,7 @@ class _Gathering:
         self.buildings = find_buildings(LocalFrame(site.latitude, site.longitude), self.radius_m)
         corners = (abs(value) for each in self.buildings for value in each["footprint"][0][0][0])
         extent_m = min(max(self.radius_m, max(corners, default=0)), self.radius_m + MAX_OVERHANG_M)
-        self.ground = Ground(site, extent_m)
+        self.ground = Ground(site, extent_m, screening=self.settings.screening)
         self.receptors = find_receptors(self.ground, self.radius_m, question.declared, named=named)
         self.warnings = self.ground.warnings()
 

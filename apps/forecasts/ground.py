@@ -10,12 +10,14 @@ from numpy.typing import ArrayLike
 from apps.catasto.models import Terrain as TerrainModel
 from apps.compliance.forecast import Terrain
 from apps.forecasts.inputs import Datum, SiteInputs
-from apps.formats.coordinates import LocalFrame
+from apps.formats.coordinates import Bounds, LocalFrame
 from apps.formats.geodesy import Floats
 from apps.formats.numbers import format_number
 
-MIN_STEP_M = 5.0
+STEP_M, SCREENING_STEP_M = 5.0, 10.0
 MAX_STEPS_PER_RADIUS = 90
+# A look-up reads the whole window that holds its points, so farther ones go one at a time.
+READ_TOGETHER_M = 1500.0
 # One storey: a larger disagreement between two ground levels is worth a warning.
 NOTABLE_M = 3.0
 
@@ -27,8 +29,9 @@ class Ground:
     stands at 0.
     """
 
-    def __init__(self, site: SiteInputs, extent_m: float) -> None:
+    def __init__(self, site: SiteInputs, extent_m: float, *, screening: bool = False) -> None:
         self.site, self.extent_m = site, extent_m
+        self.step_m = max(SCREENING_STEP_M if screening else STEP_M, float(math.ceil(extent_m / MAX_STEPS_PER_RADIUS)))
         self.frame = LocalFrame(site.latitude, site.longitude)
         self._models = TerrainModel.objects.around(site.latitude, site.longitude, extent_m + 2 * self.step_m)
         self._anywhere = bool(self._models) or TerrainModel.objects.exists()
@@ -42,12 +45,13 @@ class Ground:
         else:
             self.datum, self.level_m = Datum.RELATIVE, 0.0
 
-    @property
-    def step_m(self) -> float:
-        return max(MIN_STEP_M, float(math.ceil(self.extent_m / MAX_STEPS_PER_RADIUS)))
-
     def _modelled(self, x: ArrayLike, y: ArrayLike) -> Floats:
         return self._models.altitudes_m(*self.frame.to_geographic(x, y))
+
+    def position_of(self, place: Any) -> tuple[float, float]:
+        """The local metres of anything with a latitude and a longitude, to the centimetre."""
+        x, y = self.frame.to_local(place.latitude, place.longitude)
+        return round(float(x), 2) + 0.0, round(float(y), 2) + 0.0
 
     def levels_m(self, places: Sequence[tuple[float, float, float | None]]) -> list[float | None]:
         """The ground at each (x, y, declared altitude); None where nothing tells it."""
@@ -59,13 +63,13 @@ class Ground:
 
     def _look_up(self, points: set[tuple[float, float]]) -> None:
         self._known |= dict.fromkeys(points, math.nan)
-        near = [point for point in points if max(map(abs, point)) <= self.extent_m]
-        if near and self.terrain is not None:
-            self._known |= zip(near, self._modelled(*np.transpose(near)).tolist(), strict=True)
-        for point in points.difference(near) if self._anywhere else ():
-            latitude, longitude = map(float, self.frame.to_geographic(*point))
-            models = TerrainModel.objects.around(latitude, longitude, 1)
-            self._known[point] = float(models.altitudes_m([latitude], [longitude])[0])
+        # With declared altitudes, a model that misses the site is not used for some places of its area and not others.
+        asked = [each for each in points if self.terrain or max(map(abs, each)) > self.extent_m]
+        near = [each for each in asked if math.hypot(*each) <= READ_TOGETHER_M]
+        for group in filter(None, (near, *([each] for each in asked if each not in near))) if self._anywhere else ():
+            latitude, longitude = self.frame.to_geographic(*np.transpose(group))
+            models = TerrainModel.objects.touching(Bounds(min(longitude), min(latitude), max(longitude), max(latitude)))
+            self._known |= zip(group, models.altitudes_m(latitude, longitude).tolist(), strict=True)
 
     def assumed_m(self, x: float, y: float) -> float:
         """The level taken where none is known: the terrain's nearest, or the site's."""

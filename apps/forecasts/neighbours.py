@@ -4,10 +4,10 @@ import math
 from dataclasses import replace
 from datetime import date
 
-from django.db.models import F, FloatField, Q, QuerySet, Sum, Value
+from django.db.models import F, FloatField, QuerySet, Sum, Value
 from django.db.models.functions import Coalesce, Greatest, Power
 
-from apps.catasto.models import Configuration, Service, Site
+from apps.catasto.models import Configuration, Impianto, Service, Site
 from apps.compliance.forecast import Antenna, Carrier, reach_m
 from apps.compliance.patterns import Cut, Pattern, eirp_from_erp_w
 from apps.compliance.regimes import Regime
@@ -23,6 +23,7 @@ STATUSES = {State.ACTIVE: Status.ACTIVE, State.AUTHORISED: Status.AUTHORISED, St
 
 # How far the catasto is searched. Under 6 V/m, 10 MW of EIRP stops mattering at 29 km, and 300 kW at 5 km.
 SEARCH_M, MOBILE_SEARCH_M = 30_000.0, 5_000.0
+FAR_SERVICES = ["", *(each for each in Service.values if each != Service.MOBILE)]
 # These only decide whether a distant impianto with missing data is listed as a gap: no field is computed from them.
 ASSUMED_GAIN_DBI = 20.0
 UNKNOWN_BROADCAST_M = 3_000.0
@@ -46,7 +47,8 @@ def find_neighbours(
     specs = register.stored_specs(row.pk for row in rows)
     digests = register.shelve_patterns(list(specs.values()), shelf)
     patterns = {pk: register.decoded_pattern(shelf.raw(digest)) for pk, digest in digests.items()}
-    ground.levels_m([(*register.position_of(row, ground), None) for row in rows])  # One look-up for all the sites.
+    masts = ((ground.position_of(row.impianto.site), antenna) for row in rows for antenna in specs[row.pk].antennas)
+    ground.levels_m([(x + each.east_m, y + each.north_m, None) for (x, y), each in masts])  # One look-up for all.
 
     def matters(emitter: Emitter) -> bool:
         if emitter.distance_m <= within_m:
@@ -71,10 +73,12 @@ def _in_range(
 ) -> list[int]:
     """A first sieve in the database, which takes each at its full EIRP, so that it lets through too many, never few."""
     latitude, longitude = ground.site.latitude, ground.site.longitude
-    far = bounding_box(latitude, longitude, SEARCH_M)
-    near = Site.objects.around(latitude, longitude, MOBILE_SEARCH_M + evaluated_m)
-    strong = ~Q(impianto__service=Service.MOBILE) & Q(
-        impianto__site__latitude__range=(far.south, far.north), impianto__site__longitude__range=(far.west, far.east)
+    near = Impianto.objects.filter(site__in=Site.objects.around(latitude, longitude, MOBILE_SEARCH_M + evaluated_m))
+    box = bounding_box(latitude, longitude, SEARCH_M)
+    far = Impianto.objects.filter(
+        service__in=FAR_SERVICES,
+        site__latitude__range=(box.south, box.north),
+        site__longitude__range=(box.west, box.east),
     )
     carrier = "antennas__carriers__"
     gain = Power(Value(10.0), Coalesce(f"{carrier}gain_dbi", Value(ASSUMED_GAIN_DBI)) / 10, output_field=FloatField())
@@ -82,17 +86,18 @@ def _in_range(
     by_erp = Coalesce(F(f"{carrier}erp_w") * eirp_from_erp_w(1.0), Value(0.0))
     columns = ("pk", "impianto__site__latitude", "impianto__site__longitude", "impianto__service", "declared_power_w")
     one_watt_m = _reach_of_one_watt_m(regime)
-    found = set()
-    for area in (Q(impianto__site__in=near), strong):
-        rows = candidates.filter(area).order_by().values_list(*columns).annotate(eirp_w=Sum(Greatest(by_power, by_erp)))
-        for pk, its_latitude, its_longitude, service, declared_w, carriers_eirp_w in rows:
-            eirp_w = max(carriers_eirp_w or 0.0, (declared_w or 0.0) * 10 ** (ASSUMED_GAIN_DBI / 10))
-            limit_m = max(within_m, evaluated_m + one_watt_m * math.sqrt(eirp_w))
-            if not eirp_w and service in (Service.RADIO, Service.TV):
-                limit_m = max(limit_m, UNKNOWN_BROADCAST_M)
-            if distance_m(latitude, longitude, its_latitude, its_longitude) <= limit_m:
-                found.add(pk)
-    return sorted(found)
+    rows = candidates.filter(impianto__in=near.order_by().values("pk").union(far.order_by().values("pk"))).order_by()
+    found = []
+    for pk, *position, service, declared_w, eirp_w in rows.values_list(*columns).annotate(
+        eirp_w=Sum(Greatest(by_power, by_erp))
+    ):
+        eirp_w = max(eirp_w or 0.0, (declared_w or 0.0) * 10 ** (ASSUMED_GAIN_DBI / 10))
+        limit_m = max(within_m, evaluated_m + one_watt_m * math.sqrt(eirp_w))
+        if not eirp_w and service in (Service.RADIO, Service.TV):
+            limit_m = max(limit_m, UNKNOWN_BROADCAST_M)
+        if distance_m(latitude, longitude, *position) <= limit_m:
+            found.append(pk)
+    return found
 
 
 def _reach_of_one_watt_m(regime: Regime) -> float:

@@ -38,12 +38,6 @@ def stored_specs(configuration_ids: Iterable[int]) -> dict[int, RadioSpec]:
     return {pk: RadioSpec(tuple(each)) for pk, each in antennas.items()}
 
 
-def position_of(configuration: Configuration, ground: Ground) -> tuple[float, float]:
-    site = configuration.impianto.site
-    x, y = ground.frame.to_local(site.latitude, site.longitude)
-    return round(float(x), 3) + 0.0, round(float(y), 3) + 0.0
-
-
 def grounds_under(spec: RadioSpec, x: float, y: float, altitude_m: float | None, ground: Ground) -> tuple[float, ...]:
     places = [(x + antenna.east_m, y + antenna.north_m, altitude_m) for antenna in spec.antennas]
     levels = zip(places, ground.levels_m(places), strict=True)
@@ -60,7 +54,7 @@ def emitter_of(
     ordered_cuts: bool = False,
 ) -> Emitter:
     impianto, site = configuration.impianto, configuration.impianto.site
-    x, y = position_of(configuration, ground)
+    x, y = ground.position_of(site)
     return Emitter(
         key=source_key(impianto.pk),
         status=status,

@@ -63,19 +63,19 @@ def find_receptors(
     ground: Ground, radius_m: float, declared: Sequence[DeclaredReceptor], *, named: bool = True
 ) -> list[ReceptorInputs]:
     """Every declared one, and the catasto's within `radius_m`. One that is both is taken once, as declared."""
+    nearest = [row for row, _m in Receptor.objects.nearest(ground.site.latitude, ground.site.longitude, radius_m)]
+    ground.levels_m([(*ground.position_of(row), None) for row in (*declared, *nearest)])  # One look-up for all.
     own = [_receptor(f"dichiarato-{i}", each, each.name, ground) for i, each in enumerate(declared, 1)]
     if far := [each.name for each in own if math.hypot(each.x, each.y) > MAX_DECLARED_DISTANCE_M]:
         raise InputError(f"Il ricettore «{far[0]}» dista più di 20 km dal sito: controllane le coordinate.")
-    nearest = Receptor.objects.nearest(ground.site.latitude, ground.site.longitude, radius_m)
     stored = (
-        _receptor(f"ricettore-{row.pk}", row, row.name if named else "Ricettore del catasto", ground)
-        for row, _distance in nearest
+        _receptor(f"ricettore-{row.pk}", row, row.name if named else "Ricettore del catasto", ground) for row in nearest
     )
     return [*own, *(each for each in stored if not any(_same(each, other) for other in own))]
 
 
 def _receptor(key: str, row: Receptor | DeclaredReceptor, name: str, ground: Ground) -> ReceptorInputs:
-    x, y = (round(float(value), 2) + 0.0 for value in ground.frame.to_local(row.latitude, row.longitude))
+    x, y = ground.position_of(row)
     (ground_m,) = ground.levels_m([(x, y, row.ground_altitude_m)])
     return ReceptorInputs(
         key, name, x, y, row.floors, Place(row.place), row.sensitive, row.under_construction, ground_m

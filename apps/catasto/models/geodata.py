@@ -114,7 +114,7 @@ class Building(Bounded):
     @property
     def sensitive(self) -> bool:
         """Whether its use or name says that it is a school, a nursery or a hospital."""
-        return bool(_SENSITIVE_USE.search(fold(f"{self.use} {self.name}")))
+        return bool((self.use or self.name) and _SENSITIVE_USE.search(fold(f"{self.use} {self.name}")))
 
     def polygons(self, frame: LocalFrame) -> Any:
         """The footprint as MultiPolygon coordinates in the metres of `frame`."""

@@ -49,7 +49,10 @@ class Impianto(Record):
         verbose_name = _("impianto")
         verbose_name_plural = _("impianti")
         ordering = ("name", "pk")
-        indexes = [models.Index(fields=["name", "id"], name="impianto_by_name")]
+        indexes = [
+            models.Index(fields=["name", "id"], name="impianto_by_name"),
+            models.Index(fields=["service"], name="impianto_by_service"),
+        ]
 
     def __str__(self) -> str:
         return self.name

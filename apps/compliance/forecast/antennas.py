@@ -88,7 +88,7 @@ class Carrier(Snapshot):
         if self.power_w is not None and self.gain_dbi is None and self.pattern.gain_dbi is None:
             raise InputError("Il diagramma non indica il guadagno: dichiararlo in dBi, oppure indicare l'ERP.")
 
-    @property
+    @cached_property
     def eirp_w(self) -> float:
         """P·G at full power, before any time factor."""
         if self.erp_w is not None:

@@ -88,7 +88,7 @@ class _Findings:
 
     def __init__(self, site: Site, screening: bool) -> None:
         self.site = site
-        self.exposure, self.surfaces = Exposure(site), Surfaces(site)
+        self.exposure, self.surfaces = Exposure(site), Surfaces(site, screening=screening)
         self.search = Search(self.exposure, self.surfaces, screening=screening)
         near = self.search.near_field()
         self.pool = pool = Samples.join([near, *(self._screen() if screening else self._climb())])

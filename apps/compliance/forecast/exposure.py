@@ -3,6 +3,7 @@
 import math
 from collections.abc import Container, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -154,6 +155,15 @@ class Exposure:
         squared = self.field.sums(x, y, z, weights, walls=walls) + [[e_vm**2] for _, e_vm in self._background]
         return np.sqrt(squared[governing, np.arange(len(x))])
 
+    @cached_property
+    def _weights_by_source(self) -> Singles:
+        """A channel for each check and source in turn: first of the index, then of the squared field."""
+        sources = self.site.sources
+        totals = [channel(set(sources), check) for channel in (index_of, _squared_field_of) for check in self.checks]
+        owners = np.repeat([antenna.source for antenna in self.site.antennas], np.diff(self.field.tables.first_lobe))
+        owned = owners[:, None] == np.array(sources)
+        return (self.field.weights(totals)[:, :, None] * owned[:, None, :]).reshape(len(owners), -1)
+
     def spots(self, points: Floats, wheres: Sequence[Where], chosen: Sequence[int | None] = ()) -> list[Spot]:
         """Each point in full. `chosen` names, by position in `checks`, the check to report instead of the highest."""
         if not len(points):
@@ -161,13 +171,7 @@ class Exposure:
         site, sources, (x, y, z) = self.site, self.site.sources, points.T
         places = np.array([PLACES.index(where.place) for where in wheres])
         walls = np.array([where.transmission for where in wheres], np.float32).T
-        channels = [
-            channel({source}, check)
-            for channel in (index_of, _squared_field_of)
-            for check in self.checks
-            for source in sources
-        ]
-        sums = self.field.sums(x, y, z, self.field.weights(channels), walls=walls).astype(np.float64)
+        sums = self.field.sums(x, y, z, self._weights_by_source, walls=walls).astype(np.float64)
         by_source, squared = sums.reshape(2, len(self.checks), len(sources), -1).transpose(0, 3, 1, 2)
         background_index, background_vm = np.array(self._background).T
         totals = (by_source.sum(axis=2) + background_index).tolist()

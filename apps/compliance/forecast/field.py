@@ -51,8 +51,8 @@ class Field:
         """The [lobe, channel] matrix that `sums` takes."""
         carriers = [(antenna, carrier) for antenna in self.antennas for carrier in antenna.carriers]
         weights = np.zeros((len(self.tables.lobes), len(channels)))
-        for lobe, (antenna, carrier) in zip(self.tables.lobe_of_carrier, carriers, strict=True):
-            weights[lobe] += [FREE_SPACE_OHM * channel(antenna, carrier) for channel in channels]
+        each = np.reshape([channel(*pair) for pair in carriers for channel in channels], (len(carriers), len(channels)))
+        np.add.at(weights, self.tables.lobe_of_carrier, FREE_SPACE_OHM * each)
         return weights.astype(np.float32)
 
     def sums(

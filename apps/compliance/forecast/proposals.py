@@ -1,6 +1,7 @@
 """Where to measure (linee guida, §7): the tallest buildings, the main beams, schools and hospitals."""
 
 from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -59,8 +60,8 @@ def propose(
 
     roofs_m = surfaces.footprints.ground_m + [building.roof_height_m for building in site.buildings]
     by_height = (worst_floor(surfaces.building_levels[each]) for each in np.argsort(-roofs_m, kind="stable"))
-    tallest = [point for point in by_height if np.hypot(*points[point, :2]) <= site.radius_m]
-    add(Reason.TALLEST, tallest[:TALLEST_BUILDINGS])
+    tallest = (point for point in by_height if np.hypot(*points[point, :2]) <= site.radius_m)
+    add(Reason.TALLEST, list(islice(tallest, TALLEST_BUILDINGS)))
     add(Reason.CAUTIOUS, doubtful, MAX_PER_REASON)
     return {
         point: tuple(reason for reason in Reason if reason in chosen[point])

@@ -14,6 +14,7 @@ import numpy as np
 from apps.compliance.forecast.antennas import OFF_AXIS_M, Antenna
 from apps.compliance.forecast.exposure import Exposure, Indices
 from apps.compliance.forecast.field import Channel, Singles
+from apps.compliance.forecast.places import BODY_HEIGHT_M
 from apps.compliance.forecast.surfaces import Positions, Surfaces
 from apps.compliance.patterns import Floats, Pattern
 
@@ -181,11 +182,11 @@ class Search:
         spans = np.column_stack([surfaces.z, surfaces.z, np.full(len(surfaces), np.inf)])
         if site.terrain is not None:
             across, along = (part.ravel() for part in np.mgrid[0:1:17j, 0:1:17j])
-            for surface in np.flatnonzero(np.isnan(surfaces.z)):
-                west, south, east, north = surfaces.bounds[surfaces.outline[surface]]
-                x, y = west + across * (east - west), south + along * (north - south)
-                z = surfaces.heights(np.full(len(x), surface), x, y)
-                spans[surface] = z.min(), z.max(), max(site.terrain.step_m, site.radius_m / 300)
+            hugging = np.flatnonzero(np.isnan(surfaces.z))
+            west, south, east, north = surfaces.bounds[surfaces.outline[hugging]].T[:, :, None]
+            z = site.ground_at(west + across * (east - west), south + along * (north - south)) + BODY_HEIGHT_M
+            spans[hugging, 0], spans[hugging, 1] = z.min(axis=1), z.max(axis=1)
+            spans[hugging, 2] = max(site.terrain.step_m, site.radius_m / 300)
         return spans
 
 

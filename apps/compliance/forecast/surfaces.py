@@ -18,7 +18,7 @@ from apps.compliance.regimes import Place
 Positions = NDArray[np.intp]
 
 # Open ground is cut into this many tiles a side, so that each has few edges and is searched for its own peak.
-GROUND_TILES = 8
+GROUND_TILES, SCREENING_GROUND_TILES = 8, 4
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Surfaces:
     tiles of the open ground. `wheres` has one entry per level, and the open ground's comes last.
     """
 
-    def __init__(self, site: Site) -> None:
+    def __init__(self, site: Site, *, screening: bool = False) -> None:
         self.site = site
         self.footprints = footprints(site)
         self.wheres: list[Where] = []
@@ -73,7 +73,7 @@ class Surfaces:
             )
         ]
         self.receptor_levels = self._add_receptors()
-        self.ground_level = self._add_ground()
+        self.ground_level = self._add_ground(SCREENING_GROUND_TILES if screening else GROUND_TILES)
 
         self.outline = np.array([row[0] for row in self._rows], np.intp)
         self.z = np.array([row[1] for row in self._rows], np.float64)
@@ -157,17 +157,17 @@ class Surfaces:
             levels.append(range(first, len(self.wheres)))
         return levels
 
-    def _add_ground(self) -> int | None:
+    def _add_ground(self, tiles_a_side: int) -> int | None:
         import shapely
 
         radius_m, shapes = self.site.radius_m, self.footprints.shapes
-        cuts = np.linspace(-radius_m, radius_m, GROUND_TILES + 1)
+        cuts = np.linspace(-radius_m, radius_m, tiles_a_side + 1)
         (west, south), (east, north) = np.meshgrid(cuts[:-1], cuts[:-1]), np.meshgrid(cuts[1:], cuts[1:])
         disc = shapely.Point(0, 0).buffer(radius_m, quad_segs=64)
         tiles = shapely.intersection(shapely.box(west, south, east, north).ravel(), disc)
         solid = shapes[shapely.area(shapes) > 0]
         tree = shapely.STRtree(solid)
-        tiles = [tile.difference(shapely.union_all(solid[tree.query(tile)])) for tile in tiles]
+        tiles = [tile.difference(shapely.disjoint_subset_union_all(solid[tree.query(tile)])) for tile in tiles]
         outlines = [self._add_outline(tile) for tile in tiles if tile.area > 0]
         if not outlines:
             return None

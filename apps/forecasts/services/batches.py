@@ -10,6 +10,7 @@ from apps.accounts.access import require
 from apps.accounts.models import Agency, Comune, User
 from apps.accounts.roles import ARPA
 from apps.catasto.models import Site
+from apps.common.memory import without_garbage_collection
 from apps.compliance.errors import InputError
 from apps.compliance.regimes import regime_for
 from apps.forecasts.gathering import Question, gather_site, in_scope
@@ -51,4 +52,5 @@ def start_batch(
 
 def screen_site(actor: User | None, batch: Batch, site_id: int) -> Forecast:
     """One site's unsaved forecast."""
-    return forecast_of(gather_site(site_id, Question(batch.day, batch.settings)), actor, batch=batch)
+    with without_garbage_collection():
+        return forecast_of(gather_site(site_id, Question(batch.day, batch.settings)), actor, batch=batch)

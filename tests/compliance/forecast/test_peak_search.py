@@ -1,6 +1,7 @@
 """The peak search against a dense brute-force search that knows nothing of it."""
 
 import os
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -52,6 +53,17 @@ def test_every_floor_and_the_power_limit_within_one_percent(seed):
     assert max(shortfalls) < 0.01
     assert result.index == pytest.approx(max(found.index for found, *_ in surfaces), rel=1e-5)
     assert 0.98 * max(min(factors), 0) <= result.power_limit.factor <= max(min(factors), 0)
+
+
+@pytest.mark.parametrize("seed", range(SITES))
+def test_a_screening_finds_the_sites_peaks_within_one_percent(seed):
+    site = random_site(seed)
+    site = replace(site, buildings=(replace(site.buildings[0], sensitive=True), *site.buildings[1:]))
+    rough, full = assess(site, screening=True), assess(site)
+    assert rough.points_evaluated < full.points_evaluated / 3
+    found, expected = ([each.index**0.5 for each in (*one.peaks, one.buildings[0].worst)] for one in (rough, full))
+    print(f"site {seed}: largest shortfall of a screening {1 - min(np.divide(found, expected)):.3%}")
+    assert found == pytest.approx(expected, rel=0.01)
 
 
 def test_a_pencil_beam_is_found_wherever_it_strikes_a_facade():
