@@ -52,6 +52,9 @@ class Checklist:
 
 
 def check_draft(draft: Draft) -> Checklist:
+    if draft.impianto and draft.impianto.gestore_id != draft.gestore_id:
+        message = _("Nel catasto l'impianto è passato a un altro gestore: la bozza non si può presentare.")
+        return Checklist([Remark(Section.IMPIANTO, message)], [])
     found = Checklist([], [])
     for section, notes in (
         (Section.IMPIANTO, (*_impianto(draft), *_against_catasto(draft))),
@@ -75,6 +78,8 @@ def _impianto(draft: Draft) -> Iterator[Note]:
     ):
         if not value:
             yield MISSING, message
+    if draft.comune and not draft.comune.active and draft.impianto is None:
+        yield MISSING, _("Il comune di %s è stato soppresso: scegli quello attuale.") % draft.comune
     if draft.ground_altitude_m is None:
         yield DOUBT, _("Non è indicata la quota del suolo: senza un modello del terreno si suppone che sia piano.")
     others = Dossier.objects.filter(impianto=draft.impianto_id or 0, state__in=Dossier.LIVE)

@@ -19,12 +19,13 @@ URGENT_DAYS = 7
 COLOURS = {"impianto": "#a32339", "place": "#0059b3", "sensitive": "#b35c00"}
 
 
-def countdown(due: date) -> Badge:
+def countdown(what: str, due: date) -> Badge:
     days = (due - timezone.localdate()).days
     if days < 0:
-        return Badge(ngettext("Scaduto da %s giorno", "Scaduto da %s giorni", -days) % -days, "bad")
-    text = ngettext("Scade tra %s giorno", "Scade tra %s giorni", days) % days if days else _("Scade oggi")
-    return Badge(text, "warning" if days <= URGENT_DAYS else "neutral")
+        late = ngettext("in ritardo di %s giorno", "in ritardo di %s giorni", -days) % -days
+        return Badge(f"{what} {late}", "bad")
+    left = ngettext("entro %s giorno", "entro %s giorni", days) % days if days else _("entro oggi")
+    return Badge(f"{what} {left}", "warning" if days <= URGENT_DAYS else "neutral")
 
 
 def running_term(dossier: Dossier) -> date | None:
@@ -36,7 +37,7 @@ def running_term(dossier: Dossier) -> date | None:
 
 def term_badge(dossier: Dossier) -> Badge | None:
     if due := running_term(dossier):
-        return countdown(due)
+        return countdown(_("Decisione") if dossier.state in Dossier.APPROVED else _("Parere"), due)
     return Badge(_("Termini sospesi")) if dossier.state == State.DOCUMENTS_REQUESTED else None
 
 

@@ -40,8 +40,9 @@ def test_from_the_first_login_to_an_active_impianto(world, visit):
     panel = sector_panel(gain_dbi=17, frequency_mhz=1800)
     gestore.set_input_files("#radio-pattern-files", [file("p1800.msi", write_msi(panel))])
     expect(gestore.locator("[data-outcome]")).to_contain_text("p1800")
-    for cell, text in {"frequency_mhz": "1800", "technology": "LTE", "power_w": "20", "pattern_id": "p1800"}.items():
+    for cell, text in {"frequency_mhz": "1800", "power_w": "20", "pattern_id": "p1800"}.items():
         gestore.fill(f"#a0-c0-{cell}", text)
+    gestore.select_option("#a0-c0-technology", "lte")
     press(gestore, "Salva e continua")
     expect(gestore.get_by_label("No, ha antenne proprie")).to_be_checked()
     press(gestore, "Salva e continua")

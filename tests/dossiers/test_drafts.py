@@ -121,6 +121,14 @@ def test_a_change_starts_from_the_current_configuration_and_cannot_move(world):
         drafts.start_from_impianto(world.other_gestore_user, world.impianto)
 
 
+def test_an_impianto_that_changes_hands_does_not_take_its_draft_along(world):
+    old = change_draft(world.gestore_user, drafts.start_from_impianto(world.gestore_user, world.impianto), code="X1")
+    Impianto.objects.update(gestore=world.other_gestore)
+    new = drafts.start_from_impianto(world.other_gestore_user, world.impianto)
+    assert (new.gestore, new.code) == (world.other_gestore, "")
+    assert "passato a un altro gestore" in said(check_draft(fresh(old)).missing)
+
+
 def test_nplexing_offers_what_is_on_air_there_and_tells_only_whose_it_is(world, login):
     beta, host = world.other_gestore_user, world.impianto
     unbuilt = make_impianto(world.site, world.gestore, "In progetto", state="proposed", active_from=None)

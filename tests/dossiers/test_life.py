@@ -16,6 +16,7 @@ from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
 from apps.documents.models import Message
 from apps.dossiers.changes import changes
+from apps.dossiers.display import term_badge
 from apps.dossiers.models import Dossier
 from apps.dossiers.panels import waiting_for
 from apps.dossiers.services import decisions, drafts, review, surroundings
@@ -81,6 +82,9 @@ def test_terms_are_fixed_at_filing_and_order_the_queue(world):
         review.request_documents(world.tecnico, paused, "La scheda tecnica.")
         decisions.withdraw(world.gestore_user, closed)
     queue = [(each, each.parere_due) for each in Dossier.objects.by_urgency()]
+    with on(date(2025, 2, 5)):
+        badges = [str(term_badge(each)) for each, _due in queue[:3]]
+    assert badges == ["Parere in ritardo di 1 giorno", "Parere entro 14 giorni", "Termini sospesi"]
     assert queue[:3] == [(second, date(2025, 2, 4)), (first, date(2025, 2, 19)), (paused, None)]
 
 

@@ -47,7 +47,7 @@ class Draft(Record, Contents):
         Impianto, models.SET_NULL, null=True, blank=True, related_name="+", verbose_name=_("impianto")
     )
     comune = models.ForeignKey(
-        Comune, models.SET_NULL, null=True, blank=True, related_name="+", verbose_name=_("comune")
+        Comune, models.SET_NULL, null=True, blank=True, related_name="drafts", verbose_name=_("comune")
     )
     shares_antennas_with = models.ForeignKey(
         Impianto, models.SET_NULL, null=True, editable=False, related_name="+", verbose_name=_("n-plexing con")

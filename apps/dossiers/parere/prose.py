@@ -32,10 +32,7 @@ def premise(dossier: Dossier, filed: Version) -> str:
         f"{dossier.comune}."
     ]
     if filed.shared_system:
-        lines.append(
-            f"L'impianto usa un sistema di antenne già in esercizio ({filed.shared_system}): il sistema irradiante è "
-            "valutato nel suo complesso (linee guida, Allegato 1)."
-        )
+        lines.append("Poiché usa antenne già in esercizio, è valutato tutto il sistema (linee guida, Allegato 1).")
     if dossier.requested_on:
         answer = f"sono pervenute il {format_date(day)}" if (day := dossier.resubmitted_on) else "non sono pervenute"
         lines.append(f"Le integrazioni chieste il {format_date(dossier.requested_on)} {answer}.")

@@ -117,10 +117,10 @@ def start_from_impianto(actor: User, impianto: Impianto) -> Draft:
     impianto = audit.locked(impianto)
     if impianto.gestore_id != actor.gestore_id:
         raise PermissionDenied
-    if waiting := Draft.objects.open().filter(impianto=impianto).first():
+    if waiting := Draft.objects.open().filter(impianto=impianto, gestore=impianto.gestore).first():
         return waiting
     site, built = impianto.site, impianto.configurations.filter(state__in=BUILT)
-    last = Version.objects.filter(dossier__impianto=impianto).order_by("pk").last()
+    last = Version.objects.filter(dossier__impianto=impianto, dossier__gestore=impianto.gestore).order_by("pk").last()
     current = built.filter(state=Configuration.State.ACTIVE).first() or built.first()
     draft = Draft(gestore=impianto.gestore, impianto=impianto, comune=site.comune)
     if last and not current:

@@ -41,7 +41,8 @@ def dossier_of(request: UserRequest, pk: int) -> Dossier:
 
 
 def crumbs(dossier: Dossier | None = None) -> list[tuple[Any, str]]:
-    return [(_("Istanze"), reverse("dossiers:list")), *([(dossier, dossier.get_absolute_url())] if dossier else [])]
+    own = [(f"{dossier}: {dossier.name}", dossier.get_absolute_url())] if dossier else []
+    return [(_("Istanze"), reverse("dossiers:list")), *own]
 
 
 @allow(*EVERYONE)

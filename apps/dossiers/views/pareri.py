@@ -31,7 +31,7 @@ def parere(request: UserRequest, pk: int) -> HttpResponse:
         "draft": draft,
         "issued": dossier.pareri.select_related("document").last(),
         "opinions": dossier.opinions.select_related("body"),
-        "may_reassess": draft.is_open,
+        "may_issue": request.user.role == Role.RESPONSABILE,
     }
     if forecast is None or not draft.is_open:
         if request.method == "POST":

@@ -35,6 +35,7 @@ def stand_in_map(caption: str = "Mappa fittizia") -> bytes:
 
 def _draft(user: User, site: Site, name: str, spec: RadioSpec) -> Draft:
     place = {field: getattr(site, field) for field in (*POSITION_FIELDS, "comune", "address", "ground_altitude_m")}
+    place |= {field: place[field].replace(".", ",") for field in ("filed_north", "filed_east")}
     return drafts.save_draft(user, Draft(name=name, service=Service.MOBILE, radio=spec.to_json(), **place))
 
 
