@@ -145,6 +145,16 @@ def test_text_left_as_drafted_follows_the_forecast(world, login):
     assert working.obstacles == [] and "parere favorevole" in working.texts["conclusion"]
 
 
+def test_the_text_is_not_offered_on_a_page_that_is_about_to_reload(world, login):
+    dossier, client = make_dossier(world), login(world.tecnico)
+    url = reverse("dossiers:parere", args=[dossier.pk])
+    typed = {field.name: field.value() for field in client.get(url).context["form"]}
+    review.reassess(world.responsabile, dossier)
+    assert "<textarea" not in client.get(url).text
+    client.post(url, {**typed, "further_prescriptions": "Una.\r\n\r\nDue."})
+    assert working_parere(fresh(dossier)).prescriptions == ["Una.", "Due."]
+
+
 def test_two_dossiers_that_fail_together_cannot_both_pass(world, login):
     # Each gives the home between them 12.2 V/m; together 17.3.
     first = make_dossier(world, MEASURE_W)

@@ -23,11 +23,14 @@ from apps.forecasts.services.assessments import latest_forecast, latest_job
 @allow(*ARPA)
 def parere(request: UserRequest, pk: int) -> HttpResponse:
     dossier = dossier_of(request, pk)
-    forecast, draft = latest_forecast(dossier.configuration), dossier.parere_draft
+    job, draft = latest_job(dossier.configuration), dossier.parere_draft
+    # The page reloads when the job ends, which would lose what was being typed. A text already sent is still saved.
+    computing = job is not None and job.is_pending and request.method != "POST"
+    forecast = None if computing else latest_forecast(dossier.configuration)
     context = {
         **tabs(request.user, dossier, request.path),
         "forecast": forecast,
-        "job": latest_job(dossier.configuration),
+        "job": job,
         "draft": draft,
         "issued": dossier.pareri.select_related("document").last(),
         "opinions": dossier.opinions.select_related("body"),
