@@ -37,10 +37,16 @@ def start_batch(
         sites, area = sites.filter(comune__province_code=province_code), _("Provincia %s") % province_code
     else:
         area = _("Tutto il catasto")
-    today = timezone.localdate()
     # Sites that are near in the queue share patterns and terrain, which a worker then has at hand.
-    ids = list(sites.order_by("comune_id", "pk").values_list("pk", flat=True))
-    job = enqueue_batch(actor, SCREEN_SITE, ids, _("Rivalutazione: %s") % area, settings=settings.to_json())
+    return batch_of(actor, list(sites.order_by("comune_id", "pk").values_list("pk", flat=True)), area, settings)
+
+
+@transaction.atomic
+def batch_of(actor: User, site_ids: list[int], area: str, settings: Settings = SITE_SETTINGS) -> Batch:
+    """Queue these sites, under the name `area`."""
+    require(actor, *ARPA)
+    today = timezone.localdate()
+    job = enqueue_batch(actor, SCREEN_SITE, site_ids, _("Rivalutazione: %s") % area, settings=settings.to_json())
     return Batch.objects.filter(job=job).first() or Batch.objects.create(  # A double click gives the same job.
         job=job,
         area=area[:200],
