@@ -8,7 +8,7 @@ from django.conf import settings
 from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandError
 
-from apps.accounts.models import User
+from apps.accounts.models import AuditEvent, User
 from apps.common.commands import text_table
 
 THREADS = 8
@@ -30,7 +30,7 @@ class Command(BaseCommand):
         if not (settings.PRODUCTION or os.environ.get("DM381_BASE_URL")):
             settings.BASE_URL = f"http://{host}:{port}"
         call_command("migrate", run_syncdb=True, verbosity=0)
-        if demo and not User.objects.exists():
+        if demo and not (User.objects.exists() or AuditEvent.objects.exists()):
             from apps.overview.demo import load_demo
 
             self.say("Calcolo i dati dimostrativi (solo al primo avvio)…")
