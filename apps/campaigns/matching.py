@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from apps.accounts.models import Agency
 from apps.campaigns.models import Campaign, NarrowbandReading, Source
-from apps.campaigns.names import loose_key
 from apps.catasto.models import Carrier, Configuration, Impianto, Site, Technology
 from apps.compliance.labels import Labelled
 from apps.compliance.quantities import far_field_distance_m, is_near_field
 from apps.formats.coordinates import distance_m
+from apps.formats.narrowband import loose_key
 
 CHANNEL_MHZ = {
     Technology.AM: 0.009,

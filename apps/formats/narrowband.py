@@ -1,5 +1,6 @@
 """Narrowband readings, one row per carrier: the file of `reduce`, and a campaign's paste or upload."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -128,6 +129,8 @@ _OTHERS = (
 COLUMNS = (*_OTHERS, *_FIELDS)
 HEADERLESS_ORDER = ("sorgente", "frequenza", "campo")
 _OCCASIONS = ("altezza", "h", "quota", "piano", "data", "giorno", "luogo", "localita", "ricettore", "recettore")
+# Punctuation, but for a mark between two digits and a minus sign: 1.1 is not 11, nor "Piano -1" "Piano 1".
+_STRAY_MARKS = re.compile(r"(?<!\d)[.,;:_]|[.,;:_-](?!\d)|(?<=[^\W\d])-")
 _ATTRIBUTE = {Dimension.E: "e_vm", Dimension.H: "h_am", Dimension.S: "s_wm2"}
 
 
@@ -214,11 +217,16 @@ def _row_problems(table: Table, row: Row, *, has_points: bool) -> Iterator[Probl
         yield table.problem(row, name, "fino a 3 MHz la norma non fissa valori di densità di potenza: indicare E o H.")
 
 
+def loose_key(name: str) -> str:
+    """Equal for names that differ only in case, spaces, accents or punctuation, which may be a slip."""
+    return "".join(fold(letter) or letter for letter in _STRAY_MARKS.sub("", name) if not letter.isspace())
+
+
 def _spellings(table: Table, column: str, problems: list[Problem], notes: list[str]) -> dict[str, str]:
     """The name that stands for each spelling.
 
     Whether two rows are one source changes the cuts. Names that differ only in case are one, under the first spelling;
-    "Radio 1" and "Radio1", or "Città" and "Citta", may be a slip or two sources, and the user must say which.
+    "Radio 1" and "Radio1", "Città" and "Citta", or "Casa" and "Casa." may be a slip or not: the user must say which.
     """
     names: dict[str, str] = {}
     first: dict[str, Row] = {}
@@ -226,12 +234,12 @@ def _spellings(table: Table, column: str, problems: list[Problem], notes: list[s
         name = row[column]
         if name is None or name in names:
             continue
-        earlier = first.setdefault("".join(fold(letter) or letter for letter in name if letter != " "), row)
+        earlier = first.setdefault(loose_key(name), row)
         names[name] = earlier[column]
         pair = f"{quoted(name)} e {quoted(earlier[column])} (riga {earlier.number})"
         if name.casefold() != earlier[column].casefold():
             names[name] = name
-            cause = f"{pair} differiscono solo per spazi o accenti: scriverli uguali, oppure distinguerli chiaramente."
+            cause = f"{pair} differiscono solo per spazi o accenti, o per la punteggiatura: uniformarli o distinguerli."
             problems.append(table.problem(row, column, cause))
         elif earlier is not row:
             notes.append(f"Riga {row.number}: {pair} differiscono solo per le maiuscole e sono stati uniti.")

@@ -213,3 +213,15 @@ def test_damaged_input_gives_valid_rows_or_a_message(write, seeds):
             rows = read_narrowband(damaged(data, seed), headerless=seed % 2 == 0).rows
             assert rows
             assert all(row.source and 0.1 <= row.frequency_mhz <= 300_000 and row.e_vm >= 0 for row in rows)
+
+
+@pytest.mark.parametrize(("first", "second"), [("Casa", "Casa."), ("P1", "P-1"), ("P1", "P1,"), ("S. Anna", "S Anna")])
+def test_a_stray_mark_cannot_split_a_point_and_hide_its_exceedance(first, second):
+    with pytest.raises(FormatError, match="punteggiatura"):
+        read_narrowband(f"punto;sorgente;frequenza;campo\n{first};A;89;15\n{second};B;95;15\n")
+
+
+@pytest.mark.parametrize(("first", "second"), [("1.1", "11"), ("Piano -1", "Piano 1"), ("1-2", "12")])
+def test_a_mark_that_is_part_of_a_number_tells_two_points_apart(first, second):
+    rows = read_narrowband(f"punto;sorgente;frequenza;campo\n{first};A;89;15\n{second};B;95;15\n").rows
+    assert [row.point for row in rows] == [first, second]

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from apps.accounts import audit
 from apps.accounts.models import User
 from apps.campaigns.models import Campaign, NarrowbandReading, Point, Source
-from apps.campaigns.names import loose_key, name_key
+from apps.campaigns.names import name_key
 from apps.campaigns.services import changes
 from apps.campaigns.services.points import save_point
 from apps.campaigns.services.readings import require_room
@@ -23,7 +23,7 @@ from apps.compliance.errors import InputError
 from apps.compliance.labels import Labelled
 from apps.compliance.regimes import Place
 from apps.formats.errors import FormatError, Problem
-from apps.formats.narrowband import NarrowbandRow, read_narrowband
+from apps.formats.narrowband import NarrowbandRow, loose_key, read_narrowband
 from apps.formats.text import quoted
 
 T = TypeVar("T", Point, Source)
@@ -66,8 +66,8 @@ class _Names(Generic[T]):
             raise InputError(f"{quoted(name)} è il nome di più sorgenti della campagna: usare il codice dell'impianto.")
         if not found and (alike := self.loose.get(loose_key(name))):
             raise InputError(
-                f"{quoted(name)} differisce da {quoted(alike)}, già nella campagna, solo per spazi o accenti: "
-                "scriverli uguali, oppure distinguerli chiaramente."
+                f"{quoted(name)} differisce da {quoted(alike)}, già nella campagna, solo per spazi o accenti, "
+                "o per la punteggiatura: scriverli uguali, oppure distinguerli chiaramente."
             )
         return next(iter(found), None)
 
