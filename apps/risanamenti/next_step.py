@@ -78,7 +78,7 @@ def next_step(user: User, round: Round, obligations: Sequence[Obligation]) -> Ne
             actions,
         )
     if manages and any(each.notified_on is None for each in pending):
-        actions.append(link(_("Registra la notifica"), "notify"))
+        actions.append(link(_("Registra la notifica ai gestori"), "notify"))
     if user.is_arpa:
         actions.append(link(_("Avvia la verifica"), "recheck"))
     if not pending:

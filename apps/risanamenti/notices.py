@@ -27,7 +27,9 @@ def send_acts(actor: User, edition: Edition) -> None:
 
 def order_adopted(adoption: Adoption, *, to_gestori: bool) -> None:
     round, subject = adoption.edition.round, _("ordinanza adottata")
-    copied = [each for comune in round.comuni.all() for each in addresses.of_bodies(comune, Body.Kind.ASL, Body.Kind.COMUNE)]
+    copied = [
+        each for comune in round.comuni.all() for each in addresses.of_bodies(comune, Body.Kind.ASL, Body.Kind.COMUNE)
+    ]
     _notify([*addresses.of_arpa(), *copied], round, subject, f"{adoption}.")
     own = adoption.edition.obligations.pending().exclude(gestore=None).select_related("gestore")
     for obligation in own if to_gestori else ():

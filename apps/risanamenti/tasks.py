@@ -3,6 +3,7 @@
 from datetime import timedelta
 
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from apps.jobs.registry import handler, periodic
 from apps.jobs.runner import Run
@@ -14,6 +15,7 @@ from apps.risanamenti.services import issuing, obligations
 def issue(run: Run) -> None:
     assert run.actor is not None
     round = Round.objects.get(pk=run.item)
+    run.progress(5, _("Preparazione dei PDF, due per ogni gestore: può richiedere qualche minuto."))
     with run.saving():
         issuing.issue_round(run.actor, round, issuing.Request(**run.params))
         run.produced(round)

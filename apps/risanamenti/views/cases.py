@@ -45,7 +45,8 @@ def case_list(request: UserRequest) -> HttpResponseBase:
 def case_open(request: UserRequest, pk: int) -> HttpResponse:
     evaluation = get_object_or_404(Evaluation.objects.visible_to(request.user), pk=pk)
     if case := cases.case_of(evaluation):
-        return redirect(case)
+        checked = Round.objects.current().filter(case=case, recheck_campaign=evaluation.campaign_id).first()
+        return redirect("risanamenti:conclude", checked.pk) if checked else redirect(case)
     return form_page(
         request,
         Form(**posted(request)),
