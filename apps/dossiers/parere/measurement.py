@@ -62,7 +62,7 @@ def _absent_sources(evaluation: Evaluation, forecast: Forecast) -> Iterator[str]
 def _unmeasured(evaluation: Evaluation, forecast: Forecast) -> Iterator[str]:
     found, frame = forecast.results.assessment, forecast.inputs.frame
     points = [
-        (*map(float, frame.to_local(each.latitude, each.longitude)), each.floor_height_m or 0.0, each.place)
+        (frame.to_local(each.latitude, each.longitude), each.floor_height_m or 0.0, each.place)
         for each in evaluation.inputs.points
         if each.latitude is not None and each.longitude is not None
     ]
@@ -73,7 +73,7 @@ def _unmeasured(evaluation: Evaluation, forecast: Forecast) -> Iterator[str]:
             math.hypot(x - peak.x, y - peak.y) <= SAME_SPOT_M
             and abs(floor_m + BODY_HEIGHT_M - height_m) <= SAME_FLOOR_M
             and not (indoors and place is Place.ACCESSIBLE)
-            for x, y, floor_m, place in points
+            for (x, y), floor_m, place in points
         )
 
     for row in forecast.results.whole.places:

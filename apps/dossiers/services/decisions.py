@@ -159,7 +159,7 @@ def close_ceased(actor: User | None, impianto: Impianto | None = None) -> int:
     for dossier in dossiers:
         dossier.closed_on = day = dossier.configuration.active_until
         assert day
-        if dossier.impianto.configurations.on_air(day).exists():  # type: ignore[attr-defined]
+        if dossier.impianto.configurations.on_air(day).exists():
             dossier.state, title = State.SUPERSEDED, _("Configurazione sostituita")
         else:
             dossier.state, title = State.DECOMMISSIONED, _("Impianto dismesso")

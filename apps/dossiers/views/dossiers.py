@@ -136,7 +136,7 @@ def dossier_detail(request: UserRequest, pk: int) -> HttpResponse:
     versions = list(dossier.versions.select_related("receipt"))
     pareri = list(dossier.pareri.select_related("document"))
     places = list(versions[-1].places.all())
-    context = {
+    context: dict[str, Any] = {
         "situation": situation(dossier),
         "term": term_badge(dossier),
         "actions": list(_actions(user, dossier)),
