@@ -21,7 +21,7 @@ def post_file(client: Any, url: str, path: Path, fields: dict[str, Any]) -> None
         part = f"--{BOUNDARY}\r\nContent-Disposition: form-data; name="
         for name, value in fields.items():
             body.write(f'{part}"{name}"\r\n\r\n{value}\r\n'.encode())
-        body.write(f'{part}"files"; filename="{path.name}"\r\n\r\n'.encode())
+        body.write(f'{part}"uploads"; filename="{path.name}"\r\n\r\n'.encode())
         shutil.copyfileobj(file, body)
         body.write(f"\r\n--{BOUNDARY}--\r\n".encode())
         request = {"CONTENT_LENGTH": str(body.tell()), "CONTENT_TYPE": f"multipart/form-data; boundary={BOUNDARY}"}

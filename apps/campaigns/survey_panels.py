@@ -76,7 +76,7 @@ def waiting_for(user: User) -> Iterator[Panel]:
     alerts = StationAlert.objects.visible_to(user).filter(acknowledged_at=None).select_related("station")
     yield panel(_("Superamenti segnalati dalle centraline"), alerts, _alert_line, more_url=stations)
 
-    current = Campaign.objects.visible_to(user).for_lists().filter(evaluation__isnull=False, stale=False)
+    current = Campaign.objects.visible_to(user).for_lists().up_to_date()
     submitted = Q(report_draft__submitted=F("evaluation"))
     if user.role == Role.RESPONSABILE:
         yield panel(_("Rapporti di misura da emettere"), current.filter(submitted), _report_line)
@@ -89,7 +89,7 @@ def waiting_for(user: User) -> Iterator[Panel]:
     due = Instrument.objects.visible_to(user).due().with_expiry().order_by(F("calibrated_until").asc(nulls_first=True))
     listed = f"{reverse('campaigns:instrument-list')}?due=true"
     yield panel(_("Tarature scadute o in scadenza"), due, _instrument_line, more_url=listed)
-    active = Station.objects.visible_to(user).with_state().filter(active=True)
+    active: Any = Station.objects.visible_to(user).with_state().filter(active=True)
     silent = active.filter(last_sample_at__lt=timezone.now() - SILENT_AFTER)
     yield panel(_("Centraline che non trasmettono"), silent, _station_line, more_url=stations)
 

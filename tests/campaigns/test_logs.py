@@ -28,7 +28,7 @@ from tests.samples import SAMPLES, needs_samples
 
 def drop(client, campaign, files, **fields):
     uploads = [SimpleUploadedFile(name, data) for name, data in files.items()]
-    body = {"files": uploads, "zone": "Europe/Rome", **fields}
+    body = {"uploads": uploads, "zone": "Europe/Rome", **fields}
     response = client.post(reverse("campaigns:log-upload", args=[campaign.pk]), body)
     run_all()
     return client.get(response["Location"]) if response.status_code == 302 else response

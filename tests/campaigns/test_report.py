@@ -176,7 +176,7 @@ def test_photographs_are_written_again_without_metadata(world, login):
     files = {"a.jpeg": build.picture(size=(3000, 1500), kind="JPEG", exif=exif), "b.svg": b"<svg/>"}
     uploads = [SimpleUploadedFile(*each) for each in files.items()]
     client = login(world.tecnico)
-    page = client.post(reverse("campaigns:photo-upload", args=[point.pk]), {"files": uploads}, follow=True).text
+    page = client.post(reverse("campaigns:photo-upload", args=[point.pk]), {"uploads": uploads}, follow=True).text
     assert "«b.svg»: il file non è" in page
     stored = Image.open(io.BytesIO(content_of(client.get(reverse("campaigns:photo", args=[point.photos.get().pk])))))
     assert (stored.size, dict(stored.getexif())) == ((2000, 1000), {})

@@ -71,7 +71,7 @@ class LogReadingForm(Form):
 
 
 class LogUploadForm(LogReadingForm):
-    files = FilesField(
+    uploads = FilesField(
         label=_("File degli strumenti"),
         max_bytes=MAX_LOG_BYTES,
         most=MAX_FILES,
@@ -84,7 +84,7 @@ class LogUploadForm(LogReadingForm):
     point = forms.ModelChoiceField(
         Point.objects.all(), label=_("Punto di misura"), required=False, empty_label=_("Lo scelgo dopo")
     )
-    field_order = ["files", "point"]
+    field_order = ["uploads", "point"]
 
     def __init__(self, *args: Any, campaign: Campaign, **kwargs: Any) -> None:
         super().__init__(*args, auto_id="log_%s", **kwargs)
@@ -121,7 +121,7 @@ class SweepForm(RecordForm):
 
 
 class PhotosForm(Form):
-    files = FilesField(
+    uploads = FilesField(
         label=_("Nuove fotografie"),
         max_bytes=MAX_PHOTO_BYTES,
         most=MAX_PHOTOS_PER_POINT,

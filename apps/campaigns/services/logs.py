@@ -54,7 +54,7 @@ def request_import(
     """Keep an open, seekable `file` and start reading it. An unknown format or a repeated file is refused at once."""
     require(actor, *ARPA)
     _check_point(campaign, point)
-    params = _reading_options(zone, floor_vm) | {"point": point and point.pk}
+    params: dict[str, Any] = _reading_options(zone, floor_vm) | {"point": point and point.pk}
     try:
         require_known_format(file)
     except FormatError as error:

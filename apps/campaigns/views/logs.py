@@ -41,7 +41,7 @@ def log_upload(request: UserRequest, pk: int) -> HttpResponse:
         options = dict(form.cleaned_data)
         take_each(
             request,
-            options.pop("files"),
+            options.pop("uploads"),
             lambda file: services.request_import(request.user, campaign, file.file, file.name or "", **options),  # type: ignore[arg-type]
         )
         return f"{campaign.get_absolute_url()}#registrazioni"

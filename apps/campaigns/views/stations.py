@@ -71,7 +71,7 @@ def station_list(request: UserRequest) -> HttpResponseBase:
 @allow(*STAFF)
 def station_detail(request: UserRequest, pk: int) -> HttpResponseBase:
     stations = Station.objects.visible_to(request.user).with_state().select_related("site", "meter", "probe")
-    station = get_object_or_404(stations, pk=pk)
+    station: Any = get_object_or_404(stations, pk=pk)
     last = (station.last_sample_at or timezone.now()) + timedelta(minutes=1)
     form = PeriodForm(request.GET if "start" in request.GET else _period(last - USUAL_PERIOD, last), user=request.user)
     context: dict[str, Any] = {
@@ -142,7 +142,7 @@ def station_key(request: UserRequest, pk: int) -> HttpResponse:
     intro = _("La chiave serve solo a inviare i campioni di questa centralina.")
     if station.digest:
         intro += " " + _("Quella attuale smetterà subito di funzionare.")
-    return form_page(request, Form(**posted(request)), submit, intro=intro, button=_("Genera la chiave"), **context)  # type: ignore[arg-type]
+    return form_page(request, Form(**posted(request)), submit, intro=intro, button=_("Genera la chiave"), **context)
 
 
 @allow(*ARPA)

@@ -55,7 +55,7 @@ def photo_upload(request: UserRequest, pk: int) -> HttpResponse:
 
     def submit() -> str:
         caption, limit = form.cleaned_data["caption"], services.MAX_PHOTO_BYTES
-        files = form.cleaned_data["files"]
+        files = form.cleaned_data["uploads"]
         take_each(
             request, files, lambda file: services.add_photo(request.user, point, read_upload(file, limit), caption)
         )
