@@ -92,6 +92,18 @@ def probe(world):
 
 
 @once
+def kit(world):
+    """A probe and an antenna that raise no flag from 1999 to today, and state no range and no uncertainty."""
+    rows = [Instrument(kind=kind, name=kind, serial="K", isotropy_db=1) for kind in ("probe", "antenna")]
+    days = {"valid_from": date(1999, 1, 1), "valid_until": date(2099, 1, 1)}
+    Instrument.objects.bulk_create(rows)
+    Calibration.objects.bulk_create(
+        Calibration(instrument=row, certificate="K", uncertainty_db=1, **days) for row in rows
+    )
+    return rows
+
+
+@once
 def calibration(world):
     return calibrate(world, probe(world), date(2020, 1, 1), date(2022, 1, 1), Upload("c.pdf", blank_pdf("c")))
 

@@ -15,6 +15,7 @@ from apps.risanamenti.models import Obligation, Round
 from apps.risanamenti.services import adoption, issuing, obligations, proposals, rechecks
 from apps.risanamenti.services.cases import open_case
 from tests.campaigns.builders import add_carrier, add_point, make_campaign, make_site
+from tests.campaigns.survey_builders import kit
 from tests.world import make_impianto, once
 
 DAY = date(2025, 3, 10)
@@ -52,7 +53,7 @@ def measured(world, rows=ROWS, powers_w=POWERS_W, place="accessible", day=DAY, *
     site = make_site(world)
     for name, power_w in powers_w.items():
         make_impianto(site, world.gestore if name == "Radio A" else world.other_gestore, name, declared_power_w=power_w)
-    campaign = make_campaign(world, day, site, **fields)
+    campaign = make_campaign(world, day, site, **{"instruments": kit(world), **fields})
     add_point(world, campaign, "P1", place, rows=rows)
     return campaign
 
@@ -91,6 +92,7 @@ def comply(world, round, *names):
 def remeasured(world, round, rows):
     """Start the re-check, read `rows` at its first point and evaluate it."""
     campaign = rechecks.start_recheck(world.tecnico, fresh(round), today())
+    campaign.instruments.set(kit(world))
     for name, frequency_mhz, e_vm in rows:
         add_carrier(world, campaign.points.first(), name, frequency_mhz, e_vm=e_vm)
     return evaluate(world.tecnico, Campaign.objects.get(pk=campaign.pk))

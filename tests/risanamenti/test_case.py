@@ -1,14 +1,12 @@
 """A case from its opening to its closure."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 from unittest import mock
 
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 
 from apps.accounts.models import Gestore
-from apps.campaigns import gathering
-from apps.campaigns.evidence import Evidence, Flag
 from apps.campaigns.services.evaluations import evaluate
 from apps.campaigns.services.points import delete_point
 from apps.campaigns.services.sources import save_source
@@ -21,6 +19,7 @@ from apps.jobs.runner import run_all
 from apps.risanamenti.models import Case, Edition, Event, Obligation
 from apps.risanamenti.services import adoption, cases, issuing, obligations, rechecks
 from tests.campaigns.builders import add_carrier, add_point
+from tests.campaigns.survey_builders import make_instrument
 from tests.risanamenti.builders import (
     adopt,
     adopted,
@@ -87,12 +86,13 @@ def test_no_order_without_a_reachable_plan(world):
 
 
 def test_a_flagged_instrument_needs_a_reason_which_the_report_prints(world):
-    with mock.patch.object(gathering, "gather_evidence", return_value=Evidence(flags=(Flag("Taratura scaduta."),))):
-        round = opened(world)
-        with pytest.raises(ValidationError, match="segnalazioni"):
-            issue(world, round)
-        round = issue(world, round, reason="Ritarata dopo, senza scarti.")
-    assert "Taratura scaduta. Le misure sono utilizzate per questo motivo: Ritarata" in copy_of(round.edition.report)[0]
+    expired = make_instrument(world, kind="antenna", until=date(2025, 1, 1))
+    round = opened(world, instruments=[expired])
+    with pytest.raises(ValidationError, match="segnalazioni"):
+        issue(world, round)
+    round = issue(world, round, reason="Ritarata dopo, senza scarti.")
+    printed = "scaduta il 01/01/2025. Le misure sono utilizzate per questo motivo: Ritarata"
+    assert printed in copy_of(round.edition.report)[0]
 
 
 def test_a_failure_in_the_order_leaves_no_report_and_no_gap(world):

@@ -41,8 +41,8 @@ def build(region: Region) -> None:
 
     today, band = timezone.localdate(), {"from_mhz": 0.1, "to_mhz": 8000}
     tested = today - timedelta(days=400)
-    add("Analizzatore Modello A", "ES-1001", tested, kind="meter", from_mhz=0.009, to_mhz=6000)
+    add("Analizzatore Modello A", "ES-1001", tested, kind="meter", from_mhz=0.009, to_mhz=18_000)
     add("Misuratore con sonda Modello S", "ES-1002", tested, **PROBE, **band)
-    add("Dipolo triassiale Modello T", "ES-1003", tested, **ANTENNA, from_mhz=27, to_mhz=6000, isotropy_db=0.9)
+    add("Corredo di antenne Modello T", "ES-1003", tested, **ANTENNA, from_mhz=27, to_mhz=18_000)
     add("Registratore Modello R", LOGGER_SERIAL, today + timedelta(days=25) - TWO_YEARS, **PROBE, **band)
     add("Monitor fisso Modello C", STATION_SERIAL, tested, **PROBE, **band)

@@ -14,6 +14,7 @@ from apps.campaigns.services.readings import save_narrowband
 from apps.campaigns.services.sources import save_source
 from apps.catasto.models import Site
 from apps.overview.demo.campaigns import demo_campaigns
+from apps.overview.demo.instruments import kit_of
 from apps.overview.demo.region import Region
 from apps.risanamenti.models import Case
 from apps.risanamenti.services import issuing, proposals
@@ -40,7 +41,8 @@ def build(region: Region) -> None:
 
 
 def _measure(region: Region, site: Site, day: date, points: Sequence[tuple[Point, Rows]]) -> Campaign:
-    campaign = create_campaign(region.tecnico, Campaign(site=site, day=day), points=[point for point, _ in points])
+    campaign = Campaign(site=site, day=day)
+    create_campaign(region.tecnico, campaign, instruments=kit_of(day), points=[point for point, _ in points])
     sources = {str(source): source for source in campaign.sources.select_related("impianto")}
     for point, rows in points:
         for name, frequency_mhz, e_vm in rows:
