@@ -47,7 +47,9 @@ def batch_of(actor: User, site_ids: list[int], area: str, settings: Settings = S
     require(actor, *ARPA)
     today = timezone.localdate()
     job = enqueue_batch(actor, SCREEN_SITE, site_ids, _("Rivalutazione: %s") % area, settings=settings.to_json())
-    return Batch.objects.filter(job=job).first() or Batch.objects.create(  # A double click gives the same job.
+    if started := Batch.objects.filter(job=job).first():  # A double click gives the same job.
+        return started
+    return Batch.objects.create(
         job=job,
         area=area[:200],
         day=today,
