@@ -255,7 +255,9 @@ def test_a_late_parere_informs_the_comune_and_changes_nothing(world):
 
 def test_while_documents_are_awaited_the_parere_can_only_be_negative(world):
     dossier = make_dossier(world)
+    ready = write(world, dossier, ready=True)
     review.request_documents(world.tecnico, dossier, "La scheda tecnica.")
+    assert not fresh(ready).ready
     assert "solo negativo" in obstacles(dossier)
     write(world, dossier, stance="negative", assessment="Le integrazioni non sono mai arrivate.")
     issue(world, dossier)

@@ -57,6 +57,8 @@ def request_documents(actor: User, dossier: Dossier, text: str) -> Dossier:
         raise ValidationError({"text": _("Scrivi che cosa deve integrare il gestore.")})
     dossier.state, dossier.assignee = State.DOCUMENTS_REQUESTED, dossier.assignee or actor
     dossier.requested_on, dossier.request_text = timezone.localdate(), text.strip()
+    dossier.parere_draft.ready = False
+    audit.save(actor, dossier.parere_draft)
     return advance(actor, dossier, _("Integrazioni richieste"), dossier.request_text)
 
 
