@@ -30,7 +30,8 @@ def find_background(
     measured = _latest(measured_background(ground.site.latitude, ground.site.longitude, radius_m, until=today))
     if not measured:
         return [], []
-    readings, past = [], {}
+    readings = []
+    past: dict[str, Emitter] = {}
     for evaluation in Evaluation.objects.filter(pk__in={each.evaluation_id for each in measured}).order_by("pk"):
         emitters = _as_measured(evaluation, summed, ground)
         past |= {emitter.key: emitter for emitter in emitters}

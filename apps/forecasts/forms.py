@@ -57,7 +57,8 @@ class SettingsForm(Form):
 
     def settings(self) -> Settings:
         chosen = {name: self.cleaned_data[name] for name in SettingsForm.base_fields}
-        return replace(self._given, **chosen | {"regime_id": chosen["regime_id"] or None})
+        chosen["regime_id"] = chosen["regime_id"] or None
+        return replace(self._given, **chosen)
 
 
 class SiteForecastForm(SettingsForm):

@@ -47,6 +47,6 @@ def try_variant(run: Run) -> None:
 
 @handler(batches.SCREEN_SITE)
 def screen_site(run: Run) -> None:
-    forecast = batches.screen_site(run.actor, Batch.objects.get(job_id=run.batch_id), run.item)
+    forecast = batches.screen_site(run.actor, Batch.objects.get(job=run.batch_id or 0), run.item)
     with run.saving():
         assessments.store(forecast)

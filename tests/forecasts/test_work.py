@@ -211,6 +211,7 @@ def test_a_batch_ranks_sites_under_the_chosen_law_and_names_those_it_cannot_comp
 
     settings = Settings(scope=Scope.ON_AIR, regime_id="dm381-1998")
     batch = start_batch(world.tecnico, settings, comune=world.comune)
+    assert start_batch(world.tecnico, settings, comune=world.comune) == batch
     run_next()
     cancel(world.tecnico, batch.job)
     run_all()
@@ -225,3 +226,4 @@ def test_a_batch_ranks_sites_under_the_chosen_law_and_names_those_it_cannot_comp
     assert site_forecast(world, sites[1], settings).index == approx(ranking[0].index, rel=1e-3)
     assert start_batch(world.tecnico, province_code="XB").job.total == 1
     assert start_batch(world.tecnico).job.total == 5
+    assert start_batch(world.tecnico, settings).regime_id == "dm381-1998"

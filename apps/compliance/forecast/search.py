@@ -67,9 +67,8 @@ class Goal:
 
 class Search:
     def __init__(self, exposure: Exposure, surfaces: Surfaces, *, screening: bool = False) -> None:
-        self.coarseness, self.seed_share = (
-            (SCREENING_COARSENESS, SCREENING_SEED_SHARE) if screening else (1, SEED_SHARE)
-        )
+        self.coarseness = SCREENING_COARSENESS if screening else 1.0
+        self.seed_share = SCREENING_SEED_SHARE if screening else SEED_SHARE
         self.exposure, self.surfaces = exposure, surfaces
         self.points_evaluated = 0
         self._masts = np.unique([complex(antenna.x, antenna.y) for antenna in exposure.site.antennas])

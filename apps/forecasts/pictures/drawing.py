@@ -88,7 +88,7 @@ def colour_key(title: str, names: Sequence[str], x: float, y: float, width: floa
 def north_arrow(x: float, y: float, size: float) -> list[SafeString]:
     """Its tip is at (x, y). The local frame's y axis is geographic north at the site."""
     left, right, notch = (x - 0.3 * size, y + size), (x + 0.3 * size, y + size), (x, y + 0.75 * size)
-    edge = {"stroke": svg.INK, "stroke_width": size / 30, "decimals": 2}
+    edge: dict[str, Any] = {"stroke": svg.INK, "stroke_width": size / 30, "decimals": 2}
     return [
         path([[(x, y), left, notch]], fill=svg.INK, **edge),
         path([[(x, y), right, notch]], fill=PAPER, **edge),

@@ -30,7 +30,7 @@ def section_picture(sight: Sight, section: Section) -> SafeString:
     up = svg.Scale(float(raster.y[0]), float(raster.y[-1]), BOTTOM - 6, TOP)
 
     def project(points: Floats) -> Floats:
-        return np.column_stack([across(points[:, 0]), up(points[:, 1])])  # type: ignore[arg-type]
+        return np.array([(across(x), up(z)) for x, z in points.tolist()])
 
     soil = drawing.simplified(project(np.column_stack([raster.x, section.ground_m])), 0.2)
     x, y = across(0.0), up(antenna.z)

@@ -79,9 +79,13 @@ def build(region: Region) -> None:
 
 def _buildings(region: Region) -> None:
     scatter = random.Random(381)
-    free = [(east, north) for *_names, east, north in (*PLOTS, *NEIGHBOURS)] + [(0, 0), (-95, -110), (95, 5)]
+    free: list[tuple[float, float]] = [(east, north) for *_names, east, north in (*PLOTS, *NEIGHBOURS)] + [
+        (0, 0),
+        (-95, -110),
+        (95, 5),
+    ]
     free += [(west + width / 2, south + depth / 2) for west, south, width, depth, *_rest in LANDMARKS]
-    outlines = [
+    outlines: list[tuple[list[tuple[float, float]], int, str]] = [
         ([(west, south), (west + width, south), (west + width, south + depth), (west, south + depth)], floors, name)
         for west, south, width, depth, floors, name in LANDMARKS
     ]
