@@ -1,8 +1,9 @@
 """From a dossier's submission to its verdict and its draft parere. Run as `python -m benchmarks.parere [OUT.pdf]`.
 
-The dossier has 9 antennas of 6 carriers each. Real patterns and the buildings of central Turin are used where the
-samples are present (DM381_SAMPLES), and made-up ones elsewhere. A small dossier goes first, untimed, as a server that
-is at work has already loaded the kernel and the fonts. The target is under 10 s.
+The dossier has 9 antennas of 6 carriers each: three sectors at each of three heights, with a power for each height.
+Real patterns and the buildings of central Turin are used where the samples are present (DM381_SAMPLES), and made-up
+ones elsewhere. A small dossier goes first, untimed, as a server that is at work has already loaded the kernel and the
+fonts. The target is under 10 s.
 """
 
 import io
@@ -49,12 +50,17 @@ def radio_data(world: Any) -> dict[str, Any]:
     from apps.catasto.radio.spec import AntennaSpec, CarrierSpec, RadioSpec
     from tests.forecasts.builders import stored_pattern
 
-    carriers = tuple(
-        CarrierSpec(mhz, technology="lte", power_w=20, alpha24=0.6, pattern_id=stored_pattern(each, world.gestore).pk)
-        for mhz, each in patterns().items()
-    )
+    ids = {mhz: stored_pattern(each, world.gestore).pk for mhz, each in patterns().items()}
+    carriers = [
+        tuple(
+            CarrierSpec(mhz, technology="lte", power_w=power_w, alpha24=0.6, pattern_id=pk) for mhz, pk in ids.items()
+        )
+        for power_w in (15, 20, 25)
+    ]
     antennas = (
-        AntennaSpec(f"Settore {3 * i + sector + 1}", "Pannello", 2, height_m, 25 * i + 120 * sector, carriers=carriers)
+        AntennaSpec(
+            f"Settore {3 * i + sector + 1}", "Pannello", 2, height_m, 25 * i + 120 * sector, carriers=carriers[i]
+        )
         for i, height_m in enumerate(HEIGHTS_M)
         for sector in range(3)
     )
@@ -71,19 +77,19 @@ def steps(draft: Any) -> tuple[bytes, Any, dict[str, tuple[float, float]]]:
     dossier, *filing = timed(lambda: submit(draft.gestore.users.get(), draft, draft.version, ""))
     _none, *forecast = timed(run_all)
     working = working_parere(dossier)
-    act, *pictures = timed(lambda: parere_act(working))
-    pdf, *layout = timed(lambda: print_draft(act))
-    seconds = {"submission": filing, "jobs: forecast": forecast, "pictures": pictures, "PDF": layout}
+    pdf, *layout = timed(lambda: print_draft(parere_act(working)))
+    seconds = {"submission, receipt": filing, "forecast": forecast, "pictures, draft PDF": layout}
     return pdf, working.forecast, {name: (clock, cpu) for name, (clock, cpu) in seconds.items()}
 
 
 def run() -> bool:
+    from apps.catasto.services.configurations import discard_configuration
     from tests.dossiers.builders import filed_at, fresh, make_draft
     from tests.forecasts.builders import EAST_M, NORTH_M
     from tests.world import LATITUDE, LONGITUDE, World
 
     world = World()
-    steps(fresh(make_draft(world, east_m=9000)))
+    discard_configuration(None, steps(fresh(make_draft(world)))[1].configuration)
     latitude, longitude = import_buildings()
     draft = make_draft(world, service="mobile", radio=radio_data(world), **filed_at())
     position = filed_at((longitude - LONGITUDE) * EAST_M, (latitude - LATITUDE) * NORTH_M)
@@ -96,10 +102,8 @@ def run() -> bool:
     )
     pdf, forecast, seconds = steps(fresh(draft))
 
-    kind = "real" if SAMPLES.is_dir() else "made-up"
-    print(
-        f"{forecast.spec.carrier_count} carriers among {forecast.inputs.building_count} {kind} buildings: {forecast.outcome}"
-    )
+    kind, count = "real" if SAMPLES.is_dir() else "made-up", forecast.inputs.building_count
+    print(f"{forecast.spec.carrier_count} carriers among {count} {kind} buildings: {forecast.outcome}")
     total = tuple(map(sum, zip(*seconds.values(), strict=True)))
     for name, (clock_s, cpu_s) in {**seconds, f"total (target {TARGET_S} s)": total}.items():
         print(f"{name:22} {clock_s:6.2f} s, {cpu_s:5.2f} s of CPU")

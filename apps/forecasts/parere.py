@@ -7,6 +7,8 @@ justify the verdict. Of the other impianti it has the names, and their summed sh
 from dataclasses import replace
 from typing import Any
 
+from django.utils.functional import SimpleLazyObject
+
 from apps.compliance.forecast import Outcome, Roof
 from apps.compliance.snapshot import to_json
 from apps.documents.acts import Content
@@ -19,10 +21,11 @@ from apps.forecasts.pictures.plans import buildings_plan, field_plan
 from apps.forecasts.pictures.sections import section_picture, section_title, volume_picture
 from apps.forecasts.results import PlaceRow, View
 from apps.forecasts.sight import Sight
-from apps.forecasts.tables import flags_of, sources_of
+from apps.forecasts.tables import alike_volumes, flags_of, sources_of
 from apps.forecasts.wording import position_text, where
 
 PLACES_LISTED, MOST_PLACES_LISTED = 12, 60
+VOLUMES_DRAWN = 3
 
 
 def prescriptions(forecast: Forecast) -> list[str]:
@@ -53,17 +56,22 @@ def prescriptions(forecast: Forecast) -> list[str]:
 
 
 def sections(forecast: Forecast, *, for_applicant: bool = False) -> Content:
-    """Of the prescribed variant if there is one, with the verdict of the configuration as filed beside it."""
+    """Of the prescribed variant if there is one, with the verdict of the configuration as filed beside it.
+
+    The pictures are drawn when the copy is first printed, so that a draft does not pay for the other copy.
+    """
+    decisive, attach = forecast.decisive, _own_data if for_applicant else _whole_data
+    data = {"previsione": attach(forecast), **({"variante": attach(decisive)} if decisive is not forecast else {})}
+    return Content({"technical": SimpleLazyObject(lambda: _technical(forecast, for_applicant))}, data)
+
+
+def _technical(forecast: Forecast, for_applicant: bool) -> dict[str, Any]:
     decisive = forecast.decisive
     inputs, results, verdict = decisive.inputs, decisive.results, decisive.verdict
     assert inputs.applicant and results.own
     sight = (Sight.own if for_applicant else Sight.whole)(decisive.scene, results)
-    height_m, volumes = sight.telling_height_m, sight.volumes()
-    shapes = {
-        tuple((round(each.front_m, 1), round(each.below_m, 1)) for each in antenna): antenna
-        for antenna in volumes[::-1]
-    }
-    technical = {
+    height_m, volumes = sight.telling_height_m, alike_volumes(sight.volumes())
+    return {
         "number": decisive.pk,
         "computed_at": decisive.created_at,
         "engine_version": decisive.engine_version,
@@ -95,13 +103,10 @@ def sections(forecast: Forecast, *, for_applicant: bool = False) -> Content:
         "field_plan": field_plan(sight, height_m),
         "sections": [(section_title(each), section_picture(sight, each)) for each in sight.sections()],
         "volumes": volumes,
-        "volume_pictures": [(each[0].name, volume_picture(each)) for each in reversed(shapes.values())][:3],
+        "volume_pictures": [(names, volume_picture(each)) for names, each in volumes[:VOLUMES_DRAWN]],
         "allegato_map": allegato_map(sight),
         **(_for_applicant(decisive) if for_applicant else _for_agency(decisive)),
     }
-    attach = _own_data if for_applicant else _whole_data
-    data = {"previsione": attach(forecast), **({"variante": attach(decisive)} if decisive is not forecast else {})}
-    return Content({"technical": technical}, data)
 
 
 def _verdict(forecast: Forecast) -> dict[str, Any]:

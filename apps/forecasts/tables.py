@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from apps.compliance.forecast import Spot
+from apps.compliance.forecast import RespectVolume, Spot
 from apps.forecasts.inputs import Emitter
 from apps.forecasts.models import Forecast
 from apps.forecasts.results import View
@@ -75,3 +75,12 @@ def flags_of(view: View) -> list[Flag]:
         cautious=True,
     )
     return [flag for flag in (near, cautious) if flag.spots]
+
+
+def alike_volumes(volumes: list[tuple[RespectVolume, ...]]) -> list[tuple[str, tuple[RespectVolume, ...]]]:
+    """Antennas whose volumes are the same to the decimetre share a row: their names, and the first one's volumes."""
+    groups: dict[tuple[float, ...], list[tuple[RespectVolume, ...]]] = {}
+    for antenna in volumes:
+        extents = ((e.front_m, e.back_m, e.left_m, e.right_m, e.above_m, e.below_m, len(e.sources)) for e in antenna)
+        groups.setdefault(tuple(round(value, 1) for each in extents for value in each), []).append(antenna)
+    return [(", ".join(antenna[0].name for antenna in alike), alike[0]) for alike in groups.values()]

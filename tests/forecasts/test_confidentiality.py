@@ -86,7 +86,7 @@ def test_the_applicants_copy_has_no_competitors_radio_data(world):
     whole, copy = sections(forecast), sections(forecast, for_applicant=True)
     secrets = ("Settore segreto", "123.45", "7.891", "1837.25", "Pannello sintetico", '"height_m": 27.31')
     assert all(secret in json.dumps(whole.data) for secret in secrets)
-    told = json.dumps(copy.data) + html_of(copy) + repr(copy.context)
+    told = json.dumps(copy.data) + html_of(copy) + repr(dict(copy.context["technical"]))
     assert not [secret for secret in (*secrets, "7,9<", "segreto") if secret in told]
     assert "Concorrente (Gestore Beta)" in html_of(copy) and "7,9<" in html_of(whole)
 

@@ -1,5 +1,6 @@
 """Radio data in pages and PDFs. Each tag takes a `RadioSpec` or its JSON; the caller has checked who may see it."""
 
+from itertools import groupby
 from typing import Any
 
 from django import template
@@ -21,14 +22,17 @@ def _spec(value: Any) -> RadioSpec:
 
 @register.inclusion_tag("catasto/radio/table.html")
 def radio_table(spec: Any, links: bool = False) -> dict[str, Any]:
-    """Every declared value, with the derived ones marked. `links` leads to the patterns' pages."""
+    """Every declared value, with the derived ones marked. `links` leads to the patterns' pages.
+
+    Antennas in a row that have the same carriers share one table.
+    """
     declared = _spec(spec)
     library = library_of(declared)
     resolved = resolve(declared, library)
-    antennas = []
-    for antenna in declared.antennas:
+    groups = []
+    for carriers, antennas in groupby(enumerate(declared.antennas, 1), lambda pair: pair[1].carriers):
         rows = []
-        for carrier in antenna.carriers:
+        for carrier in carriers:
             full = carrier.resolved(library)
             rows.append(
                 {
@@ -39,10 +43,11 @@ def radio_table(spec: Any, links: bool = False) -> dict[str, Any]:
                     "derived_gain": full.gain_dbi if carrier.gain_dbi is None else None,
                 }
             )
-        antennas.append((antenna, rows))
+        groups.append((list(antennas), rows))
     total_w = resolved.total_power_w
     return {
-        "antennas": antennas,
+        "groups": groups,
+        "antennas": declared.antennas,
         "carrier_count": declared.carrier_count,
         "total_power": "" if total_w is None else italian(total_w),
         "has_derived": resolved != declared,

@@ -178,13 +178,13 @@ def _volumes(shared: Sequence[Antenna], checks: Sequence[Check], method: Method)
     """The index falls as 1/d², so in each direction the volume ends at the square root of the index at 1 m."""
     antenna, field = shared[0], Field(shared, method)
     azimuth_deg = antenna.beam()[0]
-    turn, rise = np.meshgrid(np.radians(np.arange(361.0)), np.radians(np.linspace(-90, 90, 721)))
+    turn, rise = np.radians(np.arange(361.0))[None, :], np.radians(np.linspace(-90, 90, 721))[:, None]
     bearing, flat = turn + math.radians(azimuth_deg), np.cos(rise)
-    east, north, up = flat * np.sin(bearing), flat * np.cos(bearing), np.sin(rise)
+    east, north, up = flat * np.sin(bearing), flat * np.cos(bearing), np.sin(rise) + np.zeros_like(turn)
     for check in checks:
         weights = field.weights([index_of({each.source for each in shared}, check)])
         at_one_metre = field.sums(antenna.x + east, antenna.y + north, antenna.z + up, weights)
-        reach_m = np.sqrt(at_one_metre, dtype=np.float64).reshape(turn.shape)
+        reach_m = np.sqrt(at_one_metre, dtype=np.float64).reshape(up.shape)
         ahead, right, high = reach_m * flat * np.cos(turn), reach_m * flat * np.sin(turn), reach_m * up
         widest = (reach_m * flat).max(axis=0)
         plan = np.column_stack([antenna.x + widest * np.sin(bearing[0]), antenna.y + widest * np.cos(bearing[0])])

@@ -33,7 +33,7 @@ def allegato_map(sight: Sight) -> SafeString:
     x_m, y_m = np.mean([(each.x, each.y) for each in sight.own_antennas], axis=0).tolist()
     ground = Ground(MARGIN_MM, MARGIN_MM, SIDE_MM, RADIUS_M, x_m, y_m)
     labels, middle = Labels(ground, 3.2), WIDTH_MM / 2
-    labels.keep_clear(middle, middle, 4)
+    labels.keep_clear(middle, middle, 14)
     contours, interval = _contours(sight, ground)
     rings = [
         dot(middle, middle, m * ground.per_m, fill="none", stroke=svg.BLUE, stroke_width=0.3) for m in (100, 200, 300)
@@ -148,7 +148,7 @@ def _key(sight: Sight, ground: Ground, contours: str) -> list[SafeString]:
         (line(x - 3, rows[7], x + 3, rows[7], stroke=svg.BLUE, stroke_width=0.3), "Distanza dall'impianto"),
     ]
     facts = (
-        Truncator(", ".join(filter(None, (site.name, site.address, site.comune_name)))).chars(90),
+        Truncator(", ".join(dict.fromkeys(filter(None, (site.name, site.address, site.comune_name))))).chars(90),
         f"Centro della mappa (RDN2008): {position_text(latitude, longitude)}",
         "La scala vale stampando su foglio A2 al 100 %, senza adattare alla pagina.",
     )

@@ -14,6 +14,7 @@ from apps.forecasts.layers import Export, exported, map_collection, map_key
 from apps.forecasts.models import Forecast
 from apps.forecasts.pictures.sections import section_picture, section_title, volume_picture
 from apps.forecasts.sight import Sight
+from apps.forecasts.tables import alike_volumes
 from apps.forecasts.views.forecasts import forecast_for, frame_of
 from apps.formats.numbers import format_number
 
@@ -55,12 +56,12 @@ def forecast_sections(request: UserRequest, pk: int) -> HttpResponse:
     forecast = forecast_for(request, pk)
     form = _form(request, forecast)
     sight, _height_m = form.chosen()
-    volumes = sight.volumes()
+    volumes = alike_volumes(sight.volumes())
     context = {
         "form": form,
         "sight": sight,
         "sections": [(section_title(each), section_picture(sight, each)) for each in sight.sections()],
         "volumes": volumes,
-        "volume_pictures": [(each[0].name, volume_picture(each)) for each in volumes],
+        "volume_pictures": [(names, volume_picture(each)) for names, each in volumes],
     }
     return render(request, "forecasts/sections.html", frame_of(forecast, "sections") | context)
