@@ -40,7 +40,11 @@ class Reading:
 
     def data(self) -> dict[str, Any]:
         """The PDF's attachment."""
-        data = {"engine_version": ENGINE_VERSION, "inputs": self.inputs.to_json(), "basis": self.basis.to_json()}
+        data: dict[str, Any] = {
+            "engine_version": ENGINE_VERSION,
+            "inputs": self.inputs.to_json(),
+            "basis": self.basis.to_json(),
+        }
         if self.evaluation and self.evaluation.survey:
             data |= {"survey": self.evaluation.survey.to_json(), "terms": self.terms}
         return {**data, "plan": self.plan.to_json()}
@@ -75,7 +79,9 @@ class Papers:
 
     @cached_property
     def gestori(self) -> list[Gestore]:
-        return list(Gestore.objects.filter(pk__in={party.gestore_id for party in self.basis.parties} - {None}))
+        return list(
+            Gestore.objects.filter(pk__in=[party.gestore_id for party in self.basis.parties if party.gestore_id])
+        )
 
     @cached_property
     def comuni(self) -> list[Comune]:

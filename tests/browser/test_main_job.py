@@ -54,6 +54,8 @@ def test_a_campaign_logged_in_the_browser_becomes_an_order_that_the_comune_downl
 
     page = visit(responsabile)
     follow(page, "Risanamento n.")
+    says(page, "Segnalazioni")  # The campaign names no instrument.
+    page.get_by_label("Perché gli atti si possono emettere").fill("Le tarature sono nel fascicolo cartaceo.")
     press(page, "Emetti relazione e ordinanza")
     says(page, "In attesa dell'ordinanza")
 

@@ -1,7 +1,9 @@
 """The agency, the Comune and a gestore take a case through two rounds to its closure."""
 
+from apps.campaigns.models import Campaign
 from apps.catasto.models import PowerLimit
 from tests.browser.steps import download, download_pdf, follow, paste_and_evaluate, press, says
+from tests.campaigns.survey_builders import kit
 from tests.risanamenti.builders import SIGNED, opened, today
 
 
@@ -42,6 +44,8 @@ def test_a_case_of_two_rounds(world, visit):
         arpa.goto(url)
         follow(arpa, "Avvia la verifica")
         press(arpa, "Avvia la verifica")
+        arpa.wait_for_url("**/campagne/*/")
+        Campaign.objects.latest("pk").instruments.set(kit(world))
         paste_and_evaluate(arpa, f"punto;sorgente;frequenza;campo\nP1;Radio A;89;{then_vm}\n")
         follow(arpa, "Vai al risanamento")
 

@@ -11,6 +11,7 @@ from apps.risanamenti.models import Proposal, Wording
 from apps.risanamenti.panels import waiting_for
 from apps.risanamenti.services import proposals
 from tests.campaigns.builders import add_carrier, case_evaluation
+from tests.campaigns.survey_builders import kit
 from tests.cases import ALL_CASES
 from tests.risanamenti.builders import (
     ROWS,
@@ -77,6 +78,7 @@ def test_a_whole_case_through_the_api(world, api):
     )
     post(boss, f"{url}recheck/", {"day": day})
     campaign = fresh(round).recheck_campaign
+    campaign.instruments.set(kit(world))
     assert alfa.get(url).json()["recheck_campaign"] is None
     for name, frequency_mhz, e_vm in ROWS:
         add_carrier(world, campaign.points.get(), name, frequency_mhz, e_vm=e_vm * 0.8)

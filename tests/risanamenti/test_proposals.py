@@ -13,8 +13,20 @@ from apps.compliance.errors import InputError
 from apps.risanamenti.models import Proposal
 from apps.risanamenti.services import obligations, proposals
 from tests.campaigns.builders import add_carrier, add_point, make_campaign
+from tests.campaigns.survey_builders import kit
 from tests.forecasts.builders import make_configuration
-from tests.risanamenti.builders import DAY, adopt, adopted, agreed, copy_of, fresh, issue, obligation, opened, today
+from tests.risanamenti.builders import (
+    DAY,
+    adopt,
+    adopted,
+    agreed,
+    copy_of,
+    fresh,
+    issue,
+    obligation,
+    opened,
+    today,
+)
 
 
 def keys(round):
@@ -110,7 +122,7 @@ def test_a_changed_configuration_scales_the_measured_field_by_its_forecast(world
     old = make_configuration(world, name="Radio A", power_w=4321)
     make_configuration(world, name="Radio B", gestore=world.other_gestore)
     new = make_configuration(world, state="proposed", impianto=old.impianto, antenna={"height_m": 91.5}, power_w=4321)
-    campaign = make_campaign(world, DAY, world.site)
+    campaign = make_campaign(world, DAY, world.site, kit(world))
     add_point(world, campaign, rows=[("Radio A", 900, 21.0), ("Radio B", 900, 4.0)])
     round = issue(world, opened(world, campaign))
     with pytest.raises(PermissionDenied):

@@ -41,8 +41,9 @@ def build(region: Region) -> None:
 
 
 def _measure(region: Region, site: Site, day: date, points: Sequence[tuple[Point, Rows]]) -> Campaign:
-    campaign = Campaign(site=site, day=day)
-    create_campaign(region.tecnico, campaign, instruments=kit_of(day), points=[point for point, _ in points])
+    campaign = create_campaign(
+        region.tecnico, Campaign(site=site, day=day), instruments=kit_of(day), points=[point for point, _ in points]
+    )
     sources = {str(source): source for source in campaign.sources.select_related("impianto")}
     for point, rows in points:
         for name, frequency_mhz, e_vm in rows:
@@ -88,7 +89,7 @@ def _hill(region: Region) -> None:
         *(("gamma", f"Multiplex TV {n + 1}", "tv", 482.0 + 40 * n, 900 - 120 * n) for n in range(6)),
         ("delta", "Delta Cima", "mobile", 806.0, 160),
         ("epsilon", "Epsilon Cima", "mobile", 1842.0, 120),
-        ("zeta", "Ponte Zeta", "link", 17500.0, 1),
+        ("zeta", "Ponte Zeta", "link", 5800.0, 1),
     ]
     for gestore, name, service, _mhz, power_w in emitters:
         region.impianto(site, gestore, name, service, declared_power_w=power_w)
@@ -103,10 +104,10 @@ def _hill(region: Region) -> None:
         point = point_at(latitude, longitude, name=name, place=place, floor_height_m=floor_m)
         point.comune = region.neighbour if over_border else None
         rows: list[tuple[str | None, float, float]] = [(None, 433.5, 1.1)] if number == 1 else []
-        for position, (source, mhz, power_w) in enumerate(on_air):
+        for position, (source, mhz, watts) in enumerate(on_air):
             distance_m = math.hypot(east_m - 25 * (position % 3 - 1), north_m, 45)
             gain_db = (6 if number else -2) - (position * 7 + number * 5) % 11 + AIMED_DB.get((name, source), 0)
-            rows.append((source, mhz, round(math.sqrt(30 * power_w * 10 ** (gain_db / 10)) / distance_m * 2, 2)))
+            rows.append((source, mhz, round(math.sqrt(30 * watts * 10 ** (gain_db / 10)) / distance_m * 2, 2)))
         points.append((point, rows))
     campaign = _measure(region, site, timezone.localdate() - timedelta(days=12), points)
     excessive = campaign.sources.get(impianto__name="Radio 2")

@@ -12,6 +12,7 @@ from apps.accounts import audit
 from apps.accounts.models import Agency, User
 from apps.accounts.roles import Role
 from apps.campaigns.models import Evaluation
+from apps.campaigns.report import named_flags
 from apps.common.errors import ConflictError
 from apps.compliance import ENGINE_VERSION
 from apps.compliance.plan import Outcome
@@ -99,8 +100,8 @@ def draft_papers(round: Round) -> Papers:
             for each in earlier.select_related("edition").defer("edition__plan_json", "edition__basis_json")
         ),
         agreed=_agreed(agreement) if agreement else None,
-        flags=instrument_flags(evaluation),
-        doubts=tuple(power_doubts(round, evaluation, earlier_only=True)),
+        flags=tuple(named_flags(inputs)),
+        doubts=tuple(_power_doubts(round, evaluation)),
     )
     return Papers(evaluation, plan, basis, agreement)
 
@@ -119,15 +120,7 @@ def issued_papers(edition: Edition) -> Papers:
     return Papers(edition.evaluation, edition.plan, edition.basis, edition.proposal)
 
 
-def instrument_flags(evaluation: Evaluation) -> tuple[str, ...]:
-    inputs = evaluation.inputs
-    return tuple(
-        f"Punto «{inputs.point(flag.point).name}»: {flag.message}" if flag.point else flag.message
-        for flag in inputs.evidence.flags
-    )
-
-
-def power_doubts(round: Round, evaluation: Evaluation, *, earlier_only: bool = False) -> list[str]:
+def _power_doubts(round: Round, evaluation: Evaluation) -> list[str]:
     """Sources under an order whose full power in this campaign may not be the true one.
 
     A factor multiplies the power that gave the measured field. If a gestore has cut its power without declaring so,
@@ -135,8 +128,7 @@ def power_doubts(round: Round, evaluation: Evaluation, *, earlier_only: bool = F
     """
     inputs, doubts = evaluation.inputs, []
     obligations = Obligation.objects.standing().filter(edition__round__case=round.case_id)
-    if earlier_only:
-        obligations = obligations.filter(edition__round__number__lt=round.number)
+    obligations = obligations.filter(edition__round__number__lt=round.number)
     sources = {source.impianto_id or fold(source.name): source for source in inputs.sources}
     for obligation in obligations:
         source = sources.get(obligation.impianto_id or fold(obligation.name))

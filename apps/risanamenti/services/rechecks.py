@@ -14,6 +14,7 @@ from apps.accounts.models import User
 from apps.accounts.roles import ARPA, Role
 from apps.campaigns.models import Campaign, Evaluation, Source
 from apps.campaigns.models.campaigns import MIN_POWER_W
+from apps.campaigns.report import named_flags
 from apps.campaigns.services.campaigns import create_campaign
 from apps.campaigns.services.points import repeat_of
 from apps.campaigns.services.sources import save_source
@@ -26,7 +27,6 @@ from apps.formats.text import fold
 from apps.risanamenti import notices
 from apps.risanamenti.models import Adoption, Case, Obligation, Round
 from apps.risanamenti.services import steps
-from apps.risanamenti.services.issuing import instrument_flags
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ def judge(round: Round) -> Judgement:
         gaps = (f"«{point.name}»: {gap}" for point in evaluation.findings.points for gap in point.gaps)
         lead = _("Le misure di verifica non bastano né a chiudere il risanamento né a calcolare nuove riduzioni.")
         return Judgement(evaluation, (lead, *gaps))
-    obstacles, cautions = [], list(instrument_flags(evaluation))
+    obstacles, cautions = [], named_flags(evaluation.inputs)
     found = {fold(point.name): point for point in evaluation.inputs.points}
     renamed = dict(evaluation.campaign.points.exclude(repeats=None).values_list("repeats", "pk"))
     for old in _unsettled_points(round):

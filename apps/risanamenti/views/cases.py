@@ -82,7 +82,7 @@ def case_detail(request: UserRequest, pk: int) -> HttpResponse:
         "round": round,
         "step": next_step(user, round, obligations),
         "obligations": obligations,
-        "replaced": editions.exclude(pk=round.edition_id).defer("plan_json", "basis_json"),
+        "replaced": editions.exclude(pk=round.edition_id or 0).defer("plan_json", "basis_json"),
         "adoptions": [(str(each), each.pk if user.role != Role.GESTORE else None) for each in adoptions],
         "manages": round.edition and not case.closed_on and authorities_for(user, round.edition.basis.authorities),
         "proposals": Proposal.objects.visible_to(user)
