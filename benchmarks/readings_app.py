@@ -60,11 +60,14 @@ def measure(path: Path) -> dict[str, Any]:
     fields = {"zone": "Europe/Rome", "point": point.pk}
     post_file(client, reverse("campaigns:log-upload", args=[campaign.pk]), path, fields)
     run_all()
+    log = campaign.logs.exclude(pk=short.pk).get()
+    if log.is_walk:  # The GPS of the made-up files wanders by some tens of metres.
+        tie = {"version": log.version, "point": point.pk, "stationary": "on"}
+        client.post(reverse("campaigns:log-edit", args=[log.pk]), tie)
     client.post(reverse("campaigns:evaluate", args=[campaign.pk]))
     run_all()
     wall_s, cpu_s = time.perf_counter() - began, time.process_time() - began_cpu
 
-    log = campaign.logs.exclude(pk=short.pk).get()
     month_ms = page_ms(client, log.get_absolute_url())
     return {
         "samples": log.summary.result.samples,
