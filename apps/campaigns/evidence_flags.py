@@ -111,10 +111,7 @@ def _log(inputs: CampaignInputs, log: LogUsed, probe: Instrument | None, *, is_s
         yield from _out_of_range(probe, inputs.day, [(Quantity.E, value) for value in judged])
     days = (summary.first_day, summary.last_day, inputs.day)
     if not summary.first_day - ONE_DAY <= inputs.day <= summary.last_day + ONE_DAY:
-        yield (
-            f"va dal {summary.first_day:%d/%m/%Y} al {summary.last_day:%d/%m/%Y}, "
-            f"mentre la campagna è del {inputs.day:%d/%m/%Y}."
-        )
+        yield f"inizia il {summary.first_day:%d/%m/%Y}, mentre la campagna è del {inputs.day:%d/%m/%Y}."
     elif len({regime_for(max(day, DM381_FROM), inputs.options).id for day in days}) > 1:
         yield "nel suo periodo è cambiata la normativa, ma è giudicata tutta con quella del giorno della campagna."
     if route and (away_m := route.middle.metres_to(inputs.site.latitude, inputs.site.longitude)) > FAR_FROM_SITE_M:

@@ -4,7 +4,7 @@ from typing import Any
 
 from apps.accounts.models import Comune
 from apps.campaigns.evidence import LogUsed
-from apps.campaigns.findings import PointFinding
+from apps.campaigns.findings import Findings, PointFinding
 from apps.campaigns.log_display import pictures_of, series_context, thresholds_at, tracks_of
 from apps.campaigns.log_findings import threshold_vm
 from apps.campaigns.models import Evaluation, Instrument
@@ -13,7 +13,7 @@ from apps.campaigns.report_summary import plain_summary
 from apps.campaigns.snapshot import CampaignInputs
 from apps.campaigns.survey_map import report_map
 from apps.common import store
-from apps.compliance.regimes import Check
+from apps.compliance.regimes import Averaging, Check
 from apps.compliance.windows import MIN_COVERAGE
 from apps.documents.acts import Act, Content
 from apps.documents.models import Document, Kind
@@ -76,7 +76,7 @@ def _context(evaluation: Evaluation) -> dict[str, Any]:
         "map": report_map(inputs, tracks_of(inputs)),
         "instruments": [(each, Instrument.Kind(each.kind).label) for each in evidence.instruments],
         "flags": named_flags(inputs),
-        "points": [_point(inputs, finding) for finding in findings.points],
+        "points": [_point(inputs, each) | _narrowband(inputs, findings, each.key) for each in findings.points],
         "sweeps": [
             (sweep, sweep.point and inputs.point(sweep.point), logs.get(sweep.log_id or 0)) for sweep in evidence.sweeps
         ],
@@ -99,6 +99,14 @@ def _threshold(check: Check) -> dict[str, Any]:
     starts = [0.1, *(band.up_to_mhz for band in check.bands)]
     bands = [(low, band.up_to_mhz, band.e_vm) for low, band in zip(starts, check.bands, strict=False)]
     return {"check": check, "bands": [(0.1, starts[-1], threshold_vm(check))] if same_everywhere else bands}
+
+
+def _narrowband(inputs: CampaignInputs, findings: Findings, key: str) -> dict[str, Any]:
+    """A point's indexes in narrowband, and the α24 factors where one of them is a 24-hour mean."""
+    carriers = inputs.point(key).narrowband
+    checks = findings.plan.before.point(key).checks if findings.plan and carriers else ()
+    daily = any(check.averaging is Averaging.DAY for check in checks)
+    return {"checks": checks, "alpha24": [each for each in carriers if daily and each.alpha24 is not None]}
 
 
 def _point(inputs: CampaignInputs, finding: PointFinding) -> dict[str, Any]:

@@ -155,13 +155,14 @@ def _mast(x: float, y: float) -> SafeString:
 
 
 def _label(name: str, x: float, y: float, taken: list[Spot]) -> SafeString:
-    """To the right of its mark, and below any label that is already there."""
-    x, y = x + 12, y + 4
-    while any(abs(x - other_x) < 110 and abs(y - other_y) < 14 for other_x, other_y in taken):
+    """To the right of its mark, or under it at the edge of the drawing, and below any label already there."""
+    name = Truncator(name).chars(32)
+    width = 6.2 * len(name) + 6
+    x, y = (x + 12, y + 4) if x + 12 + width < WIDTH - 6 else (WIDTH - 6 - width, y + 21)
+    while any(abs(x - other_x) < 130 and abs(y - other_y) < 14 for other_x, other_y in taken):
         y += 7
     taken.append((x, y))
-    name = Truncator(name).chars(18 if x > WIDTH - 200 else 32)
-    backing = svg.tag("rect", x=x - 2, y=y - 11, width=6.2 * len(name) + 6, height=15, fill="#f7f8f9", rx=2)
+    backing = svg.tag("rect", x=x - 2, y=y - 11, width=width, height=15, fill="#f7f8f9", rx=2)
     return svg.tag("g", backing, svg.text(name, x, y, size=13, font_weight=600))
 
 

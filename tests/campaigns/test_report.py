@@ -46,7 +46,8 @@ def test_a_compliant_report_has_all_its_parts(world):
     campaign = log.campaign
     campaign.instruments.add(build.make_instrument(world, "A7", "antenna", "Biconica", uncertainty_db=2))
     balcony = add_point(world, campaign, "<b>Balcone</b>", "dwelling")
-    add_carrier(world, balcony, "Cella", 2140, e_vm=0.44, scaling="umts", pilot_share=0.055, factors_origin="nota 12")
+    factors = {"scaling": "umts", "pilot_share": 0.055, "factors_origin": "nota 12", "alpha24": 0.5}
+    add_carrier(world, balcony, "Cella", 2140, e_vm=0.44, **factors)
     evaluation = evaluate(world.tecnico, campaign)
 
     report = reports.issue_report(world.responsabile, evaluation, remarks="Nulla da aggiungere.")
@@ -64,6 +65,8 @@ def test_a_compliant_report_has_all_its_parts(world):
         "Peggiore media su 6 minuti 2,00",
         "nota 12",
         "1,88 V/m",
+        "0,5 a 2140 MHz",
+        "Valore di attenzione (media sulle 24 ore) 0,008",  # 0.44² / 0.055 × 0.5 / 15².
         log.sha256,
         "Nulla da aggiungere.",
         "Legge 30 dicembre 2023",
