@@ -82,9 +82,12 @@ def _conform(document: Any, pdf: Any) -> None:
 
 def _write(html: str, images: Mapping[str, bytes], attachment: bytes | None) -> tuple[bytes, set[str]]:
     """The PDF, and the characters for which there was no glyph."""
+    from PIL import ImageFile
     from weasyprint import HTML, Attachment
     from weasyprint.urls import URLFetcher, URLFetcherResponse, URLFetchingError
 
+    # Importing WeasyPrint turns this on for the whole process, and uploads that are cut short would then pass.
+    ImageFile.LOAD_TRUNCATED_IMAGES = False
     refused: list[str] = []
 
     class Fetcher(URLFetcher):

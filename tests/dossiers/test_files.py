@@ -10,6 +10,7 @@ from PIL import Image
 from pypdf import PdfWriter
 
 from apps.compliance.errors import InputError
+from apps.documents.pdf import render_pdf
 from apps.formats.attachments import MAX_ATTACHMENT_BYTES, inspect_attachment
 from apps.formats.errors import FormatError
 from apps.formats.places import HEADER, TYPE_WORDS, read_places
@@ -69,6 +70,12 @@ def test_a_file_is_named_for_its_content(extension):
 def test_a_refused_file_names_its_cause(data, cause):
     with pytest.raises(FormatError, match=cause):
         inspect_attachment(data)
+
+
+def test_a_picture_cut_short_is_refused_also_once_a_pdf_has_been_printed():
+    render_pdf("<html lang='it'><title>Prova</title><p>Prova</p></html>", {})
+    with pytest.raises(FormatError, match="incompleta"):
+        inspect_attachment(SOUND[".jpg"][:-200])
 
 
 @seeded
