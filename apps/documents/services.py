@@ -1,8 +1,13 @@
 """Drafting and issuing."""
 
+import functools
 import secrets
+from collections import Counter as Tally
+from collections.abc import Callable, Mapping
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
 
 from django.conf import settings
 from django.db import transaction
@@ -26,18 +31,91 @@ from apps.documents.pdf import render_pdf
 
 PDF = "application/pdf"
 CODE_ALPHABET = "23456789ABCDEFGHJKLMNPQRSTUVWXYZ"
+MOST_RENDERS_UNLOCKED = 3
+
+P = ParamSpec("P")
+R = TypeVar("R")
 
 
-def _render(act: Act, content: Content, agency: Agency, **issued: Any) -> bytes:
+@dataclass(frozen=True)
+class _Page:
+    """All that a PDF is made from: equal pages give the same document."""
+
+    html: str
+    images: Mapping[str, bytes]
+    data: Mapping[str, Any] | None
+
+    def pdf(self, sealer: Any = None) -> bytes:
+        pdf = render_pdf(self.html, self.images, self.data)
+        return seal.apply(pdf, sealer) if sealer else pdf
+
+
+@dataclass
+class _Press:
+    """What outlives the attempts of one step: the copies' codes, and each kind's pages with their PDFs."""
+
+    now: datetime = field(default_factory=timezone.localtime)
+    codes: dict[tuple[Kind, Gestore | None], str] = field(default_factory=dict)
+    rendered: dict[Kind, tuple[list[_Page], list[bytes]]] = field(default_factory=dict)
+    renders: Tally[Kind] = field(default_factory=Tally)
+
+    def code(self, kind: Kind, gestore: Gestore | None) -> str:
+        new = "-".join("".join(secrets.choice(CODE_ALPHABET) for _char in range(4)) for _group in range(4))
+        return self.codes.setdefault((kind, gestore), new)
+
+    def holds(self, kind: Kind, pages: list[_Page]) -> bool:
+        return kind in self.rendered and self.rendered[kind][0] == pages
+
+    def render(self, kind: Kind, pages: list[_Page], sealer: Any) -> None:
+        self.renders[kind] += 1
+        self.rendered[kind] = pages, [page.pdf(sealer) for page in pages]
+
+
+class _NotRenderedError(Exception):
+    """Rolls an attempt back. Its arguments are those of `_Press.render`."""
+
+
+_press: ContextVar[_Press | None] = ContextVar("press", default=None)
+
+
+def atomic_issuing(step: Callable[P, R]) -> Callable[P, R]:
+    """`transaction.atomic` for a step that calls `issue`, with no lock held while the PDFs are rendered.
+
+    When `issue` has pages to render, the step is rolled back, they are rendered, and the step runs again from its
+    start, with all its checks. The PDFs are used only if it arrives at the very same pages, number and date included.
+    So the step must read its rows afresh, do nothing outside the database before `issue`, and issue one act of a kind.
+    One that is overtaken again and again, or that runs within another transaction, renders under its locks.
+    """
+    attempt = transaction.atomic(step)
+
+    @functools.wraps(step)
+    def run(*args: P.args, **kwargs: P.kwargs) -> R:
+        if transaction.get_connection().in_atomic_block:
+            return attempt(*args, **kwargs)
+        press = _Press()
+        token = _press.set(press)
+        try:
+            while True:
+                try:
+                    return attempt(*args, **kwargs)
+                except _NotRenderedError as wanted:
+                    press.render(*wanted.args)
+        finally:
+            _press.reset(token)
+
+    return run
+
+
+def _page(act: Act, content: Content, agency: Agency, now: datetime, **issued: Any) -> _Page:
     images = {**content.images, **({"logo": store.read(agency.logo_sha256)} if agency.logo_sha256 else {})}
-    frame = {"act": act, "agency": agency, "now": timezone.localtime(), "base_url": settings.BASE_URL}
-    return render_pdf(render_to_string(act.template, {**content.context, **frame, **issued}), images, content.data)
+    frame = {"act": act, "agency": agency, "now": now, "base_url": settings.BASE_URL}
+    return _Page(render_to_string(act.template, {**content.context, **frame, **issued}), images, content.data)
 
 
 def draft(act: Act, *, gestore: Gestore | None = None, agency: Agency | None = None) -> bytes:
     """The act, or a gestore's copy of it, watermarked and with no number. Given `agency`, it needs no database."""
     content = act.gestore_copies[gestore] if gestore else act.content
-    return _render(act, content, agency or Agency.current(), copy_for=gestore)
+    return _page(act, content, agency or Agency.current(), timezone.localtime(), copy_for=gestore).pdf()
 
 
 def draft_response(act: Act, *, gestore: Gestore | None = None) -> FileResponse:
@@ -53,7 +131,7 @@ def _locked_counter(kind: Kind) -> tuple[Counter, datetime]:
             return counter, now
 
 
-@transaction.atomic
+@atomic_issuing
 def issue(actor: User, act: Act) -> Document:
     """Give the act the next number of its series, and store it and each gestore's copy for good.
 
@@ -83,13 +161,19 @@ def issue(actor: User, act: Act) -> Document:
     )
     document.comuni.set(act.comuni)
 
-    agency = Agency.current()
+    agency, press = Agency.current(), _press.get() or _Press()
+    contents: dict[Gestore | None, Content] = dict([(None, act.content), *act.gestore_copies.items()])
+    pages = [
+        _page(act, content, agency, press.now, document=document, code=press.code(act.kind, gestore), copy_for=gestore)
+        for gestore, content in contents.items()
+    ]
+    if not press.holds(act.kind, pages):
+        if press is _press.get() and press.renders[act.kind] < MOST_RENDERS_UNLOCKED:
+            raise _NotRenderedError(act.kind, pages, sealer)
+        press.render(act.kind, pages, sealer)
     hashes = {}
-    for gestore, content in [(None, act.content), *act.gestore_copies.items()]:
-        code = "-".join("".join(secrets.choice(CODE_ALPHABET) for _char in range(4)) for _group in range(4))
-        pdf = _render(act, content, agency, document=document, code=code, copy_for=gestore)
-        if sealer:
-            pdf = seal.apply(pdf, sealer)
+    for gestore, pdf in zip(contents, press.rendered[act.kind][1], strict=True):
+        code = press.code(act.kind, gestore)
         name = slugify(f"{act.kind.label} {document.number} {year} {gestore or ''}")
         copy = Copy(document=document, gestore=gestore, code=code)
         copy.store(pdf, f"{name[:100]}.pdf", PDF)

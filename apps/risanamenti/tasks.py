@@ -5,6 +5,7 @@ from datetime import timedelta
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from apps.documents.services import atomic_issuing
 from apps.jobs.registry import handler, periodic
 from apps.jobs.runner import Run
 from apps.risanamenti.models import Round
@@ -13,10 +14,15 @@ from apps.risanamenti.services import issuing, obligations
 
 @handler(issuing.ISSUE)
 def issue(run: Run) -> None:
-    assert run.actor is not None
-    round = Round.objects.get(pk=run.item)
     run.progress(5, _("Preparazione dei PDF, due per ogni gestore: può richiedere qualche minuto."))
+    _issue_and_finish(run)
+
+
+@atomic_issuing
+def _issue_and_finish(run: Run) -> None:
+    assert run.actor is not None
     with run.saving():
+        round = Round.objects.get(pk=run.item)
         issuing.issue_round(run.actor, round, issuing.Request(**run.params))
         run.produced(round)
 

@@ -18,7 +18,7 @@ from apps.common.errors import ConflictError
 from apps.documents import addresses, outbox
 from apps.documents.acts import Act
 from apps.documents.models import Document
-from apps.documents.services import issue
+from apps.documents.services import atomic_issuing, issue
 from apps.jobs.models import Job
 
 MIN_REASON_CHARS = 10
@@ -77,7 +77,7 @@ def save_draft(actor: User, draft: ReportDraft, *, submit: bool = False) -> Repo
     return draft
 
 
-@transaction.atomic
+@atomic_issuing
 def issue_report(
     actor: User,
     evaluation: Evaluation,

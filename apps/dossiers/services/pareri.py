@@ -13,7 +13,7 @@ from apps.catasto.radio.store import store_spec
 from apps.common.errors import ConflictError, StaleRecordError
 from apps.documents import addresses, outbox
 from apps.documents.models import Counter, Kind
-from apps.documents.services import issue
+from apps.documents.services import atomic_issuing, issue
 from apps.dossiers.models import Dossier, Outcome, Parere, ParereDraft
 from apps.dossiers.models.pareri import PROSE
 from apps.dossiers.parere.act import parere_act
@@ -61,7 +61,7 @@ def save_parere(actor: User, draft: ParereDraft, seen_forecast_id: int) -> Parer
     return draft
 
 
-@transaction.atomic
+@atomic_issuing
 def issue_parere(
     actor: User, dossier: Dossier, version: int, seen_forecast_id: int, *, conflict_seen: bool = False
 ) -> Parere:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 from datetime import date
 
-from django.db import transaction
 from django.utils import timezone
 from django.utils.text import slugify
 from django.utils.translation import gettext as _
@@ -19,7 +18,7 @@ from apps.compliance.plan import Outcome
 from apps.compliance.verdicts import above
 from apps.documents.acts import Act
 from apps.documents.models import Kind
-from apps.documents.services import issue
+from apps.documents.services import atomic_issuing, issue
 from apps.formats.text import fold
 from apps.jobs.models import Job
 from apps.jobs.services import enqueue
@@ -151,7 +150,7 @@ def _power_doubts(round: Round, evaluation: Evaluation) -> list[str]:
     return list(dict.fromkeys(doubts))
 
 
-@transaction.atomic
+@atomic_issuing
 def request_issue(actor: User, round: Round, request: Request) -> Edition | Job:
     """Issue at once; but each gestore has its own two PDFs, so a crowded site is checked now and issued by a job."""
     round, papers = _checked(actor, round, request)
@@ -161,7 +160,7 @@ def request_issue(actor: User, round: Round, request: Request) -> Edition | Job:
     return enqueue(actor, ISSUE, round, _("Emissione degli atti: %(round)s") % {"round": round}, **vars(request))
 
 
-@transaction.atomic
+@atomic_issuing
 def issue_round(actor: User, round: Round, request: Request) -> Edition:
     """Issue the report and the order together, and send them. If the round has acts, these replace them."""
     return _issue(actor, *_checked(actor, round, request))
