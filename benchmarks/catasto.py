@@ -56,7 +56,7 @@ def measure(sites: int) -> None:
     from apps.catasto.importing.options import Options
     from apps.catasto.services import imports
 
-    call_command("migrate", run_syncdb=True, verbosity=0)
+    call_command("migrate", verbosity=0)
     Agency.objects.create(pk=1, public_map=True)
     data = register(sites)
     with timed(f"read {10 * sites} rows"):

@@ -56,7 +56,7 @@ def run(count: int) -> None:
     from apps.campaigns.services.evaluations import request_evaluations
     from apps.jobs.runner import run_all
 
-    call_command("migrate", run_syncdb=True, verbosity=0)
+    call_command("migrate", verbosity=0)
     fill(count)
     request_evaluations(User.objects.create(username="tecnico", name="Tecnico", role="tecnico"), Campaign.objects.all())
     connection.close()

@@ -49,7 +49,7 @@ def measure(path: Path) -> dict[str, Any]:
     from tests.campaigns.survey_builders import fresh, school, table, upload
     from tests.world import World
 
-    call_command("migrate", run_syncdb=True, verbosity=0)
+    call_command("migrate", verbosity=0)
     world, client = World(), Client(SERVER_NAME="localhost")
     client.force_login(world.tecnico, "apps.accounts.login.PasswordBackend")
     campaign, point = school(world)

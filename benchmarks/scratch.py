@@ -17,5 +17,5 @@ def scratch_database() -> Iterator[None]:
         for name in ("DATABASE_URL", "REDIS_URL", "DM381_ENV"):
             os.environ.pop(name, None)
         django.setup()
-        call_command("migrate", run_syncdb=True, verbosity=0)
+        call_command("migrate", verbosity=0)
         yield

@@ -89,7 +89,7 @@ def ensure(scale: float) -> None:
     start = time.perf_counter()
     drop(scale)
     _execute("CREATE DATABASE {}", name)
-    call_command("migrate", run_syncdb=True, verbosity=0)
+    call_command("migrate", verbosity=0)
     generate(scale)
     connection.cursor().execute("VACUUM ANALYZE")
     _execute("COMMENT ON DATABASE {} IS {stamp}", name, stamp=stamp)

@@ -57,7 +57,7 @@ class Installation:
         self.cleanup.callback(connections.__setitem__, "default", usual)
         self.cleanup.callback(connections["default"].close)
         self.cleanup.enter_context(override_settings(DATA_DIR=self.data))
-        call_command("migrate", run_syncdb=True, verbosity=0)
+        call_command("migrate", verbosity=0)
 
     def token(self, user):
         if user not in self._tokens:

@@ -22,7 +22,7 @@ class Command(BaseCommand):
         parser.add_argument("--email", default="")
 
     def handle(self, *args: Any, username: str, name: str, email: str, **options: Any) -> None:
-        call_command("migrate", run_syncdb=True, verbosity=0)
+        call_command("migrate", verbosity=0)
         try:
             existing = User.objects.filter(username__iexact=username, role=Role.ADMINISTRATOR, is_active=True).first()
             user = existing or create_administrator(username, name, email)

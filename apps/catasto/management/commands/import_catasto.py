@@ -51,7 +51,7 @@ class Command(FileCommand):
             return result, "\n".join([_table(register), "", *_remarks(result), "Nulla è stato salvato (--dry-run)."])
         try:
             if not connection.introspection.table_names():  # The first day of a new installation.
-                call_command("migrate", run_syncdb=True, verbosity=0)
+                call_command("migrate", verbosity=0)
             report = _store(path.name, data, register, chosen, options)
         except DatabaseError as error:
             raise InputError(

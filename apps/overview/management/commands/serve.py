@@ -29,7 +29,7 @@ class Command(BaseCommand):
             raise CommandError("Con DM381_ENV=production i dati dimostrativi non si caricano.")
         if not (settings.PRODUCTION or os.environ.get("DM381_BASE_URL")):
             settings.BASE_URL = f"http://{host}:{port}"
-        call_command("migrate", run_syncdb=True, verbosity=0)
+        call_command("migrate", verbosity=0)
         if demo and not (User.objects.exists() or AuditEvent.objects.exists()):
             from apps.overview.demo import load_demo
 

@@ -1,0 +1,92 @@
+"""The round trip of `backup` and `restore`, on the demo, which has rows of nearly every kind."""
+
+import json
+import subprocess
+import sys
+import zipfile
+
+import pytest
+from django.apps import apps
+from django.core.management import call_command
+
+from apps.accounts.models import Gestore
+from apps.campaigns.models import Evaluation
+from apps.common.backup import restore_backup, write_backup
+from apps.compliance.errors import InputError
+from apps.overview.demo import load_demo
+from tests.cases import GUIDELINE_CASES
+from tests.servers import ROOT, environment
+
+pytestmark = pytest.mark.django_db(transaction=True)
+
+
+def every_row():
+    ours = (model for model in apps.get_models(include_auto_created=True) if model.__module__.startswith("apps."))
+    return {model._meta.label: list(model._base_manager.order_by("pk").values()) for model in ours}
+
+
+def test_the_migrations_match_the_models():
+    call_command("makemigrations", check=True, dry_run=True, verbosity=0)
+
+
+def test_the_demo_survives_a_journey_through_another_installation(tmp_path, settings):
+    """On PostgreSQL this is also the move from SQLite, since the other installation is always an SQLite one."""
+    settings.DATA_DIR = tmp_path / "first"
+    load_demo()
+    indexes = Evaluation.objects.filter(regime_id="dm381-1998").values_list("index", flat=True)
+    assert all(pytest.approx(case.index, abs=1e-5) in list(indexes) for case in GUIDELINE_CASES)
+    assert Evaluation.objects.filter(regime_id="l214-2023", needs_reduction=True).exists()
+    before = every_row()
+
+    call_command("backup", tmp_path / "out.zip")
+    elsewhere = environment(DATABASE_URL="", REDIS_URL="", DM381_DATA_DIR=str(tmp_path / "second"))
+    for command in (["restore", tmp_path / "out.zip"], ["backup", tmp_path / "back.zip"]):
+        subprocess.run([sys.executable, "manage.py", *command], cwd=ROOT, env=elsewhere, check=True, timeout=600)
+
+    call_command("flush", interactive=False)
+    settings.DATA_DIR = tmp_path / "third"
+    call_command("restore", tmp_path / "back.zip")
+    assert every_row() == before
+    call_command("verify")
+    assert Gestore.objects.create(name="Dopo").pk > max(row["id"] for row in before["accounts.Gestore"])
+
+
+@pytest.fixture
+def archive(world, tmp_path):
+    assert world.impianto
+    write_backup(tmp_path / "copy.zip")
+    return tmp_path / "copy.zip"
+
+
+def rewritten(archive, change):
+    with zipfile.ZipFile(archive) as source, zipfile.ZipFile(archive.with_name("altered.zip"), "w") as target:
+        for name in source.namelist():
+            target.writestr(name, change(name, source.read(name)))
+    return archive.with_name("altered.zip")
+
+
+def test_nothing_is_overwritten(archive):
+    with pytest.raises(InputError, match="esiste già"):
+        write_backup(archive)
+    with pytest.raises(InputError, match="solo in un database vuoto"):
+        restore_backup(archive)
+
+
+def newer(name, data):
+    return json.dumps(json.loads(data) | {"format": 99}) if name == "manifest.json" else data
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda name, data: b"" if "catasto_carrier" in name else data, "catasto_carrier è incompleta"),
+        (lambda name, data: data + b"!" if name.startswith("files/") else data, "è alterato"),
+        (lambda name, data: data[:-9] if "catasto_site" in name else data, "danneggiato"),
+        (newer, "più recente"),
+    ],
+)
+def test_a_damaged_archive_loads_nothing(archive, change, cause):
+    call_command("flush", interactive=False)
+    with pytest.raises(InputError, match=cause):
+        restore_backup(rewritten(archive, change))
+    assert not Gestore.objects.exists()
