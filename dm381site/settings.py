@@ -263,7 +263,7 @@ REST_FRAMEWORK = {
     "DEFAULT_THROTTLE_CLASSES": ["apps.accounts.login.ApiThrottle"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_FILTER_BACKENDS": [
-        "django_filters.rest_framework.DjangoFilterBackend",
+        "apps.common.api.StrictFilterBackend",
         "apps.common.api.SearchFilter",
     ],
     "DEFAULT_PAGINATION_CLASS": "apps.common.api.Pagination",

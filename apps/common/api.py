@@ -4,11 +4,15 @@ from collections.abc import Mapping
 from typing import Any
 
 from django.db.models import QuerySet
+from django.http import QueryDict
 from django.utils.translation import gettext as _
+from django_filters.rest_framework import DjangoFilterBackend
 from rest_framework import filters, pagination, routers, serializers
 from rest_framework.request import Request
 
 from apps.common.models import SearchQuerySet
+from apps.formats.errors import FormatError
+from apps.formats.numbers import parse_number
 
 
 class Router(routers.SimpleRouter):
@@ -30,12 +34,50 @@ class SearchFilter(filters.SearchFilter):
         return queryset.search(text) if isinstance(queryset, SearchQuerySet) else queryset
 
 
+class StrictFilterBackend(DjangoFilterBackend):  # type: ignore[misc]
+    """Refuses unknown parameters: a misspelt filter must not select, export or evaluate every row."""
+
+    def filter_queryset(self, request: Request, queryset: QuerySet[Any], view: Any) -> QuerySet[Any]:
+        if not view.detail:
+            known = {"page", "page_size", "search", "format", *self._filter_names(view, queryset)}
+            if view.action != "list":
+                known.add("type")  # an export's file type
+            if unknown := sorted(set(request.query_params) - known):
+                message = _("Parametro sconosciuto. Sono previsti: %(known)s.") % {"known": ", ".join(sorted(known))}
+                raise serializers.ValidationError({name: [message] for name in unknown})
+        return super().filter_queryset(request, queryset, view)
+
+    def _filter_names(self, view: Any, queryset: QuerySet[Any]) -> list[str]:
+        filterset = self.get_filterset_class(view, queryset)
+        return list(filterset.base_filters) if filterset else []
+
+
+def _number_faults(field: Any, value: Any) -> list[str]:
+    """What DRF would read as a float in silence: `true` as 1, and "17.500" as 17.5."""
+    if isinstance(field, serializers.ListField | serializers.DictField) and isinstance(value, list | dict):
+        values = value.values() if isinstance(value, dict) else value
+        return [fault for each in values for fault in _number_faults(field.child, each)]
+    if isinstance(field, serializers.FloatField) and isinstance(value, bool):
+        return [str(field.error_messages["invalid"])]
+    if isinstance(field, serializers.FloatField) and isinstance(value, str) and value:
+        try:
+            parse_number(value)
+        except FormatError as error:
+            return [str(error)]
+    return []
+
+
 class StrictSerializer(serializers.Serializer[Any]):
     """Refuses unknown keys: a misspelt `alpha24` must not be dropped in silence."""
 
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, Mapping) and (unknown := sorted(set(data) - set(self.fields))):
             raise serializers.ValidationError({key: [_("Campo sconosciuto.")] for key in unknown})
+        # A form or a query string has only text, and its decimal mark is the point.
+        if isinstance(data, Mapping) and not isinstance(data, QueryDict):
+            faults = {key: _number_faults(self.fields[key], value) for key, value in data.items()}
+            if any(faults.values()):
+                raise serializers.ValidationError({key: found for key, found in faults.items() if found})
         return super().to_internal_value(data)
 
 

@@ -51,6 +51,8 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> JsonResponse 
         error = exceptions.PermissionDenied(str(error) or None)
     elif isinstance(error, RecursionError):  # JSON nested thousands deep
         error = exceptions.ParseError()
+    elif isinstance(error, exceptions.ParseError):  # DRF's parsers speak English
+        error = exceptions.ParseError(_("Il corpo della richiesta non è leggibile (%(cause)s).") % {"cause": error})
     if not isinstance(error, exceptions.APIException):
         return None
     response = problem_response(error.status_code, str(error.detail))
