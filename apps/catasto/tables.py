@@ -3,6 +3,7 @@
 The headings are those that the import recognises, so an export can be imported again.
 """
 
+import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from operator import attrgetter
@@ -33,14 +34,16 @@ class Table:
     place: Callable[[Any], Any] = lambda row: row
 
     def export(self, rows: Any, extension: str) -> HttpResponseBase:
-        """All but a GeoPackage, which is a database, is written a few rows at a time."""
+        """Written a few rows at a time."""
         if extension in TABLE_FORMATS:
             cells = ([column.exported(row) for column in self.columns] for row in rows.iterator(CHUNK_ROWS))
             return table_response(self.name, extension, [str(column.label) for column in self.columns], cells)
         if extension == "geojson":
             return stream_response(geojson_chunks(self._points(rows)), f"{self.name}.geojson", "application/geo+json")
-        data = write_geopackage({self.name: self._points(rows)})
-        return file_response(data, f"{self.name}.gpkg", "application/geopackage+sqlite3")
+        package = tempfile.TemporaryFile()  # noqa: SIM115  (the response closes it)
+        write_geopackage({self.name: self._points(rows)}, package)
+        package.seek(0)
+        return file_response(package, f"{self.name}.gpkg", "application/geopackage+sqlite3")
 
     def _points(self, rows: Any) -> Iterator[dict[str, Any]]:
         names = [fold(str(column.label).replace("α", "alfa")).replace(" ", "_") for column in self.columns]

@@ -1,4 +1,5 @@
 import html
+import io
 import json
 from datetime import date
 from decimal import Decimal
@@ -50,12 +51,25 @@ def test_geojson_streams():
     assert b'"n":1' in list(islice(geojson_chunks(endless), 3))[2]
 
 
+def geopackage(layers):
+    write_geopackage(layers, out := io.BytesIO())
+    return out.getvalue()
+
+
+def test_a_long_geopackage_takes_its_types_from_every_feature(tmp_path):
+    points = [point_feature(45, 9, {"n": number, "e": None}) for number in range(4500)]
+    points.append(point_feature(46, 10, {"n": 0.5, "e": 2.5, "ultimo": "sì"}))
+    _, geometries, columns = read_back(tmp_path, "a.gpkg", geopackage({"impianti": iter(points)}))
+    assert columns["n"].tolist() == [*range(4500), 0.5] and geometries[-1].wkt == "POINT (10 46)"
+    assert (columns["e"][-1], columns["ultimo"][-2:].tolist()) == (2.5, [None, "sì"])
+
+
 def test_geopackage_keeps_layers_types_and_nulls(tmp_path):
     points = [
         point_feature(45.5, 9.25, {"nome": HOSTILE, "Nome": "007", "fid": 7, "e": 1.5, "giorno": date(2025, 1, 31)}),
         point_feature(46, 10, {"fid": 7}),
     ]
-    data = write_geopackage({"impianti": points, "edifici": [feature(COURTYARD.__geo_interface__, {})], "vuoto": []})
+    data = geopackage({"impianti": points, "edifici": [feature(COURTYARD.__geo_interface__, {})], "vuoto": []})
     meta, geometries, columns = read_back(tmp_path, "a.gpkg", data, layer="impianti")
     assert (meta["crs"], meta["geometry_type"], geometries[0].wkt) == ("EPSG:6706", "Point", "POINT (9.25 45.5)")
     assert [columns[name].tolist() for name in ("nome", "Nome_", "fid_", "giorno")] == [

@@ -4,15 +4,18 @@ A feature is a GeoJSON mapping with `geometry` (RDN2008 longitude and latitude, 
 """
 
 import html
+import itertools
 import json
 import math
+import pickle
 import re
+import shutil
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 import numpy as np
@@ -25,6 +28,7 @@ from apps.formats.numbers import format_number
 
 Feature = Mapping[str, Any]
 
+_CHUNK_FEATURES = 2000
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _COLOUR = re.compile(r"#([0-9a-fA-F]{2})([0-9a-fA-F]{2})([0-9a-fA-F]{2})")
 
@@ -57,35 +61,53 @@ def write_geojson(features: Iterable[Feature]) -> bytes:
     return b"".join(geojson_chunks(features))
 
 
-def write_geopackage(layers: Mapping[str, Iterable[Feature]]) -> bytes:
+def write_geopackage(layers: Mapping[str, Iterable[Feature]], out: IO[bytes]) -> None:
     """A GeoPackage in RDN2008 with these named layers. A column is typed where all its values are of one kind."""
+    with tempfile.TemporaryDirectory(prefix="dm381-gis-") as folder:
+        path = Path(folder) / "export.gpkg"
+        for name, features in (layers or {"dati": ()}).items():
+            with tempfile.TemporaryFile() as spool:
+                _write_layer(path, name, iter(features), spool)
+        with path.open("rb") as written:
+            shutil.copyfileobj(written, out)
+
+
+def _write_layer(path: Path, name: str, features: Iterator[Feature], spool: IO[bytes]) -> None:
+    """The types are known only after the last feature, so the features wait in `spool` and not in memory."""
     import pyogrio.raw
     import shapely
     from shapely.geometry import shape
 
-    with tempfile.TemporaryDirectory(prefix="dm381-gis-") as folder:
-        path = Path(folder) / "export.gpkg"
-        for name, features in (layers or {"dati": ()}).items():
-            items = list(features)
-            geometries = np.array([item["geometry"] and shape(item["geometry"]) for item in items], dtype=object)
-            rows = [_properties(item) for item in items]
-            keys = list(dict.fromkeys(key for row in rows for key in row))
-            columns = [[row.get(key) for row in rows] for key in keys]
-            kind = _geometry_type(geometries)
-            pyogrio.raw.write(
-                str(path),
-                shapely.to_wkb(geometries),
-                [_typed(column) for column in columns],
-                _column_names(keys),
-                field_mask=[np.array([value is None for value in column]) for column in columns],
-                layer=name,
-                driver="GPKG",
-                geometry_type=kind,
-                promote_to_multi=kind.startswith("Multi"),
-                crs=f"EPSG:{RDN2008}",
-                dataset_options=None if path.exists() else {"VERSION": "1.2"},  # older QGIS warns about later ones
-            )
-        return path.read_bytes()
+    kinds: dict[str, set[type]] = {}
+    shapes: set[tuple[str, bool]] = set()
+    chunks = 0
+    while (items := list(itertools.islice(features, _CHUNK_FEATURES))) or not chunks:
+        geometries = np.array([item["geometry"] and shape(item["geometry"]) for item in items], dtype=object)
+        shapes.update((geometry.geom_type, geometry.has_z) for geometry in geometries if geometry is not None)
+        rows = [{key: _storable(value) for key, value in _properties(item).items()} for item in items]
+        for key, value in itertools.chain.from_iterable(row.items() for row in rows):
+            kinds.setdefault(key, set()).update(() if value is None else (type(value),))
+        pickle.dump((shapely.to_wkb(geometries), rows), spool)
+        chunks += 1
+    spool.seek(0)
+    geometry_type = _geometry_type(shapes)
+    for chunk in range(chunks):
+        outlines, rows = pickle.load(spool)  # noqa: S301  (written just above, to a file with no name)
+        columns = [[row.get(key) for row in rows] for key in kinds]
+        pyogrio.raw.write(
+            str(path),
+            outlines,
+            list(map(_typed, columns, kinds.values())),
+            _column_names(list(kinds)),
+            field_mask=[np.array([value is None for value in column]) for column in columns],
+            layer=name,
+            driver="GPKG",
+            geometry_type=geometry_type,
+            promote_to_multi=geometry_type.startswith("Multi"),
+            crs=f"EPSG:{RDN2008}",
+            append=chunk > 0,
+            dataset_options=None if path.exists() else {"VERSION": "1.2"},  # older QGIS warns about later ones
+        )
 
 
 def write_kml(layers: Mapping[str, Iterable[Feature]], *, title: str, name_property: str = "nome") -> bytes:
@@ -161,12 +183,16 @@ def _text(value: Any) -> str:
     return _NOT_XML.sub(" ", value.isoformat() if isinstance(value, date) else str(value))
 
 
-def _geometry_type(geometries: Iterable[Any]) -> str:
-    present = [geometry for geometry in geometries if geometry is not None]
-    kinds = {geometry.geom_type for geometry in present}
+def _storable(value: Any) -> Any:
+    return value if value is None or type(value) in (bool, int, float, date) else _text(value)
+
+
+def _geometry_type(shapes: set[tuple[str, bool]]) -> str:
+    """Of the (type, has z) pairs that a layer holds."""
+    kinds = {kind for kind, _has_z in shapes}
     if len({kind.removeprefix("Multi") for kind in kinds}) != 1:
         return "Unknown"
-    return max(kinds, key=len) + (" Z" if any(geometry.has_z for geometry in present) else "")
+    return max(kinds, key=len) + (" Z" if any(has_z for _kind, has_z in shapes) else "")
 
 
 def _column_names(keys: list[str]) -> list[str]:
@@ -181,8 +207,7 @@ def _column_names(keys: list[str]) -> list[str]:
     return names
 
 
-def _typed(column: list[Any]) -> NDArray[Any]:
-    kinds = {type(value) for value in column if value is not None}
+def _typed(column: list[Any], kinds: set[type]) -> NDArray[Any]:
     for allowed, dtype in (({bool}, "bool"), ({int}, "int64"), ({int, float}, "float64"), ({date}, "datetime64[D]")):
         if kinds and kinds <= allowed:
             return np.array([value or 0 for value in column], dtype=dtype)
