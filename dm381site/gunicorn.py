@@ -1,6 +1,9 @@
 """Gunicorn's configuration: `gunicorn -c python:dm381site.gunicorn`."""
 
+import gc
+
 from django.conf import settings
+from django.urls import get_resolver
 
 from dm381site.startup import load_settings
 
@@ -16,3 +19,10 @@ control_socket_disable = True
 logconfig_dict = settings.LOGGING | {
     "loggers": {"gunicorn.error": {"level": "INFO", "propagate": True}, "gunicorn.access": {"level": "WARNING"}}
 }
+
+
+def post_worker_init(worker: object) -> None:
+    """Load every view now, and keep it all from the garbage collector, whose full passes would stall a request."""
+    _ = get_resolver().reverse_dict
+    gc.collect()
+    gc.freeze()

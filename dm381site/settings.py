@@ -149,7 +149,10 @@ else:
     DATABASES["default"] |= {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
     # A server that vanishes without closing the connection is noticed within a minute, not within hours.
     _timeouts = {"connect_timeout": 5, "keepalives_idle": 30, "keepalives_interval": 10, "keepalives_count": 3}
-    DATABASES["default"]["OPTIONS"] = _timeouts | DATABASES["default"].get("OPTIONS", {})
+    # PostgreSQL's compiler takes longer over a list's subqueries than they take to run, and its default cost of a
+    # page read through an index, which is that of a spinning disk, makes it scan whole tables for a site's neighbours.
+    _planner = {"options": "-c jit=off -c random_page_cost=1.1"}
+    DATABASES["default"]["OPTIONS"] = _timeouts | _planner | DATABASES["default"].get("OPTIONS", {})
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 # With Redis, Celery workers carry out the jobs; without it, threads of the web process do.

@@ -66,10 +66,9 @@ class Declared:
         self.site = site = campaign.site
         self.radius_m = radius_m or Agency.current().neighbour_radius_m
         near = [each.pk for each, _ in Site.objects.nearest(site.latitude, site.longitude, self.radius_m)]
-        on_air = Configuration.objects.on_air(campaign.day)
-        on_air = on_air.filter(impianto__site__in=near) | on_air.filter(
-            impianto__in=campaign.sources.values("impianto")
-        )
+        measured = campaign.sources.order_by().values("impianto")
+        wanted = Impianto.objects.filter(site__in=near).order_by().values("pk").union(measured)
+        on_air = Configuration.objects.on_air(campaign.day).filter(impianto__in=wanted)
         self.impianti = {
             each.pk: each.impianto for each in on_air.select_related("impianto__site", "impianto__gestore")
         }

@@ -35,9 +35,11 @@ class ImpiantoFilters(FilterSet):
         return with_status(rows).filter(status=value)
 
     def by_completeness(self, rows: Any, name: str, value: bool) -> Any:
-        current: Any = Configuration.objects.filter(impianto=OuterRef("pk"), state__in=CURRENT_STATES)
-        lacking = Exists(current.with_completeness().filter(incomplete=True))
-        return rows.filter(lacking) if value else rows.filter(Exists(current), ~lacking)
+        current: Any = Configuration.objects.filter(state__in=CURRENT_STATES)
+        lacking = current.incomplete().values("impianto")
+        if value:
+            return rows.filter(pk__in=lacking)
+        return rows.filter(pk__in=current.values("impianto")).exclude(pk__in=lacking)
 
     def by_day(self, rows: Any, name: str, day: Any) -> Any:
         return rows.filter(Exists(Configuration.objects.on_air(day).filter(impianto=OuterRef("pk"))))

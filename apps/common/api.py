@@ -11,6 +11,7 @@ from rest_framework import filters, pagination, routers, serializers
 from rest_framework.request import Request
 
 from apps.common.models import SearchQuerySet
+from apps.common.paging import Paginator
 from apps.formats.errors import FormatError
 from apps.formats.numbers import parse_number
 
@@ -21,6 +22,7 @@ class Router(routers.SimpleRouter):
 
 
 class Pagination(pagination.PageNumberPagination):
+    django_paginator_class = Paginator
     page_size = 50
     page_size_query_param = "page_size"
     max_page_size = 500

@@ -1,5 +1,6 @@
 """Form fields and widgets for what Italian users type."""
 
+import html
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -7,6 +8,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import UploadedFile
 from django.forms.models import ModelChoiceIterator
+from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
 from apps.compliance.errors import InputError
@@ -94,21 +96,29 @@ class _FirstChoices(ModelChoiceIterator):
 
 
 class LookupSelect(forms.Select):
-    """The first options and the chosen ones. Where there are more, the page adds a search box for them."""
+    """The first options and the chosen ones. Where there are more, the page adds a search box for them.
+
+    The options are written here: through Django's template for each, they take longer than the rest of a list page.
+    """
+
+    template_name = "forms/lookup.html"
 
     def get_context(self, name: str, value: Any, attrs: dict[str, Any] | None) -> dict[str, Any]:
         source: Any = self.choices
-        choices = list(iter(source))
-        unlisted = set(self.format_value(value)) - {str(key) for key, _label in choices}
+        choices, chosen = list(iter(source)), set(self.format_value(value))
+        unlisted = chosen - {str(key) for key, _label in choices}
         if ids := [key for key in unlisted if key.isascii() and key.isdecimal() and len(key) < 19]:
             choices += map(source.choice, source.queryset.filter(pk__in=ids))
         if len(choices) > LOOKUP_OPTIONS:
             attrs = {**(attrs or {}), "data-lookup": name}
-        self.choices = choices
-        try:
-            return super().get_context(name, value, attrs)
-        finally:
-            self.choices = source
+        options = (
+            f'<option value="{html.escape(key)}"{" selected" * (key in chosen)}>{html.escape(label)}</option>'
+            for key, label in (map(str, choice) for choice in choices)
+        )
+        return super().get_context(name, value, attrs) | {"options": SafeString("\n".join(options))}
+
+    def optgroups(self, *args: Any, **kwargs: Any) -> list[Any]:
+        return []
 
 
 class LookupField(forms.ModelChoiceField[Any]):

@@ -1,11 +1,10 @@
 """The one list page: searchable, filtered, sorted, paged and exportable."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import django_filters
-from django.core.paginator import Paginator
 from django.db import models
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import render
@@ -19,6 +18,7 @@ from apps.common import fields
 from apps.common.downloads import TABLE_FORMATS, table_response
 from apps.common.forms import lookup_response
 from apps.common.models import SearchQuerySet
+from apps.common.paging import Paginator
 from apps.compliance.errors import InputError
 
 PAGE_ROWS = 50
@@ -149,7 +149,7 @@ def list_page(
         cells = ([column.exported(row) for column in columns] for row in rows.iterator(chunk_size=2000))
         return table_response(slugify(title), str(extension), [str(column.label) for column in columns], cells)
 
-    shown = [column for column in columns if not column.export_only]
+    shown = [replace(column, label=str(column.label)) for column in columns if not column.export_only]
     page = Paginator(rows, PAGE_ROWS).get_page(request.GET.get("pagina"))
     context |= {
         "title": title,

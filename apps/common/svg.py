@@ -1,11 +1,12 @@
 """Charts as inline SVG, the same in pages and PDFs. Text is always escaped, and styling is by attribute alone."""
 
+import html
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from django.utils.html import conditional_escape, format_html_join
+from django.utils.html import conditional_escape
 from django.utils.safestring import SafeString, mark_safe
 
 INK = "#17324d"
@@ -27,8 +28,12 @@ def tag(name: str, *children: Any, **attributes: Any) -> SafeString:
         if value is not None
     )
     content = "".join(conditional_escape(child) for child in children)
-    written = format_html_join("", ' {}="{}"', pairs)
+    written = "".join(f' {html.escape(key)}="{_attribute(value)}"' for key, value in pairs)
     return mark_safe(f"<{name}{written}>{content}</{name}>")
+
+
+def _attribute(value: str) -> str:
+    return value if isinstance(value, SafeString) else html.escape(value)
 
 
 def text(content: Any, x: float, y: float, *, anchor: str = "start", size: float = 12, **attributes: Any) -> SafeString:

@@ -68,6 +68,11 @@ def _field_types(kind: type) -> dict[str, Any]:
     return {field.name: hints[field.name] for field in dataclasses.fields(kind)}
 
 
+@functools.cache
+def _parts(kind: Any) -> tuple[Any, tuple[Any, ...]]:
+    return get_origin(kind), get_args(kind)
+
+
 def _read(kind: Any, data: Any, path: str) -> Any:
     try:
         return _convert(kind, data, path)
@@ -84,7 +89,7 @@ def _convert(kind: Any, data: Any, path: str) -> Any:
         return float(data)
     if kind in (str, int, bool):
         return _expect(data, kind)
-    origin, arguments = get_origin(kind), get_args(kind)
+    origin, arguments = _parts(kind)
     if origin in (Union, UnionType):
         (present,) = (argument for argument in arguments if argument is not NoneType)
         return None if data is None else _read(present, data, path)

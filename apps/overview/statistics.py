@@ -1,5 +1,6 @@
 """The agency's figures by year and province. docs/statistics.md defines each."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -109,19 +110,20 @@ class Statistics:
     def _count_catasto(self, user: User) -> None:
         """What was on air on 31 December, or today in the current year."""
         days = [min(date(year, 12, 31), timezone.localdate()) for year in self.years]
-        aired = Configuration.objects.visible_to(user).filter(state__in=Configuration.AIRED).with_power().order_by()
-        columns = ("impianto__site", "impianto__site__comune__province_code", "impianto__service")
-        for site, province, service, start, end, power_w in aired.values_list(
-            *columns, "active_from", "active_until", "power_w"
-        ).iterator():
-            sector = SECTORS.get(service, "other")
-            for day in (day for day in days if (start is None or start <= day) and (end is None or day < end)):
-                for tally in self._both(day.year, province):
-                    tally.sites["sites"].add(site)
-                    tally.sites[f"{sector}_sites"].add(site)
-                    tally.sums[f"{sector}_impianti"] += 1
-                    tally.sums[f"{sector}_power_kw"] += (power_w or 0) / 1000
-                    tally.sums[f"{sector}_unknown_power"] += power_w is None
+        aired = Configuration.objects.visible_to(user).filter(state__in=Configuration.AIRED)
+        columns = ("impianto__site__comune__province_code", "impianto__service", "active_from", "active_until")
+        alike = defaultdict(list)
+        for province, service, start, end, site, power_w in aired.powers(*columns, "impianto__site"):
+            on_air = days[bisect_left(days, start or date.min) : bisect_left(days, end or date.max)]
+            alike[province, SECTORS.get(service, "other"), *on_air].append((site, power_w))
+        for (province, sector, *on_air), rows in alike.items():
+            sites, powers_w = zip(*rows, strict=True)
+            for tally in (tally for day in on_air for tally in self._both(day.year, province)):
+                tally.sites["sites"].update(sites)
+                tally.sites[f"{sector}_sites"].update(sites)
+                tally.sums[f"{sector}_impianti"] += len(rows)
+                tally.sums[f"{sector}_power_kw"] += sum(filter(None, powers_w)) / 1000
+                tally.sums[f"{sector}_unknown_power"] += powers_w.count(None)
 
     def _count_pareri(self, user: User) -> None:
         answered = Dossier.objects.visible_to(user).filter(self._within("parere_on")).order_by()

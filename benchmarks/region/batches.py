@@ -78,5 +78,7 @@ def sound(*timings: Timing) -> bool:
         met.append(judged(figure, f"under {MAX_SINGLE_S} s", max(singles_s) < MAX_SINGLE_S))
     if len(timings) == 2:
         ratio = timings[0].seconds / timings[1].seconds
-        met.append(judged(f"two workers are {ratio:.2f} times as fast", f"{MIN_SPEED_UP} or more", ratio >= MIN_SPEED_UP))
+        met.append(
+            judged(f"two workers are {ratio:.2f} times as fast", f"{MIN_SPEED_UP} or more", ratio >= MIN_SPEED_UP)
+        )
     return all(met)

@@ -663,6 +663,10 @@ class Migration(migrations.Migration):
             index=models.Index(fields=["latitude", "longitude"], name="receptor_by_position"),
         ),
         migrations.AddIndex(
+            model_name="receptor",
+            index=models.Index(fields=["name", "id"], name="receptor_by_name"),
+        ),
+        migrations.AddIndex(
             model_name="site",
             index=models.Index(fields=["latitude", "longitude"], name="site_by_position"),
         ),

@@ -1,10 +1,12 @@
 """What an impianto emits: dated configurations, each with antennas, each with carriers."""
 
 from datetime import date
-from typing import Self
+from typing import Any, Self
 
 from django.core.exceptions import ValidationError
 from django.db import models
+from django.db.models.functions import Coalesce
+from django.db.models.lookups import Exact
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -19,6 +21,20 @@ from apps.formats.dates import format_date
 from apps.formats.numbers import format_number
 
 MAX_POWER_W = 10_000_000
+
+# Of an antenna. One with no carrier matches too, since the outer join leaves its carrier's figures empty.
+_LACKS_FIGURES = (
+    models.Q(height_m=None)
+    | models.Q(azimuth_deg=None)
+    | models.Q(carriers__power_w=None)
+    | models.Q(carriers__pattern=None)
+    | models.Q(carriers__gain_dbi=None)
+)
+
+
+def _known_total_w(column: str) -> models.Case:
+    """The sum over antennas and their carriers; NULL if an antenna has no carrier, or a carrier no power."""
+    return models.Case(models.When(Exact(models.Count("pk"), models.Count(column)), then=models.Sum(column)))
 
 
 class ConfigurationQuerySet(VisibleQuerySet["Configuration"]):
@@ -39,21 +55,26 @@ class ConfigurationQuerySet(VisibleQuerySet["Configuration"]):
     def with_completeness(self) -> Self:
         """Annotates `incomplete`: its field cannot be computed, for want of antennas, carriers or figures of theirs."""
         antennas = Antenna.objects.filter(configuration=models.OuterRef("pk"))
-        bare = antennas.filter(models.Q(height_m=None) | models.Q(azimuth_deg=None) | models.Q(carriers=None))
-        lacking = Carrier.objects.filter(antenna__configuration=models.OuterRef("pk")).filter(
-            models.Q(power_w=None) | models.Q(pattern=None) | models.Q(gain_dbi=None)
-        )
-        incomplete = ~models.Exists(antennas) | models.Exists(bare) | models.Exists(lacking)
+        incomplete = ~models.Exists(antennas) | models.Exists(antennas.filter(_LACKS_FIGURES))
         return self.annotate(incomplete=models.ExpressionWrapper(incomplete, models.BooleanField()))
+
+    def incomplete(self) -> Self:
+        """Those that `with_completeness` finds so, in one pass: for a whole catasto it is quicker."""
+        described = Antenna.objects.filter(configuration=models.OuterRef("pk"))
+        empty = Configuration.objects.filter(~models.Exists(described)).order_by().values("pk")
+        lacking = Antenna.objects.filter(_LACKS_FIGURES).order_by().values("configuration")
+        return self.filter(pk__in=lacking.union(empty))
 
     def with_power(self) -> Self:
         """Annotates `power_w`, which is `Configuration.total_power_w` worked out by the database."""
-        carriers = Carrier.objects.filter(antenna__configuration=models.OuterRef("pk"))
-        total = carriers.order_by().values("antenna__configuration").annotate(watts=models.Sum("power_w"))
-        bare = Antenna.objects.filter(configuration=models.OuterRef("pk"), carriers=None)
-        gaps = ~models.Exists(carriers) | models.Exists(bare) | models.Exists(carriers.filter(power_w=None))
-        known = models.Subquery(total.values("watts"))
-        return self.annotate(power_w=models.Case(models.When(gaps, then="declared_power_w"), default=known))
+        antennas = Antenna.objects.filter(configuration=models.OuterRef("pk")).order_by().values("configuration")
+        total = antennas.annotate(watts=_known_total_w("carriers__power_w")).values("watts")
+        return self.annotate(power_w=Coalesce(models.Subquery(total), "declared_power_w"))
+
+    def powers(self, *columns: str) -> models.QuerySet["Configuration", tuple[Any, ...]]:
+        """Each one's `columns` and then its `power_w`, in one pass: for a whole catasto, quicker than `with_power`."""
+        total = Coalesce(_known_total_w("antennas__carriers__power_w"), "declared_power_w")
+        return self.order_by().annotate(power_w=total).values_list(*columns, "power_w")
 
 
 class Configuration(Record):

@@ -36,7 +36,10 @@ class Receptor(Located):
         verbose_name = _("ricettore")
         verbose_name_plural = _("ricettori")
         ordering = ("name", "pk")
-        indexes = [models.Index(fields=["latitude", "longitude"], name="receptor_by_position")]
+        indexes = [
+            models.Index(fields=["latitude", "longitude"], name="receptor_by_position"),
+            models.Index(fields=["name", "id"], name="receptor_by_name"),
+        ]
 
     def __str__(self) -> str:
         return self.name

@@ -30,11 +30,11 @@ class PublicMeasurementSerializer(PublicPlaceSerializer):
     """La posizione è il centro di una cella di 0,005°."""
 
     day = serializers.DateField()
-    place = serializers.ChoiceField(Place.choices(), source="place.value")
-    place_label = serializers.CharField(source="place.label")
+    place = serializers.ChoiceField(Place.choices())
+    place_label = serializers.CharField()
     e_vm = serializers.FloatField(allow_null=True)
-    verdict = serializers.ChoiceField(Verdict.choices(), source="verdict.value")
-    verdict_label = serializers.CharField(source="verdict.label")
+    verdict = serializers.ChoiceField(Verdict.choices())
+    verdict_label = serializers.CharField()
 
 
 class PublicMapSerializer(serializers.Serializer[Any]):
@@ -50,5 +50,11 @@ class PublicMapView(APIView):
     @extend_schema(responses=PublicMapSerializer)
     def get(self, request: Request) -> Response:
         require_public_map()
-        data = {"sites": public_sites(), "measurements": measurements_of(published_campaigns().iterator(200))}
-        return Response(PublicMapSerializer(data).data)
+        # The serializers only describe the answer: over a region's rows they would take most of its time.
+        measurements = [
+            vars(each)
+            | {"place": each.place.value, "place_label": each.place.label}
+            | {"verdict": each.verdict.value, "verdict_label": each.verdict.label}
+            for each in measurements_of(published_campaigns().iterator(200))
+        ]
+        return Response({"sites": list(map(vars, public_sites())), "measurements": measurements})

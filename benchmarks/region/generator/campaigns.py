@@ -9,8 +9,10 @@ from django.db import transaction
 from django.db.models import OuterRef, Subquery
 
 from apps.accounts.models import User
+from apps.campaigns import gathering
 from apps.campaigns.models import BroadbandReading, Campaign, Evaluation, NarrowbandReading, Point, Source
 from apps.campaigns.services.evaluations import compute
+from apps.campaigns.tasks import READ_TOGETHER
 from apps.catasto.models import Carrier, Site
 from apps.risanamenti.services.cases import open_case, why_not_open
 from benchmarks.region.generator.rows import Row, Rows, morning_of
@@ -61,8 +63,10 @@ def add_campaigns(rows: Rows, rng: random.Random, days: list[date]) -> list[Row]
 @transaction.atomic
 def evaluate_campaigns(tecnico: User) -> None:
     """Evaluate them all, publish those that comply, and open a risanamento wherever one can be opened."""
-    ids = Campaign.objects.order_by("pk").values_list("pk", flat=True)
-    Evaluation.objects.bulk_create((compute(tecnico, pk) for pk in ids), batch_size=200)
+    ids = list(Campaign.objects.order_by("pk").values_list("pk", flat=True))
+    for start in range(0, len(ids), READ_TOGETHER):
+        read = gathering.Rows.of(some := ids[start : start + READ_TOGETHER])
+        Evaluation.objects.bulk_create(compute(tecnico, pk, read) for pk in some)
     Campaign.objects.update(evaluation=Subquery(Evaluation.objects.filter(campaign=OuterRef("pk")).values("pk")))
     Campaign.objects.filter(evaluation__verdict="compliant").update(published=True)
     for evaluation in Evaluation.objects.filter(needs_reduction=True):
