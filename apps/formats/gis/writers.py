@@ -92,7 +92,7 @@ def _write_layer(path: Path, name: str, features: Iterator[Feature], spool: IO[b
     spool.seek(0)
     geometry_type = _geometry_type(shapes)
     for chunk in range(chunks):
-        outlines, rows = pickle.load(spool)  # noqa: S301  (written just above, to a file with no name)
+        outlines, rows = pickle.load(spool)  # Written just above, to a file with no name.
         columns = [[row.get(key) for row in rows] for key in kinds]
         pyogrio.raw.write(
             str(path),
