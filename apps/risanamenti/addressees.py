@@ -20,18 +20,24 @@ def comuni_of(inputs: CampaignInputs) -> list[Comune]:
     return [found[pk] for pk in ids if pk in found]
 
 
+def authority_key(comune: Comune, kind: str) -> str:
+    names: dict[str, object] = {Body.Kind.PROVINCIA: comune.province_code, Body.Kind.REGIONE: comune.region_name}
+    return f"{kind}-{names.get(kind, comune.pk)}"
+
+
 def authorities_of(comuni: Sequence[Comune], kind: str) -> tuple[Authority, ...]:
     """One for each comune, province or region that the comuni lie in."""
     groups: dict[tuple[str, str, str], list[int]] = {}
     for comune in comuni:
+        key = authority_key(comune, kind)
         if kind == Body.Kind.PROVINCIA:
             name = _body_name(comune, kind) or _titled("Provincia di", comune.province_name)
-            who = (f"provincia-{comune.province_code}", name, name)
+            who = (key, name, name)
         elif kind == Body.Kind.REGIONE:
             name = _body_name(comune, kind) or _titled("Regione", comune.region_name)
-            who = (f"regione-{comune.region_name}", name, name)
+            who = (key, name, name)
         else:
-            who = (f"comune-{comune.pk}", f"Comune di {comune.name}", f"Sindaco del Comune di {comune.name}")
+            who = (key, f"Comune di {comune.name}", f"Sindaco del Comune di {comune.name}")
         groups.setdefault(who, []).append(comune.pk)
     return tuple(Authority(key, kind, name, title, tuple(ids)) for (key, name, title), ids in groups.items())
 

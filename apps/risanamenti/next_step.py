@@ -65,6 +65,12 @@ def next_step(user: User, round: Round, obligations: Sequence[Obligation]) -> Ne
         text = _("Relazione e schema di ordinanza sono emessi. L'adozione spetta a: %s.") % names
         actions = [link(_("Registra l'ordinanza adottata"), "adopt")] if manages else []
         return NextStep(_("In attesa dell'ordinanza"), text, actions=actions)
+    adopters = round.edition.adopters()
+    if manages and not user.is_arpa and not authorities_for(user, adopters):
+        text = _("L'ordinanza riguarda anche il tuo territorio, e non risulta adottata dal tuo ente.")
+        if adopters:
+            text += " " + _("L'ha già adottata: %s.") % ", ".join(each.name for each in adopters)
+        return NextStep(_("Ordinanza da adottare"), text, actions=[link(_("Registra l'ordinanza adottata"), "adopt")])
     if case.state == Case.State.RECHECK:
         if user.is_arpa and round.recheck_campaign:
             actions = [(_("Apri la campagna di verifica"), round.recheck_campaign.get_absolute_url())]
@@ -89,4 +95,6 @@ def next_step(user: User, round: Round, obligations: Sequence[Obligation]) -> Ne
     text = _("Obblighi ancora da attuare: %(pending)s su %(all)s.") % {"pending": len(pending), "all": len(obligations)}
     if late:
         text += " " + _("Con il termine scaduto: %s.") % late
+    if missing := [each.name for each in round.edition.basis.authorities if each not in adopters]:
+        text += " " + _("Manca ancora l'ordinanza di: %s.") % ", ".join(missing)
     return NextStep(_("Ordinanza adottata"), text, "bad" if late else "warning", actions)

@@ -13,7 +13,8 @@ from apps.campaigns.models import Campaign
 from apps.common.lists import Badge
 from apps.common.panels import Line, Panel, panel
 from apps.formats.dates import format_date
-from apps.risanamenti.models import Case, Consent, Obligation, Proposal, Round
+from apps.risanamenti.addressees import authority_key
+from apps.risanamenti.models import Adoption, Case, Consent, Obligation, Proposal, Round
 
 State = Case.State
 
@@ -60,9 +61,11 @@ def waiting_for(user: User) -> Iterator[Panel]:
         yield panel(_("Risanamenti in corso"), cases, _case_line, **more)
     elif user.role == Role.AUTHORITY and user.body:
         mine = Round.objects.visible_to(user).filter(edition__authority_kind=user.body.kind)
-        to_adopt = cases.filter(state=State.ISSUED, pk__in=mine.current().values("case"))
+        keys = {authority_key(comune, user.body.kind) for comune in user.body.territory()}
+        adopted = Adoption.objects.filter(authority__in=keys).values("edition")
+        to_adopt = cases.filter(pk__in=mine.current().exclude(edition__in=adopted).values("case"))
         yield panel(_("Ordinanze da adottare"), to_adopt, _case_line, **more)
-        to_notify = obligations.filter(notified_on=None, edition__round__in=mine)
+        to_notify = obligations.filter(notified_on=None, edition__in=adopted)
         yield panel(_("Ordinanze da notificare"), to_notify, _obligation_line, **more)
         yield panel(_("Gestori inadempienti"), late, _obligation_line, **more)
         yield panel(_("Risanamenti in corso"), cases.exclude(pk__in=to_adopt.values("pk")), _case_line, **more)

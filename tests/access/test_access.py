@@ -10,6 +10,7 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from tests.access import tables
 from tests.access.routes import EVERYBODY, INSIDERS, LOGGED_IN
+from tests.dossiers.builders import unprinted
 from tests.pdfs import content_of
 from tests.world import SECRET
 
@@ -39,8 +40,15 @@ def test_the_tables_list_every_url():
     assert set(url_names(get_resolver().url_patterns)) == {route.name for route in ROUTES}
 
 
+@pytest.fixture
+def readable_pdfs():
+    """A PDF is its HTML and its attachment: quick to make, and a secret in it is not hidden by compression."""
+    with unprinted():
+        yield
+
+
 @pytest.mark.parametrize("route", ROUTES, ids=lambda route: route.name)
-def test_who_may_use(route, world, login):
+def test_who_may_use(route, world, login, readable_pdfs):
     url = url_of(route, world)
     methods = ("get", "post", "put", "patch", "delete") if route.name.startswith("api:") else ("get", "post")
     wrong = []

@@ -256,6 +256,29 @@ def test_recording_the_order_again_corrects_it(world):
     assert PowerLimit.objects.count() == 2
 
 
+def test_a_corrected_notification_or_term_is_told_and_keeps_an_extension(world):
+    def day(days):
+        return today() + timedelta(days=days)
+
+    def told():
+        return Message.objects.filter(address=world.gestore_user.email, subject__contains="rettificato").count()
+
+    round = adopted(world)
+    own, first, second, extended = obligation(round, "Radio A"), day(0), day(3), day(90)
+    obligations.extend_term(world.comune_user, own, extended, "Nota 5")
+    obligations.record_notification(world.comune_user, [own], first)
+    assert (obligation(round, "Radio A").due_on, told()) == (extended, 0)
+    with mock.patch("django.utils.timezone.localdate", return_value=second):
+        obligations.record_notification(world.comune_user, list(round.edition.obligations.all()), second)
+    assert [obligation(round, name).due_on for name in ("Radio A", "Radio B")] == [extended, day(63)]
+    assert Event.objects.filter(
+        text__startswith=f"Rettificata la data di notifica, che era il {first:%d/%m/%Y}"
+    ).exists()
+    adopt(world, round, term_days=30)
+    assert [obligation(round, name).due_on for name in ("Radio A", "Radio B")] == [extended, day(33)]
+    assert told() == 2
+
+
 def test_a_correction_names_the_old_acts_and_replaces_the_limits_once_adopted(world):
     round = adopted(world)
     old, old_bytes = round.edition, round.edition.order.copies.first().read()

@@ -2,11 +2,11 @@
 
 import io
 import json
-from datetime import date
+from datetime import date, timedelta
 
 import docx
 import pytest
-from django.core.exceptions import ValidationError
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.urls import reverse
 
 from apps.accounts.models import Agency
@@ -14,13 +14,13 @@ from apps.campaigns.services.sources import save_source
 from apps.common.errors import StaleRecordError
 from apps.documents.models import Kind, Message
 from apps.documents.services import draft
-from apps.risanamenti.services import issuing
+from apps.risanamenti.services import issuing, obligations
 from apps.risanamenti.services.wording import save_wording
 from apps.risanamenti.wording import DEFAULTS, SECTIONS, checked
 from tests.campaigns.builders import add_carrier, add_point, case_campaign
 from tests.cases import CASE_1, CASE_2, CASE_3
 from tests.pdfs import content_of, pdf_data, pdf_text
-from tests.risanamenti.builders import ROWS, adopt, copy_of, fresh, issue, measured, opened
+from tests.risanamenti.builders import ROWS, adopt, copy_of, fresh, issue, measured, obligation, opened, today
 
 # Field, factor, dB, allowed field, and watts out of 1000, worked by hand from the linee guida's β and α.
 PRINTED = {
@@ -146,7 +146,20 @@ def test_points_in_two_comuni_reach_both_mayors(world, login):
     sent = Message.objects.filter(copy__document=round.edition.order)
     assert {each.address for each in sent} == {world.comune.pec, world.other_comune.pec}
     assert login(neighbour).get(round.get_absolute_url()).status_code == 200
-    adopt(world, adopt(world, round, neighbour), number="99")
+    adopt(world, round, neighbour, notified_on=today())
+    own, second = obligation(round, "Radio A"), login(world.comune_user)
+    assert (
+        "Ordinanze da adottare" in second.get("/").text
+        and "Ordinanze da adottare" not in login(neighbour).get("/").text
+    )
+    page = second.get(round.get_absolute_url()).text
+    assert "Ordinanza da adottare" in page and "Proroga" not in page
+    with pytest.raises(PermissionDenied):
+        obligations.extend_term(world.comune_user, own, own.due_on + timedelta(days=1), "Nota 5")
+    adopt(world, round, number="99", term_days=10)
+    assert obligation(round, "Radio A").due_on == today() + timedelta(days=60)
+    page = second.get(round.get_absolute_url()).text
+    assert "Proroga" in page and "Le scadenze restano quelle della prima" in page
     assert [each.authority_name for each in round.edition.adoptions.all()] == [
         "Comune di Altrove",
         "Comune di Valprova",

@@ -16,7 +16,7 @@ from apps.common.models import AppendOnly, StoredFile
 from apps.compliance.plan import Plan
 from apps.compliance.reduction import plan_reduction
 from apps.documents.models import Document
-from apps.risanamenti.basis import Basis
+from apps.risanamenti.basis import Authority, Basis
 from apps.risanamenti.models.cases import Round
 
 
@@ -57,6 +57,11 @@ class Edition(AppendOnly, StoredFile):
     @cached_property
     def plan(self) -> Plan:
         return Plan.from_json(self.plan_json)
+
+    def adopters(self) -> list[Authority]:
+        """The authorities that have adopted the order."""
+        keys = set(self.adoptions.values_list("authority", flat=True))
+        return [each for each in self.basis.authorities if each.key in keys]
 
     def recheck(self) -> list[str]:
         """How the issued plan differs from a fresh one, and the obligations from the issued plan."""

@@ -13,6 +13,7 @@ from apps.accounts import audit
 from apps.accounts.models import User
 from apps.accounts.roles import ARPA, Role
 from apps.common.errors import ConflictError
+from apps.formats.dates import format_date
 from apps.risanamenti import notices
 from apps.risanamenti.addressees import authorities_for
 from apps.risanamenti.agreements import addressed
@@ -76,6 +77,9 @@ def adopt_order(
         _bind(actor, adoption)
     elif binding == chosen.key:
         _restate(actor, adoption)
+    elif (first := next(each for each in standing if each.authority == binding)).term_days != adoption.term_days:
+        line = _("Questa ordinanza dà %(days)s giorni. Le scadenze restano quelle della prima registrata: %(first)s.")
+        steps.note(actor, round, line % {"days": adoption.term_days, "first": first})
     if notified_on and (waiting := list(edition.obligations.pending().filter(notified_on=None))):
         try:
             obligations.record_notification(actor, waiting, notified_on)
@@ -157,9 +161,15 @@ def _restate(actor: User, adoption: Adoption) -> None:
         if obligation.notified_on and obligation.notified_on < adoption.day:
             raise ValidationError({"day": _("L'ordinanza risulta notificata prima di questa data.")})
         if adoption.corrects and adoption.corrects.term_days != adoption.term_days:
-            obligation.term_days = adoption.term_days
-            obligations.set_term(obligation)
+            obligations.set_term(obligation, obligation.notified_on, adoption.term_days)
             audit.save(actor, obligation, _("Rettifica del termine"))
+            line = _("Rettificato il termine per «%(name)s»: %(days)s giorni dalla notifica.")
+            line %= {"name": obligation.name, "days": adoption.term_days}
+            if obligation.due_on:
+                line += " " + _("Scade il %s.") % format_date(obligation.due_on)
+            steps.note(actor, adoption.edition.round, line, about=obligation)
+            if obligation.is_pending:
+                notices.tell_gestore(obligation, _("termine rettificato"), line)
         limits.restate(obligation, adoption)
 
 

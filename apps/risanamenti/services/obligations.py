@@ -25,22 +25,27 @@ REMINDER_DAYS = 7
 
 
 def may_manage(user: User, obligation: Obligation) -> bool:
-    """The agency, and the authority that the order is addressed to."""
-    return bool(authorities_for(user, obligation.edition.basis.authorities))
+    """The agency, and an authority that has adopted the order: no Sindaco serves or extends another's."""
+    return bool(authorities_for(user, obligation.edition.adopters()))
 
 
 @transaction.atomic
 def record_notification(actor: User, obligations: Sequence[Obligation], day: date) -> None:
-    """The term starts on the next day. Recording it again corrects the date, and drops any extension."""
+    """The term starts on the next day. Another date corrects the first, in the open: it can lift or make a default."""
     for each in obligations:
         obligation = _begin(actor, each, *ARPA, Role.AUTHORITY)
         adopted_on = min(obligation.edition.adoptions.filter(corrected_by=None).values_list("day", flat=True))
         steps.check_day(day, adopted_on, _("l'ordinanza"))
-        obligation.notified_on = day
-        due_on = set_term(obligation)
-        audit.save(actor, obligation, _("Notifica"))
+        if (before := obligation.notified_on) == day:
+            continue
+        set_term(obligation, day, obligation.term_days)
+        audit.save(actor, obligation, _("Rettifica della notifica") if before else _("Notifica"))
         line = _("Ordinanza notificata il %(day)s per «%(name)s»: il termine scade il %(due)s.")
-        line %= {"day": format_date(day), "name": obligation.name, "due": format_date(due_on or day)}
+        line %= {"day": format_date(day), "name": obligation.name, "due": format_date(obligation.due_on or day)}
+        if before:
+            line = _("Rettificata la data di notifica, che era il %s.") % format_date(before) + f" {line}"
+            notices.tell_offices(obligation.edition.round, _("termine rettificato"), line)
+            notices.tell_gestore(obligation, _("termine rettificato"), line)
         steps.note(actor, obligation.edition.round, line, about=obligation)
 
 
@@ -104,11 +109,13 @@ def carry_over(actor: User, done: Obligation, met: Obligation, day: date) -> Non
     steps.note(actor, met.edition.round, line, about=met)
 
 
-def set_term(obligation: Obligation) -> date | None:
-    """Count the term from the notification, on the unsaved row."""
-    if obligation.notified_on:
-        _move_term(obligation, obligation.notified_on + timedelta(days=obligation.term_days))
-    return obligation.due_on
+def set_term(obligation: Obligation, notified_on: date | None, term_days: int) -> None:
+    """Count the term from the notification, on the unsaved row. An extension to a later day stands."""
+    counted = obligation.notified_on and obligation.notified_on + timedelta(days=obligation.term_days)
+    extended_to = obligation.due_on if obligation.due_on != counted else None
+    obligation.notified_on, obligation.term_days = notified_on, term_days
+    if notified_on:
+        _move_term(obligation, max(notified_on + timedelta(days=term_days), extended_to or date.min))
 
 
 def watch_terms(today: date) -> None:

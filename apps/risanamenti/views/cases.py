@@ -20,6 +20,7 @@ from apps.risanamenti.forms import IssueForm, ReasonForm
 from apps.risanamenti.models import Adoption, Case, Edition, Event, Obligation, Proposal, Round
 from apps.risanamenti.next_step import next_step
 from apps.risanamenti.services import cases, issuing
+from apps.risanamenti.services.obligations import may_manage
 from apps.risanamenti.views.common import crumbs, step_page
 
 
@@ -85,6 +86,7 @@ def case_detail(request: UserRequest, pk: int) -> HttpResponse:
         "replaced": editions.exclude(pk=round.edition_id or 0).defer("plan_json", "basis_json"),
         "adoptions": [(str(each), each.pk if user.role != Role.GESTORE else None) for each in adoptions],
         "manages": round.edition and not case.closed_on and authorities_for(user, round.edition.basis.authorities),
+        "enforces": obligations and not case.closed_on and may_manage(user, obligations[0]),
         "proposals": Proposal.objects.visible_to(user)
         .filter(round=round)
         .select_related("gestore")

@@ -9,30 +9,27 @@ from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, Role
 from apps.campaigns.models import Campaign
 from apps.common.forms import posted
-from apps.risanamenti.addressees import authorities_for
 from apps.risanamenti.forms import CompletionForm, ConclusionForm, ExtensionForm, NotificationForm, RecheckForm
-from apps.risanamenti.models import Edition, Obligation
+from apps.risanamenti.models import Obligation
 from apps.risanamenti.services import obligations, rechecks
 from apps.risanamenti.views.common import step_page, visible_round
 
 
-def _require_authority(request: UserRequest, edition: Edition | None) -> None:
-    if request.user.role == Role.AUTHORITY and not (
-        edition and authorities_for(request.user, edition.basis.authorities)
-    ):
-        raise PermissionDenied(_("Questa ordinanza spetta a un'altra autorità."))
+def _require_authority(request: UserRequest, obligation: Obligation | None) -> None:
+    if request.user.role == Role.AUTHORITY and not (obligation and obligations.may_manage(request.user, obligation)):
+        raise PermissionDenied(_("Notifiche, proroghe e attuazioni le registra l'ente che ha adottato l'ordinanza."))
 
 
 def _obligation(request: UserRequest, pk: int) -> Obligation:
     obligation = get_object_or_404(Obligation.objects.visible_to(request.user), pk=pk)
-    _require_authority(request, obligation.edition)
+    _require_authority(request, obligation)
     return obligation
 
 
 @allow(*ARPA, Role.AUTHORITY)
 def notify(request: UserRequest, pk: int) -> HttpResponse:
     round = visible_round(request, pk)
-    _require_authority(request, round.edition)
+    _require_authority(request, Obligation.objects.standing().filter(edition__round=round).first())
     form = NotificationForm(**posted(request), round=round)
     return step_page(
         request,
