@@ -4,6 +4,7 @@
 """
 
 from collections.abc import Iterable, Mapping
+from copy import copy
 from typing import Any, TypeVar
 
 from django.db import IntegrityError, models, transaction
@@ -21,6 +22,7 @@ M = TypeVar("M", bound=models.Model)
 SECRET_FIELDS = ("password", "digest")
 UNTRACKED_FIELDS = ("id", "version", "last_login")
 MAX_VALUE_CHARS = 5000
+BATCH_ROWS = 1000
 
 
 def event(actor: User | None, subject: models.Model, action: str, **details: Any) -> AuditEvent:
@@ -78,6 +80,38 @@ def save(actor: User | None, row: R, action: str = "", *, sets: Mapping[str, Ite
     entry.changes = changes
     entry.save()
     return row
+
+
+@transaction.atomic
+def save_many(actor: User | None, changes: Iterable[tuple[R, Mapping[str, Any]]], action: str) -> None:
+    """Give thousands of rows of one model their new values. Read the stored ones locked, in this transaction.
+
+    Only the fields given are validated: `clean` does not run, and constraints are left to the database.
+    """
+    new: list[R] = []
+    trail = []
+    try:
+        for row, values in changes:
+            before = None if row._state.adding else copy(row)
+            for name, value in values.items():
+                setattr(row, name, value)
+            row.clean_fields(exclude=[field.name for field in row._meta.fields if field.name not in values])
+            trail.append((row, _differences(before, row)))
+            if before is None:
+                row.version = 1
+                new.append(row)
+            else:
+                row.version += 1
+                row.save(update_fields=[*values, "version"])
+        if new:
+            type(new[0])._base_manager.bulk_create(new, BATCH_ROWS)
+    except IntegrityError:
+        raise ConflictError(_("Un altro utente ha appena salvato gli stessi dati. Ricarica la pagina.")) from None
+    entries = []
+    for row, differences in trail:
+        entries.append(event(actor, row, action))
+        entries[-1].changes = differences
+    AuditEvent.objects.bulk_create(entries, BATCH_ROWS)
 
 
 @transaction.atomic

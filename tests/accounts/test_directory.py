@@ -1,7 +1,7 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from apps.accounts.models import Agency, Comune
+from apps.accounts.models import Agency, AuditEvent, Comune
 from apps.accounts.services.comuni import import_comuni, import_pec
 from apps.accounts.views.agency import AgencyForm
 from apps.compliance.errors import InputError
@@ -31,6 +31,17 @@ def test_a_comune_whose_code_changes_stays_the_same_row(world):
         "004999",
         "CN",
     )
+
+
+def test_a_long_list_takes_few_queries_and_each_comune_is_in_the_trail(world, django_assert_max_num_queries):
+    user, rows = world.administrator, "".join(f"001{n:03};Paese {n};Piemonte;Torino;TO\n" for n in range(1, 301))
+    with django_assert_max_num_queries(20):
+        assert import_comuni(user, (HEADER + rows).encode()).created == 300
+    import_pec(user, b"comune;pec\nPaese 7;sette@pec.example.org\n")
+    comune = Comune.objects.get(istat_code="001007")
+    created, changed = AuditEvent.objects.filter(subject_type="accounts.comune", subject_id=comune.pk).order_by("pk")
+    assert (created.changes["name"], changed.changes) == ([None, "Paese 7"], {"pec": ["", "sette@pec.example.org"]})
+    assert comune.version == 2
 
 
 def test_one_region_can_be_chosen(world):

@@ -27,19 +27,21 @@ class Outcome:
     rejected: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
-    def store(self, actor: User, comune: Comune, **values: str) -> None:
-        if comune.pk and all(getattr(comune, name) == value for name, value in values.items()):
-            self.unchanged += 1
-            return
-        self.updated += bool(comune.pk)
-        self.created += not comune.pk
-        for name, value in values.items():
-            setattr(comune, name, value)
-        audit.save(actor, comune, _("Importazione"))
+    def store(self, actor: User, wanted: Sequence[tuple[Comune, dict[str, str]]]) -> None:
+        changes = [
+            (comune, values)
+            for comune, values in wanted
+            if not comune.pk or any(getattr(comune, name) != value for name, value in values.items())
+        ]
+        self.unchanged = len(wanted) - len(changes)
+        self.created = sum(not comune.pk for comune, _values in changes)
+        self.updated = len(changes) - self.created
+        audit.save_many(actor, changes, _("Importazione"))
 
 
 def _by_code() -> dict[str, Comune]:
-    return {comune.istat_code: comune for comune in Comune.objects.filter(active=True).exclude(istat_code="")}
+    official = Comune.objects.filter(active=True).exclude(istat_code="").select_for_update()
+    return {comune.istat_code: comune for comune in official}
 
 
 def _provisional_by_code(rows: Sequence[ComuneRow]) -> dict[str, Comune]:
@@ -48,7 +50,7 @@ def _provisional_by_code(rows: Sequence[ComuneRow]) -> dict[str, Comune]:
     for row in rows:
         by_name[fold(row.name).replace(" ", "")].append(row)
     adopted = {}
-    for comune in Comune.objects.provisional():
+    for comune in Comune.objects.provisional().select_for_update():
         namesakes = by_name[fold(comune.name).replace(" ", "")]
         fitting = [row for row in namesakes if comune.province_code in ("", row.sigla)]
         if len(fitting) == 1:
@@ -80,10 +82,12 @@ def import_comuni(actor: User, data: bytes, region: str = "") -> Outcome:
 
     by_code = _provisional_by_code(rows) | by_code
     outcome = Outcome(rejected=list(listed.problems), notes=list(listed.notes))
+    wanted = []
     for row in rows:
         renumbered = unlisted.get((fold(row.name), fold(row.region)), [])
         comune = by_code.get(row.code) or (renumbered.pop() if len(renumbered) == 1 else Comune())
-        outcome.store(actor, comune, **_values(row))
+        wanted.append((comune, _values(row)))
+    outcome.store(actor, wanted)
 
     regions_read = {fold(row.region) for row in rows}
     absent = [str(comune) for (_name, where), group in unlisted.items() if where in regions_read for comune in group]
@@ -106,6 +110,5 @@ def import_pec(actor: User, data: bytes) -> Outcome:
         raise InputError(_("Prima degli indirizzi PEC va caricato l'elenco dei comuni."))
     listed = read_pec(data, [(code, comune.name, comune.province_code) for code, comune in by_code.items()])
     outcome = Outcome(rejected=list(listed.problems))
-    for row in listed.rows:
-        outcome.store(actor, by_code[row.code], pec=row.pec)
+    outcome.store(actor, [(by_code[row.code], {"pec": row.pec}) for row in listed.rows])
     return outcome
