@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from apps.accounts.models import Comune, User
 from apps.accounts.roles import STAFF, Role
 from apps.catasto.features import SURROUNDINGS_M
-from apps.catasto.models import BuildingSet, Receptor, RegisterImport, Site
+from apps.catasto.models import BuildingSet, Impianto, Receptor, RegisterImport, Site
 from apps.catasto.radio import panels as radio
 from apps.common.lists import Badge
 from apps.common.panels import SHOWN, Line, Panel
@@ -31,6 +31,8 @@ def waiting_for(user: User) -> Iterator[Panel]:
     ]
     if count := Comune.objects.provisional().count():
         lines.insert(0, Line(_("Comuni provvisori da abbinare"), f"{page}#provvisori", badge=Badge(count, "warning")))
+    if count := Impianto.objects.filter(service="").count():
+        lines.insert(0, Line(_("Impianti senza servizio"), f"{page}#servizi", badge=Badge(count, "warning")))
     yield Panel(_("Importazioni da completare"), lines[:SHOWN], len(lines), more_url=page)
 
 

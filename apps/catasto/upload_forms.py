@@ -104,6 +104,10 @@ class RegisterOptionsForm(Form):
         )
 
 
+class ServiceForm(Form):
+    service = forms.ChoiceField(label=_("Servizio"), choices=[("", _("Scegli")), *Service.choices])
+
+
 class ComuneMatchForm(Form):
     comune = LookupField(Comune.objects.filter(active=True).exclude(istat_code=""), label=_("Comune dell'elenco ISTAT"))
 

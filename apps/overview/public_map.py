@@ -7,7 +7,6 @@ from datetime import date
 from typing import Any
 
 from django.http import Http404
-from django.utils.translation import gettext as _
 
 from apps.accounts.models import Agency
 from apps.campaigns.models import Campaign
@@ -47,10 +46,11 @@ def require_public_map() -> None:
 
 
 def public_sites() -> list[PublicSite]:
-    """Sites with an impianto on air. A radio amateur's stands at their home, and is left out."""
-    active = Impianto.objects.filter(configurations__state=Configuration.State.ACTIVE).exclude(service=Service.AMATEUR)
+    """Sites with an impianto on air. Not a radio amateur's, which is at their home, nor one that may be such."""
+    active = Impianto.objects.filter(configurations__state=Configuration.State.ACTIVE)
+    active = active.exclude(service__in=(Service.AMATEUR, ""))
     columns = ("site__latitude", "site__longitude", "site__comune__name", "service", "gestore__name")
-    labels = {value: str(label) for value, label in Service.choices} | {"": _("Servizio non indicato")}
+    labels = {value: str(label) for value, label in Service.choices}
     sites: dict[tuple[float, float, str], list[str]] = defaultdict(list)
     for latitude, longitude, comune, service, gestore in active.order_by("site", "service").values_list(*columns):
         text = f"{labels[service]}: {gestore}" if service in NAMED_SERVICES else labels[service]

@@ -226,3 +226,23 @@ def test_real_registers_go_in_whole_and_once(db, name, options, rows):
     assert (first["rejected"], first["stored"]["new_impianti"], second["stored"]["known"]) == ([], rows, rows)
     assert Site.objects.count() < Impianto.objects.count() == rows
     assert Configuration.objects.with_completeness().filter(incomplete=True).count() == rows
+
+
+def test_a_site_loses_its_impiantos_name_when_a_later_file_brings_a_competitor(world):
+    header, first, second = REGISTER.splitlines()[:3]
+    imported(world, f"{header}\n{first}\n")
+    assert Site.objects.get().name == "Torre A"
+    imported(world, f"{header}\n{second}\n")
+    assert Site.objects.get().name == "Via Alta 1"
+
+
+def test_the_service_that_a_register_left_out_is_set_for_one_gestore_at_a_time(world, client):
+    imported(world, REGISTER.replace(";Radio;", ";;").replace(";Telefonia mobile;", ";;"))
+    address = f"/importazioni/servizi/{Impianto.objects.get(code='B1').gestore_id}/"
+    client.force_login(world.tecnico)
+    assert address in client.get("/importazioni/").text
+    client.post(address, {"service": "link"})
+    assert dict(Impianto.objects.values_list("code", "service")) == {"A1": "", "B1": "link", "B2": "tv"}
+    assert AuditEvent.objects.get(action="Assegnazione del servizio").changes == {"service": ["", "link"]}
+    given = {"gestore": Impianto.objects.get(code="A1").gestore_id, "service": "mobile"}
+    assert client.post("/api/v1/impianti/assign-service/", given, "application/json").json() == {"assigned": 1}

@@ -22,10 +22,10 @@ def test_it_shows_active_sites_and_no_private_person(world):
     turn_on_public_map()
     person = Gestore.objects.create(name=f"Persona {SECRET}a")
     make_impianto(world.impianto.site, person, "Ignoto", service="")
-    for number, (service, state) in enumerate([("amateur", "active"), ("radio", "authorised")], 1):
+    for number, (service, state) in enumerate([("amateur", "active"), ("", "active"), ("radio", "authorised")], 1):
         site = Site.objects.create(name="Casa", comune=world.comune, **at(LATITUDE + number / 10))
         make_impianto(site, person, "X", service, state=state)
-    impianti = ["Servizio non indicato", "Telefonia mobile: Gestore Alfa"]
+    impianti = ["Telefonia mobile: Gestore Alfa"]
     assert Client().get(DATA).json()["sites"] == [
         {"latitude": 45.07, "longitude": 7.68, "comune": "Valprova", "impianti": impianti}
     ]

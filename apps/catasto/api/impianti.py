@@ -9,12 +9,13 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from apps.accounts.models import Gestore
 from apps.accounts.roles import EVERYONE, STAFF
 from apps.accounts.viewsets import ReadOnlyViewSet, RecordViewSet
 from apps.catasto.api.exports import export_schema, exported
 from apps.catasto.filters import ConfigurationFilters, ImpiantoFilters, PowerLimitFilters
 from apps.catasto.forms import FIRST_STATES, STATED
-from apps.catasto.models import Configuration, Impianto, PowerLimit
+from apps.catasto.models import Configuration, Impianto, PowerLimit, Service
 from apps.catasto.services import configurations, impianti, limits
 from apps.catasto.summaries import Summary, summarised
 from apps.catasto.tables import CARRIERS, IMPIANTI, active_carriers
@@ -60,6 +61,12 @@ class ImpiantoSerializer(RecordSerializer):
         return getattr(Summary(impianto).main, "pk", None)
 
 
+class ServiceAssignmentSerializer(StrictSerializer):
+    gestore = VisibleRelatedField(queryset=Gestore.objects.all(), write_only=True)
+    service = serializers.ChoiceField(Service.choices, write_only=True)
+    assigned = serializers.IntegerField(read_only=True)
+
+
 class ImpiantoViewSet(mixins.DestroyModelMixin, RecordViewSet):
     queryset = Impianto.objects.all()
     serializer_class = ImpiantoSerializer
@@ -79,6 +86,14 @@ class ImpiantoViewSet(mixins.DestroyModelMixin, RecordViewSet):
 
     def perform_destroy(self, instance: Impianto) -> None:
         impianti.delete_impianto(self.user, instance)
+
+    @extend_schema(request=ServiceAssignmentSerializer, responses=ServiceAssignmentSerializer)
+    @action(["post"], detail=False, url_path="assign-service")
+    def assign_service(self, request: Request) -> Response:
+        """Indica il servizio di tutti gli impianti di un gestore che non ne hanno uno."""
+        given = ServiceAssignmentSerializer(data=request.data, context=self.get_serializer_context())
+        given.is_valid(raise_exception=True)
+        return Response({"assigned": impianti.assign_service(self.user, **given.validated_data)})
 
     @export_schema
     @action(["get"], detail=False, pagination_class=None)

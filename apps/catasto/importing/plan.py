@@ -17,11 +17,10 @@ from apps.catasto.importing.options import Options
 from apps.catasto.importing.radio import Radio, radio_of
 from apps.catasto.models import Antenna, Configuration, Impianto, Site
 from apps.catasto.services.guards import EARLIEST_DAY
-from apps.catasto.services.places import SAME_SPOT_M
+from apps.catasto.services.places import SAME_SPOT_M, neutral_name
 from apps.compliance.errors import InputError
 from apps.formats.coordinates import distance_m
 from apps.formats.dates import format_date
-from apps.formats.numbers import format_number
 from apps.formats.register import Entry, Register
 
 PREVIEW_ROWS = 20
@@ -51,6 +50,10 @@ class Plan:
 
     def new_sites(self) -> list[Site]:
         return list({id(each.site): each.site for each in self.impianti() if each.site.pk is None}.values())
+
+    def joined_sites(self) -> list[Site]:
+        """The stored sites that gain an impianto."""
+        return list({each.site.pk: each.site for each in self.impianti() if each.site.pk}.values())
 
     def report(self) -> dict[str, Any]:
         """What the user is shown, before or after storing. Take it before: it tells new rows from stored ones."""
@@ -186,7 +189,7 @@ class _Planner:
             self.spots.add(site)
         elif shared.pk is None:
             shared.address = shared.address or entry.address
-            shared.name = _shared_name(shared)
+            shared.name = neutral_name(shared)
             if entry.comune and self.comuni.find(entry.comune, entry.province) is not shared.comune:
                 warnings.append(_("Un'altra riga pone lo stesso sito in un altro comune: vale la prima."))
         self.plan.new.append(Addition(entry, configuration, radio))
@@ -198,12 +201,6 @@ def _site(entry: Entry, comune: Comune) -> Site:
     site.filed_north, site.filed_east, site.filed_epsg = entry.north, entry.east, entry.epsg
     site.latitude, site.longitude = entry.latitude, entry.longitude
     return site
-
-
-def _shared_name(site: Site) -> str:
-    """Every gestore on a site sees its name, so a shared one does not carry the name of one's impianto."""
-    position = f"{format_number(site.latitude, 4)} N {format_number(site.longitude, 4)} E"
-    return site.address[:200] or f"{site.comune.name}, {position}"
 
 
 def _validate(*rows: models.Model) -> None:

@@ -9,6 +9,7 @@ from apps.accounts import audit
 from apps.accounts.models import AuditEvent, Comune, Gestore, User
 from apps.catasto.importing.plan import Plan
 from apps.catasto.models import Antenna, Carrier, Configuration, Impianto, RegisterImport, Site
+from apps.catasto.services.places import rename_if_shared
 
 BATCH_ROWS = 1000
 
@@ -19,7 +20,7 @@ def _unsaved(rows: Iterable[Any]) -> list[Any]:
 
 def store_plan(actor: User | None, plan: Plan, source: RegisterImport) -> None:
     """Call it in the transaction that made the plan."""
-    sites, impianti = plan.new_sites(), plan.impianti()
+    sites, joined, impianti = plan.new_sites(), plan.joined_sites(), plan.impianti()
     tables: list[tuple[Any, list[Any]]] = [
         (Comune, _unsaved(site.comune for site in sites)),
         (Gestore, _unsaved(impianto.gestore for impianto in impianti)),
@@ -32,6 +33,8 @@ def store_plan(actor: User | None, plan: Plan, source: RegisterImport) -> None:
         model.objects.bulk_create(rows, BATCH_ROWS)
         events = [audit.event(actor, row, _("Importazione da un catasto"), **details) for row in rows]
         AuditEvent.objects.bulk_create(events, BATCH_ROWS)
+    for site in joined:
+        rename_if_shared(site)
 
     for addition in plan.completed:
         configuration = addition.configuration

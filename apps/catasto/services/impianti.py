@@ -7,11 +7,12 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from apps.accounts import audit
-from apps.accounts.models import User
+from apps.accounts.models import Gestore, User
 from apps.accounts.roles import STAFF, Role
-from apps.catasto.models import Configuration, Impianto
+from apps.catasto.models import Configuration, Impianto, Service
 from apps.catasto.services.configurations import delete_configuration, save_configuration
 from apps.catasto.services.guards import permit
+from apps.catasto.services.places import rename_if_shared
 
 
 @transaction.atomic
@@ -24,7 +25,20 @@ def save_impianto(actor: User | None, impianto: Impianto) -> Impianto:
         sharing = Configuration.objects.exclude(shares_antennas_with=None)
         if (sharing.filter(impianto=impianto) | sharing.filter(shares_antennas_with=impianto)).exists():
             raise ValidationError({"site": _("L'impianto condivide le antenne con un altro: non può cambiare sito.")})
-    return audit.save(actor, impianto)
+    audit.save(actor, impianto)
+    rename_if_shared(impianto.site)
+    return impianto
+
+
+@transaction.atomic
+def assign_service(actor: User, gestore: Gestore, service: str) -> int:
+    """Give `service` to each impianto of `gestore` that a register left without one. It returns how many."""
+    permit(actor, None, *STAFF)
+    if service not in Service.values:
+        raise ValidationError({"service": _("Scegli un servizio.")})
+    lacking = list(gestore.impianti.filter(service="").select_for_update())
+    audit.save_many(actor, ((each, {"service": service}) for each in lacking), _("Assegnazione del servizio"))
+    return len(lacking)
 
 
 @transaction.atomic

@@ -11,6 +11,7 @@ from apps.catasto.models.located import Located
 from apps.catasto.positions import checked_position
 from apps.catasto.services.guards import permit
 from apps.formats.coordinates import distance_m
+from apps.formats.numbers import format_number
 
 SAME_SPOT_M = 10.0
 """Positions this close are one site: registers round the coordinates of one mast differently."""
@@ -47,6 +48,22 @@ def find_or_create_site(actor: User | None, site: Site) -> Site:
     _locate(site)
     audit.locked(site.comune)  # Two requests for one new spot wait for each other.
     return site_on_spot(site.latitude, site.longitude) or audit.save(actor, site)
+
+
+def neutral_name(site: Site) -> str:
+    """Every gestore on a site sees its name, so a shared one does not carry the name of one's impianto."""
+    position = f"{format_number(site.latitude, 4)} N {format_number(site.longitude, 4)} E"
+    return site.address[:200] or f"{site.comune.name}, {position}"
+
+
+def rename_if_shared(site: Site) -> None:
+    """Give its neutral name to a site that several gestori now share, if it is named after one of their impianti."""
+    if len(set(site.impianti.values_list("gestore", flat=True))) > 1:
+        stored = audit.locked(site)
+        if stored.impianti.filter(name=stored.name).exists() and stored.name != neutral_name(stored):
+            stored.name = neutral_name(stored)
+            audit.save(None, stored, _("Nome neutro di un sito condiviso"))
+            site.name, site.version = stored.name, stored.version
 
 
 def save_receptor(actor: User | None, receptor: Receptor) -> Receptor:

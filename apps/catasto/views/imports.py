@@ -1,18 +1,19 @@
 """Importing an existing register in the browser."""
 
+from django.db.models import Count
 from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
-from apps.accounts.models import Comune
+from apps.accounts.models import Comune, Gestore
 from apps.accounts.roles import STAFF
 from apps.catasto.features import collection
 from apps.catasto.importing.rejected import rejected_response
 from apps.catasto.models import RegisterImport
-from apps.catasto.services import imports
-from apps.catasto.upload_forms import ComuneMatchForm, RegisterOptionsForm, RegisterUploadForm
+from apps.catasto.services import impianti, imports
+from apps.catasto.upload_forms import ComuneMatchForm, RegisterOptionsForm, RegisterUploadForm, ServiceForm
 from apps.catasto.views.pages import visible
 from apps.common.downloads import TABLE_FORMATS
 from apps.common.forms import form_page, posted
@@ -38,6 +39,7 @@ def import_page(request: UserRequest) -> HttpResponse:
         sources=RegisterImport.objects.visible_to(request.user).defer("report", "sample")[:RECENT_IMPORTS],
         has_comuni=Comune.objects.exclude(istat_code="").exists(),
         provisional=Comune.objects.provisional(),
+        without_service=Gestore.objects.filter(impianti__service="").annotate(count=Count("impianti")).order_by("name"),
     )
 
 
@@ -105,4 +107,27 @@ def comune_match(request: UserRequest, pk: int) -> HttpResponse:
         success=_("Comune abbinato."),
         crumbs=[_crumb()],
         cancel=_crumb()[1],
+    )
+
+
+@allow(*STAFF)
+def service_assign(request: UserRequest, pk: int) -> HttpResponse:
+    gestore = visible(request, Gestore, pk)
+    form, back = ServiceForm(**posted(request)), f"{_crumb()[1]}#servizi"
+
+    def submit() -> str:
+        impianti.assign_service(request.user, gestore, form.cleaned_data["service"])
+        return back
+
+    return form_page(
+        request,
+        form,
+        submit,
+        title=_("Servizio degli impianti di %(name)s") % {"name": gestore},
+        intro=_("Vale per tutti i suoi impianti senza servizio (%d). Le eccezioni si correggono nella loro scheda.")
+        % gestore.impianti.filter(service="").count(),
+        button=_("Assegna"),
+        success=_("Servizio assegnato."),
+        crumbs=[_crumb()],
+        cancel=back,
     )
