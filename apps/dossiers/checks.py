@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from django.db import models
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -111,6 +112,12 @@ def _radio(draft: Draft) -> Iterator[Note]:
     active = Configuration.objects.filter(impianto=draft.impianto_id or 0, state=Configuration.State.ACTIVE).first()
     if active and draft.spec.antennas and not differences(spec_of(active), draft.spec):
         yield DOUBT, _("I dati radioelettrici sono uguali a quelli della configurazione attiva.")
+    if active and (factor := active.power_factor(timezone.localdate())) < 1:
+        message = _(
+            "Un provvedimento limita l'impianto al %(percent)s %% della potenza della configurazione attiva. "
+            "Le potenze di questa istanza sono valutate per intero, senza quella riduzione."
+        )
+        yield DOUBT, message % {"percent": format_number(round(100 * factor, 8))}
 
 
 def _sharing(draft: Draft) -> Iterator[Note]:

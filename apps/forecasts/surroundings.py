@@ -59,13 +59,18 @@ def find_buildings(frame: LocalFrame, radius_m: float) -> list[dict[str, Any]]:
     ]
 
 
+def declared_key(number: int) -> str:
+    """The key of the declared receptor at this place, from 1, in one forecast's list."""
+    return f"dichiarato-{number}"
+
+
 def find_receptors(
     ground: Ground, radius_m: float, declared: Sequence[DeclaredReceptor], *, named: bool = True
 ) -> list[ReceptorInputs]:
     """Every declared one, and the catasto's within `radius_m`. One that is both is taken once, as declared."""
     nearest = [row for row, _m in Receptor.objects.nearest(ground.site.latitude, ground.site.longitude, radius_m)]
     ground.levels_m([(*ground.position_of(row), None) for row in (*declared, *nearest)])  # One look-up for all.
-    own = [_receptor(f"dichiarato-{i}", each, each.name, ground) for i, each in enumerate(declared, 1)]
+    own = [_receptor(declared_key(i), each, each.name, ground) for i, each in enumerate(declared, 1)]
     if far := [each.name for each in own if math.hypot(each.x, each.y) > MAX_DECLARED_DISTANCE_M]:
         raise InputError(f"Il ricettore «{far[0]}» dista più di 20 km dal sito: controllane le coordinate.")
     stored = (

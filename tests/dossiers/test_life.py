@@ -12,16 +12,18 @@ from django.utils import timezone
 from apps.accounts.models import Agency, AuditEvent
 from apps.catasto.models import Configuration, Receptor, Site
 from apps.catasto.services.configurations import record_step
+from apps.catasto.services.limits import impose_power_limit
 from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
 from apps.documents.models import Message
 from apps.dossiers.changes import changes
 from apps.dossiers.display import term_badge
-from apps.dossiers.models import Dossier
+from apps.dossiers.models import Dossier, DraftPlace
 from apps.dossiers.panels import waiting_for
 from apps.dossiers.services import decisions, drafts, review, surroundings
 from apps.dossiers.tasks import follow_terms
-from apps.forecasts.services.assessments import latest_forecast
+from apps.forecasts.services.assessments import latest_forecast, request_again
+from apps.forecasts.settings import PlaceRule, Settings
 from apps.jobs.runner import run_all
 from tests.dossiers.builders import (
     OVER_W,
@@ -32,6 +34,7 @@ from tests.dossiers.builders import (
     fresh,
     issue,
     make_dossier,
+    make_draft,
     on,
     spec,
     submit,
@@ -281,3 +284,49 @@ def test_pages_make_no_more_queries_for_more_rows(world, login):
     surroundings.import_places(world.gestore_user, draft, f"nome;nord;est;piani;tipo\n{rows}".encode(), 6706)
     draft = complete(world.gestore_user, change_draft(world.gestore_user, draft, address="Via Larga 2"))
     assert queries(submit(draft, assess=False)) == before
+
+
+def test_the_technicians_assumptions_stay_on_their_own_place(world):
+    """300 W give √9000 / d V/m, and a wall with no windows takes off 6 dB."""
+    user, draft = world.gestore_user, make_draft(world)
+    for name, east_m in (("Muro cieco", 30), ("Finestre", 40)):
+        surroundings.save_place(user, DraftPlace(draft=fresh(draft), name=name, floors=11, **filed_at(east_m)))
+    dossier = submit(draft)
+
+    def rows():
+        return {row.name: row for row in latest_forecast(fresh(dossier).configuration).results.whole.places}
+
+    def assume_walled():
+        settings = Settings(radius_m=320, rules=(PlaceRule(rows()["Muro cieco"].key, windowless=True),))
+        request_again(world.tecnico, latest_forecast(dossier.configuration), settings)
+        run_all()
+
+    def check():
+        assert latest_forecast(fresh(dossier).configuration).inputs.settings.radius_m == 320
+        assert rows()["Muro cieco"].worst.e_vm == pytest.approx(9000**0.5 / 30 * 10**-0.3, rel=1e-3)
+        assert rows()["Finestre"].worst.e_vm == pytest.approx(9000**0.5 / 40, rel=1e-3)
+
+    assume_walled()
+    first = dossier.latest_version().places.get(name__startswith="Casa")
+    review.review_places(world.tecnico, dossier, [first.pk], accept=False)
+    run_all()
+    check()
+    review.request_documents(world.tecnico, dossier, "Confermare i luoghi.")
+    submit(fresh(dossier).draft, "Confermati.")
+    check()
+
+
+def test_a_change_to_a_limited_impianto_names_the_limit(world):
+    user, first = world.gestore_user, activated(world, make_dossier(world))
+    today = timezone.localdate()
+    impose_power_limit(world.tecnico, first.configuration, factor=0.25, reference="Ordinanza 7", day=today)
+    change = submit(complete(user, drafts.start_from_impianto(user, first.impianto)))
+    assert any("limita l'impianto al 25 %" in warning for warning in change.latest_version().warnings)
+    assert "(Ordinanza 7) non risulta revocata" in activated(world, change).steps.order_by("pk").last().note
+
+
+def test_a_gestore_that_joins_a_site_does_not_learn_the_name_of_the_other_impianto(world):
+    site = make_dossier(world, assess=False).impianto.site
+    Site.objects.filter(pk=site.pk).update(name=site.impianti.get().name)
+    joined = make_dossier(world, user=world.other_gestore_user, east_m=3, assess=False)
+    assert (joined.impianto.site, fresh(site).name) == (site, "Via di Prova 1")

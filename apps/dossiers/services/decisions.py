@@ -11,7 +11,7 @@ from apps.accounts import audit
 from apps.accounts.access import require
 from apps.accounts.models import Body, User
 from apps.accounts.roles import ARPA, Role
-from apps.catasto.models import Configuration, Impianto
+from apps.catasto.models import Configuration, Impianto, PowerLimit
 from apps.catasto.services import configurations
 from apps.catasto.services.guards import check_past
 from apps.catasto.services.impianti import save_impianto
@@ -117,7 +117,15 @@ def notify_activation(actor: User, dossier: Dossier, day: date) -> Dossier:
     save_impianto(actor, impianto)
     close_ceased(actor, impianto)
     dossier.state, dossier.activated_on = State.ACTIVE, day
-    return advance(actor, dossier, _("Attivazione comunicata"), _("In esercizio dal %s.") % format_date(day))
+    notes = [_("In esercizio dal %s.") % format_date(day)]
+    standing = PowerLimit.objects.filter(configuration__impianto=impianto, lifted_on=None)
+    if references := dict.fromkeys(limit.reference for limit in standing.exclude(configuration=dossier.configuration)):
+        message = _(
+            "La limitazione di potenza della configurazione precedente (%s) non risulta revocata: "
+            "l'agenzia deve stabilire se vale anche per questa."
+        )
+        notes.append(message % "; ".join(references))
+    return advance(actor, dossier, _("Attivazione comunicata"), "\n".join(notes))
 
 
 @transaction.atomic

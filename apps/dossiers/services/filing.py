@@ -82,7 +82,10 @@ def submit(actor: User, draft: Draft, version: int, note: str = "") -> Dossier:
     title = _("Integrazioni presentate") if previous else _("Istanza presentata")
     advance(actor, dossier, title, note.strip(), document=filed.receipt, tell_asl=True)
     send_document(None, filed.receipt, [dossier.gestore])
-    request_assessment(actor, configuration, receptors=as_receptors(places), day=dossier.submitted_on)
+    replaces = previous.configuration if previous else None
+    request_assessment(
+        actor, configuration, receptors=as_receptors(places), day=dossier.submitted_on, replaces=replaces
+    )
     return dossier
 
 

@@ -1,5 +1,6 @@
 """Asking for a forecast, and storing it."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -26,6 +27,7 @@ from apps.forecasts.models import Forecast, Prescription
 from apps.forecasts.scene import Scene
 from apps.forecasts.settings import DeclaredReceptor, PlaceRule, Scope, Settings
 from apps.forecasts.staleness import changes_since
+from apps.forecasts.surroundings import declared_key
 from apps.forecasts.verdict import Verdict
 from apps.forecasts.wording import place_name
 from apps.jobs.models import Job
@@ -51,11 +53,13 @@ def request_assessment(
     receptors: Sequence[DeclaredReceptor] | None = None,
     day: date | None = None,
     settings: Settings | None = None,
+    replaces: Configuration | None = None,
 ) -> Job:
     """Queue the forecast of a stored configuration, in place of any other of its impianto.
 
-    `day` selects the law. What is not given is as in the configuration's latest forecast. Its gestore may ask, as it
-    does by filing a dossier, but may neither choose the settings nor follow the job.
+    `day` selects the law. What is not given is as in the latest forecast of the configuration, or of the earlier
+    version that it `replaces`, but for a comparison with another regime. Its gestore may ask, as it does by filing a
+    dossier, but may neither choose the settings nor follow the job.
     """
     if actor is not None:
         require(actor, *ARPA, *([Role.GESTORE] if settings is None else []))
@@ -63,10 +67,31 @@ def request_assessment(
             raise PermissionDenied
     latest = latest_forecast(configuration)
     question = Question.behind(latest.inputs) if latest else Question()
+    if latest is None and replaces and (earlier := latest_forecast(replaces)):
+        question = Question.behind(earlier.inputs)
+        question = replace(question, settings=replace(question.settings, regime_id=None))
     declared = question.declared if receptors is None else tuple(receptors)
-    question = Question(day or question.day, settings or question.settings, declared)
+    settings = _rules_follow(settings or question.settings, question.declared, declared)
+    question = Question(day or question.day, settings, declared)
     label = _("Previsione per %(name)s") % {"name": configuration.impianto}
     return enqueue(actor, ASSESS, configuration, label, question=to_json(question))
+
+
+def _rules_follow(settings: Settings, old: Sequence[DeclaredReceptor], new: Sequence[DeclaredReceptor]) -> Settings:
+    """Declared receptors are keyed by their place in the list: keep each rule on its own receptor.
+
+    The rule of one that was changed or removed gets a key that nothing has, so that the forecast reports it as lost.
+    """
+    if tuple(old) == tuple(new):
+        return settings
+    free: dict[DeclaredReceptor, list[str]] = defaultdict(list)
+    for number, receptor in enumerate(new, 1):
+        free[receptor].append(declared_key(number))
+    moved = {
+        declared_key(number): free[receptor].pop(0) if free[receptor] else f"non-piu-{declared_key(number)}"
+        for number, receptor in enumerate(old, 1)
+    }
+    return replace(settings, rules=tuple(replace(rule, key=moved.get(rule.key, rule.key)) for rule in settings.rules))
 
 
 def request_site_forecast(actor: User, site: Site, settings: Settings = SITE_SETTINGS) -> Job:
