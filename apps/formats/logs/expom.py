@@ -17,7 +17,7 @@ _COLUMNS = re.compile(r"^Date&Time([\t;]).*", re.M)
 _FIX = re.compile(rf"({nmea.LATITUDE})([NS]) ({nmea.LONGITUDE})([EW])", re.ASCII)
 _TOTAL = "Total (RMS)"
 _GPS = ("GPS Fix Mode", "GPS Lat", "GPS Lon")
-_NO_FIX = (nmea.ABSENT,) * 4
+_NO_FIX = ("0",) * 4  # 0° N 0° E is never taken as a position.
 
 
 def recognises(source: Source) -> bool:

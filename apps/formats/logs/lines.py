@@ -1,31 +1,12 @@
 """Helpers for the formats that hold one sample on each line."""
 
 import re
-from collections.abc import Callable, Sequence
 from math import isnan
 from typing import Any
 
 from apps.formats.logs.clock import HOUR_MS
-from apps.formats.logs.collector import CUT_OFF, UNREADABLE, Collector
-from apps.formats.logs.nmea import ABSENT
-from apps.formats.logs.source import Block
+from apps.formats.logs.collector import Collector
 from apps.formats.text import clean_text
-
-
-def sample_columns(
-    block: Block, pattern: re.Pattern[str], out: Collector, is_heading: Callable[[int, str], bool]
-) -> tuple[Sequence[int], list[tuple[str, ...]]]:
-    """The row numbers and the groups of the lines that match. Other lines are dropped, unless blank or headings."""
-    rows, groups, match = [], [], pattern.fullmatch
-    for row, line in enumerate(block.text.split("\n"), block.row):
-        if not line:
-            continue
-        if found := match(line):
-            rows.append(row)
-            groups.append(found.groups(ABSENT))
-        elif line.strip(" \t,;\x00\x1a") and not is_heading(row, line.strip()):
-            out.drop(row, CUT_OFF if block.unended else UNREADABLE)
-    return rows, list(zip(*groups, strict=True))
 
 
 def stated(pattern: str, head: str) -> str:

@@ -5,9 +5,10 @@ import re
 from apps.formats.errors import FormatError
 from apps.formats.logs import nmea
 from apps.formats.logs.collector import CUT_OFF, Collector
-from apps.formats.logs.lines import sample_columns, stated
+from apps.formats.logs.lines import stated
 from apps.formats.logs.log import Instrument, LogFormat
 from apps.formats.logs.source import Source
+from apps.formats.logs.spans import Layouts
 from apps.formats.units import Dimension, parse_unit
 
 _SIGNATURE = re.compile(r"^\W{0,9}(?:Wavecontrol MonitEM|MonitEM Serial:)", re.M | re.I)
@@ -46,17 +47,16 @@ def read(source: Source, out: Collector) -> None:
     pattern = re.compile(
         rf" *+(?=\d){cell}{mark}{cell}{mark}{cell}(?:{mark} *+(?=\$)(?:{nmea.GGA})?+[^/]*+|[{mark} ]*+)", re.ASCII
     )
+    layouts = Layouts(pattern)
     for block in source.blocks():
-        rows, columns = sample_columns(
-            block, pattern, out, lambda row, line: row <= header_rows or bool(_HEADING.match(line))
-        )
-        if not rows:
+        spans = layouts.spans(block, out, lambda row, line: row <= header_rows or bool(_HEADING.match(line)))
+        if not spans.rows:
             continue
-        dates, times, values, *gps = columns
+        dates, times, values = map(spans.strings, (1, 2, 3))
         if block.unended and block.text.count(mark) == 2:
             if "$GP" in source.head or not out.is_whole(values[0]):
                 out.drop(block.row, CUT_OFF)
                 continue
         elif block.unended and "$GP" in source.head and not _ENDED.fullmatch(block.text):
             out.warn(f"Il file è troncato alla riga {block.row}, dopo il valore: sono incompleti solo i suoi dati GPS.")
-        out.add(rows, dates, times, values, positions=nmea.fixes(out, dates, times, gps))
+        out.add(spans.rows, dates, times, values, positions=nmea.fixes(out, dates, times, spans, 4))

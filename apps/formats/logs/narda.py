@@ -4,9 +4,10 @@ import re
 
 from apps.formats.logs import nmea
 from apps.formats.logs.collector import Collector
-from apps.formats.logs.lines import sample_columns, stated
+from apps.formats.logs.lines import stated
 from apps.formats.logs.log import Instrument, LogFormat
 from apps.formats.logs.source import Source
+from apps.formats.logs.spans import Layouts
 from apps.formats.units import Dimension, parse_unit
 
 # No "=" may follow the first: a record cut short and run into the next must not lend its value to that one's time.
@@ -32,14 +33,15 @@ def read(source: Source, out: Collector) -> None:
     )
     if unit := stated(r"^#BM PRB=[^;\n]*;([^:\n]*):", head):
         parse_unit(unit, (Dimension.E,))
+    layouts = Layouts(_LINE)
     for block in source.blocks():
-        rows, columns = sample_columns(block, _LINE, out, _is_preamble)
-        if rows:
-            values, units, *gps, dates, times = columns
+        spans = layouts.spans(block, out, _is_preamble)
+        if spans.rows:
+            values, units, dates, times = map(spans.strings, (1, 2, -2, -1))
             if set(units) != {"V/m"}:
-                values = tuple(f"{value} {unit}" for value, unit in zip(values, units, strict=True))
+                values = [f"{value} {unit}" for value, unit in zip(values, units, strict=True)]
             out.field.decimal = "."
-            out.add(rows, dates, times, values, positions=nmea.fixes(out, dates, times, gps))
+            out.add(spans.rows, dates, times, values, positions=nmea.fixes(out, dates, times, spans, 3))
 
 
 def _is_preamble(row: int, line: str) -> bool:
