@@ -36,10 +36,33 @@ class InstrumentUsed(Snapshot):
 
 
 @dataclass(frozen=True)
+class Part(Snapshot):
+    """A log in a join. The hash names its samples in the store."""
+
+    log_id: int
+    samples_sha256: str
+    floor_vm: float | None = None
+
+
+@dataclass(frozen=True)
+class Joined(Snapshot):
+    """Logs of one point that continue each other, in order of time, and what they give as one series."""
+
+    parts: tuple[Part, ...]
+    summary: LogSummary
+    pictures_sha256: str
+
+    @property
+    def log_ids(self) -> list[int]:
+        return [part.log_id for part in self.parts]
+
+
+@dataclass(frozen=True)
 class LogMeans(Snapshot):
     """The worst sliding means of one broadband log at the point with key `point`; None where it has no such window.
 
-    The `unjudged` fields are the highest that no window with enough data reaches.
+    The `unjudged` fields are the highest that no window with enough data reaches. Logs that are `joined` count
+    as one.
     """
 
     point: str
@@ -50,6 +73,7 @@ class LogMeans(Snapshot):
     unjudged_6min_vm: float | None = None
     unjudged_24h_vm: float | None = None
     over_range: bool = False
+    joined: Joined | None = None
 
 
 @dataclass(frozen=True)
@@ -105,3 +129,7 @@ class Evidence(Snapshot):
     recordings: tuple[LogUsed, ...] = ()
     sweeps: tuple[SweepDone, ...] = ()
     photos: tuple[PhotoTaken, ...] = ()
+
+    def joins_at(self, point: str | None) -> list[tuple[LogMeans, Joined]]:
+        """Those of one point or, with None, of all."""
+        return [(each, each.joined) for each in self.logs if each.joined and point in (None, each.point)]

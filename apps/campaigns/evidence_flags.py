@@ -44,8 +44,10 @@ def flags_of(
     for point in inputs.points:
         flags += [Flag(text, point.key) for text in _readings(inputs.day, point, by_id)]
     swept = {sweep.log_id for sweep in evidence.sweeps}
+    wholes = {log_id: joined.summary for _means, joined in evidence.joins_at(None) for log_id in joined.log_ids}
     for log in evidence.recordings:
-        texts = _log(inputs, log, by_id.get(log.probe_id or 0), is_sweep=log.id in swept)
+        whole = wholes.get(log.id, log.summary)
+        texts = _log(inputs, log, whole, by_id.get(log.probe_id or 0), is_sweep=log.id in swept)
         flags += [Flag(f"Registrazione «{log.name}»: {text}", log.point) for text in texts]
     notable_vm = NARROWBAND_ADVISED_ABOVE * min(band.e_vm for band in inputs.regime.attention)
     flags += [
@@ -102,7 +104,10 @@ def _readings(day: date, point: PointInputs, instruments: dict[int, Instrument])
             yield f"{probe}: non misura il {reading.quantity.label.lower()}, che in campo vicino non si può ricavare."
 
 
-def _log(inputs: CampaignInputs, log: LogUsed, probe: Instrument | None, *, is_sweep: bool) -> Iterator[str]:
+def _log(
+    inputs: CampaignInputs, log: LogUsed, whole: LogSummary, probe: Instrument | None, *, is_sweep: bool
+) -> Iterator[str]:
+    """`whole` is the join that the log is part of, or else its own summary."""
     summary, result, route = log.summary, log.summary.result, log.summary.route
     if probe is None:
         yield "non è indicata la sonda, quindi la sua taratura non è verificabile."
@@ -110,7 +115,7 @@ def _log(inputs: CampaignInputs, log: LogUsed, probe: Instrument | None, *, is_s
         judged = [result.max_vm, *filter(None, [result.six_minutes.e_vm] if log.point else [])]
         yield from _out_of_range(probe, inputs.day, [(Quantity.E, value) for value in judged])
     days = (summary.first_day, summary.last_day, inputs.day)
-    if not summary.first_day - ONE_DAY <= inputs.day <= summary.last_day + ONE_DAY:
+    if not whole.first_day - ONE_DAY <= inputs.day <= whole.last_day + ONE_DAY:
         yield f"inizia il {summary.first_day:%d/%m/%Y}, mentre la campagna è del {inputs.day:%d/%m/%Y}."
     elif len({regime_for(max(day, DM381_FROM), inputs.options).id for day in days}) > 1:
         yield "nel suo periodo è cambiata la normativa, ma è giudicata tutta con quella del giorno della campagna."

@@ -1,13 +1,23 @@
 """From a campaign's instruments, logs, sweeps and photographs to the `Evidence` that an evaluation freezes."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from django.db.models import prefetch_related_objects
 
-from apps.campaigns.evidence import Certificate, Evidence, InstrumentUsed, LogMeans, LogUsed, PhotoTaken, SweepDone
+from apps.campaigns.evidence import (
+    Certificate,
+    Evidence,
+    InstrumentUsed,
+    Joined,
+    LogMeans,
+    LogUsed,
+    PhotoTaken,
+    SweepDone,
+)
 from apps.campaigns.evidence_flags import Period, flags_of, periods_of_use
+from apps.campaigns.log_joins import joins
 from apps.campaigns.models import Instrument, Log, Photo, Sweep
 from apps.campaigns.snapshot import CampaignInputs
 from apps.compliance.quantities import Quantity
@@ -38,7 +48,7 @@ class EvidenceRows:
         """`inputs` has everything but its evidence; the `listed` instruments include each typed reading's."""
         logs = {log.pk: _recording(log) for log in self.logs[inputs.campaign_id]}
         evidence = Evidence(
-            logs=tuple(_means(log, log.point) for log in logs.values() if log.point),
+            logs=tuple(_weighed(logs, {log.pk: log.samples_sha256 for log in self.logs[inputs.campaign_id]})),
             recordings=tuple(logs.values()),
             sweeps=tuple(_sweep(sweep, logs) for sweep in self.sweeps[inputs.campaign_id]),
             photos=tuple(self.photos[inputs.campaign_id]),
@@ -71,17 +81,28 @@ def _recording(log: Log) -> LogUsed:
     )
 
 
-def _means(log: LogUsed, point: str) -> LogMeans:
-    six_minutes, day = log.summary.result.six_minutes, log.summary.result.day
+def _weighed(logs: dict[int, LogUsed], samples_sha256: dict[int, str]) -> Iterator[LogMeans]:
+    """Each point's joins, then its logs that are in none."""
+    for point in dict.fromkeys(log.point for log in logs.values() if log.point):
+        alone = {log.id: log for log in logs.values() if log.point == point}
+        for joined in joins(list(alone.values()), samples_sha256):
+            yield _means([alone.pop(log_id) for log_id in joined.log_ids], point, joined)
+        yield from (_means([log], point) for log in alone.values())
+
+
+def _means(logs: list[LogUsed], point: str, joined: Joined | None = None) -> LogMeans:
+    first, others = logs[0], len(logs) - 1
+    result = (joined or first).summary.result
     return LogMeans(
         point=point,
-        name=log.name,
-        max_6min_vm=six_minutes.e_vm,
-        max_24h_vm=day.e_vm,
-        instrument_id=log.probe_id,
-        unjudged_6min_vm=six_minutes.unjudged_max_vm,
-        unjudged_24h_vm=day.unjudged_max_vm,
-        over_range=log.summary.over_range,
+        name=first.name + ("", " e il file seguente", f" e i {others} file seguenti")[min(others, 2)],
+        max_6min_vm=result.six_minutes.e_vm,
+        max_24h_vm=result.day.e_vm,
+        instrument_id=first.probe_id,
+        unjudged_6min_vm=result.six_minutes.unjudged_max_vm,
+        unjudged_24h_vm=result.day.unjudged_max_vm,
+        over_range=any(log.summary.over_range for log in logs),
+        joined=joined,
     )
 
 

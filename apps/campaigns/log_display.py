@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from apps.campaigns.evidence import LogUsed
+from apps.campaigns.evidence import Joined, LogUsed
 from apps.campaigns.findings import PointFinding
 from apps.campaigns.log_chart import Threshold, log_chart
 from apps.campaigns.log_findings import threshold_vm
@@ -15,7 +15,7 @@ from apps.compliance.thinning import TrackPoint
 from apps.compliance.windows import DAY, SIX_MINUTES
 
 
-def pictures_of(log: LogUsed) -> Pictures:
+def pictures_of(log: LogUsed | Joined) -> Pictures:
     return Pictures.from_bytes(store.read(log.pictures_sha256))
 
 
@@ -60,3 +60,15 @@ def series_context(summary: LogSummary, pictures: Pictures, thresholds: Sequence
         "windows": windows,
         "chart": log_chart(pictures.chart, result, summary.clock, thresholds),
     }
+
+
+def joins_context(inputs: CampaignInputs, finding: PointFinding) -> list[dict[str, Any]]:
+    """Each join of a point's logs, with its `logs` in order of time and its `series`."""
+    logs, thresholds = {log.id: log for log in inputs.evidence.recordings}, thresholds_at(inputs, finding)
+    return [
+        {
+            "logs": [logs[log_id] for log_id in joined.log_ids],
+            "series": series_context(joined.summary, pictures_of(joined), thresholds),
+        }
+        for _means, joined in inputs.evidence.joins_at(finding.key)
+    ]

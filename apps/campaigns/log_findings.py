@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from apps.campaigns.evidence import LogMeans, LogUsed
+from apps.campaigns.evidence import Evidence, LogMeans, LogUsed
 from apps.campaigns.log_summary import LogSummary
 from apps.campaigns.snapshot import CampaignInputs, PointInputs
 from apps.compliance.broadband import BroadbandResult
@@ -43,13 +44,21 @@ def log_gaps(
                 )
     for check in inputs.regime.checks(point.place, inputs.options) if has_day else ():
         if check.orders_cut and check.averaging is Averaging.DAY:
-            recordings = [log for log in inputs.evidence.recordings if log.point == point.key]
-            gaps += _across_files(recordings, threshold_vm(check, result))
+            gaps += _across_files(_separate(inputs.evidence, point.key), threshold_vm(check, result))
     return gaps
 
 
+def _separate(evidence: Evidence, point: str) -> list[LogUsed]:
+    """A point's logs, with each join in the place of its parts."""
+    logs = {log.id: log for log in evidence.recordings if log.point == point}
+    for means, joined in evidence.joins_at(point):
+        first, *_others = [logs.pop(log_id) for log_id in joined.log_ids]
+        logs[first.id] = replace(first, name=means.name, summary=joined.summary)
+    return list(logs.values())
+
+
 def _across_files(logs: list[LogUsed], limit_vm: float) -> Iterator[str]:
-    """Each log has its own windows. A day across several holds at most the energy of the worst day of each."""
+    """These logs could not be joined. A day across several holds at most the energy of the worst day of each."""
     for first in logs:
         end = first.summary.result.start + first.summary.duration
         later = [log for log in logs if first.summary.result.end < log.summary.result.end]
@@ -61,7 +70,8 @@ def _across_files(logs: list[LogUsed], limit_vm: float) -> Iterator[str]:
         if above(min(by_energy, max(map(_worst_six_minutes, summaries))), limit_vm):
             yield (
                 f"«{first.name}» prosegue in un altro file, e le 24 ore a cavallo dei due potrebbero superare i "
-                f"{format_number(limit_vm)} V/m: caricare tutto il periodo in un solo file."
+                f"{format_number(limit_vm)} V/m. I file si uniscono solo se hanno la stessa sonda, lo stesso "
+                "intervallo tra i campioni e, dove si sovrappongono, gli stessi valori."
             )
 
 

@@ -1,7 +1,6 @@
 """What is kept of a log once it is read: enough for verdicts, pages and reports never to load its samples again."""
 
 import dataclasses
-import hashlib
 import json
 import math
 from dataclasses import dataclass
@@ -145,14 +144,6 @@ def summarise(series: Series, floor_vm: float | None, format: str) -> LogSummary
         unknown_low=0 if floor_vm else low,
         route=_route(series),
     )
-
-
-def fingerprint(series: Series) -> str:
-    """The same for two files that hold the same samples, however they were saved."""
-    digest = hashlib.sha256()
-    for column in (series.times_ms, series.e_vm, series.quality):
-        digest.update(np.ascontiguousarray(column).data)
-    return digest.hexdigest()
 
 
 def _unknown_low(series: Series) -> int:

@@ -3,9 +3,8 @@
 from typing import Any
 
 from apps.accounts.models import Comune
-from apps.campaigns.evidence import LogUsed
 from apps.campaigns.findings import Findings, PointFinding
-from apps.campaigns.log_display import pictures_of, series_context, thresholds_at, tracks_of
+from apps.campaigns.log_display import joins_context, pictures_of, series_context, thresholds_at, tracks_of
 from apps.campaigns.log_findings import threshold_vm
 from apps.campaigns.models import Evaluation, Instrument
 from apps.campaigns.models.reports import TEXTS, ReportTexts
@@ -114,9 +113,16 @@ def _point(inputs: CampaignInputs, finding: PointFinding) -> dict[str, Any]:
     names = {each.id: each.name for each in evidence.instruments}
     thresholds = thresholds_at(inputs, finding)
 
-    def recording(log: LogUsed) -> dict[str, Any]:
-        used = [names[each] for each in (log.meter_id, log.probe_id) if each]
-        return {"log": log, "instruments": used, "series": series_context(log.summary, pictures_of(log), thresholds)}
+    recorded = joins_context(inputs, finding)
+    joined = {log.id for each in recorded for log in each["logs"]}
+    recorded += [
+        {"logs": [log], "series": series_context(log.summary, pictures_of(log), thresholds)}
+        for log in evidence.recordings
+        if log.point == point.key and log.id not in joined
+    ]
+    for each in recorded:
+        used = dict.fromkeys(pk for log in each["logs"] for pk in (log.meter_id, log.probe_id) if pk)
+        each["instruments"] = [names[pk] for pk in used]
 
     away_m = None
     if point.latitude is not None and point.longitude is not None:
@@ -129,5 +135,5 @@ def _point(inputs: CampaignInputs, finding: PointFinding) -> dict[str, Any]:
         "instruments": [names[each] for each in dict.fromkeys(typed_with) if each in names],
         "flags": [flag.message for flag in evidence.flags if flag.point == point.key],
         "photos": [photo for photo in evidence.photos if photo.point == point.key],
-        "logs": [recording(log) for log in evidence.recordings if log.point == point.key],
+        "logs": recorded,
     }

@@ -135,13 +135,16 @@ def test_a_short_log_above_the_attention_value_is_not_cleared_by_another_day(wor
 
 
 @pytest.mark.parametrize(("high_vm", "doubted"), [(15.5, True), (14.9, False)])
-def test_a_day_across_two_files(world, high_vm, doubted):
-    """Each file has twelve high hours and a mean of about 11 V/m, but the two high halves make a whole day."""
+def test_a_day_across_two_files_that_cannot_be_joined(world, high_vm, doubted):
+    """Each file has twelve high hours and a mean of about 11 V/m, but the two high halves make a whole day.
+
+    Their sampling rates differ, so they are not joined.
+    """
     campaign, point = school(world)
     halves, next_day = [1.0] * 120 + [high_vm] * 120, log_files.START + timedelta(days=1)
     upload(world, campaign, table(halves, 360), "primo.csv", point=point)
     assert not any("a cavallo" in gap for gap in finding(world, campaign).gaps)
-    upload(world, campaign, table(halves[::-1], 360, next_day), "secondo.csv", point=point)
+    upload(world, campaign, table([high_vm] * 240 + [1.0] * 240, 180, next_day), "secondo.csv", point=point)
     assert any("a cavallo" in gap for gap in finding(world, campaign).gaps) == doubted
 
 

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import Agency, User
 from apps.accounts.visibility import VisibleQuerySet
 from apps.campaigns.findings import Findings, judge, survey_of
+from apps.campaigns.log_joins import summary_of
 from apps.campaigns.models.campaigns import Campaign
 from apps.campaigns.snapshot import CampaignInputs, digest
 from apps.common.models import AppendOnly
@@ -91,4 +92,7 @@ class Evaluation(AppendOnly):
         """How a fresh computation from the stored inputs differs from the stored findings."""
         from apps.documents.proof import differences
 
-        return differences(self.findings_json, judge(self.inputs).to_json())
+        found = differences(self.findings_json, judge(self.inputs).to_json())
+        for _means, joined in self.inputs.evidence.joins_at(None):
+            found += differences(joined.summary.to_json()["result"], summary_of(joined.parts).to_json()["result"])
+        return found

@@ -32,6 +32,7 @@ class Log(Record, StoredFile, Measured):
     """A time series that was read whole. Its file is the original; from a `station`, the period's frozen samples.
 
     `zone` is the clock that the user named, which the file may overrule. Only at a `point` does it enter a verdict.
+    `samples_sha256` names its samples in the store: the same for two files that hold the same, however they were saved.
     """
 
     campaign = models.ForeignKey(Campaign, models.CASCADE, related_name="logs", verbose_name=_("campagna"))

@@ -1,7 +1,7 @@
 """A campaign's logs. A request keeps the file and starts a job; the row exists only once the job has read it all."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import IO, Any
 
@@ -14,7 +14,7 @@ from apps.accounts import audit
 from apps.accounts.access import require
 from apps.accounts.models import User
 from apps.accounts.roles import ARPA
-from apps.campaigns.log_summary import LogSummary, Pictures, fingerprint, floored, summarise, summarise_log
+from apps.campaigns.log_summary import LogSummary, Pictures, floored, summarise, summarise_log
 from apps.campaigns.models import Campaign, Log, Point, Station, Sweep
 from apps.campaigns.models.survey import STATION_FORMAT
 from apps.campaigns.services import changes
@@ -153,7 +153,8 @@ def _read_original(log: Log, floor_vm: float | None, progress: Progress) -> None
 
 
 def _fill(log: Log, series: Series, summary: LogSummary) -> None:
-    log.summary_json, log.last_day, log.samples_sha256 = summary.to_json(), summary.last_day, fingerprint(series)
+    log.summary_json, log.last_day = summary.to_json(), summary.last_day
+    log.samples_sha256 = store.put(dump_series(replace(series, positions=None)))
     log.pictures_sha256 = store.put(Pictures.of(floored(series, summary.floor_vm)).to_bytes())
 
 

@@ -29,6 +29,13 @@ def _logs(inputs: CampaignInputs, point_key: str | None = None) -> list[dict[str
     ]
 
 
+def _joins(inputs: CampaignInputs, point_key: str | None = None) -> list[dict[str, Any]]:
+    return [
+        {"name": means.name, "point": inputs.point(means.point), "joined": joined}
+        for means, joined in inputs.evidence.joins_at(point_key)
+    ]
+
+
 @register.inclusion_tag("campaigns/survey/flags.html")
 def survey_flags(inputs: CampaignInputs) -> dict[str, Any]:
     return {"flags": named_flags(inputs)}
@@ -46,6 +53,7 @@ def survey_of_campaign(context: Any, campaign: Campaign, inputs: CampaignInputs)
         "user": user,
         "campaign": campaign,
         "logs": _logs(inputs),
+        "joins": _joins(inputs),
         "jobs": (jobs.pending() | failed).order_by("pk"),
         "form": LogUploadForm(user=user, campaign=campaign) if user.is_arpa else None,
         "sweeps": [
@@ -60,7 +68,14 @@ def survey_of_campaign(context: Any, campaign: Campaign, inputs: CampaignInputs)
 def survey_of_point(context: Any, point: Point, inputs: CampaignInputs) -> dict[str, Any]:
     user = context["user"]
     form = PhotosForm(user=user, auto_id="photo_%s") if user.is_arpa else None
-    return {"user": user, "point": point, "logs": _logs(inputs, point.key), "photos": point.photos.all(), "form": form}
+    return {
+        "user": user,
+        "point": point,
+        "logs": _logs(inputs, point.key),
+        "joins": _joins(inputs, point.key),
+        "photos": point.photos.all(),
+        "form": form,
+    }
 
 
 @register.inclusion_tag("campaigns/survey/reports.html", takes_context=True)

@@ -13,7 +13,7 @@ from apps.campaigns.findings import judge_point
 from apps.campaigns.forms.records import field_of
 from apps.campaigns.forms.survey import ZONES, LogForm, LogPointForm, LogReadingForm, LogUploadForm
 from apps.campaigns.gathering import gather
-from apps.campaigns.log_display import series_context, thresholds_at
+from apps.campaigns.log_display import joins_context, series_context, thresholds_at
 from apps.campaigns.models import Log, Sweep
 from apps.campaigns.series_export import original_response
 from apps.campaigns.services import logs as services
@@ -64,6 +64,7 @@ def log_detail(request: UserRequest, pk: int) -> HttpResponse:
     inputs, summary = gather(log.campaign), log.summary
     finding = judge_point(inputs, inputs.point(log.point.key)) if log.point else None
     job = Job.objects.about(log).filter(kind=services.REREAD).first()
+    joins = joins_context(inputs, finding) if finding else []
     lead = f"Registrazione «{log.filename}»: "
     context = {
         "title": log.filename,
@@ -71,6 +72,7 @@ def log_detail(request: UserRequest, pk: int) -> HttpResponse:
         "log": log,
         "finding": finding,
         "series": series_context(summary, log.pictures, thresholds_at(inputs, finding)),
+        "joins": [each for each in joins if log.pk in [part.id for part in each["logs"]]],
         "summary": summary,
         "sweep": Sweep.objects.filter(log=log).select_related("point").first(),
         "flags": [flag.message for flag in inputs.evidence.flags if flag.message.startswith(lead)],
