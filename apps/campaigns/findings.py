@@ -80,7 +80,7 @@ class Findings(Snapshot):
 
 def judge(inputs: CampaignInputs) -> Findings:
     """The verdict at every point, and Allegato C over those that have narrowband readings."""
-    carriers = {point.key: _carriers(inputs, point) for point in inputs.points}
+    carriers = {point.key: carriers_at_full_power(inputs, point) for point in inputs.points}
     survey = _survey(inputs, carriers)
     plan = plan_reduction(survey) if survey else None
     results = {result.key: result for result in plan.before.points} if plan else {}
@@ -95,7 +95,7 @@ def judge(inputs: CampaignInputs) -> Findings:
 def judge_point(inputs: CampaignInputs, point: PointInputs) -> PointFinding:
     """One point alone, with no reduction, for the entry pages. What `judge` would refuse is a gap here."""
     try:
-        carriers, result = _carriers(inputs, point), None
+        carriers, result = carriers_at_full_power(inputs, point), None
         if carriers:
             alone = (_point(inputs, point, carriers),)
             result = assess(
@@ -108,10 +108,10 @@ def judge_point(inputs: CampaignInputs, point: PointInputs) -> PointFinding:
 
 def survey_of(inputs: CampaignInputs) -> engine.Survey | None:
     """The engine's input: the points that have narrowband readings, at full power, and the sources found there."""
-    return _survey(inputs, {point.key: _carriers(inputs, point) for point in inputs.points})
+    return _survey(inputs, {point.key: carriers_at_full_power(inputs, point) for point in inputs.points})
 
 
-def _carriers(inputs: CampaignInputs, point: PointInputs) -> tuple[FullPower, ...]:
+def carriers_at_full_power(inputs: CampaignInputs, point: PointInputs) -> tuple[FullPower, ...]:
     sources = {source.key: source for source in inputs.sources}
     carriers = []
     for reading in point.narrowband:

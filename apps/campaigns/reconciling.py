@@ -93,8 +93,8 @@ class Reconciliation:
                 in_band = self.probe is not None and all(map(self.probe.covers, source.frequencies_mhz))
                 if not (in_band and source.operation is Operation.FULL and self._residual_is_harmless()):
                     self.gaps.append(
-                        f"Manca il contributo di «{source.name}», che era in onda: attribuirgli le sue portanti, "
-                        "o misurarle (0 se non sono rilevabili)."
+                        f"Manca il contributo di «{source.name}», che era in onda: le sue portanti vanno attribuite "
+                        "o misurate (0 se non sono rilevabili)."
                     )
             elif source.operation is Operation.VARIABLE and any(each.scaling is Scaling.OPERATION for each in readings):
                 self.gaps.append(f"«{source.name}» non era a potenza nota: le sue portanti vanno estrapolate.")

@@ -186,6 +186,12 @@ DPCM_2003 = replace(
     acts=(
         *DM381_1998.acts,
         Act(
+            "L. 36/2001",
+            "Legge 22 febbraio 2001, n. 36",
+            "legge quadro sulla protezione dalle esposizioni ai campi elettromagnetici",
+            date(2001, 2, 22),
+        ),
+        Act(
             "DPCM 8/7/2003",
             "Decreto del Presidente del Consiglio dei ministri 8 luglio 2003",
             "limiti di esposizione, valori di attenzione e obiettivi di qualità tra 100 kHz e 300 GHz",

@@ -9,9 +9,11 @@ from django.utils import timezone
 
 from apps.accounts.models import Agency, Comune, Gestore
 from apps.campaigns.evidence import Evidence
+from apps.campaigns.findings import PointFinding, carriers_at_full_power
 from apps.campaigns.models import Evaluation
 from apps.campaigns.snapshot import CampaignInputs, PointInputs
 from apps.compliance import ENGINE_VERSION
+from apps.compliance.exposure import PointResult
 from apps.compliance.plan import Plan
 from apps.compliance.verdicts import Verdict
 from apps.documents.acts import Act, Content
@@ -149,6 +151,7 @@ def _report_context(reading: Reading) -> dict[str, Any]:
         "own_working": [
             (step, plan.cut(line.source).name, line) for step in plan.steps if reading.own for line in step.lines
         ],
+        "own_readings": _own_readings(reading.inputs, context["exceeded"]) if reading.own else [],
         "imposed": reading.imposed,
         "comparison": [(cut, reading.imposed.cut(cut.source)) for cut in plan.cuts] if reading.basis.agreed else [],
         "notes": [*(findings.notes if findings else ()), *report.other_notes(plan)],
@@ -159,6 +162,15 @@ def _report_context(reading: Reading) -> dict[str, Any]:
             if point.key not in cured and point.verdict in (Verdict.EXCEEDED, Verdict.UNDETERMINED)
         ],
     }
+
+
+def _own_readings(inputs: CampaignInputs, exceeded: list[PointResult]) -> list[PointFinding]:
+    """A gestore's carriers as measured and at full power, at the points that need a reduction."""
+    return [
+        PointFinding(point.key, point.name, point.verdict, carriers=carriers)
+        for point in exceeded
+        if (carriers := carriers_at_full_power(inputs, inputs.point(point.key)))
+    ]
 
 
 def _inputs_seen_by(inputs: CampaignInputs, own: frozenset[str]) -> CampaignInputs:

@@ -63,7 +63,7 @@ class Agreed(Snapshot):
 
 @dataclass(frozen=True)
 class Basis(Snapshot):
-    """`flags` concern the instruments, `doubts` a source's power; `reason` is why neither stops the act."""
+    """`flags` concern instruments and evidence, `doubts` a source's power; `reason` is why neither stops the act."""
 
     round_number: int
     authorities: tuple[Authority, ...]

@@ -8,7 +8,9 @@ from apps.campaigns.plan_display import CutRow, cut_rows
 from apps.campaigns.snapshot import CampaignInputs
 from apps.campaigns.templatetags.plan import figure, index
 from apps.common.templatetags.ui import MISSING, num
+from apps.compliance.exposure import CheckResult, PointResult
 from apps.compliance.plan import Method, Plan
+from apps.compliance.quantities import Quantity
 from apps.compliance.rounding import printed_factor
 from apps.formats.dates import format_date
 from apps.risanamenti.agreements import addressed, is_changed
@@ -125,8 +127,20 @@ class Order:
             if checks := [check for check in point.checks if check.needs_reduction]:
                 where = self.inputs.point(point.key)
                 place = ", ".join(filter(None, (where.comune_name, point.place.label.lower())))
-                indexes = "; ".join(f"{check.title.lower()}: indice {index(check.index)}" for check in checks)
+                indexes = "; ".join(
+                    f"{check.title.lower()} di {self._threshold(point, check)}: indice {index(check.index)}"
+                    for check in checks
+                )
                 yield f"«{point.name}» ({place}), campo totale {figure(point.total_e_vm)} V/m; {indexes}"
+
+    def _threshold(self, point: PointResult, result: CheckResult) -> str:
+        """From the regime, not from the carriers: a gestore's copy lacks the others', and must read the same."""
+        before, quantity = self.plan.before, result.quantity or Quantity.E
+        check = next(each for each in before.regime.checks(point.place, before.options) if each.kind is result.kind)
+        *others, last = dict.fromkeys(num(band.value(quantity)) for band in check.bands)
+        if not others:
+            return f"{last} {quantity.unit}"
+        return f"{', '.join(others)} o {last} {quantity.unit} secondo la frequenza"
 
     def _addressees(self) -> Iterator[str]:
         holders: dict[str, list[Party]] = {}

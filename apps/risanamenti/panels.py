@@ -79,8 +79,11 @@ def at_site(user: User, site_id: int) -> Iterator[Panel]:
 
 
 def _without_case() -> Panel:
-    """Exceedances that no case covers, and that no later campaign of the site has overtaken."""
-    later = Campaign.objects.filter(site=OuterRef("site"), day__gt=OuterRef("day"), evaluation__isnull=False)
+    """Exceedances that no case covers and no later one replaces. A later campaign that complies clears nothing: it may
+    have measured elsewhere."""
+    later = Campaign.objects.filter(
+        site=OuterRef("site"), day__gt=OuterRef("day"), evaluation__needs_reduction=True, regime_id=""
+    )
     covered = Case.objects.filter(Q(closed_on=None) | Q(rounds__campaign=OuterRef("pk")), site=OuterRef("site"))
     campaigns = Campaign.objects.filter(
         ~Exists(later), ~Exists(covered), evaluation__needs_reduction=True, regime_id=""

@@ -10,6 +10,7 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.urls import reverse
 
 from apps.accounts.models import Agency
+from apps.campaigns.services.evaluations import evaluate
 from apps.campaigns.services.sources import save_source
 from apps.common.errors import StaleRecordError
 from apps.documents.models import Kind, Message
@@ -17,7 +18,7 @@ from apps.documents.services import draft
 from apps.risanamenti.services import issuing, obligations
 from apps.risanamenti.services.wording import save_wording
 from apps.risanamenti.wording import DEFAULTS, SECTIONS, checked
-from tests.campaigns.builders import add_carrier, add_point, case_campaign
+from tests.campaigns.builders import add_carrier, add_point, case_campaign, make_campaign
 from tests.cases import CASE_1, CASE_2, CASE_3
 from tests.pdfs import content_of, pdf_data, pdf_text
 from tests.risanamenti.builders import ROWS, adopt, copy_of, fresh, issue, measured, obligation, opened, today
@@ -209,3 +210,38 @@ def test_bad_wording_is_refused(world, section, text, said):
 
 def test_the_default_wording_passes_its_own_checks():
     assert {section.name: checked(section, section.default) for section in SECTIONS} == DEFAULTS
+
+
+def test_every_copy_states_the_thresholds_and_the_readings_behind_a_cut(world):
+    """12 V/m at a quarter of full power is 24 V/m. With 10 V/m more: 676/400 = 1.69 and 676/225 = 3.004."""
+    campaign = measured(world, rows=[("Radio A", 89, 12.0), ("Radio B", 95.55, 10.0)], place="dwelling")
+    source = campaign.sources.get(impianto__name="Radio A")
+    source.operation, source.power_w = "reduced", 250
+    save_source(world.tecnico, source)
+    edition = issue(world, opened(world, campaign)).edition
+    for gestore in (None, world.gestore):
+        report, order = copy_of(edition.report, gestore)[0], copy_of(edition.order, gestore)[0]
+        assert "Radio A 89 12,00 V/m" in report and "campo × 2,000" in report and "24,00 V/m" in report
+        assert ("95,55" in report) is (gestore is None)
+        assert "oltre 3, fino a 300000 15 0,039 0,59" in report
+        assert "(media su 6 minuti) di 60, 20 o 40 V/m secondo la frequenza: indice 1,690" in order
+        assert "(media sulle 24 ore) di 15 V/m: indice 3,004" in order and "22 febbraio 2001, n. 36" in order
+
+
+def test_cuts_computed_without_a_source_on_air_are_issued_only_with_a_reason(world):
+    round = opened(world, rows=[("Radio A", 89, 30.0)])
+    with pytest.raises(ValidationError, match="segnalazioni"):
+        issue(world, round)
+    report = issue(world, round, reason="Radio B irradia dalla parte opposta.").edition.report
+    for gestore in (None, world.gestore):
+        text = copy_of(report, gestore)[0]
+        assert "Nel punto «P1» le misure sono incomplete" in text and "dalla parte opposta" in text
+
+
+def test_a_later_campaign_elsewhere_does_not_hide_an_exceedance_from_the_home_page(world, login):
+    campaign = measured(world)
+    exceeded = evaluate(world.tecnico, campaign)
+    later = make_campaign(world, date(2025, 4, 1), campaign.site)
+    add_point(world, later, "Scuola", "dwelling", rows=[("Radio A", 89, 1.0), ("Radio B", 95, 1.0)])
+    evaluate(world.tecnico, later)
+    assert reverse("risanamenti:open", args=[exceeded.pk]) in login(world.tecnico).get("/").content.decode()

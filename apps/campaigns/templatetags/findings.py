@@ -22,7 +22,7 @@ def findings_summary(findings: Findings) -> str:
 
     def where(verdict: Verdict) -> str:
         if counts[verdict] == total:
-            return "nel punto misurato" if total == 1 else f"in tutti i {total} punti"
+            return {1: "nel punto misurato", 2: "in entrambi i punti"}.get(total, f"in tutti i punti ({total})")
         return f"in {counts[verdict]} {'punto' if counts[verdict] == 1 else 'punti'} su {total}"
 
     said = {

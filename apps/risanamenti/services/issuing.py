@@ -6,6 +6,7 @@ from datetime import date
 from django.utils import timezone
 from django.utils.text import slugify
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from apps.accounts import audit
 from apps.accounts.models import Agency, User
@@ -99,7 +100,7 @@ def draft_papers(round: Round) -> Papers:
             for each in earlier.select_related("edition").defer("edition__plan_json", "edition__basis_json")
         ),
         agreed=_agreed(agreement) if agreement else None,
-        flags=tuple(named_flags(inputs)),
+        flags=(*named_flags(inputs), *_incomplete(evaluation)),
         doubts=tuple(_power_doubts(round, evaluation)),
     )
     return Papers(evaluation, plan, basis, agreement)
@@ -117,6 +118,17 @@ def draft_act(round: Round, kind: Kind) -> Act:
 
 def issued_papers(edition: Edition) -> Papers:
     return Papers(edition.evaluation, edition.plan, edition.basis, edition.proposal)
+
+
+def _incomplete(evaluation: Evaluation) -> list[str]:
+    """An exceedance stands on partial evidence, but cuts computed without a source or a point may be too small."""
+    names = [f"«{point.name}»" for point in evaluation.findings.points if point.gaps]
+    message = ngettext(
+        "Nel punto %(names)s le misure sono incomplete: le riduzioni potrebbero non bastare.",
+        "Nei punti %(names)s le misure sono incomplete: le riduzioni potrebbero non bastare.",
+        len(names),
+    )
+    return [message % {"names": ", ".join(names)}] if names else []
 
 
 def _power_doubts(round: Round, evaluation: Evaluation) -> list[str]:

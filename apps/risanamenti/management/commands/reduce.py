@@ -16,7 +16,7 @@ from apps.accounts.models import Agency
 from apps.campaigns.plan_display import has_cuts
 from apps.campaigns.templatetags.plan import figure, index
 from apps.common.commands import FileCommand, text_table
-from apps.common.templatetags.ui import MISSING, num
+from apps.common.templatetags.ui import num
 from apps.compliance import ENGINE_VERSION
 from apps.compliance.errors import InputError
 from apps.compliance.exposure import PointResult
@@ -180,11 +180,11 @@ def _as_text(plan: Plan, notes: list[str]) -> str:
     for point, after in zip(before.points, _after(plan), strict=True):
         left = f", dopo la riduzione {index(after.index)}" if after and reduced else ""
         rows = [
-            [each.source, figure(each.e_vm, 3), figure(after_vm[each.source, point.key], 3) if reduced else MISSING]
+            [each.source, figure(each.e_vm, 3), *([figure(after_vm[each.source, point.key], 3)] if reduced else [])]
             for each in point.fields
         ]
         heading = f"Punto {point.name}: {point.verdict.label.lower()}, indice {index(point.index)}{left}."
-        table = text_table(["Sorgente", "Campo (V/m)", "Dopo (V/m)"], rows)
+        table = text_table(["Sorgente", "Campo (V/m)", *(["Dopo (V/m)"] if reduced else [])], rows)
         blocks.append("\n".join([heading, point.governing_check.title, table]))
     remarks = [*(obstacle.message for obstacle in plan.obstacles), *notes]
     remarks += [f"{points}: {note}" for points, note in _point_notes(plan)]
