@@ -44,8 +44,7 @@ def waiting_for(user: User) -> Iterator[Panel]:
         campaigns.to_evaluate(),
         _line,
         more_url=f"{listed}?to_evaluate=true",
-        empty=_("Tutte le campagne sono valutate.") if user.role == Role.TECNICO else "",
-        actions=[(_("Nuova campagna"), reverse("campaigns:create"))],
+        empty=_("Nessuna campagna attende la valutazione.") if user.role == Role.TECNICO else "",
     )
     recent = campaigns.up_to_date().filter(evaluation__created_at__gte=timezone.now() - RECENT)
     titles = {

@@ -50,7 +50,7 @@ def test_a_demo_account_does_not_exist_in_production(world, api, login, settings
 def test_an_invited_gestore_chooses_a_password_with_a_link_that_works_once(world, login, mailoutbox):
     user = {"username": "nuovo", "name": "Ufficio", "email": "n@example.org", "role": "gestore", "is_active": "on"}
     administrator = login(world.administrator)
-    assert "va collegato alla sua società" in administrator.post("/utenti/nuovo/", user).text.split("alert-danger")[1]
+    assert "Scegli la società" in administrator.post("/utenti/nuovo/", user).text
 
     administrator.post("/utenti/nuovo/", {**user, "gestore": world.gestore.pk})
     assert mailoutbox[0].to == ["n@example.org"]

@@ -79,6 +79,10 @@ class User(Record, AbstractBaseUser):
 
     def clean(self) -> None:
         super().clean()
+        if self.role == Role.GESTORE and self.gestore_id is None:
+            raise ValidationError({"gestore": _("Scegli la società per cui l'utente lavora.")})
+        if self.role in TERRITORIAL and self.body_id is None:
+            raise ValidationError({"body": _("Scegli l'ente: l'utente ne vedrà solo il territorio.")})
         if self.body and (self.role == Role.ASL) != (self.body.kind == Body.Kind.ASL):
             raise ValidationError({"body": _("Il tipo di ente non corrisponde al ruolo.")})
 

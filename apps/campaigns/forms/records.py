@@ -32,13 +32,14 @@ class CampaignForm(RecordForm):
         site, regime = field_of(self, "site"), field_of(self, "regime_id")
         site.queryset = site.queryset.select_related("comune")
         site.label_from_instance = lambda row: f"{row.name} ({row.comune.name})"
+        site.help_text = _("Se non è nell'elenco, crealo prima in Catasto → Siti.")
         regime.choices = [("", _("Quello in vigore alla data delle misure")), *regime.choices[1:]]
         regime.help_text = _("Un altro regime serve solo per un confronto.")
         technicians = User.objects.arpa().values("pk")
         already = self.instance.technicians.values("pk") if self.instance.pk else []
         field_of(self, "technicians").queryset = User.objects.filter(Q(pk__in=technicians) | Q(pk__in=already))
         if not field_of(self, "instruments").queryset.exists():
-            self.fields["instruments"].help_text = _("Il registro degli strumenti è vuoto: si compila in «Strumenti».")
+            self.fields["instruments"].help_text = _("Il registro degli strumenti è vuoto: si compila in Misure → Strumenti.")
         if self.instance.pk:
             del self.fields["site"]
 
