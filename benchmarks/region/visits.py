@@ -2,11 +2,12 @@
 
 import random
 import string
+from collections.abc import Iterable
 from dataclasses import dataclass
 from urllib.parse import quote
 
 from apps.accounts.models import User
-from apps.accounts.roles import ARPA, EVERYONE, STAFF, TERRITORIAL
+from apps.accounts.roles import ARPA, EVERYONE, STAFF, TERRITORIAL, Role
 from apps.campaigns.models import Campaign, Evaluation
 from apps.catasto.models import Impianto, Site
 from apps.documents.models import Document
@@ -39,17 +40,18 @@ class Page:
     roles: frozenset[str] = frozenset(EVERYONE)
 
 
-def _pages(kind: str, roles: object, weights: dict[str, int]) -> list[Page]:
+def _pages(kind: str, roles: Iterable[str], weights: dict[str, int]) -> list[Page]:
     return [Page(kind, address, weight, frozenset(roles)) for address, weight in weights.items()]
 
 
 PAGES = [
     Page("home", "/", 8),
     *_pages("list", EVERYONE, {"/siti/": 3, "/impianti/": 3, "/istanze/": 5, "/documenti/": 2, "/risanamenti/": 1}),
-    *_pages("list", EVERYONE, {"/diagrammi/": 1, "/siti/?pagina={page}": 1, "/impianti/?pagina={page}": 1}),
+    *_pages("list", EVERYONE, {"/siti/?pagina={page}": 1, "/impianti/?pagina={page}": 1}),
     *_pages("list", EVERYONE, {"/istanze/?pagina={page}": 1, "/istanze/?waiting_for=arpa": 2}),
     *_pages("list", EVERYONE, {"/impianti/?comune={comune}": 2, "/impianti/?status=authorised": 1}),
     *_pages("list", EVERYONE, {"/impianti/?incomplete=true": 1, "/siti/?ordina=-impianti_count": 1}),
+    *_pages("list", (*ARPA, Role.GESTORE), {"/diagrammi/": 1}),
     *_pages("list", (*STAFF, *TERRITORIAL), {"/ricettori/": 1}),
     *_pages("list", STAFF, {"/campagne/": 3, "/previsioni/": 2, "/posta/": 1, "/elaborazioni/": 1, "/registro/": 1}),
     *_pages("search", EVERYONE, {"/siti/?q={name}": 4, "/impianti/?q={name}": 3, "/istanze/?q={name}": 3}),

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.db.models import Count
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers
 from rest_framework.decorators import action
@@ -53,11 +54,14 @@ class BuildingOptionsSerializer(StrictSerializer):
 
 
 class BuildingSetSerializer(RecordSerializer):
-    building_count = serializers.IntegerField(source="buildings.count", read_only=True)
+    building_count = serializers.SerializerMethodField()
 
     class Meta:
         model = BuildingSet
         fields = [*IMPORTED, "pending", "layers", "options", "rejected", "building_count"]
+
+    def get_building_count(self, row: Any) -> int:
+        return row.listed_count if hasattr(row, "listed_count") else row.buildings.count()
 
 
 class BuildingSerializer(serializers.ModelSerializer[Any]):
@@ -76,6 +80,10 @@ class BuildingSetViewSet(mixins.DestroyModelMixin, ReadOnlyViewSet):
     queryset = BuildingSet.objects.all()
     serializer_class = BuildingSetSerializer
     read_roles = write_roles = STAFF
+
+    def get_queryset(self) -> Any:
+        rows = super().get_queryset()
+        return rows.annotate(listed_count=Count("buildings")).order_by("-pk") if self.action == "list" else rows
 
     @extend_schema(request={"multipart/form-data": GisUploadSerializer}, responses={201: BuildingSetSerializer})
     def create(self, request: Request) -> Response:

@@ -18,7 +18,8 @@ class AntennaPatternQuerySet(VisibleQuerySet["AntennaPattern"]):
 
     def for_gestore(self, gestore: Gestore) -> Self:
         """Its own, and those of the agency that are shared or that describe one of its impianti."""
-        in_use = self.model.objects.filter(carriers__antenna__configuration__impianto__gestore=gestore)
+        unshared = self.model.objects.filter(gestore=None, shared=False)
+        in_use = unshared.filter(carriers__antenna__configuration__impianto__gestore=gestore)
         of_agency = models.Q(gestore=None) & (models.Q(shared=True) | models.Q(pk__in=in_use.values("pk")))
         return self.filter(models.Q(gestore=gestore) | of_agency)
 
