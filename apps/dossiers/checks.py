@@ -100,6 +100,9 @@ def _against_catasto(draft: Draft) -> Iterator[Note]:
     if known_m is not None and declared_m is not None and abs(known_m - declared_m) > SAME_ALTITUDE_M:
         message = _("Nel catasto il suolo qui è a %s m: la previsione usa questa quota, non quella dichiarata.")
         yield DOUBT, message % format_number(known_m)
+    if known_m is None and declared_m is not None:
+        message = _("Il catasto non ha la quota di questo sito: prende quella dichiarata, %s m, per ogni suo impianto.")
+        yield DOUBT, message % format_number(declared_m)
     if draft.impianto is None and (own := site.impianti.filter(gestore=draft.gestore).first()):
         message = _("In questo punto il gestore ha già «%s», a cui il nuovo impianto si somma senza sostituirlo.")
         yield DOUBT, message % own

@@ -327,6 +327,7 @@ def test_a_change_to_a_limited_impianto_names_the_limit(world):
 
 def test_a_gestore_that_joins_a_site_does_not_learn_the_name_of_the_other_impianto(world):
     site = make_dossier(world, assess=False).impianto.site
-    Site.objects.filter(pk=site.pk).update(name=site.impianti.get().name)
+    Site.objects.filter(pk=site.pk).update(name=site.impianti.get().name, ground_altitude_m=None)
     joined = make_dossier(world, user=world.other_gestore_user, east_m=3, assess=False)
     assert (joined.impianto.site, fresh(site).name) == (site, "Via di Prova 1")
+    assert any("prende quella dichiarata, 240 m" in warning for warning in joined.latest_version().warnings)

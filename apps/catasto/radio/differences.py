@@ -37,7 +37,8 @@ def differences(old: RadioSpec, new: RadioSpec) -> list[str]:
     old_w, new_w = before.total_power_w, after.total_power_w
     if old_w is not None and new_w is not None and not math.isclose(old_w, new_w):
         message = _("Potenza totale in antenna: da %(old)s W a %(new)s W.")
-        lines.append(message % {"old": italian(old_w, 9), "new": italian(new_w, 9)})
+        digits = 6 if italian(old_w, 6) != italian(new_w, 6) else 9
+        lines.append(message % {"old": italian(old_w, digits), "new": italian(new_w, digits)})
     return lines
 
 

@@ -188,7 +188,9 @@ def draft_submit(request: UserRequest, pk: int) -> HttpResponse:
         request,
         form,
         lambda: submit(request.user, draft, form.cleaned_data["version"], form.cleaned_data["note"]),
-        success=_("Istanza presentata. La ricevuta è qui sotto, tra i documenti."),
+        success=_("Integrazioni presentate. La ricevuta è qui sotto, tra i documenti.")
+        if draft.dossier_id
+        else _("Istanza presentata. La ricevuta è qui sotto, tra i documenti."),
         template="dossiers/draft/submit.html",
         filing=draft,
         shared_system=shared_system(draft),
