@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from apps.compliance.errors import InputError
 from apps.compliance.exposure import Assessment, assess, calls_for_cut, checked_factors
+from apps.compliance.memory import without_garbage_collection
 from apps.compliance.options import TRIGGERS, RuleOptions
 from apps.compliance.plan import (
     TARGET,
@@ -30,6 +31,7 @@ from apps.compliance.verdicts import TOLERANCE, above, below
 NOTABLE_GAP_DB = 0.01
 
 
+@without_garbage_collection()
 def plan_reduction(survey: Survey, method: Method = Method.ALLEGATO_C) -> Plan:
     """One factor for each source, such that every point complies.
 

@@ -15,7 +15,7 @@ from django.contrib.staticfiles import finders
 from django.core.exceptions import SuspiciousFileOperation
 from django.core.serializers.json import DjangoJSONEncoder
 
-from apps.common.memory import without_garbage_collection
+from apps.compliance.memory import without_garbage_collection
 
 ASSETS = "https://dm381.invalid/static/"  # A base for relative addresses; it is never contacted.
 ATTACHMENT_NAME = "dati.json"

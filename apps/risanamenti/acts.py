@@ -53,8 +53,9 @@ class Reading:
 
     def duties(self) -> list[tuple[str, str]]:
         """A gestore's extract: each of its sources that must act, and how."""
+        earlier_w = {party.source: party.earlier_allowed_w for party in self.basis.parties}
         return [
-            (cut.name, duty_in_words(cut.printed_factor, cut.reduction_db, cut.allowed_power_w))
+            (cut.name, duty_in_words(cut.printed_factor, cut.reduction_db, cut.allowed_power_w, earlier_w[cut.source]))
             for cut in addressed(self.plan)
             if cut.source in (self.own or ())
         ]

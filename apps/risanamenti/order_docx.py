@@ -8,6 +8,7 @@ from typing import Any
 from apps.risanamenti.order_text import Block
 
 DOCX = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
+TEXT_WIDTH_MM, FIGURE_COLUMN_MM = 170, 19
 NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
@@ -26,7 +27,7 @@ def write_docx(blocks: Sequence[Block], *, title: str, author: str, footer: str)
     page.page_width, page.page_height = Mm(210), Mm(297)
     page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Mm(20)
     normal = document.styles["Normal"]
-    normal.font.name, normal.font.size, normal.paragraph_format.space_after = "Calibri", Pt(11), Pt(6)
+    normal.font.name, normal.font.size, normal.paragraph_format.space_after = "Arial", Pt(10), Pt(6)
     normal.element.get_or_add_rPr().append(OxmlElement("w:lang", {qn("w:val"): "it-IT"}))
 
     def write(paragraph: Any, text: str, align: Any = None, *, bold: bool = False, size: float | None = None) -> Any:
@@ -46,10 +47,17 @@ def write_docx(blocks: Sequence[Block], *, title: str, author: str, footer: str)
             case "table":
                 table = document.add_table(len(block.rows), len(block.rows[0]), "Table Grid")
                 table.rows[0]._tr.get_or_add_trPr().append(OxmlElement("w:tblHeader"))
+                table.autofit = False
+                name_mm = (TEXT_WIDTH_MM - FIGURE_COLUMN_MM * (len(table.columns) - block.left)) / block.left
+                widths = [Mm(name_mm if n < block.left else FIGURE_COLUMN_MM) for n in range(len(table.columns))]
+                for grid_column, width in zip(table.columns, widths, strict=True):
+                    grid_column.width = width
                 for number, (row, texts) in enumerate(zip(table.rows, block.rows, strict=True)):
+                    row._tr.get_or_add_trPr().append(OxmlElement("w:cantSplit"))
                     for column, (cell, text) in enumerate(zip(row.cells, texts, strict=True)):
                         align = Align.LEFT if column < block.left else Align.RIGHT
-                        write(cell.paragraphs[0], text, align, bold=number == 0, size=9).space_after = Pt(1)
+                        cell.width = widths[column]
+                        write(cell.paragraphs[0], text, align, bold=number == 0, size=8).space_after = Pt(1)
             case "signature":
                 for position, item in enumerate(block.items):
                     layout = write(document.add_paragraph(), item, Align.CENTER if position else None)
@@ -58,7 +66,8 @@ def write_docx(blocks: Sequence[Block], *, title: str, author: str, footer: str)
             case "note":
                 write(document.add_paragraph(), block.text, size=9).space_before = Pt(3)
             case _:
-                write(document.add_paragraph(), block.text, bold=block.kind == "subject")
+                layout = write(document.add_paragraph(), block.text, bold=block.kind == "subject")
+                layout.keep_with_next = block.text.endswith(":") or None
     out = io.BytesIO()
     document.save(out)
     return out.getvalue()

@@ -74,7 +74,10 @@ class Order:
         yield from (Block("clause", f"{number}. {text}") for number, text in enumerate(commands, 1))
         yield self._table()
         yield from (Block("note", text) for text in self._table_notes())
-        later = [*self._particulars(), *self._prose("completion")]
+        if particulars := tuple(self._particulars()):  # Unnumbered: each gestore's copy has only its own.
+            yield Block("paragraph", "e inoltre:")
+            yield Block("list", items=particulars)
+        later = self._prose("completion")
         yield from (Block("clause", f"{number}. {text}") for number, text in enumerate(later, len(commands) + 1))
 
     def _provisions(self) -> Iterator[Block]:
@@ -223,8 +226,8 @@ class Order:
                 )
             elif source.above_authorised_power:
                 yield (
-                    f"per «{cut.name}», trovato a {num(source.power_w)} W, di non superare in alcun caso la potenza "
-                    f"autorizzata di {num(source.authorised_power_w)} W;"
+                    f"per «{cut.name}», trovato a {num(source.power_w)} W, oltre i {num(source.authorised_power_w)} W "
+                    f"autorizzati, di non superare in alcun caso la potenza consentita di {num(cut.allowed_power_w)} W;"
                 )
             if party.earlier_order:
                 watts = "" if party.earlier_allowed_w is None else f" di {num(party.earlier_allowed_w)} W"

@@ -129,6 +129,17 @@ def test_a_source_above_its_authorised_power_and_unattributed_field_are_called_o
     )
 
 
+def test_a_source_above_its_authorised_power_is_held_to_its_cut_and_clauses_keep_their_numbers(world):
+    campaign = measured(world)
+    source = campaign.sources.get(impianto__name="Radio B")
+    source.full_power_w = 9000
+    save_source(world.tecnico, source)
+    order = issue(world, opened(world, campaign)).edition.order
+    whole, competitors = copy_of(order)[0], copy_of(order, world.gestore)[0]
+    assert "oltre i 7777 W autorizzati, di non superare in alcun caso la potenza consentita di 5760,0 W" in whole
+    assert "2. di comunicare" in whole and "2. di comunicare" in competitors and "inoltre" not in competitors
+
+
 def test_no_act_later_than_the_facts_is_cited(world):
     round = issue(world, opened(world, day=date(1999, 3, 1)))
     for document in (round.edition.report, round.edition.order):

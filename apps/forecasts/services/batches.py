@@ -10,8 +10,8 @@ from apps.accounts.access import require
 from apps.accounts.models import Agency, Comune, User
 from apps.accounts.roles import ARPA
 from apps.catasto.models import Site
-from apps.common.memory import without_garbage_collection
 from apps.compliance.errors import InputError
+from apps.compliance.memory import without_garbage_collection
 from apps.compliance.regimes import regime_for
 from apps.forecasts.gathering import Question, gather_site, in_scope
 from apps.forecasts.models import Batch, Forecast

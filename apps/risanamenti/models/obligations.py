@@ -20,6 +20,8 @@ from apps.common.validators import between
 from apps.formats.numbers import format_number
 from apps.risanamenti.models.editions import Edition
 
+Figure = float | Decimal | None
+
 
 class ObligationQuerySet(VisibleQuerySet["Obligation"]):
     search_fields = ("name", "gestore__name", "edition__round__case__site__name")
@@ -52,6 +54,7 @@ class Obligation(Record):
     factor = models.FloatField(_("fattore di potenza"), null=True, blank=True)
     reduction_db = models.FloatField(_("riduzione (dB)"), null=True, blank=True)
     allowed_power_w = models.FloatField(_("potenza consentita (W)"), null=True, blank=True)
+    earlier_allowed_w = models.FloatField(_("potenza consentita da un atto precedente (W)"), null=True, blank=True)
     new_configuration = models.ForeignKey(
         Configuration, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("nuova configurazione")
     )
@@ -89,7 +92,7 @@ class Obligation(Record):
         return not (self.completed_on or self.superseded_on or self.edition.round.case.closed_on)
 
     def duty(self) -> str:
-        return duty_in_words(self.factor, self.reduction_db, self.allowed_power_w)
+        return duty_in_words(self.factor, self.reduction_db, self.allowed_power_w, self.earlier_allowed_w)
 
     def badge(self) -> Badge:
         if self.superseded_on:
@@ -106,10 +109,15 @@ class Obligation(Record):
         return Badge(_("Da attuare"), "info")
 
 
-def duty_in_words(
-    factor: float | Decimal | None, reduction_db: float | Decimal | None, allowed_power_w: float | Decimal | None
-) -> str:
-    """What a source must do, from its printed figures."""
+def duty_in_words(factor: Figure, reduction_db: Figure, allowed_power_w: Figure, earlier_allowed_w: Figure) -> str:
+    """What a source must do, from its printed figures and from the limit that an earlier order gave it."""
+    duty = _cut_in_words(factor, reduction_db, allowed_power_w)
+    if factor and earlier_allowed_w and (allowed_power_w is None or earlier_allowed_w < allowed_power_w):
+        duty += gettext(", e comunque rispettare il limite di %s W già imposto") % format_number(earlier_allowed_w)
+    return duty
+
+
+def _cut_in_words(factor: Figure, reduction_db: Figure, allowed_power_w: Figure) -> str:
     if factor is None:
         return gettext("attivare la nuova configurazione concordata, una volta autorizzata")
     if factor == 0:

@@ -130,6 +130,7 @@ def _bind(actor: User, adoption: Adoption) -> None:
             factor=_float(cut.printed_factor),
             reduction_db=_float(cut.reduction_db),
             allowed_power_w=_float(cut.allowed_power_w),
+            earlier_allowed_w=_float(party.earlier_allowed_w),
             new_configuration_id=change.configuration_id if change else None,
             term_days=adoption.term_days,
         )

@@ -149,7 +149,8 @@ def _power_doubts(round: Round, evaluation: Evaluation) -> list[str]:
         if not obligation.completed_on or obligation.completed_on > inputs.day:
             message = _(
                 "Alla data delle misure «%(name)s» non aveva dichiarato attuata la riduzione già ordinata: controlla "
-                "che la potenza massima indicata nella campagna sia quella a cui trasmetteva."
+                "che la potenza massima indicata nella campagna sia quella a cui trasmetteva. Anche le riduzioni "
+                "degli altri gestori sono calcolate su quel campo, e non su quello che darebbe dopo l'attuazione."
             )
         elif source.full_power_w and allowed_w:
             message = _(
