@@ -177,6 +177,12 @@ class Migration(migrations.Migration):
                 ("factor", models.FloatField(blank=True, null=True, verbose_name="fattore di potenza")),
                 ("reduction_db", models.FloatField(blank=True, null=True, verbose_name="riduzione (dB)")),
                 ("allowed_power_w", models.FloatField(blank=True, null=True, verbose_name="potenza consentita (W)")),
+                (
+                    "earlier_allowed_w",
+                    models.FloatField(
+                        blank=True, null=True, verbose_name="potenza consentita da un atto precedente (W)"
+                    ),
+                ),
                 ("term_days", models.PositiveSmallIntegerField(verbose_name="termine (giorni)")),
                 ("notified_on", models.DateField(blank=True, null=True, verbose_name="notificata il")),
                 ("due_on", models.DateField(blank=True, db_index=True, null=True, verbose_name="scadenza")),
