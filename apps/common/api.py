@@ -36,7 +36,7 @@ class SearchFilter(filters.SearchFilter):
         return queryset.search(text) if isinstance(queryset, SearchQuerySet) else queryset
 
 
-class StrictFilterBackend(DjangoFilterBackend):  # type: ignore[misc]
+class StrictFilterBackend(DjangoFilterBackend):
     """Refuses unknown parameters: a misspelt filter must not select, export or evaluate every row."""
 
     def filter_queryset(self, request: Request, queryset: QuerySet[Any], view: Any) -> QuerySet[Any]:

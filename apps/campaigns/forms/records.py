@@ -39,7 +39,9 @@ class CampaignForm(RecordForm):
         already = self.instance.technicians.values("pk") if self.instance.pk else []
         field_of(self, "technicians").queryset = User.objects.filter(Q(pk__in=technicians) | Q(pk__in=already))
         if not field_of(self, "instruments").queryset.exists():
-            self.fields["instruments"].help_text = _("Il registro degli strumenti è vuoto: si compila in Misure → Strumenti.")
+            self.fields["instruments"].help_text = _(
+                "Il registro degli strumenti è vuoto: si compila in Misure → Strumenti."
+            )
         if self.instance.pk:
             del self.fields["site"]
 
