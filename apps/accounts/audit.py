@@ -3,7 +3,7 @@
 `actor` is None when the application itself acts, as a scheduled job or a command does.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from copy import copy
 from typing import Any, TypeVar
 
@@ -23,6 +23,9 @@ SECRET_FIELDS = ("password", "digest")
 UNTRACKED_FIELDS = ("id", "version", "last_login")
 MAX_VALUE_CHARS = 5000
 BATCH_ROWS = 1000
+
+WATCHERS: dict[type[Record], Callable[[Record, set[str]], None]] = {}
+"""By model: told of each changed row and of the names of its changed fields, in the transaction that saves it."""
 
 
 def event(actor: User | None, subject: models.Model, action: str, **details: Any) -> AuditEvent:
@@ -74,6 +77,8 @@ def save(actor: User | None, row: R, action: str = "", *, sets: Mapping[str, Ite
         raise ConflictError(_("Un altro utente ha appena salvato gli stessi dati. Ricarica la pagina.")) from None
     for name, after in members.items():
         getattr(row, name).set(after)
+    if stored is not None:
+        _tell_watcher(row, changes)
     if row.is_private:
         return row
     entry = event(actor, row, action or (_("Modifica") if stored else _("Creazione")))
@@ -103,6 +108,7 @@ def save_many(actor: User | None, changes: Iterable[tuple[R, Mapping[str, Any]]]
             else:
                 row.version += 1
                 row.save(update_fields=[*values, "version"])
+                _tell_watcher(row, trail[-1][1])
         if new:
             type(new[0])._base_manager.bulk_create(new, BATCH_ROWS)
     except IntegrityError:
@@ -135,6 +141,11 @@ def delete(actor: User | None, row: Record) -> None:
         entries.append(entry)
     AuditEvent.objects.bulk_create(entries)
     collector.delete()
+
+
+def _tell_watcher(row: Record, changed: Iterable[str]) -> None:
+    if watcher := WATCHERS.get(row._meta.model):
+        watcher(row, set(changed))
 
 
 def _differences(before: models.Model | None, after: models.Model) -> dict[str, list[Any]]:

@@ -1,10 +1,11 @@
 """The field already measured near a position, which a forecast takes as its background."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
+from apps.campaigns.gathering import gather
 from apps.campaigns.models import Campaign, Point
-from apps.campaigns.snapshot import Operation
+from apps.campaigns.snapshot import CampaignInputs, Operation
 from apps.catasto.models import Configuration
 from apps.formats.coordinates import bounding_box, distance_m
 
@@ -35,21 +36,23 @@ def measured_background(
 ) -> list[MeasuredBackground]:
     """The evaluated points within `radius_m`, measured up to `until`: the latest first, and of one day the nearest.
 
-    A stale evaluation is left out, since its figures have been corrected since. A point with broadband contains every
-    impianto that the catasto had on air around it, unless the campaign found it off; a point with narrowband alone
-    contains only those that were measured.
+    An evaluation is left out if its figures have been corrected since, but not for a new name or owner in the catasto.
+    A point with broadband contains every impianto that the catasto had on air around it, unless the campaign found it
+    off; a point with narrowband alone contains only those that were measured.
     """
     box = bounding_box(latitude, longitude, radius_m)
     near = Point.objects.filter(latitude__range=(box.south, box.north), longitude__range=(box.west, box.east))
     if not near.exists():
         return []
-    campaigns = Campaign.objects.filter(pk__in=near.values("campaign")).with_staleness().up_to_date()
+    campaigns = Campaign.objects.filter(pk__in=near.values("campaign")).with_staleness().exclude(evaluation=None)
     campaigns = campaigns.filter(day__lte=until or date.max).select_related("evaluation")
     found = []
     for campaign in campaigns:
         evaluation = campaign.evaluation
         assert evaluation is not None
         inputs = evaluation.inputs
+        if getattr(campaign, "stale", False) and _measured(gather(campaign)) != _measured(inputs):
+            continue
         impianti = {source.key: source.impianto_id for source in inputs.sources if source.impianto_id}
         off = {source.impianto_id for source in inputs.sources if source.operation is Operation.OFF}
         around = _on_air_around(latitude, longitude, radius_m + ON_AIR_RADIUS_M, inputs.day) | set(impianti.values())
@@ -75,6 +78,13 @@ def measured_background(
                 )
             )
     return sorted(found, key=lambda each: (-each.day.toordinal(), each.distance_m))
+
+
+def _measured(inputs: CampaignInputs) -> tuple[object, ...]:
+    """All that a background rests on."""
+    points = [replace(point, comune_id=0, comune_name="") for point in inputs.points]
+    sources = [replace(source, name="", gestore_id=None, gestore_name="") for source in inputs.sources]
+    return inputs.day, inputs.regime_id, inputs.options, inputs.evidence, points, sources
 
 
 def _on_air_around(latitude: float, longitude: float, radius_m: float, day: date) -> set[int]:

@@ -5,6 +5,7 @@ from datetime import date
 import pytest
 from django.core.exceptions import ValidationError
 
+from apps.accounts import audit
 from apps.campaigns.background import measured_background
 from apps.campaigns.matching import Declared, match_carriers
 from apps.campaigns.models import Campaign, Evaluation, Instrument, Point
@@ -153,6 +154,11 @@ CHANGES = {
     "day": lambda w, c, p: update_campaign(w.tecnico, changed(c, day=DAY)),
     "instruments": lambda w, c, p: update_campaign(w.tecnico, c, instruments=[probe()]),
     "trigger": lambda w, c, p: builders.set_trigger(0.8),
+    "impianto's name": lambda w, c, p: audit.save(None, changed(w.gestore.impianti.get(), name="Nuova")),
+    "impianto's owner": lambda w, c, p: audit.save(None, changed(w.gestore.impianti.get(), gestore=w.other_gestore)),
+    "gestore's name": lambda w, c, p: audit.save_many(None, [(w.gestore, {"name": "Nuovo"})], "Modifica"),
+    "site's address": lambda w, c, p: audit.save(None, changed(c.site, address="Via Nuova 1")),
+    "comune's name": lambda w, c, p: audit.save(None, changed(w.comune, name="Nuovo")),
 }
 
 
@@ -180,6 +186,7 @@ def test_saving_the_same_values_changes_nothing(world):
     save_point(world.tecnico, point)
     update_campaign(world.tecnico, campaign)
     align_with_catasto(world.tecnico, campaign)
+    audit.save(None, changed(campaign.site, ground_altitude_m=123))
     assert evaluations.evaluate(world.tecnico, campaign) == evaluation
 
 
@@ -224,6 +231,9 @@ def test_the_background_names_the_impianti_that_it_contains(world):
     assert first.distance_m == pytest.approx(78.7, abs=0.3)
     assert measured_background(LATITUDE, LONGITUDE, 70) == []
     assert measured_background(LATITUDE, LONGITUDE, 200, until=date(2025, 5, 15)) == []
+    audit.save(None, changed(own, name="Rinominata"))
+    assert Campaign.objects.with_staleness().get().stale
+    assert measured_background(LATITUDE, LONGITUDE, 200) == [first, second]
     set_broadband(world.tecnico, broad, {1.5: 3})
     assert measured_background(LATITUDE, LONGITUDE, 200) == []
 

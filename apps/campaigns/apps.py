@@ -1,0 +1,10 @@
+from django.apps import AppConfig
+
+
+class CampaignsConfig(AppConfig):
+    name = "apps.campaigns"
+
+    def ready(self) -> None:
+        from apps.campaigns.watching import watch
+
+        watch()
