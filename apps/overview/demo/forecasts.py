@@ -4,6 +4,7 @@ from datetime import timedelta
 
 from django.utils import timezone
 
+from apps.campaigns.services.campaigns import update_campaign
 from apps.campaigns.services.evaluations import evaluate
 from apps.campaigns.services.readings import set_broadband
 from apps.catasto.models import Site
@@ -13,6 +14,7 @@ from apps.forecasts.services.batches import start_batch
 from apps.forecasts.services.measurements import make_campaign
 from apps.forecasts.settings import Scope, Settings
 from apps.jobs.runner import run_all
+from apps.overview.demo.instruments import kit_of
 from apps.overview.demo.region import Region
 from apps.overview.demo.town import NEIGHBOURS
 
@@ -26,6 +28,7 @@ def build(region: Region) -> None:
     run_all()
     forecast = Forecast.objects.filter(site=site).latest("pk")
     campaign = make_campaign(region.tecnico, forecast, timezone.localdate() - timedelta(days=12))
+    update_campaign(region.tecnico, campaign, instruments=kit_of(campaign.day))
     points = zip(campaign.points.all(), forecast.results.assessment.proposals, strict=True)
     for number, (point, proposal) in enumerate(points):
         share = MEASURED_SHARES[number % len(MEASURED_SHARES)]
