@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
 
-from apps.campaigns.evidence import Evidence, Flag, LogUsed
+from apps.campaigns.evidence import Evidence, Flag, LogUsed, SweepDone
 from apps.campaigns.log_summary import LogSummary
 from apps.campaigns.models import Instrument
 from apps.campaigns.snapshot import CampaignInputs, PointInputs
@@ -49,16 +49,20 @@ def flags_of(
         whole = wholes.get(log.id, log.summary)
         texts = _log(inputs, log, whole, by_id.get(log.probe_id or 0), is_sweep=log.id in swept)
         flags += [Flag(f"Registrazione «{log.name}»: {text}", log.point) for text in texts]
-    notable_vm = NARROWBAND_ADVISED_ABOVE * min(band.e_vm for band in inputs.regime.attention)
     flags += [
         Flag(
             f"La ricognizione «{sweep.area}» ha trovato {format_number(sweep.max_e_vm, 2)} V/m, "
             "ma nessun punto di misura è posto su quel massimo."
         )
-        for sweep in evidence.sweeps
-        if sweep.point is None and sweep.max_e_vm > notable_vm
+        for sweep in unfollowed_sweeps(inputs, evidence)
     ]
     return tuple(dict.fromkeys(flags))
+
+
+def unfollowed_sweeps(inputs: CampaignInputs, evidence: Evidence) -> list[SweepDone]:
+    """Those that found over half the attention value where no point was then put."""
+    notable_vm = NARROWBAND_ADVISED_ABOVE * min(band.e_vm for band in inputs.regime.attention)
+    return [sweep for sweep in evidence.sweeps if sweep.point is None and sweep.max_e_vm > notable_vm]
 
 
 def _unfit(instrument: Instrument, periods: list[Period]) -> Iterator[str]:

@@ -53,10 +53,13 @@ def report_act(evaluation: Evaluation, texts: ReportTexts, replaces: Document | 
 
 
 def named_flags(inputs: CampaignInputs) -> list[str]:
-    """Each flag, led by the name of its point."""
+    """Each flag once, led by the names of its points."""
+    points: dict[str, list[str]] = {}
+    for flag in inputs.evidence.flags:
+        points.setdefault(flag.message, []).extend([f"«{inputs.point(flag.point).name}»"] if flag.point else [])
     return [
-        f"Punto «{inputs.point(flag.point).name}». {flag.message}" if flag.point else flag.message
-        for flag in inputs.evidence.flags
+        f"{'Punti' if len(names) > 1 else 'Punto'} {', '.join(names)}. {message}" if names else message
+        for message, names in points.items()
     ]
 
 

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from apps.campaigns.evidence_flags import unfollowed_sweeps
 from apps.campaigns.findings import Findings, PointFinding
 from apps.campaigns.snapshot import CampaignInputs
 from apps.compliance.verdicts import Verdict, above
@@ -20,6 +21,10 @@ def plain_summary(inputs: CampaignInputs, findings: Findings) -> list[str]:
         f"In data {inputs.day:%d/%m/%Y} l'Agenzia ha misurato il campo elettromagnetico prodotto dagli impianti di "
         f"telecomunicazione in {'un punto' if count == 1 else f'{count} punti'} attorno al sito «{inputs.site.name}»."
     ]
+    recorded = [log.summary for log in inputs.evidence.recordings if log.point]
+    days = {day for summary in recorded for day in (summary.first_day, summary.last_day)}
+    if len(days) > 1:
+        paragraphs[0] += f" Le registrazioni continue vanno dal giorno {min(days):%d/%m/%Y} al {max(days):%d/%m/%Y}."
     by_verdict = {verdict: [each for each in findings.points if each.verdict is verdict] for verdict in Verdict}
     if exceeded := by_verdict[Verdict.EXCEEDED]:
         follows = (
@@ -44,7 +49,13 @@ def plain_summary(inputs: CampaignInputs, findings: Findings) -> list[str]:
         f"Il campo è sopra la soglia «{label}» {_at(points)}: questo, da solo, non impone riduzioni di potenza."
         for label, points in objectives.items()
     ]
-    if findings.verdict is Verdict.COMPLIANT and not (objectives or findings.notes):
+    if unfollowed := unfollowed_sweeps(inputs, inputs.evidence):
+        highest = format_number(max(each.max_e_vm for each in unfollowed), 2)
+        paragraphs.append(
+            f"La ricognizione dell'area ha trovato fino a {highest} V/m, come valore istantaneo, dove non è stato "
+            "posto un punto di misura: il giudizio non vale per quel luogo."
+        )
+    if findings.verdict is Verdict.COMPLIANT and not (objectives or findings.notes or unfollowed):
         paragraphs.append("Da queste misure non risulta necessario alcun provvedimento.")
     if straddling := [each for each in findings.points if each.straddles]:
         paragraphs.append(

@@ -41,6 +41,7 @@ MAX_TRACK_DOTS = 3000
 
 Tracks = Mapping[str, Sequence[TrackPoint]]
 Spot = tuple[float, float]
+Box = tuple[float, float, float, float]  # left, top, right, bottom
 
 
 def colour_of(e_vm: float) -> str:
@@ -57,6 +58,10 @@ def _dots(tracks: Tracks) -> list[TrackPoint]:
     return dots[:: math.ceil(len(dots) / MAX_TRACK_DOTS) or 1][::-1]
 
 
+def _near(inputs: CampaignInputs, dot: TrackPoint) -> bool:
+    return distance_m(inputs.site.latitude, inputs.site.longitude, dot.latitude, dot.longitude) <= FAR_FROM_SITE_M
+
+
 def features(inputs: CampaignInputs, tracks: Tracks, *, fit_tracks_only: bool = False) -> dict[str, Any]:
     """For maps/map.html: the tracks by field with their maxima, the site and the points."""
     found = []
@@ -65,13 +70,24 @@ def features(inputs: CampaignInputs, tracks: Tracks, *, fit_tracks_only: bool = 
     def add(place: Any, **properties: Any) -> None:
         found.append(point_feature(place.latitude, place.longitude, properties))
 
+    def framed(dot: TrackPoint) -> bool:
+        return fit_tracks_only or _near(inputs, dot)
+
     for dot in _dots(tracks):
-        add(dot, colour=colour_of(dot.e_vm), size=5, title=f"{format_number(dot.e_vm, 2)} V/m")
+        add(dot, colour=colour_of(dot.e_vm), size=5, title=f"{format_number(dot.e_vm, 2)} V/m", fit=framed(dot))
     for name, track in tracks.items():
         peak = _peak(track)
         label = f"max {format_number(peak.e_vm, 2)} V/m"
         named = any(distance_m(peak.latitude, peak.longitude, *spot) < SAME_SPOT_M for spot in spots)
-        add(peak, colour=colour_of(peak.e_vm), size=11, label="" if named else label, title=label, lines=[name])
+        add(
+            peak,
+            colour=colour_of(peak.e_vm),
+            size=11,
+            label="" if named else label,
+            title=label,
+            lines=[name],
+            fit=framed(peak),
+        )
     add(inputs.site, colour=svg.INK, label=inputs.site.name, title=inputs.site.name, fit=not fit_tracks_only)
     for point in inputs.points:
         if point.latitude is not None:
@@ -106,11 +122,7 @@ def _metres(frame: LocalFrame, place: Any) -> Spot:
 def report_map(inputs: CampaignInputs, tracks: Tracks) -> SafeString:
     """Points, sweeps and the catasto's buildings. A site far from all of them is shown by its bearing and distance."""
     site, frame = inputs.site, LocalFrame(inputs.site.latitude, inputs.site.longitude)
-
-    def near(each: TrackPoint) -> bool:
-        return distance_m(site.latitude, site.longitude, each.latitude, each.longitude) <= FAR_FROM_SITE_M
-
-    tracks = {name: kept for name, track in tracks.items() if (kept := list(filter(near, track)))}
+    tracks = {name: kept for name, track in tracks.items() if (kept := [each for each in track if _near(inputs, each)])}
     points, dots = [point for point in inputs.points if point.latitude is not None], _dots(tracks)
     spots = [_metres(frame, each) for each in (*points, *dots)]
     site_m = min((math.hypot(*spot) for spot in spots), default=0.0)
@@ -122,15 +134,15 @@ def report_map(inputs: CampaignInputs, tracks: Tracks) -> SafeString:
     for dot in dots:
         parts.append(_disc(sheet.of(dot), 2.8, fill=colour_of(dot.e_vm)))
     parts += [_disc(sheet.of(_peak(track)), 9, fill="none", stroke=svg.INK) for track in tracks.values()]
-    taken: list[Spot] = []
+    marks = [sheet.of(each) for each in ((site, *points) if site_shown else points)]
+    taken = [(x - 7, y - 7, x + 7, y + 7) for x, y in marks]
     if site_shown:
         x, y = sheet.of(site)
         parts += [_mast(x, y), _label(site.name, x, y, taken)]
     else:
         parts += _bearing(sheet, site.name)
-    for point in points:
-        parts.append(_disc(sheet.of(point), 5, fill=svg.BLUE, stroke="#fff", stroke_width=1.5))
-        parts.append(_label(point.name, *sheet.of(point), taken))
+    parts += [_label(point.name, *sheet.of(point), taken) for point in points]
+    parts += [_disc(sheet.of(point), 5, fill=svg.BLUE, stroke="#fff", stroke_width=1.5) for point in points]
     parts.append(svg.tag("rect", y=HEIGHT, width=WIDTH, height=50, fill="#fff"))
     parts.append(svg.tag("rect", x=0.5, y=0.5, width=WIDTH - 1, height=HEIGHT - 1, fill="none", stroke=svg.MUTED))
     parts += [*_scale_bar(sheet), *_north(), *_legend(bool(tracks))]
@@ -154,16 +166,24 @@ def _mast(x: float, y: float) -> SafeString:
     return svg.tag("polygon", points=svg.points([(x, y - 8), (x + 7, y + 5), (x - 7, y + 5)]), fill=svg.INK)
 
 
-def _label(name: str, x: float, y: float, taken: list[Spot]) -> SafeString:
-    """To the right of its mark, or under it at the edge of the drawing, and below any label already there."""
+def _label(name: str, x: float, y: float, taken: list[Box]) -> SafeString:
+    """Beside its mark where it covers no other mark or label; failing that lower down, with a line to the mark."""
     name = Truncator(name).chars(32)
     width = 6.2 * len(name) + 6
-    x, y = (x + 12, y + 4) if x + 12 + width < WIDTH - 6 else (WIDTH - 6 - width, y + 21)
-    while any(abs(x - other_x) < 130 and abs(y - other_y) < 14 for other_x, other_y in taken):
-        y += 7
-    taken.append((x, y))
-    backing = svg.tag("rect", x=x - 2, y=y - 11, width=width, height=15, fill="#f7f8f9", rx=2)
-    return svg.tag("g", backing, svg.text(name, x, y, size=13, font_weight=600))
+    beside = [(x + 10, y - 7), (x - 10 - width, y - 7), (x - width / 2, y - 24), (x - width / 2, y + 9)]
+    below = [(left, y + drop) for drop in range(9, HEIGHT, 8) for left in (x + 10, x - 10 - width)]
+
+    def free(corner: Spot) -> bool:
+        left, top = corner
+        inside = 2 < left < WIDTH - 2 - width and 2 < top < HEIGHT - 17
+        return inside and not any(a < left + width and left < c and b < top + 15 and top < d for a, b, c, d in taken)
+
+    left, top = next(filter(free, beside + below), beside[0])
+    taken.append((left, top, left + width, top + 15))
+    parts = [svg.tag("rect", x=left, y=top, width=width, height=15, fill="#f7f8f9", rx=2)]
+    if (left, top) not in beside:
+        parts.append(svg.tag("line", x1=x, y1=y, x2=left if left > x else left + width, y2=top + 7, stroke=svg.MUTED))
+    return svg.tag("g", *parts, svg.text(name, left + 2, top + 11, size=13, font_weight=600))
 
 
 def _bearing(sheet: _Sheet, name: str) -> Iterator[SafeString]:
