@@ -183,7 +183,8 @@ def _label(name: str, x: float, y: float, taken: list[Box]) -> SafeString:
     parts = [svg.tag("rect", x=left, y=top, width=width, height=15, fill="#f7f8f9", rx=2)]
     if (left, top) not in beside:
         parts.append(svg.tag("line", x1=x, y1=y, x2=left if left > x else left + width, y2=top + 7, stroke=svg.MUTED))
-    return svg.tag("g", *parts, svg.text(name, left + 2, top + 11, size=13, font_weight=600))
+    anchor, at = ("end", left + width - 2) if left + width < x else ("start", left + 2)
+    return svg.tag("g", *parts, svg.text(name, at, top + 11, anchor=anchor, size=13, font_weight=600))
 
 
 def _bearing(sheet: _Sheet, name: str) -> Iterator[SafeString]:
