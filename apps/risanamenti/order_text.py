@@ -229,8 +229,9 @@ class Order:
                     f"per «{cut.name}», trovato a {num(source.power_w)} W, oltre i {num(source.authorised_power_w)} W "
                     f"autorizzati, di non superare in alcun caso la potenza consentita di {num(cut.allowed_power_w)} W;"
                 )
-            if party.earlier_order:
-                watts = "" if party.earlier_allowed_w is None else f" di {num(party.earlier_allowed_w)} W"
+            new_w, earlier_w = cut.allowed_power_w, party.earlier_allowed_w
+            if party.earlier_order and (new_w is None or earlier_w is None or earlier_w < new_w):
+                watts = "" if earlier_w is None else f" di {num(earlier_w)} W"
                 yield (
                     f"per «{cut.name}», di rispettare comunque il limite{watts} già imposto ({party.earlier_order}), "
                     "se è più restrittivo;"

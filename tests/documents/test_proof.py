@@ -71,8 +71,8 @@ def test_verification_is_rate_limited(db, monkeypatch):
 def test_differences():
     assert differences({"a": [0.3, 1], "b": None}, {"b": None, "a": (0.1 + 0.2, 1.0)}) == []
     assert differences({"p": [{"e": 6.5}], "x": 1}, {"p": [{"e": 6.5001}, {}], "y": 1}) == [
-        "p: elementi archiviati 1, ricalcolati 2",
         "p[0].e: archiviato 6,5, ricalcolato 6,5001",
+        "p: elementi archiviati 1, ricalcolati 2",
         "x: è archiviato, ma manca nel ricalcolo",
         "y: compare solo nel ricalcolo",
     ]
@@ -131,3 +131,8 @@ def test_a_changed_result_a_swapped_file_and_missing_numbers_are_reported(transa
 def test_a_result_that_cannot_be_recomputed_is_a_difference(archive, world, monkeypatch):
     monkeypatch.setattr(type(evaluation(world)), "recheck", lambda self: {}["regime"])
     assert faults() == [("results", "Il ricalcolo non è riuscito: KeyError: 'regime'")]
+
+
+def test_reworded_text_does_not_hide_a_changed_figure():
+    found = differences({"acts": ["a"] * 30, "index": 0.8}, {"acts": ["b"] * 30, "index": 0.9})
+    assert found[0] == "index: archiviato 0,8, ricalcolato 0,9"
