@@ -1,0 +1,60 @@
+"""axe-core on every kind of page. The role × URL tables list them all, with the rows that each needs."""
+
+from collections import defaultdict
+from urllib.parse import urlsplit
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from django.contrib.staticfiles import finders
+from django.db import transaction
+from django.test import Client
+
+from tests.access.routes import ANONYMOUS
+from tests.access.test_access import ROUTES, url_of
+from tests.world import World
+
+WCAG_21_AA = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"], "resultTypes": ["violations"]}
+WHO_SEES_MOST = ("anonymous", "responsabile", "administrator", "gestore_user", "comune_user", "asl_user")
+
+PAGES = defaultdict(list)
+for each in ROUTES:
+    if each.get and not each.name.startswith("api"):
+        PAGES[each.name.split(":")[0]].append(each)
+
+
+def html_of(route, login):
+    """The page as the role that sees most of it gets it, or None for a download or a fragment."""
+    with transaction.atomic():
+        world = World()
+        url = url_of(route, world)
+        actor = next((name for name in WHO_SEES_MOST if name in route.get), min(route.get))
+        client = Client() if actor in ANONYMOUS else login(getattr(world, actor))
+        response = client.get(url, query_params=route.query)
+        transaction.set_rollback(True)
+    return None if response.streaming or b"<html" not in response.content[:500] else response.text
+
+
+@pytest.mark.browser
+@pytest.mark.parametrize("app", PAGES)
+def test_no_page_violates_wcag(app, db, login, request):
+    pages = {route.name: html for route in PAGES[app] if (html := html_of(route, login))}
+    assert pages
+
+    def answer(route):
+        path = urlsplit(route.request.url).path
+        if path.startswith("/static/"):
+            route.fulfill(path=finders.find(path.removeprefix("/static/")))
+        elif path[1:] in pages:
+            route.fulfill(body=pages[path[1:]], content_type="text/html; charset=utf-8")
+        else:
+            route.abort()
+
+    page = request.getfixturevalue("browser").new_page()
+    page.route("**/*", answer)
+    faults = []
+    for name in pages:
+        page.goto(f"http://localhost/{name}")
+        page.evaluate("document.querySelectorAll('main details').forEach((details) => { details.open = true; })")
+        for violation in Axe().run(page, options=WCAG_21_AA).response["violations"]:
+            faults.append(f"{name}: {violation['id']} at {violation['nodes'][0]['html'][:120]}")
+    assert not faults, "\n".join(faults)
