@@ -1,7 +1,6 @@
 """When two names of points or sources are the same."""
 
 
-
 def name_key(name: str) -> str:
     """Equal for names that differ only in case or in runs of spaces."""
     return " ".join(name.casefold().split())

@@ -76,7 +76,7 @@ def write_backup(target: Path) -> tuple[int, int]:
     if not migrations:
         raise InputError("il database è vuoto: controllare DATABASE_URL e DM381_DATA_DIR.")
     draft = target.with_name(f"{target.name}.incompleto")
-    tables = {}
+    tables: dict[str, dict[str, Any]] = {}
     try:
         draft.touch(mode=0o600)
         with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:

@@ -19,7 +19,7 @@ MAX_SEARCH_WORDS = 8
 
 
 @models.Field.register_lookup
-class Holds(models.Lookup):  # type: ignore[type-arg]
+class Holds(models.Lookup):
     """`icontains`. PostgreSQL folds case three times as fast under the "C" collation, which is enough for ASCII."""
 
     lookup_name = "holds"

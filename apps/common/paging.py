@@ -8,7 +8,7 @@ from django.db.models import Count, QuerySet, Window
 MAX_PAGE_DIGITS = 7
 
 
-class Paginator(paginator.Paginator):  # type: ignore[type-arg]
+class Paginator(paginator.Paginator):
     """It finds a page's ids first, so that joins and computed columns are worked out for those rows only.
 
     Filtered rows are counted by the query that finds the ids, since a search costs as much to count as to run.

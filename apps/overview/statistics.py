@@ -115,10 +115,10 @@ class Statistics:
         alike = defaultdict(list)
         for province, service, start, end, site, power_w in aired.powers(*columns, "impianto__site"):
             on_air = days[bisect_left(days, start or date.min) : bisect_left(days, end or date.max)]
-            alike[province, SECTORS.get(service, "other"), *on_air].append((site, power_w))
-        for (province, sector, *on_air), rows in alike.items():
+            alike[province, SECTORS.get(service, "other"), tuple(on_air)].append((site, power_w))
+        for (province, sector, counted_on), rows in alike.items():
             sites, powers_w = zip(*rows, strict=True)
-            for tally in (tally for day in on_air for tally in self._both(day.year, province)):
+            for tally in (tally for day in counted_on for tally in self._both(day.year, province)):
                 tally.sites["sites"].update(sites)
                 tally.sites[f"{sector}_sites"].update(sites)
                 tally.sums[f"{sector}_impianti"] += len(rows)

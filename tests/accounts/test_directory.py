@@ -98,3 +98,11 @@ def test_a_comune_first_named_by_a_register_gets_its_code_instead_of_a_twin(worl
     provisional = Comune.objects.create(name="NAPOLI")
     import_comuni(world.administrator, ISTAT.encode())
     assert Comune.objects.values_list("pk", "name").get(istat_code="063049") == (provisional.pk, "Napoli")
+
+
+def test_the_settings_are_changed_through_the_api_too(world, api):
+    client = api(world.administrator)
+    read = client.get("/api/v1/agency/").json()
+    assert client.patch("/api/v1/agency/", {"version": read["version"], "trigger": 0.5}).status_code == 400
+    assert client.patch("/api/v1/agency/", read | {"trigger": 0.8}).status_code == 200
+    assert Agency.current().rule_options().trigger == 0.8

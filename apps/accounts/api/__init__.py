@@ -1,5 +1,8 @@
 """The API's routes for this app."""
 
+from django.urls import path
+
+from apps.accounts.api.agency import AgencyViewSet
 from apps.accounts.api.organisations import BodyViewSet, ComuneViewSet, GestoreViewSet
 from apps.accounts.api.users import AuditEventViewSet, UserViewSet
 from apps.common.api import Router
@@ -11,4 +14,7 @@ router.register("comuni", ComuneViewSet)
 router.register("gestori", GestoreViewSet)
 router.register("users", UserViewSet)
 
-urlpatterns = router.urls
+urlpatterns = [
+    *router.urls,
+    path("agency/", AgencyViewSet.as_view({"get": "retrieve", "patch": "partial_update"}), name="agency"),
+]

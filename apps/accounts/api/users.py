@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -10,7 +11,7 @@ from rest_framework.response import Response
 from apps.accounts.filters import AuditFilters, UserFilters
 from apps.accounts.models import AuditEvent, User
 from apps.accounts.roles import EVERYONE, STAFF, Role
-from apps.accounts.services.users import save_user
+from apps.accounts.services.users import invite, save_user
 from apps.accounts.viewsets import ReadOnlyViewSet, RecordViewSet
 from apps.common.api import RecordSerializer
 
@@ -19,6 +20,11 @@ class UserSerializer(RecordSerializer):
     class Meta:
         model = User
         fields = ["id", "version", "username", "name", "email", "role", "gestore", "body", "is_active"]
+
+
+class InvitationSerializer(serializers.Serializer[Any]):
+    sent = serializers.BooleanField()
+    link = serializers.CharField(allow_null=True, help_text="Solo se non è stato spedito: va fatto avere all'utente.")
 
 
 class UserViewSet(RecordViewSet):
@@ -30,6 +36,13 @@ class UserViewSet(RecordViewSet):
 
     def save(self, row: User, extra: dict[str, Any]) -> User:
         return save_user(self.user, row)
+
+    @extend_schema(request=None, responses=InvitationSerializer)
+    @action(["post"], detail=True)
+    def invite(self, request: Request, pk: str) -> Response:
+        """Spedisce all'utente il collegamento con cui sceglie la password."""
+        link, sent = invite(self.user, self.get_object())
+        return Response({"sent": sent, "link": None if sent else link})
 
     @action(detail=False, read_roles=EVERYONE)
     def me(self, request: Request) -> Response:

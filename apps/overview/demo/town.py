@@ -79,7 +79,8 @@ def build(region: Region) -> None:
 
 def _buildings(region: Region) -> None:
     scatter = random.Random(381)
-    free: list[tuple[float, float]] = [(east, north) for *_names, east, north in (*PLOTS, *NEIGHBOURS)] + [
+    free: list[tuple[float, float]] = [
+        *((east, north) for *_names, east, north in (*PLOTS, *NEIGHBOURS)),
         (0, 0),
         (-95, -110),
         (95, 5),

@@ -65,6 +65,8 @@ ROUTES = [
     Route("accounts:pec-import", get=ADMINISTRATOR),
     Route("accounts:audit-list", get=STAFF, holding=event),
     Route("accounts:audit", event, get=STAFF),
+    Route("api:agency", get=STAFF, patch=ADMINISTRATOR),
+    Route("api:user-invite", user, post=ADMINISTRATOR),
     Route("api:gestore-list", get=LOGGED_IN, post=STAFF),
     Route("api:gestore-detail", gestore, get=STAFF | OWNER | TERRITORIAL, patch=STAFF),
     Route("api:comune-list", get=LOGGED_IN, post=ADMINISTRATOR),
