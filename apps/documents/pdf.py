@@ -86,13 +86,16 @@ def _write(html: str, images: Mapping[str, bytes], attachment: bytes | None) -> 
     from weasyprint import HTML, Attachment
     from weasyprint.urls import URLFetcher, URLFetcherResponse, URLFetchingError
 
+    from apps.documents.pdf_pictures import Pictures
+
     # Importing WeasyPrint turns this on for the whole process, and uploads that are cut short would then pass.
     ImageFile.LOAD_TRUNCATED_IMAGES = False
     refused: list[str] = []
+    pictures = Pictures(html)
 
     class Fetcher(URLFetcher):
         def fetch(self, url: str, headers: Any = None) -> Any:
-            if resource := load_resource(url, images):
+            if resource := pictures.files.get(url) or load_resource(url, images):
                 return URLFetcherResponse(url, resource[0], {"Content-Type": resource[1]})
             refused.append(url)  # WeasyPrint only logs the error, and goes on.
             raise URLFetchingError(url)
@@ -103,8 +106,9 @@ def _write(html: str, images: Mapping[str, bytes], attachment: bytes | None) -> 
         now = datetime.now(UTC)
         facts = {"name": ATTACHMENT_NAME, "description": "Dati di ingresso e risultati", "relationship": "Data"}
         options["attachments"] = [Attachment(file_obj=io.BytesIO(attachment), created=now, modified=now, **facts)]
-    document = HTML(string=html, base_url=ASSETS, url_fetcher=Fetcher()).render(_fonts(), **options)
-    pdf = document.write_pdf(finisher=_conform, **options)
+    document = HTML(string=pictures.html, base_url=ASSETS, url_fetcher=Fetcher()).render(_fonts(), **options)
+    with pictures.all_drawn():
+        pdf = document.write_pdf(finisher=_conform, **options)
     if failed := refused or [url for url, image in decoded.items() if image is None]:
         raise ValueError(f"A document may not, or cannot, load {failed[0][:200]}")
     return pdf, {chr(code) for font in document.fonts.values() for code in font.missing}
