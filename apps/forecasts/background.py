@@ -42,7 +42,8 @@ def find_background(
             on_air = tuple(emitter.key for emitter in emitters if emitter.impianto_id in each.on_air)
             others = (full.carrier for full in carriers[each.point_name] if full.carrier.source not in modelled)
             z, others_vm = ground.assumed_m(x, y) + each.height_m, math.hypot(*map(carrier_vm, others))
-            readings.append(Reading(each.campaign_id, each.point_name, each.day, x, y, z, each.e_vm, on_air, others_vm))
+            reading = Reading(each.campaign_id, each.point_name, each.day, x, y, z, each.e_vm, on_air, others_vm)
+            readings.append(replace(reading, narrowband=bool(carriers[each.point_name])))
     return readings, list(past.values())
 
 

@@ -8,8 +8,7 @@ from django.db.models import Q, QuerySet
 
 from apps.campaigns.findings import PointFinding
 from apps.campaigns.models import Campaign, Evaluation
-from apps.campaigns.snapshot import Operation, PointInputs
-from apps.catasto.models import Configuration
+from apps.campaigns.snapshot import PointInputs
 from apps.compliance.forecast import Spot, evaluate_points
 from apps.compliance.forecast.places import BODY_HEIGHT_M
 from apps.compliance.forecast.surfaces import footprints
@@ -17,8 +16,8 @@ from apps.compliance.regimes import Place
 from apps.compliance.verdicts import Verdict
 from apps.forecasts.background import carrier_vm
 from apps.forecasts.models import Forecast
+from apps.forecasts.prevailing import doubts
 from apps.forecasts.sight import Sight
-from apps.forecasts.wording import listed
 
 # A point this near a footprint is on that building's façade.
 FACADE_M = 1.0
@@ -92,7 +91,7 @@ def compare(forecast: Forecast, evaluation: Evaluation) -> Comparison:
         evaluation,
         tuple(_point(found, spot, names) for (_point_inputs, found), spot in zip(placed, spots, strict=True)),
         tuple(point.name for point, _found in measured if point.latitude is None),
-        tuple(_doubts(sight, evaluation)),
+        tuple(doubts(evaluation, forecast)),
     )
 
 
@@ -123,18 +122,3 @@ def _point(found: PointFinding, spot: Spot, names: dict[str, str]) -> PointCompa
         if share.source and share.source in by_source
     )
     return PointComparison(Pair(found.name, spot.e_vm, found.e_vm or 0.0), found.verdict, tuple(sources))
-
-
-def _doubts(sight: Sight, evaluation: Evaluation) -> list[str]:
-    inputs = evaluation.inputs
-    summed = Configuration.objects.filter(pk__in=[each.configuration_id for each in sight.emitters])
-    on_air = set(summed.on_air(inputs.day).values_list("pk", flat=True))
-    off = {source.impianto_id for source in inputs.sources if source.operation is Operation.OFF}
-    doubts = []
-    if absent := [e.name for e in sight.emitters if e.configuration_id not in on_air or e.impianto_id in off]:
-        doubts.append(f"Il giorno delle misure non era in funzione la configurazione prevista di: {listed(absent)}.")
-    if inputs.is_comparison:
-        doubts.append("La campagna è stata valutata con un regime diverso da quello del suo giorno.")
-    if evaluation.is_stale():
-        doubts.append("La campagna è cambiata dopo l'ultima valutazione.")
-    return doubts

@@ -99,6 +99,7 @@ class Reading(Snapshot):
     e_vm: float
     on_air: tuple[str, ...]
     others_vm: float = 0.0
+    narrowband: bool = False
 
 
 @dataclass(frozen=True)

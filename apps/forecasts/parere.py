@@ -9,6 +9,7 @@ from typing import Any
 
 from django.utils.functional import SimpleLazyObject
 
+from apps.campaigns.models import Evaluation
 from apps.compliance.forecast import Outcome, Roof
 from apps.compliance.snapshot import to_json
 from apps.documents.acts import Content
@@ -44,6 +45,7 @@ def prescriptions(forecast: Forecast) -> list[str]:
     reasons = (
         (decisive.outcome == Outcome.MEASURE, "la previsione supera la metà del valore applicabile"),
         (decisive.gap_count, "mancano i dati radio di alcuni impianti vicini"),
+        (decisive.verdict.outcome_with_unsplit is Outcome.OVER, "il fondo è noto solo in banda larga"),
         (near, "alcuni dei punti più esposti sono in campo vicino"),
         (assessment.cautious_outcome is Outcome.OVER, "il modello cautelativo indica un superamento"),
     )
@@ -55,17 +57,18 @@ def prescriptions(forecast: Forecast) -> list[str]:
     return found
 
 
-def sections(forecast: Forecast, *, for_applicant: bool = False) -> Content:
+def sections(forecast: Forecast, *, for_applicant: bool = False, measurement: Evaluation | None = None) -> Content:
     """Of the prescribed variant if there is one, with the verdict of the configuration as filed beside it.
 
+    `measurement` is the one that the parere rests on; without it, the forecast's own campaign is compared, if any.
     The pictures are drawn when the copy is first printed, so that a draft does not pay for the other copy.
     """
     decisive, attach = forecast.decisive, _own_data if for_applicant else _whole_data
     data = {"previsione": attach(forecast), **({"variante": attach(decisive)} if decisive is not forecast else {})}
-    return Content({"technical": SimpleLazyObject(lambda: _technical(forecast, for_applicant))}, data)
+    return Content({"technical": SimpleLazyObject(lambda: _technical(forecast, for_applicant, measurement))}, data)
 
 
-def _technical(forecast: Forecast, for_applicant: bool) -> dict[str, Any]:
+def _technical(forecast: Forecast, for_applicant: bool, measurement: Evaluation | None) -> dict[str, Any]:
     decisive = forecast.decisive
     inputs, results, verdict = decisive.inputs, decisive.results, decisive.verdict
     assert inputs.applicant and results.own
@@ -105,7 +108,7 @@ def _technical(forecast: Forecast, for_applicant: bool) -> dict[str, Any]:
         "volumes": volumes,
         "volume_pictures": [(names, volume_picture(each)) for names, each in volumes[:VOLUMES_DRAWN]],
         "allegato_map": allegato_map(sight),
-        **(_for_applicant(decisive) if for_applicant else _for_agency(decisive)),
+        **(_for_applicant(decisive) if for_applicant else _for_agency(decisive, measurement)),
     }
 
 
@@ -136,13 +139,14 @@ def _for_applicant(forecast: Forecast) -> dict[str, Any]:
     }
 
 
-def _for_agency(forecast: Forecast) -> dict[str, Any]:
-    campaign = own_campaign(forecast)
+def _for_agency(forecast: Forecast, measurement: Evaluation | None) -> dict[str, Any]:
+    if measurement is None and (campaign := own_campaign(forecast)):
+        measurement = campaign.evaluation
     return {
         "sources": [row for row in sources_of(forecast) if not row.own],
         "warnings": forecast.verdict.warnings,
         "proposals": forecast.results.assessment.proposals,
-        "comparison": compare(forecast, campaign.evaluation) if campaign and campaign.evaluation else None,
+        "comparison": compare(forecast, measurement) if measurement else None,
     }
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from apps.compliance.forecast import Outcome, Share, Spot
+from apps.compliance.regimes import CheckKind
 from apps.compliance.rounding import printed_factor, printed_field, printed_power_w
 from apps.forecasts.inputs import Emitter, Inputs, Status
 from apps.forecasts.results import Gap, Results
@@ -60,6 +61,20 @@ class Verdict:
         return [each for each in self.inputs.emitters if each.status is Status.PENDING]
 
     @property
+    def unsplit_vm(self) -> float:
+        """The highest broadband reading from which known impianti were taken off, if above the background summed."""
+        highest_vm = max((e.e_vm for e in self.inputs.readings if e.on_air and not e.narrowband), default=0.0)
+        return highest_vm if highest_vm > (self.results.assessment.background_vm or 0.0) else 0.0
+
+    @property
+    def outcome_with_unsplit(self) -> Outcome:
+        """The outcome if nothing were taken off: a bound, since it counts the known impianti twice."""
+        found = self.results.assessment
+        added = max(self.unsplit_vm**2 - (found.background_vm or 0.0) ** 2, 0.0)
+        checks = [spot.check for spot in found.peaks if spot.check.kind is not CheckKind.LOCAL]
+        return Outcome.of(max(check.index + added / check.threshold_vm**2 for check in checks))
+
+    @property
     def reservations(self) -> list[str]:
         """Why a verdict short of an exceedance may not hold. Fit for the applicant."""
         if self.outcome is Outcome.OVER:
@@ -74,6 +89,11 @@ class Verdict:
             found.append(
                 "Attorno al sito non risultano edifici né ricettori: sono valutate solo le aree aperte, e non il "
                 "valore che si applica nelle abitazioni."
+            )
+        if self.unsplit_vm and self.outcome_with_unsplit is Outcome.OVER:
+            found.append(
+                "Il fondo è stimato da misure in banda larga, togliendo il campo calcolato degli impianti noti. Se il "
+                "valore misurato venisse invece da altre sorgenti, sarebbe previsto un superamento."
             )
         if self.results.fails_only_together:
             found.append(
@@ -209,10 +229,11 @@ class Verdict:
                 f"Una riduzione di potenza è stata ordinata ma non risulta attuata, e quindi non è conteggiata, per: "
                 f"{listed(late)}."
             )
-        broadband = any(each.on_air and not each.others_vm for each in self.inputs.readings)
-        if broadband and self.gaps:
+        if self.unsplit_vm and (self.gaps or self.outcome_with_unsplit is not self.outcome):
             found.append(
-                "Dal fondo misurato è tolto il campo calcolato degli impianti noti. Se durante le misure trasmettevano "
-                "meno del dichiarato, il resto sottostima gli impianti senza dati: serve una misura in banda stretta."
+                f"Dalle misure in banda larga (fino a {field_text(self.unsplit_vm)} V/m) è tolto il campo calcolato "
+                "degli impianti noti. Se trasmettevano meno del dichiarato, il fondo è sottostimato; se il valore "
+                f"misurato fosse tutto fondo, l'esito sarebbe: {self.outcome_with_unsplit.label.lower()}. Solo una "
+                "misura in banda stretta distingue le sorgenti."
             )
         return [*self.inputs.warnings, *found]

@@ -212,6 +212,7 @@ def test_a_measurement_prevails_only_if_it_measured_what_exceeds(world):
     assert judged() == ""
     parere = issue(world, dossier)
     assert parere.outcome != "negative" and "prevalgono sulla previsione" in text_of(parere, world.gestore_user)
+    assert "Le misure prevalgono sulla previsione." in text_of(parere, world.tecnico)
 
 
 def test_a_correction_names_the_old_parere_and_restores_the_catasto(world):

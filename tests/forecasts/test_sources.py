@@ -199,6 +199,18 @@ def test_a_source_is_taken_off_the_background_only_at_the_power_it_had(world):
     assert site_forecast(world).results.assessment.background_vm == approx(math.sqrt(4 - 3 / 4), rel=2e-3)
 
 
+@pytest.mark.parametrize(("narrowband", "doubted"), [((), True), ([(True, 900, 1.7)], False)])
+def test_a_verdict_that_rests_on_what_is_taken_off_a_broadband_reading_says_so(world, narrowband, doubted):
+    """At 11.58 m the index is 30,000 / 11.58² / 225 = 0.994, and the 1.7 V/m measured would add 0.013."""
+    make_configuration(world)
+    make_receptor(world, 11.58, 0)
+    measure(world, world.site, 1.7, narrowband=narrowband)
+    verdict = site_forecast(world).verdict
+    assert (verdict.results.assessment.background_vm, verdict.worst.index) == (0, approx(0.994, abs=2e-3))
+    assert ("con riserva" in verdict.headline) == doubted
+    assert any("l'esito sarebbe: superamento" in each for each in verdict.warnings) == doubted
+
+
 def test_what_narrowband_leaves_unattributed_stays_in_the_background(world):
     """The impianto gave far less than its forecast, which taken off the total would leave nothing."""
     make_configuration(world)

@@ -186,6 +186,16 @@ def test_a_measurement_prevails_once_the_configuration_is_on_air(world, over):
     assert next(waiting_for(world.tecnico)).total == 0
 
 
+def test_a_low_measurement_made_elsewhere_does_not_clear_an_exceedance(world, over):
+    Configuration.objects.update(state="active", active_from=date(2025, 1, 1))
+    campaign = make_campaign(world.tecnico, over)
+    campaign.points.update(floor_height_m=0)
+    for point in campaign.points.all():
+        set_broadband(world.tecnico, point, {1.5: 1})
+    comparison = compare(over, evaluate(world.tecnico, campaign))
+    assert not comparison.prevails and "Torre, 10° piano" in comparison.doubts[0]
+
+
 def test_the_ratio_of_a_changed_configuration(world):
     current = make_configuration(world, pattern=lopsided(world), power_w=100)
     changed = changed_spec(spec_of(current), [Change(power_factor=0.25, azimuth_deg=90)])

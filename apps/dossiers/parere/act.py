@@ -28,7 +28,7 @@ def parere_act(working: WorkingParere) -> Act:
     }
 
     def content(*, for_applicant: bool) -> Content:
-        technical = sections(working.forecast, for_applicant=for_applicant)
+        technical = sections(working.forecast, for_applicant=for_applicant, measurement=working.measurement)
         data = {**(technical.data or {}), "parere": {"dossier": dossier.reference, **said}}
         return Content({**technical.context, **context}, data, technical.images)
 

@@ -4,9 +4,8 @@ from apps.campaigns.models import Evaluation
 from apps.compliance.forecast import Outcome as Forecasted
 from apps.dossiers.models import Dossier, Outcome, Version
 from apps.forecasts.models import Forecast
-from apps.forecasts.wording import field_text, index_text, listed, where
+from apps.forecasts.wording import field_text, index_text, listed, threshold_text, where
 from apps.formats.dates import format_date
-from apps.formats.numbers import format_number
 
 CONCLUSIONS = {
     Outcome.FAVOURABLE: (
@@ -44,7 +43,7 @@ def _peak(forecast: Forecast) -> str:
     worst = forecast.verdict.worst
     return (
         f"il valore più alto rispetto a quello applicabile si trova in {where(worst)}: {field_text(worst.e_vm)} V/m "
-        f"contro {format_number(worst.check.threshold_vm)} V/m (indice {index_text(worst.index)})"
+        f"contro {threshold_text(worst.check)} V/m (indice {index_text(worst.index)})"
     )
 
 

@@ -14,20 +14,22 @@ from apps.catasto.radio.store import spec_of
 from apps.common.errors import ConflictError
 from apps.common.lists import Badge
 from apps.compliance.forecast import Outcome as Forecasted
+from apps.compliance.verdicts import Verdict
 from apps.dossiers.models import DeclaredPlace, Dossier, Outcome, Parere, ParereDraft
 from apps.dossiers.models.dossiers import OUTCOME_TONES
 from apps.dossiers.models.pareri import PROSE
 from apps.dossiers.parere import prose
-from apps.dossiers.parere.measurement import why_not_prevailing
 from apps.dossiers.placing import as_receptors
 from apps.forecasts import parere as technical
 from apps.forecasts.computing import compute
 from apps.forecasts.inputs import Status
 from apps.forecasts.models import Forecast
+from apps.forecasts.prevailing import doubts
 from apps.forecasts.scene import Scene
 from apps.forecasts.services.assessments import latest_forecast, latest_job, require_fit_for_parere
 from apps.forecasts.settings import Scope
 from apps.forecasts.wording import listed
+from apps.formats.dates import local_time
 
 State, Stance = Dossier.State, ParereDraft.Stance
 
@@ -62,8 +64,18 @@ class WorkingParere:
 
     @cached_property
     def measurement_faults(self) -> list[str]:
+        """What keeps the chosen campaign from clearing the forecast's exceedance."""
         campaign = self.draft.campaign
-        return why_not_prevailing(campaign.evaluation, self.decisive, self.filed) if campaign and self.exceeds else []
+        if not (campaign and self.exceeds):
+            return []
+        if campaign.evaluation is None:
+            return [_("La campagna indicata non ha una valutazione: valutala.")]
+        found = doubts(campaign.evaluation, self.decisive)
+        if campaign.evaluation.verdict not in (Verdict.COMPLIANT, Verdict.AT_LIMIT):
+            found.append(_("Le misure non dimostrano il rispetto dei valori di legge."))
+        if campaign.day < local_time(self.filed.submitted_at).date():
+            found.append(_("Le misure precedono la presentazione di questa configurazione."))
+        return found
 
     @property
     def measurement(self) -> Evaluation | None:
