@@ -1,5 +1,6 @@
 """HTML to tagged PDF/A-3. The renderer can load the application's own assets and the given images, nothing else."""
 
+import atexit
 import functools
 import io
 import json
@@ -69,7 +70,13 @@ def _fonts() -> Any:
     """Loaded once. Each render still reads the @font-face rules, which restores the fonts' temporary files."""
     from weasyprint.text.fonts import FontConfiguration
 
-    return FontConfiguration()
+    class Fonts(FontConfiguration):
+        def __del__(self) -> None:
+            """WeasyPrint's own would run while Python shuts down, fail with a traceback and leave its folder."""
+
+    fonts = Fonts()
+    atexit.register(FontConfiguration.__del__, fonts)
+    return fonts
 
 
 def _conform(document: Any, pdf: Any) -> None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
-from apps.compliance.forecast import Outcome, Share, Spot
+from apps.compliance.forecast import CheckValue, Outcome, Share, Spot
 from apps.compliance.regimes import CheckKind
 from apps.compliance.rounding import printed_factor, printed_field, printed_power_w
 from apps.forecasts.inputs import Emitter, Inputs, Status
@@ -61,6 +61,10 @@ class Verdict:
         return [each for each in self.inputs.emitters if each.status is Status.PENDING]
 
     @property
+    def _national_peaks(self) -> list[CheckValue]:
+        return [spot.check for spot in self.results.assessment.peaks if spot.check.kind is not CheckKind.LOCAL]
+
+    @property
     def unsplit_vm(self) -> float:
         """The highest broadband reading from which known impianti were taken off, if above the background summed."""
         highest_vm = max((e.e_vm for e in self.inputs.readings if e.on_air and not e.narrowband), default=0.0)
@@ -71,8 +75,7 @@ class Verdict:
         """The outcome if nothing were taken off: a bound, since it counts the known impianti twice."""
         found = self.results.assessment
         added = max(self.unsplit_vm**2 - (found.background_vm or 0.0) ** 2, 0.0)
-        checks = [spot.check for spot in found.peaks if spot.check.kind is not CheckKind.LOCAL]
-        return Outcome.of(max(check.index + added / check.threshold_vm**2 for check in checks))
+        return Outcome.of(max(check.index + added / check.threshold_vm**2 for check in self._national_peaks))
 
     @property
     def reservations(self) -> list[str]:
@@ -131,13 +134,19 @@ class Verdict:
         if self.outcome is Outcome.MEASURE:
             lines.append("La previsione supera la metà del valore applicabile: il campo va misurato (linee guida, §7).")
         elif self.outcome is Outcome.OVER:
-            limit, apart = self.results.assessment.power_limit, self.results.without_pending
-            if self.results.fails_only_together and apart:
+            limit = self.results.assessment.power_limit
+            others_exceed = limit is not None and limit.factor == 0
+            if self.results.fails_only_together and others_exceed:
+                lines.append(
+                    f"Le altre istanze ({listed(each.name for each in self.pending)}) portano al superamento anche "
+                    "senza l'impianto richiedente, e senza di esse non c'è superamento: vanno esaminate per prime."
+                )
+            elif self.results.fails_only_together:
                 lines.append(
                     f"Senza le altre istanze ({listed(each.name for each in self.pending)}) non c'è superamento: non "
                     "possono essere accolte tutte così come sono."
                 )
-            elif limit and limit.factor == 0:
+            elif others_exceed:
                 lines.append("Le altre sorgenti superano il valore anche senza l'impianto richiedente.")
             if self.gaps:
                 lines.append("Gli impianti di cui mancano i dati radio non sono sommati: il campo può essere più alto.")
@@ -170,13 +179,13 @@ class Verdict:
 
     @property
     def headroom(self) -> str:
-        """Fit for the applicant."""
-        check = self.worst.check
-        if check.headroom <= 0:
+        """Fit for the applicant. The check with the highest index need not be the one with the fewest V/m to spare."""
+        if (free := self.worst.check.headroom) <= 0:
             return "Nessuno."
+        least_vm = min(check.headroom_vm for check in self._national_peaks)
         return (
-            f"Nel punto più esposto resta libero il {int(100 * check.headroom)} % dell'indice: un'altra sorgente "
-            f"potrebbe portarvi {format_number(printed_field(check.headroom_vm))} V/m."
+            f"Quota dell'indice ancora libera nel punto più esposto: {int(100 * free)} %. Un'altra sorgente potrebbe "
+            f"portare fino a {format_number(printed_field(least_vm))} V/m in ognuno dei luoghi valutati."
         )
 
     @property
@@ -199,7 +208,7 @@ class Verdict:
             return f"Oltre {AMPLE_FACTOR} volte la potenza valutata."
         percent = format_number((100 * allowed.factor).normalize())
         watts = "" if allowed.power_w is None else f", cioè {format_number(allowed.power_w)} W in tutto"
-        return f"Il {percent} % della potenza valutata su ogni portante{watts}. La fissa: {where(allowed.binding)}."
+        return f"Su ogni portante, {percent} % della potenza valutata{watts}. Punto determinante: {where(allowed.binding)}."
 
     @property
     def notes(self) -> list[str]:

@@ -107,6 +107,18 @@ def test_two_dossiers_that_pass_alone_and_fail_together_are_caught_before_either
     assert "«Secondo»" in apart.verdict.reservations[0]
 
 
+def test_a_pending_dossier_that_exceeds_by_itself_is_named_as_the_cause(world, applicant):
+    rival(world, state="proposed", name="Secondo", power_w=5000)
+    assert "(«Secondo») portano al superamento anche senza" in assessed(world, applicant).verdict.sentences[1]
+
+
+def test_the_headroom_is_that_of_the_check_with_the_least_field_to_spare(world):
+    """10 V/m is 0.25 of the limit and leaves 17.3 V/m; 5 V/m over 24 hours is 0.11 of 15 V/m, but leaves √200."""
+    make_configuration(world, power_w=750, alpha24=0.25)
+    make_receptor(world, 15, 0)
+    assert "fino a 14,1" in site_forecast(world).verdict.headroom
+
+
 def test_nplexed_services_are_summed_and_said_so(world, applicant):
     host = make_configuration(world, gestore=world.other_gestore, power_w=300)
     Configuration.objects.filter(pk=applicant.pk).update(shares_antennas_with=host.impianto)
