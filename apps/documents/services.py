@@ -163,6 +163,8 @@ def issue(actor: User, act: Act) -> Document:
 
     agency, press = Agency.current(), _press.get() or _Press()
     contents: dict[Gestore | None, Content] = dict([(None, act.content), *act.gestore_copies.items()])
+    if act.kind == Kind.RECEIPT and act.gestore_copies:
+        del contents[None]  # It says only what the gestore filed, so the gestore's copy is everybody's.
     pages = [
         _page(act, content, agency, press.now, document=document, code=press.code(act.kind, gestore), copy_for=gestore)
         for gestore, content in contents.items()

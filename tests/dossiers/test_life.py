@@ -67,6 +67,7 @@ def test_filing_freezes_proposes_receipts_and_tells_everyone(world):
     assert (configuration.state, configuration.frozen, configuration.total_power_w()) == ("proposed", True, 300)
     assert (dossier.parere_due, dossier.decision_due) == (date(2025, 2, 19), date(2025, 3, 21))
     receipt = version.receipt.copy_for(world.gestore_user).read().decode()
+    assert version.receipt.copy_for(world.comune_user) == version.receipt.copies.get()
     for text in ("04/02/2025", "19/02/2025", "21/03/2025", version.attachments.get().sha256):
         assert text in receipt
     assert set(Message.objects.values_list("address", flat=True)) == told | {world.gestore.pec}

@@ -181,9 +181,9 @@ def _volumes(shared: Sequence[Antenna], checks: Sequence[Check], method: Method)
     turn, rise = np.radians(np.arange(361.0))[None, :], np.radians(np.linspace(-90, 90, 721))[:, None]
     bearing, flat = turn + math.radians(azimuth_deg), np.cos(rise)
     east, north, up = flat * np.sin(bearing), flat * np.cos(bearing), np.sin(rise) + np.zeros_like(turn)
-    for check in checks:
-        weights = field.weights([index_of({each.source for each in shared}, check)])
-        at_one_metre = field.sums(antenna.x + east, antenna.y + north, antenna.z + up, weights)
+    weights = field.weights([index_of({each.source for each in shared}, check) for check in checks])
+    indices = field.sums(antenna.x + east, antenna.y + north, antenna.z + up, weights)
+    for check, at_one_metre in zip(checks, indices, strict=True):
         reach_m = np.sqrt(at_one_metre, dtype=np.float64).reshape(up.shape)
         ahead, right, high = reach_m * flat * np.cos(turn), reach_m * flat * np.sin(turn), reach_m * up
         widest = (reach_m * flat).max(axis=0)

@@ -105,11 +105,12 @@ class CopyQuerySet(VisibleQuerySet["Copy"]):
         return self.filter(gestore=gestore)
 
     def for_territory(self, comuni: models.QuerySet[Comune]) -> Self:
-        return self.filter(gestore=None, document__in=Document.objects.for_territory(comuni))
+        whole = models.Q(gestore=None) | models.Q(document__kind=Kind.RECEIPT)
+        return self.filter(whole, document__in=Document.objects.for_territory(comuni))
 
 
 class Copy(AppendOnly, StoredFile):
-    """One PDF of a document: the whole of it, or what one gestore may see."""
+    """One PDF of a document: the whole of it, or what one gestore may see. A receipt has only its gestore's."""
 
     document = models.ForeignKey(Document, models.PROTECT, related_name="copies")
     gestore = models.ForeignKey(Gestore, models.PROTECT, null=True, related_name="+")
