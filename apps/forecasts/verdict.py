@@ -208,7 +208,8 @@ class Verdict:
             return f"Oltre {AMPLE_FACTOR} volte la potenza valutata."
         percent = format_number((100 * allowed.factor).normalize())
         watts = "" if allowed.power_w is None else f", cioè {format_number(allowed.power_w)} W in tutto"
-        return f"Su ogni portante, {percent} % della potenza valutata{watts}. Punto determinante: {where(allowed.binding)}."
+        binding = where(allowed.binding)
+        return f"Su ogni portante, {percent} % della potenza valutata{watts}. Punto determinante: {binding}."
 
     @property
     def notes(self) -> list[str]:
