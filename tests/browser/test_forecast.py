@@ -10,7 +10,6 @@ from pytest import approx
 from apps.campaigns.models import Campaign
 from apps.campaigns.services.evaluations import evaluate
 from apps.campaigns.services.readings import set_broadband
-from apps.forecasts.models import Forecast
 from tests.browser.steps import download, follow, press, says
 from tests.dossiers.builders import make_dossier
 from tests.forecasts.builders import make_building, make_configuration, make_site
@@ -24,11 +23,10 @@ def tab(page, name):
 def test_from_an_exceedance_to_a_prescription_and_a_campaign(world, visit):
     """5 kW, isotropic, 20 m from a home: √150,000 / 20 = 19.36 V/m, and 15 V/m at 60 % of the power."""
     make_building(world, -70, -5, -60, 5)
-    dossier = make_dossier(world, 5000, assess=False)
+    dossier = make_dossier(world, 5000)
     page = visit(world.tecnico)
     page.goto(f"{dossier.get_absolute_url()}parere/")
-    says(page, "Anteprima del PDF")
-    page.goto(Forecast.objects.get().get_absolute_url())
+    follow(page, "Apri la previsione")
     says(page, re.compile(r"previsti 19,3[67] V/m"))
     expect(page.locator('#forecast-map path[fill-opacity="0.85"]')).to_have_count(2)
 
