@@ -45,7 +45,7 @@ class RecordViewSet(mixins.CreateModelMixin, ReadOnlyViewSet):
         serializer.validated_data.pop("version", None)
         self._store(serializer, serializer.Meta.model())
 
-    def partial_update(self, request: Request, pk: str) -> Response:
+    def partial_update(self, request: Request, **kwargs: Any) -> Response:
         serializer = self.get_serializer(self.get_object(), data=request.data, partial=True)
         serializer.is_valid(raise_exception=True)
         if "version" not in serializer.validated_data:
