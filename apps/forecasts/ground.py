@@ -100,9 +100,9 @@ def packed_terrain(terrain: Terrain) -> dict[str, Any]:
     """Each row as centimetres of rise from one node to the next, which compresses several times better."""
     rises = np.diff(np.rint(np.array(terrain.heights_m) * 100).astype(int), prepend=0)
     corner = {"west": terrain.west, "south": terrain.south, "step_m": terrain.step_m}
-    return {**corner, "filled_share": terrain.filled_share, "rises_cm": rises.tolist()}
+    return {**corner, "filled": list(terrain.filled), "rises_cm": rises.tolist()}
 
 
 def unpacked_terrain(data: dict[str, Any]) -> Terrain:
     heights_m = np.cumsum(data["rises_cm"], axis=1) / 100
-    return Terrain(data["west"], data["south"], data["step_m"], heights_m.tolist(), data["filled_share"])
+    return Terrain(data["west"], data["south"], data["step_m"], heights_m.tolist(), data["filled"])

@@ -48,7 +48,8 @@ def readable_pdfs():
 
 
 @pytest.mark.parametrize("route", ROUTES, ids=lambda route: route.name)
-def test_who_may_use(route, world, login, readable_pdfs):
+def test_who_may_use(route, world, login, readable_pdfs, settings):
+    settings.SESSION_ENGINE = "django.contrib.sessions.backends.signed_cookies"  # A login then costs no query.
     url = url_of(route, world)
     methods = ("get", "post", "put", "patch", "delete") if route.name.startswith("api:") else ("get", "post")
     wrong = []

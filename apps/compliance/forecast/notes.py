@@ -68,7 +68,7 @@ def doubts(site: Site, footprints: Footprints) -> tuple[str, ...]:
         reached = [(-radius_m, -radius_m), (radius_m, radius_m)]
         reached += [each.footprint[0][0][0] for each in site.buildings if each.ground_m is None]
         reached += [(each.x, each.y) for each in site.receptors if each.ground_m is None]
-        if terrain.filled_share or not all(terrain.covers(*point) for point in reached):
+        if terrain.filled or not all(terrain.covers(*point) for point in reached):
             warnings.append(
                 "Il modello del terreno non copre tutta l'area: dove manca si usa la quota nota più vicina."
             )

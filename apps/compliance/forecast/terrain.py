@@ -21,14 +21,14 @@ MAX_TERRAIN_POINTS = 4_000_000
 class Terrain(Snapshot):
     """Altitudes on a square grid: rows run south to north from (`west`, `south`), and each row west to east.
 
-    `filled_share` is the part of the grid that the source did not cover.
+    `filled` is what the source did not cover: the start and the end of each run of nodes, counted row by row.
     """
 
     west: float
     south: float
     step_m: float
     heights_m: tuple[tuple[float, ...], ...]
-    filled_share: float = 0.0
+    filled: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         require_position("Terreno", self.west, self.south)
@@ -39,6 +39,7 @@ class Terrain(Snapshot):
         for extreme in (self._array.min(), self._array.max()):
             require("Quota del terreno (m)", float(extreme), *ALTITUDE_RANGE_M)
         object.__setattr__(self, "heights_m", tuple(map(tuple, self._array.tolist())))
+        object.__setattr__(self, "filled", tuple(self.filled))
 
     @classmethod
     def sample(cls, height_m: Callable[[Floats, Floats], ArrayLike], radius_m: float, step_m: float = 4.0) -> "Terrain":
@@ -61,7 +62,15 @@ class Terrain(Snapshot):
             from scipy.ndimage import distance_transform_edt
 
             heights = heights[tuple(distance_transform_edt(missing, return_distances=False, return_indices=True))]
-        return cls(float(axis[0]), float(axis[0]), step_m, tuple(map(tuple, heights.round(2))), float(missing.mean()))
+        filled = np.flatnonzero(np.diff(missing.ravel(), prepend=False, append=False)).tolist()
+        return cls(float(axis[0]), float(axis[0]), step_m, tuple(map(tuple, heights.round(2))), tuple(filled))
+
+    def known_heights_m(self) -> Floats:
+        """The grid with NaN where it was filled in: what a map may draw."""
+        heights = self._array.flatten()
+        for start, end in zip(self.filled[::2], self.filled[1::2], strict=True):
+            heights[start:end] = np.nan
+        return heights.reshape(self._array.shape)
 
     @cached_property
     def _array(self) -> Floats:

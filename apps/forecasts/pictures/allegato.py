@@ -65,7 +65,7 @@ def _contours(sight: Sight, ground: Ground) -> tuple[list[SafeString], str]:
     terrain = sight.scene.terrain
     if terrain is None:
         return [], "Curve di livello non disponibili: manca un modello del terreno."
-    heights_m = np.array(terrain.heights_m)
+    heights_m = terrain.known_heights_m()
     axis = terrain.west + terrain.step_m * np.arange(len(heights_m))
     levels = contour_levels(heights_m, max_levels=30)
     parts = []
@@ -83,7 +83,7 @@ def _contours(sight: Sight, ground: Ground) -> tuple[list[SafeString], str]:
                 parts.append(svg.text(format_number(contour.level), x, y + 1, anchor="middle", size=2.8, fill=CONTOUR))
     if len(levels) < 2:
         return parts, "Terreno pianeggiante: il dislivello nell'area è inferiore a 2 m."
-    partial = " Il modello del terreno non copre tutta l'area." if terrain.filled_share else ""
+    partial = " Il modello del terreno non copre tutta l'area." if terrain.filled else ""
     return parts, f"Curve di livello ogni {format_number(levels[1] - levels[0])} m, quote in m s.l.m.{partial}"
 
 
