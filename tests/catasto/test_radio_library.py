@@ -110,14 +110,20 @@ def test_a_gestores_pattern_is_never_shared(world):
         library.save_pattern(world.tecnico, world.pattern)
 
 
-@pytest.mark.parametrize("query", ["q=pannello", "frequency_mhz=1750", "state=ready", "shared=false", "esporta=csv"])
-def test_no_filter_finds_a_competitors_pattern(world, login, api, query):
+FILTERS = ("frequency_mhz=1750", "state=ready", "shared=false")
+
+
+@pytest.mark.parametrize(
+    "url",
+    [f"/diagrammi/?{query}" for query in (*FILTERS, "q=pannello", "esporta=csv")]
+    + [f"/api/v1/patterns/?{query}" for query in (*FILTERS, "search=pannello")],
+)
+def test_no_filter_finds_a_competitors_pattern(world, login, url):
     assert world.pattern
-    for base in ("/diagrammi/", "/api/v1/patterns/"):
-        for user, found in ((world.gestore_user, True), (world.other_gestore_user, False)):
-            assert (SECRET.encode() in content_of(login(user).get(f"{base}?{query}"))) == found
-        asked = login(world.other_gestore_user).get(f"{base}?gestore={world.gestore.pk}&{query}")
-        assert SECRET.encode() not in content_of(asked)
+    for user, found in ((world.gestore_user, True), (world.other_gestore_user, False)):
+        assert (SECRET.encode() in content_of(login(user).get(url))) == found
+    asked = login(world.other_gestore_user).get(f"{url}&gestore={world.gestore.pk}")
+    assert SECRET.encode() not in content_of(asked)
 
 
 def test_filters_filter(world, login):
