@@ -23,7 +23,8 @@ def _pages(function, owner=None, seen=()):
     function = inspect.unwrap(function)
     names = set(_names_in(function.__code__))
     scope = function.__globals__
-    holders = [owner, *(scope[name] for name in names if inspect.ismodule(scope.get(name)))]
+    own_methods = owner if "self" in function.__code__.co_varnames else None  # A plain function cannot call them.
+    holders = [own_methods, *(scope[name] for name in names if inspect.ismodule(scope.get(name)))]
     used = [*map(scope.get, names), *(inspect.getattr_static(each, name, None) for each in holders for name in names)]
     ours = {each for each in used if inspect.isfunction(each) and each.__module__.startswith("apps.")} - {*seen}
     return bool(names & PAGING) or any(_pages(each, owner, (*seen, *ours)) for each in ours)
