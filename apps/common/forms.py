@@ -10,6 +10,7 @@ from django.db import models
 from django.forms.renderers import TemplatesSetting
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
+from django.utils.http import url_has_allowed_host_and_scheme
 
 from apps.common import fields
 from apps.common.errors import StaleRecordError, message_of
@@ -85,6 +86,12 @@ def posted(request: HttpRequest) -> dict[str, Any]:
     """The arguments that make a `Form` for this request: `SiteForm(**posted(request), instance=site)`."""
     bound = {"data": request.POST, "files": request.FILES} if request.method == "POST" else {}
     return {**bound, "user": request.user}
+
+
+def way_back(request: HttpRequest, default: str) -> str:
+    """The page of this application that `?next=` names, or else `default`."""
+    target = request.GET.get("next", "")
+    return target if target.startswith("/") and url_has_allowed_host_and_scheme(target, None) else default
 
 
 def show_error(form: forms.BaseForm, error: InputError | ValidationError) -> None:

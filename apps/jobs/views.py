@@ -7,6 +7,7 @@ from django_htmx.http import HttpResponseClientRedirect, HttpResponseClientRefre
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import STAFF, Role
+from apps.common.forms import way_back
 from apps.common.lists import Column, list_page
 from apps.jobs import services
 from apps.jobs.filters import JobFilters
@@ -52,11 +53,11 @@ def job_progress(request: UserRequest, pk: int) -> HttpResponse:
 def job_cancel(request: UserRequest, pk: int) -> HttpResponse:
     job = _job(request, pk)
     services.cancel(request.user, job)
-    return redirect(job)
+    return redirect(way_back(request, job.get_absolute_url()))
 
 
 @allow(*STAFF, post_only=True)
 def job_resume(request: UserRequest, pk: int) -> HttpResponse:
     job = _job(request, pk)
     services.resume(request.user, job)
-    return redirect(job)
+    return redirect(way_back(request, job.get_absolute_url()))

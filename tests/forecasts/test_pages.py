@@ -1,5 +1,7 @@
 """A technician's work through the pages, and through the API alone."""
 
+import re
+
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -76,6 +78,9 @@ def test_a_site_and_a_batch_on_request(world, login):
     make_receptor(world, 20, 0)
     client.post(url("create"), SETTINGS | {"site": world.site.pk})
     ranking = client.post(url("batch-create"), SETTINGS | {"regime_id": "dm381-1998", "province_code": "XA"}).url
+    for step in ("Interrompi", "Riprendi"):
+        action = re.search(f'action="([^"]+)">.*>{step}<', client.get(ranking).text)[1]
+        assert client.post(action).url == ranking
     run_all()
     assert Forecast.objects.get(batch=None).index == approx(1 / 3, rel=2e-3)
     assert "2,08" in client.get(ranking).text

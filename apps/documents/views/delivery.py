@@ -7,22 +7,15 @@ from django.conf import settings
 from django.contrib import messages
 from django.http import HttpResponse
 from django.utils import timezone
-from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA
-from apps.common.forms import form_page, posted
+from apps.common.forms import form_page, posted, way_back
 from apps.documents import addresses, outbox
 from apps.documents.forms import HandoverForm, SendForm
 from apps.documents.models import Document, Message, Recipient
 from apps.documents.views.documents import visible_document
-
-
-def _way_back(request: UserRequest, document: Document) -> str:
-    target = request.GET.get("next", "")
-    local = target.startswith("/") and url_has_allowed_host_and_scheme(target, None)
-    return target if local else document.get_absolute_url()
 
 
 def send_page(
@@ -57,14 +50,14 @@ def send_page(
 def document_send(request: UserRequest, pk: int) -> HttpResponse:
     document = visible_document(request, pk)
     suggested = addresses.usual_recipients(document)
-    return send_page(request, document, suggested=suggested, done=_way_back(request, document))
+    return send_page(request, document, suggested=suggested, done=way_back(request, document.get_absolute_url()))
 
 
 @allow(*ARPA)
 def document_handover(request: UserRequest, pk: int) -> HttpResponse:
     document = visible_document(request, pk)
     form = HandoverForm(**posted(request), document=document, initial={"day": timezone.localdate()})
-    done = _way_back(request, document)
+    done = way_back(request, document.get_absolute_url())
 
     def submit() -> str:
         outbox.record_handover(request.user, document, **form.cleaned_data)
