@@ -8,17 +8,25 @@ from django.utils.translation import gettext as _
 from apps.accounts.models import Comune, User
 from apps.accounts.roles import STAFF, Role
 from apps.catasto.features import SURROUNDINGS_M
-from apps.catasto.models import BuildingSet, Impianto, Receptor, RegisterImport, Site
+from apps.catasto.models import BuildingSet, Impianto, PowerLimit, Receptor, RegisterImport, Site
 from apps.catasto.radio import panels as radio
 from apps.common.lists import Badge
-from apps.common.panels import SHOWN, Line, Panel
+from apps.common.panels import SHOWN, Line, Panel, panel
 from apps.formats.numbers import format_number
+
+
+def _outlived_line(limit: PowerLimit) -> Line:
+    impianto = limit.configuration.impianto
+    note = _("%s: riguarda una configurazione precedente.") % limit.reference
+    return Line(impianto.name, impianto.get_absolute_url(), note, Badge(_("Non applicata"), "warning"))
 
 
 def waiting_for(user: User) -> Iterator[Panel]:
     yield from radio.waiting_for(user)
     if user.role not in STAFF:
         return
+    outlived = PowerLimit.objects.outlived().select_related("configuration__impianto")
+    yield panel(_("Limitazioni di potenza da riesaminare"), outlived, _outlived_line)
     page = reverse("catasto:import")
     if not Site.objects.exists():
         empty = _("Il catasto è vuoto: comincia importando quello che l'agenzia ha già.")

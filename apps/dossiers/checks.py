@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from django.db import models
-from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -15,6 +14,7 @@ from apps.catasto.radio.store import spec_of
 from apps.dossiers.models import AttachmentKind, Dossier, Draft
 from apps.dossiers.models.contents import MAP_SCALE, SURROUNDINGS_M
 from apps.dossiers.placing import follows_draft, shareable_systems, site_of
+from apps.dossiers.precedents import precedents
 from apps.formats.coordinates import distance_m
 from apps.formats.numbers import format_number
 
@@ -52,13 +52,14 @@ class Checklist:
         return not self.missing
 
 
-def check_draft(draft: Draft) -> Checklist:
+def check_draft(draft: Draft, *, filing: bool = False) -> Checklist:
+    """Only with `filing` is it checked against a site that holds nothing but competitors' plans."""
     if draft.impianto and draft.impianto.gestore_id != draft.gestore_id:
         message = _("Nel catasto l'impianto è passato a un altro gestore: la bozza non si può presentare.")
         return Checklist([Remark(Section.IMPIANTO, message)], [])
     found = Checklist([], [])
     for section, notes in (
-        (Section.IMPIANTO, (*_impianto(draft), *_against_catasto(draft))),
+        (Section.IMPIANTO, (*_impianto(draft), *_against_catasto(draft, filing))),
         (Section.RADIO, _radio(draft)),
         (Section.SHARING, _sharing(draft)),
         (Section.PLACES, _places(draft)),
@@ -89,9 +90,9 @@ def _impianto(draft: Draft) -> Iterator[Note]:
         yield MISSING, message % other.reference
 
 
-def _against_catasto(draft: Draft) -> Iterator[Note]:
-    site = site_of(draft)
-    if site is None or follows_draft(site, draft):
+def _against_catasto(draft: Draft, filing: bool) -> Iterator[Note]:
+    site = site_of(draft, filing=filing)
+    if site is None or follows_draft(site, draft, filing=filing):
         return
     if draft.comune_id and site.comune_id != draft.comune_id:
         message = _("Il catasto colloca questo punto nel comune di %s: correggi il comune o la posizione.")
@@ -115,12 +116,8 @@ def _radio(draft: Draft) -> Iterator[Note]:
     active = Configuration.objects.filter(impianto=draft.impianto_id or 0, state=Configuration.State.ACTIVE).first()
     if active and draft.spec.antennas and not differences(spec_of(active), draft.spec):
         yield DOUBT, _("I dati radioelettrici sono uguali a quelli della configurazione attiva.")
-    if active and (factor := active.power_factor(timezone.localdate())) < 1:
-        message = _(
-            "Un provvedimento limita l'impianto al %(percent)s %% della potenza della configurazione attiva. "
-            "Le potenze di questa istanza sono valutate per intero, senza quella riduzione."
-        )
-        yield DOUBT, message % {"percent": format_number(round(100 * factor, 8))}
+    if limits := precedents(draft).on_limits:
+        yield DOUBT, limits
 
 
 def _sharing(draft: Draft) -> Iterator[Note]:

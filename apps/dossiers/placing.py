@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext as _
 
 from apps.catasto.models import Configuration, Impianto, Site
@@ -23,17 +24,29 @@ def is_built(impianto: Impianto | None) -> bool:
     return impianto is not None and impianto.configurations.filter(state__in=BUILT).exists()
 
 
-def site_of(draft: Draft) -> Site | None:
+def _known(draft: Draft) -> QuerySet[Impianto]:
+    """What a draft may show to exist: the gestore's own impianti, and those that anyone has seen on a mast.
+
+    A competitor's plan is secret, and a draft can be moved at will to look for one. Only filing meets it.
+    """
+    aired = Configuration.objects.filter(impianto=OuterRef("pk"), state__in=Configuration.AIRED)
+    return Impianto.objects.filter(Q(gestore=draft.gestore_id) | Exists(aired))
+
+
+def site_of(draft: Draft, *, filing: bool = False) -> Site | None:
     """The site that the catasto already has where the draft stands."""
     if draft.impianto and is_built(draft.impianto):
         return draft.impianto.site
-    return site_on_spot(*draft.position) if draft.position else None
+    if not draft.position:
+        return None
+    known = Site.objects.filter(Exists(_known(draft).filter(site=OuterRef("pk"))))
+    return site_on_spot(*draft.position, known) or (site_on_spot(*draft.position) if filing else None)
 
 
-def follows_draft(site: Site, draft: Draft) -> bool:
+def follows_draft(site: Site, draft: Draft, *, filing: bool = False) -> bool:
     """Whether the site exists only for this draft's unbuilt impianto, so that a new version may correct it."""
-    own = draft.impianto
-    return own is not None and not is_built(own) and list(site.impianti.all()) == [own]
+    own, impianti = draft.impianto, Impianto.objects.all() if filing else _known(draft)
+    return own is not None and not is_built(own) and list(impianti.filter(site=site)) == [own]
 
 
 def shareable_systems(draft: Draft) -> dict[int, str]:

@@ -17,9 +17,12 @@ from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
 from apps.documents.models import Message
 from apps.dossiers.changes import changes
+from apps.dossiers.checks import check_draft
 from apps.dossiers.display import term_badge
 from apps.dossiers.models import Dossier, DraftPlace
 from apps.dossiers.panels import waiting_for
+from apps.dossiers.parere.working import working_parere
+from apps.dossiers.precedents import precedents
 from apps.dossiers.services import decisions, drafts, review, surroundings
 from apps.dossiers.tasks import follow_terms
 from apps.forecasts.services.assessments import latest_forecast, request_again
@@ -38,6 +41,7 @@ from tests.dossiers.builders import (
     on,
     spec,
     submit,
+    write,
 )
 
 # The terms of a dossier filed on this day end on 4 February, 19 February and 21 March.
@@ -317,13 +321,44 @@ def test_the_technicians_assumptions_stay_on_their_own_place(world):
     check()
 
 
-def test_a_change_to_a_limited_impianto_names_the_limit(world):
-    user, first = world.gestore_user, activated(world, make_dossier(world))
+def test_a_change_to_a_limited_impianto_names_the_limit(world, login):
+    user, first = world.gestore_user, make_dossier(world)
+    write(world, first, further_prescriptions="Non oltre 300 W di notte.")
+    activated(world, first)
     today = timezone.localdate()
     impose_power_limit(world.tecnico, first.configuration, factor=0.25, reference="Ordinanza 7", day=today)
-    change = submit(complete(user, drafts.start_from_impianto(user, first.impianto)))
+    draft = complete(user, drafts.start_from_impianto(user, first.impianto))
+    pages = [login(user).get(reverse("dossiers:draft-radio", args=[draft.pk]))]
+    change = submit(draft)
+    pages += [
+        login(world.responsabile).get(reverse(f"dossiers:{name}", args=[change.pk])) for name in ("parere", "issue")
+    ]
+    pages.append(login(world.comune_user).get(change.get_absolute_url()))
+    assert all("Ordinanza 7 limita" in page.text and "Non oltre 300 W di notte." in page.text for page in pages)
     assert any("limita l'impianto al 25 %" in warning for warning in change.latest_version().warnings)
+    assert any("Ordinanza 7" in each for each in working_parere(change).cautions)
+    assert "da riesaminare" not in login(world.tecnico).get("/").text
+
     assert "(Ordinanza 7) non risulta revocata" in activated(world, change).steps.order_by("pk").last().note
+    assert "Ordinanza 7: riguarda una configurazione precedente" in login(world.tecnico).get("/").text
+    assert "limitava al 25 %" in precedents(drafts.start_from_impianto(user, first.impianto)).on_limits
+
+
+@pytest.mark.parametrize("altitude_m", [None, 300])
+def test_a_draft_does_not_reveal_a_competitors_plan(world, altitude_m):
+    probe = make_draft(world, user=world.other_gestore_user, east_m=3, comune=world.other_comune)
+    alone = check_draft(probe)
+    plan = make_dossier(world, ground_altitude_m=altitude_m, assess=False)
+    assert check_draft(probe) == alone
+    with pytest.raises(InputError, match="colloca questo punto nel comune"):
+        submit(probe)
+
+    moved = plan.draft
+    moved.ground_altitude_m = 250
+    alone = check_draft(moved)
+    joined = submit(change_draft(world.other_gestore_user, probe, comune=world.comune), assess=False)
+    assert joined.impianto.site == plan.impianto.site
+    assert check_draft(moved) == alone
 
 
 def test_a_gestore_that_joins_a_site_does_not_learn_the_name_of_the_other_impianto(world):

@@ -259,6 +259,12 @@ class PowerLimitQuerySet(ChildQuerySet["PowerLimit"]):
     def in_force(self, day: date) -> Self:
         return self.filter(models.Q(lifted_on=None) | models.Q(lifted_on__gt=day), imposed_on__lte=day)
 
+    def outlived(self) -> Self:
+        """Never lifted, and applied to nothing: the impianto is now on air with another configuration."""
+        on_air = Configuration.objects.filter(state=Configuration.State.ACTIVE)
+        standing = self.filter(lifted_on=None, configuration__impianto__in=on_air.values("impianto"))
+        return standing.exclude(configuration__state=Configuration.State.ACTIVE)
+
 
 class PowerLimit(Record):
     """What a risanamento allows a configuration: `factor` times its filed power. Of several, the smallest binds."""

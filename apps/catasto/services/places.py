@@ -8,6 +8,7 @@ from apps.accounts.models import User
 from apps.accounts.roles import STAFF, Role
 from apps.catasto.models import Receptor, Site
 from apps.catasto.models.located import Located
+from apps.catasto.models.sites import SiteQuerySet
 from apps.catasto.positions import checked_position
 from apps.catasto.services.guards import permit
 from apps.formats.coordinates import distance_m
@@ -33,9 +34,10 @@ def delete_site(actor: User, site: Site) -> None:
     audit.delete(actor, site)
 
 
-def site_on_spot(latitude: float, longitude: float) -> Site | None:
+def site_on_spot(latitude: float, longitude: float, among: SiteQuerySet | None = None) -> Site | None:
     """The nearest site within `SAME_SPOT_M`, whoever may see it."""
-    return next((site for site, _distance_m in Site.objects.nearest(latitude, longitude, SAME_SPOT_M)), None)
+    sites = Site.objects.all() if among is None else among
+    return next((site for site, _distance_m in sites.nearest(latitude, longitude, SAME_SPOT_M)), None)
 
 
 @transaction.atomic

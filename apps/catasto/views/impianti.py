@@ -51,9 +51,10 @@ def impianto_list(request: UserRequest) -> HttpResponseBase:
 def impianto_page(request: UserRequest, pk: int) -> HttpResponse:
     impianto: Any = get_object_or_404(summarised(Impianto.objects.visible_to(request.user)), pk=pk)
     summary, today = Summary(impianto), timezone.localdate()
-    limits = list(PowerLimit.objects.filter(configuration__impianto=impianto).order_by("-imposed_on", "-pk"))
-    standing = [limit for limit in limits if not limit.lifted_on]
-    binding = [limit for limit in standing if summary.main and limit.configuration_id == summary.main.pk]
+    limits = PowerLimit.objects.filter(configuration__impianto=impianto).order_by("-imposed_on", "-pk")
+    binding = [
+        each for each in limits if summary.main and each.configuration_id == summary.main.pk and not each.lifted_on
+    ]
     factor = summary.main.power_factor(today) if summary.main else 1.0
     host = summary.main and summary.main.shares_antennas_with_id
     context = {
@@ -65,7 +66,7 @@ def impianto_page(request: UserRequest, pk: int) -> HttpResponse:
         "limits": limits,
         "binding": binding,
         "unapplied": any(not limit.applied_on for limit in binding),
-        "outlived": summary.status == "active" and len(standing) > len(binding),
+        "outlived": limits.outlived().exists(),
         "allowed_percent": round(100 * factor, 8),
         "events": history(impianto.configurations.all()),
         "staff": request.user.role in STAFF,

@@ -20,6 +20,7 @@ from apps.dossiers.models.dossiers import OUTCOME_TONES
 from apps.dossiers.models.pareri import PROSE
 from apps.dossiers.parere import prose
 from apps.dossiers.placing import as_receptors
+from apps.dossiers.precedents import Precedents, precedents
 from apps.forecasts import parere as technical
 from apps.forecasts.computing import compute
 from apps.forecasts.inputs import Status
@@ -119,9 +120,14 @@ class WorkingParere:
         drafted = self.drafted
         return {name: getattr(self.draft, name) or drafted[name] for name in PROSE}
 
+    @cached_property
+    def precedents(self) -> Precedents:
+        return precedents(self.dossier)
+
     @property
     def cautions(self) -> list[str]:
-        return prose.cautions(self.decisive, self.measurement)
+        limits = self.precedents.on_limits
+        return [*prose.cautions(self.decisive, self.measurement), *([limits] if limits else [])]
 
     @property
     def remarks(self) -> list[str]:

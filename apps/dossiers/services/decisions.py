@@ -118,8 +118,8 @@ def notify_activation(actor: User, dossier: Dossier, day: date) -> Dossier:
     close_ceased(actor, impianto)
     dossier.state, dossier.activated_on = State.ACTIVE, day
     notes = [_("In esercizio dal %s.") % format_date(day)]
-    standing = PowerLimit.objects.filter(configuration__impianto=impianto, lifted_on=None)
-    if references := dict.fromkeys(limit.reference for limit in standing.exclude(configuration=dossier.configuration)):
+    outlived = PowerLimit.objects.outlived().filter(configuration__impianto=impianto)
+    if references := dict.fromkeys(limit.reference for limit in outlived):
         message = _(
             "La limitazione di potenza della configurazione precedente (%s) non risulta revocata: "
             "l'agenzia deve stabilire se vale anche per questa."

@@ -20,7 +20,7 @@ from apps.dossiers.changes import changes, shared_system
 from apps.dossiers.checks import check_draft
 from apps.dossiers.models import Attachment, DeclaredPlace, Dossier, Draft, ParereDraft, Version
 from apps.dossiers.models.contents import AttachmentContents, Contents, PlaceContents
-from apps.dossiers.placing import as_receptors, follows_draft, is_built, spec_at
+from apps.dossiers.placing import as_receptors, follows_draft, is_built, site_of, spec_at
 from apps.dossiers.receipt import receipt_act
 from apps.dossiers.services.decisions import settle_consent
 from apps.dossiers.services.drafts import opened, pin_to_site, touch
@@ -44,7 +44,7 @@ def submit(actor: User, draft: Draft, version: int, note: str = "") -> Dossier:
     if draft.impianto:
         audit.locked(draft.impianto)
     pin_to_site(draft)
-    checklist = check_draft(draft)
+    checklist = check_draft(draft, filing=True)
     if not checklist.complete:
         raise InputError("\n".join([_("L'istanza non è completa."), *(each.message for each in checklist.missing)]))
 
@@ -93,11 +93,8 @@ def _site(actor: User, draft: Draft) -> Site:
     """A site that others share is the catasto's: a draft only gives it the altitude that it lacks."""
     declared = {name: getattr(draft, name) for name in (*POSITION_FIELDS, "comune", "address", "ground_altitude_m")}
     declared["name"] = draft.address[:200]
-    if draft.impianto and is_built(draft.impianto):
-        site = draft.impianto.site
-    else:
-        site = find_or_create_site(actor, Site(**declared))
-    if follows_draft(site, draft):
+    site = site_of(draft) or find_or_create_site(actor, Site(**declared))
+    if follows_draft(site, draft, filing=True):
         for name, value in declared.items():
             setattr(site, name, value)
         return save_site(None, site)

@@ -20,6 +20,7 @@ from apps.dossiers.changes import changes
 from apps.dossiers.display import running_term, situation, surroundings_map, term_badge, with_distances
 from apps.dossiers.filters import DossierFilters
 from apps.dossiers.models import Attachment, DeclaredPlace, Dossier
+from apps.dossiers.precedents import precedents
 from apps.dossiers.services.decisions import may_decide
 from apps.dossiers.services.review import review_places, why_no_request
 from apps.dossiers.sheets import places_response
@@ -127,6 +128,7 @@ def tabs(user: User, dossier: Dossier, current: str) -> dict[str, Any]:
         "dossier": dossier,
         "tabs": [(label, url, url == current) for label, url in links],
         "crumbs": crumbs(),
+        "precedents": precedents(dossier) if dossier.state in (*Dossier.UNDECIDED, *Dossier.GRANTED) else None,
     }
 
 

@@ -19,6 +19,7 @@ from apps.dossiers.changes import changes, shared_system
 from apps.dossiers.checks import Section, check_draft
 from apps.dossiers.display import surroundings_map, with_distances
 from apps.dossiers.models import Draft
+from apps.dossiers.precedents import precedents
 from apps.dossiers.services import drafts
 from apps.dossiers.services.filing import submit
 
@@ -53,7 +54,8 @@ def frame(draft: Draft, step: str) -> dict[str, Any]:
     steps.append({"label": _("Verifica e invio"), "url": step_url(draft, LAST), "current": step == LAST})
     crumbs = [(_("Istanze"), reverse("dossiers:list")), (_("Bozze"), reverse("dossiers:draft-list"))]
     title = f"{draft}: {next(each['label'] for each in steps if each['current'])}"
-    return {"title": title, "draft": draft, "steps": steps, "checklist": checklist, "crumbs": crumbs}
+    context = {"title": title, "draft": draft, "steps": steps, "checklist": checklist, "crumbs": crumbs}
+    return context | {"precedents": precedents(draft)}
 
 
 def after(request: UserRequest, draft: Draft, step: str, following: str) -> str:
