@@ -1,8 +1,13 @@
-"""Reading a PDF back."""
+"""Reading a PDF back, and standing in for one."""
 
+import html
 import io
 import json
+import re
+from contextlib import contextmanager
+from unittest import mock
 
+from django.core.serializers.json import DjangoJSONEncoder
 from pypdf import PdfReader, PdfWriter
 
 
@@ -27,3 +32,20 @@ def blank_pdf(title):
     writer.add_metadata({"/Title": title})
     writer.write(file)
     return file.getvalue()
+
+
+@contextmanager
+def unprinted():
+    """Documents keep their HTML, and their data as a last line: laying out a PDF takes seconds."""
+
+    def render(page, images, data=None):
+        return f"%PDF-{page}\n{json.dumps(data, cls=DjangoJSONEncoder, ensure_ascii=False, allow_nan=False)}".encode()
+
+    with mock.patch("apps.documents.services.render_pdf", render):
+        yield
+
+
+def read_unprinted(content):
+    """The text, with white space folded, and the data of a document that was made `unprinted`."""
+    page, _, data = content.decode().removeprefix("%PDF-").rpartition("\n")
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", page)).split()), json.loads(data)

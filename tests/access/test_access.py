@@ -10,8 +10,7 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from tests.access import tables
 from tests.access.routes import EVERYBODY, INSIDERS, LOGGED_IN
-from tests.dossiers.builders import unprinted
-from tests.pdfs import content_of
+from tests.pdfs import content_of, unprinted
 from tests.world import SECRET
 
 ROUTES = [

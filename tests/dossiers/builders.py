@@ -1,12 +1,9 @@
 """Drafts and dossiers made by the real services, around one isotropic antenna whose field is √(30·P) / d."""
 
-import json
-from contextlib import contextmanager
 from datetime import datetime, time
 from functools import cache
 from unittest import mock
 
-from django.core.serializers.json import DjangoJSONEncoder
 from django.utils import timezone
 
 from apps.catasto.radio.spec import AntennaSpec, CarrierSpec, RadioSpec
@@ -21,23 +18,13 @@ from apps.formats.dates import ROME
 from apps.jobs.runner import run_all
 from apps.overview.demo.dossiers import stand_in_map
 from tests.forecasts.builders import degrees, result_of, stored_pattern
+from tests.pdfs import unprinted
 from tests.world import SECRET, once
 
 map_pdf = cache(stand_in_map)
 HOME_M = 20
 # At 20 m, against 15 V/m: 4.74, 12.25 and 19.36 V/m.
 COMPLIANT_W, MEASURE_W, OVER_W = 300.0, 2000.0, 5000.0
-
-
-@contextmanager
-def unprinted():
-    """Documents keep their HTML and their data as text: laying out a PDF takes seconds."""
-
-    def render(html, images, data=None):
-        return (html + json.dumps(data, cls=DjangoJSONEncoder, ensure_ascii=False, allow_nan=False)).encode()
-
-    with mock.patch("apps.documents.services.render_pdf", render):
-        yield
 
 
 def on(day, at=time(10)):

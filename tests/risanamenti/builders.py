@@ -1,11 +1,6 @@
 """Cases for tests, made by the real services. Where a test does not read the PDF itself, its HTML stands in for it."""
 
-import html
-import json
-import re
-from contextlib import contextmanager
 from datetime import date
-from unittest import mock
 
 from django.utils import timezone
 
@@ -16,6 +11,7 @@ from apps.risanamenti.services import adoption, issuing, obligations, proposals,
 from apps.risanamenti.services.cases import open_case
 from tests.campaigns.builders import add_carrier, add_point, make_campaign, make_site
 from tests.campaigns.survey_builders import kit
+from tests.pdfs import read_unprinted, unprinted
 from tests.world import make_impianto, once
 
 DAY = date(2025, 3, 10)
@@ -25,19 +21,9 @@ ROWS = (("Radio A", 89, 20.0), ("Radio B", 95, 10.0))
 POWERS_W = {"Radio A": 1000.0, "Radio B": 7777.0}
 
 
-@contextmanager
-def unrendered():
-    def keep(page, images, data=None):
-        return b"%PDF-" + json.dumps({"html": page, "data": data}).encode()
-
-    with mock.patch("apps.documents.services.render_pdf", keep):
-        yield
-
-
 def copy_of(document, gestore=None):
-    """The text and the attachment of a copy that was issued `unrendered`."""
-    kept = json.loads(document.copies.get(gestore=gestore).read().removeprefix(b"%PDF-"))
-    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", kept["html"])).split()), kept["data"]
+    """The text and the attachment of a copy that was issued `unprinted`."""
+    return read_unprinted(document.copies.get(gestore=gestore).read())
 
 
 def today():
@@ -63,7 +49,7 @@ def opened(world, campaign=None, **options):
 
 
 def issue(world, round, **choices):
-    with unrendered():
+    with unprinted():
         issuing.issue_round(world.responsabile, fresh(round), issuing.Request.of(round, **choices))
     return fresh(round)
 

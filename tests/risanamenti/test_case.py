@@ -20,6 +20,7 @@ from apps.risanamenti.models import Case, Edition, Event, Obligation
 from apps.risanamenti.services import adoption, cases, issuing, obligations, rechecks
 from tests.campaigns.builders import add_carrier, add_point
 from tests.campaigns.survey_builders import make_instrument
+from tests.pdfs import unprinted
 from tests.risanamenti.builders import (
     adopt,
     adopted,
@@ -32,7 +33,6 @@ from tests.risanamenti.builders import (
     opened,
     remeasured,
     today,
-    unrendered,
 )
 
 COMPLIANT = (("Radio A", 89, 16.0), ("Radio B", 95, 8.0))
@@ -112,7 +112,7 @@ def test_a_crowded_site_is_issued_by_a_job(world):
         save_source(world.tecnico, source)
     round = opened(world, campaign)
     assert isinstance(issuing.request_issue(world.responsabile, round, issuing.Request.of(round)), Job)
-    with unrendered():
+    with unprinted():
         run_all()
     assert fresh(round).edition.order.copies.count() == 6
 

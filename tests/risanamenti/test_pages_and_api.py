@@ -13,6 +13,7 @@ from apps.risanamenti.services import proposals
 from tests.campaigns.builders import add_carrier, case_evaluation
 from tests.campaigns.survey_builders import kit
 from tests.cases import ALL_CASES
+from tests.pdfs import unprinted
 from tests.risanamenti.builders import (
     ROWS,
     SIGNED,
@@ -25,7 +26,6 @@ from tests.risanamenti.builders import (
     measured,
     opened,
     today,
-    unrendered,
 )
 
 
@@ -51,7 +51,7 @@ def test_a_whole_case_through_the_api(world, api):
     url, day = f"/api/v1/risanamento-rounds/{round.pk}/", str(today())
 
     def post(client, path, body=None, status=200, format="json"):
-        with unrendered():
+        with unprinted():
             response = client.post(path, body or {}, format=format)
         assert response.status_code == status, response.content
         return response.json()
