@@ -1,32 +1,19 @@
-"""A region's register: its import, lists, map and exports. Run `python -m benchmarks.catasto [SITES]`.
+"""The import of a region's register. Run `python -m benchmarks.catasto [SITES]`.
 
 It works in a temporary SQLite database, with two impianti and ten carriers on each site.
 """
 
-import os
 import random
+import resource
 import sys
-import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from benchmarks.scratch import scratch_database
+
 HEADER = (
     "Nome;Codice;Gestore;Servizio;Comune;Provincia;Latitudine;Longitudine;Altezza;Azimut;Frequenza;Potenza;Guadagno"
-)
-PAGES = (
-    "/siti/",
-    "/siti/?incomplete=true&pagina=200",
-    "/siti/?ordina=-impianti_count",
-    "/impianti/",
-    "/impianti/?status=active&q=Comune+7",
-    "/impianti/1/",
-    "/siti/1/?giorno=2020-01-01",
-    "/mappa/siti/",
-    "/api/v1/impianti/",
-    "/api/v1/public-map/",
-    "/impianti/?esporta=csv",
-    "/siti/?esporta=geojson",
 )
 
 
@@ -49,41 +36,21 @@ def timed(label: str) -> Iterator[None]:
 
 
 def measure(sites: int) -> None:
-    from django.core.management import call_command
-    from django.test import Client
-
-    from apps.accounts.models import Agency, User
     from apps.catasto.importing.options import Options
+    from apps.catasto.models import Carrier
     from apps.catasto.services import imports
 
-    call_command("migrate", verbosity=0)
-    Agency.objects.create(pk=1, public_map=True)
-    data = register(sites)
-    with timed(f"read {10 * sites} rows"):
+    data, rows = register(sites), 10 * sites
+    with timed(f"read {rows} rows"):
         read = Options().read(data)
     source = imports.upload_register(None, "register.csv", data)
     with timed("store them"):
         imports.import_register(None, source, read)
-    del read
-    client = Client(headers={"host": "localhost"})
-    client.force_login(User.objects.create(username="tecnico", role="tecnico"))
-    client.get("/siti/1/")
-    for path in PAGES:
-        with timed(path):
-            response = client.get(path)
-            response.getvalue()
-        if response.status_code != 200:
-            sys.exit(f"{path} answered {response.status_code}")
-
-
-def main() -> None:
-    import django
-
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ.update(DM381_DATA_DIR=folder, DATABASE_URL="", DJANGO_SETTINGS_MODULE="dm381site.settings")
-        django.setup()
-        measure(int(sys.argv[1]) if len(sys.argv) > 1 else 15_000)
+    if (stored := Carrier.objects.count()) != rows:
+        sys.exit(f"only {stored} of {rows} carriers were stored")
+    print(f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:8.0f} MB at the peak")
 
 
 if __name__ == "__main__":
-    main()
+    with scratch_database():
+        measure(int(sys.argv[1]) if len(sys.argv) > 1 else 15_000)

@@ -8,7 +8,6 @@ evaluated, and shown. That also fails if its page takes over three times as long
 """
 
 import json
-import os
 import random
 import resource
 import subprocess
@@ -85,8 +84,7 @@ def run(name: str, span_s: int, in_app: bool) -> dict[str, Any]:
         with path.open("w", newline="") as file:
             file.writelines(writer(samples))
         module = "benchmarks.readings_app" if in_app else "benchmarks.readings"
-        own = {"DM381_DATA_DIR": folder, "DATABASE_URL": "", "REDIS_URL": "", "DM381_ENV": ""}
-        output = subprocess.check_output([sys.executable, "-m", module, "--measure", str(path)], env=os.environ | own)
+        output = subprocess.check_output([sys.executable, "-m", module, "--measure", str(path)])
     figures: dict[str, Any] = json.loads(output)
     if (figures["samples"], figures["worst_vm"]) != (len(samples), PEAK_VM):
         sys.exit(f"{name}: wrong result {figures}")

@@ -1,7 +1,6 @@
-"""One log through the application, for `python -m benchmarks.readings --app`, which gives it an empty data folder."""
+"""One log through the application, for `python -m benchmarks.readings --app`."""
 
 import json
-import os
 import resource
 import shutil
 import sys
@@ -10,7 +9,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-import django
+from benchmarks.scratch import scratch_database
 
 BOUNDARY = "benchmark"
 
@@ -40,7 +39,6 @@ def page_ms(client: Any, url: str) -> float:
 
 
 def measure(path: Path) -> dict[str, Any]:
-    from django.core.management import call_command
     from django.test import Client
     from django.urls import reverse
 
@@ -49,7 +47,6 @@ def measure(path: Path) -> dict[str, Any]:
     from tests.campaigns.survey_builders import fresh, school, table, upload
     from tests.world import World
 
-    call_command("migrate", verbosity=0)
     world, client = World(), Client(SERVER_NAME="localhost")
     client.force_login(world.tecnico, "apps.accounts.login.PasswordBackend")
     campaign, point = school(world)
@@ -83,6 +80,5 @@ def measure(path: Path) -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    os.environ["DJANGO_SETTINGS_MODULE"] = "dm381site.settings"
-    django.setup()
-    print(json.dumps(measure(Path(sys.argv[2]))))
+    with scratch_database():
+        print(json.dumps(measure(Path(sys.argv[2]))))
