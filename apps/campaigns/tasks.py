@@ -1,8 +1,8 @@
 """This app's background work."""
 
-from apps.campaigns import survey_tasks  # noqa: F401  (it registers its own handlers)
 from apps.campaigns.gathering import Rows
-from apps.campaigns.services import evaluations
+from apps.campaigns.models import Campaign, Log
+from apps.campaigns.services import evaluations, logs
 from apps.jobs.registry import handler
 from apps.jobs.runner import Run
 
@@ -20,3 +20,21 @@ def evaluate(run: Run) -> None:
         stored = evaluations.store(evaluation)
         if run.batch_id is None:
             run.produced(stored)
+
+
+@handler(logs.IMPORT)
+@handler(logs.IMPORT_PERIOD)
+def import_log(run: Run) -> None:
+    assert run.actor
+    read = logs.read_upload if run.job.kind == logs.IMPORT else logs.read_period
+    reading = read(Campaign.objects.get(pk=run.item), run.params, run.progress)
+    with run.saving():
+        run.produced(logs.store_new(run.actor, reading))
+
+
+@handler(logs.REREAD)
+def reread_log(run: Run) -> None:
+    assert run.actor
+    log = logs.read_again(Log.objects.get(pk=run.item), run.params, run.progress)
+    with run.saving():
+        run.produced(logs.store_reread(run.actor, log))

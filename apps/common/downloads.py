@@ -14,6 +14,7 @@ from apps.formats.spreadsheet import CSV_CONTENT_TYPE, XLSX_CONTENT_TYPE, write_
 
 TABLE_FORMATS = ("csv", "xlsx")
 SAFE_INLINE = ("application/pdf", "image/jpeg", "image/png")
+NOT_CACHED = "private, no-store"
 
 
 def file_response(data: bytes | IO[bytes], filename: str, content_type: str, *, inline: bool = False) -> FileResponse:
@@ -21,7 +22,7 @@ def file_response(data: bytes | IO[bytes], filename: str, content_type: str, *, 
     shown = inline and content_type in SAFE_INLINE
     file = io.BytesIO(data) if isinstance(data, bytes) else data
     response = FileResponse(file, as_attachment=not shown, filename=filename, content_type=content_type)
-    response["Cache-Control"] = "private, no-store"
+    response["Cache-Control"] = NOT_CACHED
     return response
 
 
@@ -32,6 +33,7 @@ def stored_file_response(file: StoredFile, *, inline: bool = False) -> FileRespo
 def stream_response(chunks: Iterable[bytes], filename: str, content_type: str) -> StreamingHttpResponse:
     response = StreamingHttpResponse(chunks, content_type=content_type)
     response["Content-Disposition"] = content_disposition_header(True, filename) or ""
+    response["Cache-Control"] = NOT_CACHED
     return response
 
 
@@ -42,4 +44,4 @@ def table_response(name: str, extension: str, header: Sequence[str], rows: Itera
     workbook = tempfile.TemporaryFile()  # noqa: SIM115  (the response closes it)
     write_xlsx(header, rows, workbook)
     workbook.seek(0)
-    return FileResponse(workbook, as_attachment=True, filename=f"{name}.xlsx", content_type=XLSX_CONTENT_TYPE)
+    return file_response(workbook, f"{name}.xlsx", XLSX_CONTENT_TYPE)

@@ -11,6 +11,7 @@ from django.forms.models import ModelChoiceIterator
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
+from apps.common.rows import is_id
 from apps.compliance.errors import InputError
 from apps.formats.numbers import format_number, parse_number
 
@@ -107,7 +108,7 @@ class LookupSelect(forms.Select):
         source: Any = self.choices
         choices, chosen = list(iter(source)), set(self.format_value(value))
         unlisted = chosen - {str(key) for key, _label in choices}
-        if ids := [key for key in unlisted if key.isascii() and key.isdecimal() and len(key) < 19]:
+        if ids := [key for key in unlisted if is_id(key)]:
             choices += map(source.choice, source.queryset.filter(pk__in=ids))
         if len(choices) > LOOKUP_OPTIONS:
             attrs = {**(attrs or {}), "data-lookup": name}

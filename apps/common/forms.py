@@ -11,6 +11,7 @@ from django.forms.renderers import TemplatesSetting
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.utils.http import url_has_allowed_host_and_scheme
+from django.utils.translation import gettext as _
 
 from apps.common import fields
 from apps.common.errors import StaleRecordError, message_of
@@ -145,3 +146,28 @@ def form_page(
                 messages.success(request, success)
             return target if isinstance(target, HttpResponse) else redirect(target)
     return render(request, template, {"form": form, **context})
+
+
+def delete_page(
+    request: HttpRequest, row: Any, delete: Callable[[Any, Any], None], *, then: str, intro: str, **context: Any
+) -> HttpResponse:
+    """Ask, call the service `delete` and go to `then`. Cancelling leads to the last crumb, by default the row."""
+
+    def submit() -> str:
+        delete(request.user, row)
+        return then
+
+    if "crumbs" not in context:
+        context["crumbs"] = [(row, row.get_absolute_url())]
+    context.setdefault("cancel", context["crumbs"][-1][1])
+    return form_page(
+        request,
+        Form(**posted(request)),
+        submit,
+        success=_("«%(row)s»: eliminazione eseguita.") % {"row": row},
+        title=_("Eliminare «%(row)s»?") % {"row": row},
+        intro=intro,
+        button=_("Elimina"),
+        danger=True,
+        **context,
+    )

@@ -124,6 +124,13 @@ def filtered(request: HttpRequest, queryset: SearchQuerySet[Any], filters: type[
     return queryset.search(request.GET.get("q", ""))
 
 
+def ordered(request: HttpRequest, rows: Any, columns: Sequence[Column]) -> Any:
+    """The rows in the order that the query string asks for, if it is that of a column."""
+    sort = request.GET.get("ordina", "")
+    known = sort.removeprefix("-") in {column.sort for column in columns if column.sort}
+    return rows.order_by(sort, "pk") if known else rows
+
+
 def list_page(
     request: HttpRequest,
     queryset: SearchQuerySet[Any],
@@ -140,10 +147,7 @@ def list_page(
     if form is not None and (found := lookup_response(request, form)):
         return found
     rows = filtered(request, queryset, filters) if form is None or form.is_valid() else queryset.none()
-
-    sort = request.GET.get("ordina", "")
-    if sort and sort.removeprefix("-") in {column.sort for column in columns if column.sort}:
-        rows = rows.order_by(sort, "pk")
+    rows, sort = ordered(request, rows, columns), request.GET.get("ordina", "")
 
     if (extension := request.GET.get("esporta")) in TABLE_FORMATS:
         cells = ([column.exported(row) for column in columns] for row in rows.iterator(chunk_size=2000))

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.apps import apps
 from django.http import HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -14,6 +14,7 @@ from apps.accounts.filters import AuditFilters
 from apps.accounts.models import AuditEvent
 from apps.accounts.roles import STAFF
 from apps.common.lists import Column, list_page
+from apps.common.rows import visible
 
 
 def _options(event: AuditEvent) -> Any:
@@ -55,7 +56,7 @@ def audit_list(request: UserRequest) -> HttpResponseBase:
 
 @allow(*STAFF)
 def audit_detail(request: UserRequest, pk: int) -> HttpResponse:
-    event = get_object_or_404(AuditEvent.objects.visible_to(request.user).select_related("actor"), pk=pk)
+    event = visible(request, AuditEvent, pk, "actor")
     options = _options(event)
     fields = {field.name: field for field in (*options.fields, *options.many_to_many)} if options else {}
 

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from typing import Any
 
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest
 from apps.common.forms import RecordForm, form_page, posted
+from apps.common.rows import visible
 
 
 def edit_link(name: str) -> Callable[[Any], str]:
@@ -26,7 +26,7 @@ def edit_page(
     **context: Any,
 ) -> HttpResponse:
     model: Any = form_class._meta.model
-    row = model() if pk is None else get_object_or_404(model.objects.visible_to(request.user), pk=pk)
+    row = model() if pk is None else visible(request, model, pk)
     title = new_title if pk is None else str(row)
     form = form_class(**posted(request), instance=row)
     back = reverse(f"accounts:{model._meta.model_name}-list")

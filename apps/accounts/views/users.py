@@ -2,7 +2,7 @@
 
 from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -15,6 +15,7 @@ from apps.accounts.tokens import create_token, revoke_token
 from apps.accounts.views.editing import edit_link, edit_page
 from apps.common.forms import RecordForm, form_page, posted
 from apps.common.lists import Badge, Column, list_page
+from apps.common.rows import visible
 
 
 class UserForm(RecordForm):
@@ -69,7 +70,7 @@ def user_edit(request: UserRequest, pk: int | None = None) -> HttpResponse:
 
 @allow(Role.ADMINISTRATOR, post_only=True)
 def user_invite(request: UserRequest, pk: int) -> HttpResponse:
-    return _invitation_page(request, get_object_or_404(User.objects.visible_to(request.user), pk=pk))
+    return _invitation_page(request, visible(request, User, pk))
 
 
 @allow(*EVERYONE)
@@ -90,6 +91,6 @@ def token_list(request: UserRequest) -> HttpResponse:
 
 @allow(*EVERYONE, post_only=True)
 def token_revoke(request: UserRequest, pk: int) -> HttpResponse:
-    revoke_token(request.user, get_object_or_404(ApiToken.objects.visible_to(request.user), pk=pk))
+    revoke_token(request.user, visible(request, ApiToken, pk))
     messages.success(request, _("Token revocato."))
     return redirect("accounts:token-list")

@@ -12,9 +12,9 @@ from rest_framework.request import Request
 
 from apps.accounts.roles import ARPA, STAFF
 from apps.accounts.viewsets import RecordViewSet
+from apps.campaigns.filters import CalibrationFilters, InstrumentFilters
 from apps.campaigns.models import Calibration, Instrument
 from apps.campaigns.services import instruments as services
-from apps.campaigns.survey_filters import CalibrationFilters, InstrumentFilters
 from apps.campaigns.views.instruments import certificate_response
 from apps.common.api import RecordSerializer
 from apps.common.fields import read_upload

@@ -13,10 +13,10 @@ from rest_framework.response import Response
 
 from apps.campaigns.api.instruments import FILE, FILE_FIELDS, AgencyViewSet
 from apps.campaigns.api.serializers import CampaignPointSerializer
+from apps.campaigns.filters import LogFilters, PhotoFilters, SweepFilters
 from apps.campaigns.models import Campaign, Log, Photo, Point, Sweep
 from apps.campaigns.series_export import original_response
 from apps.campaigns.services import logs, sweeps
-from apps.campaigns.survey_filters import LogFilters, PhotoFilters, SweepFilters
 from apps.common.api import RecordSerializer, StrictSerializer, VisibleRelatedField
 from apps.common.downloads import stored_file_response
 from apps.common.fields import read_upload

@@ -12,11 +12,11 @@ from rest_framework.response import Response
 
 from apps.accounts.roles import ARPA, STAFF, Role
 from apps.accounts.viewsets import ReadOnlyViewSet, ViewSet
+from apps.campaigns.filters import MeasurementReportFilters
 from apps.campaigns.models import Campaign, Evaluation, MeasurementReport, ReportDraft
 from apps.campaigns.models.reports import TEXTS
 from apps.campaigns.report import named_flags
 from apps.campaigns.services import reports as services
-from apps.campaigns.survey_filters import MeasurementReportFilters
 from apps.common.api import RecordSerializer, VisibleRelatedField
 from apps.documents.models import Document
 from apps.documents.services import PDF, draft_response

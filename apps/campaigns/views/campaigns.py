@@ -21,9 +21,10 @@ from apps.campaigns.panels import state_badge
 from apps.campaigns.services import campaigns as services
 from apps.campaigns.services.evaluations import EVALUATE
 from apps.campaigns.snapshot import digest
-from apps.campaigns.views.common import campaign_of, chosen_id, crumbs
+from apps.campaigns.views.common import campaign_of, crumbs
 from apps.common.forms import Form, form_page, posted
 from apps.common.lists import Column, list_page
+from apps.common.rows import chosen_id
 from apps.compliance.rounding import printed_index
 from apps.jobs.models import Job
 

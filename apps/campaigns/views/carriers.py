@@ -2,7 +2,6 @@
 
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -15,8 +14,9 @@ from apps.campaigns.models import NarrowbandReading
 from apps.campaigns.services.attribution import attribute
 from apps.campaigns.services.imports import import_narrowband
 from apps.campaigns.services.readings import save_narrowband
-from apps.campaigns.views.common import campaign_of, chosen_id, crumbs
+from apps.campaigns.views.common import campaign_of, crumbs
 from apps.common.forms import form_page, posted
+from apps.common.rows import chosen_id, visible
 from apps.formats.errors import FormatError
 
 NOTES_SHOWN = 12
@@ -91,8 +91,7 @@ def carriers_match(request: UserRequest, pk: int) -> HttpResponse:
 
 @allow(*ARPA)
 def carrier_edit(request: UserRequest, pk: int) -> HttpResponse:
-    readings = NarrowbandReading.objects.visible_to(request.user).select_related("point__campaign__site")
-    reading = get_object_or_404(readings, pk=pk)
+    reading = visible(request, NarrowbandReading, pk, "point__campaign__site")
     point, title = reading.point, _("Portante a %(carrier)s") % {"carrier": reading}
     return form_page(
         request,

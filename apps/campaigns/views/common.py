@@ -1,28 +1,43 @@
 """What the campaign pages share."""
 
+from collections.abc import Callable, Iterable
 from typing import Any
 
-from django.shortcuts import get_object_or_404
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.core.files.uploadedfile import UploadedFile
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest
 from apps.campaigns.models import Campaign, Point
+from apps.common.errors import ConflictError, message_of
+from apps.common.rows import visible
+from apps.compliance.errors import InputError
 
 
 def campaign_of(request: UserRequest, pk: int) -> Campaign:
-    return get_object_or_404(Campaign.objects.visible_to(request.user).select_related("site__comune"), pk=pk)
+    return visible(request, Campaign, pk, "site__comune")
 
 
 def point_of(request: UserRequest, pk: int) -> Point:
-    return get_object_or_404(Point.objects.visible_to(request.user).select_related("campaign__site__comune"), pk=pk)
+    return visible(request, Point, pk, "campaign__site__comune")
 
 
 def crumbs(*rows: Any) -> list[tuple[str, str]]:
     return [(_("Campagne"), reverse("campaigns:list")), *((str(row), row.get_absolute_url()) for row in rows)]
 
 
-def chosen_id(request: UserRequest, name: str) -> int | None:
-    """The id that the query string gives as `name`, if it is one."""
-    text = request.GET.get(name, "")
-    return int(text) if text.isascii() and text.isdecimal() and len(text) < 19 else None
+def take_each(request: UserRequest, files: Iterable[UploadedFile], take: Callable[[UploadedFile], object]) -> None:
+    """A file that is refused is named, and does not stop the others. If all are, the form says why."""
+    refused, taken = [], 0
+    for file in files:
+        try:
+            take(file)
+            taken += 1
+        except (InputError, ValidationError) as error:
+            refused.append(error)
+    if not taken:
+        raise InputError("\n".join(map(message_of, refused)))
+    for each in refused:
+        (messages.warning if isinstance(each, ConflictError) else messages.error)(request, message_of(each))

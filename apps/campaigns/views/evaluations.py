@@ -1,7 +1,7 @@
 """Asking for evaluations, and reading one."""
 
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, STAFF
@@ -10,6 +10,7 @@ from apps.campaigns.models import Campaign, Evaluation
 from apps.campaigns.services.evaluations import request_evaluation, request_evaluations
 from apps.campaigns.views.common import campaign_of, crumbs
 from apps.common.lists import filtered
+from apps.common.rows import visible
 
 CHARTS_SHOWN = 3
 
@@ -30,8 +31,7 @@ def evaluate_many(request: UserRequest) -> HttpResponse:
 
 @allow(*STAFF)
 def evaluation_detail(request: UserRequest, pk: int) -> HttpResponse:
-    evaluations = Evaluation.objects.visible_to(request.user).select_related("campaign__site", "created_by")
-    evaluation = get_object_or_404(evaluations, pk=pk)
+    evaluation = visible(request, Evaluation, pk, "campaign__site", "created_by")
     inputs, plan = evaluation.inputs, evaluation.plan
     results = sorted(plan.before.points, key=lambda point: -point.index) if plan else []
     charted = [point for point in results if point.needs_reduction][:CHARTS_SHOWN] or results[:1]

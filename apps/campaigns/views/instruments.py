@@ -8,15 +8,15 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, STAFF
+from apps.campaigns.filters import InstrumentFilters
 from apps.campaigns.forms.survey import CalibrationForm, InstrumentForm
 from apps.campaigns.models import Calibration, Campaign, Instrument
 from apps.campaigns.services import instruments as services
-from apps.campaigns.survey_filters import InstrumentFilters
 from apps.campaigns.survey_panels import calibration_badge
-from apps.campaigns.views.survey_common import delete_page, visible
 from apps.common.downloads import stored_file_response
-from apps.common.forms import form_page, posted
+from apps.common.forms import delete_page, form_page, posted
 from apps.common.lists import Column, list_page
+from apps.common.rows import visible
 
 CAMPAIGNS_SHOWN = 10
 
@@ -90,7 +90,7 @@ def instrument_edit(request: UserRequest, pk: int | None = None) -> HttpResponse
 def instrument_delete(request: UserRequest, pk: int) -> HttpResponse:
     instrument = visible(request, Instrument, pk)
     intro, back = _("Saranno eliminate anche le sue tarature."), reverse("campaigns:instrument-list")
-    return delete_page(request, instrument, services.delete_instrument, back=back, intro=intro, crumbs=_crumbs())
+    return delete_page(request, instrument, services.delete_instrument, then=back, intro=intro, crumbs=_crumbs())
 
 
 def _calibration_page(request: UserRequest, calibration: Calibration) -> HttpResponse:
@@ -127,7 +127,7 @@ def calibration_delete(request: UserRequest, pk: int) -> HttpResponse:
         request,
         calibration,
         services.delete_calibration,
-        back=calibration.instrument.get_absolute_url(),
+        then=calibration.instrument.get_absolute_url(),
         intro=_("Le campagne che si basano su questa taratura saranno da rivalutare."),
         crumbs=_crumbs(calibration.instrument),
     )

@@ -18,9 +18,9 @@ from apps.campaigns.models import Log, Sweep
 from apps.campaigns.series_export import original_response
 from apps.campaigns.services import logs as services
 from apps.campaigns.survey_map import features
-from apps.campaigns.views.common import campaign_of, chosen_id, crumbs
-from apps.campaigns.views.survey_common import delete_page, take_each, visible
-from apps.common.forms import form_page, posted
+from apps.campaigns.views.common import campaign_of, crumbs, take_each
+from apps.common.forms import delete_page, form_page, posted
+from apps.common.rows import chosen_id, visible
 from apps.jobs.models import Job
 
 
@@ -137,7 +137,7 @@ def log_delete(request: UserRequest, pk: int) -> HttpResponse:
     log = _log_of(request, pk)
     intro = _("La registrazione esce dalla campagna. Le valutazioni già fatte e i rapporti emessi non cambiano.")
     back = log.campaign.get_absolute_url()
-    return delete_page(request, log, services.delete_log, back=back, intro=intro, **_form_context(log))
+    return delete_page(request, log, services.delete_log, then=back, intro=intro, **_form_context(log))
 
 
 @allow(*STAFF)

@@ -2,7 +2,7 @@
 
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -11,12 +11,13 @@ from apps.accounts.roles import ARPA
 from apps.campaigns.forms.records import SourceForm
 from apps.campaigns.models import Source
 from apps.campaigns.services import sources as services
-from apps.campaigns.views.common import campaign_of, chosen_id, crumbs
+from apps.campaigns.views.common import campaign_of, crumbs
 from apps.common.forms import Form, form_page, posted
+from apps.common.rows import chosen_id, visible
 
 
 def _source(request: UserRequest, pk: int) -> Source:
-    return get_object_or_404(Source.objects.visible_to(request.user).select_related("campaign__site"), pk=pk)
+    return visible(request, Source, pk, "campaign__site")
 
 
 def _edit(request: UserRequest, source: Source, title: str, **context: object) -> HttpResponse:

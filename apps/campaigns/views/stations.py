@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, STAFF
+from apps.campaigns.filters import StationFilters
 from apps.campaigns.forms.survey import AlertForm, PeriodForm, StationForm, StationPeriodForm
 from apps.campaigns.log_display import series_context, threshold_line
 from apps.campaigns.log_summary import Pictures, floored, summarise
@@ -21,11 +22,10 @@ from apps.campaigns.models.survey import STATION_FORMAT
 from apps.campaigns.series_export import series_response
 from apps.campaigns.services import stations as services
 from apps.campaigns.services.logs import request_period
-from apps.campaigns.survey_filters import StationFilters
 from apps.campaigns.survey_panels import station_badge
-from apps.campaigns.views.survey_common import delete_page, visible
-from apps.common.forms import Form, form_page, posted
+from apps.common.forms import Form, delete_page, form_page, posted
 from apps.common.lists import Column, list_page
+from apps.common.rows import visible
 
 USUAL_PERIOD = timedelta(days=7)
 MAX_SAMPLES_SHOWN = 700_000
@@ -122,7 +122,7 @@ def station_edit(request: UserRequest, pk: int | None = None) -> HttpResponse:
 def station_delete(request: UserRequest, pk: int) -> HttpResponse:
     intro = _("Si elimina solo una centralina che non ha mai inviato campioni; le altre si segnano non in funzione.")
     station, back = visible(request, Station, pk), reverse("campaigns:station-list")
-    return delete_page(request, station, services.delete_station, back=back, intro=intro, crumbs=_crumbs(station))
+    return delete_page(request, station, services.delete_station, then=back, intro=intro, crumbs=_crumbs(station))
 
 
 @allow(*ARPA)

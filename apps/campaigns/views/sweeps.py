@@ -9,11 +9,11 @@ from apps.accounts.roles import ARPA, STAFF
 from apps.campaigns.forms.survey import PhotoForm, PhotosForm, SweepForm
 from apps.campaigns.models import Photo, Sweep
 from apps.campaigns.services import sweeps as services
-from apps.campaigns.views.common import campaign_of, crumbs, point_of
-from apps.campaigns.views.survey_common import delete_page, take_each, visible
+from apps.campaigns.views.common import campaign_of, crumbs, point_of, take_each
 from apps.common.downloads import stored_file_response
 from apps.common.fields import read_upload
-from apps.common.forms import form_page, posted
+from apps.common.forms import delete_page, form_page, posted
+from apps.common.rows import visible
 
 
 def _sweep_page(request: UserRequest, sweep: Sweep) -> HttpResponse:
@@ -45,7 +45,7 @@ def sweep_edit(request: UserRequest, pk: int) -> HttpResponse:
 def sweep_delete(request: UserRequest, pk: int) -> HttpResponse:
     sweep = visible(request, Sweep, pk, "campaign__site")
     intro, back = _("Il suo punto e la sua registrazione restano."), sweep.campaign.get_absolute_url()
-    return delete_page(request, sweep, services.delete_sweep, back=back, intro=intro, crumbs=crumbs(sweep.campaign))
+    return delete_page(request, sweep, services.delete_sweep, then=back, intro=intro, crumbs=crumbs(sweep.campaign))
 
 
 @allow(*ARPA)
@@ -97,4 +97,4 @@ def photo_edit(request: UserRequest, pk: int) -> HttpResponse:
 def photo_delete(request: UserRequest, pk: int) -> HttpResponse:
     photo = visible(request, Photo, pk, "point__campaign__site")
     intro, trail = _("I rapporti già emessi non cambiano."), crumbs(photo.point.campaign, photo.point)
-    return delete_page(request, photo, services.delete_photo, back=trail[-1][1], intro=intro, crumbs=trail)
+    return delete_page(request, photo, services.delete_photo, then=trail[-1][1], intro=intro, crumbs=trail)

@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 from django.http import HttpResponseBase
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -22,6 +22,7 @@ from apps.catasto.radio.store import spec_of
 from apps.common.downloads import TABLE_FORMATS
 from apps.common.errors import ConflictError
 from apps.common.forms import Form, posted
+from apps.common.rows import visible
 
 
 class ReasonForm(Form):
@@ -36,8 +37,7 @@ class ReasonForm(Form):
 
 
 def _configuration(request: UserRequest, pk: int) -> Configuration:
-    visible = Configuration.objects.visible_to(request.user).select_related("impianto__gestore", "impianto__site")
-    return get_object_or_404(visible, pk=pk)
+    return visible(request, Configuration, pk, "impianto__gestore", "impianto__site")
 
 
 def _crumbs(configuration: Configuration) -> list[tuple[Any, str]]:

@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.http import FileResponse, HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.text import slugify
 from django.utils.translation import gettext as _
@@ -24,6 +24,7 @@ from apps.common.downloads import TABLE_FORMATS, file_response, stored_file_resp
 from apps.common.fields import LookupField
 from apps.common.forms import Form, RecordForm, form_page, posted
 from apps.common.lists import Badge, Column, list_page
+from apps.common.rows import visible
 from apps.compliance.errors import InputError
 from apps.formats.patterns import MAX_PATTERN_BYTES, write_msi
 
@@ -67,7 +68,7 @@ class PatternForm(RecordForm):
 
 
 def _pattern(request: UserRequest, pk: int) -> AntennaPattern:
-    return get_object_or_404(AntennaPattern.objects.visible_to(request.user).select_related("gestore"), pk=pk)
+    return visible(request, AntennaPattern, pk, "gestore")
 
 
 def _crumbs() -> list[tuple[str, str]]:

@@ -12,8 +12,8 @@ from apps.catasto.forms import AuthorisationForm, ConfigurationForm, DayForm, Ne
 from apps.catasto.models import Configuration, Impianto, PowerLimit
 from apps.catasto.services import configurations, limits
 from apps.catasto.views.impianti import crumbs_to
-from apps.catasto.views.pages import delete_page, visible
-from apps.common.forms import Form, form_page, posted
+from apps.common.forms import Form, delete_page, form_page, posted
+from apps.common.rows import visible
 
 STEPS: dict[str, tuple[str, type[Form], Any, Any]] = {
     "autorizza": (

@@ -14,9 +14,9 @@ from apps.catasto.features import MAX_BUILDINGS, box_feature, building_features,
 from apps.catasto.models import BuildingSet, Terrain
 from apps.catasto.services import geodata
 from apps.catasto.upload_forms import BuildingOptionsForm, BuildingUploadForm, TerrainUploadForm
-from apps.catasto.views.pages import delete_page, visible
 from apps.common import svg
-from apps.common.forms import form_page, posted
+from apps.common.forms import delete_page, form_page, posted
+from apps.common.rows import visible
 from apps.jobs.models import Job
 
 

@@ -19,10 +19,11 @@ from apps.catasto.radio.store import spec_of
 from apps.catasto.services.impianti import delete_impianto, register_impianto, save_impianto
 from apps.catasto.summaries import Summary, summarised
 from apps.catasto.tables import CARRIERS, EXPORT_FORMATS, IMPIANTI, active_carriers
-from apps.catasto.views.pages import chosen, delete_page, located_list, visible
+from apps.catasto.views.pages import located_list
 from apps.catasto.views.sites import empty_text
-from apps.common.forms import form_page, posted
+from apps.common.forms import delete_page, form_page, posted
 from apps.common.lists import filtered
+from apps.common.rows import chosen, visible
 
 
 def crumbs_to(impianto: Impianto | None = None) -> list[tuple[str, str]]:

@@ -14,9 +14,9 @@ from apps.catasto.importing.rejected import rejected_response
 from apps.catasto.models import RegisterImport
 from apps.catasto.services import impianti, imports
 from apps.catasto.upload_forms import ComuneMatchForm, RegisterOptionsForm, RegisterUploadForm, ServiceForm
-from apps.catasto.views.pages import visible
 from apps.common.downloads import TABLE_FORMATS
 from apps.common.forms import form_page, posted
+from apps.common.rows import visible
 from apps.formats.gis.writers import point_feature
 from apps.jobs.models import Job
 

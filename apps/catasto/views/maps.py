@@ -15,10 +15,10 @@ from apps.catasto import features
 from apps.catasto.filters import SiteFilters
 from apps.catasto.models import Building, Impianto, Receptor, Site
 from apps.catasto.summaries import Summary, summarised
-from apps.catasto.views.pages import visible
 from apps.catasto.views.sites import empty_text
 from apps.common.forms import lookup_response
 from apps.common.lists import filtered
+from apps.common.rows import visible
 from apps.formats.coordinates import Bounds
 
 MAX_RECEPTORS = 2000

@@ -13,8 +13,9 @@ from apps.catasto.forms import ReceptorForm
 from apps.catasto.models import Receptor, Site
 from apps.catasto.services.places import delete_receptor, save_receptor
 from apps.catasto.tables import RECEPTORS
-from apps.catasto.views.pages import chosen, delete_page, located_list, visible
-from apps.common.forms import form_page, posted
+from apps.catasto.views.pages import located_list
+from apps.common.forms import delete_page, form_page, posted
+from apps.common.rows import chosen, visible
 
 
 def _crumb() -> tuple[str, str]:

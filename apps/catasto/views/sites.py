@@ -13,8 +13,9 @@ from apps.catasto.models import Site
 from apps.catasto.services.places import delete_site, save_site
 from apps.catasto.summaries import with_counts
 from apps.catasto.tables import SITES
-from apps.catasto.views.pages import delete_page, located_list, visible
-from apps.common.forms import form_page, posted
+from apps.catasto.views.pages import located_list
+from apps.common.forms import delete_page, form_page, posted
+from apps.common.rows import visible
 
 
 def empty_text(request: UserRequest) -> str:

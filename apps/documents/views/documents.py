@@ -1,20 +1,21 @@
 """Issued documents: their list, their page and their files."""
 
 from django.http import Http404, HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import EVERYONE
 from apps.common.downloads import stored_file_response
 from apps.common.lists import Column, list_page
+from apps.common.rows import visible
 from apps.documents.filters import DocumentFilters
 from apps.documents.models import Copy, Document
 from apps.documents.standing import standing, with_standing
 
 
 def visible_document(request: UserRequest, pk: int) -> Document:
-    return get_object_or_404(Document.objects.visible_to(request.user), pk=pk)
+    return visible(request, Document, pk)
 
 
 @allow(*EVERYONE)
@@ -40,15 +41,15 @@ def document_list(request: UserRequest) -> HttpResponseBase:
 
 @allow(*EVERYONE)
 def document_detail(request: UserRequest, pk: int) -> HttpResponse:
-    visible = Document.objects.visible_to(request.user)
-    document = get_object_or_404(visible.select_related("issued_by", "replaces", "replaced_by"), pk=pk)
+    document = visible(request, Document, pk, "issued_by", "replaces", "replaced_by")
     newer = getattr(document, "replaced_by", None)
+    linked = Document.objects.visible_to(request.user).filter(pk__in=[document.replaces_id, newer and newer.pk])
     context = {
         "title": str(document),
         "document": document,
         "copies": Copy.objects.visible_to(request.user).filter(document=document).select_related("gestore"),
         "newer": newer,
-        "linked": set(visible.filter(pk__in=[document.replaces_id, newer and newer.pk]).values_list("pk", flat=True)),
+        "linked": set(linked.values_list("pk", flat=True)),
     }
     return render(request, "documents/detail.html", context)
 
@@ -62,4 +63,4 @@ def document_download(request: UserRequest, pk: int) -> HttpResponseBase:
 
 @allow(*EVERYONE)
 def copy_download(request: UserRequest, pk: int) -> HttpResponseBase:
-    return stored_file_response(get_object_or_404(Copy.objects.visible_to(request.user), pk=pk))
+    return stored_file_response(visible(request, Copy, pk))

@@ -5,7 +5,7 @@ from typing import Any
 from django.conf import settings
 from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -14,6 +14,7 @@ from apps.accounts.roles import ARPA, STAFF
 from apps.common.downloads import stored_file_response
 from apps.common.forms import form_page, posted
 from apps.common.lists import Column, list_page
+from apps.common.rows import visible
 from apps.documents import outbox, receipts
 from apps.documents.filters import MessageFilters
 from apps.documents.forms import NotificationForm, ProtocolForm, ReceiptForm
@@ -21,7 +22,7 @@ from apps.documents.models import Message, Receipt
 
 
 def _message(request: UserRequest, pk: int) -> Message:
-    return get_object_or_404(Message.objects.visible_to(request.user).select_related("copy__document"), pk=pk)
+    return visible(request, Message, pk, "copy__document")
 
 
 @allow(*STAFF)
@@ -121,4 +122,4 @@ def receipt_upload(request: UserRequest, pk: int) -> HttpResponse:
 
 @allow(*STAFF)
 def receipt_download(request: UserRequest, pk: int) -> HttpResponseBase:
-    return stored_file_response(get_object_or_404(Receipt.objects.visible_to(request.user), pk=pk))
+    return stored_file_response(visible(request, Receipt, pk))

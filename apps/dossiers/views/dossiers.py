@@ -15,6 +15,7 @@ from apps.accounts.models import User
 from apps.accounts.roles import ARPA, EVERYONE, TERRITORIAL, Role
 from apps.common.downloads import TABLE_FORMATS, stored_file_response
 from apps.common.lists import Column, list_page
+from apps.common.rows import is_id, visible
 from apps.compliance.errors import InputError
 from apps.dossiers.changes import changes
 from apps.dossiers.display import running_term, situation, surroundings_map, term_badge, with_distances
@@ -38,7 +39,7 @@ TURNS: dict[str, tuple[str, ...]] = {
 
 def dossier_of(request: UserRequest, pk: int) -> Dossier:
     related = ("gestore", "comune", "impianto__site", "configuration", "assignee", "parere_draft")
-    return get_object_or_404(Dossier.objects.visible_to(request.user).select_related(*related), pk=pk)
+    return visible(request, Dossier, pk, *related)
 
 
 def crumbs(dossier: Dossier | None = None) -> list[tuple[Any, str]]:
@@ -189,9 +190,7 @@ def version_detail(request: UserRequest, pk: int, number: int) -> HttpResponseBa
 def places_review(request: UserRequest, pk: int) -> HttpResponse:
     dossier, action = dossier_of(request, pk), request.POST.get("do")
     version = dossier.latest_version()
-    ids = [
-        int(each) for each in request.POST.getlist("place") if each.isascii() and each.isdecimal() and len(each) < 19
-    ]
+    ids = [int(each) for each in request.POST.getlist("place") if is_id(each)]
     if action == "accept-all":
         ids = list(version.places.filter(review=DeclaredPlace.Review.PENDING).values_list("pk", flat=True))
     try:
@@ -205,4 +204,4 @@ def places_review(request: UserRequest, pk: int) -> HttpResponse:
 
 @allow(*EVERYONE)
 def attachment_download(request: UserRequest, pk: int) -> HttpResponseBase:
-    return stored_file_response(get_object_or_404(Attachment.objects.visible_to(request.user), pk=pk))
+    return stored_file_response(visible(request, Attachment, pk))

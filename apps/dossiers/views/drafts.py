@@ -4,7 +4,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -13,6 +13,7 @@ from apps.accounts.roles import Role
 from apps.catasto.radio.editor import editor_page
 from apps.common.forms import form_page, posted
 from apps.common.lists import Badge, Column, list_page
+from apps.common.rows import visible
 from apps.compliance.errors import InputError
 from apps.dossiers import forms
 from apps.dossiers.changes import changes, shared_system
@@ -28,8 +29,7 @@ LAST = "submit"
 
 def draft_of(request: UserRequest, pk: int) -> Draft:
     """A draft that is closed answers 409, with the number of its dossier."""
-    rows = Draft.objects.visible_to(request.user).select_related("dossier", "gestore", "comune", "impianto")
-    draft = get_object_or_404(rows, pk=pk)
+    draft = visible(request, Draft, pk, "dossier", "gestore", "comune", "impianto")
     drafts.require_open(draft)
     return draft
 
@@ -178,7 +178,7 @@ def draft_sharing(request: UserRequest, pk: int) -> HttpResponse:
 
 @allow(Role.GESTORE)
 def draft_submit(request: UserRequest, pk: int) -> HttpResponse:
-    filed = get_object_or_404(Draft.objects.visible_to(request.user), pk=pk)
+    filed = visible(request, Draft, pk)
     if filed.dossier and not filed.is_open:  # A second click, or the browser's Back button.
         messages.info(request, _("La bozza è già stata presentata."))
         return redirect(filed.dossier)

@@ -5,13 +5,14 @@ from typing import Any
 
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, Role
 from apps.catasto.models import Impianto
 from apps.common.forms import Form, form_page, posted
+from apps.common.rows import visible
 from apps.dossiers import forms
 from apps.dossiers.models import Dossier
 from apps.dossiers.services import decisions, review
@@ -135,7 +136,7 @@ def withdraw(request: UserRequest, pk: int) -> HttpResponse:
 
 @allow(Role.GESTORE)
 def decommission(request: UserRequest, pk: int) -> HttpResponse:
-    impianto = get_object_or_404(Impianto.objects.visible_to(request.user), pk=pk)
+    impianto = visible(request, Impianto, pk)
     form = forms.DayForm(**posted(request))
     return form_page(
         request,

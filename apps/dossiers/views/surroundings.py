@@ -4,7 +4,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -12,6 +12,7 @@ from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import Role
 from apps.common.downloads import TABLE_FORMATS, stored_file_response
 from apps.common.forms import form_page, posted
+from apps.common.rows import visible
 from apps.dossiers import forms
 from apps.dossiers.checks import Section
 from apps.dossiers.display import surroundings_map, with_distances
@@ -76,14 +77,14 @@ def place_new(request: UserRequest, pk: int) -> HttpResponse:
 
 @allow(Role.GESTORE)
 def place_edit(request: UserRequest, pk: int) -> HttpResponse:
-    place = get_object_or_404(DraftPlace.objects.visible_to(request.user), pk=pk)
+    place = visible(request, DraftPlace, pk)
     place.draft = draft_of(request, place.draft_id)
     return _place_page(request, place, place.name)
 
 
 @allow(Role.GESTORE, post_only=True)
 def place_delete(request: UserRequest, pk: int) -> HttpResponse:
-    place = get_object_or_404(DraftPlace.objects.visible_to(request.user), pk=pk)
+    place = visible(request, DraftPlace, pk)
     surroundings.remove(request.user, place)
     messages.success(request, _("Luogo tolto."))
     return redirect(step_url(place.draft, Section.PLACES))
@@ -160,12 +161,12 @@ def attachment_new(request: UserRequest, pk: int) -> HttpResponse:
 
 @allow(Role.GESTORE)
 def attachment_download(request: UserRequest, pk: int) -> HttpResponseBase:
-    return stored_file_response(get_object_or_404(DraftAttachment.objects.visible_to(request.user), pk=pk))
+    return stored_file_response(visible(request, DraftAttachment, pk))
 
 
 @allow(Role.GESTORE, post_only=True)
 def attachment_delete(request: UserRequest, pk: int) -> HttpResponse:
-    file = get_object_or_404(DraftAttachment.objects.visible_to(request.user), pk=pk)
+    file = visible(request, DraftAttachment, pk)
     surroundings.remove(request.user, file)
     messages.success(request, _("Allegato tolto."))
     return redirect(step_url(file.draft, Section.ATTACHMENTS))

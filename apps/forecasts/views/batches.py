@@ -2,7 +2,6 @@
 
 from django.db.models import Count
 from django.http import HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -10,6 +9,7 @@ from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, STAFF
 from apps.common.forms import form_page, posted
 from apps.common.lists import Column, list_page
+from apps.common.rows import visible
 from apps.compliance.forecast import Outcome
 from apps.forecasts.filters import BatchFilters, RankingFilters
 from apps.forecasts.forms import BatchForm
@@ -67,7 +67,7 @@ def batch_create(request: UserRequest) -> HttpResponse:
 
 @allow(*STAFF)
 def batch_detail(request: UserRequest, pk: int) -> HttpResponseBase:
-    batch = get_object_or_404(Batch.objects.visible_to(request.user).select_related("job"), pk=pk)
+    batch = visible(request, Batch, pk, "job")
     forecasts = Forecast.objects.visible_to(request.user)
     counts = dict(forecasts.filter(batch=batch).order_by().values_list("outcome").annotate(Count("pk")))
     columns = [

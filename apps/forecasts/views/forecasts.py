@@ -4,7 +4,7 @@ from typing import Any
 
 from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -13,6 +13,7 @@ from apps.accounts.roles import ARPA, STAFF
 from apps.common.downloads import TABLE_FORMATS, table_response
 from apps.common.forms import form_page, posted
 from apps.common.lists import PAGE_ROWS, Column, list_page
+from apps.common.rows import visible
 from apps.compliance.forecast import evaluate_points
 from apps.forecasts.comparison import compare, own_campaign
 from apps.forecasts.filters import ForecastFilters
@@ -32,8 +33,7 @@ PLACES_SHOWN = 5
 
 
 def forecast_for(request: UserRequest, pk: int) -> Forecast:
-    rows = Forecast.objects.visible_to(request.user).select_related("site__comune", "base", "batch", "created_by")
-    return get_object_or_404(rows, pk=pk)
+    return visible(request, Forecast, pk, "site__comune", "base", "batch", "created_by")
 
 
 def frame_of(forecast: Forecast, tab: str) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """A site's page: its map, impianti, history and receptors, and what the other apps have there."""
 
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -15,6 +15,7 @@ from apps.catasto.forms import OnAirForm
 from apps.catasto.history import history, on_air
 from apps.catasto.models import Configuration, Impianto, Site
 from apps.catasto.summaries import Summary, summarised
+from apps.common.rows import visible
 from apps.documents import panels as documents
 from apps.dossiers import panels as dossiers
 from apps.forecasts import panels as forecasts
@@ -27,7 +28,7 @@ APPS = (risanamenti, campaigns, dossiers, forecasts, documents, catasto)
 def site_page(request: UserRequest, pk: int) -> HttpResponse:
     """`?giorno=` also lists what was on air on that day."""
     user, today = request.user, timezone.localdate()
-    site = get_object_or_404(Site.objects.visible_to(user).select_related("comune"), pk=pk)
+    site = visible(request, Site, pk, "comune")
     form = OnAirForm(request.GET, label_suffix="")
     day = form.cleaned_data["giorno"] if form.is_valid() else None
     context = {

@@ -12,6 +12,7 @@ from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, STAFF, TERRITORIAL, Role
 from apps.common.downloads import stored_file_response
 from apps.common.forms import posted
+from apps.common.rows import visible
 from apps.documents.models import Kind
 from apps.documents.services import draft_response
 from apps.jobs.models import Job
@@ -54,13 +55,13 @@ def issue(request: UserRequest, pk: int) -> HttpResponse:
 
 @allow(*STAFF, *TERRITORIAL)
 def order_docx(request: UserRequest, pk: int) -> HttpResponseBase:
-    return stored_file_response(get_object_or_404(Edition.objects.visible_to(request.user), pk=pk))
+    return stored_file_response(visible(request, Edition, pk))
 
 
 @allow(*STAFF, Role.AUTHORITY)
 def extract(request: UserRequest, pk: int, gestore: int) -> HttpResponseBase:
     """A gestore's copy of the order, for the authority to serve. It holds less than the whole, which the reader has."""
-    edition = get_object_or_404(Edition.objects.visible_to(request.user), pk=pk)
+    edition = visible(request, Edition, pk)
     return stored_file_response(get_object_or_404(edition.order.copies, gestore=gestore))
 
 
@@ -97,4 +98,4 @@ def adopt(request: UserRequest, pk: int) -> HttpResponse:
 
 @allow(*STAFF, *TERRITORIAL)
 def signed_copy(request: UserRequest, pk: int) -> HttpResponseBase:
-    return stored_file_response(get_object_or_404(Adoption.objects.visible_to(request.user), pk=pk))
+    return stored_file_response(visible(request, Adoption, pk))

@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.http import Http404, HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
@@ -11,6 +11,7 @@ from apps.accounts.roles import ARPA, EVERYONE, Role
 from apps.campaigns.models import Evaluation
 from apps.common.forms import Form, form_page, posted
 from apps.common.lists import Column, list_page
+from apps.common.rows import visible
 from apps.jobs.models import Job
 from apps.risanamenti import report
 from apps.risanamenti.acts import Papers
@@ -44,7 +45,7 @@ def case_list(request: UserRequest) -> HttpResponseBase:
 
 @allow(*ARPA)
 def case_open(request: UserRequest, pk: int) -> HttpResponse:
-    evaluation = get_object_or_404(Evaluation.objects.visible_to(request.user), pk=pk)
+    evaluation = visible(request, Evaluation, pk)
     if case := cases.case_of(evaluation):
         checked = Round.objects.current().filter(case=case, recheck_campaign=evaluation.campaign_id).first()
         return redirect("risanamenti:conclude", checked.pk) if checked else redirect(case)
@@ -64,7 +65,7 @@ def case_open(request: UserRequest, pk: int) -> HttpResponse:
 @allow(*EVERYONE)
 def case_detail(request: UserRequest, pk: int) -> HttpResponse:
     user = request.user
-    case = get_object_or_404(Case.objects.visible_to(user).select_related("site__comune"), pk=pk)
+    case = visible(request, Case, pk, "site__comune")
     rounds = list(Round.objects.visible_to(user).filter(case=case))
     wanted = request.GET.get("fase", str(rounds[-1].number))
     round = next((each for each in rounds if str(each.number) == wanted), None)
@@ -125,7 +126,7 @@ def _draft_context(request: UserRequest, round: Round) -> dict[str, Any]:
 
 @allow(*ARPA)
 def case_archive(request: UserRequest, pk: int) -> HttpResponse:
-    case = get_object_or_404(Case.objects.visible_to(request.user), pk=pk)
+    case = visible(request, Case, pk)
     form = ReasonForm(**posted(request))
     return step_page(
         request,

@@ -5,17 +5,17 @@ from typing import Any
 
 from django import forms
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest
 from apps.common.forms import form_page
+from apps.common.rows import visible
 from apps.risanamenti.models import Round
 
 
 def visible_round(request: UserRequest, pk: int) -> Round:
-    return get_object_or_404(Round.objects.visible_to(request.user).select_related("case__site", "campaign"), pk=pk)
+    return visible(request, Round, pk, "case__site", "campaign")
 
 
 def crumbs(round: Round | None = None) -> list[tuple[str, str]]:

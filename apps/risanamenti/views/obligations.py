@@ -2,13 +2,13 @@
 
 from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, Role
 from apps.campaigns.models import Campaign
 from apps.common.forms import posted
+from apps.common.rows import visible
 from apps.risanamenti.forms import CompletionForm, ConclusionForm, ExtensionForm, NotificationForm, RecheckForm
 from apps.risanamenti.models import Obligation
 from apps.risanamenti.services import obligations, rechecks
@@ -21,7 +21,7 @@ def _require_authority(request: UserRequest, obligation: Obligation | None) -> N
 
 
 def _obligation(request: UserRequest, pk: int) -> Obligation:
-    obligation = get_object_or_404(Obligation.objects.visible_to(request.user), pk=pk)
+    obligation = visible(request, Obligation, pk)
     _require_authority(request, obligation)
     return obligation
 

@@ -2,12 +2,13 @@
 
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, EVERYONE, Role
 from apps.common.forms import posted
+from apps.common.rows import visible
 from apps.compliance.plan import Method
 from apps.risanamenti import alternatives, report
 from apps.risanamenti.forms import ConsentForm, ProposalForm, ReasonForm
@@ -18,8 +19,7 @@ from apps.risanamenti.views.common import crumbs, step_page, visible_round
 
 
 def _proposal(request: UserRequest, pk: int) -> Proposal:
-    rows = Proposal.objects.visible_to(request.user).select_related("round__case__site", "evaluation", "gestore")
-    return get_object_or_404(rows, pk=pk)
+    return visible(request, Proposal, pk, "round__case__site", "evaluation", "gestore")
 
 
 @allow(*EVERYONE)
