@@ -57,6 +57,10 @@ document.addEventListener("click", ({ target }) => {
   toggle?.setAttribute("aria-expanded", toggle.getAttribute("aria-expanded") === "false");
 });
 
+document.addEventListener("focusin", ({ target }) => {
+  if (target.matches(":focus-visible")) closeMenus(target.closest("details.menu")); // A click closes them when it ends.
+});
+
 document.addEventListener("keydown", ({ key, target }) => {
   if (key !== "Escape") return;
   target.closest("details.menu")?.querySelector("summary").focus();
