@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from datetime import date, timedelta
-from typing import Self
+from typing import Any, Self
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -162,27 +162,18 @@ class Calibration(Record, StoredFile):
             raise ValidationError({"valid_until": _("La taratura durerebbe più di dieci anni: controlla le date.")})
 
 
+def instrument_field(label: Any, **which: str) -> models.ForeignKey[Instrument | None, Instrument | None]:
+    """The instrument that a record was taken with, if known. `which` limits the choice."""
+    return models.ForeignKey(
+        Instrument, models.PROTECT, null=True, blank=True, related_name="+", limit_choices_to=which, verbose_name=label
+    )
+
+
 class Measured(models.Model):
     """Something recorded by a meter with a probe, either of which may be unknown."""
 
-    meter = models.ForeignKey(
-        Instrument,
-        models.PROTECT,
-        null=True,
-        blank=True,
-        related_name="+",
-        limit_choices_to={"kind": Instrument.Kind.METER},
-        verbose_name=_("misuratore"),
-    )
-    probe = models.ForeignKey(
-        Instrument,
-        models.PROTECT,
-        null=True,
-        blank=True,
-        related_name="+",
-        limit_choices_to={"kind": Instrument.Kind.PROBE, "quantity": Quantity.E.value},
-        verbose_name=_("sonda"),
-    )
+    meter = instrument_field(_("misuratore"), kind=Instrument.Kind.METER)
+    probe = instrument_field(_("sonda"), kind=Instrument.Kind.PROBE, quantity=Quantity.E.value)
 
     class Meta:
         abstract = True

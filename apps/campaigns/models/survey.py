@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.visibility import VisibleQuerySet
 from apps.campaigns.log_summary import LogSummary, Pictures, summarise, summarise_log
 from apps.campaigns.models.campaigns import Campaign
-from apps.campaigns.models.instruments import Instrument, Measured
+from apps.campaigns.models.instruments import Instrument, Measured, instrument_field
 from apps.campaigns.models.points import Point
 from apps.campaigns.models.stations import Station
 from apps.common import store
@@ -112,15 +112,7 @@ class Sweep(Record):
         help_text=_("Se la ricognizione è stata registrata, massimo e sonda vengono da lì."),
     )
     max_e_vm = models.FloatField(_("massimo trovato (V/m)"), null=True, blank=True, validators=between(0, MAX_FIELD_VM))
-    probe = models.ForeignKey(
-        Instrument,
-        models.PROTECT,
-        null=True,
-        blank=True,
-        related_name="+",
-        limit_choices_to={"kind": Instrument.Kind.PROBE},
-        verbose_name=_("sonda"),
-    )
+    probe = instrument_field(_("sonda"), kind=Instrument.Kind.PROBE)
     point = models.ForeignKey(
         Point,
         models.SET_NULL,
