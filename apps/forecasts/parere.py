@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from django.utils.functional import SimpleLazyObject
+from django.utils.text import get_text_list
 
 from apps.campaigns.models import Evaluation
 from apps.compliance.forecast import Outcome, Roof
@@ -52,7 +53,7 @@ def prescriptions(forecast: Forecast) -> list[str]:
     if said := [text for holds, text in reasons if holds]:
         found.append(
             "Il gestore comunica all'agenzia la data di attivazione e, su richiesta, porta l'impianto alla massima "
-            f"potenza per le misure del campo, necessarie perché {' e perché '.join(said)}."
+            f"potenza per le misure del campo, necessarie perché {get_text_list(said, 'e')}."
         )
     return found
 
