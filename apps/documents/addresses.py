@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from apps.accounts.models import Agency, Body, Comune, Gestore, User
 from apps.accounts.roles import ARPA
-from apps.documents.models import Document, Kind, Recipient
+from apps.documents.models import Copy, Document, Kind, Recipient
 
 
 def _users(**which: object) -> list[str]:
@@ -57,7 +57,8 @@ def name_of(recipient: Recipient) -> str:
 def possible_recipients(document: Document) -> dict[str, Recipient]:
     """All who may be sent `document`, by key: the bodies over its comuni, then each gestore that has a copy."""
     bodies = [body for comune in document.comuni.all() for body in covering(comune, *Body.Kind.values)]
-    gestori = [copy.gestore for copy in document.copies.select_related("gestore") if copy.gestore]
+    copies = Copy.objects.released().filter(document=document).select_related("gestore")
+    gestori = [copy.gestore for copy in copies if copy.gestore]
     everyone: list[Recipient] = [*bodies, *gestori]
     return {key_of(each): each for each in everyone}
 

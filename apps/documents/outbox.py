@@ -49,7 +49,7 @@ def notify(addresses: Iterable[str], subject: str, body: str, *, url: str = "") 
 def _copy_for(document: Document, recipient: Recipient) -> Copy:
     """A gestore's own copy, or the whole document for a body over one of its comuni. Nobody else gets anything."""
     if isinstance(recipient, Gestore):
-        copy = document.copies.filter(gestore=recipient).first()
+        copy = Copy.objects.for_gestore(recipient).filter(document=document).first()
     else:
         comuni = recipient.territory() if isinstance(recipient, Body) else Comune.objects.filter(pk=recipient.pk)
         copy = Copy.objects.for_territory(comuni).filter(document=document).first()

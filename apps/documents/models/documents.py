@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from django.db import models
 from django.urls import reverse
@@ -52,7 +52,7 @@ class DocumentQuerySet(VisibleQuerySet["Document"]):
         return super().search(text)
 
     def for_gestore(self, gestore: Gestore) -> Self:
-        return self.filter(pk__in=Copy.objects.filter(gestore=gestore).values("document"))
+        return self.filter(pk__in=Copy.objects.for_gestore(gestore).values("document"))
 
     def for_territory(self, comuni: models.QuerySet[Comune]) -> Self:
         return self.filter(pk__in=Document.comuni.through.objects.filter(comune__in=comuni).values("document"))
@@ -101,8 +101,14 @@ class Document(AppendOnly):
 
 
 class CopyQuerySet(VisibleQuerySet["Copy"]):
+    adopted_orders: ClassVar[Any] = ()  # A subquery of their ids, set by `risanamenti`, which is a layer above.
+
     def for_gestore(self, gestore: Gestore) -> Self:
-        return self.filter(gestore=gestore)
+        return self.released().filter(gestore=gestore)
+
+    def released(self) -> Self:
+        """The copies that may reach a gestore. Until an authority adopts it, an order is that authority's draft."""
+        return self.filter(~models.Q(document__kind=Kind.ORDER) | models.Q(document__in=self.adopted_orders))
 
     def for_territory(self, comuni: models.QuerySet[Comune]) -> Self:
         whole = models.Q(gestore=None) | models.Q(document__kind=Kind.RECEIPT)
