@@ -72,7 +72,7 @@ def _context(evaluation: Evaluation) -> dict[str, Any]:
         "inputs": inputs,
         "findings": findings,
         "regime": inputs.regime,
-        "acts": inputs.regime.acts_on(inputs.day),
+        "acts": inputs.regime.measurement_acts_on(inputs.day),
         "thresholds": [_threshold(check) for check in _checks(inputs)],
         "summary": plain_summary(inputs, findings),
         "map": report_map(inputs, tracks_of(inputs)),

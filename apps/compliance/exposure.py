@@ -126,7 +126,7 @@ class Assessment(Snapshot):
 
     @property
     def acts(self) -> tuple[Act, ...]:
-        return self.regime.acts_on(self.day)
+        return self.regime.measurement_acts_on(self.day)
 
     @property
     def index(self) -> float:

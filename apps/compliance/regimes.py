@@ -110,6 +110,10 @@ class Regime(Snapshot):
         """The acts that a report on facts of `day` may cite: none later than the facts."""
         return tuple(act for act in self.acts if act.cited_from <= day)
 
+    def measurement_acts_on(self, day: date) -> tuple[Act, ...]:
+        """Those that bear on a measured field, which has already passed through any wall."""
+        return tuple(act for act in self.acts_on(day) if act != _DM_WALLS)
+
     def checks(self, place: Place, options: RuleOptions = DEFAULT_OPTIONS) -> tuple[Check, ...]:
         """The checks at a kind of place, the exposure limit first.
 
@@ -148,6 +152,7 @@ def _flat(e_vm: float, h_am: float, s_wm2: float) -> tuple[Band, ...]:
     return Band(3.0, e_vm, h_am, None), Band(MAX_FREQUENCY_MHZ, e_vm, h_am, s_wm2)
 
 
+_DM_WALLS = Act("DM 5/10/2016", "Decreto ministeriale 5 ottobre 2016", "attenuazione degli edifici", date(2016, 10, 27))
 _DM_APPURTENANCES = Act(
     "DM 7/12/2016", "Decreto ministeriale 7 dicembre 2016", "pertinenze esterne abitabili", APPURTENANCE_RULE_FROM
 )
@@ -215,7 +220,7 @@ DL179_2012 = replace(
             date(2012, 10, 18),
         ),
         Act("DM 2/12/2014", "Decreto ministeriale 2 dicembre 2014", "fattore di riduzione α24", date(2014, 12, 2)),
-        Act("DM 5/10/2016", "Decreto ministeriale 5 ottobre 2016", "attenuazione degli edifici", date(2016, 10, 27)),
+        _DM_WALLS,
         _DM_APPURTENANCES,
     ),
     attention_averaging=Averaging.DAY,

@@ -13,7 +13,10 @@ from apps.accounts.models import Agency
 from apps.campaigns.services.evaluations import evaluate
 from apps.campaigns.services.sources import save_source
 from apps.common.errors import StaleRecordError
+from apps.compliance.errors import InputError
+from apps.documents.addresses import possible_recipients
 from apps.documents.models import Kind, Message
+from apps.documents.outbox import send_document
 from apps.documents.services import draft
 from apps.risanamenti.services import issuing, obligations
 from apps.risanamenti.services.wording import save_wording
@@ -256,3 +259,35 @@ def test_a_later_campaign_elsewhere_does_not_hide_an_exceedance_from_the_home_pa
     add_point(world, later, "Scuola", "dwelling", rows=[("Radio A", 89, 1.0), ("Radio B", 95, 1.0)])
     evaluate(world.tecnico, later)
     assert reverse("risanamenti:open", args=[exceeded.pk]) in login(world.tecnico).get("/").content.decode()
+
+
+def test_an_order_reaches_a_gestore_only_once_adopted(world, login):
+    round, gestore = issue(world, opened(world)), login(world.gestore_user)
+    order, copy = round.edition.order, round.edition.order.copies.get(gestore=world.gestore)
+    urls = [
+        order.get_absolute_url(),
+        reverse("documents:download", args=[order.pk]),
+        reverse("documents:copy", args=[copy.pk]),
+        f"/api/v1/documents/{order.pk}/",
+    ]
+    assert [gestore.get(url).status_code for url in urls] == [404] * 4
+    assert gestore.get(round.edition.report.get_absolute_url()).status_code == 200
+    assert world.gestore not in possible_recipients(order).values()
+    with pytest.raises(InputError, match="non è tra i possibili destinatari"):
+        send_document(world.tecnico, order, [world.gestore])
+
+    adopt(world, round)
+    assert [gestore.get(url).status_code for url in urls] == [200] * 4
+    assert [each.copy for each in send_document(world.tecnico, order, [world.gestore])] == [copy]
+
+    corrected = issue(world, round, correction="Errore di trascrizione.").edition.order
+    assert [gestore.get(each.get_absolute_url()).status_code for each in (order, corrected)] == [200, 404]
+
+
+def test_the_acts_speak_to_their_reader_and_cite_only_what_bears_on_measurements(world):
+    campaign = measured(world, rows=[("Radio A", 89, 25.0)])
+    edition = issue(world, opened(world, campaign), reason="Radio B è lontana.").edition
+    report, order = copy_of(edition.report)[0], copy_of(edition.order)[0]
+    assert "«P1». Manca il contributo di «Radio B», che era in onda." in report and "vanno attribuite" not in report
+    for text in (report, order):
+        assert "7 dicembre 2016" in text and "5 ottobre 2016" not in text

@@ -8,11 +8,13 @@ from django import template
 from apps.campaigns.findings import Findings, PointFinding
 from apps.campaigns.full_power import FACTORS
 from apps.campaigns.plan_display import UNATTRIBUTED
+from apps.campaigns.remarks import for_reader
 from apps.campaigns.snapshot import CampaignInputs
 from apps.compliance.plan import Outcome
 from apps.compliance.verdicts import Verdict
 
 register = template.Library()
+register.filter(for_reader)
 
 
 @register.simple_tag
