@@ -14,6 +14,7 @@ from apps.compliance.instruments import Requirement, instrument_faults
 from apps.compliance.options import DM381_FROM
 from apps.compliance.quantities import Quantity, convert
 from apps.compliance.regimes import regime_for
+from apps.formats.dates import format_date
 from apps.formats.numbers import format_number
 
 Period = tuple[date, date]
@@ -120,7 +121,7 @@ def _log(
         yield from _out_of_range(probe, inputs.day, [(Quantity.E, value) for value in judged])
     days = (summary.first_day, summary.last_day, inputs.day)
     if not whole.first_day - ONE_DAY <= inputs.day <= whole.last_day + ONE_DAY:
-        yield f"inizia il {summary.first_day:%d/%m/%Y}, mentre la campagna è del {inputs.day:%d/%m/%Y}."
+        yield f"inizia il {format_date(summary.first_day)}, mentre la campagna è del {format_date(inputs.day)}."
     elif len({regime_for(max(day, DM381_FROM), inputs.options).id for day in days}) > 1:
         yield "nel suo periodo è cambiata la normativa, ma è giudicata tutta con quella del giorno della campagna."
     if route and (away_m := route.middle.metres_to(inputs.site.latitude, inputs.site.longitude)) > FAR_FROM_SITE_M:

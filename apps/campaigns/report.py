@@ -16,6 +16,7 @@ from apps.compliance.regimes import Averaging, Check
 from apps.compliance.windows import MIN_COVERAGE
 from apps.documents.acts import Act, Content
 from apps.documents.models import Document, Kind
+from apps.formats.dates import format_date
 from apps.formats.geodesy import distance_m
 from apps.formats.images import clean_image
 
@@ -40,7 +41,7 @@ def report_act(evaluation: Evaluation, texts: ReportTexts, replaces: Document | 
     return Act(
         kind=Kind.MEASUREMENT_REPORT,
         subject=(
-            f"misure di campo elettromagnetico a radiofrequenza del {inputs.day:%d/%m/%Y} "
+            f"misure di campo elettromagnetico a radiofrequenza del {format_date(inputs.day)} "
             f"presso il sito «{site.name}», comune di {site.comune_name}"
         ),
         template="campaigns/pdf/rapporto.html",

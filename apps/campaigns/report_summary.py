@@ -9,6 +9,7 @@ from apps.campaigns.evidence_flags import unfollowed_sweeps
 from apps.campaigns.findings import Findings, PointFinding
 from apps.campaigns.snapshot import CampaignInputs
 from apps.compliance.verdicts import Verdict, above
+from apps.formats.dates import format_date
 from apps.formats.numbers import format_number
 
 MAX_NAMED = 6
@@ -18,13 +19,15 @@ def plain_summary(inputs: CampaignInputs, findings: Findings) -> list[str]:
     """Paragraphs: what was done, what was found, what follows."""
     count = len(findings.points)
     paragraphs = [
-        f"In data {inputs.day:%d/%m/%Y} l'Agenzia ha misurato il campo elettromagnetico prodotto dagli impianti di "
+        f"In data {format_date(inputs.day)} l'Agenzia ha misurato il campo elettromagnetico prodotto dagli impianti di "
         f"telecomunicazione in {'un punto' if count == 1 else f'{count} punti'} attorno al sito «{inputs.site.name}»."
     ]
     recorded = [log.summary for log in inputs.evidence.recordings if log.point]
     days = {day for summary in recorded for day in (summary.first_day, summary.last_day)}
     if len(days) > 1:
-        paragraphs[0] += f" Le registrazioni continue vanno dal giorno {min(days):%d/%m/%Y} al {max(days):%d/%m/%Y}."
+        paragraphs[0] += (
+            f" Le registrazioni continue vanno dal giorno {format_date(min(days))} al {format_date(max(days))}."
+        )
     by_verdict = {verdict: [each for each in findings.points if each.verdict is verdict] for verdict in Verdict}
     if exceeded := by_verdict[Verdict.EXCEEDED]:
         follows = (

@@ -164,7 +164,6 @@ def list_page(
         "columns": [(column, f"-{column.sort}" if sort == column.sort else column.sort) for column in shown],
         "sort": sort,
         "page": page,
-        "page_numbers": page.paginator.get_elided_page_range(page.number, on_each_side=1, on_ends=1),
         "rows": [[(column, column.of(row), column.url(row)) for column in shown] for row in page],
     }
     return render(request, template, context)

@@ -23,6 +23,7 @@ from apps.common.templatetags.ui import cell
 from apps.compliance.errors import InputError
 from apps.documents import addresses
 from apps.documents.models import Copy, Document, Message, Recipient
+from apps.formats.dates import format_date
 
 State = Message.State
 
@@ -75,7 +76,7 @@ def check_day(document: Document, day: date, what: str) -> None:
     issued_on = timezone.localdate(document.issued_at)
     if not issued_on <= day <= timezone.localdate():
         message = _("%(what)s deve cadere tra l'emissione del documento (%(issued)s) e oggi.")
-        raise InputError(message % {"what": what, "issued": cell(issued_on)})
+        raise InputError(message % {"what": what, "issued": format_date(issued_on)})
 
 
 def _set_protocol(message: Message, number: str, day: date | None) -> None:
@@ -96,7 +97,7 @@ def _cover_text(message: Message, note: str) -> str:
     return _signed(
         _("Spett.le %s,") % message.recipient_name,
         _("si trasmette in allegato: %(document)s del %(day)s.")
-        % {"document": document, "day": cell(timezone.localdate(document.issued_at))},
+        % {"document": document, "day": format_date(timezone.localdate(document.issued_at))},
         "\n".join(facts),
         note.strip(),
         _("Il documento si può verificare su %(url)s/verifica/ con il codice %(code)s.\nImpronta SHA-256: %(hash)s")

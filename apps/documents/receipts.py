@@ -17,6 +17,7 @@ from apps.compliance.errors import InputError
 from apps.documents import addresses
 from apps.documents.models import Message, Receipt
 from apps.documents.outbox import check_day, one_line
+from apps.formats.dates import format_date
 from apps.formats.pec import Certification, read_certification
 
 State = Message.State
@@ -44,7 +45,7 @@ def add_receipt(actor: User, message: Message, file: Upload, kind: str = "", day
         receipt = _certified_receipt(message, certified)
         if kind not in ("", receipt.kind) or day not in (None, receipt.day):
             text = _("Il file dice altro: %(kind)s del %(day)s. Lascia vuoti tipo e data.")
-            raise InputError(text % {"kind": receipt.get_kind_display(), "day": cell(receipt.day)})
+            raise InputError(text % {"kind": receipt.get_kind_display(), "day": format_date(receipt.day)})
     elif kind in Receipt.Kind.values and day:
         receipt = Receipt(kind=kind, day=day)
     else:
@@ -89,7 +90,7 @@ def _apply(receipt: Receipt, message: Message) -> None:
     """A delivery outranks a failure, in whichever order they are uploaded: a provider may warn, and then deliver."""
     if receipt.kind == Receipt.Kind.FAILURE and message.state == State.ACCEPTED:
         message.state = State.RETURNED
-        message.error = f"{receipt.get_kind_display()} del {cell(receipt.day)}. {receipt.detail}".strip()
+        message.error = f"{receipt.get_kind_display()} del {format_date(receipt.day)}. {receipt.detail}".strip()
     elif receipt.kind == Receipt.Kind.DELIVERY and message.notified_on is None:
         message.state, message.notified_on, message.error = State.NOTIFIED, receipt.day, ""
     elif receipt.kind == Receipt.Kind.DELIVERY and message.notified_on and receipt.day != message.notified_on:
@@ -98,7 +99,7 @@ def _apply(receipt: Receipt, message: Message) -> None:
             text = _(
                 "La notifica è registrata al %(recorded)s, ma la ricevuta è del %(day)s: prima correggi la notifica."
             )
-            raise ConflictError(text % {"recorded": cell(message.notified_on), "day": cell(receipt.day)})
+            raise ConflictError(text % {"recorded": cell(message.notified_on), "day": format_date(receipt.day)})
 
 
 @transaction.atomic

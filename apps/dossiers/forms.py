@@ -129,10 +129,6 @@ class RequestForm(Form):
     text = _text(_("Che cosa deve integrare il gestore"), required=True, rows=6)
 
 
-class DayForm(Form):
-    day = DateField(label=_("Data"), initial=timezone.localdate)
-
-
 class DecisionForm(Form):
     reference = forms.CharField(label=_("Numero del provvedimento"), max_length=200)
     day = DateField(label=_("Data del provvedimento"), initial=timezone.localdate)

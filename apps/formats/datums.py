@@ -78,10 +78,6 @@ class ReferenceSystem:
         north, east = self._shift(north, east, "INVERSE")
         return _transform(self._unproject, east - self._meridian_deg, north, "INVERSE")
 
-    def accuracy_m(self, latitude: float, longitude: float) -> float:
-        """What the EPSG register states for the shift used at a point; 0 where none is applied."""
-        return _operation(self._shifts[str(landmass(latitude, longitude))]).accuracy if self._shifts else 0.0
-
     def convergence_deg(self, latitude: float, longitude: float) -> float:
         """How far grid north lies clockwise of true north: true azimuth = grid azimuth + this."""
         if not self.projected:

@@ -1,16 +1,25 @@
 """The API's routes for this app."""
 
-from apps.campaigns.api import survey
-from apps.campaigns.api.campaigns import CampaignViewSet, EvaluationViewSet
-from apps.campaigns.api.readings import BroadbandReadingViewSet, NarrowbandReadingViewSet, PointViewSet, SourceViewSet
+from django.urls import path
+
+from apps.campaigns.api import campaigns, instruments, logs, readings, reports, stations
 from apps.common.api import Router
 
 router = Router()
-router.register("campaigns", CampaignViewSet)
-router.register("campaign-sources", SourceViewSet, "campaign-source")
-router.register("campaign-points", PointViewSet, "campaign-point")
-router.register("broadband-readings", BroadbandReadingViewSet, "broadband-reading")
-router.register("narrowband-readings", NarrowbandReadingViewSet, "narrowband-reading")
-router.register("evaluations", EvaluationViewSet)
+router.register("campaigns", campaigns.CampaignViewSet)
+router.register("campaign-sources", readings.SourceViewSet, "campaign-source")
+router.register("campaign-points", readings.PointViewSet, "campaign-point")
+router.register("broadband-readings", readings.BroadbandReadingViewSet, "broadband-reading")
+router.register("narrowband-readings", readings.NarrowbandReadingViewSet, "narrowband-reading")
+router.register("evaluations", campaigns.EvaluationViewSet)
+router.register("instruments", instruments.InstrumentViewSet)
+router.register("calibrations", instruments.CalibrationViewSet)
+router.register("logs", logs.LogViewSet)
+router.register("sweeps", logs.SweepViewSet)
+router.register("photos", logs.PhotoViewSet)
+router.register("stations", stations.StationViewSet)
+router.register("station-alerts", stations.StationAlertViewSet, "station-alert")
+router.register("measurement-reports", reports.MeasurementReportViewSet, "measurement-report")
+router.register("measurement-report-drafts", reports.MeasurementReportDraftViewSet, "measurement-report-draft")
 
-urlpatterns = [*router.urls, *survey.urlpatterns]
+urlpatterns = [*router.urls, path("station-samples/", stations.StationPushView.as_view(), name="station-push")]

@@ -19,6 +19,7 @@ from apps.catasto.models.configurations import MAX_POWER_W
 from apps.common.models import Record
 from apps.common.validators import between
 from apps.compliance.regimes import REGIMES, Regime, regime_by_id, regime_for
+from apps.formats.dates import format_date
 
 MIN_POWER_W = 1e-6
 
@@ -94,7 +95,7 @@ class Campaign(Record):
         indexes = [models.Index(fields=["day", "id"], name="campaign_by_day")]
 
     def __str__(self) -> str:
-        return self.title or f"{self.site}, {self.day:%d/%m/%Y}"
+        return self.title or f"{self.site}, {format_date(self.day)}"
 
     def get_absolute_url(self) -> str:
         return reverse("campaigns:detail", args=[self.pk])

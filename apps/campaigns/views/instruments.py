@@ -11,8 +11,8 @@ from apps.accounts.roles import ARPA, STAFF
 from apps.campaigns.filters import InstrumentFilters
 from apps.campaigns.forms.survey import CalibrationForm, InstrumentForm
 from apps.campaigns.models import Calibration, Campaign, Instrument
+from apps.campaigns.panels import calibration_badge
 from apps.campaigns.services import instruments as services
-from apps.campaigns.survey_panels import calibration_badge
 from apps.common.downloads import stored_file_response
 from apps.common.forms import delete_page, form_page, posted
 from apps.common.lists import Column, list_page

@@ -19,10 +19,10 @@ from apps.campaigns.log_display import series_context, threshold_line
 from apps.campaigns.log_summary import Pictures, floored, summarise
 from apps.campaigns.models import Station, StationAlert
 from apps.campaigns.models.survey import STATION_FORMAT
+from apps.campaigns.panels import station_badge
 from apps.campaigns.series_export import series_response
 from apps.campaigns.services import stations as services
 from apps.campaigns.services.logs import request_period
-from apps.campaigns.survey_panels import station_badge
 from apps.common.forms import Form, delete_page, form_page, posted
 from apps.common.lists import Column, list_page
 from apps.common.rows import visible

@@ -1,10 +1,12 @@
 """Filters and tags that every template has."""
 
+from collections.abc import Iterable
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
 from django import template
+from django.core.paginator import Page
 from django.templatetags.static import static
 from django.utils import formats, timezone
 from django.utils.html import format_html
@@ -48,6 +50,12 @@ def cell(value: Any, decimals: int | None = None) -> Any:
         case date():
             return formats.date_format(value)
     return value
+
+
+@register.filter
+def page_numbers(page: Page[Any]) -> Iterable[Any]:
+    """The first and the last, this one and its neighbours, with an ellipsis for the rest."""
+    return page.paginator.get_elided_page_range(page.number, on_each_side=1, on_ends=1)
 
 
 @register.simple_tag

@@ -38,10 +38,6 @@ class Axis(Snapshot):
     def count(self) -> int:
         return math.ceil((self.last - self.first) / self.step - _STEP_TOLERANCE) + 1
 
-    @property
-    def is_even(self) -> bool:
-        return abs((self.last - self.first) / self.step - (self.count - 1)) <= _STEP_TOLERANCE
-
     def values(self) -> Floats:
         values = self.first + self.step * np.arange(self.count, dtype=np.float64)
         values[-1] = self.last

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, Role
+from apps.catasto.forms import DayForm
 from apps.catasto.models import Impianto
 from apps.common.forms import Form, form_page, posted
 from apps.common.rows import visible
@@ -110,7 +111,7 @@ def activate(request: UserRequest, pk: int) -> HttpResponse:
     return step_page(
         request,
         dossier_of(request, pk),
-        forms.DayForm,
+        DayForm,
         decisions.notify_activation,
         title=_("Comunica l'attivazione"),
         intro=_(
@@ -137,7 +138,7 @@ def withdraw(request: UserRequest, pk: int) -> HttpResponse:
 @allow(Role.GESTORE)
 def decommission(request: UserRequest, pk: int) -> HttpResponse:
     impianto = visible(request, Impianto, pk)
-    form = forms.DayForm(**posted(request))
+    form = DayForm(**posted(request))
     return form_page(
         request,
         form,

@@ -16,6 +16,7 @@ from apps.common.models import AppendOnly, StoredFile
 from apps.compliance.plan import Plan
 from apps.compliance.reduction import plan_reduction
 from apps.documents.models import Document
+from apps.formats.dates import format_date
 from apps.risanamenti.basis import Authority, Basis
 from apps.risanamenti.models.cases import Round
 
@@ -108,4 +109,4 @@ class Adoption(AppendOnly, StoredFile):
         ordering = ("pk",)
 
     def __str__(self) -> str:
-        return f"Ordinanza n. {self.number} del {self.day:%d/%m/%Y}, {self.authority_name}"
+        return f"Ordinanza n. {self.number} del {format_date(self.day)}, {self.authority_name}"
