@@ -1,6 +1,8 @@
 """A logged-in user's connection to the benchmark's own gunicorn."""
 
 import http.client
+import json
+import secrets
 import time
 from dataclasses import dataclass
 
@@ -15,8 +17,15 @@ def headers_of(user: User) -> dict[str, str]:
     """What a browser with an open session sends, as the TLS proxy passes it on."""
     client = Client()
     client.force_login(user, "apps.accounts.login.PasswordBackend")
-    cookie = f"{settings.SESSION_COOKIE_NAME}={client.cookies[settings.SESSION_COOKIE_NAME].value}"
-    return {"Host": HOST, "Cookie": cookie, "X-Forwarded-Proto": "https", "Accept-Encoding": "gzip"}
+    session, csrf = client.cookies[settings.SESSION_COOKIE_NAME].value, secrets.token_hex(16)
+    return {
+        "Host": HOST,
+        "Origin": f"https://{HOST}",
+        "Cookie": f"{settings.SESSION_COOKIE_NAME}={session}; {settings.CSRF_COOKIE_NAME}={csrf}",
+        "X-CSRFToken": csrf,
+        "X-Forwarded-Proto": "https",
+        "Accept-Encoding": "gzip",
+    }
 
 
 @dataclass(frozen=True)
@@ -29,12 +38,15 @@ class Answer:
     size_bytes: int = 0
 
 
-def fetch(port: int, headers: dict[str, str], url: str, timeout_s: float = 60) -> Answer:
-    """On a new connection, as a proxy does by default."""
+def fetch(port: int, headers: dict[str, str], url: str, timeout_s: float = 60, change: dict | None = None) -> Answer:
+    """On a new connection, as a proxy does by default. With a `change` it is a PATCH."""
     connection = http.client.HTTPConnection(HOST, port, timeout=timeout_s)
     start = time.perf_counter()
     try:
-        connection.request("GET", url, headers=headers)
+        if change:
+            connection.request("PATCH", url, json.dumps(change), headers | {"Content-Type": "application/json"})
+        else:
+            connection.request("GET", url, headers=headers)
         response = connection.getresponse()
         size_bytes = len(response.read(1))
         first_byte_s = time.perf_counter() - start

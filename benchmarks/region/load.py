@@ -1,20 +1,29 @@
-"""Users at work: each opens a page, reads it to its end, thinks, and opens another."""
+"""Users at work: each opens a page and reads it to its end, or saves a change; thinks; and goes on."""
 
 import itertools
 import time
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 
-from benchmarks.region import processes
+from benchmarks.region import database, processes
 from benchmarks.region.client import Answer, fetch, headers_of
 from benchmarks.region.report import judged, percentile
-from benchmarks.region.visits import TEAM, Page, Visitor
+from benchmarks.region.visits import SAVES, TEAM, Edits, Page, Visitor
 
 TARGET_MS = 300
 WARM_UP_ROUNDS = 3
 
 
 def run(scale: float, users: int, seconds: float, think: float) -> bool:
+    with database.scratch_copy(scale):
+        answers, memory_mb = _at_work(users, seconds, think)
+    print(f"Scale {scale:g}, {users} users for {seconds:g} s, thinking {think:g} s on average.")
+    print(f"{len(answers) / seconds:.1f} requests a second; gunicorn's workers peaked at {memory_mb:.0f} MB in all.")
+    return _report(answers)
+
+
+def _at_work(users: int, seconds: float, think: float) -> tuple[list[tuple[Page, Answer]], float]:
+    edits = Edits()
     visitors = [Visitor(name, seed) for seed, name in zip(range(users), itertools.cycle(TEAM))]
     headers = {visitor: headers_of(visitor.user) for visitor in visitors}
     with processes.redis(), processes.gunicorn() as (port, pid), ThreadPoolExecutor(max(users, 6)) as pool:
@@ -29,15 +38,13 @@ def run(scale: float, users: int, seconds: float, think: float) -> bool:
             time.sleep(visitor.rng.uniform(0, think))
             while time.monotonic() < deadline:
                 page = visitor.next_page()
-                answers.append((page, fetch(port, headers[visitor], visitor.address(page))))
+                url, change = edits.next_at(page) if page in SAVES else (visitor.address(page), None)
+                answers.append((page, fetch(port, headers[visitor], url, change=change)))
                 time.sleep(visitor.rng.uniform(think / 3, 5 * think / 3))
             return answers
 
         answers = list(itertools.chain.from_iterable(pool.map(work, visitors)))
-        memory_mb = sum(map(processes.peak_memory_mb, processes.children(pid)))
-    print(f"Scale {scale:g}, {users} users for {seconds:g} s, thinking {think:g} s on average.")
-    print(f"{len(answers) / seconds:.1f} requests a second; gunicorn's workers peaked at {memory_mb:.0f} MB in all.")
-    return _report(answers)
+        return answers, sum(map(processes.peak_memory_mb, processes.children(pid)))
 
 
 def _report(answers: list[tuple[Page, Answer]]) -> bool:

@@ -8,8 +8,8 @@ from urllib.parse import quote
 
 from apps.accounts.models import User
 from apps.accounts.roles import ARPA, EVERYONE, STAFF, TERRITORIAL, Role
-from apps.campaigns.models import Campaign, Evaluation
-from apps.catasto.models import Impianto, Site
+from apps.campaigns.models import BroadbandReading, Campaign, Evaluation
+from apps.catasto.models import Impianto, Receptor, Site
 from apps.documents.models import Document
 from apps.dossiers.models import Dossier
 from apps.forecasts.models import Forecast
@@ -28,6 +28,10 @@ ROWS = {
     "forecast": Forecast,
 }
 CHOICES = 200
+CHANGES = {
+    "/api/v1/broadband-readings/{id}/": (BroadbandReading, {"version": 1, "value": 1.234}),
+    "/api/v1/receptors/{id}/": (Receptor, {"version": 1, "name": "Ricettore rinominato"}),
+}
 
 
 @dataclass(frozen=True)
@@ -70,6 +74,21 @@ PAGES = [
     *_pages("api", STAFF, {"/api/v1/campaigns/": 1, "/api/v1/forecasts/": 1, "/api/v1/audit-events/": 1}),
     *_pages("map", ARPA, {"/api/v1/public-map/": 1}),
 ]
+SAVES = _pages("save", ARPA, dict.fromkeys(CHANGES, 6))
+
+
+class Edits:
+    """Changes for all the users, each to a row that nobody else has changed."""
+
+    def __init__(self) -> None:
+        self._ids = {
+            address: list(model.objects.values_list("pk", flat=True)) for address, (model, _change) in CHANGES.items()
+        }
+        for ids in self._ids.values():
+            random.Random(0).shuffle(ids)
+
+    def next_at(self, page: Page) -> tuple[str, dict]:
+        return page.address.format(id=self._ids[page.address].pop()), CHANGES[page.address][1]
 
 
 class Visitor:
@@ -85,7 +104,8 @@ class Visitor:
         return self.rng.sample(rows, min(len(rows), CHOICES))
 
     def next_page(self) -> Page:
-        return self.rng.choices(self.pages, [page.weight for page in self.pages])[0]
+        pages = [*self.pages, *(page for page in SAVES if self.user.role in page.roles)]
+        return self.rng.choices(pages, [page.weight for page in pages])[0]
 
     def address(self, page: Page) -> str:
         site, name, comune, town, latitude, longitude = self.rng.choice(self._sites)
