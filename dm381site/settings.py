@@ -197,7 +197,7 @@ OIDC_USE_PKCE = OIDC_TOKEN_USE_BASIC_AUTH = True
 OIDC_TIMEOUT = 10
 
 API_REQUESTS_PER_MINUTE = _positive("DM381_API_REQUESTS_PER_MINUTE", 1200)
-if REDIS_URL:  # The cache holds only the rate limits' counters, which every web process must share.
+if REDIS_URL:  # The cache holds the rate limits' counters, which every web process must share, and the public map.
     CACHES = {
         "default": {
             "BACKEND": "django.core.cache.backends.redis.RedisCache",

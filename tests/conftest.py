@@ -2,6 +2,7 @@ import os
 import shutil
 
 import pytest
+from django.core.cache import cache
 from django.db import connection
 from django.test import Client
 from rest_framework.test import APIClient
@@ -30,6 +31,12 @@ def flush_lifts_guards():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(operations, "execute_sql_flush", unguarded_flush)
         yield
+
+
+@pytest.fixture(autouse=True)
+def empty_cache():
+    """Each test's rows start again from the same ids, so what was kept for one would pass for another's."""
+    cache.clear()
 
 
 @pytest.fixture

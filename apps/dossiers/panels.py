@@ -92,7 +92,7 @@ def _for_arpa(user: User, dossiers: Any) -> Iterator[Panel]:
         more_url=_listed("arpa"),
         empty=_("Nessuna istanza attende il parere."),
     )
-    yield panel(_("Rettifiche in preparazione"), open_to_parere.exclude(parere_draft__correction_reason=""), to_desk)
+    yield panel(_("Rettifiche in preparazione"), open_to_parere.filter(parere_draft__correction_reason__gt=""), to_desk)
     unexamined = dossiers.filter(state__in=(State.TACIT_CONSENT, State.ACTIVE)).exclude(outcome__in=Outcome.values)
     yield panel(_("Accolte per silenzio assenso, senza parere"), unexamined, to_desk, more_url=_listed())
 

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from django.db.models import Count, Sum
 from django.http import Http404
 
-from apps.accounts.models import Agency
+from apps.accounts.models import Agency, Comune, Gestore
 from apps.campaigns.models import Campaign
-from apps.catasto.models import Configuration, Impianto, Service
+from apps.catasto.models import Configuration, Impianto, Service, Site
 from apps.compliance.regimes import Place
 from apps.compliance.verdicts import Verdict
 
@@ -45,14 +46,21 @@ def require_public_map() -> None:
         raise Http404
 
 
+def public_state() -> object:
+    """Quick to read, and different after any change to what the map shows. An evaluation itself never changes."""
+    marks = (Count("pk"), Sum("pk"), Sum("version"))
+    tables = [model.objects.aggregate(*marks) for model in (Comune, Gestore, Site, Impianto, Configuration)]
+    return tables, list(published_campaigns().values_list("evaluation_id", flat=True))
+
+
 def public_sites() -> list[PublicSite]:
     """Sites with an impianto on air. Not a radio amateur's, which is at their home, nor one that may be such."""
     active = Impianto.objects.filter(configurations__state=Configuration.State.ACTIVE)
-    active = active.exclude(service__in=(Service.AMATEUR, ""))
+    active = active.exclude(service__in=(Service.AMATEUR, "")).order_by("site_id", "service", "pk")
     columns = ("site__latitude", "site__longitude", "site__comune__name", "service", "gestore__name")
     labels = {value: str(label) for value, label in Service.choices}
     sites: dict[tuple[float, float, str], list[str]] = defaultdict(list)
-    for latitude, longitude, comune, service, gestore in active.order_by("site", "service").values_list(*columns):
+    for latitude, longitude, comune, service, gestore in active.values_list(*columns):
         text = f"{labels[service]}: {gestore}" if service in NAMED_SERVICES else labels[service]
         sites[round(latitude, 5), round(longitude, 5), comune].append(text)
     return [PublicSite(*place, impianti) for place, impianti in sites.items()]

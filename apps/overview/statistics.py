@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from django.db.models import F, Q
+from django.db.models import Count, F, Q, Sum
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -99,8 +99,8 @@ class Statistics:
     def _both(self, year: int, province: str) -> tuple[Tally, Tally]:
         return self.tallies[year, province], self.tallies[year, None]
 
-    def _add(self, day: date, province: str, **amounts: int) -> None:
-        for tally in self._both(day.year, province):
+    def _add(self, year: int, province: str, **amounts: int) -> None:
+        for tally in self._both(year, province):
             for key, amount in amounts.items():
                 tally.sums[key] += amount
 
@@ -127,11 +127,15 @@ class Statistics:
 
     def _count_pareri(self, user: User) -> None:
         answered = Dossier.objects.visible_to(user).filter(self._within("parere_on")).order_by()
-        columns = ("parere_on", "comune__province_code", "impianto__service", "outcome", "days_taken", "parere_days")
-        for day, province, service, outcome, days, term in answered.values_list(*columns).iterator():
-            sector = {f"{SECTORS.get(service, 'other')}_pareri": 1}
-            flags = {"negative_pareri": outcome == "negative", "late_pareri": days > term}
-            self._add(day, province, pareri=1, days=days, **sector, **flags)
+        groups = answered.values_list("parere_on__year", "comune__province_code", "impianto__service").annotate(
+            count=Count("pk"),
+            days=Sum("days_taken"),
+            negative=Count("pk", filter=Q(outcome="negative")),
+            late=Count("pk", filter=Q(days_taken__gt=F("parere_days"))),
+        )
+        for year, province, service, count, days, negative, late in groups:
+            sector = {f"{SECTORS.get(service, 'other')}_pareri": count}
+            self._add(year, province, pareri=count, days=days, negative_pareri=negative, late_pareri=late, **sector)
 
     def _count_controls(self, user: User) -> None:
         """Evaluated campaigns. An evaluation under a regime chosen only to compare finds no exceedance."""
@@ -142,12 +146,12 @@ class Statistics:
             "day", "site__comune__province_code", "purpose", "verdict", "regime_used"
         ).iterator():
             exceeded = verdict == Verdict.EXCEEDED and regime_id == regime_for(day, options).id
-            self._add(day, province, controls=1, requested_controls=purpose == "request", exceedances=exceeded)
+            self._add(day.year, province, controls=1, requested_controls=purpose == "request", exceedances=exceeded)
 
     def _count_risanamenti(self, user: User) -> None:
         cases = Case.objects.visible_to(user).filter(self._within("opened_on")).order_by()
         for day, province, state in cases.values_list("opened_on", "site__comune__province_code", "state"):
-            self._add(day, province, risanamenti=1, **{f"risanamenti_{state}": 1})
+            self._add(day.year, province, risanamenti=1, **{f"risanamenti_{state}": 1})
 
 
 def period(first_year: int | None, last_year: int | None) -> tuple[int, int]:

@@ -71,10 +71,12 @@ class ConfigurationQuerySet(VisibleQuerySet["Configuration"]):
         total = antennas.annotate(watts=_known_total_w("carriers__power_w")).values("watts")
         return self.annotate(power_w=Coalesce(models.Subquery(total), "declared_power_w"))
 
-    def powers(self, *columns: str) -> models.QuerySet["Configuration", tuple[Any, ...]]:
-        """Each one's `columns` and then its `power_w`, in one pass: for a whole catasto, quicker than `with_power`."""
-        total = Coalesce(_known_total_w("antennas__carriers__power_w"), "declared_power_w")
-        return self.order_by().annotate(power_w=total).values_list(*columns, "power_w")
+    def powers(self, *columns: str) -> list[tuple[Any, ...]]:
+        """Each one's `columns` and then its `power_w`. For a whole catasto it is quicker than `with_power`."""
+        antennas = Antenna.objects.order_by().values_list("configuration")
+        totals_w = dict(antennas.annotate(watts=_known_total_w("carriers__power_w")))
+        rows = self.order_by().values_list("pk", "declared_power_w", *columns)
+        return [(*row[2:], totals_w.get(row[0]) or row[1]) for row in rows]
 
 
 class Configuration(Record):
