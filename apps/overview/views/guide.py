@@ -7,7 +7,7 @@ from django.shortcuts import render
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import EVERYONE, Role
 
-PARTS = ("accounts", "campaigns", "survey", "risanamenti", "dossiers", "radio", "forecasts", "catasto", "delivery")
+PARTS = ("accounts", "campaigns", "survey", "risanamenti", "dossiers", "radio", "forecasts", "catasto", "documents")
 
 
 @allow(*EVERYONE)
