@@ -18,6 +18,10 @@ def says(page, text):
     page.get_by_role("main").get_by_text(text).first.wait_for()
 
 
+def file(name, data):
+    return {"name": name, "mimeType": "application/octet-stream", "buffer": data}
+
+
 def download(page, name):
     with page.expect_download() as started:
         follow(page, name)

@@ -7,19 +7,12 @@ from playwright.sync_api import expect
 from apps.catasto.models import Configuration, Receptor
 from apps.compliance.synthetic_patterns import sector_panel
 from apps.formats.patterns import write_msi
+from tests.browser.steps import file, follow
 from tests.dossiers.builders import map_pdf
 
 
 def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
-
-
-def follow(page, name):
-    page.get_by_role("main").get_by_role("link", name=name).first.click()
-
-
-def file(name, data):
-    return {"name": name, "mimeType": "application/octet-stream", "buffer": data}
 
 
 def test_from_the_first_login_to_an_active_impianto(world, visit):

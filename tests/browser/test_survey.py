@@ -5,12 +5,9 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 from apps.documents.models import Message
+from tests.browser.steps import file
 from tests.campaigns.survey_builders import gps_table, picture, school, table
 from tests.pdfs import pdf_text
-
-
-def file(name, data):
-    return {"name": name, "mimeType": "application/octet-stream", "buffer": data}
 
 
 def test_from_upload_to_issued_report(world, visit):
