@@ -15,6 +15,7 @@ from apps.catasto.models import Configuration
 from apps.compliance.quantities import Quantity, convert
 from apps.compliance.survey import Carrier
 from apps.forecasts import register
+from apps.forecasts.footing import Footing
 from apps.forecasts.ground import Ground
 from apps.forecasts.inputs import Emitter, Reading, Status, source_key
 from apps.formats.coordinates import distance_m
@@ -24,7 +25,7 @@ SAME_PLACE_M, SAME_HEIGHT_M = 10.0, 1.5
 
 
 def find_background(
-    ground: Ground, radius_m: float, summed: Set[int], today: date
+    ground: Ground, footing: Footing, radius_m: float, summed: Set[int], today: date
 ) -> tuple[list[Reading], list[Emitter]]:
     """The readings within `radius_m`, and the `summed` impianti as they transmitted during each."""
     measured = _latest(measured_background(ground.site.latitude, ground.site.longitude, radius_m, until=today))
@@ -37,11 +38,15 @@ def find_background(
         past |= {emitter.key: emitter for emitter in emitters}
         modelled = {source_key(emitter.impianto_id) for emitter in emitters if emitter.spec.pattern_ids}
         carriers = {point.name: point.carriers for point in evaluation.findings.points}
+        points = {point.name: point for point in evaluation.inputs.points}
         for each in (each for each in measured if each.evaluation_id == evaluation.pk):
             x, y = ground.position_of(each)
             on_air = tuple(emitter.key for emitter in emitters if emitter.impianto_id in each.on_air)
             others = (full.carrier for full in carriers[each.point_name] if full.carrier.source not in modelled)
-            z, others_vm = ground.assumed_m(x, y) + each.height_m, math.hypot(*map(carrier_vm, others))
+            z, others_vm = (
+                round(footing.probe_z(points[each.point_name], x, y), 2),
+                math.hypot(*map(carrier_vm, others)),
+            )
             reading = Reading(each.campaign_id, each.point_name, each.day, x, y, z, each.e_vm, on_air, others_vm)
             readings.append(replace(reading, narrowband=bool(carriers[each.point_name])))
     return readings, list(past.values())

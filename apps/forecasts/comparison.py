@@ -10,17 +10,13 @@ from apps.campaigns.findings import PointFinding
 from apps.campaigns.models import Campaign, Evaluation
 from apps.campaigns.snapshot import PointInputs
 from apps.compliance.forecast import Spot, evaluate_points
-from apps.compliance.forecast.places import BODY_HEIGHT_M
-from apps.compliance.forecast.surfaces import footprints
 from apps.compliance.regimes import Place
 from apps.compliance.verdicts import Verdict
 from apps.forecasts.background import carrier_vm
+from apps.forecasts.footing import Footing
 from apps.forecasts.models import Forecast
 from apps.forecasts.prevailing import doubts
 from apps.forecasts.sight import Sight
-
-# A point this near a footprint is on that building's façade.
-FACADE_M = 1.0
 
 
 @dataclass(frozen=True)
@@ -96,19 +92,12 @@ def compare(forecast: Forecast, evaluation: Evaluation) -> Comparison:
 
 
 def _positions(sight: Sight, points: list[PointInputs]) -> list[tuple[float, float, float]]:
-    import shapely
-
-    built, positions = footprints(sight.site), []
+    scene = sight.scene
+    footing = Footing(scene.shelf.get(scene.inputs.buildings), scene.inputs.receptors, sight.site.ground_at)
+    positions = []
     for point in points:
-        x, y = map(float, sight.scene.inputs.frame.to_local(point.latitude or 0.0, point.longitude or 0.0))
-        on = shapely.dwithin(built.shapes, shapely.Point(x, y), FACADE_M).nonzero()[0]
-        if receptor := sight.view.by_key.get(f"ricettore-{point.receptor_id}"):
-            ground_m = receptor.ground_m
-        else:
-            near = (each for each in sight.site.receptors if math.hypot(each.x - x, each.y - y) <= FACADE_M)
-            levels = [*(sight.view.by_key[each.key].ground_m for each in near), *built.ground_m[on].tolist()]
-            ground_m = levels[0] if levels else float(sight.site.ground_at(x, y))
-        positions.append((x, y, ground_m + (point.floor_height_m or 0.0) + BODY_HEIGHT_M))
+        x, y = map(float, scene.inputs.frame.to_local(point.latitude or 0.0, point.longitude or 0.0))
+        positions.append((x, y, footing.probe_z(point, x, y)))
     return positions
 
 

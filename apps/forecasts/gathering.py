@@ -16,6 +16,7 @@ from apps.forecasts import register
 from apps.forecasts.background import find_background
 from apps.forecasts.blobs import Shelf
 from apps.forecasts.changes import changed_spec
+from apps.forecasts.footing import Footing
 from apps.forecasts.ground import NOTABLE_M, Ground, packed_terrain
 from apps.forecasts.inputs import Datum, Emitter, Inputs, SiteInputs, Status, source_key
 from apps.forecasts.models import Forecast
@@ -119,7 +120,8 @@ class _Gathering:
         offsets_m = [math.hypot(each.east_m, each.north_m) for each in own.antennas] if own else []
         self.radius_m = self.settings.radius_m + math.ceil(max(offsets_m, default=0))
         self.buildings = find_buildings(LocalFrame(site.latitude, site.longitude), self.radius_m)
-        corners = (abs(value) for each in self.buildings for value in each["footprint"][0][0][0])
+        outlines = (polygon[0] for each in self.buildings for polygon in each["footprint"])
+        corners = (abs(value) for outline in outlines for vertex in outline for value in vertex)
         extent_m = min(max(self.radius_m, max(corners, default=0)), self.radius_m + MAX_OVERHANG_M)
         self.ground = Ground(site, extent_m, screening=self.settings.screening)
         self.receptors = find_receptors(self.ground, self.radius_m, question.declared, named=named)
@@ -142,8 +144,11 @@ class _Gathering:
     def scene(self, emitters: Sequence[Emitter]) -> Scene:
         ground, shelf, question = self.ground, self.shelf, self.question
         summed = {each.impianto_id for each in emitters}
+        footing = Footing(self.buildings, self.receptors, ground.heights_m)
         readings, past = (
-            find_background(ground, self.radius_m, summed, self.today) if self.settings.background else ([], [])
+            find_background(ground, footing, self.radius_m, summed, self.today)
+            if self.settings.background
+            else ([], [])
         )
         patterns = register.shelve_patterns([each.spec for each in (*emitters, *past)], shelf)
         inputs = Inputs(

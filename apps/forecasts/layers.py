@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from apps.common.svg import BLUE, INK
-from apps.compliance.forecast import Level
+from apps.compliance.forecast import Level, Raster
 from apps.compliance.labels import Labelled
-from apps.forecasts.pictures.drawing import CLASSES, COLOURS, SENSITIVE, colour_of
+from apps.forecasts.pictures.drawing import BLANK, CLASSES, COLOURS, SENSITIVE, colour_of
 from apps.forecasts.results import PlaceRow
 from apps.forecasts.sight import Sight
 from apps.forecasts.wording import field_text, floor_name, index_text, level_name, place_name
@@ -16,6 +16,7 @@ from apps.formats.numbers import format_number
 
 Feature = dict[str, Any]
 ISOLINE_TOLERANCE_M = 0.15
+NO_TERRAIN = "Senza modello del terreno: campo non tracciato"
 
 
 class Export(Labelled):
@@ -87,15 +88,20 @@ def points(sight: Sight) -> Iterator[Feature]:
         yield _feature(sight, "Point", [spot.x, spot.y], SENSITIVE, shown, nome=name, **data)
 
 
-def isolines(sight: Sight, height_m: float) -> Iterator[Feature]:
+def isolines(sight: Sight, raster: Raster, height_m: float) -> Iterator[Feature]:
     import shapely
 
-    for isoline, colour in zip(sight.field_at(height_m).isolines(sight.levels_vm), COLOURS, strict=True):
+    for isoline, colour in zip(raster.isolines(sight.levels_vm), COLOURS, strict=True):
         lines = (shapely.LineString(each).simplify(ISOLINE_TOLERANCE_M) for each in isoline.lines if len(each) > 1)
         if coordinates := [shapely.get_coordinates(each) for each in lines]:
             name = f"{format_number(isoline.e_vm)} V/m a {format_number(height_m)} m dal suolo"
             data = {"campo_vm": isoline.e_vm, "altezza_m": height_m, "media": sight.check.averaging.label}
+            data["precisione"] = sight.isoline_accuracy
             yield _feature(sight, "MultiLineString", coordinates, colour, {"fit": False}, nome=name, **data)
+    if blanks := raster.blanks():
+        areas = (shapely.Polygon(outline, holes).simplify(ISOLINE_TOLERANCE_M) for outline, *holes in blanks)
+        polygons = [each.__geo_interface__["coordinates"] for each in areas]
+        yield _feature(sight, "MultiPolygon", polygons, BLANK, {"fill": 0.3, "fit": False}, nome=NO_TERRAIN)
 
 
 def volumes(sight: Sight) -> Iterator[Feature]:
@@ -110,7 +116,10 @@ def volumes(sight: Sight) -> Iterator[Feature]:
 
 def layers_of(sight: Sight, height_m: float | None = None) -> dict[str, list[Feature]]:
     """With a height, also what has to be computed: its isolines, and the volumi di rispetto."""
-    computed = {} if height_m is None else {"Volumi di rispetto": volumes(sight), "Isolinee": isolines(sight, height_m)}
+    computed = {}
+    if height_m is not None:
+        lines = isolines(sight, sight.field_at(height_m), height_m)
+        computed = {"Volumi di rispetto": volumes(sight), "Isolinee": lines}
     stored = {"Ricettori": receptors(sight), "Impianti": impianti(sight), "Punti da misurare": points(sight)}
     return {name: list(features) for name, features in {"Edifici": buildings(sight), **computed, **stored}.items()}
 
@@ -138,6 +147,7 @@ def exported(sight: Sight, kind: Export, height_m: float, title: str) -> tuple[b
     if kind is Export.GEOTIFF:
         raster = sight.field_at(height_m)
         what = f"Campo elettrico a {format_number(height_m)} m dal suolo, {sight.check.averaging.label}"
+        what += f", al centro di ogni cella. {sight.ground_text}"
         frame = sight.scene.inputs.frame
         return write_grid(frame, raster.x, raster.y, raster.e_vm, description=what, unit="V/m"), "image/tiff"
     layers = layers_of(sight, height_m)

@@ -18,9 +18,11 @@ from apps.compliance.snapshot import Snapshot
 from apps.forecasts import register
 from apps.forecasts.antennas import radiation_of
 from apps.forecasts.blobs import Shelf
+from apps.forecasts.footing import Footing
 from apps.forecasts.ground import Ground
 from apps.forecasts.inputs import Emitter, SiteInputs, Status
 from apps.forecasts.settings import MIN_RADIUS_M
+from apps.forecasts.surroundings import find_buildings, find_receptors
 
 # A forecast this many decibels under the beam's own is in a null of the pattern, which a real antenna fills.
 NULL_DB = 25.0
@@ -99,11 +101,12 @@ def alteration(
     ground = Ground(SiteInputs(site.latitude, site.longitude, site.ground_altitude_m), MIN_RADIUS_M)
     current = register.emitter_of(row, register.stored_specs([row.pk])[row.pk], Status.ACTIVE, ground, day)
     changed = replace(register.emitter_of(row, resolve(spec), Status.ACTIVE, ground, day), power_factor=1.0)
-    local = []
+    around = find_buildings(ground.frame, MIN_RADIUS_M), find_receptors(ground, MIN_RADIUS_M, ())
+    footing, local = Footing(*around, ground.heights_m), []
     for latitude, longitude, height_m in points:
         x, y = map(float, ground.frame.to_local(latitude, longitude))
-        (level_m,) = ground.levels_m([(x, y, None)])
-        local.append((x, y, (ground.assumed_m(x, y) if level_m is None else level_m) + height_m))
+        base_m = footing.base_m(x, y)
+        local.append((x, y, (ground.assumed_m([(x, y, None)])[0] if base_m is None else base_m) + height_m))
     antennas = _antennas(current, "attuale"), _antennas(changed, "modificata")
     return Alteration(*antennas, tuple(local), day, Agency.current().rule_options())
 

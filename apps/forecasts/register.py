@@ -39,9 +39,7 @@ def stored_specs(configuration_ids: Iterable[int]) -> dict[int, RadioSpec]:
 
 
 def grounds_under(spec: RadioSpec, x: float, y: float, altitude_m: float | None, ground: Ground) -> tuple[float, ...]:
-    places = [(x + antenna.east_m, y + antenna.north_m, altitude_m) for antenna in spec.antennas]
-    levels = zip(places, ground.levels_m(places), strict=True)
-    return tuple(ground.assumed_m(*place[:2]) if level_m is None else level_m for place, level_m in levels)
+    return ground.assumed_m([(x + antenna.east_m, y + antenna.north_m, altitude_m) for antenna in spec.antennas])
 
 
 def emitter_of(

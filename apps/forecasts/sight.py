@@ -14,10 +14,12 @@ from apps.compliance.forecast import (
     height_map,
     respect_volumes,
 )
+from apps.compliance.forecast.pictures import MAP_CELLS_PER_RADIUS
 from apps.compliance.regimes import Averaging, Check, CheckKind, Place
 from apps.forecasts.inputs import Emitter
 from apps.forecasts.results import Results, View
 from apps.forecasts.scene import Scene
+from apps.formats.numbers import format_number
 
 # Of the applicable value, in field: where the colour changes. Half calls for a measurement; the whole is an exceedance.
 STEPS = (0.1, 0.25, 0.5, 0.75, 1.0)
@@ -84,6 +86,22 @@ class Sight:
         floors = [(row.worst_floor, row.ground_m) for row in self.view.places]
         level, ground_m = max(floors, key=lambda pair: pair[0].index, default=(None, 0.0))
         return max(round(level.z - ground_m, 1), 0.0) if level else 1.5
+
+    @property
+    def isoline_accuracy(self) -> str:
+        step = format_number(self.scene.inputs.radius_m / MAP_CELLS_PER_RADIUS, 1)
+        return (
+            f"I vertici delle isolinee sono sul valore indicato. Tra due vertici la linea è incerta di circa {step} m, "
+            f"il passo della griglia, e un lobo più stretto può mancare. {self.ground_text}"
+        )
+
+    @property
+    def ground_text(self) -> str:
+        """What the heights of a map count from."""
+        if (terrain := self.scene.terrain) is None:
+            return "Il suolo è considerato piano."
+        text = f"Il suolo è quello del modello del terreno, letto ogni {format_number(terrain.step_m, 1)} m"
+        return text + ("; dove il modello manca, il campo non è tracciato." if terrain.filled else ".")
 
     def field_at(self, height_m: float, step_m: float | None = None) -> Raster:
         return height_map(self.site, height_m, step_m=step_m, daily=self.check.averaging is Averaging.DAY)

@@ -78,6 +78,23 @@ class Verdict:
         return Outcome.of(max(check.index + added / check.threshold_vm**2 for check in self._national_peaks))
 
     @property
+    def _other_base(self) -> Outcome | None:
+        spot = self.results.assessment.on_other_base
+        return spot.outcome if spot else None
+
+    @property
+    def _other_base_text(self) -> str:
+        spot = self.results.assessment.on_other_base
+        assert spot
+        base_m, assumed_m = spot.z - spot.height_m, self.results.whole.by_key[spot.key or ""].ground_m
+        return (
+            f"«{spot.name}» è su un pendio, e la sua altezza è contata da {format_number(assumed_m, 1)} m s.l.m. Se "
+            f"partisse dal suolo più {'alto' if base_m > assumed_m else 'basso'} lungo i suoi muri, a "
+            f"{format_number(base_m, 1)} m, l'esito sarebbe: {spot.outcome.label.lower()}. Vanno verificate le quote "
+            "dei suoi piani."
+        )
+
+    @property
     def reservations(self) -> list[str]:
         """Why a verdict short of an exceedance may not hold. Fit for the applicant."""
         if self.outcome is Outcome.OVER:
@@ -98,6 +115,8 @@ class Verdict:
                 "Il fondo è stimato da misure in banda larga, togliendo il campo calcolato degli impianti noti. Se il "
                 "valore misurato venisse invece da altre sorgenti, sarebbe previsto un superamento."
             )
+        if self._other_base is Outcome.OVER:
+            found.append(self._other_base_text)
         if self.results.fails_only_together:
             found.append(
                 f"Sommando le altre istanze in istruttoria ({listed(each.name for each in self.pending)}), che questo "
@@ -246,4 +265,6 @@ class Verdict:
                 f"misurato fosse tutto fondo, l'esito sarebbe: {self.outcome_with_unsplit.label.lower()}. Solo una "
                 "misura in banda stretta distingue le sorgenti."
             )
+        if self._other_base is Outcome.MEASURE:
+            found.append(self._other_base_text)
         return [*self.inputs.warnings, *found]

@@ -10,8 +10,6 @@ from apps.compliance.forecast.field import Field
 from apps.compliance.forecast.grids import Axis, Grid, GridSummary
 from apps.compliance.forecast.pictures import (
     BuildingCut,
-    Isoline,
-    Raster,
     RespectVolume,
     Section,
     beam_sections,
@@ -19,6 +17,7 @@ from apps.compliance.forecast.pictures import (
     respect_volumes,
 )
 from apps.compliance.forecast.places import Building, Receptor, Roof
+from apps.compliance.forecast.rasters import Isoline, Raster
 from apps.compliance.forecast.results import (
     Assessment,
     CheckValue,

@@ -15,17 +15,21 @@ from apps.compliance.forecast.results import (
     OVER_ABOVE_INDEX,
     Assessment,
     Level,
+    Outcome,
     PlaceResult,
     PowerLimit,
     Proposal,
+    Setting,
     Spot,
 )
 from apps.compliance.forecast.search import SEED_SHARE, Goal, Samples, Search
 from apps.compliance.forecast.site import Site
-from apps.compliance.forecast.surfaces import Positions, Surfaces
+from apps.compliance.forecast.surfaces import Positions, Surfaces, ground_ranges_m
 
 # Taken off the power factor, to cover what the search may have left under the true peak.
 POWER_MARGIN = 0.002
+# Ground that strays farther than this from a building's base leaves in doubt where its height was measured from.
+UNEVEN_M = 1.0
 
 
 def assess(site: Site, *, screening: bool = False) -> Assessment:
@@ -80,7 +84,24 @@ def assess(site: Site, *, screening: bool = False) -> Assessment:
         warnings=doubts(site, surfaces.footprints),
         source_notes=source_notes(site),
         points_evaluated=found.search.points_evaluated,
+        on_other_base=None if screening else _on_other_base(surfaces, worst.outcome),
     )
+
+
+def _on_other_base(surfaces: Surfaces, outcome: Outcome) -> Spot | None:
+    """The peak with buildings on the lowest or the highest ground along their walls, if its outcome is worse."""
+    site, built = surfaces.site, surfaces.footprints
+    if site.terrain is None or outcome is Outcome.OVER or not built.on_terrain.any():
+        return None
+    peaks = []
+    for bases_m in ground_ranges_m(built, site.terrain):
+        uneven = np.flatnonzero(built.on_terrain & (np.abs(bases_m - built.ground_m) > UNEVEN_M))
+        if moved := tuple(replace(site.buildings[i], ground_m=float(bases_m[i])) for i in uneven):
+            found = _Findings(replace(site, buildings=moved, receptors=(), radius_m=1.0), screening=True)
+            inside = np.array([where.setting in (Setting.FLOOR, Setting.ROOF) for where in found.surfaces.wheres])
+            peaks += found.spots([np.where(inside[found.level], found.index, -1).argmax()])
+    worse = (spot for spot in peaks if list(Outcome).index(spot.outcome) > list(Outcome).index(outcome))
+    return max(worse, key=lambda spot: spot.index, default=None)
 
 
 class _Findings:

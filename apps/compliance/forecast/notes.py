@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from apps.compliance.forecast.places import Building, Receptor
 from apps.compliance.forecast.site import Site
 from apps.compliance.forecast.surfaces import Footprints
@@ -65,10 +67,10 @@ def doubts(site: Site, footprints: Footprints) -> tuple[str, ...]:
         )
     if terrain := site.terrain:
         radius_m = site.radius_m
-        reached = [(-radius_m, -radius_m), (radius_m, radius_m)]
-        reached += [each.footprint[0][0][0] for each in site.buildings if each.ground_m is None]
+        reached = [(east * radius_m, north * radius_m) for east in (-1, 1) for north in (-1, 1)]
         reached += [(each.x, each.y) for each in site.receptors if each.ground_m is None]
-        if terrain.filled or not all(terrain.covers(*point) for point in reached):
+        outlines = shapely.get_coordinates(footprints.shapes[footprints.on_terrain])
+        if terrain.filled or not terrain.covers(*np.vstack([reached, outlines]).T).all():
             warnings.append(
                 "Il modello del terreno non copre tutta l'area: dove manca si usa la quota nota più vicina."
             )

@@ -4,7 +4,7 @@ Fields here are in the open air, with no wall attenuation. Maps and sections inc
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +16,7 @@ from apps.compliance.forecast.field import Field
 from apps.compliance.forecast.grids import Axis
 from apps.compliance.forecast.places import BODY_HEIGHT_M, Ring
 from apps.compliance.forecast.ranges import require
+from apps.compliance.forecast.rasters import Raster
 from apps.compliance.forecast.site import Site
 from apps.compliance.forecast.surfaces import Footprints, footprints
 from apps.compliance.patterns import Floats
@@ -25,35 +26,6 @@ from apps.compliance.snapshot import Snapshot
 MAX_PICTURE_POINTS = 9_000_000
 MAP_CELLS_PER_RADIUS = 300
 SECTION_COLUMNS, SECTION_ROWS = 600, 240
-
-
-@dataclass(frozen=True)
-class Isoline(Snapshot):
-    """The lines at one field, in the picture's own two coordinates. A closed line ends on its first point."""
-
-    e_vm: float
-    lines: tuple[Ring, ...]
-
-
-@dataclass(frozen=True, eq=False)
-class Raster:
-    """`e_vm[row, column]` at `y[row]`, `x[column]`, both evenly spaced and increasing."""
-
-    x: Floats
-    y: Floats
-    e_vm: Floats
-
-    def isolines(self, levels_vm: Iterable[float]) -> tuple[Isoline, ...]:
-        """One entry per level, with no lines where the field never crosses it. Vertices are to the centimetre."""
-        import contourpy
-
-        # Interpolating the logarithm follows a 1/d field much better between the nodes.
-        contours = contourpy.contour_generator(self.x, self.y, np.log(np.maximum(self.e_vm, 1e-12)))
-        isolines = []
-        for e_vm in levels_vm:
-            require("Livello dell'isolinea (V/m)", e_vm, 0, 1e5, above_low=True)
-            isolines.append(Isoline(e_vm, tuple(_ring(np.asarray(line)) for line in contours.lines(math.log(e_vm)))))
-        return tuple(isolines)
 
 
 @dataclass(frozen=True)
@@ -109,7 +81,10 @@ class RespectVolume(Snapshot):
 def height_map(
     site: Site, height_m: float = BODY_HEIGHT_M, *, step_m: float | None = None, daily: bool = False
 ) -> Raster:
-    """The field at `height_m` above the ground, over the square around the site's radius."""
+    """The field at `height_m` above the ground, over the square around the site's radius.
+
+    Where a terrain model ends, nothing tells where that height is, and the map has no value.
+    """
     require("Altezza dal suolo (m)", height_m, 0, 1000)
     require("Passo della mappa (m)", step_m, 0.01, 10_000)
     step_m = step_m or site.radius_m / MAP_CELLS_PER_RADIUS
@@ -117,8 +92,9 @@ def height_map(
     if (2 * half + 1) ** 2 > MAX_PICTURE_POINTS:
         raise InputError("La mappa ha troppi punti: aumentare il passo o ridurre il raggio.")
     axis = Axis(-half * step_m, half * step_m, step_m).values()
-    x, y = np.meshgrid(axis, axis)
-    return Raster(axis, axis, _field_vm(Exposure(site), x, y, site.ground_at(x, y) + height_m, daily))
+    field_vm = _open_air_field(Exposure(site), daily)
+    known = site.terrain.covers(*np.meshgrid(axis, axis)) if site.terrain else True
+    return Raster.of(lambda x, y: field_vm(x, y, site.ground_at(x, y) + height_m), axis, axis, known)
 
 
 def beam_sections(site: Site, antennas: Sequence[Antenna] | None = None, *, daily: bool = False) -> tuple[Section, ...]:
@@ -151,15 +127,19 @@ def _section(exposure: Exposure, shapes: Footprints, antenna: Antenna, daily: bo
     bottom_m = min(ground_m.min(), antenna.z, *(cut.ground_m for cut in cuts))
     top_m = max(ground_m.max(), antenna.z, *(cut.roof_m for cut in cuts))
     levels_m = np.linspace(bottom_m, top_m + max(15.0, (top_m - bottom_m) / 2), SECTION_ROWS + 1)
-    x, y, z = np.broadcast_arrays(path[:, 0], path[:, 1], levels_m[:, None])
-    raster = Raster(along, levels_m, _field_vm(exposure, x.copy(), y.copy(), z.copy(), daily))
+    field_vm, (x0, y0), (east, north) = _open_air_field(exposure, daily), origin, heading
+    raster = Raster.of(lambda far, z: field_vm(x0 + far * east, y0 + far * north, z), along, levels_m)
     return Section(antenna, azimuth_deg, tilt_deg, raster, ground_m, tuple(sorted(cuts, key=lambda cut: cut.start_m)))
 
 
-def _field_vm(exposure: Exposure, x: Floats, y: Floats, z: Floats, daily: bool) -> Floats:
+def _open_air_field(exposure: Exposure, daily: bool) -> Callable[[Floats, Floats, Floats], Floats]:
     weights = exposure.field.weights([lambda _, carrier: carrier.mean_eirp_w(daily=daily)])
-    squared = exposure.field.sums(x + OFF_AXIS_M, y, z, weights)[0] + (exposure.background_vm or 0.0) ** 2
-    return np.sqrt(squared, dtype=np.float64).reshape(x.shape)
+
+    def field_vm(x: Floats, y: Floats, z: Floats) -> Floats:
+        squared = exposure.field.sums(x + OFF_AXIS_M, y, z, weights)[0] + (exposure.background_vm or 0.0) ** 2
+        return np.sqrt(squared, dtype=np.float64).reshape(x.shape)
+
+    return field_vm
 
 
 def respect_volumes(site: Site, antennas: Sequence[Antenna] | None = None) -> tuple[RespectVolume, ...]:

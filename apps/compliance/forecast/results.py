@@ -188,7 +188,8 @@ class Assessment(Snapshot):
     `near_field` and `cautious_changes` hold one point for each building or receptor concerned, and one for the open
     ground, highest first. `background_vm` is what was added everywhere, None with no measurement. `notes` state the
     assumptions and `warnings` the doubtful inputs; `source_notes` tell of a source's radio data, so they are
-    confidential to its gestore.
+    confidential to its gestore. `on_other_base` is where the outcome would be worse if a building on a slope stood on
+    the lowest or the highest ground along its walls.
     """
 
     regime_id: str
@@ -209,6 +210,7 @@ class Assessment(Snapshot):
     warnings: tuple[str, ...]
     source_notes: dict[str, tuple[str, ...]]
     points_evaluated: int
+    on_other_base: Spot | None = None
 
     @property
     def index(self) -> float:

@@ -1,21 +1,23 @@
 """A site as the surfaces to search: each floor, roof and courtyard, each level of a receptor, and the open ground."""
 
-from collections.abc import Sequence, Sized
+from collections.abc import Callable, Sequence, Sized
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from apps.compliance.forecast.exposure import PLACES, Where
 from apps.compliance.forecast.field import Singles
 from apps.compliance.forecast.places import BODY_HEIGHT_M, Building, Ring, Roof
 from apps.compliance.forecast.results import Setting
 from apps.compliance.forecast.site import Site
+from apps.compliance.forecast.terrain import Terrain
 from apps.compliance.patterns import Floats
 from apps.compliance.regimes import Place
 
 Positions = NDArray[np.intp]
+GroundAt = Callable[[ArrayLike, ArrayLike], Floats]
 
 # Open ground is cut into this many tiles a side, so that each has few edges and is searched for its own peak.
 GROUND_TILES, SCREENING_GROUND_TILES = 8, 4
@@ -23,29 +25,46 @@ GROUND_TILES, SCREENING_GROUND_TILES = 8, 4
 
 @dataclass(frozen=True)
 class Footprints:
-    """The buildings' valid shapely geometries, and the ground level of each."""
+    """The buildings' valid shapely geometries, the ground level of each, and whether it was read off the terrain."""
 
     shapes: NDArray[Any]
     ground_m: Floats
+    on_terrain: NDArray[np.bool_]
 
 
 def footprints(site: Site) -> Footprints:
+    return footprints_on(site.buildings, site.ground_at)
+
+
+def footprints_on(buildings: Sequence[Building], ground_at: GroundAt) -> Footprints:
     """A building with no declared ground level stands on the terrain at a point inside it."""
     import shapely
 
-    if not site.buildings:
-        return Footprints(np.empty(0, dtype=object), np.empty(0))
-    polygons = [polygon for building in site.buildings for polygon in building.footprint]
+    if not buildings:
+        return Footprints(np.empty(0, dtype=object), np.empty(0), np.empty(0, dtype=bool))
+    polygons = [polygon for building in buildings for polygon in building.footprint]
     rings = [ring for polygon in polygons for ring in polygon]
     drawn = shapely.linearrings(np.array([vertex for ring in rings for vertex in ring]), indices=_owners(rings))
     drawn = shapely.polygons(drawn, indices=_owners(polygons))
-    drawn = shapely.multipolygons(drawn, indices=_owners([building.footprint for building in site.buildings]))
+    drawn = shapely.multipolygons(drawn, indices=_owners([building.footprint for building in buildings]))
     shapes = drawn.copy()
     invalid = ~shapely.is_valid(drawn)
     shapes[invalid] = shapely.make_valid(drawn[invalid], method="structure")
     x, y = shapely.get_coordinates(shapely.point_on_surface(shapes)).T
-    declared = np.array([building.ground_m for building in site.buildings], dtype=np.float64)
-    return Footprints(shapes, np.where(np.isnan(declared), site.ground_at(x, y), declared))
+    declared = np.array([building.ground_m for building in buildings], dtype=np.float64)
+    on_terrain = np.isnan(declared)
+    return Footprints(shapes, np.where(on_terrain, ground_at(x, y), declared), on_terrain)
+
+
+def ground_ranges_m(built: Footprints, terrain: Terrain) -> tuple[Floats, Floats]:
+    """The lowest and the highest ground along each building's walls."""
+    import shapely
+
+    walls, owner = shapely.get_coordinates(shapely.segmentize(built.shapes, terrain.step_m), return_index=True)
+    heights_m, lowest_m, highest_m = terrain.height_m(*walls.T), built.ground_m.copy(), built.ground_m.copy()
+    np.minimum.at(lowest_m, owner, heights_m)
+    np.maximum.at(highest_m, owner, heights_m)
+    return lowest_m, highest_m
 
 
 def _owners(groups: Sequence[Sized]) -> Positions:

@@ -26,6 +26,8 @@ SIDE_MM = 2 * RADIUS_M * 1000 / SCALE
 MARGIN_MM = (WIDTH_MM - SIDE_MM) / 2
 BUILDING, SCHOOL, CONTOUR, PUBLIC = "#dfe3e7", "#ead9f7", "#a8702c", "#7cc79f"
 NAMES_SHOWN = 12
+# 2 mm of paper: finer cells would only make the contour lines ragged.
+CONTOUR_STEP_M = 3.0
 
 
 def allegato_map(sight: Sight) -> SafeString:
@@ -65,11 +67,11 @@ def _contours(sight: Sight, ground: Ground) -> tuple[list[SafeString], str]:
     terrain = sight.scene.terrain
     if terrain is None:
         return [], "Curve di livello non disponibili: manca un modello del terreno."
-    heights_m = terrain.known_heights_m()
-    axis = terrain.west + terrain.step_m * np.arange(len(heights_m))
+    every = max(1, round(CONTOUR_STEP_M / terrain.step_m))
+    east, north, heights_m = (each[::every, ::every] for each in (*terrain.nodes(), terrain.known_heights_m()))
     levels = contour_levels(heights_m, max_levels=30)
     parts = []
-    for contour in contour_lines(axis, axis, heights_m, levels):
+    for contour in contour_lines(east, north, heights_m, levels):
         pieces = shapely.get_parts(
             ground.clipped([shapely.LineString(each) for each in contour.lines if len(each) > 1])
         )

@@ -1,7 +1,6 @@
 """The colours and the parts that the pictures share."""
 
 import bisect
-import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -22,6 +21,7 @@ COLOURS = ("#b5d3e7", "#7cc79f", "#ffd84d", "#f28b30", "#b3122e")
 CLASSES = ("fino al 25 %", "dal 25 al 50 %", "dal 50 al 75 %", "dal 75 al 100 %", "oltre il 100 %")
 _CLASS_INDICES = (0.25**2, MEASURE_ABOVE_INDEX, 0.75**2, OVER_ABOVE_INDEX)
 OUTLINE, SENSITIVE, PAPER = "#3d4f60", "#7a2fb5", "#ffffff"
+BLANK = "#8b949c"
 
 Project = Callable[[Floats], Floats]
 
@@ -58,14 +58,8 @@ def simplified(points: Floats, tolerance: float) -> Floats:
 
 def bands(raster: Raster, levels_vm: Sequence[float], project: Project) -> list[SafeString]:
     """The area above each level in its colour, the lowest first."""
-    import contourpy
-
-    logs = np.log(np.maximum(raster.e_vm, 1e-12))
-    generator = contourpy.contour_generator(raster.x, raster.y, logs, fill_type="OuterOffset")
     drawn = []
-    for level_vm, colour in zip(levels_vm, COLOURS, strict=True):
-        areas: Any = generator.filled(math.log(level_vm), math.inf)
-        rings = (ring for points, offsets in zip(*areas, strict=True) for ring in np.split(points, offsets[1:-1]))
+    for rings, colour in zip(raster.areas_above(levels_vm), COLOURS, strict=True):
         kept = (ring for ring in (simplified(project(ring), 0.3) for ring in rings) if len(ring) > 3)
         drawn.append(path(kept, fill=colour, fill_rule="evenodd"))
     return drawn

@@ -43,13 +43,18 @@ def field_plan(sight: Sight, height_m: float) -> SafeString:
     raster = sight.field_at(height_m, ground.half_m / 200)
     reaching = [each.roof_height_m >= height_m for each in sight.site.buildings]
     high, low = (shapes[reaching], shapes[[not each for each in reaching]]) if reaching else (shapes, shapes)
-    title = f"V/m a {height} m dal suolo, {sight.check.averaging.label}"
+    blanks = [drawing.simplified(ground(ring), 0.3) for polygon in raster.blanks() for ring in polygon]
+    title = f"V/m a {height} m dal suolo, {sight.check.averaging.label}, ogni {format_number(raster.step_m, 1)} m"
+    title += "; velato dove manca il terreno" * bool(blanks)
     return svg.figure(
         f"Pianta del campo elettrico previsto a {height} m dal suolo",
         SIDE,
         SIDE + KEY_HEIGHT,
         _paper(ground),
         *drawing.bands(raster, sight.levels_vm, ground),
+        path(
+            blanks, fill=drawing.BLANK, fill_opacity=0.25, fill_rule="evenodd", stroke=OUTLINE, stroke_dasharray="2 3"
+        ),
         path(ground.rings(low), stroke=svg.MUTED, stroke_width=0.4),
         path(ground.rings(high), fill=svg.INK, fill_opacity=0.3, fill_rule="evenodd", stroke=svg.INK, stroke_width=1),
         *_overlay(sight, ground, shapes, named=False),

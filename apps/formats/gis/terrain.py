@@ -5,6 +5,7 @@ The stored file keeps the upload's own grid and reference system, so heights are
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -80,9 +81,7 @@ def terrain_at(stored: bytes | Path, latitude: ArrayLike, longitude: ArrayLike) 
     from rasterio.windows import Window
 
     with open_geotiff(stored) as dataset:
-        x, y = reference_system(dataset.tags()[_SYSTEM_TAG]).from_rdn2008(latitude, longitude)
-        a, b, c, d, e, f = tuple(~dataset.transform)[:6]
-        column, row = np.asarray(a * x + b * y + c), np.asarray(d * x + e * y + f)
+        column, row = _cells(dataset, latitude, longitude)
         inside = (column >= 0) & (column <= dataset.width) & (row >= 0) & (row <= dataset.height)
         altitudes_m = np.full(inside.shape, np.nan)
         if inside.any():
@@ -92,6 +91,26 @@ def terrain_at(stored: bytes | Path, latitude: ArrayLike, longitude: ArrayLike) 
             window = Window(left, top, int(np.ceil(column.max())) - left + 1, int(np.ceil(row.max())) - top + 1)
             altitudes_m[inside] = _bilinear(dataset.read(1, window=window), row - top, column - left)
     return altitudes_m
+
+
+def cell_lattice(stored: bytes | Path, frame: LocalFrame) -> tuple[Floats, Floats]:
+    """Where the model's cells lie in `frame`, as (x_m, y_m).
+
+    The centre of the cell at the frame's origin, and as two rows the steps to the next column and to the row above.
+    """
+    reach_m = 100.0
+    probes = frame.to_geographic(reach_m * np.array([0, 1, 0, -1, 0]), reach_m * np.array([0, 0, 1, 0, -1]))
+    with open_geotiff(stored) as dataset:
+        cells = np.column_stack(_cells(dataset, *probes))
+    steps_m = np.linalg.inv((cells[1:3] - cells[3:]) / (2 * reach_m))
+    return (0.5 - cells[0] % 1) @ steps_m, steps_m * [[1], [-1]]
+
+
+def _cells(dataset: Any, latitude: ArrayLike, longitude: ArrayLike) -> tuple[Floats, Floats]:
+    """Column and row, counted from the model's corner."""
+    x, y = reference_system(dataset.tags()[_SYSTEM_TAG]).from_rdn2008(latitude, longitude)
+    a, b, c, d, e, f = tuple(~dataset.transform)[:6]
+    return np.asarray(a * x + b * y + c), np.asarray(d * x + e * y + f)
 
 
 def _bilinear(values: NDArray[np.float32], row: Floats, column: Floats) -> Floats:
