@@ -10,14 +10,17 @@ Rows are read and written through the models as they were at those migrations; r
 import base64
 import itertools
 import json
+import os
+import shutil
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import date, time
 from pathlib import Path
 from typing import Any
 
+from django.apps import apps
 from django.conf import settings
 from django.core.management import call_command
 from django.core.management.color import no_style
@@ -27,6 +30,7 @@ from django.db.migrations.loader import MigrationLoader
 from django.utils import timezone
 
 from apps.common import store
+from apps.common.models import StoredFile
 from apps.compliance.errors import InputError
 
 FORMAT = 1
@@ -69,7 +73,10 @@ def _one_instant() -> Iterator[None]:
 
 
 def write_backup(target: Path) -> tuple[int, int]:
-    """Write a new archive, readable by its owner alone. Returns how many rows and files it holds."""
+    """Write a new archive, readable by its owner alone. Returns how many rows and files it holds.
+
+    A missing or damaged file is left out, so that all the rest can be restored. That is raised once the archive exists.
+    """
     if target.exists():
         raise InputError("il file esiste già: scegliere un altro nome.")
     migrations = _applied()
@@ -77,6 +84,8 @@ def write_backup(target: Path) -> tuple[int, int]:
         raise InputError("il database è vuoto: controllare DATABASE_URL e DM381_DATA_DIR.")
     draft = target.with_name(f"{target.name}.incompleto")
     tables: dict[str, dict[str, Any]] = {}
+    with_files = {model._meta.db_table for model in apps.get_models() if issubclass(model, StoredFile)}
+    wanted: set[str] = set()
     try:
         draft.touch(mode=0o600)
         with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
@@ -89,16 +98,35 @@ def write_backup(target: Path) -> tuple[int, int]:
                             lines.write(json.dumps(row, default=_encode).encode() + b"\n")
                             count += 1
                     tables[name] = {"columns": columns, "rows": count}
+                    if name in with_files and "sha256" in columns:
+                        wanted.update(model._base_manager.exclude(sha256="").values_list("sha256", flat=True))
             # A file is on disk before its row is committed, so these are all that the rows can name.
-            files = sorted(path.name for path in store.root().glob("??/[0-9a-f]*"))
-            for sha256 in files:
-                archive.write(store.path(sha256), f"files/{sha256}")
+            wanted.update(path.name for path in store.root().glob("??/[0-9a-f]*"))
+            files = [sha256 for sha256 in sorted(wanted) if _copied(sha256, archive)]
             manifest = {"format": FORMAT, "made": timezone.now().isoformat(), "migrations": migrations}
             archive.writestr("manifest.json", json.dumps(manifest | {"tables": tables, "files": files}))
+        with draft.open("rb") as written:
+            os.fsync(written.fileno())
         draft.rename(target)
     finally:
         draft.unlink(missing_ok=True)
+    if lost := wanted.difference(files):
+        raise InputError(
+            f"la copia è stata scritta, ma senza {len(lost)} file su {len(wanted)}, assenti o alterati in "
+            f"{store.root()}: controllare DM381_DATA_DIR, poi eseguire «dm381 verify --only files»."
+        )
     return sum(table["rows"] for table in tables.values()), len(files)
+
+
+def _copied(sha256: str, archive: zipfile.ZipFile) -> bool:
+    with (
+        suppress(store.DamagedFileError),
+        store.opened(sha256) as file,
+        archive.open(f"files/{sha256}", "w", force_zip64=True) as copy,
+    ):
+        shutil.copyfileobj(file, copy, store.BLOCK_BYTES)
+        return True
+    return False
 
 
 def restore_backup(source: Path) -> tuple[int, int]:

@@ -7,10 +7,12 @@ import zipfile
 
 import pytest
 from django.apps import apps
-from django.core.management import call_command
+from django.core.management import CommandError, call_command
 
 from apps.accounts.models import Gestore
 from apps.campaigns.models import Evaluation
+from apps.catasto.models import AntennaPattern
+from apps.common import store
 from apps.common.backup import restore_backup, write_backup
 from apps.compliance.errors import InputError
 from apps.overview.demo import load_demo
@@ -90,3 +92,19 @@ def test_a_damaged_archive_loads_nothing(archive, change, cause):
     with pytest.raises(InputError, match=cause):
         restore_backup(rewritten(archive, change))
     assert not Gestore.objects.exists()
+
+
+@pytest.mark.parametrize("harm", [lambda path: path.write_bytes(b"altro"), lambda path: path.unlink()])
+def test_a_damaged_file_is_told_at_the_backup_and_does_not_cost_the_rest(world, tmp_path, settings, harm):
+    settings.DATA_DIR = tmp_path / "first"
+    assert world.impianto
+    sound = store.put(b"intatto")
+    harm(store.path(AntennaPattern.objects.first().sha256))
+    before = every_row()
+    with pytest.raises(CommandError, match="senza 1 file su"):
+        call_command("backup", tmp_path / "copy.zip")
+
+    call_command("flush", interactive=False)
+    settings.DATA_DIR = tmp_path / "second"
+    call_command("restore", tmp_path / "copy.zip")
+    assert (every_row(), store.read(sound)) == (before, b"intatto")
