@@ -1,9 +1,11 @@
 """Settings, driven by the environment. docs/deployment.md lists the variables."""
 
 import os
+from contextlib import suppress
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 import django_stubs_ext
 import environ
@@ -24,6 +26,24 @@ def _positive(name: str, default: int) -> int:
     if not value.isdecimal() or not 0 < int(value) < 10**9:
         raise ImproperlyConfigured(f"{name} deve essere un numero intero positivo, non «{value}».")
     return int(value)
+
+
+def _address(name: str, *schemes: str, example: str, required: bool = False) -> str:
+    """The error never repeats the value, which may hold a password."""
+    value = env.str(name, "").strip()
+    with suppress(ValueError):
+        parts = urlsplit(value)
+        if (parts.scheme in schemes and parts.port != 0) or not (value or required):
+            return value
+    raise ImproperlyConfigured(f"{name} va scritto come {example}")
+
+
+def _oidc(name: str) -> str:
+    if name.endswith("_URL"):
+        return _address(name, "https", "http", example="https://server/percorso", required=True)
+    if not (value := env.str(name, "")):
+        raise ImproperlyConfigured(f"Con DM381_OIDC_ISSUER serve anche {name}.")
+    return value
 
 
 # A wheel carries templates/ and static/ inside this package; a checkout has them beside it.
@@ -56,7 +76,7 @@ if PRODUCTION and (not _hosts or any(set(host) & set("*/") for host in _hosts)):
         "senza «https://» e senza «*»."
     )
 ALLOWED_HOSTS = _hosts or ["127.0.0.1", "localhost"]
-BASE_URL = env.str("DM381_BASE_URL", "").rstrip("/") or (
+BASE_URL = _address("DM381_BASE_URL", "https", "http", example="https://campi.arpa.example").rstrip("/") or (
     f"https://{ALLOWED_HOSTS[0].lstrip('.')}" if PRODUCTION else "http://127.0.0.1:8000"
 )
 
@@ -133,9 +153,14 @@ TEMPLATES = [
 FORM_RENDERER = "apps.common.forms.Renderer"
 FILTERS_EMPTY_CHOICE_LABEL = "Qualsiasi"
 
+_database_url = _address(
+    "DATABASE_URL",
+    *("postgres", "postgresql", "psql", "pgsql", "sqlite"),
+    example="postgres://utente:password@server:5432/nome, con i caratteri speciali codificati (/ è %2F, # è %23).",
+)
 DATABASES: dict[str, dict[str, Any]] = {
-    "default": env.db_url("DATABASE_URL")
-    if env.str("DATABASE_URL", "")
+    "default": env.db_url_config(_database_url)
+    if _database_url
     else {"ENGINE": "apps.common.sqlite", "NAME": DATA_DIR / "dm381.sqlite3"}
 }
 if "sqlite" in DATABASES["default"]["ENGINE"]:
@@ -156,7 +181,7 @@ else:
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 # With Redis, Celery workers carry out the jobs; without it, threads of the web process do.
-REDIS_URL = env.str("REDIS_URL", "")
+REDIS_URL = _address("REDIS_URL", "redis", "rediss", example="redis://server:6379/0")
 JOB_LEASE_SECONDS = _positive("DM381_JOB_LEASE_SECONDS", 90)
 JOB_TIME_LIMIT_SECONDS = _positive("DM381_JOB_TIME_LIMIT_SECONDS", 1800)
 
@@ -180,17 +205,19 @@ AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
 AXES_ENABLE_ADMIN = AXES_VERBOSE = AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_CLIENT_IP_CALLABLE = "apps.accounts.login.client_address"
 AXES_USERNAME_CALLABLE = "apps.accounts.login.attempted_username"
+AXES_WHITELIST_CALLABLE = "apps.accounts.login.tries_no_password"
+AXES_SENSITIVE_PARAMETERS = ["username"]  # The log names the address. A user name may be a mistyped password.
 AXES_LOCKOUT_CALLABLE = "apps.accounts.login.locked_out"
 
 OIDC_ISSUER = env.str("DM381_OIDC_ISSUER", "")
 if OIDC_ISSUER:
     AUTHENTICATION_BACKENDS.append("apps.accounts.oidc.OidcBackend")
-    OIDC_RP_CLIENT_ID = env.str("DM381_OIDC_CLIENT_ID")
-    OIDC_RP_CLIENT_SECRET = env.str("DM381_OIDC_CLIENT_SECRET")
-    OIDC_OP_AUTHORIZATION_ENDPOINT = env.str("DM381_OIDC_AUTHORIZATION_URL")
-    OIDC_OP_TOKEN_ENDPOINT = env.str("DM381_OIDC_TOKEN_URL")
-    OIDC_OP_USER_ENDPOINT = env.str("DM381_OIDC_USERINFO_URL")
-    OIDC_OP_JWKS_ENDPOINT = env.str("DM381_OIDC_JWKS_URL")
+    OIDC_RP_CLIENT_ID = _oidc("DM381_OIDC_CLIENT_ID")
+    OIDC_RP_CLIENT_SECRET = _oidc("DM381_OIDC_CLIENT_SECRET")
+    OIDC_OP_AUTHORIZATION_ENDPOINT = _oidc("DM381_OIDC_AUTHORIZATION_URL")
+    OIDC_OP_TOKEN_ENDPOINT = _oidc("DM381_OIDC_TOKEN_URL")
+    OIDC_OP_USER_ENDPOINT = _oidc("DM381_OIDC_USERINFO_URL")
+    OIDC_OP_JWKS_ENDPOINT = _oidc("DM381_OIDC_JWKS_URL")
 OIDC_AUTHENTICATION_CALLBACK_URL = "accounts:oidc-callback"
 OIDC_RP_SIGN_ALGO = "RS256"
 OIDC_USE_PKCE = OIDC_TOKEN_USE_BASIC_AUTH = True

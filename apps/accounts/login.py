@@ -42,11 +42,15 @@ def attempted_username(request: HttpRequest, credentials: dict[str, Any] | None)
     return str((credentials or request.POST).get("username", "")).strip().lower()[:150]
 
 
+def tries_no_password(request: HttpRequest, credentials: dict[str, Any] | None) -> bool:
+    """The identity provider counts its own failures. Here they have no user name, so a whole office would share one."""
+    return "nonce" in (credentials or {})
+
+
 def locked_out(request: HttpRequest, *args: Any) -> HttpResponse:
     minutes = settings.AXES_COOLOFF_TIME.seconds // 60
-    return error_response(
-        request, 429, _("Troppi tentativi falliti. Riprova tra %(minutes)s minuti.") % {"minutes": minutes}
-    )
+    detail = _("Troppi tentativi falliti. Riprova tra %(minutes)s minuti, oppure usa «Password dimenticata».")
+    return error_response(request, 429, detail % {"minutes": minutes})
 
 
 def over_limit(key: str, limit: int, seconds: int) -> bool:

@@ -46,15 +46,17 @@ class OidcBackend(PasswordBackend, auth.OIDCAuthenticationBackend):
             raise SuspiciousOperation("The token is from another issuer, or for another client")
         return claims
 
-    def get_or_create_user(self, access_token: str, id_token: str, payload: dict[str, Any]) -> User | None:
+    def get_or_create_user(self, access_token: str, id_token: str, payload: dict[str, Any]) -> User:
         """The one member of staff with that e-mail address."""
         claims = self.get_userinfo(access_token, id_token, payload)
         if claims.get("sub") != payload.get("sub") or not claims.get("email") or claims.get("email_verified") is False:
-            return None
+            raise SuspiciousOperation("The provider gave no verified e-mail address for the token's subject")
         users = [
             user for user in User.objects.filter(email__iexact=claims["email"], role__in=STAFF) if may_log_in(user)
         ]
-        return users[0] if len(users) == 1 else None
+        if len(users) != 1:
+            raise SuspiciousOperation(f"{len(users)} members of staff have the address {claims['email']}")
+        return users[0]
 
 
 class _Callback(views.OIDCAuthenticationCallbackView):

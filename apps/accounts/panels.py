@@ -6,6 +6,7 @@ from django.conf import settings
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from apps.accounts.login import may_log_in
 from apps.accounts.models import Agency, Body, Comune, User
 from apps.accounts.roles import Role
 from apps.common.lists import Badge
@@ -16,9 +17,9 @@ def waiting_for(user: User) -> Iterator[Panel]:
     if user.role != Role.ADMINISTRATOR:
         return
     agency, comuni = Agency.current(), Comune.objects.filter(active=True)
-    roles = set(User.objects.filter(is_active=True).order_by().values_list("role", flat=True).distinct())
+    roles = {each.role for each in User.objects.arpa() if may_log_in(each)}
     steps = [
-        (_("Nome e recapiti dell'agenzia"), "agency", bool(agency.address and agency.pec)),
+        (_("Nome, indirizzo e PEC dell'agenzia"), "agency", bool(agency.address and agency.pec)),
         (_("Logo per la carta intestata"), "agency", bool(agency.logo_sha256)),
         (_("Elenco dei comuni"), "comune-import", comuni.exists()),
         (_("Indirizzi PEC dei comuni"), "pec-import", comuni.exclude(pec="").exists()),

@@ -3,11 +3,16 @@ import re
 from unittest import mock
 
 import pytest
+from django.contrib.sessions.models import Session
 from django.core.cache import cache
-from django.core.management import call_command
+from django.core.management import CommandError, call_command
 from django.test import Client
+from django.utils import timezone
 
 from apps.accounts.models import ApiToken, User
+from apps.accounts.panels import waiting_for
+from apps.accounts.services.users import create_administrator, save_user
+from apps.overview.tasks import remove_expired_sessions
 from tests.world import PASSWORD
 
 NEW = {"new_password1": "scelta-da-me-2026", "new_password2": "scelta-da-me-2026"}
@@ -34,6 +39,50 @@ def test_five_wrong_passwords_lock_that_user_at_that_address_whatever_the_letter
     assert log_in("tecnico", PASSWORD) == 429
     assert log_in("tecnico", PASSWORD, REMOTE_ADDR="127.0.0.2") == 302
     assert log_in(world.responsabile.username, PASSWORD) == 302
+
+
+def test_a_new_password_ends_the_lock(world, mailoutbox):
+    assert world.tecnico
+    assert [log_in("Tecnico", "sbagliata") for _ in range(5)][-1] == 429
+    Client().post("/password/dimenticata/", {"email": world.tecnico.email})
+    assert choose_password(mailoutbox[0].body)
+    assert log_in("tecnico", NEW["new_password1"]) == 302
+
+
+def test_in_production_the_lock_and_its_log_take_the_address_that_the_proxy_added(world, settings, caplog):
+    settings.PRODUCTION, name = True, world.tecnico.username
+    forwarded = [{"X-Forwarded-For": f"198.51.100.{n}, 192.0.2.7"} for n in range(5)]
+    assert [log_in(name, "sbagliata", headers=headers) for headers in forwarded][-1] == 429
+    assert "192.0.2.7" in caplog.text
+    assert log_in(name, PASSWORD, headers={"X-Forwarded-For": "192.0.2.8"}) == 302
+
+
+@pytest.mark.django_db(transaction=True)
+def test_in_production_a_demo_account_is_shown_as_such_and_gets_no_link(world, login, settings):
+    demo = [world.tecnico.pk, world.responsabile.pk, create_administrator("finto", "Finto", "").pk]
+    User.objects.filter(pk__in=demo).update(is_demo=True)
+    administrator, settings.PRODUCTION = login(world.administrator), True
+    assert administrator.get("/utenti/").text.count("Dimostrativo: non accede") == 3
+    assert administrator.post(f"/utenti/{world.tecnico.pk}/invita/").status_code == 409
+    (steps,) = waiting_for(world.administrator)
+    assert [line.badge.tone for line in steps.lines if "un tecnico" in line.label] == ["warning"]
+    with pytest.raises(CommandError, match="dimostrativa"):
+        call_command("create_administrator", "finto")
+
+
+def test_a_token_does_not_come_back_with_a_reactivated_account(world, api):
+    client = api(world.gestore_user)
+    for world.gestore_user.is_active in (False, True):
+        save_user(world.administrator, world.gestore_user)
+        assert client.get("/api/v1/users/me/").status_code == 401
+
+
+def test_expired_sessions_are_removed(world, login):
+    login(world.tecnico)
+    Session.objects.update(expire_date=timezone.now())
+    kept = login(world.responsabile)
+    remove_expired_sessions()
+    assert [session.pk for session in Session.objects.all()] == [kept.session.session_key]
 
 
 def test_a_demo_account_does_not_exist_in_production(world, api, login, settings):
@@ -81,6 +130,8 @@ def test_an_administrator_cannot_lock_themselves_out(world, api):
 @pytest.mark.django_db(transaction=True)
 def test_the_first_administrator_comes_from_a_command():
     assert "create_administrator" in Client().get("/accedi/").text
+    with pytest.raises(CommandError, match="create_administrator"):
+        call_command("createsuperuser")
     printed = io.StringIO()
     call_command("create_administrator", "primo", stdout=printed)
     assert choose_password(printed.getvalue())

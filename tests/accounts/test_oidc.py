@@ -29,7 +29,7 @@ def log_in(provider, settings):
         client = Client(SERVER_NAME="localhost")
         authorise = client.get("/accedi/oidc/")["Location"]
         back = requests.post(authorise, data={"sub": "qualcuno"}, allow_redirects=False, timeout=30).headers["Location"]
-        client.get(back)
+        assert client.get(back).status_code == 302
         return client.get("/api/v1/users/me/").json().get("username")
 
     return through_provider
@@ -43,6 +43,12 @@ def test_nobody_else_does(world, log_in):
     assert log_in(email="ignoto@example.org") is None
     assert log_in(email=world.gestore_user.email) is None
     assert log_in(email=world.tecnico.email, email_verified=False) is None
+
+
+def test_refusals_are_logged_with_their_cause_and_lock_nobody(world, log_in, settings, caplog):
+    settings.AXES_FAILURE_LIMIT = 1
+    assert log_in(email="ignoto@example.org") is None
+    assert "0 members of staff have the address ignoto@example.org" in caplog.text
 
 
 def test_a_token_of_another_issuer_is_refused(world, log_in, settings):

@@ -42,6 +42,12 @@ def test_the_deployment_checks_give_no_warning(tmp_path):
         (CHECK, "DM381_ENV", "prod"),
         (CHECK, "DM381_JOB_LEASE_SECONDS", "0"),
         (CHECK, "DM381_JOB_TIME_LIMIT_SECONDS", "un'ora"),
+        (CHECK, "DM381_BASE_URL", "campi.arpa.example"),
+        (CHECK, "DATABASE_URL", "127.0.0.1:5432/dm381"),
+        (CHECK, "DATABASE_URL", "postgres://dm381:segreta/1@127.0.0.1/dm381"),
+        (CHECK, "REDIS_URL", "127.0.0.1:6379"),
+        (CHECK, "DM381_OIDC_ISSUER", "https://accesso.arpa.example"),
+        ("dm381 backup copia.zip", "DATABASE_URL", "sqlite:////dev/null/dm381.sqlite3"),
     ],
 )
 def test_a_wrong_environment_is_refused_in_one_line(tmp_path, command, name, value):
@@ -49,7 +55,13 @@ def test_a_wrong_environment_is_refused_in_one_line(tmp_path, command, name, val
     (line,) = (result.stdout + result.stderr).splitlines()
     assert result.returncode == 1
     assert name in line
+    assert "segreta" not in line
     assert list(tmp_path.iterdir()) == []
+
+
+def test_the_command_tells_its_own_release(tmp_path):
+    release = re.search(r'^version = "(.+)"', (ROOT / "pyproject.toml").read_text(), re.M)[1]
+    assert run("dm381 --version", tmp_path).stdout == f"dm381 {release}\n"
 
 
 def test_the_manual_lists_every_variable():

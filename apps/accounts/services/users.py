@@ -2,6 +2,7 @@
 
 import logging
 
+from axes.utils import reset as forget_failed_logins
 from django.conf import settings
 from django.contrib.auth.tokens import default_token_generator
 from django.core.exceptions import ValidationError
@@ -14,20 +15,28 @@ from django.utils.translation import gettext as _
 
 from apps.accounts import audit
 from apps.accounts.access import require
+from apps.accounts.login import may_log_in
 from apps.accounts.models import Agency, User
 from apps.accounts.roles import Role
+from apps.accounts.tokens import revoke_token
 from apps.common.errors import ConflictError
 
 logger = logging.getLogger(__name__)
 
 
+@transaction.atomic
 def save_user(actor: User, user: User) -> User:
+    """Deactivating revokes the user's tokens, so that none comes back to life with the account."""
     require(actor, Role.ADMINISTRATOR)
     if user.pk == actor.pk and not (user.is_active and user.role == Role.ADMINISTRATOR):
         raise ValidationError(_("Non puoi toglierti l'accesso o il ruolo: deve farlo un altro amministratore."))
     if user.pk is None:
         user.set_unusable_password()
-    return audit.save(actor, user)
+    audit.save(actor, user)
+    if not user.is_active:
+        for token in user.tokens.filter(revoked_at=None):
+            revoke_token(actor, token)
+    return user
 
 
 def create_administrator(username: str, name: str, email: str) -> User:
@@ -41,10 +50,15 @@ def create_administrator(username: str, name: str, email: str) -> User:
 def set_password(user: User, password: str) -> User:
     user = audit.locked(user)
     user.set_password(password)
+    forget_failed_logins(username=user.username.lower())
     return audit.save(user, user, _("Cambio della password"))
 
 
 def password_link(user: User) -> str:
+    if not user.is_active:
+        raise ConflictError(_("L'utenza è disattivata: riattivala prima di invitarla."))
+    if not may_log_in(user):
+        raise ConflictError(_("In produzione un'utenza dimostrativa non può accedere: creane una con un altro nome."))
     token = default_token_generator.make_token(user)
     return settings.BASE_URL + reverse(
         "accounts:password-set", args=[urlsafe_base64_encode(force_bytes(user.pk)), token]
@@ -62,7 +76,7 @@ def send_password_link(user: User) -> bool:
         "days": settings.PASSWORD_RESET_TIMEOUT // 86_400,
     }
     body = _(
-        "%(agency)s ti ha dato accesso a dm381 con il nome utente «%(username)s».\n\n"
+        "In dm381, l'applicazione di %(agency)s, il tuo nome utente è «%(username)s».\n\n"
         "Scegli la tua password a questo indirizzo, che vale una sola volta e per %(days)s giorni:\n%(link)s\n\n"
         "Se non aspettavi questo messaggio, ignoralo."
     )
@@ -77,7 +91,6 @@ def send_password_link(user: User) -> bool:
 def invite(actor: User, user: User) -> tuple[str, bool]:
     """The user's link, and whether it was e-mailed; if not, the administrator passes it on."""
     require(actor, Role.ADMINISTRATOR)
-    if not user.is_active:
-        raise ConflictError(_("L'utenza è disattivata: riattivala prima di invitarla."))
+    link = password_link(user)
     audit.record(actor, user, _("Invito"))
-    return password_link(user), send_password_link(user)
+    return link, send_password_link(user)

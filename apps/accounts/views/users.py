@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.filters import UserFilters
+from apps.accounts.login import may_log_in
 from apps.accounts.models import ApiToken, User
 from apps.accounts.roles import EVERYONE, Role
 from apps.accounts.services.users import invite, save_user
@@ -33,6 +34,8 @@ class TokenForm(RecordForm):
 def _state(user: User) -> Badge:
     if not user.is_active:
         return Badge(_("Disattivato"))
+    if not may_log_in(user):
+        return Badge(_("Dimostrativo: non accede"))
     return (
         Badge(_("Attivo"), "ok") if user.last_login or user.has_usable_password() else Badge(_("Invitato"), "warning")
     )

@@ -10,7 +10,7 @@ from django.core.management.base import BaseCommand, CommandError
 from apps.accounts.models import User
 from apps.accounts.roles import Role
 from apps.accounts.services.users import create_administrator, password_link
-from apps.common.errors import message_of
+from apps.common.errors import ConflictError, message_of
 
 
 class Command(BaseCommand):
@@ -26,7 +26,8 @@ class Command(BaseCommand):
         try:
             existing = User.objects.filter(username__iexact=username, role=Role.ADMINISTRATOR, is_active=True).first()
             user = existing or create_administrator(username, name, email)
-        except ValidationError as error:
+            link = password_link(user)
+        except (ConflictError, ValidationError) as error:
             raise CommandError(message_of(error)) from None
         self.stdout.write(f"«{user.username}» sceglie la password a questo indirizzo, che vale una sola volta:")
-        self.stdout.write(password_link(user))
+        self.stdout.write(link)
