@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.http import HttpRequest
-from django.urls import NoReverseMatch, resolve, reverse
+from django.urls import resolve, reverse
 from django.utils.functional import SimpleLazyObject
 from django.utils.translation import gettext_lazy as _
 
@@ -79,10 +79,7 @@ class Item:
 
 @functools.cache
 def _target(name: str) -> tuple[str, Any]:
-    try:
-        url = reverse(name)
-    except NoReverseMatch:
-        return "", None
+    url = reverse(name)
     return url, resolve(url).func
 
 

@@ -128,7 +128,11 @@ def station_delete(request: UserRequest, pk: int) -> HttpResponse:
 @allow(*ARPA)
 def station_key(request: UserRequest, pk: int) -> HttpResponse:
     station = visible(request, Station, pk)
-    context = {"title": _("Chiave della centralina"), "crumbs": _crumbs(station), "cancel": station.get_absolute_url()}
+    context: dict[str, Any] = {
+        "title": _("Chiave della centralina"),
+        "crumbs": _crumbs(station),
+        "cancel": station.get_absolute_url(),
+    }
 
     def submit() -> HttpResponse:
         shown = {

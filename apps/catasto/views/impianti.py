@@ -81,7 +81,7 @@ def impianto_page(request: UserRequest, pk: int) -> HttpResponse:
 @allow(*STAFF)
 def impianto_new(request: UserRequest) -> HttpResponse:
     site = chosen(request, Site, "site")
-    impianto = Impianto(site_id=site and site.pk)
+    impianto = Impianto(site_id=site.pk if site else None)
     form = NewImpiantoForm(**posted(request), instance=impianto)
     return form_page(
         request,
