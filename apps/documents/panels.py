@@ -7,7 +7,9 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
+from apps.accounts.roles import Role
 from apps.common.panels import Line, Panel, panel
+from apps.documents import seal
 from apps.documents.models import Document, Message
 from apps.documents.standing import standing, with_standing
 
@@ -21,6 +23,8 @@ def _message_line(message: Message) -> Line:
 
 
 def waiting_for(user: User) -> Iterator[Panel]:
+    if user.role == Role.ADMINISTRATOR and (trouble := seal.trouble()):
+        yield Panel(_("Sigillo"), [Line(_("Avvisa chi gestisce il server"), reverse("overview:guide"), trouble)], 1)
     if user.is_agency_staff:
         troubled = Message.objects.visible_to(user).troubled()
         more_url = reverse("documents:outbox") + "?troubled=true"

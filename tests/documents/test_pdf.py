@@ -4,7 +4,7 @@ import io
 import os
 import socket
 import subprocess
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import pytest
@@ -13,6 +13,7 @@ from asn1crypto import x509
 from cryptography import x509 as certificates
 from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.serialization import pkcs12
+from django.core.checks import run_checks
 from PIL import Image
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign.validation import KeyUsageConstraints, SignatureCoverageLevel, validate_pdf_signature
@@ -165,6 +166,14 @@ def test_nothing_is_issued_unsealed_when_the_seal_is_unusable(world, make_act, s
     with pytest.raises(ConflictError, match="non si può sigillare"):
         issue(world.responsabile, make_act())
     assert not Document.objects.exists()
+
+
+@pytest.mark.parametrize(("days", "told"), [(31, ""), (29, "scade il"), (-1, "è scaduto")])
+def test_the_administrator_and_the_deployment_check_hear_of_the_seals_end(world, login, seal_with, days, told):
+    seal_with(not_after=datetime.now(UTC) + timedelta(days=days))
+    warnings = [each.msg for each in run_checks(include_deployment_checks=True) if each.id == "documents.W001"]
+    assert [told in warning for warning in warnings] == [True] * bool(told)
+    assert ("nessun documento si" in login(world.administrator).get("/").text.lower()) == bool(told)
 
 
 @pytest.mark.skipif(not os.environ.get("VERAPDF_CLASSPATH"), reason="VERAPDF_CLASSPATH does not name veraPDF's jars")

@@ -1,0 +1,18 @@
+from typing import Any
+
+from django.apps import AppConfig
+from django.core import checks
+
+
+def check_seal(**kwargs: Any) -> list[checks.CheckMessage]:
+    from apps.documents import seal
+
+    trouble = seal.trouble()
+    return [checks.Warning(trouble, obj="DM381_SEAL_FILE", id="documents.W001")] if trouble else []
+
+
+class DocumentsConfig(AppConfig):
+    name = "apps.documents"
+
+    def ready(self) -> None:
+        checks.register(check_seal, deploy=True)
