@@ -16,6 +16,7 @@ _ACCENTED_AREAS = ("Valle d'Aosta/Vallée d'Aoste", "Trentino-Alto Adige/Südtir
 _LOST_LETTER = re.compile("\ufffd|ï¿½|[ÃÂ].|\\?")
 _EMAIL = re.compile(r"[\w'+-]+(?:\.[\w'+-]+)*@(?:[a-z0-9](?:[a-z0-9-]*[a-z0-9])?\.)+[a-z]{2,}", re.ASCII | re.I)
 _MAX_EMAIL_CHARS = 254
+_MAX_REGIONS_SHOWN = 20
 
 
 @dataclass(frozen=True)
@@ -101,8 +102,8 @@ _PEC_COLUMNS = (
 )
 
 
-def read_comuni(data: bytes | str, *, known_names: Mapping[str, str] | None = None) -> ComuniList:
-    """Read ISTAT's list. A name whose accents are damaged is never returned.
+def read_comuni(data: bytes | str, *, known_names: Mapping[str, str] | None = None, region: str = "") -> ComuniList:
+    """Read ISTAT's list, or only the rows of `region`. A name whose accents are damaged is never returned.
 
     It is restored, with a note, where the letters that remain are those of the name that `known_names` holds for that
     code; otherwise its row is left out and listed in `problems`.
@@ -111,7 +112,7 @@ def read_comuni(data: bytes | str, *, known_names: Mapping[str, str] | None = No
     rows, problems, notes = [], list(table.problems), []
     restored: Counter[str] = Counter()
     repeated = Counter(row["codice ISTAT"].zfill(6) for row in table.rows)
-    for row in table.rows:
+    for row in _of_region(table.rows, region) if region else table.rows:
         code = row["codice ISTAT"].zfill(6)
         if repeated[code] > 1:
             problems.append(table.problem(row, "codice ISTAT", f"il codice {code} compare più volte: lasciarne uno."))
@@ -147,6 +148,16 @@ def read_comuni(data: bytes | str, *, known_names: Mapping[str, str] | None = No
     if restored:
         notes.insert(0, f"Accenti danneggiati ripristinati in: {', '.join(map(quoted, sorted(restored)))}.")
     return ComuniList(tuple(rows), _in_order(problems), tuple(notes))
+
+
+def _of_region(rows: list[Row], region: str) -> list[Row]:
+    """A bilingual region answers to either of its names."""
+    names = {text: _whole_name(text, _ACCENTED_AREAS) or text for text in {row["regione"] for row in rows}}
+    fitting = {text for text, name in names.items() if fold(region) in map(fold, (name, *name.split("/")))}
+    if not fitting:
+        present = ", ".join(sorted(names.values())[:_MAX_REGIONS_SHOWN])
+        raise FormatError(f"Nel file non c'è la regione {quoted(region)}. Ci sono: {present}.")
+    return [row for row in rows if row["regione"] in fitting]
 
 
 def _whole_name(text: str, candidates: Iterable[str]) -> str:

@@ -1,7 +1,7 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from apps.accounts.models import Agency, AuditEvent, Comune
+from apps.accounts.models import Agency, AuditEvent, Body, Comune
 from apps.accounts.services.comuni import import_comuni, import_pec
 from apps.accounts.views.agency import AgencyForm
 from apps.compliance.errors import InputError
@@ -48,6 +48,54 @@ def test_one_region_can_be_chosen(world):
     with pytest.raises(InputError, match="Campania, Piemonte"):
         import_comuni(world.administrator, ISTAT.encode(), "Lazio")
     assert import_comuni(world.administrator, ISTAT.encode(), "piemonte").created == 1
+
+
+def test_another_regions_faults_are_not_reported(world):
+    listed = (ISTAT + "040012;Forl\ufffd;Emilia-Romagna;Forl\ufffd-Cesena;FC\n").encode()
+    outcome = import_comuni(world.administrator, listed, "Campania")
+    assert (outcome.created, outcome.rejected, outcome.notes) == (1, [], [])
+    assert len(import_comuni(world.administrator, listed, "Emilia Romagna").rejected) == 1
+
+
+BEFORE_MERGER = HEADER + "005079;Moransengo;Piemonte;Asti;AT\n005110;Tonengo;Piemonte;Asti;AT\n"
+AFTER_MERGER = HEADER + "005122;Moransengo-Tonengo;Piemonte;Asti;AT\n"
+
+
+def test_an_older_list_is_refused_unless_the_administrator_insists(world, login):
+    import_comuni(world.administrator, AFTER_MERGER.encode())
+
+    def upload(**options):
+        file = SimpleUploadedFile("elenco.csv", BEFORE_MERGER.encode())
+        return login(world.administrator).post("/comuni/importa/", {"file": file, **options}).text
+
+    assert "non contiene Moransengo-Tonengo (AT)" in upload()
+    assert Comune.objects.count() == 1
+    assert "Aggiunti: 2" in upload(even_if_older="on")
+
+
+def test_a_comune_marked_as_abolished_does_not_come_back(world):
+    import_comuni(world.administrator, BEFORE_MERGER.encode())
+    assert import_comuni(world.administrator, AFTER_MERGER.encode()).created == 1
+    Comune.objects.exclude(istat_code="005122").update(active=False)
+    outcome = import_comuni(world.administrator, BEFORE_MERGER.encode())
+    assert "tali restano: Moransengo, Tonengo" in outcome.notes[0]
+    assert [comune.active for comune in Comune.objects.order_by("istat_code")] == [False, False, True]
+
+
+@needs_samples
+def test_the_real_lists_are_told_apart(world):
+    old, new = (path.read_bytes() for path in sorted((SAMPLES / "comuni").glob("Elenco-*.csv")))
+    import_comuni(world.administrator, new, "Veneto")
+    with pytest.raises(InputError, match="Setteville"):
+        import_comuni(world.administrator, old, "Veneto")
+
+
+def test_an_asl_is_given_a_whole_province_at_once(world, login):
+    import_comuni(world.administrator, (ISTAT + "001001;Agliè;Piemonte;Torino;TO\n").encode())
+    administrator = login(world.administrator)
+    assert '<option value="TO">' in administrator.get("/enti/nuovo/").text
+    administrator.post("/enti/nuovo/", {"kind": "asl", "name": "ASL di prova", "province_code": "TO"})
+    assert [comune.name for comune in Body.objects.get(name="ASL di prova").territory()] == ["Agliè", "None"]
 
 
 def test_pec_addresses_reach_their_comuni_and_strangers_are_listed(world):

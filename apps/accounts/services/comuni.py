@@ -17,6 +17,7 @@ from apps.formats.errors import Problem
 from apps.formats.text import fold
 
 MAX_LIST_BYTES = 10 * 2**20
+NAMES_SHOWN = 5
 
 
 @dataclass
@@ -58,21 +59,33 @@ def _provisional_by_code(rows: Sequence[ComuneRow]) -> dict[str, Comune]:
     return adopted
 
 
+def _refuse_if_older(rows: Sequence[ComuneRow], stored: dict[str, Comune]) -> None:
+    """The list has no date. But a new comune takes its province's next code, which an older list stops short of."""
+    highest = {code[:3]: code for code in sorted(row.code for row in rows)}
+    if newer := [str(comune) for code, comune in stored.items() if code > highest.get(code[:3], code)]:
+        message = _(
+            "L'elenco sembra più vecchio di quello già caricato, perché non contiene %(names)s: riporterebbe in "
+            "archivio dei comuni soppressi. Nulla è stato cambiato. Se il file è quello giusto, caricalo di nuovo con "
+            "«Importa anche se sembra più vecchio»."
+        )
+        raise InputError(message % {"names": ", ".join(newer[:NAMES_SHOWN])})
+
+
 @transaction.atomic
-def import_comuni(actor: User, data: bytes, region: str = "") -> Outcome:
+def import_comuni(actor: User, data: bytes, region: str = "", *, even_if_older: bool = False) -> Outcome:
     """Add and update comuni, those of one region if `region` is given. None is ever removed.
 
     A comune whose code has changed, as when it moves to another province, is known by its name within its region.
+    One that is marked as abolished stays so.
     """
     require(actor, Role.ADMINISTRATOR)
     by_code = _by_code()
-    listed = read_comuni(data, known_names={code: comune.name for code, comune in by_code.items()})
-    rows = [row for row in listed.rows if not region or fold(region) in map(fold, (row.region, *row.region.split("/")))]
-    if region and not rows:
-        regions = ", ".join(sorted({row.region for row in listed.rows}))
-        raise InputError(
-            _("Nel file non c'è la regione «%(region)s». Ci sono: %(all)s.") % {"region": region, "all": regions}
-        )
+    listed = read_comuni(data, known_names={code: comune.name for code, comune in by_code.items()}, region=region)
+    abolished = {(comune.istat_code, fold(comune.name)) for comune in Comune.objects.filter(active=False)}
+    gone = [row for row in listed.rows if row.code not in by_code and (row.code, fold(row.name)) in abolished]
+    rows = [row for row in listed.rows if row not in gone]
+    if not even_if_older and any(row.code not in by_code for row in rows):
+        _refuse_if_older(listed.rows, by_code)
 
     codes = {row.code for row in listed.rows}
     unlisted: dict[tuple[str, str], list[Comune]] = defaultdict(list)
@@ -88,6 +101,10 @@ def import_comuni(actor: User, data: bytes, region: str = "") -> Outcome:
         comune = by_code.get(row.code) or (renumbered.pop() if len(renumbered) == 1 else Comune())
         wanted.append((comune, _values(row)))
     outcome.store(actor, wanted)
+    if gone:
+        outcome.notes.append(
+            _("Sono segnati come soppressi, e tali restano: %s.") % ", ".join(row.name for row in gone)
+        )
 
     regions_read = {fold(row.region) for row in rows}
     absent = [str(comune) for (_name, where), group in unlisted.items() if where in regions_read for comune in group]

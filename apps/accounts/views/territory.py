@@ -1,5 +1,7 @@
 """The pages of comuni and of the bodies that govern them."""
 
+from typing import Any
+
 from django import forms
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import render
@@ -30,6 +32,19 @@ class BodyForm(RecordForm):
         model = Body
         fields = ["kind", "name", "pec", "comuni", "province_code", "region_name"]
         field_classes = {"comuni": LookupMultipleField}
+        help_texts = {
+            "comuni": gettext_lazy("Per un Comune o una ASL. Per sceglierne più d'uno tieni premuto Ctrl."),
+            "province_code": gettext_lazy("Per una Provincia. A una ASL aggiunge tutti i comuni della provincia."),
+        }
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["comuni"].widget.attrs["size"] = 8
+        for name in ("province_code", "region_name"):
+            stored = {*Comune.objects.order_by().values_list(name, flat=True).distinct(), getattr(self.instance, name)}
+            self.fields[name].widget = forms.Select(
+                choices=[(each, each or "---------") for each in sorted({"", *stored})]
+            )
 
 
 class PecForm(Form):
@@ -45,6 +60,7 @@ class IstatForm(PecForm):
         max_length=120,
         help_text=gettext_lazy("Lascia vuoto per caricare i comuni di tutta Italia."),
     )
+    even_if_older = forms.BooleanField(label=gettext_lazy("Importa anche se sembra più vecchio"), required=False)
 
 
 @allow(Role.ADMINISTRATOR)
@@ -88,7 +104,8 @@ def comune_import(request: UserRequest) -> HttpResponse:
     form = IstatForm(**posted(request))
 
     def submit() -> HttpResponse:
-        outcome = import_comuni(request.user, form.cleaned_data["file"].data, form.cleaned_data["region"])
+        given = form.cleaned_data
+        outcome = import_comuni(request.user, given["file"].data, given["region"], even_if_older=given["even_if_older"])
         return _outcome_page(request, outcome)
 
     intro = _(
@@ -132,7 +149,11 @@ def body_list(request: UserRequest) -> HttpResponseBase:
 @allow(Role.ADMINISTRATOR)
 def body_edit(request: UserRequest, pk: int | None = None) -> HttpResponse:
     def save(form: RecordForm) -> Body:
-        return save_body(request.user, form.instance, form.cleaned_data["comuni"])
+        body, comuni = form.instance, set(form.cleaned_data["comuni"])
+        if body.kind == Body.Kind.ASL and body.province_code:
+            comuni.update(Comune.objects.filter(province_code=body.province_code))
+            body.province_code = ""
+        return save_body(request.user, body, list(comuni))
 
     intro = _("Gli utenti di un ente vedono solo il suo territorio, e mai le bozze dell'agenzia.")
     return edit_page(request, pk, BodyForm, save, new_title=_("Nuovo ente"), intro=intro)
