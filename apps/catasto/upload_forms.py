@@ -112,6 +112,10 @@ class ComuneMatchForm(Form):
     comune = LookupField(Comune.objects.filter(active=True).exclude(istat_code=""), label=_("Comune dell'elenco ISTAT"))
 
 
+class GestoreMergeForm(Form):
+    kept = LookupField(Gestore.objects.all(), label=_("Gestore che resta"))
+
+
 def _name() -> forms.CharField:
     return forms.CharField(label=_("Nome"), required=False, max_length=200, help_text=_("Vuoto: quello del file."))
 

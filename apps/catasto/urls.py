@@ -38,6 +38,7 @@ urlpatterns = [
     path("importazioni/<int:pk>/conferma/", imports.import_confirm, name="import-confirm"),
     path("importazioni/<int:pk>/scartate.<slug:extension>", imports.import_rejected, name="import-rejected"),
     path("importazioni/comuni/<int:pk>/", imports.comune_match, name="comune-match"),
+    path("gestori/<int:pk>/unisci/", imports.gestore_merge, name="gestore-merge"),
     path("importazioni/servizi/<int:pk>/", imports.service_assign, name="service-assign"),
     path("cartografia/", geodata.geodata_page, name="geodata"),
     path("cartografia/edifici/carica/", geodata.buildings_upload, name="buildings-upload"),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Self
+from typing import Any, Self
 
 from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
@@ -126,6 +126,9 @@ class Body(Record):
 class GestoreQuerySet(VisibleQuerySet["Gestore"]):
     search_fields = ("name", "tax_code")
 
+    def visible_to(self, user: Any) -> Self:
+        return super().visible_to(user).filter(merged_into=None)
+
     def for_gestore(self, gestore: Gestore) -> Self:
         return self.filter(pk=gestore.pk)
 
@@ -134,10 +137,15 @@ class GestoreQuerySet(VisibleQuerySet["Gestore"]):
 
 
 class Gestore(Record):
+    """One that was `merged_into` another is shown to nobody. It stays for stored results, and for imports to follow."""
+
     name = models.CharField(_("ragione sociale"), max_length=200)
     tax_code = models.CharField(_("partita IVA o codice fiscale"), max_length=16, blank=True)
     address = models.CharField(_("sede legale"), max_length=200, blank=True)
     pec = models.EmailField(_("PEC"), blank=True)
+    merged_into = models.ForeignKey(
+        "self", models.PROTECT, null=True, editable=False, related_name="twins", verbose_name=_("unito a")
+    )
 
     objects = GestoreQuerySet.as_manager()
 

@@ -40,5 +40,10 @@ def gestore_list(request: UserRequest) -> HttpResponseBase:
 @allow(*STAFF)
 def gestore_edit(request: UserRequest, pk: int | None = None) -> HttpResponse:
     return edit_page(
-        request, pk, GestoreForm, lambda form: save_gestore(request.user, form.instance), new_title=_("Nuovo gestore")
+        request,
+        pk,
+        GestoreForm,
+        lambda form: save_gestore(request.user, form.instance),
+        new_title=_("Nuovo gestore"),
+        template="accounts/gestore.html",
     )

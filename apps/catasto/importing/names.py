@@ -73,13 +73,14 @@ class Comuni:
 
 class Gestori:
     def __init__(self, options: Options) -> None:
-        stored = Gestore.objects.in_bulk()
+        rows = Gestore.objects.in_bulk()
+        stored = {pk: rows[row.merged_into_id or pk] for pk, row in rows.items()}
         self.default = _chosen(stored, options.gestore)
         self.aliases = {_company_key(label): _chosen(stored, pk) for label, pk in options.gestori.items()}
-        self.by_name = {gestore.name.lower(): gestore for gestore in stored.values()}
+        self.by_name = {row.name.lower(): stored[pk] for pk, row in rows.items()}
         self.by_key: dict[str, list[Gestore]] = defaultdict(list)
-        for gestore in stored.values():
-            self.by_key[_company_key(gestore.name)].append(gestore)
+        for key, gestore in {(_company_key(row.name), stored[pk]) for pk, row in rows.items()}:
+            self.by_key[key].append(gestore)
 
     def find(self, name: str) -> Gestore:
         """Case, punctuation and the legal form do not count, unless they alone tell two stored gestori apart."""

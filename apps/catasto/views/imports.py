@@ -8,12 +8,18 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.models import Comune, Gestore
-from apps.accounts.roles import STAFF
+from apps.accounts.roles import STAFF, Role
 from apps.catasto.features import collection
 from apps.catasto.importing.rejected import rejected_response
 from apps.catasto.models import RegisterImport
-from apps.catasto.services import impianti, imports
-from apps.catasto.upload_forms import ComuneMatchForm, RegisterOptionsForm, RegisterUploadForm, ServiceForm
+from apps.catasto.services import gestori, impianti, imports
+from apps.catasto.upload_forms import (
+    ComuneMatchForm,
+    GestoreMergeForm,
+    RegisterOptionsForm,
+    RegisterUploadForm,
+    ServiceForm,
+)
 from apps.common.downloads import TABLE_FORMATS
 from apps.common.forms import form_page, posted
 from apps.common.rows import visible
@@ -107,6 +113,33 @@ def comune_match(request: UserRequest, pk: int) -> HttpResponse:
         success=_("Comune abbinato."),
         crumbs=[_crumb()],
         cancel=_crumb()[1],
+    )
+
+
+@allow(Role.ADMINISTRATOR)
+def gestore_merge(request: UserRequest, pk: int) -> HttpResponse:
+    twin = visible(request, Gestore, pk)
+    form, back = GestoreMergeForm(**posted(request)), reverse("accounts:gestore-list")
+
+    def submit() -> str:
+        gestori.merge_gestore(request.user, twin, form.cleaned_data["kept"])
+        return back
+
+    intro = _(
+        "I suoi impianti (%(impianti)d), i suoi diagrammi e i suoi utenti (%(users)d) passano al gestore che scegli: "
+        "gli utenti dell'uno vedranno i dati dell'altro. L'unione non si può annullare."
+    )
+    return form_page(
+        request,
+        form,
+        submit,
+        title=_("Unisci «%(name)s» a un altro gestore") % {"name": twin},
+        intro=intro % {"impianti": twin.impianti.count(), "users": twin.users.count()},
+        button=_("Unisci"),
+        danger=True,
+        success=_("Gestori uniti."),
+        crumbs=[(_("Gestori"), back)],
+        cancel=back,
     )
 
 

@@ -55,6 +55,7 @@ ROUTES = [
     Route("accounts:gestore-list", get=STAFF, holding=gestore),
     Route("accounts:gestore-new", get=STAFF),
     Route("accounts:gestore-edit", gestore, get=STAFF),
+    Route("catasto:gestore-merge", gestore, get=ADMINISTRATOR),
     Route("accounts:body-list", get=ADMINISTRATOR, holding=body),
     Route("accounts:body-new", get=ADMINISTRATOR),
     Route("accounts:body-edit", body, get=ADMINISTRATOR),
