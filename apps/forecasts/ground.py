@@ -19,7 +19,7 @@ from apps.formats.numbers import format_number
 
 # A model with finer cells than these allow is thinned, and the forecast says by how much that moves the ground.
 FINEST_STEP_M, MAX_STEPS_PER_RADIUS = 0.9, 480
-SCREENING_STEP_M, SCREENING_STEPS_PER_RADIUS = 9.0, 90
+SCREENING_STEP_M, SCREENING_STEPS_PER_RADIUS = 9.0, 100
 MAX_STEPS_CHECKED = 300
 # A smaller departure from the model is not worth a note.
 NEGLIGIBLE_M = 0.05

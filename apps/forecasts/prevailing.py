@@ -14,7 +14,7 @@ from apps.campaigns.snapshot import Operation
 from apps.catasto.models import Configuration
 from apps.compliance.forecast import Level, Outcome, Setting, Spot
 from apps.compliance.forecast.places import BODY_HEIGHT_M
-from apps.compliance.regimes import CheckKind, Place
+from apps.compliance.regimes import Place
 from apps.compliance.verdicts import Verdict
 from apps.forecasts.models import Forecast
 from apps.forecasts.wording import level_name, listed
@@ -64,17 +64,22 @@ def _unmeasured(evaluation: Evaluation, forecast: Forecast) -> Iterator[str]:
         if each.latitude is not None and each.longitude is not None
     ]
 
-    def measured(peak: Level | Spot, height_m: float) -> bool:
-        indoors = peak.setting in (Setting.FLOOR, Setting.RECEPTOR) and found.worst.check.kind is not CheckKind.LIMIT
+    def measured(peak: Level | Spot, height_m: float, *, lived_in: bool = False) -> bool:
         return any(
             math.hypot(x - peak.x, y - peak.y) <= SAME_SPOT_M
             and abs(floor_m + BODY_HEIGHT_M - height_m) <= SAME_FLOOR_M
-            and not (indoors and place is Place.ACCESSIBLE)
+            and not (lived_in and place is Place.ACCESSIBLE)
             for (x, y), floor_m, place in points
         )
 
+    scene = forecast.scene
+    uses = {each.key: each.place for each in scene.buildings} | {each.key: each.place for each in scene.receptors}
     for row in forecast.results.whole.places:
-        if row.worst.outcome is Outcome.OVER and not measured(row.worst, row.worst.z - row.ground_m):
-            yield f"{row.name}, {level_name(row.worst)}"
+        # A roof within the exposure limit says nothing of the floor under it, which has a stricter value.
+        for level in dict.fromkeys((row.worst, row.worst_floor)):
+            height_m = BODY_HEIGHT_M if level.setting is Setting.COURTYARD else level.z - row.ground_m
+            lived_in = level.floor is not None and uses[row.key] is not Place.ACCESSIBLE
+            if level.outcome is Outcome.OVER and not measured(level, height_m, lived_in=lived_in):
+                yield f"{row.name}, {level_name(level)}"
     if found.ground and found.ground.outcome is Outcome.OVER and not measured(found.ground, found.ground.height_m):
         yield found.ground.setting.label

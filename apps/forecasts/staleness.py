@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from apps.compliance import ENGINE_VERSION
 from apps.compliance.errors import InputError
 from apps.forecasts.gathering import Question, gather_proposal, gather_site
 from apps.forecasts.inputs import Emitter, Inputs, Status
@@ -11,6 +12,8 @@ from apps.forecasts.models import Forecast
 
 def changes_since(forecast: Forecast) -> list[str]:
     """What would now be computed differently, in Italian; empty if nothing. It names other gestori's impianti."""
+    if forecast.engine_version != ENGINE_VERSION:
+        return ["È cambiata la versione del motore di calcolo."]
     old = forecast.inputs
     question = Question.behind(old)
     try:

@@ -1,10 +1,11 @@
 """A forecast's answer in words: the verdict, whose share, the power allowed, and what to be wary of."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from apps.compliance.forecast import CheckValue, Outcome, Share, Spot
-from apps.compliance.regimes import CheckKind
+from apps.compliance.forecast.exposure import lowest_threshold_vm
+from apps.compliance.regimes import CheckKind, Place
 from apps.compliance.rounding import printed_factor, printed_field, printed_power_w
 from apps.forecasts.inputs import Emitter, Inputs, Status
 from apps.forecasts.results import Gap, Results
@@ -62,7 +63,10 @@ class Verdict:
 
     @property
     def _national_peaks(self) -> list[CheckValue]:
-        return [spot.check for spot in self.results.assessment.peaks if spot.check.kind is not CheckKind.LOCAL]
+        """Each with its lowest threshold in any band: a source that is not known may transmit in any."""
+        checks = {check.kind: check for place in Place for check in self.inputs.regime.checks(place)}
+        peaks = (spot.check for spot in self.results.assessment.peaks if spot.check.kind is not CheckKind.LOCAL)
+        return [replace(each, threshold_vm=lowest_threshold_vm(checks[each.kind])) for each in peaks]
 
     @property
     def unsplit_vm(self) -> float:

@@ -196,6 +196,33 @@ def test_a_low_measurement_made_elsewhere_does_not_clear_an_exceedance(world, ov
     assert not comparison.prevails and "Torre, 10° piano" in comparison.doubts[0]
 
 
+def test_a_measurement_on_the_roof_does_not_clear_the_floor_under_it(world):
+    """The roof is walked 3 m under the antenna and the top floor 6 m: indices of 8.3 on 20 V/m and 3.7 on 15 V/m."""
+    make_building(world, -5, -5, 5, 5, floors=9, name="Torre")
+    make_configuration(world, antenna={"size_m": 0.5})
+    forecast = site_forecast(world)
+    campaign = make_campaign(world.tecnico, forecast)
+    for point in campaign.points.all():
+        set_broadband(world.tecnico, point, {1.5: 1})
+    assert compare(forecast, evaluate(world.tecnico, campaign)).prevails
+    campaign.points.filter(floor_height_m=24).update(place="accessible")
+    (doubt,) = compare(forecast, evaluate(world.tecnico, campaign)).doubts
+    assert doubt.endswith("in: «Torre, 8° piano».")
+
+
+def test_the_room_left_for_another_source_holds_in_every_band(world):
+    """At 3.7 GHz the limit is 40 V/m, and 30 m under the antenna the index is 1/48. Under 3 GHz it is 20 V/m."""
+    make_configuration(world, frequency_mhz=3700)
+    assert "fino a 19,79 V/m" in site_forecast(world).verdict.headroom
+
+
+def test_no_parere_rests_on_a_forecast_of_another_engine(over, monkeypatch):
+    require_fit_for_parere(over)
+    monkeypatch.setattr("apps.forecasts.staleness.ENGINE_VERSION", "successiva")
+    with pytest.raises(ConflictError, match="motore di calcolo"):
+        require_fit_for_parere(over)
+
+
 def test_the_ratio_of_a_changed_configuration(world):
     current = make_configuration(world, pattern=lopsided(world), power_w=100)
     changed = changed_spec(spec_of(current), [Change(power_factor=0.25, azimuth_deg=90)])

@@ -5,10 +5,12 @@ is positive downward.
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from apps.compliance.errors import InputError
 from apps.compliance.forecast.ranges import require, require_position
@@ -182,3 +184,11 @@ class Antenna(Snapshot):
         east, north, up = own @ self.frame
         azimuth_deg = round(math.degrees(math.atan2(east, north)), 9) % 360
         return azimuth_deg, round(math.degrees(math.atan2(-up, math.hypot(east, north))), 9) + 0.0
+
+
+def in_near_field(antennas: Iterable[Antenna], points: Floats) -> NDArray[np.bool_]:
+    """Whether each [x, y, z] is in the near field of any antenna."""
+    near = np.zeros(len(points), bool)
+    for antenna in antennas:
+        near |= np.linalg.norm(points - antenna.position, axis=1) <= antenna.near_field_m
+    return near

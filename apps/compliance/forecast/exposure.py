@@ -8,13 +8,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from apps.compliance.forecast.antennas import FREE_SPACE_OHM, Antenna, Carrier, Model
+from apps.compliance.forecast.antennas import FREE_SPACE_OHM, Antenna, Carrier, Model, in_near_field
 from apps.compliance.forecast.field import Channel, Field, Singles, as_points
 from apps.compliance.forecast.ranges import require
 from apps.compliance.forecast.results import CheckValue, Setting, Share, Spot
 from apps.compliance.forecast.site import Background, Site
 from apps.compliance.forecast.walls import NO_WALL, Wall
 from apps.compliance.patterns import Floats
+from apps.compliance.quantities import MAX_FREQUENCY_MHZ, MIN_FREQUENCY_MHZ
 from apps.compliance.regimes import Averaging, Check, CheckKind, Place, Regime
 
 PLACES = tuple(Place)
@@ -61,7 +62,8 @@ def residual_vm(site: Site, background: Background) -> float:
     return math.sqrt(max(background.e_vm**2 - modelled, 0.0))
 
 
-def _lowest_threshold_vm(check: Check, low_mhz: float, high_mhz: float) -> float:
+def lowest_threshold_vm(check: Check, low_mhz: float = MIN_FREQUENCY_MHZ, high_mhz: float = MAX_FREQUENCY_MHZ) -> float:
+    """What a field of unknown frequency within this band must be set against."""
     inside = (band.up_to_mhz for band in check.bands if low_mhz <= band.up_to_mhz <= high_mhz)
     return min(check.threshold(frequency_mhz) for frequency_mhz in (low_mhz, high_mhz, *inside))
 
@@ -107,7 +109,7 @@ class Exposure:
         self._background = [
             max(
                 (
-                    ((e_vm / _lowest_threshold_vm(check, each.min_frequency_mhz, each.max_frequency_mhz)) ** 2, e_vm)
+                    ((e_vm / lowest_threshold_vm(check, each.min_frequency_mhz, each.max_frequency_mhz)) ** 2, e_vm)
                     for e_vm, each in residuals
                 ),
                 default=(0.0, 0.0),
@@ -177,9 +179,7 @@ class Exposure:
         totals = (by_source.sum(axis=2) + background_index).tolist()
         fields_vm = np.sqrt(squared.sum(axis=2) + background_vm**2).tolist()
         cautious = self.highest(self.indices(x, y, z, places, walls, cautious=True)).tolist()
-        near = np.zeros(len(points), bool)
-        for antenna in site.antennas:
-            near |= np.linalg.norm(points - antenna.position, axis=1) <= antenna.near_field_m
+        near = in_near_field(site.antennas, points)
         ground_m = site.ground_at(x, y).tolist()
 
         spots = []

@@ -7,7 +7,7 @@ import numpy as np
 
 from apps.compliance.forecast.antennas import Antenna
 from apps.compliance.forecast.field import Singles
-from apps.compliance.forecast.results import MEASURE_ABOVE_INDEX, Reason
+from apps.compliance.forecast.results import MEASURE_ABOVE_INDEX, OVER_ABOVE_INDEX, Reason
 from apps.compliance.forecast.surfaces import Positions, Surfaces
 from apps.compliance.patterns import Floats
 
@@ -48,7 +48,9 @@ def propose(
     add(Reason.HIGHEST, [int(index.argmax())])
     peaks = [peak(levels) for levels in (*owners, *ground)]
     add(Reason.ABOVE_HALF, [point for point in peaks if index[point] > MEASURE_ABOVE_INDEX], MAX_PER_REASON)
-    add(Reason.SENSITIVE, [worst_floor(levels) for levels in owners if wheres[levels[0]].sensitive])
+    floors = [worst_floor(levels) for levels in owners]
+    add(Reason.ABOVE_HALF, [point for point in floors if index[point] > OVER_ABOVE_INDEX], MAX_PER_REASON)
+    add(Reason.SENSITIVE, [point for point in floors if wheres[level[point]].sensitive])
 
     indoors = np.array([where.floor is not None for where in wheres])[level]
     for antenna in site.own_antennas:
@@ -59,7 +61,7 @@ def propose(
             add(Reason.MAIN_BEAM, [int(np.where(in_beam, index, -1).argmax())])
 
     roofs_m = surfaces.footprints.ground_m + [building.roof_height_m for building in site.buildings]
-    by_height = (worst_floor(surfaces.building_levels[each]) for each in np.argsort(-roofs_m, kind="stable"))
+    by_height = (floors[each] for each in np.argsort(-roofs_m, kind="stable"))
     tallest = (point for point in by_height if np.hypot(*points[point, :2]) <= site.radius_m)
     add(Reason.TALLEST, list(islice(tallest, TALLEST_BUILDINGS)))
     add(Reason.CAUTIOUS, doubtful, MAX_PER_REASON)

@@ -5,11 +5,10 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from apps.common.commands import FileCommand, read_file, text_table
 from apps.compliance.errors import InputError
 from apps.compliance.forecast import Field, GridSummary
+from apps.compliance.forecast.antennas import in_near_field
 from apps.formats.numbers import format_number
 from apps.formats.patterns import MAX_PATTERN_BYTES
 from apps.formats.scenario import MAX_SCENARIO_BYTES, Scenario, read_scenario
@@ -22,9 +21,7 @@ class Command(FileCommand):
     def compute(self, data: bytes, path: Path, options: dict[str, Any]) -> tuple[dict[str, Any], str]:
         scenario = read_scenario(data, lambda name: _read_pattern_file(path.parent, name))
         field = Field(scenario.antennas, scenario.method)
-        near = np.zeros(len(scenario.points), bool)
-        for antenna in scenario.antennas:
-            near |= np.linalg.norm(scenario.points - antenna.position, axis=1) <= antenna.near_field_m
+        near = in_near_field(scenario.antennas, scenario.points)
         columns = (field.e_vm(scenario.points), field.e_vm(scenario.points, daily=True), near)
         points = [
             {"e_vm": e_vm, "e_24h_vm": daily_vm, "near_field": is_near}
