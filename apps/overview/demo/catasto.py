@@ -2,10 +2,12 @@
 
 import math
 import random
+from dataclasses import replace
 from datetime import date
 
 from apps.catasto.importing.options import Options
 from apps.catasto.models import Configuration, Impianto, Receptor, RegisterImport, Service
+from apps.catasto.radio.spec import RadioSpec
 from apps.catasto.radio.store import store_spec
 from apps.catasto.services import configurations, geodata, imports, limits
 from apps.catasto.services.impianti import register_impianto
@@ -26,6 +28,7 @@ OPERATORS = (
     ("zeta", "Ponte radio", ""),
     ("gamma", "Televisione", "DVB-T"),
 )
+HEIGHTS_M = (24.0, 30.0, 18.0, 21.0, 15.0)
 HEADER = "Nome;Codice;Gestore;Servizio;Tecnologia;Comune;Provincia;Indirizzo;Est;Nord;Riferimento"
 RECEPTORS = (
     ("Scuola dell'Esempio", "dwelling", 2, True),
@@ -38,6 +41,7 @@ RECEPTORS = (
 def build(region: Region) -> None:
     spots = _spots()
     _import_register(region, spots)
+    _equip_mobile_sites(region)
     _site_with_a_past(region)
     _village(region)
     for number, (latitude, longitude) in enumerate([(LATITUDE + NORTH_DEG, LONGITUDE + EAST_DEG), *spots[:7]]):
@@ -63,7 +67,7 @@ def _spots() -> list[tuple[float, float]]:
 
 
 def _import_register(region: Region, spots: list[tuple[float, float]]) -> None:
-    """A register in Gauss-Boaga, with no radio data and one row with swapped coordinates, whose fix awaits import."""
+    """A register in Gauss-Boaga, with no radio data, and one row with swapped coordinates, whose fix awaits import."""
     lines = [HEADER]
     for number, spot in enumerate(spots):
         name = f"{PLACES[number % 6]} {KINDS[number // 6]}"
@@ -84,6 +88,20 @@ def _preview(region: Region, filename: str, lines: list[str]) -> RegisterImport:
     imports.request_preview(region.tecnico, source, Options(mapping=source.options["mapping"], epsg=3004))
     source.refresh_from_db()
     return source
+
+
+def _equip_mobile_sites(region: Region) -> None:
+    """Radio data for the comune's imported mobile impianti, so that a re-evaluation has sites to rank."""
+    specs = {region.gestori[name].pk: mobile_spec(region.gestore_users[name]) for name in ("delta", "epsilon")}
+    bare = Configuration.objects.filter(impianto__service=Service.MOBILE, impianto__site__comune=region.comune)
+    for number, configuration in enumerate(bare.order_by("pk")):
+        antennas = specs[configuration.impianto.gestore_id].antennas
+        height_m, turn_deg = HEIGHTS_M[number % len(HEIGHTS_M)], 35 * number % 120
+        sectors = (
+            replace(each, height_m=height_m, azimuth_deg=120.0 * rank + turn_deg, carriers=each.carriers[1::2])
+            for rank, each in enumerate(antennas)
+        )
+        store_spec(region.tecnico, configuration, RadioSpec(tuple(sectors)))
 
 
 def _site_with_a_past(region: Region) -> None:

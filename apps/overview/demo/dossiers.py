@@ -77,6 +77,7 @@ def build(region: Region) -> None:
     text = pareri.save_parere(region.tecnico, working.draft, working.decisive.pk)
     pareri.issue_parere(region.responsabile, by_the_school, text.version, working.decisive.pk, conflict_seen=True)
 
+    review.take_charge(region.tecnico, by_the_tower)
     exceeding = working_parere(by_the_tower).forecast
     request_variant(region.tecnico, exceeding, Change(antennas=(0,), power_factor=0.5))
     run_all()

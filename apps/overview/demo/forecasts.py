@@ -4,7 +4,7 @@ from datetime import timedelta
 
 from django.utils import timezone
 
-from apps.campaigns.services.campaigns import update_campaign
+from apps.campaigns.services.campaigns import set_published, update_campaign
 from apps.campaigns.services.evaluations import evaluate
 from apps.campaigns.services.readings import set_broadband
 from apps.catasto.models import Site
@@ -34,5 +34,6 @@ def build(region: Region) -> None:
         share = MEASURED_SHARES[number % len(MEASURED_SHARES)]
         set_broadband(region.tecnico, point, {1.5: round(share * proposal.spot.e_vm, 2)})
     evaluate(region.tecnico, campaign)
+    set_published(region.tecnico, campaign, True)
     start_batch(region.tecnico, Settings(scope=Scope.ON_AIR, regime_id="dpcm-2003"), comune=region.comune)
     run_all()

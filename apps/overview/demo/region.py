@@ -8,6 +8,7 @@ from apps.accounts import audit
 from apps.accounts.models import Agency, Body, Comune, Gestore, User
 from apps.accounts.roles import Role
 from apps.catasto.models import Configuration, Impianto, Site
+from apps.formats.numbers import format_number
 
 PASSWORD = "demo-dm381"
 LATITUDE, LONGITUDE = 42.9, 12.1  # Open country: the demo's places stand around here, and none of them exists.
@@ -30,7 +31,10 @@ class Region:
 
     def site(self, name: str, north_deg: float, east_deg: float, **fields: Any) -> Site:
         """A site this many degrees from the middle of the region."""
-        filed = {"filed_north": f"{LATITUDE + north_deg:.6f}", "filed_east": f"{LONGITUDE + east_deg:.6f}"}
+        filed = {
+            "filed_north": format_number(LATITUDE + north_deg, 6),
+            "filed_east": format_number(LONGITUDE + east_deg, 6),
+        }
         site = Site(name=name, **{"comune": self.comune, **filed, **fields})
         site.locate()
         return audit.save(self.tecnico, site)
@@ -55,6 +59,7 @@ def build_region() -> Region:
     agency.name, agency.short_name = "ARPA Esempio (agenzia fittizia)", "ARPA Esempio"
     agency.department = "Dipartimento Agenti fisici, Campi elettromagnetici"
     agency.address, agency.city, agency.pec = "Via dell'Esempio 1", "Valfinta", "protocollo@pec.arpa.example"
+    agency.public_map = True
     audit.save(None, agency)
 
     hashed = User()

@@ -35,7 +35,7 @@ LANDMARKS = (
     (-18, 24, 36, 16, 3, "Municipio"),
     (1092, -712, 16, 24, 10, "Condominio di Borgo Nuovo"),
 )
-NEIGHBOURS = (("Torre dell'acquedotto", 40, 210), ("Poggio della Radio", 900, 700), ("Deposito Finto", 1330, -560))
+NEIGHBOURS = (("Campanile Finto", 40, 210), ("Poggio della Radio", 900, 700), ("Deposito Finto", 1330, -560))
 
 
 def altitude_m(east_m: float, north_m: float) -> float:
@@ -130,7 +130,7 @@ def _neighbours(region: Region) -> None:
     def equip(impianto: Impianto, spec: RadioSpec) -> Configuration:
         return store_spec(region.tecnico, impianto.configurations.get(), spec)
 
-    mobile = region.impianto(tower, "epsilon", "Epsilon Acquedotto", Service.MOBILE, active_from=date(2019, 4, 8))
+    mobile = region.impianto(tower, "epsilon", "Epsilon Campanile", Service.MOBILE, active_from=date(2019, 4, 8))
     user = region.gestore_users["epsilon"]
     equip(mobile, mobile_spec(user, height_m=27, azimuths_deg=(60, 180, 300), power_factor=0.7))
 
