@@ -54,8 +54,8 @@ class PositionFields(forms.Form):
     position_required = True
     position: Position | None = None
 
-    filed_north = _coordinate(_("Latitudine o Nord"), _("45,4642 · 45°27'51\" · 5034600"))
-    filed_east = _coordinate(_("Longitudine o Est"), _("9,19 · 9°11'24\" · 1514880"))
+    filed_north = _coordinate(_("Latitudine o Nord"), _("Es. 45,4642 · 45°27'51\" · 5034600"))
+    filed_east = _coordinate(_("Longitudine o Est"), _("Es. 9,19 · 9°11'24\" · 1514880"))
     filed_epsg = forms.TypedChoiceField(
         label=_("Sistema di riferimento"),
         choices=SYSTEM_CHOICES,

@@ -60,6 +60,7 @@ class Summary:
         current = [each for each in self.configurations if each.state in CURRENT_STATES]
         self.incomplete = any(each.incomplete for each in current)
         self.radio_badge = (INCOMPLETE if self.incomplete else COMPLETE) if current else None
+        self.limited = self.status == State.ACTIVE and self.main is not None and self.main.limited
         self.power_w = tidy_watts(self.main.power_w) if self.main else None
 
 

@@ -15,7 +15,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.catasto.models import Carrier, Configuration
 from apps.catasto.summaries import Summary
 from apps.common.downloads import TABLE_FORMATS, file_response, stream_response, table_response
-from apps.common.lists import Column
+from apps.common.lists import Badge, Column
 from apps.formats.coordinates import RDN2008
 from apps.formats.gis.writers import geojson_chunks, point_feature, write_geopackage
 from apps.formats.text import fold
@@ -97,6 +97,7 @@ IMPIANTI = Table(
         _extra(_("Indirizzo"), "site.address"),
         Column(_("Stato"), lambda row: Summary(row).badge),
         Column(_("Potenza totale (W)"), lambda row: Summary(row).power_w, numeric=True),
+        Column(_("Limitazione"), lambda row: Badge(_("Potenza limitata"), "warning") if Summary(row).limited else None),
         Column(_("Dati radio"), lambda row: Summary(row).radio_badge),
         _extra(_("Tecnologie"), "technologies"),
         _extra(_("Autorizzazione"), lambda row: getattr(Summary(row).main, "reference", None)),

@@ -37,7 +37,10 @@ class Badge:
 
 @dataclass(frozen=True)
 class Column:
-    """`value` is a dotted attribute path or a function of the row. `link` is True for the row's own page."""
+    """`value` is a dotted attribute path or a function of the row. `link` is True for the row's own page.
+
+    `printed` words a figure that has a rounding of its own on the page; exports keep the number.
+    """
 
     label: Any
     value: str | Callable[[Any], Any]
@@ -46,6 +49,7 @@ class Column:
     numeric: bool = False
     decimals: int | None = None
     export_only: bool = False
+    printed: Callable[[float], str] | None = None
 
     def of(self, row: Any) -> Any:
         if callable(self.value):
@@ -54,6 +58,10 @@ class Column:
             row = None if row is None else getattr(row, name)
             row = row() if callable(row) else row
         return row
+
+    def shown(self, row: Any) -> Any:
+        value = self.of(row)
+        return self.printed(value) if self.printed and value is not None else value
 
     def url(self, row: Any) -> str:
         return self.link(row) if callable(self.link) else row.get_absolute_url() if self.link else ""
@@ -164,6 +172,6 @@ def list_page(
         "columns": [(column, f"-{column.sort}" if sort == column.sort else column.sort) for column in shown],
         "sort": sort,
         "page": page,
-        "rows": [[(column, column.of(row), column.url(row)) for column in shown] for row in page],
+        "rows": [[(column, column.shown(row), column.url(row)) for column in shown] for row in page],
     }
     return render(request, template, context)

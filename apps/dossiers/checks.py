@@ -7,12 +7,13 @@ from django.db import models
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from apps.catasto.features import SURROUNDINGS_M
 from apps.catasto.models import AntennaPattern, Configuration
 from apps.catasto.radio.checks import check
 from apps.catasto.radio.differences import differences
 from apps.catasto.radio.store import spec_of
 from apps.dossiers.models import AttachmentKind, Dossier, Draft
-from apps.dossiers.models.contents import MAP_SCALE, SURROUNDINGS_M
+from apps.dossiers.models.contents import MAP_SCALE
 from apps.dossiers.placing import follows_draft, shareable_systems, site_of
 from apps.dossiers.precedents import precedents
 from apps.formats.coordinates import distance_m

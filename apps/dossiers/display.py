@@ -8,15 +8,17 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+from apps.catasto.features import SURROUNDINGS_M, collection
+from apps.common import svg
 from apps.common.lists import Badge
 from apps.dossiers.models import Dossier
-from apps.dossiers.models.contents import SURROUNDINGS_M, Contents, PlaceContents
+from apps.dossiers.models.contents import Contents, PlaceContents
 from apps.formats.coordinates import distance_m
 from apps.formats.dates import format_date
+from apps.formats.gis.writers import point_feature
 
 State = Dossier.State
 URGENT_DAYS = 7
-COLOURS = {"impianto": "#a32339", "place": "#0059b3", "sensitive": "#b35c00"}
 
 
 def countdown(what: str, due: date) -> Badge:
@@ -73,23 +75,20 @@ def with_distances(origin: Contents, places: Iterable[PlaceContents]) -> list[tu
     return sorted(rows, key=lambda row: row[1] or 0.0)
 
 
-def _point(position: tuple[float, float], **properties: Any) -> dict[str, Any]:
-    return {"type": "Feature", "geometry": {"type": "Point", "coordinates": position[::-1]}, "properties": properties}
-
-
 def surroundings_map(origin: Contents, places: Iterable[PlaceContents]) -> dict[str, Any]:
+    """In the colours of the catasto's maps."""
     features = []
     if origin.position:
-        features.append(_point(origin.position, radius_m=SURROUNDINGS_M, colour=COLOURS["impianto"], fill=0.03))
-        features.append(_point(origin.position, title=origin.name or _("Impianto"), colour=COLOURS["impianto"]))
+        features.append(point_feature(*origin.position, {"radius_m": SURROUNDINGS_M, "fill": 0.03}))
+        features.append(point_feature(*origin.position, {"title": origin.name or _("Impianto"), "size": 10}))
     for each in places:
         if each.position:
             lines = [each.get_place_display(), [_("Piani fuori terra"), str(each.floors)]]
-            colour = COLOURS["sensitive" if each.sensitive else "place"]
-            features.append(_point(each.position, title=each.name, lines=lines, colour=colour))
+            look = {"colour": svg.RED if each.sensitive else svg.GREEN, "size": 6}
+            features.append(point_feature(*each.position, {"title": each.name, "lines": lines, **look}))
     legend = [
-        [COLOURS["impianto"], _("Impianto e raggio di 300 m")],
-        [COLOURS["place"], _("Abitazione o luogo pubblico")],
-        [COLOURS["sensitive"], _("Ricettore sensibile")],
+        (svg.BLUE, _("Impianto e raggio di 300 m")),
+        (svg.GREEN, _("Abitazione o luogo pubblico")),
+        (svg.RED, _("Ricettore sensibile")),
     ]
-    return {"type": "FeatureCollection", "features": features, "legend": legend}
+    return collection(features, legend)

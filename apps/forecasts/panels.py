@@ -17,7 +17,8 @@ from apps.forecasts.wording import field_text
 
 
 def _line(forecast: Forecast) -> Line:
-    note = f"{forecast.place}: {field_text(forecast.e_vm)} V/m · {cell(forecast.created_at)}"
+    peak = f"{forecast.place}: {field_text(forecast.e_vm)} V/m"
+    note = f"{peak} · {forecast.get_regime_id_display()} · {cell(forecast.created_at)}"
     return Line(forecast.subject, forecast.get_absolute_url(), note, forecast.badge)
 
 

@@ -85,6 +85,13 @@ document.addEventListener("submit", (event) => {
   form.dataset.submittedAt = event.timeStamp;
 });
 
+// A form with `data-guarded` asks before the page is left with its changes unsaved.
+for (const type of ["input", "change"]) {
+  document.addEventListener(type, ({ target }) => target.closest("[data-guarded]")?.setAttribute("data-changed", ""));
+}
+document.addEventListener("submit", (event) => event.defaultPrevented || event.target.removeAttribute("data-changed"));
+window.addEventListener("beforeunload", (event) => document.querySelector("[data-changed]") && event.preventDefault());
+
 document.addEventListener("htmx:sendError", () => showRequestError());
 document.addEventListener("htmx:responseError", ({ detail: { xhr } }) => {
   const problem = xhr.getResponseHeader("Content-Type")?.includes("problem+json");

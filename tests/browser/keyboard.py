@@ -131,3 +131,9 @@ class Keyboard:
         if not isinstance(label, str):
             return label
         return self.main.get_by_label(re.compile(rf"^\s*{re.escape(label)}")).first
+
+
+def logged_in(visit, user, **options):
+    keyboard = Keyboard(visit(None, **options))
+    keyboard.log_in(user)
+    return keyboard

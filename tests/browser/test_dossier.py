@@ -40,7 +40,7 @@ def test_from_the_first_login_to_an_active_impianto(world, visit):
     expect(gestore.get_by_label("No, ha antenne proprie")).to_be_checked()
     press(gestore, "Salva e continua")
 
-    follow(gestore, "Aggiungi sulla mappa")
+    follow(gestore, "Aggiungi un luogo")
     gestore.locator("[data-map].leaflet-container").click(position={"x": 300, "y": 90})
     expect(gestore.get_by_label("Latitudine o Nord")).to_have_value(re.compile("^45,07"))
     gestore.get_by_label("Nome o descrizione").fill("Casa Rossa")

@@ -4,18 +4,12 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.browser.keyboard import PATIENCE_MS, Keyboard
+from tests.browser.keyboard import PATIENCE_MS, logged_in
 from tests.browser.steps import says
 from tests.campaigns.builders import make_site
 from tests.cases import CASE_1
 from tests.pdfs import pdf_text
 from tests.world import make_impianto
-
-
-def logged_in(visit, user, **options):
-    keyboard = Keyboard(visit(None, **options))
-    keyboard.log_in(user)
-    return keyboard
 
 
 def test_from_the_login_to_the_order_in_the_comunes_hands(world, visit):

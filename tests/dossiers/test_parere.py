@@ -145,6 +145,16 @@ def test_text_left_as_drafted_follows_the_forecast(world, login):
     assert working.obstacles == [] and "parere favorevole" in working.texts["conclusion"]
 
 
+def test_only_a_technicians_later_save_takes_the_parere_back_from_the_responsabile(world, login):
+    dossier = make_dossier(world)
+    url = write(world, dossier, ready=True).get_absolute_url()
+    for user, stays in ((world.responsabile, True), (world.tecnico, False)):
+        client = login(user)
+        typed = {field.name: field.value() for field in client.get(url).context["form"]}
+        page = client.post(url, {**typed, "further_prescriptions": user.username, "do": "save"}, follow=True).text
+        assert (fresh(dossier).parere_draft.ready, "tolto dai pareri da emettere" not in page) == (stays, stays)
+
+
 def test_the_text_is_not_offered_on_a_page_that_is_about_to_reload(world, login):
     dossier, client = make_dossier(world), login(world.tecnico)
     url = reverse("dossiers:parere", args=[dossier.pk])

@@ -90,6 +90,15 @@ def test_a_site_and_a_batch_on_request(world, login):
     assert client.get(url("variants", screened.pk)).status_code == 404
 
 
+def test_lists_never_print_an_exceedance_as_the_threshold(world, login):
+    """An isotropic 3000.6 W at 20 m give 15.0015 V/m, and an index of 1.0002."""
+    make_receptor(world, 20, 0)
+    forecast = assessed(world, make_configuration(world, power_w=3000.6, state="proposed"))
+    for address in (url("list"), url("detail", forecast.pk)):
+        page = login(world.tecnico).get(address).text
+        assert ">15,01<" in page and ">1,0002<" in page and ">15,00<" not in page and ">1,000<" not in page
+
+
 @pytest.mark.parametrize("height", ["nan", "-1", "1e9", "alto"])
 def test_a_bad_height_is_refused(world, login, height):
     client, pk = login(world.tecnico), proposal(world).pk

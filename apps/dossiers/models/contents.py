@@ -12,7 +12,6 @@ from apps.common.validators import between
 from apps.compliance.regimes import Place
 from apps.formats.coordinates import RDN2008, SYSTEMS
 
-SURROUNDINGS_M = 300
 MAP_SCALE = 1500
 
 

@@ -46,9 +46,15 @@ def parere(request: UserRequest, pk: int) -> HttpResponse:
     form = forms.ParereForm(**posted(request), instance=ParereDraft.objects.get(pk=draft.pk), working=working)
 
     def save() -> ParereDraft:
-        form.instance.ready = request.POST.get("do") == "ready"
+        # A responsabile's own correction does not take the parere off the list of those to issue.
+        form.instance.ready = request.POST.get("do") == "ready" or (draft.ready and context["may_issue"])
         saved = pareri.save_parere(request.user, form.instance, form.cleaned_data["forecast"])
-        messages.success(request, _("Testo salvato e passato al responsabile.") if saved.ready else _("Testo salvato."))
+        if draft.ready and not saved.ready:
+            messages.warning(request, _("Testo salvato, e tolto dai pareri da emettere: ripassalo al responsabile."))
+        elif saved.ready and not draft.ready:
+            messages.success(request, _("Testo salvato e passato al responsabile."))
+        else:
+            messages.success(request, _("Testo salvato."))
         return saved
 
     return form_page(request, form, save, template="dossiers/parere.html", working=working, **context)

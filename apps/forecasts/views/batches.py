@@ -16,7 +16,7 @@ from apps.forecasts.forms import BatchForm
 from apps.forecasts.models import Batch, Forecast
 from apps.forecasts.services.assessments import SITE_SETTINGS
 from apps.forecasts.services.batches import start_batch
-from apps.forecasts.wording import SHORT_OUTCOMES
+from apps.forecasts.wording import SHORT_OUTCOMES, field_text, index_text
 
 
 def _crumbs() -> list[tuple[str, str]]:
@@ -74,12 +74,12 @@ def batch_detail(request: UserRequest, pk: int) -> HttpResponseBase:
         Column(_("Sito"), "site", link=True),
         Column(_("Comune"), "site.comune.name"),
         Column(_("Esito"), "badge"),
-        Column(_("Indice"), "index", sort="index", numeric=True, decimals=3),
-        Column(_("Campo (V/m)"), "e_vm", numeric=True, decimals=2),
+        Column(_("Indice"), "index", sort="index", numeric=True, printed=index_text),
+        Column(_("Campo (V/m)"), "e_vm", numeric=True, printed=field_text),
         Column(_("Valore di legge (V/m)"), "threshold_vm", numeric=True, export_only=True),
         Column(_("Punto più esposto"), "place"),
         Column(_("Dovuto al sito (%)"), lambda row: 100 * row.own_share, sort="own_share", numeric=True, decimals=0),
-        Column(_("Indice in scuole e ospedali"), "sensitive_index", numeric=True, decimals=3),
+        Column(_("Indice in scuole e ospedali"), "sensitive_index", numeric=True, printed=index_text),
         Column(_("Impianti senza dati"), "gap_count", sort="gap_count", numeric=True),
         Column(_("Ultime misure"), "last_measured"),
     ]

@@ -26,14 +26,14 @@ from apps.forecasts.services import assessments
 from apps.forecasts.sight import Sight
 from apps.forecasts.staleness import changes_since
 from apps.forecasts.tables import flags_of, sources_of
-from apps.forecasts.wording import bearing, level_name, position_text
+from apps.forecasts.wording import bearing, field_text, index_text, level_name, position_text
 from apps.formats.text import fold
 
 PLACES_SHOWN = 5
 
 
 def forecast_for(request: UserRequest, pk: int) -> Forecast:
-    return visible(request, Forecast, pk, "site__comune", "base", "batch", "created_by")
+    return visible(request, Forecast, pk, "site__comune", "base", "batch", "created_by", "configuration")
 
 
 def frame_of(forecast: Forecast, tab: str) -> dict[str, Any]:
@@ -60,8 +60,8 @@ def forecast_list(request: UserRequest) -> HttpResponseBase:
         Column(_("Sito"), "site", sort="site__name"),
         Column(_("Comune"), "site.comune.name"),
         Column(_("Esito"), "badge"),
-        Column(_("Indice"), "index", sort="index", numeric=True, decimals=3),
-        Column(_("Campo (V/m)"), "e_vm", numeric=True, decimals=2),
+        Column(_("Indice"), "index", sort="index", numeric=True, printed=index_text),
+        Column(_("Campo (V/m)"), "e_vm", numeric=True, printed=field_text),
         Column(_("Regime"), "get_regime_id_display", export_only=True),
         Column(_("Calcolata il"), "created_at", sort="created_at"),
     ]

@@ -66,6 +66,11 @@ def statistics(request: UserRequest) -> HttpResponseBase:
         )
         for title, series in CHARTS.items()
     }
-    provinces = [f"{_province_name(where)} {counted.years[-1]}" for where in counted.provinces if province is None]
+    heading = _("Provincia %(code)s, %(year)s")
+    provinces = [
+        heading % {"code": where or _("non indicata"), "year": counted.years[-1]}
+        for where in counted.provinces
+        if province is None
+    ]
     context = {"form": form, "headings": [*map(str, counted.years), *provinces], "tables": tables, "charts": charts}
     return render(request, "overview/statistics.html", context)
