@@ -30,11 +30,12 @@ class RawRow:
 
 @dataclass(frozen=True)
 class Sheet:
-    """`name` is empty for text, and `separator` for a spreadsheet."""
+    """`name` is empty for text, and `separator` for a spreadsheet. `notes` are for the user."""
 
     rows: list[RawRow]
     name: str = ""
     separator: str = ""
+    notes: tuple[str, ...] = ()
 
 
 def cell_text(cell: Cell) -> str:

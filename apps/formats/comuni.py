@@ -109,7 +109,7 @@ def read_comuni(data: bytes | str, *, known_names: Mapping[str, str] | None = No
     code; otherwise its row is left out and listed in `problems`.
     """
     table = read_table(data, _COMUNI_COLUMNS, strict=False)
-    rows, problems, notes = [], list(table.problems), []
+    rows, problems, notes = [], list(table.problems), list(table.file_notes)
     restored: Counter[str] = Counter()
     repeated = Counter(row["codice ISTAT"].zfill(6) for row in table.rows)
     for row in _of_region(table.rows, region) if region else table.rows:

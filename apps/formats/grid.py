@@ -1,12 +1,13 @@
 """Any container of tables, recognised by its content, as sheets of rows with no meaning yet."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from apps.formats import limits
 from apps.formats.cells import Sheet
 from apps.formats.delimited import SNIFF_CHARS, likely_separators, split_text
 from apps.formats.errors import FormatError
-from apps.formats.text import decode_text
+from apps.formats.text import decode_text, encoding_notes
 from apps.formats.workbook import is_workbook, read_workbook
 
 _NOT_TABLES = {
@@ -39,7 +40,7 @@ def read_sheets(
             raise limits.too_many_rows(max_rows)
         start = text[:SNIFF_CHARS]
         separator = max(likely_separators(text), key=lambda separator: _rate(start, separator, score))
-        sheets = [split_text(text, separator, max_rows=max_rows)]
+        sheets = [replace(split_text(text, separator, max_rows=max_rows), notes=encoding_notes(data))]
     if not any(sheet.rows for sheet in sheets):
         raise FormatError("il file è vuoto.")
     return sheets

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from apps.formats import limits
 from apps.formats.cells import Cell, RawRow, Sheet, cell_text
@@ -23,6 +23,7 @@ class RawTable:
     title: Sequence[RawRow] = ()
     sheet: str = ""
     separator: str = ""
+    notes: tuple[str, ...] = ()
 
     def match(self, columns: Sequence[Column]) -> dict[str, int]:
         """The position of each column that exactly one heading names: a proposal for the user to complete."""
@@ -65,7 +66,7 @@ def read_raw(
         table = RawTable(header, row.number, rows, chosen.rows[:position], chosen.name, chosen.separator)
     if len(table.rows) > max_rows:
         raise limits.too_many_rows(max_rows)
-    return table
+    return replace(table, notes=chosen.notes)
 
 
 def is_figure(cell: Cell) -> bool:

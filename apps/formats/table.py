@@ -54,11 +54,13 @@ class Table:
     problems: list[Problem] = field(default_factory=list)
     ignored: Sequence[str] = ()
     sheet: str = ""
+    file_notes: tuple[str, ...] = ()
 
     @property
     def notes(self) -> list[str]:
         """What the user should know about a table that was read."""
-        return [f"Colonne non utilizzate: {', '.join(map(quoted, self.ignored))}."] if self.ignored else []
+        unused = [f"Colonne non utilizzate: {', '.join(map(quoted, self.ignored))}."] if self.ignored else []
+        return [*self.file_notes, *unused]
 
     def problem(self, row: Row, name: str, cause: str) -> Problem:
         """A fault that the caller found, placed as the reader's own are."""
@@ -105,7 +107,7 @@ def bind(raw: RawTable, columns: Sequence[Column], mapping: Positions | None = N
     used = {*positions.values(), *reader.unit_positions.values()}
     ignored = [heading for index, heading in enumerate(raw.header) if heading and index not in used]
     headings = {name: raw.label(index) for name, index in positions.items()}
-    return Table(rows, headings, raw.header_row, problems, ignored, raw.sheet)
+    return Table(rows, headings, raw.header_row, problems, ignored, raw.sheet, raw.notes)
 
 
 def _checked_mapping(raw: RawTable, columns: Sequence[Column], mapping: Positions | None) -> dict[str, int]:

@@ -4,6 +4,7 @@ import codecs
 import re
 import unicodedata
 
+from apps.formats.code_pages import CODE_PAGES, guess_code_page
 from apps.formats.errors import FormatError
 
 _BOMS = (
@@ -25,7 +26,7 @@ _DAMAGED = re.compile("\ufffd|ï¿½|[ÃÂ][\u0080-\u00bfˆ€™’Œ]")
 
 
 def detect_encoding(data: bytes) -> tuple[str, int]:
-    """The codec of a file and the length of its byte-order mark. What is not Unicode is taken as Windows-1252."""
+    """The codec of a file and the length of its byte-order mark. What is not Unicode is in one of `CODE_PAGES`."""
     for mark, encoding in _BOMS:
         if data.startswith(mark):
             return encoding, len(mark)
@@ -40,7 +41,7 @@ def detect_encoding(data: bytes) -> tuple[str, int]:
             # UTF-8 with a stray byte must fail at that byte, not have all its accents read as pairs of letters.
             lenient = data.decode("utf-8", "replace")
             if len(_LATIN_ACCENT.findall(lenient)) < lenient.count("\ufffd"):
-                return "cp1252", 0
+                return guess_code_page(data).encoding, 0
     return "utf-8", 0
 
 
@@ -62,12 +63,23 @@ def _decode(data: bytes) -> str:
     try:
         return data[start:].decode(encoding)
     except UnicodeDecodeError as fault:
-        row = len(data[start : start + fault.start + 1].splitlines()) if encoding in ("utf-8", "cp1252") else None
+        row = len(data[start : start + fault.start + 1].splitlines()) if encoding in ("utf-8", *CODE_PAGES) else None
         raise FormatError(
             "il contenuto non è testo leggibile: il file è danneggiato, troncato o ha una codifica diversa da UTF-8, "
-            "UTF-16 e Windows-1252. Salvarlo di nuovo come UTF-8.",
+            "UTF-16, Windows-1252, MS-DOS e Macintosh. Salvarlo di nuovo come UTF-8.",
             row=row,
         ) from fault
+
+
+def encoding_notes(data: bytes | str) -> tuple[str, ...]:
+    """What to tell the user about a file whose code page was a guess other than the usual one, or reads badly."""
+    if isinstance(data, str) or detect_encoding(data)[0] not in CODE_PAGES or not (guess := guess_code_page(data)).word:
+        return ()
+    read = f"Il file non è in UTF-8 ed è stato letto come {CODE_PAGES[guess.encoding]}"
+    seen = f"alla riga {guess.row} risulta {quoted(guess.word)}"
+    if guess.doubtful:
+        return (f"{read}, ma {seen}: se le lettere sono sbagliate, salvarlo come «CSV UTF-8» e caricarlo di nuovo.",)
+    return (f"{read}: {seen}. Se gli accenti sono sbagliati, salvarlo come «CSV UTF-8» e caricarlo di nuovo.",)
 
 
 def text_lines(data: bytes | str) -> list[str]:
