@@ -8,9 +8,11 @@ Rows are read and written through the models as they were at those migrations; r
 """
 
 import base64
+import errno
 import itertools
 import json
 import os
+import re
 import shutil
 import zipfile
 import zlib
@@ -22,9 +24,10 @@ from typing import Any
 
 from django.apps import apps
 from django.conf import settings
+from django.core.exceptions import ValidationError
 from django.core.management import call_command
 from django.core.management.color import no_style
-from django.db import connection, models, transaction
+from django.db import DataError, IntegrityError, connection, models, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 from django.utils import timezone
@@ -35,6 +38,13 @@ from apps.compliance.errors import InputError
 
 FORMAT = 1
 BATCH_ROWS = 200
+
+_DAMAGED = "il file non è una copia di dm381, oppure è danneggiato."
+_ARCHIVE_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError)
+_CONTENT_FAULTS = (
+    *(LookupError, TypeError, ValueError, AttributeError, OverflowError),
+    *(ValidationError, IntegrityError, DataError),
+)
 
 Migration = tuple[str, str]
 
@@ -138,17 +148,35 @@ def restore_backup(source: Path) -> tuple[int, int]:
             if manifest["format"] > FORMAT or set(migrations) - set(MigrationLoader(connection).graph.nodes):
                 raise InputError("la copia viene da una versione più recente di dm381: aggiornare prima il programma.")
             _refuse_existing_data()
-            for sha256 in manifest["files"]:
-                with archive.open(f"files/{sha256}") as file:
-                    if store.sha256_of(file) != sha256:
-                        raise InputError(f"nella copia il file {sha256} è alterato.")
-                    store.put(file)
+            tables = _tables(migrations)
+            if tables.keys() != manifest["tables"].keys():
+                raise InputError(_DAMAGED)
+            _check_files(archive, manifest["files"])
             _migrate_to(migrations)
-            _load_rows(archive, manifest["tables"], _tables(migrations))
-    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, json.JSONDecodeError):
-        raise InputError("il file non è una copia di dm381, oppure è danneggiato.") from None
+            with transaction.atomic():
+                _load_rows(archive, manifest["tables"], tables)
+                for sha256 in manifest["files"]:  # last, so that a refused archive leaves none
+                    with archive.open(f"files/{sha256}") as file:
+                        store.put(file)
+    except InputError:
+        raise
+    except (*_ARCHIVE_FAULTS, *_CONTENT_FAULTS) as fault:
+        raise InputError(_DAMAGED) from fault
+    except OSError as fault:
+        if fault.errno != errno.EINVAL:  # which is a seek before the archive's start
+            raise
+        raise InputError(_DAMAGED) from fault
     call_command("migrate", verbosity=0)
     return sum(table["rows"] for table in manifest["tables"].values()), len(manifest["files"])
+
+
+def _check_files(archive: zipfile.ZipFile, listed: list[str]) -> None:
+    if {name for name in archive.namelist() if re.match("files/.", name)} - {f"files/{each}" for each in listed}:
+        raise InputError(_DAMAGED)
+    for sha256 in listed:
+        with archive.open(f"files/{sha256}") as file:
+            if store.sha256_of(file) != sha256:
+                raise InputError(f"nella copia il file {sha256} è alterato.")
 
 
 def _refuse_existing_data() -> None:
@@ -164,7 +192,6 @@ def _migrate_to(migrations: list[Migration]) -> None:
     executor.migrate([key for key in migrations if key not in executor.loader.applied_migrations])
 
 
-@transaction.atomic
 def _load_rows(archive: zipfile.ZipFile, listed: dict[str, Any], tables: dict[str, Any]) -> None:
     for name, table in listed.items():
         model = tables[name]
@@ -179,6 +206,7 @@ def _load_rows(archive: zipfile.ZipFile, listed: dict[str, Any], tables: dict[st
                 model._base_manager.bulk_create(model(**{f.attname: f.to_python(v) for f, v in row}) for row in rows)
         if model._base_manager.count() != table["rows"]:
             raise InputError(f"nella copia la tabella {name} è incompleta.")
+    connection.check_constraints()
     with connection.cursor() as cursor:
         for statement in connection.ops.sequence_reset_sql(no_style(), list(tables.values())):
             cursor.execute(statement)

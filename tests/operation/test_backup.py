@@ -74,6 +74,14 @@ def test_nothing_is_overwritten(archive):
         restore_backup(archive)
 
 
+def without_carriers(name, data):
+    if name != "manifest.json":
+        return data
+    manifest = json.loads(data)
+    del manifest["tables"]["catasto_carrier"]
+    return json.dumps(manifest)
+
+
 def newer(name, data):
     return json.dumps(json.loads(data) | {"format": 99}) if name == "manifest.json" else data
 
@@ -85,13 +93,16 @@ def newer(name, data):
         (lambda name, data: data + b"!" if name.startswith("files/") else data, "è alterato"),
         (lambda name, data: data[:-9] if "catasto_site" in name else data, "danneggiato"),
         (newer, "più recente"),
+        (lambda name, data: b"7\n" if "catasto_site" in name else data, "danneggiato"),
+        (without_carriers, "danneggiato"),
     ],
 )
-def test_a_damaged_archive_loads_nothing(archive, change, cause):
+def test_a_damaged_archive_loads_nothing(archive, change, cause, settings, tmp_path):
+    settings.DATA_DIR = tmp_path / "new"
     call_command("flush", interactive=False)
     with pytest.raises(InputError, match=cause):
         restore_backup(rewritten(archive, change))
-    assert not Gestore.objects.exists()
+    assert not Gestore.objects.exists() and not list(settings.DATA_DIR.glob("files/*/*"))
 
 
 @pytest.mark.parametrize("harm", [lambda path: path.write_bytes(b"altro"), lambda path: path.unlink()])
