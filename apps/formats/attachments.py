@@ -5,7 +5,7 @@ import logging
 from dataclasses import dataclass
 
 from apps.formats.errors import FormatError
-from apps.formats.images import MAX_PIXELS
+from apps.formats.images import open_image
 from apps.formats.limits import MEGABYTE, check_size
 
 MAX_ATTACHMENT_BYTES = 25 * MEGABYTE
@@ -66,21 +66,12 @@ def _sheet_side_mm(data: bytes) -> float:
 
 
 def _check_image(data: bytes, name: str) -> None:
-    from PIL import Image
-
-    try:
-        with Image.open(io.BytesIO(data), formats=(name,)) as image:
-            if image.width * image.height > MAX_PIXELS:
-                raise Image.DecompressionBombError
-            if name == "PNG":
-                image.verify()
-            else:
-                image.draft("L", (1, 1))
-                image.load()
-    except Image.DecompressionBombError:
-        raise FormatError(f"l'immagine supera il limite di {MAX_PIXELS // 10**6} milioni di pixel: ridurla.") from None
-    except (OSError, ValueError, SyntaxError, IndexError):
-        raise FormatError("l'immagine è danneggiata o incompleta: salvarla di nuovo.") from None
+    with open_image(data, (name,), "l'immagine è danneggiata o incompleta: salvarla di nuovo.") as image:
+        if name == "PNG":
+            image.verify()
+        else:
+            image.draft("L", (1, 1))
+            image.load()
 
 
 def _signed_content(data: bytes, envelopes: int = 4) -> bytes:

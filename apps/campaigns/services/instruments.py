@@ -16,6 +16,7 @@ from apps.common.errors import ConflictError
 from apps.common.fields import Upload
 from apps.common.models import Record
 from apps.compliance.errors import InputError
+from apps.formats.attachments import inspect_attachment
 from apps.formats.errors import FormatError
 from apps.formats.images import clean_image
 from apps.formats.logs import Instrument as Stated
@@ -103,13 +104,14 @@ def _key(text: str) -> str:
 
 
 def _attach(calibration: Calibration, file: Upload) -> None:
-    if file.data.startswith(b"%PDF-"):
-        calibration.store(file.data, file.name, "application/pdf")
-        return
     try:
+        if file.data.startswith(b"%PDF-"):
+            calibration.store(file.data, file.name, inspect_attachment(file.data).content_type)
+            return
         picture = clean_image(file.data, max_side_px=SCAN_SIDE_PX, output="JPEG")
-    except FormatError:
-        raise ValidationError({"file": _("Il certificato deve essere un PDF o un'immagine PNG o JPEG.")}) from None
+    except FormatError as error:
+        message = _("Il certificato deve essere un PDF o un'immagine PNG o JPEG: %s")
+        raise ValidationError({"file": message % error}) from None
     calibration.store(picture, f"{file.name.rsplit('.', 1)[0]}.jpg", "image/jpeg")
 
 
