@@ -14,9 +14,14 @@ from xml.etree.ElementTree import ParseError
 from defusedxml import ElementTree
 
 from apps.formats.errors import FormatError
+from apps.formats.isolation import Budget, run_isolated
+from apps.formats.limits import MEGABYTE
 from apps.formats.text import decode_text, quoted
 
 MAX_XML_BYTES = 2**20
+_DAMAGED_MESSAGE = "il messaggio è danneggiato: salvalo di nuovo dalla casella PEC."
+# Python's parser takes a time that grows with the square of a header's length.
+MESSAGE_BUDGET = Budget(2048 * MEGABYTE, 30, _DAMAGED_MESSAGE)
 _HEADER_LINE = re.compile(rb"(\xef\xbb\xbf)?\s*(From |[!-9;=?-~]+:)")
 
 
@@ -36,14 +41,19 @@ class Certification:
 def read_certification(data: bytes) -> Certification | None:
     """None for a file of any other kind, such as a scan."""
     if _HEADER_LINE.match(data):
-        try:
-            parts = list(_own_parts(email.message_from_bytes(data.removeprefix(b"\xef\xbb\xbf").lstrip())))
-            found = next((part for part in parts if (part.get_filename() or "").lower() == "daticert.xml"), None)
-        except (RecursionError, ValueError, LookupError):
-            raise FormatError("il messaggio è danneggiato: salvalo di nuovo dalla casella PEC.") from None
-        content = found.get_payload(decode=True) if found else None
-        return _read_xml(content) if isinstance(content, bytes) else None
+        content = run_isolated(MESSAGE_BUDGET, _enclosed_xml, data)
+        return None if content is None else _read_xml(content)
     return _read_xml(data) if b"<postacert" in data[:2000].replace(b"\0", b"") else None
+
+
+def _enclosed_xml(data: bytes) -> bytes | None:
+    try:
+        parts = list(_own_parts(email.message_from_bytes(data.removeprefix(b"\xef\xbb\xbf").lstrip())))
+        found = next((part for part in parts if (part.get_filename() or "").lower() == "daticert.xml"), None)
+        content = found.get_payload(decode=True) if found else None
+    except (RecursionError, ValueError, LookupError, TypeError, AttributeError):
+        raise FormatError(_DAMAGED_MESSAGE) from None
+    return content if isinstance(content, bytes) else None
 
 
 def _own_parts(message: Message) -> Iterator[Message]:

@@ -91,7 +91,7 @@ _COLUMNS = (
 def read_places(data: bytes | str, epsg: int) -> tuple[list[PlaceRow], list[str]]:
     """Every row, with coordinates in the system `epsg`, and the notes to show. One faulty row refuses the table."""
     get_system(epsg)
-    table = read_table(data, _COLUMNS, strict=False, max_bytes=MAX_PLACES_BYTES, max_rows=MAX_PLACES + 50)
+    table = read_table(data, _COLUMNS, strict=False, max_bytes=MAX_PLACES_BYTES, max_rows=MAX_PLACES)
     places, problems = [], list(table.problems)
     for row in table.rows:
         try:

@@ -1,30 +1,22 @@
 """XLSX, XLS and ODS, read by calamine in a child process with a cap on memory and time.
 
-calamine allocates a sheet's whole rectangle, and a failed allocation aborts the process with no exception: a 5 kB file
-with one stray cell at CA1000000 asks for 2.5 GB, and would otherwise take a web worker down.
+calamine allocates a sheet's whole rectangle, and a failed allocation aborts the process with no exception.
 """
 
-import contextlib
 import io
 import math
-import pickle
-import subprocess
-import sys
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from apps.formats import limits
 from apps.formats.cells import BrokenCell, Cell, RawRow, Sheet
-from apps.formats.errors import FormatError, Problem
+from apps.formats.errors import FormatError
+from apps.formats.isolation import Budget, run_isolated
 
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet
 
 OLE_SIGNATURE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 
-_CHILD = (
-    "import sys; sys.path.insert(0, sys.argv[1]); from apps.formats.workbook import _serve; _serve(int(sys.argv[2]))"
-)
 _UNREADABLE = (
     "il file non è un foglio di calcolo leggibile (XLSX, XLS, ODS) o è danneggiato: aprirlo e salvarlo di nuovo, "
     "anche come CSV."
@@ -43,52 +35,23 @@ def read_workbook(data: bytes, *, max_rows: int = limits.MAX_ROWS) -> list[Sheet
     """The visible sheets that hold something."""
     if limits.is_zip(data):
         limits.open_zip(data).close()
-    command = [sys.executable, "-P", "-c", _CHILD, str(Path(__file__).resolve().parents[2]), str(max_rows)]
-    try:
-        child = subprocess.run(command, input=data, capture_output=True, timeout=limits.MAX_WORKBOOK_SECONDS)
-    except subprocess.TimeoutExpired:
-        raise FormatError(_TOO_LARGE) from None
-    if child.returncode == 1:  # Python itself failed, before it came to the file
-        raise RuntimeError(f"The spreadsheet reader did not start: {child.stderr.decode(errors='replace')}")
-    if child.returncode:
-        raise FormatError(_TOO_LARGE)
-    sheets, problems = pickle.loads(child.stdout)  # written by _serve, not by the file's sender
-    if problems:
-        raise FormatError(problems)
-    return sheets
+    budget = Budget(limits.MAX_WORKBOOK_MEMORY_BYTES, limits.MAX_WORKBOOK_SECONDS, _TOO_LARGE)
+    return run_isolated(budget, _read, data, max_rows)
 
 
-def _serve(max_rows: int) -> None:
-    """The child: a workbook on standard input, its sheets or its problems on standard output."""
+def _read(data: bytes, max_rows: int) -> list[Sheet]:
     from python_calamine import CalamineError, PasswordError
 
-    _cap_resources()
-    sheets: list[Sheet] = []
-    problems: list[Problem] = []
     try:
-        sheets = _sheets(sys.stdin.buffer.read(), max_rows)
-    except FormatError as error:
-        problems = error.problems
+        return _sheets(data, max_rows)
     except PasswordError:
-        problems = [Problem("il foglio di calcolo è protetto da password: salvarlo senza password.")]
+        raise FormatError("il foglio di calcolo è protetto da password: salvarlo senza password.") from None
     except CalamineError as error:
-        problems = [Problem(_TOO_LARGE if "limit exceeded" in str(error) else _UNREADABLE)]
-    except MemoryError:
-        problems = [Problem(_TOO_LARGE)]
-    except ImportError:
+        raise FormatError(_TOO_LARGE if "limit exceeded" in str(error) else _UNREADABLE) from None
+    except (FormatError, MemoryError, ImportError):
         raise
     except BaseException:  # a Rust panic is not an Exception
-        problems = [Problem(_UNREADABLE)]
-    pickle.dump((sheets, problems), sys.stdout.buffer)
-
-
-def _cap_resources() -> None:
-    with contextlib.suppress(ImportError, ValueError, OSError):  # not every system has these caps
-        import resource
-
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        resource.setrlimit(resource.RLIMIT_CPU, (limits.MAX_WORKBOOK_SECONDS,) * 2)
-        resource.setrlimit(resource.RLIMIT_AS, (limits.MAX_WORKBOOK_MEMORY_BYTES,) * 2)
+        raise FormatError(_UNREADABLE) from None
 
 
 def _sheets(data: bytes, max_rows: int) -> list[Sheet]:
@@ -119,6 +82,9 @@ def _rows(sheet: "CalamineSheet", broken: dict[tuple[int, int], str], max_rows: 
     grid: dict[int, list[Cell]] = {}
     for index, found in enumerate(sheet.iter_rows()):  # from the first row, but from the first column in use
         if found.count("") < len(found):
+            if any(isinstance(value, str) and len(value) > limits.MAX_CELL_CHARS for value in found):
+                cause = f"una cella supera il limite di {limits.MAX_CELL_CHARS} caratteri: accorciarla."
+                raise FormatError(cause, row=index + 1)
             margin = sheet.end[1] + 1 - len(found)
             grid[index] = [*[""] * margin, *map(_cell, found), *[""] * (width - margin - len(found))]
             if len(grid) > max_rows + limits.MAX_HEADER_ROW:
@@ -137,4 +103,4 @@ def _rows(sheet: "CalamineSheet", broken: dict[tuple[int, int], str], max_rows: 
 def _cell(value: Cell) -> Cell:
     if isinstance(value, float) and not math.isfinite(value):
         return BrokenCell("#NUM!")
-    return value.strip() if isinstance(value, str) else value
+    return value.replace("\0", "").strip() if isinstance(value, str) else value

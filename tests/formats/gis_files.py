@@ -70,3 +70,8 @@ def damaged(draw, data):
     for _ in range(draw(st.integers(1, 5))):
         changed[written[draw(st.integers(0, len(written) - 1))]] = draw(st.integers(0, 255))
     return bytes(changed)
+
+
+def unisolated(budget, read, *args):
+    """Stands for `run_isolated` where a child process for each of many small files would take too long."""
+    return read(*args)

@@ -14,7 +14,8 @@ from apps.formats.gis import layers
 from apps.formats.gis.buildings import inspect_buildings, read_buildings
 from apps.formats.gis.crs import MissingCrsError
 from tests.formats import plain_geodesy as plain
-from tests.formats.gis_files import damaged, geojson, vector, vector_files, zipped
+from tests.formats.gis_files import geojson, unisolated, vector, vector_files, zipped
+from tests.fuzz.outsized import geopackage
 from tests.samples import SAMPLES, needs_samples
 
 KINDS = ("geojson", "gpkg", "shp")
@@ -23,6 +24,11 @@ SQUARE = {"type": "Polygon", "coordinates": [[[9, 45], [9.0002, 45], [9.0002, 45
 SHAPEFILE = vector_files("a.shp", {"a": ([BOX, BOX], {"h": [10, 20]})}, 3003)
 GEOPACKAGE = vector("gpkg", [BOX], {"h": [10]}, 3003)
 seeded = settings(derandomize=True, deadline=None, max_examples=25)
+
+
+@pytest.fixture(autouse=True)
+def in_this_process(monkeypatch):
+    monkeypatch.setattr("apps.formats.gis.buildings.run_isolated", unisolated)
 
 
 def area_m2(building):
@@ -193,19 +199,17 @@ def test_written_buildings_read_back(kind, rows):
         assert (building.latitude, building.longitude) == pytest.approx(centre, abs=1e-7)
 
 
-DAMAGED_SHAPEFILES = [damaged(part).map(lambda new, n=n: zipped(SHAPEFILE | {n: new})) for n, part in SHAPEFILE.items()]
+def test_a_stale_count_in_a_geopackage_hides_no_building():
+    doubled = geopackage("INSERT INTO edifici (geom, altezza) SELECT geom, altezza FROM edifici")
+    assert [each.height_m for each in read_buildings(doubled, height_column="altezza").buildings] == [10, 12.5] * 2
 
 
-@settings(seeded, max_examples=120)
-@given(st.one_of(damaged(GEOPACKAGE), damaged(geojson((SQUARE, {"h": 9}))), *DAMAGED_SHAPEFILES))
-def test_a_damaged_file_gives_buildings_or_a_message(data):
-    try:
-        inspect_buildings(data)
-        result = read_buildings(data, height_column="h")
-    except FormatError as error:
-        assert str(error)
-    else:
-        assert all(each.height_m >= 1 and shape(each.footprint).is_valid for each in result.buildings)
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "cp850"])
+def test_the_names_in_a_shapefile_that_declares_no_code_page(encoding):
+    files = vector_files("a.shp", {"a": ([BOX], {"h": [10], "nome": ["Università"]})}, 3003)
+    del files["a.cpg"]
+    files["a.dbf"] = files["a.dbf"].replace("Università".encode(), "Università".encode(encoding).ljust(11))
+    assert read_buildings(zipped(files), height_column="h", name_column="nome").buildings[0].name == "Università"
 
 
 @needs_samples

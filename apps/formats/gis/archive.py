@@ -14,6 +14,7 @@ class Archive:
 
     def __init__(self, data: bytes) -> None:
         self._zip: zipfile.ZipFile = open_zip(data, max_unpacked_bytes=MAX_GIS_UNPACKED_BYTES)
+        self.unpacked_bytes = sum(member.file_size for member in self._zip.infolist())
         self._names = [
             name
             for name in self._zip.namelist()

@@ -1,6 +1,7 @@
 """Building footprints and heights from a GIS file, in RDN2008.
 
-`inspect_buildings` lists what the user can choose from; `read_buildings` reads with those choices.
+`inspect_buildings` lists what the user can choose from; `read_buildings` reads with those choices. Both work in a
+child process, with a budget of time and memory that grows with the file.
 """
 
 import statistics
@@ -14,9 +15,12 @@ import numpy as np
 from apps.formats.datums import ReferenceSystem
 from apps.formats.errors import FormatError
 from apps.formats.geodesy import Bounds
+from apps.formats.gis.archive import MAX_GIS_BYTES, Archive
 from apps.formats.gis.crs import OUTSIDE_ITALY, MissingCrsError, choose_system, declared_system
 from apps.formats.gis.layers import Layer, Loaders, open_layers
+from apps.formats.isolation import Budget, run_isolated
 from apps.formats.italy import in_italy
+from apps.formats.limits import MEGABYTE, check_size, is_zip
 from apps.formats.numbers import format_number
 from apps.formats.text import clean_text, fold, quoted
 from apps.formats.units import Dimension, parse_measure
@@ -27,6 +31,8 @@ MAX_FLOORS = 100
 MAX_EXTENT_DEG = 0.03  # over 2 km: a parcel or a comune, not a building
 MAX_TEXT_CHARS = 200
 SAMPLE_VALUES = 5
+BASE_SECONDS, SECONDS_PER_MB, MAX_SECONDS = 20, 10, 1200
+BASE_MEMORY_BYTES, MEMORY_PER_BYTE, MAX_MEMORY_BYTES = 1024 * MEGABYTE, 30, 6144 * MEGABYTE
 
 _SUSPECT_MEDIAN_HEIGHT_M = 60.0
 _PLAUSIBLE_FLOOR_M = (2.0, 8.0)
@@ -102,6 +108,21 @@ class BuildingSet:
 
 def inspect_buildings(data: bytes) -> list[LayerInfo]:
     """The layers of a file, with their columns and some values of each."""
+    return run_isolated(_budget(data), _inspect, data)
+
+
+def _budget(data: bytes) -> Budget:
+    check_size(data, MAX_GIS_BYTES)
+    size = Archive(data).unpacked_bytes if is_zip(data) else len(data)
+    return Budget(
+        min(BASE_MEMORY_BYTES + MEMORY_PER_BYTE * size, MAX_MEMORY_BYTES),
+        min(BASE_SECONDS + SECONDS_PER_MB * size // MEGABYTE, MAX_SECONDS),
+        "il file è danneggiato o troppo complesso per essere letto: correggerne le geometrie nel programma GIS ed "
+        "esportarlo di nuovo, o dividerlo in più parti.",
+    )
+
+
+def _inspect(data: bytes) -> list[LayerInfo]:
     with open_layers(data) as loaders:
         return [_describe(name, load()) for name, load in loaders.items()]
 
@@ -125,11 +146,19 @@ def read_buildings(
         raise FormatError("scegliere la colonna dell'altezza oppure quella del numero di piani.")
     if not _PLAUSIBLE_FLOOR_M[0] <= floor_height_m <= _PLAUSIBLE_FLOOR_M[1]:
         raise FormatError("l'altezza di un piano deve essere compresa tra 2 e 8 m.")
+    names = (height_column, floors_column, name_column, use_column)
+    return run_isolated(_budget(data), _read, data, layer, names, epsg, floor_height_m)
+
+
+def _read(
+    data: bytes, layer: str | None, names: tuple[str | None, ...], epsg: int | None, floor_height_m: float
+) -> BuildingSet:
+    """`names` are those of the columns of height, floors, name and use."""
     with open_layers(data) as loaders:
         layer, source = _choose_layer(loaders, layer)
     if not source.geometries:
         raise FormatError(f"il livello {quoted(layer)} è vuoto.")
-    columns = [_column(source, name) for name in (height_column, floors_column, name_column, use_column)]
+    columns = [_column(source, name) for name in names]
     system, notes = choose_system(source.crs, epsg)
     notes += source.notes if epsg is None else ()
 
@@ -139,7 +168,7 @@ def read_buildings(
     ):
         try:
             footprint, was_repaired = _footprint(geometry, system)
-            size = _size(height, floors, floor_height_m, has_height=bool(height_column))
+            size = _size(height, floors, floor_height_m, has_height=bool(names[0]))
         except FormatError as error:
             rejected.append(RejectedFeature(number, str(error)))
             continue

@@ -1,10 +1,15 @@
 """Which reference system a GIS file is in: the one it declares or the one the user states, never a guess."""
 
+import re
+
 from apps.compliance.errors import InputError
 from apps.formats.datums import ReferenceSystem, reference_system
 from apps.formats.errors import FormatError
 
 MAX_WKT_CHARS = 20_000
+
+# PROJ opens the files named by these nodes of a WKT, or parameters of a PROJ string in it. @null is Web Mercator's.
+_FILE_PARAMETER = re.compile(r'(?i)PROJ4_GRIDS|PARAMETERFILE|GEOIDMODEL|(?:init|file|grids?|model)\s*=(?!@null[\s"])')
 
 OUTSIDE_ITALY = (
     "con il sistema di riferimento «{name}» i dati cadono fuori dall'Italia: controllare il sistema, il fuso e "
@@ -19,10 +24,17 @@ class MissingCrsError(FormatError):
         super().__init__(f"{cause}: indicarne il codice EPSG (ad esempio 25832 per ETRS89 / UTM fuso 32).")
 
 
+def names_a_file(wkt: str) -> bool:
+    """Whether merely parsing this definition could open a file. It must then reach neither PROJ nor GDAL."""
+    return _FILE_PARAMETER.search(wkt) is not None
+
+
 def declared_system(declared: int | str | None) -> ReferenceSystem:
     """The system of a file's EPSG code or WKT."""
     if not declared:
         raise MissingCrsError
+    if isinstance(declared, str) and names_a_file(declared):
+        raise MissingCrsError("il sistema di riferimento del file rimanda a un altro file")
     try:
         return reference_system(declared.strip()[:MAX_WKT_CHARS] if isinstance(declared, str) else declared)
     except InputError:

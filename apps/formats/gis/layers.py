@@ -19,8 +19,10 @@ from typing import Any
 
 from apps.formats.errors import FormatError
 from apps.formats.gis.archive import MAX_GIS_BYTES, Archive
+from apps.formats.gis.crs import names_a_file
+from apps.formats.isolation import is_out_of_memory
 from apps.formats.limits import check_size, is_zip
-from apps.formats.text import clean_text, decode_text, quoted
+from apps.formats.text import clean_text, decode_text, detect_encoding, quoted
 
 MAX_FEATURES = 500_000
 MAX_LAYERS = 200
@@ -86,11 +88,19 @@ def _shapefile(archive: Archive, name: str, folder: Path) -> Layer:
     records = int.from_bytes((folder / "layer.dbf").read_bytes()[4:8], "little")
     if records != ((folder / "layer.shx").stat().st_size - 100) // 8:
         raise FormatError(f"i file .shp e .dbf di {quoted(name)} non hanno gli stessi elementi: esportarli di nuovo.")
-    if code_page := archive.beside(name, ".cpg"):
+    if code_page := archive.beside(name, ".cpg") or _undeclared_code_page((folder / "layer.dbf").read_bytes()):
         (folder / "layer.cpg").write_bytes(code_page[:32])
     layer = _load(str(folder / "layer.shp"), None)
     projection = archive.beside(name, ".prj")
     return Layer(projection.decode("utf-8-sig", "replace") if projection else None, layer.geometries, layer.columns)
+
+
+def _undeclared_code_page(table: bytes) -> bytes | None:
+    """What a .cpg would say of a .dbf whose header names no language. GDAL would take it as Latin-1."""
+    if table[29]:
+        return None
+    encoding = detect_encoding(table[int.from_bytes(table[8:10], "little") :].replace(b"\0", b" "))[0]
+    return {"utf-8": b"UTF-8", "cp1252": b"1252", "cp850": b"850"}.get(encoding)
 
 
 def _is_whole(extension: str, content: bytes) -> bool:
@@ -112,11 +122,26 @@ def _geopackage(data: bytes, folder: Path) -> Loaders:
             database.execute("PRAGMA writable_schema = ON")
             database.execute("DELETE FROM sqlite_master WHERE sql LIKE '%' AND NOT ifnull(rootpage, 0) > 0")
             database.execute("DELETE FROM sqlite_master WHERE lower(type) NOT IN ('table', 'index')")
+            # GDAL's note of how many features a table has: where it is stale, the others would be left unread.
+            database.execute("DELETE FROM sqlite_master WHERE lower(tbl_name) = 'gpkg_ogr_contents'")
+        with closing(sqlite3.connect(path)) as database, database:  # anew, so that no trigger is left in memory
+            database.execute("PRAGMA trusted_schema = OFF")
+            _forget_systems_in_files(database)
     except (sqlite3.Error, UnicodeDecodeError):
         raise FormatError(_DAMAGED) from None
     source = f"GPKG:{path}"
     with _gdal_faults():
         return {str(name): partial(_load, source, str(name)) for name, kind in pyogrio.list_layers(source) if kind}
+
+
+def _forget_systems_in_files(database: sqlite3.Connection) -> None:
+    columns = database.execute("SELECT lower(name) FROM pragma_table_xinfo('gpkg_spatial_ref_sys')").fetchall()
+    for column in ("definition", "definition_12_063"):
+        if (column,) in columns:
+            # As bytes, since it need not be valid text; in a UTF-16 database they have NULs between the letters.
+            rows = database.execute(f"SELECT srs_id, CAST({column} AS BLOB) FROM gpkg_spatial_ref_sys").fetchall()
+            named = [(key,) for key, wkt in rows if wkt and names_a_file(wkt.replace(b"\0", b"").decode("latin-1"))]
+            database.executemany(f"UPDATE gpkg_spatial_ref_sys SET {column} = 'undefined' WHERE srs_id IS ?", named)
 
 
 @contextmanager
@@ -128,6 +153,8 @@ def _gdal_faults() -> Iterator[None]:
     except FormatError:
         raise
     except Exception as fault:  # pyogrio lets GDAL's own error classes through, which share no base with its own
+        if is_out_of_memory(fault):
+            raise
         raise FormatError(_DAMAGED) from fault
 
 

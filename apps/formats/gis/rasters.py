@@ -16,14 +16,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from apps.formats.errors import FormatError
+from apps.formats.gis.crs import names_a_file
 from apps.formats.text import decode_text, quoted
 
 MAX_CELLS = 36_000_000  # 6 km square at 1 m, 60 km at 10 m
 
 _TIFF = (b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+")
+_CITED_WKT = re.compile(rb"ESRI PE String = ([^\0]*)")
 _UNKNOWN = "il file non è un GeoTIFF né una griglia ASCII (ESRI .asc)."
 _KEYS = "ncols|nrows|[xy]ll(?:corner|center)|cellsize|d[xy]|nodata_value"
 _HEADER_LINE = re.compile(rf"\s*({_KEYS})[ \t]+(\S+)[ \t]*(?:\n|$)", re.IGNORECASE)
+_PIECE = re.compile(r".{1,100000}\S*", re.DOTALL)  # whole words, however long or short the lines are
 _METRES = ("", "m", "metre", "meter", "metres", "meters", "metri")
 
 
@@ -81,6 +84,10 @@ def _check_cells(columns: float, rows: float) -> None:
 
 
 def _geotiff(data: bytes) -> Raster:
+    if any(names_a_file(found[1].decode("latin-1")) for found in _CITED_WKT.finditer(data)):
+        raise FormatError(
+            "il sistema di riferimento del GeoTIFF rimanda a un altro file: esportarlo con un codice EPSG."
+        )
     try:
         with warnings.catch_warnings(action="ignore"), open_geotiff(data) as dataset:
             return _band(dataset)
@@ -153,15 +160,16 @@ def _header(text: str) -> tuple[dict[str, float], int]:
 
 def _cells(text: str, start: int, rows: int, columns: int) -> NDArray[np.float32]:
     values, count = np.empty(rows * columns, dtype=np.float32), 0
-    for line in re.compile(r"[^\n]+").finditer(text, start):
-        words = line[0].replace(",", ".").split()
+    for piece in _PIECE.finditer(text, start):
+        words = piece[0].replace(",", ".").split()
         if count + len(words) <= values.size:
             try:
                 with np.errstate(over="ignore"):
                     values[count : count + len(words)] = np.array(words, dtype=float)
             except ValueError:
-                row = text.count("\n", 0, line.start()) + 1
-                raise FormatError(f"la quota {quoted(_first_non_number(line[0]))} non è un numero.", row=row) from None
+                word = next(word for word in re.finditer(r"\S+", piece[0]) if not _is_number(word[0]))
+                row = text.count("\n", 0, piece.start() + word.start()) + 1
+                raise FormatError(f"la quota {quoted(word[0])} non è un numero.", row=row) from None
         count += len(words)
     if count != values.size:
         raise FormatError(
@@ -171,10 +179,9 @@ def _cells(text: str, start: int, rows: int, columns: int) -> NDArray[np.float32
     return values.reshape(rows, columns)
 
 
-def _first_non_number(line: str) -> str:
-    for word in line.split():
-        try:
-            float(word.replace(",", "."))
-        except ValueError:
-            return word
-    return line
+def _is_number(word: str) -> bool:
+    try:
+        float(word.replace(",", "."))
+    except ValueError:
+        return False
+    return True
