@@ -92,6 +92,22 @@ for (const type of ["input", "change"]) {
 document.addEventListener("submit", (event) => event.defaultPrevented || event.target.removeAttribute("data-changed"));
 window.addEventListener("beforeunload", (event) => document.querySelector("[data-changed]") && event.preventDefault());
 
+// A job that ends reloads its page, often before a warning on it could be read: the next page shows it again.
+const CARRIED = "dm381-warnings";
+document.addEventListener("htmx:beforeOnLoad", ({ detail: { xhr } }) => {
+  if (!xhr.getResponseHeader("HX-Refresh") && !xhr.getResponseHeader("HX-Redirect")) return;
+  const warnings = [...document.querySelectorAll("[data-message]:is(.alert-warning, .alert-danger)")];
+  if (warnings.length) sessionStorage.setItem(CARRIED, JSON.stringify(warnings.map((each) => [each.className, each.innerText])));
+});
+addEventListener("DOMContentLoaded", () => {
+  for (const [className, innerText] of JSON.parse(sessionStorage.getItem(CARRIED)) ?? []) {
+    const warning = Object.assign(document.createElement("div"), { className, innerText, role: "status" });
+    warning.dataset.message = "";
+    document.getElementById("request-error").before(warning);
+  }
+  sessionStorage.removeItem(CARRIED);
+});
+
 document.addEventListener("htmx:sendError", () => showRequestError());
 document.addEventListener("htmx:responseError", ({ detail: { xhr } }) => {
   const problem = xhr.getResponseHeader("Content-Type")?.includes("problem+json");

@@ -21,6 +21,9 @@ def test_from_upload_to_issued_report(world, visit):
     page.get_by_label("File degli strumenti").set_input_files([day, walk, file("ignoto.txt", b"boh")])
     page.get_by_label("Punto di misura").select_option(label="Aula")
     page.get_by_role("button", name="Carica", exact=True).click()
+    page.get_by_role("link", name="giro.csv").wait_for()
+    expect(page.locator(".job")).to_have_count(0, timeout=60_000)
+    expect(page.get_by_text("«ignoto.txt»")).to_be_in_viewport()  # Also after the jobs have reloaded the page.
     page.get_by_role("link", name="giro.csv").click()
 
     expect(page.locator("#log-map")).to_contain_text("max 2,50 V/m")

@@ -28,8 +28,11 @@ def crumbs(*rows: Any) -> list[tuple[str, str]]:
     return [(_("Campagne"), reverse("campaigns:list")), *((str(row), row.get_absolute_url()) for row in rows)]
 
 
-def take_each(request: UserRequest, files: Iterable[UploadedFile], take: Callable[[UploadedFile], object]) -> None:
-    """A file that is refused is named, and does not stop the others. If all are, the form says why."""
+def take_each(request: UserRequest, files: Iterable[UploadedFile], take: Callable[[UploadedFile], object]) -> bool:
+    """Whether all were taken. If none is, the form says why.
+
+    A refused file does not stop the others. It is named at the top of the next page, which must then open there.
+    """
     refused, taken = [], 0
     for file in files:
         try:
@@ -41,3 +44,4 @@ def take_each(request: UserRequest, files: Iterable[UploadedFile], take: Callabl
         raise InputError("\n".join(map(message_of, refused)))
     for each in refused:
         (messages.warning if isinstance(each, ConflictError) else messages.error)(request, message_of(each))
+    return not refused

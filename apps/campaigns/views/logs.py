@@ -39,12 +39,12 @@ def log_upload(request: UserRequest, pk: int) -> HttpResponse:
 
     def submit() -> str:
         options = dict(form.cleaned_data)
-        take_each(
+        all_taken = take_each(
             request,
             options.pop("uploads"),
             lambda file: services.request_import(request.user, campaign, file.file, file.name or "", **options),  # type: ignore[arg-type]
         )
-        return f"{campaign.get_absolute_url()}#registrazioni"
+        return campaign.get_absolute_url() + ("#registrazioni" if all_taken else "")
 
     return form_page(
         request,

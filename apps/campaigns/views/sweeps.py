@@ -56,10 +56,10 @@ def photo_upload(request: UserRequest, pk: int) -> HttpResponse:
     def submit() -> str:
         caption, limit = form.cleaned_data["caption"], services.MAX_PHOTO_BYTES
         files = form.cleaned_data["uploads"]
-        take_each(
+        all_taken = take_each(
             request, files, lambda file: services.add_photo(request.user, point, read_upload(file, limit), caption)
         )
-        return f"{point.get_absolute_url()}#fotografie"
+        return point.get_absolute_url() + ("#fotografie" if all_taken else "")
 
     return form_page(
         request,
