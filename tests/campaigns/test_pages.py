@@ -215,3 +215,21 @@ def test_the_demo_holds_the_guidelines_cases_and_leaves_work_waiting(db):
     assert waiting["Superamenti accertati negli ultimi 90 giorni"].total == 3
     assert list(panels.waiting_for(region.comune_user)) == []
     assert list(panels.at_site(region.comune_user, built.case_1.site_id)) == []
+
+
+def test_one_carriers_factors_go_to_the_other_points_only_on_request(world, client):
+    campaign = builders.make_campaign(world)
+    first = builders.add_point(world, campaign, "P1", rows=[("A", 935, 3)]).narrowband.get()
+    other = builders.add_point(
+        world, campaign, "P2", rows=[("A", 935, 2), ("A", 940, 2), ("B", 935, 2), (None, 935, 2)]
+    )
+    assert "Stessa sorgente e stessa frequenza in: P2." in text(client.get(url("carrier-edit", first)))
+    data = {"source": first.source_id, "frequency_mhz": "935", "e_vm": "3", "scaling": "gsm", "gsm_carriers": "4"}
+
+    def counts_after(**more):
+        first.refresh_from_db()
+        assert client.post(url("carrier-edit", first), {**data, **more, "version": first.version}).status_code == 302
+        return list(other.narrowband.values_list("e_vm", "gsm_carriers"))
+
+    assert counts_after() == [(2, None)] * 4
+    assert counts_after(everywhere="on") == [(2, 4), (2, None), (2, None), (2, None)]

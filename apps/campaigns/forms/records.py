@@ -38,10 +38,11 @@ class CampaignForm(RecordForm):
         technicians = User.objects.arpa().values("pk")
         already = self.instance.technicians.values("pk") if self.instance.pk else []
         field_of(self, "technicians").queryset = User.objects.filter(Q(pk__in=technicians) | Q(pk__in=already))
-        if not field_of(self, "instruments").queryset.exists():
-            self.fields["instruments"].help_text = _(
-                "Il registro degli strumenti è vuoto: si compila in Misure → Strumenti."
-            )
+        instruments = field_of(self, "instruments")
+        instruments.queryset = instruments.queryset.order_by("-in_service", "name", "pk")
+        instruments.label_from_instance = lambda row: str(row) if row.in_service else _("%s, fuori servizio") % row
+        if not instruments.queryset.exists():
+            instruments.help_text = _("Il registro degli strumenti è vuoto: si compila in Misure → Strumenti.")
         if self.instance.pk:
             del self.fields["site"]
 
@@ -77,14 +78,28 @@ class PointForm(PositionFields, RecordForm):
         receptor.label_from_instance = lambda row: f"{row.name} ({row.comune.name})"
         receptor.help_text = _("Se non indichi una posizione, vale quella del ricettore.")
 
+    def further_fields(self) -> list[forms.BoundField]:
+        """Those that come after the position: in the field they are seldom needed."""
+        return [field for field in self.other_fields() if field.name not in ("name", "place", "description")]
+
 
 class CarrierForm(RecordForm):
     """The page hides the factors of the systems that were not chosen, so the form drops them."""
+
+    everywhere = forms.BooleanField(label=_("Estrapola così questa portante anche negli altri punti"), required=False)
 
     class Meta:
         model = NarrowbandReading
         fields = ["source", "frequency_mhz", "e_vm", "h_am", "s_wm2", "alpha24", "instrument", "scaling"]
         fields += [*(name for names in FACTORS.values() for name in names), "factors_origin"]
+        help_texts = {
+            "gsm_carriers": _("Tutte quelle della cella, compreso il BCCH."),
+            "pilot_share": _("Una frazione: 0,1 per il 10 %."),
+            "boost": _("Un rapporto, non in dB: 1 se il segnale di riferimento non è amplificato."),
+            "bandwidth_mhz": _("Dà n_RS, secondo la tabella dell'agenzia."),
+            "f_tdc": _("La quota di tempo in trasmissione: al massimo 1."),
+            "f_beam": _("Il rapporto in potenza, in questo punto, tra fascio di traffico e fascio misurato."),
+        }
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -93,6 +108,10 @@ class CarrierForm(RecordForm):
         field_of(self, "source").empty_label = _("Non attribuita")
         antennas = Q(kind=Instrument.Kind.ANTENNA) | Q(pk=self.instance.instrument_id)
         field_of(self, "instrument").queryset = campaign.instruments.filter(antennas)
+        if names := [reading.point.name for reading in self.instance.elsewhere().select_related("point")]:
+            self.fields["everywhere"].help_text = _("Stessa sorgente e stessa frequenza in: %s.") % ", ".join(names)
+        else:
+            del self.fields["everywhere"]
 
     def measured_fields(self) -> list[forms.BoundField]:
         return [self[name] for name in self.Meta.fields[: self.Meta.fields.index("scaling")]]

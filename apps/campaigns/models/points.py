@@ -180,3 +180,8 @@ class NarrowbandReading(Record):
 
     def __str__(self) -> str:
         return f"{format_number(self.frequency_mhz)} MHz"
+
+    def elsewhere(self) -> NarrowbandReadingQuerySet:
+        """The same carrier at the campaign's other points. Unattributed, it is not known to be the same."""
+        same = NarrowbandReading.objects.filter(source=self.source_id or 0, frequency_mhz=self.frequency_mhz)
+        return same.exclude(point=self.point_id)

@@ -65,6 +65,17 @@ def save_narrowband(actor: User, reading: NarrowbandReading) -> NarrowbandReadin
 
 
 @transaction.atomic
+def extrapolate_everywhere(actor: User, reading: NarrowbandReading) -> NarrowbandReading:
+    """Save `reading`, and give its extrapolation to the same carrier at the other points."""
+    save_narrowband(actor, reading)
+    for other in reading.elsewhere().select_related("point__campaign"):
+        for name in ("scaling", "factors_origin", *(name for names in FACTORS.values() for name in names)):
+            setattr(other, name, getattr(reading, name))
+        save_narrowband(actor, other)
+    return reading
+
+
+@transaction.atomic
 def delete_reading(actor: User, reading: BroadbandReading | NarrowbandReading) -> None:
     changes.delete(actor, changes.begin(actor, reading.point.campaign), reading)
 

@@ -10,10 +10,10 @@ from apps.accounts.roles import ARPA
 from apps.campaigns.forms.records import CarrierForm
 from apps.campaigns.forms.tables import AttributionForm, ImportForm
 from apps.campaigns.matching import MAX_RADIUS_M, Declared, match_carriers
-from apps.campaigns.models import NarrowbandReading
+from apps.campaigns.models import NarrowbandReading, Point
 from apps.campaigns.services.attribution import attribute
 from apps.campaigns.services.imports import import_narrowband
-from apps.campaigns.services.readings import save_narrowband
+from apps.campaigns.services.readings import extrapolate_everywhere, save_narrowband
 from apps.campaigns.views.common import campaign_of, crumbs
 from apps.common.forms import form_page, posted
 from apps.common.rows import chosen_id, visible
@@ -93,10 +93,16 @@ def carriers_match(request: UserRequest, pk: int) -> HttpResponse:
 def carrier_edit(request: UserRequest, pk: int) -> HttpResponse:
     reading = visible(request, NarrowbandReading, pk, "point__campaign__site")
     point, title = reading.point, _("Portante a %(carrier)s") % {"carrier": reading}
+    form = CarrierForm(**posted(request), instance=reading)
+
+    def submit() -> Point:
+        save = extrapolate_everywhere if form.cleaned_data.get("everywhere") else save_narrowband
+        return save(request.user, reading).point
+
     return form_page(
         request,
-        CarrierForm(**posted(request), instance=reading),
-        lambda: save_narrowband(request.user, reading).point,
+        form,
+        submit,
         success=_("Portante salvata."),
         template="campaigns/carrier_form.html",
         title=title,
