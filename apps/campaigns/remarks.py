@@ -18,6 +18,11 @@ RESTATED = {
     ": ripetere la registrazione.": ": su quel tratto non si dà un giudizio.",
     ": controllare la banda della sonda, le portanti ripetute e lo stato degli impianti.": ".",
     ": verificarlo con il gestore.": ".",
+    " Se invece è completa, andare a capo alla sua fine.": "",
+    ": controllare che non sia troncato.": ": potrebbe essere troncato.",
+    ": controllare che il fuso con cui è stato letto sia quello.": ", forse diverso dal fuso usato.",
+    " Se lo strumento non cambia ora, indicare il suo fuso fisso: «solare» (+01:00) o «legale» (+02:00).": "",
+    ": se è così, indicare quel fuso.": ".",
     " Se il punto è in campo vicino occorre dichiararlo, per verificare sia E sia H.": "",
 }
 

@@ -143,8 +143,9 @@ def _report_context(reading: Reading) -> dict[str, Any]:
         point_notes = [(point.name, note) for point in findings.points for note in (*point.gaps, *point.notes)]
         places = [(reading.inputs.point(each.key), each.e_vm, each) for each in findings.points]
     else:
-        point_notes = [(point.name, note) for point in plan.before.points for note in point.notes]
+        point_notes = report.notes_by_point(plan)
         places = [(reading.inputs.point(each.key), each.total_e_vm, each) for each in plan.before.points]
+    notes = [*(findings.notes if findings else ()), *report.other_notes(plan)]
     cured = {point.key for point in context["exceeded"]}
     return context | {
         "evaluation": evaluation,
@@ -155,8 +156,7 @@ def _report_context(reading: Reading) -> dict[str, Any]:
         "own_readings": _own_readings(reading.inputs, context["exceeded"]) if reading.own else [],
         "imposed": reading.imposed,
         "comparison": [(cut, reading.imposed.cut(cut.source)) for cut in plan.cuts] if reading.basis.agreed else [],
-        "notes": [*(findings.notes if findings else ()), *report.other_notes(plan)],
-        "point_notes": report.grouped(point_notes),
+        **report.warnings_context(plan, notes, point_notes),
         "unsettled": [
             point
             for point in (findings.points if findings else ())

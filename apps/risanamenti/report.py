@@ -11,6 +11,7 @@ from apps.risanamenti.agreements import is_changed
 from apps.risanamenti.order_text import other_reading
 
 TEMPLATE = "risanamenti/pdf/report.html"
+SAID_WITH_THE_CUTS = ("Il calcolo usa la soglia di intervento", "Il campo non attribuito")
 
 
 def plan_context(plan: Plan) -> dict[str, Any]:
@@ -66,6 +67,19 @@ def thresholds(assessment: Assessment) -> list[tuple[str, str, Any]]:
             title = "" if position else f"{check.label} ({check.averaging.label})"
             rows.append((title, f"{start} a {num(band.up_to_mhz)}", band))
     return rows
+
+
+def warnings_context(plan: Plan, notes: list[str], point_notes: list[tuple[str, str]]) -> dict[str, Any]:
+    """The report's «Avvertenze», without what its section on the cuts explains at length."""
+    said = SAID_WITH_THE_CUTS if any(point.needs_reduction for point in plan.before.points) else ()
+    return {
+        "notes": [note for note in notes if not note.startswith(said)],
+        "point_notes": grouped([(name, note) for name, note in point_notes if not note.startswith(said)]),
+    }
+
+
+def notes_by_point(plan: Plan) -> list[tuple[str, str]]:
+    return [(point.name, note) for point in plan.before.points for note in point.notes]
 
 
 def grouped(point_notes: list[tuple[str, str]]) -> list[tuple[str, str]]:

@@ -12,10 +12,11 @@ from apps.campaigns import remarks
 def written():
     """Every literal of the modules that word a finding."""
     apps = Path(remarks.__file__).parents[1]
-    files = {*apps.glob("campaigns/*.py"), *apps.glob("compliance/*.py")} - {Path(remarks.__file__)}
+    files = {file for app in ("campaigns", "compliance", "formats/logs") for file in apps.glob(f"{app}/*.py")}
+    files.remove(Path(remarks.__file__))
     nodes = (node for file in files for node in ast.walk(ast.parse(file.read_text())))
     return [node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str)]
 
 
 def test_each_instruction_is_still_worded_as_the_table_expects(written):
-    assert [each for each in remarks.RESTATED if not any(each in text for text in written)] == []
+    assert [each for each in remarks.RESTATED if not any(each.strip() in text for text in written)] == []

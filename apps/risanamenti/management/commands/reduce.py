@@ -187,14 +187,10 @@ def _as_text(plan: Plan, notes: list[str]) -> str:
         table = text_table(["Sorgente", "Campo (V/m)", *(["Dopo (V/m)"] if reduced else [])], rows)
         blocks.append("\n".join([heading, point.governing_check.title, table]))
     remarks = [*(obstacle.message for obstacle in plan.obstacles), *notes]
-    remarks += [f"{points}: {note}" for points, note in _point_notes(plan)]
+    remarks += [f"{points}: {note}" for points, note in report.grouped(report.notes_by_point(plan))]
     if remarks:
         blocks.append("\n".join(["Avvertenze:", *(f"- {remark}" for remark in remarks)]))
     return "\n\n".join(blocks)
-
-
-def _point_notes(plan: Plan) -> list[tuple[str, str]]:
-    return report.grouped([(point.name, note) for point in plan.before.points for note in point.notes])
 
 
 def _write_report(survey: Survey, plan: Plan, notes: list[str], source: Path, out: Path) -> None:
@@ -202,7 +198,8 @@ def _write_report(survey: Survey, plan: Plan, notes: list[str], source: Path, ou
         if out.exists() and out.samefile(source):
             raise CommandError(f"--pdf: {out} è il file delle misure; indicare un altro nome.")
         name = "".join(c if c.isprintable() else "?" for c in source.name)
-        context = report.plan_context(plan) | {"file": name, "notes": notes, "point_notes": _point_notes(plan)}
+        warnings = report.warnings_context(plan, notes, report.notes_by_point(plan))
+        context = {"file": name, **report.plan_context(plan), **warnings}
         data = {"engine_version": ENGINE_VERSION, "survey": survey.to_json(), "plan": plan.to_json()}
         subject = f"Campi elettromagnetici a radiofrequenza: esito delle misure del {format_date(survey.day)}"
         out.write_bytes(draft(Act(Kind.REPORT, subject, report.TEMPLATE, Content(context, data)), agency=Agency()))
