@@ -15,6 +15,7 @@ from apps.formats.numbers import format_number
 
 WIDTH, HEIGHT = 760, 318
 LEFT, RIGHT, TOP, BOTTOM = 44, 748, 26, 236
+LABEL_HEIGHT = 16
 RANGE_FILL, GAP_FILL, DAY_INK = "#a3c4e8", "#e1e4e8", "#b35c00"
 LOGARITHMIC_FROM = 4
 """The scale is logarithmic where a threshold is this many times the highest sample, which would lie flat under it."""
@@ -67,7 +68,9 @@ def log_chart(chart: Chart, result: Evaluation, zone: tzinfo, thresholds: Sequen
             legend.append((ink, f"Media mobile su {length}"))
     for position, (label, vm) in enumerate(thresholds):
         parts.append(_rule(y(vm), stroke=svg.RED, stroke_dasharray="6 4", stroke_width=1.2))
-        at, anchor, drop = (RIGHT - 4, "end", 13) if position % 2 else (LEFT + 5, "start", 13 if position else -4)
+        at, anchor = (RIGHT - 4, "end") if position % 2 else (LEFT + 5, "start")
+        crowded = any(0 <= y(vm) - y(other) < LABEL_HEIGHT for _label, other in thresholds[:position])
+        drop = LABEL_HEIGHT - 3 if crowded else -4  # Above its line where there is room: the field is mostly below.
         parts.append(svg.text(f"{label}: {format_number(vm)} V/m", at, y(vm) + drop, anchor=anchor, fill=svg.RED))
     if gaps:
         legend.append((GAP_FILL, "Dati mancanti"))

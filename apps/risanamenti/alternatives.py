@@ -19,7 +19,7 @@ class Row:
     name: str
     gestore: str
     power_w: float | None
-    cuts: list[SourceCut]
+    cuts: list[tuple[Method, SourceCut]]
 
 
 def seen_by(user: User, evaluation: Evaluation, plan: Plan) -> Plan:
@@ -39,8 +39,8 @@ def side_by_side(evaluation: Evaluation, plans: Sequence[Plan]) -> dict[str, obj
     """The context of risanamenti/comparison.html. The plans are of the same survey."""
     gestori = {source.key: source.gestore_name for source in evaluation.inputs.sources}
     rows = [
-        Row(source.name, gestori[source.key], source.power_w, [plan.cuts[position] for plan in plans])
+        Row(source.name, gestori[source.key], source.power_w, [(plan.method, plan.cuts[position]) for plan in plans])
         for position, source in enumerate(plans[0].before.sources)
     ]
-    rows.sort(key=lambda row: min((cut.factor for cut in row.cuts if cut.factor is not None), default=1.0))
+    rows.sort(key=lambda row: min((cut.factor for _, cut in row.cuts if cut.factor is not None), default=1.0))
     return {"plans": [(plan, total_db(plan)) for plan in plans], "rows": rows}

@@ -50,7 +50,8 @@ class IssueForm(Form):
 
     def __init__(self, *args: Any, round: Round, basis: Basis, **kwargs: Any) -> None:
         seen = {"evaluation_id": round.campaign.evaluation_id, "round_version": round.version}
-        super().__init__(*args, initial={**seen, "term_days": basis.term_days}, **kwargs)
+        reason = round.edition.basis.reason if round.edition else ""
+        super().__init__(*args, initial={**seen, "term_days": basis.term_days, "reason": reason}, **kwargs)
         if not (basis.flags or basis.doubts):
             del self.fields["reason"]
         if round.edition_id is None:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
@@ -53,8 +54,11 @@ def next_step(user: User, round: Round, obligations: Sequence[Obligation]) -> Ne
             for each in pending
         ]
         due = min((each.due_on for each in pending if each.due_on), default=None)
-        text = _("Il termine scade il %s.") % format_date(due) if due else _("Il termine decorre dalla notifica.")
-        tone = "bad" if any(each.defaulted_on for each in pending) else "warning"
+        text, tone = _("Il termine decorre dalla notifica."), "warning"
+        if due and due < timezone.localdate():
+            text, tone = _("Il termine è scaduto il %s.") % format_date(due), "bad"
+        elif due:
+            text = _("Il termine scade il %s.") % format_date(due)
         return NextStep(_("L'ordinanza è da attuare"), text, tone, declare[:3])
     if round.awaits_correction:
         text = _("Una proposta dei gestori è stata accolta o revocata dopo l'emissione: gli atti vanno sostituiti.")

@@ -114,7 +114,9 @@ class Message(Record):
             return Badge(_("Fermo in coda: avvisa l'amministratore"), "bad")
         if self.state in self.PENDING and self.error:
             return Badge(_("Non ancora inviato: si ritenta"), "warning")
-        tones = {"accepted": "ok", "notified": "ok", "in-folder": "warning", "failed": "bad", "returned": "bad"}
+        if self.state == self.State.IN_FOLDER:
+            return Badge(_("Non inviato"), "warning")
+        tones = {"accepted": "ok", "notified": "ok", "failed": "bad", "returned": "bad"}
         return Badge(self.get_state_display(), tones.get(self.state, "neutral"))
 
     @property

@@ -128,4 +128,5 @@ def _cut_in_words(factor: Figure, reduction_db: Figure, allowed_power_w: Figure)
     figures = {"watts": watts, "factor": format_number(factor), "db": format_number(reduction_db or 0, 2)}
     if watts:
         return gettext("ridurre la potenza a non più di %(watts)s W (fattore %(factor)s, cioè %(db)s dB)") % figures
-    return gettext("ridurre la potenza a non più di %(factor)s volte quella misurata (%(db)s dB in meno)") % figures
+    duty = gettext("ridurre la potenza a non più di %(factor)s volte la massima del giorno delle misure (%(db)s dB)")
+    return duty % figures

@@ -143,7 +143,8 @@ def _chase(obligation: Obligation, today: date) -> None:
         line = _("Promemoria: il termine per «%(name)s» scade il %(day)s.") % facts
     audit.save(None, obligation, subject.capitalize())
     steps.note(None, round, line, about=obligation)
-    notices.tell_gestore(obligation, subject, line)
+    duty = _("Occorre %s, e poi dichiararne l'attuazione.") % obligation.duty()
+    notices.tell_gestore(obligation, subject, f"{line} {duty}")
 
 
 def _move_term(obligation: Obligation, due_on: date) -> None:
