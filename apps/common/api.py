@@ -1,8 +1,11 @@
 """The API's conventions: routes, paging, search, and serializers that leave every change to a service."""
 
+import math
 from collections.abc import Mapping
+from datetime import date
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.http import QueryDict
 from django.utils.translation import gettext as _
@@ -12,8 +15,11 @@ from rest_framework.request import Request
 
 from apps.common.models import SearchQuerySet
 from apps.common.paging import Paginator
+from apps.common.validators import plausible_year
 from apps.formats.errors import FormatError
 from apps.formats.numbers import parse_number
+
+MAX_INTEGER = 2**63 - 1
 
 
 class Router(routers.SimpleRouter):
@@ -69,7 +75,37 @@ def _number_faults(field: Any, value: Any) -> list[str]:
     return []
 
 
-class StrictSerializer(serializers.Serializer[Any]):
+def _require_storable(value: Any) -> None:
+    """Refuse what DRF's fields let through, but a database, a date or a comparison cannot take."""
+    if isinstance(value, date):
+        plausible_year(value)
+    elif isinstance(value, float) and not math.isfinite(value):
+        raise ValidationError(_("Serve un numero finito."))
+    elif isinstance(value, int) and abs(value) > MAX_INTEGER:
+        raise ValidationError(_("Il numero è troppo grande."))
+    elif isinstance(value, list):
+        for each in value:
+            _require_storable(each)
+    elif isinstance(value, dict):
+        if any(isinstance(key, str) and not key.isprintable() for key in value):
+            raise ValidationError(_("Un nome contiene caratteri di controllo."))
+        _require_storable(list(value.values()))
+
+
+class InputSerializer(serializers.Serializer[Any]):
+    """The base of everything that the API reads. Use it directly only for a query string."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        for field in self.fields.values():
+            if isinstance(field, serializers.BooleanField):
+                # DRF reads a flag that a multipart body leaves out as an unticked box, whatever its default.
+                field.default_empty_html = serializers.empty
+            if not field.read_only and _require_storable not in field.validators:
+                field.validators = [*field.validators, _require_storable]
+        return super().to_internal_value(data)
+
+
+class StrictSerializer(InputSerializer):
     """Refuses unknown keys: a misspelt `alpha24` must not be dropped in silence."""
 
     def to_internal_value(self, data: Any) -> Any:

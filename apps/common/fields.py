@@ -12,6 +12,7 @@ from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
 from apps.common.rows import is_id
+from apps.common.validators import plausible_year
 from apps.compliance.errors import InputError
 from apps.formats.numbers import format_number, parse_number
 
@@ -49,10 +50,12 @@ class SignedNumberField(NumberField):
 
 
 class DateField(forms.DateField):
+    default_validators = [plausible_year]
     widget = forms.DateInput(attrs={"type": "date"}, format="%Y-%m-%d")
 
 
 class DateTimeField(forms.DateTimeField):
+    default_validators = [plausible_year]
     widget = forms.DateTimeInput(attrs={"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
 
 

@@ -3,9 +3,13 @@
 from typing import Any
 
 from drf_spectacular.openapi import AutoSchema
+from drf_spectacular.types import OpenApiTypes
 from rest_framework import serializers
 
 from apps.common.problems import PROBLEM_JSON, TITLES
+
+FILE = {(200, "*/*"): OpenApiTypes.BINARY, (200, "application/geo+json"): OpenApiTypes.OBJECT}
+"""The answer of a download whose type depends on the file, or on the request."""
 
 
 class ProblemItemSerializer(serializers.Serializer[Any]):

@@ -1,10 +1,13 @@
-"""Range validators for model fields."""
+"""Range validators for the fields of models, forms and serializers."""
+
+from datetime import date
 
 from django.core.exceptions import ValidationError
 from django.core.validators import BaseValidator, MaxValueValidator, MinValueValidator
 from django.utils.deconstruct import deconstructible
 from django.utils.translation import gettext_lazy as _
 
+from apps.formats.dates import FIRST_YEAR, LAST_YEAR
 from apps.formats.numbers import format_number
 
 
@@ -41,3 +44,10 @@ def between(low: float, high: float) -> list[BaseValidator]:
 
 def positive_up_to(high: float) -> list[BaseValidator]:
     return [Above(0), AtMost(high)]
+
+
+def plausible_year(day: date) -> None:
+    """A year such as 0025 is a slip of the hand, and no term can be counted from the calendar's first or last."""
+    if not FIRST_YEAR <= day.year <= LAST_YEAR:
+        message = _("L'anno deve essere compreso tra il %(first)s e il %(last)s.")
+        raise ValidationError(message % {"first": FIRST_YEAR, "last": LAST_YEAR}, code="year")

@@ -4,7 +4,6 @@ from typing import Any
 
 from django.http import HttpResponseBase
 from django.utils import timezone
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers
 from rest_framework.decorators import action
@@ -18,8 +17,8 @@ from apps.campaigns.services import instruments as services
 from apps.campaigns.views.instruments import certificate_response
 from apps.common.api import RecordSerializer
 from apps.common.fields import read_upload
+from apps.common.schema import FILE
 
-FILE = {(200, "application/octet-stream"): OpenApiTypes.BINARY}
 FILE_FIELDS = ("filename", "size_bytes", "sha256")
 
 

@@ -11,7 +11,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from apps.campaigns.api.instruments import FILE, FILE_FIELDS, AgencyViewSet
+from apps.campaigns.api.instruments import FILE_FIELDS, AgencyViewSet
 from apps.campaigns.api.serializers import CampaignPointSerializer
 from apps.campaigns.filters import LogFilters, PhotoFilters, SweepFilters
 from apps.campaigns.models import Campaign, Log, Photo, Point, Sweep
@@ -20,6 +20,7 @@ from apps.campaigns.services import logs, sweeps
 from apps.common.api import RecordSerializer, StrictSerializer, VisibleRelatedField
 from apps.common.downloads import stored_file_response
 from apps.common.fields import read_upload
+from apps.common.schema import FILE
 from apps.compliance.regimes import Place
 from apps.formats.dates import ROME
 from apps.jobs.api import JobSerializer

@@ -14,7 +14,7 @@ from apps.campaigns.models import BroadbandReading, Campaign, Evaluation, Instru
 from apps.campaigns.services.imports import Existing
 from apps.catasto.models import Impianto
 from apps.catasto.positions import POSITION_FIELDS, PositionSerializerFields
-from apps.common.api import RecordSerializer, StrictSerializer, VisibleRelatedField
+from apps.common.api import InputSerializer, RecordSerializer, StrictSerializer, VisibleRelatedField
 from apps.compliance.plan import Outcome
 from apps.compliance.regimes import Place
 from apps.compliance.snapshot import to_json
@@ -107,7 +107,7 @@ class NarrowbandImportedSerializer(serializers.Serializer[Any]):
     notes = serializers.ListField(child=serializers.CharField())
 
 
-class CarrierSearchSerializer(serializers.Serializer[Any]):
+class CarrierSearchSerializer(InputSerializer):
     radius_m = serializers.IntegerField(required=False, min_value=1, max_value=MAX_RADIUS_M)
 
 

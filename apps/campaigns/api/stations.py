@@ -18,7 +18,7 @@ from rest_framework.views import APIView
 
 from apps.accounts.roles import ARPA, STAFF
 from apps.accounts.viewsets import ReadOnlyViewSet
-from apps.campaigns.api.instruments import FILE, AgencyViewSet
+from apps.campaigns.api.instruments import AgencyViewSet
 from apps.campaigns.api.logs import SeriesSummarySerializer, accepted
 from apps.campaigns.filters import StationAlertFilters, StationFilters
 from apps.campaigns.log_summary import summarise
@@ -29,6 +29,7 @@ from apps.campaigns.services import stations as services
 from apps.campaigns.services.logs import request_period
 from apps.common.api import RecordSerializer, StrictSerializer, VisibleRelatedField
 from apps.common.problems import problem_response
+from apps.common.schema import FILE
 from apps.compliance.series import MAX_FIELD_VM, Quality, Series, to_millis
 from apps.jobs.api import JobSerializer
 

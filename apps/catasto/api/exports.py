@@ -3,14 +3,13 @@
 from typing import Any
 
 from django.http import HttpResponseBase
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 
 from apps.catasto.tables import EXPORT_FORMATS, Table
+from apps.common.schema import FILE
 
-FILE = {(200, "application/octet-stream"): OpenApiTypes.BINARY}
 export_schema = extend_schema(
     filters=True, parameters=[OpenApiParameter("type", enum=EXPORT_FORMATS, default="csv")], responses=FILE
 )

@@ -13,7 +13,7 @@ from rest_framework.response import Response
 from apps.accounts.models import Comune, Gestore
 from apps.accounts.roles import STAFF
 from apps.accounts.viewsets import ReadOnlyViewSet, ViewSet
-from apps.catasto.api.exports import FILE, file_type
+from apps.catasto.api.exports import file_type
 from apps.catasto.importing.options import Options
 from apps.catasto.importing.rejected import rejected_response
 from apps.catasto.models import RegisterImport, Service
@@ -21,6 +21,7 @@ from apps.catasto.services import imports
 from apps.common.api import RecordSerializer, StrictSerializer, VisibleRelatedField
 from apps.common.downloads import TABLE_FORMATS
 from apps.common.fields import read_upload
+from apps.common.schema import FILE
 from apps.formats.coordinates import SYSTEM_CHOICES
 from apps.formats.limits import MAX_TABLE_BYTES
 from apps.formats.register import LABELS
@@ -71,13 +72,6 @@ class RegisterOptionsSerializer(StrictSerializer):
         if unknown := sorted(set(mapping) - set(LABELS)):
             raise serializers.ValidationError(f"Campi sconosciuti: {', '.join(unknown)}.")
         return mapping
-
-    def _named(self, names: dict[str, int]) -> dict[str, int]:
-        if not all(name.isprintable() for name in names):
-            raise serializers.ValidationError("Un nome contiene caratteri di controllo.")
-        return names
-
-    validate_comuni = validate_gestori = _named
 
 
 class RegisterConfirmationSerializer(StrictSerializer):

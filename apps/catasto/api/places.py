@@ -21,7 +21,7 @@ from apps.catasto.positions import POSITION_FIELDS, PositionSerializerFields
 from apps.catasto.services import places
 from apps.catasto.summaries import with_counts
 from apps.catasto.tables import RECEPTORS, SITES
-from apps.common.api import RecordSerializer
+from apps.common.api import InputSerializer, RecordSerializer
 
 PLACE_FIELDS = ["id", "version", "name", "comune", "address", *POSITION_FIELDS, "latitude", "longitude"]
 PLAIN: dict[str, Any] = {"pagination_class": None, "filter_backends": []}
@@ -55,11 +55,11 @@ class NearbyReceptorSerializer(serializers.Serializer[Any]):
     distance_m = serializers.FloatField()
 
 
-class OnAirQuerySerializer(serializers.Serializer[Any]):
+class OnAirQuerySerializer(InputSerializer):
     day = serializers.DateField(required=False, help_text="Oggi, se manca.")
 
 
-class NearbyQuerySerializer(serializers.Serializer[Any]):
+class NearbyQuerySerializer(InputSerializer):
     radius_m = serializers.IntegerField(min_value=1, max_value=5000, default=SURROUNDINGS_M)
 
 

@@ -4,7 +4,6 @@ from typing import Any
 
 from django.http import HttpResponseBase
 from django.utils.translation import gettext as _
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import mixins, parsers, serializers, status
 from rest_framework.decorators import action
@@ -28,10 +27,10 @@ from apps.catasto.radio.store import spec_of
 from apps.common.api import RecordSerializer, Router, StrictSerializer, VisibleRelatedField
 from apps.common.downloads import TABLE_FORMATS, stored_file_response
 from apps.common.fields import read_upload
+from apps.common.schema import FILE
 from apps.compliance.patterns import Pattern
 from apps.formats.patterns import MAX_PATTERN_BYTES
 
-FILE = {(200, "application/octet-stream"): OpenApiTypes.BINARY}
 SHEET_TYPE = OpenApiParameter("type", enum=TABLE_FORMATS, default="xlsx")
 
 

@@ -1,7 +1,6 @@
 """The outbox and its receipts in the API."""
 
 from django.http import HttpResponseBase
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -14,6 +13,7 @@ from apps.accounts.viewsets import ReadOnlyViewSet, ViewSet
 from apps.common.api import StrictSerializer
 from apps.common.downloads import stored_file_response
 from apps.common.fields import read_upload
+from apps.common.schema import FILE
 from apps.documents import outbox
 from apps.documents.filters import MessageFilters
 from apps.documents.models import Message, Receipt
@@ -102,7 +102,7 @@ class ReceiptViewSet(ViewSet):
     queryset = Receipt.objects.all()
     read_roles = STAFF
 
-    @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
+    @extend_schema(responses=FILE)
     @action(detail=True)
     def file(self, request: Request, pk: str) -> HttpResponseBase:
         return stored_file_response(self.get_object())

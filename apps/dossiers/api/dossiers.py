@@ -13,8 +13,8 @@ from rest_framework.response import Response
 from apps.accounts.roles import ARPA, EVERYONE, Role
 from apps.accounts.viewsets import ReadOnlyViewSet, ViewSet
 from apps.catasto.models import Impianto
-from apps.catasto.radio.api import FILE
 from apps.common.downloads import stored_file_response
+from apps.common.schema import FILE
 from apps.dossiers.api import serializers as bodies
 from apps.dossiers.filters import DossierFilters
 from apps.dossiers.models import Attachment, Dossier

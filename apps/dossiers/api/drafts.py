@@ -13,11 +13,12 @@ from apps.accounts.roles import Role
 from apps.accounts.viewsets import ReadOnlyViewSet, RecordViewSet
 from apps.catasto.models import Impianto
 from apps.catasto.positions import PositionSerializerFields
-from apps.catasto.radio.api import FILE, SHEET_TYPE, sheet_extension
+from apps.catasto.radio.api import SHEET_TYPE, sheet_extension
 from apps.catasto.radio.serializers import RadioSpecSerializer
 from apps.common.api import RecordSerializer, StrictSerializer, VisibleRelatedField
 from apps.common.downloads import stored_file_response
 from apps.common.fields import read_upload
+from apps.common.schema import FILE
 from apps.dossiers import filters
 from apps.dossiers.api.serializers import (
     ATTACHMENT,

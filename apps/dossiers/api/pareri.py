@@ -11,8 +11,8 @@ from rest_framework.response import Response
 
 from apps.accounts.roles import ARPA, EVERYONE, Role
 from apps.accounts.viewsets import ReadOnlyViewSet, ViewSet
-from apps.catasto.radio.api import FILE
 from apps.common.api import RecordSerializer, StrictSerializer
+from apps.common.schema import FILE
 from apps.documents.services import draft_response
 from apps.dossiers.api.serializers import texts
 from apps.dossiers.filters import ParereFilters

@@ -12,6 +12,7 @@ from rest_framework.response import Response
 from apps.accounts.roles import ARPA, STAFF
 from apps.accounts.viewsets import ReadOnlyViewSet
 from apps.common.downloads import file_response
+from apps.common.schema import FILE
 from apps.forecasts.api import requests, serializers
 from apps.forecasts.comparison import campaigns_of, compare, own_campaign
 from apps.forecasts.filters import ForecastApiFilters
@@ -147,7 +148,7 @@ class ForecastViewSet(ReadOnlyViewSet):
         volumes = [each for antenna in self._sight(self.get_object(), None).volumes() for each in antenna]
         return Response(serializers.ForecastVolumeSerializer(volumes, many=True).data)
 
-    @extend_schema(parameters=[requests.ForecastExportQuerySerializer], responses={(200, "*/*"): bytes})
+    @extend_schema(parameters=[requests.ForecastExportQuerySerializer], responses=FILE)
     @action(["get"], detail=True)
     def export(self, request: Request, pk: str) -> HttpResponseBase:
         """Il campo a un'altezza come GeoTIFF; isolinee, edifici e punti come GeoJSON o KML."""

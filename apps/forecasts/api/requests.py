@@ -10,7 +10,7 @@ from apps.accounts.models import Comune
 from apps.catasto.models import Configuration, Impianto, Site
 from apps.catasto.positions import PositionSerializerFields
 from apps.catasto.radio.serializers import RadioSpecSerializer
-from apps.common.api import StrictSerializer, VisibleRelatedField
+from apps.common.api import InputSerializer, StrictSerializer, VisibleRelatedField
 from apps.compliance.forecast import Model, Roof
 from apps.compliance.regimes import REGIMES, Place
 from apps.forecasts.layers import Export
@@ -89,7 +89,7 @@ class ForecastCampaignOrderSerializer(StrictSerializer):
     day = serializers.DateField(required=False)
 
 
-class ForecastPictureQuerySerializer(serializers.Serializer[Any]):
+class ForecastPictureQuerySerializer(InputSerializer):
     limit = serializers.BooleanField(
         allow_null=True, default=None, help_text="Il limite di esposizione, anziché il valore per le abitazioni."
     )
@@ -100,7 +100,7 @@ class ForecastExportQuerySerializer(ForecastPictureQuerySerializer):
     height_m = serializers.FloatField(min_value=0, max_value=1000, required=False)
 
 
-class ForecastComparisonQuerySerializer(serializers.Serializer[Any]):
+class ForecastComparisonQuerySerializer(InputSerializer):
     campaign = serializers.IntegerField(min_value=1, max_value=2**62, required=False)
 
 

@@ -8,10 +8,11 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from apps.accounts.roles import STAFF
+from apps.common.api import InputSerializer
 from apps.overview.statistics import FIGURES, Statistics, period
 
 
-class PeriodSerializer(serializers.Serializer[Any]):
+class PeriodSerializer(InputSerializer):
     first_year = serializers.IntegerField(default=None)
     last_year = serializers.IntegerField(default=None)
 

@@ -1,7 +1,6 @@
 """Adopted orders and the obligations that they create, in the API."""
 
 from django.http import HttpResponseBase
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -12,6 +11,7 @@ from apps.accounts.roles import ARPA, EVERYONE, STAFF, TERRITORIAL, Role
 from apps.accounts.viewsets import ReadOnlyViewSet
 from apps.common.api import RecordSerializer, StrictSerializer
 from apps.common.downloads import stored_file_response
+from apps.common.schema import FILE
 from apps.risanamenti.filters import ObligationFilters
 from apps.risanamenti.models import Adoption, Obligation
 from apps.risanamenti.services import obligations
@@ -44,7 +44,7 @@ class AdoptionViewSet(ReadOnlyViewSet):
     serializer_class = OrderAdoptionSerializer
     read_roles = (*STAFF, *TERRITORIAL)
 
-    @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
+    @extend_schema(responses=FILE)
     @action(["GET"], detail=True, url_path="signed-copy")
     def signed_copy(self, request: Request, pk: str) -> HttpResponseBase:
         return stored_file_response(self.get_object())
