@@ -1,6 +1,7 @@
 """What the whole API refuses instead of guessing."""
 
 import pytest
+from django.core.management import call_command
 
 from apps.jobs.models import Job
 from tests.risanamenti.builders import measured
@@ -32,3 +33,28 @@ def test_a_boolean_or_an_ambiguous_string_is_not_a_number(world, api, key, value
 def test_an_unreadable_body_is_explained_in_italian(world, api):
     answer = api(world.tecnico).post("/api/v1/campaigns/", "{", content_type="application/json")
     assert answer.status_code == 400 and answer.json()["detail"].startswith("Il corpo della richiesta non è leggibile")
+
+
+def test_the_schema_is_valid_and_describes_everything(tmp_path):
+    call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema.yaml")
+
+
+def test_the_root_lists_what_the_role_may_read(world, api, client):
+    anonymous = client.get("/api/v1/").json()
+    assert anonymous == {
+        "schema": "http://testserver/api/schema/",
+        "docs": "http://testserver/api/",
+        "resources": {},
+    }
+    gestore = api(world.gestore_user)
+    resources = gestore.get("/api/v1/").json()["resources"]
+    assert {"sites", "dossier-drafts"} <= set(resources) and not {"campaigns", "prechecks"} & set(resources)
+    assert {gestore.get(url).status_code for url in resources.values()} == {200}
+
+
+def test_a_flag_that_a_multipart_body_leaves_out_keeps_its_default(world, api):
+    body = {"kind": "meter", "name": "Misuratore", "serial": "1"}
+    client = api(world.tecnico)
+    assert client.post("/api/v1/instruments/", body, format="multipart").json()["in_service"] is True
+    unused = body | {"serial": "2", "in_service": "false"}
+    assert client.post("/api/v1/instruments/", unused, format="multipart").json()["in_service"] is False

@@ -2,12 +2,21 @@
 
 from typing import Any
 
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
 from apps.accounts.filters import BodyFilters, ComuneFilters
 from apps.accounts.models import Body, Comune, Gestore
 from apps.accounts.roles import EVERYONE, STAFF, Role
+from apps.accounts.services import comuni
+from apps.accounts.services.comuni import MAX_LIST_BYTES
 from apps.accounts.services.organisations import save_body, save_comune, save_gestore
 from apps.accounts.viewsets import RecordViewSet
-from apps.common.api import RecordSerializer
+from apps.common.api import RecordSerializer, StrictSerializer
+from apps.common.fields import read_upload
 
 
 class GestoreSerializer(RecordSerializer):
@@ -42,6 +51,28 @@ class ComuneSerializer(RecordSerializer):
         ]
 
 
+class PecListSerializer(StrictSerializer):
+    file = serializers.FileField(help_text=f"CSV, XLSX, XLS o ODS, al massimo {MAX_LIST_BYTES // 2**20} MB.")
+
+
+class IstatListSerializer(PecListSerializer):
+    region = serializers.CharField(max_length=120, default="", allow_blank=True, help_text="Se manca, tutta Italia.")
+
+
+class RejectedRowSerializer(serializers.Serializer[Any]):
+    row = serializers.IntegerField(allow_null=True)
+    column = serializers.CharField(allow_null=True)
+    detail = serializers.CharField(source="cause")
+
+
+class ComuniImportedSerializer(serializers.Serializer[Any]):
+    created = serializers.IntegerField()
+    updated = serializers.IntegerField()
+    unchanged = serializers.IntegerField()
+    rejected = RejectedRowSerializer(many=True)
+    notes = serializers.ListField(child=serializers.CharField())
+
+
 class ComuneViewSet(RecordViewSet):
     queryset = Comune.objects.all()
     serializer_class = ComuneSerializer
@@ -51,6 +82,21 @@ class ComuneViewSet(RecordViewSet):
 
     def save(self, row: Comune, extra: dict[str, Any]) -> Comune:
         return save_comune(self.user, row)
+
+    @extend_schema(request={"multipart/form-data": IstatListSerializer}, responses=ComuniImportedSerializer)
+    @action(["post"], detail=False, url_path="import-istat")
+    def import_istat(self, request: Request) -> Response:
+        """Carica l'«Elenco dei comuni italiani» dell'ISTAT. I comuni presenti si aggiornano; nessuno è eliminato."""
+        body = self.validated(IstatListSerializer)
+        outcome = comuni.import_comuni(self.user, read_upload(body["file"], MAX_LIST_BYTES).data, body["region"])
+        return Response(ComuniImportedSerializer(outcome).data)
+
+    @extend_schema(request={"multipart/form-data": PecListSerializer}, responses=ComuniImportedSerializer)
+    @action(["post"], detail=False, url_path="import-pec")
+    def import_pec(self, request: Request) -> Response:
+        """Carica una tabella con la colonna «PEC» e la colonna «codice ISTAT», oppure «comune» e «sigla»."""
+        file = read_upload(self.validated(PecListSerializer)["file"], MAX_LIST_BYTES)
+        return Response(ComuniImportedSerializer(comuni.import_pec(self.user, file.data)).data)
 
 
 class BodySerializer(RecordSerializer):

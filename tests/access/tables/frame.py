@@ -9,6 +9,7 @@ def job(world):
 ROUTES = [
     Route("api-schema", get=EVERYBODY),
     Route("api-docs", get=EVERYBODY),
+    Route("api:index", get=EVERYBODY),
     Route("overview:home", get=LOGGED_IN),
     Route("overview:guide", get=LOGGED_IN),
     Route("overview:statistics", get=STAFF, holding=lambda world: world.impianto),
