@@ -1,0 +1,363 @@
+"""The product's work, done through the API: one sound request for every operation, in an order in which each succeeds.
+
+A walk names the resources that it covers. `go(role, method, path, *ids, body=…)` is a `Prober`.
+"""
+
+from datetime import timedelta
+
+from django.urls import reverse
+from django.utils import timezone
+
+from apps.accounts.models import AuditEvent
+from apps.campaigns.models import Campaign
+from apps.campaigns.services.evaluations import evaluate
+from apps.common.fields import Upload
+from apps.documents.models import Message
+from apps.dossiers.models import Draft, MapContent
+from apps.forecasts.services.batches import start_batch
+from apps.risanamenti.models import Round
+from tests.campaigns import survey_builders as survey
+from tests.catasto import builders as catasto
+from tests.catasto.radio_builders import doubtful_file, small_spec
+from tests.documents.builders import document, message
+from tests.dossiers import builders as dossiers
+from tests.forecasts import builders as forecasts
+from tests.formats.test_comuni import TEXT as ISTAT_LIST
+from tests.pdfs import blank_pdf
+from tests.risanamenti import builders as cases
+from tests.world import make_comune
+
+TECNICO, RESPONSABILE, ADMINISTRATOR = "tecnico", "responsabile", "administrator"
+GESTORE, COMUNE, ASL = "gestore_user", "comune_user", "asl_user"
+HERE = dossiers.filed_at(30, 30)
+WALKS = {}
+
+
+def covers(resources):
+    def register(walk):
+        WALKS[walk] = resources.split()
+        return walk
+
+    return register
+
+
+def today(days=0):
+    return str(timezone.localdate() + timedelta(days))
+
+
+def pdf():
+    return Upload("atto.pdf", blank_pdf("atto"))
+
+
+@covers("index agency audit-events bodies comuni gestori users order-wording")
+def directory(world, go):
+    go.afterwards = lambda: go.open(reverse("overview:home"))
+    version = go(ADMINISTRATOR, "get", "agency/")["version"]
+    go(ADMINISTRATOR, "patch", "agency/", body={"version": version, "lte_reference_signals": [[5, 300]]})
+    go(ADMINISTRATOR, "put", "agency/logo/", body={"file": Upload("logo.png", survey.picture())})
+    go(TECNICO, "get", "agency/logo/")
+    go(ADMINISTRATOR, "delete", "agency/logo/")
+    go(TECNICO, "get", "")
+    names = {"province_code": "XA", "province_name": "Provincia XA", "region_name": "Regione di prova"}
+    comune = go.record(ADMINISTRATOR, "comuni", {"name": "Nuovo", "istat_code": "900002", **names})
+    go(ADMINISTRATOR, "post", "comuni/import-istat/", body={"file": Upload("istat.csv", ISTAT_LIST.encode())})
+    addresses = Upload("pec.csv", b"codice ISTAT;PEC\n900002;nuovo@pec.example.org\n")
+    go(ADMINISTRATOR, "post", "comuni/import-pec/", body={"file": addresses})
+    go.record(ADMINISTRATOR, "bodies", {"kind": "asl", "name": "ASL nuova", "comuni": [comune]})
+    go.record(ADMINISTRATOR, "gestori", {"name": "Gestore Gamma"})
+    user = go.record(ADMINISTRATOR, "users", {"username": "nuovo", "name": "Nuovo", "role": "tecnico"})
+    go(ADMINISTRATOR, "post", "users/{id}/invite/", user)
+    go.read(TECNICO, "users")
+    go.read(TECNICO, "audit-events", AuditEvent.objects.first().pk)
+    wording = go(TECNICO, "get", "order-wording/")
+    go(RESPONSABILE, "put", "order-wording/", body=wording | {"texts": dict([wording["texts"].popitem()])})
+
+
+@covers("sites receptors impianti configurations power-limits patterns radio")
+def register(world, go):
+    assert world.impianto
+    place = {"name": "Nuovo", "comune": world.comune.pk, **HERE}
+    site = go.record(TECNICO, "sites", place, change=HERE)
+    go.afterwards = lambda: go.open(reverse("overview:site", args=[site]))
+    go.read(TECNICO, "receptors", go.record(TECNICO, "receptors", place))
+    impianto = {"site": site, "gestore": world.gestore.pk, "name": "Nuovo", "service": "mobile"}
+    impianto = go.record(TECNICO, "impianti", impianto | {"configuration": {"active_from": "2020-01-01"}})
+    go(TECNICO, "post", "impianti/assign-service/", body={"gestore": world.gestore.pk, "service": "tv"})
+
+    upload = {"file": Upload("a.msi", doubtful_file()), "gestore": world.gestore.pk}
+    pattern = go(TECNICO, "post", "patterns/", body=upload)["patterns"][0]["id"]
+    reading = go(TECNICO, "get", "patterns/{id}/readings/", pattern)["readings"][0]["id"]
+    go(TECNICO, "post", "patterns/{id}/choose-reading/", pattern, body={"reading": reading})
+    go.edit(TECNICO, "patterns", pattern)
+    go.read(TECNICO, "patterns", pattern)
+
+    planned = go.record(TECNICO, "configurations", {"impianto": impianto, "state": "proposed"})
+    radio = small_spec(world).to_json()
+    version = go(TECNICO, "get", "configurations/{id}/radio/", planned)["version"]
+    go(TECNICO, "put", "configurations/{id}/radio/", planned, body={"version": version, "radio": radio})
+    go(TECNICO, "post", "radio/check/", body={"radio": radio, "service": "mobile"})
+    go(TECNICO, "get", "radio/template/")
+    sheet = Upload("radio.xlsx", go(TECNICO, "get", "configurations/{id}/radio/sheet/", planned))
+    go(TECNICO, "post", "radio/read-sheet/", body={"file": sheet, "gestore": world.gestore.pk})
+    go(TECNICO, "post", "configurations/{id}/discard/", planned, keep=False)
+    go(TECNICO, "post", "configurations/{id}/authorise/", planned, body={"day": "2021-01-01", "reference": "1"})
+    go(TECNICO, "post", "configurations/{id}/activate/", planned, body={"day": "2021-02-01"})
+    limit = {"configuration": planned, "factor": 0.5, "reference": "Ordinanza 1", "imposed_on": "2022-01-01"}
+    limit = go.record(TECNICO, "power-limits", limit)
+    go(TECNICO, "post", "power-limits/{id}/apply/", limit, body={"day": "2022-02-01"})
+    go(TECNICO, "post", "power-limits/{id}/lift/", limit, body={"day": "2022-03-01"})
+    go.read(TECNICO, "sites", site)
+    go.read(TECNICO, "impianti", impianto)
+    go(GESTORE, "post", "impianti/{id}/decommission/", impianto, body={"day": today()}, keep=False)
+    go(TECNICO, "post", "configurations/{id}/decommission/", planned, body={"day": "2023-01-01"})
+
+
+@covers("register-imports building-sets buildings terrains")
+def imports(world, go):
+    assert world.impianto
+    source = go(TECNICO, "post", "register-imports/", body={"file": Upload("a.csv", catasto.REGISTER.encode())})["id"]
+    version = go(TECNICO, "post", "register-imports/{id}/preview/", source, body={"mapping": {"name": 0}})["version"]
+    go(TECNICO, "post", "register-imports/{id}/confirm/", source, body={"version": version})
+    go.read(TECNICO, "register-imports", source)
+    merged = {"provisional": catasto.provisional_comune(world).pk, "comune": make_comune("Vecchia", "900003").pk}
+    go(TECNICO, "post", "register-imports/merge-comune/", body=merged)
+
+    houses = Upload("edifici.geojson", catasto.houses((50, 0, 20, 10, 12)))
+    houses = go(TECNICO, "post", "building-sets/", body={"file": houses})["id"]
+    go(TECNICO, "post", "building-sets/{id}/import/", houses, body={"height_column": "altezza"})
+    go.edit(TECNICO, "building-sets", houses)
+    go.read(TECNICO, "buildings", go(TECNICO, "get", "buildings/")["results"][0]["id"])
+    go.record(TECNICO, "terrains", {"file": Upload("dtm.asc", catasto.flat_grid(240)), "epsg": 6706})
+
+
+@covers("campaigns campaign-sources campaign-points broadband-readings narrowband-readings evaluations")
+def measures(world, go):
+    assert world.impianto
+    kit = [instrument.pk for instrument in survey.kit(world)]
+    campaign = go.record(TECNICO, "campaigns", {"site": world.site.pk, "day": "2025-03-10", "instruments": kit})
+
+    def report():
+        evaluate(world.tecnico, Campaign.objects.get(pk=campaign))
+        go.open(reverse("campaigns:detail", args=[campaign]))
+        go.open(reverse("campaigns:report-draft", args=[campaign]))
+
+    point = go.record(TECNICO, "campaign-points", {"campaign": campaign, "name": "P1", "place": "dwelling", **HERE})
+    go.afterwards = report
+    source = {"campaign": campaign, "name": "Radio", "operation": "reduced", "power_w": 500, "full_power_w": 1000}
+    source = go.record(TECNICO, "campaign-sources", source)
+    go.record(TECNICO, "broadband-readings", {"point": point, "height_m": 1.5, "value": 25})
+    go.record(TECNICO, "narrowband-readings", {"point": point, "source": source, "frequency_mhz": 89, "e_vm": 25})
+    table = {"text": "frequenza;campo\n1800;2,5\n", "point": point, "existing": "add"}
+    go(TECNICO, "post", "campaigns/{id}/narrowband/", campaign, body=table)
+    readings = go(TECNICO, "get", "campaigns/{id}/matches/", campaign)[-1]["readings"]
+    attribution = [{"readings": readings, "impianto": world.impianto.pk}]
+    go(TECNICO, "post", "campaigns/{id}/attribute/", campaign, body=attribution)
+    go.afterwards = None
+    go(TECNICO, "post", "campaigns/{id}/align/", campaign)
+    go(TECNICO, "get", "campaign-points/{id}/finding/", point)
+    go(TECNICO, "post", "campaigns/evaluate/", keep=False)
+    go(TECNICO, "post", "campaigns/{id}/evaluate/", campaign)
+    go.read(TECNICO, "evaluations", Campaign.objects.get(pk=campaign).evaluation_id)
+    go(RESPONSABILE, "post", "campaigns/{id}/publish/", campaign, body={"published": True})
+
+
+@covers(
+    "instruments calibrations logs sweeps photos stations station-samples station-alerts "
+    "measurement-report-drafts measurement-reports"
+)
+def surveys(world, go):
+    probe = go.record(TECNICO, "instruments", {"kind": "probe", "name": "Sonda", "serial": "2", **survey.PROBE})
+    go.afterwards = lambda: go.open(reverse("campaigns:instrument", args=[probe]))
+    valid = {"valid_from": "2024-01-01", "valid_until": "2026-01-01", "traceable": True, "file": pdf()}
+    calibration = go.record(TECNICO, "calibrations", {"instrument": probe, "certificate": "C", **valid})
+    go.read(TECNICO, "calibrations", calibration)
+
+    campaign, point = survey.school(world)
+    go.afterwards = lambda: go.open(campaign.get_absolute_url())
+    log = {"campaign": campaign.pk, "file": Upload("a.csv", survey.gps_table(campaign.site, [2.0] * 50, 0))}
+    go(TECNICO, "post", "logs/", body=log)
+    log = campaign.logs.get().pk
+    go(TECNICO, "post", "logs/{id}/point/", log, body={"name": "Massimo", "place": "accessible"}, keep=False)
+    go.edit(TECNICO, "logs", log, {"point": point.pk})
+    go.read(TECNICO, "logs", log)
+    go(TECNICO, "post", "logs/{id}/reread/", log, body={"zone": "UTC"}, keep=False)
+    go.record(TECNICO, "sweeps", {"campaign": campaign.pk, "area": "Cortile", "max_e_vm": 2})
+    photo = go.record(TECNICO, "photos", {"point": point.pk, "file": Upload("a.png", survey.picture())})
+    go.read(TECNICO, "photos", photo)
+
+    station = go.record(TECNICO, "stations", {"name": "Tetto", "place": "dwelling", "site": campaign.site_id})
+    go.afterwards = lambda: go.open(reverse("campaigns:station", args=[station]))
+    key = go(TECNICO, "post", "stations/{id}/key/", station)["key"]
+    samples = [{"time": f"2025-06-14T12:0{minute}:00Z", "e_vm": 25} for minute in range(10)]
+    go("station", "post", "station-samples/", body={"samples": samples}, token=key)
+    period = {"start": "2025-06-14T00:00:00Z", "end": "2025-06-15T00:00:00Z"}
+    go.read(TECNICO, "stations", station, query=period)
+    go(TECNICO, "post", "stations/{id}/period/", station, body=period | {"point": point.pk}, keep=False)
+    alert = go(TECNICO, "get", "station-alerts/")["results"][0]["id"]
+    go(TECNICO, "post", "station-alerts/{id}/acknowledge/", alert, body={"note": "Visto"})
+    go.read(TECNICO, "station-alerts", alert)
+
+    evaluation = evaluate(world.tecnico, survey.fresh(campaign))
+    go.afterwards = lambda: go.open(reverse("campaigns:report-draft", args=[campaign.pk]))
+    version = go(TECNICO, "get", "measurement-report-drafts/{id}/", campaign.pk)["version"]
+    go(TECNICO, "patch", "measurement-report-drafts/{id}/", campaign.pk, body={"version": version, "remarks": "Nota"})
+    go.read(TECNICO, "measurement-report-drafts", campaign.pk)
+    go.record(RESPONSABILE, "measurement-reports", {"evaluation": evaluation.pk, "justification": "Motivo"})
+
+
+@covers("forecasts forecast-batches prechecks jobs")
+def predictions(world, go):
+    forecast = forecasts.proposal(world)
+    settings = {"rules": [{"key": forecast.results.whole.places[0].key, "windowless": True}]}
+    go(TECNICO, "post", "forecasts/", body={"site": world.site.pk, "settings": {"radius_m": 300}}, keep=False)
+    go(TECNICO, "post", "forecasts/{id}/recompute/", forecast.pk, body=settings, keep=False)
+    job = go(TECNICO, "post", "forecasts/{id}/variants/", forecast.pk, body={"power_factor": 0.5})["id"]
+    variant = go(TECNICO, "get", "jobs/{id}/", job)["result_id"]
+    go(TECNICO, "post", "forecasts/{id}/prescribe/", variant)
+    go(TECNICO, "post", "forecasts/{id}/withdraw-prescription/", forecast.pk)
+    go(TECNICO, "post", "forecasts/{id}/campaign/", forecast.pk, body={"day": today()}, keep=False)
+    go.read(TECNICO, "forecasts", forecasts.measured(world).pk)
+    batch = go(TECNICO, "post", "forecast-batches/", body={"comune": world.comune.pk})["id"]
+    go.read(TECNICO, "forecast-batches", batch)
+    project = {"radio": small_spec(world).to_json(), "receptors": [{"name": "Casa", **dossiers.filed_at(60)}], **HERE}
+    go(GESTORE, "post", "prechecks/", body=project)
+    go(TECNICO, "get", "jobs/")
+    job = start_batch(world.tecnico).job_id
+    go(TECNICO, "post", "jobs/{id}/cancel/", job)
+    go(TECNICO, "post", "jobs/{id}/resume/", job, keep=False)
+
+
+@covers("dossier-drafts dossier-draft-places dossier-draft-attachments dossier-attachments dossiers pareri")
+def filing(world, go):
+    go(GESTORE, "post", "dossier-drafts/from-impianto/", body={"impianto": world.impianto.pk}, keep=False)
+    contents = {"name": "Nuovo", "service": "other", "comune": world.comune.pk, "address": "Via di Prova 1"}
+    contents |= {"ground_altitude_m": 240, "radio": dossiers.spec(world.gestore_user).to_json(), **dossiers.filed_at()}
+    draft = go(GESTORE, "post", "dossier-drafts/", body=contents)["id"]
+
+    def version():
+        return {"version": Draft.objects.get(pk=draft).version}
+
+    go.afterwards = lambda: go.open(reverse("dossiers:draft-submit", args=[draft]), GESTORE)
+    go.record(GESTORE, "dossier-draft-places", {"draft": draft, "name": "Casa", "floors": 11, **dossiers.filed_at(20)})
+    table = Upload("luoghi.csv", b"nome;nord;est;piani;tipo\nScuola;45,071;7,68;2;scuola\n")
+    go(GESTORE, "post", "dossier-drafts/{id}/import-places/", draft, body={"file": table, "epsg": 6706})
+    attachment = {"draft": draft, "kind": "map", "file": Upload("mappa.pdf", dossiers.map_pdf())}
+    go.read(GESTORE, "dossier-draft-attachments", go.record(GESTORE, "dossier-draft-attachments", attachment))
+    go.edit(GESTORE, "dossier-drafts", draft, {"map_confirmed": MapContent.values})
+    go.read(GESTORE, "dossier-drafts", draft)
+    go(GESTORE, "post", "dossier-drafts/{id}/precheck/", draft)
+    go.afterwards = None
+    dossier = go(GESTORE, "post", "dossier-drafts/{id}/submit/", draft, body=version())["id"]
+
+    def step(role, name, body=None, method="post", keep=True):
+        return go(role, method, f"dossiers/{{id}}/{name}/", dossier, body=body, keep=keep)
+
+    go.afterwards = lambda: go.open(reverse("dossiers:detail", args=[dossier]))
+    (filed,) = step(TECNICO, "versions", method="get")
+    go.read(COMUNE, "dossier-attachments", filed["attachments"][0]["id"])
+    step(TECNICO, "take-charge")
+    step(TECNICO, "request-documents", {"text": "Manca la sezione."}, keep=False)
+    step(GESTORE, "withdraw", {"note": "Rinuncia"}, keep=False)
+    step(TECNICO, "review-places", {"place_ids": [filed["places"][0]["id"]], "accept": True})
+    step(ASL, "opinions", {"stance": "remarks", "text": "Nota"})
+    step(TECNICO, "parere/reassess")
+
+    def seen():
+        working = step(TECNICO, "parere", method="get")
+        return {"version": working["version"], "forecast": working["forecast"]}
+
+    step(TECNICO, "parere", seen() | {"premise": "Premessa"}, "patch")
+    step(TECNICO, "parere/preview", method="get")
+    go.read(COMUNE, "pareri", step(RESPONSABILE, "parere/issue", seen())["id"])
+    step(TECNICO, "parere/correction", {"reason": "Un refuso."})
+    step(TECNICO, "parere/correction", method="delete")
+    decision = {"day": today(), "reference": "12/A", "note": "Motivo"}
+    step(COMUNE, "refuse", decision, keep=False)
+    step(COMUNE, "authorise", decision)
+    step(GESTORE, "activate", {"day": today()})
+    go.read(TECNICO, "dossiers", dossier)
+
+
+@covers(
+    "risanamenti risanamento-rounds risanamento-proposals risanamento-adoptions risanamento-obligations "
+    "statistics public-map"
+)
+def risanamento(world, go):
+    campaign = cases.measured(world)
+    evaluation = evaluate(world.tecnico, campaign)
+    case = go(TECNICO, "post", "risanamenti/", body={"evaluation": evaluation.pk})["id"]
+    round = Round.objects.get(case=case)
+    go.afterwards = lambda: go.open(reverse("risanamenti:detail", args=[case]))
+
+    def step(role, name, body=None, method="post", keep=True):
+        return go(role, method, f"risanamento-rounds/{{id}}/{name}/", round.pk, body=body, keep=keep)
+
+    go(TECNICO, "post", "risanamenti/{id}/archive/", case, body={"reason": "Errore"}, keep=False)
+    step(TECNICO, "draft-report", method="get")
+    step(TECNICO, "draft-order", method="get")
+    step(RESPONSABILE, "issue", {"evaluation": evaluation.pk, "version": round.version})
+
+    factors = {source.key: 0.5 for source in campaign.sources.all()}
+    proposal = {"round": round.pk, "method": "proposal", "reasons": "Meno oneri.", "factors": factors}
+    proposal = go(TECNICO, "post", "risanamento-proposals/", body=proposal)
+    go.read(TECNICO, "risanamento-proposals", proposal["id"])
+    go(RESPONSABILE, "post", "risanamento-proposals/{id}/reject/", proposal["id"], body={"reason": "No"}, keep=False)
+    for party in proposal["consents"]:
+        consent = {"agrees": True, "party": party["party"], "evidence": "Nota n. 1"}
+        go(TECNICO, "post", "risanamento-proposals/{id}/consent/", proposal["id"], body=consent)
+    go(RESPONSABILE, "post", "risanamento-proposals/{id}/accept/", proposal["id"], keep=False)
+    go(RESPONSABILE, "post", "risanamento-proposals/{id}/reject/", proposal["id"], body={"reason": "No"})
+    own = {"round": round.pk, "method": "iterative", "reasons": "Meno oneri."}
+    go(
+        GESTORE,
+        "post",
+        "risanamento-proposals/{id}/withdraw/",
+        go(GESTORE, "post", "risanamento-proposals/", body=own)["id"],
+    )
+
+    go(COMUNE, "get", "risanamento-rounds/{id}/extracts/{gestore}/", round.pk, world.gestore.pk)
+    order = {"order": cases.fresh(round).edition.order_id, "number": "12", "day": today(), "signed_copy": pdf()}
+    go.read(COMUNE, "risanamento-adoptions", step(COMUNE, "adopt", order)["id"])
+    for name in ("Radio A", "Radio B"):
+        duty = cases.obligation(round, name)
+        go(COMUNE, "post", "risanamento-obligations/{id}/notify/", duty.pk, body={"day": today()})
+        go(
+            COMUNE,
+            "post",
+            "risanamento-obligations/{id}/extend/",
+            duty.pk,
+            body={"due_on": today(400), "reason": "Neve"},
+        )
+        done = {"day": today(), "power_w": duty.allowed_power_w, "declaration": "Nota n. 2"}
+        go(TECNICO, "post", "risanamento-obligations/{id}/complete/", duty.pk, body=done)
+    go.read(TECNICO, "risanamento-obligations", duty.pk)
+    go.read(TECNICO, "risanamento-rounds", round.pk)
+    step(TECNICO, "recheck", {"day": today()}, keep=False)
+    again = cases.remeasured(world, round, (("Radio A", 89, 10.0), ("Radio B", 95, 5.0)))
+    step(RESPONSABILE, "conclude", {"evaluation": again.pk})
+    go.read(TECNICO, "risanamenti", case)
+    catasto.turn_on_public_map()
+    go(TECNICO, "get", "statistics/")
+    go(TECNICO, "get", "public-map/")
+
+
+@covers("documents document-copies messages message-receipts verification")
+def delivery(world, go):
+    issued = document(world)
+    go.afterwards = lambda: go.open(issued.get_absolute_url())
+    keys = [each["key"] for each in go(TECNICO, "get", "documents/{id}/recipients/", issued.pk) if each["address"]]
+    go(TECNICO, "post", "documents/{id}/send/", issued.pk, body={"recipients": keys[:1]}, keep=False)
+    handover = {"recipient": keys[-1], "day": today(), "means": "a mano"}
+    handed = go(TECNICO, "post", "documents/{id}/handover/", issued.pk, body=handover)["id"]
+    go.edit(TECNICO, "messages", handed, {"protocol_number": "7", "protocol_date": today()})
+    receipt = {"file": pdf(), "kind": "delivery", "day": today()}
+    go.read(TECNICO, "message-receipts", go(TECNICO, "post", "messages/{id}/receipts/", handed, body=receipt)["id"])
+    go(TECNICO, "post", "messages/{id}/notification/", handed, body={"day": None, "reason": "Errore"})
+    queued = message(world)
+    Message.objects.filter(pk=queued.pk).update(state="failed")
+    go(TECNICO, "post", "messages/{id}/retry/", queued.pk, keep=False)
+    go(TECNICO, "post", "messages/{id}/cancel/", queued.pk)
+    go.read(TECNICO, "documents", issued.pk)
+    copy = issued.copies.first()
+    go.read(TECNICO, "document-copies", copy.pk)
+    go(TECNICO, "post", "verification/", body={"code": copy.code})
