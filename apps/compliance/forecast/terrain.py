@@ -81,7 +81,7 @@ class Terrain(Snapshot):
 
             heights = heights[tuple(distance_transform_edt(missing, return_distances=False, return_indices=True))]
         filled = np.flatnonzero(np.diff(missing.ravel(), prepend=False, append=False)).tolist()
-        return cls(west, south, step_m, heights.round(2).tolist(), tuple(filled), axes)
+        return cls(west, south, step_m, tuple(heights.round(2)), tuple(filled), axes)
 
     @cached_property
     def grid_m(self) -> Floats:

@@ -38,6 +38,8 @@ def section_picture(sight: Sight, section: Section) -> SafeString:
     altitude = "Altezza (m)" if sight.scene.inputs.datum is Datum.RELATIVE else "Quota (m s.l.m.)"
     distance = f"Distanza dall'antenna (m); le altezze sono in scala {format_number(stretch, 1)} volte le distanze"
     key_title = f"V/m all'aperto, {sight.check.averaging.label}"
+    if sight.scene.terrain and sight.scene.terrain.filled:
+        key_title += "; dove manca il terreno, il profilo del suolo è presunto"
     return svg.figure(
         section_title(section),
         WIDTH,
