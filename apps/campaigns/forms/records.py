@@ -7,16 +7,12 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
+from apps.campaigns.forms.fields import field_of
 from apps.campaigns.full_power import FACTORS
 from apps.campaigns.models import Campaign, Instrument, NarrowbandReading, Point, Source
 from apps.campaigns.snapshot import Scaling
 from apps.catasto.positions import PositionFields
 from apps.common.forms import RecordForm
-
-
-def field_of(form: forms.BaseForm, name: str) -> Any:
-    """A field, typed loosely enough to set its `queryset` or `choices`."""
-    return form.fields[name]
 
 
 class CampaignForm(RecordForm):

@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from apps.campaigns.forms.records import field_of
+from apps.campaigns.forms.fields import field_of
 from apps.campaigns.matching import Candidate, Declared, Match, Standing
 from apps.campaigns.models import Campaign, NarrowbandReading, Point
 from apps.campaigns.services.imports import Existing

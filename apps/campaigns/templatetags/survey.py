@@ -6,7 +6,8 @@ from typing import Any
 from django import template
 from django.utils import timezone
 
-from apps.campaigns.forms.survey import LogUploadForm, PhotosForm
+from apps.campaigns.forms.logs import LogUploadForm
+from apps.campaigns.forms.sweeps import PhotosForm
 from apps.campaigns.log_display import tracks_of
 from apps.campaigns.models import Campaign, Evaluation, MeasurementReport, Point
 from apps.campaigns.report import named_flags

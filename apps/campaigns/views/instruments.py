@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, STAFF
 from apps.campaigns.filters import InstrumentFilters
-from apps.campaigns.forms.survey import CalibrationForm, InstrumentForm
+from apps.campaigns.forms.instruments import CalibrationForm, InstrumentForm
 from apps.campaigns.models import Calibration, Campaign, Instrument
 from apps.campaigns.panels import calibration_badge
 from apps.campaigns.services import instruments as services

@@ -10,8 +10,8 @@ from django.utils.translation import gettext as _
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, STAFF
 from apps.campaigns.findings import judge_point
-from apps.campaigns.forms.records import field_of
-from apps.campaigns.forms.survey import ZONES, LogForm, LogPointForm, LogReadingForm, LogUploadForm
+from apps.campaigns.forms.fields import field_of
+from apps.campaigns.forms.logs import ZONES, LogForm, LogPointForm, LogReadingForm, LogUploadForm
 from apps.campaigns.gathering import gather
 from apps.campaigns.log_display import joins_context, series_context, thresholds_at
 from apps.campaigns.models import Log, Sweep

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA
-from apps.campaigns.forms.survey import ReportForm
+from apps.campaigns.forms.reports import ReportForm
 from apps.campaigns.report import named_flags
 from apps.campaigns.report_summary import plain_summary
 from apps.campaigns.services import reports as services

@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, STAFF
 from apps.campaigns.filters import StationFilters
-from apps.campaigns.forms.survey import AlertForm, PeriodForm, StationForm, StationPeriodForm
+from apps.campaigns.forms.stations import AlertForm, PeriodForm, StationForm, StationPeriodForm
 from apps.campaigns.log_display import series_context, threshold_line
 from apps.campaigns.log_summary import Pictures, floored, summarise
 from apps.campaigns.models import Station, StationAlert

@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, STAFF
-from apps.campaigns.forms.survey import PhotoForm, PhotosForm, SweepForm
+from apps.campaigns.forms.sweeps import PhotoForm, PhotosForm, SweepForm
 from apps.campaigns.models import Photo, Sweep
 from apps.campaigns.services import sweeps as services
 from apps.campaigns.views.common import campaign_of, crumbs, point_of, take_each
