@@ -41,7 +41,7 @@ def report_act(evaluation: Evaluation, texts: ReportTexts, replaces: Document | 
     return Act(
         kind=Kind.MEASUREMENT_REPORT,
         subject=(
-            f"misure di campo elettromagnetico a radiofrequenza del {format_date(inputs.day)} "
+            f"Misure di campo elettromagnetico a radiofrequenza del {format_date(inputs.day)} "
             f"presso il sito «{site.name}», comune di {site.comune_name}"
         ),
         template="campaigns/pdf/rapporto.html",
