@@ -1,6 +1,6 @@
 """A `Plan` as the rows that pages and PDFs print. The tags of `{% load plan %}` render them."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -69,10 +69,8 @@ def has_cuts(plan: Plan) -> bool:
     return plan.after is not None and any(cut.factor != 1 for cut in plan.cuts)
 
 
-def cut_rows(
-    plan: Plan, *, gestori: Mapping[str, str] | None = None, powers_of: Collection[str] | None = None
-) -> list[CutRow]:
-    """The deepest cuts first. With `powers_of`, only the sources with those keys have their watts."""
+def cut_rows(plan: Plan, *, gestori: Mapping[str, str] | None = None) -> list[CutRow]:
+    """The deepest cuts first."""
     sources = {source.key: source for source in plan.before.sources}
     fields: dict[str, dict[str, float]] = {key: {} for key in sources}
     for point in plan.before.points:
@@ -83,7 +81,6 @@ def cut_rows(
     for cut in plan.cuts:
         found = fields[cut.source]
         key = cut.bound_by.point if cut.bound_by else max(found, key=found.__getitem__, default="")
-        shown = powers_of is None or cut.source in powers_of
         rows.append(
             CutRow(
                 cut=cut,
@@ -91,8 +88,8 @@ def cut_rows(
                 point_name=point_names.get(key, ""),
                 e_vm=found.get(key),
                 allowed=cut.field_at(key),
-                power_w=sources[cut.source].power_w if shown else None,
-                allowed_power_w=cut.allowed_power_w if shown else None,
+                power_w=sources[cut.source].power_w,
+                allowed_power_w=cut.allowed_power_w,
             )
         )
     return sorted(rows, key=lambda row: (1.0 if row.cut.factor is None else row.cut.factor, -(row.e_vm or 0.0)))

@@ -31,13 +31,6 @@ def test_the_cuts_are_printed_so_that_obeying_them_is_enough():
     assert text.index("Radio FM 2") < text.index("Radio FM 1") < text.index("SRB")
 
 
-def test_watts_are_printed_only_for_the_sources_named():
-    plan = plan_reduction(with_powers(CASE_1.survey()))
-    text = text_of("{% plan_cuts plan powers_of=own %}", plan=plan, own={"Radio FM 1"})
-    assert "579,5" in text
-    assert not any(watts in text for watts in ("1001", "1002", "1003", "350,9"))
-
-
 def test_the_working_shows_each_beta_and_alpha_of_the_third_case():
     text = text_of("{% plan_working plan '1' %}", plan=plan_reduction(CASE_3.survey()))
     for figure in ("31,98694", "0,03673", "0,09090", "0,74922", "= 0,29194", "1,891"):

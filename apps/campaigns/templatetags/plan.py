@@ -1,6 +1,6 @@
 """`{% load plan %}`: a reduction plan's tables and chart, the same in pages and PDFs."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -39,11 +39,9 @@ def verdict(value: str) -> Badge:
 
 
 @register.inclusion_tag("campaigns/plan/cuts.html")
-def plan_cuts(
-    plan: Plan, gestori: Mapping[str, str] | None = None, powers_of: Collection[str] | None = None
-) -> dict[str, Any]:
-    """The cut of each source. `gestori` names them by source key; `powers_of` limits whose watts are printed."""
-    rows = plan_display.cut_rows(plan, gestori=gestori, powers_of=powers_of)
+def plan_cuts(plan: Plan, gestori: Mapping[str, str] | None = None) -> dict[str, Any]:
+    """The cut of each source. `gestori` names them by source key."""
+    rows = plan_display.cut_rows(plan, gestori=gestori)
     return {
         "plan": plan,
         "rows": rows,

@@ -18,9 +18,9 @@ def document_deliveries(context: template.Context, document: Document) -> dict[s
 
 
 @register.inclusion_tag("documents/card.html", takes_context=True)
-def document_card(context: template.Context, document: Document | None, send_url: str = "") -> dict[str, Any]:
+def document_card(context: template.Context, document: Document | None) -> dict[str, Any]:
     """Link, download and delivery state, in two queries. It shows nothing to a user who may not see `document`."""
     request = context["request"]
     visible = with_standing(Document.objects.visible_to(request.user), request.user)
     shown = visible.filter(pk=document.pk).first() if document else None
-    return {"request": request, "document": shown, "standing": shown and standing(shown), "send_url": send_url}
+    return {"request": request, "document": shown, "standing": shown and standing(shown)}

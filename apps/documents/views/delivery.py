@@ -1,8 +1,5 @@
 """Sending a document, or recording that it was handed over."""
 
-from collections.abc import Iterable
-from typing import Any
-
 from django.conf import settings
 from django.contrib import messages
 from django.http import HttpResponse
@@ -14,15 +11,15 @@ from apps.accounts.roles import ARPA
 from apps.common.forms import form_page, posted, way_back
 from apps.documents import addresses, outbox
 from apps.documents.forms import HandoverForm, SendForm
-from apps.documents.models import Document, Message, Recipient
+from apps.documents.models import Message
 from apps.documents.views.documents import visible_document
 
 
-def send_page(
-    request: UserRequest, document: Document, *, suggested: Iterable[Recipient], done: str, **context: Any
-) -> HttpResponse:
-    """The whole view that sends `document`, with `suggested` ticked. `context` may give `title` and `crumbs`."""
-    form = SendForm(**posted(request), document=document, suggested=suggested)
+@allow(*ARPA)
+def document_send(request: UserRequest, pk: int) -> HttpResponse:
+    document = visible_document(request, pk)
+    done = way_back(request, document.get_absolute_url())
+    form = SendForm(**posted(request), document=document, suggested=addresses.usual_recipients(document))
 
     def submit() -> str:
         queued = outbox.send_document(request.user, document, **form.cleaned_data)
@@ -38,19 +35,18 @@ def send_page(
                 messages.warning(request, text % count)
         return done
 
-    frame: dict[str, Any] = {
-        "title": _("Invia: %s") % document,
-        "crumbs": [(str(document), document.get_absolute_url())],
-    }
-    page = {"document": document, "cancel": done, "button": _("Invia"), "has_server": bool(settings.EMAIL_URL)}
-    return form_page(request, form, submit, template="documents/send.html", **{**frame, **page, **context})
-
-
-@allow(*ARPA)
-def document_send(request: UserRequest, pk: int) -> HttpResponse:
-    document = visible_document(request, pk)
-    suggested = addresses.usual_recipients(document)
-    return send_page(request, document, suggested=suggested, done=way_back(request, document.get_absolute_url()))
+    return form_page(
+        request,
+        form,
+        submit,
+        template="documents/send.html",
+        title=_("Invia: %s") % document,
+        crumbs=[(str(document), document.get_absolute_url())],
+        button=_("Invia"),
+        cancel=done,
+        document=document,
+        has_server=bool(settings.EMAIL_URL),
+    )
 
 
 @allow(*ARPA)
