@@ -10,12 +10,20 @@ from django.core.files.uploadhandler import TemporaryFileUploadHandler
 from django.urls import reverse
 from django.utils import timezone
 
+from apps.campaigns.models import StationHour
+from apps.campaigns.services.stations import renew_key
+from apps.campaigns.services.sweeps import add_photo
 from apps.common import store
+from apps.common.fields import Upload
+from apps.dossiers.services.surroundings import add_attachment
 from apps.formats.limits import MEGABYTE
 from tests.access.tables import risanamenti, survey
 from tests.access.test_access import ROUTES, url_of
+from tests.campaigns import survey_builders
+from tests.campaigns.test_stations import PUSH, body, keyed
 from tests.dossiers.builders import draft
-from tests.pdfs import unprinted
+from tests.formats.patterns import writers
+from tests.pdfs import blank_pdf, unprinted
 
 
 class Stretching(TemporaryFileUploadHandler):
@@ -93,6 +101,11 @@ DOORS = [
 ]
 
 
+def address(name, world):
+    with unprinted():
+        return url_of(next(route for route in ROUTES if route.name == name), world)
+
+
 def stored():
     ours = (model for model in apps.get_models() if model.__module__.startswith("apps."))
     return {model._meta.label: model._base_manager.count() for model in ours}, set(store.root().rglob("*"))
@@ -102,8 +115,8 @@ def stored():
 def test_a_refused_file_leaves_nothing(door, world, login, settings, tmp_path):
     settings.DATA_DIR = tmp_path
     settings.FILE_UPLOAD_HANDLERS = [f"{__name__}.Stretching"]
+    url = address(door.route, world)
     with unprinted():
-        url = url_of(next(route for route in ROUTES if route.name == door.route), world)
         door.others(world)
     client = login(getattr(world, door.actor))
     before = stored()
@@ -123,3 +136,63 @@ def test_a_refused_file_leaves_nothing(door, world, login, settings, tmp_path):
 def test_a_request_over_the_limit_is_refused_unread(world, login):
     answer = login(world.tecnico).post(reverse("api:log-list"), CONTENT_LENGTH=str(601 * MEGABYTE + 1))
     assert answer.status_code == 413
+
+
+def readings(row, count):
+    return "\n".join(["punto;sorgente;frequenza;campo", *(row.format(number + 100) for number in range(count))])
+
+
+def narrowband(row, count):
+    return lambda world: {"text": readings(row, count), "place": "accessible"}
+
+
+def many_logs(world):
+    return {
+        "zone": "Europe/Rome",
+        "uploads": [SimpleUploadedFile("a.csv", survey_builders.table([1])) for _ in range(51)],
+    }
+
+
+def many_patterns(world):
+    return {"file": SimpleUploadedFile("a.pafx", writers.pafx(*writers.panel(), range(1000, 1301)))}
+
+
+def one_more_photo(world):
+    for shade in range(12 - survey.point(world).photos.count()):
+        add_photo(world.tecnico, survey.point(world), Upload("a.png", survey_builders.picture((20 * shade, 99, 0))))
+    return {"point": survey.point(world).pk, "file": SimpleUploadedFile("a.png", survey_builders.picture("blue"))}
+
+
+def one_more_attachment(world):
+    for number in range(30 - draft(world).attachments.count()):
+        add_attachment(world.gestore_user, draft(world), Upload("a.pdf", blank_pdf(str(number))), "other")
+    return {"draft": draft(world).pk, "kind": "other", "file": SimpleUploadedFile("a.pdf", blank_pdf("ultimo"))}
+
+
+@pytest.mark.parametrize(
+    ("route", "actor", "fields", "limit"),
+    [
+        ("api:campaign-narrowband", "tecnico", narrowband("P{};Alfa;100;1", 501), "limite di 500 punti"),
+        ("api:campaign-narrowband", "tecnico", narrowband("P;S{};100;1", 301), "di 300 sorgenti"),
+        ("api:campaign-narrowband", "tecnico", narrowband("P;Alfa;{};1", 1001), "1000 portanti"),
+        ("api:campaign-narrowband", "tecnico", narrowband("P;Alfa;{};1", 20_001), "20000 righe"),
+        ("campaigns:log-upload", "tecnico", many_logs, "50 file"),
+        ("api:pattern-list", "tecnico", many_patterns, "301 diagrammi"),
+        ("api:photo-list", "tecnico", one_more_photo, "12 fotografie"),
+        ("api:dossier-draft-attachment-list", "gestore_user", one_more_attachment, "30 allegati"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_one_more_than_the_stated_number_leaves_nothing(route, actor, fields, limit, world, login, settings, tmp_path):
+    settings.DATA_DIR = tmp_path
+    url, sent, client = address(route, world), fields(world), login(getattr(world, actor))
+    before = stored()
+    assert limit in client.post(url, sent).text
+    assert stored() == before
+
+
+def test_a_push_over_its_limits_leaves_nothing(world):
+    client = keyed(renew_key(world.tecnico, survey_builders.make_station(world)))
+    assert client.post(PUSH, body([1.0] * 20_001)).status_code == 400
+    assert client.post(PUSH, body([1.0]) | {"note": "a" * 4 * MEGABYTE}).status_code == 413
+    assert not StationHour.objects.exists()

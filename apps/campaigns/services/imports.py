@@ -14,9 +14,9 @@ from apps.accounts.models import User
 from apps.campaigns.models import Campaign, NarrowbandReading, Point, Source
 from apps.campaigns.names import name_key
 from apps.campaigns.services import changes
-from apps.campaigns.services.points import save_point
+from apps.campaigns.services.points import MAX_POINTS, save_point
 from apps.campaigns.services.readings import require_room
-from apps.campaigns.services.sources import save_source
+from apps.campaigns.services.sources import MAX_SOURCES, save_source
 from apps.campaigns.snapshot import Scaling
 from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
@@ -87,6 +87,7 @@ def import_narrowband(
     """`point` takes the rows of a file that names no points. With `place`, points that are new are created."""
     campaign = changes.begin(actor, campaign)
     table = read_narrowband(data, headerless=headerless, sheet=sheet, sources_optional=True)
+    _require_few_names(table.rows)
     notes = list(table.notes)
     problems: list[Problem] = []
     points = _points(actor, campaign, table.rows, point, place, problems, notes)
@@ -123,6 +124,13 @@ def import_narrowband(
         )
     Campaign.objects.filter(pk=campaign.pk).touch()
     return Imported(list(by_point), len(table.rows), replaced, notes)
+
+
+def _require_few_names(rows: Sequence[NarrowbandRow]) -> None:
+    """Before any is created, which takes a while."""
+    if len({row.point for row in rows}) > MAX_POINTS or len({row.source for row in rows} - {""}) > MAX_SOURCES:
+        message = _("La tabella supera il limite di %(points)s punti o di %(sources)s sorgenti per campagna.")
+        raise InputError(message % {"points": MAX_POINTS, "sources": MAX_SOURCES})
 
 
 def same_values(one: object, other: object) -> bool:

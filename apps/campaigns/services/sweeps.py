@@ -1,5 +1,7 @@
 """A campaign's sweeps, and its points' photographs."""
 
+import hashlib
+
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -48,14 +50,14 @@ def add_photo(actor: User, point: Point, file: Upload, caption: str = "") -> Pho
     except FormatError as error:
         raise InputError(f"«{file.name}»: {error}") from None
     photo = Photo(point=point, caption=caption)
-    photo.store(picture, f"{file.name.rsplit('.', 1)[0]}.jpg", "image/jpeg")
     with transaction.atomic():
         campaign = changes.begin(actor, point.campaign)
         stored = list(point.photos.values_list("sha256", flat=True))
-        if photo.sha256 in stored:
+        if hashlib.sha256(picture).hexdigest() in stored:
             raise ConflictError(_("«%(name)s» è già tra le fotografie del punto.") % {"name": file.name})
         if len(stored) >= MAX_PHOTOS_PER_POINT:
             raise InputError(_("Un punto può avere al massimo %(most)s fotografie.") % {"most": MAX_PHOTOS_PER_POINT})
+        photo.store(picture, f"{file.name.rsplit('.', 1)[0]}.jpg", "image/jpeg")
         return changes.save(actor, campaign, photo, "point")
 
 

@@ -1,5 +1,6 @@
 """A draft's homes and public places, its map and its other attachments."""
 
+import hashlib
 from dataclasses import asdict
 from typing import Any
 
@@ -80,13 +81,13 @@ def add_attachment(actor: User, draft: Draft, file: Upload, kind: str, descripti
         message = _("Il file «%(name)s» non è stato allegato: %(cause)s")
         raise InputError(message % {"name": file.name, "cause": error}) from None
     row = DraftAttachment(draft=draft, kind=kind, description=description, sheet_side_mm=found.sheet_side_mm)
-    row.store(file.data, found.named(file.name), found.content_type)
-    if twin := draft.attachments.filter(kind=kind, sha256=row.sha256).first():
+    if twin := draft.attachments.filter(kind=kind, sha256=hashlib.sha256(file.data).hexdigest()).first():
         return twin
     if kind == AttachmentKind.MAP and draft.attachments.filter(kind=kind).delete()[0]:
         draft.map_confirmed = []
     if draft.attachments.count() >= MAX_ATTACHMENTS:
         raise InputError(_("Un'istanza può avere al massimo %s allegati: riunisci quelli simili.") % MAX_ATTACHMENTS)
+    row.store(file.data, found.named(file.name), found.content_type)
     audit.save(actor, row)
     touch(actor, draft)
     return row
