@@ -9,6 +9,8 @@ from typing import Any
 from django.utils.html import conditional_escape
 from django.utils.safestring import SafeString, mark_safe
 
+from apps.formats.text import xml_text
+
 INK = "#17324d"
 MUTED = "#5c6f82"
 GRID = "#d9dee3"
@@ -50,7 +52,8 @@ def figure(label: Any, width: float, height: float, *children: Any, **attributes
     attributes.setdefault("class_", "chart")
     box = f"0 0 {width:g} {height:g}"
     title = tag("title", label)
-    return tag("svg", title, *children, xmlns="http://www.w3.org/2000/svg", viewBox=box, role="img", **attributes)
+    whole = tag("svg", title, *children, xmlns="http://www.w3.org/2000/svg", viewBox=box, role="img", **attributes)
+    return mark_safe(xml_text(whole))
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from apps.formats.dates import format_date, format_datetime, local_time
 from apps.formats.delimited import FORMULA_START
 from apps.formats.limits import MAX_CELL_CHARS
 from apps.formats.numbers import format_number, is_ambiguous
+from apps.formats.text import xml_text
 
 if TYPE_CHECKING:
     from xlsxwriter.format import Format
@@ -28,7 +29,6 @@ _WIDTH_SAMPLE_ROWS = 100
 _EXACT_IN_EXCEL = 10**15
 _FIRST_EXCEL_YEAR = 1901  # Excel takes 1900 for a leap year
 _NEEDS_QUOTES = re.compile('[;,|\t"\n\r]')
-_UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def write_csv(header: Sequence[object], rows: Iterable[Sequence[object]]) -> Iterator[bytes]:
@@ -71,7 +71,7 @@ def _shown(value: object) -> str:
         return format_datetime(value)
     if isinstance(value, date):
         return format_date(value)
-    text = _UNWRITABLE.sub(" ", str(value))
+    text = xml_text(str(value))
     return text if len(text) < MAX_CELL_CHARS else text[: MAX_CELL_CHARS - 2] + "…"
 
 

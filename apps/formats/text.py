@@ -20,6 +20,7 @@ _LATIN_ACCENT = re.compile("[\u00a0-\u00ff]")
 _LINE_END = re.compile("\r\r\n|\r\n|\r")
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u202a\u202c\u2060\ufeff"))
 _BLANKS = re.compile(r"[\s\x00-\x1f\x7f]+")
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _NOT_WORD = re.compile(r"[\W_]+")
 # U+FFFD, or UTF-8 read as Windows-1252 and saved again ("Ã¨" for "è", "ï¿½" for U+FFFD).
 _DAMAGED = re.compile("\ufffd|ï¿½|[ÃÂ][\u0080-\u00bfˆ€™’Œ]")
@@ -109,3 +110,8 @@ def quoted(value: object) -> str:
     """A user's value as a message cites it, cut short if long."""
     text = clean_text(str(value)[:200])
     return f"«{text[:59]}…»" if len(text) > 60 else f"«{text}»"
+
+
+def xml_text(text: str) -> str:
+    """`text` with a space for each character that XML cannot hold, even escaped."""
+    return _NOT_XML.sub(" ", text)

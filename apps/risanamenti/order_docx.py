@@ -1,15 +1,14 @@
 """The order as a Word file, for the authority to put on its own letterhead."""
 
 import io
-import re
 from collections.abc import Sequence
 from typing import Any
 
+from apps.formats.text import xml_text
 from apps.risanamenti.order_text import Block
 
 DOCX = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
 TEXT_WIDTH_MM, FIGURE_COLUMN_MM = 170, 19
-NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def write_docx(blocks: Sequence[Block], *, title: str, author: str, footer: str) -> bytes:
@@ -21,7 +20,7 @@ def write_docx(blocks: Sequence[Block], *, title: str, author: str, footer: str)
 
     document = Document()
     properties = document.core_properties
-    properties.title, properties.author = _text(title)[:255], _text(author)[:255]
+    properties.title, properties.author = xml_text(title)[:255], xml_text(author)[:255]
     properties.language, properties.comments = "it-IT", ""
     page = document.sections[0]
     page.page_width, page.page_height = Mm(210), Mm(297)
@@ -31,7 +30,7 @@ def write_docx(blocks: Sequence[Block], *, title: str, author: str, footer: str)
     normal.element.get_or_add_rPr().append(OxmlElement("w:lang", {qn("w:val"): "it-IT"}))
 
     def write(paragraph: Any, text: str, align: Any = None, *, bold: bool = False, size: float | None = None) -> Any:
-        run = paragraph.add_run(_text(text))
+        run = paragraph.add_run(xml_text(text))
         run.bold, run.font.size, paragraph.alignment = bold or None, Pt(size) if size else None, align
         return paragraph.paragraph_format
 
@@ -71,7 +70,3 @@ def write_docx(blocks: Sequence[Block], *, title: str, author: str, footer: str)
     out = io.BytesIO()
     document.save(out)
     return out.getvalue()
-
-
-def _text(text: str) -> str:
-    return NOT_XML.sub(" ", text)

@@ -1,9 +1,12 @@
 """Values that pass a field's own checks, but that no date, float or database column can work with."""
 
+from xml.etree import ElementTree
+
 import pytest
 from django.urls import reverse
 
 from apps.campaigns.models import Campaign
+from apps.common import svg
 from tests.catasto.builders import register_import
 from tests.forecasts.builders import proposal
 from tests.risanamenti.builders import obligation, own_round, today
@@ -40,3 +43,9 @@ def test_what_postgresql_cannot_store_is_refused(world, api, names):
     url = f"/api/v1/register-imports/{register_import(world).pk}/preview/"
     answer = api(world.tecnico).post(url, f'{{"comuni": {names}}}', content_type="application/json")
     assert list(refusals(answer)) == ["comuni"]
+
+
+def test_a_control_character_in_a_name_leaves_a_picture_well_formed():
+    name = "Palo\x1bnord\ufffe"
+    picture = ElementTree.fromstring(svg.figure(name, 10, 10, svg.text(name, 0, 0, aria_label=name)))
+    assert list(picture.itertext()) == ["Palo nord "] * 2

@@ -25,11 +25,11 @@ from apps.formats.datums import RDN2008
 from apps.formats.geodesy import LocalFrame
 from apps.formats.gis.rasters import write_geotiff
 from apps.formats.numbers import format_number
+from apps.formats.text import xml_text
 
 Feature = Mapping[str, Any]
 
 _CHUNK_FEATURES = 2000
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _COLOUR = re.compile(r"#([0-9a-fA-F]{2})([0-9a-fA-F]{2})([0-9a-fA-F]{2})")
 
 
@@ -180,7 +180,7 @@ def _for_json(value: Any) -> Any:
 def _text(value: Any) -> str:
     if isinstance(value, list | tuple | dict):
         value = json.dumps(value, ensure_ascii=False, default=_for_json)
-    return _NOT_XML.sub(" ", value.isoformat() if isinstance(value, date) else str(value))
+    return xml_text(value.isoformat() if isinstance(value, date) else str(value))
 
 
 def _storable(value: Any) -> Any:
