@@ -1,5 +1,6 @@
 """The API's errors, as problem details (RFC 9457)."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -29,6 +30,17 @@ TITLES = {
     507: _("Spazio esaurito"),
 }
 
+# What DRF's Italian catalogue lacks.
+UNTRANSLATED = {
+    r"Must be a valid boolean\.": _("Serve true oppure false."),
+    r"Not a valid string\.": _("Serve un testo."),
+    r"A valid biginteger is required\.": _("Serve un numero intero."),
+    r"Integer value too large to convert to float": _("Il numero è troppo grande."),
+    r"Ensure this field has at least (\d+) elements\.": _(r"Il minimo di elementi è \1."),
+    r"Ensure this field has no more than (\d+) elements\.": _(r"Il massimo di elementi è \1."),
+    r"Surrogate characters are not allowed: (U\+\w+)\.": _(r"Il testo contiene un carattere non valido: \1."),
+}
+
 
 def problem_response(status: int, detail: str, errors: list[dict[str, Any]] | None = None) -> JsonResponse:
     body = {"type": "about:blank", "title": TITLES.get(status, TITLES[400]), "status": status, "detail": detail}
@@ -51,6 +63,8 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> JsonResponse 
         error = exceptions.PermissionDenied(str(error) or None)
     elif isinstance(error, RecursionError):  # JSON nested thousands deep
         error = exceptions.ParseError()
+    elif isinstance(error, exceptions.Throttled):
+        error.detail = exceptions.ErrorDetail(_("Troppe richieste di seguito. Riprova entro un minuto."))
     elif isinstance(error, exceptions.ParseError):  # DRF's parsers speak English
         error = exceptions.ParseError(_("Il corpo della richiesta non è leggibile (%(cause)s).") % {"cause": error})
     if not isinstance(error, exceptions.APIException):
@@ -72,4 +86,11 @@ def _field_errors(detail: Any, path: tuple[str, ...]) -> Iterator[dict[str, Any]
         for index, value in enumerate(detail):
             yield from _field_errors(value, path if isinstance(value, str) else (*path, str(index)))
     else:
-        yield {"field": ".".join(path), "detail": str(detail)}
+        yield {"field": ".".join(path), "detail": _in_italian(str(detail))}
+
+
+def _in_italian(message: str) -> str:
+    for english, italian in UNTRANSLATED.items():
+        if found := re.fullmatch(english, message):
+            return found.expand(str(italian))
+    return message

@@ -1,5 +1,7 @@
 """What the whole API refuses instead of guessing."""
 
+import json
+
 import pytest
 from django.core.management import call_command
 
@@ -58,3 +60,24 @@ def test_a_flag_that_a_multipart_body_leaves_out_keeps_its_default(world, api):
     assert client.post("/api/v1/instruments/", body, format="multipart").json()["in_service"] is True
     unused = body | {"serial": "2", "in_service": "false"}
     assert client.post("/api/v1/instruments/", unused, format="multipart").json()["in_service"] is False
+
+
+def test_refusals_that_drf_leaves_in_english_are_in_italian(world, api, settings):
+    client = api(world.administrator)
+    body = {
+        "name": [],
+        "city": "\ud800",
+        "public_map": "forse",
+        "local_objective_vm": 10**400,
+        "lte_reference_signals": [[1]],
+    }
+    answer = client.patch("/api/v1/agency/", json.dumps(body), content_type="application/json")
+    assert {error["field"]: error["detail"] for error in answer.json()["errors"]} == {
+        "name": "Serve un testo.",
+        "city": "Il testo contiene un carattere non valido: U+D800.",
+        "public_map": "Serve true oppure false.",
+        "local_objective_vm": "Il numero è troppo grande.",
+        "lte_reference_signals.0": "Il minimo di elementi è 2.",
+    }
+    settings.API_REQUESTS_PER_MINUTE = 0
+    assert client.get("/api/v1/").json()["detail"] == "Troppe richieste di seguito. Riprova entro un minuto."
