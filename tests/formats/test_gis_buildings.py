@@ -199,6 +199,12 @@ def test_written_buildings_read_back(kind, rows):
         assert (building.latitude, building.longitude) == pytest.approx(centre, abs=1e-7)
 
 
+def test_a_column_with_an_unstorable_name_can_be_shown_and_chosen():
+    data = geojson((SQUARE, {"h\0": 9, "n\ud800": "Scuola"}))
+    assert [column.name for column in inspect_buildings(data)[0].columns] == ["h\ufffd", "n\ufffd"]
+    assert read_buildings(data, height_column="h\ufffd").buildings[0].height_m == 9
+
+
 def test_a_stale_count_in_a_geopackage_hides_no_building():
     doubled = geopackage("INSERT INTO edifici (geom, altezza) SELECT geom, altezza FROM edifici")
     assert [each.height_m for each in read_buildings(doubled, height_column="altezza").buildings] == [10, 12.5] * 2

@@ -55,6 +55,7 @@ CASES = {
     "tangle": (readers.heights, outsized.tangled_polygon, "troppo complesso"),
     "empty lists": (readers.buildings, outsized.geojson_of_empty_lists, "troppo complesso"),
     "raster": (readers.terrain, partial(outsized.geotiff_declaring, width=6001, height=6000), "36 milioni"),
+    "strip": (readers.terrain, partial(outsized.geotiff_declaring, width=3, height=100_001), "100000 celle"),
     "tiles": (readers.terrain, partial(outsized.geotiff_declaring, tile_width=2**14, tile_height=2**14), "36 milioni"),
     "bands": (readers.terrain, partial(outsized.geotiff_declaring, bands=65_535), "una sola banda"),
     "one line": (readers.terrain, outsized.ascii_grid_on_one_line, "annuncia 4 quote"),

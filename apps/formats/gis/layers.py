@@ -29,6 +29,7 @@ MAX_LAYERS = 200
 
 _SQLITE = b"SQLite format 3\x00"
 _SHAPEFILE = b"\x00\x00\x27\x0a"
+_UNSTORABLE = re.compile("[\x00\ud800-\udfff]")  # JSON can spell them, and a database cannot hold them
 _UNKNOWN = "il file non è un GeoJSON, un GeoPackage o uno shapefile in un archivio ZIP."
 _DAMAGED = "il file è danneggiato o incompleto: esportarlo di nuovo dal programma GIS."
 
@@ -215,7 +216,7 @@ def _geojson_layer(crs: object, features: list[Any]) -> Layer:
     names = dict.fromkeys(name for row in properties for name in row)
     if len(names) * len(features) > 100 * MAX_FEATURES:
         raise FormatError("il livello ha troppi attributi: esportare solo le colonne che servono.")
-    columns = {name: [row.get(name) for row in properties] for name in names}
+    columns = {_UNSTORABLE.sub("\ufffd", name): [row.get(name) for row in properties] for name in names}
     if crs is not None:
         return Layer(_named_crs(crs), geometries, columns)
     if any(geometry is not None and abs(geometry.bounds[3]) > 180 for geometry in geometries[:1000]):

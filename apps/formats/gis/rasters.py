@@ -20,6 +20,7 @@ from apps.formats.gis.crs import names_a_file
 from apps.formats.text import decode_text, quoted
 
 MAX_CELLS = 36_000_000  # 6 km square at 1 m, 60 km at 10 m
+MAX_SIDE_CELLS = 100_000  # A thin strip is stored in square tiles, and costs as much as one 256 cells wide.
 
 _TIFF = (b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+")
 _CITED_WKT = re.compile(rb"ESRI PE String = ([^\0]*)")
@@ -81,6 +82,8 @@ def _check_cells(columns: float, rows: float) -> None:
             f"la griglia supera il limite di {MAX_CELLS // 1_000_000} milioni di celle: ritagliarla, dividerla o "
             "usare celle più grandi."
         )
+    if max(columns, rows) > MAX_SIDE_CELLS:
+        raise FormatError(f"un lato della griglia supera il limite di {MAX_SIDE_CELLS} celle: ritagliarla o dividerla.")
 
 
 def _geotiff(data: bytes) -> Raster:
