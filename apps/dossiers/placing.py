@@ -49,6 +49,14 @@ def follows_draft(site: Site, draft: Draft, *, filing: bool = False) -> bool:
     return own is not None and not is_built(own) and list(impianti.filter(site=site)) == [own]
 
 
+def assessed_altitude_m(draft: Draft) -> float | None:
+    """The ground that a forecast will stand the draft on: the catasto's, where the draft cannot correct it."""
+    site = site_of(draft)
+    if site is None or site.ground_altitude_m is None or follows_draft(site, draft):
+        return draft.ground_altitude_m
+    return site.ground_altitude_m
+
+
 def shareable_systems(draft: Draft) -> dict[int, str]:
     """The impianti on air at the draft's site, by id.
 

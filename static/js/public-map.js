@@ -10,8 +10,8 @@
   const data = await dm381Map.load(map, document.getElementById("pubblica").dataset.source);
   if (!data) return;
 
-  function marker({ latitude, longitude }, fillColor, radius, describe) {
-    const look = { radius, fillColor, color: "#fff", weight: 2, fillOpacity: 1 };
+  function marker({ latitude, longitude }, style, describe) {
+    const look = { ...style, color: "#fff", weight: 2, fillOpacity: 1 };
     return L.circleMarker([latitude, longitude], look).bindPopup(() => dm381Map.popup(describe()));
   }
 
@@ -20,7 +20,8 @@
     return [day.split("-").reverse().join("/"), `${value}${verdict.toLowerCase()} (${place.toLowerCase()})`];
   }
 
-  const sites = data.sites.map((site) => marker(site, SITE, 7, () => ({ title: site.comune, lines: site.impianti })));
+  const sites = data.sites.map((site) =>
+    marker(site, { fillColor: SITE, radius: 7 }, () => ({ title: site.comune, lines: site.impianti })));
 
   const cells = new Map();
   for (const each of data.measurements) {
@@ -32,8 +33,13 @@
     const latest = all.filter(({ day }) => day === all[0].day).map(({ verdict }) => verdict);
     const worst = Object.keys(VERDICTS).findLast((verdict) => latest.includes(verdict));
     const lines = [...all.slice(0, MAX_LINES).map(line), "La posizione è approssimata."];
-    return marker(all[0], VERDICTS[worst], 10, () => ({ title: `Misure a ${all[0].comune}`, lines }));
+    const style = { fillColor: VERDICTS[worst], radius: 9, pane: worst === "compliant" ? "overlayPane" : "notable" };
+    return marker(all[0], style, () => ({ title: `Misure a ${all[0].comune}`, lines }));
   });
+  // From afar markers overlap: what is not compliant lies over the clusters of sites, an exceedance on top.
+  map.createPane("notable").style.zIndex = 620;
+  const severity = ({ options }) => Object.values(VERDICTS).indexOf(options.fillColor);
+  measured.sort((one, other) => severity(one) - severity(other));
 
   dm381Map.fit(map, L.layerGroup([...sites, ...measured]));
   dm381Map.switches(map, {

@@ -182,3 +182,16 @@ def test_the_exported_places_load_again_as_the_same(world, login):
     assert draft.places.count() == 2
     surroundings.import_places(user, draft, table, 6706, replace=True)
     assert draft.places.get().name == "Nuova"
+
+
+def test_the_precheck_stands_on_the_ground_that_the_agency_will_use(world):
+    """From the catasto's 240 m the tenth floor is 20 m away, and 300 W give √9000 / 20 V/m; from 255 m, √9000 / 25."""
+    user, site = world.gestore_user, world.impianto.site
+    site.ground_altitude_m = 240
+    site.save()
+    draft = drafts.start_from_impianto(user, world.impianto)
+    draft = change_draft(user, draft, ground_altitude_m=255, radio=spec(user).to_json())
+    surroundings.save_place(
+        user, DraftPlace(draft=draft, name="Casa", floors=11, ground_altitude_m=240, **filed_at(20))
+    )
+    assert drafts.precheck_draft(user, fresh(draft)).verdict.worst.e_vm == pytest.approx(9000**0.5 / 20, rel=1e-3)

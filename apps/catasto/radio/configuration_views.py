@@ -1,6 +1,5 @@
 """The pages of a configuration's radio data."""
 
-from typing import Any
 
 from django import forms
 from django.http import HttpResponseBase
@@ -19,6 +18,7 @@ from apps.catasto.radio.editor import editor_page
 from apps.catasto.radio.library import usable_patterns
 from apps.catasto.radio.sheets import sheet_response
 from apps.catasto.radio.store import spec_of
+from apps.catasto.views.impianti import crumbs_to
 from apps.common.downloads import TABLE_FORMATS
 from apps.common.errors import ConflictError
 from apps.common.forms import Form, posted
@@ -38,11 +38,6 @@ class ReasonForm(Form):
 
 def _configuration(request: UserRequest, pk: int) -> Configuration:
     return visible(request, Configuration, pk, "impianto__gestore", "impianto__site")
-
-
-def _crumbs(configuration: Configuration) -> list[tuple[Any, str]]:
-    impianto = configuration.impianto
-    return [(_("Impianti"), reverse("catasto:impianto-list")), (impianto.name, impianto.get_absolute_url())]
 
 
 def _predecessor(configuration: Configuration) -> Configuration | None:
@@ -68,7 +63,7 @@ def radio_detail(request: UserRequest, pk: int) -> HttpResponseBase:
     locked = why_locked(configuration)
     context = {
         "title": _("Dati radioelettrici di %s") % impianto.name,
-        "crumbs": _crumbs(configuration),
+        "crumbs": crumbs_to(impianto),
         "configuration": configuration,
         "spec": spec,
         "findings": check(spec, impianto.service),
@@ -105,5 +100,5 @@ def radio_edit(request: UserRequest, pk: int) -> HttpResponseBase:
             "modificato, registra invece una nuova configurazione dalla sua scheda."
         )
         % configuration.get_state_display().lower(),
-        crumbs=[*_crumbs(configuration), (_("Dati radioelettrici"), back)],
+        crumbs=[*crumbs_to(impianto), (_("Dati radioelettrici"), back)],
     )

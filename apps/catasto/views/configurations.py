@@ -26,7 +26,10 @@ STEPS: dict[str, tuple[str, type[Form], Any, Any]] = {
         "activate",
         DayForm,
         gettext_lazy("Registra l'attivazione"),
-        gettext_lazy("La configurazione oggi attiva, se c'è, cessa in quello stesso giorno."),
+        gettext_lazy(
+            "La configurazione oggi attiva, se c'è, cessa in quello stesso giorno. Le sue limitazioni di potenza non "
+            "passano a questa: se valgono ancora, registrale di nuovo con «Limita»."
+        ),
     ),
     "dismetti": (
         "decommission",

@@ -19,7 +19,7 @@ from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
 from apps.dossiers.models import Draft, DraftAttachment, DraftPlace, MapContent, Version
 from apps.dossiers.models.contents import AttachmentContents, Contents, PlaceContents, Positioned
-from apps.dossiers.placing import BUILT, as_receptors, is_built, shareable_systems
+from apps.dossiers.placing import BUILT, as_receptors, assessed_altitude_m, is_built, shareable_systems
 from apps.forecasts.precheck import Precheck, precheck
 
 
@@ -162,7 +162,7 @@ def precheck_draft(actor: User, draft: Draft) -> Precheck:
         actor,
         draft.spec,
         *draft.position,
-        ground_altitude_m=draft.ground_altitude_m,
+        ground_altitude_m=assessed_altitude_m(draft),
         impianto=draft.impianto,
         receptors=as_receptors(draft.places.all()),
     )
