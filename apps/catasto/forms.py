@@ -60,6 +60,11 @@ class ReceptorForm(PositionFields, RecordForm):
             "under_construction",
         ]
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.instance.pk is None:  # Left at a default of 1, a building's upper floors would never be assessed.
+            self.initial["floors"] = None
+
 
 class ImpiantoForm(RecordForm):
     class Meta:

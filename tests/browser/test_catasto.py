@@ -24,6 +24,7 @@ def test_a_position_is_typed_clicked_or_taken_from_the_phone(world, visit):
     page.get_by_role("button", name="Usa la mia posizione").click()
     expect(page.locator("[data-status]")).to_contain_text("incerta di 8 m")
     page.get_by_label("Nome").fill("Asilo")
+    page.get_by_label("Piani fuori terra").fill("2")
     page.get_by_role("button", name="Salva").click()
     expect(page.get_by_role("heading", level=1)).to_have_text("Asilo")
     assert Receptor.objects.values_list("latitude", "longitude").get() == (45.2, 7.5)

@@ -1,6 +1,5 @@
 """The pages of a configuration's radio data."""
 
-
 from django import forms
 from django.http import HttpResponseBase
 from django.shortcuts import render

@@ -33,7 +33,7 @@ PLACES_SHOWN = 5
 
 
 def forecast_for(request: UserRequest, pk: int) -> Forecast:
-    return visible(request, Forecast, pk, "site__comune", "base", "batch", "created_by", "configuration")
+    return visible(request, Forecast, pk, "site__comune", "base", "batch", "created_by", "configuration__dossier")
 
 
 def frame_of(forecast: Forecast, tab: str) -> dict[str, Any]:
