@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from django.utils.translation import gettext as _
-from rest_framework import mixins, serializers, viewsets
+from rest_framework import mixins, serializers, status, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -28,6 +28,10 @@ class ViewSet(viewsets.GenericViewSet[Any]):
         body = serializer(data=self.request.data, context=self.get_serializer_context(), **options)
         body.is_valid(raise_exception=True)
         return body.validated_data
+
+    def reread_response(self, code: int = status.HTTP_200_OK) -> Response:
+        """The row of this address, read again after a service has changed it."""
+        return Response(self.get_serializer(self.get_object()).data, code)
 
 
 class ReadOnlyViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, ViewSet):

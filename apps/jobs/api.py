@@ -1,9 +1,9 @@
-"""Jobs in the API. Whatever starts one answers 202 with `JobSerializer`; the client then polls it."""
+"""Jobs in the API. Whatever starts one answers with `accepted`; the client then polls it."""
 
 from typing import Any
 
 from drf_spectacular.utils import extend_schema
-from rest_framework import serializers
+from rest_framework import serializers, status
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -34,6 +34,10 @@ class JobSerializer(serializers.ModelSerializer[Job]):
     class Meta:
         model = Job
         fields = ["id", "kind", "label", "state", "progress", "failures", "result_id", "created_at", "finished_at"]
+
+
+def accepted(job: Job) -> Response:
+    return Response(JobSerializer(job).data, status.HTTP_202_ACCEPTED)
 
 
 class JobViewSet(ReadOnlyViewSet):

@@ -21,7 +21,7 @@ from apps.campaigns.services.imports import import_narrowband
 from apps.campaigns.services.sources import align_with_catasto
 from apps.common.fields import read_upload
 from apps.formats.limits import MAX_TABLE_BYTES
-from apps.jobs.api import JobSerializer
+from apps.jobs.api import JobSerializer, accepted
 
 MAX_ATTRIBUTIONS = 1000
 
@@ -48,14 +48,14 @@ class CampaignViewSet(mixins.DestroyModelMixin, RecordViewSet):
     def evaluate(self, request: Request, pk: str) -> Response:
         """Avvia la valutazione. A elaborazione conclusa, il suo `result_id` è l'id della valutazione."""
         job = request_evaluation(self.user, self.get_object())
-        return Response(JobSerializer(job).data, status.HTTP_202_ACCEPTED)
+        return accepted(job)
 
     @extend_schema(request=None, responses={202: JobSerializer}, filters=True, operation_id="campaigns_evaluate_many")
     @action(["post"], detail=False, url_path="evaluate")
     def evaluate_many(self, request: Request) -> Response:
         """Valuta tutte le campagne che l'elenco dà con gli stessi filtri."""
         job = request_evaluations(self.user, self.filter_queryset(self.get_queryset()))
-        return Response(JobSerializer(job).data, status.HTTP_202_ACCEPTED)
+        return accepted(job)
 
     @extend_schema(request=serializers.CampaignPublicationSerializer)
     @action(["post"], detail=True)

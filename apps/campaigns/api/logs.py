@@ -23,7 +23,7 @@ from apps.common.fields import read_upload
 from apps.common.schema import FILE
 from apps.compliance.regimes import Place
 from apps.formats.dates import ROME
-from apps.jobs.api import JobSerializer
+from apps.jobs.api import JobSerializer, accepted
 
 
 class SeriesWindowSerializer(serializers.Serializer[Any]):
@@ -93,10 +93,6 @@ class LogPointSerializer(StrictSerializer):
     name = serializers.CharField(max_length=200)
     place = serializers.ChoiceField(Place.choices())
     description = serializers.CharField(max_length=300, default="", allow_blank=True)
-
-
-def accepted(job: Any) -> Response:
-    return Response(JobSerializer(job).data, status.HTTP_202_ACCEPTED)
 
 
 class LogViewSet(AgencyViewSet):

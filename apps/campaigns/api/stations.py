@@ -19,7 +19,7 @@ from rest_framework.views import APIView
 from apps.accounts.roles import ARPA, STAFF
 from apps.accounts.viewsets import ReadOnlyViewSet
 from apps.campaigns.api.instruments import AgencyViewSet
-from apps.campaigns.api.logs import SeriesSummarySerializer, accepted
+from apps.campaigns.api.logs import SeriesSummarySerializer
 from apps.campaigns.filters import StationAlertFilters, StationFilters
 from apps.campaigns.log_summary import summarise
 from apps.campaigns.models import Point, Station, StationAlert
@@ -31,7 +31,7 @@ from apps.common.api import RecordSerializer, StrictSerializer, VisibleRelatedFi
 from apps.common.problems import problem_response
 from apps.common.schema import FILE
 from apps.compliance.series import MAX_FIELD_VM, Quality, Series, to_millis
-from apps.jobs.api import JobSerializer
+from apps.jobs.api import JobSerializer, accepted
 
 MAX_PUSH_BYTES = 4 * 2**20
 QUALITIES = {"good": Quality.GOOD, "below-floor": Quality.BELOW_FLOOR, "invalid": Quality.INVALID}

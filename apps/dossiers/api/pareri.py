@@ -22,7 +22,7 @@ from apps.dossiers.parere.act import parere_act
 from apps.dossiers.parere.working import working_parere
 from apps.dossiers.services import pareri
 from apps.dossiers.services.review import reassess
-from apps.jobs.api import JobSerializer
+from apps.jobs.api import JobSerializer, accepted
 
 SEEN_FORECAST = "La previsione su cui si basa il parere: la variante prescritta, se c'è."
 
@@ -108,7 +108,7 @@ class ParereDraftViewSet(ViewSet):
     @action(detail=True, methods=["post"], url_path="parere/reassess")
     def reassess(self, request: Request, pk: str) -> Response:
         job = reassess(self.user, self.get_object())
-        return Response(JobSerializer(job, context=self.get_serializer_context()).data, status.HTTP_202_ACCEPTED)
+        return accepted(job)
 
     @extend_schema(parameters=[OpenApiParameter("copy", enum=["gestore"])], responses=FILE)
     @action(detail=True, url_path="parere/preview")

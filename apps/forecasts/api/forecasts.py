@@ -4,7 +4,6 @@ from typing import Any
 
 from django.http import Http404, HttpResponseBase
 from drf_spectacular.utils import extend_schema
-from rest_framework import status
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -23,14 +22,9 @@ from apps.forecasts.services import assessments, measurements, variants
 from apps.forecasts.settings import Change, Settings
 from apps.forecasts.sight import Sight
 from apps.forecasts.staleness import changes_since
-from apps.jobs.api import JobSerializer
-from apps.jobs.models import Job
+from apps.jobs.api import JobSerializer, accepted
 
 QUEUED = {202: JobSerializer}
-
-
-def _queued(job: Job) -> Response:
-    return Response(JobSerializer(job).data, status.HTTP_202_ACCEPTED)
 
 
 class ForecastViewSet(ReadOnlyViewSet):
@@ -62,10 +56,10 @@ class ForecastViewSet(ReadOnlyViewSet):
         chosen = order.get("settings", {})
         if "site" in order:
             settings = requests.settings_of(chosen, assessments.SITE_SETTINGS)
-            return _queued(assessments.request_site_forecast(self.user, order["site"], settings))
+            return accepted(assessments.request_site_forecast(self.user, order["site"], settings))
         latest = assessments.latest_forecast(order["configuration"])
         settings = requests.settings_of(chosen, latest.inputs.settings if latest else Settings())
-        return _queued(assessments.request_assessment(self.user, order["configuration"], settings=settings))
+        return accepted(assessments.request_assessment(self.user, order["configuration"], settings=settings))
 
     @extend_schema(request=requests.ForecastSettingsSerializer, responses=QUEUED)
     @action(["post"], detail=True)
@@ -73,7 +67,7 @@ class ForecastViewSet(ReadOnlyViewSet):
         """Una nuova previsione con i dati di oggi."""
         forecast = self.get_object()
         settings = requests.settings_of(self.validated(requests.ForecastSettingsSerializer), forecast.inputs.settings)
-        return _queued(assessments.request_again(self.user, forecast, settings))
+        return accepted(assessments.request_again(self.user, forecast, settings))
 
     @extend_schema(responses=serializers.ForecastStalenessSerializer)
     @action(["get"], detail=True)
@@ -95,7 +89,7 @@ class ForecastViewSet(ReadOnlyViewSet):
         """Calcola una variante. Si elencano con il filtro `base`."""
         forecast = self.get_object()
         change = Change(**self.validated(requests.ForecastChangeSerializer))
-        return _queued(variants.request_variant(self.user, forecast, change))
+        return accepted(variants.request_variant(self.user, forecast, change))
 
     @extend_schema(request=None)
     @action(["post"], detail=True)

@@ -103,23 +103,20 @@ class ObligationViewSet(ReadOnlyViewSet):
     read_roles = EVERYONE
     write_roles = (*ARPA, Role.AUTHORITY)
 
-    def _fresh(self) -> Response:
-        return Response(self.get_serializer(self.get_object()).data)
-
     @extend_schema(request=OrderNotificationSerializer)
     @action(["POST"], detail=True)
     def notify(self, request: Request, pk: str) -> Response:
         obligations.record_notification(self.user, [self.get_object()], **self.validated(OrderNotificationSerializer))
-        return self._fresh()
+        return self.reread_response()
 
     @extend_schema(request=OrderExtensionSerializer)
     @action(["POST"], detail=True)
     def extend(self, request: Request, pk: str) -> Response:
         obligations.extend_term(self.user, self.get_object(), **self.validated(OrderExtensionSerializer))
-        return self._fresh()
+        return self.reread_response()
 
     @extend_schema(request=OrderCompletionSerializer)
     @action(["POST"], detail=True, write_roles=(*ARPA, Role.AUTHORITY, Role.GESTORE))
     def complete(self, request: Request, pk: str) -> Response:
         obligations.declare_completion(self.user, self.get_object(), **self.validated(OrderCompletionSerializer))
-        return self._fresh()
+        return self.reread_response()

@@ -79,9 +79,6 @@ class ProposalViewSet(ReadOnlyViewSet):
     read_roles = EVERYONE
     write_roles = (*ARPA, Role.GESTORE)
 
-    def _fresh(self) -> Response:
-        return Response(self.get_serializer(self.get_object()).data)
-
     @extend_schema(request=AgreementProposingSerializer, responses={201: AgreementSerializer})
     def create(self, request: Request) -> Response:
         proposal = proposals.propose(self.user, **self.validated(AgreementProposingSerializer))
@@ -99,22 +96,22 @@ class ProposalViewSet(ReadOnlyViewSet):
     @action(["POST"], detail=True)
     def consent(self, request: Request, pk: str) -> Response:
         proposals.record_consent(self.user, self.get_object(), **self.validated(AgreementConsentSerializer))
-        return self._fresh()
+        return self.reread_response()
 
     @extend_schema(request=None)
     @action(["POST"], detail=True, write_roles=(Role.RESPONSABILE,))
     def accept(self, request: Request, pk: str) -> Response:
         proposals.accept_proposal(self.user, self.get_object())
-        return self._fresh()
+        return self.reread_response()
 
     @extend_schema(request=RisanamentoReasonSerializer)
     @action(["POST"], detail=True, write_roles=(Role.RESPONSABILE,))
     def reject(self, request: Request, pk: str) -> Response:
         proposals.reject_proposal(self.user, self.get_object(), self.validated(RisanamentoReasonSerializer)["reason"])
-        return self._fresh()
+        return self.reread_response()
 
     @extend_schema(request=None)
     @action(["POST"], detail=True)
     def withdraw(self, request: Request, pk: str) -> Response:
         proposals.withdraw_proposal(self.user, self.get_object())
-        return self._fresh()
+        return self.reread_response()

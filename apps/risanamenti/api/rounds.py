@@ -20,7 +20,7 @@ from apps.common.downloads import stored_file_response
 from apps.common.fields import read_upload
 from apps.documents.models import Document, Kind
 from apps.documents.services import PDF, draft_response
-from apps.jobs.api import JobSerializer
+from apps.jobs.api import JobSerializer, accepted
 from apps.jobs.models import Job
 from apps.risanamenti import alternatives
 from apps.risanamenti.api.cases import RisanamentoSerializer
@@ -113,9 +113,6 @@ class RoundViewSet(ReadOnlyViewSet):
     read_roles = EVERYONE
     write_roles = ARPA
 
-    def _fresh(self, code: int = status.HTTP_200_OK) -> Response:
-        return Response(self.get_serializer(self.get_object()).data, code)
-
     @extend_schema(responses=ReductionPlanSerializer)
     @action(["GET"], detail=True)
     def plan(self, request: Request, pk: str) -> Response:
@@ -165,8 +162,8 @@ class RoundViewSet(ReadOnlyViewSet):
         round = self.get_object()
         result = issuing.request_issue(self.user, round, issuing.Request(**self.validated(RisanamentoIssueSerializer)))
         if isinstance(result, Job):
-            return Response(JobSerializer(result, context=self.get_serializer_context()).data, status.HTTP_202_ACCEPTED)
-        return self._fresh(status.HTTP_201_CREATED)
+            return accepted(result)
+        return self.reread_response(status.HTTP_201_CREATED)
 
     @extend_schema(
         request={"multipart/form-data": RisanamentoAdoptingSerializer}, responses={201: OrderAdoptionSerializer}
@@ -191,7 +188,7 @@ class RoundViewSet(ReadOnlyViewSet):
             rechecks.use_as_recheck(self.user, round, fields["campaign"])
         else:
             rechecks.start_recheck(self.user, round, fields["day"])
-        return self._fresh()
+        return self.reread_response()
 
     @extend_schema(request=RisanamentoConclusionSerializer, responses=RisanamentoSerializer)
     @action(["POST"], detail=True)
