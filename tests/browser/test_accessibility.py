@@ -1,5 +1,6 @@
 """axe-core on every kind of page. The role × URL tables list them all, with the rows that each needs."""
 
+import re
 from collections import defaultdict
 from urllib.parse import urlsplit
 
@@ -22,22 +23,39 @@ for each in ROUTES:
         PAGES[each.name.split(":")[0]].append(each)
 
 
-def html_of(route, login):
-    """The page as the role that sees most of it gets it, or None for a download or a fragment."""
+def views_of(route, login):
+    """The page as each role gets it, the one that sees most first, then as it refuses an empty form."""
+    views = {}
     with transaction.atomic():
         world = World()
         url = url_of(route, world)
-        actor = next((name for name in WHO_SEES_MOST if name in route.get), min(route.get))
-        client = Client() if actor in ANONYMOUS else login(getattr(world, actor))
-        response = client.get(url, query_params=route.query)
+        actors = [name for name in WHO_SEES_MOST if name in route.get] or [min(route.get)]
+        for actor, method in [*((actor, "get") for actor in actors), (actors[0], "post")]:
+            client = Client() if actor in ANONYMOUS else login(getattr(world, actor))
+            response = getattr(client, method)(url, query_params=route.query)
+            if not response.streaming and b"<html" in response.content[:500]:
+                views[f"{route.name}/{actor}/{method}"] = response.text
+            elif not views:  # A download or a fragment.
+                break
         transaction.set_rollback(True)
-    return None if response.streaming or b"<html" not in response.content[:500] else response.text
+    return views
+
+
+def markup_of(html):
+    """Each kind of element on a page: its tag, its classes and the names of its attributes."""
+    return {re.sub(r'(?<!class)="[^"]*"', "", tag) for tag in re.findall(r"<\w[^>]*>", html)}
 
 
 @pytest.mark.browser
 @pytest.mark.parametrize("app", PAGES)
 def test_no_page_violates_wcag(app, db, login, request):
-    pages = {route.name: html for route in PAGES[app] if (html := html_of(route, login))}
+    pages = {}
+    for route in PAGES[app]:
+        seen = set()
+        for name, html in views_of(route, login).items():
+            if markup_of(html) - seen:
+                pages[name] = html
+                seen |= markup_of(html)
     assert pages
 
     def answer(route):
