@@ -3,6 +3,7 @@ import re
 from unittest import mock
 
 import pytest
+import redis
 from django.contrib.sessions.models import Session
 from django.core.cache import cache
 from django.core.management import CommandError, call_command
@@ -103,6 +104,7 @@ def test_an_invited_gestore_chooses_a_password_with_a_link_that_works_once(world
 
     administrator.post("/utenti/nuovo/", {**user, "gestore": world.gestore.pk})
     assert mailoutbox[0].to == ["n@example.org"]
+    assert "Dati salvati" not in administrator.get("/").text
     assert choose_password(mailoutbox[0].body)
     assert log_in("nuovo", NEW["new_password1"]) == 302
     assert not choose_password(mailoutbox[0].body)
@@ -160,3 +162,16 @@ def test_the_api_limits_each_user_by_the_minute(world, api, settings):
         assert api(world.responsabile).get("/api/v1/users/me/").status_code == 200
     assert [answer.status_code for answer in answers] == [200, 200, 429]
     assert answers[2]["Retry-After"] == "41"
+
+
+def test_with_redis_down_nobody_is_counted_and_work_goes_on(world, api, settings):
+    settings.API_REQUESTS_PER_MINUTE, client = 1, api(world.tecnico)
+    with mock.patch("apps.accounts.login.cache.add", side_effect=redis.ConnectionError):
+        assert [client.get("/api/v1/users/me/").status_code for _ in range(3)] == [200] * 3
+
+
+@pytest.mark.parametrize("address", ["/accedi/", "/api/", "/non-esiste/"])
+def test_pages_allow_only_the_applications_own_scripts_and_styles(db, address):
+    policy = dict(part.split(" ", 1) for part in Client().get(address)["Content-Security-Policy"].split("; "))
+    assert {policy.get(kind, policy["default-src"]) for kind in ("script-src", "style-src")} == {"'self'"}
+    assert (policy["frame-ancestors"], policy["object-src"], policy["form-action"]) == ("'none'", "'none'", "'self'")

@@ -8,7 +8,9 @@ import zipfile
 import pytest
 from django.apps import apps
 from django.core.management import CommandError, call_command
+from django.db import IntegrityError, connection
 
+from apps.accounts import audit
 from apps.accounts.models import Gestore
 from apps.campaigns.models import Evaluation
 from apps.catasto.models import AntennaPattern
@@ -119,3 +121,23 @@ def test_a_damaged_file_is_told_at_the_backup_and_does_not_cost_the_rest(world, 
     settings.DATA_DIR = tmp_path / "second"
     call_command("restore", tmp_path / "copy.zip")
     assert (every_row(), store.read(sound)) == (before, b"intatto")
+
+
+def first_release(name, data):
+    """The archive as it was written before gestori had `merged_into`, their last column."""
+    if name == "manifest.json":
+        manifest = json.loads(data)
+        manifest["migrations"].remove(["accounts", "0002_gestore_merged_into"])
+        manifest["tables"]["accounts_gestore"]["columns"].remove("merged_into_id")
+        return json.dumps(manifest)
+    return data.replace(b", null]", b"]") if name == "tables/accounts_gestore.jsonl" else data
+
+
+def test_an_earlier_releases_archive_is_restored_and_migrated(archive):
+    before = every_row()
+    call_command("flush", interactive=False)
+    restore_backup(rewritten(archive, first_release))
+    assert every_row() == before
+    with pytest.raises(IntegrityError, match="append-only"), connection.cursor() as cursor:
+        audit.record(None, Gestore.objects.first(), "Prova")
+        cursor.execute("DELETE FROM accounts_auditevent")

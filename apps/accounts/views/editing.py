@@ -36,6 +36,5 @@ def edit_page(
         return result if isinstance(result, HttpResponse) else back
 
     crumbs = [(model._meta.verbose_name_plural.capitalize(), back)]
-    return form_page(
-        request, form, submit, title=title, success=_("Dati salvati."), crumbs=crumbs, cancel=back, **context
-    )
+    context.setdefault("success", _("Dati salvati."))
+    return form_page(request, form, submit, title=title, crumbs=crumbs, cancel=back, **context)

@@ -68,7 +68,10 @@ def user_edit(request: UserRequest, pk: int | None = None) -> HttpResponse:
         user = save_user(request.user, form.instance)
         return _invitation_page(request, user) if pk is None and user.is_active else None
 
-    return edit_page(request, pk, UserForm, save, new_title=_("Invita un utente"), template="accounts/user.html")
+    success = _("Dati salvati.") if pk else ""  # An invitation has its own page, and the notice would come after it.
+    return edit_page(
+        request, pk, UserForm, save, new_title=_("Invita un utente"), template="accounts/user.html", success=success
+    )
 
 
 @allow(Role.ADMINISTRATOR, post_only=True)
