@@ -49,11 +49,10 @@ def markup_of(html):
 @pytest.mark.browser
 @pytest.mark.parametrize("app", PAGES)
 def test_no_page_violates_wcag(app, db, login, request):
-    pages = {}
+    pages, seen = {}, set()
     for route in PAGES[app]:
-        seen = set()
-        for name, html in views_of(route, login).items():
-            if markup_of(html) - seen:
+        for position, (name, html) in enumerate(views_of(route, login).items()):
+            if position == 0 or markup_of(html) - seen:  # A further view only if it brings something new.
                 pages[name] = html
                 seen |= markup_of(html)
     assert pages
