@@ -154,3 +154,11 @@ def test_the_settings_are_changed_through_the_api_too(world, api):
     assert client.patch("/api/v1/agency/", {"version": read["version"], "trigger": 0.5}).status_code == 400
     assert client.patch("/api/v1/agency/", read | {"trigger": 0.8}).status_code == 200
     assert Agency.current().rule_options().trigger == 0.8
+
+
+def test_the_api_too_takes_an_older_list_only_when_told(world, api):
+    import_comuni(world.administrator, AFTER_MERGER.encode())
+    for even_if_older, status in ((False, 400), (True, 200)):
+        body = {"file": SimpleUploadedFile("elenco.csv", BEFORE_MERGER.encode()), "even_if_older": even_if_older}
+        answer = api(world.administrator).post("/api/v1/comuni/import-istat/", body, format="multipart")
+        assert answer.status_code == status

@@ -8,7 +8,7 @@ from datetime import timedelta
 from django.urls import reverse
 from django.utils import timezone
 
-from apps.accounts.models import AuditEvent
+from apps.accounts.models import AuditEvent, Gestore
 from apps.campaigns.models import Campaign
 from apps.campaigns.services.evaluations import evaluate
 from apps.common.fields import Upload
@@ -121,6 +121,8 @@ def imports(world, go):
     go.read(TECNICO, "register-imports", source)
     merged = {"provisional": catasto.provisional_comune(world).pk, "comune": make_comune("Vecchia", "900003").pk}
     go(TECNICO, "post", "register-imports/merge-comune/", body=merged)
+    twins = {"twin": Gestore.objects.create(name="Doppione").pk, "kept": world.gestore.pk}
+    go(ADMINISTRATOR, "post", "register-imports/merge-gestore/", body=twins)
 
     houses = Upload("edifici.geojson", catasto.houses((50, 0, 20, 10, 12)))
     houses = go(TECNICO, "post", "building-sets/", body={"file": houses})["id"]

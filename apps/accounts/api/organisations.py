@@ -57,6 +57,7 @@ class PecListSerializer(StrictSerializer):
 
 class IstatListSerializer(PecListSerializer):
     region = serializers.CharField(max_length=120, default="", allow_blank=True, help_text="Se manca, tutta Italia.")
+    even_if_older = serializers.BooleanField(default=False, help_text="Importa anche se sembra più vecchio.")
 
 
 class RejectedRowSerializer(serializers.Serializer[Any]):
@@ -88,7 +89,8 @@ class ComuneViewSet(RecordViewSet):
     def import_istat(self, request: Request) -> Response:
         """Carica l'«Elenco dei comuni italiani» dell'ISTAT. I comuni presenti si aggiornano; nessuno è eliminato."""
         body = self.validated(IstatListSerializer)
-        outcome = comuni.import_comuni(self.user, read_upload(body["file"], MAX_LIST_BYTES).data, body["region"])
+        file = read_upload(body["file"], MAX_LIST_BYTES)
+        outcome = comuni.import_comuni(self.user, file.data, body["region"], even_if_older=body["even_if_older"])
         return Response(ComuniImportedSerializer(outcome).data)
 
     @extend_schema(request={"multipart/form-data": PecListSerializer}, responses=ComuniImportedSerializer)

@@ -11,13 +11,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.accounts.models import Comune, Gestore
-from apps.accounts.roles import STAFF
+from apps.accounts.roles import STAFF, Role
 from apps.accounts.viewsets import ReadOnlyViewSet, ViewSet
 from apps.catasto.api.exports import file_type
 from apps.catasto.importing.options import Options
 from apps.catasto.importing.rejected import rejected_response
 from apps.catasto.models import RegisterImport, Service
-from apps.catasto.services import imports
+from apps.catasto.services import gestori, imports
 from apps.common.api import RecordSerializer, StrictSerializer, VisibleRelatedField
 from apps.common.downloads import TABLE_FORMATS
 from apps.common.fields import read_upload
@@ -83,6 +83,11 @@ class ComuneMergeSerializer(StrictSerializer):
     comune = VisibleRelatedField(queryset=Comune.objects.exclude(istat_code=""))
 
 
+class GestoreMergeSerializer(StrictSerializer):
+    twin = VisibleRelatedField(queryset=Gestore.objects.all())
+    kept = VisibleRelatedField(queryset=Gestore.objects.all())
+
+
 OUTCOMES = {200: RegisterImportSerializer, 202: JobSerializer}
 
 
@@ -125,4 +130,11 @@ class RegisterImportViewSet(ReadOnlyViewSet):
     def merge_comune(self, request: Request) -> Response:
         """Abbina un comune provvisorio a uno dell'elenco ISTAT."""
         imports.merge_comune(self.user, **self.validated(ComuneMergeSerializer))
+        return Response(status=204)
+
+    @extend_schema(request=GestoreMergeSerializer, responses={204: None})
+    @action(["post"], detail=False, url_path="merge-gestore", write_roles=(Role.ADMINISTRATOR,))
+    def merge_gestore(self, request: Request) -> Response:
+        """Passa a `kept` impianti, diagrammi e utenti del suo doppione `twin`. Non si può annullare."""
+        gestori.merge_gestore(self.user, **self.validated(GestoreMergeSerializer))
         return Response(status=204)

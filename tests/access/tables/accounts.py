@@ -73,6 +73,7 @@ ROUTES = [
     Route("api:user-invite", user, post=ADMINISTRATOR),
     Route("api:gestore-list", get=LOGGED_IN, post=STAFF),
     Route("api:gestore-detail", gestore, get=STAFF | OWNER | TERRITORIAL, patch=STAFF),
+    Route("api:register-import-merge-gestore", post=ADMINISTRATOR),
     Route("api:comune-list", get=LOGGED_IN, post=ADMINISTRATOR),
     Route("api:comune-detail", comune, get=STAFF | GESTORI | TERRITORY, patch=ADMINISTRATOR),
     Route("api:body-list", get=STAFF, post=ADMINISTRATOR),
