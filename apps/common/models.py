@@ -16,6 +16,7 @@ from apps.common import store
 M = TypeVar("M", bound=models.Model)
 
 MAX_SEARCH_WORDS = 8
+MAX_WORD_CHARS = 1000  # SQLite refuses a pattern of 50,000 bytes.
 
 
 @models.Field.register_lookup
@@ -45,7 +46,7 @@ class SearchQuerySet(models.QuerySet[M]):
         """Rows in which every word of `text` appears in one of `search_fields`, none of which may be to-many."""
         found = self
         for word in text.split()[:MAX_SEARCH_WORDS] if self.search_fields else ():
-            matches = (models.Q(**{f"{field}__holds": word}) for field in self.search_fields)
+            matches = (models.Q(**{f"{field}__holds": word[:MAX_WORD_CHARS]}) for field in self.search_fields)
             found = found.filter(functools.reduce(operator.or_, matches))
         return found
 

@@ -154,7 +154,7 @@ def _of_region(rows: list[Row], region: str) -> list[Row]:
     """A bilingual region answers to either of its names."""
     names = {text: _whole_name(text, _ACCENTED_AREAS) or text for text in {row["regione"] for row in rows}}
     fitting = {text for text, name in names.items() if fold(region) in map(fold, (name, *name.split("/")))}
-    if not fitting:
+    if rows and not fitting:  # With no sound row, the rows' own faults are the cause to report.
         present = ", ".join(sorted(names.values())[:_MAX_REGIONS_SHOWN])
         raise FormatError(f"Nel file non c'è la regione {quoted(region)}. Ci sono: {present}.")
     return [row for row in rows if row["regione"] in fitting]

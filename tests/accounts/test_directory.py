@@ -57,6 +57,18 @@ def test_another_regions_faults_are_not_reported(world):
     assert len(import_comuni(world.administrator, listed, "Emilia Romagna").rejected) == 1
 
 
+def test_a_list_with_no_sound_row_reports_the_rows_and_not_the_region(world):
+    assert (
+        len(import_comuni(world.administrator, (HEADER + "063049;;Campania;Napoli;NA\n").encode(), "Campania").rejected)
+        == 1
+    )
+
+
+def test_a_search_for_an_endless_word_finds_nothing(world):
+    assert world.comune
+    assert not Comune.objects.search("È" * 30_000).exists()
+
+
 BEFORE_MERGER = HEADER + "005079;Moransengo;Piemonte;Asti;AT\n005110;Tonengo;Piemonte;Asti;AT\n"
 AFTER_MERGER = HEADER + "005122;Moransengo-Tonengo;Piemonte;Asti;AT\n"
 
