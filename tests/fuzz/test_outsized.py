@@ -87,3 +87,15 @@ def test_it_is_refused(sandbox, name):
     kind, message = sandbox.run(read, build())
     assert kind == "refused", message
     assert re.search(cause, message), message
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        b"PMM 8055" + b"\n" * 64_000 + b"a\n14/06/2025;10:00:00;;1,25;2,25\n",
+        (b"a;b;" + b"1" * 30_000 + b"x\n") * 2 + b"data;ora;campo\n14/06/2025;10:00:00;1,25\n",
+    ],
+    ids=["blank lines", "digits"],
+)
+def test_a_long_run_above_a_log_takes_no_quadratic_time(sandbox, data):
+    assert sandbox.run(readers.log, data) == ("read", "")

@@ -17,7 +17,7 @@ from apps.formats.text import clean_text, quoted
 from apps.formats.units import Dimension, Unit, base_unit, parse_measure, split_value
 
 VOLTS_PER_METRE = base_unit(Dimension.E)
-LOOKS_LIKE_VALUE = re.compile(r"\s*(?:[<>]? ?[-+]?[.,]?\d[\d.,eE+-]*\s*(?:\S*V/m)?|LOW|OVR|OVER)\s*", re.I | re.ASCII)
+LOOKS_LIKE_VALUE = re.compile(r"\s*(?:[<>]? ?[-+]?[.,]?\d[\d.,eE+-]*+\s*+(?:\S*V/m)?|LOW|OVR|OVER)\s*", re.I | re.ASCII)
 
 _MAX_REMEMBERED = 200_000
 _SIMPLE = re.compile(r"\d{1,4}[.,](?:\d\d?|\d{4,20})|0[.,]\d{3}", re.ASCII)

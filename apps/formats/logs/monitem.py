@@ -14,7 +14,7 @@ from apps.formats.units import Dimension, parse_unit
 _SIGNATURE = re.compile(r"^\W{0,9}(?:Wavecontrol MonitEM|MonitEM Serial:)", re.M | re.I)
 _COLUMNS = re.compile(r"^ *Date:?([,;\t]) *Time:?\1 *Value", re.M | re.I)
 _HEADING = re.compile(r"(?:Wavecontrol MonitEM|Date:|MonitEM Serial:|Probe serial:|Fre[cq]uencies:|Units:)", re.I)
-_ENDED = re.compile(r".*GSA.*\*[0-9A-F]{2}\s*")
+_ENDED = re.compile(r"(?>.*?GSA).*\*[0-9A-F]{2}\s*")
 
 
 def recognises(source: Source) -> bool:

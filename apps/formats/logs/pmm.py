@@ -22,7 +22,7 @@ _OLD_ROW = re.compile(
     re.M | re.ASCII | re.I,
 )
 _STARTS_AS_ROW = re.compile(r" *\S?\d\S{0,2}/")
-_HEADER = re.compile(r"^\W*dat[ae]\W+(?:ora|time)\b.*", re.M | re.I)
+_HEADER = re.compile(r"^[^\w\n]*dat[ae]\W+(?:ora|time)\b.*", re.M | re.I)
 _OWN_HEADINGS = re.compile(r"\W*\w+\W+\w+\W+(?:flag\W+|stato\W+)?(?:valore|value|campo|rms|avg|media|e|V/m)\b", re.I)
 
 Sample = tuple[str, str, str, bool, bool]  # date, time, value, invalid, whether anything follows the value
