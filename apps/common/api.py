@@ -1,6 +1,5 @@
 """The API's conventions: routes, paging, search, and serializers that leave every change to a service."""
 
-import math
 from collections.abc import Mapping
 from datetime import date
 from typing import Any
@@ -76,11 +75,9 @@ def _number_faults(field: Any, value: Any) -> list[str]:
 
 
 def _require_storable(value: Any) -> None:
-    """Refuse what DRF's fields let through, but a database, a date or a comparison cannot take."""
+    """Refuse what DRF's fields let through, but the database or the calendar cannot take."""
     if isinstance(value, date):
         plausible_year(value)
-    elif isinstance(value, float) and not math.isfinite(value):
-        raise ValidationError(_("Serve un numero finito."))
     elif isinstance(value, int) and abs(value) > MAX_INTEGER:
         raise ValidationError(_("Il numero è troppo grande."))
     elif isinstance(value, list):

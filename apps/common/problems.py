@@ -64,7 +64,7 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> JsonResponse 
     elif isinstance(error, RecursionError):  # JSON nested thousands deep
         error = exceptions.ParseError()
     elif isinstance(error, exceptions.Throttled):
-        error.detail = exceptions.ErrorDetail(_("Troppe richieste di seguito. Riprova entro un minuto."))
+        error.detail = exceptions.ErrorDetail(str(_("Troppe richieste di seguito. Riprova entro un minuto.")))
     elif isinstance(error, exceptions.ParseError):  # DRF's parsers speak English
         error = exceptions.ParseError(_("Il corpo della richiesta non è leggibile (%(cause)s).") % {"cause": error})
     if not isinstance(error, exceptions.APIException):

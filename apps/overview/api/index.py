@@ -21,7 +21,7 @@ class IndexSerializer(serializers.Serializer[Any]):
 def _readable(role: str | None) -> dict[str, str]:
     """The addresses one step below the root that answer this role's GET, by name."""
     root, found = reverse("api:index"), {}
-    routes = get_resolver().namespace_dict["api"][1].reverse_dict
+    routes: Any = get_resolver().namespace_dict["api"][1].reverse_dict
     for view in (key for key in routes if callable(key)):
         path = routes[view][0][0][0]
         reads = "get" in view.actions if hasattr(view, "actions") else hasattr(view.cls, "get")
