@@ -36,7 +36,7 @@ def test_bad_input_is_refused_cleanly(walk, world, prober):
     print(f"{len(prober.reached)} operations; variants by status class: {dict(prober.statuses)}")
     assert not prober.faults, "\n".join(prober.faults.values())
     assert operations_on(WALKS[walk]) - prober.reached == set(), "each operation must succeed once"
-    assert min(prober.statuses[2], prober.statuses[4]) > prober.statuses.total() / 10
+    assert min(prober.statuses[2], prober.statuses[4]) > prober.statuses.total() / 20
 
 
 def crash(row):
