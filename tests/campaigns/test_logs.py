@@ -17,6 +17,7 @@ from apps.campaigns.services import logs
 from apps.campaigns.services.evaluations import evaluate
 from apps.campaigns.services.readings import set_broadband
 from apps.common import store
+from apps.compliance.errors import InputError
 from apps.jobs.models import Job
 from apps.jobs.runner import run_all
 from tests.campaigns.builders import add_point, make_campaign
@@ -288,3 +289,13 @@ def test_pages_make_the_same_queries_whatever_the_logs(world, login):
 
     queries(1.0)
     assert queries(2.0) == queries(3.0)
+
+
+def test_a_log_too_many_is_refused_before_its_file_is_kept(world, monkeypatch):
+    monkeypatch.setattr(logs, "MAX_LOGS", 1)
+    campaign, _point = school(world)
+    upload(world, campaign, table([2.0] * 20))
+    extra = table([2.718] * 23)
+    with pytest.raises(InputError, match="al massimo 1 registrazioni"):
+        upload(world, campaign, extra)
+    assert not store.path(hashlib.sha256(extra).hexdigest()).exists()

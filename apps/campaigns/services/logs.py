@@ -54,6 +54,7 @@ def request_import(
     """Keep an open, seekable `file` and start reading it. An unknown format or a repeated file is refused at once."""
     require(actor, *ARPA)
     _check_point(campaign, point)
+    _require_room(campaign.logs.count())
     params: dict[str, Any] = _reading_options(zone, floor_vm) | {"point": point and point.pk}
     try:
         require_known_format(file)
@@ -248,5 +249,9 @@ def _require_new(log: Log) -> None:
         if sha256 == log.sha256 or samples_sha256 == log.samples_sha256:
             message = _("«%(name)s» è già nella campagna, come «%(twin)s»: non viene contato due volte.")
             raise ConflictError(message % {"name": log, "twin": filename})
-    if len(rows) >= MAX_LOGS:
+    _require_room(len(rows))
+
+
+def _require_room(other_logs: int) -> None:
+    if other_logs >= MAX_LOGS:
         raise InputError(_("Una campagna può avere al massimo %(most)s registrazioni.") % {"most": MAX_LOGS})
