@@ -171,7 +171,8 @@ if "sqlite" in DATABASES["default"]["ENGINE"]:
         "init_command": "PRAGMA journal_mode=WAL",
     }
 else:
-    DATABASES["default"] |= {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+    # A new connection plans its first queries slowly, until it has read the catalogue.
+    DATABASES["default"] |= {"CONN_MAX_AGE": 3600, "CONN_HEALTH_CHECKS": True}
     # A server that vanishes without closing the connection is noticed within a minute, not within hours.
     _timeouts = {"connect_timeout": 5, "keepalives_idle": 30, "keepalives_interval": 10, "keepalives_count": 3}
     # PostgreSQL's compiler takes longer over a list's subqueries than they take to run, and its default cost of a

@@ -32,6 +32,6 @@ class Panel:
 
 
 def panel(title: str, rows: QuerySet[Any], line: Callable[[Any], Line], **options: Any) -> Panel:
-    """The first few of `rows`, and how many there are."""
-    lines = [line(row) for row in rows[:SHOWN]]
-    return Panel(title, lines, len(lines) if len(lines) < SHOWN else rows.count(), **options)
+    """The first few of `rows`, and how many there are. Most panels are empty, and a count is the cheaper query."""
+    total = rows.count()
+    return Panel(title, [line(row) for row in rows[:SHOWN]] if total else [], total, **options)
