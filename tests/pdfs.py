@@ -4,7 +4,6 @@ import html
 import io
 import json
 import re
-from contextlib import contextmanager
 from unittest import mock
 
 from django.core.serializers.json import DjangoJSONEncoder
@@ -34,15 +33,14 @@ def blank_pdf(title):
     return file.getvalue()
 
 
-@contextmanager
+def stand_in(page, images, data=None):
+    """For `render_pdf`: the HTML, and the data as a last line."""
+    return f"%PDF-{page}\n{json.dumps(data, cls=DjangoJSONEncoder, ensure_ascii=False, allow_nan=False)}".encode()
+
+
 def unprinted():
-    """Documents keep their HTML, and their data as a last line: laying out a PDF takes seconds."""
-
-    def render(page, images, data=None):
-        return f"%PDF-{page}\n{json.dumps(data, cls=DjangoJSONEncoder, ensure_ascii=False, allow_nan=False)}".encode()
-
-    with mock.patch("apps.documents.services.render_pdf", render):
-        yield
+    """Within it documents are not laid out, which takes seconds."""
+    return mock.patch("apps.documents.services.render_pdf", stand_in)
 
 
 def read_unprinted(content):

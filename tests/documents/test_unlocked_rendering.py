@@ -1,7 +1,5 @@
 """PDFs are rendered with no transaction open, and used only if nothing that they print has changed meanwhile."""
 
-import json
-
 import pytest
 from django.db import connection
 
@@ -19,6 +17,7 @@ from apps.risanamenti.services.cases import archive_case
 from tests.campaigns.survey_builders import evaluated
 from tests.documents.builders import stored_document
 from tests.dossiers import builders as dossiers
+from tests.pdfs import stand_in
 from tests.risanamenti.builders import copy_of, fresh, opened
 from tests.world import World
 
@@ -33,7 +32,7 @@ class Renderer:
         self.locked.append(connection.in_atomic_block)
         if self.meanwhile and not connection.in_atomic_block:
             self.meanwhile.pop()()
-        return b"%PDF-" + json.dumps({"html": page, "data": data}, default=str).encode()
+        return stand_in(page, images, data)
 
 
 @pytest.fixture
