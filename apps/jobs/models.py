@@ -30,6 +30,7 @@ class JobQuerySet(VisibleQuerySet["Job"]):
         return self.filter(state=Job.State.QUEUED, is_batch=False).order_by("pk")
 
     def about(self, subject: models.Model) -> Self:
+        """A page reads these before the rows that they change. Else one that ends in between leaves it stale."""
         return self.filter(subject=Job.subject_of(subject))
 
 

@@ -1,24 +1,18 @@
 """`{% load survey %}`: the logs, sweeps, photographs and report, as sections of the campaign's pages."""
 
-from datetime import timedelta
 from typing import Any
 
 from django import template
-from django.utils import timezone
 
 from apps.campaigns.forms.logs import LogUploadForm
 from apps.campaigns.forms.sweeps import PhotosForm
 from apps.campaigns.log_display import tracks_of
 from apps.campaigns.models import Campaign, Evaluation, MeasurementReport, Point
 from apps.campaigns.report import named_flags
-from apps.campaigns.services.logs import IMPORT, IMPORT_PERIOD
 from apps.campaigns.snapshot import CampaignInputs
 from apps.campaigns.survey_map import features
-from apps.jobs.models import Job
 
 register = template.Library()
-
-FAILURES_SHOWN_FOR = timedelta(minutes=30)
 
 
 def _logs(inputs: CampaignInputs, point_key: str | None = None) -> list[dict[str, Any]]:
@@ -45,8 +39,6 @@ def survey_flags(inputs: CampaignInputs) -> dict[str, Any]:
 @register.inclusion_tag("campaigns/survey/campaign.html", takes_context=True)
 def survey_of_campaign(context: Any, campaign: Campaign, inputs: CampaignInputs) -> dict[str, Any]:
     user = context["user"]
-    jobs = Job.objects.about(campaign).filter(kind__in=(IMPORT, IMPORT_PERIOD))
-    failed = jobs.filter(state=Job.State.FAILED, finished_at__gte=timezone.now() - FAILURES_SHOWN_FOR)
     tracks = tracks_of(inputs)
     located = tracks or any(point.latitude is not None for point in inputs.points)
     sweep_ids = campaign.sweeps.values_list("pk", flat=True)
@@ -55,7 +47,7 @@ def survey_of_campaign(context: Any, campaign: Campaign, inputs: CampaignInputs)
         "campaign": campaign,
         "logs": _logs(inputs),
         "joins": _joins(inputs),
-        "jobs": (jobs.pending() | failed).order_by("pk"),
+        "jobs": context["imports"],
         "form": LogUploadForm(user=user, campaign=campaign) if user.is_arpa else None,
         "sweeps": [
             (pk, sweep, sweep.point and inputs.point(sweep.point))

@@ -1,6 +1,7 @@
 """The list of campaigns, and a campaign's own page."""
 
 from collections import Counter
+from datetime import timedelta
 
 from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
@@ -20,14 +21,16 @@ from apps.campaigns.models import Campaign
 from apps.campaigns.panels import state_badge
 from apps.campaigns.services import campaigns as services
 from apps.campaigns.services.evaluations import EVALUATE
+from apps.campaigns.services.logs import IMPORT, IMPORT_PERIOD
 from apps.campaigns.snapshot import digest
 from apps.campaigns.views.common import campaign_of, crumbs
 from apps.common.forms import Form, form_page, posted
 from apps.common.lists import Column, list_page
 from apps.common.rows import chosen_id
 from apps.compliance.rounding import printed_index
-from apps.jobs.models import Job
+from apps.jobs.models import Job, JobQuerySet
 
+FAILURES_SHOWN_FOR = timedelta(minutes=30)
 EVALUATIONS_SHOWN = 10
 
 
@@ -61,12 +64,19 @@ def campaign_list(request: UserRequest) -> HttpResponseBase:
     )
 
 
+def _imports_to_show(jobs: JobQuerySet) -> list[Job]:
+    imports = jobs.filter(kind__in=(IMPORT, IMPORT_PERIOD))
+    failed = imports.filter(state=Job.State.FAILED, finished_at__gte=timezone.now() - FAILURES_SHOWN_FOR)
+    return list((imports.pending() | failed).order_by("pk"))
+
+
 @allow(*STAFF)
 def campaign_detail(request: UserRequest, pk: int) -> HttpResponse:
+    jobs = Job.objects.about(Campaign(pk=pk))
+    job, imports = jobs.filter(kind=EVALUATE).first(), _imports_to_show(jobs)
     campaign = campaign_of(request, pk)
     inputs, latest = gather(campaign), campaign.evaluation
     standings = Counter(match.standing for match in match_carriers(campaign))
-    job = Job.objects.about(campaign).filter(kind=EVALUATE).first()
     failed_last = job and job.state == Job.State.FAILED and not (latest and latest.created_at > job.created_at)
     context = {
         "title": str(campaign),
@@ -83,6 +93,7 @@ def campaign_detail(request: UserRequest, pk: int) -> HttpResponse:
         "stale": latest and (latest.revision, latest.inputs_digest) != (campaign.revision, digest(inputs.to_json())),
         "evaluations": campaign.evaluations.for_lists().select_related("created_by")[:EVALUATIONS_SHOWN],
         "job": job if job and (job.is_pending or failed_last) else None,
+        "imports": imports,
     }
     return render(request, "campaigns/campaign.html", context)
 

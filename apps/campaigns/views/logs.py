@@ -60,10 +60,10 @@ def log_upload(request: UserRequest, pk: int) -> HttpResponse:
 
 @allow(*STAFF)
 def log_detail(request: UserRequest, pk: int) -> HttpResponse:
+    job = Job.objects.about(Log(pk=pk)).filter(kind=services.REREAD).first()
     log = _log_of(request, pk)
     inputs, summary = gather(log.campaign), log.summary
     finding = judge_point(inputs, inputs.point(log.point.key)) if log.point else None
-    job = Job.objects.about(log).filter(kind=services.REREAD).first()
     joins = joins_context(inputs, finding) if finding else []
     lead = f"Registrazione «{log.filename}»: "
     context = {

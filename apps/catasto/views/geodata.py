@@ -58,6 +58,7 @@ def buildings_upload(request: UserRequest) -> HttpResponse:
 
 @allow(*STAFF)
 def building_set(request: UserRequest, pk: int) -> HttpResponse:
+    job = Job.objects.about(BuildingSet(pk=pk)).first()
     upload = visible(request, BuildingSet, pk)
     wanted = request.GET.get("livello", upload.options.get("layer"))
     layer = next((each for each in upload.layers if each["name"] == wanted), None) or next(
@@ -69,7 +70,7 @@ def building_set(request: UserRequest, pk: int) -> HttpResponse:
         geodata.request_buildings(request.user, upload, layer=layer["name"], **form.options())
         return upload
 
-    job, count = Job.objects.about(upload).first(), upload.buildings.count()
+    count = upload.buildings.count()
     drawn = building_features(upload.buildings.all()) if count <= MAX_BUILDINGS else []
     return form_page(
         request,

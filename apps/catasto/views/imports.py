@@ -51,6 +51,7 @@ def import_page(request: UserRequest) -> HttpResponse:
 
 @allow(*STAFF)
 def import_detail(request: UserRequest, pk: int) -> HttpResponse:
+    job = Job.objects.about(RegisterImport(pk=pk)).first()
     source = visible(request, RegisterImport, pk)
     form = RegisterOptionsForm(**posted(request), source=source)
 
@@ -58,7 +59,7 @@ def import_detail(request: UserRequest, pk: int) -> HttpResponse:
         imports.request_preview(request.user, source, form.options())
         return source
 
-    job, first = Job.objects.about(source).first(), (source.report or {}).get("first", ())
+    first = (source.report or {}).get("first", ())
     points = [
         point_feature(row["latitude"], row["longitude"], {"title": row["name"], "lines": [row["comune"]]})
         for row in first

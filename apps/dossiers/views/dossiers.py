@@ -158,7 +158,7 @@ def dossier_detail(request: UserRequest, pk: int) -> HttpResponse:
         "features": surroundings_map(versions[-1], places),
     }
     if user.is_agency_staff:
-        context |= {"forecast": latest_forecast(dossier.configuration), "job": latest_job(dossier.configuration)}
+        context |= {"job": latest_job(dossier.configuration), "forecast": latest_forecast(dossier.configuration)}
     return render(request, "dossiers/detail.html", context | tabs(user, dossier, request.path))
 
 

@@ -63,10 +63,10 @@ def variant_list(request: UserRequest, pk: int) -> HttpResponse:
         variants.request_variant(request.user, forecast, form.change())
         return reverse("forecasts:variants", args=[base.pk])
 
+    last = Job.objects.about(base).filter(kind=variants.TRY_VARIANT).first()
     every = list(base.variants.all())
     prescribed = base.prescribed.variant_id if base.prescribed else None
     shown = [each for rank, each in enumerate(every) if rank < VARIANTS_SHOWN or each.pk in (pk, prescribed)]
-    last = Job.objects.about(base).filter(kind=variants.TRY_VARIANT).first()
     return form_page(
         request,
         form,

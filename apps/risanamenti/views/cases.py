@@ -65,6 +65,8 @@ def case_open(request: UserRequest, pk: int) -> HttpResponse:
 @allow(*EVERYONE)
 def case_detail(request: UserRequest, pk: int) -> HttpResponse:
     user = request.user
+    latest = Round.objects.filter(case=pk).only("pk").last()
+    job = Job.objects.about(latest).filter(kind=issuing.ISSUE).first() if latest else None
     case = visible(request, Case, pk, "site__comune")
     rounds = list(Round.objects.visible_to(user).filter(case=case))
     wanted = request.GET.get("fase", str(rounds[-1].number))
@@ -103,7 +105,6 @@ def case_detail(request: UserRequest, pk: int) -> HttpResponse:
     elif round.is_current:
         context |= _draft_context(request, round)
     if round.is_current and user.is_agency_staff:
-        job = Job.objects.about(round).filter(kind=issuing.ISSUE).first()
         context["job"] = job if job and job.params["round_version"] == round.version else None
     return render(request, "risanamenti/case.html", context)
 
