@@ -12,8 +12,10 @@ from django.db import connection
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 
+from apps.accounts.models import User
 from apps.campaigns.models import Campaign
 from apps.campaigns.services.evaluations import compute
+from apps.catasto.models import Site
 from apps.forecasts.gathering import Question, gather_site
 from apps.forecasts.services.assessments import forecast_of
 from apps.forecasts.settings import Scope, Settings
@@ -33,6 +35,10 @@ def _open(client: Client, url: str) -> None:
 
 def _screen(site_id: int) -> None:
     forecast_of(gather_site(site_id, Question(settings=Settings(Scope.ON_AIR, screening=True))), None)
+
+
+def _sites_of(username: str) -> int:
+    return Site.objects.visible_to(User.objects.get(username=username)).count()
 
 
 def works() -> Iterator[tuple[str, list[Work]]]:
@@ -66,7 +72,7 @@ def run(scale: float, json: bool) -> bool:
     logging.disable(logging.INFO)
     costs = ((name, cost_of(samples)) for name, samples in works())
     if json:
-        print(jsonlib.dumps(dict(costs)))
+        print(jsonlib.dumps({"costs": dict(costs), "sites": {name: _sites_of(name) for name in USERS}}))
         return True
     print(f"{f'Scale {scale:g}':<56}{'ms':>7}{'MB':>7}{'queries':>8}")
     for name, cost in costs:
