@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from copy import copy
 from typing import Any, TypeVar
 
+from django.core.exceptions import ObjectDoesNotExist
 from django.db import IntegrityError, models, transaction
 from django.utils.text import Truncator
 from django.utils.translation import gettext as _
@@ -47,9 +48,10 @@ def record(actor: User | None, subject: models.Model, action: str, **details: An
 
 def locked(row: M) -> M:
     """The row as it is now, locked until the transaction ends. A change of state starts with this."""
+    model = row._meta.model  # `type(row)` would be a lazy wrapper for `request.user`.
     try:
-        return type(row)._base_manager.select_for_update().get(pk=row.pk)
-    except type(row).DoesNotExist:  # type: ignore[attr-defined]
+        return model._base_manager.select_for_update().get(pk=row.pk)
+    except ObjectDoesNotExist:
         raise ConflictError(_("Nel frattempo «%(row)s» è stato eliminato.") % {"row": row}) from None
 
 
@@ -110,7 +112,7 @@ def save_many(actor: User | None, changes: Iterable[tuple[R, Mapping[str, Any]]]
                 row.save(update_fields=[*values, "version"])
                 _tell_watcher(row, trail[-1][1])
         if new:
-            type(new[0])._base_manager.bulk_create(new, BATCH_ROWS)
+            new[0]._meta.model._base_manager.bulk_create(new, BATCH_ROWS)
     except IntegrityError:
         raise ConflictError(_("Un altro utente ha appena salvato gli stessi dati. Ricarica la pagina.")) from None
     entries = []

@@ -10,7 +10,7 @@ from django.core.management import CommandError, call_command
 from django.test import Client
 from django.utils import timezone
 
-from apps.accounts.models import ApiToken, User
+from apps.accounts.models import ApiToken, AuditEvent, User
 from apps.accounts.panels import waiting_for
 from apps.accounts.services.users import create_administrator, save_user
 from apps.overview.tasks import remove_expired_sessions
@@ -175,3 +175,12 @@ def test_pages_allow_only_the_applications_own_scripts_and_styles(db, address):
     policy = dict(part.split(" ", 1) for part in Client().get(address)["Content-Security-Policy"].split("; "))
     assert {policy.get(kind, policy["default-src"]) for kind in ("script-src", "style-src")} == {"'self'"}
     assert (policy["frame-ancestors"], policy["object-src"], policy["form-action"]) == ("'none'", "'none'", "'self'")
+
+
+def test_a_user_changes_the_password_and_only_that_session_stays_open(world, login):
+    client, elsewhere = login(world.tecnico), login(world.tecnico)
+    assert client.post("/password/", {"old_password": "sbagliata", **NEW}).context["form"].has_error("old_password")
+    assert client.post("/password/", {"old_password": PASSWORD, **NEW})["Location"] == "/"
+    assert User.objects.get(pk=world.tecnico.pk).check_password(NEW["new_password1"])
+    assert AuditEvent.objects.get(action="Cambio della password").actor == world.tecnico
+    assert (client.get("/password/").status_code, elsewhere.get("/password/").status_code) == (200, 302)

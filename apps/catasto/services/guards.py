@@ -18,7 +18,7 @@ def permit(actor: User | None, row: Any, *roles: str) -> None:
     if actor is None:
         return
     require(actor, *roles)
-    if row is not None and row.pk and not type(row).objects.visible_to(actor).filter(pk=row.pk).exists():
+    if row is not None and row.pk and not row._meta.model.objects.visible_to(actor).filter(pk=row.pk).exists():
         raise PermissionDenied(_("Non puoi intervenire su dati che non ti competono."))
 
 
