@@ -24,7 +24,7 @@ BANDS = ((806, 30, 15.5, 10), (945, 20, 16, 9), (1845, 40, 17.5, 6), (2140, 40, 
 
 
 def frame_of(town: int) -> Any:
-    from apps.formats.coordinates import LocalFrame
+    from apps.formats.geo.coordinates import LocalFrame
 
     row, column = divmod(town, TOWNS_IN_A_ROW)
     return LocalFrame(44.5 + TOWN_STEP_DEG * row, 9 + 1.4 * TOWN_STEP_DEG * column)

@@ -36,9 +36,9 @@ def timed(label: str) -> Iterator[None]:
 
 
 def measure(sites: int) -> None:
-    from apps.catasto.importing.options import Options
     from apps.catasto.models import Carrier
     from apps.catasto.services import imports
+    from apps.catasto.snapshots.import_options import Options
 
     data, rows = register(sites), 10 * sites
     with timed(f"read {rows} rows"):

@@ -67,7 +67,7 @@ def buildings() -> tuple[Building, ...]:
         return tuple(
             Building(str(i), ((corners + 26 * np.array(divmod(i, 39)) - 500,),), floors=3 + i % 5) for i in range(1521)
         )
-    from apps.formats.coordinates import LocalFrame
+    from apps.formats.geo.coordinates import LocalFrame
     from apps.formats.gis.buildings import read_buildings
 
     archive = io.BytesIO()

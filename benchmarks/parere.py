@@ -26,7 +26,7 @@ def import_buildings() -> tuple[float, float]:
     """The latitude and longitude of their middle."""
     from apps.catasto.models import Building
     from apps.catasto.services import geodata
-    from apps.formats.coordinates import LocalFrame
+    from apps.formats.geo.coordinates import LocalFrame
     from apps.formats.gis.writers import feature, write_geojson
     from apps.jobs.runner import run_all
 
@@ -47,7 +47,7 @@ def import_buildings() -> tuple[float, float]:
 
 
 def radio_data(world: Any) -> dict[str, Any]:
-    from apps.catasto.radio.spec import AntennaSpec, CarrierSpec, RadioSpec
+    from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec
     from tests.forecasts.builders import stored_pattern
 
     ids = {mhz: stored_pattern(each, world.gestore).pk for mhz, each in patterns().items()}
@@ -68,9 +68,9 @@ def radio_data(world: Any) -> dict[str, Any]:
 
 
 def steps(draft: Any) -> tuple[bytes, Any, dict[str, tuple[float, float]]]:
-    from apps.documents.services import draft as print_draft
-    from apps.dossiers.parere.act import parere_act
-    from apps.dossiers.parere.working import working_parere
+    from apps.documents.services.issuing import draft as print_draft
+    from apps.dossiers.pdf.parere import parere_act
+    from apps.dossiers.pdf.working_parere import working_parere
     from apps.dossiers.services.filing import submit
     from apps.jobs.runner import run_all
 

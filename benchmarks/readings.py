@@ -20,8 +20,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from apps.compliance.thinning import chart, track
-from apps.compliance.windows import evaluate
+from apps.compliance.measurement.thinning import chart, track
+from apps.compliance.measurement.windows import evaluate
 from apps.formats.logs import dump_series, read_log
 from tests.formats import log_files
 

@@ -12,9 +12,9 @@ from datetime import date
 from functools import partial
 
 from apps.compliance.exposure import assess
+from apps.compliance.law.regimes import Place
 from apps.compliance.plan import COMPUTED_METHODS
 from apps.compliance.reduction import plan_reduction
-from apps.compliance.regimes import Place
 from apps.compliance.survey import Carrier, Point, Source, Survey
 
 

@@ -145,7 +145,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "apps.overview.navigation.page_frame",
+                "apps.overview.display.navigation.page_frame",
             ],
         },
     }
@@ -236,7 +236,7 @@ if REDIS_URL:  # The cache holds the rate limits' counters, which every web proc
 
 # Mail goes to an SMTP server if one is set, else to a folder.
 EMAIL_URL = env.str("DM381_EMAIL_URL", "")
-EMAIL_BACKEND = "apps.documents.mail_folder.FolderBackend"
+EMAIL_BACKEND = "apps.documents.services.mail_folder.FolderBackend"
 EMAIL_FILE_PATH = DATA_DIR / "mail"
 EMAIL_TIMEOUT = 30
 DEFAULT_FROM_EMAIL = env.str("DM381_EMAIL_FROM", "") or "dm381@localhost"

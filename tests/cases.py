@@ -6,7 +6,7 @@ The first three are the guideline's own (linee guida, §9), unrounded. The other
 from dataclasses import dataclass
 from datetime import date
 
-from apps.compliance.options import RuleOptions
+from apps.compliance.law.options import RuleOptions
 from apps.compliance.survey import Carrier, Point, Source, Survey
 
 GUIDELINE_DAY = date(1999, 10, 1)

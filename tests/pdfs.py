@@ -40,7 +40,7 @@ def stand_in(page, images, data=None):
 
 def unprinted():
     """Within it documents are not laid out, which takes seconds."""
-    return mock.patch("apps.documents.services.render_pdf", stand_in)
+    return mock.patch("apps.documents.services.issuing.render_pdf", stand_in)
 
 
 def read_unprinted(content):

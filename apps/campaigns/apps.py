@@ -5,6 +5,6 @@ class CampaignsConfig(AppConfig):
     name = "apps.campaigns"
 
     def ready(self) -> None:
-        from apps.campaigns.watching import watch
+        from apps.campaigns.services.staleness import watch
 
         watch()

@@ -25,8 +25,8 @@ from apps.campaigns.models import (
 )
 from apps.catasto.models import Site
 from apps.common.lists import DateFilter, FilterSet, RowFilter, YesNoFilter
-from apps.compliance.regimes import REGIMES
-from apps.compliance.verdicts import Verdict
+from apps.compliance.law.regimes import REGIMES
+from apps.compliance.law.verdicts import Verdict
 
 NOT_EVALUATED = "none"
 REGIME_CHOICES = [(regime.id, regime.title) for regime in REGIMES]

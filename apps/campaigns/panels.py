@@ -11,15 +11,15 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
 from apps.accounts.roles import Role
+from apps.campaigns.display.plan_display import verdict_badge
 from apps.campaigns.models import Campaign, Instrument, MeasurementReport, Station, StationAlert
 from apps.campaigns.models.instruments import EXPIRY_NOTICE
 from apps.campaigns.models.stations import SILENT_AFTER
-from apps.campaigns.plan_display import verdict_badge
 from apps.common.lists import Badge
 from apps.common.panels import Line, Panel, panel
 from apps.common.templatetags.ui import cell
-from apps.compliance.verdicts import Verdict
-from apps.formats.dates import format_date
+from apps.compliance.law.verdicts import Verdict
+from apps.formats.values.dates import format_date
 
 RECENT = timedelta(days=90)
 

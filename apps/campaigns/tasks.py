@@ -1,7 +1,7 @@
 """This app's background work."""
 
-from apps.campaigns.gathering import Rows
 from apps.campaigns.models import Campaign, Log
+from apps.campaigns.selectors.inputs import Rows
 from apps.campaigns.services import evaluations, logs
 from apps.jobs.registry import handler
 from apps.jobs.runner import Run

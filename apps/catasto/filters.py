@@ -8,11 +8,13 @@ from django.utils.translation import gettext_lazy as _
 from drf_spectacular.utils import extend_schema_field
 
 from apps.accounts.models import Comune, Gestore
-from apps.catasto.features import SURROUNDINGS_M
-from apps.catasto.models import Building, Configuration, Impianto, PowerLimit, Receptor, Service, Site
-from apps.catasto.summaries import CURRENT_STATES, STATUSES, with_status
+from apps.catasto.display.map_features import SURROUNDINGS_M
+from apps.catasto.models import AntennaPattern, Building, Configuration, Impianto, PowerLimit, Receptor, Service, Site
+from apps.catasto.selectors.summaries import CURRENT_STATES, STATUSES, with_status
+from apps.common.fields import NumberField
 from apps.common.lists import DateFilter, FilterSet, RowFilter, YesNoFilter
-from apps.compliance.regimes import Place
+from apps.compliance.law.regimes import Place
+from apps.compliance.pattern_checks import FREQUENCY_TOLERANCE
 
 
 class ImpiantoFilters(FilterSet):
@@ -118,3 +120,28 @@ class BuildingFilters(FilterSet):
     @extend_schema_field(int)
     def by_site(self, rows: Any, name: str, site: Site) -> Any:
         return rows.around(site.latitude, site.longitude, SURROUNDINGS_M)
+
+
+class _NumberFilter(django_filters.NumberFilter):
+    field_class = NumberField
+
+
+class PatternFilter(FilterSet):
+    state = django_filters.ChoiceFilter(
+        label=_("Stato"),
+        choices=[("ready", _("Utilizzabile")), ("waiting", _("Lettura da scegliere"))],
+        method="by_state",
+    )
+    frequency_mhz = _NumberFilter(label=_("Frequenza (MHz, ± 10 %)"), method="near")
+
+    class Meta:
+        model = AntennaPattern
+        fields = ["gestore", "shared"]
+
+    def by_state(self, queryset: Any, name: str, value: str) -> Any:
+        return queryset.filter(data__isnull=value == "waiting")
+
+    def near(self, queryset: Any, name: str, value: float) -> Any:
+        return queryset.filter(
+            frequency_mhz__range=(value * (1 - FREQUENCY_TOLERANCE), value * (1 + FREQUENCY_TOLERANCE))
+        )

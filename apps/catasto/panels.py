@@ -7,12 +7,12 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.models import Comune, User
 from apps.accounts.roles import STAFF, Role
-from apps.catasto.features import SURROUNDINGS_M
-from apps.catasto.models import BuildingSet, Impianto, PowerLimit, Receptor, RegisterImport, Site
-from apps.catasto.radio import panels as radio
+from apps.catasto.display.map_features import SURROUNDINGS_M
+from apps.catasto.models import AntennaPattern, BuildingSet, Impianto, PowerLimit, Receptor, RegisterImport, Site
+from apps.catasto.services.patterns import LIBRARIANS
 from apps.common.lists import Badge
 from apps.common.panels import SHOWN, Line, Panel, panel
-from apps.formats.numbers import format_number
+from apps.formats.values.numbers import format_number
 
 
 def _outlived_line(limit: PowerLimit) -> Line:
@@ -22,7 +22,7 @@ def _outlived_line(limit: PowerLimit) -> Line:
 
 
 def waiting_for(user: User) -> Iterator[Panel]:
-    yield from radio.waiting_for(user)
+    yield from doubtful_patterns(user)
     if user.role not in STAFF:
         return
     outlived = PowerLimit.objects.outlived().select_related("configuration__impianto")
@@ -66,3 +66,14 @@ def at_site(user: User, site_id: int) -> Iterator[Panel]:
         empty=_("Nessuno. Arrivano con le istanze, oppure li aggiunge l'agenzia."),
         actions=[(_("Nuovo ricettore"), f"{reverse('catasto:receptor-new')}?site={site_id}")] * (user.role in STAFF),
     )
+
+
+def doubtful_patterns(user: User) -> Iterator[Panel]:
+    """The doubtful files of the user's own library: a gestore's, or the agency's."""
+    if user.role in LIBRARIANS:
+        yield panel(
+            _("Diagrammi d'antenna dubbi"),
+            AntennaPattern.objects.visible_to(user).waiting().filter(gestore=user.gestore_id),
+            lambda row: Line(row.name, row.get_absolute_url(), badge=Badge(_("Scegli la lettura"), "warning")),
+            more_url=reverse("catasto:pattern-list") + "?state=waiting",
+        )

@@ -4,12 +4,12 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from apps.catasto.importing.options import Options
 from apps.catasto.models import BuildingSet, RegisterImport
 from apps.catasto.services import geodata, imports
+from apps.catasto.snapshots.import_options import Options
 from apps.compliance.errors import InputError
 from apps.formats.gis.buildings import read_buildings
-from apps.formats.register import Register
+from apps.formats.readers.register import Register
 from apps.jobs.registry import handler
 from apps.jobs.runner import Run
 

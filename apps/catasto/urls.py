@@ -1,7 +1,17 @@
 from django.urls import path
 
-from apps.catasto.radio import urls as radio
-from apps.catasto.views import configurations, geodata, impianti, imports, maps, position, receptors, sites
+from apps.catasto.views import (
+    configurations,
+    geodata,
+    impianti,
+    imports,
+    maps,
+    patterns,
+    position,
+    radio,
+    receptors,
+    sites,
+)
 
 app_name = "catasto"
 
@@ -47,5 +57,18 @@ urlpatterns = [
     path("cartografia/terreno/carica/", geodata.terrain_upload, name="terrain-upload"),
     path("cartografia/terreno/<int:pk>/", geodata.terrain_page, name="terrain"),
     path("cartografia/terreno/<int:pk>/elimina/", geodata.terrain_delete, name="terrain-delete"),
-    *radio.urlpatterns,
+    path("diagrammi/", patterns.pattern_list, name="pattern-list"),
+    path("diagrammi/carica/", patterns.pattern_upload, name="pattern-upload"),
+    path("diagrammi/<int:pk>/", patterns.pattern_detail, name="pattern"),
+    path("diagrammi/<int:pk>/lettura/", patterns.pattern_reading, name="pattern-reading"),
+    path("diagrammi/<int:pk>/modifica/", patterns.pattern_edit, name="pattern-edit"),
+    path("diagrammi/<int:pk>/elimina/", patterns.pattern_delete, name="pattern-delete"),
+    path("diagrammi/<int:pk>/originale/", patterns.pattern_original, name="pattern-original"),
+    path("diagrammi/<int:pk>/msi/", patterns.pattern_msi, name="pattern-msi"),
+    path(f"{CONFIGURATION}radio/", radio.radio_detail, name="configuration-radio"),
+    path(
+        f"{CONFIGURATION}radio/modifica/",
+        radio.radio_edit,
+        name="configuration-radio-edit",
+    ),
 ]

@@ -16,7 +16,7 @@ from apps.common.models import SearchQuerySet
 from apps.common.paging import Paginator
 from apps.common.validators import plausible_year
 from apps.formats.errors import FormatError
-from apps.formats.numbers import parse_number
+from apps.formats.values.numbers import parse_number
 
 MAX_INTEGER = 2**63 - 1
 

@@ -10,7 +10,7 @@ from django.utils.http import content_disposition_header
 
 from apps.common import store
 from apps.common.models import StoredFile
-from apps.formats.spreadsheet import CSV_CONTENT_TYPE, XLSX_CONTENT_TYPE, write_csv, write_xlsx
+from apps.formats.tabular.spreadsheet import CSV_CONTENT_TYPE, XLSX_CONTENT_TYPE, write_csv, write_xlsx
 
 TABLE_FORMATS = ("csv", "xlsx")
 SAFE_INLINE = ("application/pdf", "image/jpeg", "image/png")

@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from apps.common.rows import is_id
 from apps.common.validators import plausible_year
 from apps.compliance.errors import InputError
-from apps.formats.numbers import format_number, parse_number
+from apps.formats.values.numbers import format_number, parse_number
 
 LOOKUP_OPTIONS = 200
 

@@ -9,7 +9,7 @@ from typing import Any
 from django.utils.html import conditional_escape
 from django.utils.safestring import SafeString, mark_safe
 
-from apps.formats.text import xml_text
+from apps.formats.values.text import xml_text
 
 INK = "#17324d"
 MUTED = "#5c6f82"

@@ -7,8 +7,8 @@ from django.core.validators import BaseValidator, MaxValueValidator, MinValueVal
 from django.utils.deconstruct import deconstructible
 from django.utils.translation import gettext_lazy as _
 
-from apps.formats.dates import FIRST_YEAR, LAST_YEAR
-from apps.formats.numbers import format_number
+from apps.formats.values.dates import FIRST_YEAR, LAST_YEAR
+from apps.formats.values.numbers import format_number
 
 
 class _ItalianLimit(BaseValidator):

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 from apps.compliance import ENGINE_VERSION
 from apps.compliance.errors import InputError
-from apps.compliance.options import RuleOptions
-from apps.compliance.quantities import Quantity, convert
-from apps.compliance.regimes import Act, Averaging, Check, CheckKind, Place, Regime, regime_for
+from apps.compliance.law.options import RuleOptions
+from apps.compliance.law.quantities import Quantity, convert
+from apps.compliance.law.regimes import Act, Averaging, Check, CheckKind, Place, Regime, regime_for
+from apps.compliance.law.verdicts import Interval, Verdict, interval_of, verdict_of, worst
 from apps.compliance.snapshot import Snapshot
 from apps.compliance.survey import Carrier, Point, Source, Survey
 from apps.compliance.validation import number
-from apps.compliance.verdicts import Interval, Verdict, interval_of, verdict_of, worst
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,8 +6,8 @@ from decimal import Decimal
 
 from apps.compliance.exposure import Assessment, CheckResult, PointResult
 from apps.compliance.labels import Labelled
-from apps.compliance.quantities import Quantity
-from apps.compliance.regimes import CheckKind
+from apps.compliance.law.quantities import Quantity
+from apps.compliance.law.regimes import CheckKind
 from apps.compliance.snapshot import Snapshot
 
 TARGET = 0.8

@@ -6,8 +6,12 @@ from dataclasses import replace
 
 from apps.compliance.errors import InputError
 from apps.compliance.exposure import Assessment, assess, calls_for_cut, checked_factors
+from apps.compliance.law.options import TRIGGERS, RuleOptions
+from apps.compliance.law.quantities import Quantity
+from apps.compliance.law.rounding import printed_factor, printed_field, printed_power_w, printed_reduction_db
+from apps.compliance.law.verdicts import TOLERANCE, above, below
 from apps.compliance.memory import without_garbage_collection
-from apps.compliance.options import TRIGGERS, RuleOptions
+from apps.compliance.methods.stepwise import Exceedance, Solution, allegato_c, exceedances, iterative
 from apps.compliance.plan import (
     TARGET,
     AllowedField,
@@ -21,12 +25,8 @@ from apps.compliance.plan import (
     SourceCut,
     Step,
 )
-from apps.compliance.quantities import Quantity
-from apps.compliance.rounding import printed_factor, printed_field, printed_power_w, printed_reduction_db
-from apps.compliance.stepwise import Exceedance, Solution, allegato_c, exceedances, iterative
 from apps.compliance.survey import Survey
 from apps.compliance.validation import italian
-from apps.compliance.verdicts import TOLERANCE, above, below
 
 NOTABLE_GAP_DB = 0.01
 
@@ -117,7 +117,7 @@ def _agreed(checks: Sequence[Exceedance], method: Method) -> tuple[Solution, tup
         return Solution(), tuple(_unattributed(check.check, check.unattributed) for check in blocked)
     if method is Method.ITERATIVE:
         return iterative(checks), ()
-    from apps.compliance.optimal import optimal  # SciPy is slow to import.
+    from apps.compliance.methods.optimal import optimal  # SciPy is slow to import.
 
     return optimal(checks), ()
 

@@ -5,12 +5,12 @@ from datetime import date
 from functools import cached_property
 
 from apps.compliance.errors import InputError
-from apps.compliance.options import DEFAULT_OPTIONS, RuleOptions
-from apps.compliance.quantities import Quantity, checked_frequency_mhz
-from apps.compliance.regimes import Place, Regime, regime_by_id, regime_for
+from apps.compliance.law.options import DEFAULT_OPTIONS, RuleOptions
+from apps.compliance.law.quantities import Quantity, checked_frequency_mhz
+from apps.compliance.law.regimes import Place, Regime, regime_by_id, regime_for
+from apps.compliance.law.verdicts import above, checked_uncertainty_db
 from apps.compliance.snapshot import Snapshot
 from apps.compliance.validation import italian, number, require_unique
-from apps.compliance.verdicts import above, checked_uncertainty_db
 
 _SIX_MINUTE_FIELDS = {Quantity.E: "e_vm", Quantity.H: "h_am", Quantity.S: "s_wm2"}
 _DAY_FIELDS = {Quantity.E: "e_24h_vm", Quantity.H: "h_24h_am", Quantity.S: "s_24h_wm2"}

@@ -5,7 +5,7 @@ from django.core import checks
 
 
 def check_seal(**kwargs: Any) -> list[checks.CheckMessage]:
-    from apps.documents import seal
+    from apps.documents.pdf import seal
 
     trouble = seal.trouble()
     return [checks.Warning(trouble, obj="DM381_SEAL_FILE", id="documents.W001")] if trouble else []

@@ -8,8 +8,9 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.common.fields import DateField, UploadField
 from apps.common.forms import Form, RecordForm
-from apps.documents import addresses, authenticity, receipts
 from apps.documents.models import Document, Message, Receipt, Recipient
+from apps.documents.selectors import addresses, authenticity
+from apps.documents.services import receipts
 
 
 class ProtocolFields(Form):

@@ -9,9 +9,9 @@ from django.utils.translation import gettext as _
 from apps.accounts.models import User
 from apps.accounts.roles import Role
 from apps.common.panels import Line, Panel, panel
-from apps.documents import seal
+from apps.documents.display.standing import standing, with_standing
 from apps.documents.models import Document, Message
-from apps.documents.standing import standing, with_standing
+from apps.documents.pdf import seal
 
 
 def _document_line(document: Any) -> Line:

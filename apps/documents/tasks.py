@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from apps.documents import sending
+from apps.documents.services import sending
 from apps.jobs.registry import periodic
 
 

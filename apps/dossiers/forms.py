@@ -8,17 +8,17 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Comune
 from apps.campaigns.models import Campaign
+from apps.catasto.forms.positions import PositionFields
 from apps.catasto.models import Impianto
-from apps.catasto.positions import PositionFields
 from apps.common.fields import DateField, LookupField, UploadField
 from apps.common.forms import Form, RecordForm
 from apps.dossiers.models import AttachmentKind, Draft, DraftPlace, MapContent, Opinion, ParereDraft
-from apps.dossiers.parere.working import WorkingParere
-from apps.dossiers.placing import shareable_systems
+from apps.dossiers.pdf.working_parere import WorkingParere
+from apps.dossiers.selectors.site_match import shareable_systems
 from apps.dossiers.services.drafts import fixed_fields
-from apps.formats.attachments import MAX_ATTACHMENT_BYTES
-from apps.formats.coordinates import SYSTEM_CHOICES
-from apps.formats.places import MAX_PLACES_BYTES
+from apps.formats.geo.coordinates import SYSTEM_CHOICES
+from apps.formats.readers.attachments import MAX_ATTACHMENT_BYTES
+from apps.formats.readers.places import MAX_PLACES_BYTES
 
 ATTACHMENT_TYPES = _("PDF (anche firmato, .p7m), PNG o JPEG.")
 

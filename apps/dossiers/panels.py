@@ -10,10 +10,10 @@ from django.utils.translation import gettext as _
 from apps.accounts.models import User
 from apps.accounts.roles import Role
 from apps.common.panels import Line, Panel, panel
-from apps.dossiers.display import term_badge
+from apps.dossiers.display.dossiers import term_badge
 from apps.dossiers.models import Dossier, Draft, Opinion, Outcome
 from apps.dossiers.views.drafts import starting_actions
-from apps.formats.dates import format_date, format_datetime
+from apps.formats.values.dates import format_date, format_datetime
 
 State = Dossier.State
 

@@ -8,15 +8,15 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Comune
 from apps.catasto.models import Site
-from apps.catasto.radio.spec import RadioSpec
+from apps.catasto.snapshots.radio_spec import RadioSpec
 from apps.common.fields import LookupField, NumberField, SignedNumberField
 from apps.common.forms import Form
 from apps.compliance.forecast import Model, Roof
 from apps.compliance.forecast.walls import MAX_DOCUMENTED_DB
-from apps.compliance.regimes import REGIMES, Place
-from apps.forecasts.settings import MAX_RADIUS_M, MIN_RADIUS_M, Change, PlaceRule, Scope, Settings
-from apps.forecasts.sight import Sight
-from apps.formats.numbers import format_number
+from apps.compliance.law.regimes import REGIMES, Place
+from apps.forecasts.display.picture_scope import Sight
+from apps.forecasts.snapshots.question import MAX_RADIUS_M, MIN_RADIUS_M, Change, PlaceRule, Scope, Settings
+from apps.formats.values.numbers import format_number
 
 
 class SettingsForm(Form):

@@ -12,8 +12,8 @@ from apps.catasto.models import Configuration
 from apps.common.panels import Line, Panel, panel
 from apps.common.templatetags.ui import cell
 from apps.compliance.forecast import Outcome
+from apps.forecasts.display.wording import field_text
 from apps.forecasts.models import Batch, Forecast, Prescription
-from apps.forecasts.wording import field_text
 
 
 def _line(forecast: Forecast) -> Line:

@@ -4,8 +4,8 @@ from datetime import timedelta
 
 from apps.compliance.forecast.warming import warm_up
 from apps.compliance.snapshot import from_json
-from apps.forecasts.gathering import Question, gather_site
 from apps.forecasts.models import Batch, Forecast
+from apps.forecasts.selectors.inputs import Question, gather_site
 from apps.forecasts.services import assessments, batches, variants
 from apps.jobs.registry import handler, periodic
 from apps.jobs.runner import Run

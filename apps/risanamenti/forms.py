@@ -13,13 +13,13 @@ from apps.common.fields import DateField, NumberField, UploadField
 from apps.common.forms import Form
 from apps.common.validators import between
 from apps.compliance.plan import Method, Plan
-from apps.formats.dates import format_date
-from apps.formats.numbers import format_number
-from apps.risanamenti.basis import Authority, Basis, Party
-from apps.risanamenti.changes import CANDIDATE_STATES
+from apps.formats.values.dates import format_date
+from apps.formats.values.numbers import format_number
 from apps.risanamenti.models import Obligation, Round, Wording
+from apps.risanamenti.rules.order_wording import SECTIONS
+from apps.risanamenti.selectors.changed_configuration import CANDIDATE_STATES
 from apps.risanamenti.services.adoption import MAX_SIGNED_BYTES
-from apps.risanamenti.wording import SECTIONS
+from apps.risanamenti.snapshots.edition_basis import Authority, Basis, Party
 
 READ_BY_ALL = _("La leggono anche gli altri gestori: non indicare potenze, antenne o diagrammi.")
 

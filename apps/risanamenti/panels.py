@@ -12,9 +12,9 @@ from apps.accounts.roles import Role
 from apps.campaigns.models import Campaign
 from apps.common.lists import Badge
 from apps.common.panels import Line, Panel, panel
-from apps.formats.dates import format_date
-from apps.risanamenti.addressees import authority_key
+from apps.formats.values.dates import format_date
 from apps.risanamenti.models import Adoption, Case, Consent, Obligation, Proposal, Round
+from apps.risanamenti.selectors.addressees import authority_key
 
 State = Case.State
 

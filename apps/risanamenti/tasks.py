@@ -5,7 +5,7 @@ from datetime import timedelta
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from apps.documents.services import atomic_issuing
+from apps.documents.services.issuing import atomic_issuing
 from apps.jobs.registry import handler, periodic
 from apps.jobs.runner import Run
 from apps.risanamenti.models import Round

@@ -16,9 +16,9 @@ from apps.accounts.models import User
 from apps.campaigns.models import Campaign
 from apps.campaigns.services.evaluations import compute
 from apps.catasto.models import Site
-from apps.forecasts.gathering import Question, gather_site
+from apps.forecasts.selectors.inputs import Question, gather_site
 from apps.forecasts.services.assessments import forecast_of
-from apps.forecasts.settings import Scope, Settings
+from apps.forecasts.snapshots.question import Scope, Settings
 from benchmarks.region.client import headers_of
 from benchmarks.region.forecasts import spread_sites
 from benchmarks.region.visits import Visitor

@@ -10,7 +10,7 @@ from apps.campaigns.services import instruments, logs, stations, sweeps
 from apps.campaigns.services.evaluations import evaluate
 from apps.campaigns.services.reports import issue_report
 from apps.common.fields import Upload
-from apps.compliance.series import Series, to_millis
+from apps.compliance.measurement.series import Series, to_millis
 from apps.jobs.runner import run_all
 from tests.campaigns.builders import add_point, make_campaign
 from tests.formats import log_files

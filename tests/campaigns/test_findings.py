@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from apps.campaigns.evidence import Evidence, InstrumentUsed, LogMeans
-from apps.campaigns.findings import Findings, judge, judge_point
-from apps.campaigns.snapshot import (
+from apps.campaigns.rules.findings import Findings, judge, judge_point
+from apps.campaigns.snapshots.evidence import Evidence, InstrumentUsed, LogMeans
+from apps.campaigns.snapshots.inputs import (
     BroadbandInputs,
     CampaignInputs,
     NarrowbandInputs,
@@ -20,9 +20,9 @@ from apps.campaigns.snapshot import (
     SourceInputs,
 )
 from apps.compliance.errors import InputError
-from apps.compliance.options import DEFAULT_OPTIONS
-from apps.compliance.quantities import Quantity
-from apps.compliance.regimes import Place
+from apps.compliance.law.options import DEFAULT_OPTIONS
+from apps.compliance.law.quantities import Quantity
+from apps.compliance.law.regimes import Place
 
 OLD, NEW = date(2000, 5, 16), date(2025, 5, 16)
 RADIO = SourceInputs("a", "Radio A", 1, frequencies_mhz=(100.0,))

@@ -9,7 +9,7 @@ from apps.campaigns.services.imports import import_narrowband
 from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
 from apps.formats.errors import FormatError
-from apps.formats.spreadsheet import write_xlsx
+from apps.formats.tabular.spreadsheet import write_xlsx
 from tests.campaigns import builders
 from tests.world import make_impianto
 

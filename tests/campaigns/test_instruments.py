@@ -8,13 +8,13 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 from django.utils import timezone
 
-from apps.campaigns.gathering import gather
 from apps.campaigns.models import Campaign, Instrument
+from apps.campaigns.selectors.inputs import gather
 from apps.campaigns.services import instruments
 from apps.campaigns.services.evaluations import evaluate
 from apps.campaigns.services.readings import set_broadband
 from apps.common.errors import ConflictError
-from apps.compliance.quantities import Quantity
+from apps.compliance.law.quantities import Quantity
 from tests.campaigns.builders import add_carrier, add_point, make_campaign
 from tests.campaigns.survey_builders import DAY, calibrate, evaluated, make_instrument, probe, table, upload
 from tests.pdfs import blank_pdf, content_of

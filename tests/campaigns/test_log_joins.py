@@ -7,8 +7,8 @@ from datetime import timedelta
 
 import pytest
 
-from apps.campaigns import log_joins
-from apps.campaigns.gathering import gather
+from apps.campaigns.rules import log_joins
+from apps.campaigns.selectors.inputs import gather
 from apps.campaigns.services import logs
 from apps.campaigns.services.evaluations import evaluate
 from tests.campaigns.builders import add_point

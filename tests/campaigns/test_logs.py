@@ -11,8 +11,8 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
-from apps.campaigns.gathering import gather
 from apps.campaigns.models import Campaign, Log
+from apps.campaigns.selectors.inputs import gather
 from apps.campaigns.services import logs
 from apps.campaigns.services.evaluations import evaluate
 from apps.campaigns.services.readings import set_broadband

@@ -7,7 +7,7 @@ import pytest
 from django.template import Context, Template
 from django.utils.html import strip_tags
 
-from apps.campaigns.plan_chart import contributions, contributions_chart
+from apps.campaigns.display.plan_chart import contributions, contributions_chart
 from apps.compliance.reduction import plan_reduction, verify_proposal
 from apps.compliance.survey import Carrier, Point, Source, Survey
 from tests.cases import CASE_1, CASE_3, GUIDELINE_DAY

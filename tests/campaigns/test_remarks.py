@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from apps.campaigns import remarks
+from apps.campaigns.display import remarks
 
 
 @pytest.fixture(scope="module")

@@ -13,23 +13,23 @@ from PIL import Image
 from pypdf import PdfReader
 
 from apps.accounts.models import Agency
-from apps.campaigns.gathering import gather
-from apps.campaigns.log_chart import GAP_FILL, log_chart
-from apps.campaigns.report_summary import plain_summary
+from apps.campaigns.display.log_chart import GAP_FILL, log_chart
+from apps.campaigns.display.survey_map import report_map
+from apps.campaigns.pdf.rapporto_summary import plain_summary
+from apps.campaigns.selectors.inputs import gather
 from apps.campaigns.services import reports
 from apps.campaigns.services.evaluations import evaluate
 from apps.campaigns.services.logs import delete_log
 from apps.campaigns.services.points import point_at, save_point
 from apps.campaigns.services.readings import set_broadband
-from apps.campaigns.survey_map import report_map
 from apps.common import svg
 from apps.common.errors import ConflictError
-from apps.compliance.series import Series
-from apps.compliance.thinning import chart
-from apps.compliance.windows import evaluate as evaluate_series
+from apps.compliance.measurement.series import Series
+from apps.compliance.measurement.thinning import chart
+from apps.compliance.measurement.windows import evaluate as evaluate_series
 from apps.documents.models import Document, Message
-from apps.formats.dates import ROME
-from apps.formats.geodesy import LocalFrame
+from apps.formats.geo.geodesy import LocalFrame
+from apps.formats.values.dates import ROME
 from tests.campaigns import survey_builders as build
 from tests.campaigns.builders import add_carrier, add_point, case_evaluation, make_campaign
 from tests.pdfs import content_of, pdf_data, pdf_text

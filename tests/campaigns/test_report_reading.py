@@ -5,13 +5,13 @@ import re
 
 import pytest
 
-from apps.campaigns.gathering import gather
+from apps.campaigns.display.survey_map import report_map
 from apps.campaigns.models import Sweep
-from apps.campaigns.report import named_flags
-from apps.campaigns.report_summary import plain_summary
+from apps.campaigns.pdf.rapporto import named_flags
+from apps.campaigns.pdf.rapporto_summary import plain_summary
+from apps.campaigns.selectors.inputs import gather
 from apps.campaigns.services.evaluations import evaluate
 from apps.campaigns.services.sweeps import save_sweep
-from apps.campaigns.survey_map import report_map
 from tests.campaigns.builders import add_point, make_campaign
 from tests.campaigns.survey_builders import DAY, fresh, school, table, upload
 

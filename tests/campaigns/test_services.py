@@ -6,9 +6,9 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from apps.accounts import audit
-from apps.campaigns.background import measured_background
-from apps.campaigns.matching import Declared, match_carriers
 from apps.campaigns.models import Campaign, Evaluation, Instrument, Point
+from apps.campaigns.selectors.catasto_matches import Declared, match_carriers
+from apps.campaigns.selectors.measured_background import measured_background
 from apps.campaigns.services import evaluations
 from apps.campaigns.services.attribution import attribute
 from apps.campaigns.services.campaigns import create_campaign, delete_campaign, update_campaign

@@ -15,7 +15,7 @@ from apps.campaigns.models import StationHour
 from apps.campaigns.models import stations as station_models
 from apps.campaigns.services import stations
 from apps.campaigns.services.evaluations import evaluate
-from apps.compliance.series import Quality
+from apps.compliance.measurement.series import Quality
 from apps.documents.models import Message
 from apps.formats.logs import load_series, read_log
 from apps.jobs.runner import run_all

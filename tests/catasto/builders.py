@@ -5,10 +5,10 @@ from datetime import date
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from apps.accounts.models import Agency, Comune
-from apps.catasto.importing.options import Options
 from apps.catasto.services import geodata, imports
 from apps.catasto.services.limits import impose_power_limit
-from apps.formats.coordinates import LocalFrame
+from apps.catasto.snapshots.import_options import Options
+from apps.formats.geo.coordinates import LocalFrame
 from apps.formats.gis.writers import feature, write_geojson
 from apps.jobs.runner import run_all
 from tests.world import LATITUDE, LONGITUDE, SECRET, once

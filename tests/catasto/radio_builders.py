@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
+from apps.catasto.forms.radio_grid import Grid
 from apps.catasto.models import AntennaPattern
-from apps.catasto.radio.editor import fingerprint
-from apps.catasto.radio.grid import Grid
-from apps.catasto.radio.library import add_patterns
-from apps.catasto.radio.names import PatternNames
-from apps.catasto.radio.spec import AntennaSpec, CarrierSpec, RadioSpec
+from apps.catasto.selectors.radio_names import PatternNames
+from apps.catasto.services.patterns import add_patterns
+from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec
+from apps.catasto.views.radio_editor import fingerprint
 from apps.overview.demo.radio import doubtful_file, mobile_spec
 from tests.world import SECRET, once
 

@@ -6,8 +6,8 @@ import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.utils import timezone
 
-from apps.catasto.history import history, on_air
 from apps.catasto.models import Antenna, Carrier, Configuration, Impianto, Receptor, Site
+from apps.catasto.selectors.history import history, on_air
 from apps.catasto.services import configurations as steps
 from apps.catasto.services import impianti, limits, places
 from apps.common.errors import ConflictError

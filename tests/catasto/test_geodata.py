@@ -6,7 +6,7 @@ import pytest
 
 from apps.catasto.models import Building, BuildingSet, Terrain
 from apps.catasto.services import geodata
-from apps.formats.coordinates import LocalFrame
+from apps.formats.geo.coordinates import LocalFrame
 from apps.jobs.runner import run_all
 from tests.catasto.builders import add_buildings, flat_grid, houses, upload
 from tests.samples import SAMPLES, needs_samples

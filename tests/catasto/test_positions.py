@@ -1,8 +1,8 @@
 import pytest
 from django.template.loader import render_to_string
 
+from apps.catasto.forms.positions import PositionFields, PositionSerializerFields
 from apps.catasto.models import Site
-from apps.catasto.positions import PositionFields, PositionSerializerFields
 from apps.common.forms import RecordForm
 
 

@@ -2,11 +2,11 @@ from dataclasses import replace
 
 import pytest
 
+from apps.catasto.display.radio_differences import differences, loses_values
 from apps.catasto.models import AntennaPattern
-from apps.catasto.radio.checks import check
-from apps.catasto.radio.differences import differences, loses_values
-from apps.catasto.radio.library import add_patterns
-from apps.catasto.radio.spec import AntennaSpec, CarrierSpec, RadioSpec
+from apps.catasto.selectors.radio_checks import check
+from apps.catasto.services.patterns import add_patterns
+from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec
 from tests.catasto.radio_builders import changed, doubtful_pattern, full_spec, small_spec
 
 

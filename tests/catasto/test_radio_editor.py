@@ -4,10 +4,10 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
+from apps.catasto.forms.radio_sheets import read_sheet
 from apps.catasto.models import AntennaPattern
-from apps.catasto.radio.sheets import read_sheet
-from apps.catasto.radio.spec import RadioSpec
-from apps.catasto.radio.store import spec_of, store_spec
+from apps.catasto.services.radio import spec_of, store_spec
+from apps.catasto.snapshots.radio_spec import RadioSpec
 from tests.catasto.radio_builders import changed, doubtful_file, editor_post, full_spec, small_spec
 from tests.pdfs import content_of
 from tests.world import make_impianto, make_pattern

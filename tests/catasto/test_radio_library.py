@@ -8,9 +8,10 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
+from apps.catasto.display import pattern_plots
 from apps.catasto.models import AntennaPattern
-from apps.catasto.radio import library, plots
-from apps.catasto.radio.store import store_spec
+from apps.catasto.services import patterns
+from apps.catasto.services.radio import store_spec
 from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
 from apps.compliance.patterns import Cut, Pattern
@@ -54,14 +55,14 @@ def test_too_many_files_are_refused_together(world, login):
 
 
 def test_a_file_is_stored_once_for_each_owner_with_no_hint_of_the_other(world):
-    first = library.add_patterns(world.gestore_user, "a.msi", PANEL)
-    again = library.add_patterns(world.gestore_user, "b.msi", PANEL)
-    rival = library.add_patterns(world.other_gestore_user, "a.msi", PANEL)
-    namesake = library.add_patterns(world.gestore_user, "A.msi", PANEL + b"\r\n")
+    first = patterns.add_patterns(world.gestore_user, "a.msi", PANEL)
+    again = patterns.add_patterns(world.gestore_user, "b.msi", PANEL)
+    rival = patterns.add_patterns(world.other_gestore_user, "a.msi", PANEL)
+    namesake = patterns.add_patterns(world.gestore_user, "A.msi", PANEL + b"\r\n")
     assert (again.added, again.known) == ([], first.added)
     assert (rival.known, rival.added[0].name, namesake.added[0].name) == ([], "a", "A (2)")
     with pytest.raises(PermissionDenied):
-        library.add_patterns(world.gestore_user, "a.msi", PANEL, gestore=world.other_gestore)
+        patterns.add_patterns(world.gestore_user, "a.msi", PANEL, gestore=world.other_gestore)
 
 
 def test_a_doubtful_file_waits_for_a_choice_that_is_final(world, login):
@@ -76,7 +77,7 @@ def test_a_doubtful_file_waits_for_a_choice_that_is_final(world, login):
         assert AntennaPattern.objects.waiting().get() == row
     client.post(url, {"reading": "vertical-turned"})
     with pytest.raises(ConflictError, match="definitiva"):
-        library.choose_reading(world.tecnico, row, "as-written")
+        patterns.choose_reading(world.tecnico, row, "as-written")
     corrected = read_pattern(content_of(client.get(reverse("catasto:pattern-msi", args=[row.pk]))))
     assert (corrected.peak_tilt_deg, corrected.gain_dbi) == (2, 9)
 
@@ -90,15 +91,15 @@ def test_the_agencys_patterns_are_seen_when_shared_or_in_use(world):
     store_spec(world.tecnico, world.configuration, changed(small_spec(world), pattern_id=row.pk))
     assert (seen(world.gestore_user), seen(world.other_gestore_user)) == (True, False)
     row.shared = True
-    library.save_pattern(world.tecnico, row)
+    patterns.save_pattern(world.tecnico, row)
     assert seen(world.other_gestore_user)
-    for change in (library.save_pattern, library.delete_pattern):
+    for change in (patterns.save_pattern, patterns.delete_pattern):
         with pytest.raises(PermissionDenied):
             change(world.gestore_user, row)
 
 
 def test_a_shared_pattern_does_not_tell_who_uses_it(world, login):
-    row = library.add_patterns(world.tecnico, "a.msi", PANEL, shared=True).added[0]
+    row = patterns.add_patterns(world.tecnico, "a.msi", PANEL, shared=True).added[0]
     store_spec(world.tecnico, world.configuration, changed(small_spec(world), pattern_id=row.pk))
     assert SECRET in login(world.gestore_user).get(row.get_absolute_url()).text
     assert SECRET not in login(world.other_gestore_user).get(row.get_absolute_url()).text
@@ -107,7 +108,7 @@ def test_a_shared_pattern_does_not_tell_who_uses_it(world, login):
 def test_a_gestores_pattern_is_never_shared(world):
     world.pattern.shared = True
     with pytest.raises(InputError, match="solo i diagrammi dell'agenzia"):
-        library.save_pattern(world.tecnico, world.pattern)
+        patterns.save_pattern(world.tecnico, world.pattern)
 
 
 FILTERS = ("frequency_mhz=1750", "state=ready", "shared=false")
@@ -137,7 +138,7 @@ def test_filters_filter(world, login):
 def test_only_an_unused_pattern_is_deleted(world, login):
     assert world.impianto
     with pytest.raises(ConflictError, match="è usato"):
-        library.delete_pattern(world.gestore_user, world.pattern)
+        patterns.delete_pattern(world.gestore_user, world.pattern)
     login(world.gestore_user).post(reverse("catasto:pattern-delete", args=[doubtful_pattern(world).pk]))
     assert list(AntennaPattern.objects.all()) == [world.pattern]
 
@@ -190,17 +191,24 @@ def lobe_at(angle_deg):
 def tip(picture):
     """From the centre to the farthest point of the outline, with y down as on the screen."""
     points = [tuple(map(float, pair.split(","))) for pair in re.search('points="([^"]+)"', picture)[1].split()]
-    return max(((x - plots.CENTRE_X, y - plots.CENTRE_Y) for x, y in points), key=lambda point: math.hypot(*point))
+    return max(
+        ((x - pattern_plots.CENTRE_X, y - pattern_plots.CENTRE_Y) for x, y in points),
+        key=lambda point: math.hypot(*point),
+    )
 
 
 def test_plots_run_clockwise_from_the_top_and_downward_from_the_right():
-    pattern, half, most = Pattern(lobe_at(30), lobe_at(30)), plots.RADIUS / 2, plots.RADIUS * math.sqrt(3) / 2
-    assert tip(plots.horizontal_plot(pattern)) == pytest.approx((half, -most), abs=0.1)
-    assert tip(plots.vertical_plot(pattern)) == pytest.approx((most, half), abs=0.1)
+    pattern, half, most = (
+        Pattern(lobe_at(30), lobe_at(30)),
+        pattern_plots.RADIUS / 2,
+        pattern_plots.RADIUS * math.sqrt(3) / 2,
+    )
+    assert tip(pattern_plots.horizontal_plot(pattern)) == pytest.approx((half, -most), abs=0.1)
+    assert tip(pattern_plots.vertical_plot(pattern)) == pytest.approx((most, half), abs=0.1)
 
 
 def test_the_table_by_degree_gives_field_not_power():
-    degrees = plots.by_degree(Pattern(lobe_at(30), lobe_at(0)))
+    degrees = pattern_plots.by_degree(Pattern(lobe_at(30), lobe_at(0)))
     assert len(degrees) == 360
     assert degrees[40] == pytest.approx((40, 20, 0.1, 40, 0.01))
 
@@ -222,19 +230,19 @@ def test_every_real_file_goes_through_the_upload_page(world, login):
     for row in AntennaPattern.objects.all():
         page = client.get(row.get_absolute_url())
         if not row.is_ready:
-            row = library.choose_reading(world.gestore_user, row, page.context["inspection"].recommended.id)
+            row = patterns.choose_reading(world.gestore_user, row, page.context["inspection"].recommended.id)
         assert "<polygon" in page.text
         assert abs(row.pattern().peak_tilt_deg or 0) < 45, row.name
 
 
 def test_a_draft_protects_the_pattern_that_it_cites_and_no_other(world):
-    cited, free = (library.add_patterns(world.tecnico, "a", PANEL + end, shared=True).added[0] for end in (b"", b"\n"))
+    cited, free = (patterns.add_patterns(world.tecnico, "a", PANEL + end, shared=True).added[0] for end in (b"", b"\n"))
     spec = changed(small_spec(world), pattern_id=cited.pk, model=f'"pattern_id": {free.pk},')
     Draft.objects.create(gestore=world.gestore, radio=spec.to_json())
     with pytest.raises(ConflictError, match="anche in bozza"):
-        library.delete_pattern(world.tecnico, cited)
+        patterns.delete_pattern(world.tecnico, cited)
     cited.shared = False
     with pytest.raises(ConflictError, match="deve restare a disposizione"):
-        library.save_pattern(world.tecnico, cited)
-    library.delete_pattern(world.tecnico, free)
+        patterns.save_pattern(world.tecnico, cited)
+    patterns.delete_pattern(world.tecnico, free)
     assert list(AntennaPattern.objects.filter(gestore=None)) == [cited]

@@ -6,13 +6,13 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from apps.catasto.forms.radio_grid import Grid
+from apps.catasto.forms.radio_sheets import read_sheet, sheet_response
 from apps.catasto.models import AntennaPattern, Technology
-from apps.catasto.radio.grid import Grid
-from apps.catasto.radio.items import ANTENNA_ITEMS, CARRIER_ITEMS, validate
-from apps.catasto.radio.library import usable_patterns
-from apps.catasto.radio.names import PatternNames
-from apps.catasto.radio.sheets import read_sheet, sheet_response
-from apps.catasto.radio.spec import AntennaSpec, CarrierSpec, RadioSpec
+from apps.catasto.models.radio_items import ANTENNA_ITEMS, CARRIER_ITEMS, validate
+from apps.catasto.selectors.radio_names import PatternNames
+from apps.catasto.services.patterns import usable_patterns
+from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec
 from apps.compliance.errors import InputError
 from apps.formats.errors import FormatError
 from tests.catasto.radio_builders import changed, full_spec, small_spec

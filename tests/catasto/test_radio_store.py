@@ -7,10 +7,10 @@ from django.template import Context, Template
 
 from apps.accounts.models import AuditEvent
 from apps.catasto.models import Antenna, Carrier, Configuration, PowerLimit
-from apps.catasto.radio.corrections import correct_radio_data
-from apps.catasto.radio.items import ANTENNA_ITEMS, CARRIER_ITEMS
-from apps.catasto.radio.spec import AntennaSpec, CarrierSpec, RadioSpec
-from apps.catasto.radio.store import spec_of, store_spec
+from apps.catasto.models.radio_items import ANTENNA_ITEMS, CARRIER_ITEMS
+from apps.catasto.services.radio import spec_of, store_spec
+from apps.catasto.services.radio_corrections import correct_radio_data
+from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec
 from apps.common.errors import ConflictError, StaleRecordError
 from apps.compliance.errors import InputError
 from tests.catasto.radio_builders import changed, doubtful_pattern, full_spec, small_spec

@@ -3,7 +3,7 @@
 from datetime import date
 from math import sqrt
 
-from apps.compliance.options import RuleOptions
+from apps.compliance.law.options import RuleOptions
 from apps.compliance.survey import Carrier, Point, Source, Survey
 
 IN_2000, IN_2005, IN_2015, IN_2025 = (date(year, 6, 1) for year in (2000, 2005, 2015, 2025))

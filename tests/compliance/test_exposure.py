@@ -11,8 +11,8 @@ from pytest import approx
 
 from apps.compliance.errors import InputError
 from apps.compliance.exposure import assess
+from apps.compliance.law.verdicts import uncertainty_db_from_percent
 from apps.compliance.survey import Carrier, Source, Survey
-from apps.compliance.verdicts import uncertainty_db_from_percent
 from tests.compliance.surveys import IN_2000, IN_2005, IN_2015, IN_2025, point, shares, survey
 
 

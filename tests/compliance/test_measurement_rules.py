@@ -7,20 +7,20 @@ from datetime import date
 import pytest
 from pytest import approx
 
-from apps.compliance.broadband import BroadbandReading, assess_broadband
-from apps.compliance.cross_check import compare_with_broadband
 from apps.compliance.errors import InputError
-from apps.compliance.extrapolation import (
+from apps.compliance.law.options import RuleOptions
+from apps.compliance.law.regimes import DL179_2012, DM381_1998
+from apps.compliance.measurement.broadband import BroadbandReading, assess_broadband
+from apps.compliance.measurement.cross_check import compare_with_broadband
+from apps.compliance.measurement.extrapolation import (
     extrapolate_gsm,
     extrapolate_lte,
     extrapolate_nr,
     extrapolate_power,
     extrapolate_umts,
 )
-from apps.compliance.heights import body_mean, missing_heights_m, needs_third_height, required_heights_m
-from apps.compliance.instruments import Calibration, Instrument, instrument_faults
-from apps.compliance.options import RuleOptions
-from apps.compliance.regimes import DL179_2012, DM381_1998
+from apps.compliance.measurement.heights import body_mean, missing_heights_m, needs_third_height, required_heights_m
+from apps.compliance.measurement.instruments import Calibration, Instrument, instrument_faults
 
 CERTIFICATE = Calibration(date(2024, 3, 1), date(2026, 2, 28), 2, traceable=True)
 PROBE = Instrument((CERTIFICATE,), isotropy_db=1, from_mhz=0.1, to_mhz=3000, min_value=0.2, max_value=200)

@@ -6,9 +6,9 @@ from pytest import approx
 
 from apps.compliance.errors import InputError
 from apps.compliance.exposure import assess
+from apps.compliance.law.rounding import printed_factor, printed_index, printed_power_w, printed_reduction_db
 from apps.compliance.plan import COMPUTED_METHODS
 from apps.compliance.reduction import plan_reduction, shortfalls, verify_proposal
-from apps.compliance.rounding import printed_factor, printed_index, printed_power_w, printed_reduction_db
 from apps.compliance.survey import Carrier, Source
 from tests.cases import ALL_CASES, CASE_1, GUIDELINE_CASES, TRIGGER_CASES
 from tests.compliance.surveys import IN_2025, point, shares, survey

@@ -3,9 +3,9 @@ from datetime import date
 import pytest
 
 from apps.compliance.errors import InputError
-from apps.compliance.options import RuleOptions
-from apps.compliance.quantities import Quantity, convert, far_field_distance_m, is_near_field
-from apps.compliance.regimes import REGIMES, Place, regime_by_id, regime_for
+from apps.compliance.law.options import RuleOptions
+from apps.compliance.law.quantities import Quantity, convert, far_field_distance_m, is_near_field
+from apps.compliance.law.regimes import REGIMES, Place, regime_by_id, regime_for
 
 
 @pytest.mark.parametrize(

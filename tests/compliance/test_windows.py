@@ -9,11 +9,11 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import pytest
 
-from apps.compliance import windows
 from apps.compliance.errors import InputError
-from apps.compliance.series import Quality, Series, merge, to_millis
-from apps.compliance.thinning import chart, track
-from apps.compliance.windows import DAY, SIX_MINUTES, evaluate, worst_window
+from apps.compliance.measurement import windows
+from apps.compliance.measurement.series import Quality, Series, merge, to_millis
+from apps.compliance.measurement.thinning import chart, track
+from apps.compliance.measurement.windows import DAY, SIX_MINUTES, evaluate, worst_window
 
 START = datetime(2025, 6, 1, tzinfo=UTC)
 T0 = to_millis(START)

@@ -3,8 +3,8 @@
 from django.utils import timezone
 
 from apps.common.fields import Upload
-from apps.documents import outbox, receipts
 from apps.documents.models import Copy, Counter, Document, Kind
+from apps.documents.services import outbox, receipts
 from tests.pdfs import blank_pdf
 from tests.world import SECRET, once
 

@@ -2,9 +2,9 @@ import copy
 
 import pytest
 
-from apps.documents import services
-from apps.documents.acts import Act, Content
 from apps.documents.models import Kind
+from apps.documents.pdf.acts import Act, Content
+from apps.documents.services import issuing
 from tests.pdfs import blank_pdf
 
 TEMPLATE = """{% extends "documents/pdf/base.html" %}{% block content %}
@@ -30,7 +30,7 @@ def make_act(settings, tmp_path):
 @pytest.fixture
 def quick_render(monkeypatch):
     """For tests of numbering and storage, where the pages do not matter."""
-    monkeypatch.setattr(services, "render_pdf", lambda html, images, data: blank_pdf(html))
+    monkeypatch.setattr(issuing, "render_pdf", lambda html, images, data: blank_pdf(html))
 
 
 @pytest.fixture

@@ -14,10 +14,10 @@ from apps.accounts.models import Agency
 from apps.common import store
 from apps.common.errors import ConflictError
 from apps.common.models import AppendOnlyError
-from apps.documents import outbox
-from apps.documents.acts import Content
 from apps.documents.models import Copy, Document, Kind, Message
-from apps.documents.services import issue
+from apps.documents.pdf.acts import Content
+from apps.documents.services import outbox
+from apps.documents.services.issuing import issue
 from tests.pdfs import content_of
 from tests.world import World, make_user
 

@@ -11,9 +11,10 @@ from apps.accounts.models import AuditEvent
 from apps.common.errors import ConflictError
 from apps.common.fields import Upload
 from apps.compliance.errors import InputError
-from apps.documents import addresses, outbox, sending
 from apps.documents.models import Kind, Message, Receipt
-from apps.documents.receipts import add_receipt, correct_notification
+from apps.documents.selectors import addresses
+from apps.documents.services import outbox, sending
+from apps.documents.services.receipts import add_receipt, correct_notification
 from tests.documents import builders
 from tests.documents.builders import daticert, stored_document
 

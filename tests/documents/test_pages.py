@@ -8,8 +8,8 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from apps.accounts.models import Gestore
-from apps.documents import outbox, sending
 from apps.documents.models import Message
+from apps.documents.services import outbox, sending
 from tests.documents import builders
 from tests.documents.builders import daticert, stored_document
 from tests.pdfs import content_of

@@ -23,11 +23,11 @@ from pypdf import PdfReader
 from apps.accounts.models import Agency
 from apps.common import store
 from apps.common.errors import ConflictError
-from apps.documents import authenticity
-from apps.documents.acts import Content
 from apps.documents.models import Document
-from apps.documents.pdf import ASSETS, load_resource
-from apps.documents.services import draft, issue
+from apps.documents.pdf.acts import Content
+from apps.documents.pdf.rendering import ASSETS, load_resource
+from apps.documents.selectors import authenticity
+from apps.documents.services.issuing import draft, issue
 from tests.pdfs import pdf_data, pdf_text
 
 AWKWARD = "α ≤ β √2 Škofja \U00013000 \x01 \ue000 \u202e \ufeff 📡"

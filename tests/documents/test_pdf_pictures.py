@@ -11,7 +11,7 @@ from PIL import Image
 from pypdf import PdfReader
 
 from apps.common import svg
-from apps.documents.pdf import render_pdf
+from apps.documents.pdf.rendering import render_pdf
 from tests.pdfs import pdf_text
 
 PAGE = (

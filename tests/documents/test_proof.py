@@ -11,11 +11,11 @@ from django.test import Client
 
 from apps.accounts.models import Agency
 from apps.common import guards, store
-from apps.documents import authenticity
-from apps.documents.acts import Content
 from apps.documents.models import Copy, Counter, Document
-from apps.documents.proof import differences
-from apps.documents.services import issue
+from apps.documents.pdf.acts import Content
+from apps.documents.rules.proof import differences
+from apps.documents.selectors import authenticity
+from apps.documents.services.issuing import issue
 from tests.campaigns.builders import evaluation
 from tests.documents.builders import stored_document
 from tests.world import SECRET

@@ -12,8 +12,8 @@ from django.db import connection, transaction
 from django.utils import timezone
 
 from apps.common import store
-from apps.documents import outbox, sending
 from apps.documents.models import Message
+from apps.documents.services import outbox, sending
 from dm381site.mail import smtp_settings
 from tests.documents import builders
 from tests.documents.mail_server import AUTHORITY, PASSWORD, USER, smtp_server
@@ -199,7 +199,10 @@ def test_a_damaged_file_is_not_sent(world, own_store, mailoutbox):
 
 
 def test_without_a_server_messages_go_to_a_folder_and_say_so(world, login, settings, tmp_path):
-    settings.EMAIL_BACKEND, settings.EMAIL_FILE_PATH = "apps.documents.mail_folder.FolderBackend", tmp_path / "mail"
+    settings.EMAIL_BACKEND, settings.EMAIL_FILE_PATH = (
+        "apps.documents.services.mail_folder.FolderBackend",
+        tmp_path / "mail",
+    )
     message = builders.message(world)
     assert (try_now(message), message.accepted_at) == ("in-folder", None)
     (file,) = (tmp_path / "mail").glob("non-inviato-*.eml")

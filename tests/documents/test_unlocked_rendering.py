@@ -7,8 +7,8 @@ from apps.accounts.models import Agency
 from apps.campaigns.services.reports import issue_report
 from apps.common.errors import ConflictError
 from apps.documents.models import Copy, Counter, Document, Kind
-from apps.documents.services import MOST_RENDERS_UNLOCKED, issue
-from apps.dossiers.parere.working import working_parere
+from apps.documents.services.issuing import MOST_RENDERS_UNLOCKED, issue
+from apps.dossiers.pdf.working_parere import working_parere
 from apps.dossiers.services.pareri import issue_parere
 from apps.jobs.models import Job
 from apps.jobs.runner import run_all
@@ -42,7 +42,7 @@ def world(transactional_db):
 
 @pytest.fixture
 def renderer(monkeypatch):
-    monkeypatch.setattr("apps.documents.services.render_pdf", renderer := Renderer())
+    monkeypatch.setattr("apps.documents.services.issuing.render_pdf", renderer := Renderer())
     return renderer
 
 

@@ -6,15 +6,15 @@ from unittest import mock
 
 from django.utils import timezone
 
-from apps.catasto.radio.spec import AntennaSpec, CarrierSpec, RadioSpec
+from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec
 from apps.common.fields import Upload
 from apps.compliance.patterns import Cut, Pattern
 from apps.dossiers.models import Draft, DraftPlace, MapContent
-from apps.dossiers.parere.working import working_parere
+from apps.dossiers.pdf.working_parere import working_parere
 from apps.dossiers.services import decisions, drafts, filing, pareri, surroundings
 from apps.forecasts.services.variants import prescribe, request_variant
-from apps.forecasts.settings import Change
-from apps.formats.dates import ROME
+from apps.forecasts.snapshots.question import Change
+from apps.formats.values.dates import ROME
 from apps.jobs.runner import run_all
 from apps.overview.demo.dossiers import stand_in_map
 from tests.forecasts.builders import degrees, result_of, stored_pattern

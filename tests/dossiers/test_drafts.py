@@ -7,15 +7,15 @@ from django.urls import reverse
 
 from apps.accounts.models import AuditEvent
 from apps.catasto.models import Configuration, Impianto, Receptor, Site
-from apps.catasto.radio.store import spec_of
 from apps.catasto.services.impianti import delete_impianto
+from apps.catasto.services.radio import spec_of
 from apps.common.errors import ConflictError, StaleRecordError
 from apps.common.fields import Upload
 from apps.compliance.errors import InputError
 from apps.documents.models import Message
-from apps.dossiers.checks import check_draft
 from apps.dossiers.models import Draft, DraftPlace
-from apps.dossiers.placing import shareable_systems
+from apps.dossiers.selectors.completeness import check_draft
+from apps.dossiers.selectors.site_match import shareable_systems
 from apps.dossiers.services import drafts, filing, surroundings
 from apps.jobs.models import Job
 from tests.dossiers.builders import change_draft, filed_at, fresh, make_draft, map_pdf, spec, submit

@@ -10,11 +10,11 @@ from PIL import Image
 from pypdf import PdfWriter
 
 from apps.compliance.errors import InputError
-from apps.documents.pdf import render_pdf
-from apps.formats.attachments import MAX_ATTACHMENT_BYTES, inspect_attachment
+from apps.documents.pdf.rendering import render_pdf
 from apps.formats.errors import FormatError
-from apps.formats.places import HEADER, TYPE_WORDS, read_places
-from apps.formats.spreadsheet import write_csv
+from apps.formats.readers.attachments import MAX_ATTACHMENT_BYTES, inspect_attachment
+from apps.formats.readers.places import HEADER, TYPE_WORDS, read_places
+from apps.formats.tabular.spreadsheet import write_csv
 
 seeded = settings(derandomize=True, deadline=None, max_examples=60)
 TABLE = "Nome;Nord;Est;Piani;Tipo;In costruzione\nAsilo;45°04'12\";7,68;1;Asilo;\nCasa;45.071;7.681;4;abitazione;sì\n"

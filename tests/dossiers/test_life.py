@@ -16,17 +16,17 @@ from apps.catasto.services.limits import impose_power_limit
 from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
 from apps.documents.models import Message
-from apps.dossiers.changes import changes
-from apps.dossiers.checks import check_draft
-from apps.dossiers.display import term_badge
+from apps.dossiers.display.dossiers import term_badge
 from apps.dossiers.models import Dossier, DraftPlace
 from apps.dossiers.panels import waiting_for
-from apps.dossiers.parere.working import working_parere
-from apps.dossiers.precedents import precedents
+from apps.dossiers.pdf.working_parere import working_parere
+from apps.dossiers.selectors.completeness import check_draft
+from apps.dossiers.selectors.earlier_acts import precedents
+from apps.dossiers.selectors.version_diff import changes
 from apps.dossiers.services import decisions, drafts, review, surroundings
 from apps.dossiers.tasks import follow_terms
 from apps.forecasts.services.assessments import latest_forecast, request_again
-from apps.forecasts.settings import PlaceRule, Settings
+from apps.forecasts.snapshots.question import PlaceRule, Settings
 from apps.jobs.runner import run_all
 from tests.dossiers.builders import (
     OVER_W,

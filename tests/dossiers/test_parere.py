@@ -15,11 +15,11 @@ from apps.campaigns.services.readings import set_broadband
 from apps.campaigns.services.sources import save_source
 from apps.common.errors import ConflictError, StaleRecordError
 from apps.documents.models import Document, Message
-from apps.dossiers.parere.working import working_parere
+from apps.dossiers.pdf.working_parere import working_parere
 from apps.dossiers.services import decisions, pareri, review
 from apps.forecasts.services.assessments import request_assessment
 from apps.forecasts.services.variants import withdraw_prescription
-from apps.forecasts.settings import Scope, Settings
+from apps.forecasts.snapshots.question import Scope, Settings
 from apps.jobs.runner import run_all
 from tests.dossiers.builders import (
     MEASURE_W,

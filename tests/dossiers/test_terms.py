@@ -3,7 +3,7 @@
 from dataclasses import replace
 from datetime import date
 
-from apps.dossiers.terms import Terms
+from apps.dossiers.rules.deadlines import Terms
 
 FILED = Terms(date(2025, 1, 20), 15, 30, 60, pauses=True)
 ASKED = replace(FILED, requested_on=date(2025, 1, 30))

@@ -14,8 +14,8 @@ from django.db import connection
 
 from apps.accounts.roles import Role
 from apps.campaigns.models import Evaluation
-from apps.documents import outbox
 from apps.documents.models import Document, Message
+from apps.documents.services import outbox
 from apps.jobs.celery import MAX_WAKE_UPS
 from apps.jobs.models import Job
 from apps.risanamenti.models import Edition

@@ -22,7 +22,7 @@ from apps.forecasts.services.assessments import request_assessment, request_site
 from apps.forecasts.services.batches import start_batch
 from apps.forecasts.services.measurements import make_campaign
 from apps.forecasts.services.variants import request_variant
-from apps.forecasts.settings import Change
+from apps.forecasts.snapshots.question import Change
 from apps.formats.patterns import write_msi
 from apps.jobs.runner import run_all
 from tests.world import LATITUDE, LONGITUDE, at, once

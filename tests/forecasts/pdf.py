@@ -4,7 +4,7 @@ from django.template import engines
 from django.utils import timezone
 
 from apps.accounts.models import Agency
-from apps.documents.pdf import render_pdf
+from apps.documents.pdf.rendering import render_pdf
 
 PAGE = """{% extends "documents/pdf/base.html" %}
 {% block styles %}{% include "forecasts/pdf/styles.html" %}{% endblock %}

@@ -10,11 +10,11 @@ from django.template import engines
 from pytest import approx
 
 from apps.catasto.models import Antenna, AntennaPattern, Carrier
-from apps.catasto.radio.spec import AntennaSpec, CarrierSpec, RadioSpec
+from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec
 from apps.compliance.errors import InputError
 from apps.forecasts.api.serializers import PrecheckSerializer
-from apps.forecasts.parere import sections
-from apps.forecasts.precheck import precheck
+from apps.forecasts.pdf.parere import sections
+from apps.forecasts.selectors.precheck import precheck
 from tests.forecasts.builders import assessed, isotropic, make_building, make_configuration, make_receptor, make_site
 from tests.forecasts.pdf import html_of
 from tests.forecasts.test_sources import measure

@@ -9,11 +9,11 @@ from pytest import approx
 
 from apps.catasto.models import Site, Terrain
 from apps.compliance.forecast import Model, Outcome, Roof
-from apps.compliance.regimes import Place
-from apps.forecasts.inputs import Datum
+from apps.compliance.law.regimes import Place
+from apps.forecasts.display.verdict_text import Verdict
 from apps.forecasts.services.assessments import request_with_rule
-from apps.forecasts.settings import DeclaredReceptor, PlaceRule, Settings
-from apps.forecasts.verdict import Verdict
+from apps.forecasts.snapshots.inputs import Datum
+from apps.forecasts.snapshots.question import DeclaredReceptor, PlaceRule, Settings
 from apps.formats.gis.terrain import read_terrain
 from tests.forecasts.builders import (
     EAST_M,

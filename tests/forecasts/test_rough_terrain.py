@@ -17,14 +17,14 @@ from apps.campaigns.services.readings import set_broadband
 from apps.catasto.services.geodata import import_terrain
 from apps.compliance.forecast import Outcome, Terrain
 from apps.compliance.patterns import Cut, Pattern
-from apps.forecasts.comparison import compare
-from apps.forecasts.gathering import Question, filed_spec, gather_site
-from apps.forecasts.ground import unpacked_terrain
-from apps.forecasts.layers import NO_TERRAIN, Export, exported
-from apps.forecasts.ratios import alteration
+from apps.forecasts.display.layers import NO_TERRAIN, Export, exported
+from apps.forecasts.display.picture_scope import Sight
+from apps.forecasts.selectors.comparison import compare
+from apps.forecasts.selectors.ground import unpacked_terrain
+from apps.forecasts.selectors.inputs import Question, filed_spec, gather_site
+from apps.forecasts.selectors.ratios import alteration
 from apps.forecasts.services.measurements import make_campaign
-from apps.forecasts.settings import Settings
-from apps.forecasts.sight import Sight
+from apps.forecasts.snapshots.question import Settings
 from tests.forecasts.builders import (
     assessed,
     degrees,
@@ -112,7 +112,7 @@ def test_a_terrain_read_coarsely_says_so(world, screening, words):
 
 
 def test_a_wide_radius_thins_the_terrain_and_says_by_how_much(world, monkeypatch):
-    monkeypatch.setattr("apps.forecasts.ground.MAX_STEPS_PER_RADIUS", 110)
+    monkeypatch.setattr("apps.forecasts.selectors.ground.MAX_STEPS_PER_RADIUS", 110)
     make_terraces(world)
     make_configuration(world)
     _source, note = gather_site(world.site.pk, Question()).inputs.notes

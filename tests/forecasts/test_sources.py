@@ -17,10 +17,10 @@ from apps.catasto.services.limits import apply_power_limit, impose_power_limit
 from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
 from apps.compliance.forecast import Outcome
+from apps.forecasts.display.rows import sources_of
+from apps.forecasts.selectors.staleness import changes_since
 from apps.forecasts.services.assessments import request_assessment, request_site_forecast, require_fit_for_parere
-from apps.forecasts.settings import Scope, Settings
-from apps.forecasts.staleness import changes_since
-from apps.forecasts.tables import sources_of
+from apps.forecasts.snapshots.question import Scope, Settings
 from apps.jobs.runner import run_all
 from tests.forecasts.builders import (
     assessed,

@@ -12,23 +12,23 @@ from pytest import approx
 from apps.campaigns.services.evaluations import evaluate
 from apps.campaigns.services.readings import set_broadband
 from apps.catasto.models import Building, Carrier, Configuration
-from apps.catasto.radio.store import spec_of, store_spec
+from apps.catasto.services.radio import spec_of, store_spec
 from apps.common import guards
 from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
 from apps.compliance.forecast import Outcome
 from apps.forecasts.blobs import Shelf
-from apps.forecasts.changes import changed_spec
-from apps.forecasts.comparison import compare
 from apps.forecasts.models import Blob, Forecast
 from apps.forecasts.panels import waiting_for
-from apps.forecasts.parere import prescriptions
-from apps.forecasts.ratios import Alteration, alteration
+from apps.forecasts.pdf.parere import prescriptions
+from apps.forecasts.rules.variants import changed_spec
+from apps.forecasts.selectors.comparison import compare
+from apps.forecasts.selectors.ratios import Alteration, alteration
 from apps.forecasts.services.assessments import request_assessment, require_fit_for_parere
 from apps.forecasts.services.batches import start_batch
 from apps.forecasts.services.measurements import make_campaign
 from apps.forecasts.services.variants import prescribe, request_variant, withdraw_prescription
-from apps.forecasts.settings import Change, Scope, Settings
+from apps.forecasts.snapshots.question import Change, Scope, Settings
 from apps.jobs.runner import run_all, run_next
 from apps.jobs.services import cancel, resume
 from tests.forecasts.builders import (
@@ -218,7 +218,7 @@ def test_the_room_left_for_another_source_holds_in_every_band(world):
 
 def test_no_parere_rests_on_a_forecast_of_another_engine(over, monkeypatch):
     require_fit_for_parere(over)
-    monkeypatch.setattr("apps.forecasts.staleness.ENGINE_VERSION", "successiva")
+    monkeypatch.setattr("apps.forecasts.selectors.staleness.ENGINE_VERSION", "successiva")
     with pytest.raises(ConflictError, match="motore di calcolo"):
         require_fit_for_parere(over)
 

@@ -2,10 +2,10 @@
 
 import pytest
 
-from apps.formats.comuni import read_comuni
-from apps.formats.narrowband import read_narrowband
-from apps.formats.register import read_register
-from apps.formats.text import decode_text, encoding_notes
+from apps.formats.readers.comuni import read_comuni
+from apps.formats.readers.narrowband import read_narrowband
+from apps.formats.readers.register import read_register
+from apps.formats.values.text import decode_text, encoding_notes
 from tests.formats import test_comuni, test_register
 
 LABELS = {"cp1252": None, "cp850": "MS-DOS", "mac_roman": "Macintosh"}

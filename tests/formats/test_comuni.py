@@ -1,7 +1,7 @@
 import pytest
 
-from apps.formats.comuni import ComuneRow, read_comuni, read_pec
 from apps.formats.errors import FormatError
+from apps.formats.readers.comuni import ComuneRow, read_comuni, read_pec
 from tests.formats.containers import as_text, as_xlsx
 from tests.samples import SAMPLES, needs_samples
 

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from pyproj import Geod
 
 from apps.compliance.errors import InputError
-from apps.formats.coordinate_text import parse_degrees, parse_metres
-from apps.formats.coordinates import (
+from apps.formats.geo.coordinate_text import parse_degrees, parse_metres
+from apps.formats.geo.coordinates import (
     SYSTEMS,
     LocalFrame,
     bounding_box,
@@ -217,7 +217,7 @@ def test_convergence_is_positive_east_of_the_meridian():
 
 def test_distances_and_modern_degrees_do_not_load_proj():
     script = (
-        "import sys; from apps.formats.coordinates import *; distance_m(45, 9, 46, 9); bounding_box(45, 9, 10);"
+        "import sys; from apps.formats.geo.coordinates import *; distance_m(45, 9, 46, 9); bounding_box(45, 9, 10);"
         "LocalFrame(45, 9).to_local(45, 9); parse_position('45', '9', 4326); sys.exit('pyproj' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parents[2]).returncode == 0

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from pyproj import CRS
 
-from apps.formats.coordinates import LocalFrame
 from apps.formats.errors import FormatError
+from apps.formats.geo.coordinates import LocalFrame
 from apps.formats.gis import rasters
 from apps.formats.gis.contours import contour_levels, contour_lines
 from apps.formats.gis.crs import MissingCrsError

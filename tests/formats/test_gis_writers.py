@@ -15,7 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pyproj import Geod, Transformer
 
-from apps.formats.coordinates import LocalFrame
+from apps.formats.geo.coordinates import LocalFrame
 from apps.formats.gis.writers import (
     feature,
     geojson_chunks,

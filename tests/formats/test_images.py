@@ -3,7 +3,7 @@ import io
 import pytest
 from PIL import Image
 
-from apps.formats.images import clean_image
+from apps.formats.readers.images import clean_image
 
 
 @pytest.mark.parametrize("malformed", [False, True])

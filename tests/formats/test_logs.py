@@ -7,8 +7,8 @@ import openpyxl
 import pytest
 
 from apps.compliance.errors import InputError
-from apps.compliance.series import Series, to_datetime
-from apps.compliance.windows import evaluate
+from apps.compliance.measurement.series import Series, to_datetime
+from apps.compliance.measurement.windows import evaluate
 from apps.formats.errors import FormatError
 from apps.formats.logs import (
     Instrument,

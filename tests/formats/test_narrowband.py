@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from apps.formats.errors import FormatError
-from apps.formats.narrowband import NarrowbandRow, read_narrowband
+from apps.formats.readers.narrowband import NarrowbandRow, read_narrowband
 from tests.formats.containers import WORKBOOKS, as_text
 
 HEADER = "sorgente;frequenza;campo\n"

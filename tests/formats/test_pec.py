@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from apps.formats.errors import FormatError
-from apps.formats.pec import Certification, read_certification
+from apps.formats.readers.pec import Certification, read_certification
 from tests.documents.builders import daticert
 
 MESSAGE = SimpleNamespace(internet_id="<uno@example.org>", address="Comune@PEC.example.org")

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from apps.formats.errors import FormatError
-from apps.formats.register import MissingCrsError, RadioData, preview_register, read_register
-from apps.formats.register_columns import mend_text, service_kind
+from apps.formats.readers.register import MissingCrsError, RadioData, preview_register, read_register
+from apps.formats.readers.register_columns import mend_text, service_kind
 from tests.formats import plain_geodesy as plain
 from tests.formats.gis_files import damaged
 from tests.samples import SAMPLES, needs_samples

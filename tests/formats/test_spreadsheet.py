@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from apps.compliance.errors import InputError
-from apps.formats import spreadsheet
-from apps.formats.spreadsheet import write_csv, write_xlsx
-from apps.formats.table import Column, read_table
+from apps.formats.tabular import spreadsheet
+from apps.formats.tabular.spreadsheet import write_csv, write_xlsx
+from apps.formats.tabular.table import Column, read_table
 
 ROW = ["Forlì; centro", -3, 0.18, Decimal("1.50"), date(2024, 2, 1), datetime(2024, 7, 1, 10, tzinfo=UTC), True, None]
 FORMULAS = ["=1+1", "+39 06", "-2+3", "@SUM(A1)", " =1", "\t=1", "'=1", "{=1}", "<r><t>x</r>", "https://example.org"]

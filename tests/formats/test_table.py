@@ -5,8 +5,8 @@ import pytest
 import xlsxwriter
 
 from apps.formats.errors import FormatError
-from apps.formats.table import Column, bind, read_raw, read_table
-from apps.formats.units import Dimension
+from apps.formats.tabular.table import Column, bind, read_raw, read_table
+from apps.formats.values.units import Dimension
 from tests.formats.containers import WORKBOOKS, as_ods, as_xlsx, ods_cell, saved, xls_book, xlsx_book
 
 COLUMNS = [

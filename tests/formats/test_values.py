@@ -10,12 +10,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from apps.formats.dates import format_datetime, parse_date, parse_datetime, parse_time
 from apps.formats.errors import FormatError
 from apps.formats.limits import open_zip
-from apps.formats.numbers import AmbiguousNumberError, format_number, parse_number
-from apps.formats.text import decode_text, text_lines
-from apps.formats.units import Dimension, parse_measure, parse_unit, split_heading
+from apps.formats.values.dates import format_datetime, parse_date, parse_datetime, parse_time
+from apps.formats.values.numbers import AmbiguousNumberError, format_number, parse_number
+from apps.formats.values.text import decode_text, text_lines
+from apps.formats.values.units import Dimension, parse_measure, parse_unit, split_heading
 
 FIELDS = (Dimension.E, Dimension.H, Dimension.S)
 

@@ -5,21 +5,22 @@ from contextlib import suppress
 from functools import cache
 
 from apps.compliance.errors import InputError
-from apps.compliance.thinning import chart
-from apps.compliance.windows import evaluate
-from apps.formats import gis, pec
-from apps.formats.attachments import inspect_attachment
-from apps.formats.comuni import read_comuni, read_pec
+from apps.compliance.measurement.thinning import chart
+from apps.compliance.measurement.windows import evaluate
+from apps.formats import gis
 from apps.formats.gis.buildings import inspect_buildings, read_buildings
 from apps.formats.gis.terrain import read_terrain, terrain_at
-from apps.formats.images import clean_image
 from apps.formats.logs import dump_series, load_series, read_log
-from apps.formats.narrowband import read_narrowband
 from apps.formats.patterns import inspect_patterns, write_msi
-from apps.formats.pec import read_certification
-from apps.formats.places import read_places
-from apps.formats.register import preview_register, read_register
-from apps.formats.scenario import read_scenario
+from apps.formats.readers import pec
+from apps.formats.readers.attachments import inspect_attachment
+from apps.formats.readers.comuni import read_comuni, read_pec
+from apps.formats.readers.images import clean_image
+from apps.formats.readers.narrowband import read_narrowband
+from apps.formats.readers.pec import read_certification
+from apps.formats.readers.places import read_places
+from apps.formats.readers.register import preview_register, read_register
+from apps.formats.readers.scenario import read_scenario
 from tests.formats.gis_files import unisolated
 from tests.formats.patterns import writers
 
@@ -70,8 +71,8 @@ def places(data):
 
 
 def radio_sheet(data):
+    from apps.catasto.forms.radio_sheets import read_sheet
     from apps.catasto.models import AntennaPattern
-    from apps.catasto.radio.sheets import read_sheet
 
     return read_sheet(data, AntennaPattern.objects.none())
 

@@ -10,7 +10,7 @@ import shapely
 from PIL import Image
 from pyproj import CRS
 
-from apps.catasto.radio.sheets import header
+from apps.catasto.forms.radio_sheets import header
 from tests.dossiers import test_files as attached
 from tests.formats import gis_files, log_files, test_comuni, test_gis_terrain, test_pec, test_register
 from tests.formats.containers import as_ods, as_text, as_xls, saved, xlsx_book

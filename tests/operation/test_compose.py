@@ -8,8 +8,8 @@ import time
 
 import pytest
 
-from apps.documents import outbox
 from apps.documents.models import Message
+from apps.documents.services import outbox
 from tests.faults import work
 from tests.faults.installations import HOST, Compose, installed, started
 from tests.servers import ROOT, wait_until

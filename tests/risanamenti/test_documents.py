@@ -14,13 +14,13 @@ from apps.campaigns.services.evaluations import evaluate
 from apps.campaigns.services.sources import save_source
 from apps.common.errors import StaleRecordError
 from apps.compliance.errors import InputError
-from apps.documents.addresses import possible_recipients
 from apps.documents.models import Kind, Message
-from apps.documents.outbox import send_document
-from apps.documents.services import draft
+from apps.documents.selectors.addresses import possible_recipients
+from apps.documents.services.issuing import draft
+from apps.documents.services.outbox import send_document
+from apps.risanamenti.rules.order_wording import DEFAULTS, SECTIONS, checked
 from apps.risanamenti.services import issuing, obligations
 from apps.risanamenti.services.wording import save_wording
-from apps.risanamenti.wording import DEFAULTS, SECTIONS, checked
 from tests.campaigns.builders import add_carrier, add_point, case_campaign, make_campaign
 from tests.cases import CASE_1, CASE_2, CASE_3
 from tests.pdfs import content_of, pdf_data, pdf_text

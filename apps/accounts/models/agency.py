@@ -13,7 +13,7 @@ from apps.accounts.visibility import VisibleQuerySet
 from apps.common.models import Record
 from apps.common.validators import between
 from apps.compliance.errors import InputError
-from apps.compliance.options import DEFAULT_OPTIONS, RuleOptions, SeveralPoints
+from apps.compliance.law.options import DEFAULT_OPTIONS, RuleOptions, SeveralPoints
 
 
 def _lte_reference_signals() -> list[list[float]]:

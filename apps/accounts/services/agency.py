@@ -5,7 +5,7 @@ from apps.accounts.access import require
 from apps.accounts.models import Agency, User
 from apps.accounts.roles import Role
 from apps.common import store
-from apps.formats.images import clean_image
+from apps.formats.readers.images import clean_image
 
 MAX_LOGO_BYTES = 5 * 2**20
 LOGO_SIDE_PX = 800

@@ -12,9 +12,9 @@ from apps.accounts.access import require
 from apps.accounts.models import Comune, User
 from apps.accounts.roles import Role
 from apps.compliance.errors import InputError
-from apps.formats.comuni import ComuneRow, read_comuni, read_pec
 from apps.formats.errors import Problem
-from apps.formats.text import fold
+from apps.formats.readers.comuni import ComuneRow, read_comuni, read_pec
+from apps.formats.values.text import fold
 
 MAX_LIST_BYTES = 10 * 2**20
 NAMES_SHOWN = 5

@@ -13,7 +13,7 @@ from apps.common.downloads import file_response
 from apps.common.fields import UploadField
 from apps.common.forms import RecordForm, form_page, posted
 from apps.compliance.errors import InputError
-from apps.formats.numbers import format_number, parse_number
+from apps.formats.values.numbers import format_number, parse_number
 
 SECTIONS = {
     _("Carta intestata"): "name short_name department address city phone pec logo remove_logo",

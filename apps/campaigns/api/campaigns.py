@@ -12,8 +12,8 @@ from apps.accounts.roles import ARPA, STAFF
 from apps.accounts.viewsets import ReadOnlyViewSet, RecordViewSet
 from apps.campaigns.api import serializers
 from apps.campaigns.filters import CampaignFilters, EvaluationFilters
-from apps.campaigns.matching import Declared, match_carriers
 from apps.campaigns.models import Campaign, Evaluation
+from apps.campaigns.selectors.catasto_matches import Declared, match_carriers
 from apps.campaigns.services import campaigns as services
 from apps.campaigns.services.attribution import attribute
 from apps.campaigns.services.evaluations import request_evaluation, request_evaluations

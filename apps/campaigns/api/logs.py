@@ -13,16 +13,16 @@ from rest_framework.response import Response
 
 from apps.campaigns.api.instruments import FILE_FIELDS, AgencyViewSet
 from apps.campaigns.api.serializers import CampaignPointSerializer
+from apps.campaigns.display.series_export import original_response
 from apps.campaigns.filters import LogFilters, PhotoFilters, SweepFilters
 from apps.campaigns.models import Campaign, Log, Photo, Point, Sweep
-from apps.campaigns.series_export import original_response
 from apps.campaigns.services import logs, sweeps
 from apps.common.api import RecordSerializer, StrictSerializer, VisibleRelatedField
 from apps.common.downloads import stored_file_response
 from apps.common.fields import read_upload
 from apps.common.schema import FILE
-from apps.compliance.regimes import Place
-from apps.formats.dates import ROME
+from apps.compliance.law.regimes import Place
+from apps.formats.values.dates import ROME
 from apps.jobs.api import JobSerializer, accepted
 
 

@@ -12,9 +12,9 @@ from apps.accounts.roles import ARPA, STAFF
 from apps.accounts.viewsets import RecordViewSet
 from apps.campaigns import filters
 from apps.campaigns.api import serializers
-from apps.campaigns.findings import judge_point
-from apps.campaigns.gathering import gather, load
 from apps.campaigns.models import BroadbandReading, NarrowbandReading, Point, Source
+from apps.campaigns.rules.findings import judge_point
+from apps.campaigns.selectors.inputs import gather, load
 from apps.campaigns.services import points, readings, sources
 
 

@@ -15,11 +15,11 @@ from apps.accounts.viewsets import ReadOnlyViewSet, ViewSet
 from apps.campaigns.filters import MeasurementReportFilters
 from apps.campaigns.models import Campaign, Evaluation, MeasurementReport, ReportDraft
 from apps.campaigns.models.reports import TEXTS
-from apps.campaigns.report import named_flags
+from apps.campaigns.pdf.rapporto import named_flags
 from apps.campaigns.services import reports as services
 from apps.common.api import RecordSerializer, VisibleRelatedField
 from apps.documents.models import Document
-from apps.documents.services import PDF, draft_response
+from apps.documents.services.issuing import PDF, draft_response
 
 
 class MeasurementReportSerializer(RecordSerializer):

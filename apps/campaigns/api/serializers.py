@@ -8,17 +8,17 @@ from rest_framework import serializers
 
 from apps.accounts.models import User
 from apps.campaigns.forms.tables import MAX_PASTE_CHARS
-from apps.campaigns.full_power import FACTORS
-from apps.campaigns.matching import MAX_RADIUS_M, Standing
 from apps.campaigns.models import BroadbandReading, Campaign, Evaluation, Instrument, NarrowbandReading, Point, Source
+from apps.campaigns.rules.full_power import FACTORS
+from apps.campaigns.selectors.catasto_matches import MAX_RADIUS_M, Standing
 from apps.campaigns.services.imports import Existing
+from apps.catasto.forms.positions import POSITION_FIELDS, PositionSerializerFields
 from apps.catasto.models import Impianto
-from apps.catasto.positions import POSITION_FIELDS, PositionSerializerFields
 from apps.common.api import InputSerializer, RecordSerializer, StrictSerializer, VisibleRelatedField
+from apps.compliance.law.regimes import Place
+from apps.compliance.law.verdicts import Verdict
 from apps.compliance.plan import Outcome
-from apps.compliance.regimes import Place
 from apps.compliance.snapshot import to_json
-from apps.compliance.verdicts import Verdict
 
 
 @extend_schema_field(OpenApiTypes.ANY)

@@ -20,17 +20,17 @@ from apps.accounts.roles import ARPA, STAFF
 from apps.accounts.viewsets import ReadOnlyViewSet
 from apps.campaigns.api.instruments import AgencyViewSet
 from apps.campaigns.api.logs import SeriesSummarySerializer
+from apps.campaigns.display.series_export import series_response
 from apps.campaigns.filters import StationAlertFilters, StationFilters
-from apps.campaigns.log_summary import summarise
 from apps.campaigns.models import Point, Station, StationAlert
 from apps.campaigns.models.survey import STATION_FORMAT
-from apps.campaigns.series_export import series_response
 from apps.campaigns.services import stations as services
 from apps.campaigns.services.logs import request_period
+from apps.campaigns.snapshots.log_summary import summarise
 from apps.common.api import RecordSerializer, StrictSerializer, VisibleRelatedField
 from apps.common.problems import problem_response
 from apps.common.schema import FILE
-from apps.compliance.series import MAX_FIELD_VM, Quality, Series, to_millis
+from apps.compliance.measurement.series import MAX_FIELD_VM, Quality, Series, to_millis
 from apps.jobs.api import JobSerializer, accepted
 
 MAX_PUSH_BYTES = 4 * 2**20

@@ -9,7 +9,7 @@ from apps.campaigns.forms.fields import FilesField, field_of
 from apps.campaigns.models import Campaign, Log, Point
 from apps.common.fields import NumberField
 from apps.common.forms import Form, RecordForm
-from apps.compliance.regimes import Place
+from apps.compliance.law.regimes import Place
 from apps.formats.logs import MAX_LOG_BYTES
 
 ZONES = [

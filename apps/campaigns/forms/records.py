@@ -8,10 +8,10 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
 from apps.campaigns.forms.fields import field_of
-from apps.campaigns.full_power import FACTORS
 from apps.campaigns.models import Campaign, Instrument, NarrowbandReading, Point, Source
-from apps.campaigns.snapshot import Scaling
-from apps.catasto.positions import PositionFields
+from apps.campaigns.rules.full_power import FACTORS
+from apps.campaigns.snapshots.inputs import Scaling
+from apps.catasto.forms.positions import PositionFields
 from apps.common.forms import RecordForm
 
 

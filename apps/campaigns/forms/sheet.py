@@ -14,17 +14,17 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import Agency
-from apps.campaigns.gathering import narrowband_inputs, only_antenna, only_probe
 from apps.campaigns.models import Instrument, NarrowbandReading, Point
+from apps.campaigns.selectors.inputs import narrowband_inputs, only_antenna, only_probe
 from apps.campaigns.services.entry import Sheet, readings_mark
 from apps.campaigns.services.readings import MAX_CARRIERS_PER_POINT, check_narrowband
-from apps.campaigns.snapshot import BroadbandInputs, PointInputs
+from apps.campaigns.snapshots.inputs import BroadbandInputs, PointInputs
 from apps.common.fields import NumberField
 from apps.common.forms import Form
 from apps.compliance.errors import InputError
-from apps.compliance.heights import HEAD_M, MIDDLE_M, TRUNK_M
-from apps.compliance.quantities import Quantity
-from apps.formats.numbers import format_number
+from apps.compliance.law.quantities import Quantity
+from apps.compliance.measurement.heights import HEAD_M, MIDDLE_M, TRUNK_M
+from apps.formats.values.numbers import format_number
 
 HEIGHTS_IN_ORDER_M = (TRUNK_M, HEAD_M, MIDDLE_M)
 CARRIER_NUMBERS = ("frequency_mhz", "e_vm", "h_am", "s_wm2", "alpha24")

@@ -6,15 +6,15 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from apps.campaigns.forms.fields import field_of
-from apps.campaigns.matching import Candidate, Declared, Match, Standing
 from apps.campaigns.models import Campaign, NarrowbandReading, Point
+from apps.campaigns.selectors.catasto_matches import Candidate, Declared, Match, Standing
 from apps.campaigns.services.imports import Existing
 from apps.catasto.models import Impianto
 from apps.common.fields import UploadField
 from apps.common.forms import Form
-from apps.compliance.regimes import Place
+from apps.compliance.law.regimes import Place
 from apps.formats.limits import MAX_TABLE_BYTES
-from apps.formats.numbers import format_number
+from apps.formats.values.numbers import format_number
 
 MAX_PASTE_CHARS = 2_000_000
 

@@ -13,13 +13,13 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import Agency, Gestore, User
 from apps.accounts.visibility import VisibleQuerySet
 from apps.campaigns.models.instruments import Instrument
-from apps.campaigns.snapshot import Operation, digest
+from apps.campaigns.snapshots.inputs import Operation, digest
 from apps.catasto.models import Impianto, Site
 from apps.catasto.models.configurations import MAX_POWER_W
 from apps.common.models import Record
 from apps.common.validators import between
-from apps.compliance.regimes import REGIMES, Regime, regime_by_id, regime_for
-from apps.formats.dates import format_date
+from apps.compliance.law.regimes import REGIMES, Regime, regime_by_id, regime_for
+from apps.formats.values.dates import format_date
 
 MIN_POWER_W = 1e-6
 

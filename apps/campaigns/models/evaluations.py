@@ -12,14 +12,14 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Agency, User
 from apps.accounts.visibility import VisibleQuerySet
-from apps.campaigns.findings import Findings, judge, survey_of
-from apps.campaigns.log_joins import summary_of
 from apps.campaigns.models.campaigns import Campaign
-from apps.campaigns.snapshot import CampaignInputs, digest
+from apps.campaigns.rules.findings import Findings, judge, survey_of
+from apps.campaigns.rules.log_joins import summary_of
+from apps.campaigns.snapshots.inputs import CampaignInputs, digest
 from apps.common.models import AppendOnly
+from apps.compliance.law.verdicts import Verdict
 from apps.compliance.plan import Plan
 from apps.compliance.survey import Survey
-from apps.compliance.verdicts import Verdict
 
 
 class EvaluationQuerySet(VisibleQuerySet["Evaluation"]):
@@ -84,13 +84,13 @@ class Evaluation(AppendOnly):
 
     def is_stale(self) -> bool:
         """Whether anything that fed it has changed since, down to a name in the catasto. It reads it all again."""
-        from apps.campaigns.gathering import fingerprint
+        from apps.campaigns.selectors.inputs import fingerprint
 
         return fingerprint(self.campaign_id) != (self.revision, self.inputs_digest)
 
     def recheck(self) -> list[str]:
         """How a fresh computation from the stored inputs differs from the stored findings."""
-        from apps.documents.proof import differences
+        from apps.documents.rules.proof import differences
 
         found = differences(self.findings_json, judge(self.inputs).to_json())
         for _means, joined in self.inputs.evidence.joins_at(None):

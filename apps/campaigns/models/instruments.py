@@ -14,8 +14,8 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.visibility import VisibleQuerySet
 from apps.common.models import Record, StoredFile
 from apps.common.validators import between, positive_up_to
-from apps.compliance import instruments as rules
-from apps.compliance.quantities import MAX_FREQUENCY_MHZ, MIN_FREQUENCY_MHZ, Quantity
+from apps.compliance.law.quantities import MAX_FREQUENCY_MHZ, MIN_FREQUENCY_MHZ, Quantity
+from apps.compliance.measurement import instruments as rules
 
 EXPIRY_NOTICE = timedelta(days=60)
 MAX_VALIDITY = timedelta(days=3653)

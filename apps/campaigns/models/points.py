@@ -12,15 +12,15 @@ from apps.accounts.models import Comune
 from apps.accounts.visibility import VisibleQuerySet
 from apps.campaigns.models.campaigns import Campaign, Source
 from apps.campaigns.models.instruments import Instrument
-from apps.campaigns.snapshot import Scaling
+from apps.campaigns.snapshots.inputs import Scaling
 from apps.catasto.models import Receptor
 from apps.common.models import Record
 from apps.common.validators import between, positive_up_to
-from apps.compliance.heights import HEAD_M, MIDDLE_M, TRUNK_M
-from apps.compliance.quantities import MAX_FREQUENCY_MHZ, MIN_FREQUENCY_MHZ, Quantity
-from apps.compliance.regimes import Place
-from apps.formats.coordinates import RDN2008, parse_position
-from apps.formats.numbers import format_number
+from apps.compliance.law.quantities import MAX_FREQUENCY_MHZ, MIN_FREQUENCY_MHZ, Quantity
+from apps.compliance.law.regimes import Place
+from apps.compliance.measurement.heights import HEAD_M, MIDDLE_M, TRUNK_M
+from apps.formats.geo.coordinates import RDN2008, parse_position
+from apps.formats.values.numbers import format_number
 
 HEIGHTS_M = (TRUNK_M, MIDDLE_M, HEAD_M)
 

@@ -18,8 +18,8 @@ from apps.campaigns.models.instruments import Measured
 from apps.catasto.models import Site
 from apps.common.models import Record
 from apps.compliance.errors import InputError
-from apps.compliance.regimes import CheckKind, Place
-from apps.compliance.series import MAX_SAMPLES, Series, to_millis
+from apps.compliance.law.regimes import CheckKind, Place
+from apps.compliance.measurement.series import MAX_SAMPLES, Series, to_millis
 from apps.formats.logs import load_series
 
 HOUR_MS = 3_600_000

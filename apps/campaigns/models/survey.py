@@ -10,15 +10,15 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.visibility import VisibleQuerySet
-from apps.campaigns.log_summary import LogSummary, Pictures, summarise, summarise_log
 from apps.campaigns.models.campaigns import Campaign
 from apps.campaigns.models.instruments import Instrument, Measured, instrument_field
 from apps.campaigns.models.points import Point
 from apps.campaigns.models.stations import Station
+from apps.campaigns.snapshots.log_summary import LogSummary, Pictures, summarise, summarise_log
 from apps.common import store
 from apps.common.models import Record, StoredFile
 from apps.common.validators import between
-from apps.compliance.series import MAX_FIELD_VM
+from apps.compliance.measurement.series import MAX_FIELD_VM
 from apps.formats.logs import load_series, parse_zone, read_log
 
 STATION_FORMAT = "Campioni inviati da una centralina"
@@ -82,7 +82,7 @@ class Log(Record, StoredFile, Measured):
 
     def recheck(self) -> list[str]:
         """How the counts and the windows of the original, read again, differ from those stored."""
-        from apps.documents.proof import differences
+        from apps.documents.rules.proof import differences
 
         floor_vm = self.summary.floor_vm
         if self.station_id:

@@ -7,11 +7,11 @@ from django.utils.translation import gettext as _
 
 from apps.accounts import audit
 from apps.accounts.models import User
-from apps.campaigns.matching import Declared
 from apps.campaigns.models import Campaign, NarrowbandReading, Source
-from apps.campaigns.services import changes
+from apps.campaigns.selectors.catasto_matches import Declared
+from apps.campaigns.services import steps
 from apps.campaigns.services.sources import source_for
-from apps.campaigns.snapshot import Operation
+from apps.campaigns.snapshots.inputs import Operation
 from apps.catasto.models import Impianto
 from apps.compliance.errors import InputError
 
@@ -23,7 +23,7 @@ def attribute(actor: User, campaign: Campaign, choices: Iterable[tuple[Iterable[
     A reading with no α24 takes the one that the impianto declares for that carrier. A source outside the catasto that
     is left with no readings goes.
     """
-    campaign = changes.begin(actor, campaign)
+    campaign = steps.begin(actor, campaign)
     targets = [(list(readings), source_for(actor, campaign, impianto)) for readings, impianto in choices]
     declared, left, count = Declared(campaign), set(), 0
     for readings, target in targets:
@@ -38,10 +38,10 @@ def attribute(actor: User, campaign: Campaign, choices: Iterable[tuple[Iterable[
             if reading.source and reading.source.impianto_id and reading.source != target:
                 reading.alpha24 = None  # It was another impianto's declaration.
             version, reading.source, reading.alpha24 = reading.version, target, reading.alpha24 or alpha24
-            count += changes.save(actor, campaign, reading, "point").version != version
+            count += steps.save(actor, campaign, reading, "point").version != version
     for source in left:
         if not source.readings.exists():
-            changes.delete(actor, campaign, source)
+            steps.delete(actor, campaign, source)
     return count
 
 

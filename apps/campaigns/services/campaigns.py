@@ -17,7 +17,7 @@ from apps.campaigns.services.points import save_point
 from apps.campaigns.services.sources import align_with_catasto
 from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
-from apps.compliance.regimes import regime_for
+from apps.compliance.law.regimes import regime_for
 
 MAX_DAYS_AHEAD = 366
 

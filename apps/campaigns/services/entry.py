@@ -7,13 +7,13 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
 from apps.campaigns.models import Campaign, Instrument, NarrowbandReading, Point
-from apps.campaigns.services import changes
+from apps.campaigns.services import steps
 from apps.campaigns.services.imports import same_values
 from apps.campaigns.services.readings import delete_reading, save_narrowband, set_broadband
-from apps.campaigns.snapshot import digest
+from apps.campaigns.snapshots.inputs import digest
 from apps.common.errors import ConflictError
-from apps.compliance.quantities import Quantity
-from apps.formats.numbers import format_number
+from apps.compliance.law.quantities import Quantity
+from apps.formats.values.numbers import format_number
 
 
 @dataclass
@@ -42,7 +42,7 @@ def readings_mark(point: Point) -> str:
 @transaction.atomic
 def save_sheet(actor: User, point: Point, sheet: Sheet) -> list[str]:
     """Returns notes for the user. Sending the same sheet twice, as a dropped connection invites, stores it once."""
-    campaign = changes.begin(actor, point.campaign)
+    campaign = steps.begin(actor, point.campaign)
     outdated, meanwhile = sheet.seen != readings_mark(point), _described(point)
     stored = [each for each in point.narrowband.all() if each not in sheet.deleted]
     notes: list[str] = []

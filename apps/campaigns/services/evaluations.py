@@ -8,10 +8,10 @@ from apps.accounts import audit
 from apps.accounts.access import require
 from apps.accounts.models import User
 from apps.accounts.roles import ARPA
-from apps.campaigns.findings import judge
-from apps.campaigns.gathering import Rows, gather, load
 from apps.campaigns.models import Campaign, Evaluation
-from apps.campaigns.snapshot import CampaignInputs, digest
+from apps.campaigns.rules.findings import judge
+from apps.campaigns.selectors.inputs import Rows, gather, load
+from apps.campaigns.snapshots.inputs import CampaignInputs, digest
 from apps.compliance import ENGINE_VERSION
 from apps.compliance.errors import InputError
 from apps.jobs.models import Job

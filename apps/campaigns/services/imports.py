@@ -12,19 +12,19 @@ from django.utils.translation import gettext as _
 from apps.accounts import audit
 from apps.accounts.models import User
 from apps.campaigns.models import Campaign, NarrowbandReading, Point, Source
-from apps.campaigns.names import name_key
-from apps.campaigns.services import changes
+from apps.campaigns.rules.name_key import name_key
+from apps.campaigns.services import steps
 from apps.campaigns.services.points import MAX_POINTS, save_point
 from apps.campaigns.services.readings import require_room
 from apps.campaigns.services.sources import MAX_SOURCES, save_source
-from apps.campaigns.snapshot import Scaling
+from apps.campaigns.snapshots.inputs import Scaling
 from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
 from apps.compliance.labels import Labelled
-from apps.compliance.regimes import Place
+from apps.compliance.law.regimes import Place
 from apps.formats.errors import FormatError, Problem
-from apps.formats.narrowband import NarrowbandRow, loose_key, read_narrowband
-from apps.formats.text import quoted
+from apps.formats.readers.narrowband import NarrowbandRow, loose_key, read_narrowband
+from apps.formats.values.text import quoted
 
 T = TypeVar("T", Point, Source)
 
@@ -85,7 +85,7 @@ def import_narrowband(
     sheet: str | None = None,
 ) -> Imported:
     """`point` takes the rows of a file that names no points. With `place`, points that are new are created."""
-    campaign = changes.begin(actor, campaign)
+    campaign = steps.begin(actor, campaign)
     table = read_narrowband(data, headerless=headerless, sheet=sheet, sources_optional=True)
     _require_few_names(table.rows)
     notes = list(table.notes)

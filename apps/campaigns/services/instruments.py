@@ -16,11 +16,11 @@ from apps.common.errors import ConflictError
 from apps.common.fields import Upload
 from apps.common.models import Record
 from apps.compliance.errors import InputError
-from apps.formats.attachments import inspect_attachment
 from apps.formats.errors import FormatError
-from apps.formats.images import clean_image
 from apps.formats.logs import Instrument as Stated
-from apps.formats.text import fold
+from apps.formats.readers.attachments import inspect_attachment
+from apps.formats.readers.images import clean_image
+from apps.formats.values.text import fold
 
 MAX_CERTIFICATE_BYTES = 20 * 2**20
 SCAN_SIDE_PX = 3500

@@ -14,20 +14,20 @@ from apps.accounts import audit
 from apps.accounts.access import require
 from apps.accounts.models import User
 from apps.accounts.roles import ARPA
-from apps.campaigns.log_summary import LogSummary, Pictures, floored, summarise, summarise_log
 from apps.campaigns.models import Campaign, Log, Point, Station, Sweep
 from apps.campaigns.models.survey import STATION_FORMAT
-from apps.campaigns.services import changes
+from apps.campaigns.services import steps
 from apps.campaigns.services.instruments import recognise
 from apps.campaigns.services.points import point_at, save_point
+from apps.campaigns.snapshots.log_summary import LogSummary, Pictures, floored, summarise, summarise_log
 from apps.common import store
 from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
-from apps.compliance.series import MAX_FIELD_VM, Series
+from apps.compliance.measurement.series import MAX_FIELD_VM, Series
 from apps.compliance.validation import number
-from apps.formats.dates import ROME
 from apps.formats.errors import FormatError
 from apps.formats.logs import dump_series, load_series, parse_zone, read_log, require_known_format
+from apps.formats.values.dates import ROME
 from apps.jobs.models import Job
 from apps.jobs.services import enqueue
 
@@ -63,7 +63,7 @@ def request_import(
     log = Log(campaign=campaign)
     log.store(file, filename)
     with transaction.atomic():
-        changes.begin(actor, campaign)
+        steps.begin(actor, campaign)
         _require_new(log)
         pending = Job.objects.about(campaign).pending().filter(kind=IMPORT).values_list("params", flat=True)
         if any(each["sha256"] == log.sha256 for each in pending):
@@ -163,29 +163,29 @@ def _fill(log: Log, series: Series, summary: LogSummary) -> None:
 def store_new(actor: User, reading: Reading) -> Log:
     """A walk becomes a sweep, even if the user named a point: it is no fixed point's mean."""
     log = reading.log
-    campaign = changes.begin(actor, log.campaign)
+    campaign = steps.begin(actor, log.campaign)
     _require_new(log)
     log.point = None if log.is_walk else campaign.points.filter(pk=reading.point_id or 0).first()
-    changes.save(actor, campaign, log, "campaign")
+    steps.save(actor, campaign, log, "campaign")
     if log.is_walk:
-        changes.save(actor, campaign, Sweep(campaign=campaign, log=log, area=_("Percorso con GPS")), "campaign")
+        steps.save(actor, campaign, Sweep(campaign=campaign, log=log, area=_("Percorso con GPS")), "campaign")
     return log
 
 
 @transaction.atomic
 def store_reread(actor: User, read: Log) -> Log:
-    campaign = changes.begin(actor, read.campaign)
+    campaign = steps.begin(actor, read.campaign)
     log = audit.locked(read)
     for name in READ_FIELDS:
         setattr(log, name, getattr(read, name))
     _require_new(log)
-    return changes.save(actor, campaign, log, "campaign")
+    return steps.save(actor, campaign, log, "campaign")
 
 
 @transaction.atomic
 def save_log(actor: User, log: Log) -> Log:
     """Change a log's point or instruments. Tied to a point, it is a sweep no longer."""
-    campaign = changes.begin(actor, log.campaign)
+    campaign = steps.begin(actor, log.campaign)
     _check_point(campaign, log.point)
     log.stationary = log.stationary and log.summary.moving
     if log.point and log.is_walk:
@@ -194,9 +194,9 @@ def save_log(actor: User, log: Log) -> Log:
             "massimo e misura lì, oppure dichiara che lo strumento era fermo."
         )
         raise ValidationError({"point": message})
-    changes.save(actor, campaign, log, "campaign")
+    steps.save(actor, campaign, log, "campaign")
     if log.point and (sweep := Sweep.objects.filter(log=log).first()):
-        changes.delete(actor, campaign, sweep)
+        steps.delete(actor, campaign, sweep)
     if log.summary.unknown_low and log.probe and log.probe.min_value:
         request_reread(actor, log, zone=log.zone)
     return log
@@ -205,13 +205,13 @@ def save_log(actor: User, log: Log) -> Log:
 @transaction.atomic
 def delete_log(actor: User, log: Log) -> None:
     """Its file stays in the store, for the evaluations that cite it."""
-    changes.delete(actor, changes.begin(actor, log.campaign), log)
+    steps.delete(actor, steps.begin(actor, log.campaign), log)
 
 
 @transaction.atomic
 def point_from_log(actor: User, log: Log, *, name: str, place: str, description: str = "") -> Point:
     """A new point by the log's GPS: on a sweep's maximum, to be measured, or where a fixed logger stood."""
-    campaign = changes.begin(actor, log.campaign)
+    campaign = steps.begin(actor, log.campaign)
     log = audit.locked(log)
     route, sweep = log.summary.route, Sweep.objects.filter(log=log).first()
     if route is None:
@@ -224,10 +224,10 @@ def point_from_log(actor: User, log: Log, *, name: str, place: str, description:
     if sweep or log.is_walk:
         sweep = sweep or Sweep(campaign=campaign, log=log, area=_("Percorso con GPS"))
         sweep.point = point
-        changes.save(actor, campaign, sweep, "campaign")
+        steps.save(actor, campaign, sweep, "campaign")
     else:
         log.point = point
-        changes.save(actor, campaign, log, "campaign")
+        steps.save(actor, campaign, log, "campaign")
     return point
 
 

@@ -6,9 +6,9 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
 from apps.campaigns.models import Point
-from apps.campaigns.names import name_key
-from apps.campaigns.services import changes
-from apps.compliance.quantities import Quantity
+from apps.campaigns.rules.name_key import name_key
+from apps.campaigns.services import steps
+from apps.compliance.law.quantities import Quantity
 
 MAX_POINTS = 500
 REPEATED_FIELDS = (
@@ -38,7 +38,7 @@ def repeat_of(point: Point) -> Point:
 @transaction.atomic
 def save_point(actor: User, point: Point) -> Point:
     """A point at a receptor takes from it the position and the comune that it lacks."""
-    campaign = changes.begin(actor, point.campaign)
+    campaign = steps.begin(actor, point.campaign)
     others = list(campaign.points.exclude(pk=point.pk).values_list("name", flat=True))
     if len(others) >= MAX_POINTS:
         raise ValidationError(_("Una campagna può avere al massimo %(most)s punti.") % {"most": MAX_POINTS})
@@ -54,13 +54,13 @@ def save_point(actor: User, point: Point) -> Point:
     if point.near_field and point.pk and _has_power_density(point):
         message = _("In campo vicino la densità di potenza non ha significato: elimina prima le misure di S del punto.")
         raise ValidationError({"near_field": message})
-    return changes.save(actor, campaign, point, "campaign")
+    return steps.save(actor, campaign, point, "campaign")
 
 
 @transaction.atomic
 def delete_point(actor: User, point: Point) -> None:
     """Its readings go with it; the trail keeps their values."""
-    changes.delete(actor, changes.begin(actor, point.campaign), point)
+    steps.delete(actor, steps.begin(actor, point.campaign), point)
 
 
 def _has_power_density(point: Point) -> bool:

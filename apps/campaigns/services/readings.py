@@ -8,27 +8,27 @@ from django.utils.translation import gettext as _
 
 from apps.accounts import audit
 from apps.accounts.models import Agency, User
-from apps.campaigns.full_power import FACTORS, at_full_power
-from apps.campaigns.gathering import narrowband_inputs
 from apps.campaigns.models import BroadbandReading, Campaign, Instrument, NarrowbandReading, Point
-from apps.campaigns.services import changes
-from apps.campaigns.snapshot import Scaling
+from apps.campaigns.rules.full_power import FACTORS, at_full_power
+from apps.campaigns.selectors.inputs import narrowband_inputs
+from apps.campaigns.services import steps
+from apps.campaigns.snapshots.inputs import Scaling
 from apps.compliance.errors import InputError
-from apps.compliance.options import RuleOptions
-from apps.compliance.quantities import Quantity
+from apps.compliance.law.options import RuleOptions
+from apps.compliance.law.quantities import Quantity
 
 MAX_CARRIERS_PER_POINT = 1000
 
 
 @transaction.atomic
 def save_broadband(actor: User, reading: BroadbandReading) -> BroadbandReading:
-    campaign = changes.begin(actor, reading.point.campaign)
+    campaign = steps.begin(actor, reading.point.campaign)
     reading.clean_fields()
     Quantity(reading.quantity).checked(reading.value)
     if reading.quantity == Quantity.S and audit.locked(reading.point).near_field:
         raise InputError(_("In campo vicino la densità di potenza non ha significato: misurare E e H."))
     _require_listed(campaign, reading.instrument)
-    return changes.save(actor, campaign, reading, "point")
+    return steps.save(actor, campaign, reading, "point")
 
 
 @transaction.atomic
@@ -40,10 +40,10 @@ def set_broadband(
     instrument: Instrument | None = None,
 ) -> None:
     """Make these the point's only broadband readings of `quantity`."""
-    campaign = changes.begin(actor, point.campaign)
+    campaign = steps.begin(actor, point.campaign)
     stored = {reading.height_m: reading for reading in point.broadband.filter(quantity=quantity)}
     for height_m in stored.keys() - by_height_m.keys():
-        changes.delete(actor, campaign, stored[height_m])
+        steps.delete(actor, campaign, stored[height_m])
     for height_m, value in by_height_m.items():
         reading = stored.get(height_m) or BroadbandReading(point=point, quantity=str(quantity), height_m=height_m)
         reading.value, reading.instrument = value, instrument
@@ -52,7 +52,7 @@ def set_broadband(
 
 @transaction.atomic
 def save_narrowband(actor: User, reading: NarrowbandReading) -> NarrowbandReading:
-    campaign = changes.begin(actor, reading.point.campaign)
+    campaign = steps.begin(actor, reading.point.campaign)
     point = audit.locked(reading.point)
     if reading.source and reading.source.campaign_id != campaign.pk:
         raise ValidationError({"source": _("Questa sorgente appartiene a un'altra campagna.")})
@@ -61,7 +61,7 @@ def save_narrowband(actor: User, reading: NarrowbandReading) -> NarrowbandReadin
     _require_listed(campaign, reading.instrument)
     reading.clean_fields()
     check_narrowband(reading, Agency.current().rule_options(), near_field=point.near_field)
-    return changes.save(actor, campaign, reading, "point")
+    return steps.save(actor, campaign, reading, "point")
 
 
 @transaction.atomic
@@ -77,7 +77,7 @@ def extrapolate_everywhere(actor: User, reading: NarrowbandReading) -> Narrowban
 
 @transaction.atomic
 def delete_reading(actor: User, reading: BroadbandReading | NarrowbandReading) -> None:
-    changes.delete(actor, changes.begin(actor, reading.point.campaign), reading)
+    steps.delete(actor, steps.begin(actor, reading.point.campaign), reading)
 
 
 def check_narrowband(reading: NarrowbandReading, options: RuleOptions, *, near_field: bool) -> None:

@@ -11,14 +11,15 @@ from apps.accounts.models import User
 from apps.accounts.roles import ARPA, Role
 from apps.campaigns.models import Campaign, Evaluation, MeasurementReport, ReportDraft
 from apps.campaigns.models.reports import TEXTS
-from apps.campaigns.report import report_act
-from apps.campaigns.services import changes
+from apps.campaigns.pdf.rapporto import report_act
+from apps.campaigns.services import steps
 from apps.campaigns.services.logs import IMPORT, IMPORT_PERIOD
 from apps.common.errors import ConflictError
-from apps.documents import addresses, outbox
-from apps.documents.acts import Act
 from apps.documents.models import Document
-from apps.documents.services import atomic_issuing, issue
+from apps.documents.pdf.acts import Act
+from apps.documents.selectors import addresses
+from apps.documents.services import outbox
+from apps.documents.services.issuing import atomic_issuing, issue
 from apps.jobs.models import Job
 
 MIN_REASON_CHARS = 10
@@ -59,7 +60,7 @@ def draft_act(actor: User, campaign: Campaign) -> Act:
 @transaction.atomic
 def save_draft(actor: User, draft: ReportDraft, *, submit: bool = False) -> ReportDraft:
     """With `submit`, the responsabili are asked, once, to issue it."""
-    campaign = changes.begin(actor, draft.campaign)
+    campaign = steps.begin(actor, draft.campaign)
     if not submit:
         return audit.save(actor, draft)
     evaluation = _current(campaign)
@@ -89,7 +90,7 @@ def issue_report(
 ) -> MeasurementReport:
     """Issue on the `evaluation` that the responsabile read. A correction names the document that it `replaces`."""
     require(actor, Role.RESPONSABILE)
-    campaign = changes.begin(actor, evaluation.campaign)
+    campaign = steps.begin(actor, evaluation.campaign)
     if _current(campaign) != evaluation:
         raise ConflictError(_("Nel frattempo la campagna è stata valutata di nuovo: rileggi la bozza."))
     standing = standing_document(campaign)

@@ -9,9 +9,9 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
 from apps.campaigns.models import Campaign, Source
-from apps.campaigns.names import name_key
-from apps.campaigns.services import changes
-from apps.campaigns.snapshot import Operation
+from apps.campaigns.rules.name_key import name_key
+from apps.campaigns.services import steps
+from apps.campaigns.snapshots.inputs import Operation
 from apps.catasto.models import Configuration, Impianto
 from apps.common.errors import ConflictError
 
@@ -41,7 +41,7 @@ def declared_on(day: date, **which: Any) -> dict[int, dict[str, Any]]:
 @transaction.atomic
 def save_source(actor: User, source: Source) -> Source:
     """Naming an impianto brings its declared frequencies, and the powers that were left empty."""
-    campaign = changes.begin(actor, source.campaign)
+    campaign = steps.begin(actor, source.campaign)
     others = list(campaign.sources.exclude(pk=source.pk).select_related("impianto"))
     if len(others) >= MAX_SOURCES:
         raise ValidationError(_("Una campagna può avere al massimo %(most)s sorgenti.") % {"most": MAX_SOURCES})
@@ -57,16 +57,16 @@ def save_source(actor: User, source: Source) -> Source:
             source.frequencies_mhz = declared["frequencies_mhz"]
             source.full_power_w = source.full_power_w or declared["full_power_w"]
             source.authorised_power_w = source.authorised_power_w or declared["authorised_power_w"]
-    return changes.save(actor, campaign, source, "campaign")
+    return steps.save(actor, campaign, source, "campaign")
 
 
 @transaction.atomic
 def delete_source(actor: User, source: Source) -> None:
-    campaign = changes.begin(actor, source.campaign)
+    campaign = steps.begin(actor, source.campaign)
     if source.readings.exists():
         message = _("«%(name)s» ha delle portanti misurate: prima attribuiscile a un'altra sorgente, o eliminale.")
         raise ConflictError(message % {"name": source})
-    changes.delete(actor, campaign, source)
+    steps.delete(actor, campaign, source)
 
 
 def source_for(actor: User, campaign: Campaign, impianto: Impianto) -> Source:
@@ -82,7 +82,7 @@ def align_with_catasto(actor: User, campaign: Campaign, *, previous_day: date | 
     A typed full power is kept: it is replaced only while it still equals the authorised one. With `previous_day`, an
     impianto that was listed only because it was on air then is dropped.
     """
-    campaign = changes.begin(actor, campaign)
+    campaign = steps.begin(actor, campaign)
     sources = {source.impianto_id: source for source in campaign.sources.exclude(impianto=None)}
     declared = declared_on(campaign.day, impianto__site=campaign.site_id)
     if elsewhere := sources.keys() - declared.keys():
@@ -93,8 +93,8 @@ def align_with_catasto(actor: User, campaign: Campaign, *, previous_day: date | 
             source.full_power_w = figures["full_power_w"] or source.full_power_w
         source.authorised_power_w = figures["authorised_power_w"] or source.authorised_power_w
         source.frequencies_mhz = figures["frequencies_mhz"]
-        changes.save(actor, campaign, source, "campaign")
+        steps.save(actor, campaign, source, "campaign")
     if previous_day:
         for impianto_id in declared_on(previous_day, impianto__in=sources.keys() - declared.keys()):
             if not sources[impianto_id].readings.exists():
-                changes.delete(actor, campaign, sources[impianto_id])
+                steps.delete(actor, campaign, sources[impianto_id])

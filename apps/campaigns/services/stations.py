@@ -14,16 +14,17 @@ from apps.accounts import audit
 from apps.accounts.access import require
 from apps.accounts.models import Agency, User
 from apps.accounts.roles import ARPA, Role
-from apps.campaigns.log_summary import floored
 from apps.campaigns.models import Station, StationAlert, StationHour
 from apps.campaigns.models.stations import HOUR_MS, joined
+from apps.campaigns.snapshots.log_summary import floored
 from apps.common.errors import ConflictError
 from apps.common.templatetags.ui import cell
 from apps.compliance.errors import InputError
-from apps.compliance.regimes import Check, Place, regime_for
-from apps.compliance.series import Series, merge, to_datetime
-from apps.compliance.windows import Episode, Timeline
-from apps.documents import addresses, outbox
+from apps.compliance.law.regimes import Check, Place, regime_for
+from apps.compliance.measurement.series import Series, merge, to_datetime
+from apps.compliance.measurement.windows import Episode, Timeline
+from apps.documents.selectors import addresses
+from apps.documents.services import outbox
 from apps.formats.logs import dump_series
 
 KEY_PREFIX = "dm381c_"

@@ -5,13 +5,13 @@ from typing import Any
 
 from django import template
 
-from apps.campaigns.findings import Findings, PointFinding
-from apps.campaigns.full_power import FACTORS
-from apps.campaigns.plan_display import UNATTRIBUTED
-from apps.campaigns.remarks import for_reader
-from apps.campaigns.snapshot import CampaignInputs
+from apps.campaigns.display.plan_display import UNATTRIBUTED
+from apps.campaigns.display.remarks import for_reader
+from apps.campaigns.rules.findings import Findings, PointFinding
+from apps.campaigns.rules.full_power import FACTORS
+from apps.campaigns.snapshots.inputs import CampaignInputs
+from apps.compliance.law.verdicts import Verdict
 from apps.compliance.plan import Outcome
-from apps.compliance.verdicts import Verdict
 
 register = template.Library()
 register.filter(for_reader)

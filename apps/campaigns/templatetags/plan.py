@@ -7,13 +7,13 @@ from typing import Any
 from django import template
 from django.utils.safestring import SafeString
 
-from apps.campaigns import plan_display
-from apps.campaigns.plan_chart import contributions_chart
+from apps.campaigns.display import plan_display
+from apps.campaigns.display.plan_chart import contributions_chart
 from apps.common.lists import Badge
 from apps.common.templatetags.ui import MISSING
+from apps.compliance.law.rounding import printed_index
 from apps.compliance.plan import Plan
-from apps.compliance.rounding import printed_index
-from apps.formats.numbers import format_number
+from apps.formats.values.numbers import format_number
 
 register = template.Library()
 

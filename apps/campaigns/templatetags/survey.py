@@ -4,13 +4,13 @@ from typing import Any
 
 from django import template
 
+from apps.campaigns.display.log_display import tracks_of
+from apps.campaigns.display.survey_map import features
 from apps.campaigns.forms.logs import LogUploadForm
 from apps.campaigns.forms.sweeps import PhotosForm
-from apps.campaigns.log_display import tracks_of
 from apps.campaigns.models import Campaign, Evaluation, MeasurementReport, Point
-from apps.campaigns.report import named_flags
-from apps.campaigns.snapshot import CampaignInputs
-from apps.campaigns.survey_map import features
+from apps.campaigns.pdf.rapporto import named_flags
+from apps.campaigns.snapshots.inputs import CampaignInputs
 
 register = template.Library()
 

@@ -13,21 +13,21 @@ from django.utils.translation import gettext as _
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, STAFF
 from apps.campaigns.filters import CampaignFilters
-from apps.campaigns.findings import judge_point
 from apps.campaigns.forms.records import CampaignForm
-from apps.campaigns.gathering import gather
-from apps.campaigns.matching import Standing, match_carriers
 from apps.campaigns.models import Campaign
 from apps.campaigns.panels import state_badge
+from apps.campaigns.rules.findings import judge_point
+from apps.campaigns.selectors.catasto_matches import Standing, match_carriers
+from apps.campaigns.selectors.inputs import gather
 from apps.campaigns.services import campaigns as services
 from apps.campaigns.services.evaluations import EVALUATE
 from apps.campaigns.services.logs import IMPORT, IMPORT_PERIOD
-from apps.campaigns.snapshot import digest
+from apps.campaigns.snapshots.inputs import digest
 from apps.campaigns.views.common import campaign_of, crumbs
 from apps.common.forms import Form, form_page, posted
 from apps.common.lists import Column, list_page
 from apps.common.rows import chosen_id
-from apps.compliance.rounding import printed_index
+from apps.compliance.law.rounding import printed_index
 from apps.jobs.models import Job, JobQuerySet
 
 FAILURES_SHOWN_FOR = timedelta(minutes=30)

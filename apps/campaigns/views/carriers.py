@@ -9,8 +9,8 @@ from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA
 from apps.campaigns.forms.records import CarrierForm
 from apps.campaigns.forms.tables import AttributionForm, ImportForm
-from apps.campaigns.matching import MAX_RADIUS_M, Declared, match_carriers
 from apps.campaigns.models import NarrowbandReading, Point
+from apps.campaigns.selectors.catasto_matches import MAX_RADIUS_M, Declared, match_carriers
 from apps.campaigns.services.attribution import attribute
 from apps.campaigns.services.imports import import_narrowband
 from apps.campaigns.services.readings import extrapolate_everywhere, save_narrowband

@@ -9,15 +9,15 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, STAFF
-from apps.campaigns.findings import judge_point
+from apps.campaigns.display.log_display import joins_context, series_context, thresholds_at
+from apps.campaigns.display.series_export import original_response
+from apps.campaigns.display.survey_map import features
 from apps.campaigns.forms.fields import field_of
 from apps.campaigns.forms.logs import ZONES, LogForm, LogPointForm, LogReadingForm, LogUploadForm
-from apps.campaigns.gathering import gather
-from apps.campaigns.log_display import joins_context, series_context, thresholds_at
 from apps.campaigns.models import Log, Sweep
-from apps.campaigns.series_export import original_response
+from apps.campaigns.rules.findings import judge_point
+from apps.campaigns.selectors.inputs import gather
 from apps.campaigns.services import logs as services
-from apps.campaigns.survey_map import features
 from apps.campaigns.views.common import campaign_of, crumbs, take_each
 from apps.common.forms import delete_page, form_page, posted
 from apps.common.rows import chosen_id, visible

@@ -11,19 +11,19 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow, require
 from apps.accounts.roles import ARPA, STAFF
-from apps.campaigns.findings import judge_point
 from apps.campaigns.forms.records import PointForm
 from apps.campaigns.forms.sheet import SheetForm
-from apps.campaigns.gathering import gather
-from apps.campaigns.matching import Declared
 from apps.campaigns.models import Point
+from apps.campaigns.rules.findings import judge_point
+from apps.campaigns.selectors.catasto_matches import Declared
+from apps.campaigns.selectors.inputs import gather
 from apps.campaigns.services import points as services
 from apps.campaigns.services.entry import SheetConflictError, readings_mark, save_sheet
 from apps.campaigns.views.common import campaign_of, crumbs, point_of
 from apps.common import svg
 from apps.common.forms import Form, form_page, posted
-from apps.compliance.heights import MIDDLE_M
-from apps.compliance.regimes import APPURTENANCE_MIN_AREA_M2, APPURTENANCE_MIN_DEPTH_M, Place
+from apps.compliance.law.regimes import APPURTENANCE_MIN_AREA_M2, APPURTENANCE_MIN_DEPTH_M, Place
+from apps.compliance.measurement.heights import MIDDLE_M
 
 
 def _landmarks(point: Point) -> dict[str, Any]:

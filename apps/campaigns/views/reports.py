@@ -9,13 +9,13 @@ from django.utils.translation import gettext as _
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA
 from apps.campaigns.forms.reports import ReportForm
-from apps.campaigns.report import named_flags
-from apps.campaigns.report_summary import plain_summary
+from apps.campaigns.pdf.rapporto import named_flags
+from apps.campaigns.pdf.rapporto_summary import plain_summary
 from apps.campaigns.services import reports as services
 from apps.campaigns.views.common import campaign_of, crumbs
 from apps.common.forms import form_page, posted
 from apps.documents.models import Document
-from apps.documents.services import draft_response
+from apps.documents.services.issuing import draft_response
 
 TEMPLATE = "campaigns/survey/report.html"
 

@@ -13,16 +13,16 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, STAFF
+from apps.campaigns.display.log_display import series_context, threshold_line
+from apps.campaigns.display.series_export import series_response
 from apps.campaigns.filters import StationFilters
 from apps.campaigns.forms.stations import AlertForm, PeriodForm, StationForm, StationPeriodForm
-from apps.campaigns.log_display import series_context, threshold_line
-from apps.campaigns.log_summary import Pictures, floored, summarise
 from apps.campaigns.models import Station, StationAlert
 from apps.campaigns.models.survey import STATION_FORMAT
 from apps.campaigns.panels import station_badge
-from apps.campaigns.series_export import series_response
 from apps.campaigns.services import stations as services
 from apps.campaigns.services.logs import request_period
+from apps.campaigns.snapshots.log_summary import Pictures, floored, summarise
 from apps.common.forms import Form, delete_page, form_page, posted
 from apps.common.lists import Column, list_page
 from apps.common.rows import visible

@@ -1,7 +1,6 @@
 """The API's routes for this app."""
 
-from apps.catasto.api import geodata, impianti, imports, places
-from apps.catasto.radio import api as radio
+from apps.catasto.api import geodata, impianti, imports, places, radio
 from apps.common.api import Router
 
 router = Router()

@@ -7,7 +7,7 @@ from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from apps.catasto.tables import EXPORT_FORMATS, Table
+from apps.catasto.display.list_columns import EXPORT_FORMATS, Table
 from apps.common.schema import FILE
 
 export_schema = extend_schema(

@@ -13,9 +13,9 @@ from apps.accounts.roles import STAFF
 from apps.accounts.viewsets import ReadOnlyViewSet
 from apps.catasto.api.imports import outcome
 from apps.catasto.filters import BuildingFilters
+from apps.catasto.forms.uploads import MAX_PRJ_BYTES
 from apps.catasto.models import Building, BuildingSet, Terrain
 from apps.catasto.services import geodata
-from apps.catasto.upload_forms import MAX_PRJ_BYTES
 from apps.common.api import RecordSerializer, StrictSerializer
 from apps.common.fields import read_upload
 from apps.formats.gis.archive import MAX_GIS_BYTES

@@ -13,12 +13,12 @@ from apps.accounts.models import Gestore
 from apps.accounts.roles import EVERYONE, STAFF
 from apps.accounts.viewsets import ReadOnlyViewSet, RecordViewSet
 from apps.catasto.api.exports import export_schema, exported
+from apps.catasto.display.list_columns import CARRIERS, IMPIANTI, active_carriers
 from apps.catasto.filters import ConfigurationFilters, ImpiantoFilters, PowerLimitFilters
-from apps.catasto.forms import FIRST_STATES, STATED
+from apps.catasto.forms.records import FIRST_STATES, STATED
 from apps.catasto.models import Configuration, Impianto, PowerLimit, Service
+from apps.catasto.selectors.summaries import Summary, summarised
 from apps.catasto.services import configurations, impianti, limits
-from apps.catasto.summaries import Summary, summarised
-from apps.catasto.tables import CARRIERS, IMPIANTI, active_carriers
 from apps.common.api import RecordSerializer, StrictSerializer, VisibleRelatedField
 
 ONLY_WHEN_NEW = "Vale solo alla creazione."

@@ -14,17 +14,17 @@ from apps.accounts.models import Comune, Gestore
 from apps.accounts.roles import STAFF, Role
 from apps.accounts.viewsets import ReadOnlyViewSet, ViewSet
 from apps.catasto.api.exports import file_type
-from apps.catasto.importing.options import Options
-from apps.catasto.importing.rejected import rejected_response
+from apps.catasto.display.rejected_rows import rejected_response
 from apps.catasto.models import RegisterImport, Service
 from apps.catasto.services import gestori, imports
+from apps.catasto.snapshots.import_options import Options
 from apps.common.api import RecordSerializer, StrictSerializer, VisibleRelatedField
 from apps.common.downloads import TABLE_FORMATS
 from apps.common.fields import read_upload
 from apps.common.schema import FILE
-from apps.formats.coordinates import SYSTEM_CHOICES
+from apps.formats.geo.coordinates import SYSTEM_CHOICES
 from apps.formats.limits import MAX_TABLE_BYTES
-from apps.formats.register import LABELS
+from apps.formats.readers.register import LABELS
 from apps.jobs.api import JobSerializer
 from apps.jobs.models import Job
 

@@ -13,14 +13,14 @@ from rest_framework.response import Response
 from apps.accounts.roles import EVERYONE, STAFF, TERRITORIAL
 from apps.accounts.viewsets import RecordViewSet
 from apps.catasto.api.exports import export_schema, exported
-from apps.catasto.features import SURROUNDINGS_M
+from apps.catasto.display.list_columns import RECEPTORS, SITES
+from apps.catasto.display.map_features import SURROUNDINGS_M
 from apps.catasto.filters import ReceptorFilters, SiteFilters
-from apps.catasto.history import history, on_air
+from apps.catasto.forms.positions import POSITION_FIELDS, PositionSerializerFields
 from apps.catasto.models import Configuration, Receptor, Site
-from apps.catasto.positions import POSITION_FIELDS, PositionSerializerFields
+from apps.catasto.selectors.history import history, on_air
+from apps.catasto.selectors.summaries import with_counts
 from apps.catasto.services import places
-from apps.catasto.summaries import with_counts
-from apps.catasto.tables import RECEPTORS, SITES
 from apps.common.api import InputSerializer, RecordSerializer
 
 PLACE_FIELDS = ["id", "version", "name", "comune", "address", *POSITION_FIELDS, "latitude", "longitude"]

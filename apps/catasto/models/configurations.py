@@ -17,8 +17,8 @@ from apps.catasto.models.patterns import AntennaPattern
 from apps.common.lists import Badge
 from apps.common.models import Record
 from apps.common.validators import between, positive_up_to
-from apps.formats.dates import format_date
-from apps.formats.numbers import format_number
+from apps.formats.values.dates import format_date
+from apps.formats.values.numbers import format_number
 
 MAX_POWER_W = 10_000_000
 

@@ -13,10 +13,10 @@ from numpy.typing import ArrayLike, NDArray
 from apps.accounts.visibility import VisibleQuerySet
 from apps.common import store
 from apps.common.models import M, Record, StoredFile
-from apps.formats.coordinates import Bounds, LocalFrame, bounding_box
+from apps.formats.geo.coordinates import Bounds, LocalFrame, bounding_box
 from apps.formats.gis.buildings import MAX_EXTENT_DEG
 from apps.formats.gis.terrain import terrain_at
-from apps.formats.text import fold
+from apps.formats.values.text import fold
 
 _SENSITIVE_USE = re.compile(
     r"\b(scuol[ae]|scolastic\w+|asil[oi]|nido|ospedal\w+|clinica|casa di (cura|riposo)|school|kindergarten|hospital)\b"

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.visibility import VisibleQuerySet
 from apps.common.models import M, Record
 from apps.common.validators import between
-from apps.formats.coordinates import RDN2008, Bounds, bounding_box, distance_m, get_system, parse_position
+from apps.formats.geo.coordinates import RDN2008, Bounds, bounding_box, distance_m, get_system, parse_position
 
 
 class LocatedQuerySet(VisibleQuerySet[M]):

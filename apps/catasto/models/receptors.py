@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import Comune
 from apps.catasto.models.located import Located, LocatedQuerySet
 from apps.common.validators import between
-from apps.compliance.regimes import Place
+from apps.compliance.law.regimes import Place
 
 
 class ReceptorQuerySet(LocatedQuerySet["Receptor"]):

@@ -9,8 +9,8 @@ from apps.accounts import audit
 from apps.accounts.access import require
 from apps.accounts.models import Gestore, User
 from apps.accounts.roles import Role
-from apps.catasto.importing.names import NO_GESTORE
 from apps.catasto.models import AntennaPattern, Impianto
+from apps.catasto.services.importing.names import NO_GESTORE
 from apps.common.errors import ConflictError
 from apps.jobs.models import Job
 

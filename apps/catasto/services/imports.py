@@ -8,15 +8,15 @@ from django.utils.translation import gettext as _
 from apps.accounts import audit
 from apps.accounts.models import Comune, User
 from apps.accounts.roles import STAFF
-from apps.catasto.importing.options import Options
-from apps.catasto.importing.plan import plan_import
-from apps.catasto.importing.store import store_plan
 from apps.catasto.models import RegisterImport
 from apps.catasto.services.guards import permit
+from apps.catasto.services.importing.plan import plan_import
+from apps.catasto.services.importing.store import store_plan
+from apps.catasto.snapshots.import_options import Options
 from apps.common.errors import ConflictError
 from apps.common.models import Record
 from apps.compliance.errors import InputError
-from apps.formats.register import Register, preview_register
+from apps.formats.readers.register import Register, preview_register
 from apps.jobs.models import Job
 from apps.jobs.services import enqueue
 

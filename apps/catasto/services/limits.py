@@ -12,7 +12,7 @@ from apps.accounts.roles import STAFF, Role
 from apps.catasto.models import Configuration, PowerLimit
 from apps.catasto.services.guards import check_past, permit
 from apps.common.errors import ConflictError
-from apps.formats.dates import format_date
+from apps.formats.values.dates import format_date
 
 
 @transaction.atomic

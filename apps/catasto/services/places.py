@@ -6,13 +6,13 @@ from django.utils.translation import gettext as _
 from apps.accounts import audit
 from apps.accounts.models import User
 from apps.accounts.roles import STAFF, Role
+from apps.catasto.forms.positions import checked_position
 from apps.catasto.models import Receptor, Site
 from apps.catasto.models.located import Located
 from apps.catasto.models.sites import SiteQuerySet
-from apps.catasto.positions import checked_position
 from apps.catasto.services.guards import permit
-from apps.formats.coordinates import distance_m
-from apps.formats.numbers import format_number
+from apps.formats.geo.coordinates import distance_m
+from apps.formats.values.numbers import format_number
 
 SAME_SPOT_M = 10.0
 """Positions this close are one site: registers round the coordinates of one mast differently."""

@@ -5,15 +5,15 @@ from typing import Any
 
 from django import template
 
+from apps.catasto.display import pattern_plots
 from apps.catasto.models import Technology
-from apps.catasto.radio import plots
-from apps.catasto.radio.spec import RadioSpec, library_of, resolve
+from apps.catasto.snapshots.radio_spec import RadioSpec, library_of, resolve
 from apps.compliance.validation import italian
 
 register = template.Library()
 
-register.simple_tag(plots.horizontal_plot)
-register.simple_tag(plots.vertical_plot)
+register.simple_tag(pattern_plots.horizontal_plot)
+register.simple_tag(pattern_plots.vertical_plot)
 
 
 def _spec(value: Any) -> RadioSpec:

@@ -2,7 +2,7 @@
 
 from django import template
 
-from apps.catasto.summaries import tidy_watts
+from apps.catasto.selectors.summaries import tidy_watts
 from apps.common.templatetags.ui import num
 
 register = template.Library()

@@ -8,7 +8,13 @@ from django.utils.translation import gettext_lazy
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import STAFF
-from apps.catasto.forms import AuthorisationForm, ConfigurationForm, DayForm, NewConfigurationForm, PowerLimitForm
+from apps.catasto.forms.records import (
+    AuthorisationForm,
+    ConfigurationForm,
+    DayForm,
+    NewConfigurationForm,
+    PowerLimitForm,
+)
 from apps.catasto.models import Configuration, Impianto, PowerLimit
 from apps.catasto.services import configurations, limits
 from apps.catasto.views.impianti import crumbs_to

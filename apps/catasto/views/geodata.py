@@ -10,10 +10,10 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import STAFF
-from apps.catasto.features import MAX_BUILDINGS, box_feature, building_features, collection
+from apps.catasto.display.map_features import MAX_BUILDINGS, box_feature, building_features, collection
+from apps.catasto.forms.uploads import BuildingOptionsForm, BuildingUploadForm, TerrainUploadForm
 from apps.catasto.models import BuildingSet, Terrain
 from apps.catasto.services import geodata
-from apps.catasto.upload_forms import BuildingOptionsForm, BuildingUploadForm, TerrainUploadForm
 from apps.common import svg
 from apps.common.forms import delete_page, form_page, posted
 from apps.common.rows import visible

@@ -9,17 +9,17 @@ from django.utils.translation import gettext as _
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.models import Comune, Gestore
 from apps.accounts.roles import STAFF, Role
-from apps.catasto.features import collection
-from apps.catasto.importing.rejected import rejected_response
-from apps.catasto.models import RegisterImport
-from apps.catasto.services import gestori, impianti, imports
-from apps.catasto.upload_forms import (
+from apps.catasto.display.map_features import collection
+from apps.catasto.display.rejected_rows import rejected_response
+from apps.catasto.forms.uploads import (
     ComuneMatchForm,
     GestoreMergeForm,
     RegisterOptionsForm,
     RegisterUploadForm,
     ServiceForm,
 )
+from apps.catasto.models import RegisterImport
+from apps.catasto.services import gestori, impianti, imports
 from apps.common.downloads import TABLE_FORMATS
 from apps.common.forms import form_page, posted
 from apps.common.rows import visible

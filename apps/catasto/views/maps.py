@@ -11,15 +11,15 @@ from django.views.decorators.gzip import gzip_page
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import EVERYONE
-from apps.catasto import features
+from apps.catasto.display import map_features
 from apps.catasto.filters import SiteFilters
 from apps.catasto.models import Building, Impianto, Receptor, Site
-from apps.catasto.summaries import Summary, summarised
+from apps.catasto.selectors.summaries import Summary, summarised
 from apps.catasto.views.sites import empty_text
 from apps.common.forms import lookup_response
 from apps.common.lists import filtered
 from apps.common.rows import visible
-from apps.formats.coordinates import Bounds
+from apps.formats.geo.coordinates import Bounds
 
 MAX_RECEPTORS = 2000
 
@@ -50,7 +50,7 @@ def map_page(request: UserRequest) -> HttpResponse:
 @gzip_page
 def map_sites(request: UserRequest) -> JsonResponse:
     sites = filtered(request, Site.objects.visible_to(request.user), SiteFilters)
-    markers = features.site_markers(request.user, sites)
+    markers = map_features.site_markers(request.user, sites)
     return JsonResponse({"sites": markers}, json_dumps_params={"separators": (",", ":")})
 
 
@@ -74,5 +74,5 @@ def map_details(request: UserRequest) -> JsonResponse:
         return JsonResponse({"detail": _("Servono west, south, east e north, in gradi.")}, status=400)
     box = Bounds(**form.cleaned_data)
     receptors = Receptor.objects.visible_to(request.user).within(box)[:MAX_RECEPTORS]
-    buildings = features.building_features(Building.objects.visible_to(request.user).touching(box))
-    return JsonResponse(features.collection([*buildings, *map(features.receptor_feature, receptors)]))
+    buildings = map_features.building_features(Building.objects.visible_to(request.user).touching(box))
+    return JsonResponse(map_features.collection([*buildings, *map(map_features.receptor_feature, receptors)]))

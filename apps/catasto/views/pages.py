@@ -6,7 +6,7 @@ from django.http import HttpResponseBase
 
 from apps.accounts.access import UserRequest
 from apps.accounts.roles import STAFF
-from apps.catasto.tables import EXPORT_FORMATS, Table
+from apps.catasto.display.list_columns import EXPORT_FORMATS, Table
 from apps.common.lists import FilterSet, filtered, list_page, ordered
 
 

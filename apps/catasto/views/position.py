@@ -4,8 +4,8 @@ from django.http import JsonResponse
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import EVERYONE
-from apps.catasto.positions import PositionFields
-from apps.formats.coordinates import format_dms
+from apps.catasto.forms.positions import PositionFields
+from apps.formats.geo.coordinates import format_dms
 
 
 @allow(*EVERYONE)

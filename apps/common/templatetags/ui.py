@@ -14,7 +14,7 @@ from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
 from apps.common.lists import Badge
-from apps.formats.numbers import format_number
+from apps.formats.values.numbers import format_number
 
 register = template.Library()
 

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from apps.compliance.errors import InputError
 from apps.compliance.forecast.ranges import require, require_position
 from apps.compliance.labels import Labelled
+from apps.compliance.law.quantities import checked_frequency_mhz, far_field_distance_m
 from apps.compliance.patterns import GAIN_RANGE_DBI, MAX_LOSS_DB, Floats, Pattern, eirp_from_erp_w
-from apps.compliance.quantities import checked_frequency_mhz, far_field_distance_m
 from apps.compliance.snapshot import Snapshot
 from apps.compliance.validation import italian
 

@@ -19,8 +19,8 @@ from apps.compliance.forecast.ranges import require
 from apps.compliance.forecast.rasters import Raster
 from apps.compliance.forecast.site import Site
 from apps.compliance.forecast.surfaces import Footprints, footprints
+from apps.compliance.law.regimes import Check, CheckKind, Place
 from apps.compliance.patterns import Floats
-from apps.compliance.regimes import Check, CheckKind, Place
 from apps.compliance.snapshot import Snapshot
 
 MAX_PICTURE_POINTS = 9_000_000

@@ -9,7 +9,7 @@ from apps.compliance.forecast.ranges import MAX_COORDINATE_M, require, require_p
 from apps.compliance.forecast.terrain import ALTITUDE_RANGE_M
 from apps.compliance.forecast.walls import NO_WALL, Wall
 from apps.compliance.labels import Labelled
-from apps.compliance.regimes import Place
+from apps.compliance.law.regimes import Place
 from apps.compliance.snapshot import Snapshot
 from apps.compliance.validation import whole_number
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from apps.compliance.labels import Labelled
-from apps.compliance.regimes import Averaging, CheckKind, Place
+from apps.compliance.law.regimes import Averaging, CheckKind, Place
 from apps.compliance.snapshot import Snapshot
 
 # Half the applicable value in field (linee guida, §7) is a quarter of the index.

@@ -13,8 +13,8 @@ from apps.compliance.forecast.places import BODY_HEIGHT_M, Building, Ring, Roof
 from apps.compliance.forecast.results import Setting
 from apps.compliance.forecast.site import Site
 from apps.compliance.forecast.terrain import Terrain
+from apps.compliance.law.regimes import Place
 from apps.compliance.patterns import Floats
-from apps.compliance.regimes import Place
 
 Positions = NDArray[np.intp]
 GroundAt = Callable[[ArrayLike, ArrayLike], Floats]

@@ -17,10 +17,11 @@ from apps.accounts.viewsets import ReadOnlyViewSet, ViewSet
 from apps.common.api import StrictSerializer
 from apps.common.downloads import stored_file_response
 from apps.compliance.errors import InputError
-from apps.documents import addresses, outbox
 from apps.documents.api.messages import MessageSerializer
 from apps.documents.filters import DocumentFilters
 from apps.documents.models import Copy, Document, Recipient
+from apps.documents.selectors import addresses
+from apps.documents.services import outbox
 
 PDF_RESPONSE = {(200, "application/pdf"): OpenApiTypes.BINARY}
 KEY_HELP = "Una `key` dell'elenco dei destinatari possibili, come `gestore:3`."

@@ -14,10 +14,10 @@ from apps.common.api import StrictSerializer
 from apps.common.downloads import stored_file_response
 from apps.common.fields import read_upload
 from apps.common.schema import FILE
-from apps.documents import outbox
 from apps.documents.filters import MessageFilters
 from apps.documents.models import Message, Receipt
-from apps.documents.receipts import MAX_BYTES, add_receipt, correct_notification
+from apps.documents.services import outbox
+from apps.documents.services.receipts import MAX_BYTES, add_receipt, correct_notification
 
 
 class MessageReceiptSerializer(serializers.ModelSerializer[Receipt]):

@@ -10,7 +10,7 @@ from rest_framework.views import APIView
 
 from apps.common.api import StrictSerializer
 from apps.common.fields import read_upload
-from apps.documents import authenticity
+from apps.documents.selectors import authenticity
 from apps.documents.views.verification import asks_too_often
 
 

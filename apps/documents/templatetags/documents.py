@@ -4,8 +4,8 @@ from typing import Any
 
 from django import template
 
+from apps.documents.display.standing import standing, with_standing
 from apps.documents.models import Document, Message
-from apps.documents.standing import standing, with_standing
 
 register = template.Library()
 

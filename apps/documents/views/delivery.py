@@ -9,9 +9,10 @@ from django.utils.translation import gettext as _
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA
 from apps.common.forms import form_page, posted, way_back
-from apps.documents import addresses, outbox
 from apps.documents.forms import HandoverForm, SendForm
 from apps.documents.models import Message
+from apps.documents.selectors import addresses
+from apps.documents.services import outbox
 from apps.documents.views.documents import visible_document
 
 

@@ -9,9 +9,9 @@ from apps.accounts.roles import EVERYONE
 from apps.common.downloads import stored_file_response
 from apps.common.lists import Column, list_page
 from apps.common.rows import visible
+from apps.documents.display.standing import standing, with_standing
 from apps.documents.filters import DocumentFilters
 from apps.documents.models import Copy, Document
-from apps.documents.standing import standing, with_standing
 
 
 def visible_document(request: UserRequest, pk: int) -> Document:

@@ -15,10 +15,10 @@ from apps.common.downloads import stored_file_response
 from apps.common.forms import form_page, posted
 from apps.common.lists import Column, list_page
 from apps.common.rows import visible
-from apps.documents import outbox, receipts
 from apps.documents.filters import MessageFilters
 from apps.documents.forms import NotificationForm, ProtocolForm, ReceiptForm
 from apps.documents.models import Message, Receipt
+from apps.documents.services import outbox, receipts
 
 
 def _message(request: UserRequest, pk: int) -> Message:

@@ -9,8 +9,8 @@ from apps.accounts.login import client_address, over_limit
 from apps.common.error_pages import error_response
 from apps.common.forms import posted, show_error
 from apps.compliance.errors import InputError
-from apps.documents import authenticity
 from apps.documents.forms import VerifyForm
+from apps.documents.selectors import authenticity
 
 
 def asks_too_often(request: HttpRequest) -> bool:

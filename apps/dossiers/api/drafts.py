@@ -11,10 +11,10 @@ from rest_framework.response import Response
 
 from apps.accounts.roles import Role
 from apps.accounts.viewsets import ReadOnlyViewSet, RecordViewSet
+from apps.catasto.api.radio import SHEET_TYPE, sheet_extension
+from apps.catasto.api.radio_serializers import RadioSpecSerializer
+from apps.catasto.forms.positions import PositionSerializerFields
 from apps.catasto.models import Impianto
-from apps.catasto.positions import PositionSerializerFields
-from apps.catasto.radio.api import SHEET_TYPE, sheet_extension
-from apps.catasto.radio.serializers import RadioSpecSerializer
 from apps.common.api import RecordSerializer, StrictSerializer, VisibleRelatedField
 from apps.common.downloads import stored_file_response
 from apps.common.fields import read_upload
@@ -28,15 +28,15 @@ from apps.dossiers.api.serializers import (
     DossierSubmissionSerializer,
     texts,
 )
-from apps.dossiers.checks import Section, check_draft
+from apps.dossiers.display.places_sheet import places_response
 from apps.dossiers.models import AttachmentKind, Draft, DraftAttachment, DraftPlace, MapContent
-from apps.dossiers.placing import shareable_systems
+from apps.dossiers.selectors.completeness import Section, check_draft
+from apps.dossiers.selectors.site_match import shareable_systems
 from apps.dossiers.services import drafts, filing, surroundings
-from apps.dossiers.sheets import places_response
 from apps.forecasts.api.serializers import PrecheckSerializer
-from apps.formats.attachments import MAX_ATTACHMENT_BYTES
-from apps.formats.coordinates import SYSTEM_CHOICES
-from apps.formats.places import MAX_PLACES_BYTES
+from apps.formats.geo.coordinates import SYSTEM_CHOICES
+from apps.formats.readers.attachments import MAX_ATTACHMENT_BYTES
+from apps.formats.readers.places import MAX_PLACES_BYTES
 
 GESTORI = (Role.GESTORE,)
 

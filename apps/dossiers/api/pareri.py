@@ -13,13 +13,13 @@ from apps.accounts.roles import ARPA, EVERYONE, Role
 from apps.accounts.viewsets import ReadOnlyViewSet, ViewSet
 from apps.common.api import RecordSerializer, StrictSerializer
 from apps.common.schema import FILE
-from apps.documents.services import draft_response
+from apps.documents.services.issuing import draft_response
 from apps.dossiers.api.serializers import texts
 from apps.dossiers.filters import ParereFilters
 from apps.dossiers.models import Dossier, Outcome, Parere, ParereDraft
 from apps.dossiers.models.pareri import PROSE
-from apps.dossiers.parere.act import parere_act
-from apps.dossiers.parere.working import working_parere
+from apps.dossiers.pdf.parere import parere_act
+from apps.dossiers.pdf.working_parere import working_parere
 from apps.dossiers.services import pareri
 from apps.dossiers.services.review import reassess
 from apps.jobs.api import JobSerializer, accepted

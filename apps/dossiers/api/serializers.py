@@ -5,11 +5,11 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from apps.catasto.positions import POSITION_FIELDS
-from apps.catasto.radio.serializers import RadioSpecSerializer
+from apps.catasto.api.radio_serializers import RadioSpecSerializer
+from apps.catasto.forms.positions import POSITION_FIELDS
 from apps.common.api import RecordSerializer, StrictSerializer
-from apps.dossiers.changes import changes
 from apps.dossiers.models import Attachment, DeclaredPlace, Dossier, Opinion, Step, Version
+from apps.dossiers.selectors.version_diff import changes
 
 POSITION = [*POSITION_FIELDS, "latitude", "longitude", "ground_altitude_m"]
 CONTENTS = ["name", "code", "service", "address", *POSITION, "description", "radio", "map_confirmed", "no_places"]

@@ -6,11 +6,11 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from apps.catasto.models import Service
-from apps.catasto.radio.spec import RadioSpec, RadioSpecField
+from apps.catasto.snapshots.radio_spec import RadioSpec, RadioSpecField
 from apps.common.models import StoredFile
 from apps.common.validators import between
-from apps.compliance.regimes import Place
-from apps.formats.coordinates import RDN2008, SYSTEMS
+from apps.compliance.law.regimes import Place
+from apps.formats.geo.coordinates import RDN2008, SYSTEMS
 
 MAP_SCALE = 1500
 

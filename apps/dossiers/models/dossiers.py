@@ -16,7 +16,7 @@ from apps.catasto.models import Configuration, Impianto
 from apps.common.lists import Badge
 from apps.common.models import AppendOnly, Record
 from apps.documents.models import Document
-from apps.dossiers.terms import Terms
+from apps.dossiers.rules.deadlines import Terms
 
 if TYPE_CHECKING:
     from apps.dossiers.models.versions import Version

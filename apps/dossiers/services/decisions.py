@@ -16,10 +16,11 @@ from apps.catasto.services import configurations
 from apps.catasto.services.guards import check_past
 from apps.catasto.services.impianti import save_impianto
 from apps.common.errors import ConflictError
-from apps.documents import addresses, outbox
+from apps.documents.selectors import addresses
+from apps.documents.services import outbox
 from apps.dossiers.models import Dossier
 from apps.dossiers.services.steps import advance, begin, require_state
-from apps.formats.dates import format_date
+from apps.formats.values.dates import format_date
 
 State = Dossier.State
 DECIDERS = (Role.AUTHORITY, *ARPA)

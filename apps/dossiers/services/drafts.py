@@ -9,18 +9,18 @@ from apps.accounts import audit
 from apps.accounts.access import require
 from apps.accounts.models import User
 from apps.accounts.roles import Role
+from apps.catasto.forms.positions import POSITION_FIELDS, checked_position
 from apps.catasto.models import Configuration, Impianto
-from apps.catasto.positions import POSITION_FIELDS, checked_position
-from apps.catasto.radio.items import validate
-from apps.catasto.radio.library import usable_patterns
-from apps.catasto.radio.spec import RadioSpec
-from apps.catasto.radio.store import spec_of
+from apps.catasto.models.radio_items import validate
+from apps.catasto.services.patterns import usable_patterns
+from apps.catasto.services.radio import spec_of
+from apps.catasto.snapshots.radio_spec import RadioSpec
 from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
 from apps.dossiers.models import Draft, DraftAttachment, DraftPlace, MapContent, Version
 from apps.dossiers.models.contents import AttachmentContents, Contents, PlaceContents, Positioned
-from apps.dossiers.placing import BUILT, as_receptors, assessed_altitude_m, is_built, shareable_systems
-from apps.forecasts.precheck import Precheck, precheck
+from apps.dossiers.selectors.site_match import BUILT, as_receptors, assessed_altitude_m, is_built, shareable_systems
+from apps.forecasts.selectors.precheck import Precheck, precheck
 
 
 def opened(actor: User, draft: Draft) -> Draft:

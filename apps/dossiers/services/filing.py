@@ -6,22 +6,22 @@ from django.utils.translation import gettext as _
 
 from apps.accounts import audit
 from apps.accounts.models import Agency, User
+from apps.catasto.forms.positions import POSITION_FIELDS
 from apps.catasto.models import Configuration, Impianto, Site
-from apps.catasto.positions import POSITION_FIELDS
-from apps.catasto.radio.store import store_spec
 from apps.catasto.services.configurations import discard_configuration, propose_configuration
 from apps.catasto.services.impianti import save_impianto
 from apps.catasto.services.places import find_or_create_site, save_site
+from apps.catasto.services.radio import store_spec
 from apps.common.errors import StaleRecordError
 from apps.compliance.errors import InputError
-from apps.documents.outbox import send_document
-from apps.documents.services import issue
-from apps.dossiers.changes import changes, shared_system
-from apps.dossiers.checks import check_draft
+from apps.documents.services.issuing import issue
+from apps.documents.services.outbox import send_document
 from apps.dossiers.models import Attachment, DeclaredPlace, Dossier, Draft, ParereDraft, Version
 from apps.dossiers.models.contents import AttachmentContents, Contents, PlaceContents
-from apps.dossiers.placing import as_receptors, follows_draft, is_built, site_of, spec_at
-from apps.dossiers.receipt import receipt_act
+from apps.dossiers.pdf.receipt import receipt_act
+from apps.dossiers.selectors.completeness import check_draft
+from apps.dossiers.selectors.site_match import as_receptors, follows_draft, is_built, site_of, spec_at
+from apps.dossiers.selectors.version_diff import changes, shared_system
 from apps.dossiers.services.decisions import settle_consent
 from apps.dossiers.services.drafts import opened, pin_to_site, touch
 from apps.dossiers.services.steps import advance, require_state, set_terms

@@ -9,16 +9,17 @@ from apps.accounts import audit
 from apps.accounts.models import User
 from apps.accounts.roles import ARPA, Role
 from apps.catasto.models import Configuration
-from apps.catasto.radio.store import store_spec
+from apps.catasto.services.radio import store_spec
 from apps.common.errors import ConflictError, StaleRecordError
-from apps.documents import addresses, outbox
 from apps.documents.models import Counter, Kind
-from apps.documents.services import atomic_issuing, issue
+from apps.documents.selectors import addresses
+from apps.documents.services import outbox
+from apps.documents.services.issuing import atomic_issuing, issue
 from apps.dossiers.models import Dossier, Outcome, Parere, ParereDraft
 from apps.dossiers.models.pareri import PROSE
-from apps.dossiers.parere.act import parere_act
-from apps.dossiers.parere.prose import CONCLUSIONS
-from apps.dossiers.parere.working import WorkingParere, working_parere
+from apps.dossiers.pdf.parere import parere_act
+from apps.dossiers.pdf.parere_prose import CONCLUSIONS
+from apps.dossiers.pdf.working_parere import WorkingParere, working_parere
 from apps.dossiers.services.decisions import discard, settle_consent
 from apps.dossiers.services.steps import advance, begin
 

@@ -16,11 +16,11 @@ from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
 from apps.dossiers.models import DeclaredPlace, Dossier, Opinion
 from apps.dossiers.models.contents import PlaceContents
-from apps.dossiers.placing import as_receptors
+from apps.dossiers.selectors.site_match import as_receptors
 from apps.dossiers.services.decisions import settle_consent
 from apps.dossiers.services.steps import advance, begin, require_state
 from apps.forecasts.services.assessments import request_assessment
-from apps.formats.dates import format_date
+from apps.formats.values.dates import format_date
 from apps.jobs.models import Job
 
 State, Review = Dossier.State, DeclaredPlace.Review

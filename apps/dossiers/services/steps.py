@@ -9,8 +9,9 @@ from apps.accounts import audit
 from apps.accounts.access import require
 from apps.accounts.models import Agency, Body, User
 from apps.common.errors import ConflictError
-from apps.documents import addresses, outbox
 from apps.documents.models import Document
+from apps.documents.selectors import addresses
+from apps.documents.services import outbox
 from apps.dossiers.models import Dossier, Step
 
 

@@ -15,9 +15,9 @@ from apps.compliance.errors import InputError
 from apps.dossiers.models import AttachmentKind, Draft, DraftAttachment, DraftPlace
 from apps.dossiers.models.contents import PlaceContents
 from apps.dossiers.services.drafts import locate, opened, save_draft, touch
-from apps.formats.attachments import inspect_attachment
 from apps.formats.errors import FormatError
-from apps.formats.places import MAX_PLACES, read_places
+from apps.formats.readers.attachments import inspect_attachment
+from apps.formats.readers.places import MAX_PLACES, read_places
 
 MAX_ATTACHMENTS = 30
 

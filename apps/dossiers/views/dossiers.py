@@ -17,14 +17,14 @@ from apps.common.downloads import TABLE_FORMATS, stored_file_response
 from apps.common.lists import Column, list_page
 from apps.common.rows import is_id, visible
 from apps.compliance.errors import InputError
-from apps.dossiers.changes import changes
-from apps.dossiers.display import running_term, situation, surroundings_map, term_badge, with_distances
+from apps.dossiers.display.dossiers import running_term, situation, surroundings_map, term_badge, with_distances
+from apps.dossiers.display.places_sheet import places_response
 from apps.dossiers.filters import DossierFilters
 from apps.dossiers.models import Attachment, DeclaredPlace, Dossier
-from apps.dossiers.precedents import precedents
+from apps.dossiers.selectors.earlier_acts import precedents
+from apps.dossiers.selectors.version_diff import changes
 from apps.dossiers.services.decisions import may_decide
 from apps.dossiers.services.review import review_places, why_no_request
-from apps.dossiers.sheets import places_response
 from apps.dossiers.views.drafts import starting_actions
 from apps.forecasts.services.assessments import latest_forecast, latest_job
 

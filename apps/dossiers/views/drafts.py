@@ -10,17 +10,17 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import Role
-from apps.catasto.radio.editor import editor_page
+from apps.catasto.views.radio_editor import editor_page
 from apps.common.forms import form_page, posted
 from apps.common.lists import Badge, Column, list_page
 from apps.common.rows import visible
 from apps.compliance.errors import InputError
 from apps.dossiers import forms
-from apps.dossiers.changes import changes, shared_system
-from apps.dossiers.checks import Section, check_draft
-from apps.dossiers.display import surroundings_map, with_distances
+from apps.dossiers.display.dossiers import surroundings_map, with_distances
 from apps.dossiers.models import Draft
-from apps.dossiers.precedents import precedents
+from apps.dossiers.selectors.completeness import Section, check_draft
+from apps.dossiers.selectors.earlier_acts import precedents
+from apps.dossiers.selectors.version_diff import changes, shared_system
 from apps.dossiers.services import drafts
 from apps.dossiers.services.filing import submit
 

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, Role
-from apps.catasto.forms import DayForm
+from apps.catasto.forms.records import DayForm
 from apps.catasto.models import Impianto
 from apps.common.forms import Form, form_page, posted
 from apps.common.rows import visible
@@ -18,7 +18,7 @@ from apps.dossiers import forms
 from apps.dossiers.models import Dossier
 from apps.dossiers.services import decisions, review
 from apps.dossiers.views.dossiers import crumbs, dossier_of
-from apps.formats.dates import format_date
+from apps.formats.values.dates import format_date
 
 
 def step_page(

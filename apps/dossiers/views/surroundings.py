@@ -14,14 +14,14 @@ from apps.common.downloads import TABLE_FORMATS, stored_file_response
 from apps.common.forms import form_page, posted
 from apps.common.rows import visible
 from apps.dossiers import forms
-from apps.dossiers.checks import Section
-from apps.dossiers.display import surroundings_map, with_distances
+from apps.dossiers.display.dossiers import surroundings_map, with_distances
+from apps.dossiers.display.places_sheet import places_response
 from apps.dossiers.models import AttachmentKind, Draft, DraftAttachment, DraftPlace
+from apps.dossiers.selectors.completeness import Section
 from apps.dossiers.services import surroundings
 from apps.dossiers.services.drafts import save_draft
-from apps.dossiers.sheets import places_response
 from apps.dossiers.views.drafts import LAST, after, draft_of, frame, step_url
-from apps.formats.places import MAX_PLACES
+from apps.formats.readers.places import MAX_PLACES
 
 
 def _back(draft: Draft, step: str) -> dict[str, Any]:

@@ -13,15 +13,15 @@ from apps.accounts.viewsets import ReadOnlyViewSet
 from apps.common.downloads import file_response
 from apps.common.schema import FILE
 from apps.forecasts.api import requests, serializers
-from apps.forecasts.comparison import campaigns_of, compare, own_campaign
+from apps.forecasts.display.layers import Export, exported
+from apps.forecasts.display.picture_scope import Sight
+from apps.forecasts.display.pictures.sections import section_picture, section_title
 from apps.forecasts.filters import ForecastApiFilters
-from apps.forecasts.layers import Export, exported
 from apps.forecasts.models import Forecast
-from apps.forecasts.pictures.sections import section_picture, section_title
+from apps.forecasts.selectors.comparison import campaigns_of, compare, own_campaign
+from apps.forecasts.selectors.staleness import changes_since
 from apps.forecasts.services import assessments, measurements, variants
-from apps.forecasts.settings import Change, Settings
-from apps.forecasts.sight import Sight
-from apps.forecasts.staleness import changes_since
+from apps.forecasts.snapshots.question import Change, Settings
 from apps.jobs.api import JobSerializer, accepted
 
 QUEUED = {202: JobSerializer}

@@ -8,7 +8,7 @@ from apps.accounts.roles import Role
 from apps.accounts.viewsets import ViewSet
 from apps.forecasts.api.requests import PrecheckOrderSerializer, receptor_of
 from apps.forecasts.api.serializers import PrecheckSerializer
-from apps.forecasts.precheck import precheck
+from apps.forecasts.selectors.precheck import precheck
 
 
 class PrecheckViewSet(ViewSet):

@@ -7,14 +7,14 @@ from django.utils.translation import gettext as _
 from rest_framework import serializers
 
 from apps.accounts.models import Comune
+from apps.catasto.api.radio_serializers import RadioSpecSerializer
+from apps.catasto.forms.positions import PositionSerializerFields
 from apps.catasto.models import Configuration, Impianto, Site
-from apps.catasto.positions import PositionSerializerFields
-from apps.catasto.radio.serializers import RadioSpecSerializer
 from apps.common.api import InputSerializer, StrictSerializer, VisibleRelatedField
 from apps.compliance.forecast import Model, Roof
-from apps.compliance.regimes import REGIMES, Place
-from apps.forecasts.layers import Export
-from apps.forecasts.settings import DeclaredReceptor, PlaceRule, Scope, Settings
+from apps.compliance.law.regimes import REGIMES, Place
+from apps.forecasts.display.layers import Export
+from apps.forecasts.snapshots.question import DeclaredReceptor, PlaceRule, Scope, Settings
 
 MAX_LISTED = 500
 

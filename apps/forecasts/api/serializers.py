@@ -6,12 +6,12 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.fields import BooleanField, CharField, FloatField, IntegerField, ListField
 
-from apps.catasto.radio.serializers import RadioSpecSerializer
+from apps.catasto.api.radio_serializers import RadioSpecSerializer
 from apps.forecasts.api.requests import ForecastChangeSerializer, ForecastSettingsSerializer
+from apps.forecasts.display.rows import sources_of
+from apps.forecasts.display.wording import where
 from apps.forecasts.models import Batch, Forecast
-from apps.forecasts.parere import prescriptions
-from apps.forecasts.tables import sources_of
-from apps.forecasts.wording import where
+from apps.forecasts.pdf.parere import prescriptions
 from apps.jobs.api import JobSerializer
 
 Serializer = serializers.Serializer[Any]

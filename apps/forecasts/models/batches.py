@@ -8,8 +8,8 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.visibility import VisibleQuerySet
 from apps.common.models import AppendOnly
-from apps.compliance.regimes import REGIMES
-from apps.forecasts.settings import Settings
+from apps.compliance.law.regimes import REGIMES
+from apps.forecasts.snapshots.question import Settings
 from apps.jobs.models import Job
 
 

@@ -14,22 +14,22 @@ from apps.accounts.models import User
 from apps.accounts.visibility import VisibleQuerySet
 from apps.campaigns.models import Campaign
 from apps.catasto.models import Configuration, Site
-from apps.catasto.radio.spec import RadioSpec
+from apps.catasto.snapshots.radio_spec import RadioSpec
 from apps.common.lists import Badge
 from apps.common.models import AppendOnly, Record
 from apps.common.store import DamagedFileError
 from apps.compliance.forecast import Outcome
-from apps.compliance.regimes import REGIMES
-from apps.forecasts.inputs import Emitter, Inputs
+from apps.compliance.law.regimes import REGIMES
+from apps.forecasts.display.verdict_text import Verdict
+from apps.forecasts.display.wording import SHORT_OUTCOMES, TONES
 from apps.forecasts.models.batches import Batch
-from apps.forecasts.recheck import differences
-from apps.forecasts.results import Results
-from apps.forecasts.verdict import Verdict
-from apps.forecasts.wording import SHORT_OUTCOMES, TONES
+from apps.forecasts.rules.verification import differences
+from apps.forecasts.snapshots.inputs import Emitter, Inputs
+from apps.forecasts.snapshots.results import Results
 
 if TYPE_CHECKING:
     from apps.forecasts.blobs import Shelf
-    from apps.forecasts.scene import Scene
+    from apps.forecasts.rules.scene import Scene
 
 
 class ForecastQuerySet(VisibleQuerySet["Forecast"]):
@@ -124,7 +124,7 @@ class Forecast(AppendOnly):
 
     @cached_property
     def scene(self) -> Scene:
-        from apps.forecasts.scene import Scene
+        from apps.forecasts.rules.scene import Scene
 
         return Scene(self.inputs, self.shelf)
 
@@ -152,7 +152,7 @@ class Forecast(AppendOnly):
 
     def recheck(self) -> list[str]:
         """How a fresh computation from the stored inputs differs from the stored results."""
-        from apps.forecasts.computing import compute
+        from apps.forecasts.rules.computing import compute
 
         try:
             fresh = compute(self.scene)

@@ -20,16 +20,16 @@ from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
 from apps.compliance.forecast import Outcome
 from apps.compliance.snapshot import to_json
-from apps.forecasts.changes import summary
-from apps.forecasts.computing import compute, require_computable
-from apps.forecasts.gathering import Question, gather_proposal, gather_site, spec_digest
+from apps.forecasts.display.verdict_text import Verdict
+from apps.forecasts.display.wording import place_name
 from apps.forecasts.models import Forecast, Prescription
-from apps.forecasts.scene import Scene
-from apps.forecasts.settings import DeclaredReceptor, PlaceRule, Scope, Settings
-from apps.forecasts.staleness import changes_since
-from apps.forecasts.surroundings import declared_key
-from apps.forecasts.verdict import Verdict
-from apps.forecasts.wording import place_name
+from apps.forecasts.rules.computing import compute, require_computable
+from apps.forecasts.rules.scene import Scene
+from apps.forecasts.rules.variants import summary
+from apps.forecasts.selectors.inputs import Question, gather_proposal, gather_site, spec_digest
+from apps.forecasts.selectors.places import declared_key
+from apps.forecasts.selectors.staleness import changes_since
+from apps.forecasts.snapshots.question import DeclaredReceptor, PlaceRule, Scope, Settings
 from apps.jobs.models import Job
 from apps.jobs.services import enqueue
 

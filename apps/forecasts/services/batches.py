@@ -11,12 +11,12 @@ from apps.accounts.models import Agency, Comune, User
 from apps.accounts.roles import ARPA
 from apps.catasto.models import Site
 from apps.compliance.errors import InputError
+from apps.compliance.law.regimes import regime_for
 from apps.compliance.memory import without_garbage_collection
-from apps.compliance.regimes import regime_for
-from apps.forecasts.gathering import Question, gather_site, in_scope
 from apps.forecasts.models import Batch, Forecast
+from apps.forecasts.selectors.inputs import Question, gather_site, in_scope
 from apps.forecasts.services.assessments import SITE_SETTINGS, forecast_of
-from apps.forecasts.settings import Settings
+from apps.forecasts.snapshots.question import Settings
 from apps.jobs.services import enqueue_batch
 
 SCREEN_SITE = "forecasts.screen_site"

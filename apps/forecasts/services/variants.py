@@ -14,11 +14,11 @@ from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
 from apps.compliance.forecast import Outcome
 from apps.compliance.snapshot import to_json
-from apps.forecasts.changes import changed_spec
-from apps.forecasts.gathering import Question, gather_proposal
 from apps.forecasts.models import Forecast, Prescription
+from apps.forecasts.rules.variants import changed_spec
+from apps.forecasts.selectors.inputs import Question, gather_proposal
 from apps.forecasts.services.assessments import forecast_of, latest_forecast, require_current
-from apps.forecasts.settings import Change
+from apps.forecasts.snapshots.question import Change
 from apps.jobs.models import Job
 from apps.jobs.services import enqueue
 

@@ -6,14 +6,14 @@ from django import template
 
 from apps.common.lists import Badge
 from apps.compliance.forecast import Outcome
-from apps.forecasts import wording
+from apps.forecasts.display import wording
+from apps.forecasts.display.picture_scope import Sight
+from apps.forecasts.display.pictures.plans import buildings_plan
+from apps.forecasts.display.rows import flags_of
 from apps.forecasts.models import Forecast
-from apps.forecasts.parere import prescriptions
-from apps.forecasts.pictures.plans import buildings_plan
-from apps.forecasts.precheck import Precheck
-from apps.forecasts.sight import Sight
-from apps.forecasts.staleness import changes_since
-from apps.forecasts.tables import flags_of
+from apps.forecasts.pdf.parere import prescriptions
+from apps.forecasts.selectors.precheck import Precheck
+from apps.forecasts.selectors.staleness import changes_since
 
 register = template.Library()
 

@@ -15,19 +15,19 @@ from apps.common.forms import form_page, posted
 from apps.common.lists import PAGE_ROWS, Column, list_page
 from apps.common.rows import visible
 from apps.compliance.forecast import evaluate_points
-from apps.forecasts.comparison import compare, own_campaign
+from apps.forecasts.display.layers import map_collection, map_key
+from apps.forecasts.display.picture_scope import Sight
+from apps.forecasts.display.rows import flags_of, sources_of
+from apps.forecasts.display.wording import bearing, field_text, index_text, level_name, position_text
 from apps.forecasts.filters import ForecastFilters
 from apps.forecasts.forms import PlaceRuleForm, SettingsForm, SiteForecastForm
-from apps.forecasts.layers import map_collection, map_key
 from apps.forecasts.models import Forecast
-from apps.forecasts.parere import prescriptions
-from apps.forecasts.results import PlaceRow
+from apps.forecasts.pdf.parere import prescriptions
+from apps.forecasts.selectors.comparison import compare, own_campaign
+from apps.forecasts.selectors.staleness import changes_since
 from apps.forecasts.services import assessments
-from apps.forecasts.sight import Sight
-from apps.forecasts.staleness import changes_since
-from apps.forecasts.tables import flags_of, sources_of
-from apps.forecasts.wording import bearing, field_text, index_text, level_name, position_text
-from apps.formats.text import fold
+from apps.forecasts.snapshots.results import PlaceRow
+from apps.formats.values.text import fold
 
 PLACES_SHOWN = 5
 

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, STAFF
-from apps.forecasts.comparison import campaigns_of, compare, own_campaign
+from apps.forecasts.selectors.comparison import campaigns_of, compare, own_campaign
 from apps.forecasts.services import measurements
 from apps.forecasts.views.forecasts import forecast_for, frame_of
 

@@ -9,14 +9,14 @@ from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import STAFF
 from apps.common.downloads import file_response
 from apps.compliance.errors import InputError
+from apps.forecasts.display.layers import Export, exported, map_collection, map_key
+from apps.forecasts.display.picture_scope import Sight
+from apps.forecasts.display.pictures.sections import section_picture, section_title, volume_picture
+from apps.forecasts.display.rows import alike_volumes
 from apps.forecasts.forms import PictureForm
-from apps.forecasts.layers import Export, exported, map_collection, map_key
 from apps.forecasts.models import Forecast
-from apps.forecasts.pictures.sections import section_picture, section_title, volume_picture
-from apps.forecasts.sight import Sight
-from apps.forecasts.tables import alike_volumes
 from apps.forecasts.views.forecasts import forecast_for, frame_of
-from apps.formats.numbers import format_number
+from apps.formats.values.numbers import format_number
 
 
 def _form(request: UserRequest, forecast: Forecast) -> PictureForm:

@@ -14,12 +14,12 @@ from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, STAFF
 from apps.common.forms import form_page, posted
 from apps.compliance.forecast import Outcome
+from apps.forecasts.display.picture_scope import Sight
+from apps.forecasts.display.pictures.plans import buildings_plan
 from apps.forecasts.forms import ChangeForm
 from apps.forecasts.models import Forecast
-from apps.forecasts.parere import prescriptions
-from apps.forecasts.pictures.plans import buildings_plan
+from apps.forecasts.pdf.parere import prescriptions
 from apps.forecasts.services import variants
-from apps.forecasts.sight import Sight
 from apps.forecasts.views.forecasts import forecast_for, frame_of
 from apps.jobs.models import Job
 

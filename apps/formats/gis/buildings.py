@@ -12,18 +12,18 @@ from typing import Any
 
 import numpy as np
 
-from apps.formats.datums import ReferenceSystem
 from apps.formats.errors import FormatError
-from apps.formats.geodesy import Bounds
+from apps.formats.geo.datums import ReferenceSystem
+from apps.formats.geo.geodesy import Bounds
+from apps.formats.geo.italy import in_italy
 from apps.formats.gis.archive import MAX_GIS_BYTES, Archive
 from apps.formats.gis.crs import OUTSIDE_ITALY, MissingCrsError, choose_system, declared_system
 from apps.formats.gis.layers import Layer, Loaders, open_layers
 from apps.formats.isolation import Budget, run_isolated
-from apps.formats.italy import in_italy
 from apps.formats.limits import MEGABYTE, check_size, is_zip
-from apps.formats.numbers import format_number
-from apps.formats.text import clean_text, fold, quoted
-from apps.formats.units import Dimension, parse_measure
+from apps.formats.values.numbers import format_number
+from apps.formats.values.text import clean_text, fold, quoted
+from apps.formats.values.units import Dimension, parse_measure
 
 FLOOR_HEIGHT_M = 3.0
 HEIGHT_RANGE_M = (1.0, 350.0)

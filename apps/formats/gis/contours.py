@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from apps.formats.geodesy import Floats, LocalFrame
+from apps.formats.geo.geodesy import Floats, LocalFrame
 
 
 @dataclass(frozen=True)

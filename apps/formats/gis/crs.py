@@ -3,8 +3,8 @@
 import re
 
 from apps.compliance.errors import InputError
-from apps.formats.datums import ReferenceSystem, reference_system
 from apps.formats.errors import FormatError
+from apps.formats.geo.datums import ReferenceSystem, reference_system
 
 MAX_WKT_CHARS = 20_000
 

@@ -22,7 +22,7 @@ from apps.formats.gis.archive import MAX_GIS_BYTES, Archive
 from apps.formats.gis.crs import names_a_file
 from apps.formats.isolation import is_out_of_memory
 from apps.formats.limits import check_size, is_zip
-from apps.formats.text import clean_text, decode_text, detect_encoding, quoted
+from apps.formats.values.text import clean_text, decode_text, detect_encoding, quoted
 
 MAX_FEATURES = 500_000
 MAX_LAYERS = 200

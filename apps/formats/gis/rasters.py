@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from apps.formats.errors import FormatError
 from apps.formats.gis.crs import names_a_file
-from apps.formats.text import decode_text, quoted
+from apps.formats.values.text import decode_text, quoted
 
 MAX_CELLS = 36_000_000  # 6 km square at 1 m, 60 km at 10 m
 MAX_SIDE_CELLS = 100_000  # A thin strip is stored in square tiles, and costs as much as one 256 cells wide.

@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from apps.formats.datums import ReferenceSystem, reference_system
 from apps.formats.errors import FormatError
-from apps.formats.geodesy import Bounds, Floats, LocalFrame, distance_m
+from apps.formats.geo.datums import ReferenceSystem, reference_system
+from apps.formats.geo.geodesy import Bounds, Floats, LocalFrame, distance_m
+from apps.formats.geo.italy import in_italy
 from apps.formats.gis.archive import MAX_GIS_BYTES, Archive
 from apps.formats.gis.crs import OUTSIDE_ITALY, choose_system
 from apps.formats.gis.rasters import Raster, open_geotiff, read_raster, write_geotiff
-from apps.formats.italy import in_italy
 from apps.formats.limits import check_size, is_zip
-from apps.formats.numbers import format_number
+from apps.formats.values.numbers import format_number
 
 ALTITUDE_RANGE_M = (-50.0, 4900.0)  # Italy's land lies between about −4 m and Monte Bianco
 CELL_RANGE_M = (0.05, 1000.0)

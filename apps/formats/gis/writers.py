@@ -21,11 +21,11 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from apps.formats.datums import RDN2008
-from apps.formats.geodesy import LocalFrame
+from apps.formats.geo.datums import RDN2008
+from apps.formats.geo.geodesy import LocalFrame
 from apps.formats.gis.rasters import write_geotiff
-from apps.formats.numbers import format_number
-from apps.formats.text import xml_text
+from apps.formats.values.numbers import format_number
+from apps.formats.values.text import xml_text
 
 Feature = Mapping[str, Any]
 

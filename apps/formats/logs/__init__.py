@@ -5,7 +5,6 @@ from datetime import tzinfo
 from functools import partial
 from typing import IO
 
-from apps.formats.dates import ROME
 from apps.formats.errors import FormatError
 from apps.formats.limits import MAX_TABLE_BYTES
 from apps.formats.logs import expom, monitem, narda, plain, pmm
@@ -14,7 +13,8 @@ from apps.formats.logs.collector import Collector
 from apps.formats.logs.log import Instrument, Log, LogFormat
 from apps.formats.logs.source import MAX_LOG_BYTES, Source
 from apps.formats.logs.storage import dump_series, load_series
-from apps.formats.workbook import is_workbook
+from apps.formats.tabular.workbook import is_workbook
+from apps.formats.values.dates import ROME
 
 __all__ = [
     "MAX_LOG_BYTES",

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from apps.compliance.series import FIRST_YEAR, LAST_YEAR, MAX_FIELD_VM, MILLISECOND, Quality
-from apps.formats.dates import parse_date, parse_time
+from apps.compliance.measurement.series import FIRST_YEAR, LAST_YEAR, MAX_FIELD_VM, MILLISECOND, Quality
 from apps.formats.errors import FormatError
 from apps.formats.logs.clock import DAY_MS
-from apps.formats.numbers import decimal_mark, is_ambiguous
-from apps.formats.text import clean_text, quoted
-from apps.formats.units import Dimension, Unit, base_unit, parse_measure, split_value
+from apps.formats.values.dates import parse_date, parse_time
+from apps.formats.values.numbers import decimal_mark, is_ambiguous
+from apps.formats.values.text import clean_text, quoted
+from apps.formats.values.units import Dimension, Unit, base_unit, parse_measure, split_value
 
 VOLTS_PER_METRE = base_unit(Dimension.E)
 LOOKS_LIKE_VALUE = re.compile(r"\s*(?:[<>]? ?[-+]?[.,]?\d[\d.,eE+-]*+\s*+(?:\S*V/m)?|LOW|OVR|OVER)\s*", re.I | re.ASCII)

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from apps.compliance.errors import InputError
-from apps.compliance.series import MILLISECOND, Millis, to_datetime
-from apps.formats.dates import ROME
-from apps.formats.text import clean_text, fold, quoted
+from apps.compliance.measurement.series import MILLISECOND, Millis, to_datetime
+from apps.formats.values.dates import ROME
+from apps.formats.values.text import clean_text, fold, quoted
 
 MINUTE_MS = 60_000
 HOUR_MS = 60 * MINUTE_MS

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from apps.compliance.series import MAX_SAMPLES, MILLISECOND, Floats, Millis, Quality, Series
+from apps.compliance.measurement.series import MAX_SAMPLES, MILLISECOND, Floats, Millis, Quality, Series
 from apps.formats.errors import FormatError, Problem
 from apps.formats.logs import cells, clock
 from apps.formats.logs.log import Instrument, Log, LogFormat
-from apps.formats.text import quoted
+from apps.formats.values.text import quoted
 
 MAX_DROPPED_LISTED = 100
 MAX_DROPPED = 1_000_000

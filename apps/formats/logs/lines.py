@@ -6,7 +6,7 @@ from typing import Any
 
 from apps.formats.logs.clock import HOUR_MS
 from apps.formats.logs.collector import Collector
-from apps.formats.text import clean_text
+from apps.formats.values.text import clean_text
 
 
 def stated(pattern: str, head: str) -> str:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import tzinfo
 from enum import StrEnum
 
-from apps.compliance.series import Series
+from apps.compliance.measurement.series import Series
 from apps.formats.errors import Problem
 
 

@@ -9,7 +9,7 @@ from apps.formats.logs.lines import stated
 from apps.formats.logs.log import Instrument, LogFormat
 from apps.formats.logs.source import Source
 from apps.formats.logs.spans import Layouts
-from apps.formats.units import Dimension, parse_unit
+from apps.formats.values.units import Dimension, parse_unit
 
 _SIGNATURE = re.compile(r"^\W{0,9}(?:Wavecontrol MonitEM|MonitEM Serial:)", re.M | re.I)
 _COLUMNS = re.compile(r"^ *Date:?([,;\t]) *Time:?\1 *Value", re.M | re.I)

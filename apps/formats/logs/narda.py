@@ -8,7 +8,7 @@ from apps.formats.logs.lines import stated
 from apps.formats.logs.log import Instrument, LogFormat
 from apps.formats.logs.source import Source
 from apps.formats.logs.spans import Layouts
-from apps.formats.units import Dimension, parse_unit
+from apps.formats.values.units import Dimension, parse_unit
 
 # No "=" may follow the first: a record cut short and run into the next must not lend its value to that one's time.
 _LINE = re.compile(

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from apps.compliance.series import Floats
+from apps.compliance.measurement.series import Floats
 from apps.formats.logs.collector import Collector
 from apps.formats.logs.spans import Spans
 

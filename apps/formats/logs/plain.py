@@ -14,10 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from apps.compliance.series import Floats
-from apps.formats.cells import RawRow, cell_text
-from apps.formats.columns import Column, match_headings
-from apps.formats.delimited import ALIGNED, split_text
+from apps.compliance.measurement.series import Floats
 from apps.formats.errors import FormatError
 from apps.formats.limits import MAX_CELL_CHARS
 from apps.formats.logs import preamble
@@ -27,10 +24,13 @@ from apps.formats.logs.collector import CUT_OFF, UNREADABLE, Collector
 from apps.formats.logs.lines import DateCarrier, stated
 from apps.formats.logs.log import LogFormat
 from apps.formats.logs.source import Block, Source
-from apps.formats.raw_table import RawTable, read_raw
-from apps.formats.row_shape import RowShape
-from apps.formats.text import fold, quoted
-from apps.formats.units import Dimension, find_unit, parse_unit, split_heading
+from apps.formats.tabular.cells import RawRow, cell_text
+from apps.formats.tabular.columns import Column, match_headings
+from apps.formats.tabular.delimited import ALIGNED, split_text
+from apps.formats.tabular.raw_table import RawTable, read_raw
+from apps.formats.tabular.row_shape import RowShape
+from apps.formats.values.text import fold, quoted
+from apps.formats.values.units import Dimension, find_unit, parse_unit, split_heading
 
 _MOMENT = ("data e ora", "data ora", "date time", "date and time", "timestamp", "istante", "data ora *")
 _FIELD = ("e", "campo e", "campo elettrico", "valore", "value", "field", "e field", "rms", "e rms", "v m", "e vm")

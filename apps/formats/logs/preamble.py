@@ -6,8 +6,8 @@ from apps.formats.errors import FormatError
 from apps.formats.logs.collector import Collector
 from apps.formats.logs.lines import stated
 from apps.formats.logs.log import Instrument
-from apps.formats.text import quoted
-from apps.formats.units import Dimension, find_unit
+from apps.formats.values.text import quoted
+from apps.formats.values.units import Dimension, find_unit
 
 STATION = r"\b((?:PMM|AMB)[- ]?805[57](?:[-/]?[A-Z0-9]{1,4}\b)?)"
 ZONE = r"\b(solare|legale|(?:UTC|GMT)(?: ?[+-]\d\d?(?::?\d\d)?)?)\b"

@@ -8,7 +8,7 @@ from typing import IO
 
 from apps.formats.errors import FormatError
 from apps.formats.limits import MEGABYTE, size_in_words
-from apps.formats.text import detect_encoding
+from apps.formats.values.text import detect_encoding
 
 MAX_LOG_BYTES = 600 * MEGABYTE
 MAX_LINE_CHARS = 65_536

@@ -10,7 +10,7 @@ import zlib
 
 import numpy as np
 
-from apps.compliance.series import MAX_SAMPLES, Series
+from apps.compliance.measurement.series import MAX_SAMPLES, Series
 from apps.formats.errors import FormatError
 
 _HEADER = struct.Struct("<6sB?Q")

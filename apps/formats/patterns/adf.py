@@ -11,10 +11,10 @@ import numpy as np
 
 from apps.compliance.patterns import DIPOLE_GAIN_DBI
 from apps.formats.errors import FormatError
-from apps.formats.numbers import format_number
 from apps.formats.patterns.lines import Line, frequency_mhz, gain_dbi, number, optional_number
 from apps.formats.patterns.raw import Member, RawCut, RawPattern, Scale, check_count
-from apps.formats.text import quoted
+from apps.formats.values.numbers import format_number
+from apps.formats.values.text import quoted
 
 _RECORD = re.compile(r"([A-Za-z][A-Za-z0-9]{5}) ?(?::[ ,;]*|,|$)(.*)")
 _SCALES = {"DBR": Scale.RELATIVE_DB, "DBI": Scale.ABSOLUTE_DBI, "DBD": Scale.ABSOLUTE_DBI, "LIN": Scale.FIELD}

@@ -10,7 +10,7 @@ from apps.formats.patterns import adf, ant, edx, msi, pafx, table
 from apps.formats.patterns.lines import Line, check_last_value, content_lines
 from apps.formats.patterns.raw import MAX_NAME_CHARS, Member
 from apps.formats.patterns.readings import Inspection, inspect
-from apps.formats.text import decode_text, quoted
+from apps.formats.values.text import decode_text, quoted
 
 MAX_PATTERN_BYTES = 10 * MEGABYTE
 FORMATS = {

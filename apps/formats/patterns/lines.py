@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from apps.compliance.patterns import dbd_to_dbi
 from apps.formats.errors import FormatError
-from apps.formats.numbers import format_number, parse_number
-from apps.formats.text import clean_text, quoted
-from apps.formats.units import Dimension, parse_measure, split_value
+from apps.formats.values.numbers import format_number, parse_number
+from apps.formats.values.text import clean_text, quoted
+from apps.formats.values.units import Dimension, parse_measure, split_value
 
 MAX_LINES = 200_000
 _NOT_STATED = {"", "n/a", "na", "n.d.", "nd", "none", "-"}

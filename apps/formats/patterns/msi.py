@@ -10,7 +10,7 @@ from apps.compliance.patterns import Pattern
 from apps.formats.errors import FormatError
 from apps.formats.patterns.lines import Line, check_last_value, frequency_mhz, gain_dbi, number, optional_number
 from apps.formats.patterns.raw import Member, RawCut, RawPattern, Scale, check_count
-from apps.formats.text import clean_text, quoted
+from apps.formats.values.text import clean_text, quoted
 
 _BLOCK = re.compile(r"(HORIZONTAL|VERTICAL)(?:[ ,;:=]+(\d[\d.]*))?", re.IGNORECASE | re.ASCII)
 _KEY = re.compile(r"(\w*)[ ,;:=]*(.*)")

@@ -13,7 +13,7 @@ from apps.formats.errors import FormatError
 from apps.formats.limits import MEGABYTE, size_in_words
 from apps.formats.patterns.lines import frequency_mhz, gain_dbi, number, optional_number
 from apps.formats.patterns.raw import Member, RawCut, RawPattern, Scale, check_count
-from apps.formats.text import clean_text, quoted
+from apps.formats.values.text import clean_text, quoted
 
 MAX_UNPACKED_BYTES = 100 * MEGABYTE
 MAX_XML_BYTES = 5 * MEGABYTE

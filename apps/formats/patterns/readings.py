@@ -11,7 +11,7 @@ from apps.compliance.validation import italian
 from apps.formats.errors import FormatError
 from apps.formats.patterns import cuts, doubts
 from apps.formats.patterns.raw import MAX_NAME_CHARS, RawPattern, Scale
-from apps.formats.text import quoted
+from apps.formats.values.text import quoted
 
 AS_WRITTEN = "as-written"
 BEAMWIDTH_MISMATCH_RATIO = 2.0

@@ -9,11 +9,11 @@ import numpy as np
 
 from apps.compliance.patterns import DIPOLE_GAIN_DBI
 from apps.formats.errors import FormatError
-from apps.formats.numbers import format_number
 from apps.formats.patterns.raw import MAX_POINTS, Member, RawCut, RawPattern, Scale
-from apps.formats.table import Column, Row, Table, bind, read_raw
-from apps.formats.text import fold, quoted
-from apps.formats.units import Dimension
+from apps.formats.tabular.table import Column, Row, Table, bind, read_raw
+from apps.formats.values.numbers import format_number
+from apps.formats.values.text import fold, quoted
+from apps.formats.values.units import Dimension
 
 _HORIZONTAL = ("orizzontale", "horizontal", "orizz", "h")
 _VERTICAL = ("verticale", "vertical", "vert", "v")

@@ -13,9 +13,9 @@ from rest_framework.request import Request
 from rest_framework.views import APIView
 
 from apps.common.caching import remembered
-from apps.compliance.regimes import Place
-from apps.compliance.verdicts import Verdict
-from apps.overview.public_map import (
+from apps.compliance.law.regimes import Place
+from apps.compliance.law.verdicts import Verdict
+from apps.overview.selectors.public_map import (
     measurements_of,
     public_sites,
     public_state,

@@ -9,7 +9,7 @@ from rest_framework.views import APIView
 
 from apps.accounts.roles import STAFF
 from apps.common.api import InputSerializer
-from apps.overview.statistics import FIGURES, Statistics, period
+from apps.overview.selectors.statistics import FIGURES, Statistics, period
 
 
 class PeriodSerializer(InputSerializer):

@@ -5,14 +5,14 @@ import random
 from dataclasses import replace
 from datetime import date
 
-from apps.catasto.importing.options import Options
 from apps.catasto.models import Configuration, Impianto, Receptor, RegisterImport, Service
-from apps.catasto.radio.spec import RadioSpec
-from apps.catasto.radio.store import store_spec
 from apps.catasto.services import configurations, geodata, imports, limits
 from apps.catasto.services.impianti import register_impianto
 from apps.catasto.services.places import save_receptor
-from apps.formats.coordinates import RDN2008, LocalFrame, project
+from apps.catasto.services.radio import store_spec
+from apps.catasto.snapshots.import_options import Options
+from apps.catasto.snapshots.radio_spec import RadioSpec
+from apps.formats.geo.coordinates import RDN2008, LocalFrame, project
 from apps.formats.gis.writers import feature, write_geojson
 from apps.overview.demo.radio import mobile_spec
 from apps.overview.demo.region import LATITUDE, LONGITUDE, Region

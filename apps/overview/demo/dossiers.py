@@ -3,16 +3,16 @@
 import io
 
 from apps.accounts.models import User
+from apps.catasto.forms.positions import POSITION_FIELDS
 from apps.catasto.models import Service, Site
-from apps.catasto.positions import POSITION_FIELDS
-from apps.catasto.radio.spec import RadioSpec
+from apps.catasto.snapshots.radio_spec import RadioSpec
 from apps.common.fields import Upload
 from apps.dossiers.models import Dossier, Draft, DraftPlace, MapContent, Opinion
-from apps.dossiers.parere.working import working_parere
+from apps.dossiers.pdf.working_parere import working_parere
 from apps.dossiers.services import drafts, filing, pareri, review, surroundings
 from apps.forecasts.services.variants import prescribe, request_variant
-from apps.forecasts.settings import Change
-from apps.formats.coordinates import LocalFrame
+from apps.forecasts.snapshots.question import Change
+from apps.formats.geo.coordinates import LocalFrame
 from apps.jobs.runner import run_all
 from apps.overview.demo.radio import mobile_spec
 from apps.overview.demo.region import Region

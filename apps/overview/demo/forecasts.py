@@ -12,7 +12,7 @@ from apps.forecasts.models import Forecast
 from apps.forecasts.services.assessments import request_site_forecast
 from apps.forecasts.services.batches import start_batch
 from apps.forecasts.services.measurements import make_campaign
-from apps.forecasts.settings import Scope, Settings
+from apps.forecasts.snapshots.question import Scope, Settings
 from apps.jobs.runner import run_all
 from apps.overview.demo.instruments import kit_of
 from apps.overview.demo.region import Region

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from apps.accounts.models import User
 from apps.catasto.models import AntennaPattern
-from apps.catasto.radio.library import add_patterns
-from apps.catasto.radio.spec import AntennaSpec, CarrierSpec, RadioSpec
+from apps.catasto.services.patterns import add_patterns
+from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec
 from apps.compliance.patterns import Pattern
 from apps.compliance.synthetic_patterns import omni, sector_panel
 from apps.formats.patterns import write_msi

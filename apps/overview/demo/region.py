@@ -8,7 +8,7 @@ from apps.accounts import audit
 from apps.accounts.models import Agency, Body, Comune, Gestore, User
 from apps.accounts.roles import Role
 from apps.catasto.models import Configuration, Impianto, Site
-from apps.formats.numbers import format_number
+from apps.formats.values.numbers import format_number
 
 PASSWORD = "demo-dm381"
 LATITUDE, LONGITUDE = 42.9, 12.1  # Open country: the demo's places stand around here, and none of them exists.

@@ -16,8 +16,8 @@ from apps.campaigns.services.readings import set_broadband
 from apps.campaigns.services.sweeps import add_photo, save_sweep
 from apps.catasto.models import Site
 from apps.common.fields import Upload
-from apps.compliance.series import Series, to_millis
-from apps.formats.geodesy import LocalFrame
+from apps.compliance.measurement.series import Series, to_millis
+from apps.formats.geo.geodesy import LocalFrame
 from apps.jobs.runner import run_all
 from apps.overview.demo.campaigns import demo_campaigns
 from apps.overview.demo.instruments import LOGGER_SERIAL, STATION_SERIAL, kit_of

@@ -5,12 +5,12 @@ import random
 from datetime import date
 
 from apps.catasto.models import Configuration, Impianto, Receptor, Service, Site
-from apps.catasto.radio.spec import AntennaSpec, CarrierSpec, RadioSpec
-from apps.catasto.radio.store import store_spec
 from apps.catasto.services import geodata
 from apps.catasto.services.places import save_receptor, save_site
+from apps.catasto.services.radio import store_spec
+from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec
 from apps.compliance.synthetic_patterns import omni
-from apps.formats.coordinates import RDN2008, LocalFrame
+from apps.formats.geo.coordinates import RDN2008, LocalFrame
 from apps.formats.gis.writers import feature, write_geojson
 from apps.overview.demo.radio import mobile_spec, synthetic_pattern
 from apps.overview.demo.region import LATITUDE, LONGITUDE, Region

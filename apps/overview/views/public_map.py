@@ -6,7 +6,7 @@ from django.shortcuts import render
 from django.utils.translation import gettext as _
 
 from apps.accounts.access import public
-from apps.overview.public_map import measurements_of, published_campaigns, require_public_map
+from apps.overview.selectors.public_map import measurements_of, published_campaigns, require_public_map
 
 PAGE_CAMPAIGNS = 20
 

@@ -10,11 +10,11 @@ from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import EVERYONE, STAFF
 from apps.campaigns import panels as campaigns
 from apps.catasto import panels as catasto
-from apps.catasto.features import surroundings
-from apps.catasto.forms import OnAirForm
-from apps.catasto.history import history, on_air
+from apps.catasto.display.map_features import surroundings
+from apps.catasto.forms.records import OnAirForm
 from apps.catasto.models import Configuration, Impianto, Site
-from apps.catasto.summaries import Summary, summarised
+from apps.catasto.selectors.history import history, on_air
+from apps.catasto.selectors.summaries import Summary, summarised
 from apps.common.rows import visible
 from apps.documents import panels as documents
 from apps.dossiers import panels as dossiers

@@ -9,8 +9,8 @@ from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import STAFF
 from apps.common.downloads import TABLE_FORMATS, table_response
 from apps.compliance.errors import InputError
-from apps.overview.charts import bars_by_year
-from apps.overview.statistics import FIGURES, GROUPS, Statistics, period
+from apps.overview.display.charts import bars_by_year
+from apps.overview.selectors.statistics import FIGURES, GROUPS, Statistics, period
 
 CHARTS = {
     _("Impianti attivi"): {_("Telefonia mobile"): "mobile_impianti", _("Radio e TV"): "broadcast_impianti"},

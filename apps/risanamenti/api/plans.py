@@ -5,7 +5,7 @@ from typing import Any
 from rest_framework import serializers
 
 from apps.compliance.plan import Plan
-from apps.risanamenti.agreements import total_db
+from apps.risanamenti.rules.agreements import total_db
 
 
 def _figure(help_text: str) -> serializers.FloatField:

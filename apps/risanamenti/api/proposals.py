@@ -12,12 +12,12 @@ from apps.accounts.roles import ARPA, EVERYONE, Role
 from apps.accounts.viewsets import ReadOnlyViewSet
 from apps.catasto.models import Configuration
 from apps.common.api import RecordSerializer, StrictSerializer, VisibleRelatedField
-from apps.risanamenti import alternatives
 from apps.risanamenti.api.cases import RisanamentoReasonSerializer
 from apps.risanamenti.api.plans import ReductionPlanSerializer
 from apps.risanamenti.filters import ProposalFilters
 from apps.risanamenti.models import Proposal, Round
 from apps.risanamenti.models.proposals import AGREED_METHODS
+from apps.risanamenti.selectors import alternatives
 from apps.risanamenti.services import proposals
 
 

@@ -19,16 +19,16 @@ from apps.common.api import RecordSerializer, StrictSerializer, VisibleRelatedFi
 from apps.common.downloads import stored_file_response
 from apps.common.fields import read_upload
 from apps.documents.models import Document, Kind
-from apps.documents.services import PDF, draft_response
+from apps.documents.services.issuing import PDF, draft_response
 from apps.jobs.api import JobSerializer, accepted
 from apps.jobs.models import Job
-from apps.risanamenti import alternatives
 from apps.risanamenti.api.cases import RisanamentoSerializer
 from apps.risanamenti.api.obligations import OrderAdoptionSerializer
 from apps.risanamenti.api.plans import ReductionPlanSerializer
 from apps.risanamenti.filters import RoundFilters
 from apps.risanamenti.models import Edition, Round
-from apps.risanamenti.order_docx import DOCX
+from apps.risanamenti.pdf.order_docx import DOCX
+from apps.risanamenti.selectors import alternatives
 from apps.risanamenti.services import adoption, issuing, proposals, rechecks
 
 

@@ -16,9 +16,9 @@ from apps.common.models import AppendOnly, StoredFile
 from apps.compliance.plan import Plan
 from apps.compliance.reduction import plan_reduction
 from apps.documents.models import Document
-from apps.formats.dates import format_date
-from apps.risanamenti.basis import Authority, Basis
+from apps.formats.values.dates import format_date
 from apps.risanamenti.models.cases import Round
+from apps.risanamenti.snapshots.edition_basis import Authority, Basis
 
 
 class EditionQuerySet(VisibleQuerySet["Edition"]):
@@ -66,7 +66,7 @@ class Edition(AppendOnly, StoredFile):
 
     def recheck(self) -> list[str]:
         """How the issued plan differs from a fresh one, and the obligations from the issued plan."""
-        from apps.documents.proof import differences
+        from apps.documents.rules.proof import differences
 
         survey = self.evaluation.survey
         assert survey is not None

@@ -17,7 +17,7 @@ from apps.catasto.models.configurations import MAX_POWER_W
 from apps.common.lists import Badge
 from apps.common.models import Record
 from apps.common.validators import between
-from apps.formats.numbers import format_number
+from apps.formats.values.numbers import format_number
 from apps.risanamenti.models.editions import Edition
 
 Figure = float | Decimal | None

@@ -17,10 +17,10 @@ from apps.catasto.models import Configuration
 from apps.common.lists import Badge
 from apps.common.models import AppendOnly, Record
 from apps.compliance.plan import Method, Outcome, Plan
-from apps.risanamenti.agreements import Terms, plan_of
-from apps.risanamenti.basis import Party
 from apps.risanamenti.models.cases import Round
 from apps.risanamenti.models.editions import Edition
+from apps.risanamenti.rules.agreements import Terms, plan_of
+from apps.risanamenti.snapshots.edition_basis import Party
 
 AGREED_METHODS = [choice for choice in Method.choices() if choice[0] != Method.ALLEGATO_C]
 
@@ -114,7 +114,7 @@ class Proposal(Record):
 
     def recheck(self) -> list[str]:
         """How a fresh computation from the stored terms differs from the stored plan."""
-        from apps.documents.proof import differences
+        from apps.documents.rules.proof import differences
 
         return differences(self.plan_json, self.fresh_plan().to_json())
 

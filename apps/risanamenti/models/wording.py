@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.visibility import VisibleQuerySet
 from apps.common.models import Record
-from apps.risanamenti.wording import DEFAULTS
+from apps.risanamenti.rules.order_wording import DEFAULTS
 
 
 class WordingQuerySet(VisibleQuerySet["Wording"]):

@@ -13,13 +13,12 @@ from apps.accounts import audit
 from apps.accounts.models import User
 from apps.accounts.roles import ARPA, Role
 from apps.common.errors import ConflictError
-from apps.formats.dates import format_date
-from apps.risanamenti import notices
-from apps.risanamenti.addressees import authorities_for
-from apps.risanamenti.agreements import addressed
-from apps.risanamenti.basis import Authority
+from apps.formats.values.dates import format_date
 from apps.risanamenti.models import Adoption, Edition, Obligation
-from apps.risanamenti.services import limits, obligations, steps
+from apps.risanamenti.rules.agreements import addressed
+from apps.risanamenti.selectors.addressees import authorities_for
+from apps.risanamenti.services import limits, notices, obligations, steps
+from apps.risanamenti.snapshots.edition_basis import Authority
 
 MAX_SIGNED_BYTES = 20 * 2**20
 

@@ -11,10 +11,9 @@ from apps.accounts.models import User
 from apps.accounts.roles import ARPA, Role
 from apps.campaigns.models import Evaluation
 from apps.common.errors import ConflictError
-from apps.formats.dates import format_date
-from apps.risanamenti import notices
+from apps.formats.values.dates import format_date
 from apps.risanamenti.models import Case, Round
-from apps.risanamenti.services import steps
+from apps.risanamenti.services import notices, steps
 
 
 def case_of(evaluation: Evaluation) -> Case | None:

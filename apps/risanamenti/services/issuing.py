@@ -12,23 +12,23 @@ from apps.accounts import audit
 from apps.accounts.models import Agency, User
 from apps.accounts.roles import Role
 from apps.campaigns.models import Evaluation
-from apps.campaigns.report import named_flags
+from apps.campaigns.pdf.rapporto import named_flags
 from apps.common.errors import ConflictError
 from apps.compliance import ENGINE_VERSION
+from apps.compliance.law.verdicts import above
 from apps.compliance.plan import Outcome
-from apps.compliance.verdicts import above
-from apps.documents.acts import Act
 from apps.documents.models import Kind
-from apps.documents.services import atomic_issuing, issue
-from apps.formats.text import fold
+from apps.documents.pdf.acts import Act
+from apps.documents.services.issuing import atomic_issuing, issue
+from apps.formats.values.text import fold
 from apps.jobs.models import Job
 from apps.jobs.services import enqueue
-from apps.risanamenti import addressees, notices
-from apps.risanamenti.acts import Papers
-from apps.risanamenti.basis import Agreed, Basis, ChangedImpianto
 from apps.risanamenti.models import Adoption, Edition, Obligation, Proposal, Round, Wording
-from apps.risanamenti.order_docx import DOCX, write_docx
-from apps.risanamenti.services import steps
+from apps.risanamenti.pdf.acts import Papers
+from apps.risanamenti.pdf.order_docx import DOCX, write_docx
+from apps.risanamenti.selectors import addressees
+from apps.risanamenti.services import notices, steps
+from apps.risanamenti.snapshots.edition_basis import Agreed, Basis, ChangedImpianto
 
 ISSUE = "risanamenti.issue"
 MOST_GESTORI_AT_ONCE = 4

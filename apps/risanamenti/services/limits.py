@@ -9,12 +9,12 @@ from datetime import date
 from django.utils.translation import gettext as _
 
 from apps.accounts import audit
-from apps.campaigns.snapshot import SourceInputs
+from apps.campaigns.snapshots.inputs import SourceInputs
 from apps.catasto.models import Configuration, PowerLimit
 from apps.catasto.services.configurations import activate_configuration, decommission_configuration
 from apps.catasto.services.limits import apply_power_limit, impose_power_limit, lift_power_limit
 from apps.common.errors import ConflictError
-from apps.compliance.verdicts import above
+from apps.compliance.law.verdicts import above
 from apps.risanamenti.models import Adoption, Obligation
 
 

@@ -13,13 +13,12 @@ from apps.accounts import audit
 from apps.accounts.models import User
 from apps.accounts.roles import ARPA, Role
 from apps.common.errors import ConflictError
-from apps.compliance.verdicts import above
-from apps.formats.dates import format_date
-from apps.formats.numbers import format_number
-from apps.risanamenti import notices
-from apps.risanamenti.addressees import authorities_for
+from apps.compliance.law.verdicts import above
+from apps.formats.values.dates import format_date
+from apps.formats.values.numbers import format_number
 from apps.risanamenti.models import Obligation
-from apps.risanamenti.services import limits, steps
+from apps.risanamenti.selectors.addressees import authorities_for
+from apps.risanamenti.services import limits, notices, steps
 
 REMINDER_DAYS = 7
 

@@ -14,13 +14,12 @@ from apps.campaigns.models import Evaluation
 from apps.catasto.models import Configuration
 from apps.common.errors import ConflictError
 from apps.compliance.plan import Method, Outcome, Plan
-from apps.risanamenti import notices
-from apps.risanamenti.agreements import Terms, is_changed, plan_of
-from apps.risanamenti.basis import Party
-from apps.risanamenti.changes import gather_change, is_as_proposed
 from apps.risanamenti.models import Consent, Proposal, Round
 from apps.risanamenti.models.proposals import ProposedChange
-from apps.risanamenti.services import steps
+from apps.risanamenti.rules.agreements import Terms, is_changed, plan_of
+from apps.risanamenti.selectors.changed_configuration import gather_change, is_as_proposed
+from apps.risanamenti.services import notices, steps
+from apps.risanamenti.snapshots.edition_basis import Party
 
 MAX_PENDING = 5
 

@@ -14,19 +14,18 @@ from apps.accounts.models import User
 from apps.accounts.roles import ARPA, Role
 from apps.campaigns.models import Campaign, Evaluation, Source
 from apps.campaigns.models.campaigns import MIN_POWER_W
-from apps.campaigns.report import named_flags
+from apps.campaigns.pdf.rapporto import named_flags
 from apps.campaigns.services.campaigns import create_campaign
 from apps.campaigns.services.points import repeat_of
 from apps.campaigns.services.sources import save_source
-from apps.campaigns.snapshot import Operation, PointInputs
+from apps.campaigns.snapshots.inputs import Operation, PointInputs
 from apps.catasto.models import Configuration
 from apps.common.errors import ConflictError
-from apps.compliance.verdicts import Verdict, below
-from apps.formats.dates import format_date
-from apps.formats.text import fold
-from apps.risanamenti import notices
+from apps.compliance.law.verdicts import Verdict, below
+from apps.formats.values.dates import format_date
+from apps.formats.values.text import fold
 from apps.risanamenti.models import Adoption, Case, Obligation, Round
-from apps.risanamenti.services import steps
+from apps.risanamenti.services import notices, steps
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from apps.accounts.access import require
 from apps.accounts.models import User
 from apps.campaigns.models import Evaluation
 from apps.common.errors import ConflictError
-from apps.formats.dates import format_date
+from apps.formats.values.dates import format_date
 from apps.risanamenti.models import Case, Event, Obligation, Round
 
 MAX_REASON_CHARS = 2000

@@ -13,7 +13,7 @@ from apps.accounts.roles import Role
 from apps.common.errors import StaleRecordError
 from apps.compliance.errors import InputError
 from apps.risanamenti.models import Wording
-from apps.risanamenti.wording import DEFAULTS, SECTIONS, checked
+from apps.risanamenti.rules.order_wording import DEFAULTS, SECTIONS, checked
 
 EDITORS = (Role.RESPONSABILE, Role.ADMINISTRATOR)
 

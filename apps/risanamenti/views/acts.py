@@ -14,11 +14,11 @@ from apps.common.downloads import stored_file_response
 from apps.common.forms import posted
 from apps.common.rows import visible
 from apps.documents.models import Kind
-from apps.documents.services import draft_response
+from apps.documents.services.issuing import draft_response
 from apps.jobs.models import Job
-from apps.risanamenti.addressees import authorities_for
 from apps.risanamenti.forms import AdoptionForm, IssueForm
 from apps.risanamenti.models import Adoption, Edition
+from apps.risanamenti.selectors.addressees import authorities_for
 from apps.risanamenti.services import adoption, issuing
 from apps.risanamenti.views.common import step_page, visible_round
 

@@ -13,13 +13,13 @@ from apps.common.forms import Form, form_page, posted
 from apps.common.lists import Column, list_page
 from apps.common.rows import visible
 from apps.jobs.models import Job
-from apps.risanamenti import report
-from apps.risanamenti.acts import Papers
-from apps.risanamenti.addressees import authorities_for
+from apps.risanamenti.display.next_step import next_step
 from apps.risanamenti.filters import CaseFilters
 from apps.risanamenti.forms import IssueForm, ReasonForm
 from apps.risanamenti.models import Adoption, Case, Edition, Event, Obligation, Proposal, Round
-from apps.risanamenti.next_step import next_step
+from apps.risanamenti.pdf import relazione
+from apps.risanamenti.pdf.acts import Papers
+from apps.risanamenti.selectors.addressees import authorities_for
 from apps.risanamenti.services import cases, issuing
 from apps.risanamenti.services.obligations import may_manage
 from apps.risanamenti.views.common import crumbs, step_page
@@ -111,8 +111,8 @@ def case_detail(request: UserRequest, pk: int) -> HttpResponse:
 
 def _plan_context(request: UserRequest, papers: Papers) -> dict[str, Any]:
     reading = papers.reading(request.user.gestore_id)
-    notes = report.other_notes(reading.plan)
-    return report.plan_context(reading.plan) | {"basis": reading.basis, "notes": notes, "duties": reading.duties()}
+    notes = relazione.other_notes(reading.plan)
+    return relazione.plan_context(reading.plan) | {"basis": reading.basis, "notes": notes, "duties": reading.duties()}
 
 
 def _draft_context(request: UserRequest, round: Round) -> dict[str, Any]:

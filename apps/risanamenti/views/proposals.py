@@ -10,10 +10,11 @@ from apps.accounts.roles import ARPA, EVERYONE, Role
 from apps.common.forms import posted
 from apps.common.rows import visible
 from apps.compliance.plan import Method
-from apps.risanamenti import alternatives, report
 from apps.risanamenti.forms import ConsentForm, ProposalForm, ReasonForm
 from apps.risanamenti.models import Proposal
 from apps.risanamenti.models.proposals import AGREED_METHODS
+from apps.risanamenti.pdf import relazione
+from apps.risanamenti.selectors import alternatives
 from apps.risanamenti.services import proposals
 from apps.risanamenti.views.common import crumbs, step_page, visible_round
 
@@ -72,7 +73,7 @@ def proposal_detail(request: UserRequest, pk: int) -> HttpResponse:
         "crumbs": crumbs(round),
         "proposal": proposal,
         "plan": plan,
-        "notes": report.other_notes(plan),
+        "notes": relazione.other_notes(plan),
         "has_changes": bool(proposal.terms_json["changes"]),
         "pending": pending,
         "problems": proposals.why_not_accept(proposal) if pending else [],

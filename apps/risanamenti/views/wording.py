@@ -7,8 +7,8 @@ from apps.accounts.access import UserRequest, allow
 from apps.common.forms import form_page, posted
 from apps.risanamenti.forms import WordingForm
 from apps.risanamenti.models import Wording
+from apps.risanamenti.rules.order_wording import PLACEHOLDERS
 from apps.risanamenti.services.wording import EDITORS, save_wording
-from apps.risanamenti.wording import PLACEHOLDERS
 
 
 @allow(*EDITORS)

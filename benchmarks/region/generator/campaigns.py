@@ -9,8 +9,8 @@ from django.db import transaction
 from django.db.models import OuterRef, Subquery
 
 from apps.accounts.models import User
-from apps.campaigns import gathering
 from apps.campaigns.models import BroadbandReading, Campaign, Evaluation, NarrowbandReading, Point, Source
+from apps.campaigns.selectors import inputs
 from apps.campaigns.services.evaluations import compute
 from apps.campaigns.tasks import READ_TOGETHER
 from apps.catasto.models import Carrier, Site
@@ -65,7 +65,7 @@ def evaluate_campaigns(tecnico: User) -> None:
     """Evaluate them all, publish those that comply, and open a risanamento wherever one can be opened."""
     ids = list(Campaign.objects.order_by("pk").values_list("pk", flat=True))
     for start in range(0, len(ids), READ_TOGETHER):
-        read = gathering.Rows.of(some := ids[start : start + READ_TOGETHER])
+        read = inputs.Rows.of(some := ids[start : start + READ_TOGETHER])
         Evaluation.objects.bulk_create(compute(tecnico, pk, read) for pk in some)
     Campaign.objects.update(evaluation=Subquery(Evaluation.objects.filter(campaign=OuterRef("pk")).values("pk")))
     Campaign.objects.filter(evaluation__verdict="compliant").update(published=True)

@@ -10,9 +10,9 @@ from apps.accounts.models import Agency
 from apps.catasto.models import Configuration, Impianto
 from apps.dossiers.models import Attachment, DeclaredPlace, Dossier, Parere, ParereDraft, Step, Version
 from apps.dossiers.models.contents import MapContent
-from apps.dossiers.terms import Terms
-from apps.forecasts.gathering import Question
+from apps.dossiers.rules.deadlines import Terms
 from apps.forecasts.models import Forecast
+from apps.forecasts.selectors.inputs import Question
 from apps.forecasts.services.assessments import ASSESS, assess_configuration
 from apps.jobs.models import Job
 from benchmarks.region.generator.impianti import Plant, add_configuration

@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any
 
 from apps.catasto.models import Antenna, AntennaPattern, Carrier, Configuration, Impianto
-from apps.catasto.radio.spec import AntennaSpec, CarrierSpec, RadioSpec
+from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec
 from apps.compliance.patterns import Pattern
 from apps.compliance.synthetic_patterns import omni, sector_panel
 from apps.formats.patterns import write_msi

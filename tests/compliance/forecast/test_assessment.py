@@ -25,8 +25,8 @@ from apps.compliance.forecast import (
     evaluate_points,
     reach_m,
 )
-from apps.compliance.options import RuleOptions
-from apps.compliance.regimes import DM381_1998, L214_2023, CheckKind, Place
+from apps.compliance.law.options import RuleOptions
+from apps.compliance.law.regimes import DM381_1998, L214_2023, CheckKind, Place
 from apps.compliance.synthetic_patterns import sector_panel
 from tests.compliance.forecast.builders import IN_2000, LOPSIDED, TODAY, antenna, block, random_site, rectangle
 

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import IO, Any
 
 from apps.common.commands import FileCommand, read_at_most, text_table
-from apps.compliance.windows import Evaluation, Sliding, evaluate
+from apps.compliance.measurement.windows import Evaluation, Sliding, evaluate
 from apps.formats.logs import Log, parse_zone, read_log
-from apps.formats.numbers import format_number, parse_number
+from apps.formats.values.numbers import format_number, parse_number
 
 DROPPED_SHOWN = 10
 

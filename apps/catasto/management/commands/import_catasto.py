@@ -9,13 +9,13 @@ from django.core.management import call_command
 from django.db import DatabaseError, connection, transaction
 
 from apps.accounts.models import Comune, Gestore
-from apps.catasto.importing.options import Options
 from apps.catasto.services.imports import import_register, upload_register
+from apps.catasto.snapshots.import_options import Options
 from apps.common.commands import FileCommand, text_table
 from apps.compliance.errors import InputError
 from apps.formats.limits import MAX_TABLE_BYTES
-from apps.formats.numbers import format_number
-from apps.formats.register import LABELS, SERVICES, MissingCrsError, Register
+from apps.formats.readers.register import LABELS, SERVICES, MissingCrsError, Register
+from apps.formats.values.numbers import format_number
 
 
 class Command(FileCommand):

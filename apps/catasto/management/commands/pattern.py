@@ -7,8 +7,8 @@ from typing import Any
 from apps.common.commands import FileCommand, text_table
 from apps.compliance.errors import InputError
 from apps.compliance.patterns import Pattern, dbi_to_dbd, rounded
-from apps.formats.numbers import format_number
 from apps.formats.patterns import MAX_PATTERN_BYTES, Inspection, PatternFile, inspect_patterns, write_msi
+from apps.formats.values.numbers import format_number
 
 
 class Command(FileCommand):

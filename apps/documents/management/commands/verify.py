@@ -5,7 +5,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError
 from django.db import DatabaseError
 
-from apps.documents import integrity
+from apps.documents.selectors import integrity
 
 CHECKS = {
     "files": ("File", integrity.files),

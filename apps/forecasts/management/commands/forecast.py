@@ -9,9 +9,9 @@ from apps.common.commands import FileCommand, read_file, text_table
 from apps.compliance.errors import InputError
 from apps.compliance.forecast import Field, GridSummary
 from apps.compliance.forecast.antennas import in_near_field
-from apps.formats.numbers import format_number
 from apps.formats.patterns import MAX_PATTERN_BYTES
-from apps.formats.scenario import MAX_SCENARIO_BYTES, Scenario, read_scenario
+from apps.formats.readers.scenario import MAX_SCENARIO_BYTES, Scenario, read_scenario
+from apps.formats.values.numbers import format_number
 
 
 class Command(FileCommand):

@@ -13,24 +13,24 @@ from django.core.management.base import CommandError
 from django.utils import timezone
 
 from apps.accounts.models import Agency
-from apps.campaigns.plan_display import has_cuts
+from apps.campaigns.display.plan_display import has_cuts
 from apps.campaigns.templatetags.plan import figure, index
 from apps.common.commands import FileCommand, text_table
 from apps.common.templatetags.ui import num
 from apps.compliance import ENGINE_VERSION
 from apps.compliance.errors import InputError
 from apps.compliance.exposure import PointResult
-from apps.compliance.options import RuleOptions
+from apps.compliance.law.options import RuleOptions
+from apps.compliance.law.regimes import Place, regime_for
 from apps.compliance.plan import COMPUTED_METHODS, Method, Plan
 from apps.compliance.reduction import plan_reduction
-from apps.compliance.regimes import Place, regime_for
 from apps.compliance.survey import Carrier, Point, Source, Survey
-from apps.documents.acts import Act, Content
 from apps.documents.models import Kind
-from apps.documents.services import draft
-from apps.formats.dates import format_date
-from apps.formats.narrowband import NarrowbandRow, read_narrowband
-from apps.risanamenti import report
+from apps.documents.pdf.acts import Act, Content
+from apps.documents.services.issuing import draft
+from apps.formats.readers.narrowband import NarrowbandRow, read_narrowband
+from apps.formats.values.dates import format_date
+from apps.risanamenti.pdf import relazione
 
 ONLY_POINT = "1"
 TRIGGERS = {"1": 1.0, "1.0": 1.0, "0.8": 0.8, "0.80": 0.8}
@@ -187,7 +187,7 @@ def _as_text(plan: Plan, notes: list[str]) -> str:
         table = text_table(["Sorgente", "Campo (V/m)", *(["Dopo (V/m)"] if reduced else [])], rows)
         blocks.append("\n".join([heading, point.governing_check.title, table]))
     remarks = [*(obstacle.message for obstacle in plan.obstacles), *notes]
-    remarks += [f"{points}: {note}" for points, note in report.grouped(report.notes_by_point(plan))]
+    remarks += [f"{points}: {note}" for points, note in relazione.grouped(relazione.notes_by_point(plan))]
     if remarks:
         blocks.append("\n".join(["Avvertenze:", *(f"- {remark}" for remark in remarks)]))
     return "\n\n".join(blocks)
@@ -198,10 +198,10 @@ def _write_report(survey: Survey, plan: Plan, notes: list[str], source: Path, ou
         if out.exists() and out.samefile(source):
             raise CommandError(f"--pdf: {out} è il file delle misure; indicare un altro nome.")
         name = "".join(c if c.isprintable() else "?" for c in source.name)
-        warnings = report.warnings_context(plan, notes, report.notes_by_point(plan))
-        context = {"file": name, **report.plan_context(plan), **warnings}
+        warnings = relazione.warnings_context(plan, notes, relazione.notes_by_point(plan))
+        context = {"file": name, **relazione.plan_context(plan), **warnings}
         data = {"engine_version": ENGINE_VERSION, "survey": survey.to_json(), "plan": plan.to_json()}
         subject = f"Campi elettromagnetici a radiofrequenza: esito delle misure del {format_date(survey.day)}"
-        out.write_bytes(draft(Act(Kind.REPORT, subject, report.TEMPLATE, Content(context, data)), agency=Agency()))
+        out.write_bytes(draft(Act(Kind.REPORT, subject, relazione.TEMPLATE, Content(context, data)), agency=Agency()))
     except OSError as error:
         raise CommandError(f"--pdf: {out} non si può scrivere ({error.strerror or error}).") from None

@@ -1,0 +1,238 @@
+"""From a campaign's frozen inputs to its verdicts. The arithmetic is the engine's; this file weighs the evidence.
+
+An exceedance stands on whatever proves it. Compliance needs complete evidence: any gap leaves a point undetermined.
+"""
+
+from dataclasses import dataclass
+
+from apps.campaigns.rules.broadband import BroadbandFinding, judge_broadband, largest_uncertainty_db
+from apps.campaigns.rules.full_power import FullPower, at_full_power
+from apps.campaigns.rules.narrowband_coverage import Reconciliation, listed_mhz
+from apps.campaigns.snapshots.inputs import CampaignInputs, Operation, PointInputs
+from apps.compliance import survey as engine
+from apps.compliance.errors import InputError
+from apps.compliance.exposure import PointResult, assess
+from apps.compliance.law.verdicts import Interval, Verdict, above, worst
+from apps.compliance.measurement.broadband import NARROWBAND_REQUIRED_ABOVE, BroadbandCheck, BroadbandResult, Narrowband
+from apps.compliance.measurement.cross_check import CrossCheck
+from apps.compliance.plan import Plan
+from apps.compliance.reduction import plan_reduction
+from apps.compliance.snapshot import Snapshot
+
+NO_READINGS = "In questo punto non ci sono misure da valutare."
+
+
+@dataclass(frozen=True)
+class PointFinding(Snapshot):
+    """A point's verdict on all its evidence. Its narrowband checks are `plan.before.point(key)`.
+
+    `index`, `check` and `interval` belong to the comparison that decides. `e_vm` is the total at full power in
+    narrowband, else the broadband value. `gaps` say what is missing; `carriers` follow the narrowband inputs' order.
+    """
+
+    key: str
+    name: str
+    verdict: Verdict
+    index: float | None = None
+    check: str = ""
+    interval: Interval | None = None
+    e_vm: float | None = None
+    broadband: BroadbandFinding | None = None
+    carriers: tuple[FullPower, ...] = ()
+    cross_check: CrossCheck | None = None
+    gaps: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def is_empty(self) -> bool:
+        return self.broadband is None and self.gaps == (NO_READINGS,)
+
+    @property
+    def straddles(self) -> bool:
+        """Whether the threshold lies within the measurement's uncertainty."""
+        return self.interval is not None and self.interval.straddles
+
+
+@dataclass(frozen=True)
+class Findings(Snapshot):
+    """`verdict` is the worst of the points'. Only it, never the plan's own, says whether the site complies."""
+
+    verdict: Verdict
+    points: tuple[PointFinding, ...]
+    plan: Plan | None
+    notes: tuple[str, ...]
+
+    @property
+    def index(self) -> float | None:
+        return max((point.index for point in self.points if point.index is not None), default=None)
+
+    @property
+    def max_e_vm(self) -> float | None:
+        return max((point.e_vm for point in self.points if point.e_vm is not None), default=None)
+
+    @property
+    def needs_reduction(self) -> bool:
+        return self.plan is not None and self.plan.before.needs_reduction
+
+    def point(self, key: str) -> PointFinding:
+        return {point.key: point for point in self.points}[key]
+
+
+def judge(inputs: CampaignInputs) -> Findings:
+    """The verdict at every point, and Allegato C over those that have narrowband readings."""
+    carriers = {point.key: carriers_at_full_power(inputs, point) for point in inputs.points}
+    survey = _survey(inputs, carriers)
+    plan = plan_reduction(survey) if survey else None
+    results = {result.key: result for result in plan.before.points} if plan else {}
+    points = tuple(_weigh(inputs, point, carriers[point.key], results.get(point.key)) for point in inputs.points)
+    verdict = worst(point.verdict for point in points) if points else Verdict.UNDETERMINED
+    notes = _notes(inputs)
+    if plan and plan.before.needs_reduction and any(point.gaps for point in points):
+        notes += ("In alcuni punti le misure sono incomplete: una volta completate, le riduzioni potrebbero cambiare.",)
+    return Findings(verdict, points, plan, notes)
+
+
+def judge_point(inputs: CampaignInputs, point: PointInputs) -> PointFinding:
+    """One point alone, with no reduction, for the entry pages. What `judge` would refuse is a gap here."""
+    try:
+        carriers, result = carriers_at_full_power(inputs, point), None
+        if carriers:
+            alone = (_point(inputs, point, carriers),)
+            result = assess(
+                engine.Survey(inputs.day, _sources(inputs), alone, inputs.options, inputs.regime_id)
+            ).points[0]
+        return _weigh(inputs, point, carriers, result)
+    except InputError as error:
+        return PointFinding(point.key, point.name, Verdict.UNDETERMINED, gaps=(str(error),))
+
+
+def survey_of(inputs: CampaignInputs) -> engine.Survey | None:
+    """The engine's input: the points that have narrowband readings, at full power, and the sources found there."""
+    return _survey(inputs, {point.key: carriers_at_full_power(inputs, point) for point in inputs.points})
+
+
+def carriers_at_full_power(inputs: CampaignInputs, point: PointInputs) -> tuple[FullPower, ...]:
+    sources = {source.key: source for source in inputs.sources}
+    carriers = []
+    for reading in point.narrowband:
+        try:
+            carriers.append(at_full_power(reading, sources.get(reading.source or ""), inputs.options))
+        except InputError as error:
+            raise InputError(f"Punto «{point.name}», {listed_mhz([reading.frequency_mhz])} MHz. {error}") from error
+    return tuple(carriers)
+
+
+def _sources(inputs: CampaignInputs) -> tuple[engine.Source, ...]:
+    return tuple(
+        engine.Source(each.key, each.name, each.full_power_w, each.authorised_power_w) for each in inputs.sources
+    )
+
+
+def _survey(inputs: CampaignInputs, carriers: dict[str, tuple[FullPower, ...]]) -> engine.Survey | None:
+    points = tuple(_point(inputs, point, carriers[point.key]) for point in inputs.points if carriers[point.key])
+    if not points:
+        return None
+    found = {carrier.source for point in points for carrier in point.carriers}
+    sources = tuple(source for source in _sources(inputs) if source.key in found)
+    return engine.Survey(inputs.day, sources, points, inputs.options, inputs.regime_id)
+
+
+def _point(inputs: CampaignInputs, point: PointInputs, carriers: tuple[FullPower, ...]) -> engine.Point:
+    return engine.Point(
+        point.key,
+        point.name,
+        point.place,
+        tuple(each.carrier for each in carriers),
+        uncertainty_db=_narrowband_uncertainty_db(inputs, point),
+    )
+
+
+def _narrowband_uncertainty_db(inputs: CampaignInputs, point: PointInputs) -> float | None:
+    if point.narrowband_uncertainty_db is not None:
+        return point.narrowband_uncertainty_db
+    used = {each.instrument_id for each in point.narrowband}
+    return largest_uncertainty_db([each for each in inputs.evidence.instruments if each.id in used])
+
+
+def _weigh(
+    inputs: CampaignInputs, point: PointInputs, carriers: tuple[FullPower, ...], narrow: PointResult | None
+) -> PointFinding:
+    broadband = judge_broadband(inputs, point)
+    broad = broadband.result if broadband else None
+    gaps, notes = list(broadband.gaps if broadband else ()), list(broadband.notes if broadband else ())
+    deciding: BroadbandCheck | None = None
+    cross_check = None
+    if narrow is None:
+        verdict = Verdict.UNDETERMINED
+        if broad:
+            verdict, deciding = broad.verdict, _worst_check(broad.checks)
+            _broadband_alone(broad, gaps, notes)
+        elif not gaps:
+            gaps.append(NO_READINGS)
+    else:
+        verdict = narrow.verdict
+        notes += narrow.notes
+        notes += [note for each in carriers if each.extrapolation for note in each.extrapolation.notes]
+        both = Reconciliation(inputs, point, carriers, narrow, _narrowband_uncertainty_db(inputs, point), broadband)
+        cross_check, gaps, notes = both.cross_check, gaps + both.gaps, notes + both.notes
+        if both.standing and verdict is not Verdict.EXCEEDED:
+            verdict, deciding = Verdict.EXCEEDED, max(both.standing, key=lambda check: check.index)
+    if gaps:
+        verdict = worst((verdict, Verdict.UNDETERMINED))
+
+    index, check, interval, e_vm = None, "", None, broadband.e_vm if broadband else None
+    if deciding:
+        index, interval = deciding.index, deciding.interval
+        check = f"{deciding.label} ({deciding.averaging.label}), in banda larga"
+    elif narrow:
+        governing = narrow.governing_check
+        index, check, interval, e_vm = narrow.index, governing.title, governing.interval, narrow.total_e_vm
+    gaps, notes = list(dict.fromkeys(gaps)), list(dict.fromkeys(notes))
+    return PointFinding(
+        point.key,
+        point.name,
+        verdict,
+        index,
+        check,
+        interval,
+        e_vm,
+        broadband,
+        carriers,
+        cross_check,
+        (*gaps,),
+        (*notes,),
+    )
+
+
+def _worst_check(checks: tuple[BroadbandCheck, ...]) -> BroadbandCheck:
+    binding = (check for check in checks if check.orders_cut)
+    return max(binding, key=lambda check: (list(Verdict).index(check.verdict), check.index))
+
+
+def _broadband_alone(result: BroadbandResult, gaps: list[str], notes: list[str]) -> None:
+    """The engine's notes on what is missing become gaps, in the words of what to do."""
+    notes += [note for note in result.notes if "analisi in banda stretta" not in note and "non copre" not in note]
+    if result.narrowband is Narrowband.REQUIRED:
+        high = any(above(check.field_ratio, NARROWBAND_REQUIRED_ABOVE) for check in result.checks if check.orders_cut)
+        why = "la banda larga supera il 75 % della soglia" if high else "il campo va riportato alla massima potenza"
+        gaps.append(f"Serve l'analisi in banda stretta: {why}.")
+    elif result.narrowband is Narrowband.ADVISED:
+        notes.append("L'analisi in banda stretta è consigliata: la banda larga supera il 50 % della soglia.")
+    if result.uncovered_mhz:
+        gaps.append(f"La sonda non copre le emissioni a {listed_mhz(result.uncovered_mhz)} MHz: vanno misurate.")
+    if result.verdict is Verdict.UNDETERMINED and not gaps:
+        gaps.append("La media sulle 24 ore non basta a giudicare i limiti: serve anche una misura di 6 minuti.")
+
+
+def _notes(inputs: CampaignInputs) -> tuple[str, ...]:
+    notes = [
+        f"«{source.name}» era spento durante le misure: il giudizio non tiene conto del suo campo."
+        for source in inputs.sources
+        if source.operation is Operation.OFF
+    ]
+    notes += [f"«{source.name}» non risulta nel catasto." for source in inputs.sources if source.impianto_id is None]
+    if inputs.is_comparison:
+        notes.insert(
+            0, f"Valutazione di confronto secondo {inputs.regime.title}: non è il regime della data delle misure."
+        )
+    return tuple(notes)

@@ -1,0 +1,87 @@
+"""A narrowband reading at full power: by its source's operating state or by its system's formula, never both."""
+
+from dataclasses import dataclass, replace
+
+from apps.campaigns.snapshots.inputs import NarrowbandInputs, Operation, Scaling, SourceInputs
+from apps.compliance.errors import InputError
+from apps.compliance.law.options import RuleOptions
+from apps.compliance.law.quantities import Quantity
+from apps.compliance.measurement import extrapolation
+from apps.compliance.measurement.extrapolation import Extrapolation
+from apps.compliance.snapshot import Snapshot
+from apps.compliance.survey import Carrier
+
+FACTORS = {
+    Scaling.GSM: {"gsm_carriers": "il numero di portanti"},
+    Scaling.UMTS: {"pilot_share": "la quota del canale pilota ρ"},
+    Scaling.LTE: {"boost": "il fattore BF", "bandwidth_mhz": "", "reference_signals": ""},
+    Scaling.NR: {"subcarriers": "il numero di sottoportanti", "f_tdc": "F_TDC", "f_beam": "F_beam"},
+}
+"""The fields that each system reads, with the Italian name of those that it cannot do without."""
+
+FROM_OPERATION = "stato di esercizio registrato nella campagna"
+
+
+@dataclass(frozen=True)
+class FullPower(Snapshot):
+    """`carrier` is what the engine judges. `extrapolation`, if any, is worked on the reading's first quantity."""
+
+    carrier: Carrier
+    extrapolation: Extrapolation | None
+
+
+def at_full_power(reading: NarrowbandInputs, source: SourceInputs | None, options: RuleOptions) -> FullPower:
+    """A reading that has E and H is judged on both, wherever it was taken."""
+    values = reading.values
+    if not values:
+        raise InputError("Manca il valore: indicare il campo elettrico, quello magnetico o la densità di potenza.")
+    quantity, measured = next(iter(values.items()))
+    worked = _extrapolate(reading, source, options, measured, quantity)
+    if worked:
+        values = {quantity: quantity.scaled(value, worked.power_ratio) for quantity, value in values.items()}
+    carrier = Carrier(
+        source=reading.source,
+        frequency_mhz=reading.frequency_mhz,
+        e_vm=values.get(Quantity.E),
+        h_am=values.get(Quantity.H),
+        s_wm2=values.get(Quantity.S),
+        alpha24=reading.alpha24 or 1.0,
+        near_field=values.keys() == {Quantity.E, Quantity.H},
+    )
+    return FullPower(carrier, worked)
+
+
+def _extrapolate(
+    reading: NarrowbandInputs, source: SourceInputs | None, options: RuleOptions, measured: float, quantity: Quantity
+) -> Extrapolation | None:
+    if reading.scaling is Scaling.NONE:
+        return None
+    if reading.scaling is Scaling.OPERATION:
+        if source and source.operation is Operation.REDUCED and source.power_w and source.full_power_w:
+            worked = extrapolation.extrapolate_power(
+                measured, max_power_w=source.full_power_w, power_w=source.power_w, quantity=quantity
+            )
+            return _crediting(worked, FROM_OPERATION)
+        return None
+    given = {name: getattr(reading, name) for name in FACTORS[reading.scaling]}
+    if missing := [label for name, label in FACTORS[reading.scaling].items() if label and given[name] is None]:
+        raise InputError(
+            f"Per l'estrapolazione {reading.scaling.label} occorre indicare {' e '.join(missing)}: "
+            "nessun fattore viene presunto."
+        )
+    if reading.scaling is Scaling.GSM:
+        worked = extrapolation.extrapolate_gsm(measured, carriers=given["gsm_carriers"], quantity=quantity)
+    elif reading.scaling is Scaling.UMTS:
+        worked = extrapolation.extrapolate_umts(measured, quantity=quantity, **given)
+    elif reading.scaling is Scaling.LTE:
+        worked = extrapolation.extrapolate_lte(measured, options=options, quantity=quantity, **given)
+    else:
+        worked = extrapolation.extrapolate_nr(measured, quantity=quantity, **given)
+    return _crediting(worked, reading.factors_origin or extrapolation.DECLARED)
+
+
+def _crediting(worked: Extrapolation, origin: str) -> Extrapolation:
+    factors = (
+        replace(each, origin=origin) if each.origin == extrapolation.DECLARED else each for each in worked.factors
+    )
+    return replace(worked, factors=tuple(factors))

@@ -1,0 +1,190 @@
+"""From a campaign's rows to the inputs that an evaluation freezes, in a fixed number of queries."""
+
+import dataclasses
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+from django.db.models import F
+
+from apps.accounts.models import Agency, User
+from apps.campaigns.models import BroadbandReading, Campaign, Instrument, NarrowbandReading, Point, Source
+from apps.campaigns.selectors.evidence import EvidenceRows
+from apps.campaigns.snapshots.inputs import (
+    BroadbandInputs,
+    CampaignInputs,
+    NarrowbandInputs,
+    Operation,
+    PointInputs,
+    Scaling,
+    SiteInputs,
+    SourceInputs,
+    digest,
+)
+from apps.compliance.law.quantities import Quantity
+from apps.compliance.law.regimes import Place
+
+Row = dict[str, Any]
+
+_NAMES = ("name", "gestore_id", "gestore__name")
+_POWERS = ("power_w", "full_power_w", "authorised_power_w")
+_SOURCE_COLUMNS = (
+    "pk",
+    "impianto_id",
+    "operation",
+    "frequencies_mhz",
+    *_POWERS,
+    *_NAMES,
+    *(f"impianto__{name}" for name in _NAMES),
+)
+_NARROWBAND_COLUMNS = [field.name for field in dataclasses.fields(NarrowbandInputs) if field.name != "source"]
+_POINT_COLUMNS = (
+    "name",
+    "description",
+    "receptor_id",
+    "latitude",
+    "longitude",
+    "floor_height_m",
+    "near_field",
+    "broadband_uncertainty_db",
+    "narrowband_uncertainty_db",
+    "notes",
+)
+
+
+class Rows:
+    """The rows of many campaigns, read together: a batch spends most of its time building queries."""
+
+    def __init__(self, campaigns: Iterable[Campaign]) -> None:
+        self.campaigns = {campaign.pk: campaign for campaign in campaigns}
+        ids = list(self.campaigns)
+        self.options = Agency.current().rule_options()
+        self.instruments: dict[int, list[Instrument]] = defaultdict(list)
+        instrument: Any
+        for instrument in Instrument.objects.filter(campaigns__in=ids).annotate(used_in=F("campaigns")):
+            self.instruments[instrument.used_in].append(instrument)
+        self.technicians = _by("campaigns", User.objects.filter(campaigns__in=ids), "name")
+        self.sources = _by("campaign_id", Source.objects.filter(campaign__in=ids), *_SOURCE_COLUMNS)
+        points = Point.objects.filter(campaign__in=ids)
+        self.points = _by("campaign_id", points, "pk", "place", "comune_id", "comune__name", *_POINT_COLUMNS)
+        broadband = BroadbandReading.objects.filter(point__campaign__in=ids).order_by("quantity", "height_m")
+        self.broadband = _by("point_id", broadband, "quantity", "height_m", "value", "instrument_id")
+        narrowband = NarrowbandReading.objects.filter(point__campaign__in=ids)
+        self.narrowband = _by("point_id", narrowband, "source_id", *_NARROWBAND_COLUMNS)
+        self.evidence = EvidenceRows(ids, (each for listed in self.instruments.values() for each in listed))
+
+    @classmethod
+    def of(cls, campaign_ids: Iterable[int]) -> "Rows":
+        """The campaigns, with their revisions, are read first: whatever changes meanwhile leaves the result stale."""
+        return cls(Campaign.objects.select_related("site__comune").filter(pk__in=campaign_ids))
+
+    def inputs(self, campaign_id: int) -> CampaignInputs:
+        campaign, instruments = self.campaigns[campaign_id], self.instruments[campaign_id]
+        site, comune = campaign.site, campaign.site.comune
+        sources = {row["pk"]: _source(row) for row in self.sources[campaign_id]}
+        inputs = CampaignInputs(
+            campaign_id=campaign_id,
+            title=str(campaign),
+            day=campaign.day,
+            site=SiteInputs(
+                site.pk,
+                site.name,
+                site.address,
+                comune.pk,
+                comune.name,
+                comune.province_code,
+                site.latitude,
+                site.longitude,
+            ),
+            options=self.options,
+            regime_id=campaign.regime_id or None,
+            purpose=str(Campaign.Purpose(campaign.purpose).label),
+            requested_by=campaign.requested_by,
+            request=campaign.request,
+            notes=campaign.notes,
+            technicians=tuple(row["name"] for row in self.technicians[campaign_id]),
+            sources=tuple(sources.values()),
+            points=tuple(
+                PointInputs(
+                    key=str(row["pk"]),
+                    place=Place(row["place"]),
+                    comune_id=row["comune_id"] or comune.pk,
+                    comune_name=row["comune__name"] or comune.name,
+                    broadband=tuple(_broadband(each, instruments) for each in self.broadband[row["pk"]]),
+                    narrowband=tuple(_narrowband(each, sources, instruments) for each in self.narrowband[row["pk"]]),
+                    **{name: row[name] for name in _POINT_COLUMNS},
+                )
+                for row in self.points[campaign_id]
+            ),
+        )
+        return dataclasses.replace(inputs, evidence=self.evidence.evidence(inputs, instruments))
+
+
+def load(campaign_id: int) -> Campaign:
+    """The campaign as it is now, with what `gather` needs of its site."""
+    return Campaign.objects.select_related("site__comune").get(pk=campaign_id)
+
+
+def gather(campaign: Campaign) -> CampaignInputs:
+    return Rows([campaign]).inputs(campaign.pk)
+
+
+def fingerprint(campaign_id: int) -> tuple[int, str]:
+    """The revision and the digest of the inputs that an evaluation made now would have."""
+    campaign = load(campaign_id)
+    return campaign.revision, digest(gather(campaign).to_json())
+
+
+def narrowband_inputs(reading: NarrowbandReading) -> NarrowbandInputs:
+    values = {name: getattr(reading, name) for name in _NARROWBAND_COLUMNS}
+    values["scaling"] = Scaling(reading.scaling)
+    return NarrowbandInputs(reading.source.key if reading.source else None, **values)
+
+
+def _by(parent: str, rows: Any, *columns: str) -> dict[int, list[Row]]:
+    grouped = defaultdict(list)
+    for row in rows.values(parent, *columns):
+        grouped[row[parent]].append(row)
+    return grouped
+
+
+def _source(row: Row) -> SourceInputs:
+    name, gestore_id, gestore_name = (row[f"impianto__{name}" if row["impianto_id"] else name] for name in _NAMES)
+    return SourceInputs(
+        key=Source.key_of(row["pk"], row["impianto_id"]),
+        name=name,
+        impianto_id=row["impianto_id"],
+        gestore_id=gestore_id,
+        gestore_name=gestore_name or "",
+        operation=Operation(row["operation"]),
+        frequencies_mhz=tuple(map(float, row["frequencies_mhz"])),
+        **{name: row[name] for name in _POWERS},
+    )
+
+
+def _broadband(row: Row, instruments: list[Instrument]) -> BroadbandInputs:
+    probe_id = row["instrument_id"] or only_probe(instruments, row["quantity"])
+    return BroadbandInputs(Quantity(row["quantity"]), row["height_m"], row["value"], probe_id)
+
+
+def _narrowband(row: Row, sources: dict[int, SourceInputs], instruments: list[Instrument]) -> NarrowbandInputs:
+    values, source = {name: row[name] for name in _NARROWBAND_COLUMNS}, sources.get(row["source_id"])
+    values["scaling"] = Scaling(row["scaling"])
+    values["instrument_id"] = row["instrument_id"] or only_antenna(instruments)
+    return NarrowbandInputs(source.key if source else None, **values)
+
+
+def only_probe(instruments: list[Instrument], quantity: str) -> int | None:
+    """The probe that a reading of `quantity` with no instrument means. An E probe also shows S."""
+    sensed = Quantity.H if quantity == Quantity.H else Quantity.E
+    probes = [each for each in instruments if each.kind == Instrument.Kind.PROBE]
+    return _only([each for each in probes if each.quantity in (sensed, quantity)])
+
+
+def only_antenna(instruments: list[Instrument]) -> int | None:
+    """The antenna that a narrowband reading with no instrument means."""
+    return _only([each for each in instruments if each.kind == Instrument.Kind.ANTENNA])
+
+
+def _only(instruments: list[Instrument]) -> int | None:
+    return instruments[0].pk if len(instruments) == 1 else None

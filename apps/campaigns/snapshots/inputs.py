@@ -1,0 +1,160 @@
+"""What an evaluation freezes of a campaign. Plain values, with no look-up left to do."""
+
+import hashlib
+import json
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from apps.campaigns.snapshots.evidence import Evidence
+from apps.compliance.labels import Labelled
+from apps.compliance.law.options import RuleOptions
+from apps.compliance.law.quantities import Quantity
+from apps.compliance.law.regimes import Place, Regime, regime_by_id, regime_for
+from apps.compliance.snapshot import Snapshot
+
+
+class Operation(Labelled):
+    """How a source was running while it was measured (linee guida, §7)."""
+
+    FULL = "full", "Alla massima potenza"
+    REDUCED = "reduced", "A potenza ridotta"
+    VARIABLE = "variable", "Potenza variabile con il traffico, o non accertata"
+    OFF = "off", "Spento"
+
+
+class Scaling(Labelled):
+    """The one way in which a narrowband reading is brought to full power."""
+
+    OPERATION = "operation", "Secondo lo stato di esercizio della sorgente"
+    NONE = "none", "Nessuna: il valore è già alla massima potenza"
+    GSM = "gsm", "GSM, dal canale BCCH"
+    UMTS = "umts", "UMTS, dal canale pilota"
+    LTE = "lte", "LTE, dal segnale di riferimento"
+    NR = "nr", "5G NR, da un resource element"
+
+
+@dataclass(frozen=True)
+class SourceInputs(Snapshot):
+    """`impianto_id` is None for an emitter that the catasto lacks. `power_w` is given only below full power."""
+
+    key: str
+    name: str
+    impianto_id: int | None = None
+    gestore_id: int | None = None
+    gestore_name: str = ""
+    operation: Operation = Operation.FULL
+    power_w: float | None = None
+    full_power_w: float | None = None
+    authorised_power_w: float | None = None
+    frequencies_mhz: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True)
+class BroadbandInputs(Snapshot):
+    quantity: Quantity
+    height_m: float
+    value: float
+    instrument_id: int | None = None
+
+
+@dataclass(frozen=True)
+class NarrowbandInputs(Snapshot):
+    """A carrier as measured. `source` is a source's key, or None if it is unattributed."""
+
+    source: str | None
+    frequency_mhz: float
+    e_vm: float | None = None
+    h_am: float | None = None
+    s_wm2: float | None = None
+    alpha24: float | None = None
+    instrument_id: int | None = None
+    scaling: Scaling = Scaling.OPERATION
+    gsm_carriers: int | None = None
+    pilot_share: float | None = None
+    bandwidth_mhz: float | None = None
+    reference_signals: int | None = None
+    boost: float | None = None
+    subcarriers: int | None = None
+    f_tdc: float | None = None
+    f_beam: float | None = None
+    factors_origin: str = ""
+
+    @property
+    def values(self) -> dict[Quantity, float]:
+        given = {Quantity.E: self.e_vm, Quantity.H: self.h_am, Quantity.S: self.s_wm2}
+        return {quantity: value for quantity, value in given.items() if value is not None}
+
+
+@dataclass(frozen=True)
+class PointInputs(Snapshot):
+    """`key` is the point's id as text. The uncertainties are those typed for the point, not the instruments'."""
+
+    key: str
+    name: str
+    place: Place
+    comune_id: int
+    comune_name: str
+    description: str = ""
+    receptor_id: int | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+    floor_height_m: float | None = None
+    near_field: bool = False
+    broadband_uncertainty_db: float | None = None
+    narrowband_uncertainty_db: float | None = None
+    notes: str = ""
+    broadband: tuple[BroadbandInputs, ...] = ()
+    narrowband: tuple[NarrowbandInputs, ...] = ()
+
+
+@dataclass(frozen=True)
+class SiteInputs(Snapshot):
+    id: int
+    name: str
+    address: str
+    comune_id: int
+    comune_name: str
+    province_code: str
+    latitude: float
+    longitude: float
+
+
+@dataclass(frozen=True)
+class CampaignInputs(Snapshot):
+    """`regime_id` is None unless another regime than the day's was chosen. `purpose` is the Italian label."""
+
+    campaign_id: int
+    title: str
+    day: date
+    site: SiteInputs
+    options: RuleOptions
+    regime_id: str | None = None
+    purpose: str = ""
+    requested_by: str = ""
+    request: str = ""
+    notes: str = ""
+    technicians: tuple[str, ...] = ()
+    sources: tuple[SourceInputs, ...] = ()
+    points: tuple[PointInputs, ...] = ()
+    evidence: Evidence = field(default_factory=Evidence)
+
+    @property
+    def regime(self) -> Regime:
+        return regime_by_id(self.regime_id) if self.regime_id else regime_for(self.day, self.options)
+
+    @property
+    def is_comparison(self) -> bool:
+        """Whether it is judged by another law than that of its day, so that no act can rest on it."""
+        return self.regime != regime_for(self.day, self.options)
+
+    def source(self, key: str) -> SourceInputs:
+        return {source.key: source for source in self.sources}[key]
+
+    def point(self, key: str) -> PointInputs:
+        return {point.key: point for point in self.points}[key]
+
+
+def digest(data: Any) -> str:
+    """The SHA-256 of a JSON value, whatever the order of its keys."""
+    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()

@@ -1,0 +1,84 @@
+"""Sites, receptors and buildings as static/js/map.js draws them."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django.db.models import Exists, OuterRef
+from django.utils.translation import gettext as _
+
+from apps.accounts.models import User
+from apps.catasto.models import Building, Configuration, Receptor, Site
+from apps.common import svg
+from apps.formats.geo.coordinates import Bounds
+from apps.formats.gis.writers import feature, point_feature
+from apps.formats.values.numbers import format_number
+
+SURROUNDINGS_M = 300
+"""The radius of the map of Allegato 1."""
+MAX_BUILDINGS = 3000
+
+
+def collection(features: Iterable[dict[str, Any]], legend: Iterable[tuple[str, str]] = ()) -> dict[str, Any]:
+    entries = [list(entry) for entry in legend]
+    return {"type": "FeatureCollection", "features": list(features), **({"legend": entries} if entries else {})}
+
+
+def site_feature(site: Site, **style: Any) -> dict[str, Any]:
+    described = {"title": site.name, "url": site.get_absolute_url(), "lines": [site.address] if site.address else []}
+    return point_feature(site.latitude, site.longitude, {**described, "label": site.name, **style})
+
+
+def receptor_feature(receptor: Receptor, **style: Any) -> dict[str, Any]:
+    lines = [receptor.get_place_display(), [_("Piani"), receptor.floors]]
+    described = {"title": receptor.name, "url": receptor.get_absolute_url(), "lines": lines}
+    look = {"colour": svg.RED if receptor.sensitive else svg.GREEN, "size": 6}
+    return point_feature(receptor.latitude, receptor.longitude, described | look | style)
+
+
+def building_features(buildings: Any) -> list[dict[str, Any]]:
+    """At most `MAX_BUILDINGS`."""
+    return [feature(each.footprint, _building(each)) for each in buildings[:MAX_BUILDINGS]]
+
+
+def _building(building: Building) -> dict[str, Any]:
+    lines: list[Any] = [[_("Altezza"), f"{format_number(building.height_m, 1)} m"], [_("Piani"), building.floors]]
+    known = [line for line in (*lines, [_("Uso"), building.use]) if line[1]]
+    return {"title": str(building), "lines": known, "colour": svg.MUTED, "fill": 0.25, "fit": False}
+
+
+def box_feature(box: Bounds, **properties: Any) -> dict[str, Any]:
+    ring = [[box.west, box.south], [box.east, box.south], [box.east, box.north], [box.west, box.north]]
+    return feature({"type": "Polygon", "coordinates": [[*ring, ring[0]]]}, {"fill": 0.1, **properties})
+
+
+def surroundings(user: User, place: Site | Receptor) -> dict[str, Any]:
+    """`place`, and what `user` sees within `SURROUNDINGS_M` of it."""
+    spot = (place.latitude, place.longitude, SURROUNDINGS_M)
+    buildings = building_features(Building.objects.visible_to(user).around(*spot))
+    receptors = [row for row, _m in Receptor.objects.visible_to(user).nearest(*spot)]
+    sites = [row for row, _m in Site.objects.visible_to(user).nearest(*spot)]
+    points = [
+        *(receptor_feature(row, **({"size": 10, "label": row.name} if row == place else {})) for row in receptors),
+        *(site_feature(row, size=10 if row == place else 7) for row in sites),
+    ]
+    legend = [
+        (svg.BLUE, _("Sito"), sites),
+        (svg.GREEN, _("Ricettore"), [row for row in receptors if not row.sensitive]),
+        (svg.RED, _("Ricettore sensibile"), [row for row in receptors if row.sensitive]),
+        (svg.MUTED, _("Edificio"), buildings),
+    ]
+    circle = point_feature(place.latitude, place.longitude, {"radius_m": SURROUNDINGS_M})
+    return collection([*buildings, circle, *points], [(colour, text) for colour, text, rows in legend if rows])
+
+
+def site_markers(user: User, sites: Any) -> list[list[Any]]:
+    """[id, latitude, longitude, name, on air] for each site: a region's worth stays under a megabyte."""
+    active = Configuration.objects.visible_to(user).filter(state=Configuration.State.ACTIVE)
+    marked = sites.order_by().annotate(on_air=Exists(active.filter(impianto__site=OuterRef("pk"))))
+    rows = marked.values_list("pk", "latitude", "longitude", "name", "on_air")
+    return [[pk, round(north, 6), round(east, 6), name, int(on_air)] for pk, north, east, name, on_air in rows]
+
+
+def starting_point() -> Site | None:
+    """Where the picker of a new place opens: on the last site entered, which is at least in the region."""
+    return Site.objects.order_by("pk").last()

@@ -1,0 +1,32 @@
+"""Pattern files as a request brings them, for the library's page and the editor."""
+
+from collections.abc import Sequence
+
+from django.core.files.uploadedfile import UploadedFile
+from django.utils.translation import gettext as _
+
+from apps.accounts.models import Gestore, User
+from apps.catasto.services.patterns import MAX_FILES, MAX_UPLOAD_BYTES, Uploaded, upload_patterns
+from apps.compliance.errors import InputError
+from apps.formats.limits import MEGABYTE
+from apps.formats.patterns import MAX_PATTERN_BYTES
+
+
+def limits_text() -> str:
+    return _(
+        "MSI/Planet, TIA-804 (.adf), .pafx, Radio Mobile (.ant), EDX (.pat) o una tabella di angoli e valori in dB o "
+        "E/E0. Fino a %(files)s file alla volta, di %(each)s MB ciascuno e %(total)s MB in tutto."
+    ) % {"files": MAX_FILES, "each": MAX_PATTERN_BYTES // MEGABYTE, "total": MAX_UPLOAD_BYTES // MEGABYTE}
+
+
+def receive(
+    actor: User, files: Sequence[UploadedFile], *, gestore: Gestore | None = None, shared: bool = False
+) -> list[Uploaded]:
+    """One outcome for each file. A byte past the limit is read, so that the reader refuses an oversize file."""
+    if len(files) > MAX_FILES or sum(min(file.size or 0, MAX_PATTERN_BYTES) for file in files) > MAX_UPLOAD_BYTES:
+        message = _(
+            "Si caricano al massimo %(files)s file e %(total)s MB alla volta: nessuno di questi è stato caricato."
+        )
+        raise InputError(message % {"files": MAX_FILES, "total": MAX_UPLOAD_BYTES // MEGABYTE})
+    contents = ((file.name or "file", file.read(MAX_PATTERN_BYTES + 1)) for file in files)
+    return upload_patterns(actor, contents, gestore=gestore, shared=shared)

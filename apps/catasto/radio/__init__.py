@@ -1,1 +1,0 @@
-"""An impianto's radio data and the library of patterns. See docs/radio-data.md."""

@@ -1,0 +1,113 @@
+"""Between a spec and the antennas and carriers of a configuration."""
+
+import math
+from dataclasses import replace
+from itertools import zip_longest
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Prefetch
+from django.utils.translation import gettext as _
+
+from apps.accounts import audit
+from apps.accounts.models import User
+from apps.catasto.models import Antenna, AntennaPattern, Carrier, Configuration
+from apps.catasto.models.radio_items import ANTENNA_ITEMS, CARRIER_ITEMS, Item, validate
+from apps.catasto.snapshots.radio_spec import (
+    AntennaSpec,
+    CarrierSpec,
+    Library,
+    RadioSpec,
+    antenna_name,
+    carrier_name,
+    library_of,
+    resolve,
+)
+from apps.compliance.errors import InputError
+from apps.compliance.patterns import power_from_erp_w
+
+
+def spec_of(configuration: Configuration) -> RadioSpec:
+    """A configuration's radio data as declared, in two queries.
+
+    A gain equal to the pattern's and a power derived from the ERP are left empty, so that they follow a later change
+    of pattern or ERP. `resolve` gives them back.
+    """
+    carriers = Carrier.objects.select_related("pattern").defer("pattern__data")
+    antennas = Antenna.objects.filter(configuration=configuration).prefetch_related(Prefetch("carriers", carriers))
+    return RadioSpec(
+        tuple(
+            AntennaSpec(**_values(antenna, ANTENNA_ITEMS), carriers=tuple(map(_declared, antenna.carriers.all())))
+            for antenna in antennas
+        )
+    )
+
+
+def _values(row: Any, items: tuple[Item, ...]) -> dict[str, Any]:
+    return {item.name: getattr(row, item.name) for item in items}
+
+
+def _declared(row: Carrier) -> CarrierSpec:
+    carrier = CarrierSpec(**_values(row, CARRIER_ITEMS))
+    if row.power_w and row.erp_w and row.gain_dbi is not None:
+        derived = math.isclose(row.power_w, power_from_erp_w(row.erp_w, row.gain_dbi), rel_tol=1e-12)
+        carrier = replace(carrier, power_w=None) if derived else carrier
+    return replace(carrier, gain_dbi=None) if row.pattern and row.pattern.gain_dbi == row.gain_dbi else carrier
+
+
+@transaction.atomic
+def store_spec(
+    actor: User | None, configuration: Configuration, spec: RadioSpec, *, freeze: bool = False, action: str = ""
+) -> Configuration:
+    """Make `spec` the radio data of `configuration`, saved or not, recording each row that changes.
+
+    It is a step of a service, which has checked the actor and the state. `freeze` marks the data as filed in a dossier:
+    the catasto's editor then leaves it alone. The configuration's version is checked and raised.
+    """
+    validate(spec)
+    allowed = AntennaPattern.objects.for_impianti_of(configuration.impianto.gestore)
+    library = library_of(spec, patterns=allowed)
+    _require_storable(spec, library)
+    stored = resolve(spec, library)
+    validate(stored)
+    configuration.frozen = configuration.frozen or freeze
+    audit.save(actor, configuration, action or _("Registrazione dei dati radioelettrici"))
+
+    rows: list[Antenna] = list(Antenna.objects.filter(configuration=configuration))
+    for number, (row, antenna) in enumerate(zip_longest(rows, stored.antennas), 1):
+        if antenna is None:
+            audit.delete(actor, row)
+            continue
+        old_carriers = list(Carrier.objects.filter(antenna=row)) if row else []
+        named = replace(antenna, label=antenna.label or str(number))
+        saved = _write(actor, row or Antenna(configuration=configuration), named, ANTENNA_ITEMS)
+        for old, carrier in zip_longest(old_carriers, antenna.carriers):
+            if carrier is None:
+                audit.delete(actor, old)
+            else:
+                _write(actor, old or Carrier(antenna=saved), carrier, CARRIER_ITEMS)
+    return configuration
+
+
+def _write(actor: User | None, row: Any, source: AntennaSpec | CarrierSpec, items: tuple[Item, ...]) -> Any:
+    values = _values(source, items)
+    if row.pk and values == _values(row, items):
+        return row
+    for name, value in values.items():
+        setattr(row, name, value)
+    return audit.save(actor, row)
+
+
+def _require_storable(spec: RadioSpec, library: Library) -> None:
+    for index, antenna in enumerate(spec.antennas):
+        for position, carrier in enumerate(antenna.carriers):
+            pattern = library.get(carrier.pattern_id or 0)
+            if carrier.frequency_mhz is None:
+                cause = _("nel catasto ogni portante deve avere almeno la frequenza.")
+            elif carrier.pattern_id is not None and pattern is None:
+                cause = _("il diagramma indicato non è disponibile: scegline un altro.")
+            elif pattern and not pattern.is_ready:
+                cause = _("per il diagramma «%(name)s» va prima scelta la lettura.") % {"name": pattern.name}
+            else:
+                continue
+            raise InputError(f"{antenna_name(antenna, index)}, {carrier_name(carrier, position)}: {cause}")

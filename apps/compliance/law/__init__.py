@@ -1,0 +1,1 @@
+"""What the law sets: regimes, thresholds, open readings, verdicts and rounding."""

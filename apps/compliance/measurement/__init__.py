@@ -1,0 +1,1 @@
+"""From what instruments read to the fields that the law judges."""

@@ -1,0 +1,221 @@
+"""Broadband readings: the verdict, and when narrowband is needed (linee guida, §3 and §7)."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from apps.compliance.errors import InputError
+from apps.compliance.labels import Labelled
+from apps.compliance.law.options import DEFAULT_OPTIONS, RuleOptions
+from apps.compliance.law.quantities import (
+    MAX_FREQUENCY_MHZ,
+    MIN_FREQUENCY_MHZ,
+    Quantity,
+    checked_frequency_mhz,
+    convert,
+)
+from apps.compliance.law.regimes import Averaging, Band, Check, CheckKind, Place, Regime
+from apps.compliance.law.verdicts import (
+    Interval,
+    Verdict,
+    above,
+    checked_uncertainty_db,
+    interval_of,
+    verdict_of,
+    worst,
+)
+from apps.compliance.snapshot import Snapshot
+from apps.compliance.validation import italian, number
+
+NARROWBAND_ADVISED_ABOVE = 0.5
+NARROWBAND_REQUIRED_ABOVE = 0.75
+
+
+class Narrowband(Labelled):
+    """From least to most pressing."""
+
+    NOT_NEEDED = "not-needed", "Analisi in banda stretta non necessaria"
+    ADVISED = "advised", "Analisi in banda stretta consigliata"
+    REQUIRED = "required", "Analisi in banda stretta necessaria"
+
+
+@dataclass(frozen=True)
+class BroadbandReading(Snapshot):
+    """One probe at a point: the worst 6 minutes (`value`, from `heights.body_mean`), a 24-hour mean, or both."""
+
+    value: float | None
+    quantity: Quantity = Quantity.E
+    mean_24h: float | None = None
+    probe_from_mhz: float = MIN_FREQUENCY_MHZ
+    probe_to_mhz: float = MAX_FREQUENCY_MHZ
+    uncertainty_db: float | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "quantity", Quantity(self.quantity))
+        object.__setattr__(self, "uncertainty_db", checked_uncertainty_db(self.uncertainty_db))
+        for name in ("value", "mean_24h"):
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, self.quantity.checked(value))
+        for name in ("probe_from_mhz", "probe_to_mhz"):
+            object.__setattr__(self, name, number(getattr(self, name), "Banda della sonda", 0, 1e6, "MHz"))
+        if self.value is None and self.mean_24h is None:
+            raise InputError("Misura in banda larga senza valore: indicare la media su 6 minuti o sulle 24 ore.")
+        if max(self.probe_from_mhz, MIN_FREQUENCY_MHZ) >= min(self.probe_to_mhz, MAX_FREQUENCY_MHZ):
+            raise InputError("La banda della sonda deve essere un intervallo che ricade tra 100 kHz e 300 GHz.")
+
+    def covers(self, frequency_mhz: float) -> bool:
+        return self.probe_from_mhz <= frequency_mhz <= self.probe_to_mhz
+
+
+@dataclass(frozen=True)
+class BroadbandCheck(Snapshot):
+    """One reading against one check. `field_ratio` is the share of the threshold in field; `index` its square."""
+
+    kind: CheckKind
+    label: str
+    averaging: Averaging
+    orders_cut: bool
+    quantity: Quantity
+    value: float
+    value_averaging: Averaging
+    threshold: float
+    field_ratio: float
+    index: float
+    verdict: Verdict
+    narrowband: Narrowband
+    interval: Interval | None
+    note: str
+
+
+@dataclass(frozen=True)
+class BroadbandResult(Snapshot):
+    """The worst over the checks that can order a cut. While narrowband is required, a point is not cleared."""
+
+    regime_id: str
+    place: Place
+    verdict: Verdict
+    narrowband: Narrowband
+    index: float
+    checks: tuple[BroadbandCheck, ...]
+    uncovered_mhz: tuple[float, ...]
+    """Frequencies on air that a probe does not cover."""
+    notes: tuple[str, ...]
+
+
+def narrowband_need(field_ratio: float) -> Narrowband:
+    """Advised above 50 % of the applicable value, in field, and required above 75 % (linee guida, §7)."""
+    if above(field_ratio, NARROWBAND_REQUIRED_ABOVE):
+        return Narrowband.REQUIRED
+    return Narrowband.ADVISED if above(field_ratio, NARROWBAND_ADVISED_ABOVE) else Narrowband.NOT_NEEDED
+
+
+def assess_broadband(
+    readings: Sequence[BroadbandReading],
+    place: Place,
+    regime: Regime,
+    options: RuleOptions = DEFAULT_OPTIONS,
+    *,
+    on_air_mhz: Iterable[float] = (),
+    near_field: bool = False,
+    at_full_power: bool = True,
+) -> BroadbandResult:
+    """The verdict at a point from at most one reading for each quantity. It never orders a cut.
+
+    With no `on_air_mhz`, every band that the probe covers is taken to be on air. `at_full_power` says that the
+    6-minute values were taken at, or extrapolated to, the impianti's full power.
+    """
+    used = _readings_to_use(readings, near_field)
+    on_air = sorted({checked_frequency_mhz(frequency) for frequency in on_air_mhz})
+    checks = tuple(
+        _assess(reading, check, _bands(reading, check, on_air), at_full_power)
+        for check in regime.checks(place, options)
+        for reading in used
+    )
+    binding = [check for check in checks if check.orders_cut]
+    narrowband = max((check.narrowband for check in binding), key=list(Narrowband).index)
+    verdict = worst(check.verdict for check in binding)
+    notes = list(dict.fromkeys(f"{check.label}: {check.note}" for check in checks if check.note))
+    if narrowband is Narrowband.REQUIRED:
+        verdict = worst((verdict, Verdict.UNDETERMINED))
+        notes.append("È necessaria l'analisi in banda stretta: la banda larga non distingue le sorgenti.")
+    if len(used) < len(readings):
+        notes.append(f"In campo lontano basta una grandezza: si è usata la misura di {used[0].quantity.label.lower()}.")
+    uncovered = tuple(mhz for mhz in on_air if not all(reading.covers(mhz) for reading in used))
+    if uncovered:
+        listed = "; ".join(italian(mhz, 9) for mhz in uncovered)
+        notes.append(f"La sonda non copre le emissioni a {listed} MHz: il giudizio non tiene conto del loro campo.")
+    if any(check.interval and check.interval.straddles for check in checks):
+        notes.append("La soglia cade entro l'intervallo di incertezza della misura.")
+    index = max(check.index for check in binding)
+    return BroadbandResult(regime.id, Place(place), verdict, narrowband, index, checks, uncovered, tuple(notes))
+
+
+def _readings_to_use(readings: Sequence[BroadbandReading], near_field: bool) -> list[BroadbandReading]:
+    by_quantity = {reading.quantity: reading for reading in readings}
+    if not readings or len(by_quantity) < len(readings):
+        raise InputError("In ogni punto serve una misura in banda larga, e non più di una per ciascuna grandezza.")
+    ordered = [by_quantity[quantity] for quantity in Quantity if quantity in by_quantity]
+    if not near_field:
+        return ordered[:1]
+    if Quantity.S in by_quantity:
+        raise InputError("In campo vicino la densità di potenza non ha significato: misurare E e H.")
+    if len(ordered) < 2:
+        raise InputError("In campo vicino servono sia il campo elettrico sia il campo magnetico.")
+    return ordered
+
+
+def _bands(reading: BroadbandReading, check: Check, on_air_mhz: list[float]) -> list[Band]:
+    """The bands that the probe covers and that are on air."""
+    if not on_air_mhz:
+        first = check.bands.index(check.band(max(reading.probe_from_mhz, MIN_FREQUENCY_MHZ)))
+        last = check.bands.index(check.band(min(reading.probe_to_mhz, MAX_FREQUENCY_MHZ)))
+        check.threshold(check.bands[last].up_to_mhz, reading.quantity)  # Refuses S from a probe that ends at 3 MHz.
+        return list(check.bands[first : last + 1])
+    covered = [mhz for mhz in on_air_mhz if reading.covers(mhz)]
+    if not covered:
+        raise InputError("La sonda non copre nessuna delle frequenze in onda: ripetere la misura con un'altra sonda.")
+    check.threshold(covered[0], reading.quantity)  # Refuses S where a carrier up to 3 MHz is on air.
+    return [check.band(mhz) for mhz in covered]
+
+
+def _assess(reading: BroadbandReading, check: Check, bands: list[Band], at_full_power: bool) -> BroadbandCheck:
+    quantity, wants_day = reading.quantity, check.averaging is Averaging.DAY
+    peak, mean = reading.value, reading.mean_24h
+    is_day = mean is not None and (wants_day or peak is None)
+    # Some 6 minutes of a day are at least as high as its mean, even if the spot reading was lower.
+    value = (mean or 0.0) if is_day else max(peak or 0.0, mean or 0.0)
+    lowest = min(threshold for band in bands if (threshold := band.value(quantity)) is not None)
+    highest = max(band.value(quantity) or convert(band.e_vm, Quantity.E, quantity) for band in bands)
+    index = (value / lowest) ** quantity.power_exponent
+    verdict, narrowband, note = verdict_of(index), narrowband_need(math.sqrt(index)), ""
+
+    if verdict is Verdict.EXCEEDED:
+        if wants_day and not is_day:
+            verdict = Verdict.UNDETERMINED
+            note = "una misura di 6 minuti sopra la soglia non prova il superamento; serve la media sulle 24 ore."
+        elif not above(value, highest):
+            verdict = Verdict.UNDETERMINED
+            note = "il valore supera la soglia più bassa tra le bande in onda, ma non la più alta."
+    elif is_day and not wants_day:
+        verdict, note = Verdict.UNDETERMINED, "una media sulle 24 ore non esclude un superamento su 6 minuti."
+    elif not is_day and not at_full_power:
+        verdict, narrowband = Verdict.UNDETERMINED, Narrowband.REQUIRED
+        note = "gli impianti non erano alla massima potenza, quindi il valore va estrapolato."
+    elif wants_day and not is_day:
+        note = "la misura di 6 minuti, con gli impianti alla massima potenza, vale per eccesso anche per le 24 ore."
+    return BroadbandCheck(
+        kind=check.kind,
+        label=check.label,
+        averaging=check.averaging,
+        orders_cut=check.orders_cut,
+        quantity=quantity,
+        value=value,
+        value_averaging=Averaging.DAY if is_day else Averaging.SIX_MINUTES,
+        threshold=lowest,
+        field_ratio=math.sqrt(index),
+        index=index,
+        verdict=verdict,
+        narrowband=narrowband,
+        interval=interval_of(index, reading.uncertainty_db),
+        note=note,
+    )

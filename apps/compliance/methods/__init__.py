@@ -1,0 +1,1 @@
+"""The methods by which `reduction` finds its factors."""

@@ -1,0 +1,1 @@
+"""Issuing documents, and delivering them."""

@@ -1,1 +1,0 @@
-"""The parere in the making: what it rests on, what it says, and what stands in its way."""

@@ -1,0 +1,217 @@
+"""The parere as it would be issued now."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from apps.campaigns.models import Evaluation
+from apps.catasto.display.radio_differences import differences
+from apps.catasto.services.radio import spec_of
+from apps.catasto.snapshots.radio_spec import resolve
+from apps.common.errors import ConflictError
+from apps.common.lists import Badge
+from apps.compliance.forecast import Outcome as Forecasted
+from apps.compliance.law.verdicts import Verdict
+from apps.dossiers.models import DeclaredPlace, Dossier, Outcome, Parere, ParereDraft
+from apps.dossiers.models.dossiers import OUTCOME_TONES
+from apps.dossiers.models.pareri import PROSE
+from apps.dossiers.pdf import parere_prose
+from apps.dossiers.selectors.earlier_acts import Precedents, precedents
+from apps.dossiers.selectors.site_match import as_receptors
+from apps.forecasts.display.wording import listed
+from apps.forecasts.models import Forecast
+from apps.forecasts.pdf import parere as technical
+from apps.forecasts.rules.computing import compute
+from apps.forecasts.rules.scene import Scene
+from apps.forecasts.selectors.prevailing import doubts
+from apps.forecasts.services.assessments import latest_forecast, latest_job, require_fit_for_parere
+from apps.forecasts.snapshots.inputs import Status
+from apps.forecasts.snapshots.question import Scope
+from apps.formats.values.dates import local_time
+
+State, Stance = Dossier.State, ParereDraft.Stance
+
+
+def working_parere(dossier: Dossier, draft: ParereDraft | None = None) -> "WorkingParere":
+    """Raises `ConflictError` until the forecast is ready."""
+    forecast = latest_forecast(dossier.configuration)
+    if forecast is None:
+        raise ConflictError(_("La previsione non è ancora pronta."))
+    return WorkingParere(dossier, draft or ParereDraft.objects.get(dossier=dossier), forecast)
+
+
+class WorkingParere:
+    """`forecast` is of the configuration as filed; `decisive` is the prescribed variant, or else the same."""
+
+    def __init__(self, dossier: Dossier, draft: ParereDraft, forecast: Forecast) -> None:
+        self.dossier, self.draft, self.forecast, self.decisive = dossier, draft, forecast, forecast.decisive
+        self.filed = dossier.latest_version()
+
+    @cached_property
+    def previous(self) -> Parere | None:
+        return self.dossier.pareri.select_related("document").last()
+
+    @property
+    def binds(self) -> bool:
+        """Whether it comes in time to decide the dossier. A later one only informs the Comune."""
+        return self.dossier.state in Dossier.UNDECIDED and not self.dossier.consent_is_due(timezone.localdate())
+
+    @property
+    def exceeds(self) -> bool:
+        return self.decisive.outcome == Forecasted.OVER
+
+    @cached_property
+    def measurement_faults(self) -> list[str]:
+        """What keeps the chosen campaign from clearing the forecast's exceedance."""
+        campaign = self.draft.campaign
+        if not (campaign and self.exceeds):
+            return []
+        if campaign.evaluation is None:
+            return [_("La campagna indicata non ha una valutazione: valutala.")]
+        found = doubts(campaign.evaluation, self.decisive)
+        if campaign.evaluation.verdict not in (Verdict.COMPLIANT, Verdict.AT_LIMIT):
+            found.append(_("Le misure non dimostrano il rispetto dei valori di legge."))
+        if campaign.day < local_time(self.filed.submitted_at).date():
+            found.append(_("Le misure precedono la presentazione di questa configurazione."))
+        return found
+
+    @property
+    def measurement(self) -> Evaluation | None:
+        """The one that prevails over the forecast's exceedance, if any does."""
+        campaign = self.draft.campaign
+        return campaign.evaluation if campaign and self.exceeds and not self.measurement_faults else None
+
+    @property
+    def suggested(self) -> str:
+        return Stance.NEGATIVE if self.exceeds and not self.measurement else Stance.FAVOURABLE
+
+    @property
+    def is_negative(self) -> bool:
+        return (self.draft.stance or self.suggested) == Stance.NEGATIVE
+
+    @cached_property
+    def prescriptions(self) -> list[str]:
+        further = [line.strip() for line in self.draft.further_prescriptions.splitlines() if line.strip()]
+        return [] if self.is_negative else [*technical.prescriptions(self.forecast), *further]
+
+    @property
+    def outcome(self) -> Outcome:
+        if self.is_negative:
+            return Outcome.NEGATIVE
+        return Outcome.PRESCRIPTIONS if self.prescriptions else Outcome.FAVOURABLE
+
+    @property
+    def badge(self) -> Badge:
+        return Badge(self.outcome.label, OUTCOME_TONES[self.outcome])
+
+    @property
+    def drafted(self) -> dict[str, str]:
+        return {
+            "premise": parere_prose.premise(self.dossier, self.filed),
+            "assessment": parere_prose.assessment(self.forecast, self.measurement),
+            "conclusion": parere_prose.CONCLUSIONS[self.outcome],
+        }
+
+    @property
+    def texts(self) -> dict[str, str]:
+        drafted = self.drafted
+        return {name: getattr(self.draft, name) or drafted[name] for name in PROSE}
+
+    @cached_property
+    def precedents(self) -> Precedents:
+        return precedents(self.dossier)
+
+    @property
+    def cautions(self) -> list[str]:
+        limits = self.precedents.on_limits
+        return [*parere_prose.cautions(self.decisive, self.measurement), *([limits] if limits else [])]
+
+    @property
+    def remarks(self) -> list[str]:
+        return [*self.decisive.verdict.reservations, *self.cautions]
+
+    @cached_property
+    def conflicts(self) -> list[Dossier]:
+        """The pending dossiers nearby, if it passes by itself and fails with them."""
+        return self._pending if self.decisive.fails_only_together else []
+
+    @cached_property
+    def _pending(self) -> list[Dossier]:
+        ids = [each.configuration_id for each in self.decisive.verdict.pending]
+        return list(Dossier.objects.filter(configuration__in=ids).select_related("gestore").order_by("pk"))
+
+    @property
+    def needs_acknowledgement(self) -> bool:
+        return self.decisive.fails_only_together
+
+    @cached_property
+    def changes_catasto(self) -> bool:
+        spec = self.decisive.spec
+        return spec is not None and bool(differences(resolve(spec_of(self.dossier.configuration)), spec))
+
+    @cached_property
+    def obstacles(self) -> list[str]:
+        """Why it cannot be issued; empty if it can."""
+        if not self.draft.is_open:
+            return [_("Non c'è un parere da emettere: è già stato emesso, oppure l'istanza è chiusa.")]
+        if stale := self._staleness():
+            return [stale]
+        found = list(self._against_negative() if self.is_negative else self._against_favourable())
+        if self.draft.is_edited and self.draft.basis_id != self.decisive.pk:
+            found.append(_("Il testo è stato scritto su una previsione precedente: rileggilo e salvalo di nuovo."))
+        return found
+
+    def _staleness(self) -> str:
+        job = latest_job(self.dossier.configuration)
+        if job and job.is_pending:
+            return _("È in corso il calcolo di una nuova previsione: attendi che finisca.")
+        declared = as_receptors(self.filed.places.exclude(review=DeclaredPlace.Review.SET_ASIDE))
+        if (list(self.forecast.inputs.declared), self.forecast.inputs.day) != (declared, self.dossier.submitted_on):
+            return _("La previsione non tiene conto dei luoghi o della data dell'istanza: ricalcolala da qui.")
+        try:
+            require_fit_for_parere(self.forecast)
+        except ConflictError as error:
+            return str(error)
+        return ""
+
+    def _against_negative(self) -> Iterator[str]:
+        if self.binds and self.decisive != self.forecast:
+            yield _("Un parere negativo non ha prescrizioni: togli quella scelta tra le varianti della previsione.")
+        if self.suggested != Stance.NEGATIVE and not (self.draft.assessment or self.draft.conclusion):
+            yield _("La previsione non giustifica un parere negativo: motivalo nella valutazione o nelle conclusioni.")
+
+    def _against_favourable(self) -> Iterator[str]:
+        dossier = self.dossier
+        if dossier.state == State.DOCUMENTS_REQUESTED:
+            yield _("Le integrazioni richieste non sono arrivate: finché mancano, il parere può essere solo negativo.")
+        if self.exceeds and not self.measurement:
+            yield _(
+                "È previsto un superamento: il parere può essere favorevole solo prescrivendo una variante che lo "
+                "elimini, oppure con misure che prevalgano sulla previsione."
+            )
+            yield from self.measurement_faults
+        elif approved := self._approved_rivals():
+            message = _("Insieme a %s, che ha già un parere favorevole, è previsto un superamento: serve una variante.")
+            yield message % listed(each.name for each in approved)
+        if not self.binds and self.changes_catasto:
+            yield _("L'istanza è già stata accolta: un parere non può più cambiare la configurazione.")
+        later = Dossier.objects.filter(impianto=dossier.impianto_id, pk__gt=dossier.pk)
+        if dossier.state == State.NEGATIVE and later.exclude(state__in=(State.WITHDRAWN, State.REFUSED)).exists():
+            yield _("Per questo impianto il gestore ha già presentato un'altra istanza: il parere va dato su quella.")
+
+    def _approved_rivals(self) -> list[Dossier]:
+        """Those with a favourable parere that a forecast left out as merely pending, if it fails with them."""
+        approved = [each for each in self.conflicts if each.state in Dossier.APPROVED]
+        if not approved or self.exceeds:
+            return []
+        inputs, ids = self.decisive.inputs, {each.configuration_id for each in approved}
+        emitters = tuple(
+            each for each in inputs.emitters if each.status is not Status.PENDING or each.configuration_id in ids
+        )
+        if emitters == inputs.emitters:
+            return approved
+        with_them = replace(inputs, emitters=emitters, settings=replace(inputs.settings, scope=Scope.PENDING))
+        return approved if compute(Scene(with_them, self.decisive.shelf)).assessment.outcome is Forecasted.OVER else []

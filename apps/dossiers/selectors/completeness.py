@@ -1,0 +1,165 @@
+"""What a draft still lacks of the linee guida's Allegato 1, and what in it is implausible."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from django.db import models
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from apps.catasto.display.map_features import SURROUNDINGS_M
+from apps.catasto.display.radio_differences import differences
+from apps.catasto.models import AntennaPattern, Configuration
+from apps.catasto.selectors.radio_checks import check
+from apps.catasto.services.radio import spec_of
+from apps.dossiers.models import AttachmentKind, Dossier, Draft
+from apps.dossiers.models.contents import MAP_SCALE
+from apps.dossiers.selectors.earlier_acts import precedents
+from apps.dossiers.selectors.site_match import follows_draft, shareable_systems, site_of
+from apps.formats.geo.coordinates import distance_m
+from apps.formats.values.numbers import format_number
+
+FARTHEST_PLACE_M = 5000
+SAME_ALTITUDE_M = 0.5
+MAP_SIDE_MM = 2 * SURROUNDINGS_M * 1000 / MAP_SCALE
+
+Note = tuple[bool, str]
+MISSING, DOUBT = True, False
+
+
+class Section(models.TextChoices):
+    IMPIANTO = "impianto", gettext_lazy("Impianto e posizione")
+    RADIO = "radio", gettext_lazy("Dati radioelettrici")
+    SHARING = "sharing", gettext_lazy("N-plexing")
+    PLACES = "places", gettext_lazy("Abitazioni e luoghi")
+    ATTACHMENTS = "attachments", gettext_lazy("Mappa e allegati")
+
+
+@dataclass(frozen=True)
+class Remark:
+    section: Section
+    message: str
+
+
+@dataclass(frozen=True)
+class Checklist:
+    """`missing` blocks a submission; `warnings` never does, and ARPA sees them too."""
+
+    missing: list[Remark]
+    warnings: list[Remark]
+
+    @property
+    def complete(self) -> bool:
+        return not self.missing
+
+
+def check_draft(draft: Draft, *, filing: bool = False) -> Checklist:
+    """Only with `filing` is it checked against a site that holds nothing but competitors' plans."""
+    if draft.impianto and draft.impianto.gestore_id != draft.gestore_id:
+        message = _("Nel catasto l'impianto è passato a un altro gestore: la bozza non si può presentare.")
+        return Checklist([Remark(Section.IMPIANTO, message)], [])
+    found = Checklist([], [])
+    for section, notes in (
+        (Section.IMPIANTO, (*_impianto(draft), *_against_catasto(draft, filing))),
+        (Section.RADIO, _radio(draft)),
+        (Section.SHARING, _sharing(draft)),
+        (Section.PLACES, _places(draft)),
+        (Section.ATTACHMENTS, _map(draft)),
+    ):
+        for blocks, message in notes:
+            (found.missing if blocks else found.warnings).append(Remark(section, message))
+    return found
+
+
+def _impianto(draft: Draft) -> Iterator[Note]:
+    for value, message in (
+        (draft.name, _("Manca il nome dell'impianto.")),
+        (draft.service, _("Manca il tipo di servizio.")),
+        (draft.comune_id, _("Manca il comune.")),
+        (draft.address, _("Manca l'indirizzo o la località.")),
+        (draft.position, _("Manca la posizione.")),
+    ):
+        if not value:
+            yield MISSING, message
+    if draft.comune and not draft.comune.active and draft.impianto is None:
+        yield MISSING, _("Il comune di %s è stato soppresso: scegli quello attuale.") % draft.comune
+    if draft.ground_altitude_m is None:
+        yield DOUBT, _("Non è indicata la quota del suolo: senza un modello del terreno si suppone che sia piano.")
+    others = Dossier.objects.filter(impianto=draft.impianto_id or 0, state__in=Dossier.LIVE)
+    if other := others.exclude(pk=draft.dossier_id or 0).first():
+        message = _("Per questo impianto è ancora aperta l'istanza n. %s: attendi che si concluda, oppure ritirala.")
+        yield MISSING, message % other.reference
+
+
+def _against_catasto(draft: Draft, filing: bool) -> Iterator[Note]:
+    site = site_of(draft, filing=filing)
+    if site is None or follows_draft(site, draft, filing=filing):
+        return
+    if draft.comune_id and site.comune_id != draft.comune_id:
+        message = _("Il catasto colloca questo punto nel comune di %s: correggi il comune o la posizione.")
+        yield MISSING, message % site.comune
+    known_m, declared_m = site.ground_altitude_m, draft.ground_altitude_m
+    if known_m is not None and declared_m is not None and abs(known_m - declared_m) > SAME_ALTITUDE_M:
+        message = _("Nel catasto il suolo qui è a %s m: la previsione usa questa quota, non quella dichiarata.")
+        yield DOUBT, message % format_number(known_m)
+    if known_m is None and declared_m is not None:
+        message = _("Il catasto non ha la quota di questo sito: prende quella dichiarata, %s m, per ogni suo impianto.")
+        yield DOUBT, message % format_number(declared_m)
+    if draft.impianto is None and (own := site.impianti.filter(gestore=draft.gestore).first()):
+        message = _("In questo punto il gestore ha già «%s», a cui il nuovo impianto si somma senza sostituirlo.")
+        yield DOUBT, message % own
+
+
+def _radio(draft: Draft) -> Iterator[Note]:
+    findings = check(draft.spec, draft.service, AntennaPattern.objects.for_impianti_of(draft.gestore))
+    yield from ((MISSING, str(finding)) for finding in findings.missing)
+    yield from ((DOUBT, str(finding)) for finding in findings.warnings)
+    active = Configuration.objects.filter(impianto=draft.impianto_id or 0, state=Configuration.State.ACTIVE).first()
+    if active and draft.spec.antennas and not differences(spec_of(active), draft.spec):
+        yield DOUBT, _("I dati radioelettrici sono uguali a quelli della configurazione attiva.")
+    if limits := precedents(draft).on_limits:
+        yield DOUBT, limits
+
+
+def _sharing(draft: Draft) -> Iterator[Note]:
+    if draft.shares_antennas_with_id and draft.shares_antennas_with_id not in shareable_systems(draft):
+        yield (
+            MISSING,
+            _("Il sistema di antenne scelto non risulta in esercizio in questa posizione: sceglilo di nuovo."),
+        )
+
+
+def _places(draft: Draft) -> Iterator[Note]:
+    places = list(draft.places.all())
+    if not places and not draft.no_places:
+        yield MISSING, _("Indica le abitazioni e i luoghi pubblici entro 300 m, oppure dichiara che non ce ne sono.")
+    if not draft.position:
+        return
+    distances = [(place, distance_m(*draft.position, *place.position)) for place in places if place.position]
+    for place, metres in distances:
+        if metres > FARTHEST_PLACE_M:
+            message = _("«%(name)s» dista %(km)s km dall'impianto: controlla le coordinate e il loro sistema.")
+            yield MISSING, message % {"name": place, "km": format_number(metres / 1000, 1)}
+    near = any(metres <= SURROUNDINGS_M for _place, metres in distances)
+    if near and draft.no_places:
+        yield (
+            MISSING,
+            _("Dichiari che entro 300 m non ci sono luoghi, ma l'elenco ne contiene: togli la dichiarazione."),
+        )
+    elif places and not near and not draft.no_places:
+        yield DOUBT, _("Nessuno dei luoghi indicati è entro 300 m: controlla le coordinate e il loro sistema.")
+
+
+def _map(draft: Draft) -> Iterator[Note]:
+    attached = draft.attachments.filter(kind=AttachmentKind.MAP).first()
+    if attached is None:
+        yield MISSING, _("Manca la mappa del territorio in scala 1:1500.")
+        return
+    if open_items := [label[0].lower() + label[1:] for label, confirmed in draft.map_contents() if not confirmed]:
+        yield MISSING, _("Conferma che la mappa: %s.") % "; ".join(open_items)
+    if attached.sheet_side_mm is not None and attached.sheet_side_mm < MAP_SIDE_MM:
+        message = _(
+            "Il foglio della mappa ha un lato di %(side)s mm, ma 300 m di raggio in scala 1:1500 ne occupano "
+            "%(needed)s: serve un A2, oppure una mappa divisa in più fogli."
+        )
+        yield DOUBT, message % {"side": format_number(attached.sheet_side_mm, 0), "needed": format_number(MAP_SIDE_MM)}

@@ -1,0 +1,86 @@
+"""The rows of the tables that a forecast's pages, its API and the parere share."""
+
+from dataclasses import dataclass
+
+from apps.compliance.forecast import RespectVolume, Spot
+from apps.forecasts.models import Forecast
+from apps.forecasts.snapshots.inputs import Emitter
+from apps.forecasts.snapshots.results import View
+from apps.formats.values.numbers import format_number
+
+FLAGS_LISTED = 5
+
+
+@dataclass(frozen=True)
+class SourceRow:
+    """`use` says what the forecast did with the configuration. `power_w` is after any cut."""
+
+    emitter: Emitter
+    own: bool
+    summed: bool
+    missing: tuple[str, ...]
+    power_w: float | None
+    use: str
+    notes: tuple[str, ...]
+
+
+def sources_of(forecast: Forecast) -> list[SourceRow]:
+    inputs, results = forecast.inputs, forecast.results
+    gaps = {gap.configuration_id: gap for gap in results.gaps}
+    summed_keys = {each.key for each in forecast.summed}
+    rows = []
+    for each in inputs.emitters:
+        gap, summed = gaps.get(each.configuration_id), each.configuration_id in results.summed
+        missing = gap.missing if gap else ()
+        if gap:
+            use = f"{'Sommato solo in parte' if summed else 'Non sommato'}. Dati mancanti: {', '.join(missing)}"
+        elif summed:
+            use = "Sommato"
+        else:
+            use = "Ne è sommata un'altra configurazione" if each.key in summed_keys else "Escluso dall'esito"
+        use += "; condivide le antenne del richiedente" if each.nplexed else ""
+        if each.power_factor < 1:
+            use += f"; potenza ridotta al {format_number(100 * each.power_factor)} % per risanamento"
+        total_w = each.spec.total_power_w
+        power_w = None if total_w is None else total_w * each.power_factor
+        notes = results.assessment.source_notes.get(each.key, ()) if summed else ()
+        rows.append(SourceRow(each, inputs.is_own(each), summed, missing, power_w, use, notes))
+    return rows
+
+
+@dataclass(frozen=True)
+class Flag:
+    """The first few points that share a reason for doubt, and how many places do."""
+
+    title: str
+    explanation: str
+    spots: tuple[Spot, ...]
+    count: int
+    cautious: bool = False
+
+
+def flags_of(view: View) -> list[Flag]:
+    found = view.assessment
+    near = Flag(
+        "Punti in campo vicino",
+        "Qui il calcolo è solo indicativo, e una misura deve rilevare sia il campo elettrico sia quello magnetico.",
+        found.near_field[:FLAGS_LISTED],
+        max(len(found.near_field), sum(row.near_field for row in view.places)),
+    )
+    cautious = Flag(
+        "Punti in cui il modello cautelativo cambia l'esito",
+        "Dietro e sotto un'antenna la somma dei due diagrammi può sottostimare il campo: qui conviene misurare.",
+        found.cautious_changes[:FLAGS_LISTED],
+        max(len(found.cautious_changes), sum(row.cautious_changes_outcome for row in view.places)),
+        cautious=True,
+    )
+    return [flag for flag in (near, cautious) if flag.spots]
+
+
+def alike_volumes(volumes: list[tuple[RespectVolume, ...]]) -> list[tuple[str, tuple[RespectVolume, ...]]]:
+    """Antennas whose volumes are the same to the decimetre share a row: their names, and the first one's volumes."""
+    groups: dict[tuple[float, ...], list[tuple[RespectVolume, ...]]] = {}
+    for antenna in volumes:
+        extents = ((e.front_m, e.back_m, e.left_m, e.right_m, e.above_m, e.below_m, len(e.sources)) for e in antenna)
+        groups.setdefault(tuple(round(value, 1) for each in extents for value in each), []).append(antenna)
+    return [(", ".join(antenna[0].name for antenna in alike), alike[0]) for alike in groups.values()]

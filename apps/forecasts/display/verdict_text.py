@@ -1,0 +1,274 @@
+"""A forecast's answer in words: the verdict, whose share, the power allowed, and what to be wary of."""
+
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+from apps.compliance.forecast import CheckValue, Outcome, Share, Spot
+from apps.compliance.forecast.exposure import lowest_threshold_vm
+from apps.compliance.law.regimes import CheckKind, Place
+from apps.compliance.law.rounding import printed_factor, printed_field, printed_power_w
+from apps.forecasts.display.wording import TONES, field_text, index_text, listed, threshold_text, where
+from apps.forecasts.snapshots.inputs import Emitter, Inputs, Status
+from apps.forecasts.snapshots.results import Gap, Results
+from apps.formats.values.dates import format_date
+from apps.formats.values.numbers import format_number
+
+BACKGROUND = "Fondo misurato"
+OTHERS = "Altre sorgenti e fondo"
+# Beyond this the applicant's power is no longer what limits the site, and the figure would only mislead.
+AMPLE_FACTOR = 100
+
+
+@dataclass(frozen=True)
+class ShareLine:
+    name: str
+    e_vm: float
+    index: float
+    percent: float
+    own: bool
+
+
+@dataclass(frozen=True)
+class AllowedPower:
+    """The factor on all the applicant's powers, and their total, rounded down."""
+
+    factor: Decimal
+    power_w: Decimal | None
+    binding: Spot
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Methods that say so are fit for the applicant's copy; the others may tell of a competitor's radio data."""
+
+    inputs: Inputs
+    results: Results
+
+    @property
+    def worst(self) -> Spot:
+        return self.results.assessment.worst
+
+    @property
+    def outcome(self) -> Outcome:
+        return self.results.assessment.outcome
+
+    @property
+    def gaps(self) -> list[tuple[Emitter, Gap]]:
+        emitters = {each.configuration_id: each for each in self.inputs.emitters}
+        return [(emitters[gap.configuration_id], gap) for gap in self.results.gaps]
+
+    @property
+    def pending(self) -> list[Emitter]:
+        return [each for each in self.inputs.emitters if each.status is Status.PENDING]
+
+    @property
+    def _national_peaks(self) -> list[CheckValue]:
+        """Each with its lowest threshold in any band: a source that is not known may transmit in any."""
+        checks = {check.kind: check for place in Place for check in self.inputs.regime.checks(place)}
+        peaks = (spot.check for spot in self.results.assessment.peaks if spot.check.kind is not CheckKind.LOCAL)
+        return [replace(each, threshold_vm=lowest_threshold_vm(checks[each.kind])) for each in peaks]
+
+    @property
+    def unsplit_vm(self) -> float:
+        """The highest broadband reading from which known impianti were taken off, if above the background summed."""
+        highest_vm = max((e.e_vm for e in self.inputs.readings if e.on_air and not e.narrowband), default=0.0)
+        return highest_vm if highest_vm > (self.results.assessment.background_vm or 0.0) else 0.0
+
+    @property
+    def outcome_with_unsplit(self) -> Outcome:
+        """The outcome if nothing were taken off: a bound, since it counts the known impianti twice."""
+        found = self.results.assessment
+        added = max(self.unsplit_vm**2 - (found.background_vm or 0.0) ** 2, 0.0)
+        return Outcome.of(max(check.index + added / check.threshold_vm**2 for check in self._national_peaks))
+
+    @property
+    def _other_base(self) -> Outcome | None:
+        spot = self.results.assessment.on_other_base
+        return spot.outcome if spot else None
+
+    @property
+    def _other_base_text(self) -> str:
+        spot = self.results.assessment.on_other_base
+        assert spot
+        base_m, assumed_m = spot.z - spot.height_m, self.results.whole.by_key[spot.key or ""].ground_m
+        return (
+            f"«{spot.name}» è su un pendio, e la sua altezza è contata da {format_number(assumed_m, 1)} m s.l.m. Se "
+            f"partisse dal suolo più {'alto' if base_m > assumed_m else 'basso'} lungo i suoi muri, a "
+            f"{format_number(base_m, 1)} m, l'esito sarebbe: {spot.outcome.label.lower()}. Vanno verificate le quote "
+            "dei suoi piani."
+        )
+
+    @property
+    def reservations(self) -> list[str]:
+        """Why a verdict short of an exceedance may not hold. Fit for the applicant."""
+        if self.outcome is Outcome.OVER:
+            return []
+        found = []
+        if gaps := self.gaps:
+            found.append(
+                f"Il calcolo non comprende, in tutto o in parte, gli impianti di cui mancano i dati radio: "
+                f"{listed(each.name for each, _gap in gaps)}. Il campo reale può essere più alto."
+            )
+        if not self.results.whole.places:
+            found.append(
+                "Attorno al sito non risultano edifici né ricettori: sono valutate solo le aree aperte, e non il "
+                "valore che si applica nelle abitazioni."
+            )
+        if self.unsplit_vm and self.outcome_with_unsplit is Outcome.OVER:
+            found.append(
+                "Il fondo è stimato da misure in banda larga, togliendo il campo calcolato degli impianti noti. Se il "
+                "valore misurato venisse invece da altre sorgenti, sarebbe previsto un superamento."
+            )
+        if self._other_base is Outcome.OVER:
+            found.append(self._other_base_text)
+        if self.results.fails_only_together:
+            found.append(
+                f"Sommando le altre istanze in istruttoria ({listed(each.name for each in self.pending)}), che questo "
+                "esito non comprende, è previsto un superamento."
+            )
+        return found
+
+    @property
+    def tone(self) -> str:
+        return "warning" if self.reservations else TONES[self.outcome]
+
+    @property
+    def headline(self) -> str:
+        """Fit for the applicant."""
+        if self.outcome is Outcome.OVER and self.results.fails_only_together:
+            return "Superamento previsto insieme ad altre istanze in istruttoria"
+        if not self.reservations:
+            return self.outcome.label
+        if self.outcome is Outcome.COMPLIANT:
+            return "Conforme con riserva"
+        return "Conforme con riserva, e con misure obbligatorie"
+
+    @property
+    def sentences(self) -> list[str]:
+        """Fit for the applicant."""
+        check = self.worst.check
+        threshold = threshold_text(check)
+        by_band = "" if threshold == format_number(check.threshold_vm) else ", che dipende dalla frequenza"
+        lines = [
+            f"Punto più esposto: {where(self.worst)}. Vi sono previsti {field_text(check.e_vm)} V/m, contro "
+            f"{threshold} V/m ({check.label.lower()}, {check.averaging.label}{by_band}): l'indice di "
+            f"esposizione è {index_text(check.index)}, e non deve superare 1."
+        ]
+        if self.outcome is Outcome.MEASURE:
+            lines.append("La previsione supera la metà del valore applicabile: il campo va misurato (linee guida, §7).")
+        elif self.outcome is Outcome.OVER:
+            limit = self.results.assessment.power_limit
+            others_exceed = limit is not None and limit.factor == 0
+            if self.results.fails_only_together and others_exceed:
+                lines.append(
+                    f"Le altre istanze ({listed(each.name for each in self.pending)}) portano al superamento anche "
+                    "senza l'impianto richiedente, e senza di esse non c'è superamento: vanno esaminate per prime."
+                )
+            elif self.results.fails_only_together:
+                lines.append(
+                    f"Senza le altre istanze ({listed(each.name for each in self.pending)}) non c'è superamento: non "
+                    "possono essere accolte tutte così come sono."
+                )
+            elif others_exceed:
+                lines.append("Le altre sorgenti superano il valore anche senza l'impianto richiedente.")
+            if self.gaps:
+                lines.append("Gli impianti di cui mancano i dati radio non sono sommati: il campo può essere più alto.")
+        return lines + self.reservations
+
+    def shares(self, spot: Spot) -> list[ShareLine]:
+        emitters = {each.key: each for each in self.inputs.emitters}
+
+        def line(share: Share) -> ShareLine:
+            emitter = emitters.get(share.source or "")
+            own = emitter is not None and self.inputs.is_own(emitter)
+            return ShareLine(
+                emitter.label if emitter else BACKGROUND, share.e_vm, share.index, 100 * share.fraction, own
+            )
+
+        return [line(share) for share in spot.shares]
+
+    def pooled_shares(self, spot: Spot) -> list[ShareLine]:
+        """The applicant, and all the rest as one. Fit for the applicant."""
+        lines = self.shares(spot)
+        own, rest = [each for each in lines if each.own], [each for each in lines if not each.own]
+        if not rest:
+            return own
+        e_vm = sum(each.e_vm**2 for each in rest) ** 0.5
+        return [*own, ShareLine(OTHERS, e_vm, sum(e.index for e in rest), sum(e.percent for e in rest), own=False)]
+
+    @property
+    def own_share(self) -> float:
+        return sum(line.percent for line in self.shares(self.worst) if line.own) / 100
+
+    @property
+    def headroom(self) -> str:
+        """Fit for the applicant. The check with the highest index need not be the one with the fewest V/m to spare."""
+        if (free := self.worst.check.headroom) <= 0:
+            return "Nessuno."
+        least_vm = min(check.headroom_vm for check in self._national_peaks)
+        return (
+            f"Quota dell'indice ancora libera nel punto più esposto: {int(100 * free)} %. Un'altra sorgente potrebbe "
+            f"portare fino a {format_number(printed_field(least_vm))} V/m in ognuno dei luoghi valutati."
+        )
+
+    @property
+    def allowed(self) -> AllowedPower | None:
+        limit, applicant = self.results.assessment.power_limit, self.inputs.applicant
+        if not (limit and applicant and limit.binding) or limit.factor is None:
+            return None
+        total_w = applicant.spec.total_power_w
+        power_w = None if total_w is None else printed_power_w(total_w * applicant.power_factor * limit.factor)
+        return AllowedPower(printed_factor(limit.factor), power_w, limit.binding)
+
+    @property
+    def allowed_text(self) -> str:
+        """Fit for the applicant."""
+        if (allowed := self.allowed) is None:
+            return ""
+        if not allowed.factor:
+            return f"Nessuna: le altre sorgenti superano già il valore in {where(allowed.binding)}."
+        if allowed.factor > AMPLE_FACTOR:
+            return f"Oltre {AMPLE_FACTOR} volte la potenza valutata."
+        percent = format_number((100 * allowed.factor).normalize())
+        watts = "" if allowed.power_w is None else f", cioè {format_number(allowed.power_w)} W in tutto"
+        binding = where(allowed.binding)
+        return f"Su ogni portante, {percent} % della potenza valutata{watts}. Punto determinante: {binding}."
+
+    @property
+    def notes(self) -> list[str]:
+        """The assumptions. Fit for the applicant."""
+        inputs, found = self.inputs, self.results.assessment
+        notes = [*found.notes, *inputs.notes]
+        if not inputs.settings.background:
+            notes = [note for note in notes if "campo di fondo" not in note]
+            notes.append("Le misure del campo di fondo non sono state considerate.")
+        elif inputs.readings:
+            days = ", ".join(map(format_date, sorted({each.day for each in inputs.readings})))
+            notes.append(f"Il fondo viene dalle misure del {days} (punti considerati: {len(inputs.readings)}).")
+        if len({each.key for each in inputs.emitters}) < len(inputs.emitters):
+            notes.append(
+                "Di un impianto che ha più configurazioni, tra attiva, autorizzata e in istruttoria, è sommata quella "
+                "che porta al valore più alto."
+            )
+        return notes
+
+    @property
+    def warnings(self) -> list[str]:
+        found = list(self.results.assessment.warnings)
+        for each in self.inputs.emitters:
+            found = [text.replace(f"«{each.key}»", f"«{each.name}»") for text in found]
+        if late := [each.name for each in self.inputs.emitters if each.ordered_factor < each.power_factor]:
+            found.append(
+                f"Una riduzione di potenza è stata ordinata ma non risulta attuata, e quindi non è conteggiata, per: "
+                f"{listed(late)}."
+            )
+        if self.unsplit_vm and (self.gaps or self.outcome_with_unsplit is not self.outcome):
+            found.append(
+                f"Dalle misure in banda larga (fino a {field_text(self.unsplit_vm)} V/m) è tolto il campo calcolato "
+                "degli impianti noti. Se trasmettevano meno del dichiarato, il fondo è sottostimato; se il valore "
+                f"misurato fosse tutto fondo, l'esito sarebbe: {self.outcome_with_unsplit.label.lower()}. Solo una "
+                "misura in banda stretta distingue le sorgenti."
+            )
+        if self._other_base is Outcome.MEASURE:
+            found.append(self._other_base_text)
+        return [*self.inputs.warnings, *found]

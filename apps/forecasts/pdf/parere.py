@@ -1,0 +1,173 @@
+"""The technical sections of a parere: the context of templates/forecasts/pdf/, and the data to attach.
+
+The applicant's copy is built only from its own radio data and its own field, with the totals at each check's peak that
+justify the verdict. Of the other impianti it has the names, and their summed share at the worst point.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+from django.utils.functional import SimpleLazyObject
+from django.utils.text import get_text_list
+
+from apps.campaigns.models import Evaluation
+from apps.compliance.forecast import Outcome, Roof
+from apps.compliance.snapshot import to_json
+from apps.documents.pdf.acts import Content
+from apps.forecasts.display.picture_scope import Sight
+from apps.forecasts.display.pictures.allegato import allegato_map
+from apps.forecasts.display.pictures.plans import buildings_plan, field_plan
+from apps.forecasts.display.pictures.sections import section_picture, section_title, volume_picture
+from apps.forecasts.display.rows import alike_volumes, flags_of, sources_of
+from apps.forecasts.display.wording import position_text, where
+from apps.forecasts.models import Forecast
+from apps.forecasts.rules.variants import obligations
+from apps.forecasts.selectors.comparison import compare, own_campaign
+from apps.forecasts.snapshots.inputs import Inputs
+from apps.forecasts.snapshots.results import PlaceRow, View
+
+PLACES_LISTED, MOST_PLACES_LISTED = 12, 60
+VOLUMES_DRAWN = 3
+
+
+def prescriptions(forecast: Forecast) -> list[str]:
+    """What a favourable parere must impose for its forecast to hold. All of it is fit for the applicant."""
+    decisive = forecast.decisive
+    if decisive.outcome == Outcome.OVER or forecast.spec is None or decisive.spec is None:
+        return []
+    found = obligations(forecast.spec, decisive.spec)
+    rows, settings = decisive.results.whole.by_key, decisive.inputs.settings
+    if settings.roofs is Roof.CLOSED:
+        found.append("Le coperture degli edifici, non valutate, devono restare inaccessibili alla popolazione.")
+    elif closed := [rows[rule.key].name for rule in settings.rules if rule.roof is Roof.CLOSED and rule.key in rows]:
+        found += [f"La copertura di «{name}» deve restare inaccessibile alla popolazione." for name in closed]
+    assessment = decisive.results.assessment
+    near = any(spot.cautious_outcome is not Outcome.COMPLIANT for spot in assessment.near_field)
+    reasons = (
+        (decisive.outcome == Outcome.MEASURE, "la previsione supera la metà del valore applicabile"),
+        (decisive.gap_count, "mancano i dati radio di alcuni impianti vicini"),
+        (decisive.verdict.outcome_with_unsplit is Outcome.OVER, "il fondo è noto solo in banda larga"),
+        (near, "alcuni dei punti più esposti sono in campo vicino"),
+        (assessment.cautious_outcome is Outcome.OVER, "il modello cautelativo indica un superamento"),
+    )
+    if said := [text for holds, text in reasons if holds]:
+        found.append(
+            "Il gestore comunica all'agenzia la data di attivazione e, su richiesta, porta l'impianto alla massima "
+            f"potenza per le misure del campo, necessarie perché {get_text_list(said, 'e')}."
+        )
+    return found
+
+
+def sections(forecast: Forecast, *, for_applicant: bool = False, measurement: Evaluation | None = None) -> Content:
+    """Of the prescribed variant if there is one, with the verdict of the configuration as filed beside it.
+
+    `measurement` is the one that the parere rests on; without it, the forecast's own campaign is compared, if any.
+    The pictures are drawn when the copy is first printed, so that a draft does not pay for the other copy.
+    """
+    decisive, attach = forecast.decisive, _own_data if for_applicant else _whole_data
+    data = {"previsione": attach(forecast), **({"variante": attach(decisive)} if decisive is not forecast else {})}
+    return Content({"technical": SimpleLazyObject(lambda: _technical(forecast, for_applicant, measurement))}, data)
+
+
+def _technical(forecast: Forecast, for_applicant: bool, measurement: Evaluation | None) -> dict[str, Any]:
+    decisive = forecast.decisive
+    inputs, results, verdict = decisive.inputs, decisive.results, decisive.verdict
+    assert inputs.applicant and results.own
+    sight = (Sight.own if for_applicant else Sight.whole)(decisive.scene, results)
+    height_m, volumes = sight.telling_height_m, alike_volumes(sight.volumes())
+    return {
+        "number": decisive.pk,
+        "computed_at": decisive.created_at,
+        "engine_version": decisive.engine_version,
+        "for_applicant": for_applicant,
+        "site": inputs.site,
+        "position": position_text(inputs.site.latitude, inputs.site.longitude),
+        "applicant": inputs.applicant,
+        "regime": inputs.regime,
+        "settings": inputs.settings,
+        "radius_m": inputs.radius_m,
+        "neighbour_radius_m": inputs.neighbour_radius_m,
+        "building_count": inputs.building_count,
+        "receptor_count": len(inputs.receptors),
+        "as_filed": _verdict(forecast) if decisive is not forecast else None,
+        "variant": decisive.subject if decisive is not forecast else "",
+        "verdict": _verdict(decisive),
+        "peaks": [(where(spot), spot.check) for spot in results.assessment.peaks],
+        "shares": (verdict.pooled_shares if for_applicant else verdict.shares)(verdict.worst),
+        "notes": verdict.notes,
+        "radio_notes": results.own.assessment.source_notes.get(inputs.applicant.key, ()),
+        "places": _places(sight.view, results.own),
+        "with_own": not for_applicant and results.own != results.whole,
+        "rules": [(sight.view.by_key[e.key].name, e) for e in inputs.settings.rules if e.key in sight.view.by_key],
+        "flags": flags_of(sight.view),
+        "threshold_vm": sight.threshold_vm,
+        "check": sight.check,
+        "height_m": height_m,
+        "buildings_plan": buildings_plan(sight),
+        "field_plan": field_plan(sight, height_m),
+        "sections": [(section_title(each), section_picture(sight, each)) for each in sight.sections()],
+        "volumes": volumes,
+        "volume_pictures": [(names, volume_picture(each)) for names, each in volumes[:VOLUMES_DRAWN]],
+        "allegato_map": allegato_map(sight),
+        **(_for_applicant(decisive) if for_applicant else _for_agency(decisive, measurement)),
+    }
+
+
+def _verdict(forecast: Forecast) -> dict[str, Any]:
+    verdict = forecast.verdict
+    return {name: getattr(verdict, name) for name in ("tone", "headline", "sentences", "headroom", "allowed_text")}
+
+
+def _places(view: View, own: View) -> list[tuple[PlaceRow, PlaceRow]]:
+    """The most exposed, and every sensitive one or one above half the value."""
+    notable = (
+        row
+        for rank, row in enumerate(view.places)
+        if rank < PLACES_LISTED
+        or row.sensitive
+        or (rank < MOST_PLACES_LISTED and row.worst.outcome is not Outcome.COMPLIANT)
+    )
+    return [(row, own.by_key[row.key]) for row in notable]
+
+
+def _for_applicant(forecast: Forecast) -> dict[str, Any]:
+    assert forecast.results.own
+    summed = [each for each in forecast.summed if not forecast.inputs.is_own(each)]
+    return {
+        "summed_names": sorted({each.label for each in summed}),
+        "gap_names": sorted({each.label for each, _gap in forecast.verdict.gaps}),
+        "warnings": forecast.results.own.assessment.warnings,
+    }
+
+
+def _for_agency(forecast: Forecast, measurement: Evaluation | None) -> dict[str, Any]:
+    if measurement is None and (campaign := own_campaign(forecast)):
+        measurement = campaign.evaluation
+    return {
+        "sources": [row for row in sources_of(forecast) if not row.own],
+        "warnings": forecast.verdict.warnings,
+        "proposals": forecast.results.assessment.proposals,
+        "comparison": compare(forecast, measurement) if measurement else None,
+    }
+
+
+def _frozen(forecast: Forecast, inputs: Inputs) -> dict[str, Any]:
+    blobs = {digest: forecast.shelf.get(digest) for digest in sorted(inputs.digests)}
+    return {"id": forecast.pk, "engine_version": forecast.engine_version, "inputs": inputs.to_json(), "blobs": blobs}
+
+
+def _whole_data(forecast: Forecast) -> dict[str, Any]:
+    return {**_frozen(forecast, forecast.inputs), "results": forecast.results.to_json()}
+
+
+def _own_data(forecast: Forecast) -> dict[str, Any]:
+    inputs, results = forecast.inputs, forecast.results
+    assert inputs.applicant and results.own
+    patterns = {str(pk): inputs.patterns[str(pk)] for pk in inputs.applicant.spec.pattern_ids}
+    own = replace(inputs, emitters=(inputs.applicant,), patterns=patterns, readings=(), past=(), warnings=())
+    return {
+        **_frozen(forecast, own),
+        "applicant_alone": results.own.to_json(),
+        "outcome": forecast.outcome,
+        "peaks": [to_json(spot.check) for spot in results.assessment.peaks],
+    }

@@ -1,0 +1,90 @@
+"""From an emitter's radio data to the engine's antennas, with what could not be computed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec
+from apps.compliance.errors import InputError
+from apps.compliance.forecast import Antenna, Carrier
+from apps.compliance.patterns import Pattern, power_from_erp_w
+from apps.forecasts.snapshots.inputs import Emitter
+
+Patterns = Mapping[int, Pattern]
+
+
+@dataclass(frozen=True)
+class Radiation:
+    """`missing` names what keeps some or all of the carriers out of `antennas`."""
+
+    antennas: tuple[Antenna, ...]
+    missing: tuple[str, ...]
+
+
+def radiation_of(emitter: Emitter, patterns: Patterns) -> Radiation:
+    antennas = []
+    missing = [] if emitter.spec.antennas else ["antenne e portanti"]
+    for number, (spec, ground_m) in enumerate(zip(emitter.spec.antennas, emitter.grounds_m, strict=True), 1):
+        missing += [] if spec.carriers else ["portanti"]
+        carriers = []
+        for each in spec.carriers:
+            pattern = patterns.get(each.pattern_id or 0)
+            if lacking := _lacking(spec, each, pattern):
+                missing += lacking
+                continue
+            try:
+                carriers.append(_carrier(each, patterns[each.pattern_id or 0], emitter.power_factor))
+            except InputError:
+                missing.append("tilt o potenza utilizzabili")
+        if carriers:
+            antennas.append(
+                Antenna(
+                    source=emitter.key,
+                    x=emitter.x + spec.east_m,
+                    y=emitter.y + spec.north_m,
+                    z=ground_m + (spec.height_m or 0.0),
+                    azimuth_deg=((spec.azimuth_deg or 0.0) - emitter.north_deg) % 360,
+                    carriers=tuple(carriers),
+                    mechanical_tilt_deg=spec.mechanical_tilt_deg,
+                    size_m=spec.size_m,
+                    name=spec.label or str(number),
+                )
+            )
+    return Radiation(tuple(antennas), tuple(dict.fromkeys(missing)))
+
+
+def _lacking(antenna: AntennaSpec, carrier: CarrierSpec, pattern: Pattern | None) -> list[str]:
+    omnidirectional = pattern is not None and pattern.peak_azimuth_deg is None and not antenna.mechanical_tilt_deg
+    no_gain = carrier.gain_dbi is None and pattern is not None and pattern.gain_dbi is None
+    needed = (
+        ("altezza", antenna.height_m is None),
+        ("azimut", antenna.azimuth_deg is None and not omnidirectional),
+        ("frequenza", carrier.frequency_mhz is None),
+        ("potenza", carrier.power_w is None and carrier.erp_w is None),
+        ("diagramma", pattern is None),
+        ("guadagno", no_gain and carrier.erp_w is None),
+    )
+    return [name for name, absent in needed if absent]
+
+
+def _carrier(spec: CarrierSpec, pattern: Pattern, factor: float) -> Carrier:
+    """Where both power and ERP were declared and disagree, the one that gives the higher field counts."""
+    gain_dbi = pattern.gain_dbi if spec.gain_dbi is None else spec.gain_dbi
+    power_w, erp_w = spec.power_w, spec.erp_w
+    if erp_w is not None and (power_w is None or gain_dbi is None or power_from_erp_w(erp_w, gain_dbi) > power_w):
+        power_w = None
+    else:
+        erp_w = None
+    carrier = Carrier(
+        frequency_mhz=spec.frequency_mhz or 0.0,
+        pattern=pattern,
+        power_w=None if power_w is None else power_w * factor,
+        erp_w=None if erp_w is None else erp_w * factor,
+        gain_dbi=gain_dbi,
+        alpha24=spec.alpha24,
+        f_tdc=spec.f_tdc,
+        f_pr=spec.f_pr,
+        electrical_tilt_deg=spec.electrical_tilt_deg,
+        electrical_tilt_max_deg=spec.electrical_tilt_max_deg,
+    )
+    _ = carrier.tilted_pattern  # A tilt that the pattern cannot take is refused here, not in mid-forecast.
+    return carrier

@@ -1,0 +1,119 @@
+"""From a scene to its results. The arithmetic is the engine's; this file chooses what is summed."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from apps.compliance.errors import InputError
+from apps.compliance.forecast import Assessment, Spot, assess, evaluate_points
+from apps.forecasts.rules.scene import Scene
+from apps.forecasts.snapshots.inputs import Emitter, Status
+from apps.forecasts.snapshots.question import Scope
+from apps.forecasts.snapshots.results import Gap, Results, View
+
+IN_SCOPE = {
+    Scope.ON_AIR: (Status.APPLICANT, Status.ACTIVE),
+    Scope.AUTHORISED: (Status.APPLICANT, Status.ACTIVE, Status.AUTHORISED),
+    Scope.PENDING: (Status.APPLICANT, Status.ACTIVE, Status.AUTHORISED, Status.PENDING),
+}
+PLACES_TRIED = 30
+
+Selection = tuple[Emitter, ...]
+
+
+def compute(scene: Scene) -> Results:
+    inputs, settings = scene.inputs, scene.inputs.settings
+    require_computable(scene)
+    sums = _Sums(scene)
+    summed, found = sums.worst(settings.scope)
+    in_scope = [each for each in inputs.emitters if each.status in IN_SCOPE[settings.scope]]
+    radiations = ((each, scene.radiation(each)) for each in in_scope)
+    results = Results(
+        whole=View.of(found, every_level=not settings.screening),
+        summed=tuple(each.configuration_id for each in summed),
+        gaps=tuple(
+            Gap(each.configuration_id, its.missing, bool(its.antennas)) for each, its in radiations if its.missing
+        ),
+    )
+    if applicant := inputs.applicant:
+        alone = summed == (applicant,) and not inputs.readings
+        results = replace(results, own=results.whole if alone else View.of(assess(scene.site_of([applicant]))))
+        if any(each.status is Status.PENDING for each in inputs.emitters):
+            without = Scope.AUTHORISED if settings.scope is Scope.PENDING else settings.scope
+            together, apart = sums.worst(Scope.PENDING)[1].worst, sums.worst(without)[1].worst
+            results = replace(results, with_pending=together, without_pending=apart)
+    return results
+
+
+def require_computable(scene: Scene) -> None:
+    """The applicant needs all its radio data; a site needs some of its own."""
+    inputs = scene.inputs
+    if applicant := inputs.applicant:
+        if missing := scene.radiation(applicant).missing:
+            raise InputError(f"Il campo dell'impianto non si può calcolare. Dati mancanti: {', '.join(missing)}.")
+        return
+    own = [each for each in inputs.emitters if inputs.is_own(each)]
+    if not own:
+        raise InputError(f"Il sito «{inputs.site.name}» non ha impianti tra quelli considerati.")
+    if not scene.antennas(own):
+        raise InputError(f"Nessun impianto del sito «{inputs.site.name}» ha dati radio sufficienti per il calcolo.")
+
+
+class _Sums:
+    """An impianto with a new configuration authorised or pending will transmit either that or its present one.
+
+    Neither may be assumed, since the new one can be weaker, or never built. So the worst choice is looked for: all the
+    oldest, all the newest, and the mixture that is highest at any of the peaks that those two find.
+    """
+
+    def __init__(self, scene: Scene) -> None:
+        self.scene = scene
+        self._found: dict[tuple[int, ...], Assessment] = {}
+
+    def worst(self, scope: Scope) -> tuple[Selection, Assessment]:
+        choices: dict[str, list[Emitter]] = {}
+        for each in self.scene.inputs.emitters:
+            if each.status in IN_SCOPE[scope] and self.scene.radiation(each).antennas:
+                choices.setdefault(each.key, []).append(each)
+        groups = [sorted(each, key=lambda one: IN_SCOPE[scope].index(one.status)) for each in choices.values()]
+        selections = [tuple(group[0] for group in groups), tuple(group[-1] for group in groups)]
+        if sum(len(group) - 1 for group in groups) > 1:
+            selections.append(self._mixture(groups, selections))
+        tried = [(each, self._assess(each)) for each in selections]
+        summed, found = max(tried, key=lambda pair: pair[1].index)
+        limits = [each.power_limit for _selection, each in tried if each.power_limit and each.power_limit.binding]
+        if limits:
+            found = replace(found, power_limit=min(limits, key=lambda limit: limit.factor or 0.0))
+        return summed, found
+
+    def _assess(self, selection: Selection) -> Assessment:
+        identity = tuple(each.configuration_id for each in selection)
+        if identity not in self._found:
+            self._found[identity] = assess(self.scene.site(selection), screening=self.scene.inputs.settings.screening)
+        return self._found[identity]
+
+    def _mixture(self, groups: Sequence[Sequence[Emitter]], known: Sequence[Selection]) -> Selection:
+        best_index, best = -1.0, known[0]
+        for selection in known:
+            found = self._assess(selection)
+            places = sorted((each.worst for each in (*found.buildings, *found.receptors)), key=lambda spot: -spot.index)
+            spots = [*found.peaks, *places[:PLACES_TRIED]]
+            parts = [[self._indices(each, spots) for each in group] if len(group) > 1 else [] for group in groups]
+            for position, spot in enumerate(spots):
+                index, mixed = spot.index, list(selection)
+                for number, (group, indices) in enumerate(zip(groups, parts, strict=True)):
+                    if here := [each[position] for each in indices]:
+                        index += max(here) - here[group.index(selection[number])]
+                        mixed[number] = group[here.index(max(here))]
+                if index > best_index:
+                    best_index, best = index, tuple(mixed)
+        return best
+
+    def _indices(self, emitter: Emitter, spots: Sequence[Spot]) -> list[float]:
+        """What the emitter alone adds to the check of each spot."""
+        site, indices = self.scene.site_of([emitter]), [0.0] * len(spots)
+        for place in {spot.place for spot in spots}:
+            positions = [i for i, spot in enumerate(spots) if spot.place is place]
+            alone = evaluate_points(site, [(spots[i].x, spots[i].y, spots[i].z) for i in positions], place)
+            for i, own in zip(positions, alone, strict=True):
+                indices[i] = next(check.index for check in own.checks if check.kind is spots[i].check.kind)
+        return indices

@@ -1,0 +1,102 @@
+"""From frozen inputs to the engine's site. Nothing here reads the catasto."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from apps.compliance.forecast import Antenna, Background, Building, Receptor, Site, Terrain
+from apps.compliance.law.regimes import Place
+from apps.forecasts.blobs import Shelf
+from apps.forecasts.rules.antennas import Patterns, Radiation, radiation_of
+from apps.forecasts.selectors.emitters import decoded_pattern
+from apps.forecasts.selectors.ground import unpacked_terrain
+from apps.forecasts.snapshots.inputs import Emitter, Inputs, Status
+from apps.forecasts.snapshots.question import PlaceRule
+
+
+class Scene:
+    """Inputs, with the shelf that holds their patterns, buildings and terrain."""
+
+    def __init__(self, inputs: Inputs, shelf: Shelf) -> None:
+        self.inputs, self.shelf = inputs, shelf
+        self._rules = {rule.key: rule for rule in inputs.settings.rules}
+        self._radiations: dict[tuple[str, int], Radiation] = {}
+        shelf.fetch(inputs.digests)
+
+    @cached_property
+    def patterns(self) -> Patterns:
+        return {int(pk): decoded_pattern(self.shelf.raw(digest)) for pk, digest in self.inputs.patterns.items()}
+
+    @cached_property
+    def terrain(self) -> Terrain | None:
+        return unpacked_terrain(self.shelf.get(self.inputs.terrain)) if self.inputs.terrain else None
+
+    @cached_property
+    def buildings(self) -> tuple[Building, ...]:
+        roofs = self.inputs.settings.roofs
+        rules = ((each, self.rule(each["key"])) for each in self.shelf.get(self.inputs.buildings))
+        return tuple(
+            Building(**each, place=rule.place or Place.DWELLING, roof=rule.roof or roofs, wall=rule.wall)
+            for each, rule in rules
+        )
+
+    @cached_property
+    def receptors(self) -> tuple[Receptor, ...]:
+        return tuple(
+            Receptor(
+                each.key,
+                each.x,
+                each.y,
+                each.floors,
+                ground_m=each.ground_m,
+                place=self.rule(each.key).place or each.place,
+                sensitive=each.sensitive,
+                wall=self.rule(each.key).wall,
+                name=each.name,
+            )
+            for each in self.inputs.receptors
+        )
+
+    def rule(self, key: str) -> PlaceRule:
+        return self._rules.get(key, _NO_RULE)
+
+    def radiation(self, emitter: Emitter) -> Radiation:
+        identity = (emitter.key, emitter.configuration_id)
+        if identity not in self._radiations:
+            self._radiations[identity] = radiation_of(emitter, self.patterns)
+        return self._radiations[identity]
+
+    def antennas(self, emitters: Iterable[Emitter]) -> tuple[Antenna, ...]:
+        return tuple(antenna for emitter in emitters for antenna in self.radiation(emitter).antennas)
+
+    def site(self, emitters: Sequence[Emitter]) -> Site:
+        """These emitters, at most one for each impianto, among all the places and over the measured background."""
+        inputs = self.inputs
+        summed = {each.impianto_id for each in emitters}
+        applicant = next((each.key for each in emitters if each.status is Status.APPLICANT), None)
+        return Site(
+            antennas=self.antennas(emitters),
+            day=inputs.day,
+            applicant=applicant,
+            buildings=self.buildings,
+            receptors=self.receptors,
+            terrain=self.terrain,
+            ground_m=inputs.ground_m,
+            radius_m=inputs.radius_m,
+            backgrounds=tuple(
+                Background(e_vm, each.x, each.y, each.z, on_air, name=each.name)
+                for each in inputs.readings
+                for e_vm, on_air in ((each.e_vm, each.on_air), (each.others_vm, ()))
+            ),
+            replaced=self.antennas(each for each in inputs.past if each.impianto_id in summed),
+            method=inputs.settings.method,
+            regime_id=inputs.settings.regime_id,
+            options=inputs.options,
+        )
+
+    def site_of(self, emitters: Sequence[Emitter]) -> Site:
+        """These emitters with no background: their own field and nothing else."""
+        return replace(self.site(emitters), backgrounds=(), replaced=())
+
+
+_NO_RULE = PlaceRule("")

@@ -1,0 +1,131 @@
+"""A variant's changes, made to a spec and put into words."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from apps.catasto.models.radio_items import validate
+from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec, library_of
+from apps.compliance.errors import InputError
+from apps.compliance.law.rounding import printed_power_w
+from apps.forecasts.snapshots.question import Change
+from apps.formats.values.numbers import format_number
+
+
+def changed_spec(spec: RadioSpec, changes: Sequence[Change]) -> RadioSpec:
+    """Powers are rounded down as a document prints them, so that what is prescribed is what was computed."""
+    tilts = {}
+    if any(change.electrical_tilt_deg for change in changes):
+        tilts = {pk: row.pattern().built_in_tilt_deg for pk, row in library_of(spec).items()}
+    for change in changes:
+        if not set(change.antennas) <= set(range(len(spec.antennas))):
+            raise InputError("La variante indica un'antenna che l'impianto non ha.")
+        spec = RadioSpec(
+            tuple(
+                _antenna(antenna, change, tilts) if index in change.antennas or not change.antennas else antenna
+                for index, antenna in enumerate(spec.antennas)
+            )
+        )
+        validate(spec)
+    return spec
+
+
+def _antenna(antenna: AntennaSpec, change: Change, tilts: dict[int, float | None]) -> AntennaSpec:
+    azimuth_deg = antenna.azimuth_deg
+    return replace(
+        antenna,
+        height_m=_added(antenna.height_m, change.height_m),
+        azimuth_deg=round(((azimuth_deg or 0) + change.azimuth_deg) % 360, 6) if change.azimuth_deg else azimuth_deg,
+        mechanical_tilt_deg=round(antenna.mechanical_tilt_deg + change.mechanical_tilt_deg, 6),
+        east_m=round(antenna.east_m + change.east_m, 6),
+        north_m=round(antenna.north_m + change.north_m, 6),
+        carriers=tuple(_carrier(each, change, tilts.get(each.pattern_id or 0)) for each in antenna.carriers),
+    )
+
+
+def _carrier(carrier: CarrierSpec, change: Change, built_in_deg: float | None) -> CarrierSpec:
+    if change.power_factor != 1:
+        power_w, erp_w = (
+            None if watts is None else float(printed_power_w(watts * change.power_factor))
+            for watts in (carrier.power_w, carrier.erp_w)
+        )
+        carrier = replace(carrier, power_w=power_w, erp_w=erp_w)
+    if step := change.electrical_tilt_deg:
+        tilt_deg = built_in_deg if carrier.electrical_tilt_deg is None else carrier.electrical_tilt_deg
+        if tilt_deg is None:
+            raise InputError(
+                "Il diagramma verticale di una portante è piatto: il suo tilt elettrico non si può variare."
+            )
+        highest_deg = _added(carrier.electrical_tilt_max_deg, step)
+        carrier = replace(carrier, electrical_tilt_deg=_added(tilt_deg, step), electrical_tilt_max_deg=highest_deg)
+    return carrier
+
+
+def _added(value: float | None, step: float) -> float | None:
+    return None if value is None else round(value + step, 6)
+
+
+def _signed(value: float) -> str:
+    return ("+" if value > 0 else "−") + format_number(abs(value))
+
+
+def _shift(east_m: float, north_m: float) -> str:
+    steps = ((east_m, "Est", "Ovest"), (north_m, "Nord", "Sud"))
+    return " e ".join(f"{format_number(abs(m))} m a {ahead if m > 0 else back}" for m, ahead, back in steps if m)
+
+
+def summary(changes: Sequence[Change], spec: RadioSpec) -> str:
+    """In a line: "Settore 1: potenza al 50 %, altezza +3 m"."""
+    steps = []
+    for change in changes:
+        parts = (
+            (change.power_factor != 1, f"potenza al {format_number(100 * change.power_factor)} %"),
+            (change.mechanical_tilt_deg, f"tilt meccanico {_signed(change.mechanical_tilt_deg)}°"),
+            (change.electrical_tilt_deg, f"tilt elettrico {_signed(change.electrical_tilt_deg)}°"),
+            (change.azimuth_deg, f"azimut {_signed(change.azimuth_deg)}°"),
+            (change.height_m, f"altezza {_signed(change.height_m)} m"),
+            (change.east_m or change.north_m, f"spostamento di {_shift(change.east_m, change.north_m)}"),
+        )
+        names = ", ".join(spec.antennas[index].label for index in change.antennas) or "Tutte le antenne"
+        steps.append(f"{names}: {', '.join(text for made, text in parts if made)}")
+    return "; ".join(steps)
+
+
+def obligations(filed: RadioSpec, variant: RadioSpec) -> list[str]:
+    """The values that the antennas which differ must have. Those with the same duties share a sentence."""
+    bound: dict[str, list[str]] = {}
+    for old, new in zip(filed.antennas, variant.antennas, strict=True):
+        if duties := "; ".join(_duties(old, new)):
+            bound.setdefault(duties, []).append(f"«{new.label}»")
+    return [
+        f"{'Antenna' if len(names) == 1 else 'Ciascuna delle antenne'} {', '.join(names)}: {duties}."
+        for duties, names in bound.items()
+    ]
+
+
+def _duties(old: AntennaSpec, new: AntennaSpec) -> Iterator[str]:
+    for name, label, unit in (
+        ("height_m", "altezza del centro elettrico dal suolo", " m"),
+        ("azimuth_deg", "azimut dal Nord geografico", "°"),
+        ("mechanical_tilt_deg", "tilt meccanico (positivo in basso)", "°"),
+    ):
+        before, after = getattr(old, name) or 0.0, getattr(new, name) or 0.0
+        if not math.isclose(before, after, abs_tol=1e-6):
+            yield f"{label} di {format_number(after)}{unit} anziché {format_number(before)}{unit}"
+    if shift := _shift(round(new.east_m - old.east_m, 5), round(new.north_m - old.north_m, 5)):
+        yield f"posizione spostata di {shift} rispetto a quella dichiarata"
+    pairs = list(zip(old.carriers, new.carriers, strict=True))
+    for name, label in (("power_w", "potenza in antenna"), ("erp_w", "ERP")):
+        if caps := [(now, getattr(now, name)) for was, now in pairs if getattr(was, name) != getattr(now, name)]:
+            yield f"{label} non superiore a " + ", ".join(f"{format_number(w)} W a {_band(each)}" for each, w in caps)
+    if tilted := [now for was, now in pairs if was.electrical_tilt_deg != now.electrical_tilt_deg]:
+        yield "tilt elettrico " + ", ".join(f"{_tilt(each)} a {_band(each)}" for each in tilted)
+
+
+def _band(carrier: CarrierSpec) -> str:
+    return f"{format_number(carrier.frequency_mhz or 0)} MHz"
+
+
+def _tilt(carrier: CarrierSpec) -> str:
+    low, high = format_number(carrier.electrical_tilt_deg or 0), carrier.electrical_tilt_max_deg
+    return f"di {low}°" if high is None else f"tra {low}° e {format_number(high)}°"

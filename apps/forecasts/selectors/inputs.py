@@ -1,0 +1,207 @@
+"""Reading the catasto into a forecast's frozen inputs. The same question on the same catasto gives the same inputs."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from apps.accounts.models import Agency, Gestore
+from apps.catasto.models import Configuration, Impianto, Site
+from apps.catasto.snapshots.radio_spec import RadioSpec, resolve
+from apps.compliance.law.regimes import regime_by_id, regime_for
+from apps.forecasts.blobs import Shelf
+from apps.forecasts.display.wording import listed
+from apps.forecasts.models import Forecast
+from apps.forecasts.rules.probe_height import Footing
+from apps.forecasts.rules.scene import Scene
+from apps.forecasts.rules.variants import changed_spec
+from apps.forecasts.selectors.background import find_background
+from apps.forecasts.selectors.emitters import (
+    emitter_of,
+    grounds_under,
+    shelve_patterns,
+    stored_specs,
+    with_owners,
+)
+from apps.forecasts.selectors.ground import NOTABLE_M, Ground, packed_terrain
+from apps.forecasts.selectors.neighbours import STATUSES, find_neighbours, mark_nplexed
+from apps.forecasts.selectors.places import find_buildings, find_receptors
+from apps.forecasts.snapshots.inputs import Datum, Emitter, Inputs, SiteInputs, Status, source_key
+from apps.forecasts.snapshots.question import Change, DeclaredReceptor, Scope, Settings
+from apps.formats.geo.coordinates import LocalFrame
+from apps.formats.values.numbers import format_number
+
+State = Configuration.State
+# The terrain is sampled this far beyond the radius at most, under the buildings that straddle it.
+MAX_OVERHANG_M = 150.0
+
+
+@dataclass(frozen=True)
+class Question:
+    """`day` selects the law; the catasto is always read as it is today."""
+
+    day: date = field(default_factory=timezone.localdate)
+    settings: Settings = field(default_factory=Settings)
+    declared: tuple[DeclaredReceptor, ...] = ()
+    changes: tuple[Change, ...] = ()
+
+    @classmethod
+    def behind(cls, inputs: Inputs) -> "Question":
+        return cls(inputs.day, inputs.settings, inputs.declared, inputs.changes)
+
+
+def gather_proposal(configuration_id: int, question: Question) -> Scene:
+    """The configuration in place of any other of its impianto, with everything around it.
+
+    Pending dossiers are gathered whatever the scope, so that two which fail together are always caught.
+    """
+    row = with_owners(Configuration.objects.all()).get(pk=configuration_id)
+    spec = changed_spec(filed_spec(row.pk), question.changes)
+    work = _Gathering(_site_inputs(row.impianto.site), question, spec)
+    applicant = emitter_of(row, spec, Status.APPLICANT, work.ground, work.today)
+    others = mark_nplexed(work.neighbours(in_scope(Scope.PENDING).exclude(impianto=row.impianto)), row)
+    host = row.shares_antennas_with
+    if host and not any(each.impianto_id == host.pk for each in others):
+        work.warnings.append(f"L'impianto «{host}», di cui si dichiara di condividere le antenne, non risulta attivo.")
+    limited = row.impianto.configurations.filter(state=State.ACTIVE).exclude(pk=row.pk).first()
+    if limited and limited.power_factor(work.today) < 1:
+        work.warnings.append(
+            "La configurazione attiva di questo impianto è soggetta a una riduzione di potenza per risanamento; "
+            "quella proposta è valutata alla potenza dichiarata."
+        )
+    return work.scene([applicant, *others])
+
+
+def filed_spec(configuration_id: int) -> RadioSpec:
+    """The radio data as the gestore filed it, also once a parere has written a prescribed variant in the catasto."""
+    stored = stored_specs([configuration_id])[configuration_id]
+    variants = Forecast.objects.filter(configuration=configuration_id, kind=Forecast.Kind.VARIANT)
+    variant = variants.filter(spec_digest=spec_digest(stored)).select_related("base").first()
+    filed = variant.base.inputs.applicant if variant and variant.base else None
+    return filed.spec if filed else stored
+
+
+def spec_digest(spec: RadioSpec) -> str:
+    """The same for a spec and for what the catasto makes of it. The round trip writes 100 as 100.0."""
+    return Shelf().put(RadioSpec.from_json(resolve(spec).to_json()).to_json())
+
+
+def gather_site(site_id: int, question: Question) -> Scene:
+    """A site as the catasto has it, with no applicant."""
+    work = _Gathering(_site_inputs(Site.objects.select_related("comune").get(pk=site_id)), question)
+    return work.scene(work.neighbours(in_scope(question.settings.scope)))
+
+
+def gather_draft(
+    site: SiteInputs, spec: RadioSpec, question: Question, gestore: Gestore, impianto: Impianto | None
+) -> Scene:
+    """A gestore's own draft among its own impianti. Nothing of another gestore's is read, so nothing can leak."""
+    work = _Gathering(site, question, spec, named=False)
+    grounds_m = grounds_under(spec, 0.0, 0.0, site.ground_altitude_m, work.ground)
+    applicant = Emitter(source_key(0), Status.APPLICANT, "Impianto in progetto", spec, grounds_m)
+    own = in_scope(Scope.AUTHORISED).filter(impianto__gestore=gestore)
+    return work.scene([applicant, *work.neighbours(own.exclude(impianto=impianto) if impianto else own)])
+
+
+def in_scope(scope: Scope) -> QuerySet[Configuration]:
+    return Configuration.objects.filter(state__in=list(STATUSES)[: list(Scope).index(scope) + 1])
+
+
+def _site_inputs(site: Site) -> SiteInputs:
+    return SiteInputs(
+        site.latitude, site.longitude, site.ground_altitude_m, site.pk, site.name, site.address, site.comune.name
+    )
+
+
+class _Gathering:
+    def __init__(
+        self, site: SiteInputs, question: Question, own: RadioSpec | None = None, *, named: bool = True
+    ) -> None:
+        self.site, self.question, self.settings = site, question, question.settings
+        self.today, self.agency, self.shelf = timezone.localdate(), Agency.current(), Shelf()
+        self.options = self.agency.rule_options()
+        offsets_m = [math.hypot(each.east_m, each.north_m) for each in own.antennas] if own else []
+        self.radius_m = self.settings.radius_m + math.ceil(max(offsets_m, default=0))
+        self.buildings = find_buildings(LocalFrame(site.latitude, site.longitude), self.radius_m)
+        outlines = (polygon[0] for each in self.buildings for polygon in each["footprint"])
+        corners = (abs(value) for outline in outlines for vertex in outline for value in vertex)
+        extent_m = min(max(self.radius_m, max(corners, default=0)), self.radius_m + MAX_OVERHANG_M)
+        self.ground = Ground(site, extent_m, screening=self.settings.screening)
+        self.receptors = find_receptors(self.ground, self.radius_m, question.declared, named=named)
+        self.warnings = self.ground.warnings()
+
+    def neighbours(self, candidates: QuerySet[Configuration]) -> list[Emitter]:
+        chosen = self.settings.regime_id
+        regime = regime_by_id(chosen) if chosen else regime_for(self.question.day, self.options)
+        return find_neighbours(
+            candidates,
+            self.ground,
+            regime,
+            self.shelf,
+            today=self.today,
+            within_m=self.agency.neighbour_radius_m,
+            evaluated_m=max([self.radius_m, *(math.hypot(each.x, each.y) for each in self.receptors)]),
+            ordered_cuts=self.settings.ordered_cuts,
+        )
+
+    def scene(self, emitters: Sequence[Emitter]) -> Scene:
+        ground, shelf, question = self.ground, self.shelf, self.question
+        summed = {each.impianto_id for each in emitters}
+        footing = Footing(self.buildings, self.receptors, ground.heights_m)
+        readings, past = (
+            find_background(ground, footing, self.radius_m, summed, self.today)
+            if self.settings.background
+            else ([], [])
+        )
+        patterns = shelve_patterns([each.spec for each in (*emitters, *past)], shelf)
+        inputs = Inputs(
+            site=self.site,
+            day=question.day,
+            settings=self.settings,
+            options=self.options,
+            radius_m=self.radius_m,
+            neighbour_radius_m=float(max(self.agency.neighbour_radius_m, self.radius_m)),
+            datum=ground.datum,
+            ground_m=ground.level_m,
+            emitters=tuple(emitters),
+            receptors=tuple(self.receptors),
+            patterns={str(pk): digest for pk, digest in patterns.items()},
+            buildings=shelf.put(self.buildings),
+            building_count=len(self.buildings),
+            terrain=shelf.put(packed_terrain(ground.terrain)) if ground.terrain else None,
+            readings=tuple(readings),
+            past=tuple(past),
+            declared=question.declared,
+            changes=question.changes,
+            notes=tuple(ground.notes()),
+            warnings=(*self.warnings, *self._level_warnings(emitters), *self._lost_rules()),
+        )
+        return Scene(inputs, shelf)
+
+    def _level_warnings(self, emitters: Sequence[Emitter]) -> list[str]:
+        ground = self.ground
+        away = [each for each in emitters if each.distance_m and each.grounds_m]
+        if ground.datum is Datum.RELATIVE or not away:
+            return []
+        altitudes = dict(Site.objects.filter(pk__in={e.site_id for e in away}).values_list("pk", "ground_altitude_m"))
+        levels = list(zip(away, ground.levels_m([(e.x, e.y, altitudes[e.site_id]) for e in away]), strict=True))
+        warnings = []
+        if unknown := [each.name for each, level_m in levels if level_m is None]:
+            warnings.append(f"Manca la quota del suolo, e si usa quella dell'area valutata, per: {listed(unknown)}.")
+        near = (e for e, level_m in levels if e.distance_m <= self.radius_m and level_m is not None)
+        uneven = [each.name for each in near if abs(each.grounds_m[0] - ground.level_m) > NOTABLE_M]
+        if uneven and ground.datum is Datum.DECLARED:
+            warnings.append(
+                f"Il suolo è considerato piano, ma la quota dichiarata differisce di oltre {format_number(NOTABLE_M)} "
+                f"m da quella del sito per: {listed(uneven)}. Lì i valori sono incerti: serve un modello del terreno."
+            )
+        return warnings
+
+    def _lost_rules(self) -> list[str]:
+        keys = {each["key"] for each in self.buildings} | {each.key for each in self.receptors}
+        if lost := sum(rule.key not in keys for rule in self.settings.rules):
+            return [f"Ipotesi non applicate, perché l'edificio o il ricettore non è più tra quelli valutati: {lost}."]
+        return []

@@ -1,0 +1,92 @@
+"""The buildings and receptors around a site, in its local metres."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from apps.catasto.models import Building, Receptor
+from apps.compliance.errors import InputError
+from apps.compliance.law.regimes import Place
+from apps.forecasts.selectors.ground import Ground
+from apps.forecasts.snapshots.inputs import ReceptorInputs
+from apps.forecasts.snapshots.question import DeclaredReceptor
+from apps.formats.geo.coordinates import LocalFrame
+
+MAX_BUILDINGS = 20_000
+MAX_DECLARED_DISTANCE_M = 20_000.0
+SAME_RECEPTOR_M = 1.0
+
+
+def find_buildings(frame: LocalFrame, radius_m: float) -> list[dict[str, Any]]:
+    """Those that come within `radius_m`, nearest first, with footprints to the centimetre.
+
+    One with no name is called after its place in this order, which is the number that the maps show.
+    """
+    import shapely
+
+    near = Building.objects.around(frame.latitude, frame.longitude, radius_m)
+    rows = list(near.only("footprint", "height_m", "floors", "name", "use")[: MAX_BUILDINGS + 1])
+    if len(rows) > MAX_BUILDINGS:
+        raise InputError(f"Attorno al sito ci sono più di {MAX_BUILDINGS} edifici: riduci il raggio di valutazione.")
+    if not rows:
+        return []
+    shapes = [
+        [row.footprint["coordinates"]] if row.footprint["type"] == "Polygon" else row.footprint["coordinates"]
+        for row in rows
+    ]
+    rings = [ring for shape in shapes for polygon in shape for ring in polygon]
+    longitude, latitude = np.array([vertex[:2] for ring in rings for vertex in ring]).T
+    local = np.column_stack(frame.to_local(latitude, longitude)).round(2) + 0.0
+    lengths = [len(ring) for ring in rings]
+    outlines = shapely.polygons(shapely.linearrings(local, indices=np.arange(len(rings)).repeat(lengths)))
+    first_rings = np.cumsum([0, *(sum(map(len, shape)) for shape in shapes[:-1])])
+    distances_m = np.minimum.reduceat(shapely.distance(outlines, shapely.Point(0, 0)), first_rings).round(2).tolist()
+    local_rings = iter(np.split(local, np.cumsum(lengths)[:-1]))
+    footprints = [[[next(local_rings).tolist() for _ring in polygon] for polygon in shape] for shape in shapes]
+    order = sorted((distance, i) for i, distance in enumerate(distances_m) if distance <= radius_m)
+    return [
+        {
+            "key": f"edificio-{rows[i].pk}",
+            "name": rows[i].name or f"Edificio {number}",
+            "footprint": footprints[i],
+            "height_m": rows[i].height_m,
+            "floors": rows[i].floors,
+            "sensitive": rows[i].sensitive,
+        }
+        for number, (_distance, i) in enumerate(order, 1)
+    ]
+
+
+def declared_key(number: int) -> str:
+    """The key of the declared receptor at this place, from 1, in one forecast's list."""
+    return f"dichiarato-{number}"
+
+
+def find_receptors(
+    ground: Ground, radius_m: float, declared: Sequence[DeclaredReceptor], *, named: bool = True
+) -> list[ReceptorInputs]:
+    """Every declared one, and the catasto's within `radius_m`. One that is both is taken once, as declared."""
+    nearest = [row for row, _m in Receptor.objects.nearest(ground.site.latitude, ground.site.longitude, radius_m)]
+    ground.levels_m([(*ground.position_of(row), None) for row in (*declared, *nearest)])  # One look-up for all.
+    own = [_receptor(declared_key(i), each, each.name, ground) for i, each in enumerate(declared, 1)]
+    if far := [each.name for each in own if math.hypot(each.x, each.y) > MAX_DECLARED_DISTANCE_M]:
+        raise InputError(f"Il ricettore «{far[0]}» dista più di 20 km dal sito: controllane le coordinate.")
+    stored = (
+        _receptor(f"ricettore-{row.pk}", row, row.name if named else "Ricettore del catasto", ground) for row in nearest
+    )
+    return [*own, *(each for each in stored if not any(_same(each, other) for other in own))]
+
+
+def _receptor(key: str, row: Receptor | DeclaredReceptor, name: str, ground: Ground) -> ReceptorInputs:
+    x, y = ground.position_of(row)
+    (ground_m,) = ground.levels_m([(x, y, row.ground_altitude_m)])
+    return ReceptorInputs(
+        key, name, x, y, row.floors, Place(row.place), row.sensitive, row.under_construction, ground_m
+    )
+
+
+def _same(one: ReceptorInputs, other: ReceptorInputs) -> bool:
+    alike = all(getattr(one, name) == getattr(other, name) for name in ("floors", "place", "sensitive", "ground_m"))
+    return alike and math.hypot(one.x - other.x, one.y - other.y) <= SAME_RECEPTOR_M

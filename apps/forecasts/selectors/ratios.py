@@ -1,0 +1,123 @@
+"""How a changed configuration would scale the field that an impianto was measured to give."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+from django.utils import timezone
+
+from apps.accounts.models import Agency
+from apps.catasto.models import Configuration
+from apps.catasto.models.radio_items import validate
+from apps.catasto.snapshots.radio_spec import RadioSpec, resolve
+from apps.compliance.errors import InputError
+from apps.compliance.forecast import Antenna, Field, Method, Model, Site, Spot, evaluate_points
+from apps.compliance.law.options import RuleOptions
+from apps.compliance.snapshot import Snapshot
+from apps.forecasts.blobs import Shelf
+from apps.forecasts.rules.antennas import radiation_of
+from apps.forecasts.rules.probe_height import Footing
+from apps.forecasts.selectors import emitters
+from apps.forecasts.selectors.ground import Ground
+from apps.forecasts.selectors.places import find_buildings, find_receptors
+from apps.forecasts.snapshots.inputs import Emitter, SiteInputs, Status
+from apps.forecasts.snapshots.question import MIN_RADIUS_M
+
+# A forecast this many decibels under the beam's own is in a null of the pattern, which a real antenna fills.
+NULL_DB = 25.0
+
+
+@dataclass(frozen=True)
+class FrequencyField(Snapshot):
+    """The 6-minute field on one frequency, summed over the antennas; 0 where a configuration does not use it."""
+
+    frequency_mhz: float
+    current_vm: float
+    changed_vm: float
+
+
+@dataclass(frozen=True)
+class FieldRatio(Snapshot):
+    """`ratio` multiplies the impianto's field, and its square the power: the highest over both models and every check.
+
+    A `doubtful` point is in the near field, or in a null of either configuration, so that only a measurement can tell.
+    """
+
+    ratio: float
+    doubtful: bool
+    frequencies: tuple[FrequencyField, ...]
+
+
+@dataclass(frozen=True)
+class Alteration(Snapshot):
+    """Two configurations and some points, in local metres. It can be stored, and computes with no database."""
+
+    current: tuple[Antenna, ...]
+    changed: tuple[Antenna, ...]
+    points: tuple[tuple[float, float, float], ...]
+    day: date
+    options: RuleOptions
+
+    def ratios(self) -> list[FieldRatio]:
+        """One for each point."""
+        usual, cautious, beam = map(self._spots, (Method(), Method(Model.CAUTIOUS), Method(max_attenuation_db=0.0)))
+        bands = sorted({each.frequency_mhz for antenna in (*self.current, *self.changed) for each in antenna.carriers})
+        fields = [(mhz, self._field_vm(self.current, mhz), self._field_vm(self.changed, mhz)) for mhz in bands]
+        ratios = []
+        for i, pair in enumerate(usual):
+            checks = (both for old, new in (pair, cautious[i]) for both in zip(old.checks, new.checks, strict=True))
+            ratio = math.sqrt(max(now.index / max(was.index, 1e-30) for was, now in checks))
+            doubtful = any(
+                spot.near_field or spot.checks[0].e_vm < peak.checks[0].e_vm * 10 ** (-NULL_DB / 20)
+                for spot, peak in zip(pair, beam[i], strict=True)
+            )
+            ratios.append(FieldRatio(ratio, doubtful, tuple(FrequencyField(mhz, a[i], b[i]) for mhz, a, b in fields)))
+        return ratios
+
+    def _spots(self, method: Method) -> list[tuple[Spot, Spot]]:
+        sites = (Site(each, self.day, method=method, options=self.options) for each in (self.current, self.changed))
+        before, after = (evaluate_points(site, self.points) for site in sites)
+        return list(zip(before, after, strict=True))
+
+    def _field_vm(self, antennas: Sequence[Antenna], frequency_mhz: float) -> list[float]:
+        kept = ((each, tuple(c for c in each.carriers if c.frequency_mhz == frequency_mhz)) for each in antennas)
+        return (
+            Field([replace(each, carriers=carriers) for each, carriers in kept if carriers]).e_vm(self.points).tolist()
+        )
+
+
+def alteration(
+    configuration: Configuration, spec: RadioSpec, points: Sequence[tuple[float, float, float]], day: date | None = None
+) -> Alteration:
+    """`spec` against `configuration` at each (latitude, longitude, metres of the probe above the ground).
+
+    The configuration has the cuts already made on `day`, which also selects the law; `spec` is taken as it is.
+    """
+    day = day or timezone.localdate()
+    validate(spec)
+    row = emitters.with_owners(Configuration.objects.all()).get(pk=configuration.pk)
+    site = row.impianto.site
+    ground = Ground(SiteInputs(site.latitude, site.longitude, site.ground_altitude_m), MIN_RADIUS_M)
+    current = emitters.emitter_of(row, emitters.stored_specs([row.pk])[row.pk], Status.ACTIVE, ground, day)
+    changed = replace(emitters.emitter_of(row, resolve(spec), Status.ACTIVE, ground, day), power_factor=1.0)
+    around = find_buildings(ground.frame, MIN_RADIUS_M), find_receptors(ground, MIN_RADIUS_M, ())
+    footing, local = Footing(*around, ground.heights_m), []
+    for latitude, longitude, height_m in points:
+        x, y = map(float, ground.frame.to_local(latitude, longitude))
+        base_m = footing.base_m(x, y)
+        local.append((x, y, (ground.assumed_m([(x, y, None)])[0] if base_m is None else base_m) + height_m))
+    antennas = _antennas(current, "attuale"), _antennas(changed, "modificata")
+    return Alteration(*antennas, tuple(local), day, Agency.current().rule_options())
+
+
+def _antennas(emitter: Emitter, which: str) -> tuple[Antenna, ...]:
+    shelf = Shelf()
+    digests = emitters.shelve_patterns([emitter.spec], shelf)
+    radiation = radiation_of(emitter, {pk: emitters.decoded_pattern(shelf.raw(each)) for pk, each in digests.items()})
+    if radiation.missing:
+        raise InputError(
+            f"Il campo della configurazione {which} di «{emitter.name}» non si può calcolare. "
+            f"Dati mancanti: {', '.join(radiation.missing)}."
+        )
+    return radiation.antennas

@@ -1,0 +1,168 @@
+"""What a forecast freezes of the catasto. Positions are metres east and north of the site; levels share one datum."""
+
+import math
+from dataclasses import dataclass
+from datetime import date
+
+from apps.catasto.snapshots.radio_spec import RadioSpec
+from apps.compliance.labels import Labelled
+from apps.compliance.law.options import RuleOptions
+from apps.compliance.law.regimes import Place, Regime, regime_by_id, regime_for
+from apps.compliance.snapshot import Snapshot
+from apps.forecasts.snapshots.question import Change, DeclaredReceptor, Settings
+from apps.formats.geo.coordinates import LocalFrame
+
+
+class Status(Labelled):
+    APPLICANT = "applicant", "Richiedente"
+    ACTIVE = "active", "Attivo"
+    AUTHORISED = "authorised", "Autorizzato, non ancora attivo"
+    PENDING = "pending", "In istruttoria"
+    PAST = "past", "Attivo alla data della misura"
+
+
+class Datum(Labelled):
+    """Where ground levels come from."""
+
+    TERRAIN = "terrain", "Modello del terreno"
+    DECLARED = "declared", "Quote dichiarate"
+    RELATIVE = "relative", "Quota del sito non nota: suolo piano"
+
+
+def source_key(impianto_id: int) -> str:
+    """An impianto's key in the engine, the same as in a campaign."""
+    return f"impianto-{impianto_id}"
+
+
+@dataclass(frozen=True)
+class Emitter(Snapshot):
+    """One configuration of an impianto, with its gains and powers resolved. It may lack any radio data.
+
+    `grounds_m` is the ground under each antenna. `north_deg` is how far the y axis lies clockwise of true north there.
+    `power_factor` is what a risanamento leaves of its power; `ordered_factor` also counts cuts not yet made.
+    """
+
+    key: str
+    status: Status
+    name: str
+    spec: RadioSpec
+    grounds_m: tuple[float, ...]
+    x: float = 0.0
+    y: float = 0.0
+    north_deg: float = 0.0
+    configuration_id: int = 0
+    impianto_id: int = 0
+    site_id: int = 0
+    gestore_id: int = 0
+    gestore_name: str = ""
+    power_factor: float = 1.0
+    ordered_factor: float = 1.0
+    nplexed: bool = False
+
+    @property
+    def distance_m(self) -> float:
+        return math.hypot(self.x, self.y)
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} ({self.gestore_name})" if self.gestore_name else self.name
+
+
+@dataclass(frozen=True)
+class ReceptorInputs(Snapshot):
+    """With no `ground_m` it stands on the site's ground or terrain."""
+
+    key: str
+    name: str
+    x: float
+    y: float
+    floors: int
+    place: Place
+    sensitive: bool
+    under_construction: bool
+    ground_m: float | None
+
+
+@dataclass(frozen=True)
+class Reading(Snapshot):
+    """A measured point. `on_air` names the `Inputs.past` emitters whose field it holds.
+
+    `others_vm` is the part that narrowband readings attribute to sources which the forecast does not compute.
+    """
+
+    campaign_id: int
+    name: str
+    day: date
+    x: float
+    y: float
+    z: float
+    e_vm: float
+    on_air: tuple[str, ...]
+    others_vm: float = 0.0
+    narrowband: bool = False
+
+
+@dataclass(frozen=True)
+class SiteInputs(Snapshot):
+    latitude: float
+    longitude: float
+    ground_altitude_m: float | None = None
+    id: int = 0
+    name: str = ""
+    address: str = ""
+    comune_name: str = ""
+
+
+@dataclass(frozen=True)
+class Inputs(Snapshot):
+    """`day` selects the law. `emitters` may hold several configurations of one impianto, of which one is summed.
+
+    Patterns (by their id in the library), buildings and terrain are named by their digest in `blobs`.
+    """
+
+    site: SiteInputs
+    day: date
+    settings: Settings
+    options: RuleOptions
+    radius_m: float
+    neighbour_radius_m: float
+    datum: Datum
+    ground_m: float
+    emitters: tuple[Emitter, ...]
+    receptors: tuple[ReceptorInputs, ...]
+    patterns: dict[str, str]
+    buildings: str
+    building_count: int
+    terrain: str | None
+    readings: tuple[Reading, ...] = ()
+    past: tuple[Emitter, ...] = ()
+    declared: tuple[DeclaredReceptor, ...] = ()
+    changes: tuple[Change, ...] = ()
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def frame(self) -> LocalFrame:
+        return LocalFrame(self.site.latitude, self.site.longitude)
+
+    @property
+    def regime(self) -> Regime:
+        chosen = self.settings.regime_id
+        return regime_by_id(chosen) if chosen else regime_for(self.day, self.options)
+
+    @property
+    def is_comparison(self) -> bool:
+        """Whether it is judged by another law than that of its day, so that no act can rest on it."""
+        return self.regime != regime_for(self.day, self.options)
+
+    @property
+    def applicant(self) -> Emitter | None:
+        return next((each for each in self.emitters if each.status is Status.APPLICANT), None)
+
+    def is_own(self, emitter: Emitter) -> bool:
+        """Whether the forecast is about it: the applicant or, with none, any impianto of the site."""
+        return emitter.status is Status.APPLICANT if self.applicant else emitter.site_id == self.site.id
+
+    @property
+    def digests(self) -> set[str]:
+        return {*self.patterns.values(), self.buildings, *([self.terrain] if self.terrain else [])}

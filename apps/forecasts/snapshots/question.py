@@ -1,0 +1,121 @@
+"""What a forecast is asked: the technician's choices, the receptors that a dossier declares, a variant's changes."""
+
+from dataclasses import dataclass
+
+from apps.compliance.errors import InputError
+from apps.compliance.forecast import Method, Model, Roof, Wall
+from apps.compliance.labels import Labelled
+from apps.compliance.law.regimes import Place, regime_by_id
+from apps.compliance.snapshot import Snapshot
+from apps.compliance.validation import number, whole_number
+
+MIN_RADIUS_M, MAX_RADIUS_M = 300.0, 1500.0
+MAX_SHIFT_M = 500.0
+
+
+class Scope(Labelled):
+    """Which neighbours the verdict sums."""
+
+    ON_AIR = "on-air", "Solo gli impianti attivi"
+    AUTHORISED = "authorised", "Impianti attivi e autorizzati"
+    PENDING = "pending", "Impianti attivi, autorizzati e in istruttoria"
+
+
+@dataclass(frozen=True)
+class PlaceRule(Snapshot):
+    """What the technician knows of one building or receptor. An empty `place` or `roof` keeps the default."""
+
+    key: str
+    place: Place | None = None
+    roof: Roof | None = None
+    windowless: bool = False
+    documented_db: float = 0.0
+
+    def __post_init__(self) -> None:
+        Wall(self.windowless, self.documented_db)
+
+    @property
+    def wall(self) -> Wall:
+        return Wall(self.windowless, self.documented_db)
+
+
+@dataclass(frozen=True)
+class Settings(Snapshot):
+    """`regime_id` replaces the law of the day, to compare.
+
+    With `ordered_cuts`, a cut that was ordered counts as made before the gestore declares it so. `screening` is for
+    batches: it refines only around the site's highest values.
+    """
+
+    scope: Scope = Scope.PENDING
+    background: bool = True
+    radius_m: float = MIN_RADIUS_M
+    model: Model = Model.SUM
+    max_attenuation_db: float | None = None
+    regime_id: str | None = None
+    ordered_cuts: bool = False
+    roofs: Roof = Roof.COVER
+    rules: tuple[PlaceRule, ...] = ()
+    screening: bool = False
+
+    def __post_init__(self) -> None:
+        radius_m = number(self.radius_m, "Raggio di valutazione", MIN_RADIUS_M, MAX_RADIUS_M, "m")
+        Method(self.model, self.max_attenuation_db)
+        if self.regime_id is not None:
+            regime_by_id(self.regime_id)
+        cleaned = {"radius_m": radius_m, "scope": Scope(self.scope), "model": Model(self.model)}
+        for name, value in {**cleaned, "roofs": Roof(self.roofs), "rules": tuple(self.rules)}.items():
+            object.__setattr__(self, name, value)
+
+    @property
+    def method(self) -> Method:
+        return Method(self.model, self.max_attenuation_db)
+
+
+@dataclass(frozen=True)
+class DeclaredReceptor(Snapshot):
+    """A home or public place that a dossier declares, and that the catasto may not hold yet."""
+
+    name: str
+    latitude: float
+    longitude: float
+    floors: int = 1
+    place: Place = Place.DWELLING
+    sensitive: bool = False
+    ground_altitude_m: float | None = None
+    under_construction: bool = False
+
+    def __post_init__(self) -> None:
+        what = f"Ricettore «{self.name}»"
+        number(self.latitude, f"{what}, latitudine", -90, 90)
+        number(self.longitude, f"{what}, longitudine", -180, 180)
+        whole_number(self.floors, f"{what}, piani", 1, 100)
+        object.__setattr__(self, "place", Place(self.place))
+
+
+@dataclass(frozen=True)
+class Change(Snapshot):
+    """One step of a variant, on the antennas at these positions in the spec, or on all. All but the power are added."""
+
+    antennas: tuple[int, ...] = ()
+    power_factor: float = 1.0
+    mechanical_tilt_deg: float = 0.0
+    electrical_tilt_deg: float = 0.0
+    azimuth_deg: float = 0.0
+    height_m: float = 0.0
+    east_m: float = 0.0
+    north_m: float = 0.0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "antennas", tuple(sorted(set(self.antennas))))
+        number(self.power_factor, "Fattore sulla potenza", 1e-4, 100)
+        steps = (
+            number(self.mechanical_tilt_deg, "Variazione del tilt meccanico", -90, 90, "°"),
+            number(self.electrical_tilt_deg, "Variazione del tilt elettrico", -45, 45, "°"),
+            number(self.azimuth_deg, "Rotazione", -180, 180, "°"),
+            number(self.height_m, "Variazione dell'altezza", -500, 500, "m"),
+            number(self.east_m, "Spostamento a Est", -MAX_SHIFT_M, MAX_SHIFT_M, "m"),
+            number(self.north_m, "Spostamento a Nord", -MAX_SHIFT_M, MAX_SHIFT_M, "m"),
+        )
+        if self.power_factor == 1 and not any(steps):
+            raise InputError("La variante non cambia nulla: indica almeno una modifica.")

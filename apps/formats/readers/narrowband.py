@@ -1,0 +1,297 @@
+"""Narrowband readings, one row per carrier: the file of `reduce`, and a campaign's paste or upload."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from apps.compliance.errors import InputError
+from apps.compliance.law.quantities import Quantity, checked_frequency_mhz, convert
+from apps.compliance.validation import number
+from apps.formats.errors import FormatError, Problem
+from apps.formats.tabular.columns import Column, match_headings
+from apps.formats.tabular.table import RawTable, Row, Table, bind, read_raw
+from apps.formats.values.numbers import format_number
+from apps.formats.values.text import fold, has_damaged_accents, quoted
+from apps.formats.values.units import Dimension, Measure, find_unit, split_heading
+
+MAX_ROWS = 20_000
+MAX_NAME_CHARS = 200
+MAX_POWER_W = 1e8
+NO_S_UP_TO_MHZ = 3.0
+PLAUSIBLE_BELOW_VM = 1000.0  # 1.234 V/m is not read as 1234 V/m, twenty times the highest limit
+
+
+@dataclass(frozen=True)
+class NarrowbandRow:
+    """One carrier at one point. It has E, H or S, or E and H together; `point` is None if the file names no points."""
+
+    number: int
+    source: str
+    frequency_mhz: float
+    e_vm: float | None = None
+    h_am: float | None = None
+    s_wm2: float | None = None
+    point: str | None = None
+    alpha24: float | None = None
+    power_w: float | None = None
+
+    @property
+    def near_field(self) -> bool:
+        """E and H given together are both to be judged (linee guida, §3); in the far field one would be enough."""
+        return self.e_vm is not None and self.h_am is not None
+
+
+@dataclass(frozen=True)
+class Narrowband:
+    """The carriers in the file's order. `notes` say, in Italian, what was merged or left unused: show them."""
+
+    rows: tuple[NarrowbandRow, ...]
+    notes: tuple[str, ...] = ()
+
+
+def _check_name(name: str) -> None:
+    if len(name) > MAX_NAME_CHARS:
+        raise InputError(f"il nome supera il limite di {MAX_NAME_CHARS} caratteri: accorciarlo.")
+    if has_damaged_accents(name):
+        raise InputError(f"in {quoted(name)} le lettere accentate sono danneggiate: riscrivere il nome.")
+
+
+def _check_field(field: Measure) -> None:
+    quantity = Quantity(field.dimension.name)
+    if field.value < 0:
+        raise InputError(
+            f"il valore {format_number(field.value)} {quantity.unit} è negativo: correggerlo o, se è in decibel, "
+            "indicare l'unità (ad esempio dBV/m)."
+        )
+    quantity.checked(field.value)
+
+
+def _is_plausible(field: Measure) -> bool:
+    return convert(field.value, Quantity(field.dimension.name), Quantity.E) < PLAUSIBLE_BELOW_VM
+
+
+def _field_column(name: str, aliases: Sequence[str], *units: Dimension) -> Column:
+    spellings = [f"{alias} {word}" for alias in (name, *aliases) for word in ("", "misurato", "misurata", "rms")]
+    return Column(name, spellings, "measure", units, required=False, check=_check_field, plausible=_is_plausible)
+
+
+_ANY_FIELD = _field_column(
+    "campo", ("valore", "livello", "intensità", "valore di campo", "field"), Dimension.E, Dimension.H, Dimension.S
+)
+_FIELD_OF = {
+    Dimension.E: _field_column(
+        "campo elettrico",
+        ("e", "ei", "campo e", "campo ei", "campo elettrico e", "campo elettrico ei", "e field", "electric field"),
+        Dimension.E,
+    ),
+    Dimension.H: _field_column(
+        "campo magnetico", ("h", "hi", "campo h", "campo magnetico h", "campo magnetico hi", "h field"), Dimension.H
+    ),
+    Dimension.S: _field_column(
+        "densità di potenza", ("s", "campo s", "densità potenza", "densità di potenza s", "power density"), Dimension.S
+    ),
+}
+_FIELDS = (_ANY_FIELD, *_FIELD_OF.values())
+_OTHERS = (
+    Column("sorgente", ("sorgenti", "nome sorgente", "emittente", "source"), check=_check_name),
+    Column(
+        "frequenza",
+        ("frequenze", "freq", "f", "fi", "frequenza f", "frequenza centrale", "frequenza portante", "frequency"),
+        "number",
+        (Dimension.FREQUENCY,),
+        check=checked_frequency_mhz,
+    ),
+    Column(
+        "punto",
+        ("punto*", "punti", "punto di misura", "id punto", "n punto", "nome punto", "postazione", "posizione", "point"),
+        required=False,
+        check=_check_name,
+    ),
+    Column(
+        "alfa24",
+        ("alfa 24*", "alfa24*", "alpha24", "a24", "alfa 24h", "fattore alfa24", "coefficiente alfa24"),
+        "number",
+        (Dimension.RATIO,),
+        required=False,
+        check=lambda value: number(value, "α24", 0, 1, above_low=True),
+    ),
+    Column(
+        "potenza",
+        ("potenza in antenna", "potenza al connettore", "power"),
+        "number",
+        (Dimension.POWER,),
+        required=False,
+        check=lambda value: number(value, "Potenza", 0, MAX_POWER_W, "W", above_low=True),
+    ),
+)
+COLUMNS = (*_OTHERS, *_FIELDS)
+HEADERLESS_ORDER = ("sorgente", "frequenza", "campo")
+_OCCASIONS = ("altezza", "h", "quota", "piano", "data", "giorno", "luogo", "localita", "ricettore", "recettore")
+# Punctuation, but for a mark between two digits and a minus sign: 1.1 is not 11, nor "Piano -1" "Piano 1".
+_STRAY_MARKS = re.compile(r"(?<!\d)[.,;:_]|[.,;:_-](?!\d)|(?<=[^\W\d])-")
+_ATTRIBUTE = {Dimension.E: "e_vm", Dimension.H: "h_am", Dimension.S: "s_wm2"}
+
+
+def read_narrowband(
+    data: bytes | str, *, headerless: bool = False, sheet: str | None = None, sources_optional: bool = False
+) -> Narrowband:
+    """Read the columns sorgente, frequenza and campo, and optionally punto, alfa24 and potenza.
+
+    With `headerless`, a table with no header is read as source, frequency and field. Raises `FormatError` with every
+    problem found, and returns nothing unless every row is right. With `sources_optional`, a table with no sorgente
+    column, as an analyser lists its peaks, gives rows whose source is "".
+    """
+    order = HEADERLESS_ORDER if headerless else ()
+    raw = read_raw(data, COLUMNS, sheet=sheet, headerless=order, max_rows=MAX_ROWS)
+    table = _bind(raw, sources_optional)
+    problems, notes = list(table.problems), table.notes
+    sources = _spellings(table, "sorgente", problems, notes)
+    points = _spellings(table, "punto", problems, notes)
+    rows = []
+    for row in table.rows:
+        if faults := list(_row_problems(table, row, has_points=bool(points))):
+            problems += faults
+            continue
+        fields = {_ATTRIBUTE[field.dimension]: field.value for _, field in _fields(row)}
+        rows.append(
+            NarrowbandRow(
+                row.number,
+                sources.get(row["sorgente"], ""),
+                row["frequenza"],
+                point=points.get(row["punto"]),
+                alpha24=row["alfa24"],
+                power_w=row["potenza"],
+                **fields,
+            )
+        )
+    problems += _remeasured(raw, table, rows)
+    rows = _pair_quantities(rows, problems, notes)
+    if problems:
+        raise FormatError(sorted(problems, key=lambda problem: problem.row or 0))
+    return Narrowband(tuple(rows), tuple(notes))
+
+
+def _bind(raw: RawTable, sources_optional: bool) -> Table:
+    """Hand each field heading to its quantity, so that "Campo [V/m]" beside "Campo [A/m]" is no duplicate."""
+    found = match_headings(raw.header, COLUMNS)
+    for index in found.pop("campo") if len(found.get("campo", ())) > 1 else ():
+        unit = find_unit(split_heading(raw.header[index])[1])
+        found.setdefault(_FIELD_OF.get(unit.dimension, _ANY_FIELD).name if unit else "campo", []).append(index)
+    magnetic = _FIELD_OF[Dimension.H].name
+    for index in found.pop(magnetic, ()):
+        name, written = split_heading(raw.header[index])
+        unit = find_unit(written)
+        if fold(name) == "h" and not written:
+            cause = "può essere il campo magnetico o l'altezza: scrivere «H [A/m]» oppure «altezza»."
+            raise FormatError(cause, row=raw.header_row, column=raw.label(index))
+        if not (fold(name) == "h" and unit and unit.dimension is Dimension.LENGTH):
+            found.setdefault(magnetic, []).append(index)
+    present = [column for column in _FIELDS if column.name in found] or [_ANY_FIELD]
+    fields = [replace(column, required=present == [column]) for column in _FIELDS]
+    source, *others = _OTHERS
+    source = replace(source, required=source.name in found or not sources_optional)
+    return bind(raw, [source, *others, *fields], found, strict=False)
+
+
+def _fields(row: Row) -> list[tuple[str, Measure]]:
+    return [(column.name, row[column.name]) for column in _FIELDS if row[column.name] is not None]
+
+
+def _row_problems(table: Table, row: Row, *, has_points: bool) -> Iterator[Problem]:
+    if has_points and row["punto"] is None:
+        yield table.problem(row, "punto", "manca il punto, che le altre righe indicano: scriverlo in ogni riga.")
+    fields = _fields(row)
+    if not fields:
+        first = next(column.name for column in _FIELDS if column.name in table.headings)
+        yield table.problem(row, first, "manca il valore.")
+        return
+    name, dimensions = fields[-1][0], [field.dimension for _, field in fields]
+    if len(set(dimensions)) < len(dimensions):
+        yield table.problem(row, name, "la stessa grandezza è indicata in due colonne: lasciarne una.")
+    elif Dimension.S in dimensions and len(dimensions) > 1:
+        cause = "la densità di potenza non si combina con E o H: lasciare una sola grandezza, o E e H in campo vicino."
+        yield table.problem(row, name, cause)
+    elif Dimension.S in dimensions and row["frequenza"] <= NO_S_UP_TO_MHZ:
+        yield table.problem(row, name, "fino a 3 MHz la norma non fissa valori di densità di potenza: indicare E o H.")
+
+
+def loose_key(name: str) -> str:
+    """Equal for names that differ only in case, spaces, accents or punctuation, which may be a slip."""
+    return "".join(fold(letter) or letter for letter in _STRAY_MARKS.sub("", name) if not letter.isspace())
+
+
+def _spellings(table: Table, column: str, problems: list[Problem], notes: list[str]) -> dict[str, str]:
+    """The name that stands for each spelling.
+
+    Whether two rows are one source changes the cuts. Names that differ only in case are one, under the first spelling;
+    "Radio 1" and "Radio1", "Città" and "Citta", or "Casa" and "Casa." may be a slip or not: the user must say which.
+    """
+    names: dict[str, str] = {}
+    first: dict[str, Row] = {}
+    for row in table.rows:
+        name = row[column]
+        if name is None or name in names:
+            continue
+        earlier = first.setdefault(loose_key(name), row)
+        names[name] = earlier[column]
+        pair = f"{quoted(name)} e {quoted(earlier[column])} (riga {earlier.number})"
+        if name.casefold() != earlier[column].casefold():
+            names[name] = name
+            cause = f"{pair} differiscono solo per spazi o accenti, o per la punteggiatura: uniformarli o distinguerli."
+            problems.append(table.problem(row, column, cause))
+        elif earlier is not row:
+            notes.append(f"Riga {row.number}: {pair} differiscono solo per le maiuscole e sono stati uniti.")
+    return names
+
+
+def _remeasured(raw: RawTable, table: Table, rows: list[NarrowbandRow]) -> Iterator[Problem]:
+    """A carrier read again at another height, place or date is not a second carrier, and must not be added."""
+    cells = {row.number: row for row in raw.rows}
+    for index, heading in enumerate(raw.header):
+        if heading in table.ignored and fold(heading).partition(" ")[0] in _OCCASIONS:
+            first: dict[tuple[str | None, str, float], int] = {}
+            for row in rows:
+                earlier = first.setdefault((row.point, row.source, row.frequency_mhz), row.number)
+                if cells[earlier].cell(index) != cells[row.number].cell(index):
+                    cause = (
+                        f"la portante della riga {earlier} è ripetuta con un altro valore in questa colonna, e le due "
+                        "misure si sommerebbero: tenerne una, o distinguerle nella colonna «punto»."
+                    )
+                    yield Problem(cause, row.number, raw.label(index))
+
+
+def _pair_quantities(rows: list[NarrowbandRow], problems: list[Problem], notes: list[str]) -> list[NarrowbandRow]:
+    """Rows of one point, source and frequency add in power, but an E row and an H row are a single carrier."""
+    groups: dict[tuple[str | None, str, float], list[NarrowbandRow]] = defaultdict(list)
+    for row in rows:
+        groups[row.point, row.source, row.frequency_mhz].append(row)
+    kept: list[NarrowbandRow] = []
+    for group in groups.values():
+        kinds = {tuple(name for name in _ATTRIBUTE.values() if getattr(row, name) is not None) for row in group}
+        first, last = group[0], group[-1]
+        numbers = ", ".join(str(row.number) for row in group[:10]) + ("…" if len(group) > 10 else "")
+        what = f"{quoted(first.source)} a {format_number(first.frequency_mhz)} MHz"
+        if len(kinds) == 1:
+            kept += group
+            if len(group) > 1:
+                notes.append(f"Righe {numbers}: {what} compare più volte nello stesso punto; i valori si sommano.")
+        elif len(group) == 2 and kinds == {("e_vm",), ("h_am",)} and (both := _joined(first, last)):
+            kept.append(both)
+            notes.append(f"Righe {numbers}: E e H di {what} sono letti come un'unica portante.")
+        else:
+            cause = f"{what} compare con grandezze diverse (righe {numbers}): usare una sola riga per portante."
+            problems.append(Problem(cause, last.number))
+    return sorted(kept, key=lambda row: row.number)
+
+
+def _joined(first: NarrowbandRow, second: NarrowbandRow) -> NarrowbandRow | None:
+    """One row with the values of both, unless they disagree."""
+    values: dict[str, Any] = {}
+    for name in ("e_vm", "h_am", "alpha24", "power_w"):
+        stated = {getattr(first, name), getattr(second, name)} - {None}
+        if len(stated) > 1:
+            return None
+        values[name] = stated.pop() if stated else None
+    return replace(first, **values)

@@ -1,0 +1,1 @@
+"""Tables in any container: cells, columns, workbooks, and the one table reader."""

@@ -1,0 +1,105 @@
+"""The numbers of one column: their unit, and what the rest of the file proves about a value like 17.500."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from apps.compliance.errors import InputError
+from apps.formats.errors import FormatError
+from apps.formats.tabular.cells import Cell
+from apps.formats.tabular.columns import Column
+from apps.formats.values.numbers import AmbiguousNumberError, decimal_mark, is_ambiguous, parse_number
+from apps.formats.values.units import Dimension, Measure, Unit, base_unit, parse_unit, split_value
+
+_THREE_DECIMALS = re.compile(r"[.,]\d{3}$")
+_MARK_OF_SEPARATOR = {",": ".", ";": ","}
+
+
+@dataclass
+class Habits:
+    """How some numbers are written: the decimal marks they prove, and whether all have three decimals."""
+
+    marks: set[str] = field(default_factory=set)
+    three_decimals: bool = True
+    doubtful: set[str] = field(default_factory=set)
+
+    @classmethod
+    def of(cls, cells: Iterable[Cell]) -> "Habits":
+        habits = cls()
+        for cell in set(cells):
+            if isinstance(cell, str) and (text := split_value(cell)[0]):
+                if mark := decimal_mark(text):
+                    habits.marks.add(mark)
+                elif is_ambiguous(cell):
+                    habits.doubtful.add(cell)
+                habits.three_decimals &= _THREE_DECIMALS.search(text) is not None
+        return habits
+
+
+@dataclass
+class NumberColumn:
+    """`habits` are this column's, and `file_marks` the decimal marks proved by all the numeric columns."""
+
+    column: Column
+    habits: Habits
+    file_marks: set[str]
+    separator: str
+    unit: Unit | None = None
+    default_refused: str = ""  # why a value with no unit cannot be taken to be in the default one
+
+    def learn_from_range(self) -> None:
+        """599.250 MHz can only be a decimal, so it proves its mark as 599.25 does."""
+        for text in self.habits.doubtful:
+            doubt = AmbiguousNumberError(text, text[-4])
+            if self._is_valid(doubt.as_decimal, self.unit) and not self._is_valid(doubt.as_thousands, self.unit):
+                self.habits.marks.add(doubt.mark)
+
+    def read(self, cell: Cell, unit_cell: str = "") -> float | Measure:
+        """The cell's own unit prevails over that in the row's unit column, and both over the heading's."""
+        number, written = split_value(cell) if isinstance(cell, str) else (cell, "")
+        unit = self.unit
+        if written or unit_cell:
+            unit = parse_unit(written or unit_cell, self.column.units)
+            if written and unit_cell and unit != parse_unit(unit_cell, self.column.units):
+                raise FormatError(f"sono indicate due unità, «{written}» e «{unit_cell}»: lasciarne una.")
+        try:
+            value = parse_number(number)
+        except AmbiguousNumberError as doubt:
+            value = self._settle(doubt, unit)
+        if unit is None and self.default_refused:
+            raise FormatError(self.default_refused)
+        return self._converted(value, unit)
+
+    def _converted(self, number: float, unit: Unit | None) -> float | Measure:
+        unit = unit or base_unit(self.column.units[0] if self.column.units else Dimension.RATIO)
+        value = unit.to_base(number)
+        return Measure(value, unit.dimension) if self.column.kind == "measure" else value
+
+    def _is_valid(self, number: float, unit: Unit | None) -> bool:
+        try:
+            value = self._converted(number, unit)
+            if self.column.check:
+                self.column.check(value)
+        except InputError:
+            return False
+        return True
+
+    def _settle(self, doubt: AmbiguousNumberError, unit: Unit | None) -> float:
+        """The one reading that the evidence leaves, or the doubt itself. The rules are listed in docs/formats.md."""
+        small, large = self._is_valid(doubt.as_decimal, unit), self._is_valid(doubt.as_thousands, unit)
+        marks = self.habits.marks
+        if marks - {doubt.mark}:
+            if large and not small and doubt.mark not in marks:
+                return doubt.as_thousands
+            raise doubt
+        if not large:
+            return doubt.as_decimal
+        uncontested = bool(marks) or self.file_marks <= {doubt.mark}
+        plausible = self.column.plausible
+        if uncontested and plausible and not plausible(self._converted(doubt.as_thousands, unit)):
+            return doubt.as_decimal
+        proved = bool(marks) or (self.file_marks == {doubt.mark} == {_MARK_OF_SEPARATOR.get(self.separator)})
+        # Nobody who writes 105.5 pads 17.5 to 17.500: a final zero is decimal only in a column of fixed width.
+        if small and proved and (not doubt.text.endswith("0") or (marks and self.habits.three_decimals)):
+            return doubt.as_decimal
+        raise doubt

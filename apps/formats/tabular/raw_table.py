@@ -1,0 +1,141 @@
+"""Finding the table in a file: its sheet and its header row, below any title."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from apps.formats import limits
+from apps.formats.errors import FormatError
+from apps.formats.tabular.cells import Cell, RawRow, Sheet, cell_text
+from apps.formats.tabular.columns import Column, match_headings
+from apps.formats.tabular.containers import read_sheets
+from apps.formats.values.text import fold, quoted
+from apps.formats.values.units import find_unit, split_value
+
+
+@dataclass(frozen=True)
+class RawTable:
+    """A header and the rows below it, still without meaning. `header_row` is 0 where the caller supplied the header."""
+
+    header: tuple[str, ...]
+    header_row: int
+    rows: list[RawRow]
+    title: Sequence[RawRow] = ()
+    sheet: str = ""
+    separator: str = ""
+    notes: tuple[str, ...] = ()
+
+    def match(self, columns: Sequence[Column]) -> dict[str, int]:
+        """The position of each column that exactly one heading names: a proposal for the user to complete."""
+        return {name: found[0] for name, found in match_headings(self.header, columns).items() if len(found) == 1}
+
+    def label(self, index: int) -> str:
+        """A column as messages name it: by its heading, or by its position."""
+        return self.header[index][:80] if index < len(self.header) and self.header[index] else f"n. {index + 1}"
+
+
+def read_raw(
+    data: bytes | str,
+    columns: Sequence[Column] = (),
+    *,
+    sheet: str | None = None,
+    headerless: Sequence[str] = (),
+    max_bytes: int = limits.MAX_TABLE_BYTES,
+    max_rows: int = limits.MAX_ROWS,
+) -> RawTable:
+    """The header and rows of a file or paste, for the user to match columns. `columns` only help to find the header.
+
+    `headerless` names the columns, in order, of a table that is allowed to have no header.
+    """
+    sheets = read_sheets(data, max_bytes=max_bytes, max_rows=max_rows, score=lambda found: _score(found, columns))
+    chosen = _choose_sheet(sheets, columns, sheet)
+    position, matches = _named_header(chosen, columns)
+    if headerless and (not matches or (matches == 1 and any(map(is_figure, chosen.rows[position].cells)))):
+        table = _without_header(chosen, headerless)
+    else:
+        if matches < min(2, max(len(columns), 1)):
+            position = _likely_header(chosen)
+        row, rows = chosen.rows[position], [below for below in chosen.rows[position + 1 :] if not _is_rule(below)]
+        header = tuple(map(cell_text, row.cells))
+        if rows and _holds_units(rows[0], row):
+            units, rows = rows[0], rows[1:]
+            header = tuple(
+                _with_unit(heading, units.cell(index), row.cell(index)) for index, heading in enumerate(header)
+            )
+        rows = [below for below in rows if below.cells != row.cells]  # a header repeated on every page
+        table = RawTable(header, row.number, rows, chosen.rows[:position], chosen.name, chosen.separator)
+    if len(table.rows) > max_rows:
+        raise limits.too_many_rows(max_rows)
+    return replace(table, notes=chosen.notes)
+
+
+def is_figure(cell: Cell) -> bool:
+    """Whether a cell looks like data, not like a heading."""
+    return not isinstance(cell, str) or split_value(cell)[0].lstrip("+-.,")[:1].isdigit()
+
+
+def _named_header(sheet: Sheet, columns: Sequence[Column]) -> tuple[int, int]:
+    """The position of the first row that names the most columns, and how many it names."""
+    counts = [
+        len(match_headings([cell if isinstance(cell, str) else "" for cell in row.cells], columns)) if columns else 0
+        for row in sheet.rows[: limits.MAX_HEADER_ROW]
+    ]
+    best = max(counts, default=0)
+    return (counts.index(best) if best else 0), best
+
+
+def _score(sheet: Sheet, columns: Sequence[Column]) -> int:
+    matches = _named_header(sheet, columns)[1]
+    return matches if matches > 1 else 0
+
+
+def _likely_header(sheet: Sheet) -> int:
+    """The position of the first row of words that is about as wide as the table."""
+    rows = sheet.rows[: limits.MAX_HEADER_ROW]
+    filled = [[cell for cell in row.cells if cell != ""] for row in rows]
+    width = max(Counter(map(len, filled)).items(), key=lambda item: item[0] * item[1])[0]
+    wide = [position for position, cells in enumerate(filled) if len(cells) >= width * 0.75]
+    return next((position for position in wide[:3] if not any(map(is_figure, filled[position]))), wide[0])
+
+
+def _choose_sheet(sheets: list[Sheet], columns: Sequence[Column], name: str | None) -> Sheet:
+    if name is not None:
+        named = [sheet for sheet in sheets if sheet.name == name]
+        named = named or [sheet for sheet in sheets if fold(sheet.name) == fold(name)]
+        if len(named) != 1:
+            raise FormatError(f"il file non ha un foglio {quoted(name)} con dei dati.")
+        return named[0]
+    if len(sheets) == 1:
+        return sheets[0]
+    # A second sheet that lacks only one of the required columns is more likely data than notes.
+    enough = max(min(2, len(columns)), sum(column.required for column in columns) - 1)
+    found = [(sheet, *_named_header(sheet, columns)) for sheet in sheets]
+    tables = [sheet for sheet, position, matches in found if matches >= enough and sheet.rows[position + 1 :]]
+    if len(tables) == 1:
+        return tables[0]
+    if not tables and any(matches for _, _, matches in found):
+        return max(found, key=lambda item: item[2])[0]
+    names = ", ".join(quoted(sheet.name) for sheet in (tables or sheets)[:10])
+    raise FormatError(f"più fogli contengono dati ({names}): riunirli in un foglio solo o caricarli uno alla volta.")
+
+
+def _without_header(sheet: Sheet, names: Sequence[str]) -> RawTable:
+    margin = min(next(index for index, cell in enumerate(row.cells) if cell != "") for row in sheet.rows)
+    rows = [RawRow(row.number, row.cells[margin:]) for row in sheet.rows]
+    return RawTable(tuple(names), 0, rows, sheet=sheet.name, separator=sheet.separator)
+
+
+def _is_rule(row: RawRow) -> bool:
+    """Whether a row is only dashes, as drawn under a header."""
+    return all(isinstance(cell, str) and not cell.strip("-=_:") for cell in row.cells)
+
+
+def _holds_units(row: RawRow, header: RawRow) -> bool:
+    """Whether the row below the header is its second line, with the units."""
+    cells = [cell_text(cell) for index, cell in enumerate(row.cells) if cell not in ("", "-", header.cell(index))]
+    in_brackets = [cell[0] + cell[-1] in ("()", "[]") for cell in cells if cell]
+    return any(map(find_unit, cells)) and (all(map(find_unit, cells)) or all(in_brackets))
+
+
+def _with_unit(heading: str, unit: Cell, above: Cell) -> str:
+    return heading if unit in ("", "-", above) else f"{heading} [{cell_text(unit).strip('[]')}]"

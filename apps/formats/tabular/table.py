@@ -1,0 +1,234 @@
+"""The one table reader, for every upload, paste and command: declared columns in, typed rows or every problem out."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from apps.compliance.errors import InputError
+from apps.formats import limits
+from apps.formats.errors import FormatError, Problem
+from apps.formats.tabular.cells import BrokenCell, Cell, RawRow, cell_text
+from apps.formats.tabular.columns import Column, match_headings
+from apps.formats.tabular.number_column import Habits, NumberColumn
+from apps.formats.tabular.raw_table import RawTable, read_raw
+from apps.formats.tabular.row_shape import RowShape
+from apps.formats.values.dates import parse_date, parse_datetime, parse_time
+from apps.formats.values.text import fold, quoted
+from apps.formats.values.units import base_unit, find_unit, parse_unit, split_heading
+
+__all__ = ["Column", "RawRow", "RawTable", "Row", "Table", "bind", "read_raw", "read_table"]
+
+Positions = Mapping[str, int | list[int]]  # a list, as `match_headings` gives it, reports duplicates
+
+_PARSERS: dict[str, Callable[[Cell], object]] = {
+    "text": cell_text,
+    "date": parse_date,
+    "time": parse_time,
+    "datetime": parse_datetime,
+    "cell": lambda cell: cell,
+}
+_NO_VALUE = ("-", "–", "—")
+_UNIT_HEADING = re.compile(r"(?:unita|units?|udm|u d m|u m|um)\b")
+_STATED_UNIT = re.compile(r"(?:\bin |[\[(:] ?)([^\s,;\])]+)", re.I)
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """A row read without fault. Every declared column has a value, None where it is empty or absent."""
+
+    number: int
+    values: Mapping[str, Any]
+
+    def __getitem__(self, name: str) -> Any:
+        return self.values[name]
+
+
+@dataclass(frozen=True)
+class Table:
+    """`headings` gives the file's own heading of each column found, and `ignored` those that nothing asked for."""
+
+    rows: list[Row]
+    headings: Mapping[str, str]
+    header_row: int
+    problems: list[Problem] = field(default_factory=list)
+    ignored: Sequence[str] = ()
+    sheet: str = ""
+    file_notes: tuple[str, ...] = ()
+
+    @property
+    def notes(self) -> list[str]:
+        """What the user should know about a table that was read."""
+        unused = [f"Colonne non utilizzate: {', '.join(map(quoted, self.ignored))}."] if self.ignored else []
+        return [*self.file_notes, *unused]
+
+    def problem(self, row: Row, name: str, cause: str) -> Problem:
+        """A fault that the caller found, placed as the reader's own are."""
+        return Problem(cause, row.number, self.headings.get(name, name))
+
+
+def read_table(
+    data: bytes | str,
+    columns: Sequence[Column],
+    *,
+    strict: bool = True,
+    sheet: str | None = None,
+    headerless: Sequence[str] = (),
+    max_bytes: int = limits.MAX_TABLE_BYTES,
+    max_rows: int = limits.MAX_ROWS,
+) -> Table:
+    """Read a CSV, TSV, XLSX, XLS or ODS file, or a paste.
+
+    Raises `FormatError` with every problem found. With `strict=False` only a fault of the whole file raises: faulty
+    rows are left out and listed in `problems`. `headerless` names the columns of a table that may have no header.
+    """
+    raw = read_raw(data, columns, sheet=sheet, headerless=headerless, max_bytes=max_bytes, max_rows=max_rows)
+    return bind(raw, columns, strict=strict)
+
+
+def bind(raw: RawTable, columns: Sequence[Column], mapping: Positions | None = None, *, strict: bool = True) -> Table:
+    """Read the rows of `raw`. `mapping` gives the position of each column by name; without it the headings do."""
+    positions = _checked_mapping(raw, columns, mapping)
+    reader = _RowReader(raw, columns, positions)
+    rows, problems = [], []
+    for above in raw.title:
+        if len(reader.needed) > 2 and reader.numbers and isinstance(reader.read(above), Row):
+            problems.append(Problem("i dati precedono l'intestazione: spostare l'intestazione in cima.", above.number))
+    for raw_row in raw.rows:
+        outcome = reader.read(raw_row)
+        if isinstance(outcome, Row):
+            rows.append(outcome)
+        else:
+            problems += outcome
+    if problems and strict:
+        raise FormatError(problems)
+    if not rows and not problems:
+        raise FormatError("sotto l'intestazione non ci sono dati.", row=raw.header_row)
+    used = {*positions.values(), *reader.unit_positions.values()}
+    ignored = [heading for index, heading in enumerate(raw.header) if heading and index not in used]
+    headings = {name: raw.label(index) for name, index in positions.items()}
+    return Table(rows, headings, raw.header_row, problems, ignored, raw.sheet, raw.notes)
+
+
+def _checked_mapping(raw: RawTable, columns: Sequence[Column], mapping: Positions | None) -> dict[str, int]:
+    row, problems = raw.header_row or None, []
+    if mapping is None:
+        mapping = match_headings(raw.header, columns)
+    found = {name: [at] if isinstance(at, int) else at for name, at in mapping.items()}
+    for column in columns:
+        positions = found.get(column.name, [])
+        if len(positions) > 1:
+            twins = " e ".join(f"{quoted(raw.label(index))} (n. {index + 1})" for index in positions)
+            problems.append(Problem(f"la colonna è ripetuta, in {twins}: lasciarne una sola.", row, column.name))
+        elif positions and not 0 <= positions[0] < len(raw.header):
+            problems.append(Problem("la colonna scelta non esiste nel file.", row, column.name))
+    missing = [f"«{column.name}»" for column in columns if column.required and column.name not in found]
+    if missing:
+        seen = ", ".join(quoted(heading) for heading in raw.header[:15] if heading)
+        what = f"manca la colonna {missing[0]}" if len(missing) == 1 else f"mancano le colonne {', '.join(missing)}"
+        problems.append(Problem(f"{what}. Nell'intestazione si legge: {seen}. Correggerla o aggiungerla.", row))
+    if problems:
+        raise FormatError(problems)
+    return {column.name: found[column.name][0] for column in columns if column.name in found}
+
+
+class _RowReader:
+    def __init__(self, raw: RawTable, columns: Sequence[Column], mapping: Mapping[str, int]) -> None:
+        self.raw, self.mapping = raw, mapping
+        self.names = [column.name for column in columns]
+        self.columns = [column for column in columns if column.name in mapping]
+        self.needed = [column for column in self.columns if column.needs_value]
+        self.shape = RowShape(raw, self.columns, mapping)
+        numeric = [column for column in self.columns if column.is_numeric]
+        self.unit_positions = _unit_positions(raw, numeric, mapping)
+        self.numbers = _number_columns(raw, numeric, mapping)
+        for name, numbers in self.numbers.items():
+            if name not in self.unit_positions:
+                numbers.learn_from_range()
+
+    def read(self, row: RawRow) -> Row | list[Problem]:
+        if problem := self.shape.problem(row):
+            return [problem]
+        values, problems = dict.fromkeys(self.names), []
+        for column in self.columns:
+            try:
+                values[column.name] = self._value(row, column)
+            except InputError as error:
+                problems.append(Problem(str(error), row.number, self.raw.label(self.mapping[column.name])))
+        return problems or Row(row.number, values)
+
+    def _value(self, row: RawRow, column: Column) -> object:
+        cell = row.cell(self.mapping[column.name])
+        if isinstance(cell, BrokenCell):
+            raise FormatError(f"la cella non ha un valore ({cell}): correggerla nel foglio di calcolo e salvare.")
+        value: object
+        if cell == "" or (cell in _NO_VALUE and column.kind not in ("text", "cell")):
+            value = ""
+        elif column.is_numeric:
+            unit = self.unit_positions.get(column.name)
+            value = self.numbers[column.name].read(cell, "" if unit is None else cell_text(row.cell(unit)))
+        else:
+            value = _PARSERS[column.kind](cell)
+        if value == "":
+            if column.needs_value:
+                raise FormatError("manca il valore.")
+            return None
+        if column.check:
+            column.check(value)
+        return value
+
+
+def _number_columns(raw: RawTable, columns: Sequence[Column], mapping: Mapping[str, int]) -> dict[str, NumberColumn]:
+    habits = {column.name: Habits.of(row.cell(mapping[column.name]) for row in raw.rows) for column in columns}
+    file_marks = {mark for found in habits.values() for mark in found.marks}
+    readers, problems = {}, []
+    for column in columns:
+        index = mapping[column.name]
+        reader = readers[column.name] = NumberColumn(column, habits[column.name], file_marks, raw.separator)
+        written = split_heading(raw.header[index])[1]
+        if written and column.units:
+            try:
+                reader.unit = parse_unit(written, column.units)
+            except FormatError as error:
+                problems.append(Problem(str(error), raw.header_row, raw.label(index)))
+        elif column.units:
+            reader.default_refused = _title_unit_doubt(raw, column)
+    if problems:
+        raise FormatError(problems)
+    return readers
+
+
+def _title_unit_doubt(raw: RawTable, column: Column) -> str:
+    """A title such as "Valori in dBµV/m" does not say which column it means, but it rules out a silent default."""
+    default = base_unit(column.units[0])
+    for row in raw.title:
+        for cell in map(cell_text, row.cells):
+            for unit in map(find_unit, [cell, *_STATED_UNIT.findall(cell)]):
+                if unit and unit.dimension in column.units and unit != default:
+                    return (
+                        f"la riga {row.number} cita l'unità {unit.symbol}, ma la colonna non ne indica una: scriverla "
+                        f"nell'intestazione, ad esempio «{column.name} [{unit.symbol}]»."
+                    )
+    return ""
+
+
+def _unit_positions(raw: RawTable, columns: Sequence[Column], mapping: Mapping[str, int]) -> dict[str, int]:
+    """The columns that hold another's unit, known by their heading or their cells, by the name of that other."""
+    positions: dict[str, int] = {}
+    for index, heading in enumerate(raw.header):
+        if index in mapping.values():
+            continue
+        sample = {cell_text(row.cell(index)) for row in raw.rows[:200]} - {""}
+        units = [unit for unit in map(find_unit, sample) if unit]
+        if not sample or not (_UNIT_HEADING.match(fold(heading)) or len(units) == len(sample)):
+            continue
+        owners = [column for column in columns if any(unit.dimension in column.units for unit in units)]
+        neighbours = [column for column in columns if column.units and mapping[column.name] == index - 1]
+        named = _UNIT_HEADING.match(fold(heading))
+        owners = [column for column in owners if column in neighbours] or (owners or neighbours if named else [])
+        if len(owners) > 1 or (owners and owners[0].name in positions):
+            cause = "non è chiaro a quale colonna si riferisca l'unità: scriverla nell'intestazione di quella colonna."
+            raise FormatError(cause, row=raw.header_row, column=raw.label(index))
+        if owners:
+            positions[owners[0].name] = index
+    return positions

@@ -1,0 +1,1 @@
+"""Words, rows, charts and maps."""

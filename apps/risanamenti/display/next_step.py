@@ -1,0 +1,104 @@
+"""Where a case stands, and what the user looking at it can do next."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from apps.accounts.models import User
+from apps.accounts.roles import Role
+from apps.formats.values.dates import format_date
+from apps.risanamenti.models import Case, Obligation, Round
+from apps.risanamenti.selectors.addressees import authorities_for
+
+
+@dataclass(frozen=True)
+class NextStep:
+    """`actions` are (label, URL) pairs, the most useful first."""
+
+    headline: str
+    text: str
+    tone: str = "warning"
+    actions: Sequence[tuple[str, str]] = ()
+
+
+def next_step(user: User, round: Round, obligations: Sequence[Obligation]) -> NextStep:
+    """`obligations` are the round's standing ones that the user may see."""
+    case = round.case
+    if case.closed_on:
+        day = format_date(case.closed_on)
+        if case.state == Case.State.CLOSED:
+            text = _("Chiuso il %s: le misure di verifica rispettano le soglie. Le riduzioni ordinate vanno mantenute.")
+            return NextStep(_("Il sito è risanato"), text % day, "ok")
+        return NextStep(_("Archiviato"), _("Archiviato il %s. Il motivo è nella cronologia.") % day, "neutral")
+    if not round.is_current:
+        text = _("La verifica ha rilevato ancora un superamento. Il risanamento prosegue con la fase %s.")
+        return NextStep(_("Questa fase non è bastata"), text % case.round_number, "bad")
+    if round.edition is None:
+        if user.role == Role.RESPONSABILE:
+            return NextStep(_("Atti da emettere"), _("Controlla il piano e le bozze, poi emetti i due documenti."))
+        return NextStep(
+            _("Atti in bozza"), _("Controlla il piano e le bozze. I due documenti li emette un responsabile.")
+        )
+
+    def link(label: str, name: str) -> tuple[str, str]:
+        return label, reverse(f"risanamenti:{name}", args=[round.pk])
+
+    manages, actions = bool(authorities_for(user, round.edition.basis.authorities)), []
+    pending = [each for each in obligations if each.is_pending]
+    if user.role == Role.GESTORE and pending:
+        declare = [
+            (_("Dichiara l'attuazione: %s") % each.name, reverse("risanamenti:complete", args=[each.pk]))
+            for each in pending
+        ]
+        due = min((each.due_on for each in pending if each.due_on), default=None)
+        text, tone = _("Il termine decorre dalla notifica."), "warning"
+        if due and due < timezone.localdate():
+            text, tone = _("Il termine è scaduto il %s.") % format_date(due), "bad"
+        elif due:
+            text = _("Il termine scade il %s.") % format_date(due)
+        return NextStep(_("L'ordinanza è da attuare"), text, tone, declare[:3])
+    if round.awaits_correction:
+        text = _("Una proposta dei gestori è stata accolta o revocata dopo l'emissione: gli atti vanno sostituiti.")
+        actions = [link(_("Sostituisci gli atti"), "issue")] if user.role == Role.RESPONSABILE else []
+        return NextStep(_("Atti da sostituire"), text, actions=actions)
+    if case.state == Case.State.ISSUED:
+        names = ", ".join(each.name for each in round.edition.basis.authorities)
+        text = _("Relazione e schema di ordinanza sono emessi. L'adozione spetta a: %s.") % names
+        actions = [link(_("Registra l'ordinanza adottata"), "adopt")] if manages else []
+        return NextStep(_("In attesa dell'ordinanza"), text, actions=actions)
+    adopters = round.edition.adopters()
+    if manages and not user.is_arpa and not authorities_for(user, adopters):
+        text = _("L'ordinanza riguarda anche il tuo territorio, e non risulta adottata dal tuo ente.")
+        if adopters:
+            text += " " + _("L'ha già adottata: %s.") % ", ".join(each.name for each in adopters)
+        return NextStep(_("Ordinanza da adottare"), text, actions=[link(_("Registra l'ordinanza adottata"), "adopt")])
+    if case.state == Case.State.RECHECK:
+        if user.is_arpa and round.recheck_campaign:
+            actions = [(_("Apri la campagna di verifica"), round.recheck_campaign.get_absolute_url())]
+            actions.insert(
+                0 if round.recheck_campaign.evaluation_id else 1, link(_("Esito della verifica"), "conclude")
+            )
+        return NextStep(
+            _("Verifica in corso"),
+            _("L'agenzia controlla con nuove misure l'esito del risanamento."),
+            "neutral",
+            actions,
+        )
+    if manages and any(each.notified_on is None for each in pending):
+        actions.append(link(_("Registra la notifica ai gestori"), "notify"))
+    if user.is_arpa:
+        actions.append(link(_("Avvia la verifica"), "recheck"))
+    if not pending:
+        return NextStep(
+            _("In attesa della verifica"), _("L'agenzia controllerà l'esito con nuove misure."), "neutral", actions
+        )
+    late = sum(bool(each.defaulted_on) for each in pending)
+    text = _("Obblighi ancora da attuare: %(pending)s su %(all)s.") % {"pending": len(pending), "all": len(obligations)}
+    if late:
+        text += " " + _("Con il termine scaduto: %s.") % late
+    if missing := [each.name for each in round.edition.basis.authorities if each not in adopters]:
+        text += " " + _("Manca ancora l'ordinanza di: %s.") % ", ".join(missing)
+    return NextStep(_("Ordinanza adottata"), text, "bad" if late else "warning", actions)

@@ -1,0 +1,203 @@
+"""The two documents of a round, whole and as each gestore gets them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from django.utils import timezone
+
+from apps.accounts.models import Agency, Comune, Gestore
+from apps.campaigns.models import Evaluation
+from apps.campaigns.rules.findings import PointFinding, carriers_at_full_power
+from apps.campaigns.snapshots.evidence import Evidence
+from apps.campaigns.snapshots.inputs import CampaignInputs, PointInputs
+from apps.compliance import ENGINE_VERSION
+from apps.compliance.exposure import PointResult
+from apps.compliance.law.verdicts import Verdict
+from apps.compliance.plan import Plan
+from apps.documents.models import Document, Kind
+from apps.documents.pdf.acts import Act, Content
+from apps.formats.values.dates import format_date
+from apps.risanamenti.models import Proposal
+from apps.risanamenti.models.obligations import duty_in_words
+from apps.risanamenti.pdf import relazione
+from apps.risanamenti.pdf.order_text import Order
+from apps.risanamenti.rules.agreements import addressed
+from apps.risanamenti.rules.confidentiality import plan_seen_by, sources_of
+from apps.risanamenti.snapshots.edition_basis import Basis
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A round's figures as one reader may see them. `evaluation` and `terms` are None for a gestore."""
+
+    inputs: CampaignInputs
+    plan: Plan
+    imposed: Plan
+    basis: Basis
+    evaluation: Evaluation | None
+    terms: dict[str, Any] | None
+    own: frozenset[str] | None
+
+    def data(self) -> dict[str, Any]:
+        """The PDF's attachment."""
+        data: dict[str, Any] = {
+            "engine_version": ENGINE_VERSION,
+            "inputs": self.inputs.to_json(),
+            "basis": self.basis.to_json(),
+        }
+        if self.evaluation and self.evaluation.survey:
+            data |= {"survey": self.evaluation.survey.to_json(), "terms": self.terms}
+        return {**data, "plan": self.plan.to_json()}
+
+    def duties(self) -> list[tuple[str, str]]:
+        """A gestore's extract: each of its sources that must act, and how."""
+        earlier_w = {party.source: party.earlier_allowed_w for party in self.basis.parties}
+        return [
+            (cut.name, duty_in_words(cut.printed_factor, cut.reduction_db, cut.allowed_power_w, earlier_w[cut.source]))
+            for cut in addressed(self.plan)
+            if cut.source in (self.own or ())
+        ]
+
+
+@dataclass(frozen=True)
+class Papers:
+    """All that the documents of one edition are written from."""
+
+    evaluation: Evaluation
+    plan: Plan
+    basis: Basis
+    proposal: Proposal | None = None
+
+    def reading(self, gestore_id: int | None = None) -> Reading:
+        inputs, imposed = self.evaluation.inputs, self.evaluation.plan
+        assert imposed is not None
+        if gestore_id is None:
+            terms = self.proposal.terms_json if self.proposal else None
+            return Reading(inputs, self.plan, imposed, self.basis, self.evaluation, terms, None)
+        own = sources_of(inputs, gestore_id)
+        plan, imposed = plan_seen_by(self.plan, own), plan_seen_by(imposed, own)
+        return Reading(_inputs_seen_by(inputs, own), plan, imposed, self.basis.seen_by(own), None, None, own)
+
+    @cached_property
+    def gestori(self) -> list[Gestore]:
+        return list(
+            Gestore.objects.filter(pk__in=[party.gestore_id for party in self.basis.parties if party.gestore_id])
+        )
+
+    @cached_property
+    def comuni(self) -> list[Comune]:
+        return list(Comune.objects.filter(pk__in={pk for each in self.basis.authorities for pk in each.comune_ids}))
+
+    def report_act(self, key: str = "", replaces: Document | None = None) -> Act:
+        site = self.evaluation.inputs.site
+        subject = (
+            f"Campi elettromagnetici a radiofrequenza presso il sito «{site.name}», comune di {site.comune_name}: "
+            f"esito delle misure del {format_date(self.evaluation.inputs.day)} e riduzione a conformità"
+        )
+        return self._act(Kind.REPORT, subject, relazione.TEMPLATE, _report_context, key, replaces)
+
+    def order(self, reading: Reading, issued_report: Document | None = None) -> Order:
+        order = Order(reading.inputs, reading.plan, reading.basis, self._agency_name)
+        if issued_report is None:
+            return order
+        day = format_date(timezone.localdate(issued_report.issued_at))
+        return replace(order, report=issued_report.reference, report_day=day)
+
+    def order_act(self, issued_report: Document | None = None, key: str = "", replaces: Document | None = None) -> Act:
+        def context(reading: Reading) -> dict[str, Any]:
+            return {"blocks": self.order(reading, issued_report).blocks()}
+
+        subject = self.order(self.reading(), issued_report).subject
+        return self._act(Kind.ORDER, subject, "risanamenti/pdf/order.html", context, key, replaces)
+
+    @cached_property
+    def _agency_name(self) -> str:
+        return Agency.current().short_name
+
+    def _act(
+        self,
+        kind: Kind,
+        subject: str,
+        template: str,
+        context: Callable[[Reading], dict[str, Any]],
+        key: str,
+        replaces: Document | None,
+    ) -> Act:
+        def content(reading: Reading) -> Content:
+            shared = {"inputs": reading.inputs, "basis": reading.basis, "duties": reading.duties()}
+            return Content({**shared, **context(reading)}, reading.data())
+
+        copies = {gestore: content(self.reading(gestore.pk)) for gestore in self.gestori}
+        site_id = self.evaluation.inputs.site.id
+        return Act(kind, subject, template, content(self.reading()), key, self.comuni, site_id, copies, replaces)
+
+
+def _report_context(reading: Reading) -> dict[str, Any]:
+    plan, evaluation = reading.plan, reading.evaluation
+    context = relazione.plan_context(plan)
+    findings = evaluation.findings if evaluation else None
+    places: list[tuple[PointInputs, float | None, Any]]
+    if findings:
+        point_notes = [(point.name, note) for point in findings.points for note in (*point.gaps, *point.notes)]
+        places = [(reading.inputs.point(each.key), each.e_vm, each) for each in findings.points]
+    else:
+        point_notes = relazione.notes_by_point(plan)
+        places = [(reading.inputs.point(each.key), each.total_e_vm, each) for each in plan.before.points]
+    notes = [*(findings.notes if findings else ()), *relazione.other_notes(plan)]
+    cured = {point.key for point in context["exceeded"]}
+    return context | {
+        "evaluation": evaluation,
+        "places": places,
+        "own_working": [
+            (step, plan.cut(line.source).name, line) for step in plan.steps if reading.own for line in step.lines
+        ],
+        "own_readings": _own_readings(reading.inputs, context["exceeded"]) if reading.own else [],
+        "imposed": reading.imposed,
+        "comparison": [(cut, reading.imposed.cut(cut.source)) for cut in plan.cuts] if reading.basis.agreed else [],
+        **relazione.warnings_context(plan, notes, point_notes),
+        "unsettled": [
+            point
+            for point in (findings.points if findings else ())
+            if point.key not in cured and point.verdict in (Verdict.EXCEEDED, Verdict.UNDETERMINED)
+        ],
+    }
+
+
+def _own_readings(inputs: CampaignInputs, exceeded: list[PointResult]) -> list[PointFinding]:
+    """A gestore's carriers as measured and at full power, at the points that need a reduction."""
+    return [
+        PointFinding(point.key, point.name, point.verdict, carriers=carriers)
+        for point in exceeded
+        if (carriers := carriers_at_full_power(inputs, inputs.point(point.key)))
+    ]
+
+
+def _inputs_seen_by(inputs: CampaignInputs, own: frozenset[str]) -> CampaignInputs:
+    """The gestore's own sources and readings. Who asked for the measurements, and all free notes, stay out."""
+    points = tuple(
+        PointInputs(
+            point.key,
+            point.name,
+            point.place,
+            point.comune_id,
+            point.comune_name,
+            point.description,
+            latitude=point.latitude,
+            longitude=point.longitude,
+            floor_height_m=point.floor_height_m,
+            near_field=point.near_field,
+            broadband=point.broadband,
+            narrowband=tuple(each for each in point.narrowband if each.source in own),
+        )
+        for point in inputs.points
+    )
+    seen = CampaignInputs(inputs.campaign_id, "", inputs.day, inputs.site, inputs.options, inputs.regime_id)
+    return replace(
+        seen,
+        technicians=inputs.technicians,
+        sources=tuple(source for source in inputs.sources if source.key in own),
+        points=points,
+        evidence=Evidence(instruments=inputs.evidence.instruments),
+    )

@@ -1,0 +1,46 @@
+"""Allegato C beside the methods that the operators may agree on, as one reader may see them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from apps.accounts.models import User
+from apps.campaigns.models import Evaluation
+from apps.common.errors import ConflictError
+from apps.compliance.plan import Method, Plan, SourceCut
+from apps.compliance.reduction import plan_reduction
+from apps.risanamenti.rules.agreements import total_db
+from apps.risanamenti.rules.confidentiality import plan_seen_by, sources_of
+
+
+@dataclass(frozen=True)
+class Row:
+    """One source, with its cut under each plan."""
+
+    name: str
+    gestore: str
+    power_w: float | None
+    cuts: list[tuple[Method, SourceCut]]
+
+
+def seen_by(user: User, evaluation: Evaluation, plan: Plan) -> Plan:
+    return plan_seen_by(plan, sources_of(evaluation.inputs, user.gestore_id) if user.gestore_id else None)
+
+
+def computed_plans(user: User, evaluation: Evaluation) -> list[Plan]:
+    """Allegato C, as evaluated, then the iterative and the optimal plan."""
+    survey = evaluation.survey
+    if survey is None or evaluation.plan is None:
+        raise ConflictError("La valutazione non ha misure in banda stretta: non c'è un piano di riduzione.")
+    plans = [evaluation.plan, *(plan_reduction(survey, method) for method in (Method.ITERATIVE, Method.OPTIMAL))]
+    return [seen_by(user, evaluation, plan) for plan in plans]
+
+
+def side_by_side(evaluation: Evaluation, plans: Sequence[Plan]) -> dict[str, object]:
+    """The context of risanamenti/comparison.html. The plans are of the same survey."""
+    gestori = {source.key: source.gestore_name for source in evaluation.inputs.sources}
+    rows = [
+        Row(source.name, gestori[source.key], source.power_w, [(plan.method, plan.cuts[position]) for plan in plans])
+        for position, source in enumerate(plans[0].before.sources)
+    ]
+    rows.sort(key=lambda row: min((cut.factor for _, cut in row.cuts if cut.factor is not None), default=1.0))
+    return {"plans": [(plan, total_db(plan)) for plan in plans], "rows": rows}
