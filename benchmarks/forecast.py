@@ -19,7 +19,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from apps.compliance.forecast import Antenna, Axis, Building, Carrier, Field, Grid, Method, Model, Site, assess
+from apps.compliance.forecast import Antenna, Axis, Building, Carrier, Field, Grid, Model, PatternMethod, Site, assess
 from apps.compliance.forecast.compiled import available_threads
 from apps.compliance.forecast.reference import reference_field_vm
 from apps.compliance.patterns import Pattern
@@ -97,7 +97,7 @@ def peak_memory_mb() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def kernel_meets_targets(antennas: tuple[Antenna, ...], method: Method, stride: int) -> bool:
+def kernel_meets_targets(antennas: tuple[Antenna, ...], method: PatternMethod, stride: int) -> bool:
     field = Field(antennas, method)
     field.e_vm([(1, 1, 1)])  # compile, or load from the cache
     field.summary(GRID)
@@ -126,7 +126,7 @@ def kernel_meets_targets(antennas: tuple[Antenna, ...], method: Method, stride: 
     return speed_up >= MIN_SPEED_UP and error <= MAX_ERROR and stored_mb < MAX_MEMORY_MB and flat
 
 
-def time_assessments(antennas: tuple[Antenna, ...], method: Method) -> None:
+def time_assessments(antennas: tuple[Antenna, ...], method: PatternMethod) -> None:
     bare = Site(antennas, date(2025, 1, 1), "A", method=method)
     assess(bare)
     for site in (bare, replace(bare, buildings=buildings())):
@@ -142,7 +142,7 @@ def main() -> int:
     parser.add_argument("--stride", type=int, default=1, choices=range(1, 61), metavar="N")
     parser.add_argument("--model", choices=list(Model), default=Model.SUM)
     arguments = parser.parse_args()
-    antennas, method = site_antennas(), Method(arguments.model)
+    antennas, method = site_antennas(), PatternMethod(arguments.model)
     print(f"9 antennas × 6 carriers, {'real' if SAMPLES.is_dir() else 'synthetic'} patterns, {GRID.count:,} points")
     met = kernel_meets_targets(antennas, method, arguments.stride)
     time_assessments(antennas, method)

@@ -12,7 +12,7 @@ from apps.compliance import ENGINE_VERSION
 from apps.compliance.errors import InputError
 from apps.compliance.law.options import RuleOptions
 from apps.compliance.law.quantities import Quantity, convert
-from apps.compliance.law.regimes import Act, Averaging, Check, CheckKind, Place, Regime, regime_for
+from apps.compliance.law.regimes import Averaging, Check, CheckKind, CitedAct, Place, Regime, regime_for
 from apps.compliance.law.verdicts import Interval, Verdict, interval_of, verdict_of, worst
 from apps.compliance.snapshot import Snapshot
 from apps.compliance.survey import Carrier, Point, Source, Survey
@@ -125,7 +125,7 @@ class Assessment(Snapshot):
     notes: tuple[str, ...]
 
     @property
-    def acts(self) -> tuple[Act, ...]:
+    def acts(self) -> tuple[CitedAct, ...]:
         return self.regime.measurement_acts_on(self.day)
 
     @property

@@ -81,7 +81,7 @@ class StepLine(Snapshot):
 
 
 @dataclass(frozen=True)
-class Step(Snapshot):
+class ReductionStep(Snapshot):
     """One check, reduced. A later step of the same point starts from the fields that the earlier ones left."""
 
     check: CheckRef
@@ -162,7 +162,7 @@ class Plan(Snapshot):
     before: Assessment
     after: Assessment | None
     cuts: tuple[SourceCut, ...]
-    steps: tuple[Step, ...]
+    steps: tuple[ReductionStep, ...]
     obstacles: tuple[Obstacle, ...]
     notes: tuple[str, ...]
     """What a report must add, in Italian. It does not repeat `obstacles`, nor the notes of `before` and its points."""
@@ -185,5 +185,5 @@ class Plan(Snapshot):
     def cut(self, source: str) -> SourceCut:
         return {cut.source: cut for cut in self.cuts}[source]
 
-    def steps_at(self, point: str) -> tuple[Step, ...]:
+    def steps_at(self, point: str) -> tuple[ReductionStep, ...]:
         return tuple(step for step in self.steps if step.check.point == point)

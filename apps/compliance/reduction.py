@@ -22,8 +22,8 @@ from apps.compliance.plan import (
     OtherTrigger,
     Outcome,
     Plan,
+    ReductionStep,
     SourceCut,
-    Step,
 )
 from apps.compliance.survey import Survey
 from apps.compliance.validation import italian
@@ -122,7 +122,7 @@ def _agreed(checks: Sequence[Exceedance], method: Method) -> tuple[Solution, tup
     return optimal(checks), ()
 
 
-def _no_alpha(step: Step) -> Obstacle:
+def _no_alpha(step: ReductionStep) -> Obstacle:
     if not below(step.unattributed, TARGET):
         return _unattributed(step.check, step.unattributed)
     fixed = (step.negligible_sum or 0.0) + step.unattributed

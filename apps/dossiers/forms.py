@@ -167,7 +167,7 @@ class ParereForm(RecordForm):
             del self.fields["campaign"]
 
 
-class IssueForm(Form):
+class IssueParereForm(Form):
     text_version = _hidden_number()
     forecast = _hidden_number()
     conflict_seen = forms.BooleanField(label=_("Ho esaminato il conflitto con le altre istanze"), required=False)

@@ -11,7 +11,7 @@ from apps.accounts.models import User
 from apps.accounts.roles import Role
 from apps.common.panels import Line, Panel, panel
 from apps.dossiers.display.dossiers import term_badge
-from apps.dossiers.models import Dossier, Draft, Opinion, Outcome
+from apps.dossiers.models import Dossier, Draft, Opinion, ParereOutcome
 from apps.dossiers.views.drafts import starting_actions
 from apps.formats.values.dates import format_date, format_datetime
 
@@ -93,7 +93,9 @@ def _for_arpa(user: User, dossiers: Any) -> Iterator[Panel]:
         empty=_("Nessuna istanza attende il parere."),
     )
     yield panel(_("Rettifiche in preparazione"), open_to_parere.filter(parere_draft__correction_reason__gt=""), to_desk)
-    unexamined = dossiers.filter(state__in=(State.TACIT_CONSENT, State.ACTIVE)).exclude(outcome__in=Outcome.values)
+    unexamined = dossiers.filter(state__in=(State.TACIT_CONSENT, State.ACTIVE)).exclude(
+        outcome__in=ParereOutcome.values
+    )
     yield panel(_("Accolte per silenzio assenso, senza parere"), unexamined, to_desk, more_url=_listed())
 
 

@@ -11,7 +11,7 @@ from apps.campaigns.models import Campaign
 from apps.catasto.models import Configuration
 from apps.common.panels import Line, Panel, panel
 from apps.common.templatetags.ui import cell
-from apps.compliance.forecast import Outcome
+from apps.compliance.forecast import ForecastOutcome
 from apps.forecasts.display.wording import field_text
 from apps.forecasts.models import Batch, Forecast, Prescription
 
@@ -37,7 +37,7 @@ def waiting_for(user: User) -> Iterator[Panel]:
     )
     unmeasured = ~Exists(evaluated.filter(day__gte=OuterRef("configuration__active_from")))
     due = decisive.filter(unmeasured, configuration__state=Configuration.State.ACTIVE).exclude(
-        outcome=Outcome.COMPLIANT
+        outcome=ForecastOutcome.COMPLIANT
     )
     yield panel(
         _("Impianti attivati da misurare"),
@@ -47,7 +47,7 @@ def waiting_for(user: User) -> Iterator[Panel]:
 
     if batch := Batch.objects.first():
         ranked = forecasts.filter(~Exists(evaluated.filter(day__gte=batch.day)), batch=batch)
-        rows = ranked.exclude(outcome=Outcome.COMPLIANT).order_by("-index")
+        rows = ranked.exclude(outcome=ForecastOutcome.COMPLIANT).order_by("-index")
         yield panel(_("Siti da controllare, dall'ultima rivalutazione"), rows, _line, more_url=batch.get_absolute_url())
 
 

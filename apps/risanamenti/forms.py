@@ -35,7 +35,7 @@ def _term() -> forms.IntegerField:
     return forms.IntegerField(label=_("Termine per i gestori (giorni dalla notifica)"), min_value=1, max_value=730)
 
 
-class IssueForm(Form):
+class IssueActsForm(Form):
     evaluation_id = forms.IntegerField(widget=forms.HiddenInput)
     round_version = forms.IntegerField(widget=forms.HiddenInput)
     term_days = _term()
@@ -87,7 +87,7 @@ class AdoptionForm(Form):
             del self.fields["authority"]
 
 
-class NotificationForm(Form):
+class ObligationNotificationForm(Form):
     obligations = forms.ModelMultipleChoiceField(
         Obligation.objects.all(), label=_("Destinatari raggiunti"), widget=forms.CheckboxSelectMultiple
     )

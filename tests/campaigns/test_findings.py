@@ -12,11 +12,11 @@ from apps.campaigns.snapshots.evidence import Evidence, InstrumentUsed, LogMeans
 from apps.campaigns.snapshots.inputs import (
     BroadbandInputs,
     CampaignInputs,
+    CampaignSite,
     NarrowbandInputs,
     Operation,
     PointInputs,
     Scaling,
-    SiteInputs,
     SourceInputs,
 )
 from apps.compliance.errors import InputError
@@ -38,7 +38,7 @@ def inputs(day=NEW, place="accessible", e=None, h=None, rows=(), sources=(RADIO,
         1,
         "Prova",
         day,
-        SiteInputs(1, "Sito", "", 1, "Comune", "XA", 45.0, 7.0),
+        CampaignSite(1, "Sito", "", 1, "Comune", "XA", 45.0, 7.0),
         DEFAULT_OPTIONS,
         sources=tuple(sources),
         points=(

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from apps.catasto.forms.radio_grid import Grid
+from apps.catasto.forms.radio_grid import RadioGrid
 from apps.catasto.models import AntennaPattern
 from apps.catasto.selectors.radio_names import PatternNames
 from apps.catasto.services.patterns import add_patterns
@@ -43,5 +43,5 @@ def changed(spec, **values):
 
 def editor_post(spec, *, stored=None, do="save"):
     """What the editor posts for `spec`, typed by someone who had opened it on `stored` (by default, nothing)."""
-    grid = Grid.of(spec, PatternNames(AntennaPattern.objects.filter(pk__in=spec.pattern_ids)))
+    grid = RadioGrid.of(spec, PatternNames(AntennaPattern.objects.filter(pk__in=spec.pattern_ids)))
     return {**grid.data(), "base": fingerprint(stored or RadioSpec()), "do": do}

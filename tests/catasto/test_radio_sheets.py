@@ -6,7 +6,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from apps.catasto.forms.radio_grid import Grid
+from apps.catasto.forms.radio_grid import RadioGrid
 from apps.catasto.forms.radio_sheets import read_sheet, sheet_response
 from apps.catasto.models import AntennaPattern, Technology
 from apps.catasto.models.radio_items import ANTENNA_ITEMS, CARRIER_ITEMS, validate
@@ -59,7 +59,7 @@ def test_the_grid_gives_back_what_it_shows(spec):
     names = PatternNames(AntennaPattern.objects.none())
     kept = (replace(each, carriers=tuple(c for c in each.carriers if c != CarrierSpec())) for each in spec.antennas)
     expected = RadioSpec(tuple(antenna for antenna in kept if antenna != AntennaSpec()))
-    assert Grid.posted(Grid.of(spec, names).data()).spec(names) == expected
+    assert RadioGrid.posted(RadioGrid.of(spec, names).data()).spec(names) == expected
 
 
 @pytest.mark.parametrize("extension", ["csv", "xlsx"])

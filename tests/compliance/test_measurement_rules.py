@@ -10,7 +10,7 @@ from pytest import approx
 from apps.compliance.errors import InputError
 from apps.compliance.law.options import RuleOptions
 from apps.compliance.law.regimes import DL179_2012, DM381_1998
-from apps.compliance.measurement.broadband import BroadbandReading, assess_broadband
+from apps.compliance.measurement.broadband import ProbeReading, assess_broadband
 from apps.compliance.measurement.cross_check import compare_with_broadband
 from apps.compliance.measurement.extrapolation import (
     extrapolate_gsm,
@@ -20,14 +20,14 @@ from apps.compliance.measurement.extrapolation import (
     extrapolate_umts,
 )
 from apps.compliance.measurement.heights import body_mean, missing_heights_m, needs_third_height, required_heights_m
-from apps.compliance.measurement.instruments import Calibration, Instrument, instrument_faults
+from apps.compliance.measurement.instruments import CalibrationFacts, InstrumentFacts, instrument_faults
 
-CERTIFICATE = Calibration(date(2024, 3, 1), date(2026, 2, 28), 2, traceable=True)
-PROBE = Instrument((CERTIFICATE,), isotropy_db=1, from_mhz=0.1, to_mhz=3000, min_value=0.2, max_value=200)
+CERTIFICATE = CalibrationFacts(date(2024, 3, 1), date(2026, 2, 28), 2, traceable=True)
+PROBE = InstrumentFacts((CERTIFICATE,), isotropy_db=1, from_mhz=0.1, to_mhz=3000, min_value=0.2, max_value=200)
 
 
 def broadband(value, place="dwelling", regime=DM381_1998, *, reading=None, **extra):
-    return assess_broadband([BroadbandReading(value, **(reading or {}))], place, regime, **extra)
+    return assess_broadband([ProbeReading(value, **(reading or {}))], place, regime, **extra)
 
 
 @pytest.mark.parametrize(
@@ -115,7 +115,7 @@ def test_6_minutes_and_24_hours(six_minutes, day, full_power, verdicts):
 
 
 def test_broadband_in_the_near_field():
-    readings = [BroadbandReading(0.02, "H", uncertainty_db=3), BroadbandReading(1)]
+    readings = [ProbeReading(0.02, "H", uncertainty_db=3), ProbeReading(1)]
     near = assess_broadband(readings, "dwelling", DM381_1998, near_field=True)
     assert (near.verdict, near.index, near.checks[-1].interval.straddles) == ("exceeded", approx(1.5625), True)
     assert assess_broadband(readings, "dwelling", DM381_1998).verdict == "compliant"

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from datetime import date
 
-from apps.dossiers.rules.deadlines import Terms
+from apps.dossiers.rules.deadlines import Deadlines
 
-FILED = Terms(date(2025, 1, 20), 15, 30, 60, pauses=True)
+FILED = Deadlines(date(2025, 1, 20), 15, 30, 60, pauses=True)
 ASKED = replace(FILED, requested_on=date(2025, 1, 30))
 ANSWERED = replace(ASKED, resubmitted_on=date(2025, 2, 24))
 

@@ -8,9 +8,9 @@ import pytest
 from pytest import approx
 
 from apps.catasto.models import Site, Terrain
-from apps.compliance.forecast import Model, Outcome, Roof
+from apps.compliance.forecast import ForecastOutcome, Model, Roof
 from apps.compliance.law.regimes import Place
-from apps.forecasts.display.verdict_text import Verdict
+from apps.forecasts.display.verdict_text import VerdictText
 from apps.forecasts.services.assessments import request_with_rule
 from apps.forecasts.snapshots.inputs import Datum
 from apps.forecasts.snapshots.question import DeclaredReceptor, PlaceRule, Settings
@@ -91,8 +91,8 @@ def test_the_verdict_its_place_and_the_highest_power(world):
     make_building(world, 10, -5, 22, 5, name="Torre")
     forecast = assessed(world, proposed(world, alpha24=0.9))
     index = 0.9 * 30_000 / 10**2 / 15**2
-    verdict = Verdict(forecast.inputs, forecast.results)
-    assert (forecast.outcome, forecast.place, forecast.threshold_vm) == (Outcome.OVER, "Torre, 10° piano", 15)
+    verdict = VerdictText(forecast.inputs, forecast.results)
+    assert (forecast.outcome, forecast.place, forecast.threshold_vm) == (ForecastOutcome.OVER, "Torre, 10° piano", 15)
     assert forecast.index == approx(index, rel=2e-3)
     assert 0.99 / index < float(verdict.allowed.factor) <= 1 / index
     assert 0.99 * 1000 / index < float(verdict.allowed.power_w) <= 1000 / index
@@ -103,10 +103,10 @@ def test_the_day_selects_the_law(world):
     make_receptor(world, 25, 0)
     configuration = proposed(world, alpha24=0.5)
     then = assessed(world, configuration, day=date(2005, 6, 1))
-    assert (then.regime_id, then.outcome) == ("dpcm-2003", Outcome.OVER)
+    assert (then.regime_id, then.outcome) == ("dpcm-2003", ForecastOutcome.OVER)
     assert then.index == approx(30_000 / 25**2 / 36, rel=1e-3)
     now = assessed(world, configuration, day=date(2025, 6, 1))
-    assert (now.regime_id, now.outcome) == ("l214-2023", Outcome.COMPLIANT)
+    assert (now.regime_id, now.outcome) == ("l214-2023", ForecastOutcome.COMPLIANT)
     assert now.index == approx(30_000 / 25**2 / 400, rel=1e-3)
 
 
@@ -119,7 +119,7 @@ def test_declared_ground_levels_raise_a_receptor_and_a_neighbour(world):
     assert field_at(forecast, uphill) == approx(ONE_KW_AT_1_M * math.hypot(1 / 40, 1 / 50), rel=1e-3)
     far_m = math.sqrt(80**2 + 30**2 + 70**2)
     assert field_at(forecast, level) == approx(ONE_KW_AT_1_M * math.hypot(1 / 50, 1 / far_m), rel=1e-3)
-    verdict = Verdict(forecast.inputs, forecast.results)
+    verdict = VerdictText(forecast.inputs, forecast.results)
     assert any("quelle dichiarate" in note for note in verdict.notes)
     assert any("serve un modello del terreno" in warning for warning in verdict.warnings)
 

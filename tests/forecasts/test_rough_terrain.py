@@ -15,7 +15,7 @@ from pytest import approx
 from apps.campaigns.services.evaluations import evaluate
 from apps.campaigns.services.readings import set_broadband
 from apps.catasto.services.geodata import import_terrain
-from apps.compliance.forecast import Outcome, Terrain
+from apps.compliance.forecast import ForecastOutcome, Terrain
 from apps.compliance.patterns import Cut, Pattern
 from apps.forecasts.display.layers import NO_TERRAIN, Export, exported
 from apps.forecasts.display.picture_scope import Sight
@@ -127,7 +127,9 @@ def test_a_terrain_frozen_with_no_axes_is_north_up():
     assert unpacked_terrain(stored).height_m(0, 5) == 6
 
 
-@pytest.mark.parametrize(("power_w", "outcome"), [(300, Outcome.OVER), (75, Outcome.MEASURE), (30, None)])
+@pytest.mark.parametrize(
+    ("power_w", "outcome"), [(300, ForecastOutcome.OVER), (75, ForecastOutcome.MEASURE), (30, None)]
+)
 def test_a_building_on_a_slope_is_also_tried_on_its_highest_ground(world, power_w, outcome):
     """The roof is walked 6 m under the antenna, or 4 m if the building starts at its uphill wall."""
     make_slope(world, rise_per_m=0.2)
@@ -136,7 +138,7 @@ def test_a_building_on_a_slope_is_also_tried_on_its_highest_ground(world, power_
     assert forecast.index == approx(30 * power_w / 6**2 / 20**2, rel=0.01)
     other = forecast.results.assessment.on_other_base
     told = [each for each in (*forecast.verdict.reservations, *forecast.verdict.warnings) if "su un pendio" in each]
-    assert (forecast.qualified, len(told)) == (outcome is Outcome.OVER, bool(outcome))
+    assert (forecast.qualified, len(told)) == (outcome is ForecastOutcome.OVER, bool(outcome))
     if outcome:
         assert (other.outcome, other.index) == (outcome, approx(30 * power_w / 4**2 / 20**2, rel=0.01))
         assert "«Palazzo»" in told[0] and "più alto lungo i suoi muri, a 502,0 m" in told[0]

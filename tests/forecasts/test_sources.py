@@ -16,7 +16,7 @@ from apps.catasto.models import Carrier, Configuration
 from apps.catasto.services.limits import apply_power_limit, impose_power_limit
 from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
-from apps.compliance.forecast import Outcome
+from apps.compliance.forecast import ForecastOutcome
 from apps.forecasts.display.rows import sources_of
 from apps.forecasts.selectors.staleness import changes_since
 from apps.forecasts.services.assessments import request_assessment, request_site_forecast, require_fit_for_parere
@@ -97,13 +97,17 @@ def test_two_dossiers_that_pass_alone_and_fail_together_are_caught_before_either
     first = assessed(world, applicant)
     require_fit_for_parere(first)
     second = assessed(world, rival(world, state="proposed", name="Secondo"))
-    assert (first.outcome, second.outcome, second.fails_only_together) == (Outcome.MEASURE, Outcome.OVER, True)
+    assert (first.outcome, second.outcome, second.fails_only_together) == (
+        ForecastOutcome.MEASURE,
+        ForecastOutcome.OVER,
+        True,
+    )
     assert second.results.without_pending.index == approx(index_of(1000, 15), rel=2e-3)
     with pytest.raises(ConflictError, match="Nuova istanza in istruttoria: Secondo"):
         require_fit_for_parere(first)
 
     apart = assessed(world, applicant, settings=Settings(scope=Scope.AUTHORISED))
-    assert (apart.outcome, apart.qualified, apart.fails_only_together) == (Outcome.MEASURE, True, True)
+    assert (apart.outcome, apart.qualified, apart.fails_only_together) == (ForecastOutcome.MEASURE, True, True)
     assert "«Secondo»" in apart.verdict.reservations[0]
 
 

@@ -16,7 +16,7 @@ from apps.catasto.services.radio import spec_of, store_spec
 from apps.common import guards
 from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
-from apps.compliance.forecast import Outcome
+from apps.compliance.forecast import ForecastOutcome
 from apps.forecasts.blobs import Shelf
 from apps.forecasts.models import Blob, Forecast
 from apps.forecasts.panels import waiting_for
@@ -141,7 +141,7 @@ def test_a_prescription_survives_being_written_in_the_catasto_and_a_recompute(wo
     require_fit_for_parere(Forecast.objects.get(pk=over.pk))
 
     again = assessed(world, over.configuration)
-    assert (again.outcome, again.decisive.index) == (Outcome.OVER, variant.index)
+    assert (again.outcome, again.decisive.index) == (ForecastOutcome.OVER, variant.index)
     with pytest.raises(ConflictError, match="più recente"):
         prescribe(world.tecnico, variant)
     make_configuration(world, make_site(world, 20, 0), power_w=900)

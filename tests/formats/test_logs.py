@@ -11,8 +11,8 @@ from apps.compliance.measurement.series import Series, to_datetime
 from apps.compliance.measurement.windows import evaluate
 from apps.formats.errors import FormatError
 from apps.formats.logs import (
-    Instrument,
     LogFormat,
+    StatedInstrument,
     collector,
     dump_series,
     load_series,
@@ -86,17 +86,17 @@ def test_each_format_gives_its_samples_whatever_the_block_size(writer, encoding,
 @pytest.mark.parametrize(
     ("writer", "kind", "instrument", "gps"),
     [
-        (files.narda, LogFormat.NARDA_AMB_8059, Instrument("AMB-8059-03", "000ZZ00001", "EP-1B-03"), True),
+        (files.narda, LogFormat.NARDA_AMB_8059, StatedInstrument("AMB-8059-03", "000ZZ00001", "EP-1B-03"), True),
         (
             files.monitem,
             LogFormat.WAVECONTROL_MONITEM,
-            Instrument("MonitEM", "00MT0001", "100kHz-8GHz", "00WP000002"),
+            StatedInstrument("MonitEM", "00MT0001", "100kHz-8GHz", "00WP000002"),
             True,
         ),
-        (files.expom, LogFormat.EXPOM_RF4, Instrument("ExpoM-RF4", "10001"), True),
-        (files.pmm, LogFormat.PMM_8055, Instrument("PMM 8055S", "000WJ00003", "EP-330"), False),
-        (files.old_pmm, LogFormat.PMM_8055, Instrument("PMM 8055"), False),
-        (files.table, LogFormat.TABLE, Instrument(), False),
+        (files.expom, LogFormat.EXPOM_RF4, StatedInstrument("ExpoM-RF4", "10001"), True),
+        (files.pmm, LogFormat.PMM_8055, StatedInstrument("PMM 8055S", "000WJ00003", "EP-330"), False),
+        (files.old_pmm, LogFormat.PMM_8055, StatedInstrument("PMM 8055"), False),
+        (files.table, LogFormat.TABLE, StatedInstrument(), False),
     ],
 )
 def test_instrument_and_position(writer, kind, instrument, gps):

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from apps.compliance.errors import InputError
 from apps.formats.tabular import spreadsheet
 from apps.formats.tabular.spreadsheet import write_csv, write_xlsx
-from apps.formats.tabular.table import Column, read_table
+from apps.formats.tabular.table import DeclaredColumn, read_table
 
 ROW = ["Forlì; centro", -3, 0.18, Decimal("1.50"), date(2024, 2, 1), datetime(2024, 7, 1, 10, tzinfo=UTC), True, None]
 FORMULAS = ["=1+1", "+39 06", "-2+3", "@SUM(A1)", " =1", "\t=1", "'=1", "{=1}", "<r><t>x</r>", "https://example.org"]
@@ -62,7 +62,7 @@ def test_xlsx_refuses_to_drop_rows(monkeypatch):
 TEXTS = st.text("aè=+-@'\";,|<&_ \n", min_size=1, max_size=10).filter(str.strip) | st.sampled_from(FORMULAS)
 NUMBERS = st.integers(-(10**8), 10**8).map(lambda number: number / 1000) | st.sampled_from([17.525, 1e-9, 17500])
 ROWS = st.lists(st.tuples(TEXTS, NUMBERS, st.dates(date(1900, 1, 1), date(2200, 1, 1))), min_size=1, max_size=20)
-COLUMNS = [Column("nome"), Column("valore", kind="number"), Column("data", kind="date")]
+COLUMNS = [DeclaredColumn("nome"), DeclaredColumn("valore", kind="number"), DeclaredColumn("data", kind="date")]
 
 
 @pytest.mark.parametrize(("write", "examples"), [(csv_bytes, 100), (xlsx_bytes, 6)])

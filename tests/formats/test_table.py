@@ -5,15 +5,15 @@ import pytest
 import xlsxwriter
 
 from apps.formats.errors import FormatError
-from apps.formats.tabular.table import Column, bind, read_raw, read_table
+from apps.formats.tabular.table import DeclaredColumn, bind, read_raw, read_table
 from apps.formats.values.units import Dimension
 from tests.formats.containers import WORKBOOKS, as_ods, as_xlsx, ods_cell, saved, xls_book, xlsx_book
 
 COLUMNS = [
-    Column("nome", ("località",)),
-    Column("potenza", kind="number", units=(Dimension.POWER,)),
-    Column("quota", kind="number", required=False),
-    Column("data", kind="date", required=False),
+    DeclaredColumn("nome", ("località",)),
+    DeclaredColumn("potenza", kind="number", units=(Dimension.POWER,)),
+    DeclaredColumn("quota", kind="number", required=False),
+    DeclaredColumn("data", kind="date", required=False),
 ]
 HEADER = ["nome", "potenza", "quota"]
 

@@ -21,7 +21,7 @@ NAMES_SHOWN = 5
 
 
 @dataclass
-class Outcome:
+class ComuniLoaded:
     created: int = 0
     updated: int = 0
     unchanged: int = 0
@@ -72,7 +72,7 @@ def _refuse_if_older(rows: Sequence[ComuneRow], stored: dict[str, Comune]) -> No
 
 
 @transaction.atomic
-def import_comuni(actor: User, data: bytes, region: str = "", *, even_if_older: bool = False) -> Outcome:
+def import_comuni(actor: User, data: bytes, region: str = "", *, even_if_older: bool = False) -> ComuniLoaded:
     """Add and update comuni, those of one region if `region` is given. None is ever removed.
 
     A comune whose code has changed, as when it moves to another province, is known by its name within its region.
@@ -94,7 +94,7 @@ def import_comuni(actor: User, data: bytes, region: str = "", *, even_if_older: 
             unlisted[fold(comune.name), fold(comune.region_name)].append(comune)
 
     by_code = _provisional_by_code(rows) | by_code
-    outcome = Outcome(rejected=list(listed.problems), notes=list(listed.notes))
+    outcome = ComuniLoaded(rejected=list(listed.problems), notes=list(listed.notes))
     wanted = []
     for row in rows:
         renumbered = unlisted.get((fold(row.name), fold(row.region)), [])
@@ -120,12 +120,12 @@ def _values(row: ComuneRow) -> dict[str, str]:
 
 
 @transaction.atomic
-def import_pec(actor: User, data: bytes) -> Outcome:
+def import_pec(actor: User, data: bytes) -> ComuniLoaded:
     require(actor, Role.ADMINISTRATOR)
     by_code = _by_code()
     if not by_code:
         raise InputError(_("Prima degli indirizzi PEC va caricato l'elenco dei comuni."))
     listed = read_pec(data, [(code, comune.name, comune.province_code) for code, comune in by_code.items()])
-    outcome = Outcome(rejected=list(listed.problems))
+    outcome = ComuniLoaded(rejected=list(listed.problems))
     outcome.store(actor, [(by_code[row.code], {"pec": row.pec}) for row in listed.rows])
     return outcome

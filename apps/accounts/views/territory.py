@@ -13,7 +13,7 @@ from apps.accounts.access import UserRequest, allow
 from apps.accounts.filters import BodyFilters, ComuneFilters
 from apps.accounts.models import Body, Comune
 from apps.accounts.roles import Role
-from apps.accounts.services.comuni import MAX_LIST_BYTES, Outcome, import_comuni, import_pec
+from apps.accounts.services.comuni import MAX_LIST_BYTES, ComuniLoaded, import_comuni, import_pec
 from apps.accounts.services.organisations import save_body, save_comune
 from apps.accounts.views.editing import edit_link, edit_page
 from apps.common.fields import LookupMultipleField, UploadField
@@ -94,7 +94,7 @@ def _crumbs() -> list[tuple[str, str]]:
     return [(_("Comuni"), reverse("accounts:comune-list"))]
 
 
-def _outcome_page(request: UserRequest, outcome: Outcome) -> HttpResponse:
+def _outcome_page(request: UserRequest, outcome: ComuniLoaded) -> HttpResponse:
     context = {"title": _("Esito dell'importazione"), "outcome": outcome, "crumbs": _crumbs()}
     return render(request, "accounts/imported.html", context)
 

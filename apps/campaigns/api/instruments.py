@@ -22,7 +22,7 @@ from apps.common.schema import FILE
 FILE_FIELDS = ("filename", "size_bytes", "sha256")
 
 
-class AgencyViewSet(mixins.DestroyModelMixin, RecordViewSet):
+class TechnicalViewSet(mixins.DestroyModelMixin, RecordViewSet):
     """Read by the agency's staff, written by those who do the technical work."""
 
     read_roles = STAFF
@@ -44,7 +44,7 @@ class InstrumentSerializer(RecordSerializer):
         return instrument.faults_on(timezone.localdate())
 
 
-class InstrumentViewSet(AgencyViewSet):
+class InstrumentViewSet(TechnicalViewSet):
     """Misuratori, sonde e antenne."""
 
     queryset = Instrument.objects.with_expiry().prefetch_related("calibrations")
@@ -70,7 +70,7 @@ class CalibrationSerializer(RecordSerializer):
         ]
 
 
-class CalibrationViewSet(AgencyViewSet):
+class CalibrationViewSet(TechnicalViewSet):
     """I certificati di taratura."""
 
     queryset = Calibration.objects.all()

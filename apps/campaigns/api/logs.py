@@ -11,7 +11,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from apps.campaigns.api.instruments import FILE_FIELDS, AgencyViewSet
+from apps.campaigns.api.instruments import FILE_FIELDS, TechnicalViewSet
 from apps.campaigns.api.serializers import CampaignPointSerializer
 from apps.campaigns.display.series_export import original_response
 from apps.campaigns.filters import LogFilters, PhotoFilters, SweepFilters
@@ -95,7 +95,7 @@ class LogPointSerializer(StrictSerializer):
     description = serializers.CharField(max_length=300, default="", allow_blank=True)
 
 
-class LogViewSet(AgencyViewSet):
+class LogViewSet(TechnicalViewSet):
     """Le registrazioni delle campagne."""
 
     queryset = Log.objects.all()
@@ -153,7 +153,7 @@ class SweepSerializer(RecordSerializer):
         fields = ["id", "version", "campaign", "area", "log", "max_e_vm", "probe", "point", "notes", "highest_vm"]
 
 
-class SweepViewSet(AgencyViewSet):
+class SweepViewSet(TechnicalViewSet):
     """Le ricognizioni che individuano il punto di massima esposizione."""
 
     queryset = Sweep.objects.select_related("log")
@@ -180,7 +180,7 @@ class PhotoUploadSerializer(StrictSerializer):
     caption = serializers.CharField(max_length=200, default="", allow_blank=True)
 
 
-class PhotoViewSet(AgencyViewSet):
+class PhotoViewSet(TechnicalViewSet):
     """Le fotografie dei punti di misura."""
 
     queryset = Photo.objects.all()

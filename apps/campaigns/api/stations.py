@@ -18,7 +18,7 @@ from rest_framework.views import APIView
 
 from apps.accounts.roles import ARPA, STAFF
 from apps.accounts.viewsets import ReadOnlyViewSet
-from apps.campaigns.api.instruments import AgencyViewSet
+from apps.campaigns.api.instruments import TechnicalViewSet
 from apps.campaigns.api.logs import SeriesSummarySerializer
 from apps.campaigns.display.series_export import series_response
 from apps.campaigns.filters import StationAlertFilters, StationFilters
@@ -81,7 +81,7 @@ class StationUseSerializer(StationPeriodSerializer):
     point = VisibleRelatedField(queryset=Point.objects.all())
 
 
-class StationViewSet(AgencyViewSet):
+class StationViewSet(TechnicalViewSet):
     """Le centraline di monitoraggio."""
 
     queryset = Station.objects.with_state()

@@ -10,7 +10,7 @@ from django.utils.safestring import SafeString
 from apps.common import svg
 from apps.compliance.measurement.series import to_datetime, to_millis
 from apps.compliance.measurement.thinning import Chart, Line
-from apps.compliance.measurement.windows import Evaluation
+from apps.compliance.measurement.windows import SeriesMeans
 from apps.formats.values.numbers import format_number
 
 WIDTH, HEIGHT = 760, 318
@@ -27,7 +27,7 @@ Threshold = tuple[str, float]
 Axis = Callable[[float], float]
 
 
-def log_chart(chart: Chart, result: Evaluation, zone: tzinfo, thresholds: Sequence[Threshold]) -> SafeString:
+def log_chart(chart: Chart, result: SeriesMeans, zone: tzinfo, thresholds: Sequence[Threshold]) -> SafeString:
     end_ms = chart.start_ms + chart.bucket_ms * len(chart.max_vm)
     x = svg.Scale(chart.start_ms, end_ms, LEFT, RIGHT)
     y, levels, logarithmic = _vertical(chart, result.max_vm, [vm for _label, vm in thresholds])

@@ -8,15 +8,15 @@ from apps.campaigns.rules.findings import PointFinding
 from apps.campaigns.rules.logs import threshold_vm
 from apps.campaigns.snapshots.evidence import Joined, LogUsed
 from apps.campaigns.snapshots.inputs import CampaignInputs
-from apps.campaigns.snapshots.log_summary import LogSummary, Pictures
+from apps.campaigns.snapshots.log_summary import LogPictures, LogSummary
 from apps.common import store
 from apps.compliance.law.regimes import Check, Place
 from apps.compliance.measurement.thinning import TrackPoint
 from apps.compliance.measurement.windows import DAY, SIX_MINUTES
 
 
-def pictures_of(log: LogUsed | Joined) -> Pictures:
-    return Pictures.from_bytes(store.read(log.pictures_sha256))
+def pictures_of(log: LogUsed | Joined) -> LogPictures:
+    return LogPictures.from_bytes(store.read(log.pictures_sha256))
 
 
 def tracks_of(inputs: CampaignInputs) -> dict[str, list[TrackPoint]]:
@@ -39,7 +39,7 @@ def thresholds_at(inputs: CampaignInputs, finding: PointFinding | None) -> list[
     return [threshold_line(check, threshold_vm(check, result)) for check in inputs.regime.checks(place, inputs.options)]
 
 
-def series_context(summary: LogSummary, pictures: Pictures, thresholds: Sequence[Threshold]) -> dict[str, Any]:
+def series_context(summary: LogSummary, pictures: LogPictures, thresholds: Sequence[Threshold]) -> dict[str, Any]:
     """For campaigns/survey/series.html."""
     result = summary.result
     windows = []

@@ -7,7 +7,7 @@ from decimal import Decimal
 from apps.common.lists import Badge
 from apps.compliance.exposure import CheckResult, PointResult, Term
 from apps.compliance.law.verdicts import Verdict
-from apps.compliance.plan import AllowedField, Plan, SourceCut, Step, StepLine
+from apps.compliance.plan import AllowedField, Plan, ReductionStep, SourceCut, StepLine
 
 UNATTRIBUTED = "Campo non attribuito"
 TONES = {
@@ -46,7 +46,7 @@ class CheckWorking:
 
 @dataclass(frozen=True)
 class StepWorking:
-    step: Step
+    step: ReductionStep
     lines: list[tuple[str, StepLine]]
 
 

@@ -16,7 +16,7 @@ from django.utils.translation import gettext as _
 from apps.accounts.models import Agency
 from apps.campaigns.models import Instrument, NarrowbandReading, Point
 from apps.campaigns.selectors.inputs import narrowband_inputs, only_antenna, only_probe
-from apps.campaigns.services.entry import Sheet, readings_mark
+from apps.campaigns.services.entry import PointSheet, readings_mark
 from apps.campaigns.services.readings import MAX_CARRIERS_PER_POINT, check_narrowband
 from apps.campaigns.snapshots.inputs import BroadbandInputs, PointInputs
 from apps.common.fields import NumberField
@@ -141,7 +141,7 @@ class SheetForm(Form):
 
     def clean(self) -> dict[str, Any]:
         """Also builds `sheet`, from whatever is sound."""
-        self.sheet = Sheet(self.cleaned_data.get("seen", ""))
+        self.sheet = PointSheet(self.cleaned_data.get("seen", ""))
         self.unchanged: list[NarrowbandReading] = list(self.unlisted)
         for quantity in self.quantities:
             self._clean_broadband(quantity)

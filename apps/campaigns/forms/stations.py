@@ -17,7 +17,7 @@ class StationForm(RecordForm):
         fields = ["name", "location", "site", "place", "probe", "meter", "active"]
 
 
-class PeriodForm(Form):
+class SamplesPeriodForm(Form):
     start = DateTimeField(label=_("Dal"))
     end = DateTimeField(label=_("Al"))
 
@@ -31,7 +31,7 @@ class PeriodForm(Form):
         return data
 
 
-class StationPeriodForm(PeriodForm):
+class StationPeriodForm(SamplesPeriodForm):
     point = LookupField(Point.objects.all(), label=_("Campagna e punto in cui stava la centralina"))
 
     def __init__(self, *args: Any, station: Station, **kwargs: Any) -> None:

@@ -95,11 +95,11 @@ class Instrument(Record):
     def unit(self) -> str:
         return Quantity(self.quantity).unit
 
-    def for_rules(self) -> rules.Instrument:
+    def for_rules(self) -> rules.InstrumentFacts:
         """As the engine checks it. Prefetch `calibrations` for many."""
-        return rules.Instrument(
+        return rules.InstrumentFacts(
             calibrations=tuple(
-                rules.Calibration(each.valid_from, each.valid_until, each.uncertainty_db, each.traceable)
+                rules.CalibrationFacts(each.valid_from, each.valid_until, each.uncertainty_db, each.traceable)
                 for each in self.calibrations.all()
             ),
             isotropy_db=self.isotropy_db,

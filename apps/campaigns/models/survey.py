@@ -14,7 +14,7 @@ from apps.campaigns.models.campaigns import Campaign
 from apps.campaigns.models.instruments import Instrument, Measured, instrument_field
 from apps.campaigns.models.points import Point
 from apps.campaigns.models.stations import Station
-from apps.campaigns.snapshots.log_summary import LogSummary, Pictures, summarise, summarise_log
+from apps.campaigns.snapshots.log_summary import LogPictures, LogSummary, summarise, summarise_log
 from apps.common import store
 from apps.common.models import Record, StoredFile
 from apps.common.validators import between
@@ -73,8 +73,8 @@ class Log(Record, StoredFile, Measured):
         return LogSummary.from_json(self.summary_json)
 
     @cached_property
-    def pictures(self) -> Pictures:
-        return Pictures.from_bytes(store.read(self.pictures_sha256))
+    def pictures(self) -> LogPictures:
+        return LogPictures.from_bytes(store.read(self.pictures_sha256))
 
     @property
     def is_walk(self) -> bool:

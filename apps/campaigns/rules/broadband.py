@@ -8,7 +8,7 @@ from apps.campaigns.snapshots.inputs import CampaignInputs, Operation, PointInpu
 from apps.compliance.errors import InputError
 from apps.compliance.law.quantities import MAX_FREQUENCY_MHZ, MIN_FREQUENCY_MHZ, Quantity, convert
 from apps.compliance.law.verdicts import Verdict
-from apps.compliance.measurement.broadband import BroadbandReading, BroadbandResult, assess_broadband
+from apps.compliance.measurement.broadband import BroadbandResult, ProbeReading, assess_broadband
 from apps.compliance.measurement.heights import MIDDLE_M, body_mean, missing_heights_m
 from apps.compliance.snapshot import Snapshot
 from apps.compliance.validation import italian
@@ -29,7 +29,7 @@ class BroadbandFinding(Snapshot):
     """`readings` are what was judged: for each quantity the higher of the body mean and the logs' worst 6 minutes."""
 
     body: tuple[BodyValue, ...]
-    readings: tuple[BroadbandReading, ...]
+    readings: tuple[ProbeReading, ...]
     result: BroadbandResult | None
     gaps: tuple[str, ...]
     notes: tuple[str, ...]
@@ -105,11 +105,11 @@ def _reading(
     means: list[float],
     probes: list[InstrumentUsed],
     uncertainty_db: float | None,
-) -> BroadbandReading:
+) -> ProbeReading:
     """Of several probes, the band that all cover and the largest uncertainty."""
     if uncertainty_db is None:
         uncertainty_db = largest_uncertainty_db(probes)
-    return BroadbandReading(
+    return ProbeReading(
         value=max(peaks, default=None),
         quantity=quantity,
         mean_24h=max(means, default=None),
@@ -124,7 +124,7 @@ def largest_uncertainty_db(instruments: list[InstrumentUsed]) -> float | None:
 
 
 def _assess(
-    inputs: CampaignInputs, point: PointInputs, readings: list[BroadbandReading], notes: list[str]
+    inputs: CampaignInputs, point: PointInputs, readings: list[ProbeReading], notes: list[str]
 ) -> BroadbandResult:
     on_air = [source for source in inputs.sources if source.operation is not Operation.OFF]
     frequencies = {mhz for source in on_air for mhz in source.frequencies_mhz}
@@ -135,7 +135,7 @@ def _assess(
         frequencies |= _one_in_each_band(inputs, readings)
     near_field = point.near_field and {each.quantity for each in readings} == {Quantity.E, Quantity.H}
 
-    def assess(readings: list[BroadbandReading], at_full_power: bool) -> BroadbandResult:
+    def assess(readings: list[ProbeReading], at_full_power: bool) -> BroadbandResult:
         return assess_broadband(
             readings,
             point.place,
@@ -162,12 +162,12 @@ def _assess(
     return assess(readings, at_full_power=not below)
 
 
-def _raised(reading: BroadbandReading, power_ratio: float) -> BroadbandReading:
+def _raised(reading: ProbeReading, power_ratio: float) -> ProbeReading:
     value, mean = (each and reading.quantity.scaled(each, power_ratio) for each in (reading.value, reading.mean_24h))
     return replace(reading, value=value, mean_24h=mean)
 
 
-def _one_in_each_band(inputs: CampaignInputs, readings: list[BroadbandReading]) -> set[float]:
+def _one_in_each_band(inputs: CampaignInputs, readings: list[ProbeReading]) -> set[float]:
     low = max(MIN_FREQUENCY_MHZ, *(each.probe_from_mhz for each in readings))
     high = min(MAX_FREQUENCY_MHZ, *(each.probe_to_mhz for each in readings))
     edges = {min(band.up_to_mhz, high) for band in inputs.regime.limits if band.up_to_mhz >= low}

@@ -13,7 +13,12 @@ from apps.compliance import survey as engine
 from apps.compliance.errors import InputError
 from apps.compliance.exposure import PointResult, assess
 from apps.compliance.law.verdicts import Interval, Verdict, above, worst
-from apps.compliance.measurement.broadband import NARROWBAND_REQUIRED_ABOVE, BroadbandCheck, BroadbandResult, Narrowband
+from apps.compliance.measurement.broadband import (
+    NARROWBAND_REQUIRED_ABOVE,
+    BroadbandCheck,
+    BroadbandResult,
+    NarrowbandNeed,
+)
 from apps.compliance.measurement.cross_check import CrossCheck
 from apps.compliance.plan import Plan
 from apps.compliance.reduction import plan_reduction
@@ -212,11 +217,11 @@ def _worst_check(checks: tuple[BroadbandCheck, ...]) -> BroadbandCheck:
 def _broadband_alone(result: BroadbandResult, gaps: list[str], notes: list[str]) -> None:
     """The engine's notes on what is missing become gaps, in the words of what to do."""
     notes += [note for note in result.notes if "analisi in banda stretta" not in note and "non copre" not in note]
-    if result.narrowband is Narrowband.REQUIRED:
+    if result.narrowband is NarrowbandNeed.REQUIRED:
         high = any(above(check.field_ratio, NARROWBAND_REQUIRED_ABOVE) for check in result.checks if check.orders_cut)
         why = "la banda larga supera il 75 % della soglia" if high else "il campo va riportato alla massima potenza"
         gaps.append(f"Serve l'analisi in banda stretta: {why}.")
-    elif result.narrowband is Narrowband.ADVISED:
+    elif result.narrowband is NarrowbandNeed.ADVISED:
         notes.append("L'analisi in banda stretta è consigliata: la banda larga supera il 50 % della soglia.")
     if result.uncovered_mhz:
         gaps.append(f"La sonda non copre le emissioni a {listed_mhz(result.uncovered_mhz)} MHz: vanno misurate.")

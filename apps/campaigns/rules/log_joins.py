@@ -17,7 +17,7 @@ from django.conf import settings
 
 from apps.campaigns.snapshots.evidence import Joined, LogUsed, Part
 from apps.campaigns.snapshots.inputs import digest
-from apps.campaigns.snapshots.log_summary import LogSummary, Pictures, floored, summarise
+from apps.campaigns.snapshots.log_summary import LogPictures, LogSummary, floored, summarise
 from apps.common import store
 from apps.compliance import ENGINE_VERSION
 from apps.compliance.measurement.series import MAX_SAMPLES, Series, merge
@@ -114,7 +114,7 @@ def _remembered(chain: list[LogUsed], parts: list[Part]) -> list[Joined]:
         if all(store.path(each.pictures_sha256).exists() for each in known):
             return known
     found = [
-        Joined(tuple(taken), replace(_summary(series), zone=zone), store.put(Pictures.of(series).to_bytes()))
+        Joined(tuple(taken), replace(_summary(series), zone=zone), store.put(LogPictures.of(series).to_bytes()))
         for taken, series in _runs(parts)
         if len(taken) > 1
     ]

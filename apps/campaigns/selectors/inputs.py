@@ -13,11 +13,11 @@ from apps.campaigns.selectors.evidence import EvidenceRows
 from apps.campaigns.snapshots.inputs import (
     BroadbandInputs,
     CampaignInputs,
+    CampaignSite,
     NarrowbandInputs,
     Operation,
     PointInputs,
     Scaling,
-    SiteInputs,
     SourceInputs,
     digest,
 )
@@ -86,7 +86,7 @@ class Rows:
             campaign_id=campaign_id,
             title=str(campaign),
             day=campaign.day,
-            site=SiteInputs(
+            site=CampaignSite(
                 site.pk,
                 site.name,
                 site.address,

@@ -17,7 +17,7 @@ from apps.formats.values.numbers import format_number
 
 
 @dataclass
-class Sheet:
+class PointSheet:
     """What was typed. `seen` is the `readings_mark` of the readings that the technician was looking at."""
 
     seen: str
@@ -40,7 +40,7 @@ def readings_mark(point: Point) -> str:
 
 
 @transaction.atomic
-def save_sheet(actor: User, point: Point, sheet: Sheet) -> list[str]:
+def save_sheet(actor: User, point: Point, sheet: PointSheet) -> list[str]:
     """Returns notes for the user. Sending the same sheet twice, as a dropped connection invites, stores it once."""
     campaign = steps.begin(actor, point.campaign)
     outdated, meanwhile = sheet.seen != readings_mark(point), _described(point)

@@ -17,7 +17,7 @@ from apps.common.fields import Upload
 from apps.common.models import Record
 from apps.compliance.errors import InputError
 from apps.formats.errors import FormatError
-from apps.formats.logs import Instrument as Stated
+from apps.formats.logs import StatedInstrument
 from apps.formats.readers.attachments import inspect_attachment
 from apps.formats.readers.images import clean_image
 from apps.formats.values.text import fold
@@ -75,7 +75,7 @@ def delete_calibration(actor: User, calibration: Calibration) -> None:
     _touch(calibration.instrument, calibration.valid_from)
 
 
-def recognise(stated: Stated, campaign: Campaign) -> tuple[Instrument | None, Instrument | None]:
+def recognise(stated: StatedInstrument, campaign: Campaign) -> tuple[Instrument | None, Instrument | None]:
     """The meter and the probe of a log, by the serials that its file states. Of two that fit, neither is taken.
 
     Where the file gives no serial for the probe, it is the campaign's only one of the model that it names, if any.

@@ -19,7 +19,7 @@ from apps.campaigns.models.survey import STATION_FORMAT
 from apps.campaigns.services import steps
 from apps.campaigns.services.instruments import recognise
 from apps.campaigns.services.points import point_at, save_point
-from apps.campaigns.snapshots.log_summary import LogSummary, Pictures, floored, summarise, summarise_log
+from apps.campaigns.snapshots.log_summary import LogPictures, LogSummary, floored, summarise, summarise_log
 from apps.common import store
 from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
@@ -97,20 +97,20 @@ def request_reread(actor: User, log: Log, *, zone: str, floor_vm: float | None =
 
 
 @dataclass(frozen=True)
-class Reading:
+class UnsavedLog:
     """A log that is read and not saved yet, and the point that the user named for it."""
 
     log: Log
     point_id: int | None = None
 
 
-def read_upload(campaign: Campaign, params: dict[str, Any], progress: Progress) -> Reading:
+def read_upload(campaign: Campaign, params: dict[str, Any], progress: Progress) -> UnsavedLog:
     log = Log(campaign=campaign, zone=params["zone"], **{name: params[name] for name in FILE_FIELDS})
     _read_original(log, params["floor_vm"], progress)
-    return Reading(log, params["point"])
+    return UnsavedLog(log, params["point"])
 
 
-def read_period(campaign: Campaign, params: dict[str, Any], progress: Progress) -> Reading:
+def read_period(campaign: Campaign, params: dict[str, Any], progress: Progress) -> UnsavedLog:
     station = Station.objects.get(pk=params["station"])
     start, end = (datetime.fromisoformat(params[name]) for name in ("start", "end"))
     series = station.series(start, end)
@@ -123,7 +123,7 @@ def read_period(campaign: Campaign, params: dict[str, Any], progress: Progress) 
     )
     del series
     _read_original(log, None, progress)
-    return Reading(log, params["point"])
+    return UnsavedLog(log, params["point"])
 
 
 def read_again(log: Log, params: dict[str, Any], progress: Progress) -> Log:
@@ -156,11 +156,11 @@ def _read_original(log: Log, floor_vm: float | None, progress: Progress) -> None
 def _fill(log: Log, series: Series, summary: LogSummary) -> None:
     log.summary_json, log.last_day = summary.to_json(), summary.last_day
     log.samples_sha256 = store.put(dump_series(replace(series, positions=None)))
-    log.pictures_sha256 = store.put(Pictures.of(floored(series, summary.floor_vm)).to_bytes())
+    log.pictures_sha256 = store.put(LogPictures.of(floored(series, summary.floor_vm)).to_bytes())
 
 
 @transaction.atomic
-def store_new(actor: User, reading: Reading) -> Log:
+def store_new(actor: User, reading: UnsavedLog) -> Log:
     """A walk becomes a sweep, even if the user named a point: it is no fixed point's mean."""
     log = reading.log
     campaign = steps.begin(actor, log.campaign)

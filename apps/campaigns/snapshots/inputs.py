@@ -109,7 +109,7 @@ class PointInputs(Snapshot):
 
 
 @dataclass(frozen=True)
-class SiteInputs(Snapshot):
+class CampaignSite(Snapshot):
     id: int
     name: str
     address: str
@@ -127,7 +127,7 @@ class CampaignInputs(Snapshot):
     campaign_id: int
     title: str
     day: date
-    site: SiteInputs
+    site: CampaignSite
     options: RuleOptions
     regime_id: str | None = None
     purpose: str = ""

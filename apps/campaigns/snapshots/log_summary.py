@@ -10,10 +10,10 @@ import numpy as np
 
 from apps.compliance.measurement.series import Quality, Series
 from apps.compliance.measurement.thinning import Chart, TrackPoint, chart, track
-from apps.compliance.measurement.windows import Evaluation, Sliding, evaluate
+from apps.compliance.measurement.windows import SeriesMeans, Sliding, evaluate
 from apps.compliance.snapshot import Snapshot
 from apps.formats.geo.geodesy import distance_m
-from apps.formats.logs import Instrument, Log, parse_zone
+from apps.formats.logs import ParsedLog, StatedInstrument, parse_zone
 from apps.formats.values.dates import ROME
 from apps.formats.values.numbers import format_number
 
@@ -52,9 +52,9 @@ class LogSummary(Snapshot):
     """`zone` is that of the log's clock. `unknown_low` below-floor samples count as 0, for want of a floor."""
 
     format: str
-    instrument: Instrument
+    instrument: StatedInstrument
     zone: str
-    result: Evaluation
+    result: SeriesMeans
     floor_vm: float | None = None
     unknown_low: int = 0
     over_range: bool = False
@@ -97,18 +97,18 @@ class LogSummary(Snapshot):
 
 
 @dataclass(frozen=True)
-class Pictures:
+class LogPictures:
     """The chart and the track, kept as a JSON file of the store."""
 
     chart: Chart
     track: list[TrackPoint]
 
     @classmethod
-    def of(cls, series: Series) -> "Pictures":
+    def of(cls, series: Series) -> "LogPictures":
         return cls(chart(series, CHART_BUCKETS), track(series, TRACK_POINTS))
 
     @classmethod
-    def from_bytes(cls, data: bytes) -> "Pictures":
+    def from_bytes(cls, data: bytes) -> "LogPictures":
         values = json.loads(data)
         return cls(Chart(**values["chart"]), [TrackPoint(**each) for each in values["track"]])
 
@@ -120,10 +120,10 @@ def floored(series: Series, floor_vm: float | None) -> Series:
     return series if floor_vm is None or not _unknown_low(series) else series.with_floor(floor_vm)
 
 
-def summarise_log(log: Log, floor_vm: float | None) -> LogSummary:
+def summarise_log(log: ParsedLog, floor_vm: float | None) -> LogSummary:
     return dataclasses.replace(
         summarise(log.series, floor_vm, log.format.label),
-        instrument=Instrument(*(_plain(text) for text in dataclasses.astuple(log.instrument))),
+        instrument=StatedInstrument(*(_plain(text) for text in dataclasses.astuple(log.instrument))),
         zone=str(log.zone),
         over_range=log.over_range,
         warnings=tuple(map(_plain, log.warnings)),
@@ -137,7 +137,7 @@ def summarise(series: Series, floor_vm: float | None, format: str) -> LogSummary
     low = _unknown_low(series)
     return LogSummary(
         format=format,
-        instrument=Instrument(),
+        instrument=StatedInstrument(),
         zone=str(ROME),
         result=evaluate(floored(series, floor_vm)),
         floor_vm=floor_vm if low else None,

@@ -16,13 +16,13 @@ from apps.accounts.roles import ARPA, STAFF
 from apps.campaigns.display.log_display import series_context, threshold_line
 from apps.campaigns.display.series_export import series_response
 from apps.campaigns.filters import StationFilters
-from apps.campaigns.forms.stations import AlertForm, PeriodForm, StationForm, StationPeriodForm
+from apps.campaigns.forms.stations import AlertForm, SamplesPeriodForm, StationForm, StationPeriodForm
 from apps.campaigns.models import Station, StationAlert
 from apps.campaigns.models.survey import STATION_FORMAT
 from apps.campaigns.panels import station_badge
 from apps.campaigns.services import stations as services
 from apps.campaigns.services.logs import request_period
-from apps.campaigns.snapshots.log_summary import Pictures, floored, summarise
+from apps.campaigns.snapshots.log_summary import LogPictures, floored, summarise
 from apps.common.forms import Form, delete_page, form_page, posted
 from apps.common.lists import Column, list_page
 from apps.common.rows import visible
@@ -73,7 +73,9 @@ def station_detail(request: UserRequest, pk: int) -> HttpResponseBase:
     stations = Station.objects.visible_to(request.user).with_state().select_related("site", "meter", "probe")
     station: Any = get_object_or_404(stations, pk=pk)
     last = (station.last_sample_at or timezone.now()) + timedelta(minutes=1)
-    form = PeriodForm(request.GET if "start" in request.GET else _period(last - USUAL_PERIOD, last), user=request.user)
+    form = SamplesPeriodForm(
+        request.GET if "start" in request.GET else _period(last - USUAL_PERIOD, last), user=request.user
+    )
     context: dict[str, Any] = {
         "title": station.name,
         "crumbs": _crumbs(),
@@ -98,7 +100,7 @@ def _samples(station: Station, start: datetime, end: datetime) -> dict[str, Any]
         return {}
     summary = summarise(series, station.floor_vm, STATION_FORMAT)
     thresholds = [threshold_line(*each) for each in services.thresholds(station, summary.last_day)]
-    return {"series": series_context(summary, Pictures.of(floored(series, summary.floor_vm)), thresholds)}
+    return {"series": series_context(summary, LogPictures.of(floored(series, summary.floor_vm)), thresholds)}
 
 
 @allow(*ARPA)

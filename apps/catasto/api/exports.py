@@ -7,7 +7,7 @@ from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from apps.catasto.display.list_columns import EXPORT_FORMATS, Table
+from apps.catasto.display.list_columns import EXPORT_FORMATS, ListLayout
 from apps.common.schema import FILE
 
 export_schema = extend_schema(
@@ -22,5 +22,5 @@ def file_type(request: Request, allowed: tuple[str, ...]) -> str:
     return extension
 
 
-def exported(request: Request, table: Table, rows: Any) -> HttpResponseBase:
+def exported(request: Request, table: ListLayout, rows: Any) -> HttpResponseBase:
     return table.export(rows, file_type(request, EXPORT_FORMATS))

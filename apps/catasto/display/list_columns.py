@@ -26,7 +26,7 @@ CHUNK_ROWS = 500
 
 
 @dataclass(frozen=True)
-class Table:
+class ListLayout:
     """`place` gives the site or receptor whose position a row has."""
 
     name: str
@@ -72,7 +72,7 @@ def _comune(prefix: str = "") -> list[Column]:
     ]
 
 
-SITES = Table(
+SITES = ListLayout(
     "siti",
     [
         Column(_("Nome"), "name", link=True, sort="name"),
@@ -85,7 +85,7 @@ SITES = Table(
 )
 """Of `summaries.with_counts`."""
 
-IMPIANTI = Table(
+IMPIANTI = ListLayout(
     "impianti",
     [
         Column(_("Nome"), "name", link=True, sort="name"),
@@ -110,7 +110,7 @@ IMPIANTI = Table(
 """Of `summaries.summarised`."""
 
 _IMPIANTO = "antenna.configuration.impianto."
-CARRIERS = Table(
+CARRIERS = ListLayout(
     "portanti",
     [
         _extra(_("Nome"), f"{_IMPIANTO}name"),
@@ -139,7 +139,7 @@ CARRIERS = Table(
 )
 """Of `active_carriers`."""
 
-RECEPTORS = Table(
+RECEPTORS = ListLayout(
     "ricettori",
     [
         Column(_("Nome"), "name", link=True, sort="name"),

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from apps.catasto.models import Technology
 from apps.catasto.models.radio_items import ANTENNA_ITEMS, CARRIER_ITEMS, Item, require_size
-from apps.catasto.selectors.radio_checks import Findings
+from apps.catasto.selectors.radio_checks import RadioFindings
 from apps.catasto.selectors.radio_names import PatternNames, technology_named
 from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec
 from apps.compliance.errors import InputError
@@ -47,14 +47,14 @@ def cell_name(item: str, *at: int | None) -> str:
 
 
 @dataclass
-class Grid:
+class RadioGrid:
     """`errors` has the message of each wrong cell, by its name, once `spec` has been called."""
 
     antennas: list[AntennaRows]
     errors: dict[str, str] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, spec: RadioSpec, names: PatternNames) -> "Grid":
+    def of(cls, spec: RadioSpec, names: PatternNames) -> "RadioGrid":
         antennas = [
             AntennaRows(_texts(each, ANTENNA_ITEMS, names), [_texts(c, CARRIER_ITEMS, names) for c in each.carriers])
             for each in spec.antennas
@@ -62,7 +62,7 @@ class Grid:
         return cls(antennas or [AntennaRows(carriers=[{}])])
 
     @classmethod
-    def posted(cls, data: Mapping[str, Any]) -> "Grid":
+    def posted(cls, data: Mapping[str, Any]) -> "RadioGrid":
         def row(items: tuple[Item, ...], *at: int) -> Texts:
             return {item.name: clean_text(data.get(cell_name(item.name, *at), "")[:_MAX_CELL_CHARS]) for item in items}
 
@@ -82,7 +82,7 @@ class Grid:
         """What a browser would post."""
         return {cell.name: cell.text for head, rows in self.cells() for row in (head, *rows) for cell in row}
 
-    def cells(self, findings: Findings | None = None) -> list[tuple[list[Cell], list[list[Cell]]]]:
+    def cells(self, findings: RadioFindings | None = None) -> list[tuple[list[Cell], list[list[Cell]]]]:
         """For each antenna, its own cells and those of its carriers. `findings` are of the spec that gave the grid."""
         groups = (("doubt", findings.warnings), ("missing", findings.missing)) if findings else ()
         marks = {

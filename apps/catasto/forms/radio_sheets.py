@@ -23,7 +23,7 @@ from apps.common.downloads import table_response
 from apps.compliance.errors import InputError
 from apps.formats.errors import FormatError, Problem
 from apps.formats.limits import MEGABYTE
-from apps.formats.tabular.table import Column, Row, Table, read_table
+from apps.formats.tabular.table import DeclaredColumn, Row, Table, read_table
 
 MAX_SHEET_BYTES = 2 * MEGABYTE
 NUMBER = "N. antenna"
@@ -47,7 +47,7 @@ _REQUIRED = ("label", "frequency_mhz")
 
 
 @dataclass(frozen=True)
-class Sheet:
+class RadioSheet:
     """`notes` must be shown: they name the columns that were not used and the patterns that were not found."""
 
     spec: RadioSpec
@@ -82,8 +82,8 @@ def sheet_response(
     return table_response(name, extension, header(), list(sheet_rows(spec, patterns)))
 
 
-def _column(item: Item) -> Column:
-    return Column(
+def _column(item: Item) -> DeclaredColumn:
+    return DeclaredColumn(
         str(item.label),
         (item.name, *_ALIASES.get(item.name, ())),
         kind="number" if item.is_number else "text",
@@ -94,9 +94,9 @@ def _column(item: Item) -> Column:
     )
 
 
-def read_sheet(data: bytes, patterns: QuerySet[AntennaPattern]) -> Sheet:
+def read_sheet(data: bytes, patterns: QuerySet[AntennaPattern]) -> RadioSheet:
     """Raises `FormatError` with every faulty cell. A pattern not among `patterns` is left empty, with a note."""
-    columns = [Column(NUMBER, kind="number", required=False), *map(_column, ITEMS.values())]
+    columns = [DeclaredColumn(NUMBER, kind="number", required=False), *map(_column, ITEMS.values())]
     table = read_table(data, columns, max_bytes=MAX_SHEET_BYTES, max_rows=10 * (MAX_ANTENNAS + MAX_CARRIERS))
     names, notes = PatternNames(patterns), list(table.notes)
     problems: list[Problem] = []
@@ -109,7 +109,7 @@ def read_sheet(data: bytes, patterns: QuerySet[AntennaPattern]) -> Sheet:
         raise FormatError(problems)
     spec = RadioSpec(tuple(antennas))
     require_size(len(spec.antennas), spec.carrier_count)
-    return Sheet(spec, tuple(dict.fromkeys(notes)))
+    return RadioSheet(spec, tuple(dict.fromkeys(notes)))
 
 
 def _cell(row: Row, item: Item) -> Any:

@@ -51,20 +51,20 @@ def on_air(user: User, site: Site, day: date) -> list[OnAir]:
 
 
 @dataclass(frozen=True)
-class Event:
+class HistoryEvent:
     day: date
     impianto: Impianto
     text: str
     reference: str = ""
 
 
-def history(configurations: Any) -> list[Event]:
+def history(configurations: Any) -> list[HistoryEvent]:
     """The dated steps of these configurations and of their power limits, latest first."""
     rows = configurations.select_related("impianto").prefetch_related("power_limits").order_by("pk")
     return sorted(_events(list(rows)), key=lambda event: event.day)[::-1]
 
 
-def _events(configurations: Iterable[Configuration]) -> Iterator[Event]:
+def _events(configurations: Iterable[Configuration]) -> Iterator[HistoryEvent]:
     starts = {(each.impianto_id, each.active_from) for each in configurations if each.active_from != each.active_until}
     ends = {(each.impianto_id, each.active_until) for each in configurations if each.active_from != each.active_until}
     for each in configurations:
@@ -82,4 +82,4 @@ def _events(configurations: Iterable[Configuration]) -> Iterator[Event]:
             ]
         if (each.impianto_id, each.active_until) not in starts:
             steps.append((each.active_until, _("Dismissione"), ""))
-        yield from (Event(day, each.impianto, text, reference) for day, text, reference in steps if day)
+        yield from (HistoryEvent(day, each.impianto, text, reference) for day, text, reference in steps if day)

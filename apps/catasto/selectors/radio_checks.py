@@ -22,7 +22,7 @@ from apps.compliance.patterns import Pattern
 
 
 @dataclass(frozen=True)
-class Finding:
+class RadioFinding:
     """`antenna` and `carrier` are positions from 0, and `items` the names of the fields concerned."""
 
     message: str
@@ -35,42 +35,42 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class Findings:
+class RadioFindings:
     """`missing` blocks a submission; `warnings` never does."""
 
-    missing: tuple[Finding, ...]
-    warnings: tuple[Finding, ...]
+    missing: tuple[RadioFinding, ...]
+    warnings: tuple[RadioFinding, ...]
 
     @property
     def complete(self) -> bool:
         return not self.missing
 
 
-def check(spec: RadioSpec, service: str = "", patterns: QuerySet[AntennaPattern] | None = None) -> Findings:
+def check(spec: RadioSpec, service: str = "", patterns: QuerySet[AntennaPattern] | None = None) -> RadioFindings:
     """`service` is a value of `Service`, or empty. A pattern outside `patterns` counts as missing. One query."""
     library = library_of(spec, patterns=patterns)
     shapes = {pk: row.pattern() for pk, row in library.items() if row.is_ready}
-    missing = [] if spec.antennas else [Finding(_("Manca la descrizione di almeno un'antenna."))]
-    warnings: list[Finding] = []
+    missing = [] if spec.antennas else [RadioFinding(_("Manca la descrizione di almeno un'antenna."))]
+    warnings: list[RadioFinding] = []
     for index, antenna in enumerate(spec.antennas):
         name = antenna_name(antenna, index)
-        missing += (Finding(f"{name}: {text}", index, None, items) for items, text in _antenna_gaps(antenna))
+        missing += (RadioFinding(f"{name}: {text}", index, None, items) for items, text in _antenna_gaps(antenna))
         doubts = (*antenna_doubts(antenna, service), *_repeated_antenna(antenna, spec.antennas[:index]))
-        warnings += (Finding(f"{name}: {text}", index, None, (item,)) for item, text in doubts)
+        warnings += (RadioFinding(f"{name}: {text}", index, None, (item,)) for item, text in doubts)
         for position, carrier in enumerate(antenna.carriers):
             where = f"{name}, {carrier_name(carrier, position)}"
             gaps = _carrier_gaps(carrier, library)
-            missing += (Finding(f"{where}: {text}", index, position, items) for items, text in gaps)
+            missing += (RadioFinding(f"{where}: {text}", index, position, items) for items, text in gaps)
             doubts = (
                 *carrier_doubts(carrier, carrier.resolved(library), service),
                 *_against_pattern(carrier, shapes.get(carrier.pattern_id or 0)),
                 *_repeated_carrier(carrier, antenna.carriers[:position]),
             )
-            warnings += (Finding(f"{where}: {text}", index, position, (item,)) for item, text in doubts)
+            warnings += (RadioFinding(f"{where}: {text}", index, position, (item,)) for item, text in doubts)
     for pk, shape in shapes.items():
         title = _("Diagramma «%s»") % library[pk].name
-        warnings += (Finding(f"{title}: {_continued(text)}") for text in shape.warnings)
-    return Findings(tuple(missing), tuple(warnings))
+        warnings += (RadioFinding(f"{title}: {_continued(text)}") for text in shape.warnings)
+    return RadioFindings(tuple(missing), tuple(warnings))
 
 
 def _continued(sentence: str) -> str:

@@ -60,7 +60,7 @@ def request_buildings(actor: User | None, upload: BuildingSet, **options: Any) -
 
 @transaction.atomic
 def store_buildings(
-    actor: User | None, upload: BuildingSet, found: reader.BuildingSet, options: dict[str, Any]
+    actor: User | None, upload: BuildingSet, found: reader.BuildingLayer, options: dict[str, Any]
 ) -> BuildingSet:
     """Make `found` the set's buildings. They replace those of other sets that stand on the same ground."""
     BuildingSet.objects.select_for_update().order_by("pk").first()  # One import at a time: each sees the last.
@@ -85,14 +85,14 @@ def store_buildings(
     return audit.save(actor, stored, _("Importazione di %d edifici") % len(found.buildings))
 
 
-def _row(upload: BuildingSet, building: reader.Building) -> Building:
+def _row(upload: BuildingSet, building: reader.LayerBuilding) -> Building:
     names = ("footprint", "latitude", "longitude", "height_m", "height_from_floors", "floors", "name", "use")
     return Building(
         building_set=upload, **building.bounds._asdict(), **{name: getattr(building, name) for name in names}
     )
 
 
-def _covered(found: reader.BuildingSet) -> list[int]:
+def _covered(found: reader.BuildingLayer) -> list[int]:
     import shapely
     from shapely.geometry import shape
 

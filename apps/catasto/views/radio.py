@@ -24,7 +24,7 @@ from apps.common.forms import Form, posted
 from apps.common.rows import visible
 
 
-class ReasonForm(Form):
+class CorrectionReasonForm(Form):
     reason = forms.CharField(
         label=gettext_lazy("Motivo della correzione"),
         required=False,
@@ -80,7 +80,7 @@ def radio_edit(request: UserRequest, pk: int) -> HttpResponseBase:
     configuration = _configuration(request, pk)
     if request.method != "POST" and (cause := why_locked(configuration)):
         raise ConflictError(cause)
-    impianto, spec, form = configuration.impianto, spec_of(configuration), ReasonForm(**posted(request))
+    impianto, spec, form = configuration.impianto, spec_of(configuration), CorrectionReasonForm(**posted(request))
     back = reverse("catasto:configuration-radio", args=[pk])
     return editor_page(
         request,

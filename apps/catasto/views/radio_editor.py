@@ -18,7 +18,7 @@ from apps.accounts.access import UserRequest
 from apps.accounts.models import Gestore
 from apps.catasto.display.radio_differences import differences
 from apps.catasto.forms import pattern_uploads
-from apps.catasto.forms.radio_grid import Grid
+from apps.catasto.forms.radio_grid import RadioGrid
 from apps.catasto.forms.radio_sheets import MAX_SHEET_BYTES, read_sheet, sheet_response
 from apps.catasto.models import AntennaPattern
 from apps.catasto.models.radio_items import CARRIER_ITEMS
@@ -67,7 +67,7 @@ def editor_page(
     editor = _Editor(request, spec, usable, request.POST.get("base", "") if is_post else fingerprint(spec))
     if is_post:
         action = request.POST.get("do", SAVE)
-        editor.grid = Grid.posted(request.POST)
+        editor.grid = RadioGrid.posted(request.POST)
         try:
             if request.FILES or action == UPLOAD:
                 editor.receive_files(gestore)
@@ -84,7 +84,7 @@ def editor_page(
     names = PatternNames(usable)
     findings = check(spec, service, usable) if spec.antennas else None
     if not is_post:
-        editor.grid = Grid.of(spec, names)
+        editor.grid = RadioGrid.of(spec, names)
     context |= {
         "editor": editor,
         "antennas": editor.grid.cells(None if is_post else findings),
@@ -122,7 +122,7 @@ class _Editor:
     stored: RadioSpec
     patterns: QuerySet[AntennaPattern]
     base: str
-    grid: Grid = field(default_factory=lambda: Grid([]))
+    grid: RadioGrid = field(default_factory=lambda: RadioGrid([]))
     focus: str = ""
     error: str = ""
     details: list[str] = field(default_factory=list)
@@ -160,7 +160,7 @@ class _Editor:
             raise InputError(
                 _("Il foglio «%s» non è stato letto, e la griglia è rimasta com'era.") % file.name
             ) from None
-        self.grid = Grid.of(sheet.spec, PatternNames(self.patterns))
+        self.grid = RadioGrid.of(sheet.spec, PatternNames(self.patterns))
         counts = {"name": file.name, "antennas": len(sheet.spec.antennas), "carriers": sheet.spec.carrier_count}
         read = _("Letto «%(name)s» (antenne: %(antennas)s, portanti: %(carriers)s). Controlla la griglia, poi salva.")
         self.notes = [read % counts, *sheet.notes]

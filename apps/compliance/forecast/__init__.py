@@ -3,7 +3,7 @@
 Positions are local metres: x east, y geographic north, z up. Importing this package loads neither numba nor shapely.
 """
 
-from apps.compliance.forecast.antennas import Antenna, Carrier, Method, Model
+from apps.compliance.forecast.antennas import Antenna, Carrier, Model, PatternMethod
 from apps.compliance.forecast.assessment import assess
 from apps.compliance.forecast.exposure import evaluate_points, reach_m
 from apps.compliance.forecast.field import Field
@@ -19,16 +19,16 @@ from apps.compliance.forecast.pictures import (
 from apps.compliance.forecast.places import Building, Receptor, Roof
 from apps.compliance.forecast.rasters import Isoline, Raster
 from apps.compliance.forecast.results import (
-    Assessment,
     CheckValue,
+    ForecastOutcome,
     Level,
-    Outcome,
+    MaxPower,
     PlaceResult,
-    PowerLimit,
-    Proposal,
+    ProposedPoint,
     Reason,
     Setting,
     Share,
+    SiteAssessment,
     Spot,
 )
 from apps.compliance.forecast.site import Background, Site
@@ -37,7 +37,6 @@ from apps.compliance.forecast.walls import Wall
 
 __all__ = [
     "Antenna",
-    "Assessment",
     "Axis",
     "Background",
     "Building",
@@ -45,16 +44,16 @@ __all__ = [
     "Carrier",
     "CheckValue",
     "Field",
+    "ForecastOutcome",
     "Grid",
     "GridSummary",
     "Isoline",
     "Level",
-    "Method",
+    "MaxPower",
     "Model",
-    "Outcome",
+    "PatternMethod",
     "PlaceResult",
-    "PowerLimit",
-    "Proposal",
+    "ProposedPoint",
     "Raster",
     "Reason",
     "Receptor",
@@ -64,6 +63,7 @@ __all__ = [
     "Setting",
     "Share",
     "Site",
+    "SiteAssessment",
     "Spot",
     "Terrain",
     "Wall",

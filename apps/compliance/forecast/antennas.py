@@ -39,7 +39,7 @@ class Model(Labelled):
 
 
 @dataclass(frozen=True)
-class Method(Snapshot):
+class PatternMethod(Snapshot):
     """The pattern model, and the optional cap on the total of the two cuts' losses."""
 
     model: Model = Model.SUM
@@ -50,7 +50,7 @@ class Method(Snapshot):
         require("Attenuazione massima (dB)", self.max_attenuation_db, 0, MAX_LOSS_DB)
 
 
-DEFAULT_METHOD = Method()
+DEFAULT_METHOD = PatternMethod()
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The valutazione preventiva of a site (linee guida, §5 and §7): from a `Site` to its `Assessment`."""
+"""The valutazione preventiva of a site (linee guida, §5 and §7): from a `Site` to its `SiteAssessment`."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -13,13 +13,13 @@ from apps.compliance.forecast.proposals import propose
 from apps.compliance.forecast.results import (
     MEASURE_ABOVE_INDEX,
     OVER_ABOVE_INDEX,
-    Assessment,
+    ForecastOutcome,
     Level,
-    Outcome,
+    MaxPower,
     PlaceResult,
-    PowerLimit,
-    Proposal,
+    ProposedPoint,
     Setting,
+    SiteAssessment,
     Spot,
 )
 from apps.compliance.forecast.search import SEED_SHARE, Goal, Samples, Search
@@ -32,7 +32,7 @@ POWER_MARGIN = 0.002
 UNEVEN_M = 1.0
 
 
-def assess(site: Site, *, screening: bool = False) -> Assessment:
+def assess(site: Site, *, screening: bool = False) -> SiteAssessment:
     """Search every floor, roof, courtyard, receptor and the open ground, and judge what is found.
 
     A `screening` is for ranking many sites. It follows to the top only the peak of each check and of each sensitive
@@ -65,7 +65,7 @@ def assess(site: Site, *, screening: bool = False) -> Assessment:
     applies = exposure.applies[:, surfaces.place[found.pool.surface]]
     peaks = [np.where(applies[check], found.total[check], -1).argmax() for check in checks]
     proposed = propose(surfaces, found.points, found.level, found.index, found.best, cautious_points)
-    return Assessment(
+    return SiteAssessment(
         regime_id=site.regime.id,
         engine_version=ENGINE_VERSION,
         outcome=worst.outcome,
@@ -78,7 +78,7 @@ def assess(site: Site, *, screening: bool = False) -> Assessment:
         cautious_worst=cautious_worst,
         cautious_changes=tuple(sorted(found.spots(cautious_points), key=lambda spot: -spot.cautious_index)),
         near_field=tuple(sorted(found.spots(near_points), key=lambda spot: -spot.index)),
-        proposals=tuple(map(Proposal, found.spots(proposed), proposed.values())),
+        proposals=tuple(map(ProposedPoint, found.spots(proposed), proposed.values())),
         background_vm=exposure.background_vm,
         notes=assumptions(site, exposure.background_vm),
         warnings=doubts(site, surfaces.footprints),
@@ -88,10 +88,10 @@ def assess(site: Site, *, screening: bool = False) -> Assessment:
     )
 
 
-def _on_other_base(surfaces: Surfaces, outcome: Outcome) -> Spot | None:
+def _on_other_base(surfaces: Surfaces, outcome: ForecastOutcome) -> Spot | None:
     """The peak with buildings on the lowest or the highest ground along their walls, if its outcome is worse."""
     site, built = surfaces.site, surfaces.footprints
-    if site.terrain is None or outcome is Outcome.OVER or not built.on_terrain.any():
+    if site.terrain is None or outcome is ForecastOutcome.OVER or not built.on_terrain.any():
         return None
     peaks = []
     for bases_m in ground_ranges_m(built, site.terrain):
@@ -100,7 +100,7 @@ def _on_other_base(surfaces: Surfaces, outcome: Outcome) -> Spot | None:
             found = _Findings(replace(site, buildings=moved, receptors=(), radius_m=1.0), screening=True)
             inside = np.array([where.setting in (Setting.FLOOR, Setting.ROOF) for where in found.surfaces.wheres])
             peaks += found.spots([np.where(inside[found.level], found.index, -1).argmax()])
-    worse = (spot for spot in peaks if list(Outcome).index(spot.outcome) > list(Outcome).index(outcome))
+    worse = (spot for spot in peaks if list(ForecastOutcome).index(spot.outcome) > list(ForecastOutcome).index(outcome))
     return max(worse, key=lambda spot: spot.index, default=None)
 
 
@@ -175,12 +175,12 @@ class _Findings:
             for level, (where, row) in enumerate(zip(surfaces.wheres, rows, strict=True))
         ]
 
-    def power_limit(self) -> PowerLimit | None:
+    def power_limit(self) -> MaxPower | None:
         """The binding point is where the applicant fills most of the room left, which need not be the site's peak."""
         if self.site.applicant is None:
             return None
         others = self.indices.others[: self.exposure.national]
-        limit = PowerLimit(None, None, float(others.max()))
+        limit = MaxPower(None, None, float(others.max()))
         full = limit.index_without_applicant > OVER_ABOVE_INDEX
         load = others if full else self._load(self.indices)
         if not load.any():

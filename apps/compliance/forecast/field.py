@@ -15,8 +15,8 @@ from apps.compliance.forecast.antennas import (
     MIN_DISTANCE_M,
     Antenna,
     Carrier,
-    Method,
     Model,
+    PatternMethod,
 )
 from apps.compliance.forecast.grids import Grid, GridSummary
 from apps.compliance.forecast.ranges import MAX_COORDINATE_M
@@ -37,7 +37,7 @@ _IN_THE_OPEN = np.empty((2, 0), np.float32)
 class Field:
     """Antennas made ready for the kernel. Build it once, then evaluate it from any thread."""
 
-    def __init__(self, antennas: Sequence[Antenna], method: Method = DEFAULT_METHOD) -> None:
+    def __init__(self, antennas: Sequence[Antenna], method: PatternMethod = DEFAULT_METHOD) -> None:
         self.antennas = tuple(antennas)
         self.method = method
         self.tables = lay_out(self.antennas)

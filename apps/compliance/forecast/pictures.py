@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from apps.compliance.errors import InputError
-from apps.compliance.forecast.antennas import OFF_AXIS_M, Antenna, Method
+from apps.compliance.forecast.antennas import OFF_AXIS_M, Antenna, PatternMethod
 from apps.compliance.forecast.exposure import Exposure, index_of
 from apps.compliance.forecast.field import Field
 from apps.compliance.forecast.grids import Axis
@@ -154,7 +154,7 @@ def respect_volumes(site: Site, antennas: Sequence[Antenna] | None = None) -> tu
     return tuple(volume for shared in physical.values() for volume in _volumes(shared, checks, site.method))
 
 
-def _volumes(shared: Sequence[Antenna], checks: Sequence[Check], method: Method) -> Iterable[RespectVolume]:
+def _volumes(shared: Sequence[Antenna], checks: Sequence[Check], method: PatternMethod) -> Iterable[RespectVolume]:
     """The index falls as 1/d², so in each direction the volume ends at the square root of the index at 1 m."""
     antenna, field = shared[0], Field(shared, method)
     azimuth_deg = antenna.beam()[0]

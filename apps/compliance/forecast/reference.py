@@ -15,14 +15,14 @@ from apps.compliance.forecast.antennas import (
     MIN_DISTANCE_M,
     Antenna,
     Carrier,
-    Method,
     Model,
+    PatternMethod,
 )
 from apps.compliance.patterns import Floats
 
 
 def reference_field_vm(
-    antennas: Sequence[Antenna], points: ArrayLike, method: Method = DEFAULT_METHOD, *, daily: bool = False
+    antennas: Sequence[Antenna], points: ArrayLike, method: PatternMethod = DEFAULT_METHOD, *, daily: bool = False
 ) -> Floats:
     """E = √(30·P·G·10^(−A/10)) / d at each [x, y, z], carriers added in power (CEI 211-10, free space)."""
     x, y, z = np.ascontiguousarray(np.asarray(points, dtype=np.float64).reshape(-1, 3).T)
@@ -49,7 +49,7 @@ def _seen_from(antenna: Antenna, x: Floats, y: Floats, z: Floats) -> tuple[Float
     return np.degrees(across), np.degrees(np.arctan2(down, off_axis)), np.maximum(distance, MIN_DISTANCE_M)
 
 
-def _loss_db(carrier: Carrier, azimuth_deg: Floats, below_deg: Floats, method: Method) -> Floats:
+def _loss_db(carrier: Carrier, azimuth_deg: Floats, below_deg: Floats, method: PatternMethod) -> Floats:
     pattern = carrier.tilted_pattern
     horizontal = np.interp(azimuth_deg, pattern.horizontal.angles_deg, pattern.horizontal.losses_db, period=360)
     front = np.interp(below_deg, pattern.vertical.angles_deg, pattern.vertical.losses_db, period=360)

@@ -11,13 +11,13 @@ MEASURE_ABOVE_INDEX = 0.25
 OVER_ABOVE_INDEX = 1 + 1e-9
 
 
-class Outcome(Labelled):
+class ForecastOutcome(Labelled):
     COMPLIANT = "compliant", "Conforme"
     MEASURE = "measure", "Conforme in previsione, con misure obbligatorie"
     OVER = "over", "Superamento previsto"
 
     @classmethod
-    def of(cls, index: float) -> "Outcome":
+    def of(cls, index: float) -> "ForecastOutcome":
         if index <= MEASURE_ABOVE_INDEX:
             return cls.COMPLIANT
         return cls.MEASURE if index <= OVER_ABOVE_INDEX else cls.OVER
@@ -107,12 +107,12 @@ class Spot(Snapshot):
         return self.check.index
 
     @property
-    def outcome(self) -> Outcome:
-        return Outcome.of(self.index)
+    def outcome(self) -> ForecastOutcome:
+        return ForecastOutcome.of(self.index)
 
     @property
-    def cautious_outcome(self) -> Outcome:
-        return Outcome.of(self.cautious_index)
+    def cautious_outcome(self) -> ForecastOutcome:
+        return ForecastOutcome.of(self.cautious_index)
 
 
 @dataclass(frozen=True)
@@ -130,12 +130,12 @@ class Level(Snapshot):
     near_field: bool
 
     @property
-    def outcome(self) -> Outcome:
-        return Outcome.of(self.index)
+    def outcome(self) -> ForecastOutcome:
+        return ForecastOutcome.of(self.index)
 
     @property
     def cautious_changes_outcome(self) -> bool:
-        return Outcome.of(self.cautious_index) is not self.outcome
+        return ForecastOutcome.of(self.cautious_index) is not self.outcome
 
 
 @dataclass(frozen=True)
@@ -148,7 +148,7 @@ class PlaceResult(Snapshot):
     levels: tuple[Level, ...]
 
     @property
-    def outcome(self) -> Outcome:
+    def outcome(self) -> ForecastOutcome:
         return self.worst.outcome
 
     @property
@@ -161,7 +161,7 @@ class PlaceResult(Snapshot):
 
 
 @dataclass(frozen=True)
-class PowerLimit(Snapshot):
+class MaxPower(Snapshot):
     """The highest factor on all the applicant's powers that keeps every national check at or under 1.
 
     `factor` is above 1 where there is room to spare. It is 0 where the other sources exceed on their own, and None
@@ -174,7 +174,7 @@ class PowerLimit(Snapshot):
 
 
 @dataclass(frozen=True)
-class Proposal(Snapshot):
+class ProposedPoint(Snapshot):
     """A point to measure (linee guida, §7)."""
 
     spot: Spot
@@ -182,7 +182,7 @@ class Proposal(Snapshot):
 
 
 @dataclass(frozen=True)
-class Assessment(Snapshot):
+class SiteAssessment(Snapshot):
     """`peaks` holds the highest point of each check that applies anywhere, the local objective included.
 
     `near_field` and `cautious_changes` hold one point for each building or receptor concerned, and one for the open
@@ -194,17 +194,17 @@ class Assessment(Snapshot):
 
     regime_id: str
     engine_version: str
-    outcome: Outcome
+    outcome: ForecastOutcome
     worst: Spot
     peaks: tuple[Spot, ...]
     ground: Spot | None
     buildings: tuple[PlaceResult, ...]
     receptors: tuple[PlaceResult, ...]
-    power_limit: PowerLimit | None
+    power_limit: MaxPower | None
     cautious_worst: Spot
     cautious_changes: tuple[Spot, ...]
     near_field: tuple[Spot, ...]
-    proposals: tuple[Proposal, ...]
+    proposals: tuple[ProposedPoint, ...]
     background_vm: float | None
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
@@ -222,5 +222,5 @@ class Assessment(Snapshot):
         return self.worst.check.headroom
 
     @property
-    def cautious_outcome(self) -> Outcome:
+    def cautious_outcome(self) -> ForecastOutcome:
         return self.cautious_worst.cautious_outcome

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from apps.compliance.errors import InputError
-from apps.compliance.forecast.antennas import DEFAULT_METHOD, Antenna, Carrier, Method
+from apps.compliance.forecast.antennas import DEFAULT_METHOD, Antenna, Carrier, PatternMethod
 from apps.compliance.forecast.places import Building, Receptor
 from apps.compliance.forecast.ranges import require, require_position
 from apps.compliance.forecast.terrain import ALTITUDE_RANGE_M, Terrain
@@ -69,7 +69,7 @@ class Site(Snapshot):
     radius_m: float = DEFAULT_RADIUS_M
     backgrounds: tuple[Background, ...] = ()
     replaced: tuple[Antenna, ...] = ()
-    method: Method = DEFAULT_METHOD
+    method: PatternMethod = DEFAULT_METHOD
     regime_id: str | None = None
     options: RuleOptions = DEFAULT_OPTIONS
 

@@ -79,7 +79,7 @@ class Check(Snapshot):
 
 
 @dataclass(frozen=True)
-class Act(Snapshot):
+class CitedAct(Snapshot):
     """An act, which a report may cite for facts on or after `cited_from`."""
 
     short: str
@@ -95,7 +95,7 @@ class Regime(Snapshot):
     id: str
     title: str
     starts_on: date
-    acts: tuple[Act, ...]
+    acts: tuple[CitedAct, ...]
     limits: tuple[Band, ...]
     attention: tuple[Band, ...]
     attention_label: str
@@ -106,11 +106,11 @@ class Regime(Snapshot):
     """Whether broadband readings are taken at 1.10 m and 1.90 m, not at 1.50 m alone."""
     excludes_plain_roofs: bool
 
-    def acts_on(self, day: date) -> tuple[Act, ...]:
+    def acts_on(self, day: date) -> tuple[CitedAct, ...]:
         """The acts that a report on facts of `day` may cite: none later than the facts."""
         return tuple(act for act in self.acts if act.cited_from <= day)
 
-    def measurement_acts_on(self, day: date) -> tuple[Act, ...]:
+    def measurement_acts_on(self, day: date) -> tuple[CitedAct, ...]:
         """Those that bear on a measured field, which has already passed through any wall."""
         return tuple(act for act in self.acts_on(day) if act != _DM_WALLS)
 
@@ -152,8 +152,10 @@ def _flat(e_vm: float, h_am: float, s_wm2: float) -> tuple[Band, ...]:
     return Band(3.0, e_vm, h_am, None), Band(MAX_FREQUENCY_MHZ, e_vm, h_am, s_wm2)
 
 
-_DM_WALLS = Act("DM 5/10/2016", "Decreto ministeriale 5 ottobre 2016", "attenuazione degli edifici", date(2016, 10, 27))
-_DM_APPURTENANCES = Act(
+_DM_WALLS = CitedAct(
+    "DM 5/10/2016", "Decreto ministeriale 5 ottobre 2016", "attenuazione degli edifici", date(2016, 10, 27)
+)
+_DM_APPURTENANCES = CitedAct(
     "DM 7/12/2016", "Decreto ministeriale 7 dicembre 2016", "pertinenze esterne abitabili", APPURTENANCE_RULE_FROM
 )
 
@@ -162,13 +164,13 @@ DM381_1998 = Regime(
     title="DM 10 settembre 1998, n. 381",
     starts_on=DM381_FROM,
     acts=(
-        Act(
+        CitedAct(
             "DM 381/1998",
             "Decreto ministeriale 10 settembre 1998, n. 381",
             "tetti di radiofrequenza compatibili con la salute umana",
             DM381_FROM,
         ),
-        Act(
+        CitedAct(
             "Linee guida 1999",
             "Linee guida applicative del DM 381/1998 (luglio/settembre 1999)",
             "misure, valutazioni e riduzione a conformità",
@@ -190,13 +192,13 @@ DPCM_2003 = replace(
     starts_on=DEFAULT_OPTIONS.dpcm_2003_from,
     acts=(
         *DM381_1998.acts,
-        Act(
+        CitedAct(
             "L. 36/2001",
             "Legge 22 febbraio 2001, n. 36",
             "legge quadro sulla protezione dalle esposizioni ai campi elettromagnetici",
             date(2001, 2, 22),
         ),
-        Act(
+        CitedAct(
             "DPCM 8/7/2003",
             "Decreto del Presidente del Consiglio dei ministri 8 luglio 2003",
             "limiti di esposizione, valori di attenzione e obiettivi di qualità tra 100 kHz e 300 GHz",
@@ -213,13 +215,13 @@ DL179_2012 = replace(
     starts_on=DEFAULT_OPTIONS.dl179_2012_from,
     acts=(
         *DPCM_2003.acts,
-        Act(
+        CitedAct(
             "DL 179/2012",
             "Decreto-legge 18 ottobre 2012, n. 179, art. 14",
             "misura a 1,50 m e media sulle 24 ore",
             date(2012, 10, 18),
         ),
-        Act("DM 2/12/2014", "Decreto ministeriale 2 dicembre 2014", "fattore di riduzione α24", date(2014, 12, 2)),
+        CitedAct("DM 2/12/2014", "Decreto ministeriale 2 dicembre 2014", "fattore di riduzione α24", date(2014, 12, 2)),
         _DM_WALLS,
         _DM_APPURTENANCES,
     ),
@@ -234,7 +236,7 @@ L214_2023 = replace(
     starts_on=DEFAULT_OPTIONS.l214_2023_from,
     acts=(
         *DL179_2012.acts,
-        Act(
+        CitedAct(
             "L. 214/2023",
             "Legge 30 dicembre 2023, n. 214, art. 10",
             "valore di attenzione e obiettivo di qualità a 15 V/m",

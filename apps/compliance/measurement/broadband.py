@@ -31,7 +31,7 @@ NARROWBAND_ADVISED_ABOVE = 0.5
 NARROWBAND_REQUIRED_ABOVE = 0.75
 
 
-class Narrowband(Labelled):
+class NarrowbandNeed(Labelled):
     """From least to most pressing."""
 
     NOT_NEEDED = "not-needed", "Analisi in banda stretta non necessaria"
@@ -40,7 +40,7 @@ class Narrowband(Labelled):
 
 
 @dataclass(frozen=True)
-class BroadbandReading(Snapshot):
+class ProbeReading(Snapshot):
     """One probe at a point: the worst 6 minutes (`value`, from `heights.body_mean`), a 24-hour mean, or both."""
 
     value: float | None
@@ -82,7 +82,7 @@ class BroadbandCheck(Snapshot):
     field_ratio: float
     index: float
     verdict: Verdict
-    narrowband: Narrowband
+    narrowband: NarrowbandNeed
     interval: Interval | None
     note: str
 
@@ -94,7 +94,7 @@ class BroadbandResult(Snapshot):
     regime_id: str
     place: Place
     verdict: Verdict
-    narrowband: Narrowband
+    narrowband: NarrowbandNeed
     index: float
     checks: tuple[BroadbandCheck, ...]
     uncovered_mhz: tuple[float, ...]
@@ -102,15 +102,15 @@ class BroadbandResult(Snapshot):
     notes: tuple[str, ...]
 
 
-def narrowband_need(field_ratio: float) -> Narrowband:
+def narrowband_need(field_ratio: float) -> NarrowbandNeed:
     """Advised above 50 % of the applicable value, in field, and required above 75 % (linee guida, §7)."""
     if above(field_ratio, NARROWBAND_REQUIRED_ABOVE):
-        return Narrowband.REQUIRED
-    return Narrowband.ADVISED if above(field_ratio, NARROWBAND_ADVISED_ABOVE) else Narrowband.NOT_NEEDED
+        return NarrowbandNeed.REQUIRED
+    return NarrowbandNeed.ADVISED if above(field_ratio, NARROWBAND_ADVISED_ABOVE) else NarrowbandNeed.NOT_NEEDED
 
 
 def assess_broadband(
-    readings: Sequence[BroadbandReading],
+    readings: Sequence[ProbeReading],
     place: Place,
     regime: Regime,
     options: RuleOptions = DEFAULT_OPTIONS,
@@ -132,10 +132,10 @@ def assess_broadband(
         for reading in used
     )
     binding = [check for check in checks if check.orders_cut]
-    narrowband = max((check.narrowband for check in binding), key=list(Narrowband).index)
+    narrowband = max((check.narrowband for check in binding), key=list(NarrowbandNeed).index)
     verdict = worst(check.verdict for check in binding)
     notes = list(dict.fromkeys(f"{check.label}: {check.note}" for check in checks if check.note))
-    if narrowband is Narrowband.REQUIRED:
+    if narrowband is NarrowbandNeed.REQUIRED:
         verdict = worst((verdict, Verdict.UNDETERMINED))
         notes.append("È necessaria l'analisi in banda stretta: la banda larga non distingue le sorgenti.")
     if len(used) < len(readings):
@@ -150,7 +150,7 @@ def assess_broadband(
     return BroadbandResult(regime.id, Place(place), verdict, narrowband, index, checks, uncovered, tuple(notes))
 
 
-def _readings_to_use(readings: Sequence[BroadbandReading], near_field: bool) -> list[BroadbandReading]:
+def _readings_to_use(readings: Sequence[ProbeReading], near_field: bool) -> list[ProbeReading]:
     by_quantity = {reading.quantity: reading for reading in readings}
     if not readings or len(by_quantity) < len(readings):
         raise InputError("In ogni punto serve una misura in banda larga, e non più di una per ciascuna grandezza.")
@@ -164,7 +164,7 @@ def _readings_to_use(readings: Sequence[BroadbandReading], near_field: bool) -> 
     return ordered
 
 
-def _bands(reading: BroadbandReading, check: Check, on_air_mhz: list[float]) -> list[Band]:
+def _bands(reading: ProbeReading, check: Check, on_air_mhz: list[float]) -> list[Band]:
     """The bands that the probe covers and that are on air."""
     if not on_air_mhz:
         first = check.bands.index(check.band(max(reading.probe_from_mhz, MIN_FREQUENCY_MHZ)))
@@ -178,7 +178,7 @@ def _bands(reading: BroadbandReading, check: Check, on_air_mhz: list[float]) -> 
     return [check.band(mhz) for mhz in covered]
 
 
-def _assess(reading: BroadbandReading, check: Check, bands: list[Band], at_full_power: bool) -> BroadbandCheck:
+def _assess(reading: ProbeReading, check: Check, bands: list[Band], at_full_power: bool) -> BroadbandCheck:
     quantity, wants_day = reading.quantity, check.averaging is Averaging.DAY
     peak, mean = reading.value, reading.mean_24h
     is_day = mean is not None and (wants_day or peak is None)
@@ -199,7 +199,7 @@ def _assess(reading: BroadbandReading, check: Check, bands: list[Band], at_full_
     elif is_day and not wants_day:
         verdict, note = Verdict.UNDETERMINED, "una media sulle 24 ore non esclude un superamento su 6 minuti."
     elif not is_day and not at_full_power:
-        verdict, narrowband = Verdict.UNDETERMINED, Narrowband.REQUIRED
+        verdict, narrowband = Verdict.UNDETERMINED, NarrowbandNeed.REQUIRED
         note = "gli impianti non erano alla massima potenza, quindi il valore va estrapolato."
     elif wants_day and not is_day:
         note = "la misura di 6 minuti, con gli impianti alla massima potenza, vale per eccesso anche per le 24 ore."

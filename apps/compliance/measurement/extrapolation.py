@@ -17,7 +17,7 @@ USUAL_PILOT_SHARES = (0.04, 0.16)
 DECLARED = "dato dichiarato"
 
 
-class System(Labelled):
+class RadioSystem(Labelled):
     ANY = "any", "Rapporto tra le potenze"
     GSM = "gsm", "GSM"
     UMTS = "umts", "UMTS"
@@ -38,7 +38,7 @@ class Factor(Snapshot):
 class Extrapolation(Snapshot):
     """`value` is `measured` with its power multiplied by `power_ratio`. `formula` is written for the field."""
 
-    system: System
+    system: RadioSystem
     formula: str
     factors: tuple[Factor, ...]
     power_ratio: float
@@ -63,13 +63,13 @@ def extrapolate_power(
             f"La potenza durante la misura ({italian(actual.value)} W) supera la massima ({italian(most.value)} W): "
             "l'estrapolazione abbasserebbe il campo misurato. Controllare i due valori o usare la misura così com'è."
         )
-    return _result(System.ANY, "E·√(P_max / P_mis)", (most, actual), most.value / actual.value, measured, quantity)
+    return _result(RadioSystem.ANY, "E·√(P_max / P_mis)", (most, actual), most.value / actual.value, measured, quantity)
 
 
 def extrapolate_gsm(measured: float, *, carriers: int, quantity: Quantity = Quantity.E) -> Extrapolation:
     """From the control channel (BCCH), which is always at full power."""
     count = _count("n", "Numero di portanti", carriers, 64)
-    return _result(System.GSM, "E_BCCH·√n", (count,), count.value, measured, quantity)
+    return _result(RadioSystem.GSM, "E_BCCH·√n", (count,), count.value, measured, quantity)
 
 
 def extrapolate_umts(measured: float, *, pilot_share: float, quantity: Quantity = Quantity.E) -> Extrapolation:
@@ -78,7 +78,7 @@ def extrapolate_umts(measured: float, *, pilot_share: float, quantity: Quantity 
     low, high = USUAL_PILOT_SHARES
     unusual = f"ρ è fuori dai valori usuali (da {italian(low)} a {italian(high)}): verificarlo con il gestore."
     notes = () if low <= rho.value <= high else (unusual,)
-    return _result(System.UMTS, "E_CPICH / √ρ", (rho,), 1 / rho.value, measured, quantity, notes)
+    return _result(RadioSystem.UMTS, "E_CPICH / √ρ", (rho,), 1 / rho.value, measured, quantity, notes)
 
 
 def extrapolate_lte(
@@ -102,7 +102,7 @@ def extrapolate_lte(
             raise InputError(f"Per LTE indicare n_RS, oppure una larghezza di banda tra: {known} MHz.")
         count = Factor("n_RS", label, float(table[mhz]), origin=f"tabella, per una banda di {italian(mhz)} MHz")
     bf = _factor("BF", "Fattore di amplificazione del segnale di riferimento", boost, 0.01, 100)
-    return _result(System.LTE, "E_RS·√(n_RS / BF)", (count, bf), count.value / bf.value, measured, quantity)
+    return _result(RadioSystem.LTE, "E_RS·√(n_RS / BF)", (count, bf), count.value / bf.value, measured, quantity)
 
 
 def extrapolate_nr(
@@ -115,7 +115,7 @@ def extrapolate_nr(
         _factor("F_beam", "Rapporto tra fascio di traffico e fascio misurato", f_beam, 0.001, 1e5),
     )
     ratio = math.prod(factor.value for factor in factors)
-    return _result(System.NR, "E_RE·√(N_sc · F_TDC · F_beam)", factors, ratio, measured, quantity)
+    return _result(RadioSystem.NR, "E_RE·√(N_sc · F_TDC · F_beam)", factors, ratio, measured, quantity)
 
 
 def _factor(symbol: str, label: str, value: float, low: float, high: float, unit: str = "") -> Factor:
@@ -127,7 +127,7 @@ def _count(symbol: str, label: str, value: int, high: int) -> Factor:
 
 
 def _result(
-    system: System,
+    system: RadioSystem,
     formula: str,
     factors: tuple[Factor, ...],
     power_ratio: float,

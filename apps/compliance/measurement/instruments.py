@@ -24,7 +24,7 @@ class Requirement(Labelled):
 
 
 @dataclass(frozen=True)
-class Calibration(Snapshot):
+class CalibrationFacts(Snapshot):
     """A certificate, valid on both its days and between them."""
 
     valid_from: date
@@ -39,10 +39,10 @@ class Calibration(Snapshot):
 
 
 @dataclass(frozen=True)
-class Instrument(Snapshot):
+class InstrumentFacts(Snapshot):
     """A measuring chain. A range that is None is not checked; an isotropy that is None is a fault."""
 
-    calibrations: tuple[Calibration, ...]
+    calibrations: tuple[CalibrationFacts, ...]
     isotropy_db: float | None = None
     needs_isotropy: bool = True
     """False for what has no isotropy of its own: a meter, or an antenna that is turned through three axes."""
@@ -69,7 +69,7 @@ class Fault(Snapshot):
 
 
 def instrument_faults(
-    instrument: Instrument, day: date, *, frequencies_mhz: Iterable[float] = (), values: Iterable[float] = ()
+    instrument: InstrumentFacts, day: date, *, frequencies_mhz: Iterable[float] = (), values: Iterable[float] = ()
 ) -> tuple[Fault, ...]:
     """Each requirement missed by readings of `values`, in the instrument's quantity, taken on `day`."""
     faults = []

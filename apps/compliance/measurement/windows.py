@@ -210,7 +210,7 @@ class Timeline:
 
 
 @dataclass(frozen=True)
-class Evaluation:
+class SeriesMeans:
     """All that a verdict and a report need of a series. Times are UTC.
 
     `samples` counts all but the `invalid`; `start` and `end` are the times of the first and last of them.
@@ -232,13 +232,13 @@ class Evaluation:
     day: Sliding
 
 
-def evaluate(series: Series, *, min_coverage: float = MIN_COVERAGE) -> Evaluation:
+def evaluate(series: Series, *, min_coverage: float = MIN_COVERAGE) -> SeriesMeans:
     """The counts, the highest sample and the worst 6-minute and 24-hour windows of a series."""
     timeline = Timeline(series)
     valid = series.valid
     samples = int(valid.sum())
     peak = int(np.argmax(np.where(valid, series.e_vm, -1)))
-    return Evaluation(
+    return SeriesMeans(
         samples=samples,
         invalid=len(series) - samples,
         below_floor=int((series.quality == Quality.BELOW_FLOOR).sum()),

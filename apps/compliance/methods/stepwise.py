@@ -8,7 +8,7 @@ from functools import cached_property
 from apps.compliance.exposure import Assessment, calls_for_cut
 from apps.compliance.law.options import RuleOptions, SeveralPoints
 from apps.compliance.law.verdicts import above, below
-from apps.compliance.plan import TARGET, CheckRef, Exemption, Step, StepLine
+from apps.compliance.plan import TARGET, CheckRef, Exemption, ReductionStep, StepLine
 
 NEGLIGIBLE = 0.01
 
@@ -35,7 +35,7 @@ class Solution:
 
     factors: dict[str, float] = field(default_factory=dict)
     bound_by: dict[str, CheckRef] = field(default_factory=dict)
-    steps: list[Step] = field(default_factory=list)
+    steps: list[ReductionStep] = field(default_factory=list)
     optimality_gap_db: float | None = None
 
 
@@ -63,7 +63,7 @@ def iterative(checks: Sequence[Exceedance]) -> Solution:
     return _smallest_factors(_in_turn(group, _level, lambda index: above(index, TARGET)) for group in _by_point(checks))
 
 
-def _two_phases(check: Exceedance, options: RuleOptions) -> Step:
+def _two_phases(check: Exceedance, options: RuleOptions) -> ReductionStep:
     """β for each source that exceeds alone; then, if need be, one α for all but the negligible ones."""
     betas = {key: TARGET / c for key, c in check.contributions.items() if above(c, options.trigger)}
     first = replace(check, contributions=check.contributions | dict.fromkeys(betas, TARGET))
@@ -89,7 +89,7 @@ def _two_phases(check: Exceedance, options: RuleOptions) -> Step:
         return working if solved else replace(working, factor=None, c_after=None)
 
     lines = tuple(line(key, c) for key, c in check.contributions.items())
-    return Step(
+    return ReductionStep(
         check=check.check,
         index=check.index,
         unattributed=check.unattributed,
@@ -102,7 +102,7 @@ def _two_phases(check: Exceedance, options: RuleOptions) -> Step:
     )
 
 
-def _level(check: Exceedance) -> Step:
+def _level(check: Exceedance) -> ReductionStep:
     """The ceiling t for which the sum of min(C, t) is 0.8. The unattributed field must be below 0.8."""
     ascending = sorted(check.contributions.values())
     room = TARGET - check.unattributed
@@ -117,7 +117,9 @@ def _level(check: Exceedance) -> Step:
         else StepLine(key, c, None, c, None, 1.0, c, Exemption.UNDER_CEILING)
         for key, c in check.contributions.items()
     )
-    return Step(check.check, check.index, check.unattributed, lines, _index_after(check, lines), ceiling=ceiling)
+    return ReductionStep(
+        check.check, check.index, check.unattributed, lines, _index_after(check, lines), ceiling=ceiling
+    )
 
 
 def _index_after(check: Exceedance, lines: Iterable[StepLine]) -> float:
@@ -132,7 +134,7 @@ def _by_point(checks: Sequence[Exceedance]) -> list[Sequence[Exceedance]]:
 
 
 def _in_turn(
-    checks: Sequence[Exceedance], reduce: Callable[[Exceedance], Step], too_high: Callable[[float], bool]
+    checks: Sequence[Exceedance], reduce: Callable[[Exceedance], ReductionStep], too_high: Callable[[float], bool]
 ) -> Solution:
     """Reduce the highest check, test the others on the reduced fields, and go on while one is too high.
 

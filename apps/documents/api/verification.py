@@ -29,7 +29,7 @@ class VerifiedDocumentSerializer(serializers.Serializer[Any]):
 
 
 class VerificationSerializer(serializers.Serializer[Any]):
-    outcome = serializers.ChoiceField(authenticity.Outcome.choices)
+    outcome = serializers.ChoiceField(authenticity.AuthenticityOutcome.choices)
     document = VerifiedDocumentSerializer(allow_null=True)
 
 

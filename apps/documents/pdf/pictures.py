@@ -28,7 +28,7 @@ _FIGURE = re.compile(r'<svg(?P<attributes> xmlns="[^>]*)><title>(?P<title>[^<]*)
 _CLASS = re.compile(r' class="[^"]*"')
 
 
-class Pictures:
+class PagePictures:
     """A page whose figures are `<img>` elements, with the bytes and type behind each of their addresses."""
 
     def __init__(self, html: str) -> None:

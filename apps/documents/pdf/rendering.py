@@ -93,12 +93,12 @@ def _write(html: str, images: Mapping[str, bytes], attachment: bytes | None) -> 
     from weasyprint import HTML, Attachment
     from weasyprint.urls import URLFetcher, URLFetcherResponse, URLFetchingError
 
-    from apps.documents.pdf.pictures import Pictures
+    from apps.documents.pdf.pictures import PagePictures
 
     # Importing WeasyPrint turns this on for the whole process, and uploads that are cut short would then pass.
     ImageFile.LOAD_TRUNCATED_IMAGES = False
     refused: list[str] = []
-    pictures = Pictures(html)
+    pictures = PagePictures(html)
 
     class Fetcher(URLFetcher):
         def fetch(self, url: str, headers: Any = None) -> Any:

@@ -18,7 +18,7 @@ MAX_REVISIONS = 20
 CHECKS_PER_MINUTE = 60
 
 
-class Outcome(models.TextChoices):
+class AuthenticityOutcome(models.TextChoices):
     AUTHENTIC = "authentic", _("Il file è quello emesso")
     EXTENDED = "extended", _("Il file è stato modificato dopo l'emissione")
     DIFFERENT = "different", _("Il file non è quello emesso con questo codice")
@@ -40,12 +40,12 @@ class Issued:
 
 
 @dataclass(frozen=True)
-class Finding:
-    outcome: Outcome
+class Authenticity:
+    outcome: AuthenticityOutcome
     document: Issued | None = None
 
 
-def check(file: bytes | None, code: str = "") -> Finding:
+def check(file: bytes | None, code: str = "") -> Authenticity:
     """By the file, by the code printed on each page, or by both."""
     if not code.strip():
         if file is None:
@@ -54,14 +54,16 @@ def check(file: bytes | None, code: str = "") -> Finding:
     else:
         copies = Copy.objects.filter(code=_canonical(code))
         if (named := copies.first()) is None:
-            return Finding(Outcome.UNKNOWN_CODE)
+            return Authenticity(AuthenticityOutcome.UNKNOWN_CODE)
     if file is None:
-        return _about(Outcome.KNOWN_CODE, named)
+        return _about(AuthenticityOutcome.KNOWN_CODE, named)
     if copy := copies.filter(sha256=hashlib.sha256(file).hexdigest()).first():
-        return _about(Outcome.AUTHENTIC, copy)
+        return _about(AuthenticityOutcome.AUTHENTIC, copy)
     if copy := copies.filter(sha256__in=_earlier_revisions(file)).first():
-        return _about(Outcome.EXTENDED, copy)
-    return _about(Outcome.DIFFERENT, named) if code.strip() else Finding(Outcome.UNKNOWN_FILE)
+        return _about(AuthenticityOutcome.EXTENDED, copy)
+    return (
+        _about(AuthenticityOutcome.DIFFERENT, named) if code.strip() else Authenticity(AuthenticityOutcome.UNKNOWN_FILE)
+    )
 
 
 def _canonical(code: str) -> str:
@@ -81,7 +83,7 @@ def _earlier_revisions(file: bytes) -> list[str]:
     return hashes
 
 
-def _about(outcome: Outcome, copy: Copy | None) -> Finding:
+def _about(outcome: AuthenticityOutcome, copy: Copy | None) -> Authenticity:
     assert copy
     newer = Document.objects.filter(replaces=copy.document).first()
     issued = Issued(
@@ -92,4 +94,4 @@ def _about(outcome: Outcome, copy: Copy | None) -> Finding:
         replaced_by=str(newer) if newer else None,
         replaced_at=newer.issued_at if newer else None,
     )
-    return Finding(outcome, issued)
+    return Authenticity(outcome, issued)

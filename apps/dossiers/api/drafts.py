@@ -30,7 +30,7 @@ from apps.dossiers.api.serializers import (
 )
 from apps.dossiers.display.places_sheet import places_response
 from apps.dossiers.models import AttachmentKind, Draft, DraftAttachment, DraftPlace, MapContent
-from apps.dossiers.selectors.completeness import Section, check_draft
+from apps.dossiers.selectors.completeness import DraftSection, check_draft
 from apps.dossiers.selectors.site_match import shareable_systems
 from apps.dossiers.services import drafts, filing, surroundings
 from apps.forecasts.api.serializers import PrecheckSerializer
@@ -67,7 +67,7 @@ class DraftOfImpiantoSerializer(StrictSerializer):
 
 
 class DraftRemarkSerializer(serializers.Serializer[Any]):
-    section = serializers.ChoiceField(Section.choices)
+    section = serializers.ChoiceField(DraftSection.choices)
     message = serializers.CharField()
 
 

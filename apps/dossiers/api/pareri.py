@@ -16,7 +16,7 @@ from apps.common.schema import FILE
 from apps.documents.services.issuing import draft_response
 from apps.dossiers.api.serializers import texts
 from apps.dossiers.filters import ParereFilters
-from apps.dossiers.models import Dossier, Outcome, Parere, ParereDraft
+from apps.dossiers.models import Dossier, Parere, ParereDraft, ParereOutcome
 from apps.dossiers.models.pareri import PROSE
 from apps.dossiers.pdf.parere import parere_act
 from apps.dossiers.pdf.working_parere import working_parere
@@ -40,7 +40,7 @@ class ParereSerializer(RecordSerializer):
 class WorkingParereSerializer(serializers.Serializer[Any]):
     version = serializers.IntegerField(source="draft.version")
     forecast = serializers.IntegerField(source="decisive.pk", help_text=SEEN_FORECAST)
-    outcome = serializers.ChoiceField(Outcome.choices)
+    outcome = serializers.ChoiceField(ParereOutcome.choices)
     premise = serializers.CharField(source="texts.premise")
     assessment = serializers.CharField(source="texts.assessment")
     conclusion = serializers.CharField(source="texts.conclusion")

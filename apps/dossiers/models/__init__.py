@@ -1,5 +1,5 @@
 from apps.dossiers.models.contents import AttachmentKind, MapContent
-from apps.dossiers.models.dossiers import Dossier, Opinion, Outcome, Step
+from apps.dossiers.models.dossiers import Dossier, Opinion, ParereOutcome, Step
 from apps.dossiers.models.drafts import Draft, DraftAttachment, DraftPlace
 from apps.dossiers.models.pareri import Parere, ParereDraft
 from apps.dossiers.models.versions import Attachment, DeclaredPlace, Version
@@ -14,9 +14,9 @@ __all__ = [
     "DraftPlace",
     "MapContent",
     "Opinion",
-    "Outcome",
     "Parere",
     "ParereDraft",
+    "ParereOutcome",
     "Step",
     "Version",
 ]

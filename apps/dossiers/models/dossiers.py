@@ -16,13 +16,13 @@ from apps.catasto.models import Configuration, Impianto
 from apps.common.lists import Badge
 from apps.common.models import AppendOnly, Record
 from apps.documents.models import Document
-from apps.dossiers.rules.deadlines import Terms
+from apps.dossiers.rules.deadlines import Deadlines
 
 if TYPE_CHECKING:
     from apps.dossiers.models.versions import Version
 
 
-class Outcome(models.TextChoices):
+class ParereOutcome(models.TextChoices):
     """Of a parere."""
 
     FAVOURABLE = "favourable", _("Favorevole")
@@ -118,7 +118,7 @@ class Dossier(Record):
     parere_due = models.DateField(_("termine per il parere"), null=True, blank=True)
     decision_due = models.DateField(_("termine per il diniego"), null=True, blank=True)
 
-    outcome = models.CharField(_("parere"), max_length=15, choices=Outcome, blank=True)  # of the latest
+    outcome = models.CharField(_("parere"), max_length=15, choices=ParereOutcome, blank=True)  # of the latest
     parere_on = models.DateField(_("parere emesso il"), null=True, blank=True)  # of the first
     days_taken = models.PositiveIntegerField(_("giorni impiegati per il parere"), null=True, blank=True)
     had_negative_parere = models.BooleanField(_("ha avuto un parere negativo"), default=False)
@@ -145,9 +145,9 @@ class Dossier(Record):
         return Badge(self.get_state_display(), self.TONES.get(self.State(self.state), "neutral"))
 
     @property
-    def terms(self) -> Terms:
+    def terms(self) -> Deadlines:
         days = (self.request_days, self.parere_days, self.tacit_consent_days)
-        return Terms(self.submitted_on, *days, self.request_pauses_term, self.requested_on, self.resubmitted_on)
+        return Deadlines(self.submitted_on, *days, self.request_pauses_term, self.requested_on, self.resubmitted_on)
 
     def latest_version(self) -> Version:
         return self.versions.latest("number")

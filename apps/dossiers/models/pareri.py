@@ -9,7 +9,7 @@ from apps.campaigns.models import Campaign, Evaluation
 from apps.common.lists import Badge
 from apps.common.models import AppendOnly, Record
 from apps.documents.models import Document
-from apps.dossiers.models.dossiers import OUTCOME_TONES, Dossier, Outcome
+from apps.dossiers.models.dossiers import OUTCOME_TONES, Dossier, ParereOutcome
 from apps.dossiers.models.versions import Version
 from apps.forecasts.models import Forecast
 
@@ -90,7 +90,7 @@ class Parere(AppendOnly):
     dossier = models.ForeignKey(Dossier, models.PROTECT, related_name="pareri", verbose_name=_("istanza"))
     filed = models.ForeignKey(Version, models.PROTECT, related_name="+")
     document = models.OneToOneField(Document, models.PROTECT, related_name="+", verbose_name=_("documento"))
-    outcome = models.CharField(_("esito"), max_length=15, choices=Outcome)
+    outcome = models.CharField(_("esito"), max_length=15, choices=ParereOutcome)
     prescriptions = models.JSONField(_("prescrizioni"), default=list)
     forecast = models.ForeignKey(Forecast, models.PROTECT, related_name="+")
     variant = models.ForeignKey(Forecast, models.PROTECT, null=True, related_name="+")

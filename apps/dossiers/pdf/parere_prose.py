@@ -1,22 +1,22 @@
 """The parere's prose, drafted from the dossier and its forecast. All of it is fit for the applicant's copy."""
 
 from apps.campaigns.models import Evaluation
-from apps.compliance.forecast import Outcome as Forecasted
-from apps.dossiers.models import Dossier, Outcome, Version
+from apps.compliance.forecast import ForecastOutcome
+from apps.dossiers.models import Dossier, ParereOutcome, Version
 from apps.forecasts.display.wording import field_text, index_text, listed, threshold_text, where
 from apps.forecasts.models import Forecast
 from apps.formats.values.dates import format_date
 
 CONCLUSIONS = {
-    Outcome.FAVOURABLE: (
+    ParereOutcome.FAVOURABLE: (
         "Per quanto di competenza si esprime parere favorevole. Il parere vale per la configurazione dichiarata e per "
         "lo stato dei luoghi qui descritto: ogni modifica dell'impianto richiede una nuova istanza."
     ),
-    Outcome.PRESCRIPTIONS: (
+    ParereOutcome.PRESCRIPTIONS: (
         "Per quanto di competenza si esprime parere favorevole, a condizione che siano rispettate le prescrizioni. Il "
         "parere vale per lo stato dei luoghi qui descritto: ogni altra modifica richiede una nuova istanza."
     ),
-    Outcome.NEGATIVE: (
+    ParereOutcome.NEGATIVE: (
         "Per i motivi esposti, per quanto di competenza si esprime parere negativo. Il gestore può presentare una "
         "nuova istanza con una configurazione diversa."
     ),
@@ -51,9 +51,9 @@ def assessment(forecast: Forecast, measurement: Evaluation | None) -> str:
     decisive = forecast.decisive
     lines = [f"Con la configurazione presentata, {_peak(forecast)}."]
     if decisive != forecast:
-        why = "evitare il superamento" if forecast.outcome == Forecasted.OVER else "minimizzare l'esposizione"
+        why = "evitare il superamento" if forecast.outcome == ForecastOutcome.OVER else "minimizzare l'esposizione"
         lines.append(f"Per {why} è stata valutata una configurazione modificata, con la quale {_peak(decisive)}.")
-    if decisive.outcome != Forecasted.OVER:
+    if decisive.outcome != ForecastOutcome.OVER:
         lines.append("Nei luoghi valutati la previsione rispetta i valori di legge.")
     elif measurement is None:
         lines.append("La previsione supera i valori di legge.")
@@ -76,6 +76,6 @@ def cautions(forecast: Forecast, measurement: Evaluation | None) -> list[str]:
         found.append(
             "Nella zona non ci sono misure del campo di fondo: la previsione comprende solo gli impianti noti."
         )
-    if forecast.outcome == Forecasted.OVER and (gaps := forecast.verdict.gaps):
+    if forecast.outcome == ForecastOutcome.OVER and (gaps := forecast.verdict.gaps):
         found.append(f"Mancano, in tutto o in parte, i dati radio di: {listed(each.name for each, _gap in gaps)}.")
     return found

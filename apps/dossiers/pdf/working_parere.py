@@ -13,9 +13,9 @@ from apps.catasto.services.radio import spec_of
 from apps.catasto.snapshots.radio_spec import resolve
 from apps.common.errors import ConflictError
 from apps.common.lists import Badge
-from apps.compliance.forecast import Outcome as Forecasted
+from apps.compliance.forecast import ForecastOutcome
 from apps.compliance.law.verdicts import Verdict
-from apps.dossiers.models import DeclaredPlace, Dossier, Outcome, Parere, ParereDraft
+from apps.dossiers.models import DeclaredPlace, Dossier, Parere, ParereDraft, ParereOutcome
 from apps.dossiers.models.dossiers import OUTCOME_TONES
 from apps.dossiers.models.pareri import PROSE
 from apps.dossiers.pdf import parere_prose
@@ -61,7 +61,7 @@ class WorkingParere:
 
     @property
     def exceeds(self) -> bool:
-        return self.decisive.outcome == Forecasted.OVER
+        return self.decisive.outcome == ForecastOutcome.OVER
 
     @cached_property
     def measurement_faults(self) -> list[str]:
@@ -98,10 +98,10 @@ class WorkingParere:
         return [] if self.is_negative else [*technical.prescriptions(self.forecast), *further]
 
     @property
-    def outcome(self) -> Outcome:
+    def outcome(self) -> ParereOutcome:
         if self.is_negative:
-            return Outcome.NEGATIVE
-        return Outcome.PRESCRIPTIONS if self.prescriptions else Outcome.FAVOURABLE
+            return ParereOutcome.NEGATIVE
+        return ParereOutcome.PRESCRIPTIONS if self.prescriptions else ParereOutcome.FAVOURABLE
 
     @property
     def badge(self) -> Badge:
@@ -214,4 +214,8 @@ class WorkingParere:
         if emitters == inputs.emitters:
             return approved
         with_them = replace(inputs, emitters=emitters, settings=replace(inputs.settings, scope=Scope.PENDING))
-        return approved if compute(Scene(with_them, self.decisive.shelf)).assessment.outcome is Forecasted.OVER else []
+        return (
+            approved
+            if compute(Scene(with_them, self.decisive.shelf)).assessment.outcome is ForecastOutcome.OVER
+            else []
+        )

@@ -8,7 +8,7 @@ from datetime import date, timedelta
 
 
 @dataclass(frozen=True)
-class Terms:
+class Deadlines:
     """With `pauses`, the days from a request for documents to their arrival count for no term."""
 
     submitted_on: date

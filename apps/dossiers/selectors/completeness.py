@@ -27,7 +27,7 @@ Note = tuple[bool, str]
 MISSING, DOUBT = True, False
 
 
-class Section(models.TextChoices):
+class DraftSection(models.TextChoices):
     IMPIANTO = "impianto", gettext_lazy("Impianto e posizione")
     RADIO = "radio", gettext_lazy("Dati radioelettrici")
     SHARING = "sharing", gettext_lazy("N-plexing")
@@ -37,7 +37,7 @@ class Section(models.TextChoices):
 
 @dataclass(frozen=True)
 class Remark:
-    section: Section
+    section: DraftSection
     message: str
 
 
@@ -57,14 +57,14 @@ def check_draft(draft: Draft, *, filing: bool = False) -> Checklist:
     """Only with `filing` is it checked against a site that holds nothing but competitors' plans."""
     if draft.impianto and draft.impianto.gestore_id != draft.gestore_id:
         message = _("Nel catasto l'impianto è passato a un altro gestore: la bozza non si può presentare.")
-        return Checklist([Remark(Section.IMPIANTO, message)], [])
+        return Checklist([Remark(DraftSection.IMPIANTO, message)], [])
     found = Checklist([], [])
     for section, notes in (
-        (Section.IMPIANTO, (*_impianto(draft), *_against_catasto(draft, filing))),
-        (Section.RADIO, _radio(draft)),
-        (Section.SHARING, _sharing(draft)),
-        (Section.PLACES, _places(draft)),
-        (Section.ATTACHMENTS, _map(draft)),
+        (DraftSection.IMPIANTO, (*_impianto(draft), *_against_catasto(draft, filing))),
+        (DraftSection.RADIO, _radio(draft)),
+        (DraftSection.SHARING, _sharing(draft)),
+        (DraftSection.PLACES, _places(draft)),
+        (DraftSection.ATTACHMENTS, _map(draft)),
     ):
         for blocks, message in notes:
             (found.missing if blocks else found.warnings).append(Remark(section, message))

@@ -15,7 +15,7 @@ from apps.documents.models import Counter, Kind
 from apps.documents.selectors import addresses
 from apps.documents.services import outbox
 from apps.documents.services.issuing import atomic_issuing, issue
-from apps.dossiers.models import Dossier, Outcome, Parere, ParereDraft
+from apps.dossiers.models import Dossier, Parere, ParereDraft, ParereOutcome
 from apps.dossiers.models.pareri import PROSE
 from apps.dossiers.pdf.parere import parere_act
 from apps.dossiers.pdf.parere_prose import CONCLUSIONS
@@ -107,7 +107,7 @@ def issue_parere(
 def _bind(actor: User, working: WorkingParere, parere: Parere) -> None:
     dossier, spec = working.dossier, working.decisive.spec
     dossier.state = State(parere.outcome)
-    if parere.outcome == Outcome.NEGATIVE:
+    if parere.outcome == ParereOutcome.NEGATIVE:
         dossier.had_negative_parere = True
         discard(actor, dossier)  # It must not weigh on its neighbours as a pending dossier.
     elif spec and working.changes_catasto:

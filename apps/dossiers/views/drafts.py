@@ -18,7 +18,7 @@ from apps.compliance.errors import InputError
 from apps.dossiers import forms
 from apps.dossiers.display.dossiers import surroundings_map, with_distances
 from apps.dossiers.models import Draft
-from apps.dossiers.selectors.completeness import Section, check_draft
+from apps.dossiers.selectors.completeness import DraftSection, check_draft
 from apps.dossiers.selectors.earlier_acts import precedents
 from apps.dossiers.selectors.version_diff import changes, shared_system
 from apps.dossiers.services import drafts
@@ -35,7 +35,7 @@ def draft_of(request: UserRequest, pk: int) -> Draft:
 
 
 def step_url(draft: Draft, step: str) -> str:
-    return reverse("dossiers:draft" if step == Section.IMPIANTO else f"dossiers:draft-{step}", args=[draft.pk])
+    return reverse("dossiers:draft" if step == DraftSection.IMPIANTO else f"dossiers:draft-{step}", args=[draft.pk])
 
 
 def frame(draft: Draft, step: str) -> dict[str, Any]:
@@ -49,7 +49,7 @@ def frame(draft: Draft, step: str) -> dict[str, Any]:
             "missing": [each.message for each in checklist.missing if each.section == section],
             "warnings": [each.message for each in checklist.warnings if each.section == section],
         }
-        for section in Section
+        for section in DraftSection
     ]
     steps.append({"label": _("Verifica e invio"), "url": step_url(draft, LAST), "current": step == LAST})
     crumbs = [(_("Istanze"), reverse("dossiers:list")), (_("Bozze"), reverse("dossiers:draft-list"))]
@@ -101,7 +101,7 @@ def draft_new(request: UserRequest) -> HttpResponse:
     return form_page(
         request,
         form,
-        lambda: step_url(drafts.save_draft(request.user, form.instance), Section.RADIO),
+        lambda: step_url(drafts.save_draft(request.user, form.instance), DraftSection.RADIO),
         success=_("Bozza creata. Puoi lasciarla e riprenderla quando vuoi."),
         template="maps/form_page.html",
         title=_("Istanza per un nuovo impianto"),
@@ -133,11 +133,11 @@ def draft_change(request: UserRequest) -> HttpResponse:
 @allow(Role.GESTORE)
 def draft_impianto(request: UserRequest, pk: int) -> HttpResponse:
     draft = draft_of(request, pk)
-    context, form = frame(draft, Section.IMPIANTO), forms.DraftForm(**posted(request), instance=draft)
+    context, form = frame(draft, DraftSection.IMPIANTO), forms.DraftForm(**posted(request), instance=draft)
     return form_page(
         request,
         form,
-        lambda: after(request, drafts.save_draft(request.user, draft), Section.IMPIANTO, Section.RADIO),
+        lambda: after(request, drafts.save_draft(request.user, draft), DraftSection.IMPIANTO, DraftSection.RADIO),
         success=_("Bozza salvata."),
         template="dossiers/draft/impianto.html",
         **context,
@@ -154,10 +154,10 @@ def draft_radio(request: UserRequest, pk: int) -> HttpResponseBase:
         gestore=draft.gestore,
         service=draft.service,
         save=lambda spec, version: drafts.save_radio(request.user, draft, spec, version),
-        done=step_url(draft, Section.SHARING),
+        done=step_url(draft, DraftSection.SHARING),
         done_label=_("Salva e continua"),
         template="dossiers/draft/radio.html",
-        **frame(draft, Section.RADIO),
+        **frame(draft, DraftSection.RADIO),
     )
 
 
@@ -168,9 +168,9 @@ def draft_sharing(request: UserRequest, pk: int) -> HttpResponse:
 
     def save() -> str:
         draft.shares_antennas_with_id = form.cleaned_data["system"]
-        return after(request, drafts.save_draft(request.user, draft), Section.SHARING, Section.PLACES)
+        return after(request, drafts.save_draft(request.user, draft), DraftSection.SHARING, DraftSection.PLACES)
 
-    context = frame(draft, Section.SHARING)
+    context = frame(draft, DraftSection.SHARING)
     return form_page(
         request, form, save, success=_("Bozza salvata."), template="dossiers/draft/sharing.html", **context
     )

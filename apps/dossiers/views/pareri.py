@@ -82,7 +82,7 @@ def parere_issue(request: UserRequest, pk: int) -> HttpResponse:
         return redirect(dossier)
     working = working_parere(dossier)
     seen = {"text_version": working.draft.version, "forecast": working.decisive.pk}
-    form = forms.IssueForm(**posted(request), initial=seen)
+    form = forms.IssueParereForm(**posted(request), initial=seen)
     if not working.needs_acknowledgement:
         del form.fields["conflict_seen"]
 

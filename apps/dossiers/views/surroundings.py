@@ -17,7 +17,7 @@ from apps.dossiers import forms
 from apps.dossiers.display.dossiers import surroundings_map, with_distances
 from apps.dossiers.display.places_sheet import places_response
 from apps.dossiers.models import AttachmentKind, Draft, DraftAttachment, DraftPlace
-from apps.dossiers.selectors.completeness import Section
+from apps.dossiers.selectors.completeness import DraftSection
 from apps.dossiers.services import surroundings
 from apps.dossiers.services.drafts import save_draft
 from apps.dossiers.views.drafts import LAST, after, draft_of, frame, step_url
@@ -35,11 +35,11 @@ def draft_places(request: UserRequest, pk: int) -> HttpResponseBase:
     places = list(draft.places.all())
     if (extension := request.GET.get("esporta")) in TABLE_FORMATS:
         return places_response(places, str(extension))
-    context, form = frame(draft, Section.PLACES), forms.NoPlacesForm(**posted(request), instance=draft)
+    context, form = frame(draft, DraftSection.PLACES), forms.NoPlacesForm(**posted(request), instance=draft)
     return form_page(
         request,
         form,
-        lambda: after(request, save_draft(request.user, draft), Section.PLACES, Section.ATTACHMENTS),
+        lambda: after(request, save_draft(request.user, draft), DraftSection.PLACES, DraftSection.ATTACHMENTS),
         success=_("Bozza salvata."),
         template="dossiers/draft/places.html",
         places=with_distances(draft, places),
@@ -54,7 +54,7 @@ def _place_page(request: UserRequest, place: DraftPlace, title: str) -> HttpResp
 
     def save() -> str:
         surroundings.save_place(request.user, place)
-        return request.path if request.POST.get("do") == "another" else step_url(draft, Section.PLACES)
+        return request.path if request.POST.get("do") == "another" else step_url(draft, DraftSection.PLACES)
 
     return form_page(
         request,
@@ -66,7 +66,7 @@ def _place_page(request: UserRequest, place: DraftPlace, title: str) -> HttpResp
         is_new=is_new,
         centre=draft,
         features=surroundings_map(draft, draft.places.exclude(pk=place.pk or 0)),
-        **_back(draft, Section.PLACES),
+        **_back(draft, DraftSection.PLACES),
     )
 
 
@@ -87,7 +87,7 @@ def place_delete(request: UserRequest, pk: int) -> HttpResponse:
     place = visible(request, DraftPlace, pk)
     surroundings.remove(request.user, place)
     messages.success(request, _("Luogo tolto."))
-    return redirect(step_url(place.draft, Section.PLACES))
+    return redirect(step_url(place.draft, DraftSection.PLACES))
 
 
 @allow(Role.GESTORE)
@@ -103,7 +103,7 @@ def places_upload(request: UserRequest, pk: int) -> HttpResponseBase:
             request.user, draft, given["file"].data, given["epsg"], replace=given["replace"]
         )
         messages.success(request, "\n".join([_("Luoghi aggiunti: %s.") % added, *notes]))
-        return step_url(draft, Section.PLACES)
+        return step_url(draft, DraftSection.PLACES)
 
     return form_page(
         request,
@@ -113,7 +113,7 @@ def places_upload(request: UserRequest, pk: int) -> HttpResponseBase:
         title=_("Carica una tabella di luoghi"),
         button=_("Carica"),
         max_places=MAX_PLACES,
-        **_back(draft, Section.PLACES),
+        **_back(draft, DraftSection.PLACES),
     )
 
 
@@ -125,7 +125,7 @@ def draft_attachments(request: UserRequest, pk: int) -> HttpResponse:
 
     def save() -> str:
         surroundings.save_map(request.user, draft, form.cleaned_data["file"], form.cleaned_data["confirmed"])
-        return after(request, draft, Section.ATTACHMENTS, LAST)
+        return after(request, draft, DraftSection.ATTACHMENTS, LAST)
 
     return form_page(
         request,
@@ -135,7 +135,7 @@ def draft_attachments(request: UserRequest, pk: int) -> HttpResponse:
         template="dossiers/draft/attachments.html",
         map=next((each for each in files if each.kind == AttachmentKind.MAP), None),
         files=files,
-        **frame(draft, Section.ATTACHMENTS),
+        **frame(draft, DraftSection.ATTACHMENTS),
     )
 
 
@@ -145,7 +145,7 @@ def attachment_new(request: UserRequest, pk: int) -> HttpResponse:
 
     def save() -> str:
         surroundings.add_attachment(request.user, draft, **form.cleaned_data)
-        return step_url(draft, Section.ATTACHMENTS)
+        return step_url(draft, DraftSection.ATTACHMENTS)
 
     return form_page(
         request,
@@ -155,7 +155,7 @@ def attachment_new(request: UserRequest, pk: int) -> HttpResponse:
         title=_("Allega un documento"),
         intro=_("Un'istanza può avere fino a %s allegati.") % surroundings.MAX_ATTACHMENTS,
         button=_("Allega"),
-        **_back(draft, Section.ATTACHMENTS),
+        **_back(draft, DraftSection.ATTACHMENTS),
     )
 
 
@@ -169,4 +169,4 @@ def attachment_delete(request: UserRequest, pk: int) -> HttpResponse:
     file = visible(request, DraftAttachment, pk)
     surroundings.remove(request.user, file)
     messages.success(request, _("Allegato tolto."))
-    return redirect(step_url(file.draft, Section.ATTACHMENTS))
+    return redirect(step_url(file.draft, DraftSection.ATTACHMENTS))

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from apps.compliance.forecast import (
     Antenna,
-    Outcome,
+    ForecastOutcome,
     Raster,
     RespectVolume,
     Section,
@@ -119,4 +119,4 @@ class Sight:
 
 def _limit_decides(view: View) -> bool:
     worst = view.assessment.worst
-    return worst.check.kind is CheckKind.LIMIT and worst.outcome is not Outcome.COMPLIANT
+    return worst.check.kind is CheckKind.LIMIT and worst.outcome is not ForecastOutcome.COMPLIANT

@@ -49,7 +49,7 @@ def sources_of(forecast: Forecast) -> list[SourceRow]:
 
 
 @dataclass(frozen=True)
-class Flag:
+class DoubtRow:
     """The first few points that share a reason for doubt, and how many places do."""
 
     title: str
@@ -59,15 +59,15 @@ class Flag:
     cautious: bool = False
 
 
-def flags_of(view: View) -> list[Flag]:
+def flags_of(view: View) -> list[DoubtRow]:
     found = view.assessment
-    near = Flag(
+    near = DoubtRow(
         "Punti in campo vicino",
         "Qui il calcolo è solo indicativo, e una misura deve rilevare sia il campo elettrico sia quello magnetico.",
         found.near_field[:FLAGS_LISTED],
         max(len(found.near_field), sum(row.near_field for row in view.places)),
     )
-    cautious = Flag(
+    cautious = DoubtRow(
         "Punti in cui il modello cautelativo cambia l'esito",
         "Dietro e sotto un'antenna la somma dei due diagrammi può sottostimare il campo: qui conviene misurare.",
         found.cautious_changes[:FLAGS_LISTED],

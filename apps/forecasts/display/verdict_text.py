@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from apps.compliance.forecast import CheckValue, Outcome, Share, Spot
+from apps.compliance.forecast import CheckValue, ForecastOutcome, Share, Spot
 from apps.compliance.forecast.exposure import lowest_threshold_vm
 from apps.compliance.law.regimes import CheckKind, Place
 from apps.compliance.law.rounding import printed_factor, printed_field, printed_power_w
@@ -38,7 +38,7 @@ class AllowedPower:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class VerdictText:
     """Methods that say so are fit for the applicant's copy; the others may tell of a competitor's radio data."""
 
     inputs: Inputs
@@ -49,7 +49,7 @@ class Verdict:
         return self.results.assessment.worst
 
     @property
-    def outcome(self) -> Outcome:
+    def outcome(self) -> ForecastOutcome:
         return self.results.assessment.outcome
 
     @property
@@ -75,14 +75,14 @@ class Verdict:
         return highest_vm if highest_vm > (self.results.assessment.background_vm or 0.0) else 0.0
 
     @property
-    def outcome_with_unsplit(self) -> Outcome:
+    def outcome_with_unsplit(self) -> ForecastOutcome:
         """The outcome if nothing were taken off: a bound, since it counts the known impianti twice."""
         found = self.results.assessment
         added = max(self.unsplit_vm**2 - (found.background_vm or 0.0) ** 2, 0.0)
-        return Outcome.of(max(check.index + added / check.threshold_vm**2 for check in self._national_peaks))
+        return ForecastOutcome.of(max(check.index + added / check.threshold_vm**2 for check in self._national_peaks))
 
     @property
-    def _other_base(self) -> Outcome | None:
+    def _other_base(self) -> ForecastOutcome | None:
         spot = self.results.assessment.on_other_base
         return spot.outcome if spot else None
 
@@ -101,7 +101,7 @@ class Verdict:
     @property
     def reservations(self) -> list[str]:
         """Why a verdict short of an exceedance may not hold. Fit for the applicant."""
-        if self.outcome is Outcome.OVER:
+        if self.outcome is ForecastOutcome.OVER:
             return []
         found = []
         if gaps := self.gaps:
@@ -114,12 +114,12 @@ class Verdict:
                 "Attorno al sito non risultano edifici né ricettori: sono valutate solo le aree aperte, e non il "
                 "valore che si applica nelle abitazioni."
             )
-        if self.unsplit_vm and self.outcome_with_unsplit is Outcome.OVER:
+        if self.unsplit_vm and self.outcome_with_unsplit is ForecastOutcome.OVER:
             found.append(
                 "Il fondo è stimato da misure in banda larga, togliendo il campo calcolato degli impianti noti. Se il "
                 "valore misurato venisse invece da altre sorgenti, sarebbe previsto un superamento."
             )
-        if self._other_base is Outcome.OVER:
+        if self._other_base is ForecastOutcome.OVER:
             found.append(self._other_base_text)
         if self.results.fails_only_together:
             found.append(
@@ -135,11 +135,11 @@ class Verdict:
     @property
     def headline(self) -> str:
         """Fit for the applicant."""
-        if self.outcome is Outcome.OVER and self.results.fails_only_together:
+        if self.outcome is ForecastOutcome.OVER and self.results.fails_only_together:
             return "Superamento previsto insieme ad altre istanze in istruttoria"
         if not self.reservations:
             return self.outcome.label
-        if self.outcome is Outcome.COMPLIANT:
+        if self.outcome is ForecastOutcome.COMPLIANT:
             return "Conforme con riserva"
         return "Conforme con riserva, e con misure obbligatorie"
 
@@ -154,9 +154,9 @@ class Verdict:
             f"{threshold} V/m ({check.label.lower()}, {check.averaging.label}{by_band}): l'indice di "
             f"esposizione è {index_text(check.index)}, e non deve superare 1."
         ]
-        if self.outcome is Outcome.MEASURE:
+        if self.outcome is ForecastOutcome.MEASURE:
             lines.append("La previsione supera la metà del valore applicabile: il campo va misurato (linee guida, §7).")
-        elif self.outcome is Outcome.OVER:
+        elif self.outcome is ForecastOutcome.OVER:
             limit = self.results.assessment.power_limit
             others_exceed = limit is not None and limit.factor == 0
             if self.results.fails_only_together and others_exceed:
@@ -269,6 +269,6 @@ class Verdict:
                 f"misurato fosse tutto fondo, l'esito sarebbe: {self.outcome_with_unsplit.label.lower()}. Solo una "
                 "misura in banda stretta distingue le sorgenti."
             )
-        if self._other_base is Outcome.MEASURE:
+        if self._other_base is ForecastOutcome.MEASURE:
             found.append(self._other_base_text)
         return [*self.inputs.warnings, *found]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from decimal import ROUND_CEILING, Decimal
 
-from apps.compliance.forecast import CheckValue, Level, Outcome, Setting, Spot
+from apps.compliance.forecast import CheckValue, ForecastOutcome, Level, Setting, Spot
 from apps.compliance.law.rounding import printed_index
 from apps.forecasts.snapshots.question import PlaceRule
 from apps.formats.geo.coordinates import format_dms
@@ -12,8 +12,12 @@ from apps.formats.values.numbers import format_number
 
 NAMES_SHOWN = 5
 WINDS = ("nord", "nord-est", "est", "sud-est", "sud", "sud-ovest", "ovest", "nord-ovest")
-TONES = {Outcome.COMPLIANT: "ok", Outcome.MEASURE: "warning", Outcome.OVER: "bad"}
-SHORT_OUTCOMES = {Outcome.COMPLIANT: "Conforme", Outcome.MEASURE: "Da misurare", Outcome.OVER: "Superamento"}
+TONES = {ForecastOutcome.COMPLIANT: "ok", ForecastOutcome.MEASURE: "warning", ForecastOutcome.OVER: "bad"}
+SHORT_OUTCOMES = {
+    ForecastOutcome.COMPLIANT: "Conforme",
+    ForecastOutcome.MEASURE: "Da misurare",
+    ForecastOutcome.OVER: "Superamento",
+}
 
 
 def listed(names: Iterable[str]) -> str:

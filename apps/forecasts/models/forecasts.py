@@ -18,9 +18,9 @@ from apps.catasto.snapshots.radio_spec import RadioSpec
 from apps.common.lists import Badge
 from apps.common.models import AppendOnly, Record
 from apps.common.store import DamagedFileError
-from apps.compliance.forecast import Outcome
+from apps.compliance.forecast import ForecastOutcome
 from apps.compliance.law.regimes import REGIMES
-from apps.forecasts.display.verdict_text import Verdict
+from apps.forecasts.display.verdict_text import VerdictText
 from apps.forecasts.display.wording import SHORT_OUTCOMES, TONES
 from apps.forecasts.models.batches import Batch
 from apps.forecasts.rules.verification import differences
@@ -71,7 +71,7 @@ class Forecast(AppendOnly):
     engine_version = models.CharField(_("versione del motore di calcolo"), max_length=20)
     regime_id = models.CharField(_("regime"), max_length=20, choices=[(each.id, each.title) for each in REGIMES])
 
-    outcome = models.CharField(_("esito"), max_length=12, choices=Outcome.choices())
+    outcome = models.CharField(_("esito"), max_length=12, choices=ForecastOutcome.choices())
     qualified = models.BooleanField(_("con riserva"))
     index = models.FloatField(_("indice massimo"))
     e_vm = models.FloatField(_("campo nel punto più esposto (V/m)"))
@@ -103,7 +103,7 @@ class Forecast(AppendOnly):
 
     @property
     def badge(self) -> Badge:
-        outcome = Outcome(self.outcome)
+        outcome = ForecastOutcome(self.outcome)
         if self.qualified:
             return Badge(_("%(outcome)s, con riserva") % {"outcome": SHORT_OUTCOMES[outcome]}, "warning")
         return Badge(SHORT_OUTCOMES[outcome], TONES[outcome])
@@ -142,8 +142,8 @@ class Forecast(AppendOnly):
         return self.prescribed.variant if self.prescribed else self
 
     @property
-    def verdict(self) -> Verdict:
-        return Verdict(self.inputs, self.results)
+    def verdict(self) -> VerdictText:
+        return VerdictText(self.inputs, self.results)
 
     @property
     def spec(self) -> RadioSpec | None:

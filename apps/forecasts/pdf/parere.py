@@ -11,7 +11,7 @@ from django.utils.functional import SimpleLazyObject
 from django.utils.text import get_text_list
 
 from apps.campaigns.models import Evaluation
-from apps.compliance.forecast import Outcome, Roof
+from apps.compliance.forecast import ForecastOutcome, Roof
 from apps.compliance.snapshot import to_json
 from apps.documents.pdf.acts import Content
 from apps.forecasts.display.picture_scope import Sight
@@ -33,7 +33,7 @@ VOLUMES_DRAWN = 3
 def prescriptions(forecast: Forecast) -> list[str]:
     """What a favourable parere must impose for its forecast to hold. All of it is fit for the applicant."""
     decisive = forecast.decisive
-    if decisive.outcome == Outcome.OVER or forecast.spec is None or decisive.spec is None:
+    if decisive.outcome == ForecastOutcome.OVER or forecast.spec is None or decisive.spec is None:
         return []
     found = obligations(forecast.spec, decisive.spec)
     rows, settings = decisive.results.whole.by_key, decisive.inputs.settings
@@ -42,13 +42,13 @@ def prescriptions(forecast: Forecast) -> list[str]:
     elif closed := [rows[rule.key].name for rule in settings.rules if rule.roof is Roof.CLOSED and rule.key in rows]:
         found += [f"La copertura di «{name}» deve restare inaccessibile alla popolazione." for name in closed]
     assessment = decisive.results.assessment
-    near = any(spot.cautious_outcome is not Outcome.COMPLIANT for spot in assessment.near_field)
+    near = any(spot.cautious_outcome is not ForecastOutcome.COMPLIANT for spot in assessment.near_field)
     reasons = (
-        (decisive.outcome == Outcome.MEASURE, "la previsione supera la metà del valore applicabile"),
+        (decisive.outcome == ForecastOutcome.MEASURE, "la previsione supera la metà del valore applicabile"),
         (decisive.gap_count, "mancano i dati radio di alcuni impianti vicini"),
-        (decisive.verdict.outcome_with_unsplit is Outcome.OVER, "il fondo è noto solo in banda larga"),
+        (decisive.verdict.outcome_with_unsplit is ForecastOutcome.OVER, "il fondo è noto solo in banda larga"),
         (near, "alcuni dei punti più esposti sono in campo vicino"),
-        (assessment.cautious_outcome is Outcome.OVER, "il modello cautelativo indica un superamento"),
+        (assessment.cautious_outcome is ForecastOutcome.OVER, "il modello cautelativo indica un superamento"),
     )
     if said := [text for holds, text in reasons if holds]:
         found.append(
@@ -125,7 +125,7 @@ def _places(view: View, own: View) -> list[tuple[PlaceRow, PlaceRow]]:
         for rank, row in enumerate(view.places)
         if rank < PLACES_LISTED
         or row.sensitive
-        or (rank < MOST_PLACES_LISTED and row.worst.outcome is not Outcome.COMPLIANT)
+        or (rank < MOST_PLACES_LISTED and row.worst.outcome is not ForecastOutcome.COMPLIANT)
     )
     return [(row, own.by_key[row.key]) for row in notable]
 

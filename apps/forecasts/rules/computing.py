@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from apps.compliance.errors import InputError
-from apps.compliance.forecast import Assessment, Spot, assess, evaluate_points
+from apps.compliance.forecast import SiteAssessment, Spot, assess, evaluate_points
 from apps.forecasts.rules.scene import Scene
 from apps.forecasts.snapshots.inputs import Emitter, Status
 from apps.forecasts.snapshots.question import Scope
@@ -67,9 +67,9 @@ class _Sums:
 
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
-        self._found: dict[tuple[int, ...], Assessment] = {}
+        self._found: dict[tuple[int, ...], SiteAssessment] = {}
 
-    def worst(self, scope: Scope) -> tuple[Selection, Assessment]:
+    def worst(self, scope: Scope) -> tuple[Selection, SiteAssessment]:
         choices: dict[str, list[Emitter]] = {}
         for each in self.scene.inputs.emitters:
             if each.status in IN_SCOPE[scope] and self.scene.radiation(each).antennas:
@@ -85,7 +85,7 @@ class _Sums:
             found = replace(found, power_limit=min(limits, key=lambda limit: limit.factor or 0.0))
         return summed, found
 
-    def _assess(self, selection: Selection) -> Assessment:
+    def _assess(self, selection: Selection) -> SiteAssessment:
         identity = tuple(each.configuration_id for each in selection)
         if identity not in self._found:
             self._found[identity] = assess(self.scene.site(selection), screening=self.scene.inputs.settings.screening)

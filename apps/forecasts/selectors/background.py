@@ -21,7 +21,7 @@ from apps.forecasts.selectors.emitters import (
     with_owners,
 )
 from apps.forecasts.selectors.ground import Ground
-from apps.forecasts.snapshots.inputs import Emitter, Reading, Status, source_key
+from apps.forecasts.snapshots.inputs import Emitter, MeasuredPoint, Status, source_key
 from apps.formats.geo.coordinates import distance_m
 
 # A later measurement this near, at about the same height, replaces an earlier one.
@@ -30,7 +30,7 @@ SAME_PLACE_M, SAME_HEIGHT_M = 10.0, 1.5
 
 def find_background(
     ground: Ground, footing: Footing, radius_m: float, summed: Set[int], today: date
-) -> tuple[list[Reading], list[Emitter]]:
+) -> tuple[list[MeasuredPoint], list[Emitter]]:
     """The readings within `radius_m`, and the `summed` impianti as they transmitted during each."""
     measured = _latest(measured_background(ground.site.latitude, ground.site.longitude, radius_m, until=today))
     if not measured:
@@ -51,7 +51,7 @@ def find_background(
                 round(footing.probe_z(points[each.point_name], x, y), 2),
                 math.hypot(*map(carrier_vm, others)),
             )
-            reading = Reading(each.campaign_id, each.point_name, each.day, x, y, z, each.e_vm, on_air, others_vm)
+            reading = MeasuredPoint(each.campaign_id, each.point_name, each.day, x, y, z, each.e_vm, on_air, others_vm)
             readings.append(replace(reading, narrowband=bool(carriers[each.point_name])))
     return readings, list(past.values())
 

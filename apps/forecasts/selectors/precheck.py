@@ -19,7 +19,7 @@ from apps.catasto.models.radio_items import validate
 from apps.catasto.snapshots.radio_spec import RadioSpec, library_of, resolve
 from apps.compliance.errors import InputError
 from apps.compliance.validation import number
-from apps.forecasts.display.verdict_text import Verdict
+from apps.forecasts.display.verdict_text import VerdictText
 from apps.forecasts.rules.computing import compute
 from apps.forecasts.rules.scene import Scene
 from apps.forecasts.selectors.inputs import Question, gather_draft
@@ -46,8 +46,8 @@ class Precheck:
     disclaimer: str = DISCLAIMER
 
     @property
-    def verdict(self) -> Verdict:
-        return Verdict(self.scene.inputs, self.results)
+    def verdict(self) -> VerdictText:
+        return VerdictText(self.scene.inputs, self.results)
 
     @property
     def most_exposed(self) -> tuple[PlaceRow, ...]:

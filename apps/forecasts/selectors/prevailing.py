@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from apps.campaigns.models import Evaluation
 from apps.campaigns.snapshots.inputs import Operation
 from apps.catasto.models import Configuration
-from apps.compliance.forecast import Level, Outcome, Setting, Spot
+from apps.compliance.forecast import ForecastOutcome, Level, Setting, Spot
 from apps.compliance.forecast.places import BODY_HEIGHT_M
 from apps.compliance.law.regimes import Place
 from apps.compliance.law.verdicts import Verdict
@@ -79,7 +79,11 @@ def _unmeasured(evaluation: Evaluation, forecast: Forecast) -> Iterator[str]:
         for level in dict.fromkeys((row.worst, row.worst_floor)):
             height_m = BODY_HEIGHT_M if level.setting is Setting.COURTYARD else level.z - row.ground_m
             lived_in = level.floor is not None and uses[row.key] is not Place.ACCESSIBLE
-            if level.outcome is Outcome.OVER and not measured(level, height_m, lived_in=lived_in):
+            if level.outcome is ForecastOutcome.OVER and not measured(level, height_m, lived_in=lived_in):
                 yield f"{row.name}, {level_name(level)}"
-    if found.ground and found.ground.outcome is Outcome.OVER and not measured(found.ground, found.ground.height_m):
+    if (
+        found.ground
+        and found.ground.outcome is ForecastOutcome.OVER
+        and not measured(found.ground, found.ground.height_m)
+    ):
         yield found.ground.setting.label

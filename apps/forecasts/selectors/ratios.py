@@ -12,7 +12,7 @@ from apps.catasto.models import Configuration
 from apps.catasto.models.radio_items import validate
 from apps.catasto.snapshots.radio_spec import RadioSpec, resolve
 from apps.compliance.errors import InputError
-from apps.compliance.forecast import Antenna, Field, Method, Model, Site, Spot, evaluate_points
+from apps.compliance.forecast import Antenna, Field, Model, PatternMethod, Site, Spot, evaluate_points
 from apps.compliance.law.options import RuleOptions
 from apps.compliance.snapshot import Snapshot
 from apps.forecasts.blobs import Shelf
@@ -61,7 +61,9 @@ class Alteration(Snapshot):
 
     def ratios(self) -> list[FieldRatio]:
         """One for each point."""
-        usual, cautious, beam = map(self._spots, (Method(), Method(Model.CAUTIOUS), Method(max_attenuation_db=0.0)))
+        usual, cautious, beam = map(
+            self._spots, (PatternMethod(), PatternMethod(Model.CAUTIOUS), PatternMethod(max_attenuation_db=0.0))
+        )
         bands = sorted({each.frequency_mhz for antenna in (*self.current, *self.changed) for each in antenna.carriers})
         fields = [(mhz, self._field_vm(self.current, mhz), self._field_vm(self.changed, mhz)) for mhz in bands]
         ratios = []
@@ -75,7 +77,7 @@ class Alteration(Snapshot):
             ratios.append(FieldRatio(ratio, doubtful, tuple(FrequencyField(mhz, a[i], b[i]) for mhz, a, b in fields)))
         return ratios
 
-    def _spots(self, method: Method) -> list[tuple[Spot, Spot]]:
+    def _spots(self, method: PatternMethod) -> list[tuple[Spot, Spot]]:
         sites = (Site(each, self.day, method=method, options=self.options) for each in (self.current, self.changed))
         before, after = (evaluate_points(site, self.points) for site in sites)
         return list(zip(before, after, strict=True))

@@ -18,9 +18,9 @@ from apps.accounts.roles import ARPA, Role
 from apps.catasto.models import Configuration, Site
 from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
-from apps.compliance.forecast import Outcome
+from apps.compliance.forecast import ForecastOutcome
 from apps.compliance.snapshot import to_json
-from apps.forecasts.display.verdict_text import Verdict
+from apps.forecasts.display.verdict_text import VerdictText
 from apps.forecasts.display.wording import place_name
 from apps.forecasts.models import Forecast, Prescription
 from apps.forecasts.rules.computing import compute, require_computable
@@ -142,7 +142,7 @@ def require_fit_for_parere(forecast: Forecast) -> None:
 def forecast_of(scene: Scene, actor: User | None, **links: object) -> Forecast:
     """Compute an unsaved forecast. It takes time, so do it outside any transaction."""
     inputs, results = scene.inputs, compute(scene)
-    found, verdict, applicant = results.assessment, Verdict(inputs, results), inputs.applicant
+    found, verdict, applicant = results.assessment, VerdictText(inputs, results), inputs.applicant
     kind, subject = Forecast.Kind.SITE, inputs.site.name
     if applicant and inputs.changes:
         kind, subject = Forecast.Kind.VARIANT, summary(inputs.changes, applicant.spec)
@@ -198,7 +198,7 @@ class Assessed:
         if self.variant:
             self.variant.base = self.forecast
             store(self.variant)
-            if self.variant.outcome != Outcome.OVER:
+            if self.variant.outcome != ForecastOutcome.OVER:
                 audit.save(
                     None, Prescription(forecast=self.forecast, variant=self.variant), _("Conferma dopo il ricalcolo")
                 )

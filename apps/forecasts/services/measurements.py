@@ -14,7 +14,7 @@ from apps.campaigns.models import Campaign, Point
 from apps.campaigns.services.campaigns import create_campaign
 from apps.campaigns.services.points import MAX_POINTS, point_at
 from apps.catasto.models import Receptor
-from apps.compliance.forecast import Proposal
+from apps.compliance.forecast import ProposedPoint
 from apps.compliance.forecast.places import BODY_HEIGHT_M
 from apps.forecasts.display.wording import bearing, field_text, place_name
 from apps.forecasts.models import Forecast, Verification
@@ -39,7 +39,7 @@ def make_campaign(actor: User, forecast: Forecast, day: date | None = None) -> C
     return campaign
 
 
-def _point(forecast: Forecast, proposal: Proposal, number: int) -> Point:
+def _point(forecast: Forecast, proposal: ProposedPoint, number: int) -> Point:
     spot = proposal.spot
     kind, _dash, pk = (spot.key or "").partition("-")
     reasons = "; ".join(reason.label for reason in proposal.reasons)

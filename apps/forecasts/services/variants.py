@@ -12,7 +12,7 @@ from apps.accounts.roles import ARPA
 from apps.catasto.models import Configuration
 from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
-from apps.compliance.forecast import Outcome
+from apps.compliance.forecast import ForecastOutcome
 from apps.compliance.snapshot import to_json
 from apps.forecasts.models import Forecast, Prescription
 from apps.forecasts.rules.variants import changed_spec
@@ -62,7 +62,7 @@ def prescribe(actor: User, variant: Forecast) -> Prescription:
     if variant.base is None:
         raise ConflictError(_("Solo una variante può diventare una prescrizione."))
     _open_to_prescriptions(variant.base)
-    if variant.outcome == Outcome.OVER:
+    if variant.outcome == ForecastOutcome.OVER:
         raise ConflictError(_("La variante supera ancora i valori di legge: non si può prescrivere."))
     prescription = Prescription.objects.filter(forecast=variant.base).first() or Prescription(forecast=variant.base)
     prescription.variant = variant

@@ -84,7 +84,7 @@ class ReceptorInputs(Snapshot):
 
 
 @dataclass(frozen=True)
-class Reading(Snapshot):
+class MeasuredPoint(Snapshot):
     """A measured point. `on_air` names the `Inputs.past` emitters whose field it holds.
 
     `others_vm` is the part that narrowband readings attribute to sources which the forecast does not compute.
@@ -134,7 +134,7 @@ class Inputs(Snapshot):
     buildings: str
     building_count: int
     terrain: str | None
-    readings: tuple[Reading, ...] = ()
+    readings: tuple[MeasuredPoint, ...] = ()
     past: tuple[Emitter, ...] = ()
     declared: tuple[DeclaredReceptor, ...] = ()
     changes: tuple[Change, ...] = ()

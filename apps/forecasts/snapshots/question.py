@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from apps.compliance.errors import InputError
-from apps.compliance.forecast import Method, Model, Roof, Wall
+from apps.compliance.forecast import Model, PatternMethod, Roof, Wall
 from apps.compliance.labels import Labelled
 from apps.compliance.law.regimes import Place, regime_by_id
 from apps.compliance.snapshot import Snapshot
@@ -60,7 +60,7 @@ class Settings(Snapshot):
 
     def __post_init__(self) -> None:
         radius_m = number(self.radius_m, "Raggio di valutazione", MIN_RADIUS_M, MAX_RADIUS_M, "m")
-        Method(self.model, self.max_attenuation_db)
+        PatternMethod(self.model, self.max_attenuation_db)
         if self.regime_id is not None:
             regime_by_id(self.regime_id)
         cleaned = {"radius_m": radius_m, "scope": Scope(self.scope), "model": Model(self.model)}
@@ -68,8 +68,8 @@ class Settings(Snapshot):
             object.__setattr__(self, name, value)
 
     @property
-    def method(self) -> Method:
-        return Method(self.model, self.max_attenuation_db)
+    def method(self) -> PatternMethod:
+        return PatternMethod(self.model, self.max_attenuation_db)
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from apps.compliance.forecast import Assessment, Level, Outcome, PlaceResult, Spot
+from apps.compliance.forecast import ForecastOutcome, Level, PlaceResult, SiteAssessment, Spot
 from apps.compliance.snapshot import Snapshot
 
 # A flagged or proposed point keeps its largest shares. The worst point and each check's peak keep them all.
@@ -52,11 +52,11 @@ class PlaceRow(Snapshot):
 class View(Snapshot):
     """An assessment whose buildings and receptors are kept compactly in `places`, the highest first."""
 
-    assessment: Assessment
+    assessment: SiteAssessment
     places: tuple[PlaceRow, ...]
 
     @classmethod
-    def of(cls, found: Assessment, *, every_level: bool = True) -> "View":
+    def of(cls, found: SiteAssessment, *, every_level: bool = True) -> "View":
         rows = (PlaceRow.of(each, every_level=every_level) for each in (*found.buildings, *found.receptors))
         assessment = replace(
             found,
@@ -101,7 +101,7 @@ class Results(Snapshot):
     without_pending: Spot | None = None
 
     @property
-    def assessment(self) -> Assessment:
+    def assessment(self) -> SiteAssessment:
         return self.whole.assessment
 
     @property
@@ -109,4 +109,7 @@ class Results(Snapshot):
         """Whether it passes by itself, and exceeds once the other pending dossiers are summed."""
         if self.with_pending is None or self.without_pending is None:
             return False
-        return self.with_pending.outcome is Outcome.OVER and self.without_pending.outcome is not Outcome.OVER
+        return (
+            self.with_pending.outcome is ForecastOutcome.OVER
+            and self.without_pending.outcome is not ForecastOutcome.OVER
+        )

@@ -5,7 +5,7 @@ from typing import Any
 from django import template
 
 from apps.common.lists import Badge
-from apps.compliance.forecast import Outcome
+from apps.compliance.forecast import ForecastOutcome
 from apps.forecasts.display import wording
 from apps.forecasts.display.picture_scope import Sight
 from apps.forecasts.display.pictures.plans import buildings_plan
@@ -32,7 +32,7 @@ def bearing(point: Any) -> str:
 
 @register.filter
 def outcome_badge(index: float) -> Badge:
-    outcome = Outcome.of(index)
+    outcome = ForecastOutcome.of(index)
     return Badge(wording.SHORT_OUTCOMES[outcome], wording.TONES[outcome])
 
 

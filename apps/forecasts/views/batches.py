@@ -10,7 +10,7 @@ from apps.accounts.roles import ARPA, STAFF
 from apps.common.forms import form_page, posted
 from apps.common.lists import Column, list_page
 from apps.common.rows import visible
-from apps.compliance.forecast import Outcome
+from apps.compliance.forecast import ForecastOutcome
 from apps.forecasts.display.wording import SHORT_OUTCOMES, field_text, index_text
 from apps.forecasts.filters import BatchFilters, RankingFilters
 from apps.forecasts.forms import BatchForm
@@ -93,6 +93,6 @@ def batch_detail(request: UserRequest, pk: int) -> HttpResponseBase:
         template="forecasts/batch.html",
         crumbs=_crumbs(),
         batch=batch,
-        counts=[(SHORT_OUTCOMES[each], each.value, counts.get(each, 0)) for each in reversed(Outcome)],
+        counts=[(SHORT_OUTCOMES[each], each.value, counts.get(each, 0)) for each in reversed(ForecastOutcome)],
         failures=batch.job.all_failures(),
     )

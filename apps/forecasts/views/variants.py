@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, STAFF
 from apps.common.forms import form_page, posted
-from apps.compliance.forecast import Outcome
+from apps.compliance.forecast import ForecastOutcome
 from apps.forecasts.display.picture_scope import Sight
 from apps.forecasts.display.pictures.plans import buildings_plan
 from apps.forecasts.forms import ChangeForm
@@ -45,8 +45,8 @@ class Option:
             buildings_plan(Sight.whole(forecast.scene, forecast.results), bare=True),
             fmean(row.worst_floor.e_vm for row in places) if places else None,
             max((row.worst_floor.e_vm for row in places if row.sensitive), default=None),
-            sum(row.worst.outcome is not Outcome.COMPLIANT for row in places),
-            sum(row.worst.outcome is Outcome.OVER for row in places),
+            sum(row.worst.outcome is not ForecastOutcome.COMPLIANT for row in places),
+            sum(row.worst.outcome is ForecastOutcome.OVER for row in places),
         )
 
 

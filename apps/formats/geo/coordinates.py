@@ -14,9 +14,9 @@ __all__ = [
     "SYSTEMS",
     "SYSTEM_CHOICES",
     "Bounds",
+    "FilingSystem",
     "LocalFrame",
     "Position",
-    "System",
     "bounding_box",
     "distance_m",
     "format_dms",
@@ -29,7 +29,7 @@ __all__ = [
 
 
 @dataclass(frozen=True)
-class System:
+class FilingSystem:
     """A system in which coordinates can be filed. `zone` names the grid of a projected one, whatever its datum."""
 
     epsg: int
@@ -41,24 +41,24 @@ class System:
         return bool(self.zone)
 
 
-def _utm(datum: str, first_epsg: int) -> list[System]:
-    return [System(first_epsg + n, f"{datum} / UTM fuso {32 + n}", f"UTM fuso {32 + n}") for n in range(3)]
+def _utm(datum: str, first_epsg: int) -> list[FilingSystem]:
+    return [FilingSystem(first_epsg + n, f"{datum} / UTM fuso {32 + n}", f"UTM fuso {32 + n}") for n in range(3)]
 
 
-SYSTEMS: dict[int, System] = {
+SYSTEMS: dict[int, FilingSystem] = {
     system.epsg: system
     for system in (
-        System(RDN2008, "RDN2008 geografiche"),
-        System(4326, "WGS84 geografiche (GPS)"),
-        System(4258, "ETRS89 geografiche"),
+        FilingSystem(RDN2008, "RDN2008 geografiche"),
+        FilingSystem(4326, "WGS84 geografiche (GPS)"),
+        FilingSystem(4258, "ETRS89 geografiche"),
         *_utm("RDN2008", 7791),
         *_utm("WGS84", 32632),
         *_utm("ETRS89", 25832),
-        System(3003, "Gauss-Boaga fuso Ovest (Roma 40)", "Gauss-Boaga fuso Ovest"),
-        System(3004, "Gauss-Boaga fuso Est (Roma 40)", "Gauss-Boaga fuso Est"),
-        System(4265, "Roma 40 (Monte Mario) geografiche, longitudine da Greenwich"),
-        System(4806, "Roma 40 (Monte Mario) geografiche, longitudine da Monte Mario"),
-        System(4230, "ED50 geografiche"),
+        FilingSystem(3003, "Gauss-Boaga fuso Ovest (Roma 40)", "Gauss-Boaga fuso Ovest"),
+        FilingSystem(3004, "Gauss-Boaga fuso Est (Roma 40)", "Gauss-Boaga fuso Est"),
+        FilingSystem(4265, "Roma 40 (Monte Mario) geografiche, longitudine da Greenwich"),
+        FilingSystem(4806, "Roma 40 (Monte Mario) geografiche, longitudine da Monte Mario"),
+        FilingSystem(4230, "ED50 geografiche"),
         *_utm("ED50", 23032),
     )
 }
@@ -70,7 +70,7 @@ _ALIASES = {6707: 7791, 6708: 7792, 6709: 7793, 3044: 25832, 3045: 25833, 3046: 
 _GRIDS = (3003, 3004, 7791, 7792, 7793)
 
 
-def get_system(epsg: int) -> System:
+def get_system(epsg: int) -> FilingSystem:
     """The entry of `SYSTEMS` for a code, or an error that lists the codes."""
     if system := SYSTEMS.get(_ALIASES.get(epsg, epsg)):
         return system
@@ -119,7 +119,7 @@ def format_dms(latitude: float, longitude: float) -> tuple[str, str]:
     return written(latitude, "NS"), written(longitude, "EO")
 
 
-def _convert(north_text: str | float, east_text: str | float, system: System) -> Position:
+def _convert(north_text: str | float, east_text: str | float, system: FilingSystem) -> Position:
     parse = parse_metres if system.projected else parse_degrees
     north, east = parse(north_text, "north"), parse(east_text, "east")
     if system.epsg in (RDN2008, 4326, 4258):
@@ -138,7 +138,7 @@ def _zones(north_text: str | float, east_text: str | float) -> str:
     return " o ".join(SYSTEMS[epsg].zone for epsg in _GRIDS if _fits(north_text, east_text, epsg))
 
 
-def _other_kind(north_text: str | float, east_text: str | float, system: System) -> str:
+def _other_kind(north_text: str | float, east_text: str | float, system: FilingSystem) -> str:
     """What to say when degrees were given for a projected system, or metres for a geographic one."""
     if system.projected and (_fits(north_text, east_text, RDN2008) or _fits(east_text, north_text, RDN2008)):
         return f"I valori sembrano gradi, ma «{system.label}» vuole metri: scegli un sistema di coordinate geografiche."
@@ -147,7 +147,7 @@ def _other_kind(north_text: str | float, east_text: str | float, system: System)
     return ""
 
 
-def _likely_cause(north_text: str | float, east_text: str | float, system: System) -> str:
+def _likely_cause(north_text: str | float, east_text: str | float, system: FilingSystem) -> str:
     if _fits(east_text, north_text, system.epsg):
         return f"{'Nord ed Est' if system.projected else 'Latitudine e longitudine'} sembrano scambiate: invertile."
     if cause := _other_kind(north_text, east_text, system):

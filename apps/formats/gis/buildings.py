@@ -69,7 +69,7 @@ class LayerInfo:
 
 
 @dataclass(frozen=True)
-class Building:
+class LayerBuilding:
     """`number` counts the layer's features from 1. `footprint` is a valid 2D GeoJSON Polygon or MultiPolygon, and
     `latitude`, `longitude` a point inside it. `height_m` is above the ground; `floors` is the file's, or None."""
 
@@ -95,12 +95,12 @@ class RejectedFeature:
 
 
 @dataclass(frozen=True)
-class BuildingSet:
+class BuildingLayer:
     """Every feature of the layer is in `buildings` or in `rejected`. `notes` are for the user."""
 
     layer: str
     crs_name: str
-    buildings: tuple[Building, ...]
+    buildings: tuple[LayerBuilding, ...]
     rejected: tuple[RejectedFeature, ...]
     notes: tuple[str, ...]
     bounds: Bounds
@@ -137,7 +137,7 @@ def read_buildings(
     use_column: str | None = None,
     epsg: int | None = None,
     floor_height_m: float = FLOOR_HEIGHT_M,
-) -> BuildingSet:
+) -> BuildingLayer:
     """The buildings of a layer. With both columns, floors × `floor_height_m` stands in where the height is unusable.
 
     Raises `MissingCrsError` where `epsg` is needed, and `FormatError` where no feature at all can be used.
@@ -152,7 +152,7 @@ def read_buildings(
 
 def _read(
     data: bytes, layer: str | None, names: tuple[str | None, ...], epsg: int | None, floor_height_m: float
-) -> BuildingSet:
+) -> BuildingLayer:
     """`names` are those of the columns of height, floors, name and use."""
     with open_layers(data) as loaders:
         layer, source = _choose_layer(loaders, layer)
@@ -175,7 +175,7 @@ def _read(
         repaired += was_repaired
         longitude, latitude = footprint.point_on_surface().coords[0]
         place = (_as_geojson(footprint), Bounds(*footprint.bounds), latitude, longitude)
-        buildings.append(Building(number, *place, *size, _text(name), _text(use)))
+        buildings.append(LayerBuilding(number, *place, *size, _text(name), _text(use)))
     if not buildings:
         raise FormatError(f"nessun edificio è utilizzabile. Ad esempio, {rejected[0]}")
     if repaired:
@@ -183,7 +183,7 @@ def _read(
     boxes = np.array([building.bounds for building in buildings])
     bounds = Bounds(*boxes[:, :2].min(axis=0).tolist(), *boxes[:, 2:].max(axis=0).tolist())
     notes += _height_notes(buildings, floor_height_m)
-    return BuildingSet(layer, system.name, tuple(buildings), tuple(rejected), tuple(notes), bounds)
+    return BuildingLayer(layer, system.name, tuple(buildings), tuple(rejected), tuple(notes), bounds)
 
 
 def _describe(name: str, layer: Layer) -> LayerInfo:
@@ -326,7 +326,7 @@ def _text(value: object) -> str:
     return "" if value is None else clean_text(str(value)[: 2 * MAX_TEXT_CHARS])[:MAX_TEXT_CHARS]
 
 
-def _height_notes(buildings: list[Building], floor_height_m: float) -> list[str]:
+def _height_notes(buildings: list[LayerBuilding], floor_height_m: float) -> list[str]:
     notes = []
     if estimated := sum(building.height_from_floors for building in buildings):
         notes.append(f"Edifici con altezza ricavata dai piani ({format_number(floor_height_m)} m l'uno): {estimated}.")

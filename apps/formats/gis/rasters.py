@@ -32,7 +32,7 @@ _METRES = ("", "m", "metre", "meter", "metres", "meters", "metri")
 
 
 @dataclass(frozen=True)
-class Raster:
+class RasterFile:
     """`values` are NaN where the file declares no data. `transform` is (a, b, c, d, e, f): the corner of the cell
     at a column and row is at x = a·column + b·row + c, y = d·column + e·row + f. `wkt` is the declared system."""
 
@@ -41,7 +41,7 @@ class Raster:
     wkt: str | None = None
 
 
-def read_raster(data: bytes) -> Raster:
+def read_raster(data: bytes) -> RasterFile:
     return _geotiff(data) if data.startswith(_TIFF) else _ascii_grid(data)
 
 
@@ -86,7 +86,7 @@ def _check_cells(columns: float, rows: float) -> None:
         raise FormatError(f"un lato della griglia supera il limite di {MAX_SIDE_CELLS} celle: ritagliarla o dividerla.")
 
 
-def _geotiff(data: bytes) -> Raster:
+def _geotiff(data: bytes) -> RasterFile:
     if any(names_a_file(found[1].decode("latin-1")) for found in _CITED_WKT.finditer(data)):
         raise FormatError(
             "il sistema di riferimento del GeoTIFF rimanda a un altro file: esportarlo con un codice EPSG."
@@ -100,7 +100,7 @@ def _geotiff(data: bytes) -> Raster:
         raise FormatError("il GeoTIFF è danneggiato o incompleto: esportarlo di nuovo dal programma GIS.") from fault
 
 
-def _band(dataset: Any) -> Raster:
+def _band(dataset: Any) -> RasterFile:
     _check_cells(dataset.width, dataset.height)
     _check_cells(*dataset.block_shapes[0])
     if dataset.count != 1 or "complex" in dataset.dtypes[0] or dataset.colorinterp[0].name == "palette":
@@ -113,10 +113,10 @@ def _band(dataset: Any) -> Raster:
     values[dataset.read_masks(1) == 0] = np.nan
     values *= dataset.scales[0]
     values += dataset.offsets[0]
-    return Raster(values, tuple(dataset.transform)[:6], dataset.crs.to_wkt() if dataset.crs else None)
+    return RasterFile(values, tuple(dataset.transform)[:6], dataset.crs.to_wkt() if dataset.crs else None)
 
 
-def _ascii_grid(data: bytes) -> Raster:
+def _ascii_grid(data: bytes) -> RasterFile:
     try:
         text = decode_text(data)
     except FormatError:
@@ -135,7 +135,7 @@ def _ascii_grid(data: bytes) -> Raster:
     if "nodata_value" in header:
         with np.errstate(over="ignore"):
             values[values == np.float32(header["nodata_value"])] = np.nan
-    return Raster(values, (width, 0.0, west, 0.0, -height, south + rows * height))
+    return RasterFile(values, (width, 0.0, west, 0.0, -height, south + rows * height))
 
 
 def _header(text: str) -> tuple[dict[str, float], int]:

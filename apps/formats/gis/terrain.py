@@ -16,7 +16,7 @@ from apps.formats.geo.geodesy import Bounds, Floats, LocalFrame, distance_m
 from apps.formats.geo.italy import in_italy
 from apps.formats.gis.archive import MAX_GIS_BYTES, Archive
 from apps.formats.gis.crs import OUTSIDE_ITALY, choose_system
-from apps.formats.gis.rasters import Raster, open_geotiff, read_raster, write_geotiff
+from apps.formats.gis.rasters import RasterFile, open_geotiff, read_raster, write_geotiff
 from apps.formats.limits import check_size, is_zip
 from apps.formats.values.numbers import format_number
 
@@ -122,7 +122,7 @@ def _bilinear(values: NDArray[np.float32], row: Floats, column: Floats) -> Float
     return upper * (1 - down) + lower * down
 
 
-def _extent(raster: Raster, system: ReferenceSystem) -> tuple[Bounds, float]:
+def _extent(raster: RasterFile, system: ReferenceSystem) -> tuple[Bounds, float]:
     """The box around the model, and the longer side of a cell."""
     rows, columns = raster.values.shape
     a, b, c, d, e, f = raster.transform

@@ -10,17 +10,17 @@ from apps.formats.limits import MAX_TABLE_BYTES
 from apps.formats.logs import expom, monitem, narda, plain, pmm
 from apps.formats.logs.clock import parse_zone
 from apps.formats.logs.collector import Collector
-from apps.formats.logs.log import Instrument, Log, LogFormat
-from apps.formats.logs.source import MAX_LOG_BYTES, Source
+from apps.formats.logs.log import LogFormat, ParsedLog, StatedInstrument
+from apps.formats.logs.source import MAX_LOG_BYTES, LogSource
 from apps.formats.logs.storage import dump_series, load_series
 from apps.formats.tabular.workbook import is_workbook
 from apps.formats.values.dates import ROME
 
 __all__ = [
     "MAX_LOG_BYTES",
-    "Instrument",
-    "Log",
     "LogFormat",
+    "ParsedLog",
+    "StatedInstrument",
     "dump_series",
     "load_series",
     "parse_zone",
@@ -29,23 +29,23 @@ __all__ = [
 ]
 
 
-def read_log(data: bytes | IO[bytes], zone: tzinfo = ROME) -> Log:
+def read_log(data: bytes | IO[bytes], zone: tzinfo = ROME) -> ParsedLog:
     """Read a log, whose clock is in `zone` unless the file says otherwise.
 
     Pass a large one as an open, seekable file: it is read in blocks. Rows that hold no sample are reported in the
     result; `FormatError` is for a file that is unknown, too large, or has no valid sample.
     """
     out = Collector(zone)
-    _reader(Source(data))(out)
+    _reader(LogSource(data))(out)
     return out.finish()
 
 
 def require_known_format(data: bytes | IO[bytes]) -> None:
     """Refuse an empty, oversize or unknown file by its start, without reading its samples."""
-    _reader(Source(data))
+    _reader(LogSource(data))
 
 
-def _reader(source: Source) -> Callable[[Collector], None]:
+def _reader(source: LogSource) -> Callable[[Collector], None]:
     if is_workbook(source.start):
         if table := plain.find_table(source.read(MAX_TABLE_BYTES + 1)):
             return partial(plain.read_workbook, table)

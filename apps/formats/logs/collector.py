@@ -1,4 +1,4 @@
-"""Where every reader puts its cells, a block of rows at a time, and where they become a `Log`."""
+"""Where every reader puts its cells, a block of rows at a time, and where they become a `ParsedLog`."""
 
 import re
 from collections import deque
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from apps.compliance.measurement.series import MAX_SAMPLES, MILLISECOND, Floats, Millis, Quality, Series
 from apps.formats.errors import FormatError, Problem
 from apps.formats.logs import cells, clock
-from apps.formats.logs.log import Instrument, Log, LogFormat
+from apps.formats.logs.log import LogFormat, ParsedLog, StatedInstrument
 from apps.formats.values.text import quoted
 
 MAX_DROPPED_LISTED = 100
@@ -32,7 +32,7 @@ class Collector:
     def __init__(self, zone: tzinfo) -> None:
         self.zone = zone
         self.format = LogFormat.TABLE
-        self.instrument = Instrument()
+        self.instrument = StatedInstrument()
         self.field = cells.FieldParser()
         self.days = cells.Memo(cells.day_ms)
         self.rows_seen = 0
@@ -126,7 +126,7 @@ class Collector:
         faults = (("data", self.days, date), ("ora", self.clocks, time), ("campo", self._values, value))
         self.drop(row, next(f"{name}: {fault}" for name, memo, cell in faults if (fault := memo.fault(cell))))
 
-    def finish(self) -> Log:
+    def finish(self) -> ParsedLog:
         self._values.clear()
         self.clocks.clear()
         if not self._columns["rows"]:
@@ -154,7 +154,9 @@ class Collector:
         self._check_clock()
         dropped = tuple(sorted(self._dropped, key=lambda problem: problem.row or 0))
         notes, over_range = (*self._warnings,), bool(self.field.over_range)
-        return Log(series, self.format, self.instrument, self.zone, dropped, self._dropped_count, notes, over_range)
+        return ParsedLog(
+            series, self.format, self.instrument, self.zone, dropped, self._dropped_count, notes, over_range
+        )
 
     def _take(self, name: str) -> NDArray[Any]:
         return np.frombuffer(self._columns.pop(name), _KINDS[name])

@@ -9,8 +9,8 @@ from apps.formats.errors import FormatError
 from apps.formats.logs import cells, nmea
 from apps.formats.logs.collector import CUT_OFF, UNREADABLE, Collector
 from apps.formats.logs.lines import stated
-from apps.formats.logs.log import Instrument, LogFormat
-from apps.formats.logs.source import Source
+from apps.formats.logs.log import LogFormat, StatedInstrument
+from apps.formats.logs.source import LogSource
 
 _SIGNATURE = re.compile(r"^\W{0,9}(?:Device Name:\W{0,9}ExpoM|Date&Time\W{1,3}SEQ\b)", re.M)
 _COLUMNS = re.compile(r"^Date&Time([\t;]).*", re.M)
@@ -20,11 +20,11 @@ _GPS = ("GPS Fix Mode", "GPS Lat", "GPS Lon")
 _NO_FIX = ("0",) * 4  # 0° N 0° E is never taken as a position.
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: LogSource) -> bool:
     return _SIGNATURE.search(source.head) is not None
 
 
-def read(source: Source, out: Collector) -> None:
+def read(source: LogSource, out: Collector) -> None:
     found = _COLUMNS.search(source.head)
     names = [name.strip(" \x00") for name in found[0].rstrip(found[1] + " ").split(found[1])] if found else []
     if found is None or _TOTAL not in names:
@@ -67,7 +67,7 @@ def _describe(header: str, out: Collector) -> None:
     out.format = LogFormat.EXPOM_RF4
     out.days = cells.Memo(cells.month_first_day_ms)
     out.field.decimal = "."
-    out.instrument = Instrument(
+    out.instrument = StatedInstrument(
         model=stated(r"^Device Name:\W*(ExpoM[^\s;]*)", header), serial=stated(r"^Device ID:[\t;]([^\t;\n]*)", header)
     )
     if stated(r"^Calibration data applied:\W*(\w+)", header).upper() == "NO":

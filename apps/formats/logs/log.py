@@ -32,7 +32,7 @@ _LABELS = {
 
 
 @dataclass(frozen=True)
-class Instrument:
+class StatedInstrument:
     """What the file states of its instrument; empty where it states nothing."""
 
     model: str = ""
@@ -42,7 +42,7 @@ class Instrument:
 
 
 @dataclass(frozen=True)
-class Log:
+class ParsedLog:
     """`zone` is that of the file's clock, in which to show its times.
 
     `dropped` gives row and reason for the first rows that yielded no sample, and `dropped_count` counts them all.
@@ -52,7 +52,7 @@ class Log:
 
     series: Series
     format: LogFormat
-    instrument: Instrument
+    instrument: StatedInstrument
     zone: tzinfo
     dropped: tuple[Problem, ...]
     dropped_count: int

@@ -6,8 +6,8 @@ from apps.formats.errors import FormatError
 from apps.formats.logs import nmea
 from apps.formats.logs.collector import CUT_OFF, Collector
 from apps.formats.logs.lines import stated
-from apps.formats.logs.log import Instrument, LogFormat
-from apps.formats.logs.source import Source
+from apps.formats.logs.log import LogFormat, StatedInstrument
+from apps.formats.logs.source import LogSource
 from apps.formats.logs.spans import Layouts
 from apps.formats.values.units import Dimension, parse_unit
 
@@ -17,18 +17,18 @@ _HEADING = re.compile(r"(?:Wavecontrol MonitEM|Date:|MonitEM Serial:|Probe seria
 _ENDED = re.compile(r"(?>.*?GSA).*\*[0-9A-F]{2}\s*")
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: LogSource) -> bool:
     return _SIGNATURE.search(source.head) is not None
 
 
-def read(source: Source, out: Collector) -> None:
+def read(source: LogSource, out: Collector) -> None:
     columns_line = _COLUMNS.search(source.head)
     if columns_line is None:
         raise FormatError("nel file MonitEM manca la riga «Date:,Time,Value»: caricare il file originale, completo.")
     header, mark = source.head[: columns_line.start()], columns_line[1]
     header_rows = header.count("\n") + 1
     out.format = LogFormat.WAVECONTROL_MONITEM
-    out.instrument = Instrument(
+    out.instrument = StatedInstrument(
         model="MonitEM",
         serial=stated(r"MonitEM Serial:([^,;\n]*)", header),
         probe=stated(r"Fre[cq]uencies:([^,;\n]*)", header),

@@ -5,8 +5,8 @@ import re
 from apps.formats.logs import nmea
 from apps.formats.logs.collector import Collector
 from apps.formats.logs.lines import stated
-from apps.formats.logs.log import Instrument, LogFormat
-from apps.formats.logs.source import Source
+from apps.formats.logs.log import LogFormat, StatedInstrument
+from apps.formats.logs.source import LogSource
 from apps.formats.logs.spans import Layouts
 from apps.formats.values.units import Dimension, parse_unit
 
@@ -19,14 +19,14 @@ _LINE = re.compile(
 _SIGNATURE = re.compile(r"^\s{0,9}(?:#BM (?:IDN|PRB|MES)=|MES=[^;\n]*+;)", re.M)
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: LogSource) -> bool:
     return _SIGNATURE.search(source.head) is not None
 
 
-def read(source: Source, out: Collector) -> None:
+def read(source: LogSource, out: Collector) -> None:
     head = source.head
     out.format = LogFormat.NARDA_AMB_8059
-    out.instrument = Instrument(
+    out.instrument = StatedInstrument(
         model=stated(r"^#BM IDN=[^;\n]*;(?:[^;,\n]*,)?([^;\n]*);", head),
         serial=stated(r"^#BM IDN=(?:[^;\n]*;){3}([^;\n]*);", head),
         probe=stated(r"^#BM PRB=([^:;\n]*):", head),

@@ -23,9 +23,9 @@ from apps.formats.logs.clock import parse_zone
 from apps.formats.logs.collector import CUT_OFF, UNREADABLE, Collector
 from apps.formats.logs.lines import DateCarrier, stated
 from apps.formats.logs.log import LogFormat
-from apps.formats.logs.source import Block, Source
+from apps.formats.logs.source import LineBlock, LogSource
 from apps.formats.tabular.cells import RawRow, cell_text
-from apps.formats.tabular.columns import Column, match_headings
+from apps.formats.tabular.columns import DeclaredColumn, match_headings
 from apps.formats.tabular.delimited import ALIGNED, split_text
 from apps.formats.tabular.raw_table import RawTable, read_raw
 from apps.formats.tabular.row_shape import RowShape
@@ -35,14 +35,16 @@ from apps.formats.values.units import Dimension, find_unit, parse_unit, split_he
 _MOMENT = ("data e ora", "data ora", "date time", "date and time", "timestamp", "istante", "data ora *")
 _FIELD = ("e", "campo e", "campo elettrico", "valore", "value", "field", "e field", "rms", "e rms", "v m", "e vm")
 COLUMNS = (
-    Column("data", ("date", "giorno", *_MOMENT)),
-    Column("ora", ("time", "orario", "ora *", "time *"), required=False),
-    Column("campo", (*_FIELD, "media", "avg", "valore medio", "campo medio", "livello", "misura"), kind="number"),
-    Column("stato", ("flag", "status", "non valido", "invalid", "invalido"), required=False),
-    Column("valido", ("valid", "validità"), required=False),
-    Column("unità", ("unit", "units", "unità di misura", "um", "udm"), required=False),
-    Column("latitudine", ("lat", "latitude"), required=False),
-    Column("longitudine", ("lon", "long", "longitude"), required=False),
+    DeclaredColumn("data", ("date", "giorno", *_MOMENT)),
+    DeclaredColumn("ora", ("time", "orario", "ora *", "time *"), required=False),
+    DeclaredColumn(
+        "campo", (*_FIELD, "media", "avg", "valore medio", "campo medio", "livello", "misura"), kind="number"
+    ),
+    DeclaredColumn("stato", ("flag", "status", "non valido", "invalid", "invalido"), required=False),
+    DeclaredColumn("valido", ("valid", "validità"), required=False),
+    DeclaredColumn("unità", ("unit", "units", "unità di misura", "um", "udm"), required=False),
+    DeclaredColumn("latitudine", ("lat", "latitude"), required=False),
+    DeclaredColumn("longitudine", ("lon", "long", "longitude"), required=False),
 )
 _HEADERLESS = ("data", "ora", "campo")
 _MEANS_VALID = {
@@ -90,7 +92,7 @@ def read_workbook(raw: RawTable, out: Collector) -> None:
     _Reader(raw, out).add_rows(raw.rows)
 
 
-def read_text(raw: RawTable, source: Source, out: Collector) -> None:
+def read_text(raw: RawTable, source: LogSource, out: Collector) -> None:
     reader = _Reader(raw, out)
     first_row = raw.rows[0].number if raw.rows else raw.header_row + 1
     for block in source.blocks():
@@ -98,7 +100,7 @@ def read_text(raw: RawTable, source: Source, out: Collector) -> None:
             lines = block.text.split("\n", skip)
             if len(lines) <= skip:
                 continue
-            block = Block(first_row, lines[-1])
+            block = LineBlock(first_row, lines[-1])
         if block.unended:
             reader.add_last_line(block)
         elif not reader.add_regular(block):
@@ -135,7 +137,7 @@ class _Reader:
             ):
                 out.drop(row.number, "il campione precede l'intestazione: spostare l'intestazione in cima.")
 
-    def split(self, block: Block) -> list[RawRow]:
+    def split(self, block: LineBlock) -> list[RawRow]:
         """The table reader's rows. Where it refuses a block, as for a stray quote, only the guilty lines are lost."""
         try:
             rows = split_text(block.text, self.raw.separator, max_rows=len(block.text)).rows
@@ -145,9 +147,9 @@ class _Reader:
                 self.out.drop(block.row, CUT_OFF if block.unended else UNREADABLE)
                 return []
         lines = enumerate(block.text.split("\n"), block.row)
-        return [row for number, line in lines for row in self.split(Block(number, line))]
+        return [row for number, line in lines for row in self.split(LineBlock(number, line))]
 
-    def add_regular(self, block: Block) -> bool:
+    def add_regular(self, block: LineBlock) -> bool:
         """Add a block whose rows are all as wide as the header, and dated; else leave it and say no."""
         separator, width, text = self.raw.separator, len(self.raw.header), block.text
         if separator == ALIGNED or any(mark in text for mark in _NEEDS_CARE):
@@ -180,7 +182,7 @@ class _Reader:
                 columns["data"] = list(map(self.dates.of, columns["data"], columns["ora"]))
             self._add([row.number for row in kept], columns)
 
-    def add_last_line(self, block: Block) -> None:
+    def add_last_line(self, block: LineBlock) -> None:
         """A line with no line end counts only if it is as full as the one before."""
         if block.text.count('"') % 2:
             self.out.drop(block.row, CUT_OFF)

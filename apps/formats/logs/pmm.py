@@ -12,7 +12,7 @@ from apps.formats.logs.cells import LOOKS_LIKE_VALUE
 from apps.formats.logs.collector import CUT_OFF, UNREADABLE, Collector
 from apps.formats.logs.lines import DateCarrier, stated
 from apps.formats.logs.log import LogFormat
-from apps.formats.logs.source import Source
+from apps.formats.logs.source import LogSource
 
 _DATE, _TIME = r"\d\d?/\d\d?/\d{2,4}", r"\d\d?:\d\d(?::\d\d)?"
 _VALUE = r"[<>]?-?\d[\d.,]*+|LOW|OVR|OVER"
@@ -32,7 +32,7 @@ def _first_row(head: str) -> re.Match[str] | None:
     return _ROW.search(head) or next((row for row in _OLD_ROW.finditer(head) if row[1] and row[3]), None)
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: LogSource) -> bool:
     """Rows of this shape, unless a header says that their third column is something else."""
     first = _first_row(source.head)
     if first is None:
@@ -41,7 +41,7 @@ def recognises(source: Source) -> bool:
     return header is None or _OWN_HEADINGS.match(header[0]) is not None
 
 
-def read(source: Source, out: Collector) -> None:
+def read(source: LogSource, out: Collector) -> None:
     first = _first_row(source.head)
     assert first is not None
     above, below = source.head[: first.start()], source.head[first.start() :].split("\n")[:500]

@@ -5,7 +5,7 @@ import re
 from apps.formats.errors import FormatError
 from apps.formats.logs.collector import Collector
 from apps.formats.logs.lines import stated
-from apps.formats.logs.log import Instrument
+from apps.formats.logs.log import StatedInstrument
 from apps.formats.values.text import quoted
 from apps.formats.values.units import Dimension, find_unit
 
@@ -34,7 +34,7 @@ def read_unit(text: str, out: Collector) -> bool:
 
 
 def describe(text: str, out: Collector) -> None:
-    out.instrument = Instrument(
+    out.instrument = StatedInstrument(
         model=stated(STATION, text),
         serial=stated(r"\b(?:S/N|serial(?: number|e)?|matricola)\b[\s:;.]{0,4}([\w-]*\d[\w-]*)", text),
         probe=stated(r"\b(?:sonda|probe)\b[ \t:;]{0,4}([A-Z]+-?\d[\w-]*)", text),

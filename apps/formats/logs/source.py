@@ -19,7 +19,7 @@ _PADDING = "\x00\x1a"
 
 
 @dataclass(frozen=True)
-class Block:
+class LineBlock:
     """Lines joined by LF, the first being number `row`. An `unended` block is a last line with no line end."""
 
     row: int
@@ -27,7 +27,7 @@ class Block:
     unended: bool = False
 
 
-class Source:
+class LogSource:
     """Unlike a table, a log outlives a few damaged bytes: they become U+FFFD and spoil only their own line."""
 
     def __init__(self, data: bytes | IO[bytes]) -> None:
@@ -49,7 +49,7 @@ class Source:
         self._file.seek(0)
         return self._file.read(size)
 
-    def blocks(self) -> Iterator[Block]:
+    def blocks(self) -> Iterator[LineBlock]:
         decoder = codecs.getincrementaldecoder(self._encoding)("replace")
         self._file.seek(self._mark)
         row, pending = 1, ""
@@ -60,7 +60,7 @@ class Source:
             held = min(len(text) - len(text.rstrip("\r")), 2) if data else 0
             lines, ended, rest = _with_lf(text[: len(text) - held]).rpartition("\n")
             if ended:
-                yield Block(row, lines)
+                yield LineBlock(row, lines)
                 row += lines.count("\n") + 1
             if len(rest) > MAX_LINE_CHARS:
                 rest = rest[:MAX_LINE_CHARS] + "\ufffd"
@@ -68,7 +68,7 @@ class Source:
             if not data:
                 break
         if (last := pending.rstrip(_PADDING)).strip():
-            yield Block(row, last, unended=True)
+            yield LineBlock(row, last, unended=True)
 
 
 def _with_lf(text: str) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from apps.formats.logs.collector import CUT_OFF, UNREADABLE, Collector
-from apps.formats.logs.source import Block
+from apps.formats.logs.source import LineBlock
 
 _ZEROED = bytes.maketrans(b"123456789", b"0" * 9)
 _MAX_LAYOUTS, _MAX_LAYOUT_CHARS = 20_000, 500
@@ -52,7 +52,7 @@ class Layouts(dict[bytes, bytes]):
             self[layout] = spans
         return spans
 
-    def spans(self, block: Block, out: Collector, is_heading: Callable[[int, str], bool]) -> Spans:
+    def spans(self, block: LineBlock, out: Collector, is_heading: Callable[[int, str], bool]) -> Spans:
         """Of the lines that match. Other lines are dropped, unless blank or headings."""
         data = block.text.encode("ascii", "replace")
         letters = np.frombuffer(data, np.uint8)

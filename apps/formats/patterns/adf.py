@@ -11,32 +11,37 @@ import numpy as np
 
 from apps.compliance.patterns import DIPOLE_GAIN_DBI
 from apps.formats.errors import FormatError
-from apps.formats.patterns.lines import Line, frequency_mhz, gain_dbi, number, optional_number
-from apps.formats.patterns.raw import Member, RawCut, RawPattern, Scale, check_count
+from apps.formats.patterns.lines import TextLine, frequency_mhz, gain_dbi, number, optional_number
+from apps.formats.patterns.raw import CutScale, Member, RawCut, RawPattern, check_count
 from apps.formats.values.numbers import format_number
 from apps.formats.values.text import quoted
 
 _RECORD = re.compile(r"([A-Za-z][A-Za-z0-9]{5}) ?(?::[ ,;]*|,|$)(.*)")
-_SCALES = {"DBR": Scale.RELATIVE_DB, "DBI": Scale.ABSOLUTE_DBI, "DBD": Scale.ABSOLUTE_DBI, "LIN": Scale.FIELD}
+_SCALES = {
+    "DBR": CutScale.RELATIVE_DB,
+    "DBI": CutScale.ABSOLUTE_DBI,
+    "DBD": CutScale.ABSOLUTE_DBI,
+    "LIN": CutScale.FIELD,
+}
 _PLANES = {"H": "horizontal", "AZ": "horizontal", "V": "vertical", "EL": "vertical"}
-_ABSENT = Line(0, "")
+_ABSENT = TextLine(0, "")
 ASYMMETRY_WARNING_DB = 3.0
 _STRONG_DB = 10.0
 
 
 @dataclass
 class _Block:
-    title: Line
-    frequency: Line
-    records: dict[str, Line] = field(default_factory=dict)
+    title: TextLine
+    frequency: TextLine
+    records: dict[str, TextLine] = field(default_factory=dict)
     points: list[tuple[float, float]] = field(default_factory=list)
 
 
-def recognises(lines: Sequence[Line]) -> bool:
+def recognises(lines: Sequence[TextLine]) -> bool:
     return any(line.text[:7].upper() in ("REVNUM:", "GUNITS:", "PATCUT:") for line in lines)
 
 
-def read(lines: Sequence[Line]) -> list[Member]:
+def read(lines: Sequence[TextLine]) -> list[Member]:
     header, blocks = _records(lines)
     groups: dict[tuple[str, str], dict[str, _Block]] = {}
     for block in blocks:
@@ -60,18 +65,18 @@ def read(lines: Sequence[Line]) -> list[Member]:
     return [Member.of(_pattern(header, cuts, several=len(groups) > 1)) for cuts in groups.values()]
 
 
-def _records(lines: Sequence[Line]) -> tuple[dict[str, Line], list[_Block]]:
-    header: dict[str, Line] = {}
+def _records(lines: Sequence[TextLine]) -> tuple[dict[str, TextLine], list[_Block]]:
+    header: dict[str, TextLine] = {}
     blocks: list[_Block] = []
-    cut_counts: list[tuple[Line, int]] = []
+    cut_counts: list[tuple[TextLine, int]] = []
     for written in lines:
-        line = Line(written.row, written.text.partition("!")[0].rstrip(", "))
+        line = TextLine(written.row, written.text.partition("!")[0].rstrip(", "))
         found = _RECORD.fullmatch(line.text)
         if "ENDFIL" in header:
             if found or line.is_numeric:
                 raise FormatError("ci sono altri dati dopo ENDFIL: salvarli in un file a parte.", row=line.row)
         elif found:
-            key, value = found[1].upper(), Line(line.row, found[2])
+            key, value = found[1].upper(), TextLine(line.row, found[2])
             if key == "PATCUT":
                 blocks.append(_Block(value, header.get("PATFRE", _ABSENT)))
             elif key in ("POLARI", "NUPOIN") and blocks:
@@ -94,7 +99,7 @@ def _records(lines: Sequence[Line]) -> tuple[dict[str, Line], list[_Block]]:
     return header, blocks
 
 
-def _pattern(header: dict[str, Line], cuts: dict[str, _Block], *, several: bool) -> RawPattern:
+def _pattern(header: dict[str, TextLine], cuts: dict[str, _Block], *, several: bool) -> RawPattern:
     if "horizontal" not in cuts:
         raise FormatError("al taglio verticale non corrisponde un taglio orizzontale.", row=cuts["vertical"].title.row)
     units = header.get("GUNITS", _ABSENT)
@@ -141,7 +146,7 @@ def _pattern(header: dict[str, Line], cuts: dict[str, _Block], *, several: bool)
     )
 
 
-def _gain_record(header: dict[str, Line], frequency: float | None) -> Line:
+def _gain_record(header: dict[str, TextLine], frequency: float | None) -> TextLine:
     """The low-, mid- or high-band gain, whichever is stated nearest to the pattern's frequency."""
     low, high = (optional_number(header.get(key, _ABSENT).text) for key in ("LOWFRQ", "HGHFRQ"))
     if frequency is None or low is None or high is None:
@@ -156,7 +161,7 @@ def _is_lopsided(cut: RawCut) -> bool:
     if not cut.values:
         return False
     angles, levels = np.array(cut.angles_deg), np.array(cut.values)
-    if cut.scale is Scale.FIELD:
+    if cut.scale is CutScale.FIELD:
         levels = 20 * np.log10(np.maximum(levels, 1e-3))
     opposite = np.interp(-angles, angles, levels, period=360)
     return bool(np.any((levels >= levels.max() - _STRONG_DB) & (levels - opposite > ASYMMETRY_WARNING_DB)))

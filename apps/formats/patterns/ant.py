@@ -7,20 +7,20 @@ from there round the whole circle.
 from collections.abc import Sequence
 
 from apps.formats.errors import FormatError
-from apps.formats.patterns.lines import Line, check_last_value, number
-from apps.formats.patterns.raw import Member, RawCut, RawPattern, Scale
+from apps.formats.patterns.lines import TextLine, check_last_value, number
+from apps.formats.patterns.raw import CutScale, Member, RawCut, RawPattern
 
 _LINE_COUNTS = (360, 540, 541, 720)
 _SNIFF_LINES = 50
 
 
-def recognises(lines: Sequence[Line]) -> bool:
+def recognises(lines: Sequence[TextLine]) -> bool:
     head = lines[:_SNIFF_LINES]
     bare = [line for line in head if line.is_numeric and not set(line.text) & set(" ;") and line.text.count(",") < 2]
     return len(bare) > 0.9 * len(head)
 
 
-def read(lines: Sequence[Line]) -> list[Member]:
+def read(lines: Sequence[TextLine]) -> list[Member]:
     values = [number(line.text, line.row) for line in lines]
     if len(values) not in _LINE_COUNTS:
         raise FormatError(
@@ -30,7 +30,7 @@ def read(lines: Sequence[Line]) -> list[Member]:
     check_last_value(lines)
     horizontal, vertical = values[:360], values[360:]
     raw = RawPattern(
-        RawCut(range(360), horizontal, Scale.RELATIVE_DB),
-        RawCut(range(-90, len(vertical) - 90), vertical, Scale.RELATIVE_DB) if vertical else None,
+        RawCut(range(360), horizontal, CutScale.RELATIVE_DB),
+        RawCut(range(-90, len(vertical) - 90), vertical, CutScale.RELATIVE_DB) if vertical else None,
     )
     return [Member.of(raw)]

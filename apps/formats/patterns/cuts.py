@@ -7,7 +7,7 @@ import numpy as np
 from apps.compliance.patterns import Cut, signed_deg, wrap_deg
 from apps.compliance.validation import italian
 from apps.formats.errors import FormatError
-from apps.formats.patterns.raw import MAX_POINTS, RawCut, Scale
+from apps.formats.patterns.raw import MAX_POINTS, CutScale, RawCut
 
 MIN_POINTS = 3
 MAX_GAP_DEG = 45.0
@@ -26,24 +26,24 @@ def check_rows(raw: RawCut, plane: str) -> None:
             f"gli angoli del diagramma {plane} superano il giro completo: devono andare da 0° a 360° o da -180° a 180°."
         )
     low, high = min(raw.values), max(raw.values)
-    if raw.scale in (Scale.FIELD, Scale.POWER) and not (low >= 0 and 0 < high <= 1.05):
+    if raw.scale in (CutScale.FIELD, CutScale.POWER) and not (low >= 0 and 0 < high <= 1.05):
         raise FormatError(
             f"il diagramma {plane} è dichiarato in rapporti lineari (E/E0), che vanno da 0 a 1, ma i suoi valori "
             f"vanno da {italian(low)} a {italian(high)}: se sono in dB correggere l'unità indicata nel file."
         )
 
 
-def to_losses(raw: RawCut, scale: Scale) -> Cut:
+def to_losses(raw: RawCut, scale: CutScale) -> Cut:
     """The rows as losses, if their values are on `scale`. Absolute gains become losses below their own peak."""
     values = np.array(raw.values, dtype=np.float64)
-    if scale in (Scale.FIELD, Scale.POWER):
+    if scale in (CutScale.FIELD, CutScale.POWER):
         full_scale = 100.0 if values.max() > 50 else 1.0
-        decibels = (20 if scale is Scale.FIELD else 10) * np.log10(np.maximum(values / full_scale, 1e-30))
+        decibels = (20 if scale is CutScale.FIELD else 10) * np.log10(np.maximum(values / full_scale, 1e-30))
         losses = np.minimum(-decibels, NULL_LOSS_DB)
-    elif scale is Scale.ABSOLUTE_DBI:
+    elif scale is CutScale.ABSOLUTE_DBI:
         losses = values.max() - values
     else:
-        losses = values if scale is Scale.LOSS_DB else -values
+        losses = values if scale is CutScale.LOSS_DB else -values
     return Cut.from_points(raw.angles_deg, np.round(losses, 10))
 
 

@@ -1,6 +1,6 @@
 """Files that parse cleanly and may mean something else: each kind of doubt, told from the numbers alone.
 
-Each function returns a `Question`. A sound file has no doubt and the one answer "as written".
+Each function returns a `PatternQuestion`. A sound file has no doubt and the one answer "as written".
 """
 
 from dataclasses import dataclass, replace
@@ -19,7 +19,7 @@ from apps.compliance.patterns import (
     signed_deg,
 )
 from apps.formats.patterns.cuts import whole_vertical
-from apps.formats.patterns.raw import RawCut, RawPattern, Scale
+from apps.formats.patterns.raw import CutScale, RawCut, RawPattern
 
 T = TypeVar("T")
 
@@ -30,7 +30,7 @@ GAIN_MATCH_DB = 1.0
 # Values further than this above the stated gain cannot be meant as written.
 MAX_EXCESS_DB = 20.0
 _ZERO_DB = NORMALISATION_WARNING_DB
-_DECIBELS = (Scale.LOSS_DB, Scale.RELATIVE_DB)
+_DECIBELS = (CutScale.LOSS_DB, CutScale.RELATIVE_DB)
 
 
 @dataclass(frozen=True)
@@ -44,39 +44,39 @@ class Answer(Generic[T]):
 
 
 @dataclass(frozen=True)
-class Question(Generic[T]):
+class PatternQuestion(Generic[T]):
     """The first answer is the recommended one."""
 
     answers: tuple[Answer[T], ...]
     doubt: str = ""
 
 
-Scales = tuple[Scale, Scale]
+Scales = tuple[CutScale, CutScale]
 
 
-def excess_db(cut: RawCut, scale: Scale) -> float:
+def excess_db(cut: RawCut, scale: CutScale) -> float:
     """How far above the stated gain the cut goes, if its values are on `scale`."""
     if scale not in _DECIBELS:
         return 0.0
-    return max(0.0, -min(cut.values) if scale is Scale.LOSS_DB else max(cut.values))
+    return max(0.0, -min(cut.values) if scale is CutScale.LOSS_DB else max(cut.values))
 
 
-def about_values(raw: RawPattern) -> Question[Scales]:
+def about_values(raw: RawPattern) -> PatternQuestion[Scales]:
     """Whether the values of the two cuts are on the scale that the file declares."""
     cuts = (raw.horizontal, raw.vertical or raw.horizontal)
     written: Answer[Scales] = Answer((cuts[0].scale, cuts[1].scale))
 
-    def scales(scale: Scale, where: list[bool]) -> Scales:
+    def scales(scale: CutScale, where: list[bool]) -> Scales:
         return (scale if where[0] else cuts[0].scale, scale if where[1] else cuts[1].scale)
 
     if any(linear := _linear_cuts(*cuts)):
         top = "100" if max(cuts[linear.index(True)].values) > 50 else "1"
         field = "Ogni valore è il rapporto tra il campo e il suo massimo: la metà vale 6 dB di attenuazione."
         power = "Ogni valore è il rapporto tra la potenza e il suo massimo: la metà vale 3 dB di attenuazione."
-        return Question(
+        return PatternQuestion(
             (
-                Answer(scales(Scale.FIELD, linear), "linear-field", "Valori in campo relativo (E/E0)", field),
-                Answer(scales(Scale.POWER, linear), "linear-power", "Valori in potenza relativa (P/P0)", power),
+                Answer(scales(CutScale.FIELD, linear), "linear-field", "Valori in campo relativo (E/E0)", field),
+                Answer(scales(CutScale.POWER, linear), "linear-power", "Valori in potenza relativa (P/P0)", power),
                 written,
             ),
             f"I valori dovrebbero essere in dB, ma vanno da 0 a {top} come rapporti lineari: letti in dB scambiano i "
@@ -90,19 +90,19 @@ def about_values(raw: RawPattern) -> Question[Scales]:
     peaks_at_gain = all(_is_gain(max(cut.values), raw.gain_dbi) for cut in cuts)
     never_zero = all(min(cut.values) > _ZERO_DB for cut in cuts)
     if not (any(over) or (in_decibels and peaks_at_gain and never_zero)):
-        return Question((written,))
+        return PatternQuestion((written,))
 
     answers: list[Answer[Scales]] = []
     suspect = [cut for cut, is_over in zip(cuts, over, strict=True) if is_over]
     one_sign = bool(suspect) and all(min(cut.values) >= -_ZERO_DB or max(cut.values) <= _ZERO_DB for cut in suspect)
     reaches_zero = all(min(map(abs, cut.values)) <= BORESIGHT_LOSS_DB for cut in suspect)
     if one_sign and reaches_zero:
-        other = Scale.RELATIVE_DB if suspect[0].scale is Scale.LOSS_DB else Scale.LOSS_DB
+        other = CutScale.RELATIVE_DB if suspect[0].scale is CutScale.LOSS_DB else CutScale.LOSS_DB
         explanation = "I valori sono attenuazioni rispetto al massimo, scritte con il segno opposto a quello previsto."
         answers.append(Answer(scales(other, over), "opposite-sign", "Valori con il segno invertito", explanation))
     if in_decibels and peak > _ZERO_DB:
         absolute: Answer[Scales] = Answer(
-            (Scale.ABSOLUTE_DBI, Scale.ABSOLUTE_DBI),
+            (CutScale.ABSOLUTE_DBI, CutScale.ABSOLUTE_DBI),
             "absolute",
             "Valori di guadagno assoluto",
             f"Ogni valore è il guadagno in quella direzione; il più alto ({rounded(peak)}) è il guadagno dell'antenna.",
@@ -124,7 +124,7 @@ def about_values(raw: RawPattern) -> Question[Scales]:
             f"Presi come sono scritti, i valori superano di {rounded(max(excess))} dB il guadagno massimo: il segno o "
             "il riferimento non è quello previsto dal formato."
         )
-    return Question(tuple(answers), doubt)
+    return PatternQuestion(tuple(answers), doubt)
 
 
 def _is_gain(value: float, gain_dbi: float | None) -> bool:
@@ -162,11 +162,11 @@ def _power_below(cut: Cut) -> float:
     return float(np.sum(10 ** (-cut.loss_db(np.arange(0.1, 90, 0.1)) / 10)))
 
 
-def about_vertical(pattern: Pattern, raw: RawPattern) -> Question[Pattern]:
+def about_vertical(pattern: Pattern, raw: RawPattern) -> PatternQuestion[Pattern]:
     """Whether the vertical angles start at the front horizon and run downward."""
     cut, tilt, written = pattern.vertical, pattern.peak_tilt_deg, Answer(pattern)
     if tilt is None:
-        return Question((written,))
+        return PatternQuestion((written,))
     at_horizon = _least_loss_db(cut, 0, 10)
     if abs(tilt) > POLAR_BEAM_DEG and at_horizon > HALF_POWER_DB:
         horizon = 90 if _least_loss_db(cut, 90, POLAR_BEAM_DEG) <= _ZERO_DB else 270
@@ -175,13 +175,13 @@ def about_vertical(pattern: Pattern, raw: RawPattern) -> Question[Pattern]:
             f"dall'orizzonte) e all'orizzonte l'attenuazione è di {rounded(cut.at(0))} dB: gli angoli verticali "
             "sembrano contati da un'altra origine, e il campo sarebbe fortemente sottostimato."
         )
-        return Question((*_turned(pattern, horizon), written), doubt)
+        return PatternQuestion((*_turned(pattern, horizon), written), doubt)
     if (in_front := _least_loss_db(cut, 0, 90)) > HALF_POWER_DB:
         doubt = (
             f"Il fascio principale del diagramma verticale è alle spalle dell'antenna e davanti l'attenuazione è di "
             f"almeno {rounded(in_front)} dB: gli angoli sembrano spostati di 180°, e il campo sarebbe sottostimato."
         )
-        return Question((*_halved(pattern, raw.vertical_beamwidth_deg), *_turned(pattern, 180), written), doubt)
+        return PatternQuestion((*_halved(pattern, raw.vertical_beamwidth_deg), *_turned(pattern, 180), written), doubt)
 
     flipped = Answer(
         replace(pattern, vertical=cut.mirrored()),
@@ -197,15 +197,15 @@ def about_vertical(pattern: Pattern, raw: RawPattern) -> Question[Pattern]:
             f"Il fascio principale punta {rounded(-tilt)}° sopra l'orizzonte, cosa rara: se gli angoli verticali sono "
             "contati nel verso opposto, il campo verso il suolo sarebbe sottostimato."
         )
-        return Question((flipped, written), doubt)
+        return PatternQuestion((flipped, written), doubt)
     below = np.arange(0.0, 90.5, 0.5)
     if not raw.vertical_sense_known and np.abs(cut.loss_db(below) - cut.loss_db(-below)).max() > _ZERO_DB:
         doubt = (
             "La tabella non dice se gli angoli verticali positivi sono sotto o sopra l'orizzonte, e il diagramma non "
             "è simmetrico. Così com'è scritta, i positivi sono intesi verso il basso."
         )
-        return Question(_lower_beam_first(written, flipped), doubt)
-    return Question((written,))
+        return PatternQuestion(_lower_beam_first(written, flipped), doubt)
+    return PatternQuestion((written,))
 
 
 def _lower_beam_first(*answers: Answer[Pattern]) -> tuple[Answer[Pattern], ...]:
@@ -253,14 +253,14 @@ def _halved(pattern: Pattern, stated_beamwidth_deg: float | None) -> tuple[Answe
     )
 
 
-def about_horizontal(pattern: Pattern) -> Question[Pattern]:
+def about_horizontal(pattern: Pattern) -> PatternQuestion[Pattern]:
     """Whether the horizontal angles start at boresight, and not a quarter or half turn from it."""
     peak, written = pattern.peak_azimuth_deg, Answer(pattern)
     if peak is None or _least_loss_db(pattern.horizontal, 0, 10) <= BORESIGHT_LOSS_DB:
-        return Question((written,))
+        return PatternQuestion((written,))
     quarter = round(peak / 90) * 90 % 360
     if not quarter or abs(signed_deg(peak - quarter)) > 10:
-        return Question((written,))
+        return PatternQuestion((written,))
     turned = Answer(
         replace(pattern, horizontal=pattern.horizontal.rotated(-quarter)),
         "horizontal-turned",
@@ -272,4 +272,4 @@ def about_horizontal(pattern: Pattern) -> Question[Pattern]:
         f"{rounded(pattern.horizontal.at(0))} dB: se il file non è riferito al nord, il campo davanti all'antenna "
         "sarebbe sottostimato."
     )
-    return Question((turned, written), doubt)
+    return PatternQuestion((turned, written), doubt)

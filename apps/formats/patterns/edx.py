@@ -9,19 +9,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from apps.formats.errors import FormatError
-from apps.formats.patterns.lines import Line, check_last_value, number
-from apps.formats.patterns.raw import MAX_POINTS, Member, RawCut, RawPattern, Scale, check_count
+from apps.formats.patterns.lines import TextLine, check_last_value, number
+from apps.formats.patterns.raw import MAX_POINTS, CutScale, Member, RawCut, RawPattern, check_count
 
 _HEADER = re.compile(r"['‘’](.{0,200})['‘’][ ,;]+([^ ,;]+(?:,\d+)??)[ ,;]+(\d)")
 _END_OF_HORIZONTAL = re.compile(r"999(?:\.0*)?")
-_SCALES = {"1": Scale.FIELD, "2": Scale.RELATIVE_DB}
+_SCALES = {"1": CutScale.FIELD, "2": CutScale.RELATIVE_DB}
 
 
-def recognises(lines: Sequence[Line]) -> bool:
+def recognises(lines: Sequence[TextLine]) -> bool:
     return _HEADER.fullmatch(lines[0].text) is not None
 
 
-def read(lines: Sequence[Line]) -> list[Member]:
+def read(lines: Sequence[TextLine]) -> list[Member]:
     name, gain, kind = _HEADER.findall(lines[0].text)[0]
     if kind not in _SCALES:
         raise FormatError("il tipo dei valori deve essere 1 (campo relativo) o 2 (dB).", row=lines[0].row)
@@ -47,9 +47,9 @@ def read(lines: Sequence[Line]) -> list[Member]:
     return [Member.of(raw)]
 
 
-def _slices(counts: Line, lines: Sequence[Line]) -> list[list[tuple[float, float]]]:
+def _slices(counts: TextLine, lines: Sequence[TextLine]) -> list[list[tuple[float, float]]]:
     slice_count, row_count = counts.pair("il numero delle sezioni verticali e quello dei loro valori")
-    groups: list[list[Line]] = []
+    groups: list[list[TextLine]] = []
     for line in lines:
         if len(line.fields) == 1 or not groups:
             number(line.text, line.row)  # the slice's azimuth
@@ -68,7 +68,7 @@ def _slices(counts: Line, lines: Sequence[Line]) -> list[list[tuple[float, float
     return [sorted(line.pair() for line in rows) for _, *rows in groups]
 
 
-def _envelope(slices: list[list[tuple[float, float]]], scale: Scale) -> RawCut:
+def _envelope(slices: list[list[tuple[float, float]]], scale: CutScale) -> RawCut:
     elevations = np.unique([elevation for points in slices for elevation, _ in points])
     if len(elevations) > MAX_POINTS:
         raise FormatError(f"le sezioni verticali superano il limite di {MAX_POINTS} angoli.")

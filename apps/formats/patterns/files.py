@@ -7,7 +7,7 @@ from apps.compliance.patterns import Pattern
 from apps.formats.errors import FormatError
 from apps.formats.limits import MEGABYTE, check_size, is_zip, open_zip
 from apps.formats.patterns import adf, ant, edx, msi, pafx, table
-from apps.formats.patterns.lines import Line, check_last_value, content_lines
+from apps.formats.patterns.lines import TextLine, check_last_value, content_lines
 from apps.formats.patterns.raw import MAX_NAME_CHARS, Member
 from apps.formats.patterns.readings import Inspection, inspect
 from apps.formats.values.text import decode_text, quoted
@@ -72,7 +72,7 @@ def read_pattern(data: bytes, *, reading: str | None = None, member: str | None 
 
 def _read(data: bytes) -> tuple[str, list[Member]]:
     unreadable = ""
-    lines: list[Line] = []
+    lines: list[TextLine] = []
     if is_zip(data):
         archive = open_zip(data, max_unpacked_bytes=pafx.MAX_UNPACKED_BYTES, max_members=pafx.MAX_MEMBERS)
         if pafx.recognises(archive):

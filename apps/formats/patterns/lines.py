@@ -19,7 +19,7 @@ _RANGE = re.compile(r"(\d[\d.,]*) ?(?:[-–/÷~]|to) ?(\d[\d.,]*) ?([A-Za-z]*)")
 
 
 @dataclass(frozen=True)
-class Line:
+class TextLine:
     """A line that is not blank. `ended` is false for a last line with no line end."""
 
     row: int
@@ -42,13 +42,13 @@ class Line:
         return number(fields[0], self.row), number(fields[1], self.row)
 
 
-def content_lines(text: str) -> list[Line]:
+def content_lines(text: str) -> list[TextLine]:
     """The lines of decoded text, without blank ones, comments, or the empty cells that a spreadsheet adds."""
     written = text.split("\n")
     if len(written) > MAX_LINES:
         raise FormatError(f"il file supera il limite di {MAX_LINES} righe previsto per un diagramma.")
     tidy = (clean_text(line.replace('"', "")).rstrip(",; ") for line in written)
-    return [Line(row, line, row < len(written)) for row, line in enumerate(tidy, 1) if line and line[0] not in "#!"]
+    return [TextLine(row, line, row < len(written)) for row, line in enumerate(tidy, 1) if line and line[0] not in "#!"]
 
 
 @contextmanager
@@ -70,7 +70,7 @@ def number(text: str, row: int | None = None) -> float:
         return parse_number(text, decimal=_mark(text))
 
 
-def check_last_value(lines: Sequence[Line]) -> None:
+def check_last_value(lines: Sequence[TextLine]) -> None:
     """Refuse a file cut inside its last number, which shows where all the others have a fixed number of decimals."""
     if len(lines) < 2 or lines[-1].ended:
         return

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 from apps.compliance.patterns import Pattern
 from apps.formats.errors import FormatError
-from apps.formats.patterns.lines import Line, check_last_value, frequency_mhz, gain_dbi, number, optional_number
-from apps.formats.patterns.raw import Member, RawCut, RawPattern, Scale, check_count
+from apps.formats.patterns.lines import TextLine, check_last_value, frequency_mhz, gain_dbi, number, optional_number
+from apps.formats.patterns.raw import CutScale, Member, RawCut, RawPattern, check_count
 from apps.formats.values.text import clean_text, quoted
 
 _BLOCK = re.compile(r"(HORIZONTAL|VERTICAL)(?:[ ,;:=]+(\d[\d.]*))?", re.IGNORECASE | re.ASCII)
@@ -19,14 +19,14 @@ _SINGLE_KEYS = ("GAIN", "FREQUENCY")
 _TILT_KEYS = ("ELECTRICAL_TILT", "ELTILT", "TILT")
 
 
-def recognises(lines: Sequence[Line]) -> bool:
+def recognises(lines: Sequence[TextLine]) -> bool:
     return any(_BLOCK.fullmatch(line.text) for line in lines)
 
 
-def read(lines: Sequence[Line]) -> list[Member]:
-    header: dict[str, Line] = {}
-    blocks: dict[str, list[Line]] = {}
-    block: list[Line] | None = None
+def read(lines: Sequence[TextLine]) -> list[Member]:
+    header: dict[str, TextLine] = {}
+    blocks: dict[str, list[TextLine]] = {}
+    block: list[TextLine] | None = None
     for line in lines:
         if found := _BLOCK.fullmatch(line.text):
             if found[1].upper() in blocks:
@@ -46,7 +46,7 @@ def read(lines: Sequence[Line]) -> list[Member]:
         return header[key].text if key in header else ""
 
     warnings: list[str] = []
-    gain, frequency = (header.get(key, Line(0, "")) for key in _SINGLE_KEYS)
+    gain, frequency = (header.get(key, TextLine(0, "")) for key in _SINGLE_KEYS)
     tilts = (optional_number(re.sub(r"(?i)^electrical ?", "", value(key))) for key in _TILT_KEYS)
     raw = RawPattern(
         horizontal,
@@ -62,7 +62,7 @@ def read(lines: Sequence[Line]) -> list[Member]:
     return [Member.of(raw)]
 
 
-def _add_key(header: dict[str, Line], line: Line) -> None:
+def _add_key(header: dict[str, TextLine], line: TextLine) -> None:
     key, value = _KEY.findall(line.text)[0]
     key = key.upper()
     if key in _SINGLE_KEYS:
@@ -71,10 +71,10 @@ def _add_key(header: dict[str, Line], line: Line) -> None:
         value = re.sub(r"[,;] ?(?=[A-Za-z])", " ", value)
         if key in header and header[key].text != value:
             raise FormatError(f"la voce {key} è ripetuta con un altro valore: lasciarne una sola.", row=line.row)
-    header.setdefault(key, Line(line.row, value))
+    header.setdefault(key, TextLine(line.row, value))
 
 
-def _cut(name: str, blocks: dict[str, list[Line]]) -> RawCut:
+def _cut(name: str, blocks: dict[str, list[TextLine]]) -> RawCut:
     if name not in blocks:
         raise FormatError(f"manca il blocco {name}: il file è incompleto. Scaricarlo di nuovo dal costruttore.")
     title, *rows = blocks[name]
@@ -87,7 +87,7 @@ def _cut(name: str, blocks: dict[str, list[Line]]) -> RawCut:
     declared = number(_BLOCK.findall(title.text)[0][1] or "360", title.row)
     repeats_first_row = len(points) == declared + 1 and {0, 360} <= points.keys()
     check_count(f"il blocco {name}", declared, len(points) - repeats_first_row, title.row)
-    return RawCut(list(points), list(points.values()), Scale.LOSS_DB)
+    return RawCut(list(points), list(points.values()), CutScale.LOSS_DB)
 
 
 def write_msi(pattern: Pattern) -> bytes:

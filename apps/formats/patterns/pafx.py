@@ -12,7 +12,7 @@ from defusedxml import ElementTree
 from apps.formats.errors import FormatError
 from apps.formats.limits import MEGABYTE, size_in_words
 from apps.formats.patterns.lines import frequency_mhz, gain_dbi, number, optional_number
-from apps.formats.patterns.raw import Member, RawCut, RawPattern, Scale, check_count
+from apps.formats.patterns.raw import CutScale, Member, RawCut, RawPattern, check_count
 from apps.formats.values.text import clean_text, quoted
 
 MAX_UNPACKED_BYTES = 100 * MEGABYTE
@@ -90,7 +90,7 @@ def _cut(root: Element, tag: str) -> RawCut:
             raise FormatError(f"in {tag} il passo deve essere positivo e l'angolo finale deve seguire quello iniziale.")
         values = [number(value) for value in _text(element, "Gains").rstrip("; ").split(";")]
         check_count(tag, round((end - start) / step) + 1, len(values))
-        cuts.append(RawCut([start + index * step for index in range(len(values))], values, Scale.RELATIVE_DB))
+        cuts.append(RawCut([start + index * step for index in range(len(values))], values, CutScale.RELATIVE_DB))
     if not cuts:
         raise FormatError(f"manca {tag}: scaricare di nuovo l'archivio dal costruttore.")
     return max(cuts, key=lambda cut: max(cut.values))

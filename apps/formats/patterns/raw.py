@@ -10,7 +10,7 @@ MAX_POINTS = 7_201  # every 0.05°, both ends included
 MAX_NAME_CHARS = 200
 
 
-class Scale(Enum):
+class CutScale(Enum):
     """What the values of a cut are."""
 
     LOSS_DB = "loss"
@@ -26,7 +26,7 @@ class RawCut:
 
     angles_deg: Sequence[float]
     values: Sequence[float]
-    scale: Scale
+    scale: CutScale
 
 
 @dataclass(frozen=True)

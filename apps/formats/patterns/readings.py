@@ -10,7 +10,7 @@ from apps.compliance.patterns import DIPOLE_GAIN_DBI, NORMALISATION_WARNING_DB, 
 from apps.compliance.validation import italian
 from apps.formats.errors import FormatError
 from apps.formats.patterns import cuts, doubts
-from apps.formats.patterns.raw import MAX_NAME_CHARS, RawPattern, Scale
+from apps.formats.patterns.raw import MAX_NAME_CHARS, CutScale, RawPattern
 from apps.formats.values.text import quoted
 
 AS_WRITTEN = "as-written"
@@ -135,7 +135,7 @@ def _gain_dbi(raw: RawPattern, scales: doubts.Scales, warnings: list[str]) -> fl
     """The stated gain, raised where the values go above it: normalising them must not lower the field."""
     stated = raw.gain_dbi
     pairs = [(cut, scale) for cut, scale in zip((raw.horizontal, raw.vertical), scales, strict=True) if cut]
-    peak = max((max(cut.values) for cut, scale in pairs if scale is Scale.ABSOLUTE_DBI), default=None)
+    peak = max((max(cut.values) for cut, scale in pairs if scale is CutScale.ABSOLUTE_DBI), default=None)
     if stated is None:
         return peak
     if peak is None:

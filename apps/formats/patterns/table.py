@@ -9,8 +9,8 @@ import numpy as np
 
 from apps.compliance.patterns import DIPOLE_GAIN_DBI
 from apps.formats.errors import FormatError
-from apps.formats.patterns.raw import MAX_POINTS, Member, RawCut, RawPattern, Scale
-from apps.formats.tabular.table import Column, Row, Table, bind, read_raw
+from apps.formats.patterns.raw import MAX_POINTS, CutScale, Member, RawCut, RawPattern
+from apps.formats.tabular.table import DeclaredColumn, Row, Table, bind, read_raw
 from apps.formats.values.numbers import format_number
 from apps.formats.values.text import fold, quoted
 from apps.formats.values.units import Dimension
@@ -31,12 +31,12 @@ _QUANTITIES = (
 )
 
 
-def _number(name: str, aliases: tuple[str, ...], units: tuple[Dimension, ...] = ()) -> Column:
+def _number(name: str, aliases: tuple[str, ...], units: tuple[Dimension, ...] = ()) -> DeclaredColumn:
     beginnings = [f"{alias}*" for alias in (name, *aliases)] if not units else aliases
-    return Column(name, beginnings, "number", units, required=False, plausible=lambda value: abs(value) < 1000)
+    return DeclaredColumn(name, beginnings, "number", units, required=False, plausible=lambda value: abs(value) < 1000)
 
 
-def _cut_column(names: tuple[str, ...]) -> Column:
+def _cut_column(names: tuple[str, ...]) -> DeclaredColumn:
     prefixed = (f"{word} {name}" for word in (*_QUANTITIES, "piano", "diagramma") for name in names)
     return _number(names[0], (*names[1:], *prefixed))
 
@@ -48,7 +48,7 @@ _COLUMNS = (
     _number("elevazione", ("elevation", "angolo di elevazione"), _ANGLE),
     _number("depressione", ("angolo di depressione", "sotto l'orizzonte"), _ANGLE),
     _number("angolo verticale", ("angolo v",), _ANGLE),
-    Column("piano", ("taglio", "plane", "cut"), required=False),
+    DeclaredColumn("piano", ("taglio", "plane", "cut"), required=False),
     _cut_column(_HORIZONTAL),
     _cut_column(_VERTICAL),
     _number("valore", _QUANTITIES),
@@ -134,13 +134,13 @@ def _scaled(heading: str, angles: list[float], values: list[float]) -> RawCut:
     words = f" {fold(heading)} "
     if " dbi " in words or " dbd " in words:
         offset = DIPOLE_GAIN_DBI if " dbd " in words else 0.0
-        return RawCut(angles, [value + offset for value in values], Scale.ABSOLUTE_DBI)
+        return RawCut(angles, [value + offset for value in values], CutScale.ABSOLUTE_DBI)
     if " db " not in words:
         linear = [value / 100 for value in values] if "%" in heading else values
         if any(word in words for word in (" p p0 ", " p pmax ", " potenza ")):
-            return RawCut(angles, linear, Scale.POWER)
+            return RawCut(angles, linear, CutScale.POWER)
         if "%" in heading or any(word in words for word in (" e e0 ", " e e 0 ", " e eo ", " e emax ", " campo ")):
-            return RawCut(angles, linear, Scale.FIELD)
+            return RawCut(angles, linear, CutScale.FIELD)
         if any(bracket in heading for bracket in "(["):
             raise FormatError(f"l'unità in {quoted(heading)} non è prevista: usare dB, dBi, dBd, E/E0 o P/P0.")
-    return RawCut(angles, values, Scale.LOSS_DB if max(values) >= -min(values) else Scale.RELATIVE_DB)
+    return RawCut(angles, values, CutScale.LOSS_DB if max(values) >= -min(values) else CutScale.RELATIVE_DB)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 from apps.formats.errors import FormatError, Problem
-from apps.formats.tabular.table import Column, Row, Table, read_table
+from apps.formats.tabular.table import DeclaredColumn, Row, Table, read_table
 from apps.formats.values.text import fold, has_damaged_accents, quoted
 
 MAX_NAME_CHARS = 100
@@ -77,17 +77,17 @@ _NAME_HEADINGS = ("denominazione in italiano", "nome comune", "denominazione com
 _SIGLA_HEADINGS = ("sigla automobilistica", "sigla provincia")
 
 _COMUNI_COLUMNS = (
-    Column("codice ISTAT", _CODE_HEADINGS, check=_check_code),
-    Column("comune", _NAME_HEADINGS, check=_check_name),
-    Column(
+    DeclaredColumn("codice ISTAT", _CODE_HEADINGS, check=_check_code),
+    DeclaredColumn("comune", _NAME_HEADINGS, check=_check_name),
+    DeclaredColumn(
         "provincia",
         ("denominazione dell'unità territoriale*", "denominazione dell'unit territoriale*", "denominazione provincia"),
         check=_check_name,
     ),
-    Column("sigla", _SIGLA_HEADINGS, check=_check_sigla),
-    Column("regione", ("denominazione regione",), check=_check_name),
-    Column("denominazione altra lingua", required=False, check=_check_name),
-    Column(
+    DeclaredColumn("sigla", _SIGLA_HEADINGS, check=_check_sigla),
+    DeclaredColumn("regione", ("denominazione regione",), check=_check_name),
+    DeclaredColumn("denominazione altra lingua", required=False, check=_check_name),
+    DeclaredColumn(
         "codice catastale",
         ("codice catastale del comune",),
         required=False,
@@ -95,10 +95,12 @@ _COMUNI_COLUMNS = (
     ),
 )
 _PEC_COLUMNS = (
-    Column("PEC", ("indirizzo pec", "pec comune", "email pec", "posta elettronica certificata"), check=_check_pec),
-    Column("codice ISTAT", (*_CODE_HEADINGS, "codice"), required=False, check=_check_code),
-    Column("comune", (*_NAME_HEADINGS, "denominazione*", "nome"), required=False),
-    Column("sigla", (*_SIGLA_HEADINGS, "prov"), required=False, check=_check_sigla),
+    DeclaredColumn(
+        "PEC", ("indirizzo pec", "pec comune", "email pec", "posta elettronica certificata"), check=_check_pec
+    ),
+    DeclaredColumn("codice ISTAT", (*_CODE_HEADINGS, "codice"), required=False, check=_check_code),
+    DeclaredColumn("comune", (*_NAME_HEADINGS, "denominazione*", "nome"), required=False),
+    DeclaredColumn("sigla", (*_SIGLA_HEADINGS, "prov"), required=False, check=_check_sigla),
 )
 
 

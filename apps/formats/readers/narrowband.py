@@ -10,7 +10,7 @@ from apps.compliance.errors import InputError
 from apps.compliance.law.quantities import Quantity, checked_frequency_mhz, convert
 from apps.compliance.validation import number
 from apps.formats.errors import FormatError, Problem
-from apps.formats.tabular.columns import Column, match_headings
+from apps.formats.tabular.columns import DeclaredColumn, match_headings
 from apps.formats.tabular.table import RawTable, Row, Table, bind, read_raw
 from apps.formats.values.numbers import format_number
 from apps.formats.values.text import fold, has_damaged_accents, quoted
@@ -44,7 +44,7 @@ class NarrowbandRow:
 
 
 @dataclass(frozen=True)
-class Narrowband:
+class NarrowbandTable:
     """The carriers in the file's order. `notes` say, in Italian, what was merged or left unused: show them."""
 
     rows: tuple[NarrowbandRow, ...]
@@ -72,9 +72,11 @@ def _is_plausible(field: Measure) -> bool:
     return convert(field.value, Quantity(field.dimension.name), Quantity.E) < PLAUSIBLE_BELOW_VM
 
 
-def _field_column(name: str, aliases: Sequence[str], *units: Dimension) -> Column:
+def _field_column(name: str, aliases: Sequence[str], *units: Dimension) -> DeclaredColumn:
     spellings = [f"{alias} {word}" for alias in (name, *aliases) for word in ("", "misurato", "misurata", "rms")]
-    return Column(name, spellings, "measure", units, required=False, check=_check_field, plausible=_is_plausible)
+    return DeclaredColumn(
+        name, spellings, "measure", units, required=False, check=_check_field, plausible=_is_plausible
+    )
 
 
 _ANY_FIELD = _field_column(
@@ -95,21 +97,21 @@ _FIELD_OF = {
 }
 _FIELDS = (_ANY_FIELD, *_FIELD_OF.values())
 _OTHERS = (
-    Column("sorgente", ("sorgenti", "nome sorgente", "emittente", "source"), check=_check_name),
-    Column(
+    DeclaredColumn("sorgente", ("sorgenti", "nome sorgente", "emittente", "source"), check=_check_name),
+    DeclaredColumn(
         "frequenza",
         ("frequenze", "freq", "f", "fi", "frequenza f", "frequenza centrale", "frequenza portante", "frequency"),
         "number",
         (Dimension.FREQUENCY,),
         check=checked_frequency_mhz,
     ),
-    Column(
+    DeclaredColumn(
         "punto",
         ("punto*", "punti", "punto di misura", "id punto", "n punto", "nome punto", "postazione", "posizione", "point"),
         required=False,
         check=_check_name,
     ),
-    Column(
+    DeclaredColumn(
         "alfa24",
         ("alfa 24*", "alfa24*", "alpha24", "a24", "alfa 24h", "fattore alfa24", "coefficiente alfa24"),
         "number",
@@ -117,7 +119,7 @@ _OTHERS = (
         required=False,
         check=lambda value: number(value, "α24", 0, 1, above_low=True),
     ),
-    Column(
+    DeclaredColumn(
         "potenza",
         ("potenza in antenna", "potenza al connettore", "power"),
         "number",
@@ -136,7 +138,7 @@ _ATTRIBUTE = {Dimension.E: "e_vm", Dimension.H: "h_am", Dimension.S: "s_wm2"}
 
 def read_narrowband(
     data: bytes | str, *, headerless: bool = False, sheet: str | None = None, sources_optional: bool = False
-) -> Narrowband:
+) -> NarrowbandTable:
     """Read the columns sorgente, frequenza and campo, and optionally punto, alfa24 and potenza.
 
     With `headerless`, a table with no header is read as source, frequency and field. Raises `FormatError` with every
@@ -170,7 +172,7 @@ def read_narrowband(
     rows = _pair_quantities(rows, problems, notes)
     if problems:
         raise FormatError(sorted(problems, key=lambda problem: problem.row or 0))
-    return Narrowband(tuple(rows), tuple(notes))
+    return NarrowbandTable(tuple(rows), tuple(notes))
 
 
 def _bind(raw: RawTable, sources_optional: bool) -> Table:

@@ -8,7 +8,7 @@ from apps.formats.errors import FormatError
 from apps.formats.geo.coordinates import get_system, parse_position
 from apps.formats.limits import MEGABYTE
 from apps.formats.tabular.cells import Cell, cell_text
-from apps.formats.tabular.table import Column, Row, read_table
+from apps.formats.tabular.table import DeclaredColumn, Row, read_table
 from apps.formats.values.numbers import format_number
 from apps.formats.values.text import fold, quoted
 from apps.formats.values.units import Dimension
@@ -34,7 +34,7 @@ _YES, _NO = ("si", "s", "x", "1", "vero", "true"), ("no", "n", "0", "falso", "fa
 
 
 @dataclass(frozen=True)
-class PlaceRow:
+class ListedPlace:
     name: str
     filed_north: str
     filed_east: str
@@ -76,19 +76,19 @@ def _at_most(chars: int, text: object) -> None:
 
 
 _COLUMNS = (
-    Column("nome", ("descrizione", "denominazione"), check=lambda text: _at_most(200, text)),
-    Column("latitudine o nord", ("latitudine", "lat", "nord"), "cell", check=lambda cell: _at_most(40, cell)),
-    Column("longitudine o est", ("longitudine", "lon", "est"), "cell", check=lambda cell: _at_most(40, cell)),
-    Column("piani", ("piani fuori terra", "numero di piani"), "number", check=_check_floors),
-    Column("tipo", ("tipo di luogo",), check=_check_type),
-    Column("sensibile", ("ricettore sensibile",), required=False, check=_check_flag),
-    Column("in costruzione", required=False, check=_check_flag),
-    Column("indirizzo", required=False, check=lambda text: _at_most(300, text)),
-    Column("quota del suolo", ("quota",), "number", (Dimension.LENGTH,), required=False, check=_check_altitude),
+    DeclaredColumn("nome", ("descrizione", "denominazione"), check=lambda text: _at_most(200, text)),
+    DeclaredColumn("latitudine o nord", ("latitudine", "lat", "nord"), "cell", check=lambda cell: _at_most(40, cell)),
+    DeclaredColumn("longitudine o est", ("longitudine", "lon", "est"), "cell", check=lambda cell: _at_most(40, cell)),
+    DeclaredColumn("piani", ("piani fuori terra", "numero di piani"), "number", check=_check_floors),
+    DeclaredColumn("tipo", ("tipo di luogo",), check=_check_type),
+    DeclaredColumn("sensibile", ("ricettore sensibile",), required=False, check=_check_flag),
+    DeclaredColumn("in costruzione", required=False, check=_check_flag),
+    DeclaredColumn("indirizzo", required=False, check=lambda text: _at_most(300, text)),
+    DeclaredColumn("quota del suolo", ("quota",), "number", (Dimension.LENGTH,), required=False, check=_check_altitude),
 )
 
 
-def read_places(data: bytes | str, epsg: int) -> tuple[list[PlaceRow], list[str]]:
+def read_places(data: bytes | str, epsg: int) -> tuple[list[ListedPlace], list[str]]:
     """Every row, with coordinates in the system `epsg`, and the notes to show. One faulty row refuses the table."""
     get_system(epsg)
     table = read_table(data, _COLUMNS, strict=False, max_bytes=MAX_PLACES_BYTES, max_rows=MAX_PLACES)
@@ -107,10 +107,10 @@ def _as_filed(cell: Cell) -> str:
     return format_number(cell) if isinstance(cell, float) else cell_text(cell)
 
 
-def _place(row: Row, epsg: int) -> PlaceRow:
+def _place(row: Row, epsg: int) -> ListedPlace:
     north, east = _as_filed(row["latitudine o nord"]), _as_filed(row["longitudine o est"])
     kind = fold(row["tipo"])
-    return PlaceRow(
+    return ListedPlace(
         row["nome"],
         north,
         east,

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from apps.formats.errors import FormatError
-from apps.formats.tabular.columns import Column
+from apps.formats.tabular.columns import DeclaredColumn
 from apps.formats.values.numbers import format_number
 from apps.formats.values.text import clean_text, fold
 from apps.formats.values.units import Dimension
@@ -37,17 +37,17 @@ def _aliases(name: str, label: str, others: str) -> list[str]:
     return [label, *others.split(", ")]
 
 
-def _text(name: str, label: str, others: str) -> Column:
-    return Column(name, _aliases(name, label, others), required=False, check=_short)
+def _text(name: str, label: str, others: str) -> DeclaredColumn:
+    return DeclaredColumn(name, _aliases(name, label, others), required=False, check=_short)
 
 
-def _cell(name: str, label: str, others: str) -> Column:
-    return Column(name, _aliases(name, label, others), "cell", required=False)
+def _cell(name: str, label: str, others: str) -> DeclaredColumn:
+    return DeclaredColumn(name, _aliases(name, label, others), "cell", required=False)
 
 
-def _number(name: str, label: str, others: str, dimension: Dimension, low: float, high: float) -> Column:
+def _number(name: str, label: str, others: str, dimension: Dimension, low: float, high: float) -> DeclaredColumn:
     check = _between(low, high, dimension.value)
-    return Column(name, _aliases(name, label, others), "number", (dimension,), required=False, check=check)
+    return DeclaredColumn(name, _aliases(name, label, others), "number", (dimension,), required=False, check=check)
 
 
 _LENGTH, _ANGLE, _POWER = Dimension.LENGTH, Dimension.ANGLE, Dimension.POWER
@@ -69,7 +69,7 @@ COLUMNS = (
         "altitude_m", "Quota s.l.m.", "quota, altitudine, quota suolo, quota terreno, altitude", _LENGTH, -50, 4900
     ),
     _text("authorisation", "Autorizzazione", "riferimento, protocollo, n protocollo, atto, parere, n autorizzazione"),
-    Column(
+    DeclaredColumn(
         "authorisation_date",
         _aliases("authorisation_date", "Data dell'autorizzazione", "data autorizzazione, data parere, data atto"),
         "date",

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from apps.compliance.forecast import Antenna, Axis, Carrier, Grid, Method, Model
+from apps.compliance.forecast import Antenna, Axis, Carrier, Grid, Model, PatternMethod
 from apps.compliance.forecast.antennas import MIN_DISTANCE_M
 from apps.compliance.forecast.ranges import MAX_COORDINATE_M
 from apps.compliance.pattern_checks import compare_with_declared
@@ -42,7 +42,7 @@ class Scenario:
     """`points` is an [n, 3] array, perhaps empty. `warnings` are for the user."""
 
     antennas: tuple[Antenna, ...]
-    method: Method
+    method: PatternMethod
     points: Floats
     grid: Grid | None
     warnings: tuple[str, ...]
@@ -67,7 +67,7 @@ def read_scenario(data: bytes, read_file: Callable[[str], bytes]) -> Scenario:
     return Scenario(antennas, _method(keys), points, grid, _warnings(antennas))
 
 
-def _method(keys: dict[str, Node]) -> Method:
+def _method(keys: dict[str, Node]) -> PatternMethod:
     model = Model.SUM
     if node := keys.get("model"):
         name = node.text()
@@ -76,8 +76,8 @@ def _method(keys: dict[str, Node]) -> Method:
     if node := keys.get("max_attenuation_db"):
         cap_db = node.number()
         with node.blamed():
-            return Method(model, cap_db)
-    return Method(model)
+            return PatternMethod(model, cap_db)
+    return PatternMethod(model)
 
 
 def _antenna(node: Node, number: int, load: _PatternLoader) -> Antenna:

@@ -12,7 +12,7 @@ Kind = Literal["text", "number", "measure", "date", "time", "datetime", "cell"]
 
 
 @dataclass(frozen=True)
-class Column:
+class DeclaredColumn:
     """A column that a reader looks for.
 
     - `aliases`: other headings, in any case and spacing. One that ends in "*" matches every heading that begins with
@@ -50,10 +50,10 @@ class Column:
         return tuple(fold(alias) + " " for alias in self.aliases if alias.endswith("*"))
 
 
-def match_headings(header: Sequence[str], columns: Sequence[Column]) -> dict[str, list[int]]:
+def match_headings(header: Sequence[str], columns: Sequence[DeclaredColumn]) -> dict[str, list[int]]:
     """For each column that is there, the positions of the headings that name it; more than one is a duplicate."""
     spellings = [(fold(heading[:300]), fold(split_heading(heading)[0])) if heading else ("", "") for heading in header]
-    tests: tuple[Callable[[Column, str, str], bool], ...] = (
+    tests: tuple[Callable[[DeclaredColumn, str, str], bool], ...] = (
         lambda column, whole, name: whole.replace(" ", "") in column._exact,
         lambda column, whole, name: name.replace(" ", "") in column._exact,
         lambda column, whole, name: name.startswith(column._beginnings),

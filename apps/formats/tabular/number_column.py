@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from apps.compliance.errors import InputError
 from apps.formats.errors import FormatError
 from apps.formats.tabular.cells import Cell
-from apps.formats.tabular.columns import Column
+from apps.formats.tabular.columns import DeclaredColumn
 from apps.formats.values.numbers import AmbiguousNumberError, decimal_mark, is_ambiguous, parse_number
 from apps.formats.values.units import Dimension, Measure, Unit, base_unit, parse_unit, split_value
 
@@ -40,7 +40,7 @@ class Habits:
 class NumberColumn:
     """`habits` are this column's, and `file_marks` the decimal marks proved by all the numeric columns."""
 
-    column: Column
+    column: DeclaredColumn
     habits: Habits
     file_marks: set[str]
     separator: str

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from apps.formats import limits
 from apps.formats.errors import FormatError
 from apps.formats.tabular.cells import Cell, RawRow, Sheet, cell_text
-from apps.formats.tabular.columns import Column, match_headings
+from apps.formats.tabular.columns import DeclaredColumn, match_headings
 from apps.formats.tabular.containers import read_sheets
 from apps.formats.values.text import fold, quoted
 from apps.formats.values.units import find_unit, split_value
@@ -25,7 +25,7 @@ class RawTable:
     separator: str = ""
     notes: tuple[str, ...] = ()
 
-    def match(self, columns: Sequence[Column]) -> dict[str, int]:
+    def match(self, columns: Sequence[DeclaredColumn]) -> dict[str, int]:
         """The position of each column that exactly one heading names: a proposal for the user to complete."""
         return {name: found[0] for name, found in match_headings(self.header, columns).items() if len(found) == 1}
 
@@ -36,7 +36,7 @@ class RawTable:
 
 def read_raw(
     data: bytes | str,
-    columns: Sequence[Column] = (),
+    columns: Sequence[DeclaredColumn] = (),
     *,
     sheet: str | None = None,
     headerless: Sequence[str] = (),
@@ -74,7 +74,7 @@ def is_figure(cell: Cell) -> bool:
     return not isinstance(cell, str) or split_value(cell)[0].lstrip("+-.,")[:1].isdigit()
 
 
-def _named_header(sheet: Sheet, columns: Sequence[Column]) -> tuple[int, int]:
+def _named_header(sheet: Sheet, columns: Sequence[DeclaredColumn]) -> tuple[int, int]:
     """The position of the first row that names the most columns, and how many it names."""
     counts = [
         len(match_headings([cell if isinstance(cell, str) else "" for cell in row.cells], columns)) if columns else 0
@@ -84,7 +84,7 @@ def _named_header(sheet: Sheet, columns: Sequence[Column]) -> tuple[int, int]:
     return (counts.index(best) if best else 0), best
 
 
-def _score(sheet: Sheet, columns: Sequence[Column]) -> int:
+def _score(sheet: Sheet, columns: Sequence[DeclaredColumn]) -> int:
     matches = _named_header(sheet, columns)[1]
     return matches if matches > 1 else 0
 
@@ -98,7 +98,7 @@ def _likely_header(sheet: Sheet) -> int:
     return next((position for position in wide[:3] if not any(map(is_figure, filled[position]))), wide[0])
 
 
-def _choose_sheet(sheets: list[Sheet], columns: Sequence[Column], name: str | None) -> Sheet:
+def _choose_sheet(sheets: list[Sheet], columns: Sequence[DeclaredColumn], name: str | None) -> Sheet:
     if name is not None:
         named = [sheet for sheet in sheets if sheet.name == name]
         named = named or [sheet for sheet in sheets if fold(sheet.name) == fold(name)]

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from apps.formats.errors import Problem
 from apps.formats.tabular.cells import RawRow
-from apps.formats.tabular.columns import Column
+from apps.formats.tabular.columns import DeclaredColumn
 from apps.formats.tabular.delimited import ALIGNED
 from apps.formats.tabular.raw_table import RawTable
 from apps.formats.values.text import fold, quoted
@@ -26,7 +26,7 @@ _DECIMAL_COMMA_FIX = (
 class RowShape:
     """The checks on a whole row, for one table and one choice of columns."""
 
-    def __init__(self, raw: RawTable, columns: Sequence[Column], mapping: Mapping[str, int]) -> None:
+    def __init__(self, raw: RawTable, columns: Sequence[DeclaredColumn], mapping: Mapping[str, int]) -> None:
         self.raw = raw
         self.numeric = [mapping[column.name] for column in columns if column.is_numeric]
         self.needed = [mapping[column.name] for column in columns if column.needs_value]

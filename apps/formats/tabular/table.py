@@ -9,7 +9,7 @@ from apps.compliance.errors import InputError
 from apps.formats import limits
 from apps.formats.errors import FormatError, Problem
 from apps.formats.tabular.cells import BrokenCell, Cell, RawRow, cell_text
-from apps.formats.tabular.columns import Column, match_headings
+from apps.formats.tabular.columns import DeclaredColumn, match_headings
 from apps.formats.tabular.number_column import Habits, NumberColumn
 from apps.formats.tabular.raw_table import RawTable, read_raw
 from apps.formats.tabular.row_shape import RowShape
@@ -17,7 +17,7 @@ from apps.formats.values.dates import parse_date, parse_datetime, parse_time
 from apps.formats.values.text import fold, quoted
 from apps.formats.values.units import base_unit, find_unit, parse_unit, split_heading
 
-__all__ = ["Column", "RawRow", "RawTable", "Row", "Table", "bind", "read_raw", "read_table"]
+__all__ = ["DeclaredColumn", "RawRow", "RawTable", "Row", "Table", "bind", "read_raw", "read_table"]
 
 Positions = Mapping[str, int | list[int]]  # a list, as `match_headings` gives it, reports duplicates
 
@@ -69,7 +69,7 @@ class Table:
 
 def read_table(
     data: bytes | str,
-    columns: Sequence[Column],
+    columns: Sequence[DeclaredColumn],
     *,
     strict: bool = True,
     sheet: str | None = None,
@@ -86,7 +86,9 @@ def read_table(
     return bind(raw, columns, strict=strict)
 
 
-def bind(raw: RawTable, columns: Sequence[Column], mapping: Positions | None = None, *, strict: bool = True) -> Table:
+def bind(
+    raw: RawTable, columns: Sequence[DeclaredColumn], mapping: Positions | None = None, *, strict: bool = True
+) -> Table:
     """Read the rows of `raw`. `mapping` gives the position of each column by name; without it the headings do."""
     positions = _checked_mapping(raw, columns, mapping)
     reader = _RowReader(raw, columns, positions)
@@ -110,7 +112,7 @@ def bind(raw: RawTable, columns: Sequence[Column], mapping: Positions | None = N
     return Table(rows, headings, raw.header_row, problems, ignored, raw.sheet, raw.notes)
 
 
-def _checked_mapping(raw: RawTable, columns: Sequence[Column], mapping: Positions | None) -> dict[str, int]:
+def _checked_mapping(raw: RawTable, columns: Sequence[DeclaredColumn], mapping: Positions | None) -> dict[str, int]:
     row, problems = raw.header_row or None, []
     if mapping is None:
         mapping = match_headings(raw.header, columns)
@@ -133,7 +135,7 @@ def _checked_mapping(raw: RawTable, columns: Sequence[Column], mapping: Position
 
 
 class _RowReader:
-    def __init__(self, raw: RawTable, columns: Sequence[Column], mapping: Mapping[str, int]) -> None:
+    def __init__(self, raw: RawTable, columns: Sequence[DeclaredColumn], mapping: Mapping[str, int]) -> None:
         self.raw, self.mapping = raw, mapping
         self.names = [column.name for column in columns]
         self.columns = [column for column in columns if column.name in mapping]
@@ -157,7 +159,7 @@ class _RowReader:
                 problems.append(Problem(str(error), row.number, self.raw.label(self.mapping[column.name])))
         return problems or Row(row.number, values)
 
-    def _value(self, row: RawRow, column: Column) -> object:
+    def _value(self, row: RawRow, column: DeclaredColumn) -> object:
         cell = row.cell(self.mapping[column.name])
         if isinstance(cell, BrokenCell):
             raise FormatError(f"la cella non ha un valore ({cell}): correggerla nel foglio di calcolo e salvare.")
@@ -178,7 +180,9 @@ class _RowReader:
         return value
 
 
-def _number_columns(raw: RawTable, columns: Sequence[Column], mapping: Mapping[str, int]) -> dict[str, NumberColumn]:
+def _number_columns(
+    raw: RawTable, columns: Sequence[DeclaredColumn], mapping: Mapping[str, int]
+) -> dict[str, NumberColumn]:
     habits = {column.name: Habits.of(row.cell(mapping[column.name]) for row in raw.rows) for column in columns}
     file_marks = {mark for found in habits.values() for mark in found.marks}
     readers, problems = {}, []
@@ -198,7 +202,7 @@ def _number_columns(raw: RawTable, columns: Sequence[Column], mapping: Mapping[s
     return readers
 
 
-def _title_unit_doubt(raw: RawTable, column: Column) -> str:
+def _title_unit_doubt(raw: RawTable, column: DeclaredColumn) -> str:
     """A title such as "Valori in dBµV/m" does not say which column it means, but it rules out a silent default."""
     default = base_unit(column.units[0])
     for row in raw.title:
@@ -212,7 +216,7 @@ def _title_unit_doubt(raw: RawTable, column: Column) -> str:
     return ""
 
 
-def _unit_positions(raw: RawTable, columns: Sequence[Column], mapping: Mapping[str, int]) -> dict[str, int]:
+def _unit_positions(raw: RawTable, columns: Sequence[DeclaredColumn], mapping: Mapping[str, int]) -> dict[str, int]:
     """The columns that hold another's unit, known by their heading or their cells, by the name of that other."""
     positions: dict[str, int] = {}
     for index, heading in enumerate(raw.header):

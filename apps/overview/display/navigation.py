@@ -70,10 +70,10 @@ USER_MENU: Entries = [
 
 
 @dataclass(frozen=True)
-class Item:
+class MenuItem:
     label: Any
     url: str = ""
-    links: tuple["Item", ...] = ()
+    links: tuple["MenuItem", ...] = ()
     current: bool = False
 
 
@@ -83,19 +83,19 @@ def _target(name: str) -> tuple[str, Any]:
     return url, resolve(url).func
 
 
-def _links(request: HttpRequest, entries: Entries) -> tuple[Item, ...]:
+def _links(request: HttpRequest, entries: Entries) -> tuple[MenuItem, ...]:
     targets = ((label, *_target(name)) for label, name in entries)
     return tuple(
-        Item(label, url, current=request.path.startswith(url))
+        MenuItem(label, url, current=request.path.startswith(url))
         for label, url, view in targets
         if may_open(request.user, view)
     )
 
 
-def _menu(request: HttpRequest) -> list[Item]:
+def _menu(request: HttpRequest) -> list[MenuItem]:
     groups = ((label, _links(request, entries)) for label, entries in MENU if request.user.is_authenticated)
     return [
-        links[0] if len(links) == 1 else Item(label, links=links, current=any(link.current for link in links))
+        links[0] if len(links) == 1 else MenuItem(label, links=links, current=any(link.current for link in links))
         for label, links in groups
         if links
     ]

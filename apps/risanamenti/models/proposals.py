@@ -19,7 +19,7 @@ from apps.common.models import AppendOnly, Record
 from apps.compliance.plan import Method, Outcome, Plan
 from apps.risanamenti.models.cases import Round
 from apps.risanamenti.models.editions import Edition
-from apps.risanamenti.rules.agreements import Terms, plan_of
+from apps.risanamenti.rules.agreements import AgreedTerms, plan_of
 from apps.risanamenti.snapshots.edition_basis import Party
 
 AGREED_METHODS = [choice for choice in Method.choices() if choice[0] != Method.ALLEGATO_C]
@@ -83,8 +83,8 @@ class Proposal(Record):
         return reverse("risanamenti:proposal", args=[self.pk])
 
     @cached_property
-    def terms(self) -> Terms:
-        return Terms.from_json(self.terms_json)
+    def terms(self) -> AgreedTerms:
+        return AgreedTerms.from_json(self.terms_json)
 
     @cached_property
     def plan(self) -> Plan:

@@ -29,7 +29,7 @@ from apps.risanamenti.snapshots.edition_basis import Basis
 
 
 @dataclass(frozen=True)
-class Reading:
+class RoundFigures:
     """A round's figures as one reader may see them. `evaluation` and `terms` are None for a gestore."""
 
     inputs: CampaignInputs
@@ -70,15 +70,15 @@ class Papers:
     basis: Basis
     proposal: Proposal | None = None
 
-    def reading(self, gestore_id: int | None = None) -> Reading:
+    def reading(self, gestore_id: int | None = None) -> RoundFigures:
         inputs, imposed = self.evaluation.inputs, self.evaluation.plan
         assert imposed is not None
         if gestore_id is None:
             terms = self.proposal.terms_json if self.proposal else None
-            return Reading(inputs, self.plan, imposed, self.basis, self.evaluation, terms, None)
+            return RoundFigures(inputs, self.plan, imposed, self.basis, self.evaluation, terms, None)
         own = sources_of(inputs, gestore_id)
         plan, imposed = plan_seen_by(self.plan, own), plan_seen_by(imposed, own)
-        return Reading(_inputs_seen_by(inputs, own), plan, imposed, self.basis.seen_by(own), None, None, own)
+        return RoundFigures(_inputs_seen_by(inputs, own), plan, imposed, self.basis.seen_by(own), None, None, own)
 
     @cached_property
     def gestori(self) -> list[Gestore]:
@@ -98,7 +98,7 @@ class Papers:
         )
         return self._act(Kind.REPORT, subject, relazione.TEMPLATE, _report_context, key, replaces)
 
-    def order(self, reading: Reading, issued_report: Document | None = None) -> Order:
+    def order(self, reading: RoundFigures, issued_report: Document | None = None) -> Order:
         order = Order(reading.inputs, reading.plan, reading.basis, self._agency_name)
         if issued_report is None:
             return order
@@ -106,7 +106,7 @@ class Papers:
         return replace(order, report=issued_report.reference, report_day=day)
 
     def order_act(self, issued_report: Document | None = None, key: str = "", replaces: Document | None = None) -> Act:
-        def context(reading: Reading) -> dict[str, Any]:
+        def context(reading: RoundFigures) -> dict[str, Any]:
             return {"blocks": self.order(reading, issued_report).blocks()}
 
         subject = self.order(self.reading(), issued_report).subject
@@ -121,11 +121,11 @@ class Papers:
         kind: Kind,
         subject: str,
         template: str,
-        context: Callable[[Reading], dict[str, Any]],
+        context: Callable[[RoundFigures], dict[str, Any]],
         key: str,
         replaces: Document | None,
     ) -> Act:
-        def content(reading: Reading) -> Content:
+        def content(reading: RoundFigures) -> Content:
             shared = {"inputs": reading.inputs, "basis": reading.basis, "duties": reading.duties()}
             return Content({**shared, **context(reading)}, reading.data())
 
@@ -134,7 +134,7 @@ class Papers:
         return Act(kind, subject, template, content(self.reading()), key, self.comuni, site_id, copies, replaces)
 
 
-def _report_context(reading: Reading) -> dict[str, Any]:
+def _report_context(reading: RoundFigures) -> dict[str, Any]:
     plan, evaluation = reading.plan, reading.evaluation
     context = relazione.plan_context(plan)
     findings = evaluation.findings if evaluation else None

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from apps.formats.values.text import xml_text
-from apps.risanamenti.pdf.order_text import Block
+from apps.risanamenti.pdf.order_text import OrderBlock
 
 DOCX = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
 TEXT_WIDTH_MM, FIGURE_COLUMN_MM = 170, 19
 
 
-def write_docx(blocks: Sequence[Block], *, title: str, author: str, footer: str) -> bytes:
+def write_docx(blocks: Sequence[OrderBlock], *, title: str, author: str, footer: str) -> bytes:
     from docx import Document
     from docx.enum.text import WD_ALIGN_PARAGRAPH as Align
     from docx.oxml import OxmlElement

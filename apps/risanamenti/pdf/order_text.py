@@ -22,7 +22,7 @@ UNKNOWN_BODY = {"comune": "Comune di", "provincia": "Provincia di", "regione": "
 
 
 @dataclass(frozen=True)
-class Block:
+class OrderBlock:
     """`items` belong to a list; `rows` to a table, whose first row is its header and first `left` columns are text."""
 
     kind: Literal["title", "subject", "lead", "paragraph", "clause", "list", "table", "note", "signature"]
@@ -47,45 +47,45 @@ class Order:
     def subject(self) -> str:
         return self._prose("subject")[0]
 
-    def blocks(self) -> list[Block]:
+    def blocks(self) -> list[OrderBlock]:
         blocks = [*self._premises(), *self._commands(), *self._provisions()]
         return [block for block in blocks if block.text or block.items or block.rows]
 
-    def _premises(self) -> Iterator[Block]:
-        yield Block("title", self._authority)
-        yield Block("title", f"Ordinanza n. {BLANK} del {BLANK}")
-        yield Block("subject", f"Oggetto: {self.subject}")
-        yield Block("lead", self._signer.upper())
+    def _premises(self) -> Iterator[OrderBlock]:
+        yield OrderBlock("title", self._authority)
+        yield OrderBlock("title", f"Ordinanza n. {BLANK} del {BLANK}")
+        yield OrderBlock("subject", f"Oggetto: {self.subject}")
+        yield OrderBlock("lead", self._signer.upper())
         if earlier := self.basis.earlier_orders:
-            yield Block("paragraph", "Richiamati i provvedimenti già adottati per lo stesso sito:")
-            yield Block("list", items=earlier)
+            yield OrderBlock("paragraph", "Richiamati i provvedimenti già adottati per lo stesso sito:")
+            yield OrderBlock("list", items=earlier)
         yield from self._paragraphs("report")
         yield from self._paragraphs("finding")
-        yield Block("list", items=tuple(self._findings()))
+        yield OrderBlock("list", items=tuple(self._findings()))
         yield from self._paragraphs("law")
-        yield Block("list", items=tuple(f"{act.citation}: {act.subject}" for act in self.plan.before.acts))
+        yield OrderBlock("list", items=tuple(f"{act.citation}: {act.subject}" for act in self.plan.before.acts))
         yield from self._paragraphs("grounds")
 
-    def _commands(self) -> Iterator[Block]:
-        yield Block("lead", "ORDINA")
+    def _commands(self) -> Iterator[OrderBlock]:
+        yield OrderBlock("lead", "ORDINA")
         yield from self._paragraphs("addressees")
-        yield Block("list", items=tuple(self._addressees()))
+        yield OrderBlock("list", items=tuple(self._addressees()))
         commands = self._prose("command")
-        yield from (Block("clause", f"{number}. {text}") for number, text in enumerate(commands, 1))
+        yield from (OrderBlock("clause", f"{number}. {text}") for number, text in enumerate(commands, 1))
         yield self._table()
-        yield from (Block("note", text) for text in self._table_notes())
+        yield from (OrderBlock("note", text) for text in self._table_notes())
         if particulars := tuple(self._particulars()):  # Unnumbered: each gestore's copy has only its own.
-            yield Block("paragraph", "e inoltre:")
-            yield Block("list", items=particulars)
+            yield OrderBlock("paragraph", "e inoltre:")
+            yield OrderBlock("list", items=particulars)
         later = self._prose("completion")
-        yield from (Block("clause", f"{number}. {text}") for number, text in enumerate(later, len(commands) + 1))
+        yield from (OrderBlock("clause", f"{number}. {text}") for number, text in enumerate(later, len(commands) + 1))
 
-    def _provisions(self) -> Iterator[Block]:
-        yield Block("lead", "DISPONE E INFORMA")
+    def _provisions(self) -> Iterator[OrderBlock]:
+        yield OrderBlock("lead", "DISPONE E INFORMA")
         for section in ("recheck", "further", "officer", "appeal", "copies"):
             yield from self._paragraphs(section)
-        yield Block("list", items=self.basis.copy_to)
-        yield Block("signature", items=(f"Luogo e data: {BLANK}{BLANK}", self._signer, f"{BLANK}{BLANK}"))
+        yield OrderBlock("list", items=self.basis.copy_to)
+        yield OrderBlock("signature", items=(f"Luogo e data: {BLANK}{BLANK}", self._signer, f"{BLANK}{BLANK}"))
 
     @property
     def _signer(self) -> str:
@@ -114,8 +114,8 @@ class Order:
         }
         return filled(basis.wording[section], values)
 
-    def _paragraphs(self, section: str) -> list[Block]:
-        return [Block("paragraph", text) for text in self._prose(section)]
+    def _paragraphs(self, section: str) -> list[OrderBlock]:
+        return [OrderBlock("paragraph", text) for text in self._prose(section)]
 
     def _method(self) -> str:
         if agreed := self.basis.agreed:
@@ -157,7 +157,7 @@ class Order:
             else:
                 yield f"il titolare dell'emittente {names}, non censita nel catasto: {BLANK}{BLANK}"
 
-    def _table(self) -> Block:
+    def _table(self) -> OrderBlock:
         rows = cut_rows(self.plan)
         several, powers = len(self.plan.before.points) > 1, any(row.power_w for row in rows)
         header = (
@@ -179,7 +179,7 @@ class Order:
             )
             for row in rows
         )
-        return Block("table", rows=(header, *body), left=2 if several else 1)
+        return OrderBlock("table", rows=(header, *body), left=2 if several else 1)
 
     def _source_name(self, row: CutRow) -> str:
         namesakes = sum(cut.name == row.cut.name for cut in self.plan.cuts) > 1

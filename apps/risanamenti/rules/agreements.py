@@ -12,19 +12,19 @@ from apps.compliance.plan import AllowedField, Method, Outcome, Plan, SourceCut
 from apps.compliance.reduction import plan_reduction, shortfalls, verify_proposal
 from apps.compliance.snapshot import Snapshot
 from apps.compliance.survey import Survey
-from apps.risanamenti.selectors.changed_configuration import Change, survey_after
+from apps.risanamenti.selectors.changed_configuration import ConfigurationChange, survey_after
 
 
 @dataclass(frozen=True)
-class Terms(Snapshot):
+class AgreedTerms(Snapshot):
     """`factors` and `changes` belong to the operators' own proposal; the other methods compute theirs."""
 
     method: Method
     factors: dict[str, float] = field(default_factory=dict)
-    changes: tuple[Change, ...] = ()
+    changes: tuple[ConfigurationChange, ...] = ()
 
 
-def plan_of(survey: Survey, terms: Terms) -> Plan:
+def plan_of(survey: Survey, terms: AgreedTerms) -> Plan:
     """A source whose configuration changes has no factor: its cut holds only the fields forecast for it."""
     if terms.method is not Method.PROPOSAL:
         if terms.factors or terms.changes:

@@ -30,7 +30,7 @@ PLACEHOLDERS = {
 
 
 @dataclass(frozen=True)
-class Section:
+class WordingSection:
     """Each line of its text is a paragraph. `needs` are the placeholders that it cannot do without."""
 
     name: str
@@ -41,13 +41,13 @@ class Section:
 
 
 SECTIONS = (
-    Section(
+    WordingSection(
         "subject",
         "Oggetto",
         "Riduzione a conformità degli impianti a radiofrequenza del sito «{sito}», nel comune di {comune}",
         ("sito",),
     ),
-    Section(
+    WordingSection(
         "report",
         "Richiamo della relazione tecnica",
         "Vista la relazione tecnica di {agenzia} {relazione}, protocollo {protocollo}, sulle misure dei campi "
@@ -55,13 +55,15 @@ SECTIONS = (
         "del presente atto;",
         ("relazione", "protocollo"),
     ),
-    Section(
+    WordingSection(
         "finding",
         "Accertamento (segue l'elenco dei superamenti)",
         "Rilevato che l'indice di esposizione, che non deve superare 1, richiede la riduzione nei punti seguenti:",
     ),
-    Section("law", "Base normativa (segue l'elenco delle norme)", "Viste le norme applicabili alla data delle misure:"),
-    Section(
+    WordingSection(
+        "law", "Base normativa (segue l'elenco delle norme)", "Viste le norme applicabili alla data delle misure:"
+    ),
+    WordingSection(
         "grounds",
         "Motivazione",
         "Vista la disciplina regionale che attribuisce la competenza all'adozione del presente atto: {spazio};\n"
@@ -70,41 +72,41 @@ SECTIONS = (
         "Considerato che le riduzioni sono state determinate {metodo};",
         ("metodo",),
     ),
-    Section("addressees", "Destinatari (segue l'elenco)", "ai titolari degli impianti seguenti:"),
-    Section(
+    WordingSection("addressees", "Destinatari (segue l'elenco)", "ai titolari degli impianti seguenti:"),
+    WordingSection(
         "command",
         "Riduzione e termine (segue la tabella)",
         "di ridurre le emissioni, a propria cura e spese, entro {termine} giorni dalla notifica del presente atto, "
         "nella misura indicata per ciascun impianto nella tabella, e di mantenere nel tempo la riduzione;",
         ("termine",),
     ),
-    Section(
+    WordingSection(
         "completion",
         "Comunicazione dell'attuazione",
         "di comunicare entro lo stesso termine, a questa amministrazione e ad {agenzia}, la data dell'intervento e la "
         "potenza di esercizio che ne risulta.",
     ),
-    Section(
+    WordingSection(
         "recheck",
         "Verifica dell'agenzia",
         "{agenzia} verifica con nuove misure l'esito del risanamento. Se un superamento permane, o ne emerge uno "
         "nuovo, sono disposte ulteriori riduzioni.",
     ),
-    Section("further", "Ulteriori disposizioni", "", optional=True),
-    Section(
+    WordingSection("further", "Ulteriori disposizioni", "", optional=True),
+    WordingSection(
         "officer",
         "Responsabile del procedimento",
         "Responsabile del procedimento è {spazio}{spazio}, dell'ufficio {spazio}{spazio}, presso cui si può prendere "
         "visione degli atti.",
     ),
-    Section(
+    WordingSection(
         "appeal",
         "Ricorsi",
         "Contro il presente atto è ammesso ricorso al Tribunale amministrativo regionale entro {giorni_tar} giorni "
         "dalla notifica o, in alternativa, ricorso straordinario al Capo dello Stato entro {giorni_capo_stato} giorni.",
         ("giorni_tar", "giorni_capo_stato"),
     ),
-    Section(
+    WordingSection(
         "copies",
         "Notifica e copie (segue l'elenco)",
         "Il presente atto è notificato a ciascun destinatario, senza le potenze degli altri gestori, ed è trasmesso in "
@@ -114,7 +116,7 @@ SECTIONS = (
 DEFAULTS = {section.name: section.default for section in SECTIONS}
 
 
-def checked(section: Section, text: str) -> str:
+def checked(section: WordingSection, text: str) -> str:
     """`text` with tidy lines, if every brace belongs to a known placeholder and none that is needed is missing."""
     text = "\n".join(" ".join(line.split()) for line in text.splitlines() if line.strip())
     if not text and not section.optional:

@@ -13,7 +13,7 @@ from apps.risanamenti.rules.confidentiality import plan_seen_by, sources_of
 
 
 @dataclass(frozen=True)
-class Row:
+class ComparisonRow:
     """One source, with its cut under each plan."""
 
     name: str
@@ -39,7 +39,9 @@ def side_by_side(evaluation: Evaluation, plans: Sequence[Plan]) -> dict[str, obj
     """The context of risanamenti/comparison.html. The plans are of the same survey."""
     gestori = {source.key: source.gestore_name for source in evaluation.inputs.sources}
     rows = [
-        Row(source.name, gestori[source.key], source.power_w, [(plan.method, plan.cuts[position]) for plan in plans])
+        ComparisonRow(
+            source.name, gestori[source.key], source.power_w, [(plan.method, plan.cuts[position]) for plan in plans]
+        )
         for position, source in enumerate(plans[0].before.sources)
     ]
     rows.sort(key=lambda row: min((cut.factor for _, cut in row.cuts if cut.factor is not None), default=1.0))

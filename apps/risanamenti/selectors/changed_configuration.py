@@ -24,7 +24,7 @@ CANDIDATE_STATES = (Configuration.State.PROPOSED, Configuration.State.AUTHORISED
 
 
 @dataclass(frozen=True)
-class Change(Snapshot):
+class ConfigurationChange(Snapshot):
     """`points` are the keys of the alteration's points.
 
     `catasto_over_measured` is the old antennas' power in the forecast, over the power that gave the measured field.
@@ -39,7 +39,7 @@ class Change(Snapshot):
     catasto_over_measured: float = 1.0
 
 
-def gather_change(evaluation: Evaluation, configuration: Configuration) -> Change:
+def gather_change(evaluation: Evaluation, configuration: Configuration) -> ConfigurationChange:
     """Freeze what it takes to compare `configuration` with the one that was measured."""
     inputs, survey, name = evaluation.inputs, evaluation.survey, {"name": configuration.impianto}
     assert survey is not None
@@ -58,7 +58,7 @@ def gather_change(evaluation: Evaluation, configuration: Configuration) -> Chang
             raise InputError(message % {"name": point.name})
         positions.append((point.latitude, point.longitude, (point.floor_height_m or 0.0) + MIDDLE_M))
     catasto_w = (measured.total_power_w() or 0.0) * measured.power_factor(inputs.day, applied=True)
-    return Change(
+    return ConfigurationChange(
         source=source.key,
         configuration_id=configuration.pk,
         power_w=configuration.total_power_w(),
@@ -69,7 +69,7 @@ def gather_change(evaluation: Evaluation, configuration: Configuration) -> Chang
     )
 
 
-def is_as_proposed(change: Change) -> bool:
+def is_as_proposed(change: ConfigurationChange) -> bool:
     """Whether the catasto still holds the configuration that was checked."""
     configuration = Configuration.objects.get(pk=change.configuration_id)
     return configuration.state != Configuration.State.DISCARDED and _radio_digest(configuration) == change.radio_digest
@@ -79,7 +79,7 @@ def _radio_digest(configuration: Configuration) -> str:
     return digest(spec_of(configuration).to_json())
 
 
-def survey_after(survey: Survey, changes: Sequence[Change]) -> tuple[Survey, list[str]]:
+def survey_after(survey: Survey, changes: Sequence[ConfigurationChange]) -> tuple[Survey, list[str]]:
     """The survey with the changes made, and a note for each point where the forecast cannot be trusted.
 
     That is in the near field and in a null of a pattern: there a change counts if it raises the field, not if it

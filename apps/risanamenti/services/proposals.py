@@ -16,7 +16,7 @@ from apps.common.errors import ConflictError
 from apps.compliance.plan import Method, Outcome, Plan
 from apps.risanamenti.models import Consent, Proposal, Round
 from apps.risanamenti.models.proposals import ProposedChange
-from apps.risanamenti.rules.agreements import Terms, is_changed, plan_of
+from apps.risanamenti.rules.agreements import AgreedTerms, is_changed, plan_of
 from apps.risanamenti.selectors.changed_configuration import gather_change, is_as_proposed
 from apps.risanamenti.services import notices, steps
 from apps.risanamenti.snapshots.edition_basis import Party
@@ -57,7 +57,7 @@ def propose(
         if not Configuration.objects.visible_to(actor).filter(pk=configuration.pk).exists():
             raise PermissionDenied(_("Puoi proporre modifiche solo dei tuoi impianti."))
     changes = tuple(gather_change(evaluation, configuration) for configuration in configurations)
-    terms = Terms(Method(method), dict(factors or {}), changes)
+    terms = AgreedTerms(Method(method), dict(factors or {}), changes)
     plan = plan_of(evaluation.survey, terms)
     proposal = Proposal(
         round=round,

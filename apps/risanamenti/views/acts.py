@@ -16,7 +16,7 @@ from apps.common.rows import visible
 from apps.documents.models import Kind
 from apps.documents.services.issuing import draft_response
 from apps.jobs.models import Job
-from apps.risanamenti.forms import AdoptionForm, IssueForm
+from apps.risanamenti.forms import AdoptionForm, IssueActsForm
 from apps.risanamenti.models import Adoption, Edition
 from apps.risanamenti.selectors.addressees import authorities_for
 from apps.risanamenti.services import adoption, issuing
@@ -38,7 +38,7 @@ def draft(request: UserRequest, pk: int, kind: Kind) -> HttpResponseBase:
 def issue(request: UserRequest, pk: int) -> HttpResponse:
     round = visible_round(request, pk)
     basis = issuing.draft_papers(round).basis
-    form = IssueForm(**posted(request), round=round, basis=basis)
+    form = IssueActsForm(**posted(request), round=round, basis=basis)
     if form.is_bound and form.data.get("round_version") != str(round.version):
         form.fields.pop("correction", None)  # A second click on the same button: the service says what happened.
 

@@ -15,7 +15,7 @@ from apps.common.rows import visible
 from apps.jobs.models import Job
 from apps.risanamenti.display.next_step import next_step
 from apps.risanamenti.filters import CaseFilters
-from apps.risanamenti.forms import IssueForm, ReasonForm
+from apps.risanamenti.forms import IssueActsForm, ReasonForm
 from apps.risanamenti.models import Adoption, Case, Edition, Event, Obligation, Proposal, Round
 from apps.risanamenti.pdf import relazione
 from apps.risanamenti.pdf.acts import Papers
@@ -121,7 +121,7 @@ def _draft_context(request: UserRequest, round: Round) -> dict[str, Any]:
         papers = issuing.draft_papers(round)
         context |= _plan_context(request, papers) | {"gestori": papers.gestori}
         if request.user.role == Role.RESPONSABILE and not context["obstacles"]:
-            context["form"] = IssueForm(user=request.user, round=round, basis=papers.basis)
+            context["form"] = IssueActsForm(user=request.user, round=round, basis=papers.basis)
     return context
 
 

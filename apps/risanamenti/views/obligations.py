@@ -9,7 +9,13 @@ from apps.accounts.roles import ARPA, Role
 from apps.campaigns.models import Campaign
 from apps.common.forms import posted
 from apps.common.rows import visible
-from apps.risanamenti.forms import CompletionForm, ConclusionForm, ExtensionForm, NotificationForm, RecheckForm
+from apps.risanamenti.forms import (
+    CompletionForm,
+    ConclusionForm,
+    ExtensionForm,
+    ObligationNotificationForm,
+    RecheckForm,
+)
 from apps.risanamenti.models import Obligation
 from apps.risanamenti.services import obligations, rechecks
 from apps.risanamenti.views.common import step_page, visible_round
@@ -30,7 +36,7 @@ def _obligation(request: UserRequest, pk: int) -> Obligation:
 def notify(request: UserRequest, pk: int) -> HttpResponse:
     round = visible_round(request, pk)
     _require_authority(request, Obligation.objects.standing().filter(edition__round=round).first())
-    form = NotificationForm(**posted(request), round=round)
+    form = ObligationNotificationForm(**posted(request), round=round)
     return step_page(
         request,
         round,

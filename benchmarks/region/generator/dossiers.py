@@ -10,7 +10,7 @@ from apps.accounts.models import Agency
 from apps.catasto.models import Configuration, Impianto
 from apps.dossiers.models import Attachment, DeclaredPlace, Dossier, Parere, ParereDraft, Step, Version
 from apps.dossiers.models.contents import MapContent
-from apps.dossiers.rules.deadlines import Terms
+from apps.dossiers.rules.deadlines import Deadlines
 from apps.forecasts.models import Forecast
 from apps.forecasts.selectors.inputs import Question
 from apps.forecasts.services.assessments import ASSESS, assess_configuration
@@ -125,7 +125,7 @@ class Archive:
         plant, state = filing.plant, filing.state
         names = ("request_days", "parere_days", "tacit_consent_days", "request_pauses_term")
         rules = {name: getattr(self.agency, name) for name in names}
-        terms, course = Terms(filing.day, *rules.values()), {}
+        terms, course = Deadlines(filing.day, *rules.values()), {}
         if state not in Dossier.AWAITING_PARERE:
             days, refused = self.rng.randint(8, DAYS_TO_PARERE), state == State.REFUSED
             course = {"parere_on": filing.after(days), "days_taken": days, "had_negative_parere": refused}

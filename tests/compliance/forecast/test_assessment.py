@@ -10,15 +10,15 @@ import pytest
 
 from apps.compliance.errors import InputError
 from apps.compliance.forecast import (
-    Assessment,
     Background,
     Building,
-    Outcome,
+    ForecastOutcome,
     Reason,
     Receptor,
     Roof,
     Setting,
     Site,
+    SiteAssessment,
     Terrain,
     Wall,
     assess,
@@ -54,7 +54,12 @@ def test_open_ground_alone():
 
 @pytest.mark.parametrize(
     ("distance_m", "outcome"),
-    [(20.1, Outcome.COMPLIANT), (19.9, Outcome.MEASURE), (10.1, Outcome.MEASURE), (9.9, Outcome.OVER)],
+    [
+        (20.1, ForecastOutcome.COMPLIANT),
+        (19.9, ForecastOutcome.MEASURE),
+        (10.1, ForecastOutcome.MEASURE),
+        (9.9, ForecastOutcome.OVER),
+    ],
 )
 def test_three_and_six_volts_part_the_outcomes(distance_m, outcome):
     assert assess(site_with(receptors=(flat("r", distance_m),))).outcome is outcome
@@ -144,7 +149,7 @@ def test_a_local_objective_is_reported_and_decides_nothing():
     assert {peak.check.kind: peak.index for peak in result.peaks} == near(
         {"limit": 0.09, "attention": 0.16, "local": 4}
     )
-    assert (result.outcome, result.power_limit.factor) == (Outcome.COMPLIANT, pytest.approx(6.25, rel=0.003))
+    assert (result.outcome, result.power_limit.factor) == (ForecastOutcome.COMPLIANT, pytest.approx(6.25, rel=0.003))
 
 
 def test_the_power_limit_binds_away_from_the_peak():
@@ -154,8 +159,8 @@ def test_the_power_limit_binds_away_from_the_peak():
     exact = (1 - (10 / 10.01) ** 2) / (10 / 189.99) ** 2
     assert (result.worst.key, result.power_limit.binding.key) == ("peak", "binding")
     assert 0.995 * exact < result.power_limit.factor <= exact
-    assert assess(site.with_power_factor("A", result.power_limit.factor)).outcome is Outcome.MEASURE
-    assert assess(site.with_power_factor("A", result.power_limit.factor * 1.02)).outcome is Outcome.OVER
+    assert assess(site.with_power_factor("A", result.power_limit.factor)).outcome is ForecastOutcome.MEASURE
+    assert assess(site.with_power_factor("A", result.power_limit.factor * 1.02)).outcome is ForecastOutcome.OVER
 
 
 def test_no_power_complies_where_the_others_exceed_alone():
@@ -218,7 +223,7 @@ def test_where_the_cautious_model_changes_the_outcome():
     result = assess(site_with(antenna(LOPSIDED), receptors=(behind, flat("ahead", 0, 50))))
     (spot,) = result.cautious_changes
     assert (spot.key, spot.index, spot.cautious_index) == ("behind", near(6.25e-4), near(6.25 * 10**-1.2))
-    assert (result.outcome, result.cautious_outcome) == (Outcome.COMPLIANT, Outcome.MEASURE)
+    assert (result.outcome, result.cautious_outcome) == (ForecastOutcome.COMPLIANT, ForecastOutcome.MEASURE)
 
 
 def test_proposed_points():
@@ -250,7 +255,9 @@ def test_inputs_and_results_survive_json_and_recompute_equal():
     )
     result, stored = assess(site), Site.from_json(json.loads(json.dumps(site.to_json())))
     assert stored == site
-    assert Assessment.from_json(json.loads(json.dumps(result.to_json(), allow_nan=False))) == result == assess(stored)
+    assert (
+        SiteAssessment.from_json(json.loads(json.dumps(result.to_json(), allow_nan=False))) == result == assess(stored)
+    )
 
 
 def test_small_batches_give_the_same_floors(monkeypatch):

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from apps.compliance.errors import InputError
-from apps.compliance.forecast import Antenna, Carrier, Field, Method, Model
+from apps.compliance.forecast import Antenna, Carrier, Field, Model, PatternMethod
 from apps.compliance.forecast.reference import reference_field_vm
 from apps.compliance.patterns import Cut, Pattern
 from tests.compliance.forecast.builders import ISOTROPIC, LOPSIDED, antenna
 
-SUM, CAUTIOUS = Method(), Method(Model.CAUTIOUS)
+SUM, CAUTIOUS = PatternMethod(), PatternMethod(Model.CAUTIOUS)
 TILTED_4 = Pattern(Cut.flat(), Cut((4, 14, 166, 176, 186, 354), (0, 20, 25, 5, 25, 20)), 0.0, electrical_tilt_deg=4)
 
 
@@ -102,7 +102,7 @@ def test_a_beam_off_boresight_is_not_turned_twice(loss_db):
 
 
 def test_the_cap_is_on_the_total(loss_db):
-    capped = Method(max_attenuation_db=15)
+    capped = PatternMethod(max_attenuation_db=15)
     assert [loss_db(antenna(LOPSIDED), 90, below, capped) for below in (5, 10)] == [14, 15]
 
 
@@ -148,7 +148,7 @@ def test_time_factors_never_all_three(e_vm, factors, six_minutes, day):
         lambda: Antenna("A", 0, 0, 30, 0, ()),
         lambda: antenna(at=(396_000, 4_990_000, 30)),
         lambda: antenna(tilt=91),
-        lambda: Method("other"),
+        lambda: PatternMethod("other"),
         lambda: Field([antenna()]).e_vm([(0, math.nan, 0)]),
         lambda: Field([antenna()]).e_vm([(0, 1)]),
     ],

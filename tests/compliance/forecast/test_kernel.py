@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from apps.compliance.errors import InputError
-from apps.compliance.forecast import Antenna, Axis, Carrier, Field, Grid, Method, Model, compiled
+from apps.compliance.forecast import Antenna, Axis, Carrier, Field, Grid, Model, PatternMethod, compiled
 from apps.compliance.forecast.reference import reference_field_vm
 from apps.compliance.patterns import Cut, Pattern
 from tests.compliance.forecast.builders import LOPSIDED, antenna
@@ -29,7 +29,9 @@ def jagged_antenna(random):
     return Antenna("A", *random.uniform(-500, 500, 3), random.uniform(0, 360), carriers, random.uniform(-10, 20))
 
 
-@pytest.mark.parametrize("method", [Method(), Method(Model.CAUTIOUS), Method(max_attenuation_db=25)])
+@pytest.mark.parametrize(
+    "method", [PatternMethod(), PatternMethod(Model.CAUTIOUS), PatternMethod(max_attenuation_db=25)]
+)
 @pytest.mark.parametrize("seed", range(3))
 def test_within_half_a_percent_even_in_steep_nulls_and_on_the_axis(seed, method):
     random = np.random.default_rng(seed)
@@ -46,7 +48,7 @@ def test_within_half_a_percent_even_in_steep_nulls_and_on_the_axis(seed, method)
 def test_the_cautious_field_is_never_lower():
     random = np.random.default_rng(7)
     antennas, points = [jagged_antenna(random)], random.uniform(-600, 600, (20_000, 3))
-    ratio = Field(antennas, Method(Model.CAUTIOUS)).e_vm(points) / Field(antennas).e_vm(points)
+    ratio = Field(antennas, PatternMethod(Model.CAUTIOUS)).e_vm(points) / Field(antennas).e_vm(points)
     assert ratio.min() > 1 - 1e-5
     assert ratio.max() > 2
 

@@ -7,7 +7,7 @@ import subprocess
 import numpy as np
 import pytest
 
-from apps.compliance.forecast import Field, Method
+from apps.compliance.forecast import Field, PatternMethod
 from apps.compliance.synthetic_patterns import half_wave_dipole
 from apps.formats.patterns import read_pattern
 from tests.compliance.forecast.builders import antenna
@@ -33,7 +33,7 @@ GENEVA_FIELDS_VM = {
 def test_the_geneva_dossier_within_three_hundredths():
     pattern = read_pattern((SAMPLES / "patterns" / "kathrein__80010664_0821_x_co_m45_02t.msi").read_bytes())
     antennas = [antenna(pattern, at=at, azimuth=azimuth, erp_w=erp_w, mhz=800) for at, azimuth, erp_w in GENEVA_SECTORS]
-    fields_vm = Field(antennas, Method(max_attenuation_db=15)).e_vm(list(GENEVA_FIELDS_VM))
+    fields_vm = Field(antennas, PatternMethod(max_attenuation_db=15)).e_vm(list(GENEVA_FIELDS_VM))
     print("Geneva, V/m:", fields_vm.round(4))
     assert fields_vm == pytest.approx(list(GENEVA_FIELDS_VM.values()), abs=0.03)
 

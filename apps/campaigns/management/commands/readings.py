@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import IO, Any
 
 from apps.common.commands import FileCommand, read_at_most, text_table
-from apps.compliance.measurement.windows import Evaluation, Sliding, evaluate
-from apps.formats.logs import Log, parse_zone, read_log
+from apps.compliance.measurement.windows import SeriesMeans, Sliding, evaluate
+from apps.formats.logs import ParsedLog, parse_zone, read_log
 from apps.formats.values.numbers import format_number, parse_number
 
 DROPPED_SHOWN = 10
@@ -45,7 +45,7 @@ def _doubts(sliding: Sliding, length: str) -> list[str]:
     return doubts
 
 
-def _as_json(log: Log, result: Evaluation, warnings: list[str]) -> dict[str, Any]:
+def _as_json(log: ParsedLog, result: SeriesMeans, warnings: list[str]) -> dict[str, Any]:
     def local(moment: datetime) -> str:
         return moment.astimezone(log.zone).isoformat()
 
@@ -76,7 +76,7 @@ def _as_json(log: Log, result: Evaluation, warnings: list[str]) -> dict[str, Any
     }
 
 
-def _as_text(log: Log, result: Evaluation, warnings: list[str]) -> str:
+def _as_text(log: ParsedLog, result: SeriesMeans, warnings: list[str]) -> str:
     rows = [["Campione più alto", _field(result.max_vm), _moment(result.max_at, log.zone), "", ""]]
     notes = []
     for length, sliding in (("6 minuti", result.six_minutes), ("24 ore", result.day)):

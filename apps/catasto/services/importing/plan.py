@@ -37,7 +37,7 @@ class Addition:
 
 
 @dataclass
-class Plan:
+class ImportPlan:
     register: Register
     new: list[Addition] = field(default_factory=list)
     completed: list[Addition] = field(default_factory=list)
@@ -105,7 +105,7 @@ def _apart_m(site: Site, entry: Entry) -> float:
 
 class _Planner:
     def __init__(self, register: Register, options: Options) -> None:
-        self.plan = Plan(register, rejected={each.row: each.reason for each in register.rejected})
+        self.plan = ImportPlan(register, rejected={each.row: each.reason for each in register.rejected})
         self.comuni, self.gestori = Comuni(options), Gestori(options)
         self.sites = Site.objects.only("name", "latitude", "longitude", "comune").in_bulk()
         self.spots = _Spots()
@@ -216,7 +216,7 @@ def _faults(row: Any) -> Iterator[str]:
             yield f"«{row._meta.get_field(name).verbose_name}»: {' '.join(messages)}"
 
 
-def plan_import(register: Register, options: Options) -> Plan:
+def plan_import(register: Register, options: Options) -> ImportPlan:
     planner = _Planner(register, options)
     for entry in register.entries:
         planner.take(entry)

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from apps.accounts import audit
 from apps.accounts.models import AuditEvent, Comune, Gestore, User
 from apps.catasto.models import Antenna, Carrier, Configuration, Impianto, RegisterImport, Site
-from apps.catasto.services.importing.plan import Plan
+from apps.catasto.services.importing.plan import ImportPlan
 from apps.catasto.services.places import rename_if_shared
 
 BATCH_ROWS = 1000
@@ -18,7 +18,7 @@ def _unsaved(rows: Iterable[Any]) -> list[Any]:
     return list({id(row): row for row in rows if row.pk is None}.values())
 
 
-def store_plan(actor: User | None, plan: Plan, source: RegisterImport) -> None:
+def store_plan(actor: User | None, plan: ImportPlan, source: RegisterImport) -> None:
     """Call it in the transaction that made the plan."""
     sites, joined, impianti = plan.new_sites(), plan.joined_sites(), plan.impianti()
     tables: list[tuple[Any, list[Any]]] = [

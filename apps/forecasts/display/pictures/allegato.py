@@ -12,7 +12,7 @@ from apps.compliance.forecast.surfaces import footprints
 from apps.compliance.law.regimes import Place
 from apps.forecasts.display.picture_scope import Sight
 from apps.forecasts.display.pictures import drawing
-from apps.forecasts.display.pictures.drawing import OUTLINE, PAPER, SENSITIVE, Ground, Labels, box, dot, line, path
+from apps.forecasts.display.pictures.drawing import OUTLINE, PAPER, SENSITIVE, GroundFrame, Labels, box, dot, line, path
 from apps.forecasts.display.pictures.plans import beams
 from apps.forecasts.display.wording import position_text
 from apps.formats.gis.contours import contour_levels, contour_lines
@@ -33,7 +33,7 @@ CONTOUR_STEP_M = 3.0
 def allegato_map(sight: Sight) -> SafeString:
     """It shows no field, and no impianto but the own one."""
     x_m, y_m = np.mean([(each.x, each.y) for each in sight.own_antennas], axis=0).tolist()
-    ground = Ground(MARGIN_MM, MARGIN_MM, SIDE_MM, RADIUS_M, x_m, y_m)
+    ground = GroundFrame(MARGIN_MM, MARGIN_MM, SIDE_MM, RADIUS_M, x_m, y_m)
     labels, middle = Labels(ground, 3.2), WIDTH_MM / 2
     labels.keep_clear(middle, middle, 14)
     contours, interval = _contours(sight, ground)
@@ -61,7 +61,7 @@ def allegato_map(sight: Sight) -> SafeString:
     )
 
 
-def _contours(sight: Sight, ground: Ground) -> tuple[list[SafeString], str]:
+def _contours(sight: Sight, ground: GroundFrame) -> tuple[list[SafeString], str]:
     import shapely
 
     terrain = sight.scene.terrain
@@ -89,7 +89,7 @@ def _contours(sight: Sight, ground: Ground) -> tuple[list[SafeString], str]:
     return parts, f"Curve di livello ogni {format_number(levels[1] - levels[0])} m, quote in m s.l.m.{partial}"
 
 
-def _buildings(sight: Sight, ground: Ground, labels: Labels) -> Iterator[SafeString]:
+def _buildings(sight: Sight, ground: GroundFrame, labels: Labels) -> Iterator[SafeString]:
     import shapely
 
     buildings = sight.site.buildings
@@ -120,7 +120,7 @@ def _receptor_symbol(x: float, y: float, *, public: bool, sensitive: bool, unfin
     return box(x - 1.6, y - 1.6, 3.2, 3.2, fill=SCHOOL if sensitive else svg.MUTED, **edge)
 
 
-def _receptors(sight: Sight, ground: Ground, labels: Labels) -> Iterator[SafeString]:
+def _receptors(sight: Sight, ground: GroundFrame, labels: Labels) -> Iterator[SafeString]:
     for each in (each for each in sight.scene.inputs.receptors if ground.holds(each.x, each.y)):
         x, y = ground.at(each.x, each.y)
         public = each.place is not Place.DWELLING
@@ -131,7 +131,7 @@ def _receptors(sight: Sight, ground: Ground, labels: Labels) -> Iterator[SafeStr
         ]
 
 
-def _key(sight: Sight, ground: Ground, contours: str) -> list[SafeString]:
+def _key(sight: Sight, ground: GroundFrame, contours: str) -> list[SafeString]:
     top, left, site = WIDTH_MM + 10, MARGIN_MM + 4, sight.scene.inputs.site
     latitude, longitude = map(float, sight.scene.inputs.frame.to_geographic(ground.x_m, ground.y_m))
     plain = {"public": False, "sensitive": False, "unfinished": False}

@@ -100,7 +100,7 @@ def scale_bar(x: float, y: float, per_m: float, length_m: float, size: float) ->
 
 
 @dataclass(frozen=True)
-class Ground:
+class GroundFrame:
     """A square of ground on the page, north up: `side` units for `2 · half_m` metres around (`x_m`, `y_m`)."""
 
     left: float
@@ -142,7 +142,7 @@ class Ground:
 class Labels:
     """Texts beside points, each on the first side where it covers no earlier one and stays within `ground`."""
 
-    def __init__(self, ground: Ground, size: float) -> None:
+    def __init__(self, ground: GroundFrame, size: float) -> None:
         self.ground, self.size = ground, size
         self._taken: list[tuple[float, float, float, float]] = []
 

@@ -14,7 +14,7 @@ from apps.forecasts.display.pictures.drawing import (
     OUTLINE,
     PAPER,
     SENSITIVE,
-    Ground,
+    GroundFrame,
     Labels,
     box,
     colour_of,
@@ -74,15 +74,15 @@ def field_plan(sight: Sight, height_m: float) -> SafeString:
     )
 
 
-def _ground(sight: Sight) -> Ground:
-    return Ground(0, 0, SIDE, sight.scene.inputs.radius_m)
+def _ground(sight: Sight) -> GroundFrame:
+    return GroundFrame(0, 0, SIDE, sight.scene.inputs.radius_m)
 
 
-def _paper(ground: Ground) -> SafeString:
+def _paper(ground: GroundFrame) -> SafeString:
     return box(0.5, 0.5, ground.side - 1, ground.side - 1, fill="#fafbf8", stroke=svg.GRID)
 
 
-def beams(sight: Sight, ground: Ground, length: float) -> list[SafeString]:
+def beams(sight: Sight, ground: GroundFrame, length: float) -> list[SafeString]:
     """The own antennas, with an arrow along each directional beam."""
     parts = []
     for antenna in sight.own_antennas:
@@ -117,7 +117,7 @@ def _receptor(x: float, y: float, colour: str, *, sensitive: bool = False) -> Sa
     return box(x - 4, y - 4, 8, 8, fill=colour, stroke=SENSITIVE if sensitive else OUTLINE, stroke_width=1 + sensitive)
 
 
-def _overlay(sight: Sight, ground: Ground, shapes: Any, *, named: bool) -> list[SafeString]:
+def _overlay(sight: Sight, ground: GroundFrame, shapes: Any, *, named: bool) -> list[SafeString]:
     site, view, worst = sight.site, sight.view, sight.view.assessment.worst
     sensitive = shapes[[each.sensitive for each in site.buildings]] if site.buildings else shapes
     parts = [
