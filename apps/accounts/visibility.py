@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
+
+from django.db.models import QuerySet
 
 from apps.accounts.roles import STAFF, TERRITORIAL, Role
 from apps.common.models import M, SearchQuerySet
-
-if TYPE_CHECKING:
-    from django.db.models import QuerySet
-
-    from apps.accounts.models import Comune, Gestore
 
 
 class VisibleQuerySet(SearchQuerySet[M]):
@@ -27,10 +24,12 @@ class VisibleQuerySet(SearchQuerySet[M]):
             return self.for_territory(user.body.territory())
         return self.none()
 
-    def for_gestore(self, gestore: Gestore) -> Self:
+    def for_gestore(self, gestore: Any) -> Self:
+        """The rows that the users of this `Gestore` see."""
         return self.none()
 
-    def for_territory(self, comuni: QuerySet[Comune]) -> Self:
+    def for_territory(self, comuni: QuerySet[Any]) -> Self:
+        """The rows that an authority or an ASL sees, given the queryset of its comuni."""
         return self.none()
 
 

@@ -3,7 +3,7 @@
 from django.urls import reverse
 from playwright.sync_api import expect
 
-from apps.catasto.services.radio import spec_of
+from apps.catasto.selectors.radio import spec_of
 from apps.compliance.synthetic_patterns import sector_panel
 from apps.formats.patterns import write_msi
 from tests.world import make_impianto

@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from apps.campaigns.models import Campaign, Instrument
 from apps.campaigns.selectors.inputs import gather
+from apps.campaigns.selectors.staleness import is_stale
 from apps.campaigns.services import instruments
 from apps.campaigns.services.evaluations import evaluate
 from apps.campaigns.services.readings import set_broadband
@@ -86,7 +87,7 @@ def test_only_what_an_evaluation_rests_on_makes_it_stale(world):
 
     def stale():
         listed = Campaign.objects.with_staleness().get(pk=campaign.pk).stale
-        assert listed == campaign.evaluation.is_stale()
+        assert listed == is_stale(campaign.evaluation)
         return listed
 
     calibrate(world, instrument, date(2025, 12, 1), date(2027, 12, 1))

@@ -9,6 +9,7 @@ import pytest
 
 from apps.campaigns.rules import log_joins
 from apps.campaigns.selectors.inputs import gather
+from apps.campaigns.selectors.staleness import is_stale
 from apps.campaigns.services import logs
 from apps.campaigns.services.evaluations import evaluate
 from tests.campaigns.builders import add_point
@@ -94,6 +95,6 @@ def test_samples_are_read_once_and_the_cache_can_be_lost(world, settings, monkey
     assert evaluation.max_e_vm == pytest.approx(math.sqrt(10))
     with monkeypatch.context() as patch:
         patch.delattr(log_joins, "load_series")
-        assert not evaluation.is_stale()
+        assert not is_stale(evaluation)
     shutil.rmtree(f"{settings.DATA_DIR}/cache")
-    assert not evaluation.is_stale()
+    assert not is_stale(evaluation)

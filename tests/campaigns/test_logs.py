@@ -13,6 +13,7 @@ from django.urls import reverse
 
 from apps.campaigns.models import Campaign, Log
 from apps.campaigns.selectors.inputs import gather
+from apps.campaigns.selectors.staleness import is_stale
 from apps.campaigns.services import logs
 from apps.campaigns.services.evaluations import evaluate
 from apps.campaigns.services.readings import set_broadband
@@ -105,7 +106,7 @@ def test_a_day_log_decides_the_attention_value(world):
 
     upload(world, campaign, table([18.0] * 120 + [14.0] * 120, step_s=360), point=point)
 
-    assert before.is_stale() and Campaign.objects.with_staleness().get(pk=campaign.pk).stale
+    assert is_stale(before) and Campaign.objects.with_staleness().get(pk=campaign.pk).stale
     after = evaluate(world.tecnico, campaign)
     limit, attention = after.findings.points[0].broadband.result.checks
     assert (limit.value, attention.value) == (pytest.approx(18), pytest.approx(math.sqrt(260)))
@@ -193,7 +194,7 @@ def test_the_clock_is_chosen_and_corrected(world, login):
     client.post(reverse("campaigns:log-reread", args=[log.pk]), {"zone": "Europe/Rome"})
     run_all()
     assert campaign.logs.get().summary.result.start == datetime(2025, 6, 14, 8, tzinfo=UTC)
-    assert evaluation.is_stale()
+    assert is_stale(evaluation)
 
 
 def test_instruments_are_recognised_by_serial_and_never_guessed(world):

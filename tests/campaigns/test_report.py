@@ -17,6 +17,7 @@ from apps.campaigns.display.log_chart import GAP_FILL, log_chart
 from apps.campaigns.display.survey_map import report_map
 from apps.campaigns.pdf.rapporto_summary import plain_summary
 from apps.campaigns.selectors.inputs import gather
+from apps.campaigns.selectors.staleness import is_stale
 from apps.campaigns.services import reports
 from apps.campaigns.services.evaluations import evaluate
 from apps.campaigns.services.logs import delete_log
@@ -183,7 +184,7 @@ def test_photographs_are_written_again_without_metadata(world, login):
     assert "«b.svg»: il file non è" in page
     stored = Image.open(io.BytesIO(content_of(client.get(reverse("campaigns:photo", args=[point.photos.get().pk])))))
     assert (stored.size, dict(stored.getexif())) == ((2000, 1000), {})
-    assert campaign.evaluation.is_stale()
+    assert is_stale(campaign.evaluation)
 
 
 def test_sweeps_and_photographs_in_the_api(world, api):

@@ -9,6 +9,7 @@ from apps.accounts import audit
 from apps.campaigns.models import Campaign, Evaluation, Instrument, Point
 from apps.campaigns.selectors.catasto_matches import Declared, match_carriers
 from apps.campaigns.selectors.measured_background import measured_background
+from apps.campaigns.selectors.staleness import is_stale
 from apps.campaigns.services import evaluations
 from apps.campaigns.services.attribution import attribute
 from apps.campaigns.services.campaigns import create_campaign, delete_campaign, update_campaign
@@ -165,10 +166,10 @@ CHANGES = {
 @pytest.mark.parametrize("change", CHANGES)
 def test_a_change_makes_the_evaluation_stale_and_leaves_it_as_it_was(change, world):
     before = builders.evaluation(world)
-    assert not before.is_stale()
+    assert not is_stale(before)
     CHANGES[change](world, builders.campaign(world), builders.point(world))
     stored = Evaluation.objects.for_lists().get()
-    assert stored.stale and stored.is_stale() and Campaign.objects.with_staleness().get().stale
+    assert stored.stale and is_stale(stored) and Campaign.objects.with_staleness().get().stale
     assert (stored.inputs, stored.findings) == (before.inputs, before.findings)
     assert stored.recheck() == []
 
@@ -176,7 +177,7 @@ def test_a_change_makes_the_evaluation_stale_and_leaves_it_as_it_was(change, wor
 def test_an_impianto_that_changes_hands_makes_the_evaluation_stale(world):
     evaluation = builders.evaluation(world)
     world.gestore.impianti.update(gestore=world.other_gestore)
-    assert evaluation.is_stale()
+    assert is_stale(evaluation)
     assert evaluations.evaluate(world.tecnico, evaluation.campaign) != evaluation
 
 
@@ -194,7 +195,7 @@ def test_a_change_during_the_computation_is_not_missed_nor_undone(world):
     campaign = builders.case_campaign(world)
     slow = evaluations.compute(world.tecnico, campaign.pk)
     set_broadband(world.tecnico, campaign.points.get(), {1.1: 1})
-    assert evaluations.store(slow).is_stale()
+    assert is_stale(evaluations.store(slow))
     slower = evaluations.compute(world.tecnico, campaign.pk)
     set_broadband(world.tecnico, campaign.points.get(), {1.1: 2})
     latest = evaluations.evaluate(world.tecnico, Campaign.objects.get())
@@ -252,5 +253,5 @@ def test_a_batch_reads_campaigns_together_and_gives_each_its_own_inputs(world, m
     assert [each.index for each in stored] == pytest.approx([case.index for case in GUIDELINE_CASES], abs=5e-6)
     assert [each.inputs.technicians for each in stored] == [("Tecnico",), ("Responsabile",), ("Tecnico",)]
     assert [len(each.inputs.evidence.instruments) for each in stored] == [1, 2, 1]
-    assert not any(each.is_stale() for each in stored)
+    assert not any(is_stale(each) for each in stored)
     assert [failure["item"] for failure in job.all_failures()] == [gone.pk]

@@ -13,6 +13,7 @@ from rest_framework.test import APIClient
 
 from apps.campaigns.models import StationHour
 from apps.campaigns.models import stations as station_models
+from apps.campaigns.selectors.staleness import is_stale
 from apps.campaigns.services import stations
 from apps.campaigns.services.evaluations import evaluate
 from apps.compliance.measurement.series import Quality
@@ -165,7 +166,7 @@ def test_a_period_serves_a_campaign_and_stays_as_it_was(world, login):
 
     stations.push(station, series([12.0], NOON + timedelta(minutes=1)))
     log = campaign.logs.get()
-    assert (evaluation.is_stale(), log.recheck()) == (False, [])
+    assert (is_stale(evaluation), log.recheck()) == (False, [])
     assert station.name in client.get(log.get_absolute_url()).text
     assert len(read_log(content_of(client.get(reverse("campaigns:log-file", args=[log.pk])))).series) == 240
 

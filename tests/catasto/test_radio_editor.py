@@ -6,7 +6,8 @@ from django.urls import reverse
 
 from apps.catasto.forms.radio_sheets import read_sheet
 from apps.catasto.models import AntennaPattern
-from apps.catasto.services.radio import spec_of, store_spec
+from apps.catasto.selectors.radio import spec_of
+from apps.catasto.services.radio import store_spec
 from apps.catasto.snapshots.radio_spec import RadioSpec
 from tests.catasto.radio_builders import changed, doubtful_file, editor_post, full_spec, small_spec
 from tests.pdfs import content_of

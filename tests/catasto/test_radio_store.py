@@ -8,7 +8,8 @@ from django.template import Context, Template
 from apps.accounts.models import AuditEvent
 from apps.catasto.models import Antenna, Carrier, Configuration, PowerLimit
 from apps.catasto.models.radio_items import ANTENNA_ITEMS, CARRIER_ITEMS
-from apps.catasto.services.radio import spec_of, store_spec
+from apps.catasto.selectors.radio import spec_of
+from apps.catasto.services.radio import store_spec
 from apps.catasto.services.radio_corrections import correct_radio_data
 from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec
 from apps.common.errors import ConflictError, StaleRecordError

@@ -7,8 +7,8 @@ from django.urls import reverse
 
 from apps.accounts.models import AuditEvent
 from apps.catasto.models import Configuration, Impianto, Receptor, Site
+from apps.catasto.selectors.radio import spec_of
 from apps.catasto.services.impianti import delete_impianto
-from apps.catasto.services.radio import spec_of
 from apps.common.errors import ConflictError, StaleRecordError
 from apps.common.fields import Upload
 from apps.compliance.errors import InputError
@@ -17,6 +17,7 @@ from apps.dossiers.models import Draft, DraftPlace
 from apps.dossiers.selectors.completeness import check_draft
 from apps.dossiers.selectors.site_match import shareable_systems
 from apps.dossiers.services import drafts, filing, surroundings
+from apps.forecasts.display.verdict_text import verdict_of
 from apps.jobs.models import Job
 from tests.dossiers.builders import change_draft, filed_at, fresh, make_draft, map_pdf, spec, submit
 from tests.dossiers.test_files import blank_pdf
@@ -56,7 +57,7 @@ def test_a_draft_does_not_give_itself_away_by_blocking_a_deletion(world):
 
 def test_the_precheck_counts_the_declared_home(world):
     check = drafts.precheck_draft(world.gestore_user, make_draft(world, 3000.0))
-    assert check.verdict.worst.e_vm == pytest.approx((30 * 3000) ** 0.5 / 20, rel=1e-3)
+    assert verdict_of(check).worst.e_vm == pytest.approx((30 * 3000) ** 0.5 / 20, rel=1e-3)
 
 
 def test_each_content_of_the_map_is_confirmed_and_a_new_map_asks_again(world):
@@ -194,4 +195,4 @@ def test_the_precheck_stands_on_the_ground_that_the_agency_will_use(world):
     surroundings.save_place(
         user, DraftPlace(draft=draft, name="Casa", floors=11, ground_altitude_m=240, **filed_at(20))
     )
-    assert drafts.precheck_draft(user, fresh(draft)).verdict.worst.e_vm == pytest.approx(9000**0.5 / 20, rel=1e-3)
+    assert verdict_of(drafts.precheck_draft(user, fresh(draft))).worst.e_vm == pytest.approx(9000**0.5 / 20, rel=1e-3)

@@ -13,6 +13,7 @@ from apps.catasto.models import Antenna, AntennaPattern, Carrier
 from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec
 from apps.compliance.errors import InputError
 from apps.forecasts.api.serializers import PrecheckSerializer
+from apps.forecasts.display.verdict_text import verdict_of
 from apps.forecasts.pdf.parere import sections
 from apps.forecasts.selectors.precheck import precheck
 from tests.forecasts.builders import assessed, isotropic, make_building, make_configuration, make_receptor, make_site
@@ -54,8 +55,8 @@ def test_a_precheck_is_the_same_whatever_competitors_have(world, draft):
 def test_a_precheck_sums_the_gestores_own_impianti_but_the_one_it_changes(world, draft):
     make_receptor(world, 15, 0)
     own = make_configuration(world, power_w=500).impianto
-    assert check(world, draft).verdict.worst.e_vm == approx(math.sqrt(30 * 1500) / 15, rel=1e-3)
-    assert check(world, draft, impianto=own).verdict.worst.e_vm == approx(math.sqrt(30 * 1000) / 15, rel=1e-3)
+    assert verdict_of(check(world, draft)).worst.e_vm == approx(math.sqrt(30 * 1500) / 15, rel=1e-3)
+    assert verdict_of(check(world, draft, impianto=own)).worst.e_vm == approx(math.sqrt(30 * 1000) / 15, rel=1e-3)
 
 
 def test_a_precheck_takes_no_competitors_pattern_or_impianto(world, draft):

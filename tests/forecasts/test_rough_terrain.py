@@ -19,12 +19,13 @@ from apps.compliance.forecast import ForecastOutcome, Terrain
 from apps.compliance.patterns import Cut, Pattern
 from apps.forecasts.display.layers import NO_TERRAIN, Export, exported
 from apps.forecasts.display.picture_scope import Sight
+from apps.forecasts.display.verdict_text import verdict_of
 from apps.forecasts.selectors.comparison import compare
-from apps.forecasts.selectors.ground import unpacked_terrain
 from apps.forecasts.selectors.inputs import Question, filed_spec, gather_site
 from apps.forecasts.selectors.ratios import alteration
 from apps.forecasts.services.measurements import make_campaign
 from apps.forecasts.snapshots.question import Settings
+from apps.forecasts.snapshots.terrain import unpacked_terrain
 from tests.forecasts.builders import (
     assessed,
     degrees,
@@ -137,7 +138,9 @@ def test_a_building_on_a_slope_is_also_tried_on_its_highest_ground(world, power_
     forecast = assessed(world, make_configuration(world, state="proposed", power_w=power_w))
     assert forecast.index == approx(30 * power_w / 6**2 / 20**2, rel=0.01)
     other = forecast.results.assessment.on_other_base
-    told = [each for each in (*forecast.verdict.reservations, *forecast.verdict.warnings) if "su un pendio" in each]
+    told = [
+        each for each in (*verdict_of(forecast).reservations, *verdict_of(forecast).warnings) if "su un pendio" in each
+    ]
     assert (forecast.qualified, len(told)) == (outcome is ForecastOutcome.OVER, bool(outcome))
     if outcome:
         assert (other.outcome, other.index) == (outcome, approx(30 * power_w / 4**2 / 20**2, rel=0.01))

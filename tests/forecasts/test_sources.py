@@ -18,6 +18,7 @@ from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
 from apps.compliance.forecast import ForecastOutcome
 from apps.forecasts.display.rows import sources_of
+from apps.forecasts.display.verdict_text import verdict_of
 from apps.forecasts.selectors.staleness import changes_since
 from apps.forecasts.services.assessments import request_assessment, request_site_forecast, require_fit_for_parere
 from apps.forecasts.snapshots.question import Scope, Settings
@@ -89,7 +90,7 @@ def test_one_neighbour_growing_and_one_shrinking_are_both_taken_at_their_highest
         make_configuration(world, state="proposed", impianto=rival(world, power_w=active_w).impianto, power_w=next_w)
     forecast = assessed(world, applicant)
     assert forecast.index == approx(index_of(1500, 15), rel=2e-3)
-    assert float(forecast.verdict.allowed.power_w) == approx(225 * 225 / 30 - 500, rel=5e-3)
+    assert float(verdict_of(forecast).allowed.power_w) == approx(225 * 225 / 30 - 500, rel=5e-3)
     assert forecast.recheck() == []
 
 
@@ -108,19 +109,19 @@ def test_two_dossiers_that_pass_alone_and_fail_together_are_caught_before_either
 
     apart = assessed(world, applicant, settings=Settings(scope=Scope.AUTHORISED))
     assert (apart.outcome, apart.qualified, apart.fails_only_together) == (ForecastOutcome.MEASURE, True, True)
-    assert "«Secondo»" in apart.verdict.reservations[0]
+    assert "«Secondo»" in verdict_of(apart).reservations[0]
 
 
 def test_a_pending_dossier_that_exceeds_by_itself_is_named_as_the_cause(world, applicant):
     rival(world, state="proposed", name="Secondo", power_w=5000)
-    assert "(«Secondo») portano al superamento anche senza" in assessed(world, applicant).verdict.sentences[1]
+    assert "(«Secondo») portano al superamento anche senza" in verdict_of(assessed(world, applicant)).sentences[1]
 
 
 def test_the_headroom_is_that_of_the_check_with_the_least_field_to_spare(world):
     """10 V/m is 0.25 of the limit and leaves 17.3 V/m; 5 V/m over 24 hours is 0.11 of 15 V/m, but leaves √200."""
     make_configuration(world, power_w=750, alpha24=0.25)
     make_receptor(world, 15, 0)
-    assert "fino a 14,1" in site_forecast(world).verdict.headroom
+    assert "fino a 14,1" in verdict_of(site_forecast(world)).headroom
 
 
 def test_nplexed_services_are_summed_and_said_so(world, applicant):
@@ -135,7 +136,7 @@ def test_a_cut_counts_once_it_is_made(world, applicant):
     limit = impose_power_limit(world.tecnico, rival(world), factor=0.25, reference="Ordinanza", day=date(2024, 1, 1))
     ordered = assessed(world, applicant)
     assert ordered.index == approx(index_of(2000, 15), rel=2e-3)
-    assert any("non risulta attuata" in each for each in ordered.verdict.warnings)
+    assert any("non risulta attuata" in each for each in verdict_of(ordered).warnings)
     assumed = assessed(world, applicant, settings=Settings(ordered_cuts=True))
     apply_power_limit(world.tecnico, limit, date(2024, 2, 1))
     assert "limitazione di potenza" in changes_since(ordered)[0]
@@ -146,24 +147,24 @@ def test_a_cut_counts_once_it_is_made(world, applicant):
 def test_a_neighbour_without_radio_data_is_a_gap_and_qualifies_the_verdict(world):
     make_receptor(world, 100, 0)
     applicant = make_configuration(world, state="proposed")
-    assert assessed(world, applicant).verdict.headline == "Conforme"
+    assert verdict_of(assessed(world, applicant)).headline == "Conforme"
     make_impianto(make_site(world, 0, 200), world.other_gestore, "Ignoto", "link")
     make_impianto(make_site(world, 0, 2500), world.other_gestore, "Radio ignota", "radio")
     make_impianto(make_site(world, 0, 2500), world.other_gestore, "Lontano e debole", "mobile", declared_power_w=100)
     half = rival(world, 200, 0, name="A metà")
     Carrier.objects.create(antenna=half.antennas.get(), frequency_mhz=1800, power_w=40)
     forecast = assessed(world, applicant)
-    gaps = {each.name: (gap.missing, gap.partly) for each, gap in forecast.verdict.gaps}
+    gaps = {each.name: (gap.missing, gap.partly) for each, gap in verdict_of(forecast).gaps}
     none = (("antenne e portanti",), False)
     assert gaps == {"Ignoto": none, "Radio ignota": none, "A metà": (("diagramma",), True)}
     assert forecast.results.whole.places[0].worst.index == approx(2 * index_of(1000, 100), rel=2e-3)
-    assert (forecast.verdict.headline, forecast.verdict.tone) == ("Conforme con riserva", "warning")
+    assert (verdict_of(forecast).headline, verdict_of(forecast).tone) == ("Conforme con riserva", "warning")
     assert str(forecast.badge) == "Conforme, con riserva"
 
 
 def test_a_site_with_no_buildings_is_never_plainly_compliant(world):
     forecast = assessed(world, make_configuration(world, state="proposed"))
-    assert forecast.qualified and "solo le aree aperte" in forecast.verdict.reservations[0]
+    assert forecast.qualified and "solo le aree aperte" in verdict_of(forecast).reservations[0]
 
 
 def test_an_applicant_or_a_site_without_radio_data_is_refused(world):
@@ -194,7 +195,7 @@ def measure(world, site, e_vm, day=date(2024, 6, 1), narrowband=(), **state):
 
 
 def test_the_background_is_added_without_counting_a_source_twice(world, applicant):
-    assert any("Non sono disponibili misure" in each for each in assessed(world, applicant).verdict.notes)
+    assert any("Non sono disponibili misure" in each for each in verdict_of(assessed(world, applicant)).notes)
     make_configuration(world, impianto=applicant.impianto)
     measure(world, world.site, 5, day=date(2024, 5, 1))
     measure(world, world.site, 2)
@@ -202,11 +203,11 @@ def test_the_background_is_added_without_counting_a_source_twice(world, applican
     assert forecast.results.assessment.background_vm == approx(1, rel=2e-3)
     assert forecast.index == approx(index_of(1000, 15) + 1 / 225, rel=1e-3)
     assert forecast.results.own.assessment.index == approx(index_of(1000, 15), rel=1e-3)
-    assert any("01/06/2024" in each for each in forecast.verdict.notes)
+    assert any("01/06/2024" in each for each in verdict_of(forecast).notes)
 
     without = assessed(world, applicant, settings=Settings(background=False))
     assert without.results.assessment.background_vm is None
-    assert any("non sono state considerate" in each for each in without.verdict.notes)
+    assert any("non sono state considerate" in each for each in verdict_of(without).notes)
 
 
 def test_a_source_is_taken_off_the_background_only_at_the_power_it_had(world):
@@ -221,7 +222,7 @@ def test_a_verdict_that_rests_on_what_is_taken_off_a_broadband_reading_says_so(w
     make_configuration(world)
     make_receptor(world, 11.58, 0)
     measure(world, world.site, 1.7, narrowband=narrowband)
-    verdict = site_forecast(world).verdict
+    verdict = verdict_of(site_forecast(world))
     assert (verdict.results.assessment.background_vm, verdict.worst.index) == (0, approx(0.994, abs=2e-3))
     assert ("con riserva" in verdict.headline) == doubted
     assert any("l'esito sarebbe: superamento" in each for each in verdict.warnings) == doubted

@@ -12,22 +12,25 @@ from pytest import approx
 from apps.campaigns.services.evaluations import evaluate
 from apps.campaigns.services.readings import set_broadband
 from apps.catasto.models import Building, Carrier, Configuration
-from apps.catasto.services.radio import spec_of, store_spec
+from apps.catasto.selectors.radio import spec_of
+from apps.catasto.services.radio import store_spec
 from apps.common import guards
 from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
 from apps.compliance.forecast import ForecastOutcome
-from apps.forecasts.blobs import Shelf
+from apps.forecasts.display.verdict_text import verdict_of
 from apps.forecasts.models import Blob, Forecast
+from apps.forecasts.models.blobs import Shelf
 from apps.forecasts.panels import waiting_for
 from apps.forecasts.pdf.parere import prescriptions
-from apps.forecasts.rules.variants import changed_spec
 from apps.forecasts.selectors.comparison import compare
-from apps.forecasts.selectors.ratios import Alteration, alteration
+from apps.forecasts.selectors.ratios import alteration
+from apps.forecasts.selectors.variants import changed_spec
 from apps.forecasts.services.assessments import request_assessment, require_fit_for_parere
 from apps.forecasts.services.batches import start_batch
 from apps.forecasts.services.measurements import make_campaign
 from apps.forecasts.services.variants import prescribe, request_variant, withdraw_prescription
+from apps.forecasts.snapshots.alteration import Alteration
 from apps.forecasts.snapshots.question import Change, Scope, Settings
 from apps.jobs.runner import run_all, run_next
 from apps.jobs.services import cancel, resume
@@ -67,7 +70,7 @@ def test_a_forecast_outlives_the_catasto_and_shares_its_bulk(world, over):
     Carrier.objects.update(power_w=1)
     stored = Forecast.objects.get(pk=over.pk)
     assert stored.recheck() == []
-    assert stored.verdict.worst.index == approx(4 / 3, rel=2e-3)
+    assert verdict_of(stored).worst.index == approx(4 / 3, rel=2e-3)
 
 
 def test_recheck_reports_a_wrong_result_and_altered_inputs(world, over):
@@ -213,7 +216,7 @@ def test_a_measurement_on_the_roof_does_not_clear_the_floor_under_it(world):
 def test_the_room_left_for_another_source_holds_in_every_band(world):
     """At 3.7 GHz the limit is 40 V/m, and 30 m under the antenna the index is 1/48. Under 3 GHz it is 20 V/m."""
     make_configuration(world, frequency_mhz=3700)
-    assert "fino a 19,79 V/m" in site_forecast(world).verdict.headroom
+    assert "fino a 19,79 V/m" in verdict_of(site_forecast(world)).headroom
 
 
 def test_no_parere_rests_on_a_forecast_of_another_engine(over, monkeypatch):

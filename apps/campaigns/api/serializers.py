@@ -11,6 +11,7 @@ from apps.campaigns.forms.tables import MAX_PASTE_CHARS
 from apps.campaigns.models import BroadbandReading, Campaign, Evaluation, Instrument, NarrowbandReading, Point, Source
 from apps.campaigns.rules.full_power import FACTORS
 from apps.campaigns.selectors.catasto_matches import MAX_RADIUS_M, Standing
+from apps.campaigns.selectors.staleness import is_stale
 from apps.campaigns.services.imports import Existing
 from apps.catasto.forms.positions import POSITION_FIELDS, PositionSerializerFields
 from apps.catasto.models import Impianto
@@ -176,7 +177,7 @@ class EvaluationSummarySerializer(serializers.ModelSerializer[Evaluation]):
 
 
 class EvaluationSerializer(EvaluationSummarySerializer):
-    stale = serializers.BooleanField(source="is_stale", read_only=True)
+    stale = serializers.SerializerMethodField()  # type: ignore[assignment]
     notes = serializers.ListField(child=serializers.CharField(), source="findings.notes", read_only=True)
     points = PointFindingSerializer(source="findings.points", many=True, read_only=True)
     outcome = serializers.ChoiceField(Outcome.choices(), source="plan.outcome", read_only=True, allow_null=True)
@@ -186,3 +187,6 @@ class EvaluationSerializer(EvaluationSummarySerializer):
 
     class Meta(EvaluationSummarySerializer.Meta):
         fields = [*EvaluationSummarySerializer.Meta.fields, "notes", "points", "outcome", "cuts", "plan", "inputs"]
+
+    def get_stale(self, evaluation: Evaluation) -> bool:
+        return is_stale(evaluation)

@@ -82,12 +82,6 @@ class Evaluation(AppendOnly):
         """The engine's input behind `plan`, at full power."""
         return survey_of(self.inputs)
 
-    def is_stale(self) -> bool:
-        """Whether anything that fed it has changed since, down to a name in the catasto. It reads it all again."""
-        from apps.campaigns.selectors.inputs import fingerprint
-
-        return fingerprint(self.campaign_id) != (self.revision, self.inputs_digest)
-
     def recheck(self) -> list[str]:
         """How a fresh computation from the stored inputs differs from the stored findings."""
         from apps.documents.rules.proof import differences

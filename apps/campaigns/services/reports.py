@@ -12,6 +12,7 @@ from apps.accounts.roles import ARPA, Role
 from apps.campaigns.models import Campaign, Evaluation, MeasurementReport, ReportDraft
 from apps.campaigns.models.reports import TEXTS
 from apps.campaigns.pdf.rapporto import report_act
+from apps.campaigns.selectors.staleness import is_stale
 from apps.campaigns.services import steps
 from apps.campaigns.services.logs import IMPORT, IMPORT_PERIOD
 from apps.common.errors import ConflictError
@@ -42,7 +43,7 @@ def obstacle(campaign: Campaign) -> str:
     evaluation = campaign.evaluation
     if evaluation is None:
         return _("La campagna non è ancora stata valutata.")
-    if evaluation.is_stale():
+    if is_stale(evaluation):
         return _("La campagna è cambiata dopo l'ultima valutazione: valutala di nuovo.")
     if evaluation.inputs.is_comparison:
         return _("Su una valutazione di confronto con un altro regime non si emette un rapporto.")

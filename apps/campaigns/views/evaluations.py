@@ -7,6 +7,7 @@ from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, STAFF
 from apps.campaigns.filters import CampaignFilters
 from apps.campaigns.models import Campaign, Evaluation
+from apps.campaigns.selectors.staleness import is_stale
 from apps.campaigns.services.evaluations import request_evaluation, request_evaluations
 from apps.campaigns.views.common import campaign_of, crumbs
 from apps.common.lists import filtered
@@ -48,7 +49,7 @@ def evaluation_detail(request: UserRequest, pk: int) -> HttpResponse:
         "charted_keys": {point.key for point in charted},
         "gestori": {source.key: source.gestore_name for source in inputs.sources},
         "sources": [(source, None) for source in inputs.sources],
-        "stale": evaluation.is_stale(),
+        "stale": is_stale(evaluation),
         "superseded": evaluation.campaign.evaluation_id != evaluation.pk,
     }
     return render(request, "campaigns/evaluation.html", context)

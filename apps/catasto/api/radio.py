@@ -18,11 +18,11 @@ from apps.catasto.display.pattern_plots import by_degree
 from apps.catasto.filters import PatternFilter
 from apps.catasto.forms.radio_sheets import MAX_SHEET_BYTES, read_sheet, sheet_response
 from apps.catasto.models import AntennaPattern, Configuration, Service
+from apps.catasto.selectors.radio import resolve, spec_of
 from apps.catasto.selectors.radio_checks import check
 from apps.catasto.services import patterns as library
-from apps.catasto.services.radio import spec_of
 from apps.catasto.services.radio_corrections import MAX_REASON_CHARS, correct_radio_data, why_locked
-from apps.catasto.snapshots.radio_spec import RadioSpec, resolve
+from apps.catasto.snapshots.radio_spec import RadioSpec
 from apps.catasto.views.patterns import READERS, msi_response
 from apps.common.api import RecordSerializer, Router, StrictSerializer, VisibleRelatedField
 from apps.common.downloads import TABLE_FORMATS, stored_file_response

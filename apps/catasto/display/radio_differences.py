@@ -7,17 +7,10 @@ from typing import Any, TypeVar
 
 from django.utils.translation import gettext as _
 
+from apps.catasto.models.patterns import Library
 from apps.catasto.models.radio_items import ANTENNA_ITEMS, CARRIER_ITEMS, Item
-from apps.catasto.snapshots.radio_spec import (
-    AntennaSpec,
-    CarrierSpec,
-    Library,
-    RadioSpec,
-    antenna_name,
-    carrier_name,
-    library_of,
-    resolve,
-)
+from apps.catasto.selectors.radio import library_of, resolve
+from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec, antenna_name, carrier_name
 from apps.compliance.validation import italian
 
 T = TypeVar("T")

@@ -1,6 +1,5 @@
 """Coordinates as people type them, with their system, for any form or serializer."""
 
-from collections.abc import Callable
 from typing import Any
 
 from django import forms
@@ -8,36 +7,11 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from apps.compliance.errors import InputError
-from apps.formats.geo.coordinate_text import Axis, parse_degrees, parse_metres
-from apps.formats.geo.coordinates import RDN2008, SYSTEM_CHOICES, Position, get_system, parse_position
+from apps.catasto.rules.position import checked_position
+from apps.formats.geo.coordinates import RDN2008, SYSTEM_CHOICES, Position
 
 POSITION_FIELDS = ("filed_north", "filed_east", "filed_epsg")
 MAX_CHARS = 40
-
-
-def checked_position(north: str, east: str, epsg: int) -> Position:
-    """The RDN2008 position, or a ValidationError on the one of `POSITION_FIELDS` that is at fault."""
-    try:
-        return parse_position(north, east, epsg)
-    except InputError as error:
-        cause = str(error)
-    try:
-        system = get_system(epsg)
-    except InputError:
-        raise ValidationError({"filed_epsg": cause}) from None
-    parse: Callable[[str, Axis], float] = parse_metres if system.projected else parse_degrees
-    typed: tuple[tuple[str, Axis], ...] = ((north, "north"), (east, "east"))
-    unreadable = {}
-    for text, axis in typed:
-        try:
-            parse(text, axis)
-        except InputError as error:
-            unreadable[f"filed_{axis}"] = str(error) if text.strip() else _("Servono entrambe le coordinate.")
-    if unreadable and (cause in unreadable.values() or not (north.strip() and east.strip())):
-        raise ValidationError(unreadable)
-    blames_system = any(hint in cause for hint in ("scegli", "fuso sembra"))
-    raise ValidationError({"filed_epsg" if blames_system else "filed_north": cause})
 
 
 def _coordinate(label: Any, example: Any) -> forms.CharField:

@@ -10,15 +10,9 @@ from django.utils.translation import gettext as _
 
 from apps.catasto.models import AntennaPattern, Technology
 from apps.catasto.models.radio_items import ANTENNA_ITEMS, CARRIER_ITEMS, ITEMS, Item, require_size
+from apps.catasto.selectors.radio import library_of
 from apps.catasto.selectors.radio_names import PatternNames, numbered, technology_named
-from apps.catasto.snapshots.radio_spec import (
-    MAX_ANTENNAS,
-    MAX_CARRIERS,
-    AntennaSpec,
-    CarrierSpec,
-    RadioSpec,
-    library_of,
-)
+from apps.catasto.snapshots.radio_spec import MAX_ANTENNAS, MAX_CARRIERS, AntennaSpec, CarrierSpec, RadioSpec
 from apps.common.downloads import table_response
 from apps.compliance.errors import InputError
 from apps.formats.errors import FormatError, Problem

@@ -1,6 +1,7 @@
 """The library of antenna patterns."""
 
-from typing import Self
+from collections.abc import Mapping
+from typing import Any, Self
 
 from django.db import models
 from django.urls import reverse
@@ -71,3 +72,13 @@ class AntennaPattern(Record, StoredFile):
         if self.data is None:
             raise InputError(_("Per il diagramma «%(name)s» va prima scelta la lettura.") % {"name": self.name})
         return Pattern.from_json(self.data)
+
+
+Library = Mapping[int, AntennaPattern]
+
+
+class RadioSpecField(models.JSONField):
+    """A column that holds `RadioSpec.to_json()`. The library deletes no pattern that such a column cites."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **{"default": dict, "blank": True, **kwargs})

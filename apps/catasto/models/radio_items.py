@@ -139,3 +139,8 @@ def _validate_row(row: AntennaSpec | CarrierSpec, items: tuple[Item, ...], name:
             item.validate(getattr(row, item.name))
         except InputError as error:
             raise InputError(f"{name}, «{item.heading}»: {error}") from None
+
+
+def item_values(row: Any, items: tuple[Item, ...]) -> dict[str, Any]:
+    """The value of each item in a row or a spec, by name."""
+    return {item.name: getattr(row, item.name) for item in items}

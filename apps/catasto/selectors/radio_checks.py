@@ -7,16 +7,10 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from apps.catasto.models import AntennaPattern
+from apps.catasto.models.patterns import Library
+from apps.catasto.selectors.radio import library_of
 from apps.catasto.selectors.radio_plausibility import Doubt, antenna_doubts, carrier_doubts
-from apps.catasto.snapshots.radio_spec import (
-    AntennaSpec,
-    CarrierSpec,
-    Library,
-    RadioSpec,
-    antenna_name,
-    carrier_name,
-    library_of,
-)
+from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec, antenna_name, carrier_name
 from apps.compliance.pattern_checks import compare_with_declared
 from apps.compliance.patterns import Pattern
 

@@ -14,8 +14,9 @@ from apps.accounts import audit
 from apps.accounts.models import User
 from apps.accounts.roles import STAFF, Role
 from apps.catasto.models import Configuration, Impianto
+from apps.catasto.selectors.radio import spec_of
 from apps.catasto.services.guards import check_past, permit
-from apps.catasto.services.radio import spec_of, store_spec
+from apps.catasto.services.radio import store_spec
 from apps.common.errors import ConflictError
 from apps.formats.values.dates import format_date
 

@@ -16,7 +16,8 @@ from apps.accounts.access import require
 from apps.accounts.models import Agency, Gestore, User
 from apps.accounts.roles import ARPA, Role
 from apps.catasto.models import AntennaPattern
-from apps.catasto.snapshots.radio_spec import RadioSpec, RadioSpecField
+from apps.catasto.models.patterns import RadioSpecField
+from apps.catasto.snapshots.radio_spec import RadioSpec
 from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
 from apps.formats.limits import MEGABYTE

@@ -6,10 +6,10 @@ from django.utils.translation import gettext as _
 from apps.accounts import audit
 from apps.accounts.models import User
 from apps.accounts.roles import STAFF, Role
-from apps.catasto.forms.positions import checked_position
 from apps.catasto.models import Receptor, Site
 from apps.catasto.models.located import Located
 from apps.catasto.models.sites import SiteQuerySet
+from apps.catasto.rules.position import checked_position
 from apps.catasto.services.guards import permit
 from apps.formats.geo.coordinates import distance_m
 from apps.formats.values.numbers import format_number

@@ -1,58 +1,20 @@
 """Between a spec and the antennas and carriers of a configuration."""
 
-import math
 from dataclasses import replace
 from itertools import zip_longest
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Prefetch
 from django.utils.translation import gettext as _
 
 from apps.accounts import audit
 from apps.accounts.models import User
 from apps.catasto.models import Antenna, AntennaPattern, Carrier, Configuration
-from apps.catasto.models.radio_items import ANTENNA_ITEMS, CARRIER_ITEMS, Item, validate
-from apps.catasto.snapshots.radio_spec import (
-    AntennaSpec,
-    CarrierSpec,
-    Library,
-    RadioSpec,
-    antenna_name,
-    carrier_name,
-    library_of,
-    resolve,
-)
+from apps.catasto.models.patterns import Library
+from apps.catasto.models.radio_items import ANTENNA_ITEMS, CARRIER_ITEMS, Item, item_values, validate
+from apps.catasto.selectors.radio import library_of, resolve
+from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec, antenna_name, carrier_name
 from apps.compliance.errors import InputError
-from apps.compliance.patterns import power_from_erp_w
-
-
-def spec_of(configuration: Configuration) -> RadioSpec:
-    """A configuration's radio data as declared, in two queries.
-
-    A gain equal to the pattern's and a power derived from the ERP are left empty, so that they follow a later change
-    of pattern or ERP. `resolve` gives them back.
-    """
-    carriers = Carrier.objects.select_related("pattern").defer("pattern__data")
-    antennas = Antenna.objects.filter(configuration=configuration).prefetch_related(Prefetch("carriers", carriers))
-    return RadioSpec(
-        tuple(
-            AntennaSpec(**_values(antenna, ANTENNA_ITEMS), carriers=tuple(map(_declared, antenna.carriers.all())))
-            for antenna in antennas
-        )
-    )
-
-
-def _values(row: Any, items: tuple[Item, ...]) -> dict[str, Any]:
-    return {item.name: getattr(row, item.name) for item in items}
-
-
-def _declared(row: Carrier) -> CarrierSpec:
-    carrier = CarrierSpec(**_values(row, CARRIER_ITEMS))
-    if row.power_w and row.erp_w and row.gain_dbi is not None:
-        derived = math.isclose(row.power_w, power_from_erp_w(row.erp_w, row.gain_dbi), rel_tol=1e-12)
-        carrier = replace(carrier, power_w=None) if derived else carrier
-    return replace(carrier, gain_dbi=None) if row.pattern and row.pattern.gain_dbi == row.gain_dbi else carrier
 
 
 @transaction.atomic
@@ -90,8 +52,8 @@ def store_spec(
 
 
 def _write(actor: User | None, row: Any, source: AntennaSpec | CarrierSpec, items: tuple[Item, ...]) -> Any:
-    values = _values(source, items)
-    if row.pk and values == _values(row, items):
+    values = item_values(source, items)
+    if row.pk and values == item_values(row, items):
         return row
     for name, value in values.items():
         setattr(row, name, value)

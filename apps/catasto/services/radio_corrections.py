@@ -12,8 +12,9 @@ from apps.accounts.roles import ARPA
 from apps.catasto.display.radio_differences import differences, loses_values
 from apps.catasto.models import Configuration
 from apps.catasto.models.radio_items import validate
-from apps.catasto.services.radio import spec_of, store_spec
-from apps.catasto.snapshots.radio_spec import RadioSpec, resolve
+from apps.catasto.selectors.radio import resolve, spec_of
+from apps.catasto.services.radio import store_spec
+from apps.catasto.snapshots.radio_spec import RadioSpec
 from apps.common.errors import ConflictError, StaleRecordError
 from apps.compliance.errors import InputError
 from apps.compliance.validation import italian

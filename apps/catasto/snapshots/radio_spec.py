@@ -6,11 +6,8 @@ declared: a gain that the pattern gives, or a power that the ERP gives, stays em
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Protocol
 
-from django.db import models
-
-from apps.catasto.models import AntennaPattern
 from apps.compliance.patterns import power_from_erp_w
 from apps.compliance.snapshot import Snapshot
 from apps.formats.values.numbers import format_number
@@ -18,7 +15,12 @@ from apps.formats.values.numbers import format_number
 MAX_ANTENNAS = 40
 MAX_CARRIERS = 200  # over all the antennas
 
-Library = Mapping[int, AntennaPattern]
+
+class StatedGain(Protocol):
+    """A pattern of the library, as far as a spec needs it."""
+
+    @property
+    def gain_dbi(self) -> float | None: ...
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class CarrierSpec(Snapshot):
     f_pr: float = 1.0
     pattern_id: int | None = None
 
-    def resolved(self, library: Library) -> "CarrierSpec":
+    def resolved(self, library: Mapping[int, StatedGain]) -> "CarrierSpec":
         """The gain defaults to the pattern's, and the power to what gives the ERP, which is referred to the dipole."""
         pattern = library.get(self.pattern_id or 0)
         gain_dbi = pattern.gain_dbi if self.gain_dbi is None and pattern else self.gain_dbi
@@ -81,32 +83,6 @@ class RadioSpec(Snapshot):
         """Watts into the antennas, or None if there is no carrier or one's power is empty. `resolve` first."""
         powers = [carrier.power_w for carrier in self.carriers()]
         return None if not powers or None in powers else sum(power or 0.0 for power in powers)
-
-
-class RadioSpecField(models.JSONField):
-    """A column that holds `RadioSpec.to_json()`. The library deletes no pattern that such a column cites."""
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **{"default": dict, "blank": True, **kwargs})
-
-
-def library_of(*specs: RadioSpec, patterns: models.QuerySet[AntennaPattern] | None = None) -> Library:
-    """The patterns that these specs cite, by id, in one query. `patterns` narrows those that count."""
-    cited = {pk for spec in specs for pk in spec.pattern_ids}
-    return {
-        row.pk: row for row in (AntennaPattern.objects.all() if patterns is None else patterns).filter(pk__in=cited)
-    }
-
-
-def resolve(spec: RadioSpec, library: Library | None = None) -> RadioSpec:
-    """The spec with every gain and power that can be derived: the values that a forecast uses."""
-    known = library_of(spec) if library is None else library
-    return RadioSpec(
-        tuple(
-            replace(antenna, carriers=tuple(carrier.resolved(known) for carrier in antenna.carriers))
-            for antenna in spec.antennas
-        )
-    )
 
 
 def antenna_name(antenna: AntennaSpec, index: int) -> str:

@@ -7,7 +7,8 @@ from django import template
 
 from apps.catasto.display import pattern_plots
 from apps.catasto.models import Technology
-from apps.catasto.snapshots.radio_spec import RadioSpec, library_of, resolve
+from apps.catasto.selectors.radio import library_of, resolve
+from apps.catasto.snapshots.radio_spec import RadioSpec
 from apps.compliance.validation import italian
 
 register = template.Library()

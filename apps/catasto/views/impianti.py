@@ -15,9 +15,9 @@ from apps.catasto.filters import ImpiantoFilters
 from apps.catasto.forms.records import ImpiantoForm, NewImpiantoForm
 from apps.catasto.models import Impianto, PowerLimit, Site
 from apps.catasto.selectors.history import history
+from apps.catasto.selectors.radio import spec_of
 from apps.catasto.selectors.summaries import Summary, summarised
 from apps.catasto.services.impianti import delete_impianto, register_impianto, save_impianto
-from apps.catasto.services.radio import spec_of
 from apps.catasto.services.radio_corrections import why_locked
 from apps.catasto.views.pages import located_list
 from apps.catasto.views.sites import empty_text

@@ -12,9 +12,9 @@ from apps.accounts.roles import ARPA, EVERYONE, TERRITORIAL
 from apps.catasto.display.radio_differences import differences
 from apps.catasto.forms.radio_sheets import sheet_response
 from apps.catasto.models import Configuration
+from apps.catasto.selectors.radio import spec_of
 from apps.catasto.selectors.radio_checks import check
 from apps.catasto.services.patterns import usable_patterns
-from apps.catasto.services.radio import spec_of
 from apps.catasto.services.radio_corrections import MAX_REASON_CHARS, correct_radio_data, why_locked
 from apps.catasto.views.impianti import crumbs_to
 from apps.catasto.views.radio_editor import editor_page

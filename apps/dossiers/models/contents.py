@@ -6,7 +6,8 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from apps.catasto.models import Service
-from apps.catasto.snapshots.radio_spec import RadioSpec, RadioSpecField
+from apps.catasto.models.patterns import RadioSpecField
+from apps.catasto.snapshots.radio_spec import RadioSpec
 from apps.common.models import StoredFile
 from apps.common.validators import between
 from apps.compliance.law.regimes import Place

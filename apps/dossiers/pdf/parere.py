@@ -4,11 +4,12 @@ from apps.documents.models import Kind
 from apps.documents.pdf.acts import Act, Content
 from apps.dossiers.pdf.receipt import subject_of
 from apps.dossiers.pdf.working_parere import WorkingParere
+from apps.forecasts.display.verdict_text import verdict_of
 from apps.forecasts.pdf.parere import sections
 
 
 def parere_act(working: WorkingParere) -> Act:
-    dossier, previous, verdict = working.dossier, working.previous, working.decisive.verdict
+    dossier, previous, verdict = working.dossier, working.previous, verdict_of(working.decisive)
     said = {
         "outcome": working.outcome.value,
         "texts": working.texts,

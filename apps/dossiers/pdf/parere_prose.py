@@ -3,8 +3,10 @@
 from apps.campaigns.models import Evaluation
 from apps.compliance.forecast import ForecastOutcome
 from apps.dossiers.models import Dossier, ParereOutcome, Version
-from apps.forecasts.display.wording import field_text, index_text, listed, threshold_text, where
+from apps.forecasts.display.verdict_text import verdict_of
+from apps.forecasts.display.wording import field_text, index_text, threshold_text, where
 from apps.forecasts.models import Forecast
+from apps.forecasts.rules.place_names import listed
 from apps.formats.values.dates import format_date
 
 CONCLUSIONS = {
@@ -40,7 +42,7 @@ def premise(dossier: Dossier, filed: Version) -> str:
 
 
 def _peak(forecast: Forecast) -> str:
-    worst = forecast.verdict.worst
+    worst = verdict_of(forecast).worst
     return (
         f"il valore più alto rispetto a quello applicabile si trova in {where(worst)}: {field_text(worst.e_vm)} V/m "
         f"contro {threshold_text(worst.check)} V/m (indice {index_text(worst.index)})"
@@ -76,6 +78,6 @@ def cautions(forecast: Forecast, measurement: Evaluation | None) -> list[str]:
         found.append(
             "Nella zona non ci sono misure del campo di fondo: la previsione comprende solo gli impianti noti."
         )
-    if forecast.outcome == ForecastOutcome.OVER and (gaps := forecast.verdict.gaps):
+    if forecast.outcome == ForecastOutcome.OVER and (gaps := verdict_of(forecast).gaps):
         found.append(f"Mancano, in tutto o in parte, i dati radio di: {listed(each.name for each, _gap in gaps)}.")
     return found

@@ -9,8 +9,7 @@ from django.utils.translation import gettext as _
 
 from apps.campaigns.models import Evaluation
 from apps.catasto.display.radio_differences import differences
-from apps.catasto.services.radio import spec_of
-from apps.catasto.snapshots.radio_spec import resolve
+from apps.catasto.selectors.radio import resolve, spec_of
 from apps.common.errors import ConflictError
 from apps.common.lists import Badge
 from apps.compliance.forecast import ForecastOutcome
@@ -21,10 +20,11 @@ from apps.dossiers.models.pareri import PROSE
 from apps.dossiers.pdf import parere_prose
 from apps.dossiers.selectors.earlier_acts import Precedents, precedents
 from apps.dossiers.selectors.site_match import as_receptors
-from apps.forecasts.display.wording import listed
+from apps.forecasts.display.verdict_text import verdict_of
 from apps.forecasts.models import Forecast
 from apps.forecasts.pdf import parere as technical
 from apps.forecasts.rules.computing import compute
+from apps.forecasts.rules.place_names import listed
 from apps.forecasts.rules.scene import Scene
 from apps.forecasts.selectors.prevailing import doubts
 from apps.forecasts.services.assessments import latest_forecast, latest_job, require_fit_for_parere
@@ -131,7 +131,7 @@ class WorkingParere:
 
     @property
     def remarks(self) -> list[str]:
-        return [*self.decisive.verdict.reservations, *self.cautions]
+        return [*verdict_of(self.decisive).reservations, *self.cautions]
 
     @cached_property
     def conflicts(self) -> list[Dossier]:
@@ -140,7 +140,7 @@ class WorkingParere:
 
     @cached_property
     def _pending(self) -> list[Dossier]:
-        ids = [each.configuration_id for each in self.decisive.verdict.pending]
+        ids = [each.configuration_id for each in verdict_of(self.decisive).pending]
         return list(Dossier.objects.filter(configuration__in=ids).select_related("gestore").order_by("pk"))
 
     @property

@@ -10,8 +10,8 @@ from django.utils.translation import gettext_lazy
 from apps.catasto.display.map_features import SURROUNDINGS_M
 from apps.catasto.display.radio_differences import differences
 from apps.catasto.models import AntennaPattern, Configuration
+from apps.catasto.selectors.radio import spec_of
 from apps.catasto.selectors.radio_checks import check
-from apps.catasto.services.radio import spec_of
 from apps.dossiers.models import AttachmentKind, Dossier, Draft
 from apps.dossiers.models.contents import MAP_SCALE
 from apps.dossiers.selectors.earlier_acts import precedents

@@ -9,11 +9,12 @@ from apps.accounts import audit
 from apps.accounts.access import require
 from apps.accounts.models import User
 from apps.accounts.roles import Role
-from apps.catasto.forms.positions import POSITION_FIELDS, checked_position
+from apps.catasto.forms.positions import POSITION_FIELDS
 from apps.catasto.models import Configuration, Impianto
 from apps.catasto.models.radio_items import validate
+from apps.catasto.rules.position import checked_position
+from apps.catasto.selectors.radio import spec_of
 from apps.catasto.services.patterns import usable_patterns
-from apps.catasto.services.radio import spec_of
 from apps.catasto.snapshots.radio_spec import RadioSpec
 from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError

@@ -9,6 +9,7 @@ from rest_framework.fields import BooleanField, CharField, FloatField, IntegerFi
 from apps.catasto.api.radio_serializers import RadioSpecSerializer
 from apps.forecasts.api.requests import ForecastChangeSerializer, ForecastSettingsSerializer
 from apps.forecasts.display.rows import sources_of
+from apps.forecasts.display.verdict_text import VerdictText, verdict_of
 from apps.forecasts.display.wording import where
 from apps.forecasts.models import Batch, Forecast
 from apps.forecasts.pdf.parere import prescriptions
@@ -94,6 +95,9 @@ class ForecastVerdictSerializer(Serializer):
     background_vm = FloatField(source="results.assessment.background_vm", allow_null=True)
     notes = _texts()
     warnings = _texts()
+
+    def get_attribute(self, instance: Any) -> VerdictText:
+        return verdict_of(instance)
 
 
 class ForecastSourceSerializer(Serializer):

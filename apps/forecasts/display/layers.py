@@ -9,7 +9,8 @@ from apps.compliance.forecast import Level, Raster
 from apps.compliance.labels import Labelled
 from apps.forecasts.display.picture_scope import Sight
 from apps.forecasts.display.pictures.drawing import BLANK, CLASSES, COLOURS, SENSITIVE, colour_of
-from apps.forecasts.display.wording import field_text, floor_name, index_text, level_name, place_name
+from apps.forecasts.display.wording import field_text, index_text
+from apps.forecasts.rules.place_names import floor_name, level_name, place_name
 from apps.forecasts.snapshots.results import PlaceRow
 from apps.formats.gis.writers import feature, write_geojson, write_grid, write_kml
 from apps.formats.values.numbers import format_number

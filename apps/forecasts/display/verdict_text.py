@@ -7,9 +7,12 @@ from apps.compliance.forecast import CheckValue, ForecastOutcome, Share, Spot
 from apps.compliance.forecast.exposure import lowest_threshold_vm
 from apps.compliance.law.regimes import CheckKind, Place
 from apps.compliance.law.rounding import printed_factor, printed_field, printed_power_w
-from apps.forecasts.display.wording import TONES, field_text, index_text, listed, threshold_text, where
+from apps.forecasts.display.wording import field_text, index_text, threshold_text, where
+from apps.forecasts.models import Forecast
+from apps.forecasts.rules.place_names import listed
+from apps.forecasts.selectors.precheck import Precheck
 from apps.forecasts.snapshots.inputs import Emitter, Inputs, Status
-from apps.forecasts.snapshots.results import Gap, Results
+from apps.forecasts.snapshots.results import TONES, Gap, Results
 from apps.formats.values.dates import format_date
 from apps.formats.values.numbers import format_number
 
@@ -272,3 +275,8 @@ class VerdictText:
         if self._other_base is ForecastOutcome.MEASURE:
             found.append(self._other_base_text)
         return [*self.inputs.warnings, *found]
+
+
+def verdict_of(answer: Forecast | Precheck) -> VerdictText:
+    """The verdict of a stored forecast, or of a gestore's pre-check."""
+    return VerdictText(answer.inputs, answer.results)

@@ -1,37 +1,16 @@
 """Places and figures in Italian words, for pages and documents alike."""
 
 import math
-from collections.abc import Iterable
 from decimal import ROUND_CEILING, Decimal
 
-from apps.compliance.forecast import CheckValue, ForecastOutcome, Level, Setting, Spot
+from apps.compliance.forecast import CheckValue, Spot
 from apps.compliance.law.rounding import printed_index
+from apps.forecasts.rules.place_names import place_name
 from apps.forecasts.snapshots.question import PlaceRule
 from apps.formats.geo.coordinates import format_dms
 from apps.formats.values.numbers import format_number
 
-NAMES_SHOWN = 5
 WINDS = ("nord", "nord-est", "est", "sud-est", "sud", "sud-ovest", "ovest", "nord-ovest")
-TONES = {ForecastOutcome.COMPLIANT: "ok", ForecastOutcome.MEASURE: "warning", ForecastOutcome.OVER: "bad"}
-SHORT_OUTCOMES = {
-    ForecastOutcome.COMPLIANT: "Conforme",
-    ForecastOutcome.MEASURE: "Da misurare",
-    ForecastOutcome.OVER: "Superamento",
-}
-
-
-def listed(names: Iterable[str]) -> str:
-    unique = list(dict.fromkeys(names))
-    shown = ", ".join(f"«{name}»" for name in unique[:NAMES_SHOWN])
-    return shown if len(unique) <= NAMES_SHOWN else f"{shown} e altri ({len(unique) - NAMES_SHOWN})"
-
-
-def floor_name(floor: int) -> str:
-    return f"{floor}° piano" if floor else "piano terra"
-
-
-def level_name(level: Level | Spot) -> str:
-    return level.setting.label.lower() if level.floor is None else floor_name(level.floor)
 
 
 def bearing(x: float, y: float) -> str:
@@ -39,10 +18,6 @@ def bearing(x: float, y: float) -> str:
     if (distance_m := math.hypot(x, y)) < 1:
         return "sul sito"
     return f"{format_number(distance_m, 0)} m a {WINDS[round(math.degrees(math.atan2(x, y)) / 45) % 8]}"
-
-
-def place_name(spot: Spot) -> str:
-    return spot.setting.label if spot.setting in (Setting.GROUND, Setting.POINT) else f"{spot.name}, {level_name(spot)}"
 
 
 def where(spot: Spot) -> str:

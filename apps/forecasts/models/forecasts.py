@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 from django.db import models
 from django.urls import reverse
@@ -20,16 +20,13 @@ from apps.common.models import AppendOnly, Record
 from apps.common.store import DamagedFileError
 from apps.compliance.forecast import ForecastOutcome
 from apps.compliance.law.regimes import REGIMES
-from apps.forecasts.display.verdict_text import VerdictText
-from apps.forecasts.display.wording import SHORT_OUTCOMES, TONES
 from apps.forecasts.models.batches import Batch
+from apps.forecasts.models.blobs import Shelf
+from apps.forecasts.rules.computing import compute
+from apps.forecasts.rules.scene import Scene, Shelved
 from apps.forecasts.rules.verification import differences
 from apps.forecasts.snapshots.inputs import Emitter, Inputs
-from apps.forecasts.snapshots.results import Results
-
-if TYPE_CHECKING:
-    from apps.forecasts.blobs import Shelf
-    from apps.forecasts.rules.scene import Scene
+from apps.forecasts.snapshots.results import SHORT_OUTCOMES, TONES, Results
 
 
 class ForecastQuerySet(VisibleQuerySet["Forecast"]):
@@ -109,9 +106,7 @@ class Forecast(AppendOnly):
         return Badge(SHORT_OUTCOMES[outcome], TONES[outcome])
 
     @cached_property
-    def shelf(self) -> Shelf:
-        from apps.forecasts.blobs import Shelf
-
+    def shelf(self) -> Shelved:
         return Shelf()
 
     @cached_property
@@ -124,8 +119,6 @@ class Forecast(AppendOnly):
 
     @cached_property
     def scene(self) -> Scene:
-        from apps.forecasts.rules.scene import Scene
-
         return Scene(self.inputs, self.shelf)
 
     @property
@@ -142,18 +135,12 @@ class Forecast(AppendOnly):
         return self.prescribed.variant if self.prescribed else self
 
     @property
-    def verdict(self) -> VerdictText:
-        return VerdictText(self.inputs, self.results)
-
-    @property
     def spec(self) -> RadioSpec | None:
         """The applicant's radio data as it was assessed, with a variant's changes."""
         return self.inputs.applicant.spec if self.inputs.applicant else None
 
     def recheck(self) -> list[str]:
         """How a fresh computation from the stored inputs differs from the stored results."""
-        from apps.forecasts.rules.computing import compute
-
         try:
             fresh = compute(self.scene)
             found = differences(self.results, fresh)

@@ -19,10 +19,11 @@ from apps.forecasts.display.pictures.allegato import allegato_map
 from apps.forecasts.display.pictures.plans import buildings_plan, field_plan
 from apps.forecasts.display.pictures.sections import section_picture, section_title, volume_picture
 from apps.forecasts.display.rows import alike_volumes, flags_of, sources_of
+from apps.forecasts.display.verdict_text import verdict_of
 from apps.forecasts.display.wording import position_text, where
 from apps.forecasts.models import Forecast
-from apps.forecasts.rules.variants import obligations
 from apps.forecasts.selectors.comparison import compare, own_campaign
+from apps.forecasts.selectors.variants import obligations
 from apps.forecasts.snapshots.inputs import Inputs
 from apps.forecasts.snapshots.results import PlaceRow, View
 
@@ -46,7 +47,7 @@ def prescriptions(forecast: Forecast) -> list[str]:
     reasons = (
         (decisive.outcome == ForecastOutcome.MEASURE, "la previsione supera la metà del valore applicabile"),
         (decisive.gap_count, "mancano i dati radio di alcuni impianti vicini"),
-        (decisive.verdict.outcome_with_unsplit is ForecastOutcome.OVER, "il fondo è noto solo in banda larga"),
+        (verdict_of(decisive).outcome_with_unsplit is ForecastOutcome.OVER, "il fondo è noto solo in banda larga"),
         (near, "alcuni dei punti più esposti sono in campo vicino"),
         (assessment.cautious_outcome is ForecastOutcome.OVER, "il modello cautelativo indica un superamento"),
     )
@@ -71,7 +72,7 @@ def sections(forecast: Forecast, *, for_applicant: bool = False, measurement: Ev
 
 def _technical(forecast: Forecast, for_applicant: bool, measurement: Evaluation | None) -> dict[str, Any]:
     decisive = forecast.decisive
-    inputs, results, verdict = decisive.inputs, decisive.results, decisive.verdict
+    inputs, results, verdict = decisive.inputs, decisive.results, verdict_of(decisive)
     assert inputs.applicant and results.own
     sight = (Sight.own if for_applicant else Sight.whole)(decisive.scene, results)
     height_m, volumes = sight.telling_height_m, alike_volumes(sight.volumes())
@@ -114,7 +115,7 @@ def _technical(forecast: Forecast, for_applicant: bool, measurement: Evaluation 
 
 
 def _verdict(forecast: Forecast) -> dict[str, Any]:
-    verdict = forecast.verdict
+    verdict = verdict_of(forecast)
     return {name: getattr(verdict, name) for name in ("tone", "headline", "sentences", "headroom", "allowed_text")}
 
 
@@ -135,7 +136,7 @@ def _for_applicant(forecast: Forecast) -> dict[str, Any]:
     summed = [each for each in forecast.summed if not forecast.inputs.is_own(each)]
     return {
         "summed_names": sorted({each.label for each in summed}),
-        "gap_names": sorted({each.label for each, _gap in forecast.verdict.gaps}),
+        "gap_names": sorted({each.label for each, _gap in verdict_of(forecast).gaps}),
         "warnings": forecast.results.own.assessment.warnings,
     }
 
@@ -145,7 +146,7 @@ def _for_agency(forecast: Forecast, measurement: Evaluation | None) -> dict[str,
         measurement = campaign.evaluation
     return {
         "sources": [row for row in sources_of(forecast) if not row.own],
-        "warnings": forecast.verdict.warnings,
+        "warnings": verdict_of(forecast).warnings,
         "proposals": forecast.results.assessment.proposals,
         "comparison": compare(forecast, measurement) if measurement else None,
     }

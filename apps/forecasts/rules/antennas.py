@@ -1,5 +1,7 @@
 """From an emitter's radio data to the engine's antennas, with what could not be computed."""
 
+import functools
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -88,3 +90,8 @@ def _carrier(spec: CarrierSpec, pattern: Pattern, factor: float) -> Carrier:
     )
     _ = carrier.tilted_pattern  # A tilt that the pattern cannot take is refused here, not in mid-forecast.
     return carrier
+
+
+@functools.lru_cache(maxsize=2048)
+def decoded_pattern(data: bytes) -> Pattern:
+    return Pattern.from_json(json.loads(data))

@@ -3,21 +3,34 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import Any, Protocol
 
 from apps.compliance.forecast import Antenna, Background, Building, Receptor, Site, Terrain
 from apps.compliance.law.regimes import Place
-from apps.forecasts.blobs import Shelf
-from apps.forecasts.rules.antennas import Patterns, Radiation, radiation_of
-from apps.forecasts.selectors.emitters import decoded_pattern
-from apps.forecasts.selectors.ground import unpacked_terrain
+from apps.forecasts.rules.antennas import Patterns, Radiation, decoded_pattern, radiation_of
 from apps.forecasts.snapshots.inputs import Emitter, Inputs, Status
 from apps.forecasts.snapshots.question import PlaceRule
+from apps.forecasts.snapshots.terrain import unpacked_terrain
+
+
+class Shelved(Protocol):
+    """Bulky values, each under its digest."""
+
+    def fetch(self, digests: Iterable[str]) -> None: ...
+
+    def raw(self, digest: str) -> bytes: ...
+
+    def get(self, digest: str) -> Any: ...
+
+    def put(self, value: Any) -> str: ...
+
+    def save(self, digests: Iterable[str]) -> None: ...
 
 
 class Scene:
     """Inputs, with the shelf that holds their patterns, buildings and terrain."""
 
-    def __init__(self, inputs: Inputs, shelf: Shelf) -> None:
+    def __init__(self, inputs: Inputs, shelf: Shelved) -> None:
         self.inputs, self.shelf = inputs, shelf
         self._rules = {rule.key: rule for rule in inputs.settings.rules}
         self._radiations: dict[tuple[str, int], Radiation] = {}

@@ -9,12 +9,12 @@ from django.db.models import Q, QuerySet
 from apps.campaigns.models import Campaign, Evaluation
 from apps.campaigns.rules.findings import PointFinding
 from apps.campaigns.snapshots.inputs import PointInputs
-from apps.compliance.forecast import Spot, evaluate_points
+from apps.compliance.forecast import Site, Spot, evaluate_points
 from apps.compliance.law.regimes import Place
 from apps.compliance.law.verdicts import Verdict
-from apps.forecasts.display.picture_scope import Sight
 from apps.forecasts.models import Forecast
 from apps.forecasts.rules.probe_height import Footing
+from apps.forecasts.rules.scene import Scene
 from apps.forecasts.selectors.background import carrier_vm
 from apps.forecasts.selectors.prevailing import doubts
 
@@ -77,12 +77,13 @@ def own_campaign(forecast: Forecast) -> Campaign | None:
 
 def compare(forecast: Forecast, evaluation: Evaluation) -> Comparison:
     """The forecast is computed from its frozen inputs at each point where the probe really stood."""
-    sight = Sight.whole(forecast.scene, forecast.results)
+    site = forecast.scene.site(forecast.summed)
     pairs = list(zip(evaluation.inputs.points, evaluation.findings.points, strict=True))
     measured = [(point, found) for point, found in pairs if found.e_vm is not None]
     placed = [(point, found) for point, found in measured if point.latitude is not None]
-    spots = evaluate_points(sight.site, _positions(sight, [point for point, _found in placed]), Place.ACCESSIBLE)
-    names = {each.key: each.name for each in sight.emitters}
+    positions = _positions(forecast.scene, site, [point for point, _found in placed])
+    spots = evaluate_points(site, positions, Place.ACCESSIBLE)
+    names = {each.key: each.name for each in forecast.summed}
     return Comparison(
         evaluation,
         tuple(_point(found, spot, names) for (_point_inputs, found), spot in zip(placed, spots, strict=True)),
@@ -91,9 +92,8 @@ def compare(forecast: Forecast, evaluation: Evaluation) -> Comparison:
     )
 
 
-def _positions(sight: Sight, points: list[PointInputs]) -> list[tuple[float, float, float]]:
-    scene = sight.scene
-    footing = Footing(scene.shelf.get(scene.inputs.buildings), scene.inputs.receptors, sight.site.ground_at)
+def _positions(scene: Scene, site: Site, points: list[PointInputs]) -> list[tuple[float, float, float]]:
+    footing = Footing(scene.shelf.get(scene.inputs.buildings), scene.inputs.receptors, site.ground_at)
     positions = []
     for point in points:
         x, y = map(float, scene.inputs.frame.to_local(point.latitude or 0.0, point.longitude or 0.0))

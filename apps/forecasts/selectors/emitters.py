@@ -1,7 +1,6 @@
 """Configurations of the catasto as emitters, read in a few queries however many they are."""
 
 import functools
-import json
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import fields
@@ -11,8 +10,7 @@ from django.db.models import QuerySet
 
 from apps.catasto.models import Antenna, AntennaPattern, Carrier, Configuration
 from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec
-from apps.compliance.patterns import Pattern
-from apps.forecasts.blobs import Shelf, encoded
+from apps.forecasts.models.blobs import Shelf, encoded
 from apps.forecasts.selectors.ground import Ground
 from apps.forecasts.snapshots.inputs import Emitter, Status, source_key
 
@@ -83,8 +81,3 @@ def shelve_patterns(specs: Sequence[RadioSpec], shelf: Shelf) -> dict[int, str]:
 def _pattern_data(pk: int, sha256: str, version: int) -> bytes:
     """The file's hash and the row's version are in the key, so that an entry is never served for another pattern."""
     return encoded(AntennaPattern.objects.values_list("data", flat=True).get(pk=pk))
-
-
-@functools.lru_cache(maxsize=2048)
-def decoded_pattern(data: bytes) -> Pattern:
-    return Pattern.from_json(json.loads(data))

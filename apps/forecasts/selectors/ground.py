@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from apps.catasto.models import Terrain as TerrainModel
 from apps.compliance.forecast import Terrain
-from apps.compliance.forecast.terrain import NORTH_UP
 from apps.forecasts.snapshots.inputs import Datum, SiteInputs
 from apps.formats.geo.coordinates import Bounds, LocalFrame
 from apps.formats.geo.geodesy import Floats
@@ -133,16 +132,3 @@ class Ground:
             f"La quota dichiarata per il sito ({format_number(declared_m, 1)} m) differisce da quella del modello del "
             f"terreno ({format_number(self.level_m, 1)} m), che è stata usata: controllare posizione e quota."
         ]
-
-
-def packed_terrain(terrain: Terrain) -> dict[str, Any]:
-    """Each row as centimetres of rise from one node to the next, which compresses several times better."""
-    rises = np.diff(np.rint(terrain.grid_m * 100).astype(int), prepend=0)
-    corner = {"west": terrain.west, "south": terrain.south, "step_m": terrain.step_m, "axes": terrain.axes}
-    return {**corner, "filled": list(terrain.filled), "rises_cm": rises.tolist()}
-
-
-def unpacked_terrain(data: dict[str, Any]) -> Terrain:
-    heights_m = np.cumsum(data["rises_cm"], axis=1) / 100
-    axes = data.get("axes", NORTH_UP)
-    return Terrain(data["west"], data["south"], data["step_m"], heights_m.tolist(), data["filled"], axes)

@@ -10,14 +10,14 @@ from django.utils import timezone
 
 from apps.accounts.models import Agency, Gestore
 from apps.catasto.models import Configuration, Impianto, Site
-from apps.catasto.snapshots.radio_spec import RadioSpec, resolve
+from apps.catasto.selectors.radio import resolve
+from apps.catasto.snapshots.radio_spec import RadioSpec
 from apps.compliance.law.regimes import regime_by_id, regime_for
-from apps.forecasts.blobs import Shelf
-from apps.forecasts.display.wording import listed
 from apps.forecasts.models import Forecast
+from apps.forecasts.models.blobs import Shelf
+from apps.forecasts.rules.place_names import listed
 from apps.forecasts.rules.probe_height import Footing
 from apps.forecasts.rules.scene import Scene
-from apps.forecasts.rules.variants import changed_spec
 from apps.forecasts.selectors.background import find_background
 from apps.forecasts.selectors.emitters import (
     emitter_of,
@@ -26,11 +26,13 @@ from apps.forecasts.selectors.emitters import (
     stored_specs,
     with_owners,
 )
-from apps.forecasts.selectors.ground import NOTABLE_M, Ground, packed_terrain
+from apps.forecasts.selectors.ground import NOTABLE_M, Ground
 from apps.forecasts.selectors.neighbours import STATUSES, find_neighbours, mark_nplexed
 from apps.forecasts.selectors.places import find_buildings, find_receptors
+from apps.forecasts.selectors.variants import changed_spec
 from apps.forecasts.snapshots.inputs import Datum, Emitter, Inputs, SiteInputs, Status, source_key
 from apps.forecasts.snapshots.question import Change, DeclaredReceptor, Scope, Settings
+from apps.forecasts.snapshots.terrain import packed_terrain
 from apps.formats.geo.coordinates import LocalFrame
 from apps.formats.values.numbers import format_number
 

@@ -11,15 +11,9 @@ from apps.catasto.models import Configuration, Impianto, Service, Site
 from apps.compliance.forecast import Antenna, Carrier, reach_m
 from apps.compliance.law.regimes import Regime
 from apps.compliance.patterns import Cut, Pattern, eirp_from_erp_w
-from apps.forecasts.blobs import Shelf
-from apps.forecasts.rules.antennas import radiation_of
-from apps.forecasts.selectors.emitters import (
-    decoded_pattern,
-    emitter_of,
-    shelve_patterns,
-    stored_specs,
-    with_owners,
-)
+from apps.forecasts.models.blobs import Shelf
+from apps.forecasts.rules.antennas import decoded_pattern, radiation_of
+from apps.forecasts.selectors.emitters import emitter_of, shelve_patterns, stored_specs, with_owners
 from apps.forecasts.selectors.ground import Ground
 from apps.forecasts.snapshots.inputs import Emitter, Status
 from apps.formats.geo.coordinates import bounding_box, distance_m

@@ -16,14 +16,14 @@ from apps.accounts.models import User
 from apps.accounts.roles import Role
 from apps.catasto.models import AntennaPattern, Impianto
 from apps.catasto.models.radio_items import validate
-from apps.catasto.snapshots.radio_spec import RadioSpec, library_of, resolve
+from apps.catasto.selectors.radio import library_of, resolve
+from apps.catasto.snapshots.radio_spec import RadioSpec
 from apps.compliance.errors import InputError
 from apps.compliance.validation import number
-from apps.forecasts.display.verdict_text import VerdictText
 from apps.forecasts.rules.computing import compute
 from apps.forecasts.rules.scene import Scene
 from apps.forecasts.selectors.inputs import Question, gather_draft
-from apps.forecasts.snapshots.inputs import SiteInputs
+from apps.forecasts.snapshots.inputs import Inputs, SiteInputs
 from apps.forecasts.snapshots.question import DeclaredReceptor, Scope, Settings
 from apps.forecasts.snapshots.results import PlaceRow, Results
 from apps.formats.geo.coordinates import in_italy
@@ -46,8 +46,8 @@ class Precheck:
     disclaimer: str = DISCLAIMER
 
     @property
-    def verdict(self) -> VerdictText:
-        return VerdictText(self.scene.inputs, self.results)
+    def inputs(self) -> Inputs:
+        return self.scene.inputs
 
     @property
     def most_exposed(self) -> tuple[PlaceRow, ...]:

@@ -10,14 +10,15 @@ from collections.abc import Iterator
 from django.utils.translation import gettext as _
 
 from apps.campaigns.models import Evaluation
+from apps.campaigns.selectors.staleness import is_stale
 from apps.campaigns.snapshots.inputs import Operation
 from apps.catasto.models import Configuration
 from apps.compliance.forecast import ForecastOutcome, Level, Setting, Spot
 from apps.compliance.forecast.places import BODY_HEIGHT_M
 from apps.compliance.law.regimes import Place
 from apps.compliance.law.verdicts import Verdict
-from apps.forecasts.display.wording import level_name, listed
 from apps.forecasts.models import Forecast
+from apps.forecasts.rules.place_names import level_name, listed
 from apps.formats.values.numbers import format_number
 
 SAME_SPOT_M, SAME_FLOOR_M = 10.0, 1.5
@@ -29,7 +30,7 @@ def doubts(evaluation: Evaluation, forecast: Forecast) -> list[str]:
     found = list(_absent_sources(evaluation, forecast))
     if evaluation.inputs.is_comparison or evaluation.regime_id != forecast.regime_id:
         found.append(_("Le misure sono valutate con un regime diverso da quello della previsione."))
-    if evaluation.is_stale():
+    if is_stale(evaluation):
         found.append(_("La campagna è cambiata dopo l'ultima valutazione: va valutata di nuovo."))
     clears = evaluation.verdict in (Verdict.COMPLIANT, Verdict.AT_LIMIT)
     if clears and (unmeasured := list(_unmeasured(evaluation, forecast))):

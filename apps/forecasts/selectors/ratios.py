@@ -1,8 +1,7 @@
 """How a changed configuration would scale the field that an impianto was measured to give."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 
 from django.utils import timezone
@@ -10,83 +9,19 @@ from django.utils import timezone
 from apps.accounts.models import Agency
 from apps.catasto.models import Configuration
 from apps.catasto.models.radio_items import validate
-from apps.catasto.snapshots.radio_spec import RadioSpec, resolve
+from apps.catasto.selectors.radio import resolve
+from apps.catasto.snapshots.radio_spec import RadioSpec
 from apps.compliance.errors import InputError
-from apps.compliance.forecast import Antenna, Field, Model, PatternMethod, Site, Spot, evaluate_points
-from apps.compliance.law.options import RuleOptions
-from apps.compliance.snapshot import Snapshot
-from apps.forecasts.blobs import Shelf
-from apps.forecasts.rules.antennas import radiation_of
+from apps.compliance.forecast import Antenna
+from apps.forecasts.models.blobs import Shelf
+from apps.forecasts.rules.antennas import decoded_pattern, radiation_of
 from apps.forecasts.rules.probe_height import Footing
 from apps.forecasts.selectors import emitters
 from apps.forecasts.selectors.ground import Ground
 from apps.forecasts.selectors.places import find_buildings, find_receptors
+from apps.forecasts.snapshots.alteration import Alteration
 from apps.forecasts.snapshots.inputs import Emitter, SiteInputs, Status
 from apps.forecasts.snapshots.question import MIN_RADIUS_M
-
-# A forecast this many decibels under the beam's own is in a null of the pattern, which a real antenna fills.
-NULL_DB = 25.0
-
-
-@dataclass(frozen=True)
-class FrequencyField(Snapshot):
-    """The 6-minute field on one frequency, summed over the antennas; 0 where a configuration does not use it."""
-
-    frequency_mhz: float
-    current_vm: float
-    changed_vm: float
-
-
-@dataclass(frozen=True)
-class FieldRatio(Snapshot):
-    """`ratio` multiplies the impianto's field, and its square the power: the highest over both models and every check.
-
-    A `doubtful` point is in the near field, or in a null of either configuration, so that only a measurement can tell.
-    """
-
-    ratio: float
-    doubtful: bool
-    frequencies: tuple[FrequencyField, ...]
-
-
-@dataclass(frozen=True)
-class Alteration(Snapshot):
-    """Two configurations and some points, in local metres. It can be stored, and computes with no database."""
-
-    current: tuple[Antenna, ...]
-    changed: tuple[Antenna, ...]
-    points: tuple[tuple[float, float, float], ...]
-    day: date
-    options: RuleOptions
-
-    def ratios(self) -> list[FieldRatio]:
-        """One for each point."""
-        usual, cautious, beam = map(
-            self._spots, (PatternMethod(), PatternMethod(Model.CAUTIOUS), PatternMethod(max_attenuation_db=0.0))
-        )
-        bands = sorted({each.frequency_mhz for antenna in (*self.current, *self.changed) for each in antenna.carriers})
-        fields = [(mhz, self._field_vm(self.current, mhz), self._field_vm(self.changed, mhz)) for mhz in bands]
-        ratios = []
-        for i, pair in enumerate(usual):
-            checks = (both for old, new in (pair, cautious[i]) for both in zip(old.checks, new.checks, strict=True))
-            ratio = math.sqrt(max(now.index / max(was.index, 1e-30) for was, now in checks))
-            doubtful = any(
-                spot.near_field or spot.checks[0].e_vm < peak.checks[0].e_vm * 10 ** (-NULL_DB / 20)
-                for spot, peak in zip(pair, beam[i], strict=True)
-            )
-            ratios.append(FieldRatio(ratio, doubtful, tuple(FrequencyField(mhz, a[i], b[i]) for mhz, a, b in fields)))
-        return ratios
-
-    def _spots(self, method: PatternMethod) -> list[tuple[Spot, Spot]]:
-        sites = (Site(each, self.day, method=method, options=self.options) for each in (self.current, self.changed))
-        before, after = (evaluate_points(site, self.points) for site in sites)
-        return list(zip(before, after, strict=True))
-
-    def _field_vm(self, antennas: Sequence[Antenna], frequency_mhz: float) -> list[float]:
-        kept = ((each, tuple(c for c in each.carriers if c.frequency_mhz == frequency_mhz)) for each in antennas)
-        return (
-            Field([replace(each, carriers=carriers) for each, carriers in kept if carriers]).e_vm(self.points).tolist()
-        )
 
 
 def alteration(
@@ -116,7 +51,7 @@ def alteration(
 def _antennas(emitter: Emitter, which: str) -> tuple[Antenna, ...]:
     shelf = Shelf()
     digests = emitters.shelve_patterns([emitter.spec], shelf)
-    radiation = radiation_of(emitter, {pk: emitters.decoded_pattern(shelf.raw(each)) for pk, each in digests.items()})
+    radiation = radiation_of(emitter, {pk: decoded_pattern(shelf.raw(each)) for pk, each in digests.items()})
     if radiation.missing:
         raise InputError(
             f"Il campo della configurazione {which} di «{emitter.name}» non si può calcolare. "

@@ -21,14 +21,14 @@ from apps.compliance.errors import InputError
 from apps.compliance.forecast import ForecastOutcome
 from apps.compliance.snapshot import to_json
 from apps.forecasts.display.verdict_text import VerdictText
-from apps.forecasts.display.wording import place_name
 from apps.forecasts.models import Forecast, Prescription
 from apps.forecasts.rules.computing import compute, require_computable
+from apps.forecasts.rules.place_names import place_name
 from apps.forecasts.rules.scene import Scene
-from apps.forecasts.rules.variants import summary
 from apps.forecasts.selectors.inputs import Question, gather_proposal, gather_site, spec_digest
 from apps.forecasts.selectors.places import declared_key
 from apps.forecasts.selectors.staleness import changes_since
+from apps.forecasts.selectors.variants import summary
 from apps.forecasts.snapshots.question import DeclaredReceptor, PlaceRule, Scope, Settings
 from apps.jobs.models import Job
 from apps.jobs.services import enqueue

@@ -16,8 +16,9 @@ from apps.campaigns.services.points import MAX_POINTS, point_at
 from apps.catasto.models import Receptor
 from apps.compliance.forecast import ProposedPoint
 from apps.compliance.forecast.places import BODY_HEIGHT_M
-from apps.forecasts.display.wording import bearing, field_text, place_name
+from apps.forecasts.display.wording import bearing, field_text
 from apps.forecasts.models import Forecast, Verification
+from apps.forecasts.rules.place_names import place_name
 
 
 @transaction.atomic

@@ -15,8 +15,8 @@ from apps.compliance.errors import InputError
 from apps.compliance.forecast import ForecastOutcome
 from apps.compliance.snapshot import to_json
 from apps.forecasts.models import Forecast, Prescription
-from apps.forecasts.rules.variants import changed_spec
 from apps.forecasts.selectors.inputs import Question, gather_proposal
+from apps.forecasts.selectors.variants import changed_spec
 from apps.forecasts.services.assessments import forecast_of, latest_forecast, require_current
 from apps.forecasts.snapshots.question import Change
 from apps.jobs.models import Job

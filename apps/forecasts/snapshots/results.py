@@ -113,3 +113,11 @@ class Results(Snapshot):
             self.with_pending.outcome is ForecastOutcome.OVER
             and self.without_pending.outcome is not ForecastOutcome.OVER
         )
+
+
+TONES = {ForecastOutcome.COMPLIANT: "ok", ForecastOutcome.MEASURE: "warning", ForecastOutcome.OVER: "bad"}
+SHORT_OUTCOMES = {
+    ForecastOutcome.COMPLIANT: "Conforme",
+    ForecastOutcome.MEASURE: "Da misurare",
+    ForecastOutcome.OVER: "Superamento",
+}

@@ -10,10 +10,13 @@ from apps.forecasts.display import wording
 from apps.forecasts.display.picture_scope import Sight
 from apps.forecasts.display.pictures.plans import buildings_plan
 from apps.forecasts.display.rows import flags_of
+from apps.forecasts.display.verdict_text import verdict_of
 from apps.forecasts.models import Forecast
 from apps.forecasts.pdf.parere import prescriptions
+from apps.forecasts.rules.place_names import level_name
 from apps.forecasts.selectors.precheck import Precheck
 from apps.forecasts.selectors.staleness import changes_since
+from apps.forecasts.snapshots.results import SHORT_OUTCOMES, TONES
 
 register = template.Library()
 
@@ -21,7 +24,8 @@ register.filter("field_vm", wording.field_text)
 register.filter("field_index", wording.index_text)
 register.filter("threshold_vm", wording.threshold_text)
 register.filter("where", wording.where)
-register.filter("level_name", wording.level_name)
+register.filter("level_name", level_name)
+register.filter("verdict", verdict_of)
 register.filter("rule_text", wording.rule_text)
 
 
@@ -33,7 +37,7 @@ def bearing(point: Any) -> str:
 @register.filter
 def outcome_badge(index: float) -> Badge:
     outcome = ForecastOutcome.of(index)
-    return Badge(wording.SHORT_OUTCOMES[outcome], wording.TONES[outcome])
+    return Badge(SHORT_OUTCOMES[outcome], TONES[outcome])
 
 
 @register.inclusion_tag("forecasts/summary.html")
@@ -42,6 +46,7 @@ def forecast_summary(forecast: Forecast) -> dict[str, Any]:
     decisive = forecast.decisive
     return {
         "forecast": forecast,
+        "verdict": verdict_of(decisive),
         "changes": changes_since(forecast),
         "prescriptions": prescriptions(forecast),
         "plan": buildings_plan(Sight.whole(decisive.scene, decisive.results)),
@@ -53,7 +58,7 @@ def precheck_result(check: Precheck) -> dict[str, Any]:
     """For the gestore that asked."""
     return {
         "check": check,
-        "verdict": check.verdict,
+        "verdict": verdict_of(check),
         "places": [(row, None) for row in check.most_exposed],
         "flags": flags_of(check.results.whole),
         "plan": buildings_plan(Sight.whole(check.scene, check.results)),

@@ -11,12 +11,13 @@ from apps.common.forms import form_page, posted
 from apps.common.lists import Column, list_page
 from apps.common.rows import visible
 from apps.compliance.forecast import ForecastOutcome
-from apps.forecasts.display.wording import SHORT_OUTCOMES, field_text, index_text
+from apps.forecasts.display.wording import field_text, index_text
 from apps.forecasts.filters import BatchFilters, RankingFilters
 from apps.forecasts.forms import BatchForm
 from apps.forecasts.models import Batch, Forecast
 from apps.forecasts.services.assessments import SITE_SETTINGS
 from apps.forecasts.services.batches import start_batch
+from apps.forecasts.snapshots.results import SHORT_OUTCOMES
 
 
 def _crumbs() -> list[tuple[str, str]]:

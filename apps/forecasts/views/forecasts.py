@@ -18,11 +18,13 @@ from apps.compliance.forecast import evaluate_points
 from apps.forecasts.display.layers import map_collection, map_key
 from apps.forecasts.display.picture_scope import Sight
 from apps.forecasts.display.rows import flags_of, sources_of
-from apps.forecasts.display.wording import bearing, field_text, index_text, level_name, position_text
+from apps.forecasts.display.verdict_text import verdict_of
+from apps.forecasts.display.wording import bearing, field_text, index_text, position_text
 from apps.forecasts.filters import ForecastFilters
 from apps.forecasts.forms import PlaceRuleForm, SettingsForm, SiteForecastForm
 from apps.forecasts.models import Forecast
 from apps.forecasts.pdf.parere import prescriptions
+from apps.forecasts.rules.place_names import level_name
 from apps.forecasts.selectors.comparison import compare, own_campaign
 from apps.forecasts.selectors.staleness import changes_since
 from apps.forecasts.services import assessments
@@ -116,7 +118,7 @@ def _with_own(forecast: Forecast, rows: list[PlaceRow]) -> list[tuple[PlaceRow, 
 @allow(*STAFF)
 def forecast_detail(request: UserRequest, pk: int) -> HttpResponse:
     forecast = forecast_for(request, pk)
-    verdict, view, campaign = forecast.verdict, forecast.results.whole, own_campaign(forecast)
+    verdict, view, campaign = verdict_of(forecast), forecast.results.whole, own_campaign(forecast)
     filed, sight = forecast.base or forecast, Sight.whole(forecast.scene, forecast.results)
     latest = assessments.latest_forecast(filed.configuration) if filed.configuration else None
     notable = [row for rank, row in enumerate(view.places) if rank < PLACES_SHOWN or row.sensitive]
@@ -180,7 +182,7 @@ def place_detail(request: UserRequest, pk: int, key: str) -> HttpResponse:
         row=row,
         place=place,
         levels=[(each, each.z - row.ground_m) for each in sorted(row.levels, key=lambda level: -level.z)],
-        shares=forecast.verdict.shares(spot),
+        shares=verdict_of(forecast).shares(spot),
         **frame_of(forecast, "places"),
     )
 

@@ -19,7 +19,8 @@ from apps.common.models import AppendOnly, Record
 from apps.compliance.plan import Method, Outcome, Plan
 from apps.risanamenti.models.cases import Round
 from apps.risanamenti.models.editions import Edition
-from apps.risanamenti.rules.agreements import AgreedTerms, plan_of
+from apps.risanamenti.rules.agreements import plan_of
+from apps.risanamenti.snapshots.agreements import AgreedTerms
 from apps.risanamenti.snapshots.edition_basis import Party
 
 AGREED_METHODS = [choice for choice in Method.choices() if choice[0] != Method.ALLEGATO_C]

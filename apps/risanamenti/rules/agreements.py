@@ -1,27 +1,23 @@
-"""An agreed alternative to Allegato C (linee guida, §6), as frozen inputs from which its plan can be recomputed."""
+"""The plan of an agreed alternative to Allegato C (linee guida, §6).
+
+The measurement prevails over a forecast (§7). So for a changed configuration the forecast gives only a ratio, new
+antennas to old, and that ratio scales the measured field.
+"""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import replace
 
 from apps.compliance.errors import InputError
 from apps.compliance.exposure import Assessment, assess
+from apps.compliance.law.quantities import Quantity
 from apps.compliance.law.rounding import printed_field
 from apps.compliance.plan import AllowedField, Method, Outcome, Plan, SourceCut
 from apps.compliance.reduction import plan_reduction, shortfalls, verify_proposal
-from apps.compliance.snapshot import Snapshot
-from apps.compliance.survey import Survey
-from apps.risanamenti.selectors.changed_configuration import ConfigurationChange, survey_after
-
-
-@dataclass(frozen=True)
-class AgreedTerms(Snapshot):
-    """`factors` and `changes` belong to the operators' own proposal; the other methods compute theirs."""
-
-    method: Method
-    factors: dict[str, float] = field(default_factory=dict)
-    changes: tuple[ConfigurationChange, ...] = ()
+from apps.compliance.survey import Carrier, Survey
+from apps.risanamenti.snapshots.agreements import AgreedTerms, ConfigurationChange
 
 
 def plan_of(survey: Survey, terms: AgreedTerms) -> Plan:
@@ -73,3 +69,41 @@ def _forecast_cut(cut: SourceCut, before: Assessment, after: Assessment) -> Sour
         e_after_vm = will_be.e_vm if will_be else 0.0
         fields.append(AllowedField(old.key, was.e_vm if was else 0.0, e_after_vm, printed_field(e_after_vm), None))
     return SourceCut(cut.source, cut.name, fields=tuple(fields))
+
+
+def survey_after(survey: Survey, changes: Sequence[ConfigurationChange]) -> tuple[Survey, list[str]]:
+    """The survey with the changes made, and a note for each point where the forecast cannot be trusted.
+
+    That is in the near field and in a null of a pattern: there a change counts if it raises the field, not if it
+    lowers it.
+    """
+    points, notes = {point.key: point for point in survey.points}, []
+    names = {source.key: source.name for source in survey.sources}
+    for change in changes:
+        for key, found in zip(change.points, change.alteration.ratios(), strict=True):
+            point, power_ratio = points[key], found.ratio**2 * change.catasto_over_measured
+            own = [carrier for carrier in point.carriers if carrier.source == change.source]
+            if own and (found.doubtful or point.near_field or any(carrier.near_field for carrier in own)):
+                power_ratio = max(power_ratio, 1.0)
+                notes.append(
+                    f"Punto «{point.name}»: per «{names[change.source]}» la previsione non è affidabile (campo vicino "
+                    "o minimo del diagramma), quindi alla modifica non è riconosciuta alcuna riduzione."
+                )
+            carriers = (_scaled(each, power_ratio) if each.source == change.source else each for each in point.carriers)
+            points[key] = replace(point, carriers=tuple(carriers))
+    return replace(survey, points=tuple(points.values())), notes
+
+
+def _scaled(carrier: Carrier, power_ratio: float) -> Carrier:
+    def scaled(quantity: Quantity, value: float | None) -> float | None:
+        return None if value is None else quantity.scaled(value, power_ratio)
+
+    return replace(
+        carrier,
+        e_vm=scaled(Quantity.E, carrier.e_vm),
+        h_am=scaled(Quantity.H, carrier.h_am),
+        s_wm2=scaled(Quantity.S, carrier.s_wm2),
+        e_24h_vm=scaled(Quantity.E, carrier.e_24h_vm),
+        h_24h_am=scaled(Quantity.H, carrier.h_24h_am),
+        s_24h_wm2=scaled(Quantity.S, carrier.s_24h_wm2),
+    )

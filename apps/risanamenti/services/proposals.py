@@ -16,9 +16,10 @@ from apps.common.errors import ConflictError
 from apps.compliance.plan import Method, Outcome, Plan
 from apps.risanamenti.models import Consent, Proposal, Round
 from apps.risanamenti.models.proposals import ProposedChange
-from apps.risanamenti.rules.agreements import AgreedTerms, is_changed, plan_of
+from apps.risanamenti.rules.agreements import is_changed, plan_of
 from apps.risanamenti.selectors.changed_configuration import gather_change, is_as_proposed
 from apps.risanamenti.services import notices, steps
+from apps.risanamenti.snapshots.agreements import AgreedTerms
 from apps.risanamenti.snapshots.edition_basis import Party
 
 MAX_PENDING = 5

@@ -10,6 +10,7 @@ from apps.accounts import audit
 from apps.accounts.access import require
 from apps.accounts.models import User
 from apps.campaigns.models import Evaluation
+from apps.campaigns.selectors.staleness import is_stale
 from apps.common.errors import ConflictError
 from apps.formats.values.dates import format_date
 from apps.risanamenti.models import Case, Event, Obligation, Round
@@ -60,7 +61,7 @@ def unusable(evaluation: Evaluation) -> str:
     """Why no act can rest on this evaluation; empty if one can."""
     if evaluation.inputs.is_comparison:
         return _("La valutazione usa un regime scelto solo per confronto: toglilo dalla campagna e valutala di nuovo.")
-    if evaluation.is_stale():
+    if is_stale(evaluation):
         return _("La valutazione non è aggiornata: dopo il calcolo qualcosa è cambiato. Valuta di nuovo la campagna.")
     return ""
 

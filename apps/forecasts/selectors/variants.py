@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from apps.catasto.models.radio_items import validate
-from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec, library_of
+from apps.catasto.selectors.radio import library_of
+from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec
 from apps.compliance.errors import InputError
 from apps.compliance.law.rounding import printed_power_w
 from apps.forecasts.snapshots.question import Change

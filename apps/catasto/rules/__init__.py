@@ -1,0 +1,1 @@
+"""Decisions on snapshots. No queries."""

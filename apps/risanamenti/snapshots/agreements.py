@@ -1,0 +1,32 @@
+"""An agreed alternative to Allegato C (linee guida, §6), as frozen inputs from which its plan can be recomputed."""
+
+from dataclasses import dataclass, field
+
+from apps.compliance.plan import Method
+from apps.compliance.snapshot import Snapshot
+from apps.forecasts.snapshots.alteration import Alteration
+
+
+@dataclass(frozen=True)
+class ConfigurationChange(Snapshot):
+    """`points` are the keys of the alteration's points.
+
+    `catasto_over_measured` is the old antennas' power in the forecast, over the power that gave the measured field.
+    """
+
+    source: str
+    configuration_id: int
+    power_w: float | None
+    points: tuple[str, ...]
+    alteration: Alteration
+    radio_digest: str
+    catasto_over_measured: float = 1.0
+
+
+@dataclass(frozen=True)
+class AgreedTerms(Snapshot):
+    """`factors` and `changes` belong to the operators' own proposal; the other methods compute theirs."""
+
+    method: Method
+    factors: dict[str, float] = field(default_factory=dict)
+    changes: tuple[ConfigurationChange, ...] = ()
