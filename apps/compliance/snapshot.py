@@ -7,7 +7,7 @@ snapshots; an unknown or mistyped field is refused, since ignoring it could chan
 import dataclasses
 import functools
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import date, datetime
 from decimal import Decimal
 from enum import Enum
@@ -15,6 +15,7 @@ from types import NoneType, UnionType
 from typing import Any, Self, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from apps.compliance.errors import InputError
+from apps.compliance.notes import Note
 
 T = TypeVar("T")
 
@@ -30,26 +31,41 @@ class Snapshot:
         """Plain dicts, lists, strings and numbers, ready for `json.dumps` or a JSON column."""
         return to_json(self)
 
+    def to_stored(self) -> dict[str, Any]:
+        """The form to store: as `to_json`, but each note is its code and parameters, not its sentence."""
+        return to_stored(self)
+
     @classmethod
     def from_json(cls, data: Any) -> Self:
-        """The inverse of `to_json`."""
+        """The inverse of `to_stored` and of `to_json`."""
         return from_json(cls, data)
 
 
 def to_json(value: Any) -> Any:
     """Dataclasses, tuples, dicts with text keys, enums, dates and decimals as plain JSON values."""
+    return _write(value, str)
+
+
+def to_stored(value: Any) -> Any:
+    """The same values as `to_json` gives, with each note as its code and parameters."""
+    return _write(value, Note.to_stored)
+
+
+def _write(value: Any, note: Callable[[Note], Any]) -> Any:
     if type(value) in _PLAIN_TYPES:
         return value
+    if isinstance(value, Note):
+        return note(value)
     if isinstance(value, Enum):
         return value.value
     if isinstance(value, str | int | float):
         return value
     if isinstance(value, tuple | list):
-        return [to_json(item) for item in value]
+        return [_write(item, note) for item in value]
     if dataclasses.is_dataclass(value):
-        return {field.name: to_json(getattr(value, field.name)) for field in dataclasses.fields(value)}
+        return {field.name: _write(getattr(value, field.name), note) for field in dataclasses.fields(value)}
     if isinstance(value, Mapping):
-        return {key: to_json(item) for key, item in value.items()}
+        return {key: _write(item, note) for key, item in value.items()}
     if isinstance(value, date):
         return value.isoformat()
     if isinstance(value, Decimal):
@@ -58,7 +74,7 @@ def to_json(value: Any) -> Any:
 
 
 def from_json(kind: type[T], data: Any) -> T:
-    """The value of type `kind` that `to_json` wrote as `data`."""
+    """The value of type `kind` that `to_stored` or `to_json` wrote as `data`."""
     return _read(kind, data, getattr(kind, "__name__", "dati"))
 
 
@@ -89,6 +105,8 @@ def _convert(kind: Any, data: Any, path: str) -> Any:
         return float(data)
     if kind in (str, int, bool):
         return _expect(data, kind)
+    if kind is Note:
+        return Note.from_stored(data)
     origin, arguments = _parts(kind)
     if origin in (Union, UnionType):
         (present,) = (argument for argument in arguments if argument is not NoneType)
