@@ -35,7 +35,7 @@ class Term(Snapshot):
 
 @dataclass(frozen=True, slots=True)
 class Contribution(Snapshot):
-    """A source's C: the sum over its carriers."""
+    """One source's contribution C to a check's index: the sum over its carriers."""
 
     source: str
     c: float
@@ -62,7 +62,7 @@ class CheckResult(Snapshot):
 
     @property
     def title(self) -> str:
-        """For example "Valore di attenzione (media sulle 24 ore, campo magnetico)"."""
+        """The check's full name, as in "Valore di attenzione (media sulle 24 ore, campo magnetico)"."""
         quantity = f", {self.quantity.label.lower()}" if self.quantity else ""
         return f"{self.label} ({self.averaging.label}{quantity})"
 
@@ -78,7 +78,10 @@ class SourceField(Snapshot):
 
 @dataclass(frozen=True)
 class PointResult(Snapshot):
-    """`index` and `verdict` are the worst over the checks that can order a cut; the others have their own line."""
+    """The assessment of one point: each check, and each source's field.
+
+    `index` and `verdict` are the worst over the checks that can order a cut; the others have their own line.
+    """
 
     key: str
     name: str
@@ -107,13 +110,16 @@ class PointResult(Snapshot):
         return interval is not None and interval.straddles
 
     def field_of(self, source: str) -> SourceField | None:
-        """None where the source has no carrier at this point."""
+        """The field of `source` at this point, or None where it has no carrier here."""
         return next((field for field in self.fields if field.source == source), None)
 
 
 @dataclass(frozen=True)
 class Assessment(Snapshot):
-    """All that a page or a report needs, with no look-up in today's law or catasto. Lists keep the input's order."""
+    """A survey judged by its regime: the overall verdict, and the result at each point.
+
+    It holds all that a page or a report needs, with no look-up in today's law or catasto. Lists keep the input's order.
+    """
 
     engine_version: str
     day: date
@@ -148,7 +154,7 @@ class Assessment(Snapshot):
 
 
 def assess(survey: Survey, factors: Mapping[str, float] | None = None) -> Assessment:
-    """Every check at every point, with each source's power times its entry in `factors` (1 if absent)."""
+    """Work out every check at every point, with each source's power times its entry in `factors` (1 if absent)."""
     regime, scale = survey.regime, checked_factors(survey, factors or {})
     rules = {place: [_Rule.of(check) for check in regime.checks(place, survey.options)] for place in Place}
     points = tuple(_assess_point(point, rules[point.place], regime, survey.options, scale) for point in survey.points)

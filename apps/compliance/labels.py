@@ -7,7 +7,10 @@ from apps.compliance.errors import InputError
 
 
 class Labelled(StrEnum):
-    """Members are declared as `NAME = "value", "Italian label"`. An unknown value raises `InputError`."""
+    """An enumeration whose members have a stored value and an Italian label.
+
+    Members are declared as `NAME = "value", "Italian label"`. An unknown value raises `InputError`.
+    """
 
     label: str
 

@@ -7,7 +7,10 @@ from contextlib import contextmanager
 
 @contextmanager
 def without_garbage_collection() -> Iterator[None]:
-    """For work that makes a great many objects which live until its end: the collector would keep going over them."""
+    """Switch the garbage collector off for the length of a block.
+
+    It is for work that makes a great many objects which live until its end: the collector would keep going over them.
+    """
     was_on = gc.isenabled()
     gc.disable()
     try:

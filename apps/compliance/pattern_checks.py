@@ -26,7 +26,10 @@ FLAT_GAIN_DB = 3.0
 
 @dataclass(frozen=True)
 class Mismatch:
-    """`field` names the argument of `compare_with_declared` that the pattern does not bear out."""
+    """A declared value that the antenna's pattern contradicts.
+
+    `field` names the argument of `compare_with_declared` that the pattern does not bear out.
+    """
 
     field: Literal["gain_dbi", "frequency_mhz", "electrical_tilt_deg"]
     declared: float

@@ -31,10 +31,12 @@ Floats = NDArray[np.float64]
 
 
 def dbd_to_dbi(gain_dbd: float) -> float:
+    """A gain over the half-wave dipole, as a gain over the isotropic antenna."""
     return gain_dbd + DIPOLE_GAIN_DBI
 
 
 def dbi_to_dbd(gain_dbi: float) -> float:
+    """A gain over the isotropic antenna, as a gain over the half-wave dipole."""
     return gain_dbi - DIPOLE_GAIN_DBI
 
 
@@ -49,7 +51,7 @@ def power_from_erp_w(erp_w: float, gain_dbi: float) -> float:
 
 
 def eirp_from_erp_w(erp_w: float) -> float:
-    """P·G over isotropic, which needs no gain when the ERP is known."""
+    """The EIRP (P·G over isotropic) in watts of a known ERP. It needs no antenna gain."""
     return erp_w * 10 ** (DIPOLE_GAIN_DBI / 10)
 
 
@@ -71,13 +73,16 @@ def tilt_of_row_deg(angle_deg: float) -> float:
 
 
 def rounded(value: float, decimals: int = 2) -> str:
-    """An angle or a level for a message."""
+    """An angle or a level as text for a message, rounded and with a decimal comma."""
     return italian(round(value, decimals) + 0.0)
 
 
 @dataclass(frozen=True)
 class Cut:
-    """Losses in dB round a full circle. Angles increase within [0, 360) and may be unevenly spaced."""
+    """One plane of a pattern: the losses in dB round a full circle.
+
+    Angles increase within [0, 360) and may be unevenly spaced.
+    """
 
     angles_deg: tuple[float, ...]
     losses_db: tuple[float, ...]
@@ -95,7 +100,7 @@ class Cut:
 
     @classmethod
     def from_points(cls, angles_deg: Iterable[float], losses_db: Iterable[float]) -> "Cut":
-        """From angles in any order and range. A direction given twice, as 0° and 360°, keeps its lower loss."""
+        """A cut from angles in any order and range. A direction given twice, as 0° and 360°, keeps its lower loss."""
         points: dict[float, float] = {}
         for angle, loss in zip(angles_deg, losses_db, strict=True):
             if not (math.isfinite(angle) and math.isfinite(loss)):
@@ -107,7 +112,7 @@ class Cut:
 
     @classmethod
     def flat(cls) -> "Cut":
-        """No loss in any direction."""
+        """A cut with no loss in any direction."""
         return cls((0.0, 90.0, 180.0, 270.0), (0.0, 0.0, 0.0, 0.0))
 
     def __hash__(self) -> int:
@@ -136,7 +141,7 @@ class Cut:
 
     @property
     def depth_db(self) -> float:
-        """From the peak to the deepest null."""
+        """The difference in dB between the peak and the deepest null."""
         return max(self.losses_db) - self.min_loss_db
 
     @property
@@ -149,7 +154,7 @@ class Cut:
         return Cut(self.angles_deg, tuple(round(loss - least, 10) for loss in self.losses_db)) if least else self
 
     def rotated(self, by_deg: float) -> "Cut":
-        """What was at angle a is now at a + `by_deg`."""
+        """The same cut turned, so that what was at angle a is at a + `by_deg`."""
         return Cut.from_points((angle + by_deg for angle in self.angles_deg), self.losses_db)
 
     def mirrored(self) -> "Cut":
@@ -192,7 +197,7 @@ class Cut:
 
 @dataclass(frozen=True)
 class Pattern:
-    """An antenna at one frequency. What its file does not state is None.
+    """An antenna's radiation pattern at one frequency: two cuts and a gain. What its file does not state is None.
 
     Both cuts always reach 0 dB: one that does not is shifted on construction, and above 0.5 dB `warnings` says so.
     `electrical_tilt_deg` is the tilt that the file states, positive downward. It is already in the vertical cut.
@@ -230,7 +235,10 @@ class Pattern:
 
     @property
     def peak_azimuth_deg(self) -> float | None:
-        """In [0, 360), clockwise from boresight; of equal lobes, the nearest to it. None for a perfect omni."""
+        """The direction of the horizontal peak, in [0, 360) clockwise from boresight.
+
+        Of equal lobes it is the nearest to boresight. None for a perfect omni.
+        """
         return min(self.horizontal.peaks_deg, key=lambda angle: abs(signed_deg(angle)), default=None)
 
     @property
@@ -249,7 +257,7 @@ class Pattern:
 
     @property
     def horizontal_beamwidth_deg(self) -> float | None:
-        """At half power. None for an antenna that is omnidirectional within 3 dB."""
+        """The horizontal beam's width at half power. None for an antenna that is omnidirectional within 3 dB."""
         peak = self.peak_azimuth_deg
         return None if peak is None else self.horizontal.beamwidth_deg(peak)
 

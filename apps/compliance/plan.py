@@ -15,6 +15,8 @@ TARGET = 0.8
 
 
 class Method(Labelled):
+    """How a plan's factors are found."""
+
     ALLEGATO_C = "allegato-c", "Allegato C del DM 381/1998"
     ITERATIVE = "iterative", "Riduzione iterativa"
     OPTIMAL = "optimal", "Riduzione complessiva minima"
@@ -25,6 +27,8 @@ COMPUTED_METHODS = (Method.ALLEGATO_C, Method.ITERATIVE, Method.OPTIMAL)
 
 
 class Outcome(Labelled):
+    """What a plan concludes: no cut needed, a cut found, none that is enough, or a proposal that falls short."""
+
     NOT_NEEDED = "not-needed", "Nessuna riduzione necessaria"
     REDUCED = "reduced", "Riduzione a conformità determinata"
     UNREACHABLE = "unreachable", "Obiettivo di riduzione non raggiungibile"
@@ -155,7 +159,10 @@ class OtherTrigger(Snapshot):
 
 @dataclass(frozen=True)
 class Plan(Snapshot):
-    """`after` is the survey assessed again with the factors; it is None where the outcome is `UNREACHABLE`."""
+    """A riduzione a conformità: each source's cut, the working, and the assessment before and after.
+
+    `after` is the survey assessed again with the factors; it is None where the outcome is `UNREACHABLE`.
+    """
 
     method: Method
     outcome: Outcome

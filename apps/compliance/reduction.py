@@ -33,7 +33,7 @@ NOTABLE_GAP_DB = 0.01
 
 @without_garbage_collection()
 def plan_reduction(survey: Survey, method: Method = Method.ALLEGATO_C) -> Plan:
-    """One factor for each source, such that every point complies.
+    """Find one power factor for each source, such that every point complies.
 
     Where one point cannot be brought to its target, no source gets a factor: the obstacles say why, and the steps
     keep the working of the other points.

@@ -28,7 +28,7 @@ class Snapshot:
     __slots__ = ()
 
     def to_json(self) -> dict[str, Any]:
-        """Plain dicts, lists, strings and numbers, ready for `json.dumps` or a JSON column."""
+        """The snapshot as plain dicts, lists, strings and numbers, ready for `json.dumps` or a JSON column."""
         return to_json(self)
 
     def to_stored(self) -> dict[str, Any]:
@@ -37,7 +37,7 @@ class Snapshot:
 
     @classmethod
     def from_json(cls, data: Any) -> Self:
-        """The inverse of `to_stored` and of `to_json`."""
+        """The snapshot that `to_json` wrote as `data`."""
         return from_json(cls, data)
 
 

@@ -92,7 +92,7 @@ class Carrier(Snapshot):
 
     @cached_property
     def eirp_w(self) -> float:
-        """P·G at full power, before any time factor."""
+        """The EIRP in watts: P·G at full power, before any time factor."""
         if self.erp_w is not None:
             return eirp_from_erp_w(self.erp_w)
         gain_dbi = self.pattern.gain_dbi if self.gain_dbi is None else self.gain_dbi
@@ -100,7 +100,11 @@ class Carrier(Snapshot):
         return self.power_w * 10 ** (gain_dbi / 10)
 
     def mean_eirp_w(self, *, daily: bool = False) -> float:
-        """P·G over 6 minutes (× F_TDC), or over 24 hours (× α24 where declared, else × F_TDC·F_PR: they overlap)."""
+        """The EIRP in watts, averaged over 6 minutes or, if `daily`, over 24 hours.
+
+        Over 6 minutes it is P·G × F_TDC. Over 24 hours it is P·G × α24 where that is declared, else P·G × F_TDC·F_PR.
+        The two overlap, so they are never applied together.
+        """
         if not daily:
             return self.eirp_w * self.f_tdc
         return self.eirp_w * (self.f_tdc * self.f_pr if self.alpha24 is None else self.alpha24)
@@ -166,7 +170,7 @@ class Antenna(Snapshot):
 
     @property
     def frame(self) -> Floats:
-        """Rows: the antenna's forward, right and down directions. Mechanical tilt rotates it about `right`."""
+        """The antenna's own axes, as rows: forward, right and down. Mechanical tilt rotates them about `right`."""
         azimuth, tilt = math.radians(self.azimuth_deg), math.radians(self.mechanical_tilt_deg)
         east, north, cos, sin = math.sin(azimuth), math.cos(azimuth), math.cos(tilt), math.sin(tilt)
         return np.array([[east * cos, north * cos, -sin], [north, -east, 0.0], [-east * sin, -north * sin, -cos]])

@@ -18,7 +18,10 @@ MAX_THREADS = 16
 
 
 def kernel(*, fastmath: bool = False) -> Callable[[Callable[..., Any]], Any]:
-    """Compile on first use. Numba caches in NUMBA_CACHE_DIR, else beside the source, else in the user's cache."""
+    """A decorator that compiles a function with numba on first use.
+
+    Numba caches in NUMBA_CACHE_DIR, else beside the source, else in the user's cache.
+    """
 
     def decorate(function: Callable[..., Any]) -> Any:
         options: dict[str, Any] = {"nogil": True, "fastmath": fastmath, "error_model": "numpy"}
@@ -31,12 +34,13 @@ def kernel(*, fastmath: bool = False) -> Callable[[Callable[..., Any]], Any]:
 
 
 def available_threads() -> int:
+    """How many threads a forecast may use: one for each core open to this process, up to `MAX_THREADS`."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return min(cores, MAX_THREADS)
 
 
 def in_threads(work: Callable[[Item], Result], items: Sequence[Item], threads: int | None = None) -> list[Result]:
-    """`work` on each item, results in order."""
+    """Run `work` on each item over several threads, and return the results in order."""
     threads = min(threads or available_threads(), len(items))
     if threads <= 1:
         return [work(item) for item in items]

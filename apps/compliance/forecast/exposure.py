@@ -24,12 +24,12 @@ NEGLIGIBLE_INDEX = 0.01
 
 
 def eirp_w(carrier: Carrier, check: Check) -> float:
-    """P·G averaged as the check asks."""
+    """A carrier's EIRP (P·G) in watts, averaged over the time that the check asks."""
     return carrier.mean_eirp_w(daily=check.averaging is Averaging.DAY)
 
 
 def index_weight(carrier: Carrier, check: Check) -> float:
-    """P·G / L², against the limit of the carrier's own band."""
+    """A carrier's weight in a check's index: P·G / L², with L the threshold of its own band in V/m."""
     return eirp_w(carrier, check) / check.threshold(carrier.frequency_mhz) ** 2
 
 
@@ -84,7 +84,10 @@ class Where:
 
 @dataclass(frozen=True)
 class Indices:
-    """[check, point], zero where a check does not apply. `others` includes the background."""
+    """The applicant's part of the index at some points, and that of the others.
+
+    Each is indexed [check, point], and is zero where a check does not apply. `others` includes the background.
+    """
 
     applicant: Singles
     others: Singles
@@ -136,7 +139,10 @@ class Exposure:
         *,
         cautious: bool = False,
     ) -> Indices:
-        """`places` are positions in `PLACES`, and `walls` is as in `Field.sums`."""
+        """The index of every check at each point, split between the applicant and the others.
+
+        `places` are positions in `PLACES`, and `walls` is as in `Field.sums`.
+        """
         field = self.cautious_field if cautious else self.field
         applicant, others = np.split(field.sums(x, y, z, self._weights, walls=walls), 2)
         applies = self.applies.take(places, axis=1)
@@ -167,7 +173,10 @@ class Exposure:
         return (self.field.weights(totals)[:, :, None] * owned[:, None, :]).reshape(len(owners), -1)
 
     def spots(self, points: Floats, wheres: Sequence[Where], chosen: Sequence[int | None] = ()) -> list[Spot]:
-        """Each point in full. `chosen` names, by position in `checks`, the check to report instead of the highest."""
+        """Work out each point in full.
+
+        `chosen` names, by position in `checks`, the check to report instead of the highest.
+        """
         if not len(points):
             return []
         site, sources, (x, y, z) = self.site, self.site.sources, points.T

@@ -65,7 +65,10 @@ class Field:
         walls: ArrayLike | None = None,
         threads: int | None = None,
     ) -> Singles:
-        """[channel, point]: the weighted sum of squared fields. `walls[band, point]` is the power let through."""
+        """The weighted sums of squared fields, indexed [channel, point].
+
+        `walls[band, point]` is the share of power let through.
+        """
         from apps.compliance.forecast.compiled import in_threads
         from apps.compliance.forecast.kernel import accumulate
 
@@ -140,7 +143,7 @@ class Field:
 
 
 def as_points(points: ArrayLike) -> Floats:
-    """An [n, 3] array."""
+    """`points` as an [n, 3] array of x, y and z. Any other shape is refused."""
     array = np.asarray(points, dtype=np.float64)
     if array.size and (array.ndim > 2 or array.shape[-1:] != (3,)):
         raise InputError("Ogni punto deve avere tre coordinate: x, y e z.")

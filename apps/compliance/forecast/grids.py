@@ -18,7 +18,10 @@ _STEP_TOLERANCE = 1e-6
 
 @dataclass(frozen=True)
 class Axis(Snapshot):
-    """From `first` to `last`, both included. Where the steps do not end on `last`, the final one is shorter."""
+    """Evenly spaced coordinates from `first` to `last`, both included.
+
+    Where the steps do not end on `last`, the final one is shorter.
+    """
 
     first: float
     last: float
@@ -46,7 +49,7 @@ class Axis(Snapshot):
 
 @dataclass(frozen=True)
 class Grid(Snapshot):
-    """Points are counted with x fastest, then y, then z."""
+    """A regular grid of points in space. Points are counted with x fastest, then y, then z."""
 
     x: Axis
     y: Axis
@@ -78,13 +81,13 @@ class Grid(Snapshot):
         return float(self.x.values()[column]), float(self.y.values()[row]), float(self.z.values()[level])
 
     def distance_m(self, x: float, y: float, z: float) -> float:
-        """From a position to the nearest point of the grid."""
+        """The distance from a position to the nearest point of the grid."""
         return math.hypot(*(np.abs(axis.values() - at).min() for axis, at in ((self.x, x), (self.y, y), (self.z, z))))
 
 
 @dataclass(frozen=True)
 class GridSummary(Snapshot):
-    """`mean_e_vm` is arithmetic."""
+    """The highest field on a grid, where it is, and the arithmetic mean of the field."""
 
     count: int
     max_e_vm: float

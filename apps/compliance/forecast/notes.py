@@ -15,6 +15,7 @@ NAMES_SHOWN = 5
 
 
 def assumptions(site: Site, background_vm: float | None) -> tuple[str, ...]:
+    """What the forecast took for granted: missing data, the background added, the attenuation of walls."""
     notes = []
     if site.terrain is None:
         notes.append("Non è disponibile un modello del terreno: le quote del suolo sono quelle dichiarate.")
@@ -43,6 +44,7 @@ def assumptions(site: Site, background_vm: float | None) -> tuple[str, ...]:
 
 
 def doubts(site: Site, footprints: Footprints) -> tuple[str, ...]:
+    """Warnings about inputs that look wrong or incomplete, such as an antenna below the ground."""
     import shapely
 
     warnings = []
@@ -78,6 +80,7 @@ def doubts(site: Site, footprints: Footprints) -> tuple[str, ...]:
 
 
 def source_notes(site: Site) -> dict[str, tuple[str, ...]]:
+    """The notes on how each source's antennas were modelled, by source key. Sources with none are left out."""
     notes: dict[str, list[str]] = {}
     for antenna in site.antennas:
         own = [

@@ -22,6 +22,8 @@ Ring = tuple[tuple[float, float], ...]
 
 
 class Roof(Labelled):
+    """What a building's roof is used for, which decides the checks that apply on it."""
+
     COVER = "cover", "Copertura praticabile, senza permanenza"
     TERRACE = "terrace", "Terrazza o lastrico abitabile"
     CLOSED = "closed", "Copertura non accessibile alla popolazione"
@@ -29,7 +31,9 @@ class Roof(Labelled):
 
 @dataclass(frozen=True)
 class Building(Snapshot):
-    """`footprint` is the coordinates of a GeoJSON MultiPolygon: polygons, each an outline and then its holes.
+    """A building whose floors, roof and courtyards are searched for the highest field.
+
+    `footprint` is the coordinates of a GeoJSON MultiPolygon: polygons, each an outline and then its holes.
 
     One of `height_m` and `floors` is enough, at 3 m a floor. Where `ground_m` is None, the site's ground is used.
     """
@@ -77,7 +81,7 @@ class Building(Snapshot):
 
     @property
     def body_heights_m(self) -> tuple[float, ...]:
-        """Above the ground, of the point evaluated on each floor, from the ground floor up."""
+        """The height above the ground of the point evaluated on each floor, from the ground floor up."""
         return tuple(floor * self.storey_m + min(BODY_HEIGHT_M, self.storey_m) for floor in range(self.floor_count))
 
 

@@ -28,7 +28,9 @@ class Isoline(Snapshot):
 
 @dataclass(frozen=True, eq=False)
 class Raster:
-    """`e_vm[row, column]` at `y[row]`, `x[column]`, both evenly spaced and increasing; NaN where it is not known.
+    """The field in V/m on a plane grid.
+
+    `e_vm[row, column]` is at `y[row]`, `x[column]`, both evenly spaced and increasing; NaN where it is not known.
 
     `field_vm` gives the field at any other x and y.
     """
@@ -46,11 +48,14 @@ class Raster:
 
     @property
     def step_m(self) -> float:
-        """Along x."""
+        """The distance between two nodes along x."""
         return float(self.x[1] - self.x[0])
 
     def isolines(self, levels_vm: Iterable[float]) -> tuple[Isoline, ...]:
-        """One entry per level, with no lines where the field never crosses it. The field at a vertex is the level."""
+        """The isolines at these fields, one entry for each level.
+
+        An entry has no lines where the field never crosses its level. The field at a vertex is the level.
+        """
         contours, isolines = self._contours(), []
         for e_vm in levels_vm:
             require("Livello dell'isolinea (V/m)", e_vm, 0, 1e5, above_low=True)

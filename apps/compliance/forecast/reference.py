@@ -24,7 +24,10 @@ from apps.compliance.patterns import Floats
 def reference_field_vm(
     antennas: Sequence[Antenna], points: ArrayLike, method: PatternMethod = DEFAULT_METHOD, *, daily: bool = False
 ) -> Floats:
-    """E = √(30·P·G·10^(−A/10)) / d at each [x, y, z], carriers added in power (CEI 211-10, free space)."""
+    """The free-space field in V/m at each [x, y, z], with the carriers added in power.
+
+    Each carrier gives E = √(30·P·G·10^(−A/10)) / d (CEI 211-10).
+    """
     x, y, z = np.ascontiguousarray(np.asarray(points, dtype=np.float64).reshape(-1, 3).T)
     squared = np.zeros(len(x))
     for antenna in antennas:

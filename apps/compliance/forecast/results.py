@@ -12,6 +12,8 @@ OVER_ABOVE_INDEX = 1 + 1e-9
 
 
 class ForecastOutcome(Labelled):
+    """A forecast's conclusion: compliant, compliant but to be measured, or over a threshold."""
+
     COMPLIANT = "compliant", "Conforme"
     MEASURE = "measure", "Conforme in previsione, con misure obbligatorie"
     OVER = "over", "Superamento previsto"
@@ -24,6 +26,8 @@ class ForecastOutcome(Labelled):
 
 
 class Setting(Labelled):
+    """The kind of surface or position on which a forecast's point lies."""
+
     FLOOR = "floor", "Piano di un edificio"
     ROOF = "roof", "Copertura"
     COURTYARD = "courtyard", "Cortile"
@@ -33,6 +37,8 @@ class Setting(Labelled):
 
 
 class Reason(Labelled):
+    """Why a point is proposed for measurement."""
+
     HIGHEST = "highest", "Valore previsto più alto"
     ABOVE_HALF = "above-half", "Previsione oltre la metà del valore applicabile"
     SENSITIVE = "sensitive", "Ricettore sensibile"
@@ -140,7 +146,10 @@ class Level(Snapshot):
 
 @dataclass(frozen=True)
 class PlaceResult(Snapshot):
-    """A building or a receptor. `worst` may be on its roof or in its courtyard; `worst_floor` is always a floor."""
+    """The forecast for one building or receptor: its worst point, and the peak of each level.
+
+    `worst` may be on its roof or in its courtyard; `worst_floor` is always a floor.
+    """
 
     key: str
     ground_m: float
@@ -183,7 +192,9 @@ class ProposedPoint(Snapshot):
 
 @dataclass(frozen=True)
 class SiteAssessment(Snapshot):
-    """`peaks` holds the highest point of each check that applies anywhere, the local objective included.
+    """The result of a site's forecast: its outcome, its worst points and where to measure.
+
+    `peaks` holds the highest point of each check that applies anywhere, the local objective included.
 
     `near_field` and `cautious_changes` hold one point for each building or receptor concerned, and one for the open
     ground, highest first. `background_vm` is what was added everywhere, None with no measurement. `notes` state the

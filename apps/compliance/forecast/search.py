@@ -66,6 +66,8 @@ class Goal:
 
 
 class Search:
+    """The search for peaks over one site's surfaces: `seeds` samples them, and `climb` refines the best."""
+
     def __init__(self, exposure: Exposure, surfaces: Surfaces, *, screening: bool = False) -> None:
         self.coarseness = SCREENING_COARSENESS if screening else 1.0
         self.seed_share = SCREENING_SEED_SHARE if screening else SEED_SHARE

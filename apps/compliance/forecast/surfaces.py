@@ -33,11 +33,15 @@ class Footprints:
 
 
 def footprints(site: Site) -> Footprints:
+    """The footprints of a site's buildings, standing on the site's ground."""
     return footprints_on(site.buildings, site.ground_at)
 
 
 def footprints_on(buildings: Sequence[Building], ground_at: GroundAt) -> Footprints:
-    """A building with no declared ground level stands on the terrain at a point inside it."""
+    """The footprints of `buildings`, standing on the ground that `ground_at` gives.
+
+    A building with no declared ground level stands on the terrain at a point inside it.
+    """
     import shapely
 
     if not buildings:

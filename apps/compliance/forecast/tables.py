@@ -23,6 +23,8 @@ LOG2_GAIN_PER_DB = -np.log2(10) / 10
 
 @dataclass(frozen=True)
 class Tables:
+    """The antennas' positions, axes and patterns, as the flat arrays that the kernel reads."""
+
     frames: Floats  # [antenna]: position, forward, right, down
     rows_per_deg: NDArray[np.float32]  # [antenna]: horizontal, vertical
     first_lobe: NDArray[np.int64]  # [antenna], and one past the end
@@ -33,6 +35,7 @@ class Tables:
 
 
 def lay_out(antennas: Sequence[Antenna]) -> Tables:
+    """Build the kernel's tables for these antennas."""
     pieces: list[NDArray[np.uint64]] = [np.zeros(1, np.uint64)]
     starts: dict[tuple[Cut, str, int], int] = {}
     size = 1

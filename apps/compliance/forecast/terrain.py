@@ -110,7 +110,7 @@ class Terrain(Snapshot):
         return _steps(np.asarray(x) - self.west, np.asarray(y) - self.south, self.step_m, self.axes)
 
     def height_m(self, x: ArrayLike, y: ArrayLike) -> Floats:
-        """Bilinear; beyond the grid, the altitude of its edge."""
+        """The ground's altitude at each point, interpolated bilinearly. Beyond the grid it is that of the edge."""
         heights, (u, v) = self.grid_m, self._on_grid(x, y)
         u, v = np.clip(u, 0, heights.shape[1] - 1), np.clip(v, 0, heights.shape[0] - 1)
         column, row = np.minimum(u.astype(int), heights.shape[1] - 2), np.minimum(v.astype(int), heights.shape[0] - 2)

@@ -14,6 +14,7 @@ MAX_DOCUMENTED_DB = 3.0
 
 
 def is_high_band(frequency_mhz: float) -> bool:
+    """Whether a frequency is above 400 MHz, where a windowless wall has its other attenuation (DM 5/10/2016)."""
     return frequency_mhz > WALL_BAND_EDGE_MHZ
 
 
@@ -30,7 +31,7 @@ class Wall(Snapshot):
             raise InputError("L'attenuazione di una parete senza finestre è fissata per legge: non va dichiarata.")
 
     def attenuation_db(self, on: date) -> tuple[float, float]:
-        """Up to 400 MHz, and above. Nothing before the decree applies."""
+        """The wall's attenuation in dB, up to 400 MHz and above. It is zero before DM 5/10/2016 applies."""
         if on < WALL_ATTENUATION_FROM:
             return (0.0, 0.0)
         return WINDOWLESS_DB if self.windowless else (self.documented_db, self.documented_db)

@@ -21,7 +21,7 @@ class SeveralPoints(Labelled):
 
 @dataclass(frozen=True)
 class RuleOptions(Snapshot):
-    """An agency's settings. Every stored result keeps a copy."""
+    """An agency's choices where the law can be read in more than one way. Every stored result keeps a copy."""
 
     dpcm_2003_from: date = date(2003, 9, 12)
     dl179_2012_from: date = date(2012, 10, 20)

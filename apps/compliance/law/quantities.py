@@ -12,6 +12,8 @@ MAX_FREQUENCY_MHZ = 300_000.0
 
 
 class Quantity(Labelled):
+    """What is measured: the electric field E (V/m), the magnetic field H (A/m) or the power density S (W/m²)."""
+
     E = "E", "Campo elettrico"
     H = "H", "Campo magnetico"
     S = "S", "Densità di potenza"
@@ -22,7 +24,7 @@ class Quantity(Labelled):
 
     @property
     def power_exponent(self) -> int:
-        """Power is proportional to the value raised to this: 2 for a field, 1 for a power density."""
+        """The exponent that makes a value proportional to power: 2 for a field, 1 for a power density."""
         return 1 if self == "S" else 2
 
     def scaled(self, value: float, power_factor: float) -> float:

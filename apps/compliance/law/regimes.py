@@ -16,12 +16,16 @@ APPURTENANCE_MIN_DEPTH_M = 1.4
 
 
 class Place(Labelled):
+    """The kind of place, which decides the checks that apply there."""
+
     ACCESSIBLE = "accessible", "Luogo accessibile alla popolazione"
     DWELLING = "dwelling", "Edificio o pertinenza con permanenza di almeno 4 ore"
     FREQUENTED = "frequented", "Area intensamente frequentata"
 
 
 class Averaging(Labelled):
+    """The time over which the field is averaged before it is compared with a threshold."""
+
     SIX_MINUTES = "6min", "media su 6 minuti"
     DAY = "24h", "media sulle 24 ore"
 
@@ -31,6 +35,8 @@ class Averaging(Labelled):
 
 
 class CheckKind(Labelled):
+    """Which of the law's values a check compares with, or an agency's local objective."""
+
     LIMIT = "limit", "Limite di esposizione"
     ATTENTION = "attention", "Valore di attenzione"
     QUALITY = "quality", "Obiettivo di qualità"
@@ -39,7 +45,10 @@ class CheckKind(Labelled):
 
 @dataclass(frozen=True)
 class Band(Snapshot):
-    """The thresholds above the previous band and up to `up_to_mhz` included. They are not exact equivalents."""
+    """The thresholds of one frequency band: above the previous band and up to `up_to_mhz` included.
+
+    They are not exact equivalents.
+    """
 
     up_to_mhz: float
     e_vm: float
@@ -111,7 +120,7 @@ class Regime(Snapshot):
         return tuple(act for act in self.acts if act.cited_from <= day)
 
     def measurement_acts_on(self, day: date) -> tuple[CitedAct, ...]:
-        """Those that bear on a measured field, which has already passed through any wall."""
+        """The acts of `acts_on` that bear on a measured field, which has already passed through any wall."""
         return tuple(act for act in self.acts_on(day) if act != _DM_WALLS)
 
     def checks(self, place: Place, options: RuleOptions = DEFAULT_OPTIONS) -> tuple[Check, ...]:

@@ -10,27 +10,27 @@ _WIDE = Context(prec=400)
 
 
 def printed_factor(factor: float) -> Decimal:
-    """A power factor, down, to four decimals or as many as three significant figures need."""
+    """A power factor as printed: rounded down to four decimals, or as many as three significant figures need."""
     return _rounded(factor, 4, 3, ROUND_FLOOR)
 
 
 def printed_reduction_db(factor: float) -> Decimal:
-    """The cut of a power factor above 0, as positive decibels, up, to two decimals."""
+    """The cut of a power factor above 0 as printed: positive decibels, rounded up to two decimals."""
     return _rounded(abs(10 * math.log10(float(_denoised(factor)))), 2, 0, ROUND_CEILING)
 
 
 def printed_power_w(power_w: float) -> Decimal:
-    """An allowed power, down, to one decimal or three significant figures."""
+    """An allowed power as printed: rounded down to one decimal or three significant figures."""
     return _rounded(power_w, 1, 3, ROUND_FLOOR)
 
 
 def printed_field(value: float, quantity: Quantity = Quantity.E) -> Decimal:
-    """An allowed field, down, to two decimals (four for H and S) or two significant figures."""
+    """An allowed field as printed: rounded down to two decimals (four for H and S) or two significant figures."""
     return _rounded(value, 2 if quantity == Quantity.E else 4, 2, ROUND_FLOOR)
 
 
 def printed_index(index: float, decimals: int = 3) -> Decimal:
-    """An index, to the nearest, with more decimals where it would read as 1 and is not."""
+    """An index as printed: rounded to the nearest, with more decimals where it would read as 1 and is not."""
     while (printed := _rounded(index, decimals, 0, ROUND_HALF_UP)) == 1 and verdict_of(index) is not Verdict.AT_LIMIT:
         decimals += 1
     return printed

@@ -13,7 +13,7 @@ TOLERANCE = 1e-9
 
 
 class Verdict(Labelled):
-    """From best to worst."""
+    """How a field stands against the law. The members run from best to worst."""
 
     COMPLIANT = "compliant", "Conforme"
     AT_LIMIT = "at-limit", "Al limite"
@@ -32,7 +32,7 @@ def below(value: float, threshold: float) -> bool:
 
 
 def verdict_of(index: float) -> Verdict:
-    """Above 1 is an exceedance; exactly 1 is at the limit."""
+    """The verdict on an exposure index: compliant below 1, at the limit at exactly 1, an exceedance above."""
     if above(index, 1):
         return Verdict.EXCEEDED
     return Verdict.COMPLIANT if below(index, 1) else Verdict.AT_LIMIT
@@ -55,7 +55,10 @@ class Interval(Snapshot):
 
 
 def interval_of(index: float, uncertainty_db: float | None) -> Interval | None:
-    """The index goes with power, so ±U dB multiplies and divides it by 10^(U/10)."""
+    """The interval that an expanded uncertainty gives an index, or None without one.
+
+    The index goes with power, so ±U dB multiplies and divides it by 10^(U/10).
+    """
     if uncertainty_db is None:
         return None
     ratio = 10 ** (uncertainty_db / 10)
@@ -64,7 +67,7 @@ def interval_of(index: float, uncertainty_db: float | None) -> Interval | None:
 
 
 def checked_uncertainty_db(uncertainty_db: float | None) -> float | None:
-    """An expanded uncertainty, where one is given."""
+    """An expanded uncertainty as a float, refused unless it is from 0 to 20 dB. None stays None."""
     return None if uncertainty_db is None else number(uncertainty_db, "Incertezza estesa", 0, 20, "dB")
 
 

@@ -32,7 +32,7 @@ NARROWBAND_REQUIRED_ABOVE = 0.75
 
 
 class NarrowbandNeed(Labelled):
-    """From least to most pressing."""
+    """How far a broadband reading calls for a narrowband analysis, from least to most pressing."""
 
     NOT_NEEDED = "not-needed", "Analisi in banda stretta non necessaria"
     ADVISED = "advised", "Analisi in banda stretta consigliata"
@@ -89,7 +89,10 @@ class BroadbandCheck(Snapshot):
 
 @dataclass(frozen=True)
 class BroadbandResult(Snapshot):
-    """The worst over the checks that can order a cut. While narrowband is required, a point is not cleared."""
+    """The verdict at a point measured in broadband, with each check behind it.
+
+    It is the worst over the checks that can order a cut. While narrowband is required, a point is not cleared.
+    """
 
     regime_id: str
     place: Place
@@ -103,7 +106,10 @@ class BroadbandResult(Snapshot):
 
 
 def narrowband_need(field_ratio: float) -> NarrowbandNeed:
-    """Advised above 50 % of the applicable value, in field, and required above 75 % (linee guida, §7)."""
+    """Whether a reading at this share of the applicable value, in field, calls for narrowband (linee guida, §7).
+
+    It is advised above 50 %, and required above 75 %.
+    """
     if above(field_ratio, NARROWBAND_REQUIRED_ABOVE):
         return NarrowbandNeed.REQUIRED
     return NarrowbandNeed.ADVISED if above(field_ratio, NARROWBAND_ADVISED_ABOVE) else NarrowbandNeed.NOT_NEEDED

@@ -13,6 +13,8 @@ from apps.compliance.snapshot import Snapshot
 
 
 class Agreement(Labelled):
+    """Whether the narrowband total and the broadband reading agree and, if not, which is higher."""
+
     CONSISTENT = "consistent", "Le misure in banda stretta e in banda larga concordano entro l'incertezza."
     BROADBAND_HIGHER = (
         "broadband-higher",
@@ -27,6 +29,11 @@ class Agreement(Labelled):
 
 @dataclass(frozen=True)
 class CrossCheck(Snapshot):
+    """The comparison of a point's narrowband total with its broadband reading.
+
+    `residual` is the part of the broadband reading that the carriers do not account for.
+    """
+
     quantity: Quantity
     narrowband_total: float
     broadband: float

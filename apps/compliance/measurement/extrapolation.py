@@ -18,6 +18,8 @@ DECLARED = "dato dichiarato"
 
 
 class RadioSystem(Labelled):
+    """The radio system whose formula an extrapolation uses."""
+
     ANY = "any", "Rapporto tra le potenze"
     GSM = "gsm", "GSM"
     UMTS = "umts", "UMTS"
@@ -27,6 +29,8 @@ class RadioSystem(Labelled):
 
 @dataclass(frozen=True)
 class Factor(Snapshot):
+    """One term of an extrapolation's formula, with its value and where that came from."""
+
     symbol: str
     label: str
     value: float
@@ -36,7 +40,10 @@ class Factor(Snapshot):
 
 @dataclass(frozen=True)
 class Extrapolation(Snapshot):
-    """`value` is `measured` with its power multiplied by `power_ratio`. `formula` is written for the field."""
+    """A measured value brought to full power, with its working.
+
+    `value` is `measured` with its power multiplied by `power_ratio`. `formula` is written for the field.
+    """
 
     system: RadioSystem
     formula: str
@@ -55,7 +62,10 @@ class Extrapolation(Snapshot):
 def extrapolate_power(
     measured: float, *, max_power_w: float, power_w: float, quantity: Quantity = Quantity.E
 ) -> Extrapolation:
-    """Any system whose power at the time of the measurement, `power_w`, is known."""
+    """Extrapolate to full power for any system whose power during the measurement, `power_w`, is known.
+
+    E_max = E·√(P_max / P_mis).
+    """
     most = _factor("P_max", "Potenza massima", max_power_w, 1e-6, 1e8, "W")
     actual = _factor("P_mis", "Potenza durante la misura", power_w, 1e-6, 1e8, "W")
     if actual.value > most.value:
@@ -67,13 +77,19 @@ def extrapolate_power(
 
 
 def extrapolate_gsm(measured: float, *, carriers: int, quantity: Quantity = Quantity.E) -> Extrapolation:
-    """From the control channel (BCCH), which is always at full power."""
+    """Extrapolate a GSM cell to full power from its control channel (BCCH), which is always at full power.
+
+    E_max = E_BCCH·√n, for n `carriers`.
+    """
     count = _count("n", "Numero di portanti", carriers, 64)
     return _result(RadioSystem.GSM, "E_BCCH·√n", (count,), count.value, measured, quantity)
 
 
 def extrapolate_umts(measured: float, *, pilot_share: float, quantity: Quantity = Quantity.E) -> Extrapolation:
-    """From the pilot (CPICH), which takes the share ρ of the cell's full power."""
+    """Extrapolate a UMTS cell to full power from its pilot (CPICH), which takes the share ρ of that power.
+
+    E_max = E_CPICH / √ρ.
+    """
     rho = _factor("ρ", "Quota di potenza del canale pilota", pilot_share, 0.001, 1)
     low, high = USUAL_PILOT_SHARES
     unusual = f"ρ è fuori dai valori usuali (da {italian(low)} a {italian(high)}): verificarlo con il gestore."
@@ -90,7 +106,10 @@ def extrapolate_lte(
     options: RuleOptions = DEFAULT_OPTIONS,
     quantity: Quantity = Quantity.E,
 ) -> Extrapolation:
-    """From the reference signal. `boost` (BF) is linear; n_RS is `reference_signals` if given, else by bandwidth."""
+    """Extrapolate an LTE cell to full power from its reference signal: E_max = E_RS·√(n_RS / BF).
+
+    `boost` (BF) is linear. n_RS is `reference_signals` if given, else it is looked up by bandwidth.
+    """
     label = "Numero di sottoportanti"
     if reference_signals is not None:
         count = _count("n_RS", label, reference_signals, 10_000)
@@ -108,7 +127,10 @@ def extrapolate_lte(
 def extrapolate_nr(
     measured: float, *, subcarriers: int, f_tdc: float, f_beam: float, quantity: Quantity = Quantity.E
 ) -> Extrapolation:
-    """From one resource element. `f_tdc` is the downlink's share of time; `f_beam` is a linear power ratio."""
+    """Extrapolate a 5G NR cell to full power from one resource element: E_max = E_RE·√(N_sc · F_TDC · F_beam).
+
+    `f_tdc` is the downlink's share of time; `f_beam` is a linear power ratio.
+    """
     factors = (
         _count("N_sc", "Numero di sottoportanti", subcarriers, 100_000),
         _factor("F_TDC", "Quota di tempo in trasmissione", f_tdc, 0.001, 1),

@@ -16,7 +16,7 @@ HEIGHT_SPREAD = 0.25
 
 
 def power_mean(values: Iterable[float], quantity: Quantity = Quantity.E) -> float:
-    """The only mean that the law knows: quadratic on E and H, arithmetic on S."""
+    """The mean in power of some values, the only mean that the law knows: quadratic on E and H, arithmetic on S."""
     quantity = Quantity(quantity)
     powers = [quantity.checked(value) ** quantity.power_exponent for value in values]
     if not powers:
@@ -31,7 +31,10 @@ def needs_third_height(head: float, trunk: float, quantity: Quantity = Quantity.
 
 
 def required_heights_m(regime: Regime, *, narrowband: bool = False) -> tuple[float, ...]:
-    """The heights to start from."""
+    """The heights at which a point is first measured.
+
+    They are 1.10 m and 1.90 m for broadband under a regime that averages over the body, else 1.50 m alone.
+    """
     return (TRUNK_M, HEAD_M) if regime.averages_over_body and not narrowband else (MIDDLE_M,)
 
 

@@ -15,6 +15,8 @@ MAX_CALIBRATION_UNCERTAINTY_DB = 2.0
 
 
 class Requirement(Labelled):
+    """What an instrument must satisfy for its readings to count."""
+
     ISOTROPY = "isotropy", "Isotropia"
     UNCERTAINTY = "uncertainty", "Incertezza di taratura"
     CALIBRATION = "calibration", "Validità della taratura"
@@ -25,7 +27,7 @@ class Requirement(Labelled):
 
 @dataclass(frozen=True)
 class CalibrationFacts(Snapshot):
-    """A certificate, valid on both its days and between them."""
+    """A calibration certificate, valid from its first day to its last, both included."""
 
     valid_from: date
     valid_until: date
@@ -64,6 +66,8 @@ class InstrumentFacts(Snapshot):
 
 @dataclass(frozen=True)
 class Fault(Snapshot):
+    """A requirement that an instrument misses, with the reason in Italian."""
+
     requirement: Requirement
     message: str
 

@@ -28,13 +28,14 @@ class Quality(IntEnum):
 
 
 def to_millis(moment: datetime) -> int:
-    """Milliseconds since 1970 UTC."""
+    """`moment` as milliseconds since 1970 UTC. One with no time zone is refused."""
     if moment.utcoffset() is None:
         raise InputError("L'ora di un campione deve indicare il fuso, per esempio 2025-06-01T10:00:00+02:00.")
     return (moment - EPOCH) // MILLISECOND
 
 
 def to_datetime(millis: int, zone: tzinfo = UTC) -> datetime:
+    """The moment that lies `millis` milliseconds after the start of 1970 UTC, in `zone`."""
     return (EPOCH + int(millis) * MILLISECOND).astimezone(zone)
 
 
@@ -118,8 +119,11 @@ class Series:
 
 @dataclass(frozen=True)
 class Merged:
-    """`repeated` samples were there already. `conflicting` ones, among the `added`, have a time that was there
-    already and another value: both are kept, since an instrument may take several in one second."""
+    """The union of two series, with a count of what the incoming one brought.
+
+    `repeated` samples were there already. `conflicting` ones, among the `added`, have a time that was there already and
+    another value: both are kept, since an instrument may take several in one second.
+    """
 
     series: Series
     added: int

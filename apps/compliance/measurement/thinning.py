@@ -16,7 +16,9 @@ Line = list[float | None]
 
 @dataclass(frozen=True)
 class Chart:
-    """Equal buckets of time, the first from `start_ms` (since 1970 UTC). `dataclasses.asdict` gives plain JSON.
+    """A series thinned for drawing, in equal buckets of time.
+
+    The first starts at `start_ms` (since 1970 UTC). `dataclasses.asdict` gives plain JSON.
 
     Each list has a value for each bucket, or None where there is nothing to draw and the line must break.
     `six_minutes_vm` and `day_vm` are the highest means among the windows that *end* in the bucket.
@@ -32,7 +34,10 @@ class Chart:
 
 
 def chart(series: Series, buckets: int = 600, *, min_coverage: float = MIN_COVERAGE) -> Chart:
-    """At most `buckets` buckets, none shorter than the usual interval. The top of each line is the exact maximum."""
+    """Thin a series to at most `buckets` buckets, none shorter than the usual interval.
+
+    The top of each line is the exact maximum.
+    """
     if not 1 <= buckets <= MAX_BUCKETS:
         raise InputError(f"Un grafico ha da 1 a {MAX_BUCKETS} intervalli.")
     timeline = Timeline(series)
@@ -79,6 +84,8 @@ def _line(values: Floats) -> Line:
 
 @dataclass(frozen=True)
 class TrackPoint:
+    """One sample of a moving measurement, with its GPS position."""
+
     latitude: float
     longitude: float
     e_vm: float
@@ -86,7 +93,10 @@ class TrackPoint:
 
 
 def track(series: Series, points: int = 1000) -> list[TrackPoint]:
-    """At most `points` real samples with a GPS fix, in order: the first, the last and the strongest of each stretch."""
+    """Thin a moving measurement to at most `points` real samples with a GPS fix, in order.
+
+    It keeps the first, the last and the strongest of each stretch.
+    """
     if points < 3:
         raise InputError("Un percorso richiede almeno tre punti.")
     if series.positions is None:

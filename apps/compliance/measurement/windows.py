@@ -33,7 +33,7 @@ _TIE = 1e-12
 
 @dataclass(frozen=True)
 class Window:
-    """A quadratic mean, and the share of the window (0 to 1) that data cover. Times are UTC."""
+    """The quadratic mean over one stretch of time, and the share of it (0 to 1) that data cover. Times are UTC."""
 
     e_vm: float
     start: datetime
@@ -63,7 +63,10 @@ class Sliding:
 
 @dataclass(frozen=True)
 class Episode:
-    """From the start of the first window found above a threshold to the end of the last, and the worst of them."""
+    """A stretch of time in which the sliding mean is above a threshold, with its worst window.
+
+    It runs from the start of the first window found above the threshold to the end of the last.
+    """
 
     start: datetime
     end: datetime

@@ -31,7 +31,7 @@ _CLOSE_ENOUGH = 1e-6
 
 
 def optimal(checks: Sequence[Exceedance]) -> Solution:
-    """The optimal factors. At every check the unattributed field must be below 0.8."""
+    """The factors with the smallest total of decibels. At every check the unattributed field must be below 0.8."""
     checks = sorted(checks, key=lambda check: check.check.point)
     keys = sorted({key for check in checks for key, c in check.contributions.items() if c > 0})
     room = np.array([[TARGET - check.unattributed] for check in checks])

@@ -50,7 +50,10 @@ def exceedances(assessment: Assessment) -> list[Exceedance]:
 
 
 def allegato_c(checks: Sequence[Exceedance], options: RuleOptions) -> Solution:
-    """The highest check first; another only if it is still exceeded on the reduced fields."""
+    """The power factors by the two phases of Allegato C (linee guida, §8).
+
+    The highest check is reduced first; another only if it is still exceeded on the reduced fields.
+    """
     groups = [checks] if options.several_points is SeveralPoints.WORST_FIRST else _by_point(checks)
     return _smallest_factors(
         _in_turn(group, lambda check: _two_phases(check, options), lambda index: calls_for_cut(index, options))
