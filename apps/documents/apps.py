@@ -5,6 +5,7 @@ from django.core import checks
 
 
 def check_seal(**kwargs: Any) -> list[checks.CheckMessage]:
+    """A system check that warns of what stops the seal from being applied, or soon will."""
     from apps.documents.pdf import seal
 
     trouble = seal.trouble()

@@ -14,6 +14,8 @@ from apps.documents.services import receipts
 
 
 class ProtocolFields(Form):
+    """The protocol number and date, shared by the forms that send or hand over a document."""
+
     protocol_number = forms.CharField(label=_("Numero di protocollo"), max_length=50, required=False)
     protocol_date = DateField(label=_("Data del protocollo"), required=False)
 

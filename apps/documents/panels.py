@@ -23,6 +23,7 @@ def _message_line(message: Message) -> Line:
 
 
 def waiting_for(user: User) -> Iterator[Panel]:
+    """The home page's panels: a faulty seal for an administrator, failed mail for staff, new documents for others."""
     if user.role == Role.ADMINISTRATOR and (trouble := seal.trouble()):
         yield Panel(_("Sigillo"), [Line(_("Avvisa chi gestisce il server"), reverse("overview:guide"), trouble)], 1)
     if user.is_agency_staff:
@@ -35,6 +36,7 @@ def waiting_for(user: User) -> Iterator[Panel]:
 
 
 def at_site(user: User, site_id: int) -> Iterator[Panel]:
+    """The panel of the documents issued about a site that `user` may see."""
     documents = with_standing(Document.objects.visible_to(user).filter(site_id=site_id), user)
     yield panel(
         _("Documenti emessi"), documents, _document_line, more_url=f"{reverse('documents:list')}?site={site_id}"

@@ -8,4 +8,5 @@ from apps.jobs.registry import periodic
 
 @periodic(timedelta(seconds=5))
 def send_mail() -> None:
+    """Send the outbox's messages that are due."""
     sending.send_due()

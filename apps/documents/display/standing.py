@@ -11,6 +11,7 @@ from apps.documents.models import Document, Kind, Message
 
 
 def with_standing(documents: Any, user: User) -> Any:
+    """Annotate a queryset of documents with what `standing` reads. Only the agency's staff get the delivery state."""
     documents = documents.annotate(is_replaced=Exists(Document.objects.filter(replaces=OuterRef("pk"))))
     if not user.is_agency_staff:
         return documents
@@ -24,7 +25,7 @@ def with_standing(documents: Any, user: User) -> Any:
 
 
 def standing(document: Any) -> Badge:
-    """Of a row of `with_standing`. The message that has come least far decides."""
+    """The badge that tells the state of a row of `with_standing`. The message that has come least far decides."""
     if document.is_replaced:
         return Badge(_("Sostituito"), "warning")
     if not hasattr(document, "any_sent"):

@@ -15,7 +15,7 @@ from apps.common.models import AppendOnly, StoredFile
 
 
 class Kind(models.TextChoices):
-    """Each kind has its own yearly series of numbers."""
+    """The kinds of document that the agency issues. Each kind has its own yearly series of numbers."""
 
     REPORT = "report", _("Relazione tecnica")
     ORDER = "order", _("Schema di ordinanza")
@@ -45,7 +45,7 @@ class DocumentQuerySet(VisibleQuerySet["Document"]):
     search_fields = ("subject", "number", "year")
 
     def search(self, text: str) -> Self:
-        """Also by reference, as in `RT 12/2026` or `12/2026`."""
+        """The documents that match `text`, which may also be a reference, as in `RT 12/2026` or `12/2026`."""
         if match := re.fullmatch(r"([A-Z]{2})?\s*([0-9]{1,9})/([0-9]{4})", text.strip().upper()):
             kinds = [kind for kind, prefix in PREFIXES.items() if match[1] in (None, prefix)]
             return self.filter(kind__in=kinds, number=match[2], year=match[3])

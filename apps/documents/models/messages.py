@@ -22,7 +22,7 @@ OVERDUE = timedelta(minutes=15)
 
 
 class MessageQuerySet(VisibleQuerySet["Message"]):
-    """The outbox is the agency's own: outsiders see none of it."""
+    """Queries on the outbox, which is the agency's own: outsiders see none of it."""
 
     search_fields = ("subject", "recipient_name", "address", "protocol_number")
 
@@ -30,7 +30,10 @@ class MessageQuerySet(VisibleQuerySet["Message"]):
         return self.filter(copy__document=document)
 
     def to(self, recipient: Recipient) -> Self:
-        """A comune and the body of kind Comune that governs it are one recipient."""
+        """The messages addressed to `recipient`.
+
+        A comune and the body of kind Comune that governs it are one recipient.
+        """
         if isinstance(recipient, Gestore):
             return self.filter(copy__gestore=recipient)
         if isinstance(recipient, Comune):
@@ -41,11 +44,11 @@ class MessageQuerySet(VisibleQuerySet["Message"]):
         return self.filter(body=recipient)
 
     def sent(self) -> Self:
-        """Accepted by the mail server and not returned, or handed over by other means."""
+        """The messages that the mail server accepted and that did not come back, or that went by other means."""
         return self.filter(state__in=Message.SENT)
 
     def troubled(self) -> Self:
-        """Those that someone should look at: given up, returned, still failing, or that no sender has taken up."""
+        """The messages that someone should look at: given up, returned, still failing, or taken up by no sender."""
         overdue = models.Q(due_at__lt=timezone.now() - OVERDUE)
         failing = models.Q(state__in=Message.PENDING) & (overdue | ~models.Q(error=""))
         return self.filter(failing | models.Q(state__in=(Message.State.FAILED, Message.State.RETURNED)))
@@ -55,6 +58,8 @@ class Message(Record):
     """One message to one address. With a `copy` it delivers a document; without, it is a notice."""
 
     class State(models.TextChoices):
+        """How far a message has come."""
+
         QUEUED = "queued", _("In coda")
         SENDING = "sending", _("Invio in corso")
         ACCEPTED = "accepted", _("Inviato")
@@ -121,7 +126,7 @@ class Message(Record):
 
     @property
     def can_retry(self) -> bool:
-        """Also whether it can be cancelled: a message that has left, or is leaving, can be neither."""
+        """Whether the message can be tried again, or cancelled. One that has left, or is leaving, can be neither."""
         return self.state in (*self.UNSENT, self.State.QUEUED)
 
     @property
@@ -138,6 +143,8 @@ class Receipt(AppendOnly, StoredFile):
     """What a PEC provider, the post or a messenger gave as proof."""
 
     class Kind(models.TextChoices):
+        """What a receipt proves."""
+
         ACCEPTANCE = "acceptance", _("Ricevuta di accettazione")
         DELIVERY = "delivery", _("Ricevuta di avvenuta consegna")
         FAILURE = "failure", _("Avviso di mancata consegna o accettazione")

@@ -21,7 +21,10 @@ class Content:
 
 @dataclass(frozen=True)
 class Act:
-    """`template` extends documents/pdf/base.html. `subject` is shown to all who get any copy."""
+    """A document to be drafted or issued: its kind, its template, and what each copy says.
+
+    `template` extends documents/pdf/base.html. `subject` is shown to all who get any copy.
+    """
 
     kind: Kind
     subject: str

@@ -43,7 +43,10 @@ class PagePictures:
 
     @contextmanager
     def all_drawn(self) -> Iterator[None]:
-        """WeasyPrint only logs a picture that fails halfway, and would give a document with part of it missing."""
+        """Raise ValueError at the end of the block if a picture failed to draw in it.
+
+        WeasyPrint only logs a picture that fails halfway, and would give a document with part of it missing.
+        """
         failed = []
 
         def watch(record: logging.LogRecord) -> bool:

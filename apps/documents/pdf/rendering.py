@@ -39,7 +39,9 @@ def load_resource(url: str, images: Mapping[str, bytes]) -> tuple[bytes, str] | 
 
 
 def render_pdf(html: str, images: Mapping[str, bytes], data: Mapping[str, Any] | None = None) -> bytes:
-    """A resource that cannot be loaded is an error: a document must not be issued with a picture missing.
+    """Render HTML as a tagged PDF/A-3, with `data` attached as JSON if given.
+
+    A resource that cannot be loaded is an error: a document must not be issued with a picture missing.
 
     A character that no font can draw is spelt out as its code point: PDF/A forbids the empty box, which says nothing.
     """

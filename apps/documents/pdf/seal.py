@@ -44,7 +44,7 @@ def configured() -> Any:
 
 
 def trouble() -> str:
-    """For whoever runs the server: what stops the issuing, or soon will. Empty if nothing does."""
+    """What stops the issuing, or soon will, in words for whoever runs the server. Empty if nothing does."""
     if not settings.SEAL_FILE:
         return ""
     signer, cause = _load()
@@ -56,6 +56,7 @@ def trouble() -> str:
 
 
 def apply(pdf: bytes, signer: Any) -> bytes:
+    """`pdf` with the seal of `signer` appended as an invisible PAdES signature."""
     from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
     from pyhanko.sign.fields import SigSeedSubFilter
     from pyhanko.sign.signers import PdfSignatureMetadata, sign_pdf

@@ -12,22 +12,25 @@ def _users(**which: object) -> list[str]:
 
 
 def of_arpa(*roles: str) -> list[str]:
-    """Technicians and responsabili, or only these roles."""
+    """The addresses of the agency's technicians and responsabili, or of those with these roles only."""
     return _users(role__in=roles or ARPA)
 
 
 def of_gestore(gestore: Gestore) -> list[str]:
-    """Its users, or its PEC if it has none."""
+    """The addresses of a gestore's users, or its PEC if it has none."""
     return _users(gestore=gestore) or [gestore.pec]
 
 
 def of_body(body: Body) -> list[str]:
-    """Its users, or its PEC if it has none."""
+    """The addresses of a body's users, or its PEC if it has none."""
     return _users(body=body) or [official(body)]
 
 
 def of_bodies(comune: Comune, *kinds: str) -> list[str]:
-    """The bodies of these `Body.Kind`s that cover `comune`: by default its Comune, which needs no login."""
+    """The addresses of the bodies of these `Body.Kind`s that cover `comune`.
+
+    By default that is its Comune, which needs no login.
+    """
     return [
         address
         for each in covering(comune, *(kinds or [Body.Kind.COMUNE]))
@@ -51,6 +54,7 @@ def official(recipient: Recipient) -> str:
 
 
 def name_of(recipient: Recipient) -> str:
+    """A recipient's name as it is addressed: a comune is "Comune di …"."""
     return f"Comune di {recipient.name}" if isinstance(recipient, Comune) else recipient.name
 
 
@@ -64,7 +68,11 @@ def possible_recipients(document: Document) -> dict[str, Recipient]:
 
 
 def usual_recipients(document: Document) -> list[Recipient]:
-    """Each gestore with a copy, and the Comune; a risanamento's acts go to the authority that orders it instead."""
+    """Who is normally sent `document`: the Comune, and each gestore with a copy.
+
+    A risanamento's acts go to the authority that orders it instead of the Comune. An order goes to no gestore, and a
+    receipt to no body.
+    """
     kinds = {Kind.REPORT: [Agency.current().ordering_authority], Kind.RECEIPT: []}
     kinds[Kind.ORDER] = kinds[Kind.REPORT]
     wanted = kinds.get(Kind(document.kind), [Body.Kind.COMUNE])

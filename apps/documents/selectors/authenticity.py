@@ -19,6 +19,8 @@ CHECKS_PER_MINUTE = 60
 
 
 class AuthenticityOutcome(models.TextChoices):
+    """What a check found out about a file or a verification code."""
+
     AUTHENTIC = "authentic", _("Il file è quello emesso")
     EXTENDED = "extended", _("Il file è stato modificato dopo l'emissione")
     DIFFERENT = "different", _("Il file non è quello emesso con questo codice")
@@ -41,12 +43,14 @@ class Issued:
 
 @dataclass(frozen=True)
 class Authenticity:
+    """The answer to a check: its outcome and, where a copy was recognised, what the public may learn of it."""
+
     outcome: AuthenticityOutcome
     document: Issued | None = None
 
 
 def check(file: bytes | None, code: str = "") -> Authenticity:
-    """By the file, by the code printed on each page, or by both."""
+    """Find out whether a document is one that was issued: by its file, by the code on each page, or by both."""
     if not code.strip():
         if file is None:
             raise InputError(gettext("Scegli un file, oppure scrivi il codice di verifica."))

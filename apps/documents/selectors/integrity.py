@@ -36,6 +36,7 @@ def _file_faults(sha256: str, size_bytes: int | None = None) -> list[str]:
 
 
 def files() -> Iterator[Checked]:
+    """Check every stored file, and the agency's logo, against its hash."""
     for model in apps.get_models():
         if issubclass(model, StoredFile) and not model._meta.proxy:
             rows = model._base_manager.exclude(sha256="").order_by("pk").only("sha256", "size_bytes")
@@ -46,7 +47,10 @@ def files() -> Iterator[Checked]:
 
 
 def series() -> Iterator[Checked]:
-    """Each series holds every number from 1 to its counter. Documents issued during the check are not faults."""
+    """Check that each series holds every number from 1 to its counter.
+
+    Documents issued during the check are not faults.
+    """
     before = {(counter.kind, counter.year): counter.last for counter in Counter.objects.all()}
     numbers = defaultdict(set)
     for kind, year, number in Document.objects.values_list("kind", "year", "number").iterator():
@@ -64,7 +68,7 @@ def series() -> Iterator[Checked]:
 
 
 def documents() -> Iterator[Checked]:
-    """Each document still has the copies, and the hashes, that the audit trail recorded when it was issued."""
+    """Check that each document still has the copies and hashes that the audit trail recorded at its issue."""
     for document in Document.objects.order_by("pk").prefetch_related("copies").iterator(500):
         issuing = AuditEvent.objects.about(document).order_by("pk").first()
         same = issuing and issuing.details.get("sha256") == {copy.code: copy.sha256 for copy in document.copies.all()}
@@ -74,7 +78,7 @@ def documents() -> Iterator[Checked]:
 
 
 def results() -> Iterator[Checked]:
-    """Every row of every model that has `recheck()`, one at a time: a result can be megabytes."""
+    """Recompute every row of every model that has `recheck()`, one at a time: a result can be megabytes."""
     for model in apps.get_models():
         if hasattr(model, "recheck") and not model._meta.proxy:
             for pk in list(model._base_manager.order_by("pk").values_list("pk", flat=True)):

@@ -114,12 +114,16 @@ def _page(act: Act, content: Content, agency: Agency, now: datetime, **issued: A
 
 
 def draft(act: Act, *, gestore: Gestore | None = None, agency: Agency | None = None) -> bytes:
-    """The act, or a gestore's copy of it, watermarked and with no number. Given `agency`, it needs no database."""
+    """The PDF of the act, or of a gestore's copy, watermarked and with no number.
+
+    Given `agency`, it needs no database.
+    """
     content = act.gestore_copies[gestore] if gestore else act.content
     return _page(act, content, agency or Agency.current(), timezone.localtime(), copy_for=gestore).pdf()
 
 
 def draft_response(act: Act, *, gestore: Gestore | None = None) -> FileResponse:
+    """A response that shows the draft's PDF in the browser."""
     return file_response(draft(act, gestore=gestore), f"bozza-{slugify(act.kind.label)}.pdf", PDF, inline=True)
 
 

@@ -12,6 +12,8 @@ from django.utils import timezone
 
 
 class FolderBackend(BaseEmailBackend):
+    """A mail backend that writes each message to a folder as an .eml file, and sends nothing."""
+
     def send_messages(self, email_messages: Sequence[EmailMessage]) -> int:
         folder = Path(settings.EMAIL_FILE_PATH)
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)

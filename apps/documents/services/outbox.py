@@ -72,7 +72,7 @@ def _addressed(actor: User | None, document: Document, recipient: Recipient) -> 
 
 
 def check_day(document: Document, day: date, what: str) -> None:
-    """Nothing happens to a document before it is issued, or in the future."""
+    """Refuse a day before the document was issued, or in the future. `what` names the day in the message."""
     issued_on = timezone.localdate(document.issued_at)
     if not issued_on <= day <= timezone.localdate():
         message = _("%(what)s deve cadere tra l'emissione del documento (%(issued)s) e oggi.")
@@ -200,7 +200,7 @@ def record_protocol(actor: User, message: Message, number: str, day: date | None
 
 @transaction.atomic
 def retry(actor: User, message: Message) -> Message:
-    """Try again now. A message that came back was accepted once, so a new one takes its place."""
+    """Queue a message again now. A message that came back was accepted once, so a new one takes its place."""
     require(actor, *STAFF)
     if message.copy:
         _refuse_replaced(audit.locked(message.copy.document))
@@ -242,7 +242,7 @@ class Delivery:
 
 
 def delivery(document: Document, recipient: Recipient | None = None) -> Delivery:
-    """To `recipient`, or to whoever got it first."""
+    """How far `document` has come towards `recipient` or, with none, towards whoever got it first."""
     messages = Message.objects.of(document).exclude(state=State.CANCELLED).order_by("pk")
     found = list(messages.to(recipient) if recipient else messages)
     sent = [message for message in found if message.state in Message.SENT]

@@ -45,6 +45,7 @@ def send_due() -> None:
 
 
 def claim_next() -> Message | None:
+    """Claim for this sender the message that has been due longest. None if no message is due."""
     due = Message.objects.filter(state__in=Message.PENDING, due_at__lte=timezone.now()).order_by("due_at", "pk")
     while message := due.first():
         domain = parseaddr(settings.DEFAULT_FROM_EMAIL)[1].rpartition("@")[2]
@@ -69,6 +70,7 @@ def _advance(message: Message, **values: Any) -> bool:
 
 
 def compose(message: Message) -> mail.EmailMessage:
+    """The email for a message, with its copy of the document attached if it has one."""
     validate_email(message.address)
     headers = {"Message-ID": message.internet_id}
     if message.copy is None:
@@ -84,7 +86,7 @@ def compose(message: Message) -> mail.EmailMessage:
 
 
 def attempt(message: Message) -> None:
-    """One try at a claimed message, outside any transaction."""
+    """Try once to send a claimed message, and record how it went. Call it outside any transaction."""
     connection = mail.get_connection()
     try:
         email = compose(message)

@@ -12,14 +12,17 @@ register = template.Library()
 
 @register.inclusion_tag("documents/deliveries.html", takes_context=True)
 def document_deliveries(context: template.Context, document: Document) -> dict[str, Any]:
-    """Each message that carries `document`, if the user may see the outbox."""
+    """Show each message that carries `document`, if the user may see the outbox."""
     messages = Message.objects.visible_to(context["request"].user).of(document).defer("text")
     return {"document": document, "deliveries": messages.exclude(state=Message.State.CANCELLED).order_by("pk")}
 
 
 @register.inclusion_tag("documents/card.html", takes_context=True)
 def document_card(context: template.Context, document: Document | None) -> dict[str, Any]:
-    """Link, download and delivery state, in two queries. It shows nothing to a user who may not see `document`."""
+    """Show a document's link, download and delivery state, in two queries.
+
+    It shows nothing to a user who may not see `document`.
+    """
     request = context["request"]
     visible = with_standing(Document.objects.visible_to(request.user), request.user)
     shown = visible.filter(pk=document.pk).first() if document else None

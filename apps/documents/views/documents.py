@@ -15,6 +15,7 @@ from apps.documents.models import Copy, Document
 
 
 def visible_document(request: UserRequest, pk: int) -> Document:
+    """The document with this key, or a 404 if the user may not see it."""
     return visible(request, Document, pk)
 
 

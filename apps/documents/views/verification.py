@@ -14,11 +14,13 @@ from apps.documents.selectors import authenticity
 
 
 def asks_too_often(request: HttpRequest) -> bool:
+    """Count this check, and tell whether the client's address has made too many within a minute."""
     return over_limit(f"verify:{client_address(request)}", authenticity.CHECKS_PER_MINUTE, 60)
 
 
 @public
 def verify(request: HttpRequest) -> HttpResponse:
+    """The public page that checks a file or a verification code. A link may carry the code."""
     linked = {"data": request.GET} if "code" in request.GET else {}
     form = VerifyForm(**(linked | posted(request)))
     finding = None
