@@ -10,7 +10,7 @@ MAX_PROBLEMS_SHOWN = 20
 
 @dataclass(frozen=True)
 class Problem:
-    """One fault. `row` counts from 1, as the user's editor or spreadsheet shows it."""
+    """One fault in a file, and where it is. `row` counts from 1, as the user's editor or spreadsheet shows it."""
 
     cause: str
     row: int | None = None

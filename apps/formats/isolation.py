@@ -23,7 +23,10 @@ _WAITING_FACTOR = 5  # on a busy machine the clock runs ahead of the processor's
 
 
 class Budget(NamedTuple):
-    """`seconds` are of processor time. `exceeded` is the message for a file that needs more, or kills the child."""
+    """The memory and time that a reader's child process may use.
+
+    `seconds` are of processor time. `exceeded` is the message for a file that needs more, or kills the child.
+    """
 
     memory_bytes: int
     seconds: int
@@ -31,7 +34,10 @@ class Budget(NamedTuple):
 
 
 def run_isolated(budget: Budget, read: Callable[..., T], *args: Any) -> T:
-    """What `read(*args)` returns, or the `FormatError` that it raises. `read` is a module-level function."""
+    """Call `read(*args)` in a child process within `budget`: return its result, or raise its `FormatError`.
+
+    `read` must be a module-level function.
+    """
     command = [sys.executable, "-P", "-c", _CHILD, str(Path(__file__).resolve().parents[2])]
     with tempfile.TemporaryDirectory(prefix="dm381-reader-") as folder:  # a child that is killed cleans up nothing
         try:
@@ -73,6 +79,7 @@ def _serve() -> None:
 
 
 def is_out_of_memory(error: BaseException) -> bool:
+    """Whether an error means that memory ran out, in Python or in a C++ library."""
     return isinstance(error, MemoryError) or "bad_alloc" in str(error)
 
 

@@ -38,18 +38,22 @@ def check_size(data: bytes | str, max_bytes: int = MAX_TABLE_BYTES) -> None:
 
 
 def too_many_rows(max_rows: int = MAX_ROWS) -> FormatError:
+    """The error to raise for a table with more than `max_rows` rows."""
     return FormatError(f"la tabella supera il limite di {max_rows} righe: dividerla in più parti.")
 
 
 def too_many_cells() -> FormatError:
+    """The error to raise for a table with more than `MAX_CELLS` cells."""
     return FormatError(f"la tabella supera il limite di {MAX_CELLS} celle: dividerla in più parti.")
 
 
 def too_many_columns(row: int | None = None) -> FormatError:
+    """The error to raise for a table with more than `MAX_COLUMNS` columns."""
     return FormatError(f"la tabella supera il limite di {MAX_COLUMNS} colonne: eliminare quelle inutili.", row=row)
 
 
 def is_zip(data: bytes) -> bool:
+    """Whether the data starts as a ZIP archive does."""
     return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
 

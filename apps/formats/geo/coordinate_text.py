@@ -29,7 +29,10 @@ _NAMES = {"north": ("Latitudine", "Coordinata Nord"), "east": ("Longitudine", "C
 
 
 def parse_degrees(text: str | float, axis: Axis) -> float:
-    """Signed decimal degrees of 45,4642 or 45°27'51,1"N, 45 27 51.1, 45:27:51, N 45°27.85', 45d27m51s, 45N2751…"""
+    """Read an angle as signed decimal degrees.
+
+    It accepts 45,4642 or 45°27'51,1"N, 45 27 51.1, 45:27:51, N 45°27.85', 45d27m51s, 45N2751 and the like.
+    """
     name = _NAMES[axis][0]
     body = _expand(_tidy(text, name), name, decimals=4)
     body = re.sub(r"^(\D*[0-9]+) ?[dg] ?([0-9.,]+) ?m(?: ?([0-9.,]+) ?s)?", _lettered, body)
@@ -53,7 +56,7 @@ def parse_degrees(text: str | float, axis: Axis) -> float:
 
 
 def parse_metres(text: str | float, axis: Axis) -> float:
-    """Metres of 4820095, 4.820.095,25 or 4,820,095.25.
+    """Read a map coordinate in metres, written as 4820095, 4.820.095,25 or 4,820,095.25.
 
     No map coordinate in Italy is under a kilometre, so the lone mark of 606.322 is a thousands mark.
     """

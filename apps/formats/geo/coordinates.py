@@ -97,7 +97,7 @@ def parse_position(north_text: str | float, east_text: str | float, epsg: int) -
 
 
 def project(latitude: float, longitude: float, epsg: int) -> tuple[float, float]:
-    """(north, east) of an RDN2008 position in the system `epsg`: the inverse of `parse_position`."""
+    """The (north, east) of an RDN2008 position in the system `epsg`: the inverse of `parse_position`."""
     east, north = reference_system(get_system(epsg).epsg).from_rdn2008(latitude, longitude)
     return float(north), float(east)
 

@@ -67,13 +67,13 @@ class ReferenceSystem:
         self.projected: bool = self.crs.is_projected
 
     def to_rdn2008(self, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
-        """(latitude, longitude) of east and north coordinates. What cannot be converted is not finite."""
+        """The RDN2008 (latitude, longitude) of east and north coordinates. What cannot be converted is not finite."""
         x, y = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
         longitude, latitude = _transform(self._unproject, x, y, "FORWARD")
         return self._shift(latitude, longitude + self._meridian_deg, "FORWARD")
 
     def from_rdn2008(self, latitude: ArrayLike, longitude: ArrayLike) -> tuple[Floats, Floats]:
-        """(east, north) in this system."""
+        """The (east, north) in this system of RDN2008 latitudes and longitudes."""
         north, east = np.broadcast_arrays(np.asarray(latitude, dtype=float), np.asarray(longitude, dtype=float))
         north, east = self._shift(north, east, "INVERSE")
         return _transform(self._unproject, east - self._meridian_deg, north, "INVERSE")

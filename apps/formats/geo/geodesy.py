@@ -79,7 +79,7 @@ class LocalFrame:
         return f"LocalFrame({self.latitude}, {self.longitude})"
 
     def to_local(self, latitude: ArrayLike, longitude: ArrayLike) -> tuple[Floats, Floats]:
-        """(x_m, y_m) of numbers or arrays of degrees."""
+        """The local (x_m, y_m) of latitudes and longitudes, given as numbers or arrays of degrees."""
         phi = np.radians(np.asarray(latitude, dtype=float))
         lam = np.radians(np.asarray(longitude, dtype=float) - self.longitude)
         normal = SEMI_MAJOR_M / np.sqrt(1 - _E2 * np.sin(phi) ** 2)
@@ -88,7 +88,7 @@ class LocalFrame:
         return radial * np.sin(lam), north
 
     def to_geographic(self, x_m: ArrayLike, y_m: ArrayLike) -> tuple[Floats, Floats]:
-        """(latitude, longitude) of numbers or arrays of metres: the exact inverse of `to_local`."""
+        """The (latitude, longitude) of numbers or arrays of local metres: the exact inverse of `to_local`."""
         east, north = np.asarray(x_m, dtype=float), np.asarray(y_m, dtype=float)
         radial, axial = self._radial_m - self._sin * north, self._axial_m + self._cos * north
         # Drop from the plane along the origin's vertical until the ellipsoid is met: a·up² + 2b·up + c = 0.

@@ -47,7 +47,10 @@ _USUAL_NAMES = {
 
 @dataclass(frozen=True)
 class ColumnInfo:
-    """`filled` counts the features that have a value, `numeric` those whose value reads as a number."""
+    """One attribute column of a layer, with some of its values.
+
+    `filled` counts the features that have a value, `numeric` those whose value reads as a number.
+    """
 
     name: str
     samples: tuple[str, ...]
@@ -57,8 +60,11 @@ class ColumnInfo:
 
 @dataclass(frozen=True)
 class LayerInfo:
-    """`crs_name` is None where the user must state an EPSG code. `suggested` maps "height", "floors", "name" and "use"
-    to columns with a usual name, to preselect in a form."""
+    """What the user sees of a layer before choosing how to read it.
+
+    `crs_name` is None where the user must state an EPSG code. `suggested` maps "height", "floors", "name" and "use" to
+    columns with a usual name, to preselect in a form.
+    """
 
     name: str
     features: int
@@ -70,8 +76,11 @@ class LayerInfo:
 
 @dataclass(frozen=True)
 class LayerBuilding:
-    """`number` counts the layer's features from 1. `footprint` is a valid 2D GeoJSON Polygon or MultiPolygon, and
-    `latitude`, `longitude` a point inside it. `height_m` is above the ground; `floors` is the file's, or None."""
+    """One building read from a layer.
+
+    `number` counts the layer's features from 1. `footprint` is a valid 2D GeoJSON Polygon or MultiPolygon, and
+    `latitude`, `longitude` a point inside it. `height_m` is above the ground; `floors` is the file's, or None.
+    """
 
     number: int
     footprint: dict[str, Any]
@@ -87,6 +96,8 @@ class LayerBuilding:
 
 @dataclass(frozen=True)
 class RejectedFeature:
+    """A feature of a layer that could not be used as a building, and why."""
+
     number: int
     reason: str
 
@@ -96,7 +107,10 @@ class RejectedFeature:
 
 @dataclass(frozen=True)
 class BuildingLayer:
-    """Every feature of the layer is in `buildings` or in `rejected`. `notes` are for the user."""
+    """The result of reading a layer of buildings.
+
+    Every feature of the layer is in `buildings` or in `rejected`. `notes` are for the user.
+    """
 
     layer: str
     crs_name: str

@@ -14,7 +14,7 @@ from apps.formats.geo.geodesy import Floats, LocalFrame
 
 @dataclass(frozen=True)
 class Contour:
-    """Each line is an array of (x_m, y_m) rows; a closed one ends where it starts."""
+    """The lines at one level. Each line is an array of (x_m, y_m) rows; a closed one ends where it starts."""
 
     level: float
     lines: tuple[Floats, ...]

@@ -36,7 +36,10 @@ _DAMAGED = "il file è danneggiato o incompleto: esportarlo di nuovo dal program
 
 @dataclass(frozen=True)
 class Layer:
-    """`geometries` are shapely's, or None where absent or unreadable; `crs` is an EPSG code or WKT, if declared."""
+    """The features of one layer as its file has them: their geometries and their columns.
+
+    `geometries` are shapely's, or None where absent or unreadable; `crs` is an EPSG code or WKT, if declared.
+    """
 
     crs: int | str | None
     geometries: list[Any]

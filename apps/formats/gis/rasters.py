@@ -33,8 +33,11 @@ _METRES = ("", "m", "metre", "meter", "metres", "meters", "metri")
 
 @dataclass(frozen=True)
 class RasterFile:
-    """`values` are NaN where the file declares no data. `transform` is (a, b, c, d, e, f): the corner of the cell
-    at a column and row is at x = a·column + b·row + c, y = d·column + e·row + f. `wkt` is the declared system."""
+    """A grid of values as its file has it, and where it lies.
+
+    `values` are NaN where the file declares no data. `transform` is (a, b, c, d, e, f): the corner of the cell at a
+    column and row is at x = a·column + b·row + c, y = d·column + e·row + f. `wkt` is the declared system.
+    """
 
     values: NDArray[np.float32]
     transform: tuple[float, ...]
@@ -42,6 +45,7 @@ class RasterFile:
 
 
 def read_raster(data: bytes) -> RasterFile:
+    """Read a GeoTIFF or an ESRI ASCII grid, told apart by content."""
     return _geotiff(data) if data.startswith(_TIFF) else _ascii_grid(data)
 
 
@@ -62,7 +66,7 @@ def open_geotiff(source: bytes | Path) -> Iterator[Any]:
 def write_geotiff(
     values: NDArray[Any], transform: tuple[float, ...], crs: str, *, description: str, unit: str, **tags: str
 ) -> bytes:
-    """One float32 band, tiled and compressed without loss, with NaN as no data."""
+    """A GeoTIFF of `values`: one float32 band, tiled and compressed without loss, with NaN as no data."""
     import rasterio
 
     height, width = values.shape

@@ -30,7 +30,10 @@ _MAX_FILL_VALUES = 3
 
 @dataclass(frozen=True)
 class TerrainModel:
-    """`geotiff` is the file to store and to give to `sample_terrain`. `notes` are for the user."""
+    """A terrain model that was read and checked, with its extent and its range of altitudes.
+
+    `geotiff` is the file to store and to give to `sample_terrain`. `notes` are for the user.
+    """
 
     geotiff: bytes = field(repr=False)
     bounds: Bounds
@@ -45,7 +48,10 @@ class TerrainModel:
 
 
 def read_terrain(data: bytes, *, prj: bytes | None = None, epsg: int | None = None) -> TerrainModel:
-    """A GeoTIFF or an ASCII grid, alone or zipped with its .prj. Raises `MissingCrsError` where `epsg` is needed."""
+    """Read a terrain model from a GeoTIFF or an ASCII grid, alone or zipped with its .prj.
+
+    Raises `MissingCrsError` where `epsg` is needed.
+    """
     check_size(data, MAX_GIS_BYTES)
     if is_zip(data):
         archive = Archive(data)

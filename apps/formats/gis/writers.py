@@ -34,10 +34,12 @@ _COLOUR = re.compile(r"#([0-9a-fA-F]{2})([0-9a-fA-F]{2})([0-9a-fA-F]{2})")
 
 
 def feature(geometry: Mapping[str, Any] | None, properties: Mapping[str, Any]) -> dict[str, Any]:
+    """A GeoJSON Feature with this geometry and these properties."""
     return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 
 def point_feature(latitude: float, longitude: float, properties: Mapping[str, Any]) -> dict[str, Any]:
+    """A GeoJSON Feature for a point in RDN2008."""
     return feature({"type": "Point", "coordinates": [float(longitude), float(latitude)]}, properties)
 
 
@@ -58,11 +60,15 @@ def geojson_chunks(features: Iterable[Feature]) -> Iterator[bytes]:
 
 
 def write_geojson(features: Iterable[Feature]) -> bytes:
+    """A whole GeoJSON FeatureCollection at once. `geojson_chunks` streams the same bytes."""
     return b"".join(geojson_chunks(features))
 
 
 def write_geopackage(layers: Mapping[str, Iterable[Feature]], out: IO[bytes]) -> None:
-    """A GeoPackage in RDN2008 with these named layers. A column is typed where all its values are of one kind."""
+    """Write to `out` a GeoPackage in RDN2008 with these named layers.
+
+    A column is typed where all its values are of one kind.
+    """
     with tempfile.TemporaryDirectory(prefix="dm381-gis-") as folder:
         path = Path(folder) / "export.gpkg"
         for name, features in (layers or {"dati": ()}).items():

@@ -54,6 +54,7 @@ class Memo(dict[Any, complex]):
 
 
 def swap_day_and_month(cell: Any) -> Any:
+    """A date's text with its first two fields exchanged. Any other cell is returned as it is."""
     found = _TWO_FIELDS.fullmatch(cell) if isinstance(cell, str) else None
     return found[3] + found[2] + found[1] + found[4] if found else cell
 
@@ -67,6 +68,7 @@ def day_ms(cell: Any) -> complex:
 
 
 def month_first_day_ms(cell: Any) -> complex:
+    """The start of a date written month first, in ms since 1970."""
     try:
         return day_ms(swap_day_and_month(cell))
     except FormatError:
@@ -84,7 +86,10 @@ def clock_ms(cell: Any) -> complex:
 
 
 class FieldParser:
-    """A value in V/m, and its `Quality`. LOW and "<0,3" are below the floor; a `*` marks an invalid sample."""
+    """Reads a cell as a field in V/m, with its `Quality`.
+
+    LOW and "<0,3" are below the floor; a `*` marks an invalid sample.
+    """
 
     def __init__(self) -> None:
         self.unit: Unit = VOLTS_PER_METRE
@@ -93,7 +98,10 @@ class FieldParser:
         self.over_range = False
 
     def learn_decimal_mark(self, cells: Sequence[Any]) -> None:
-        """From the numbers that prove it. If none does, 1.234 V/m is taken as decimal, and `assumed` holds it."""
+        """Set the decimal mark from the numbers that prove it.
+
+        If none does, 1.234 V/m is taken as decimal, and `assumed` holds it.
+        """
         parts = [split_value(cell.strip("<>* ")) for cell in cells if isinstance(cell, str)]
         proofs = [mark for number, _ in parts if (mark := decimal_mark(number))]
         if proofs:

@@ -42,7 +42,10 @@ def parse_zone(text: str) -> tzinfo:
 
 @dataclass
 class Placed:
-    """UTC times in the file's order. `impossible` indexes the samples whose time the zone's clocks never showed."""
+    """A log's clock readings turned into UTC times, in the file's order.
+
+    `impossible` indexes the samples whose time the zone's clocks never showed.
+    """
 
     times_ms: Millis
     zone: tzinfo
@@ -66,7 +69,7 @@ def offsets(wall_ms: Millis, zone: tzinfo) -> tuple[NDArray[np.int32], NDArray[n
 
 
 def place(wall_ms: Millis, zone: tzinfo) -> Placed:
-    """Place clock readings, given in the file's order as ms since 1970 on that clock."""
+    """Turn clock readings in `zone` into UTC. They are given in the file's order, as ms since 1970 on that clock."""
     before, after = offsets(wall_ms, zone)
     placed = Placed(wall_ms - before, zone)
     if np.array_equal(before, after):

@@ -27,7 +27,10 @@ _GPS_TOLERANCE_MS = 20 * clock.MINUTE_MS
 
 
 class Collector:
-    """A reader sets `format` and `instrument`, then calls `add` for samples and `drop` for rows that hold none."""
+    """Gathers a reader's rows, and turns them into a `ParsedLog`.
+
+    A reader sets `format` and `instrument`, then calls `add` for samples and `drop` for rows that hold none.
+    """
 
     def __init__(self, zone: tzinfo) -> None:
         self.zone = zone
@@ -82,7 +85,7 @@ class Collector:
         invalid: Sequence[bool] | None = None,
         positions: Floats | None = None,
     ) -> None:
-        """Columns of equal length. A row flagged invalid needs no value."""
+        """Add a block of samples, given as columns of equal length. A row flagged invalid needs no value."""
         if not self.rows_seen:
             self.field.learn_decimal_mark(values[:500])
         self.rows_seen += len(rows)

@@ -21,10 +21,12 @@ _NO_FIX = ("0",) * 4  # 0° N 0° E is never taken as a position.
 
 
 def recognises(source: LogSource) -> bool:
+    """Whether the file starts as an ExpoM-RF4 log does."""
     return _SIGNATURE.search(source.head) is not None
 
 
 def read(source: LogSource, out: Collector) -> None:
+    """Read an ExpoM-RF4 log into `out`, with a warning if it seems cut short."""
     found = _COLUMNS.search(source.head)
     names = [name.strip(" \x00") for name in found[0].rstrip(found[1] + " ").split(found[1])] if found else []
     if found is None or _TOTAL not in names:

@@ -16,7 +16,10 @@ def stated(pattern: str, head: str) -> str:
 
 
 class DateCarrier:
-    """The date of rows that leave it out. It is never carried past midnight: the row with the new date was lost."""
+    """Supplies the date of rows that leave it out.
+
+    A date is never carried past midnight: the row with the new date was lost.
+    """
 
     def __init__(self, out: Collector) -> None:
         self._clocks = out.clocks
@@ -33,6 +36,6 @@ class DateCarrier:
         return self._date
 
     def notice(self, unreadable_line: str) -> None:
-        """A line that may have held a new date makes the old one unsafe."""
+        """Forget the carried date if an unreadable line may have held a new one."""
         if "/" in unreadable_line:
             self._date = ""

@@ -9,7 +9,7 @@ from apps.formats.errors import Problem
 
 
 class LogFormat(StrEnum):
-    """The values are stored."""
+    """The formats of log that can be read. The values are stored."""
 
     NARDA_AMB_8059 = "narda-amb-8059"
     WAVECONTROL_MONITEM = "wavecontrol-monitem"
@@ -43,7 +43,9 @@ class StatedInstrument:
 
 @dataclass(frozen=True)
 class ParsedLog:
-    """`zone` is that of the file's clock, in which to show its times.
+    """A log that was read: its samples, its instrument, and what was left out.
+
+    `zone` is that of the file's clock, in which to show its times.
 
     `dropped` gives row and reason for the first rows that yielded no sample, and `dropped_count` counts them all.
     They and the `warnings` are in Italian, and belong on every page and report that rests on the log. With

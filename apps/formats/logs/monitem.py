@@ -18,10 +18,12 @@ _ENDED = re.compile(r"(?>.*?GSA).*\*[0-9A-F]{2}\s*")
 
 
 def recognises(source: LogSource) -> bool:
+    """Whether the file starts as a MonitEM log does."""
     return _SIGNATURE.search(source.head) is not None
 
 
 def read(source: LogSource, out: Collector) -> None:
+    """Read a MonitEM log into `out`, with any GPS fixes."""
     columns_line = _COLUMNS.search(source.head)
     if columns_line is None:
         raise FormatError("nel file MonitEM manca la riga «Date:,Time,Value»: caricare il file originale, completo.")

@@ -20,10 +20,12 @@ _SIGNATURE = re.compile(r"^\s{0,9}(?:#BM (?:IDN|PRB|MES)=|MES=[^;\n]*+;)", re.M)
 
 
 def recognises(source: LogSource) -> bool:
+    """Whether the file starts as a Narda AMB-8059 log does."""
     return _SIGNATURE.search(source.head) is not None
 
 
 def read(source: LogSource, out: Collector) -> None:
+    """Read a Narda AMB-8059 log into `out`, with any GPS fixes."""
     head = source.head
     out.format = LogFormat.NARDA_AMB_8059
     out.instrument = StatedInstrument(

@@ -89,10 +89,12 @@ def fits_its_header(raw: RawTable) -> bool:
 
 
 def read_workbook(raw: RawTable, out: Collector) -> None:
+    """Read into `out` the samples of the table that `find_table` found in a workbook."""
     _Reader(raw, out).add_rows(raw.rows)
 
 
 def read_text(raw: RawTable, source: LogSource, out: Collector) -> None:
+    """Read into `out`, a block at a time, the samples of a text whose table `find_table` found."""
     reader = _Reader(raw, out)
     first_row = raw.rows[0].number if raw.rows else raw.header_row + 1
     for block in source.blocks():

@@ -33,7 +33,7 @@ def _first_row(head: str) -> re.Match[str] | None:
 
 
 def recognises(source: LogSource) -> bool:
-    """Rows of this shape, unless a header says that their third column is something else."""
+    """Whether the file has rows of this shape, and no header that says their third column is something else."""
     first = _first_row(source.head)
     if first is None:
         return False
@@ -42,6 +42,7 @@ def recognises(source: LogSource) -> bool:
 
 
 def read(source: LogSource, out: Collector) -> None:
+    """Read a PMM 8055 or 8057 log into `out`. With no unit stated, values are taken as V/m, with a warning."""
     first = _first_row(source.head)
     assert first is not None
     above, below = source.head[: first.start()], source.head[first.start() :].split("\n")[:500]

@@ -34,6 +34,7 @@ def read_unit(text: str, out: Collector) -> bool:
 
 
 def describe(text: str, out: Collector) -> None:
+    """Take the instrument from the text above the rows, and warn if that text mentions a time zone."""
     out.instrument = StatedInstrument(
         model=stated(STATION, text),
         serial=stated(r"\b(?:S/N|serial(?: number|e)?|matricola)\b[\s:;.]{0,4}([\w-]*\d[\w-]*)", text),

@@ -28,7 +28,10 @@ class LineBlock:
 
 
 class LogSource:
-    """Unlike a table, a log outlives a few damaged bytes: they become U+FFFD and spoil only their own line."""
+    """A log file, read as blocks of decoded lines.
+
+    Unlike a table, a log outlives a few damaged bytes: they become U+FFFD and spoil only their own line.
+    """
 
     def __init__(self, data: bytes | IO[bytes]) -> None:
         self._file = io.BytesIO(data) if isinstance(data, bytes) else data

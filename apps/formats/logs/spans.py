@@ -53,7 +53,7 @@ class Layouts(dict[bytes, bytes]):
         return spans
 
     def spans(self, block: LineBlock, out: Collector, is_heading: Callable[[int, str], bool]) -> Spans:
-        """Of the lines that match. Other lines are dropped, unless blank or headings."""
+        """The spans of a block's lines that match. Other lines are dropped, unless they are blank or headings."""
         data = block.text.encode("ascii", "replace")
         letters = np.frombuffer(data, np.uint8)
         layouts = data.translate(_ZEROED).split(b"\n")

@@ -19,6 +19,7 @@ _DAMAGED = "la serie archiviata è danneggiata: caricare di nuovo il file origin
 
 
 def dump_series(series: Series) -> bytes:
+    """A series as compressed bytes, in the layout described above."""
     packer = zlib.compressobj(level=1)
     parts = [_HEADER.pack(_MARK, _VERSION, series.positions is not None, len(series))]
     columns = (np.diff(series.times_ms, prepend=0), series.e_vm, series.positions, series.quality)
@@ -29,6 +30,7 @@ def dump_series(series: Series) -> bytes:
 
 
 def load_series(data: bytes | memoryview) -> Series:
+    """The series that `dump_series` wrote. Damaged bytes raise `FormatError`."""
     try:
         mark, version, has_positions, count = _HEADER.unpack_from(data)
         if (mark, version) != (_MARK, _VERSION) or count > MAX_SAMPLES:

@@ -38,10 +38,12 @@ class _Block:
 
 
 def recognises(lines: Sequence[TextLine]) -> bool:
+    """Whether the lines hold the records of an ADF file."""
     return any(line.text[:7].upper() in ("REVNUM:", "GUNITS:", "PATCUT:") for line in lines)
 
 
 def read(lines: Sequence[TextLine]) -> list[Member]:
+    """The patterns of an ADF file, one for each frequency and polarisation. Cross-polar cuts are left out."""
     header, blocks = _records(lines)
     groups: dict[tuple[str, str], dict[str, _Block]] = {}
     for block in blocks:

@@ -15,12 +15,14 @@ _SNIFF_LINES = 50
 
 
 def recognises(lines: Sequence[TextLine]) -> bool:
+    """Whether the first lines are nearly all single numbers, as in a Radio Mobile file."""
     head = lines[:_SNIFF_LINES]
     bare = [line for line in head if line.is_numeric and not set(line.text) & set(" ;") and line.text.count(",") < 2]
     return len(bare) > 0.9 * len(head)
 
 
 def read(lines: Sequence[TextLine]) -> list[Member]:
+    """The one pattern of a Radio Mobile file."""
     values = [number(line.text, line.row) for line in lines]
     if len(values) not in _LINE_COUNTS:
         raise FormatError(

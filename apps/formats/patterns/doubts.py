@@ -45,7 +45,7 @@ class Answer(Generic[T]):
 
 @dataclass(frozen=True)
 class PatternQuestion(Generic[T]):
-    """The first answer is the recommended one."""
+    """A doubt about a file, and the ways to take it. The first answer is the recommended one."""
 
     answers: tuple[Answer[T], ...]
     doubt: str = ""
@@ -62,7 +62,7 @@ def excess_db(cut: RawCut, scale: CutScale) -> float:
 
 
 def about_values(raw: RawPattern) -> PatternQuestion[Scales]:
-    """Whether the values of the two cuts are on the scale that the file declares."""
+    """Ask whether the values of the two cuts are on the scale that the file declares."""
     cuts = (raw.horizontal, raw.vertical or raw.horizontal)
     written: Answer[Scales] = Answer((cuts[0].scale, cuts[1].scale))
 
@@ -163,7 +163,7 @@ def _power_below(cut: Cut) -> float:
 
 
 def about_vertical(pattern: Pattern, raw: RawPattern) -> PatternQuestion[Pattern]:
-    """Whether the vertical angles start at the front horizon and run downward."""
+    """Ask whether the vertical angles start at the front horizon and run downward."""
     cut, tilt, written = pattern.vertical, pattern.peak_tilt_deg, Answer(pattern)
     if tilt is None:
         return PatternQuestion((written,))
@@ -254,7 +254,7 @@ def _halved(pattern: Pattern, stated_beamwidth_deg: float | None) -> tuple[Answe
 
 
 def about_horizontal(pattern: Pattern) -> PatternQuestion[Pattern]:
-    """Whether the horizontal angles start at boresight, and not a quarter or half turn from it."""
+    """Ask whether the horizontal angles start at boresight, and not a quarter or half turn from it."""
     peak, written = pattern.peak_azimuth_deg, Answer(pattern)
     if peak is None or _least_loss_db(pattern.horizontal, 0, 10) <= BORESIGHT_LOSS_DB:
         return PatternQuestion((written,))

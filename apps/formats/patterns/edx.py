@@ -18,10 +18,12 @@ _SCALES = {"1": CutScale.FIELD, "2": CutScale.RELATIVE_DB}
 
 
 def recognises(lines: Sequence[TextLine]) -> bool:
+    """Whether the first line is the header of an EDX file."""
     return _HEADER.fullmatch(lines[0].text) is not None
 
 
 def read(lines: Sequence[TextLine]) -> list[Member]:
+    """The one pattern of an EDX file. Of several vertical slices, the highest field at each angle is used."""
     name, gain, kind = _HEADER.findall(lines[0].text)[0]
     if kind not in _SCALES:
         raise FormatError("il tipo dei valori deve essere 1 (campo relativo) o 2 (dB).", row=lines[0].row)

@@ -32,7 +32,7 @@ class TextLine:
 
     @property
     def fields(self) -> list[str]:
-        """Split at blanks or semicolons, which leave decimal commas alone, or else at commas."""
+        """The line's fields: split at blanks or semicolons, which leave decimal commas alone, or else at commas."""
         parts = _SEPARATOR.split(self.text)
         return parts if len(parts) > 1 else self.text.split(",")
 
@@ -65,7 +65,7 @@ def _mark(text: str) -> str:
 
 
 def number(text: str, row: int | None = None) -> float:
-    """Pattern files never group thousands, so a point or a comma is always the decimal mark."""
+    """Read a number of a pattern file. These never group thousands, so a point or a comma is the decimal mark."""
     with at_row(row):
         return parse_number(text, decimal=_mark(text))
 
@@ -82,7 +82,7 @@ def check_last_value(lines: Sequence[TextLine]) -> None:
 
 
 def optional_number(text: str) -> float | None:
-    """A header value that only serves for cross-checks, such as a beamwidth: None unless it is a number."""
+    """Read a header value that only serves for cross-checks, such as a beamwidth: None unless it is a number."""
     try:
         return number(split_value(text)[0])
     except FormatError:
@@ -90,7 +90,10 @@ def optional_number(text: str) -> float | None:
 
 
 def gain_dbi(text: str, warnings: list[str], row: int | None = None) -> float | None:
-    """A gain with no unit is in dBd, as in the MSI convention: the higher of the two readings."""
+    """Read a header's gain in dBi, or None if it states none.
+
+    A gain with no unit is taken as dBd, as in the MSI convention, with a warning: it is the higher of the two readings.
+    """
     if text.casefold() in _NOT_STATED:
         return None
     value, unit = split_value(text)
@@ -106,7 +109,10 @@ def gain_dbi(text: str, warnings: list[str], row: int | None = None) -> float | 
 
 
 def frequency_mhz(text: str, warnings: list[str], row: int | None = None) -> float | None:
-    """In MHz unless a unit is given. Of a band, the centre. Zero is how some programs leave it unstated."""
+    """Read a header's frequency in MHz, or None if it states none.
+
+    It is in MHz unless a unit is given. Of a band, the centre is used. Zero is how some programs leave it unstated.
+    """
     if text.casefold() in _NOT_STATED:
         return None
     band = _RANGE.fullmatch(text)

@@ -20,10 +20,12 @@ _TILT_KEYS = ("ELECTRICAL_TILT", "ELTILT", "TILT")
 
 
 def recognises(lines: Sequence[TextLine]) -> bool:
+    """Whether a line opens a HORIZONTAL or a VERTICAL block."""
     return any(_BLOCK.fullmatch(line.text) for line in lines)
 
 
 def read(lines: Sequence[TextLine]) -> list[Member]:
+    """The one pattern of an MSI file."""
     header: dict[str, TextLine] = {}
     blocks: dict[str, list[TextLine]] = {}
     block: list[TextLine] | None = None

@@ -21,10 +21,12 @@ MAX_MEMBERS = 5_000
 
 
 def recognises(archive: zipfile.ZipFile) -> bool:
+    """Whether the archive holds a .paf or a .pap file."""
     return any(name.lower().endswith((".paf", ".pap")) for name in archive.namelist())
 
 
 def read(archive: zipfile.ZipFile) -> list[Member]:
+    """The co-polar patterns that the archive's index lists. Their cuts are read on demand."""
     indexes = [name for name in archive.namelist() if name.lower().endswith(".paf")]
     if len(indexes) != 1:
         raise FormatError("l'archivio deve contenere un solo indice dei diagrammi (antenna.paf).")

@@ -22,7 +22,10 @@ class CutScale(Enum):
 
 @dataclass(frozen=True)
 class RawCut:
-    """Angles run as in the MSI convention, in any order and range. `scale` is what the file says its values are."""
+    """One cut as its file has it.
+
+    Angles run as in the MSI convention, in any order and range. `scale` is what the file says its values are.
+    """
 
     angles_deg: Sequence[float]
     values: Sequence[float]
@@ -31,7 +34,10 @@ class RawCut:
 
 @dataclass(frozen=True)
 class RawPattern:
-    """`vertical` is None where the format allows a file without it. What the file does not state is None."""
+    """One pattern as its file has it, before any doubt is settled.
+
+    `vertical` is None where the format allows a file without it. What the file does not state is None.
+    """
 
     horizontal: RawCut
     vertical: RawCut | None

@@ -19,7 +19,10 @@ BEAMWIDTH_MISMATCH_RATIO = 2.0
 
 @dataclass(frozen=True)
 class Reading:
-    """`id` is stable, so it can be stored beside the file. The pattern's warnings record the doubt and this choice."""
+    """One way to read a file's pattern, with the pattern that it gives.
+
+    `id` is stable, so it can be stored beside the file. The pattern's warnings record the doubt and this choice.
+    """
 
     id: str
     label: str
@@ -75,7 +78,10 @@ def _listed(readings: Sequence[Reading]) -> str:
 
 
 def inspect(raw: RawPattern) -> Inspection:
-    """Every combination of the answers about the values, the vertical angles and the horizontal ones."""
+    """Find a pattern's doubts and its possible readings.
+
+    The readings are every combination of the answers about the values, the vertical angles and the horizontal ones.
+    """
     cuts.check_rows(raw.horizontal, "orizzontale")
     if raw.vertical is not None:
         cuts.check_rows(raw.vertical, "verticale")

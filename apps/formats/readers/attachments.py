@@ -20,7 +20,7 @@ logging.getLogger("pypdf").setLevel(logging.CRITICAL)  # It reports each flaw th
 
 @dataclass(frozen=True)
 class AttachedFile:
-    """`sheet_side_mm` is the short side of a PDF's largest page."""
+    """The type of an attachment, as its content shows it. `sheet_side_mm` is the short side of a PDF's largest page."""
 
     content_type: str
     extension: str

@@ -21,7 +21,10 @@ _MAX_REGIONS_SHOWN = 20
 
 @dataclass(frozen=True)
 class ComuneRow:
-    """`code` is the six-digit ISTAT code, `name` the Italian name and `other_name` that in a second language."""
+    """One comune of ISTAT's list.
+
+    `code` is the six-digit ISTAT code, `name` the Italian name and `other_name` that in a second language.
+    """
 
     number: int
     code: str
@@ -35,7 +38,10 @@ class ComuneRow:
 
 @dataclass(frozen=True)
 class ComuniList:
-    """`rows` can be stored as they are. Show the user `problems`, the rows left out, and `notes`."""
+    """The result of reading ISTAT's list of comuni.
+
+    `rows` can be stored as they are. Show the user `problems`, the rows left out, and `notes`.
+    """
 
     rows: tuple[ComuneRow, ...]
     problems: tuple[Problem, ...]
@@ -44,6 +50,8 @@ class ComuniList:
 
 @dataclass(frozen=True)
 class PecRow:
+    """The PEC address of the comune with this ISTAT code, and the number of its row."""
+
     number: int
     code: str
     pec: str
@@ -51,6 +59,8 @@ class PecRow:
 
 @dataclass(frozen=True)
 class PecList:
+    """The result of reading a table of PEC addresses: the usable rows, and the problems of the others."""
+
     rows: tuple[PecRow, ...]
     problems: tuple[Problem, ...]
 

@@ -39,7 +39,10 @@ class NarrowbandRow:
 
     @property
     def near_field(self) -> bool:
-        """E and H given together are both to be judged (linee guida, §3); in the far field one would be enough."""
+        """Whether the row gives both E and H, which are then both judged (linee guida, §3).
+
+        In the far field one would be enough.
+        """
         return self.e_vm is not None and self.h_am is not None
 
 
@@ -220,7 +223,7 @@ def _row_problems(table: Table, row: Row, *, has_points: bool) -> Iterator[Probl
 
 
 def loose_key(name: str) -> str:
-    """Equal for names that differ only in case, spaces, accents or punctuation, which may be a slip."""
+    """A key that is equal for names that differ only in case, spaces, accents or punctuation, which may be a slip."""
     return "".join(fold(letter) or letter for letter in _STRAY_MARKS.sub("", name) if not letter.isspace())
 
 

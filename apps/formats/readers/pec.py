@@ -27,6 +27,8 @@ _HEADER_LINE = re.compile(rb"(\xef\xbb\xbf)?\s*(From |[!-9;=?-~]+:)")
 
 @dataclass(frozen=True)
 class Certification:
+    """What a PEC receipt certifies: what happened to which message, when, and for which recipients."""
+
     kind: str
     """As the file names it: accettazione, avvenuta-consegna, errore-consegna…"""
     at: datetime
@@ -39,7 +41,7 @@ class Certification:
 
 
 def read_certification(data: bytes) -> Certification | None:
-    """None for a file of any other kind, such as a scan."""
+    """Read a PEC receipt, as a whole message or as its daticert.xml. None for any other file, such as a scan."""
     if _HEADER_LINE.match(data):
         content = run_isolated(MESSAGE_BUDGET, _enclosed_xml, data)
         return None if content is None else _read_xml(content)

@@ -35,6 +35,8 @@ _YES, _NO = ("si", "s", "x", "1", "vero", "true"), ("no", "n", "0", "falso", "fa
 
 @dataclass(frozen=True)
 class ListedPlace:
+    """One home or public place of the table, with its position as filed and in RDN2008."""
+
     name: str
     filed_north: str
     filed_east: str

@@ -46,7 +46,10 @@ _OMNIDIRECTIONAL = ("omni", "omnidirezionale")
 
 @dataclass(frozen=True)
 class RegisterPreview:
-    """`mapping` gives each field of `LABELS` that was found its position in `header`."""
+    """A register's headings and first rows, for the user to match its columns.
+
+    `mapping` gives each field of `LABELS` that was found its position in `header`.
+    """
 
     header: tuple[str, ...]
     mapping: dict[str, int]
@@ -57,13 +60,17 @@ class RegisterPreview:
 
 @dataclass(frozen=True)
 class Rejected:
+    """A row of a register that cannot be used, and why."""
+
     row: int
     reason: str
 
 
 @dataclass(frozen=True)
 class Register:
-    """Every row of the file is in one entry's `rows` or in `rejected`.
+    """The result of reading a register: its impianti, and the rows that cannot be used.
+
+    Every row of the file is in one entry's `rows` or in `rejected`.
 
     `epsg` is the system of rows that state none; `epsg_assumed` says that nobody stated it, and so do the `notes`.
     """

@@ -84,7 +84,7 @@ class Entry:
 
 
 def identity(record_id: str, gestore: str, code: str, name: str, filed_numbers: str) -> str:
-    """32 hexadecimal digits, whatever the case, accents, punctuation, order of rows or file format.
+    """An impianto's key: 32 hexadecimal digits, whatever the case, accents, punctuation, order of rows or file format.
 
     With the gestore, it rests on the register's own identifier; failing that on code and name, since real registers
     repeat codes; failing that on the name and the coordinates as filed.

@@ -48,7 +48,10 @@ def coordinate_fields(mapping: Mapping[str, int], epsg: int | None) -> tuple[str
 
 
 def why_epsg_is_needed(raw: RawTable, mapping: Mapping[str, int]) -> str:
-    """Empty where the file states its system, or has degrees and no sign of a datum other than WGS84's."""
+    """Why the user must state the file's reference system, in Italian.
+
+    It is empty where the file states its system, or has degrees and no sign of a datum other than WGS84's.
+    """
     pair = coordinate_fields(mapping, None)
     if pair is None or "epsg" in mapping:
         return ""
@@ -73,6 +76,7 @@ def default_epsg(raw: RawTable, mapping: Mapping[str, int], epsg: int | None) ->
 
 
 def read_position(north: Cell | None, east: Cell | None, stated: str | None, default: int | None) -> Filed:
+    """Read a row's position, in the system that the row states or else in `default`."""
     epsg = _stated_epsg(stated) if stated else default
     if north is None and east is None:
         raise FormatError("mancano le coordinate.")

@@ -39,7 +39,10 @@ _PatternLoader = Callable[[str, str | None, str | None], Pattern]
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """`points` is an [n, 3] array, perhaps empty. `warnings` are for the user."""
+    """The antennas of a scenario, and where to compute their field.
+
+    `points` is an [n, 3] array, perhaps empty. `warnings` are for the user.
+    """
 
     antennas: tuple[Antenna, ...]
     method: PatternMethod
@@ -49,7 +52,10 @@ class Scenario:
 
 
 def read_scenario(data: bytes, read_file: Callable[[str], bytes]) -> Scenario:
-    """`read_file` gives the content of a pattern file from its path in the scenario, or raises `InputError`."""
+    """Read a JSON scenario, with the pattern files that it names.
+
+    `read_file` gives the content of a pattern file from its path in the scenario, or raises `InputError`.
+    """
     check_size(data, MAX_SCENARIO_BYTES)
     root = read_json(data)
     keys = root.members(["antennas"], ["points", "grid", "model", "max_attenuation_db", "name"])

@@ -30,7 +30,10 @@ class RawRow:
 
 @dataclass(frozen=True)
 class Sheet:
-    """`name` is empty for text, and `separator` for a spreadsheet. `notes` are for the user."""
+    """The rows of one sheet of a workbook, or of a text.
+
+    `name` is empty for text, and `separator` for a spreadsheet. `notes` are for the user.
+    """
 
     rows: list[RawRow]
     name: str = ""

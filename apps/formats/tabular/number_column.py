@@ -38,7 +38,10 @@ class Habits:
 
 @dataclass
 class NumberColumn:
-    """`habits` are this column's, and `file_marks` the decimal marks proved by all the numeric columns."""
+    """Reads the cells of one numeric column, in its unit and with its decimal mark.
+
+    `habits` are this column's, and `file_marks` the decimal marks proved by all the numeric columns.
+    """
 
     column: DeclaredColumn
     habits: Habits
@@ -48,14 +51,20 @@ class NumberColumn:
     default_refused: str = ""  # why a value with no unit cannot be taken to be in the default one
 
     def learn_from_range(self) -> None:
-        """599.250 MHz can only be a decimal, so it proves its mark as 599.25 does."""
+        """Learn the decimal mark from doubtful numbers that are valid only as decimals.
+
+        599.250 MHz can only be a decimal, so it proves its mark as 599.25 does.
+        """
         for text in self.habits.doubtful:
             doubt = AmbiguousNumberError(text, text[-4])
             if self._is_valid(doubt.as_decimal, self.unit) and not self._is_valid(doubt.as_thousands, self.unit):
                 self.habits.marks.add(doubt.mark)
 
     def read(self, cell: Cell, unit_cell: str = "") -> float | Measure:
-        """The cell's own unit prevails over that in the row's unit column, and both over the heading's."""
+        """The value of a cell, in the base unit.
+
+        The cell's own unit prevails over that in the row's unit column, and both over the heading's.
+        """
         number, written = split_value(cell) if isinstance(cell, str) else (cell, "")
         unit = self.unit
         if written or unit_cell:

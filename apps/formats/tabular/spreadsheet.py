@@ -32,7 +32,9 @@ _NEEDS_QUOTES = re.compile('[;,|\t"\n\r]')
 
 
 def write_csv(header: Sequence[object], rows: Iterable[Sequence[object]]) -> Iterator[bytes]:
-    """UTF-8 with its mark, semicolons, CRLF, decimal commas, day-first dates and Italian local time.
+    """A CSV file for an Italian Excel, in chunks of bytes.
+
+    It has UTF-8 with its mark, semicolons, CRLF, decimal commas, day-first dates and Italian local time.
 
     Text that begins as a formula does gets an apostrophe before it, which the table reader takes off again.
     """
@@ -78,7 +80,10 @@ def _shown(value: object) -> str:
 def write_xlsx(
     header: Sequence[object], rows: Iterable[Sequence[object]], out: BinaryIO, *, sheet_name: str = "Dati"
 ) -> None:
-    """One sheet with a fixed, filterable header. Numbers and dates are real ones, in Italian local time."""
+    """Write to `out` an XLSX file of one sheet, with a fixed, filterable header.
+
+    Numbers and dates are real ones, in Italian local time.
+    """
     from xlsxwriter import Workbook
 
     rest = iter(rows)

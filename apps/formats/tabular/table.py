@@ -46,7 +46,10 @@ class Row:
 
 @dataclass(frozen=True)
 class Table:
-    """`headings` gives the file's own heading of each column found, and `ignored` those that nothing asked for."""
+    """A table that was read: its typed rows, and the problems of those left out.
+
+    `headings` gives the file's own heading of each column found, and `ignored` those that nothing asked for.
+    """
 
     rows: list[Row]
     headings: Mapping[str, str]

@@ -28,6 +28,7 @@ _TOO_LARGE = (
 
 
 def is_workbook(data: bytes) -> bool:
+    """Whether the data starts as a workbook does: as a ZIP (XLSX, ODS) or an OLE file (XLS)."""
     return limits.is_zip(data) or data.startswith(OLE_SIGNATURE)
 
 

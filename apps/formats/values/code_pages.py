@@ -21,7 +21,10 @@ _WORD_END = re.compile(r'[\s;,|"]')
 
 @dataclass(frozen=True)
 class Guess:
-    """`word` shows the reading on line `row`: a garbled one if `doubtful`. It is empty for sound Windows-1252."""
+    """The code page guessed for a text, with a word that lets the user judge it.
+
+    `word` shows the reading on line `row`: a garbled one if `doubtful`. It is empty for sound Windows-1252.
+    """
 
     encoding: str
     doubtful: bool = False
@@ -30,7 +33,7 @@ class Guess:
 
 
 def guess_code_page(data: bytes) -> Guess:
-    """Windows-1252, unless it reads badly and another code page reads well."""
+    """The likeliest code page of a text: Windows-1252, unless it reads badly and another reads well."""
     places = sorted(_places(data))
     costs = {encoding: [_cost(data, at, encoding) for at in places] for encoding in CODE_PAGES}
     fitting = [name for name, found in costs.items() if name == WINDOWS or found.count(_ODD) * 4 <= len(found)]

@@ -55,7 +55,10 @@ def _split_date(value: object) -> tuple[date, str]:
 
 
 def parse_date(value: object) -> date:
-    """31/12/2024, 31-12-24, 31.12.2024, 31 dicembre 2024, 2024-12-31 or a date cell. A time after it is dropped."""
+    """Read a date: 31/12/2024, 31-12-24, 31.12.2024, 31 dicembre 2024, 2024-12-31 or a date cell.
+
+    A time after it is dropped.
+    """
     day, rest = _split_date(value)
     if rest:
         parse_time(rest)
@@ -63,7 +66,7 @@ def parse_date(value: object) -> date:
 
 
 def parse_time(value: object) -> time:
-    """14:30, 14.30, 14:30:05,5, 2:30 PM or a time cell; aware only if it states an offset."""
+    """Read a time: 14:30, 14.30, 14:30:05,5, 2:30 PM or a time cell. It is aware only if it states an offset."""
     if isinstance(value, datetime):
         return value.timetz()
     if isinstance(value, timedelta) and timedelta(0) <= value < timedelta(days=1):
@@ -82,7 +85,9 @@ def parse_time(value: object) -> time:
 
 
 def parse_datetime(value: object) -> datetime:
-    """A date and a time; naive unless it states an offset, since only the caller can place the repeated October hour.
+    """Read a date and a time.
+
+    The result is naive unless it states an offset, since only the caller can place the repeated October hour.
 
     A date *cell* is midnight, because spreadsheets store the two alike; a date typed with no time is refused.
     """
@@ -98,8 +103,10 @@ def local_time(moment: datetime) -> datetime:
 
 
 def format_date(day: date) -> str:
+    """A date as 31/12/2024. Of a moment, it is the day in Italy."""
     return f"{local_time(day) if isinstance(day, datetime) else day:%d/%m/%Y}"
 
 
 def format_datetime(moment: datetime) -> str:
+    """A moment as 31/12/2024 14:30:05, in Italian local time."""
     return f"{local_time(moment):%d/%m/%Y %H:%M:%S}"

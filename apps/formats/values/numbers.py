@@ -78,6 +78,7 @@ def decimal_mark(text: str) -> str | None:
 
 
 def is_ambiguous(text: str) -> bool:
+    """Whether a number's one mark may separate either decimals or thousands, as in 17.500."""
     return _AMBIGUOUS.fullmatch(text) is not None
 
 

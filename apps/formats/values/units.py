@@ -36,7 +36,10 @@ class Measure:
 
 @dataclass(frozen=True)
 class Unit:
-    """`scale` is this unit (or its 0 dB) in base units; `db_per_decade` is 20 for a field's dB, 10 for a power's."""
+    """A unit of measure, and how it converts to the base unit of its dimension.
+
+    `scale` is this unit (or its 0 dB) in base units; `db_per_decade` is 20 for a field's dB, 10 for a power's.
+    """
 
     symbol: str
     dimension: Dimension
@@ -45,7 +48,10 @@ class Unit:
     offset: str = "0"
 
     def to_base(self, number: float) -> float:
-        """Scaled in decimal, so that 0,003 GHz is exactly 3 MHz and stays in its band."""
+        """`number` of this unit, converted to the base unit.
+
+        It is scaled in decimal, so that 0,003 GHz is exactly 3 MHz and stays in its band.
+        """
         linear = 10 ** min(number / self.db_per_decade, 100) if self.db_per_decade else number
         value = linear
         if (self.scale, self.offset) != ("1", "0"):
@@ -112,6 +118,7 @@ _BY_SLUG = {key.replace("/", ""): unit for key, unit in _BY_KEY.items() if "/" i
 
 
 def base_unit(dimension: Dimension) -> Unit:
+    """The unit to which every value of this dimension is converted."""
     return _BASE[dimension]
 
 
@@ -171,7 +178,10 @@ def split_heading(heading: str) -> tuple[str, str]:
 def parse_measure(
     value: object, dimensions: Sequence[Dimension], *, unit: Unit | None = None, decimal: str | None = None
 ) -> Measure:
-    """A value such as "120 dBµV/m". With no unit of its own it is in `unit`, or the first dimension's base unit."""
+    """Read a value such as "120 dBµV/m".
+
+    With no unit of its own it is in `unit`, or the first dimension's base unit.
+    """
     if isinstance(value, str):
         value, written = split_value(value)
         if written:
