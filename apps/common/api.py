@@ -22,11 +22,15 @@ MAX_INTEGER = 2**63 - 1
 
 
 class Router(routers.SimpleRouter):
+    """The API's router. In an address a key is a whole number of at most 18 digits."""
+
     def get_lookup_regex(self, viewset: Any, lookup_prefix: str = "") -> str:
         return rf"(?P<{lookup_prefix}pk>[0-9]{{1,18}})"
 
 
 class Pagination(pagination.PageNumberPagination):
+    """The API's paging: 50 rows a page, or up to 500 with `?page_size=`."""
+
     django_paginator_class = Paginator
     page_size = 50
     page_size_query_param = "page_size"
@@ -34,7 +38,7 @@ class Pagination(pagination.PageNumberPagination):
 
 
 class SearchFilter(filters.SearchFilter):
-    """`?search=`, with the model's own search."""
+    """The API's `?search=`, which uses the model's own search."""
 
     def filter_queryset(self, request: Request, queryset: QuerySet[Any], view: Any) -> QuerySet[Any]:
         text = request.query_params.get(self.search_param, "")
@@ -42,7 +46,10 @@ class SearchFilter(filters.SearchFilter):
 
 
 class StrictFilterBackend(DjangoFilterBackend):
-    """Refuses unknown parameters: a misspelt filter must not select, export or evaluate every row."""
+    """The API's filtering, which refuses unknown parameters.
+
+    A misspelt filter must not select, export or evaluate every row.
+    """
 
     def filter_queryset(self, request: Request, queryset: QuerySet[Any], view: Any) -> QuerySet[Any]:
         if not view.detail:

@@ -9,7 +9,10 @@ KEPT_SECONDS = 3600
 
 
 def remembered(name: str, state: Callable[[], object], compute: Callable[[], bytes]) -> bytes:
-    """What `compute` gave when `state` was what it is now. With Redis down it is computed each time."""
+    """The result of `compute`, kept in the cache as `name` for as long as `state` gives the same value.
+
+    With Redis down it is computed each time.
+    """
     from redis import RedisError
 
     before = state()

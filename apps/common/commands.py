@@ -12,7 +12,10 @@ from apps.compliance.errors import InputError
 
 
 class FileCommand(BaseCommand):
-    """Prints a readable table, or one JSON object with `--json`. Bad input gives one message that names the file."""
+    """A command that computes a result from one file.
+
+    Prints a readable table, or one JSON object with `--json`. Bad input gives one message that names the file.
+    """
 
     requires_system_checks: list[str] = []
     max_bytes = 50 * 2**20
@@ -26,7 +29,7 @@ class FileCommand(BaseCommand):
         raise NotImplementedError
 
     def compute_file(self, file: IO[bytes], path: Path, options: dict[str, Any]) -> tuple[dict[str, Any], str]:
-        """Override this instead of `compute` to read a file that is too large to hold in memory."""
+        """The result for the open file. Override this instead of `compute` for a file too large to hold in memory."""
         return self.compute(read_at_most(file, self.max_bytes), path, options)
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -52,6 +55,7 @@ def open_file(path: Path) -> IO[bytes]:
 
 
 def read_at_most(file: IO[bytes], max_bytes: int) -> bytes:
+    """The content of an open file, or an InputError if it is unreadable or over `max_bytes`."""
     try:
         data = file.read(max_bytes + 1)
     except OSError as error:

@@ -27,10 +27,12 @@ def file_response(data: bytes | IO[bytes], filename: str, content_type: str, *, 
 
 
 def stored_file_response(file: StoredFile, *, inline: bool = False) -> FileResponse:
+    """A download of a stored file, which is first checked against its hash."""
     return file_response(store.opened(file.sha256), file.filename, file.content_type, inline=inline)
 
 
 def stream_response(chunks: Iterable[bytes], filename: str, content_type: str) -> StreamingHttpResponse:
+    """A download that is sent chunk by chunk, as it is produced."""
     response = StreamingHttpResponse(chunks, content_type=content_type)
     response["Content-Disposition"] = content_disposition_header(True, filename) or ""
     response["Cache-Control"] = NOT_CACHED
@@ -38,7 +40,7 @@ def stream_response(chunks: Iterable[bytes], filename: str, content_type: str) -
 
 
 def table_response(name: str, extension: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> HttpResponseBase:
-    """`rows` as `name`.csv or `name`.xlsx, in flat memory."""
+    """A download of `rows` as `name`.csv or `name`.xlsx, written in flat memory."""
     if extension == "csv":
         return stream_response(write_csv(header, rows), f"{name}.csv", CSV_CONTENT_TYPE)
     workbook = tempfile.TemporaryFile()  # noqa: SIM115  (the response closes it)

@@ -8,6 +8,7 @@ from apps.common.problems import TITLES, problem_response
 
 
 def error_response(request: HttpRequest, status: int, detail: str) -> HttpResponse:
+    """An error's answer: problem+json for the API and for htmx, else a page that shows `detail`."""
     if request.path.startswith("/api/") or request.headers.get("HX-Request"):
         return problem_response(status, detail)
     # The page frame needs the database and the user, which an early or a server error may not have.
@@ -25,6 +26,7 @@ def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def expired_form(request: HttpRequest, reason: str = "") -> HttpResponse:
+    """The answer to a form that fails the CSRF check."""
     return error_response(
         request, 403, _("Il modulo è scaduto. Torna indietro, ricarica la pagina e invialo di nuovo.")
     )

@@ -9,11 +9,11 @@ from apps.compliance.errors import InputError
 
 
 class ConflictError(InputError):
-    """The request was sound, but the record is no longer in the state that it assumed. The API answers 409."""
+    """A sound request, refused because the record is no longer in the state that it assumed. The API answers 409."""
 
 
 class StaleRecordError(ConflictError):
-    """Someone else saved the record first; `version` is the one now stored."""
+    """A save refused because someone else saved the record first. `version` is the one now stored."""
 
     def __init__(self, message: str, version: int) -> None:
         super().__init__(message)
@@ -21,6 +21,7 @@ class StaleRecordError(ConflictError):
 
 
 def message_of(error: InputError | ValidationError) -> str:
+    """The words of a refusal, as one text for the user."""
     return " ".join(error.messages) if isinstance(error, ValidationError) else str(error)
 
 

@@ -42,7 +42,7 @@ class NumberField(forms.FloatField):
 
 
 class SignedNumberField(NumberField):
-    """The same, with the full keyboard on a phone, whose decimal pad may have no minus sign."""
+    """A `NumberField` with the full keyboard on a phone, whose decimal pad may have no minus sign."""
 
     def __init__(self, **kwargs: Any) -> None:
         kwargs.setdefault("widget", forms.TextInput(attrs={"autocomplete": "off"}))
@@ -50,16 +50,22 @@ class SignedNumberField(NumberField):
 
 
 class DateField(forms.DateField):
+    """A date, with the browser's own picker. An implausible year is refused."""
+
     default_validators = [plausible_year]
     widget = forms.DateInput(attrs={"type": "date"}, format="%Y-%m-%d")
 
 
 class DateTimeField(forms.DateTimeField):
+    """A date and time, with the browser's own picker. An implausible year is refused."""
+
     default_validators = [plausible_year]
     widget = forms.DateTimeInput(attrs={"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
 
 
 class Upload(NamedTuple):
+    """An uploaded file, read into memory, with the name that its sender gave it."""
+
     name: str
     data: bytes
 
@@ -85,6 +91,7 @@ class UploadField(forms.FileField):
 
 
 def read_upload(file: UploadedFile, max_bytes: int) -> Upload:
+    """Read an uploaded file into memory, refusing one over `max_bytes`."""
     if (file.size or 0) > max_bytes:
         raise InputError(
             _("Il file «%(name)s» supera il limite di %(limit)s MB.") % {"name": file.name, "limit": max_bytes // 2**20}
@@ -100,7 +107,9 @@ class _FirstChoices(ModelChoiceIterator):
 
 
 class LookupSelect(forms.Select):
-    """The first options and the chosen ones. Where there are more, the page adds a search box for them.
+    """A select that lists the first options and the chosen ones.
+
+    Where there are more, the page adds a search box for them.
 
     The options are written here: through Django's template for each, they take longer than the rest of a list page.
     """
@@ -126,7 +135,7 @@ class LookupSelect(forms.Select):
 
 
 class LookupField(forms.ModelChoiceField[Any]):
-    """One row out of thousands. `apps.common.forms.lookup_response` searches this field's own queryset."""
+    """A choice of one row out of thousands. `apps.common.forms.lookup_response` searches its own queryset."""
 
     iterator = _FirstChoices
     widget = LookupSelect
@@ -137,5 +146,7 @@ class LookupSelectMultiple(LookupSelect, forms.SelectMultiple):
 
 
 class LookupMultipleField(forms.ModelMultipleChoiceField[Any]):
+    """A choice of several rows out of thousands, searched as in a `LookupField`."""
+
     iterator = _FirstChoices
     widget = LookupSelectMultiple

@@ -31,6 +31,8 @@ class BoundField(forms.BoundField):
 
 
 class Renderer(TemplatesSetting):
+    """Renders every form and field with the project's own templates."""
+
     form_template_name = "forms/form.html"
     field_template_name = "forms/field.html"
     bound_field_class = BoundField
@@ -71,7 +73,7 @@ class _RecordFormMetaclass(forms.models.ModelFormMetaclass):
 
 
 class RecordForm(Form, forms.ModelForm[Any], metaclass=_RecordFormMetaclass):
-    """Fills `instance` for a service to save, with the version that the user was looking at."""
+    """A form that fills `instance` for a service to save, with the version that the user was looking at."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -151,7 +153,10 @@ def form_page(
 def delete_page(
     request: HttpRequest, row: Any, delete: Callable[[Any, Any], None], *, then: str, intro: str, **context: Any
 ) -> HttpResponse:
-    """Ask, call the service `delete` and go to `then`. Cancelling leads to the last crumb, by default the row."""
+    """The page that asks before deleting `row`, calls the service `delete`, and goes to `then`.
+
+    Cancelling leads to the last crumb, by default the row.
+    """
 
     def submit() -> str:
         delete(request.user, row)

@@ -23,6 +23,7 @@ def _tables(using: str) -> list[str]:
 
 
 def install(using: str = DEFAULT_DB_ALIAS) -> None:
+    """Create the triggers on every append-only table. It is safe to repeat."""
     connection = connections[using]
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
@@ -41,6 +42,7 @@ def install(using: str = DEFAULT_DB_ALIAS) -> None:
 
 
 def remove(using: str = DEFAULT_DB_ALIAS) -> None:
+    """Drop the triggers from every append-only table."""
     connection = connections[using]
     statement = "DROP TRIGGER IF EXISTS {0}_no_{1}" + (" ON {0}" if connection.vendor == "postgresql" else "")
     with connection.cursor() as cursor:
@@ -51,7 +53,7 @@ def remove(using: str = DEFAULT_DB_ALIAS) -> None:
 
 @contextmanager
 def lifted(using: str = DEFAULT_DB_ALIAS) -> Iterator[None]:
-    """Without the triggers for a while, as restoring a backup needs."""
+    """Remove the triggers for the length of a block, as restoring a backup needs."""
     remove(using)
     try:
         yield
@@ -60,9 +62,11 @@ def lifted(using: str = DEFAULT_DB_ALIAS) -> Iterator[None]:
 
 
 def before_migrations(*, using: str, plan: list[Any] | None = None, **kwargs: Any) -> None:
+    """Remove the triggers if `migrate` has migrations to run."""
     if plan:
         remove(using)
 
 
 def after_migrations(*, using: str, **kwargs: Any) -> None:
+    """Install the triggers once `migrate` has ended."""
     install(using)

@@ -42,6 +42,8 @@ def _passes(name: str, check: Callable[[], bool]) -> bool:
 
 
 class HealthMiddleware(MiddlewareMixin):
+    """Answers /healthz if the process is alive, and /readyz with the state of the database, files and broker."""
+
     def process_request(self, request: HttpRequest) -> JsonResponse | None:
         headers = {"Cache-Control": "no-store"}
         if request.path == "/healthz":

@@ -37,7 +37,9 @@ class Badge:
 
 @dataclass(frozen=True)
 class Column:
-    """`value` is a dotted attribute path or a function of the row. `link` is True for the row's own page.
+    """One column of a list page and of its exports.
+
+    `value` is a dotted attribute path or a function of the row. `link` is True for the row's own page.
 
     `printed` words a figure that has a rounding of its own on the page; exports keep the number.
     """
@@ -91,7 +93,10 @@ class DateFilter(django_filters.DateFilter):
 
 
 class YesNoFilter(django_filters.TypedChoiceFilter):
-    """`true` or `false`. Anything else is refused, where Django's own field would read it as "either"."""
+    """A filter that takes `true` or `false`.
+
+    Anything else is refused, where Django's own field would read it as "either".
+    """
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         choices = [("", gettext_lazy("Qualsiasi")), ("true", gettext_lazy("Sì")), ("false", gettext_lazy("No"))]
@@ -150,7 +155,10 @@ def list_page(
     template: str = "list_page.html",
     **context: Any,
 ) -> HttpResponseBase:
-    """`empty` says what to do next. The template also takes `intro`, `crumbs` and `actions`: (label, URL) pairs."""
+    """A page that lists `queryset` with search, filters, sorting and paging, or its export as CSV or XLSX.
+
+    `empty` says what to do next. The template also takes `intro`, `crumbs` and `actions`: (label, URL) pairs.
+    """
     form = filters(request.GET, queryset, request=request).form if filters else None
     if form is not None and (found := lookup_response(request, form)):
         return found

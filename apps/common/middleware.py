@@ -19,7 +19,7 @@ logger = logging.getLogger(__name__)
 
 
 class RequestLogMiddleware:
-    """Logs the route, not the address: an address can hold a search, or the secret of a password link."""
+    """Logs each request by its route, not its address, which can hold a search or the secret of a password link."""
 
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
         self.get_response = get_response
@@ -53,7 +53,7 @@ class RequestLimitsMiddleware(MiddlewareMixin):
 
 
 class InputErrorMiddleware(MiddlewareMixin):
-    """A refusal that no form caught still reaches the user as its own message, and so does a fault of the disk."""
+    """Shows the user the message of a refusal that no form caught, or of a fault of the disk."""
 
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
         if isinstance(exception, InputError | ValidationError):

@@ -21,7 +21,10 @@ MAX_WORD_CHARS = 1000  # SQLite refuses a pattern of 50,000 bytes.
 
 @models.Field.register_lookup
 class Holds(models.Lookup):
-    """`icontains`. PostgreSQL folds case three times as fast under the "C" collation, which is enough for ASCII."""
+    """A lookup that matches as `icontains` does, but faster.
+
+    PostgreSQL folds case three times as fast under the "C" collation, which is enough for ASCII.
+    """
 
     lookup_name = "holds"
     prepare_rhs = False
@@ -63,7 +66,7 @@ class Record(models.Model):
         abstract = True
 
     def clean_fields(self, exclude: Collection[str] | None = None) -> None:
-        """Also refuses NaN and infinity, which pass every range validator or open-ended one."""
+        """Validate the fields, also refusing NaN and infinity, which range validators can let through."""
         for field in self._meta.fields:
             value = getattr(self, field.attname)
             if isinstance(value, float) and not math.isfinite(value):

@@ -9,7 +9,7 @@ MAX_PAGE_DIGITS = 7
 
 
 class Paginator(paginator.Paginator):
-    """It finds a page's ids first, so that joins and computed columns are worked out for those rows only.
+    """A paginator that finds the ids of a page first, and works out joins and computed columns for those rows only.
 
     Filtered rows are counted by the query that finds the ids, since a search costs as much to count as to run.
     """

@@ -13,6 +13,8 @@ SHOWN = 6
 
 @dataclass(frozen=True)
 class Line:
+    """One line of a panel: a link, with an optional note and badge."""
+
     label: str
     url: str
     note: str = ""
@@ -21,7 +23,10 @@ class Line:
 
 @dataclass(frozen=True)
 class Panel:
-    """One with no lines is shown only if `empty` has something to say. `actions` are (label, URL) pairs."""
+    """A titled short list on an overview page, with the count of all its rows.
+
+    One with no lines is shown only if `empty` has something to say. `actions` are (label, URL) pairs.
+    """
 
     title: str
     lines: Sequence[Line]
@@ -32,6 +37,9 @@ class Panel:
 
 
 def panel(title: str, rows: QuerySet[Any], line: Callable[[Any], Line], **options: Any) -> Panel:
-    """The first few of `rows`, and how many there are. Most panels are empty, and a count is the cheaper query."""
+    """A panel of the first few of `rows`, with how many there are.
+
+    They are counted first: most panels are empty, and a count is the cheaper query.
+    """
     total = rows.count()
     return Panel(title, [line(row) for row in rows[:SHOWN]] if total else [], total, **options)

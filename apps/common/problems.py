@@ -43,11 +43,13 @@ UNTRANSLATED = {
 
 
 def problem_response(status: int, detail: str, errors: list[dict[str, Any]] | None = None) -> JsonResponse:
+    """A problem+json response, with `errors` where single fields or rows are at fault."""
     body = {"type": "about:blank", "title": TITLES.get(status, TITLES[400]), "status": status, "detail": detail}
     return JsonResponse(body | ({"errors": errors} if errors else {}), status=status, content_type=PROBLEM_JSON)
 
 
 def handle_exception(error: Exception, context: dict[str, Any]) -> JsonResponse | None:
+    """The API's exception handler: a refusal as problem+json, or None for an error that is a fault of the program."""
     if isinstance(error, exceptions.ValidationError | django_exceptions.ValidationError):
         errors = list(_field_errors(as_serializer_error(error), ()))
         detail = " ".join(f"{e['field']}: {e['detail']}" if e["field"] else e["detail"] for e in errors[:5])

@@ -13,11 +13,12 @@ MAX_ID_DIGITS = 18
 
 
 def is_id(text: str) -> bool:
+    """Whether `text` can be a row's id: ASCII digits only, and at most `MAX_ID_DIGITS` of them."""
     return text.isascii() and text.isdecimal() and len(text) <= MAX_ID_DIGITS
 
 
 def visible(request: HttpRequest, model: type[M], pk: int, *related: str) -> M:
-    """The row, with `related` joined to it, or a 404."""
+    """The row with this key, with `related` joined to it, or a 404 if the user may not see it."""
     rows = _visible_rows(request, model)
     return get_object_or_404(rows.select_related(*related) if related else rows, pk=pk)
 

@@ -23,10 +23,12 @@ class DamagedFileError(Exception):
 
 
 def root() -> Path:
+    """The folder that holds all the stored files."""
     return Path(settings.DATA_DIR) / "files"
 
 
 def path(sha256: str) -> Path:
+    """Where the file with this hash is kept, whether or not it exists."""
     return root() / sha256[:2] / sha256
 
 

@@ -39,11 +39,13 @@ def _attribute(value: str) -> str:
 
 
 def text(content: Any, x: float, y: float, *, anchor: str = "start", size: float = 12, **attributes: Any) -> SafeString:
+    """A text element at (x, y), in the charts' font and, by default, their ink."""
     attributes.setdefault("fill", INK)
     return tag("text", content, x=x, y=y, text_anchor=anchor, font_size=size, font_family=FONT, **attributes)
 
 
 def points(pairs: Iterable[tuple[float, float]]) -> str:
+    """Coordinates as the `points` attribute of a polyline or a polygon."""
     return " ".join(f"{x:.1f},{y:.1f}" for x, y in pairs)
 
 

@@ -21,16 +21,22 @@ class _ItalianLimit(BaseValidator):
 
 @deconstructible
 class AtLeast(_ItalianLimit, MinValueValidator):
+    """Refuses a value below the limit."""
+
     message = _("Il valore non può essere minore di %(limit)s.")
 
 
 @deconstructible
 class AtMost(_ItalianLimit, MaxValueValidator):
+    """Refuses a value above the limit."""
+
     message = _("Il valore non può essere maggiore di %(limit)s.")
 
 
 @deconstructible
 class Above(_ItalianLimit):
+    """Refuses a value at or below the limit."""
+
     message = _("Il valore deve essere maggiore di %(limit)s.")
     code = "above"
 
@@ -39,15 +45,20 @@ class Above(_ItalianLimit):
 
 
 def between(low: float, high: float) -> list[BaseValidator]:
+    """The validators of a value from `low` to `high`, both included."""
     return [AtLeast(low), AtMost(high)]
 
 
 def positive_up_to(high: float) -> list[BaseValidator]:
+    """The validators of a value above zero and at most `high`."""
     return [Above(0), AtMost(high)]
 
 
 def plausible_year(day: date) -> None:
-    """A year such as 0025 is a slip of the hand, and no term can be counted from the calendar's first or last."""
+    """Refuse a date outside the years `FIRST_YEAR` to `LAST_YEAR`.
+
+    A year such as 0025 is a slip of the hand, and no term can be counted from the calendar's first or last.
+    """
     if not FIRST_YEAR <= day.year <= LAST_YEAR:
         message = _("L'anno deve essere compreso tra il %(first)s e il %(last)s.")
         raise ValidationError(message % {"first": FIRST_YEAR, "last": LAST_YEAR}, code="year")

@@ -29,6 +29,7 @@ def num(value: float | Decimal | str | None, decimals: int | None = None) -> str
 
 @register.filter
 def badge(value: Any, tone: str = "neutral") -> SafeString:
+    """A state as a coloured label. `value` is a `Badge`, or a text to show in `tone`."""
     text, tone = (value.text, value.tone) if isinstance(value, Badge) else (value, tone)
     return format_html('<span class="state state-{}">{}</span>', tone, text)
 
@@ -54,7 +55,7 @@ def cell(value: Any, decimals: int | None = None) -> Any:
 
 @register.filter
 def page_numbers(page: Page[Any]) -> Iterable[Any]:
-    """The first and the last, this one and its neighbours, with an ellipsis for the rest."""
+    """The page numbers to link: the first, the last, this one and its neighbours, with an ellipsis for the rest."""
     return page.paginator.get_elided_page_range(page.number, on_each_side=1, on_ends=1)
 
 
