@@ -42,16 +42,19 @@ def public(view: View) -> View:
 
 
 def may_open(user: Any, view: Callable[..., Any]) -> bool:
+    """Whether a view is public, or open to the role of this logged-in user."""
     return getattr(view, "public", False) or (user.is_authenticated and user.role in getattr(view, "roles", ()))
 
 
 def require(actor: User, *roles: str) -> None:
-    """The first line of a service: refuse an actor who has none of these roles."""
+    """Refuse an actor who is inactive or has none of these roles. It is the first line of a service."""
     if not actor.is_active or actor.role not in roles:
         raise PermissionDenied(_("Il tuo ruolo non consente questa operazione."))
 
 
 class RoleMiddleware(MiddlewareMixin):
+    """Keeps each page to the roles and methods that its view allows, and marks every response as private."""
+
     def process_view(self, request: HttpRequest, view: Any, args: Any, kwargs: Any) -> HttpResponse | None:
         if hasattr(view, "cls"):  # An API view: RolePermission decides, once the token is read.
             return None
@@ -73,7 +76,10 @@ class RoleMiddleware(MiddlewareMixin):
 
 
 class RolePermission(BasePermission):
-    """An API view names `read_roles` and `write_roles`; an `@action` may override either."""
+    """Keeps an API view to the roles that it allows.
+
+    An API view names `read_roles` and `write_roles`; an `@action` may override either.
+    """
 
     def has_permission(self, request: Any, view: Any) -> bool:
         roles: Sequence[str] = getattr(view, "read_roles" if request.method in SAFE_METHODS else "write_roles", ())

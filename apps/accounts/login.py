@@ -18,11 +18,13 @@ logger = logging.getLogger(__name__)
 
 
 def may_log_in(user: Any) -> bool:
-    """Demo accounts have a published password, so in production they do not exist."""
+    """Whether a user may log in: any active one, but no demo account in production, as its password is published."""
     return bool(user.is_active and not (user.is_demo and settings.PRODUCTION))
 
 
 class PasswordBackend(ModelBackend):
+    """Logs users in by password, and recognises their sessions only while they `may_log_in`."""
+
     def user_can_authenticate(self, user: Any) -> bool:
         return may_log_in(user)
 
@@ -32,29 +34,42 @@ class PasswordBackend(ModelBackend):
 
 
 def client_address(request: HttpRequest) -> str:
-    """In production, the address that the proxy appended: what comes before it is the client's own word."""
+    """The client's IP address.
+
+    In production it is the one that the proxy appended: what comes before that is the client's own word.
+    """
     forwarded = request.headers.get("X-Forwarded-For", "") if settings.PRODUCTION else ""
     return forwarded.rsplit(",", 1)[-1].strip() or str(request.META.get("REMOTE_ADDR", ""))
 
 
 def attempted_username(request: HttpRequest, credentials: dict[str, Any] | None) -> str:
-    """Letter case does not tell users apart, so it must not buy more attempts."""
+    """The user name under which a login attempt is counted, in lower case.
+
+    Letter case does not tell users apart, so it must not buy more attempts.
+    """
     return str((credentials or request.POST).get("username", "")).strip().lower()[:150]
 
 
 def tries_no_password(request: HttpRequest, credentials: dict[str, Any] | None) -> bool:
-    """The identity provider counts its own failures. Here they have no user name, so a whole office would share one."""
+    """Whether a login attempt comes through the identity provider, and so is not counted.
+
+    The identity provider counts its own failures. Here they have no user name, so a whole office would share one.
+    """
     return "nonce" in (credentials or {})
 
 
 def locked_out(request: HttpRequest, *args: Any) -> HttpResponse:
+    """The answer to someone who has failed to log in too many times."""
     minutes = settings.AXES_COOLOFF_TIME.seconds // 60
     detail = _("Troppi tentativi falliti. Riprova tra %(minutes)s minuti, oppure usa «Password dimenticata».")
     return error_response(request, 429, detail % {"minutes": minutes})
 
 
 def over_limit(key: str, limit: int, seconds: int) -> bool:
-    """Count one more use of `key` in the current period. With Redis down nobody is counted, and work goes on."""
+    """Count one more use of `key` in the current period of `seconds`, and tell whether that is over `limit`.
+
+    With Redis down nobody is counted, and work goes on.
+    """
     from redis import RedisError
 
     counter = f"rate:{key}:{int(time.time() // seconds)}"
@@ -67,6 +82,8 @@ def over_limit(key: str, limit: int, seconds: int) -> bool:
 
 
 class ApiThrottle(BaseThrottle):
+    """Limits the API requests that a user, or else an address, may make in a minute."""
+
     def allow_request(self, request: Any, view: Any) -> bool:
         return not over_limit(f"api:{request.user.pk or client_address(request)}", settings.API_REQUESTS_PER_MINUTE, 60)
 

@@ -22,6 +22,8 @@ logger = logging.getLogger(__name__)
 
 
 class OidcBackend(PasswordBackend, auth.OIDCAuthenticationBackend):
+    """Logs in the member of staff whose e-mail address the identity provider vouches for."""
+
     def authenticate(self, request: Any, *args: Any, **kwargs: Any) -> Any:
         if "nonce" not in kwargs:  # A password login.
             return None
@@ -32,13 +34,19 @@ class OidcBackend(PasswordBackend, auth.OIDCAuthenticationBackend):
             return None
 
     def retrieve_matching_jwk(self, token: str) -> jwt.PyJWK:
-        """A provider with one key need not name it in its tokens, which the library does not allow for."""
+        """The provider's key that signed `token`.
+
+        A provider with one key need not name it in its tokens, which the library does not allow for.
+        """
         client = jwt.PyJWKClient(settings.OIDC_OP_JWKS_ENDPOINT, timeout=settings.OIDC_TIMEOUT)
         key_id = jwt.get_unverified_header(token).get("kid")
         return client.get_signing_key(key_id) if key_id else client.get_signing_keys()[0]
 
     def verify_token(self, token: str, **kwargs: Any) -> dict[str, Any]:
-        """The library checks signature, expiry and nonce; audience and issuer are checked here."""
+        """The claims of a token, once it is proved to be from the provider and for this application.
+
+        The library checks signature, expiry and nonce; audience and issuer are checked here.
+        """
         claims: dict[str, Any] = super().verify_token(token, **kwargs)
         audience = claims.get("aud", [])
         for_us = settings.OIDC_RP_CLIENT_ID in ([audience] if isinstance(audience, str) else audience)
@@ -47,7 +55,7 @@ class OidcBackend(PasswordBackend, auth.OIDCAuthenticationBackend):
         return claims
 
     def get_or_create_user(self, access_token: str, id_token: str, payload: dict[str, Any]) -> User:
-        """The one member of staff with that e-mail address."""
+        """The one member of staff with the e-mail address that the provider gives. No user is ever created."""
         claims = self.get_userinfo(access_token, id_token, payload)
         if claims.get("sub") != payload.get("sub") or not claims.get("email") or claims.get("email_verified") is False:
             raise SuspiciousOperation("The provider gave no verified e-mail address for the token's subject")
@@ -77,9 +85,11 @@ def _if_configured(view: Any, request: HttpRequest) -> HttpResponseBase:
 
 @public
 def start(request: HttpRequest) -> HttpResponseBase:
+    """Send the browser to the identity provider, if one is configured."""
     return _if_configured(views.OIDCAuthenticationRequestView, request)
 
 
 @public
 def callback(request: HttpRequest) -> HttpResponseBase:
+    """Finish the login when the identity provider sends the browser back."""
     return _if_configured(_Callback, request)

@@ -14,6 +14,7 @@ from apps.common.panels import Line, Panel
 
 
 def waiting_for(user: User) -> Iterator[Panel]:
+    """The home page's panel of setup steps, each done or still to do. Only an administrator gets it."""
     if user.role != Role.ADMINISTRATOR:
         return
     agency, comuni = Agency.current(), Comune.objects.filter(active=True)

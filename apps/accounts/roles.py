@@ -5,6 +5,8 @@ from django.utils.translation import gettext_lazy as _
 
 
 class Role(models.TextChoices):
+    """A user's role, which decides what they see and do."""
+
     TECNICO = "tecnico", _("Tecnico ARPA")
     RESPONSABILE = "responsabile", _("Responsabile ARPA")
     GESTORE = "gestore", _("Gestore")

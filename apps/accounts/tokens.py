@@ -26,13 +26,14 @@ def _digest(secret: bytes) -> str:
 
 
 def create_token(user: User, name: str) -> tuple[ApiToken, str]:
-    """A new token and its secret, which cannot be read again."""
+    """Create a token for `user`, and return it with its secret, which cannot be read again."""
     secret = f"dm381_{secrets.token_urlsafe(32)}"
     return audit.save(user, ApiToken(user=user, name=name, digest=_digest(secret.encode()))), secret
 
 
 @transaction.atomic
 def revoke_token(actor: User, token: ApiToken) -> None:
+    """Revoke a token. One that is already revoked stays as it is."""
     token = audit.locked(token)
     if token.revoked_at is None:
         token.revoked_at = timezone.now()
@@ -40,7 +41,7 @@ def revoke_token(actor: User, token: ApiToken) -> None:
 
 
 class TokenAuthentication(BaseAuthentication):
-    """`Authorization: Bearer <token>`; the scheme may also be written `Token`."""
+    """Finds the API's user from `Authorization: Bearer <token>`. The scheme may also be written `Token`."""
 
     def authenticate(self, request: Request) -> tuple[User, ApiToken] | None:
         scheme, _space, secret = get_authorization_header(request).partition(b" ")
@@ -60,6 +61,8 @@ class TokenAuthentication(BaseAuthentication):
 
 
 class TokenScheme(OpenApiAuthenticationExtension):
+    """Describes `TokenAuthentication` in the OpenAPI schema."""
+
     target_class = TokenAuthentication
     name = "token"
 

@@ -11,7 +11,10 @@ from apps.common.models import M, SearchQuerySet
 
 
 class VisibleQuerySet(SearchQuerySet[M]):
-    """The agency's staff sees every row. Outsiders see none, unless the model's queryset says which."""
+    """A queryset whose `visible_to` gives the rows that a user may see.
+
+    The agency's staff sees every row. Outsiders see none, unless the model's queryset says which.
+    """
 
     def visible_to(self, user: Any) -> Self:
         if not (user.is_authenticated and user.is_active):
@@ -34,7 +37,7 @@ class VisibleQuerySet(SearchQuerySet[M]):
 
 
 class ChildQuerySet(VisibleQuerySet[M]):
-    """For a row that is seen by whoever sees the row that its foreign key `parent` names."""
+    """The queryset of rows that are seen by whoever sees the row that their foreign key `parent` names."""
 
     parent: ClassVar[str]
 

@@ -29,7 +29,10 @@ class AgencyQuerySet(VisibleQuerySet["Agency"]):
 
 
 class Agency(Record):
-    """One row. docs/rules.md explains each reading of the law."""
+    """The agency that runs this installation: its letterhead, its settings and its readings of the law.
+
+    There is only one row. docs/rules.md explains each reading.
+    """
 
     name = models.CharField(
         _("denominazione"), max_length=200, default="Agenzia regionale per la protezione dell'ambiente"

@@ -28,7 +28,10 @@ class ComuneQuerySet(VisibleQuerySet["Comune"]):
 
 
 class Comune(Record):
-    """One with no `istat_code` is provisional: an imported register named it, and ISTAT's list did not have it."""
+    """An Italian municipality, as ISTAT lists it.
+
+    One with no `istat_code` is provisional: an imported register named it, and ISTAT's list did not have it.
+    """
 
     name = models.CharField(_("nome"), max_length=120)
     istat_code = models.CharField(
@@ -83,6 +86,8 @@ class Body(Record):
     """A public body whose users log in: an authority (a Comune, a Provincia or a Regione) or an ASL."""
 
     class Kind(models.TextChoices):
+        """The kinds of public body."""
+
         COMUNE = "comune", _("Comune")
         PROVINCIA = "provincia", _("Provincia")
         REGIONE = "regione", _("Regione")
@@ -137,7 +142,10 @@ class GestoreQuerySet(VisibleQuerySet["Gestore"]):
 
 
 class Gestore(Record):
-    """One that was `merged_into` another is shown to nobody. It stays for stored results, and for imports to follow."""
+    """An operator of impianti, such as a broadcaster or a mobile network.
+
+    One that was `merged_into` another is shown to nobody. It stays for stored results, and for imports to follow.
+    """
 
     name = models.CharField(_("ragione sociale"), max_length=200)
     tax_code = models.CharField(_("partita IVA o codice fiscale"), max_length=16, blank=True)

@@ -34,7 +34,10 @@ UserManager = _UserManager.from_queryset(UserQuerySet)
 
 
 class User(Record, AbstractBaseUser):
-    """One role each. A user who leaves is deactivated, never deleted: the audit trail names them."""
+    """A person who logs in, with exactly one role.
+
+    A user who leaves is deactivated, never deleted: the audit trail names them.
+    """
 
     username = models.CharField(_("nome utente"), max_length=150, unique=True, validators=[UnicodeUsernameValidator()])
     name = models.CharField(_("nome e cognome"), max_length=150, help_text=_("Come deve comparire nei documenti."))
@@ -101,7 +104,10 @@ class ApiTokenQuerySet(VisibleQuerySet["ApiToken"]):
 
 
 class ApiToken(Record):
-    """Acts as its user. Only its hash is kept, so it is shown once, when it is made."""
+    """A secret with which a program acts as its user in the API.
+
+    Only its hash is kept, so it is shown once, when it is made.
+    """
 
     user = models.ForeignKey(User, models.PROTECT, related_name="tokens", verbose_name=_("utente"))
     name = models.CharField(_("a che cosa serve"), max_length=100)

@@ -12,7 +12,10 @@ LOGO_SIDE_PX = 800
 
 
 def save_agency(actor: User, agency: Agency, *, logo: bytes | None = None, remove_logo: bool = False) -> Agency:
-    """Results and documents that exist keep the settings that they were made with."""
+    """Save the agency's settings, and change or remove its logo.
+
+    Results and documents that exist keep the settings that they were made with.
+    """
     require(actor, Role.ADMINISTRATOR)
     if logo is not None:
         agency.logo_sha256 = store.put(clean_image(logo, max_side_px=LOGO_SIDE_PX, output="PNG"))

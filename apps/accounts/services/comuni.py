@@ -22,6 +22,8 @@ NAMES_SHOWN = 5
 
 @dataclass
 class ComuniLoaded:
+    """What an import of comuni or of their PEC addresses did: its counts, the rows rejected, and notes."""
+
     created: int = 0
     updated: int = 0
     unchanged: int = 0
@@ -121,6 +123,7 @@ def _values(row: ComuneRow) -> dict[str, str]:
 
 @transaction.atomic
 def import_pec(actor: User, data: bytes) -> ComuniLoaded:
+    """Set the PEC addresses of the comuni from a table. ISTAT's list must be loaded first."""
     require(actor, Role.ADMINISTRATOR)
     by_code = _by_code()
     if not by_code:

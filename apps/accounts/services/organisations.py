@@ -12,17 +12,22 @@ from apps.accounts.roles import STAFF, Role
 
 
 def save_gestore(actor: User, gestore: Gestore) -> Gestore:
+    """Create or change a gestore. Any of the agency's staff may."""
     require(actor, *STAFF)
     return audit.save(actor, gestore)
 
 
 def save_comune(actor: User, comune: Comune) -> Comune:
+    """Create or change a comune. Only an administrator may."""
     require(actor, Role.ADMINISTRATOR)
     return audit.save(actor, comune)
 
 
 def save_body(actor: User, body: Body, comuni: Sequence[Comune]) -> Body:
-    """A body's territory decides what its users see, so it must name one that exists."""
+    """Create or change a body, with the comuni of a Comune or an ASL.
+
+    A body's territory decides what its users see, so it must name one that exists.
+    """
     require(actor, Role.ADMINISTRATOR)
     by_comuni = body.kind in (Body.Kind.COMUNE, Body.Kind.ASL)
     if by_comuni and not comuni:

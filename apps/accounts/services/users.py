@@ -26,7 +26,10 @@ logger = logging.getLogger(__name__)
 
 @transaction.atomic
 def save_user(actor: User, user: User) -> User:
-    """Deactivating revokes the user's tokens, so that none comes back to life with the account."""
+    """Create or change a user.
+
+    Deactivating revokes the user's tokens, so that none comes back to life with the account.
+    """
     require(actor, Role.ADMINISTRATOR)
     if user.pk == actor.pk and not (user.is_active and user.role == Role.ADMINISTRATOR):
         raise ValidationError(_("Non puoi toglierti l'accesso o il ruolo: deve farlo un altro amministratore."))
@@ -40,7 +43,7 @@ def save_user(actor: User, user: User) -> User:
 
 
 def create_administrator(username: str, name: str, email: str) -> User:
-    """For whoever runs the server, to get into a new installation."""
+    """Create an administrator with no password yet, for whoever runs the server to get into a new installation."""
     user = User(username=username, name=name, email=email, role=Role.ADMINISTRATOR)
     user.set_unusable_password()
     return audit.save(None, user)
@@ -48,6 +51,7 @@ def create_administrator(username: str, name: str, email: str) -> User:
 
 @transaction.atomic
 def set_password(user: User, password: str) -> User:
+    """Store the password that a user has chosen, and forget their failed logins."""
     user = audit.locked(user)
     user.set_password(password)
     forget_failed_logins(username=user.username.lower())
@@ -55,6 +59,7 @@ def set_password(user: User, password: str) -> User:
 
 
 def password_link(user: User) -> str:
+    """The link, good for one use, at which a user chooses a password. Refused for one who may not log in."""
     if not user.is_active:
         raise ConflictError(_("L'utenza è disattivata: riattivala prima di invitarla."))
     if not may_log_in(user):
@@ -66,7 +71,10 @@ def password_link(user: User) -> str:
 
 
 def send_password_link(user: User) -> bool:
-    """Whether a mail server accepted the message. It bypasses the outbox, where others could read the link."""
+    """E-mail a user their password link, and return whether a mail server accepted it.
+
+    It bypasses the outbox, where others could read the link.
+    """
     if not user.email:
         return False
     values = {
@@ -89,7 +97,10 @@ def send_password_link(user: User) -> bool:
 
 
 def invite(actor: User, user: User) -> tuple[str, bool]:
-    """The user's link, and whether it was e-mailed; if not, the administrator passes it on."""
+    """Invite a user to choose a password. Returns the link, and whether it was e-mailed.
+
+    If it was not, the administrator passes it on.
+    """
     require(actor, Role.ADMINISTRATOR)
     link = password_link(user)
     audit.record(actor, user, _("Invito"))

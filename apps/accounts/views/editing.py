@@ -13,6 +13,7 @@ from apps.common.rows import visible
 
 
 def edit_link(name: str) -> Callable[[Any], str]:
+    """A column's link to the edit page of each row, for the routes named `name`."""
     return lambda row: reverse(f"accounts:{name}-edit", args=[row.pk])
 
 
@@ -25,6 +26,7 @@ def edit_page(
     new_title: str,
     **context: Any,
 ) -> HttpResponse:
+    """The page that edits the record `pk`, or creates one if that is None, and then leads back to its list."""
     model: Any = form_class._meta.model
     row = model() if pk is None else visible(request, model, pk)
     title = new_title if pk is None else str(row)

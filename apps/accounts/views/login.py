@@ -57,6 +57,7 @@ class ForgottenForm(Form):
 
 @public
 def password_forgotten(request: HttpRequest) -> HttpResponse:
+    """The page that e-mails a password link. It answers alike whether or not the address is a user's."""
     form = ForgottenForm(**posted(request))
 
     def submit() -> str:
@@ -72,6 +73,8 @@ def password_forgotten(request: HttpRequest) -> HttpResponse:
 
 
 class PasswordSetView(auth_views.PasswordResetConfirmView):
+    """The page that a password link opens, where the user chooses a password."""
+
     template_name = "accounts/password_set.html"
 
     def get_form(self, form_class: Any = None) -> Any:

@@ -81,6 +81,7 @@ def user_invite(request: UserRequest, pk: int) -> HttpResponse:
 
 @allow(*EVERYONE)
 def token_list(request: UserRequest) -> HttpResponse:
+    """The page of a user's own API tokens. It also creates one, and shows its secret once."""
     form = TokenForm(**posted(request))
     context = {"title": _("Token per l'API"), "tokens": ApiToken.objects.visible_to(request.user)}
 
