@@ -19,6 +19,7 @@ def _release() -> str:
 
 
 def main() -> None:
+    """Run the `dm381` command. A wrong setting or an unusable database ends it with one line that says why."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # A terminal with no Greek letters still gets the figures.
     load_settings()

@@ -15,7 +15,7 @@ LOOPBACK = ("localhost", "127.0.0.1", "::1")
 
 
 def smtp_settings(url: str, sender: str) -> dict[str, Any]:
-    """The errors never repeat the URL, which holds a password."""
+    """Django's mail settings for an SMTP URL. The errors never repeat the URL, which holds a password."""
     try:
         parts = urlsplit(url)
         port = parts.port or PORTS[parts.scheme]

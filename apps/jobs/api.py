@@ -37,6 +37,7 @@ class JobSerializer(serializers.ModelSerializer[Job]):
 
 
 def accepted(job: Job) -> Response:
+    """The 202 response to a request that started `job`, with the job for the client to poll."""
     return Response(JobSerializer(job).data, status.HTTP_202_ACCEPTED)
 
 

@@ -35,7 +35,7 @@ app.add_defaults(_configuration)
 
 @signals.setup_logging.connect
 def keep_djangos_logging(**kwargs: Any) -> None:
-    """Celery leaves the log handlers alone when this signal has a receiver."""
+    """Keep Django's log handlers: Celery leaves them alone when this signal has a receiver."""
 
 
 def wake(count: int) -> None:
@@ -48,7 +48,7 @@ def wake(count: int) -> None:
 
 @app.task(name="dm381.run_next_job")
 def run_next_job() -> None:
-    """One turn, then a new message if more is waiting, so that a worker can stop between two turns."""
+    """Take one turn at a job, then send a new message if more is waiting, so that a worker can stop between turns."""
     from apps.jobs import runner
     from apps.jobs.dispatch import wake_workers
     from apps.jobs.models import Job
@@ -58,7 +58,10 @@ def run_next_job() -> None:
 
 
 class ChoreScheduler(beat.Scheduler):
-    """Beat runs the chores itself. It touches its `--schedule` file while none is stuck, for a health check to read."""
+    """The scheduler with which beat runs the chores itself.
+
+    It touches its `--schedule` file while none is stuck, for a health check to read.
+    """
 
     def __init__(self, *args: Any, schedule_filename: str, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

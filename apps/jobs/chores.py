@@ -36,6 +36,8 @@ def in_background(name: str, work: Callable[[], object]) -> threading.Thread:
 
 
 class Clock:
+    """Keeps the time for the periodic chores: when each last started, and whether it is still running."""
+
     def __init__(self) -> None:
         self._latest: dict[str, tuple[float, threading.Thread]] = {}
 

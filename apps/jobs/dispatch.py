@@ -19,7 +19,10 @@ _work_waiting = threading.Event()
 
 
 def wake_workers(count: int = 1) -> None:
-    """Once the transaction commits. If the broker is down the job is not lost: the next sweep wakes a worker."""
+    """Wake `count` workers once the transaction commits.
+
+    If the broker is down the job is not lost: the next sweep wakes a worker.
+    """
     transaction.on_commit(lambda: _wake(count))
 
 

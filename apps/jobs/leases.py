@@ -30,7 +30,7 @@ class LeaseLostError(Exception):
 
 
 def claim(candidates: models.QuerySet[Job]) -> Job | None:
-    """The first of `candidates` that no other worker takes sooner."""
+    """Take a lease on the first of `candidates` that no other worker takes sooner. None if there is none."""
     while (pk := candidates.values_list("pk", flat=True).first()) is not None:
         lease = uuid.uuid4()
         if candidates.filter(pk=pk).update(state=Job.State.RUNNING, lease=lease, heartbeat_at=Now()) and (
@@ -51,6 +51,7 @@ def update(job: Job, **values: Any) -> None:
 
 
 def give_back(job: Job, **values: Any) -> None:
+    """Put the job back in the queue, also writing `values`, if it is still this worker's."""
     _held(job).update(**_BACK_IN_THE_QUEUE, **values)
 
 

@@ -26,25 +26,35 @@ class JobQuerySet(VisibleQuerySet["Job"]):
         return self.filter(state__in=Job.PENDING)
 
     def waiting(self) -> Self:
-        """What a worker may take, oldest first."""
+        """The jobs that a worker may take, oldest first."""
         return self.filter(state=Job.State.QUEUED, is_batch=False).order_by("pk")
 
     def about(self, subject: models.Model) -> Self:
-        """A page reads these before the rows that they change. Else one that ends in between leaves it stale."""
+        """The jobs about `subject`.
+
+        A page reads these before the rows that they change. Else a job that ends in between leaves it stale.
+        """
         return self.filter(subject=Job.subject_of(subject))
 
 
 @dataclass(frozen=True)
 class Progress:
+    """How far a job has come: the items done, out of how many, and a percentage."""
+
     done: int
     total: int
     percent: int
 
 
 class Job(models.Model):
-    """One handler applied to `items` in turn. A batch is a row that no worker takes, whose `parts` hold the items."""
+    """A piece of background work: one handler applied to `items` in turn.
+
+    A batch is a row that no worker takes, whose `parts` hold the items.
+    """
 
     class State(models.TextChoices):
+        """Where a job stands, from queued to ended."""
+
         QUEUED = "queued", _("In coda")
         RUNNING = "running", _("In corso")
         DONE = "done", _("Concluso")

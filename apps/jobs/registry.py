@@ -45,10 +45,12 @@ def _discover() -> None:
 
 
 def handler_for(kind: str) -> Handler:
+    """The handler registered for jobs of this kind."""
     _discover()
     return _handlers[kind]
 
 
 def chores() -> dict[str, tuple[timedelta, Chore]]:
+    """Every registered chore by its dotted name, with how often it runs."""
     _discover()
     return {f"{chore.__module__}.{chore.__name__}": (every, chore) for every, chore in _chores}

@@ -152,7 +152,10 @@ def _explain(run: Run, error: Exception) -> str:
 
 
 def close_finished_batches() -> None:
-    """One row at a time: a statement that locked several could deadlock with another worker's."""
+    """Mark as done each batch with no part still pending.
+
+    It updates one row at a time: a statement that locked several could deadlock with another worker's.
+    """
     unfinished = Job.objects.pending().filter(batch=models.OuterRef("pk"))
     finished = Job.objects.pending().filter(~models.Exists(unfinished), is_batch=True)
     for pk in list(finished.values_list("pk", flat=True)):

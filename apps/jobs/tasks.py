@@ -17,7 +17,7 @@ KEPT = timedelta(days=90)
 
 @periodic(timedelta(seconds=settings.JOB_LEASE_SECONDS / 3))
 def sweep() -> None:
-    """Recovers from a killed worker, and from a broker that lost its messages."""
+    """Recover from a killed worker, and from a broker that lost its messages: requeue, close batches, wake workers."""
     leases.requeue_abandoned()
     runner.close_finished_batches()
     if count := Job.objects.waiting().count():
@@ -26,7 +26,10 @@ def sweep() -> None:
 
 @periodic(timedelta(days=1))
 def remove_old_jobs() -> None:
-    """Their results stay. So does the last job of each kind about a record, which its page shows."""
+    """Delete the jobs that ended more than `KEPT` ago.
+
+    Their results stay. So does the last job of each kind about a record, which its page shows.
+    """
     later = Job.objects.filter(subject=OuterRef("subject"), kind=OuterRef("kind"), pk__gt=OuterRef("pk"))
     old = Job.objects.filter(Q(is_batch=True) | Exists(later), batch=None, finished_at__lt=timezone.now() - KEPT)
     for pk in list(old.values_list("pk", flat=True)):
