@@ -33,7 +33,7 @@ REGIME_CHOICES = [(regime.id, regime.title) for regime in REGIMES]
 
 
 class CampaignFilters(FilterSet):
-    """Needs a queryset `with_staleness`."""
+    """The filters of the list of campaigns. They need a queryset `with_staleness`."""
 
     verdict = django_filters.ChoiceFilter(
         label=_("Esito"), choices=[*Verdict.choices(), (NOT_EVALUATED, _("Non valutata"))], method="by_verdict"

@@ -25,7 +25,7 @@ RECENT = timedelta(days=90)
 
 
 def state_badge(campaign: Campaign) -> Badge:
-    """Of a campaign `with_staleness`. A stale verdict is named, but not in its colour."""
+    """The badge of a campaign `with_staleness`. A stale verdict is named, but not in its colour."""
     if campaign.evaluation is None:
         return Badge(_("Non valutata"))
     verdict = verdict_badge(campaign.evaluation.verdict)
@@ -35,7 +35,7 @@ def state_badge(campaign: Campaign) -> Badge:
 
 
 def calibration_badge(instrument: Any) -> Badge:
-    """Of an instrument `with_expiry`."""
+    """The badge that says whether an instrument `with_expiry` is calibrated."""
     until, today = instrument.calibrated_until, timezone.localdate()
     if not instrument.in_service:
         return Badge(_("Fuori servizio"))
@@ -47,7 +47,7 @@ def calibration_badge(instrument: Any) -> Badge:
 
 
 def station_badge(station: Any) -> Badge:
-    """Of a station `with_state`."""
+    """The badge of a station `with_state`: an exceedance, or else whether it is sending."""
     recent = timezone.now() - SILENT_AFTER
     if station.has_open_alert:
         return Badge(_("Superamento da esaminare"), "bad")
@@ -91,6 +91,7 @@ def _report_line(campaign: Any) -> Line:
 
 
 def waiting_for(user: User) -> Iterator[Panel]:
+    """The home page's panels of alerts, deadlines and campaigns, for the agency's technical staff."""
     if user.is_arpa:
         yield from _alerts_and_deadlines(user)
         yield from _campaigns(user)
@@ -139,6 +140,7 @@ def _campaigns(user: User) -> Iterator[Panel]:
 
 
 def at_site(user: User, site_id: int) -> Iterator[Panel]:
+    """The panels of a site's campaigns and stations, for the agency's staff."""
     if user.is_agency_staff:
         yield panel(
             _("Campagne di misura"),

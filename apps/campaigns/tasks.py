@@ -11,6 +11,7 @@ READ_TOGETHER = 50
 
 @handler(evaluations.EVALUATE)
 def evaluate(run: Run) -> None:
+    """Evaluate one campaign. A batch reads the rows of several at a time."""
     run.progress(20, "Calcolo degli indici e delle riduzioni")
     if "rows" not in run.kept or run.item not in run.kept["rows"].campaigns:
         run.kept["rows"] = Rows.of(run.upcoming(READ_TOGETHER))
@@ -25,6 +26,7 @@ def evaluate(run: Run) -> None:
 @handler(logs.IMPORT)
 @handler(logs.IMPORT_PERIOD)
 def import_log(run: Run) -> None:
+    """Read an uploaded file or a station's period, and save it as a log."""
     assert run.actor
     read = logs.read_upload if run.job.kind == logs.IMPORT else logs.read_period
     reading = read(Campaign.objects.get(pk=run.item), run.params, run.progress)
@@ -34,6 +36,7 @@ def import_log(run: Run) -> None:
 
 @handler(logs.REREAD)
 def reread_log(run: Run) -> None:
+    """Read a log's original again, and save the new result."""
     assert run.actor
     log = logs.read_again(Log.objects.get(pk=run.item), run.params, run.progress)
     with run.saving():

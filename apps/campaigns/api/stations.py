@@ -158,7 +158,7 @@ class StationAlertViewSet(ReadOnlyViewSet):
 
 
 class StationKeyAuthentication(BaseAuthentication):
-    """A station is no user, and no other view accepts its key."""
+    """Recognises a station by its key. A station is no user, and no other view accepts its key."""
 
     def authenticate(self, request: Request) -> tuple[AnonymousUser, Station]:
         scheme, _space, key = get_authorization_header(request).partition(b" ")

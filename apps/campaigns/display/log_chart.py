@@ -28,6 +28,7 @@ Axis = Callable[[float], float]
 
 
 def log_chart(chart: Chart, result: SeriesMeans, zone: tzinfo, thresholds: Sequence[Threshold]) -> SafeString:
+    """The SVG chart of a series and its sliding means, with a dashed line for each threshold. Times are in `zone`."""
     end_ms = chart.start_ms + chart.bucket_ms * len(chart.max_vm)
     x = svg.Scale(chart.start_ms, end_ms, LEFT, RIGHT)
     y, levels, logarithmic = _vertical(chart, result.max_vm, [vm for _label, vm in thresholds])

@@ -16,6 +16,7 @@ from apps.compliance.measurement.windows import DAY, SIX_MINUTES
 
 
 def pictures_of(log: LogUsed | Joined) -> LogPictures:
+    """The chart and the track of a log or of a join, read from the store."""
     return LogPictures.from_bytes(store.read(log.pictures_sha256))
 
 
@@ -29,18 +30,19 @@ def tracks_of(inputs: CampaignInputs) -> dict[str, list[TrackPoint]]:
 
 
 def threshold_line(check: Check, e_vm: float) -> Threshold:
+    """The label and the level of a check's line on a chart."""
     return f"{check.label} ({check.averaging.label})", e_vm
 
 
 def thresholds_at(inputs: CampaignInputs, finding: PointFinding | None) -> list[Threshold]:
-    """Those that a point's broadband is compared with; away from any point, a dwelling's."""
+    """The thresholds that a point's broadband is compared with. Away from any point, they are a dwelling's."""
     place = inputs.point(finding.key).place if finding else Place.DWELLING
     result = finding.broadband.result if finding and finding.broadband else None
     return [threshold_line(check, threshold_vm(check, result)) for check in inputs.regime.checks(place, inputs.options)]
 
 
 def series_context(summary: LogSummary, pictures: LogPictures, thresholds: Sequence[Threshold]) -> dict[str, Any]:
-    """For campaigns/survey/series.html."""
+    """The context of campaigns/survey/series.html: a series' period, worst windows and chart."""
     result = summary.result
     windows = []
     for label, sliding, length in (("6 minuti", result.six_minutes, SIX_MINUTES), ("24 ore", result.day, DAY)):

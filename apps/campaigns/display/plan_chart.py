@@ -20,7 +20,10 @@ Bars = tuple[str, float, float | None]
 
 
 def contributions(plan: Plan, point_key: str) -> list[Bars]:
-    """(name, C before, C after) in the check that decides the point: the largest first, then the rest, then the sum."""
+    """The chart's bars, each (name, C before, C after), in the check that decides the point.
+
+    The largest come first, then the rest as one bar, then the sum.
+    """
     check = plan.before.point(point_key).governing_check
     after = check_after(plan, point_key, check)
     names, left = source_names(plan), _by_source(after) if after else {}
@@ -34,6 +37,7 @@ def contributions(plan: Plan, point_key: str) -> list[Bars]:
 
 
 def contributions_chart(plan: Plan, point_key: str) -> SafeString:
+    """The SVG bar chart of each source's contribution at a point, before and after the cuts."""
     point, rows = plan.before.point(point_key), contributions(plan, point_key)
     _, index, index_after = rows[-1]
     reduced = index_after is not None

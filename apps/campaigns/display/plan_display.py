@@ -24,7 +24,7 @@ def verdict_badge(verdict: str) -> Badge:
 
 @dataclass(frozen=True)
 class CutRow:
-    """One source, at the point that decides its factor; if none does, where its field is highest."""
+    """One source's cut, shown at the point that decides its factor or, if none does, where its field is highest."""
 
     cut: SourceCut
     gestore: str
@@ -37,7 +37,7 @@ class CutRow:
 
 @dataclass(frozen=True)
 class CheckWorking:
-    """`terms` pairs each carrier with its source's name."""
+    """One check at a point, before and after the cuts. `terms` pairs each carrier with its source's name."""
 
     check: CheckResult
     after: CheckResult | None
@@ -46,13 +46,18 @@ class CheckWorking:
 
 @dataclass(frozen=True)
 class StepWorking:
+    """One step of the reduction, with each line beside its source's name."""
+
     step: ReductionStep
     lines: list[tuple[str, StepLine]]
 
 
 @dataclass(frozen=True)
 class PointWorking:
-    """`after` is None where no source is cut. `fields` pairs each source's name with its field before and after."""
+    """One point's whole computation.
+
+    `after` is None where no source is cut. `fields` pairs each source's name with its field before and after.
+    """
 
     before: PointResult
     after: PointResult | None
@@ -62,15 +67,17 @@ class PointWorking:
 
 
 def source_names(plan: Plan) -> dict[str | None, str]:
+    """Each source's name by its key. The key None stands for the unattributed field."""
     return {None: UNATTRIBUTED, **{source.key: source.name for source in plan.before.sources}}
 
 
 def has_cuts(plan: Plan) -> bool:
+    """Whether the plan changes any source's power, and has a result after the cuts."""
     return plan.after is not None and any(cut.factor != 1 for cut in plan.cuts)
 
 
 def cut_rows(plan: Plan, *, gestori: Mapping[str, str] | None = None) -> list[CutRow]:
-    """The deepest cuts first."""
+    """A row for each source's cut, the deepest first."""
     sources = {source.key: source for source in plan.before.sources}
     fields: dict[str, dict[str, float]] = {key: {} for key in sources}
     for point in plan.before.points:
@@ -104,6 +111,7 @@ def check_after(plan: Plan, point_key: str, check: CheckResult) -> CheckResult |
 
 
 def working(plan: Plan, point_key: str) -> PointWorking:
+    """One point's checks, reduction steps and allowed fields, with the sources named."""
     names, before = source_names(plan), plan.before.point(point_key)
     after = plan.after.point(point_key) if plan.after and has_cuts(plan) else None
     return PointWorking(

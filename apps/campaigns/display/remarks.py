@@ -1,4 +1,4 @@
-"""A finding's gaps and notes tell the technician what to do. A document tells its reader how things stand.
+"""A finding's gaps and notes, which tell the technician what to do, restated to tell a reader how things stand.
 
 The stored texts are part of a result, which `dm381 verify` compares, so they are restated only when printed.
 """
@@ -28,6 +28,7 @@ RESTATED = {
 
 
 def for_reader(remark: str) -> str:
+    """The remark with each instruction to the technician restated as a fact."""
     for instruction, fact in RESTATED.items():
         remark = remark.replace(instruction, fact)
     return remark

@@ -31,9 +31,10 @@ def _lines(series: Series) -> Iterator[bytes]:
 
 
 def series_response(series: Series, name: str) -> HttpResponseBase:
+    """A download of the series as CSV."""
     return stream_response(_lines(series), f"{slugify(name) or 'campioni'}.csv", CSV_CONTENT_TYPE)
 
 
 def original_response(log: Log) -> HttpResponseBase:
-    """The file as it was uploaded; of a station's period, its frozen samples."""
+    """A download of the log's file as it was uploaded or, for a station's period, of its frozen samples."""
     return series_response(load_series(log.read()), log.filename) if log.station_id else stored_file_response(log)

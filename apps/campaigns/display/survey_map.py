@@ -45,6 +45,7 @@ Box = tuple[float, float, float, float]  # left, top, right, bottom
 
 
 def colour_of(e_vm: float) -> str:
+    """The colour that the maps give to a field of this strength."""
     return COLOURS[bisect_right(LEVELS_VM, e_vm)]
 
 
@@ -63,7 +64,7 @@ def _near(inputs: CampaignInputs, dot: TrackPoint) -> bool:
 
 
 def features(inputs: CampaignInputs, tracks: Tracks, *, fit_tracks_only: bool = False) -> dict[str, Any]:
-    """For maps/map.html: the tracks by field with their maxima, the site and the points."""
+    """The GeoJSON for maps/map.html: the tracks coloured by field with their maxima, the site and the points."""
     found = []
     spots = [(each.latitude, each.longitude) for each in inputs.points if each.latitude and each.longitude]
 
@@ -120,7 +121,10 @@ def _metres(frame: LocalFrame, place: Any) -> Spot:
 
 
 def report_map(inputs: CampaignInputs, tracks: Tracks) -> SafeString:
-    """Points, sweeps and the catasto's buildings. A site far from all of them is shown by its bearing and distance."""
+    """The report's SVG map of points, sweeps and the catasto's buildings.
+
+    A site far from all of them is shown by its bearing and distance.
+    """
     site, frame = inputs.site, LocalFrame(inputs.site.latitude, inputs.site.longitude)
     tracks = {name: kept for name, track in tracks.items() if (kept := [each for each in track if _near(inputs, each)])}
     points, dots = [point for point in inputs.points if point.latitude is not None], _dots(tracks)

@@ -17,7 +17,10 @@ class FilesInput(forms.FileInput):
 
 
 class FilesField(forms.Field):
-    """Several files, left open and unread. An empty or oversize one is the service's to refuse, not the others' end."""
+    """A field for several files, which it leaves open and unread.
+
+    The service refuses an empty or oversize file, so that the others are still taken.
+    """
 
     def __init__(self, *, max_bytes: int, most: int, accept: str | None = None, **kwargs: Any) -> None:
         attrs = {"data-max-bytes": max_bytes, "class": "drop", **({"accept": accept} if accept else {})}

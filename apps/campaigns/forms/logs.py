@@ -23,6 +23,8 @@ MAX_FILES = 50
 
 
 class LogReadingForm(Form):
+    """How a log's file is to be read: the instrument's clock and the probe's floor."""
+
     zone = forms.ChoiceField(label=_("Orologio dello strumento"), choices=ZONES, initial=ZONES[0][0])
     floor_vm = NumberField(
         label=_("Soglia della sonda (V/m)"),
@@ -65,6 +67,8 @@ class LogForm(RecordForm):
 
 
 class LogPointForm(Form):
+    """The point to create at a log's GPS position."""
+
     name = forms.CharField(label=_("Nome del punto"), max_length=200)
     place = forms.ChoiceField(label=_("Tipo di luogo"), choices=[("", "---------"), *Place.choices()])
     description = forms.CharField(label=_("Indirizzo, piano e descrizione"), max_length=300, required=False)

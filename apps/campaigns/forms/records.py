@@ -75,12 +75,12 @@ class PointForm(PositionFields, RecordForm):
         receptor.help_text = _("Se non indichi una posizione, vale quella del ricettore.")
 
     def further_fields(self) -> list[forms.BoundField]:
-        """Those that come after the position: in the field they are seldom needed."""
+        """The fields that come after the position, because they are seldom needed on site."""
         return [field for field in self.other_fields() if field.name not in ("name", "place", "description")]
 
 
 class CarrierForm(RecordForm):
-    """The page hides the factors of the systems that were not chosen, so the form drops them."""
+    """The form of one carrier. It drops the factors of the systems that were not chosen, since the page hides them."""
 
     everywhere = forms.BooleanField(label=_("Estrapola così questa portante anche negli altri punti"), required=False)
 

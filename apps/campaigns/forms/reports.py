@@ -10,7 +10,10 @@ from apps.common.forms import RecordForm
 
 
 class ReportForm(RecordForm):
-    """It carries the evaluation and the standing report that the page showed, so that nothing else is issued."""
+    """The texts of a rapporto di misura.
+
+    It carries the evaluation and the standing report that the page showed, so that nothing else is issued.
+    """
 
     evaluation_id = forms.IntegerField(widget=forms.HiddenInput, min_value=1, max_value=2**62)
     replaces_id = forms.IntegerField(widget=forms.HiddenInput, required=False, min_value=1, max_value=2**62)

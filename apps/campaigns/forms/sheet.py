@@ -35,7 +35,10 @@ _NEW_ROW = re.compile(r"(n[0-9]{1,4})-frequency_mhz")
 
 @dataclass(frozen=True)
 class BroadbandRow:
-    """`cells` pairs each height's field with whether the regime uses that height."""
+    """One quantity's row in the broadband grid.
+
+    `cells` pairs each height's field with whether the regime uses that height.
+    """
 
     quantity: Quantity
     usual: bool
@@ -45,6 +48,8 @@ class BroadbandRow:
 
 @dataclass(frozen=True)
 class CarrierRow:
+    """One carrier's row on the sheet. `reading` is None for a new one."""
+
     reading: NarrowbandReading | None
     source: forms.BoundField
     numbers: list[tuple[forms.BoundField, bool]]
@@ -52,6 +57,8 @@ class CarrierRow:
 
 
 class SheetForm(Form):
+    """All the readings of one point, broadband and narrowband, as one form."""
+
     seen = forms.CharField(widget=forms.HiddenInput)
 
     def __init__(self, *args: Any, point: Point, **kwargs: Any) -> None:
@@ -140,7 +147,7 @@ class SheetForm(Form):
         return any(not usual and field.value() not in (None, "") for field, usual in cells)
 
     def clean(self) -> dict[str, Any]:
-        """Also builds `sheet`, from whatever is sound."""
+        """Check the rows, and build `sheet` from those that are sound."""
         self.sheet = PointSheet(self.cleaned_data.get("seen", ""))
         self.unchanged: list[NarrowbandReading] = list(self.unlisted)
         for quantity in self.quantities:
@@ -198,7 +205,10 @@ class SheetForm(Form):
             self.sheet.carriers.append(reading)
 
     def accept_changes(self, mark: str) -> None:
-        """The user has been told what changed meanwhile, so saving again is a choice."""
+        """Take `mark` as seen, so that the next save goes through.
+
+        The user has been told what changed meanwhile, so saving again is a choice.
+        """
         self.data = self.data.copy()  # type: ignore[attr-defined]
         self.data["seen"] = mark
 

@@ -32,6 +32,8 @@ class SamplesPeriodForm(Form):
 
 
 class StationPeriodForm(SamplesPeriodForm):
+    """A period of a station's samples, and the point whose log it becomes."""
+
     point = LookupField(Point.objects.all(), label=_("Campagna e punto in cui stava la centralina"))
 
     def __init__(self, *args: Any, station: Station, **kwargs: Any) -> None:
@@ -44,4 +46,6 @@ class StationPeriodForm(SamplesPeriodForm):
 
 
 class AlertForm(Form):
+    """The note with which an alert is acknowledged."""
+
     note = forms.CharField(label=_("Nota"), max_length=500, required=False, help_text=_("Che cosa si farà."))

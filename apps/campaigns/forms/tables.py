@@ -20,6 +20,8 @@ MAX_PASTE_CHARS = 2_000_000
 
 
 class ImportForm(Form):
+    """A table of carriers, pasted or uploaded, and how to import it."""
+
     text = forms.CharField(
         label=_("Righe copiate dal foglio di calcolo"),
         required=False,
@@ -54,7 +56,7 @@ class ImportForm(Form):
 
 
 class AttributionForm(Form):
-    """One choice for each match. A single candidate is proposed; among several, none is."""
+    """The choice of an impianto for each match. A single candidate is proposed; among several, none is."""
 
     def __init__(self, *args: Any, matches: list[Match], declared: Declared, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -72,7 +74,7 @@ class AttributionForm(Form):
             )
 
     def rows(self) -> list[tuple[Match, forms.BoundField]]:
-        """What needs attention first."""
+        """Each match with its field, those that need attention first."""
         order = [Standing.UNDECLARED, Standing.AMBIGUOUS, Standing.PROPOSED, Standing.UNVERIFIABLE, Standing.DECLARED]
         return [(each, self[f"m{each.id}"]) for each in sorted(self.matches, key=lambda m: order.index(m.standing))]
 

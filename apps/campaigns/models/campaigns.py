@@ -25,7 +25,10 @@ MIN_POWER_W = 1e-6
 
 
 class CampaignQuerySet(VisibleQuerySet["Campaign"]):
-    """Campaigns are the agency's working papers: outsiders see only the documents issued from them."""
+    """Queries on campaigns.
+
+    These are the agency's working papers: outsiders see only the documents issued from them.
+    """
 
     search_fields = ("title", "requested_by", "site__name", "site__comune__name")
 
@@ -34,28 +37,32 @@ class CampaignQuerySet(VisibleQuerySet["Campaign"]):
         self.update(revision=models.F("revision") + 1)
 
     def with_staleness(self) -> Self:
-        """Annotates `stale`: the campaign, or the agency's reading of the law, changed since the last evaluation."""
+        """Annotate `stale`: the campaign, or the agency's reading of the law, changed since the last evaluation."""
         options = digest(Agency.current().rule_options().to_json())
         current = models.Q(evaluation__revision=models.F("revision"), evaluation__options_digest=options)
         stale = models.Case(models.When(models.Q(evaluation=None) | current, then=False), default=True)
         return self.annotate(stale=stale)
 
     def for_lists(self) -> Self:
-        """With `stale`, the site and the latest evaluation's columns, but not its bulky snapshot."""
+        """The campaigns with `stale`, the site and the latest evaluation's columns, but not its bulky snapshot."""
         related = self.with_staleness().select_related("site__comune", "evaluation")
         return related.defer("evaluation__inputs_json", "evaluation__findings_json")
 
     def up_to_date(self) -> Self:
-        """Of a queryset `with_staleness`, those whose evaluation still holds."""
+        """The campaigns whose evaluation still holds. It needs a queryset `with_staleness`."""
         return self.filter(models.Q(evaluation__isnull=False, stale=False))
 
     def to_evaluate(self) -> Self:
-        """Of a queryset `with_staleness`, those with no evaluation or a stale one."""
+        """The campaigns with no evaluation or a stale one. It needs a queryset `with_staleness`."""
         return self.filter(models.Q(evaluation=None) | models.Q(stale=True))
 
 
 class Campaign(Record):
-    """Save it only through `services.campaigns`, which keeps `revision` and `evaluation` right."""
+    """One day's measurements at a site: who took them, why, and with which instruments.
+
+    It stays editable, so its verdict is frozen apart, in an `Evaluation`. Save it only through `services.campaigns`,
+    which keeps `revision` and `evaluation` right.
+    """
 
     class Purpose(models.TextChoices):
         CONTROL = "control", _("Controllo programmato")

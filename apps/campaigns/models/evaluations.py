@@ -26,7 +26,7 @@ class EvaluationQuerySet(VisibleQuerySet["Evaluation"]):
     search_fields = ("campaign__title", "campaign__site__name", "campaign__site__comune__name")
 
     def for_lists(self) -> Self:
-        """Without the bulky snapshot, and with `stale` as `Campaign.objects.with_staleness` has it."""
+        """The evaluations without their bulky snapshot, with `stale` as `Campaign.objects.with_staleness` has it."""
         options = digest(Agency.current().rule_options().to_json())
         current = models.Q(revision=models.F("campaign__revision"), options_digest=options)
         light = self.defer("inputs_json", "findings_json")
@@ -34,7 +34,10 @@ class EvaluationQuerySet(VisibleQuerySet["Evaluation"]):
 
 
 class Evaluation(AppendOnly):
-    """`inputs` and `findings` are all that a report needs. The other columns repeat what lists sort and filter on."""
+    """A campaign's verdict, frozen with the inputs that gave it, so that it can be checked whatever changes later.
+
+    `inputs` and `findings` are all that a report needs. The other columns repeat what lists sort and filter on.
+    """
 
     campaign = models.ForeignKey(Campaign, models.PROTECT, related_name="evaluations", verbose_name=_("campagna"))
     created_at = models.DateTimeField(_("valutata il"), default=timezone.now)

@@ -25,18 +25,21 @@ class InstrumentQuerySet(VisibleQuerySet["Instrument"]):
     search_fields = ("name", "serial")
 
     def with_expiry(self) -> Self:
-        """Annotates `calibrated_until`, the last day that any of its certificates covers."""
+        """Annotate `calibrated_until`, the last day that any of an instrument's certificates covers."""
         latest = Calibration.objects.filter(instrument=models.OuterRef("pk")).order_by("-valid_until")
         return self.annotate(calibrated_until=models.Subquery(latest.values("valid_until")[:1]))
 
     def due(self) -> Self:
-        """In service, and with no calibration that lasts beyond the notice period."""
+        """The instruments in service that have no calibration lasting beyond the notice period."""
         lasting = Calibration.objects.filter(valid_until__gt=timezone.localdate() + EXPIRY_NOTICE)
         return self.filter(~models.Exists(lasting.filter(instrument=models.OuterRef("pk"))), in_service=True)
 
 
 class Instrument(Record):
-    """A broadband reading names its probe, a narrowband reading its antenna."""
+    """A meter, probe or antenna in the agency's register, with the figures that the linee guida (§7) check.
+
+    A broadband reading names its probe, a narrowband reading its antenna.
+    """
 
     class Kind(models.TextChoices):
         METER = "meter", _("Misuratore o analizzatore")
@@ -96,7 +99,7 @@ class Instrument(Record):
         return Quantity(self.quantity).unit
 
     def for_rules(self) -> rules.InstrumentFacts:
-        """As the engine checks it. Prefetch `calibrations` for many."""
+        """The instrument's facts as the engine checks them. Prefetch `calibrations` when asking for many."""
         return rules.InstrumentFacts(
             calibrations=tuple(
                 rules.CalibrationFacts(each.valid_from, each.valid_until, each.uncertainty_db, each.traceable)
@@ -129,7 +132,10 @@ class CalibrationQuerySet(VisibleQuerySet["Calibration"]):
 
 
 class Calibration(Record, StoredFile):
-    """A certificate, valid on both its days and between them. `sha256` is empty until its file is attached."""
+    """An instrument's calibration certificate, valid from its first day to its last, both included.
+
+    `sha256` is empty until its file is attached.
+    """
 
     instrument = models.ForeignKey(Instrument, models.CASCADE, related_name="calibrations", verbose_name=_("strumento"))
     certificate = models.CharField(_("numero del certificato"), max_length=100)
@@ -163,7 +169,7 @@ class Calibration(Record, StoredFile):
 
 
 def instrument_field(label: Any, **which: str) -> models.ForeignKey[Instrument | None, Instrument | None]:
-    """The instrument that a record was taken with, if known. `which` limits the choice."""
+    """A foreign key to the instrument that a record was taken with, if known. `which` limits the choice."""
     return models.ForeignKey(
         Instrument, models.PROTECT, null=True, blank=True, related_name="+", limit_choices_to=which, verbose_name=label
     )

@@ -38,7 +38,11 @@ class PointQuerySet(VisibleQuerySet["Point"]):
 
 
 class Point(Record):
-    """Without a `comune` it lies in the site's. `repeats` is the point of an earlier campaign that it checks again."""
+    """A place where a campaign measured the field.
+
+    Its kind of `place` decides which thresholds apply. Without a `comune` it lies in the site's. `repeats` is the point
+    of an earlier campaign that it checks again.
+    """
 
     campaign = models.ForeignKey(Campaign, models.CASCADE, related_name="points", verbose_name=_("campagna"))
     name = models.CharField(_("nome"), max_length=200)
@@ -108,7 +112,10 @@ class BroadbandReadingQuerySet(VisibleQuerySet["BroadbandReading"]):
 
 
 class BroadbandReading(Record):
-    """The worst 6-minute mean at one height. With no `instrument`, the campaign's only fitting probe is meant."""
+    """A probe's worst 6-minute mean at one height of a point.
+
+    With no `instrument`, the campaign's only fitting probe is meant.
+    """
 
     point = models.ForeignKey(Point, models.CASCADE, related_name="broadband", verbose_name=_("punto"))
     quantity = models.CharField(_("grandezza"), max_length=1, choices=Quantity.choices(), default=Quantity.E.value)

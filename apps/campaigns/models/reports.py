@@ -40,7 +40,10 @@ class ReportDraftQuerySet(VisibleQuerySet["ReportDraft"]):
 
 
 class ReportDraft(Record, ReportTexts):
-    """Issuing removes it. `submitted` is the evaluation on which a responsabile was asked to issue."""
+    """The texts being prepared for a campaign's rapporto di misura.
+
+    Issuing the report removes the draft. `submitted` is the evaluation on which a responsabile was asked to issue.
+    """
 
     campaign = models.OneToOneField(Campaign, models.CASCADE, related_name="report_draft", verbose_name=_("campagna"))
     submitted = models.ForeignKey(
@@ -63,7 +66,10 @@ class MeasurementReportQuerySet(VisibleQuerySet["MeasurementReport"]):
 
 
 class MeasurementReport(AppendOnly, ReportTexts):
-    """A campaign's latest stands; each replaces the one before."""
+    """An issued rapporto di misura, which ties a document to the evaluation that it reports.
+
+    It is never changed: each replaces the one before, and a campaign's latest stands.
+    """
 
     campaign = models.ForeignKey(Campaign, models.PROTECT, related_name="reports", verbose_name=_("campagna"))
     evaluation = models.ForeignKey(Evaluation, models.PROTECT, related_name="reports", verbose_name=_("valutazione"))

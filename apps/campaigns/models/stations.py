@@ -31,7 +31,7 @@ class StationQuerySet(VisibleQuerySet["Station"]):
     search_fields = ("name", "location", "site__name")
 
     def with_state(self) -> Self:
-        """Annotates `last_sample_at`, `exceeded_until` and `has_open_alert`."""
+        """Annotate `last_sample_at`, `exceeded_until` and `has_open_alert`."""
         hours = StationHour.objects.filter(station=models.OuterRef("pk")).order_by("-hour")
         alerts = StationAlert.objects.filter(station=models.OuterRef("pk"))
         return self.annotate(
@@ -97,7 +97,10 @@ def joined(blocks: Iterable[bytes | memoryview]) -> Series:
 
 
 class StationHour(models.Model):
-    """The samples of one hour, counted from 1970 UTC. A push rewrites only the hours that it adds to."""
+    """A station's samples of one `hour`, counted from 1970 UTC.
+
+    They are kept by the hour so that a push rewrites only the hours that it adds to.
+    """
 
     station = models.ForeignKey(Station, models.PROTECT, related_name="hours")
     hour = models.IntegerField()
@@ -119,7 +122,10 @@ class StationAlertQuerySet(VisibleQuerySet["StationAlert"]):
 
 
 class StationAlert(Record):
-    """One episode above one threshold. Later samples lengthen it, and `e_vm` is its worst mean so far."""
+    """One episode in which a station's field was above one threshold.
+
+    Later samples lengthen it, and `e_vm` is its worst mean so far.
+    """
 
     station = models.ForeignKey(Station, models.PROTECT, related_name="alerts", verbose_name=_("centralina"))
     kind = models.CharField(_("soglia"), max_length=10, choices=CheckKind.choices())

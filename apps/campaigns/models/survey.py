@@ -143,7 +143,7 @@ class PhotoQuerySet(VisibleQuerySet["Photo"]):
 
 
 class Photo(Record, StoredFile):
-    """A JPEG written again from the upload, with no metadata."""
+    """A photograph of a point, kept as a JPEG written again from the upload, with no metadata."""
 
     point = models.ForeignKey(Point, models.CASCADE, related_name="photos", verbose_name=_("punto"))
     caption = models.CharField(_("didascalia"), max_length=200, blank=True)

@@ -24,7 +24,10 @@ PRINTED_PHOTO_PX = 1000
 
 
 def report_act(evaluation: Evaluation, texts: ReportTexts, replaces: Document | None) -> Act:
-    """It has every source's watts, so no gestore gets a copy."""
+    """The rapporto di misura of an evaluation, ready to issue.
+
+    It has every source's watts, so no gestore gets a copy.
+    """
     inputs, site = evaluation.inputs, evaluation.inputs.site
     written = {name: getattr(texts, name) for name in TEXTS}
     data = {

@@ -16,7 +16,7 @@ MAX_NAMED = 6
 
 
 def plain_summary(inputs: CampaignInputs, findings: Findings) -> list[str]:
-    """Paragraphs: what was done, what was found, what follows."""
+    """The summary's paragraphs: what was done, what was found, what follows."""
     count = len(findings.points)
     paragraphs = [
         f"In data {format_date(inputs.day)} l'Agenzia ha misurato il campo elettromagnetico prodotto dagli impianti di "

@@ -26,7 +26,10 @@ class BodyValue(Snapshot):
 
 @dataclass(frozen=True)
 class BroadbandFinding(Snapshot):
-    """`readings` are what was judged: for each quantity the higher of the body mean and the logs' worst 6 minutes."""
+    """What a point's broadband readings and logs show by themselves.
+
+    `readings` are what was judged: for each quantity the higher of the body mean and the logs' worst 6 minutes.
+    """
 
     body: tuple[BodyValue, ...]
     readings: tuple[ProbeReading, ...]
@@ -44,7 +47,7 @@ class BroadbandFinding(Snapshot):
 
 
 def judge_broadband(inputs: CampaignInputs, point: PointInputs) -> BroadbandFinding | None:
-    """None where the point has neither broadband readings nor logs."""
+    """Judge a point on its broadband readings and logs alone. None where it has neither."""
     logs = [log for log in inputs.evidence.logs if log.point == point.key]
     if not point.broadband and not logs:
         return None
@@ -120,6 +123,7 @@ def _reading(
 
 
 def largest_uncertainty_db(instruments: list[InstrumentUsed]) -> float | None:
+    """The largest uncertainty among the instruments, or None if none states one."""
     return max((each.uncertainty_db for each in instruments if each.uncertainty_db is not None), default=None)
 
 

@@ -60,7 +60,10 @@ class PointFinding(Snapshot):
 
 @dataclass(frozen=True)
 class Findings(Snapshot):
-    """`verdict` is the worst of the points'. Only it, never the plan's own, says whether the site complies."""
+    """A campaign's verdict, with each point's finding and the plan of Allegato C.
+
+    `verdict` is the worst of the points'. Only it, never the plan's own, says whether the site complies.
+    """
 
     verdict: Verdict
     points: tuple[PointFinding, ...]
@@ -98,7 +101,7 @@ def judge(inputs: CampaignInputs) -> Findings:
 
 
 def judge_point(inputs: CampaignInputs, point: PointInputs) -> PointFinding:
-    """One point alone, with no reduction, for the entry pages. What `judge` would refuse is a gap here."""
+    """Judge one point alone, with no reduction, for the entry pages. What `judge` would refuse is a gap here."""
     try:
         carriers, result = carriers_at_full_power(inputs, point), None
         if carriers:
@@ -117,6 +120,7 @@ def survey_of(inputs: CampaignInputs) -> engine.Survey | None:
 
 
 def carriers_at_full_power(inputs: CampaignInputs, point: PointInputs) -> tuple[FullPower, ...]:
+    """A point's narrowband readings at full power. An InputError names the point and the frequency."""
     sources = {source.key: source for source in inputs.sources}
     carriers = []
     for reading in point.narrowband:

@@ -24,14 +24,17 @@ FROM_OPERATION = "stato di esercizio registrato nella campagna"
 
 @dataclass(frozen=True)
 class FullPower(Snapshot):
-    """`carrier` is what the engine judges. `extrapolation`, if any, is worked on the reading's first quantity."""
+    """A narrowband reading brought to full power.
+
+    `carrier` is what the engine judges. `extrapolation`, if any, is worked on the reading's first quantity.
+    """
 
     carrier: Carrier
     extrapolation: Extrapolation | None
 
 
 def at_full_power(reading: NarrowbandInputs, source: SourceInputs | None, options: RuleOptions) -> FullPower:
-    """A reading that has E and H is judged on both, wherever it was taken."""
+    """Bring a narrowband reading to full power. A reading that has E and H is judged on both, wherever it was taken."""
     values = reading.values
     if not values:
         raise InputError("Manca il valore: indicare il campo elettrico, quello magnetico o la densità di potenza.")

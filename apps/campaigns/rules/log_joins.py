@@ -30,7 +30,10 @@ MAX_RATE_RATIO = 1.25
 
 
 def joins(logs: Sequence[LogUsed], samples_sha256: dict[int, str]) -> list[Joined]:
-    """Among one point's logs, those that continue each other. Samples are read only the first time that they meet."""
+    """The joins among one point's logs that continue each other.
+
+    Samples are read only the first time that the logs meet.
+    """
     found = []
     for chain in _chains(logs):
         if len(chain) > 1:
@@ -39,7 +42,7 @@ def joins(logs: Sequence[LogUsed], samples_sha256: dict[int, str]) -> list[Joine
 
 
 def summary_of(parts: Sequence[Part]) -> LogSummary:
-    """Computed again from the stored samples of a join."""
+    """The summary of a join, computed again from its stored samples."""
     return _summary(next(_runs(parts))[1])
 
 

@@ -24,7 +24,10 @@ def threshold_vm(check: Check, result: BroadbandResult | None = None) -> float:
 def log_gaps(
     inputs: CampaignInputs, point: PointInputs, logs: Sequence[LogMeans], result: BroadbandResult | None
 ) -> list[str]:
-    """A saturated probe, fields above a threshold that fall in no window with enough data, and a day cut in two."""
+    """The gaps that a point's logs leave.
+
+    These are a saturated probe, fields above a threshold that fall in no window with enough data, and a day cut in two.
+    """
     gaps = []
     has_day = any(log.max_24h_vm is not None for log in logs)
     for log in logs:

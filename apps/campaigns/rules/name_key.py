@@ -2,5 +2,5 @@
 
 
 def name_key(name: str) -> str:
-    """Equal for names that differ only in case or in runs of spaces."""
+    """A key that is equal for names that differ only in case or in runs of spaces."""
     return " ".join(name.casefold().split())

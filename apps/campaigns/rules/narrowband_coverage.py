@@ -18,12 +18,17 @@ LEAST_EXPLAINED = 0.5
 
 
 def listed_mhz(frequencies: list[float] | tuple[float, ...]) -> str:
+    """The frequencies as Italian numbers, separated by semicolons."""
     return "; ".join(italian(mhz, 9) for mhz in frequencies)
 
 
 @dataclass
 class Reconciliation:
-    """Fills `gaps` and `notes`. `standing` are the broadband's exceedances that the narrowband does not overrule."""
+    """The check that a point's narrowband accounts for its broadband and its sources.
+
+    Creating it fills `gaps` and `notes`. `standing` are the broadband's exceedances that the narrowband does not
+    overrule.
+    """
 
     inputs: CampaignInputs
     point: PointInputs

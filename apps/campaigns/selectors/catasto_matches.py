@@ -27,6 +27,8 @@ MAX_RADIUS_M = 20_000
 
 
 class Standing(Labelled):
+    """How a measured carrier stands against what the catasto declares."""
+
     DECLARED = "declared", "Dichiarata"
     PROPOSED = "proposed", "Da confermare"
     AMBIGUOUS = "ambiguous", "Più impianti possibili"
@@ -36,7 +38,10 @@ class Standing(Labelled):
 
 @dataclass(frozen=True)
 class Candidate:
-    """`frequency_mhz` is None for an impianto that matches by name alone. `distance_m` is from the campaign's site."""
+    """An impianto that a measured carrier may belong to.
+
+    `frequency_mhz` is None for an impianto that matches by name alone. `distance_m` is from the campaign's site.
+    """
 
     impianto: Impianto
     distance_m: float
@@ -77,7 +82,10 @@ class Declared:
             self.carriers[self.impianti[carrier.antenna.configuration_id].pk].append(carrier)
 
     def at_frequency(self, frequency_mhz: float) -> list[Candidate]:
-        """Nearest first. Of an impianto's several sectors, the highest α24 counts, and none if one declares none."""
+        """The impianti that declare a carrier at this frequency, nearest first.
+
+        Of an impianto's several sectors, the highest α24 counts, and none if one declares none.
+        """
         found = []
         for impianto in self.impianti.values():
             if fitting := [each for each in self.carriers[impianto.pk] if _fits(each, frequency_mhz)]:

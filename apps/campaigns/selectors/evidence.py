@@ -24,7 +24,10 @@ from apps.compliance.law.quantities import Quantity
 
 
 class EvidenceRows:
-    """The rows of many campaigns, read together. `listed` are those campaigns' own instruments."""
+    """The instruments, logs, sweeps and photographs of many campaigns, read together.
+
+    `listed` are those campaigns' own instruments.
+    """
 
     def __init__(self, campaign_ids: list[int], listed: Iterable[Instrument]) -> None:
         self.logs: dict[int, list[Log]] = defaultdict(list)
@@ -45,7 +48,10 @@ class EvidenceRows:
         prefetch_related_objects(list(self.instruments.values()), "calibrations")
 
     def evidence(self, inputs: CampaignInputs, listed: list[Instrument]) -> Evidence:
-        """`inputs` has everything but its evidence; the `listed` instruments include each typed reading's."""
+        """One campaign's evidence, with its flags.
+
+        `inputs` has everything but its evidence; the `listed` instruments include each typed reading's.
+        """
         logs = {log.pk: _recording(log) for log in self.logs[inputs.campaign_id]}
         evidence = Evidence(
             logs=tuple(_weighed(logs, {log.pk: log.samples_sha256 for log in self.logs[inputs.campaign_id]})),

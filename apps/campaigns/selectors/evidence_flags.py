@@ -40,6 +40,7 @@ def periods_of_use(inputs: CampaignInputs, evidence: Evidence, listed: Iterable[
 def flags_of(
     inputs: CampaignInputs, evidence: Evidence, instruments: list[Instrument], periods: dict[int, list[Period]]
 ) -> tuple[Flag, ...]:
+    """Every flag on a campaign's instruments, readings, logs and sweeps, each once."""
     by_id = {each.pk: each for each in instruments}
     flags = [Flag(text) for each in instruments for text in _unfit(each, periods[each.pk])]
     for point in inputs.points:
@@ -61,7 +62,7 @@ def flags_of(
 
 
 def unfollowed_sweeps(inputs: CampaignInputs, evidence: Evidence) -> list[SweepDone]:
-    """Those that found over half the attention value where no point was then put."""
+    """The sweeps that found over half the attention value where no point was then put."""
     notable_vm = NARROWBAND_ADVISED_ABOVE * min(band.e_vm for band in inputs.regime.attention)
     return [sweep for sweep in evidence.sweeps if sweep.point is None and sweep.max_e_vm > notable_vm]
 

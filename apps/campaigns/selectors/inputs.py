@@ -75,7 +75,10 @@ class Rows:
 
     @classmethod
     def of(cls, campaign_ids: Iterable[int]) -> "Rows":
-        """The campaigns, with their revisions, are read first: whatever changes meanwhile leaves the result stale."""
+        """Read the rows of the campaigns with these ids.
+
+        The campaigns, with their revisions, are read first, so whatever changes meanwhile leaves the result stale.
+        """
         return cls(Campaign.objects.select_related("site__comune").filter(pk__in=campaign_ids))
 
     def inputs(self, campaign_id: int) -> CampaignInputs:
@@ -126,6 +129,7 @@ def load(campaign_id: int) -> Campaign:
 
 
 def gather(campaign: Campaign) -> CampaignInputs:
+    """The inputs that an evaluation of the campaign would freeze now."""
     return Rows([campaign]).inputs(campaign.pk)
 
 
@@ -136,6 +140,7 @@ def fingerprint(campaign_id: int) -> tuple[int, str]:
 
 
 def narrowband_inputs(reading: NarrowbandReading) -> NarrowbandInputs:
+    """A narrowband reading's row as the value that an evaluation freezes."""
     values = {name: getattr(reading, name) for name in _NARROWBAND_COLUMNS}
     values["scaling"] = Scaling(reading.scaling)
     return NarrowbandInputs(reading.source.key if reading.source else None, **values)

@@ -14,7 +14,9 @@ ON_AIR_RADIUS_M = 1000.0
 
 @dataclass(frozen=True)
 class MeasuredBackground:
-    """A point of an evaluation. `e_vm` is the higher of its broadband value and its carriers' total at full power.
+    """The field measured at one point of an evaluation.
+
+    `e_vm` is the higher of its broadband value and its carriers' total at full power.
 
     `height_m` is above the ground. `on_air` holds the ids of the impianti whose field it already contains.
     """

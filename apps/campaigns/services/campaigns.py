@@ -91,7 +91,7 @@ def set_published(actor: User, campaign: Campaign, published: bool) -> Campaign:
 
 @transaction.atomic
 def delete_campaign(actor: User, campaign: Campaign) -> None:
-    """Only a campaign that was never evaluated can go."""
+    """Delete a campaign. Only one that was never evaluated can go."""
     require(actor, *ARPA)
     audit.delete(actor, campaign)
 

@@ -18,7 +18,10 @@ from apps.formats.values.numbers import format_number
 
 @dataclass
 class PointSheet:
-    """What was typed. `seen` is the `readings_mark` of the readings that the technician was looking at."""
+    """The readings typed on a point's sheet.
+
+    `seen` is the `readings_mark` of the readings that the technician was looking at.
+    """
 
     seen: str
     broadband: dict[Quantity, tuple[dict[float, float], Instrument | None]] = field(default_factory=dict)
@@ -31,17 +34,20 @@ class PointSheet:
 
 
 class SheetConflictError(ConflictError):
-    """Someone changed the point's readings meanwhile."""
+    """Raised when someone else changed the point's readings while its sheet was being typed."""
 
 
 def readings_mark(point: Point) -> str:
-    """Changes whenever any of the point's readings does."""
+    """A short digest that changes whenever any of the point's readings does."""
     return digest([list(rows.values_list("pk", "version")) for rows in (point.broadband, point.narrowband)])[:16]
 
 
 @transaction.atomic
 def save_sheet(actor: User, point: Point, sheet: PointSheet) -> list[str]:
-    """Returns notes for the user. Sending the same sheet twice, as a dropped connection invites, stores it once."""
+    """Save a point's sheet, and return notes for the user.
+
+    Sending the same sheet twice, as a dropped connection invites, stores it once.
+    """
     campaign = steps.begin(actor, point.campaign)
     outdated, meanwhile = sheet.seen != readings_mark(point), _described(point)
     stored = [each for each in point.narrowband.all() if each not in sheet.deleted]

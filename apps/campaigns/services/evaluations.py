@@ -21,13 +21,17 @@ EVALUATE = "campaigns.evaluate"
 
 
 def request_evaluation(actor: User, campaign: Campaign) -> Job:
+    """Start the job that evaluates a campaign. One with no readings is refused at once."""
     require(actor, *ARPA)
     _require_readings(gather(load(campaign.pk)))
     return enqueue(actor, EVALUATE, campaign, _("Valutazione di %(campaign)s") % {"campaign": campaign})
 
 
 def request_evaluations(actor: User, campaigns: models.QuerySet[Campaign]) -> Job:
-    """One batch. A campaign that cannot be evaluated is listed among the job's failures and stops no other."""
+    """Start one batch that evaluates the campaigns.
+
+    A campaign that cannot be evaluated is listed among the job's failures and stops no other.
+    """
     require(actor, *ARPA)
     ids = list(campaigns.order_by("pk").values_list("pk", flat=True))
     return enqueue_batch(actor, EVALUATE, ids, _("Valutazione di %(count)s campagne") % {"count": len(ids)})
@@ -68,7 +72,9 @@ def compute(actor: User | None, campaign_id: int, rows: Rows | None = None) -> E
 
 
 def store(evaluation: Evaluation) -> Evaluation:
-    """Make it the campaign's latest, inside a transaction. If the latest is the very same, that one is returned.
+    """Save an evaluation as its campaign's latest.
+
+    Call it inside a transaction. If the latest is the very same, or of a later revision, that one is returned.
 
     New figures withdraw a published campaign from the public map, until someone publishes them in turn.
     """

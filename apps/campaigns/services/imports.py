@@ -44,6 +44,8 @@ class Existing(Labelled):
 
 @dataclass(frozen=True)
 class Imported:
+    """What an import did: the points filled, how many carriers were added and replaced, and notes for the user."""
+
     points: list[Point]
     added: int
     replaced: int
@@ -84,7 +86,10 @@ def import_narrowband(
     headerless: bool = False,
     sheet: str | None = None,
 ) -> Imported:
-    """`point` takes the rows of a file that names no points. With `place`, points that are new are created."""
+    """Import a table of carriers into a campaign, all of them or none.
+
+    `point` takes the rows of a file that names no points. With `place`, points that are new are created.
+    """
     campaign = steps.begin(actor, campaign)
     table = read_narrowband(data, headerless=headerless, sheet=sheet, sources_optional=True)
     _require_few_names(table.rows)

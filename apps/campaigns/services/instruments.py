@@ -29,6 +29,7 @@ UNCITED_FIELDS = ("id", "version", "notes", "in_service", "sha256", "size_bytes"
 
 @transaction.atomic
 def save_instrument(actor: User, instrument: Instrument) -> Instrument:
+    """Save an instrument. A duplicate is refused, and so is a new kind or quantity for one already used."""
     require(actor, *ARPA)
     others = Instrument.objects.exclude(pk=instrument.pk).values_list("name", "serial")
     if (_key(instrument.name), _key(instrument.serial)) in {(_key(name), _key(serial)) for name, serial in others}:
@@ -45,6 +46,7 @@ def save_instrument(actor: User, instrument: Instrument) -> Instrument:
 
 @transaction.atomic
 def delete_instrument(actor: User, instrument: Instrument) -> None:
+    """Delete an instrument that was never used."""
     require(actor, *ARPA)
     if _is_used(audit.locked(instrument)):
         raise ConflictError(_("Uno strumento già usato non si elimina: segnalo come non più in servizio."))
@@ -53,7 +55,10 @@ def delete_instrument(actor: User, instrument: Instrument) -> None:
 
 @transaction.atomic
 def save_calibration(actor: User, calibration: Calibration, file: Upload | None = None) -> Calibration:
-    """`file` is the certificate: a PDF, or a picture of it."""
+    """Save a calibration, and mark stale the evaluations that it bears on.
+
+    `file` is the certificate: a PDF, or a picture of it.
+    """
     require(actor, *ARPA)
     instrument = audit.locked(calibration.instrument)
     stored = audit.locked(calibration) if calibration.pk else None
@@ -70,6 +75,7 @@ def save_calibration(actor: User, calibration: Calibration, file: Upload | None 
 
 @transaction.atomic
 def delete_calibration(actor: User, calibration: Calibration) -> None:
+    """Delete a calibration, and mark stale the evaluations that it bears on."""
     require(actor, *ARPA)
     audit.delete(actor, calibration)
     _touch(calibration.instrument, calibration.valid_from)

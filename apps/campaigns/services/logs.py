@@ -105,12 +105,14 @@ class UnsavedLog:
 
 
 def read_upload(campaign: Campaign, params: dict[str, Any], progress: Progress) -> UnsavedLog:
+    """Read the file that `request_import` kept, without saving the log."""
     log = Log(campaign=campaign, zone=params["zone"], **{name: params[name] for name in FILE_FIELDS})
     _read_original(log, params["floor_vm"], progress)
     return UnsavedLog(log, params["point"])
 
 
 def read_period(campaign: Campaign, params: dict[str, Any], progress: Progress) -> UnsavedLog:
+    """Freeze and read the station's samples that `request_period` named, without saving the log."""
     station = Station.objects.get(pk=params["station"])
     start, end = (datetime.fromisoformat(params[name]) for name in ("start", "end"))
     series = station.series(start, end)
@@ -127,6 +129,7 @@ def read_period(campaign: Campaign, params: dict[str, Any], progress: Progress) 
 
 
 def read_again(log: Log, params: dict[str, Any], progress: Progress) -> Log:
+    """Read a log's original with the clock and the floor in `params`, without saving the log."""
     log.zone = str(ROME) if log.station_id else params["zone"]
     _read_original(log, params["floor_vm"], progress)
     return log
@@ -161,7 +164,10 @@ def _fill(log: Log, series: Series, summary: LogSummary) -> None:
 
 @transaction.atomic
 def store_new(actor: User, reading: UnsavedLog) -> Log:
-    """A walk becomes a sweep, even if the user named a point: it is no fixed point's mean."""
+    """Save a log that was just read.
+
+    A walk becomes a sweep, even if the user named a point: it is no fixed point's mean.
+    """
     log = reading.log
     campaign = steps.begin(actor, log.campaign)
     _require_new(log)
@@ -174,6 +180,7 @@ def store_new(actor: User, reading: UnsavedLog) -> Log:
 
 @transaction.atomic
 def store_reread(actor: User, read: Log) -> Log:
+    """Save what `read_again` found, leaving the log's other fields as they now are."""
     campaign = steps.begin(actor, read.campaign)
     log = audit.locked(read)
     for name in READ_FIELDS:
@@ -204,13 +211,13 @@ def save_log(actor: User, log: Log) -> Log:
 
 @transaction.atomic
 def delete_log(actor: User, log: Log) -> None:
-    """Its file stays in the store, for the evaluations that cite it."""
+    """Delete a log. Its file stays in the store, for the evaluations that cite it."""
     steps.delete(actor, steps.begin(actor, log.campaign), log)
 
 
 @transaction.atomic
 def point_from_log(actor: User, log: Log, *, name: str, place: str, description: str = "") -> Point:
-    """A new point by the log's GPS: on a sweep's maximum, to be measured, or where a fixed logger stood."""
+    """Create a point by the log's GPS: on a sweep's maximum, to be measured, or where a fixed logger stood."""
     campaign = steps.begin(actor, log.campaign)
     log = audit.locked(log)
     route, sweep = log.summary.route, Sweep.objects.filter(log=log).first()

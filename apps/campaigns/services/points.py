@@ -37,7 +37,7 @@ def repeat_of(point: Point) -> Point:
 
 @transaction.atomic
 def save_point(actor: User, point: Point) -> Point:
-    """A point at a receptor takes from it the position and the comune that it lacks."""
+    """Save a point. One at a receptor takes from it the position and the comune that it lacks."""
     campaign = steps.begin(actor, point.campaign)
     others = list(campaign.points.exclude(pk=point.pk).values_list("name", flat=True))
     if len(others) >= MAX_POINTS:
@@ -59,7 +59,7 @@ def save_point(actor: User, point: Point) -> Point:
 
 @transaction.atomic
 def delete_point(actor: User, point: Point) -> None:
-    """Its readings go with it; the trail keeps their values."""
+    """Delete a point with its readings. The audit trail keeps their values."""
     steps.delete(actor, steps.begin(actor, point.campaign), point)
 
 

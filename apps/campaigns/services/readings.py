@@ -22,6 +22,7 @@ MAX_CARRIERS_PER_POINT = 1000
 
 @transaction.atomic
 def save_broadband(actor: User, reading: BroadbandReading) -> BroadbandReading:
+    """Check and save one broadband reading. Its instrument must be among the campaign's."""
     campaign = steps.begin(actor, reading.point.campaign)
     reading.clean_fields()
     Quantity(reading.quantity).checked(reading.value)
@@ -52,6 +53,7 @@ def set_broadband(
 
 @transaction.atomic
 def save_narrowband(actor: User, reading: NarrowbandReading) -> NarrowbandReading:
+    """Check and save one carrier. Its source and its instrument must be among the campaign's."""
     campaign = steps.begin(actor, reading.point.campaign)
     point = audit.locked(reading.point)
     if reading.source and reading.source.campaign_id != campaign.pk:
@@ -94,6 +96,7 @@ def check_narrowband(reading: NarrowbandReading, options: RuleOptions, *, near_f
 
 
 def require_room(carriers: int) -> None:
+    """Refuse a number of carriers that is more than one point may have."""
     if carriers > MAX_CARRIERS_PER_POINT:
         raise InputError(_("Un punto può avere al massimo %(most)s portanti.") % {"most": MAX_CARRIERS_PER_POINT})
 

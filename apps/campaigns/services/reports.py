@@ -60,7 +60,7 @@ def draft_act(actor: User, campaign: Campaign) -> Act:
 
 @transaction.atomic
 def save_draft(actor: User, draft: ReportDraft, *, submit: bool = False) -> ReportDraft:
-    """With `submit`, the responsabili are asked, once, to issue it."""
+    """Save a report's draft. With `submit`, the responsabili are asked, once, to issue it."""
     campaign = steps.begin(actor, draft.campaign)
     if not submit:
         return audit.save(actor, draft)
@@ -89,7 +89,10 @@ def issue_report(
     justification: str = "",
     correction: str = "",
 ) -> MeasurementReport:
-    """Issue on the `evaluation` that the responsabile read. A correction names the document that it `replaces`."""
+    """Issue the rapporto di misura on the `evaluation` that the responsabile read.
+
+    A correction names the document that it `replaces`.
+    """
     require(actor, Role.RESPONSABILE)
     campaign = steps.begin(actor, evaluation.campaign)
     if _current(campaign) != evaluation:

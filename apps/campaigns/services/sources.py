@@ -40,7 +40,7 @@ def declared_on(day: date, **which: Any) -> dict[int, dict[str, Any]]:
 
 @transaction.atomic
 def save_source(actor: User, source: Source) -> Source:
-    """Naming an impianto brings its declared frequencies, and the powers that were left empty."""
+    """Save a source. Naming an impianto brings its declared frequencies, and the powers that were left empty."""
     campaign = steps.begin(actor, source.campaign)
     others = list(campaign.sources.exclude(pk=source.pk).select_related("impianto"))
     if len(others) >= MAX_SOURCES:
@@ -62,6 +62,7 @@ def save_source(actor: User, source: Source) -> Source:
 
 @transaction.atomic
 def delete_source(actor: User, source: Source) -> None:
+    """Delete a source that has no measured carriers."""
     campaign = steps.begin(actor, source.campaign)
     if source.readings.exists():
         message = _("«%(name)s» ha delle portanti misurate: prima attribuiscile a un'altra sorgente, o eliminale.")

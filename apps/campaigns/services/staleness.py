@@ -19,6 +19,7 @@ FROZEN: dict[type[Record], tuple[set[str], list[str]]] = {
 
 
 def mark_stale(row: Record, changed: set[str]) -> None:
+    """Mark stale the evaluations that froze any of the `changed` fields of `row`."""
     fields, paths = FROZEN[row._meta.model]
     if fields & changed:
         reached = (Q(pk__in=Campaign.objects.filter(**{path: row}).values("pk")) for path in paths)
@@ -26,4 +27,5 @@ def mark_stale(row: Record, changed: set[str]) -> None:
 
 
 def watch() -> None:
+    """Have each audited change to a row that evaluations freeze call `mark_stale`."""
     audit.WATCHERS.update(dict.fromkeys(FROZEN, mark_stale))

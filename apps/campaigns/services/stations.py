@@ -46,14 +46,14 @@ def save_station(actor: User, station: Station) -> Station:
 
 @transaction.atomic
 def delete_station(actor: User, station: Station) -> None:
-    """Only one that never sent a sample can go."""
+    """Delete a station. Only one that never sent a sample can go."""
     require(actor, *ARPA)
     audit.delete(actor, station)
 
 
 @transaction.atomic
 def renew_key(actor: User, station: Station) -> str:
-    """A new key, which cannot be read again. The previous one stops working."""
+    """Give the station a new key and return it. It cannot be read again, and the previous one stops working."""
     require(actor, *ARPA)
     station, key = audit.locked(station), KEY_PREFIX + secrets.token_urlsafe(32)
     station.digest = hashlib.sha256(key.encode()).hexdigest()
@@ -62,6 +62,7 @@ def renew_key(actor: User, station: Station) -> str:
 
 
 def station_with_key(key: bytes) -> Station | None:
+    """The active station that has this key, if any."""
     return Station.objects.filter(digest=hashlib.sha256(key).hexdigest(), active=True).first()
 
 
@@ -74,7 +75,10 @@ def thresholds(station: Station, day: date) -> list[tuple[Check, float]]:
 
 @dataclass(frozen=True)
 class Pushed:
-    """`conflicting` samples, among the `added`, have the time of a stored one and another value: both are kept."""
+    """What a push stored, and the alerts that it raised.
+
+    `conflicting` samples, among the `added`, have the time of a stored one and another value: both are kept.
+    """
 
     added: int
     repeated: int
@@ -103,6 +107,7 @@ def push(station: Station, samples: Series) -> Pushed:
 
 @transaction.atomic
 def acknowledge(actor: User, alert: StationAlert, note: str = "") -> StationAlert:
+    """Record that `actor` has taken charge of an alert. It can be done only once."""
     require(actor, *ARPA)
     alert = audit.locked(alert)
     if alert.acknowledged_at:

@@ -16,7 +16,7 @@ R = TypeVar("R", bound=Record)
 
 
 def begin(actor: User, campaign: Campaign) -> Campaign:
-    """The campaign as it is now, locked until the transaction ends."""
+    """Check the actor's role, and return the campaign as it is now, locked until the transaction ends."""
     require(actor, *ARPA)
     return audit.locked(campaign)
 
@@ -36,5 +36,6 @@ def save(actor: User, campaign: Campaign, row: R, parent: str) -> R:
 
 
 def delete(actor: User, campaign: Campaign, row: Record) -> None:
+    """Delete a part of `campaign`, and mark its evaluation stale."""
     audit.delete(actor, row)
     Campaign.objects.filter(pk=campaign.pk).touch()

@@ -25,6 +25,7 @@ PHOTO_SIDE_PX = 2000
 
 @transaction.atomic
 def save_sweep(actor: User, sweep: Sweep) -> Sweep:
+    """Save a sweep. Its maximum and its probe are either typed or taken from its log, never both."""
     campaign = steps.begin(actor, sweep.campaign)
     for name, row in (("point", sweep.point), ("log", sweep.log)):
         if row and row.campaign_id != campaign.pk:
@@ -44,6 +45,7 @@ def delete_sweep(actor: User, sweep: Sweep) -> None:
 
 
 def add_photo(actor: User, point: Point, file: Upload, caption: str = "") -> Photo:
+    """Add a photograph to a point, scaled down and without metadata. A repeated one is refused."""
     require(actor, *ARPA)
     try:
         picture = clean_image(file.data, max_side_px=PHOTO_SIDE_PX, output="JPEG")

@@ -10,6 +10,8 @@ from apps.compliance.snapshot import Snapshot
 
 @dataclass(frozen=True)
 class Certificate(Snapshot):
+    """A calibration certificate, as an evaluation freezes it."""
+
     number: str
     laboratory: str
     valid_from: date
@@ -20,7 +22,10 @@ class Certificate(Snapshot):
 
 @dataclass(frozen=True)
 class InstrumentUsed(Snapshot):
-    """`uncertainty_db` is the expanded uncertainty of a reading. `certificates` are those valid while it was used."""
+    """An instrument as the register described it when the campaign was evaluated.
+
+    `uncertainty_db` is the expanded uncertainty of a reading. `certificates` are those valid while it was used.
+    """
 
     id: int
     name: str
@@ -106,6 +111,8 @@ class SweepDone(Snapshot):
 
 @dataclass(frozen=True)
 class PhotoTaken(Snapshot):
+    """A photograph of the point with key `point`. The hash names its file in the store."""
+
     point: str
     caption: str
     sha256: str
@@ -121,7 +128,10 @@ class Flag(Snapshot):
 
 @dataclass(frozen=True)
 class Evidence(Snapshot):
-    """`logs` are what the verdict weighs; `recordings` are all the campaign's logs, as a report shows them."""
+    """The instruments, logs, sweeps and photographs behind an evaluation, and what is amiss with them.
+
+    `logs` are what the verdict weighs; `recordings` are all the campaign's logs, as a report shows them.
+    """
 
     instruments: tuple[InstrumentUsed, ...] = ()
     logs: tuple[LogMeans, ...] = ()
@@ -131,5 +141,5 @@ class Evidence(Snapshot):
     photos: tuple[PhotoTaken, ...] = ()
 
     def joins_at(self, point: str | None) -> list[tuple[LogMeans, Joined]]:
-        """Those of one point or, with None, of all."""
+        """The joined logs of one point or, with None, of all, each beside its means."""
         return [(each, each.joined) for each in self.logs if each.joined and point in (None, each.point)]

@@ -36,7 +36,10 @@ class Scaling(Labelled):
 
 @dataclass(frozen=True)
 class SourceInputs(Snapshot):
-    """`impianto_id` is None for an emitter that the catasto lacks. `power_w` is given only below full power."""
+    """A source and how it was running during the campaign.
+
+    `impianto_id` is None for an emitter that the catasto lacks. `power_w` is given only below full power.
+    """
 
     key: str
     name: str
@@ -52,6 +55,8 @@ class SourceInputs(Snapshot):
 
 @dataclass(frozen=True)
 class BroadbandInputs(Snapshot):
+    """A broadband reading at one height, in the unit of its `quantity`."""
+
     quantity: Quantity
     height_m: float
     value: float
@@ -88,7 +93,10 @@ class NarrowbandInputs(Snapshot):
 
 @dataclass(frozen=True)
 class PointInputs(Snapshot):
-    """`key` is the point's id as text. The uncertainties are those typed for the point, not the instruments'."""
+    """A point with its readings, as an evaluation freezes it.
+
+    `key` is the point's id as text. The uncertainties are those typed for the point, not the instruments'.
+    """
 
     key: str
     name: str
@@ -110,6 +118,8 @@ class PointInputs(Snapshot):
 
 @dataclass(frozen=True)
 class CampaignSite(Snapshot):
+    """The campaign's site, as the catasto had it at the evaluation."""
+
     id: int
     name: str
     address: str
@@ -122,7 +132,10 @@ class CampaignSite(Snapshot):
 
 @dataclass(frozen=True)
 class CampaignInputs(Snapshot):
-    """`regime_id` is None unless another regime than the day's was chosen. `purpose` is the Italian label."""
+    """All that an evaluation rests on, copied from the campaign so that it can be judged again without the database.
+
+    `regime_id` is None unless another regime than the day's was chosen. `purpose` is the Italian label.
+    """
 
     campaign_id: int
     title: str

@@ -26,6 +26,8 @@ _METRES_PER_DEGREE = 111_195.0
 
 @dataclass(frozen=True)
 class Fix(Snapshot):
+    """A position given by a log's GPS."""
+
     latitude: float
     longitude: float
 
@@ -49,7 +51,10 @@ class Route(Snapshot):
 
 @dataclass(frozen=True)
 class LogSummary(Snapshot):
-    """`zone` is that of the log's clock. `unknown_low` below-floor samples count as 0, for want of a floor."""
+    """What a log showed, kept so that verdicts, pages and reports need not load its samples.
+
+    `zone` is that of the log's clock. `unknown_low` below-floor samples count as 0, for want of a floor.
+    """
 
     format: str
     instrument: StatedInstrument
@@ -117,10 +122,12 @@ class LogPictures:
 
 
 def floored(series: Series, floor_vm: float | None) -> Series:
+    """The series with `floor_vm`, if given, as the value of the below-floor samples that state none."""
     return series if floor_vm is None or not _unknown_low(series) else series.with_floor(floor_vm)
 
 
 def summarise_log(log: ParsedLog, floor_vm: float | None) -> LogSummary:
+    """The summary of a file that was read, with its instrument, clock, warnings and dropped rows."""
     return dataclasses.replace(
         summarise(log.series, floor_vm, log.format.label),
         instrument=StatedInstrument(*(_plain(text) for text in dataclasses.astuple(log.instrument))),
@@ -133,7 +140,10 @@ def summarise_log(log: ParsedLog, floor_vm: float | None) -> LogSummary:
 
 
 def summarise(series: Series, floor_vm: float | None, format: str) -> LogSummary:
-    """`floor_vm` is given to the below-floor samples that state none, and is recorded only if there are any."""
+    """The summary of a series.
+
+    `floor_vm` is given to the below-floor samples that state none, and is recorded only if there are any.
+    """
     low = _unknown_low(series)
     return LogSummary(
         format=format,

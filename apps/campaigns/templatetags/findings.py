@@ -54,7 +54,7 @@ def findings_points(evaluation: Any) -> dict[str, Any]:
 
 @register.inclusion_tag("campaigns/findings/sources.html")
 def findings_sources(sources: Any) -> dict[str, Any]:
-    """The operating state, with every source's watts: not for a gestore's copy."""
+    """The table of the sources' operating state. It has every source's watts, so it is not for a gestore's copy."""
     return {"sources": [(source, None) for source in sources]}
 
 
@@ -66,7 +66,7 @@ def findings_readings(evaluation: Any, point_key: str) -> dict[str, Any]:
 
 @register.inclusion_tag("campaigns/findings/readings.html")
 def point_readings(inputs: CampaignInputs, finding: PointFinding) -> dict[str, Any]:
-    """The same, for a point that is not frozen yet."""
+    """What `findings_readings` shows, for a point that is not frozen yet."""
     point = inputs.point(finding.key)
     names = {source.key: source.name for source in inputs.sources}
     body = finding.broadband.body if finding.broadband else ()

@@ -34,7 +34,7 @@ def figure(value: float | str | None, decimals: int = 2) -> str:
 
 @register.filter
 def verdict(value: str) -> Badge:
-    """`{{ value|verdict|badge }}`; its `.tone` names the `verdict-…` class."""
+    """A verdict's badge, as in `{{ value|verdict|badge }}`. Its `.tone` names the `verdict-…` class."""
     return plan_display.verdict_badge(value)
 
 

@@ -33,11 +33,13 @@ def _joins(inputs: CampaignInputs, point_key: str | None = None) -> list[dict[st
 
 @register.inclusion_tag("campaigns/survey/flags.html")
 def survey_flags(inputs: CampaignInputs) -> dict[str, Any]:
+    """The flags on a campaign's instruments and logs."""
     return {"flags": named_flags(inputs)}
 
 
 @register.inclusion_tag("campaigns/survey/campaign.html", takes_context=True)
 def survey_of_campaign(context: Any, campaign: Campaign, inputs: CampaignInputs) -> dict[str, Any]:
+    """The sections of a campaign's page for its logs, sweeps and map."""
     user = context["user"]
     tracks = tracks_of(inputs)
     located = tracks or any(point.latitude is not None for point in inputs.points)
@@ -59,6 +61,7 @@ def survey_of_campaign(context: Any, campaign: Campaign, inputs: CampaignInputs)
 
 @register.inclusion_tag("campaigns/survey/point.html", takes_context=True)
 def survey_of_point(context: Any, point: Point, inputs: CampaignInputs) -> dict[str, Any]:
+    """The sections of a point's page for its logs and photographs."""
     user = context["user"]
     form = PhotosForm(user=user, auto_id="photo_%s") if user.is_arpa else None
     return {

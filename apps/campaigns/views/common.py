@@ -17,19 +17,22 @@ from apps.compliance.errors import InputError
 
 
 def campaign_of(request: UserRequest, pk: int) -> Campaign:
+    """The campaign with this id, if the user may see it."""
     return visible(request, Campaign, pk, "site__comune")
 
 
 def point_of(request: UserRequest, pk: int) -> Point:
+    """The point with this id, if the user may see it."""
     return visible(request, Point, pk, "campaign__site__comune")
 
 
 def crumbs(*rows: Any) -> list[tuple[str, str]]:
+    """The breadcrumbs from the list of campaigns down through `rows`."""
     return [(_("Campagne"), reverse("campaigns:list")), *((str(row), row.get_absolute_url()) for row in rows)]
 
 
 def take_each(request: UserRequest, files: Iterable[UploadedFile], take: Callable[[UploadedFile], object]) -> bool:
-    """Whether all were taken. If none is, the form says why.
+    """Call `take` on each file, and return whether all were taken. If none is, the form says why.
 
     A refused file does not stop the others. It is named at the top of the next page, which must then open there.
     """

@@ -25,7 +25,7 @@ def evaluate_one(request: UserRequest, pk: int) -> HttpResponse:
 
 @allow(*ARPA, post_only=True)
 def evaluate_many(request: UserRequest) -> HttpResponse:
-    """The campaigns that the list shows for the same query string."""
+    """Start evaluating the campaigns that the list shows for the same query string."""
     campaigns = filtered(request, Campaign.objects.visible_to(request.user).with_staleness(), CampaignFilters)
     return redirect(request_evaluations(request.user, campaigns))
 

@@ -134,6 +134,7 @@ def calibration_delete(request: UserRequest, pk: int) -> HttpResponse:
 
 
 def certificate_response(calibration: Calibration) -> HttpResponseBase:
+    """A download of the calibration's certificate, or a 404 if none is attached."""
     if not calibration.sha256:
         raise Http404
     return stored_file_response(calibration)
