@@ -80,6 +80,8 @@ class BatchForm(SettingsForm):
 
 
 class ChangeForm(Form):
+    """One more change to try in a variant."""
+
     antennas = forms.TypedMultipleChoiceField(label=_("Antenne"), coerce=int, widget=forms.CheckboxSelectMultiple)
     power_percent = NumberField(label=_("Potenza (% dell'attuale)"), initial=100, min_value=0.01, max_value=10_000)
     mechanical_tilt_deg = SignedNumberField(label=_("Tilt meccanico (° in più in basso)"), required=False)
@@ -117,6 +119,8 @@ class ChangeForm(Form):
 
 
 class PlaceRuleForm(Form):
+    """What the technician knows of one building or receptor."""
+
     place = forms.ChoiceField(label=_("Uso"), required=False, choices=[("", _("Come nel catasto")), *Place.choices()])
     roof = forms.ChoiceField(label=_("Copertura"), required=False, choices=[("", _("Come le altre")), *Roof.choices()])
     documented_db = NumberField(

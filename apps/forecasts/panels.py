@@ -23,6 +23,7 @@ def _line(forecast: Forecast) -> Line:
 
 
 def waiting_for(user: User) -> Iterator[Panel]:
+    """The home page's panels for the agency: activated impianti to measure, and sites to inspect."""
     if not user.is_arpa:
         return
     forecasts = Forecast.objects.visible_to(user)
@@ -52,6 +53,7 @@ def waiting_for(user: User) -> Iterator[Panel]:
 
 
 def at_site(user: User, site_id: int) -> Iterator[Panel]:
+    """The panel of a site's forecasts, for the agency's staff."""
     if user.is_agency_staff:
         yield panel(
             _("Previsioni"),

@@ -15,7 +15,7 @@ COMPUTING = "Calcolo del campo su edifici, ricettori e aree aperte"
 
 @periodic(timedelta(days=1))
 def compile_kernels() -> None:
-    """At start, so that the first forecast does not wait for the compiler."""
+    """Compile the engine's kernels at start, so that the first forecast does not wait for the compiler."""
     warm_up()
 
 
@@ -26,6 +26,7 @@ def _question(run: Run) -> Question:
 
 @handler(assessments.ASSESS)
 def assess(run: Run) -> None:
+    """Compute and save the forecast of a configuration."""
     assessed = assessments.assess_configuration(run.actor, run.item, _question(run))
     with run.saving():
         run.produced(assessed.store())
@@ -33,6 +34,7 @@ def assess(run: Run) -> None:
 
 @handler(assessments.ASSESS_SITE)
 def assess_site(run: Run) -> None:
+    """Compute and save the forecast of a site."""
     forecast = assessments.forecast_of(gather_site(run.item, _question(run)), run.actor)
     with run.saving():
         run.produced(assessments.store(forecast))
@@ -40,6 +42,7 @@ def assess_site(run: Run) -> None:
 
 @handler(variants.TRY_VARIANT)
 def try_variant(run: Run) -> None:
+    """Compute and save a variant of a forecast."""
     variant = variants.compute_variant(run.actor, Forecast.objects.get(pk=run.item), _question(run))
     with run.saving():
         run.produced(assessments.store(variant))
@@ -47,6 +50,7 @@ def try_variant(run: Run) -> None:
 
 @handler(batches.SCREEN_SITE)
 def screen_site(run: Run) -> None:
+    """Compute and save one site's forecast in a batch."""
     forecast = batches.screen_site(run.actor, Batch.objects.get(job=run.batch_id or 0), run.item)
     with run.saving():
         assessments.store(forecast)

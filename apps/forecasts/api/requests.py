@@ -42,6 +42,7 @@ class ForecastSettingsSerializer(StrictSerializer):
 
 
 def settings_of(values: dict[str, Any], otherwise: Settings) -> Settings:
+    """The settings `otherwise`, with the values that a request gives in place of its own."""
     rules = {"rules": tuple(PlaceRule.from_json(each) for each in values["rules"])} if "rules" in values else {}
     return replace(otherwise, **{**values, **rules})
 
@@ -113,6 +114,7 @@ class PrecheckReceptorSerializer(PositionSerializerFields, StrictSerializer):
 
 
 def receptor_of(values: dict[str, Any]) -> DeclaredReceptor:
+    """A declared receptor from a request's validated values."""
     return DeclaredReceptor(**{name: value for name, value in values.items() if not name.startswith("filed_")})
 
 

@@ -21,6 +21,8 @@ NO_TERRAIN = "Senza modello del terreno: campo non tracciato"
 
 
 class Export(Labelled):
+    """The formats in which a forecast can be downloaded for a GIS."""
+
     GEOTIFF = "tif", "GeoTIFF"
     GEOJSON = "geojson", "GeoJSON"
     KML = "kml", "KML"
@@ -57,17 +59,19 @@ def _place(sight: Sight, row: PlaceRow, kind: str, coordinates: Any, **shown: An
 
 
 def buildings(sight: Sight) -> Iterator[Feature]:
+    """A feature for each building's footprint."""
     for each in sight.scene.shelf.get(sight.scene.inputs.buildings):
         yield _place(sight, sight.view.by_key[each["key"]], "MultiPolygon", each["footprint"])
 
 
 def receptors(sight: Sight) -> Iterator[Feature]:
+    """A point feature for each receptor."""
     for each in sight.scene.inputs.receptors:
         yield _place(sight, sight.view.by_key[each.key], "Point", [each.x, each.y], size=7)
 
 
 def impianti(sight: Sight) -> Iterator[Feature]:
-    """Each at its antennas, which a variant may have moved from the site."""
+    """A point feature for each impianto, at its antennas, which a variant may have moved from the site."""
     for each in sorted(sight.emitters, key=sight.scene.inputs.is_own):
         own = sight.scene.inputs.is_own(each)
         shown = {"lines": [each.status.label], "size": 7, "fit": False}
@@ -80,7 +84,7 @@ def impianti(sight: Sight) -> Iterator[Feature]:
 
 
 def points(sight: Sight) -> Iterator[Feature]:
-    """Where to measure."""
+    """A numbered feature for each point where a measurement is proposed."""
     for number, each in enumerate(sight.view.assessment.proposals, 1):
         spot, reasons = each.spot, "; ".join(reason.label for reason in each.reasons)
         shown = {"lines": [f"{field_text(spot.e_vm)} V/m", reasons], "label": f"M{number}", "size": 5}
@@ -90,6 +94,7 @@ def points(sight: Sight) -> Iterator[Feature]:
 
 
 def isolines(sight: Sight, raster: Raster, height_m: float) -> Iterator[Feature]:
+    """The isolines of the field at one height, and the areas left blank for want of a terrain model."""
     import shapely
 
     for isoline, colour in zip(raster.isolines(sight.levels_vm), COLOURS, strict=True):
@@ -116,7 +121,10 @@ def volumes(sight: Sight) -> Iterator[Feature]:
 
 
 def layers_of(sight: Sight, height_m: float | None = None) -> dict[str, list[Feature]]:
-    """With a height, also what has to be computed: its isolines, and the volumi di rispetto."""
+    """The map's features by the name of their layer.
+
+    With a height it adds what has to be computed: the isolines there, and the volumi di rispetto.
+    """
     computed = {}
     if height_m is not None:
         lines = isolines(sight, sight.field_at(height_m), height_m)
@@ -126,7 +134,7 @@ def layers_of(sight: Sight, height_m: float | None = None) -> dict[str, list[Fea
 
 
 def map_collection(sight: Sight, place_url: str, height_m: float | None = None) -> dict[str, Any]:
-    """What maps/map.html draws. A place links to `place_url` followed by its key."""
+    """The GeoJSON that maps/map.html draws. A place links to `place_url` followed by its key."""
     inputs = sight.scene.inputs
     circle = {"radius_m": inputs.radius_m, "colour": INK}
     features = [feature({"type": "Point", "coordinates": [inputs.site.longitude, inputs.site.latitude]}, circle)]
@@ -137,14 +145,14 @@ def map_collection(sight: Sight, place_url: str, height_m: float | None = None) 
 
 
 def map_key(sight: Sight, *, with_isolines: bool = False) -> list[tuple[str, str]]:
-    """(colour, meaning) pairs. They go under the map, where they hide nothing of it."""
+    """The map's legend, as (colour, meaning) pairs. It goes under the map, where it hides nothing."""
     lines = [f" (linea: {format_number(level_vm)} V/m)" if with_isolines else "" for level_vm in sight.levels_vm]
     classes = zip(COLOURS, map(operator.add, CLASSES, lines), strict=True)
     return [*classes, (INK, "Impianto"), (BLUE, "Altro impianto"), (SENSITIVE, "Punto da misurare")]
 
 
 def exported(sight: Sight, kind: Export, height_m: float, title: str) -> tuple[bytes, str]:
-    """The file and its content type."""
+    """The forecast as a file of the given kind, and its content type."""
     if kind is Export.GEOTIFF:
         raster = sight.field_at(height_m)
         what = f"Campo elettrico a {format_number(height_m)} m dal suolo, {sight.check.averaging.label}"

@@ -27,7 +27,10 @@ STEPS = (0.1, 0.25, 0.5, 0.75, 1.0)
 
 @dataclass(frozen=True)
 class Sight:
-    """Fields are drawn against one check: the exposure limit if `limit`, else the value that applies in dwellings."""
+    """What a set of pictures shows: which impianti, and whether the background is added.
+
+    Fields are drawn against one check: the exposure limit if `limit`, else the value that applies in dwellings.
+    """
 
     scene: Scene
     view: View
@@ -62,7 +65,7 @@ class Sight:
 
     @property
     def checks(self) -> tuple[Check, ...]:
-        """The exposure limit, then the value for dwellings."""
+        """The two checks that apply in dwellings: the exposure limit, then the value for dwellings."""
         return self.scene.inputs.regime.checks(Place.DWELLING)
 
     @property
@@ -71,7 +74,7 @@ class Sight:
 
     @property
     def threshold_vm(self) -> float:
-        """The lowest among the bands on air."""
+        """The check's lowest threshold among the bands on air."""
         carriers = (carrier for antenna in self.scene.antennas(self.emitters) for carrier in antenna.carriers)
         return min(self.check.threshold(carrier.frequency_mhz) for carrier in carriers)
 
@@ -82,7 +85,7 @@ class Sight:
 
     @property
     def telling_height_m(self) -> float:
-        """That of the most exposed floor, or of a person on the ground where there is no building."""
+        """The height worth mapping: the most exposed floor's, or a person's on the ground if there is no building."""
         floors = [(row.worst_floor, row.ground_m) for row in self.view.places]
         level, ground_m = max(floors, key=lambda pair: pair[0].index, default=(None, 0.0))
         return max(round(level.z - ground_m, 1), 0.0) if level else 1.5
@@ -97,7 +100,7 @@ class Sight:
 
     @property
     def ground_text(self) -> str:
-        """What the heights of a map count from."""
+        """A sentence that says which ground the heights of a map count from."""
         if (terrain := self.scene.terrain) is None:
             return "Il suolo è considerato piano."
         text = f"Il suolo è quello del modello del terreno, letto ogni {format_number(terrain.step_m, 1)} m"
@@ -110,7 +113,7 @@ class Sight:
         return beam_sections(self.site, self.own_antennas, daily=self.check.averaging is Averaging.DAY)
 
     def volumes(self) -> list[tuple[RespectVolume, ...]]:
-        """For each antenna, its volumes. Services n-plexed into it are summed with it."""
+        """The volumi di rispetto of each own antenna. Services n-plexed into it are summed with it."""
         sharing = self.scene.antennas(each for each in self.neighbours if each.nplexed)
         found, count = respect_volumes(self.site, (*self.own_antennas, *sharing)), len(self.checks)
         own = {antenna.source for antenna in self.own_antennas}

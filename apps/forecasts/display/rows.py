@@ -13,7 +13,10 @@ FLAGS_LISTED = 5
 
 @dataclass(frozen=True)
 class SourceRow:
-    """`use` says what the forecast did with the configuration. `power_w` is after any cut."""
+    """One configuration in the table of a forecast's sources.
+
+    `use` says what the forecast did with the configuration. `power_w` is after any cut.
+    """
 
     emitter: Emitter
     own: bool
@@ -25,6 +28,7 @@ class SourceRow:
 
 
 def sources_of(forecast: Forecast) -> list[SourceRow]:
+    """A row for each configuration that the forecast gathered, summed or not."""
     inputs, results = forecast.inputs, forecast.results
     gaps = {gap.configuration_id: gap for gap in results.gaps}
     summed_keys = {each.key for each in forecast.summed}
@@ -60,6 +64,7 @@ class DoubtRow:
 
 
 def flags_of(view: View) -> list[DoubtRow]:
+    """The reasons to doubt some points: they are in the near field, or the cautious model changes their outcome."""
     found = view.assessment
     near = DoubtRow(
         "Punti in campo vicino",
@@ -78,7 +83,7 @@ def flags_of(view: View) -> list[DoubtRow]:
 
 
 def alike_volumes(volumes: list[tuple[RespectVolume, ...]]) -> list[tuple[str, tuple[RespectVolume, ...]]]:
-    """Antennas whose volumes are the same to the decimetre share a row: their names, and the first one's volumes."""
+    """A row for each group of antennas whose volumes agree to the decimetre: their names, and the first's volumes."""
     groups: dict[tuple[float, ...], list[tuple[RespectVolume, ...]]] = {}
     for antenna in volumes:
         extents = ((e.front_m, e.back_m, e.left_m, e.right_m, e.above_m, e.below_m, len(e.sources)) for e in antenna)

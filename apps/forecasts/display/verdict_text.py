@@ -24,6 +24,8 @@ AMPLE_FACTOR = 100
 
 @dataclass(frozen=True)
 class ShareLine:
+    """One source's part of the field at a point. `percent` is its share of the index."""
+
     name: str
     e_vm: float
     index: float
@@ -33,7 +35,7 @@ class ShareLine:
 
 @dataclass(frozen=True)
 class AllowedPower:
-    """The factor on all the applicant's powers, and their total, rounded down."""
+    """The most that the applicant may transmit: the factor on all its powers, and their total, rounded down."""
 
     factor: Decimal
     power_w: Decimal | None
@@ -42,7 +44,11 @@ class AllowedPower:
 
 @dataclass(frozen=True)
 class VerdictText:
-    """Methods that say so are fit for the applicant's copy; the others may tell of a competitor's radio data."""
+    """A forecast's verdict in Italian words.
+
+    Only the members marked "fit for the applicant" may go in its copy: the others may tell of a competitor's radio
+    data.
+    """
 
     inputs: Inputs
     results: Results
@@ -137,7 +143,7 @@ class VerdictText:
 
     @property
     def headline(self) -> str:
-        """Fit for the applicant."""
+        """The verdict in a few words. Fit for the applicant."""
         if self.outcome is ForecastOutcome.OVER and self.results.fails_only_together:
             return "Superamento previsto insieme ad altre istanze in istruttoria"
         if not self.reservations:
@@ -148,7 +154,10 @@ class VerdictText:
 
     @property
     def sentences(self) -> list[str]:
-        """Fit for the applicant."""
+        """The verdict explained: the most exposed point, what follows from it, and the reservations.
+
+        Fit for the applicant.
+        """
         check = self.worst.check
         threshold = threshold_text(check)
         by_band = "" if threshold == format_number(check.threshold_vm) else ", che dipende dalla frequenza"
@@ -191,7 +200,7 @@ class VerdictText:
         return [line(share) for share in spot.shares]
 
     def pooled_shares(self, spot: Spot) -> list[ShareLine]:
-        """The applicant, and all the rest as one. Fit for the applicant."""
+        """The shares at a point: the applicant's, and all the rest as one. Fit for the applicant."""
         lines = self.shares(spot)
         own, rest = [each for each in lines if each.own], [each for each in lines if not each.own]
         if not rest:
@@ -205,7 +214,10 @@ class VerdictText:
 
     @property
     def headroom(self) -> str:
-        """Fit for the applicant. The check with the highest index need not be the one with the fewest V/m to spare."""
+        """How much room is left for another source, in words.
+
+        Fit for the applicant. The check with the highest index need not be the one with the fewest V/m to spare.
+        """
         if (free := self.worst.check.headroom) <= 0:
             return "Nessuno."
         least_vm = min(check.headroom_vm for check in self._national_peaks)
@@ -225,7 +237,10 @@ class VerdictText:
 
     @property
     def allowed_text(self) -> str:
-        """Fit for the applicant."""
+        """The power allowed and the point that decides it, in words; empty if there is none to state.
+
+        Fit for the applicant.
+        """
         if (allowed := self.allowed) is None:
             return ""
         if not allowed.factor:
@@ -239,7 +254,7 @@ class VerdictText:
 
     @property
     def notes(self) -> list[str]:
-        """The assumptions. Fit for the applicant."""
+        """The assumptions on which the forecast rests. Fit for the applicant."""
         inputs, found = self.inputs, self.results.assessment
         notes = [*found.notes, *inputs.notes]
         if not inputs.settings.background:

@@ -14,17 +14,19 @@ WINDS = ("nord", "nord-est", "est", "sud-est", "sud", "sud-ovest", "ovest", "nor
 
 
 def bearing(x: float, y: float) -> str:
-    """ "63 m a nord-est", from the site."""
+    """The distance and direction of (x, y) from the site, as in "63 m a nord-est"."""
     if (distance_m := math.hypot(x, y)) < 1:
         return "sul sito"
     return f"{format_number(distance_m, 0)} m a {WINDS[round(math.degrees(math.atan2(x, y)) / 45) % 8]}"
 
 
 def where(spot: Spot) -> str:
+    """A spot in words: its name, its bearing from the site and its height above the ground."""
     return f"{place_name(spot)} ({bearing(spot.x, spot.y)}, a {format_number(spot.height_m, 1)} m dal suolo)"
 
 
 def rule_text(rule: PlaceRule) -> str:
+    """What a `PlaceRule` assumes, in words."""
     parts = [choice.label.lower() for choice in (rule.place, rule.roof) if choice]
     parts += ["pareti senza finestre"] if rule.windowless else []
     parts += [f"attenuazione documentata di {format_number(rule.documented_db)} dB"] if rule.documented_db else []
@@ -32,19 +34,25 @@ def rule_text(rule: PlaceRule) -> str:
 
 
 def position_text(latitude: float, longitude: float) -> str:
+    """A position in degrees, minutes and seconds."""
     return ", ".join(format_dms(latitude, longitude))
 
 
 def threshold_text(check: CheckValue) -> str:
-    """V/m. Where bands with different limits weigh on the point, the field cannot be set against the lowest alone."""
+    """A check's threshold in V/m, as text.
+
+    It adds "o più" where bands with different limits weigh on the point, since the field cannot then be set against the
+    lowest alone.
+    """
     mixed = check.index * check.threshold_vm**2 < 0.99 * check.e_vm**2
     return format_number(check.threshold_vm) + (" o più" if mixed else "")
 
 
 def field_text(e_vm: float) -> str:
-    """V/m, rounded up to two decimals: a value just above a threshold never reads as the threshold."""
+    """A field in V/m, rounded up to two decimals so that a value just above a threshold never reads as it."""
     return format_number(Decimal(f"{e_vm:.6g}").quantize(Decimal("0.01"), ROUND_CEILING))
 
 
 def index_text(index: float) -> str:
+    """An exposure index as pages and documents print it."""
     return format_number(printed_index(index))

@@ -18,7 +18,10 @@ class BatchQuerySet(VisibleQuerySet["Batch"]):
 
 
 class Batch(AppendOnly):
-    """Its `job` tells how far it has come and which sites gave no result; its `forecasts` are the ranking."""
+    """One re-evaluation of many sites with the same settings, to rank them for inspection.
+
+    Its `job` tells how far it has come and which sites gave no result; its `forecasts` are the ranking.
+    """
 
     job = models.OneToOneField(Job, models.PROTECT, related_name="forecast_batch", verbose_name=_("elaborazione"))
     area = models.CharField(_("territorio"), max_length=200)

@@ -18,7 +18,7 @@ class BlobQuerySet(VisibleQuerySet["Blob"]):
 
 
 class Blob(AppendOnly):
-    """JSON compressed with zlib, under the SHA-256 of the JSON."""
+    """A bulky JSON value, compressed with zlib. It is kept under the JSON's SHA-256, so forecasts share one copy."""
 
     digest = models.CharField(max_length=64, unique=True)
     data = models.BinaryField()
@@ -30,6 +30,7 @@ class Blob(AppendOnly):
 
 
 def encoded(value: Any) -> bytes:
+    """A value as compact JSON with sorted keys, so that the same value always has the same digest."""
     return json.dumps(value, separators=(",", ":"), sort_keys=True, allow_nan=False).encode()
 
 
@@ -48,7 +49,7 @@ class Shelf:
         return digest
 
     def fetch(self, digests: Iterable[str]) -> None:
-        """Read these in one query, each checked against its digest."""
+        """Read the values with these digests in one query, and check each against its digest."""
         wanted = set(digests) - self._held.keys()
         for packed in Blob.objects.filter(digest__in=wanted).values_list("data", flat=True):
             try:

@@ -30,12 +30,15 @@ from apps.forecasts.snapshots.results import SHORT_OUTCOMES, TONES, Results
 
 
 class ForecastQuerySet(VisibleQuerySet["Forecast"]):
-    """Forecasts sum every gestore's radio data, so they are the agency's alone: outsiders get the parere."""
+    """Queries on forecasts.
+
+    These sum every gestore's radio data, so they are the agency's alone: outsiders get the parere.
+    """
 
     search_fields = ("site__name", "site__comune__name", "subject")
 
     def of(self, configuration: Configuration) -> Self:
-        """Those of a configuration as it was filed, the latest first."""
+        """The forecasts of a configuration as it was filed, the latest first."""
         return self.filter(configuration=configuration, kind=Forecast.Kind.PROPOSAL)
 
     def ranking(self, batch: Batch) -> Self:
@@ -46,7 +49,10 @@ class ForecastQuerySet(VisibleQuerySet["Forecast"]):
 
 
 class Forecast(AppendOnly):
-    """`inputs` and `results` are all that a page or a parere needs. The columns repeat what lists show and sort on."""
+    """The field computed around a site, frozen with its inputs so that it can be checked after the catasto changes.
+
+    `inputs` and `results` are all that a page or a parere needs. The columns repeat what lists show and sort on.
+    """
 
     class Kind(models.TextChoices):
         PROPOSAL = "proposal", _("Valutazione preventiva")

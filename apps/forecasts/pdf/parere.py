@@ -60,7 +60,9 @@ def prescriptions(forecast: Forecast) -> list[str]:
 
 
 def sections(forecast: Forecast, *, for_applicant: bool = False, measurement: Evaluation | None = None) -> Content:
-    """Of the prescribed variant if there is one, with the verdict of the configuration as filed beside it.
+    """The technical sections of a parere, with the data to attach.
+
+    They describe the prescribed variant if there is one, with the verdict of the configuration as filed beside it.
 
     `measurement` is the one that the parere rests on; without it, the forecast's own campaign is compared, if any.
     The pictures are drawn when the copy is first printed, so that a draft does not pay for the other copy.

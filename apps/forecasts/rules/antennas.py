@@ -16,13 +16,14 @@ Patterns = Mapping[int, Pattern]
 
 @dataclass(frozen=True)
 class Radiation:
-    """`missing` names what keeps some or all of the carriers out of `antennas`."""
+    """An emitter as the engine's antennas. `missing` names what keeps some or all of the carriers out of `antennas`."""
 
     antennas: tuple[Antenna, ...]
     missing: tuple[str, ...]
 
 
 def radiation_of(emitter: Emitter, patterns: Patterns) -> Radiation:
+    """The engine's antennas for an emitter, without the carriers that lack data."""
     antennas = []
     missing = [] if emitter.spec.antennas else ["antenne e portanti"]
     for number, (spec, ground_m) in enumerate(zip(emitter.spec.antennas, emitter.grounds_m, strict=True), 1):
@@ -94,4 +95,5 @@ def _carrier(spec: CarrierSpec, pattern: Pattern, factor: float) -> Carrier:
 
 @functools.lru_cache(maxsize=2048)
 def decoded_pattern(data: bytes) -> Pattern:
+    """The pattern that these JSON bytes hold, cached."""
     return Pattern.from_json(json.loads(data))

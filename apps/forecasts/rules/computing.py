@@ -21,6 +21,7 @@ Selection = tuple[Emitter, ...]
 
 
 def compute(scene: Scene) -> Results:
+    """A scene's results: the worst sum in its scope, the gaps, and the applicant's field alone."""
     inputs, settings = scene.inputs, scene.inputs.settings
     require_computable(scene)
     sums = _Sums(scene)
@@ -45,7 +46,7 @@ def compute(scene: Scene) -> Results:
 
 
 def require_computable(scene: Scene) -> None:
-    """The applicant needs all its radio data; a site needs some of its own."""
+    """Refuse a scene that cannot be computed. An applicant needs all its radio data; a site needs some of its own."""
     inputs = scene.inputs
     if applicant := inputs.applicant:
         if missing := scene.radiation(applicant).missing:

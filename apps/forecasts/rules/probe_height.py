@@ -17,7 +17,7 @@ FACADE_M = 1.0
 
 
 class Footing:
-    """`buildings` are as `surroundings.find_buildings` gives them."""
+    """Finds the level on which a probe stood. `buildings` are as `selectors.places.find_buildings` gives them."""
 
     def __init__(
         self, buildings: Sequence[Mapping[str, Any]], receptors: Sequence[ReceptorInputs], ground_at: GroundAt
@@ -29,7 +29,10 @@ class Footing:
         return footprints_on([Building(**each) for each in self._buildings], self._ground_at)
 
     def probe_z(self, point: PointInputs, x: float, y: float) -> float:
-        """Of a campaign's point, which is at (x, y). One in the open, on no floor, is on the ground even by a wall."""
+        """The altitude of the probe at a campaign's point, which is at (x, y).
+
+        A point in the open, on no floor, is on the ground even by a wall.
+        """
         named = next((each for each in self._receptors if each.key == f"ricettore-{point.receptor_id}"), None)
         if named:
             base_m: float | None = self._under(named)

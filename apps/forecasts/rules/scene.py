@@ -14,7 +14,7 @@ from apps.forecasts.snapshots.terrain import unpacked_terrain
 
 
 class Shelved(Protocol):
-    """Bulky values, each under its digest."""
+    """A store of bulky values, each under its digest."""
 
     def fetch(self, digests: Iterable[str]) -> None: ...
 
@@ -28,7 +28,7 @@ class Shelved(Protocol):
 
 
 class Scene:
-    """Inputs, with the shelf that holds their patterns, buildings and terrain."""
+    """A forecast's inputs, with the shelf that holds their patterns, buildings and terrain."""
 
     def __init__(self, inputs: Inputs, shelf: Shelved) -> None:
         self.inputs, self.shelf = inputs, shelf
@@ -83,7 +83,10 @@ class Scene:
         return tuple(antenna for emitter in emitters for antenna in self.radiation(emitter).antennas)
 
     def site(self, emitters: Sequence[Emitter]) -> Site:
-        """These emitters, at most one for each impianto, among all the places and over the measured background."""
+        """The engine's site for these emitters, among all the places and over the measured background.
+
+        Pass at most one emitter for each impianto.
+        """
         inputs = self.inputs
         summed = {each.impianto_id for each in emitters}
         applicant = next((each.key for each in emitters if each.status is Status.APPLICANT), None)
@@ -108,7 +111,7 @@ class Scene:
         )
 
     def site_of(self, emitters: Sequence[Emitter]) -> Site:
-        """These emitters with no background: their own field and nothing else."""
+        """The engine's site for these emitters with no background: their own field and nothing else."""
         return replace(self.site(emitters), backgrounds=(), replaced=())
 
 

@@ -13,6 +13,7 @@ TOLERANCE = 1e-3
 
 
 def differences(stored: Results, fresh: Results) -> list[str]:
+    """How fresh results differ from the stored ones, in Italian; empty if they agree within the tolerance."""
     found = []
     if (stored.summed, stored.gaps) != (fresh.summed, fresh.gaps):
         found.append("Gli impianti sommati, o quelli senza dati, non sono gli stessi.")

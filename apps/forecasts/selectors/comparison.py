@@ -21,7 +21,7 @@ from apps.forecasts.selectors.prevailing import doubts
 
 @dataclass(frozen=True)
 class Pair:
-    """Both are 6-minute fields in the open air."""
+    """A forecast field beside the measured one. Both are 6-minute fields in the open air."""
 
     name: str
     forecast_vm: float
@@ -29,7 +29,7 @@ class Pair:
 
     @property
     def difference_db(self) -> float | None:
-        """Positive where more was measured than forecast."""
+        """The difference in dB, positive where more was measured than forecast. None if either field is 0."""
         return 20 * math.log10(self.measured_vm / self.forecast_vm) if self.measured_vm and self.forecast_vm else None
 
     @property
@@ -39,6 +39,8 @@ class Pair:
 
 @dataclass(frozen=True)
 class PointComparison:
+    """Forecast and measurement at one point, in total and for each source that both have."""
+
     total: Pair
     verdict: Verdict
     sources: tuple[Pair, ...]
@@ -46,7 +48,10 @@ class PointComparison:
 
 @dataclass(frozen=True)
 class Comparison:
-    """`doubts` say why the measurements do not describe what was forecast; with none, they prevail."""
+    """A forecast set against one evaluation, point by point.
+
+    `doubts` say why the measurements do not describe what was forecast; with none, they prevail.
+    """
 
     evaluation: Evaluation
     points: tuple[PointComparison, ...]
@@ -76,7 +81,10 @@ def own_campaign(forecast: Forecast) -> Campaign | None:
 
 
 def compare(forecast: Forecast, evaluation: Evaluation) -> Comparison:
-    """The forecast is computed from its frozen inputs at each point where the probe really stood."""
+    """Set a forecast against an evaluation.
+
+    The forecast is computed from its frozen inputs at each point where the probe really stood.
+    """
     site = forecast.scene.site(forecast.summed)
     pairs = list(zip(evaluation.inputs.points, evaluation.findings.points, strict=True))
     measured = [(point, found) for point, found in pairs if found.e_vm is not None]

@@ -19,7 +19,7 @@ CARRIER_FIELDS = [field.name for field in fields(CarrierSpec)]
 
 
 def with_owners(configurations: QuerySet[Configuration]) -> QuerySet[Configuration]:
-    """With all that `emitter_of` reads."""
+    """The configurations with all the related rows that `emitter_of` reads."""
     return configurations.select_related("impianto__site", "impianto__gestore").prefetch_related("power_limits")
 
 
@@ -37,6 +37,7 @@ def stored_specs(configuration_ids: Iterable[int]) -> dict[int, RadioSpec]:
 
 
 def grounds_under(spec: RadioSpec, x: float, y: float, altitude_m: float | None, ground: Ground) -> tuple[float, ...]:
+    """The level of the ground under each antenna of an impianto at (x, y)."""
     return ground.assumed_m([(x + antenna.east_m, y + antenna.north_m, altitude_m) for antenna in spec.antennas])
 
 
@@ -49,6 +50,7 @@ def emitter_of(
     *,
     ordered_cuts: bool = False,
 ) -> Emitter:
+    """A configuration as a forecast freezes it: placed around the site, with the power cuts that hold on `day`."""
     impianto, site = configuration.impianto, configuration.impianto.site
     x, y = ground.position_of(site)
     return Emitter(
@@ -71,7 +73,7 @@ def emitter_of(
 
 
 def shelve_patterns(specs: Sequence[RadioSpec], shelf: Shelf) -> dict[int, str]:
-    """The digest of each pattern that these specs cite and whose reading is chosen."""
+    """Shelve each pattern that these specs cite and whose reading is chosen, and return its digest by its id."""
     cited = {pk for spec in specs for pk in spec.pattern_ids}
     ready = AntennaPattern.objects.filter(pk__in=cited, data__isnull=False)
     return {row[0]: shelf.put_encoded(_pattern_data(*row)) for row in ready.values_list("pk", "sha256", "version")}

@@ -29,7 +29,9 @@ NOTABLE_M = 3.0
 
 
 class Ground:
-    """A terrain model that covers the site prevails over declared altitudes, since the buildings stand on it.
+    """The level of the ground around a site.
+
+    A terrain model that covers the site prevails over declared altitudes, since the buildings stand on it.
 
     With neither a model nor a declared altitude at the site, nothing can be set against other altitudes, so everything
     stands at 0.
@@ -50,7 +52,10 @@ class Ground:
 
     @cached_property
     def terrain(self) -> Terrain | None:
-        """Frozen on the cells of the finest model: any other grid would smooth its banks, walls and crests."""
+        """The terrain to freeze, or None if no model covers the site.
+
+        It follows the cells of the finest model: any other grid would smooth its banks, walls and crests.
+        """
         if self.datum is not Datum.TERRAIN:
             return None
         node, steps_m = cell_lattice(self._models[0].path(), self.frame)
@@ -93,7 +98,7 @@ class Ground:
         return np.full(np.shape(x), self.level_m) if self.terrain is None else self.terrain.height_m(x, y)
 
     def assumed_m(self, places: Sequence[tuple[float, float, float | None]]) -> tuple[float, ...]:
-        """As `levels_m`, with the level of the evaluated area where none is known."""
+        """The ground at each place, as `levels_m` gives it, or the evaluated area's where none is known."""
         levels = zip(places, self.levels_m(places), strict=True)
         return tuple(round(float(self.heights_m(x, y)), 2) if m is None else m for (x, y, _declared), m in levels)
 

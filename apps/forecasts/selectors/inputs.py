@@ -43,7 +43,7 @@ MAX_OVERHANG_M = 150.0
 
 @dataclass(frozen=True)
 class Question:
-    """`day` selects the law; the catasto is always read as it is today."""
+    """What a forecast is asked. `day` selects the law; the catasto is always read as it is today."""
 
     day: date = field(default_factory=timezone.localdate)
     settings: Settings = field(default_factory=Settings)
@@ -56,7 +56,7 @@ class Question:
 
 
 def gather_proposal(configuration_id: int, question: Question) -> Scene:
-    """The configuration in place of any other of its impianto, with everything around it.
+    """The scene of a configuration, in place of any other of its impianto, with everything around it.
 
     Pending dossiers are gathered whatever the scope, so that two which fail together are always caught.
     """
@@ -87,12 +87,15 @@ def filed_spec(configuration_id: int) -> RadioSpec:
 
 
 def spec_digest(spec: RadioSpec) -> str:
-    """The same for a spec and for what the catasto makes of it. The round trip writes 100 as 100.0."""
+    """A digest that is the same for a spec and for what the catasto makes of it.
+
+    The round trip through JSON writes 100 as 100.0.
+    """
     return Shelf().put(RadioSpec.from_json(resolve(spec).to_json()).to_json())
 
 
 def gather_site(site_id: int, question: Question) -> Scene:
-    """A site as the catasto has it, with no applicant."""
+    """The scene of a site as the catasto has it, with no applicant."""
     work = _Gathering(_site_inputs(Site.objects.select_related("comune").get(pk=site_id)), question)
     return work.scene(work.neighbours(in_scope(question.settings.scope)))
 
@@ -100,7 +103,10 @@ def gather_site(site_id: int, question: Question) -> Scene:
 def gather_draft(
     site: SiteInputs, spec: RadioSpec, question: Question, gestore: Gestore, impianto: Impianto | None
 ) -> Scene:
-    """A gestore's own draft among its own impianti. Nothing of another gestore's is read, so nothing can leak."""
+    """The scene of a gestore's draft among its own impianti.
+
+    Nothing of another gestore's is read, so nothing can leak.
+    """
     work = _Gathering(site, question, spec, named=False)
     grounds_m = grounds_under(spec, 0.0, 0.0, site.ground_altitude_m, work.ground)
     applicant = Emitter(source_key(0), Status.APPLICANT, "Impianto in progetto", spec, grounds_m)
@@ -109,6 +115,7 @@ def gather_draft(
 
 
 def in_scope(scope: Scope) -> QuerySet[Configuration]:
+    """The configurations in the states that `scope` sums."""
     return Configuration.objects.filter(state__in=list(STATUSES)[: list(Scope).index(scope) + 1])
 
 

@@ -20,7 +20,7 @@ SAME_RECEPTOR_M = 1.0
 
 
 def find_buildings(frame: LocalFrame, radius_m: float) -> list[dict[str, Any]]:
-    """Those that come within `radius_m`, nearest first, with footprints to the centimetre.
+    """The buildings that come within `radius_m`, nearest first, with footprints to the centimetre.
 
     One with no name is called after its place in this order, which is the number that the maps show.
     """
@@ -67,7 +67,7 @@ def declared_key(number: int) -> str:
 def find_receptors(
     ground: Ground, radius_m: float, declared: Sequence[DeclaredReceptor], *, named: bool = True
 ) -> list[ReceptorInputs]:
-    """Every declared one, and the catasto's within `radius_m`. One that is both is taken once, as declared."""
+    """Every declared receptor, and the catasto's within `radius_m`. One that is both is taken once, as declared."""
     nearest = [row for row, _m in Receptor.objects.nearest(ground.site.latitude, ground.site.longitude, radius_m)]
     ground.levels_m([(*ground.position_of(row), None) for row in (*declared, *nearest)])  # One look-up for all.
     own = [_receptor(declared_key(i), each, each.name, ground) for i, each in enumerate(declared, 1)]

@@ -39,7 +39,7 @@ DISCLAIMER = (
 
 @dataclass(frozen=True)
 class Precheck:
-    """All of it may be shown to the gestore that asked."""
+    """The result of a pre-check. All of it may be shown to the gestore that asked."""
 
     scene: Scene
     results: Results
@@ -64,7 +64,10 @@ def precheck(
     impianto: Impianto | None = None,
     receptors: Sequence[DeclaredReceptor] = (),
 ) -> Precheck:
-    """`impianto` is the gestore's own that the draft changes, if any. It takes about a second."""
+    """Compute a gestore's draft among its own impianti, storing nothing.
+
+    `impianto` is the gestore's own that the draft changes, if any. It takes about a second.
+    """
     require(actor, Role.GESTORE)
     assert actor.gestore is not None
     if impianto is not None and impianto.gestore_id != actor.gestore_id:

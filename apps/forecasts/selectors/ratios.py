@@ -27,7 +27,9 @@ from apps.forecasts.snapshots.question import MIN_RADIUS_M
 def alteration(
     configuration: Configuration, spec: RadioSpec, points: Sequence[tuple[float, float, float]], day: date | None = None
 ) -> Alteration:
-    """`spec` against `configuration` at each (latitude, longitude, metres of the probe above the ground).
+    """Freeze `spec` and `configuration`, to compare their fields at `points`.
+
+    Each point is (latitude, longitude, metres of the probe above the ground).
 
     The configuration has the cuts already made on `day`, which also selects the law; `spec` is taken as it is.
     """

@@ -14,7 +14,10 @@ from apps.formats.values.numbers import format_number
 
 
 def changed_spec(spec: RadioSpec, changes: Sequence[Change]) -> RadioSpec:
-    """Powers are rounded down as a document prints them, so that what is prescribed is what was computed."""
+    """The spec with a variant's changes made.
+
+    Powers are rounded down as a document prints them, so that what is prescribed is what was computed.
+    """
     tilts = {}
     if any(change.electrical_tilt_deg for change in changes):
         tilts = {pk: row.pattern().built_in_tilt_deg for pk, row in library_of(spec).items()}
@@ -76,7 +79,7 @@ def _shift(east_m: float, north_m: float) -> str:
 
 
 def summary(changes: Sequence[Change], spec: RadioSpec) -> str:
-    """In a line: "Settore 1: potenza al 50 %, altezza +3 m"."""
+    """A variant's changes in one line, as in "Settore 1: potenza al 50 %, altezza +3 m"."""
     steps = []
     for change in changes:
         parts = (
@@ -93,7 +96,10 @@ def summary(changes: Sequence[Change], spec: RadioSpec) -> str:
 
 
 def obligations(filed: RadioSpec, variant: RadioSpec) -> list[str]:
-    """The values that the antennas which differ must have. Those with the same duties share a sentence."""
+    """Sentences that give the values required of each antenna that the variant changes.
+
+    Antennas with the same duties share a sentence.
+    """
     bound: dict[str, list[str]] = {}
     for old, new in zip(filed.antennas, variant.antennas, strict=True):
         if duties := "; ".join(_duties(old, new)):

@@ -38,11 +38,12 @@ SITE_SETTINGS = Settings(scope=Scope.ON_AIR)
 
 
 def latest_forecast(configuration: Configuration) -> Forecast | None:
+    """The latest forecast of a configuration as it was filed, never a variant."""
     return Forecast.objects.of(configuration).first()
 
 
 def latest_job(configuration: Configuration) -> Job | None:
-    """The last request to assess it: pending, failed with its cause, or done."""
+    """The last request to assess a configuration: pending, failed with its cause, or done."""
     return Job.objects.about(configuration).filter(kind=ASSESS).first()
 
 
@@ -122,6 +123,7 @@ def request_with_rule(actor: User, forecast: Forecast, rule: PlaceRule) -> Job:
 
 
 def require_current(forecast: Forecast) -> None:
+    """Refuse a forecast that would be computed differently today, and say what has changed."""
     if changes := changes_since(forecast):
         raise ConflictError(_("La previsione non è più attuale: ricalcolala. %s") % " ".join(changes))
 
@@ -177,6 +179,7 @@ def forecast_of(scene: Scene, actor: User | None, **links: object) -> Forecast:
 
 @transaction.atomic
 def store(forecast: Forecast) -> Forecast:
+    """Save a forecast with its blobs. One that is not part of a batch is also recorded in the audit trail."""
     forecast.shelf.save({*forecast.inputs.digests, forecast.inputs_digest, forecast.results_digest})
     forecast.save()
     if forecast.batch_id is None:
@@ -193,7 +196,7 @@ class Assessed:
 
     @transaction.atomic
     def store(self) -> Forecast:
-        """The prescription is carried over while it still avoids an exceedance."""
+        """Save the forecast and its variant. The prescription is carried over while it still avoids an exceedance."""
         store(self.forecast)
         if self.variant:
             self.variant.base = self.forecast
@@ -206,6 +209,7 @@ class Assessed:
 
 
 def assess_configuration(actor: User | None, configuration_id: int, question: Question) -> Assessed:
+    """Compute a configuration's forecast, unsaved, and its earlier prescription if the radio data is unchanged."""
     forecast = forecast_of(gather_proposal(configuration_id, question), actor)
     prescriptions = Prescription.objects.filter(forecast__configuration=configuration_id).select_related("forecast")
     earlier = prescriptions.order_by("-forecast").first()

@@ -59,6 +59,6 @@ def batch_of(actor: User, site_ids: list[int], area: str, settings: Settings = S
 
 
 def screen_site(actor: User | None, batch: Batch, site_id: int) -> Forecast:
-    """One site's unsaved forecast."""
+    """Compute one site's forecast for a batch, without saving it."""
     with without_garbage_collection():
         return forecast_of(gather_site(site_id, Question(batch.day, batch.settings)), actor, batch=batch)

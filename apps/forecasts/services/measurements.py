@@ -23,7 +23,7 @@ from apps.forecasts.rules.place_names import place_name
 
 @transaction.atomic
 def make_campaign(actor: User, forecast: Forecast, day: date | None = None) -> Campaign:
-    """A campaign with the proposed points. A forecast has one: asking again gives the same."""
+    """Create a campaign with the forecast's proposed points. A forecast has one: asking again gives the same."""
     require(actor, *ARPA)
     audit.locked(forecast.site)
     if made := Verification.objects.filter(forecast=forecast).first():

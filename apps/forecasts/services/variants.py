@@ -41,7 +41,7 @@ def request_variant(actor: User, forecast: Forecast, change: Change) -> Job:
 
 
 def compute_variant(actor: User | None, base: Forecast, question: Question) -> Forecast:
-    """The unsaved variant, among the same surroundings as its base."""
+    """Compute a variant, unsaved, among the same surroundings as its base."""
     assert base.configuration_id is not None
     require_current(base)
     return forecast_of(gather_proposal(base.configuration_id, question), actor, base=base)
@@ -71,7 +71,10 @@ def prescribe(actor: User, variant: Forecast) -> Prescription:
 
 @transaction.atomic
 def withdraw_prescription(actor: User, forecast: Forecast) -> None:
-    """Also those of the configuration's earlier forecasts, so that computing again does not bring one back."""
+    """Withdraw a forecast's prescription.
+
+    Those of the configuration's earlier forecasts go too, so that computing again does not bring one back.
+    """
     require(actor, *ARPA)
     if not Prescription.objects.filter(forecast=forecast).exists():
         raise ConflictError(_("La previsione non ha una prescrizione da togliere."))

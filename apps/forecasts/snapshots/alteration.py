@@ -24,7 +24,9 @@ class FrequencyField(Snapshot):
 
 @dataclass(frozen=True)
 class FieldRatio(Snapshot):
-    """`ratio` multiplies the impianto's field, and its square the power: the highest over both models and every check.
+    """How a change scales an impianto's field at one point.
+
+    `ratio` multiplies the field, and its square the power. It is the highest over both models and every check.
 
     A `doubtful` point is in the near field, or in a null of either configuration, so that only a measurement can tell.
     """
@@ -45,7 +47,7 @@ class Alteration(Snapshot):
     options: RuleOptions
 
     def ratios(self) -> list[FieldRatio]:
-        """One for each point."""
+        """The ratio of the changed field to the current one at each point."""
         usual, cautious, beam = map(
             self._spots, (PatternMethod(), PatternMethod(Model.CAUTIOUS), PatternMethod(max_attenuation_db=0.0))
         )

@@ -14,6 +14,8 @@ from apps.formats.geo.coordinates import LocalFrame
 
 
 class Status(Labelled):
+    """The part that a configuration has in a forecast."""
+
     APPLICANT = "applicant", "Richiedente"
     ACTIVE = "active", "Attivo"
     AUTHORISED = "authorised", "Autorizzato, non ancora attivo"
@@ -70,7 +72,10 @@ class Emitter(Snapshot):
 
 @dataclass(frozen=True)
 class ReceptorInputs(Snapshot):
-    """With no `ground_m` it stands on the site's ground or terrain."""
+    """A receptor as a forecast freezes it, in local metres.
+
+    With no `ground_m` it stands on the site's ground or terrain.
+    """
 
     key: str
     name: str
@@ -85,7 +90,7 @@ class ReceptorInputs(Snapshot):
 
 @dataclass(frozen=True)
 class MeasuredPoint(Snapshot):
-    """A measured point. `on_air` names the `Inputs.past` emitters whose field it holds.
+    """A campaign's point, taken as background. `on_air` names the `Inputs.past` emitters whose field it holds.
 
     `others_vm` is the part that narrowband readings attribute to sources which the forecast does not compute.
     """
@@ -104,6 +109,8 @@ class MeasuredPoint(Snapshot):
 
 @dataclass(frozen=True)
 class SiteInputs(Snapshot):
+    """The site at the centre of a forecast. A pre-check's has only a position and perhaps an altitude."""
+
     latitude: float
     longitude: float
     ground_altitude_m: float | None = None
@@ -115,7 +122,9 @@ class SiteInputs(Snapshot):
 
 @dataclass(frozen=True)
 class Inputs(Snapshot):
-    """`day` selects the law. `emitters` may hold several configurations of one impianto, of which one is summed.
+    """All that a forecast rests on, copied from the catasto so that it can be computed again whatever changes there.
+
+    `day` selects the law. `emitters` may hold several configurations of one impianto, of which one is summed.
 
     Patterns (by their id in the library), buildings and terrain are named by their digest in `blobs`.
     """
@@ -160,7 +169,7 @@ class Inputs(Snapshot):
         return next((each for each in self.emitters if each.status is Status.APPLICANT), None)
 
     def is_own(self, emitter: Emitter) -> bool:
-        """Whether the forecast is about it: the applicant or, with none, any impianto of the site."""
+        """Whether the forecast is about this emitter: the applicant or, with none, any impianto of the site."""
         return emitter.status is Status.APPLICANT if self.applicant else emitter.site_id == self.site.id
 
     @property

@@ -41,7 +41,7 @@ class PlaceRule(Snapshot):
 
 @dataclass(frozen=True)
 class Settings(Snapshot):
-    """`regime_id` replaces the law of the day, to compare.
+    """The technician's choices for a forecast. `regime_id` replaces the law of the day, to compare.
 
     With `ordered_cuts`, a cut that was ordered counts as made before the gestore declares it so. `screening` is for
     batches: it refines only around the site's highest values.

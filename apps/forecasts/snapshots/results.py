@@ -88,7 +88,9 @@ class Gap(Snapshot):
 
 @dataclass(frozen=True)
 class Results(Snapshot):
-    """`whole` sums the configurations in `summed`, and gives the verdict. `own` is the applicant's field alone.
+    """A forecast's answer, as it is stored.
+
+    `whole` sums the configurations in `summed`, and gives the verdict. `own` is the applicant's field alone.
 
     Where dossiers are pending nearby, `with_pending` and `without_pending` are the worst points of the two sums.
     """

@@ -42,7 +42,7 @@ def outcome_badge(index: float) -> Badge:
 
 @register.inclusion_tag("forecasts/summary.html")
 def forecast_summary(forecast: Forecast) -> dict[str, Any]:
-    """For the agency's staff: the verdict, whether it is still current, its prescriptions and a plan."""
+    """A forecast's verdict, whether it is still current, its prescriptions and a plan, for the agency's staff."""
     decisive = forecast.decisive
     return {
         "forecast": forecast,
@@ -55,7 +55,7 @@ def forecast_summary(forecast: Forecast) -> dict[str, Any]:
 
 @register.inclusion_tag("forecasts/precheck.html")
 def precheck_result(check: Precheck) -> dict[str, Any]:
-    """For the gestore that asked."""
+    """A pre-check's verdict, most exposed places and plan, for the gestore that asked."""
     return {
         "check": check,
         "verdict": verdict_of(check),

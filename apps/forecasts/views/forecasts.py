@@ -35,11 +35,12 @@ PLACES_SHOWN = 5
 
 
 def forecast_for(request: UserRequest, pk: int) -> Forecast:
+    """The forecast with this id, if the user may see it."""
     return visible(request, Forecast, pk, "site__comune", "base", "batch", "created_by", "configuration__dossier")
 
 
 def frame_of(forecast: Forecast, tab: str) -> dict[str, Any]:
-    """What forecasts/frame.html needs."""
+    """The context of forecasts/frame.html: the forecast and its tabs, with `tab` open."""
     tabs = {
         "detail": _("Esito"),
         "map": _("Mappa"),

@@ -16,7 +16,10 @@ CAMPAIGNS_OFFERED = 20
 
 @allow(*STAFF)
 def forecast_measurements(request: UserRequest, pk: int) -> HttpResponse:
-    """`?campagna=` chooses among the site's evaluated campaigns; by default the forecast's own, else the latest."""
+    """The page of where to measure, and of the forecast beside a campaign.
+
+    `?campagna=` chooses among the site's evaluated campaigns; by default it is the forecast's own, else the latest.
+    """
     forecast = forecast_for(request, pk)
     own, evaluated = own_campaign(forecast), list(campaigns_of(forecast)[:CAMPAIGNS_OFFERED])
     asked = [each for each in evaluated if str(each.pk) == request.GET.get("campagna")]

@@ -52,7 +52,7 @@ class Option:
 
 @allow(*STAFF)
 def variant_list(request: UserRequest, pk: int) -> HttpResponse:
-    """Opened on a variant, the form adds to that variant's changes."""
+    """The page of a forecast's variants. Opened on a variant, its form adds to that variant's changes."""
     forecast = forecast_for(request, pk)
     base = forecast.base or forecast
     if forecast.spec is None:

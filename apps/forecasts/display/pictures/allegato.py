@@ -31,7 +31,7 @@ CONTOUR_STEP_M = 3.0
 
 
 def allegato_map(sight: Sight) -> SafeString:
-    """It shows no field, and no impianto but the own one."""
+    """The SVG map of Allegato 1. It shows no field, and no impianto but the one that the forecast is about."""
     x_m, y_m = np.mean([(each.x, each.y) for each in sight.own_antennas], axis=0).tolist()
     ground = GroundFrame(MARGIN_MM, MARGIN_MM, SIDE_MM, RADIUS_M, x_m, y_m)
     labels, middle = Labels(ground, 3.2), WIDTH_MM / 2

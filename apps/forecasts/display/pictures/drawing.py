@@ -27,11 +27,12 @@ Project = Callable[[Floats], Floats]
 
 
 def colour_of(index: float) -> str:
+    """The colour of the class in which an exposure index falls."""
     return COLOURS[bisect.bisect_left(_CLASS_INDICES, index)]
 
 
 def path(lines: Iterable[ArrayLike], *, closed: bool = True, decimals: int = 1, **attributes: Any) -> SafeString:
-    """All these lines as one element, which a PDF draws far faster than one each."""
+    """One SVG path through all these lines, which a PDF draws far faster than a path for each."""
     point = f"%.{decimals}f %.{decimals}f"
     parts = ("M" + "L".join(point % tuple(each) for each in np.asarray(line).tolist()) for line in lines)
     drawn = "".join(part + "Z" * closed for part in parts)
@@ -51,6 +52,7 @@ def dot(x: float, y: float, radius: float, **attributes: Any) -> SafeString:
 
 
 def simplified(points: Floats, tolerance: float) -> Floats:
+    """A line's points, without those that move it by less than `tolerance`."""
     import shapely
 
     return shapely.get_coordinates(shapely.simplify(shapely.LineString(points), tolerance, preserve_topology=False))
@@ -66,11 +68,13 @@ def bands(raster: Raster, levels_vm: Sequence[float], project: Project) -> list[
 
 
 def band_names(levels_vm: Sequence[float]) -> list[str]:
+    """The label of each band of colour: the range between two levels, and last what is above the highest."""
     numbers = list(map(format_number, levels_vm))
     return [*(f"{low}–{high}" for low, high in pairwise(numbers)), f"oltre {numbers[-1]}"]
 
 
 def colour_key(title: str, names: Sequence[str], x: float, y: float, width: float) -> list[SafeString]:
+    """A legend in one row: its title, then each colour beside its name."""
     parts = [svg.text(title, x, y, size=13, font_weight=600)]
     for i, (colour, name) in enumerate(zip(COLOURS, names, strict=True)):
         left = x + i * width / len(COLOURS)
@@ -80,7 +84,7 @@ def colour_key(title: str, names: Sequence[str], x: float, y: float, width: floa
 
 
 def north_arrow(x: float, y: float, size: float) -> list[SafeString]:
-    """Its tip is at (x, y). The local frame's y axis is geographic north at the site."""
+    """A north arrow with its tip at (x, y). The local frame's y axis is geographic north at the site."""
     left, right, notch = (x - 0.3 * size, y + size), (x + 0.3 * size, y + size), (x, y + 0.75 * size)
     edge: dict[str, Any] = {"stroke": svg.INK, "stroke_width": size / 30, "decimals": 2}
     return [
@@ -91,7 +95,7 @@ def north_arrow(x: float, y: float, size: float) -> list[SafeString]:
 
 
 def scale_bar(x: float, y: float, per_m: float, length_m: float, size: float) -> list[SafeString]:
-    """Four blocks that together are `length_m`, with text of `size`."""
+    """A scale bar of four blocks that together are `length_m`, with text of `size`."""
     block = length_m * per_m / 4
     edge = {"stroke": svg.INK, "stroke_width": size / 16}
     blocks = [box(x + i * block, y, block, size / 2, fill=PAPER if i % 2 else svg.INK, **edge) for i in range(4)]
@@ -140,7 +144,7 @@ class GroundFrame:
 
 
 class Labels:
-    """Texts beside points, each on the first side where it covers no earlier one and stays within `ground`."""
+    """Places texts beside points, each on the first side where it covers no earlier one and stays within `ground`."""
 
     def __init__(self, ground: GroundFrame, size: float) -> None:
         self.ground, self.size = ground, size

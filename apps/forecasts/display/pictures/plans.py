@@ -31,7 +31,10 @@ BEAM_LENGTH = 34
 
 
 def buildings_plan(sight: Sight, *, bare: bool = False) -> SafeString:
-    """`bare` leaves out the names and the key, for a thumbnail."""
+    """The SVG plan of the buildings, coloured by their worst floor.
+
+    `bare` leaves out the names and the key, for a thumbnail.
+    """
     ground, rows = _ground(sight), sight.view.by_key
     shapes = footprints(sight.site).shapes
     colours = [colour_of(rows[each.key].worst_floor.index) for each in sight.site.buildings]
@@ -49,6 +52,7 @@ def buildings_plan(sight: Sight, *, bare: bool = False) -> SafeString:
 
 
 def field_plan(sight: Sight, height_m: float) -> SafeString:
+    """The SVG plan of the field at one height above the ground."""
     ground, height = _ground(sight), format_number(height_m)
     shapes = footprints(sight.site).shapes
     raster = sight.field_at(height_m, ground.half_m / 200)

@@ -25,6 +25,7 @@ def section_title(section: Section) -> str:
 
 
 def section_picture(sight: Sight, section: Section) -> SafeString:
+    """The SVG of the field in the vertical section along a beam, with the ground and the buildings."""
     raster, antenna = section.raster, section.antenna
     across = svg.Scale(float(raster.x[0]), float(raster.x[-1]), LEFT, RIGHT)
     up = svg.Scale(float(raster.y[0]), float(raster.y[-1]), BOTTOM - 6, TOP)
@@ -92,7 +93,7 @@ def _axes(across: svg.Scale, up: svg.Scale, x_title: str, y_title: str) -> list[
 
 
 def volume_picture(volumes: Sequence[RespectVolume]) -> SafeString:
-    """From above and from the side, at one scale, with the beam to the right. `volumes` are one antenna's."""
+    """The SVG of one antenna's `volumes`, from above and from the side, at one scale, with the beam to the right."""
     first = volumes[0]
     turn = np.radians(first.azimuth_deg)
     to_beam = np.array([[np.sin(turn), -np.cos(turn)], [np.cos(turn), np.sin(turn)]])
