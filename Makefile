@@ -9,7 +9,7 @@ run: .venv/.runtime pdf-libraries
 	@$(BIN)/python manage.py serve --demo --port $(PORT)
 
 test: .venv/.dev pdf-libraries
-	$(BIN)/pytest -q -n auto --maxprocesses 4 -m "not browser and not faults and not fuzz"
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --check-posts -m "not browser and not faults and not fuzz"
 
 test-browser: .venv/.dev pdf-libraries
 	$(BIN)/pytest -q -m browser
