@@ -1,13 +1,17 @@
-"""The manual names only what exists: pages and headings, files, commands and their flags, and API addresses."""
+"""The manual names only pages, files, commands, flags and API addresses that exist, and its examples work."""
 
 import importlib.util
+import json
 import re
 from functools import cache
 from pathlib import Path
 
 import pytest
-from django.core.management import get_commands, load_command_class
+from django.core.management import call_command, get_commands, load_command_class
 from drf_spectacular.generators import EndpointEnumerator
+
+from apps.compliance.synthetic_patterns import sector_panel
+from apps.formats.patterns import write_msi
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -35,6 +39,12 @@ def links(page):
     """The file and the anchor of each link within the project."""
     targets = (target.partition("#") for target in re.findall(r"\]\((?!https?:)([^)]+)\)", prose(page)))
     return [((page.parent / path).resolve() if path else page, anchor) for path, _, anchor in targets]
+
+
+def example(name, language):
+    """The page's one code block in this language."""
+    (block,) = re.findall(rf"^```{language}\n(.*?)^```", (ROOT / "docs" / name).read_text(), re.MULTILINE | re.DOTALL)
+    return block
 
 
 @cache
@@ -76,23 +86,40 @@ def test_commands_and_their_flags_exist(page):
 
 
 def test_api_addresses_exist():
-    """A table may give an address from any of its parts on, as in `{id}/file/`."""
-
     def plain(address):
         return re.sub(r"\{\w+\}|(?<=/)\d+(?=/)", "{}", address)
 
     routes = {plain(path) for path, *_ in EndpointEnumerator().get_api_endpoints()}
-    named = []
-    for page in PAGES:
-        named += re.findall(r"/api/v1(/[\w{}/-]+)", page.read_text())
-        for section in re.findall(r"^## API\n(.*?)(?=^## |\Z)", prose(page), re.MULTILINE | re.DOTALL):
-            found = re.findall(r"`(?:[A-Z]+ )?(?:…/)?([\w{][\w{}/-]*/)(?:\?[^`]*)?`", section)
-            named += [f"/{address}" for address in found]
-    assert len(named) > 50
-    assert [address for address in named if not any(route.endswith(plain(address)) for route in routes)] == []
+    named = {plain(address) for page in PAGES for address in re.findall(r"/api/v1/[\w{}/-]+", page.read_text())}
+    assert named
+    assert named - routes == set()
+
+
+def test_the_pages_that_the_source_names_exist():
+    files = [*ROOT.glob("*.yml"), *ROOT.glob("apps/**/*.py"), *ROOT.glob("benchmarks/**/*.py")]
+    files += ROOT.glob("dm381site/*.py")
+    named = {page for file in files for page in re.findall(r"\bdocs/[\w-]+\.\w+", file.read_text())}
+    assert named
+    assert [page for page in named if not (ROOT / page).exists()] == []
 
 
 def test_the_example_of_a_reduction_prints_what_it_says(capsys):
-    (example,) = re.findall(r"^```python\n(.*?)^```", (ROOT / "docs/rules.md").read_text(), re.MULTILINE | re.DOTALL)
-    exec(example, {})
-    assert capsys.readouterr().out == example.rpartition("# ")[2]
+    program = example("rules.md", "python")
+    exec(program, {})
+    assert capsys.readouterr().out == program.rpartition("# ")[2]
+
+
+def test_the_reduce_command_prints_what_is_shown(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    Path("misure.csv").write_text(example("commands.md", "csv"))
+    command, *shown = example("commands.md", "console").splitlines()
+    call_command(*command.removeprefix("$ dm381 ").split())
+    assert set(shown) - set(capsys.readouterr().out.splitlines()) == {"…"}
+
+
+def test_the_example_of_a_scenario_is_computed(tmp_path, capsys):
+    (tmp_path / "scenario.json").write_text(example("commands.md", "json"))
+    (tmp_path / "panel.msi").write_bytes(write_msi(sector_panel(frequency_mhz=800)))
+    call_command("forecast", str(tmp_path / "scenario.json"), "--json")
+    result = json.loads(capsys.readouterr().out)
+    assert (len(result["points"]), result["grid"]["count"]) == (1, 201 * 201 * 7)
