@@ -1,4 +1,7 @@
-"""The stated size limits of uploads, and a ZIP opener that enforces them before unpacking anything."""
+"""The stated size limits of uploads, and a ZIP opener that enforces them before unpacking anything.
+
+An archive inside an archive is never opened.
+"""
 
 import io
 import struct

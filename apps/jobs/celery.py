@@ -1,4 +1,16 @@
-"""The Celery application. Its messages carry no work, only a call to look at the job table."""
+"""The Celery application. Its messages carry no work, only a call to look at the job table.
+
+What this assumes of Celery and Kombu 5.7:
+- A message is acknowledged just before its task runs, and is not redelivered if the worker dies. The job's lease
+  recovers it.
+- A fetched but unacknowledged message is redelivered after Redis's visibility timeout, an hour by default. Nothing
+  waits for it, the late copy is harmless, and no task has an ETA.
+- By default, publishing retries when the broker is down and waits for ever on a silent one. Here it times out, and the
+  sweep calls the workers again.
+- Beat's periodic tasks would queue behind other work, so beat runs the chores itself. Two beats are safe.
+- Workers have been reported to stop consuming after Redis restarts (https://github.com/celery/celery/issues/8030),
+  unless gossip, mingle and heartbeats are off. docker-compose.yml turns them off.
+"""
 
 from pathlib import Path
 from typing import Any

@@ -1,4 +1,9 @@
-"""Sends an operation's variants, each undone afterwards, and notes every answer that breaks the API's promises."""
+"""Sends an operation's variants, each undone afterwards, and notes every answer that breaks the API's promises.
+
+Half the variants come from schemathesis, and half hold values that a schema cannot ask for. Their choice is seeded, and
+they take turns among the roles that are let in. A deep run adds random cases and tries reads as every role. After each
+accepted write it also runs the queued jobs and opens the changed rows' pages.
+"""
 
 import contextlib
 import functools

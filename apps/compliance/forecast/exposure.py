@@ -1,4 +1,8 @@
-"""A site's field judged by its regime: the index of each check, and each source's share (linee guida, §3 and §8)."""
+"""A site's field judged by its regime: the index of each check, and each source's share (linee guida, §3 and §8).
+
+Only E is judged. The thresholds for H and S are not exact equivalents (20 V/m is 0.053 A/m, against a limit of 0.05),
+but that matters only where measurement is compulsory anyway.
+"""
 
 import math
 from collections.abc import Container, Sequence

@@ -55,6 +55,9 @@ class Raster:
         """The isolines at these fields, one entry for each level.
 
         An entry has no lines where the field never crosses its level. The field at a vertex is the level.
+
+        Between its vertices a line is uncertain by about one cell, and a narrower lobe can be missed. Beside a null the
+        field changes several times over within that distance.
         """
         contours, isolines = self._contours(), []
         for e_vm in levels_vm:

@@ -89,7 +89,10 @@ class Check(Snapshot):
 
 @dataclass(frozen=True)
 class CitedAct(Snapshot):
-    """An act, which a report may cite for facts on or after `cited_from`."""
+    """An act, which a report may cite for facts on or after `cited_from`.
+
+    The linee guida are dated only "luglio/settembre 1999", so they are cited from the last day of September.
+    """
 
     short: str
     citation: str

@@ -1,4 +1,7 @@
-"""The ground around a site, on one vertical datum. An unknown altitude is never taken as sea level."""
+"""The ground around a site, on one vertical datum. An unknown altitude is never taken as sea level.
+
+Positions and levels are kept to the centimetre, which can be 1 % of the field on the flank of a null near an antenna.
+"""
 
 import math
 from collections.abc import Sequence

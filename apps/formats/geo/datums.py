@@ -1,8 +1,11 @@
 """Between a reference system and RDN2008, with the datum shift named outright.
 
-Left to choose, PROJ applies no shift at all from Monte Mario to RDN2008 (a "ballpark" step, about 70 m off), and picks
-among the regional shifts by overlapping boxes. So only the map projection is left to it, and the shift is one of the
-EPSG operations below. They are Helmert transformations: they need no grid file and no network.
+Left to choose, PROJ picks among the regional shifts by overlapping boxes: from Monte Mario, Reggio Calabria gets
+Sicily's. So convert through `reference_system`, never through a plain `pyproj.Transformer`. Only the map projection is
+left to PROJ, and the shift is one of the EPSG operations below, chosen by landmass.
+
+They are Helmert transformations, which need no grid file and no network. Pantelleria and the Pelagie take Sicily's,
+although they lie outside the area for which those are stated.
 """
 
 from functools import lru_cache

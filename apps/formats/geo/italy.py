@@ -2,6 +2,8 @@
 
 The outline is sketched with a vertex every 10 to 80 km, and whatever lies within `MARGIN_KM` of it counts as inside.
 So San Marino, the Vatican, inshore waters and a strip of the neighbouring countries, up to about 25 km wide, pass too.
+
+The outline was checked to hold all 11,854 Italian places of GeoNames' `cities500`.
 """
 
 import numpy as np

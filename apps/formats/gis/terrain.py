@@ -1,6 +1,8 @@
 """A terrain model: checked and stored as one GeoTIFF, then sampled around a site.
 
 The stored file keeps the upload's own grid and reference system, so heights are interpolated once, when sampled.
+
+Altitudes are taken as metres above sea level. No vertical datum is converted.
 """
 
 from dataclasses import dataclass, field

@@ -1,6 +1,8 @@
 """ExpoM-RF4: tab-separated with NUL padding, month-first dates, three header rows and a footer.
 
 `Total (RMS)` is the broadband value. The single bands and the instrument's own 6-minute means are not read.
+
+Its rows are long: a month fits within the size limit at one sample every 7 s, but not at one a second.
 """
 
 import re

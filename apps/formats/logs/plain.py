@@ -2,6 +2,8 @@
 
 The table reader finds the header and the separator, and splits the rows, a block at a time. A block of regular
 rows is split in one step instead, which gives the same cells several times faster.
+
+In a file longer than one block, rows with a note of several lines may be dropped. They are then listed.
 """
 
 import csv

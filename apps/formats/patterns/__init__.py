@@ -1,4 +1,4 @@
-"""Antenna pattern files. See docs/patterns.md."""
+"""Antenna pattern files. See docs/formats.md."""
 
 from apps.formats.patterns.files import FORMATS, MAX_PATTERN_BYTES, PatternFile, inspect_patterns, read_pattern
 from apps.formats.patterns.msi import write_msi

@@ -72,6 +72,8 @@ def whole_vertical(cut: Cut, horizontal: Cut, warnings: list[str]) -> Cut:
 
     Missing front angles take the strongest side lobe, or the last value given if that is stronger. The rear is the
     front less the front-to-back ratio, which fades towards the poles as in the cautious model.
+
+    The missing front angles are only an estimate: a grating lobe can exceed it.
     """
     if any(abs(signed_deg(angle)) > 90 for angle in cut.angles_deg):
         check_circle(cut, "verticale", warnings)

@@ -1,4 +1,7 @@
-"""The cells of a workbook that hold an error or a formula never computed, which calamine reports as empty or as 0."""
+"""The cells of a workbook that hold an error or a formula never computed, which calamine reports as empty or as 0.
+
+In XLS only errors are found: a formula that was never computed reads as empty.
+"""
 
 import io
 import posixpath

@@ -94,7 +94,15 @@ class NumberColumn:
         return True
 
     def _settle(self, doubt: AmbiguousNumberError, unit: Unit | None) -> float:
-        """The one reading that the evidence leaves, or the doubt itself. The rules are listed in docs/formats.md."""
+        """The one reading that the evidence leaves, or the doubt itself.
+
+        The first rule that fits decides:
+        - The column uses the other mark for decimals: refused, unless only thousands are in range.
+        - Thousands are out of range: a decimal.
+        - Thousands are implausible, and the file does not contradict the mark: a decimal.
+        - The column uses this mark for decimals, or the other columns and the separator do: a decimal, if the value
+          does not end in 0 or the column always has three decimals.
+        """
         small, large = self._is_valid(doubt.as_decimal, unit), self._is_valid(doubt.as_thousands, unit)
         marks = self.habits.marks
         if marks - {doubt.mark}:

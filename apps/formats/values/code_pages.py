@@ -2,6 +2,8 @@
 
 No file says. Each reading is judged by how its characters sit among their neighbours in the languages written in Italy.
 General-purpose detectors need far more accents than the two or three that a table of names has.
+
+Another Latin code page is not noticed if all its letters look plausible, as with a Slovene "č" read as "è".
 """
 
 import re

@@ -1,4 +1,4 @@
-"""The agency's figures by year and province. docs/statistics.md defines each."""
+"""The agency's figures by year and province. docs/catasto.md defines each."""
 
 from bisect import bisect_left
 from collections import defaultdict
