@@ -35,6 +35,7 @@ def _listed(waiting_for: str = "") -> str:
 
 
 def waiting_for(user: User) -> Iterator[Panel]:
+    """The home page's panels of the dossiers and drafts that concern this user's role."""
     dossiers = Dossier.objects.visible_to(user).select_related("gestore", "comune").by_urgency()
     if user.is_arpa:
         yield from _for_arpa(user, dossiers)
@@ -100,6 +101,8 @@ def _for_arpa(user: User, dossiers: Any) -> Iterator[Panel]:
 
 
 def at_site(user: User, site_id: int) -> Iterator[Panel]:
+    """The panel of a site's dossiers that the user may see."""
+
     def line(dossier: Dossier) -> Line:
         note = f"{dossier.get_kind_display()} · {dossier.gestore} · {format_date(dossier.submitted_on)}"
         return Line(f"{dossier.reference} · {dossier.name}", dossier.get_absolute_url(), note, dossier.badge)

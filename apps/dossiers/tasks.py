@@ -8,5 +8,6 @@ from apps.jobs.registry import periodic
 
 @periodic(timedelta(minutes=15))
 def follow_terms() -> None:
+    """Record the tacit consents that are due, and close the dossiers whose configuration has left the air."""
     decisions.settle_due_consents()
     decisions.close_ceased(None)

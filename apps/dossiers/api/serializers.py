@@ -18,6 +18,7 @@ ATTACHMENT = ["id", "kind", "description", "filename", "content_type", "size_byt
 
 
 def texts(**options: Any) -> serializers.ListField:
+    """A field for a list of strings."""
     return serializers.ListField(child=serializers.CharField(), **options)
 
 

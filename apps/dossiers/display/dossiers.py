@@ -22,6 +22,7 @@ URGENT_DAYS = 7
 
 
 def countdown(what: str, due: date) -> Badge:
+    """A badge with the days left until `what` is due, or the days by which it is late."""
     days = (due - timezone.localdate()).days
     if days < 0:
         late = ngettext("in ritardo di %s giorno", "in ritardo di %s giorni", -days) % -days
@@ -38,13 +39,14 @@ def running_term(dossier: Dossier) -> date | None:
 
 
 def term_badge(dossier: Dossier) -> Badge | None:
+    """The countdown of a dossier's running term, or a note that the terms are paused; else None."""
     if due := running_term(dossier):
         return countdown(_("Decisione") if dossier.state in Dossier.APPROVED else _("Parere"), due)
     return Badge(_("Termini sospesi")) if dossier.state == State.DOCUMENTS_REQUESTED else None
 
 
 def situation(dossier: Dossier) -> str:
-    """Who must do what, by when."""
+    """A sentence that says where the dossier stands: who must do what, by when."""
     days = {
         name: format_date(day) if (day := getattr(dossier, name)) else ""
         for name in ("parere_due", "decision_due", "decided_on", "activated_on", "closed_on")
@@ -69,14 +71,14 @@ def situation(dossier: Dossier) -> str:
 
 
 def with_distances(origin: Contents, places: Iterable[PlaceContents]) -> list[tuple[PlaceContents, float | None]]:
-    """Nearest first."""
+    """Each place with its metres from `origin`, nearest first. The distance is None where a position is missing."""
     centre = origin.position
     rows = [(each, distance_m(*centre, *each.position) if centre and each.position else None) for each in places]
     return sorted(rows, key=lambda row: row[1] or 0.0)
 
 
 def surroundings_map(origin: Contents, places: Iterable[PlaceContents]) -> dict[str, Any]:
-    """In the colours of the catasto's maps."""
+    """The GeoJSON of an impianto and its declared places, in the colours of the catasto's maps."""
     features = []
     if origin.position:
         features.append(point_feature(*origin.position, {"radius_m": SURROUNDINGS_M, "fill": 0.03}))

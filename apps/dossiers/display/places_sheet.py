@@ -11,7 +11,10 @@ from apps.formats.readers.places import HEADER, TYPE_WORDS
 
 
 def places_response(places: Iterable[PlaceContents], extension: str) -> HttpResponseBase:
-    """Coordinates are RDN2008 latitude and longitude, whatever each place was filed in."""
+    """A download of the places as a table.
+
+    Coordinates are RDN2008 latitude and longitude, whatever each place was filed in.
+    """
     rows = [
         (
             each.name,

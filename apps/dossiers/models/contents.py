@@ -17,6 +17,8 @@ MAP_SCALE = 1500
 
 
 class MapContent(models.TextChoices):
+    """What the gestore confirms that its map shows."""
+
     SCALE = "scale", _("È in scala 1:1500")
     INSTALLATION = "installation", _("Indica il punto di installazione")
     RADIUS = "radius", _("Riporta la zona circostante per un raggio di almeno 300 m")
@@ -35,6 +37,8 @@ class AttachmentKind(models.TextChoices):
 
 
 class Copyable(models.Model):
+    """A row whose shared fields can be copied between a draft and a filed version."""
+
     class Meta:
         abstract = True
 
@@ -44,6 +48,8 @@ class Copyable(models.Model):
 
 
 class Positioned(Copyable):
+    """A position as it was filed, with the RDN2008 latitude and longitude derived from it."""
+
     filed_north = models.CharField(_("latitudine o Nord"), max_length=40, blank=True)
     filed_east = models.CharField(_("longitudine o Est"), max_length=40, blank=True)
     filed_epsg = models.PositiveIntegerField(_("sistema di riferimento"), default=RDN2008)
@@ -66,7 +72,10 @@ class Positioned(Copyable):
 
 
 class Contents(Positioned):
-    """Antennas stand where `radio` puts them from the position given here."""
+    """What Allegato 1 asks about the impianto itself, the same in a draft and in a filed version.
+
+    Antennas stand where `radio` puts them from the position given here.
+    """
 
     name = models.CharField(_("nome dell'impianto"), max_length=200, blank=True)
     code = models.CharField(_("codice del gestore"), max_length=60, blank=True)
@@ -91,7 +100,7 @@ class Contents(Positioned):
 
 
 class PlaceContents(Positioned):
-    """A home or a public place."""
+    """A home or a public place near the impianto, as the gestore declares it."""
 
     name = models.CharField(_("nome o descrizione"), max_length=200)
     address = models.CharField(_("indirizzo"), max_length=300, blank=True)
@@ -110,6 +119,8 @@ class PlaceContents(Positioned):
 
 
 class AttachmentContents(Copyable, StoredFile):
+    """A file attached to a draft or to a filed version, with its kind."""
+
     kind = models.CharField(_("tipo"), max_length=12, choices=AttachmentKind)
     description = models.CharField(_("descrizione"), max_length=200, blank=True)
     sheet_side_mm = models.FloatField(null=True, editable=False)  # the short side of a PDF's largest page

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 class ParereOutcome(models.TextChoices):
-    """Of a parere."""
+    """How a parere concludes."""
 
     FAVOURABLE = "favourable", _("Favorevole")
     PRESCRIPTIONS = "prescriptions", _("Favorevole con prescrizioni")
@@ -43,7 +43,11 @@ class DossierQuerySet(VisibleQuerySet["Dossier"]):
         return self.filter(comune__in=comuni)
 
     def by_urgency(self) -> Self:
-        """Those that wait for a parere, by its term and with the paused ones last; then all others, latest first."""
+        """The dossiers by urgency.
+
+        First come those that wait for a parere, by its term and with the paused ones last; then all others, latest
+        first.
+        """
         waiting = models.Q(state__in=Dossier.AWAITING_PARERE)
         due = models.Case(models.When(waiting, then="parere_due"))
         rank = models.Case(models.When(waiting, then=0), default=1)
@@ -54,7 +58,10 @@ class DossierQuerySet(VisibleQuerySet["Dossier"]):
 
 
 class Dossier(Record):
-    """The terms are the agency's on the day of filing. `configuration` is what the catasto holds for this dossier."""
+    """A gestore's filed request to install or change an impianto, followed from its filing to the impianto's end.
+
+    It keeps the terms that the agency had on the day of filing. `configuration` is what the catasto holds for it.
+    """
 
     class Kind(models.TextChoices):
         NEW = "new", _("Nuovo impianto")

@@ -33,7 +33,9 @@ class DraftQuerySet(_PrivateQuerySet["Draft"]):
 
 
 class Draft(Record, Contents):
-    """Anything may still be missing. Once filed it closes, and it opens again if ARPA asks for documents.
+    """A gestore's private working copy of a dossier, in which anything may still be missing.
+
+    Once filed it closes, and it opens again if ARPA asks for documents.
 
     Its version also rises with its places and attachments, so a submission is of what its author last saw.
     """
@@ -77,6 +79,8 @@ class DraftPlaceQuerySet(_PrivateQuerySet["DraftPlace"]):
 
 
 class DraftPlace(Record, PlaceContents):
+    """A home or a public place listed in a draft."""
+
     is_private = True
 
     draft = models.ForeignKey(Draft, models.CASCADE, related_name="places", verbose_name=_("bozza"))
@@ -94,6 +98,8 @@ class DraftAttachmentQuerySet(_PrivateQuerySet["DraftAttachment"]):
 
 
 class DraftAttachment(Record, AttachmentContents):
+    """A file attached to a draft."""
+
     is_private = True
 
     draft = models.ForeignKey(Draft, models.CASCADE, related_name="attachments", verbose_name=_("bozza"))

@@ -22,7 +22,9 @@ class ParereDraftQuerySet(VisibleQuerySet["ParereDraft"]):
 
 
 class ParereDraft(Record):
-    """Only what the technician changed: a part left empty is drafted from the forecast, and follows it.
+    """The working text of a dossier's parere.
+
+    It holds only what the technician changed: a part left empty is drafted from the forecast, and follows it.
 
     `basis` is the forecast, or the prescribed variant, that the technician had in view when last saving.
     """
@@ -85,7 +87,11 @@ class ParereQuerySet(ChildQuerySet["Parere"]):
 
 
 class Parere(AppendOnly):
-    """`forecast` is of the configuration as filed, and `variant` the one prescribed in its place."""
+    """An issued parere, tied to the version and the forecast on which it rests.
+
+    It is never changed: a correction is another one. `forecast` is of the configuration as filed, and `variant` the one
+    prescribed in its place.
+    """
 
     dossier = models.ForeignKey(Dossier, models.PROTECT, related_name="pareri", verbose_name=_("istanza"))
     filed = models.ForeignKey(Version, models.PROTECT, related_name="+")

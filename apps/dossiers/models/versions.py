@@ -19,7 +19,10 @@ class VersionQuerySet(ChildQuerySet["Version"]):
 
 
 class Version(AppendOnly, Contents):
-    """`configuration` is the one that it proposed. `warnings` are those that its author was shown."""
+    """One submission of a dossier, frozen so that what was filed is never overwritten.
+
+    `configuration` is the one that it proposed. `warnings` are those that its author was shown.
+    """
 
     dossier = models.ForeignKey(Dossier, models.PROTECT, related_name="versions")
     number = models.PositiveSmallIntegerField(_("versione"))
@@ -50,7 +53,7 @@ class DeclaredPlaceQuerySet(ChildQuerySet["DeclaredPlace"]):
 
 
 class DeclaredPlace(Record, PlaceContents):
-    """Only ARPA's review of it ever changes."""
+    """A home or a public place as a version filed it. Only ARPA's review of it ever changes."""
 
     class Review(models.TextChoices):
         PENDING = "pending", _("Da esaminare")
@@ -80,6 +83,8 @@ class AttachmentQuerySet(ChildQuerySet["Attachment"]):
 
 
 class Attachment(AppendOnly, AttachmentContents):
+    """A file filed with a version of a dossier."""
+
     filed_in = models.ForeignKey(Version, models.PROTECT, related_name="attachments")
 
     objects = AttachmentQuerySet.as_manager()

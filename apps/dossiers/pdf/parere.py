@@ -9,6 +9,7 @@ from apps.forecasts.pdf.parere import sections
 
 
 def parere_act(working: WorkingParere) -> Act:
+    """The parere, ready to issue, with the applicant's own copy."""
     dossier, previous, verdict = working.dossier, working.previous, verdict_of(working.decisive)
     said = {
         "outcome": working.outcome.value,

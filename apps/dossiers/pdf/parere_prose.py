@@ -26,6 +26,7 @@ CONCLUSIONS = {
 
 
 def premise(dossier: Dossier, filed: Version) -> str:
+    """The drafted premise: who asks for what and where, and any request for documents."""
     what = "installare l'impianto" if dossier.kind == Dossier.Kind.NEW else "modificare l'impianto"
     lines = [
         f"Con l'istanza n. {dossier.reference} del {format_date(dossier.submitted_on)}, {dossier.gestore} chiede di "
@@ -50,6 +51,7 @@ def _peak(forecast: Forecast) -> str:
 
 
 def assessment(forecast: Forecast, measurement: Evaluation | None) -> str:
+    """The drafted assessment: the forecast's peak, any variant's, and whether the law is met."""
     decisive = forecast.decisive
     lines = [f"Con la configurazione presentata, {_peak(forecast)}."]
     if decisive != forecast:

@@ -12,6 +12,7 @@ PLACES_PRINTED = 60
 
 
 def subject_of(dossier: Dossier) -> str:
+    """The subject line of a dossier's documents."""
     what = "nuovo impianto" if dossier.kind == Dossier.Kind.NEW else "modifica dell'impianto"
     return f"Istanza n. {dossier.reference} di {dossier.gestore}: {what} «{dossier.name}», comune di {dossier.comune}"
 
@@ -19,6 +20,7 @@ def subject_of(dossier: Dossier) -> str:
 def receipt_act(
     version: Version, places: Sequence[DeclaredPlace], files: Sequence[Attachment], changes: Sequence[str], note: str
 ) -> Act:
+    """The receipt of a submitted version, ready to issue, with the gestore's copy."""
     dossier = version.dossier
     content = Content(
         {

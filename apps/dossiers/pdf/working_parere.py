@@ -36,7 +36,7 @@ State, Stance = Dossier.State, ParereDraft.Stance
 
 
 def working_parere(dossier: Dossier, draft: ParereDraft | None = None) -> "WorkingParere":
-    """Raises `ConflictError` until the forecast is ready."""
+    """The dossier's parere on its latest forecast. It raises `ConflictError` until the forecast is ready."""
     forecast = latest_forecast(dossier.configuration)
     if forecast is None:
         raise ConflictError(_("La previsione non è ancora pronta."))
@@ -44,7 +44,10 @@ def working_parere(dossier: Dossier, draft: ParereDraft | None = None) -> "Worki
 
 
 class WorkingParere:
-    """`forecast` is of the configuration as filed; `decisive` is the prescribed variant, or else the same."""
+    """A parere as it would be issued now, from the technician's draft and a forecast.
+
+    `forecast` is of the configuration as filed; `decisive` is the prescribed variant, or else the same.
+    """
 
     def __init__(self, dossier: Dossier, draft: ParereDraft, forecast: Forecast) -> None:
         self.dossier, self.draft, self.forecast, self.decisive = dossier, draft, forecast, forecast.decisive
@@ -80,7 +83,7 @@ class WorkingParere:
 
     @property
     def measurement(self) -> Evaluation | None:
-        """The one that prevails over the forecast's exceedance, if any does."""
+        """The evaluation that prevails over the forecast's exceedance, if any does."""
         campaign = self.draft.campaign
         return campaign.evaluation if campaign and self.exceeds and not self.measurement_faults else None
 

@@ -9,7 +9,10 @@ from datetime import date, timedelta
 
 @dataclass(frozen=True)
 class Deadlines:
-    """With `pauses`, the days from a request for documents to their arrival count for no term."""
+    """The terms that run from a dossier's filing.
+
+    With `pauses`, the days from a request for documents to their arrival count for no term.
+    """
 
     submitted_on: date
     request_days: int

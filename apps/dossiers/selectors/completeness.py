@@ -28,6 +28,8 @@ MISSING, DOUBT = True, False
 
 
 class DraftSection(models.TextChoices):
+    """The parts of a draft, each filled in on a page of its own."""
+
     IMPIANTO = "impianto", gettext_lazy("Impianto e posizione")
     RADIO = "radio", gettext_lazy("Dati radioelettrici")
     SHARING = "sharing", gettext_lazy("N-plexing")
@@ -37,13 +39,18 @@ class DraftSection(models.TextChoices):
 
 @dataclass(frozen=True)
 class Remark:
+    """Something missing or doubtful in one section of a draft."""
+
     section: DraftSection
     message: str
 
 
 @dataclass(frozen=True)
 class Checklist:
-    """`missing` blocks a submission; `warnings` never does, and ARPA sees them too."""
+    """What a draft lacks, and what in it is doubtful.
+
+    `missing` blocks a submission; `warnings` never does, and ARPA sees them too.
+    """
 
     missing: list[Remark]
     warnings: list[Remark]
@@ -54,7 +61,10 @@ class Checklist:
 
 
 def check_draft(draft: Draft, *, filing: bool = False) -> Checklist:
-    """Only with `filing` is it checked against a site that holds nothing but competitors' plans."""
+    """Check a draft against Allegato 1 and the catasto.
+
+    Only with `filing` is it checked against a site that holds nothing but competitors' plans.
+    """
     if draft.impianto and draft.impianto.gestore_id != draft.gestore_id:
         message = _("Nel catasto l'impianto è passato a un altro gestore: la bozza non si può presentare.")
         return Checklist([Remark(DraftSection.IMPIANTO, message)], [])

@@ -12,14 +12,17 @@ from apps.formats.values.numbers import format_number
 
 @dataclass(frozen=True)
 class Precedents:
-    """`parere` is the last one on the configuration now on air, if it has prescriptions."""
+    """The power limits and prescriptions that earlier acts imposed on an impianto.
+
+    `parere` is the last one on the configuration now on air, if it has prescriptions.
+    """
 
     limits: list[PowerLimit]
     parere: Parere | None
 
     @property
     def on_limits(self) -> str:
-        """Empty if there is none."""
+        """Sentences on the earlier power limits; empty if there are none."""
         in_full = _("Le potenze di questa istanza sono valutate per intero, senza riduzioni.")
         return " ".join([*map(_limit_sentence, self.limits), in_full]) if self.limits else ""
 
@@ -33,7 +36,10 @@ def _limit_sentence(limit: PowerLimit) -> str:
 
 
 def precedents(filing: Draft | Dossier) -> Precedents:
-    """None of another gestore's, should the impianto have changed hands."""
+    """The precedents of a draft's or a dossier's impianto.
+
+    Another gestore's are left out, should the impianto have changed hands.
+    """
     earlier = Configuration.objects.filter(impianto=filing.impianto_id or 0, impianto__gestore=filing.gestore_id)
     if isinstance(filing, Dossier):
         earlier = earlier.exclude(pk=filing.configuration_id)

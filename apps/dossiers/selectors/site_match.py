@@ -20,7 +20,7 @@ BUILT = (Configuration.State.AUTHORISED, *Configuration.AIRED)
 
 
 def is_built(impianto: Impianto | None) -> bool:
-    """Whether it was ever authorised. A dossier can then no longer move it, nor change its service."""
+    """Whether the impianto was ever authorised. A dossier can then no longer move it, nor change its service."""
     return impianto is not None and impianto.configurations.filter(state__in=BUILT).exists()
 
 
@@ -58,7 +58,7 @@ def assessed_altitude_m(draft: Draft) -> float | None:
 
 
 def shareable_systems(draft: Draft) -> dict[int, str]:
-    """The impianti on air at the draft's site, by id.
+    """A label for each other impianto on air at the draft's site, by id.
 
     Of a competitor's it tells only the gestore and the service, which anyone can learn at the foot of the mast.
     """
@@ -90,6 +90,7 @@ def spec_at(site: Site, draft: Draft) -> RadioSpec:
 
 
 def as_receptors(places: Iterable[PlaceContents]) -> list[DeclaredReceptor]:
+    """The places that have a position, as the receptors that a forecast takes."""
     return [
         DeclaredReceptor(
             each.name,

@@ -17,6 +17,7 @@ Filing = Draft | Version
 
 
 def changes(old: Version, new: Filing) -> list[str]:
+    """What differs between two filings, as Italian sentences."""
     names = ("name", "code", "service", "address", "ground_altitude_m", "description", "no_places")
     found = [text[0].upper() + text[1:] + "." for text in _fields(old, new, names)]
     if old.shared_system != (shared := shared_system(new)):
@@ -25,6 +26,7 @@ def changes(old: Version, new: Filing) -> list[str]:
 
 
 def shared_system(filing: Filing) -> str:
+    """The label of the antenna system that a draft or a version shares; empty if it shares none."""
     if isinstance(filing, Version):
         return filing.shared_system
     return shareable_systems(filing).get(filing.shares_antennas_with_id, "") if filing.shares_antennas_with_id else ""

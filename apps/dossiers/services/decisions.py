@@ -27,7 +27,10 @@ DECIDERS = (Role.AUTHORITY, *ARPA)
 
 
 def may_decide(user: User, dossier: Dossier) -> bool:
-    """The Comune decides, never a Provincia or a Regione. ARPA records the act of a Comune that has no login."""
+    """Whether `user` may record the decision on a dossier.
+
+    The Comune decides, never a Provincia or a Regione. ARPA records the act of a Comune that has no login.
+    """
     town_hall = User.objects.filter(is_active=True, body__kind=Body.Kind.COMUNE, body__comuni=dossier.comune_id)
     if user.role == Role.AUTHORITY:
         return town_hall.filter(pk=user.pk).exists()
@@ -63,7 +66,10 @@ def _act(dossier: Dossier, note: str) -> str:
 
 @transaction.atomic
 def authorise(actor: User, dossier: Dossier, day: date, reference: str, note: str = "") -> Dossier:
-    """Only on a favourable parere. What is authorised is the configuration with that parere's prescriptions."""
+    """Record the Comune's authorisation, which needs a favourable parere.
+
+    What is authorised is the configuration with that parere's prescriptions.
+    """
     dossier = _deciding(actor, dossier, Dossier.APPROVED, day, reference)
     if dossier.parere_on and day < dossier.parere_on:
         raise ValidationError({"day": _("Il parere è del %s: la data lo precede.") % format_date(dossier.parere_on)})
@@ -75,7 +81,10 @@ def authorise(actor: User, dossier: Dossier, day: date, reference: str, note: st
 
 @transaction.atomic
 def refuse(actor: User, dossier: Dossier, day: date, reference: str, note: str) -> Dossier:
-    """A refusal adopted within the term holds even if it is recorded after it, so long as nothing went on air."""
+    """Record the Comune's refusal.
+
+    One adopted within the term holds even if it is recorded after it, so long as nothing went on air.
+    """
     dossier = _deciding(actor, dossier, (*Dossier.UNDECIDED, State.TACIT_CONSENT), day, reference)
     if not note.strip():
         raise ValidationError({"note": _("Un diniego va motivato.")})
@@ -85,6 +94,7 @@ def refuse(actor: User, dossier: Dossier, day: date, reference: str, note: str) 
 
 
 def discard(actor: User, dossier: Dossier) -> None:
+    """Discard the dossier's configuration in the catasto, unless that is already done."""
     if audit.locked(dossier.configuration).state != Configuration.State.DISCARDED:
         configurations.discard_configuration(actor, dossier.configuration)
 
@@ -102,6 +112,7 @@ def settle_consent(dossier: Dossier) -> Dossier:
 
 
 def settle_due_consents() -> None:
+    """Record tacit consent on every undecided dossier whose term has passed."""
     for dossier in Dossier.objects.filter(state__in=Dossier.UNDECIDED, decision_due__lt=timezone.localdate()):
         with transaction.atomic():
             settle_consent(audit.locked(dossier))
@@ -109,7 +120,7 @@ def settle_due_consents() -> None:
 
 @transaction.atomic
 def notify_activation(actor: User, dossier: Dossier, day: date) -> Dossier:
-    """The configuration is on air from `day`, in place of the one that was."""
+    """Record that the dossier's configuration is on air from `day`, in place of the one that was."""
     dossier = settle_consent(begin(actor, dossier, [Role.GESTORE]))
     require_state(dossier, Dossier.GRANTED)
     configurations.activate_configuration(actor, dossier.configuration, day)
@@ -131,7 +142,7 @@ def notify_activation(actor: User, dossier: Dossier, day: date) -> Dossier:
 
 @transaction.atomic
 def withdraw(actor: User, dossier: Dossier, note: str = "") -> Dossier:
-    """Possible until the impianto goes on air or the Comune refuses."""
+    """Withdraw a dossier. Its gestore may do so until the impianto goes on air or the Comune refuses."""
     dossier = begin(actor, dossier, [Role.GESTORE], (*Dossier.UNDECIDED, *Dossier.GRANTED))
     dossier.state, dossier.closed_on = State.WITHDRAWN, timezone.localdate()
     discard(actor, dossier)
@@ -140,7 +151,7 @@ def withdraw(actor: User, dossier: Dossier, note: str = "") -> Dossier:
 
 @transaction.atomic
 def decommission(actor: User, impianto: Impianto, day: date) -> Configuration:
-    """A gestore takes its impianto off the air, whether a dossier or an imported register brought it."""
+    """Take a gestore's own impianto off the air, whether a dossier or an imported register brought it."""
     require(actor, Role.GESTORE)
     if impianto.gestore_id != actor.gestore_id:
         raise PermissionDenied

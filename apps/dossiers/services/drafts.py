@@ -35,17 +35,20 @@ def opened(actor: User, draft: Draft) -> Draft:
 
 
 def require_open(draft: Draft) -> None:
+    """Refuse a draft that was filed and has not been opened again."""
     if draft.dossier and not draft.is_open:
         message = _("La bozza è già stata presentata (istanza n. %s) e non si può più modificare.")
         raise ConflictError(message % draft.dossier.reference)
 
 
 def touch(actor: User, draft: Draft) -> Draft:
+    """Save the draft with the time of this change."""
     draft.saved_at = timezone.now()
     return audit.save(actor, draft)
 
 
 def locate(row: Positioned) -> None:
+    """Derive a row's latitude and longitude from its filed coordinates, or clear them if it has none."""
     given = row.filed_north or row.filed_east
     row.latitude, row.longitude = (
         checked_position(row.filed_north, row.filed_east, row.filed_epsg) if given else (None, None)
@@ -104,13 +107,14 @@ def _check_radio(actor: User, spec: RadioSpec, before: RadioSpec) -> None:
 
 
 def save_radio(actor: User, draft: Draft, spec: RadioSpec, version: int) -> Draft:
+    """Save a draft's radio data, if the draft is still at the `version` that its author saw."""
     draft.radio, draft.version = spec.to_json(), version
     return save_draft(actor, draft)
 
 
 @transaction.atomic
 def start_from_impianto(actor: User, impianto: Impianto) -> Draft:
-    """The draft of a change to one's own impianto, or of a new request for one that was never built.
+    """Start the draft of a change to one's own impianto, or of a new request for one that was never built.
 
     It starts from what the catasto holds and from the impianto's last dossier. An open draft for it is given instead.
     """
@@ -147,6 +151,7 @@ def start_from_impianto(actor: User, impianto: Impianto) -> Draft:
 
 @transaction.atomic
 def delete_draft(actor: User, draft: Draft) -> None:
+    """Delete a draft that was never filed."""
     stored = opened(actor, draft)
     if stored.dossier_id:
         raise ConflictError(_("La bozza serve a integrare un'istanza: per rinunciare, ritira l'istanza."))
@@ -154,7 +159,7 @@ def delete_draft(actor: User, draft: Draft) -> None:
 
 
 def precheck_draft(actor: User, draft: Draft) -> Precheck:
-    """The draft's own field, among the gestore's own impianti. Nothing is stored."""
+    """Compute the draft's own field, among the gestore's own impianti. Nothing is stored."""
     if draft.gestore_id != actor.gestore_id:
         raise PermissionDenied
     if not draft.position:

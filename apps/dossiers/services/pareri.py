@@ -37,7 +37,10 @@ def _being_written(dossier: Dossier, seen_forecast_id: int) -> WorkingParere:
 
 @transaction.atomic
 def save_parere(actor: User, draft: ParereDraft, seen_forecast_id: int) -> ParereDraft:
-    """Keep what differs from the drafted text. `seen_forecast_id` is the decisive forecast that the user saw."""
+    """Save the working text of a parere, keeping only what differs from the drafted text.
+
+    `seen_forecast_id` is the decisive forecast that the user saw.
+    """
     dossier = begin(actor, draft.dossier, ARPA, Dossier.OPEN_TO_PARERE)
     before = _being_written(dossier, seen_forecast_id)
     if draft.campaign and draft.campaign.site_id != dossier.impianto.site_id:
@@ -134,6 +137,7 @@ def start_correction(actor: User, dossier: Dossier, reason: str) -> ParereDraft:
 
 @transaction.atomic
 def drop_correction(actor: User, dossier: Dossier) -> ParereDraft:
+    """Give up the correction being written, so that the issued parere stands."""
     dossier = begin(actor, dossier, ARPA)
     draft = ParereDraft.objects.get(dossier=dossier)
     if not draft.correction_reason:

@@ -49,6 +49,7 @@ def why_no_request(dossier: Dossier) -> str:
 
 @transaction.atomic
 def request_documents(actor: User, dossier: Dossier, text: str) -> Dossier:
+    """Ask the gestore for more documents, which opens its draft again. It can be done once, within its term."""
     dossier = settle_consent(begin(actor, dossier, ARPA))
     if cause := why_no_request(dossier):
         raise ConflictError(cause)
@@ -94,7 +95,7 @@ def review_places(actor: User, dossier: Dossier, place_ids: Collection[int], *, 
 
 @transaction.atomic
 def add_opinion(actor: User, dossier: Dossier, stance: str, text: str = "") -> Opinion:
-    """An ASL may speak again; saying the same twice gives the first."""
+    """Record an ASL's advice on a dossier. It may speak again; saying the same twice gives the first."""
     dossier = begin(actor, dossier, [Role.ASL], Dossier.UNDECIDED)
     assert actor.body
     opinion = Opinion(dossier=dossier, body=actor.body, stance=stance, text=text.strip())

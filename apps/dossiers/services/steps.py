@@ -27,13 +27,17 @@ def begin(actor: User, dossier: Dossier, roles: Sequence[str], states: Sequence[
 
 
 def require_state(dossier: Dossier, states: Sequence[str]) -> None:
+    """Refuse a step if the dossier is in none of `states`."""
     if dossier.state not in states:
         message = _("L'operazione non è possibile: lo stato dell'istanza è «%s».")
         raise ConflictError(message % dossier.get_state_display())
 
 
 def set_terms(dossier: Dossier) -> None:
-    """Consent is never tacit after a negative parere, even one that was later corrected."""
+    """Set the dossier's due dates from its terms, without saving.
+
+    Consent is never tacit after a negative parere, even one that was later corrected.
+    """
     dossier.parere_due = dossier.terms.parere_due
     dossier.decision_due = None if dossier.had_negative_parere else dossier.terms.decision_due
 
@@ -65,6 +69,6 @@ def advance(
 
 
 def of_arpa(dossier: Dossier) -> list[str]:
-    """Whoever has it in charge; until someone does, all."""
+    """The agency's addresses to notify: that of whoever has the dossier in charge or, until someone does, all."""
     owner = dossier.assignee
     return [owner.email] if owner and owner.is_active and owner.is_arpa and owner.email else addresses.of_arpa()

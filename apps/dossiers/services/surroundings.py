@@ -23,7 +23,7 @@ MAX_ATTACHMENTS = 30
 
 
 def identity(place: PlaceContents) -> tuple[Any, ...]:
-    """Equal for two descriptions of one place, whatever system each was filed in."""
+    """A key that is equal for two descriptions of one place, whatever system each was filed in."""
     position = tuple(round(degrees, 7) for degrees in place.position or ())
     figures = (place.floors, place.sensitive, place.under_construction, place.ground_altitude_m)
     return (place.name, place.address, str(place.place), *position, *figures)
@@ -36,7 +36,7 @@ def _check_room(count: int) -> None:
 
 @transaction.atomic
 def save_place(actor: User, place: DraftPlace) -> DraftPlace:
-    """Adding the same place twice gives the first."""
+    """Save a draft's place. Adding the same place twice gives the first."""
     draft = opened(actor, place.draft)
     locate(place)
     if place.position is None:
@@ -73,7 +73,10 @@ def import_places(actor: User, draft: Draft, data: bytes, epsg: int, *, replace:
 
 @transaction.atomic
 def add_attachment(actor: User, draft: Draft, file: Upload, kind: str, description: str = "") -> DraftAttachment:
-    """A new map replaces the old one, and its contents must be confirmed again. The same file twice gives the first."""
+    """Attach a file to a draft.
+
+    A new map replaces the old one, and its contents must be confirmed again. The same file twice gives the first.
+    """
     draft = opened(actor, draft)
     try:
         found = inspect_attachment(file.data)
@@ -108,6 +111,7 @@ def save_map(actor: User, draft: Draft, file: Upload | None, confirmed: list[str
 
 @transaction.atomic
 def remove(actor: User, row: DraftPlace | DraftAttachment) -> None:
+    """Remove a place or an attachment from its draft. Removing the map also clears what was confirmed of it."""
     draft = opened(actor, row.draft)
     if isinstance(row, DraftAttachment) and row.kind == AttachmentKind.MAP:
         draft.map_confirmed = []

@@ -38,11 +38,13 @@ TURNS: dict[str, tuple[str, ...]] = {
 
 
 def dossier_of(request: UserRequest, pk: int) -> Dossier:
+    """The dossier with this id, if the user may see it."""
     related = ("gestore", "comune", "impianto__site", "configuration", "assignee", "parere_draft")
     return visible(request, Dossier, pk, *related)
 
 
 def crumbs(dossier: Dossier | None = None) -> list[tuple[Any, str]]:
+    """The breadcrumbs to the list of dossiers and, if given, to one of them."""
     own = [(f"{dossier}: {dossier.name}", dossier.get_absolute_url())] if dossier else []
     return [(_("Istanze"), reverse("dossiers:list")), *own]
 

@@ -28,13 +28,14 @@ LAST = "submit"
 
 
 def draft_of(request: UserRequest, pk: int) -> Draft:
-    """A draft that is closed answers 409, with the number of its dossier."""
+    """The user's open draft with this id. A closed one answers 409, with the number of its dossier."""
     draft = visible(request, Draft, pk, "dossier", "gestore", "comune", "impianto")
     drafts.require_open(draft)
     return draft
 
 
 def step_url(draft: Draft, step: str) -> str:
+    """The address of one page of a draft."""
     return reverse("dossiers:draft" if step == DraftSection.IMPIANTO else f"dossiers:draft-{step}", args=[draft.pk])
 
 
@@ -59,6 +60,7 @@ def frame(draft: Draft, step: str) -> dict[str, Any]:
 
 
 def after(request: UserRequest, draft: Draft, step: str, following: str) -> str:
+    """Where to go after saving: the `following` step if the user asked for the next, else the same one."""
     return step_url(draft, following if request.POST.get("do") == "next" else step)
 
 
@@ -89,6 +91,7 @@ def draft_list(request: UserRequest) -> HttpResponseBase:
 
 
 def starting_actions() -> list[tuple[str, str]]:
+    """The (label, URL) pairs with which a gestore starts a draft."""
     return [
         (_("Nuovo impianto"), reverse("dossiers:draft-new")),
         (_("Modifica un impianto"), reverse("dossiers:draft-change")),

@@ -24,7 +24,7 @@ from apps.formats.values.dates import format_date
 def step_page(
     request: UserRequest, dossier: Dossier, form_class: type[Form], service: Callable[..., Any], **context: Any
 ) -> HttpResponse:
-    """The form's fields are the service's arguments."""
+    """The form page of one step of a dossier. The form's fields are the service's arguments."""
     form, back = form_class(**posted(request)), context.pop("done", dossier.get_absolute_url())
 
     def take() -> str:
