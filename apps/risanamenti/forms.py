@@ -156,7 +156,10 @@ class ConclusionForm(Form):
 
 
 class ProposalForm(Form):
-    """For a computed method, only the reasons. `start` is a plan, as the user may see it, to begin typing from."""
+    """The form of an agreed alternative.
+
+    For a computed method it asks only for the reasons. `start` is a plan, as the user may see it, to begin typing from.
+    """
 
     reasons = _text(_("Motivazione della scelta"), READ_BY_ALL, most=5000, rows=4)
     configurations = forms.ModelMultipleChoiceField(

@@ -20,6 +20,7 @@ State = Case.State
 
 
 def waiting_for(user: User) -> Iterator[Panel]:
+    """The home page's panels of the cases, proposals and obligations that concern this user's role."""
     if user.role == Role.ADMINISTRATOR:
         return
     cases = Case.objects.visible_to(user).open().select_related("site__comune")
@@ -74,6 +75,7 @@ def waiting_for(user: User) -> Iterator[Panel]:
 
 
 def at_site(user: User, site_id: int) -> Iterator[Panel]:
+    """The panel of a site's cases that the user may see."""
     cases = Case.objects.visible_to(user).filter(site=site_id).select_related("site__comune")
     yield panel(_("Risanamenti"), cases, _case_line, more_url=f"{reverse('risanamenti:list')}?site={site_id}")
 

@@ -14,6 +14,7 @@ from apps.risanamenti.services import issuing, obligations
 
 @handler(issuing.ISSUE)
 def issue(run: Run) -> None:
+    """Issue the acts of a round too crowded to issue within a request."""
     run.progress(5, _("Preparazione dei PDF, due per ogni gestore: può richiedere qualche minuto."))
     _issue_and_finish(run)
 
@@ -29,4 +30,5 @@ def _issue_and_finish(run: Run) -> None:
 
 @periodic(timedelta(hours=1))
 def watch_terms() -> None:
+    """Send the reminders that are due, and mark the defaults."""
     obligations.watch_terms(timezone.localdate())

@@ -16,7 +16,10 @@ from apps.risanamenti.selectors.addressees import authorities_for
 
 @dataclass(frozen=True)
 class NextStep:
-    """`actions` are (label, URL) pairs, the most useful first."""
+    """Where a case stands, in words, and what the user can do about it.
+
+    `actions` are (label, URL) pairs, the most useful first.
+    """
 
     headline: str
     text: str
@@ -25,7 +28,7 @@ class NextStep:
 
 
 def next_step(user: User, round: Round, obligations: Sequence[Obligation]) -> NextStep:
-    """`obligations` are the round's standing ones that the user may see."""
+    """The next step in a round, for this user. `obligations` are the round's standing ones that the user may see."""
     case = round.case
     if case.closed_on:
         day = format_date(case.closed_on)

@@ -31,7 +31,10 @@ class CaseQuerySet(VisibleQuerySet["Case"]):
 
 
 class Case(Record):
-    """While it is open, `state` is that of its last round. A site has at most one open case."""
+    """A risanamento: one site followed from an exceedance to the re-check that clears it, in one or more rounds.
+
+    While it is open, `state` is that of its last round. A site has at most one open case.
+    """
 
     class State(models.TextChoices):
         OPENED = "opened", _("Atti in preparazione")
@@ -78,7 +81,7 @@ class Case(Record):
 
 
 class RoundQuerySet(VisibleQuerySet["Round"]):
-    """`gestori` and `comuni` are filled on issue, so outsiders never see a draft."""
+    """Queries on rounds. `gestori` and `comuni` are filled on issue, so outsiders never see a draft."""
 
     def for_gestore(self, gestore: Gestore) -> Self:
         return self.filter(pk__in=Round.gestori.through.objects.filter(gestore=gestore).values("round"))
@@ -132,7 +135,7 @@ class Round(Record):
 
     @property
     def evaluation(self) -> Evaluation:
-        """The one that was issued; a draft follows its campaign's latest."""
+        """The evaluation on which the round's acts were issued or, while they are drafts, its campaign's latest."""
         return self.edition.evaluation if self.edition else self.latest_evaluation
 
     @property
@@ -160,7 +163,7 @@ class EventQuerySet(ChildQuerySet["Event"]):
 
 
 class Event(AppendOnly):
-    """A line of the timeline."""
+    """A line of a case's timeline. Its `audience` says who may read it."""
 
     class Audience(models.TextChoices):
         ALL = "all", _("Tutte le parti")

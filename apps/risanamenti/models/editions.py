@@ -22,7 +22,10 @@ from apps.risanamenti.snapshots.edition_basis import Authority, Basis
 
 
 class EditionQuerySet(VisibleQuerySet["Edition"]):
-    """A gestore gets its own copies of the two documents, and the round's plan through `plan_seen_by`."""
+    """Queries on editions, which no gestore sees.
+
+    A gestore gets its own copies of the two documents, and the round's plan through `plan_seen_by`.
+    """
 
     def for_territory(self, comuni: models.QuerySet[Comune]) -> Self:
         return self.filter(order__in=Document.objects.for_territory(comuni))
@@ -87,7 +90,10 @@ class AdoptionQuerySet(ChildQuerySet["Adoption"]):
 
 
 class Adoption(AppendOnly, StoredFile):
-    """An authority's own act. The stored file is its signed copy. `authority` is a key of the edition's basis."""
+    """The act with which an authority adopted an edition's order.
+
+    The stored file is its signed copy. `authority` is a key of the edition's basis.
+    """
 
     edition = models.ForeignKey(Edition, models.PROTECT, related_name="adoptions", verbose_name=_("atti"))
     authority = models.CharField(max_length=140)

@@ -33,16 +33,19 @@ class ObligationQuerySet(VisibleQuerySet["Obligation"]):
         return self.filter(edition__in=Edition.objects.for_territory(comuni))
 
     def standing(self) -> Self:
-        """Those that no corrected order has replaced."""
+        """The obligations that no corrected order has replaced."""
         return self.filter(superseded_on=None)
 
     def pending(self) -> Self:
-        """Those still to be carried out, in an open case."""
+        """The obligations still to be carried out, in an open case."""
         return self.standing().filter(completed_on=None, edition__round__case__closed_on=None)
 
 
 class Obligation(Record):
-    """The figures are the printed ones. `factor` multiplies the full power at which the source was measured."""
+    """What an adopted order asks of one source, by when, and whether it was done.
+
+    The figures are those printed in the order. `factor` multiplies the full power at which the source was measured.
+    """
 
     edition = models.ForeignKey(Edition, models.PROTECT, related_name="obligations", verbose_name=_("atti"))
     source = models.CharField(_("sorgente"), max_length=40)

@@ -44,7 +44,10 @@ class ProposalQuerySet(VisibleQuerySet["Proposal"]):
 
 
 class Proposal(Record):
-    """Only its state ever changes: other figures are another proposal, with consents of its own."""
+    """An alternative to Allegato C put to the operators, frozen with its plan (linee guida, §6).
+
+    Only its state ever changes: other figures are another proposal, with consents of its own.
+    """
 
     class State(models.TextChoices):
         PENDING = "pending", _("In esame")
@@ -93,7 +96,7 @@ class Proposal(Record):
 
     @cached_property
     def parties(self) -> list[Party]:
-        """One for each holder whose consent it needs."""
+        """The parties to the proposal: one for each holder whose consent it needs."""
         return [Party.from_json(each) for each in self.parties_json]
 
     def standing_consents(self) -> list[tuple[Party, Consent | None]]:
@@ -121,7 +124,7 @@ class Proposal(Record):
 
 
 class ProposedChange(models.Model):
-    """Keeps in the catasto a configuration that a proposal names."""
+    """The link from a proposal to a configuration that it names, which keeps that one from being deleted."""
 
     proposal = models.ForeignKey(Proposal, models.PROTECT, related_name="+")
     configuration = models.ForeignKey(Configuration, models.PROTECT, related_name="+")

@@ -15,7 +15,7 @@ class WordingQuerySet(VisibleQuerySet["Wording"]):
 
 
 class Wording(Record):
-    """One row, holding only the sections that differ from the product's."""
+    """The agency's own prose for the order. Its one row holds only the sections that differ from the product's."""
 
     changed = models.JSONField(_("testi modificati"), default=dict, blank=True)
 
@@ -30,7 +30,7 @@ class Wording(Record):
 
     @classmethod
     def current(cls) -> Wording:
-        """Version 0 until it is first saved."""
+        """The agency's wording, which has version 0 until it is first saved."""
         return cls.objects.first() or cls(pk=1, version=0)
 
     @property

@@ -12,6 +12,7 @@ TEXT_WIDTH_MM, FIGURE_COLUMN_MM = 170, 19
 
 
 def write_docx(blocks: Sequence[OrderBlock], *, title: str, author: str, footer: str) -> bytes:
+    """The bytes of a Word file that lays out the order's blocks on A4 pages."""
     from docx import Document
     from docx.enum.text import WD_ALIGN_PARAGRAPH as Align
     from docx.oxml import OxmlElement

@@ -23,7 +23,10 @@ UNKNOWN_BODY = {"comune": "Comune di", "provincia": "Provincia di", "regione": "
 
 @dataclass(frozen=True)
 class OrderBlock:
-    """`items` belong to a list; `rows` to a table, whose first row is its header and first `left` columns are text."""
+    """One piece of the order's text, such as a title, a paragraph or a table.
+
+    `items` belong to a list; `rows` to a table, whose first row is its header and first `left` columns are text.
+    """
 
     kind: Literal["title", "subject", "lead", "paragraph", "clause", "list", "table", "note", "signature"]
     text: str = ""
@@ -34,7 +37,10 @@ class OrderBlock:
 
 @dataclass(frozen=True)
 class Order:
-    """`report` and `report_day` are the technical report's number and date; a draft leaves them blank."""
+    """The text of an order, written from a plan and its basis.
+
+    `report` and `report_day` are the technical report's number and date; a draft leaves them blank.
+    """
 
     inputs: CampaignInputs
     plan: Plan
@@ -239,7 +245,7 @@ class Order:
 
 
 def other_reading(plan: Plan) -> list[tuple[str, str, str]]:
-    """(source, factor, factor under the other trigger), for the sources on which the two readings differ."""
+    """The sources whose factor differs under the other trigger, each as (name, factor, other factor)."""
     other = plan.other_trigger
     if other is None or not other.differs or other.factors is None:
         return []

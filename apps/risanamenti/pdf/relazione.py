@@ -15,7 +15,7 @@ SAID_WITH_THE_CUTS = ("Il calcolo usa la soglia di intervento", "Il campo non at
 
 
 def plan_context(plan: Plan) -> dict[str, Any]:
-    """For the report and the case's page. Give it a plan that the reader may see whole."""
+    """A plan's template context, for the report and the case's page. Give it a plan that the reader may see whole."""
     before = plan.before
     exceeded = [point for point in before.points if point.needs_reduction]
     return {
@@ -34,7 +34,10 @@ def plan_context(plan: Plan) -> dict[str, Any]:
 
 
 def power_remarks(plan: Plan) -> list[str]:
-    """Sources above their authorised power, and uncut ones below it, which could undo the plan by rising."""
+    """Remarks on the sources above their authorised power, and on the uncut ones below it.
+
+    An uncut source could undo the plan by rising to its authorised power.
+    """
     remarks = []
     for source, cut in zip(plan.before.sources, plan.cuts, strict=True):
         if source.power_w and source.authorised_power_w:
@@ -54,7 +57,7 @@ def other_notes(plan: Plan) -> list[str]:
 
 
 def thresholds(assessment: Assessment) -> list[tuple[str, str, Any]]:
-    """(check, band in MHz, its values) for every check made at some point."""
+    """The rows (check, band in MHz, its values) of every check made at some point."""
     checks = {
         check.kind: check
         for point in assessment.points
@@ -79,11 +82,12 @@ def warnings_context(plan: Plan, notes: list[str], point_notes: list[tuple[str, 
 
 
 def notes_by_point(plan: Plan) -> list[tuple[str, str]]:
+    """The notes of the plan's points, as (point's name, note) pairs."""
     return [(point.name, note) for point in plan.before.points for note in point.notes]
 
 
 def grouped(point_notes: list[tuple[str, str]]) -> list[tuple[str, str]]:
-    """(points, note) from (point, note): a note that several points share is printed once."""
+    """The (point, note) pairs as (points, note), so that a note which several points share is printed once."""
     points: dict[str, list[str]] = {}
     for name, note in point_notes:
         points.setdefault(note, []).append(f"«{name}»")

@@ -21,7 +21,10 @@ from apps.risanamenti.snapshots.agreements import AgreedTerms, ConfigurationChan
 
 
 def plan_of(survey: Survey, terms: AgreedTerms) -> Plan:
-    """A source whose configuration changes has no factor: its cut holds only the fields forecast for it."""
+    """The plan that the agreed terms give on a survey.
+
+    A source whose configuration changes has no factor: its cut holds only the fields forecast for it.
+    """
     if terms.method is not Method.PROPOSAL:
         if terms.factors or terms.changes:
             raise InputError("Con questo metodo i fattori sono calcolati: non si indicano né fattori né modifiche.")
@@ -47,11 +50,12 @@ def plan_of(survey: Survey, terms: AgreedTerms) -> Plan:
 
 
 def is_changed(plan: Plan, cut: SourceCut) -> bool:
+    """Whether the source meets the plan with a new configuration instead of a factor."""
     return plan.after is not None and cut.factor is None
 
 
 def addressed(plan: Plan) -> list[SourceCut]:
-    """Who must act: those cut, those whose configuration changes, and those found above their authorised power."""
+    """The cuts of the sources that must act: those reduced, changed, or found above their authorised power."""
     excessive = {source.key for source in plan.before.sources if source.above_authorised_power}
     return [cut for cut in plan.cuts if cut.is_cut or is_changed(plan, cut) or cut.source in excessive]
 

@@ -12,11 +12,14 @@ from apps.compliance.survey import Source
 
 
 def sources_of(inputs: CampaignInputs, gestore_id: int) -> frozenset[str]:
+    """The keys of a gestore's own sources in a campaign."""
     return frozenset(source.key for source in inputs.sources if source.gestore_id == gestore_id)
 
 
 def plan_seen_by(plan: Plan, own: frozenset[str] | None) -> Plan:
-    """`own` holds the reader's source keys; None is a reader who sees everything.
+    """The plan with only what one reader may see.
+
+    `own` holds the reader's source keys; None is a reader who sees everything.
 
     Gone are the others' watts, carriers and contributions (which give away α24), the forecast of their changed
     configurations, and the plan's notes, which may quote watts.

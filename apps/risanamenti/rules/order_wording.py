@@ -31,7 +31,10 @@ PLACEHOLDERS = {
 
 @dataclass(frozen=True)
 class WordingSection:
-    """Each line of its text is a paragraph. `needs` are the placeholders that it cannot do without."""
+    """A part of the order's prose that the agency may reword.
+
+    Each line of its text is a paragraph. `needs` are the placeholders that it cannot do without.
+    """
 
     name: str
     label: str

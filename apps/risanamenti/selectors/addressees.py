@@ -21,12 +21,13 @@ def comuni_of(inputs: CampaignInputs) -> list[Comune]:
 
 
 def authority_key(comune: Comune, kind: str) -> str:
+    """The key of the authority of this `kind` over a comune: the same for all comuni that it covers."""
     names: dict[str, object] = {Body.Kind.PROVINCIA: comune.province_code, Body.Kind.REGIONE: comune.region_name}
     return f"{kind}-{names.get(kind, comune.pk)}"
 
 
 def authorities_of(comuni: Sequence[Comune], kind: str) -> tuple[Authority, ...]:
-    """One for each comune, province or region that the comuni lie in."""
+    """The authorities that may adopt the order: one for each comune, province or region that the comuni lie in."""
     groups: dict[tuple[str, str, str], list[int]] = {}
     for comune in comuni:
         key = authority_key(comune, kind)
@@ -43,7 +44,7 @@ def authorities_of(comuni: Sequence[Comune], kind: str) -> tuple[Authority, ...]
 
 
 def authorities_for(user: User, authorities: Sequence[Authority]) -> list[Authority]:
-    """Those in whose name `user` may record: the agency's staff records for any."""
+    """The authorities in whose name `user` may record an act. The agency's staff records for any."""
     if user.is_arpa:
         return list(authorities)
     if user.body is None:
@@ -53,17 +54,19 @@ def authorities_for(user: User, authorities: Sequence[Authority]) -> list[Author
 
 
 def asl_of(comune_ids: Collection[int]) -> list[Body]:
+    """The ASLs that cover any of these comuni."""
     return list(Body.objects.filter(kind=Body.Kind.ASL, comuni__in=comune_ids).distinct())
 
 
 def copy_list(comuni: Sequence[Comune], kind: str, agency_name: str) -> tuple[str, ...]:
+    """The names of the bodies that get a copy of the order."""
     others = [] if kind == Body.Kind.COMUNE and len(comuni) == 1 else [f"Comune di {each.name}" for each in comuni]
     asl = [body.name for body in asl_of([comune.pk for comune in comuni])]
     return (agency_name, *(asl or ["Azienda sanitaria locale competente per territorio"]), *others)
 
 
 def parties_of(inputs: CampaignInputs, plan: Plan, *, ignored_limits: Collection[int] = ()) -> tuple[Party, ...]:
-    """One for each source of the plan, with the strictest limit that already binds it."""
+    """A party for each source of the plan, with the strictest limit that already binds it."""
     by_key = {source.key: source for source in inputs.sources}
     sources = [by_key[cut.source] for cut in plan.cuts]
     gestori = Gestore.objects.in_bulk([source.gestore_id for source in sources if source.gestore_id])

@@ -23,11 +23,12 @@ class ComparisonRow:
 
 
 def seen_by(user: User, evaluation: Evaluation, plan: Plan) -> Plan:
+    """The plan as `user` may see it: whole, unless the user is a gestore's."""
     return plan_seen_by(plan, sources_of(evaluation.inputs, user.gestore_id) if user.gestore_id else None)
 
 
 def computed_plans(user: User, evaluation: Evaluation) -> list[Plan]:
-    """Allegato C, as evaluated, then the iterative and the optimal plan."""
+    """The plans to compare, as `user` may see them: Allegato C as evaluated, then the iterative and the optimal."""
     survey = evaluation.survey
     if survey is None or evaluation.plan is None:
         raise ConflictError("La valutazione non ha misure in banda stretta: non c'è un piano di riduzione.")

@@ -25,7 +25,7 @@ def case_of(evaluation: Evaluation) -> Case | None:
 
 
 def why_not_open(evaluation: Evaluation) -> str:
-    """Empty if a case can be opened on it."""
+    """Why no case can be opened on this evaluation; empty if one can."""
     if not evaluation.needs_reduction:
         return _(
             "Questa valutazione non richiede una riduzione. Un risanamento si apre solo su un superamento accertato "
@@ -43,7 +43,11 @@ def why_not_open(evaluation: Evaluation) -> str:
 
 @transaction.atomic
 def open_case(actor: User, evaluation: Evaluation) -> Case:
-    """Asking again gives the same case. One whose Allegato C has no solution is opened too: an agreement may."""
+    """Open a case on an evaluation that needs a reduction.
+
+    Asking again gives the same case. One whose Allegato C has no solution is opened too, since an agreement may find
+    one.
+    """
     require(actor, *ARPA)
     site = audit.locked(evaluation.campaign.site)
     if case := case_of(evaluation):

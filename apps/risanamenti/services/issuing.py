@@ -48,7 +48,7 @@ class Request:
 
     @classmethod
     def of(cls, round: Round, **choices: object) -> "Request":
-        """For the round as it is now."""
+        """A request for the round as it is now."""
         round = Round.objects.get(pk=round.pk)
         return cls(round.latest_evaluation.pk, round.version, **choices)  # type: ignore[arg-type]
 
@@ -73,7 +73,7 @@ def obstacles(round: Round) -> list[str]:
 
 
 def draft_papers(round: Round) -> Papers:
-    """What would be issued now. An agreement on other figures is left out, and `obstacles` says so."""
+    """The papers that would be issued now. An agreement on other figures is left out, and `obstacles` says so."""
     evaluation, agreement, agency = round.latest_evaluation, round.agreement, Agency.current()
     if evaluation.plan is None:
         raise ConflictError(_("L'ultima valutazione non ha misure in banda stretta: non c'è un piano di riduzione."))
@@ -107,7 +107,10 @@ def draft_papers(round: Round) -> Papers:
 
 
 def draft_act(round: Round, kind: Kind) -> Act:
-    """The report, also where it can only say that no plan exists; the order, only where there is one."""
+    """The draft of a round's report or order.
+
+    The report is given even where it can only say that no plan exists; the order only where there is a plan.
+    """
     papers, old = draft_papers(round), round.edition
     if kind == Kind.REPORT:
         return papers.report_act(replaces=old.report if old else None)
@@ -117,6 +120,7 @@ def draft_act(round: Round, kind: Kind) -> Act:
 
 
 def issued_papers(edition: Edition) -> Papers:
+    """The papers from which an edition was issued."""
     return Papers(edition.evaluation, edition.plan, edition.basis, edition.proposal)
 
 
@@ -165,7 +169,10 @@ def _power_doubts(round: Round, evaluation: Evaluation) -> list[str]:
 
 @atomic_issuing
 def request_issue(actor: User, round: Round, request: Request) -> Edition | Job:
-    """Issue at once; but each gestore has its own two PDFs, so a crowded site is checked now and issued by a job."""
+    """Issue a round's acts at once or, for a crowded site, check them now and issue them in a job.
+
+    Each gestore has its own two PDFs, which take time.
+    """
     round, papers = _checked(actor, round, request)
     fields = sum(len(cut.fields) for cut in papers.plan.cuts)
     if len(papers.gestori) <= MOST_GESTORI_AT_ONCE and fields <= MOST_FIELDS_AT_ONCE:

@@ -21,7 +21,10 @@ from apps.risanamenti.models import Adoption, Obligation
 def catasto_factor(
     factor: float, allowed_w: float | None, source: SourceInputs, filed_w: float | None, earlier: float | None
 ) -> float | None:
-    """`earlier` is the share of its filed power left to the measured configuration; None if another is now on air."""
+    """An order's factor as a share of the power that the catasto declares, or None if it cannot be told.
+
+    `earlier` is the share of its filed power left to the measured configuration; None if another is now on air.
+    """
     if allowed_w and filed_w:
         return min(allowed_w / filed_w, 1.0)
     if earlier is None:
@@ -32,7 +35,10 @@ def catasto_factor(
 
 
 def impose(obligation: Obligation, adoption: Adoption) -> PowerLimit | None:
-    """None for a source outside the catasto, to be switched off or changed, or no longer as it was measured."""
+    """Write an obligation's power limit in the catasto, and return it.
+
+    None for a source that is outside the catasto, to be switched off or changed, or no longer as it was measured.
+    """
     active = _active(obligation)
     if not obligation.factor or active is None:
         return None
@@ -68,12 +74,13 @@ def carry_out(obligation: Obligation, day: date) -> None:
 
 
 def lift(obligation: Obligation, day: date) -> None:
+    """Lift the obligation's power limit in the catasto, if it still stands."""
     if limit := _standing(obligation):
         lift_power_limit(None, limit, max(day, limit.applied_on or limit.imposed_on))
 
 
 def restate(obligation: Obligation, adoption: Adoption) -> None:
-    """Follow a corrected number or date of the order."""
+    """Give the obligation's power limit the corrected number and date of the order."""
     if limit := _standing(obligation):
         limit.reference, limit.imposed_on = str(adoption)[:300], adoption.day
         limit.applied_on = limit.applied_on and max(limit.applied_on, adoption.day)

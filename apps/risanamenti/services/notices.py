@@ -11,7 +11,10 @@ from apps.risanamenti.services import steps
 
 
 def send_acts(actor: User, edition: Edition) -> None:
-    """The order goes to the authority, which serves it. The report also goes to each Comune and each gestore."""
+    """Send an edition's report and order.
+
+    The order goes to the authority, which serves it. The report also goes to each Comune and each gestore.
+    """
     number, comuni = edition.basis.protocol_number, list(edition.order.comuni.all())
     day = timezone.localdate(edition.report.issued_at) if number else None
     towns = [each for comune in comuni for each in addresses.covering(comune, Body.Kind.COMUNE)]
@@ -27,6 +30,7 @@ def send_acts(actor: User, edition: Edition) -> None:
 
 
 def order_adopted(adoption: Adoption, *, to_gestori: bool) -> None:
+    """Tell the agency, the Comuni and the ASLs of an adoption and, if `to_gestori`, each gestore what it must do."""
     round, subject = adoption.edition.round, _("ordinanza adottata")
     copied = [
         each for comune in round.comuni.all() for each in addresses.of_bodies(comune, Body.Kind.ASL, Body.Kind.COMUNE)
@@ -40,6 +44,7 @@ def order_adopted(adoption: Adoption, *, to_gestori: bool) -> None:
 
 
 def consent_asked(proposal: Proposal) -> None:
+    """Tell the agency, and the gestori that have not answered, that a proposal needs their consent."""
     waiting = [party.gestore_id for party, consent in proposal.standing_consents() if consent is None]
     gestori = proposal.round.gestori.filter(pk__in=[pk for pk in waiting if pk])
     to = [*addresses.of_arpa(), *(each for gestore in gestori for each in addresses.of_gestore(gestore))]
@@ -48,17 +53,18 @@ def consent_asked(proposal: Proposal) -> None:
 
 
 def tell_gestore(obligation: Obligation, subject: str, text: str) -> None:
+    """Notify the obligation's gestore, if it has one."""
     if obligation.gestore:
         _notify(addresses.of_gestore(obligation.gestore), obligation.edition.round, subject, text)
 
 
 def tell_offices(round: Round, subject: str, text: str) -> None:
-    """The agency and the ordering authority."""
+    """Notify the agency and the ordering authority."""
     _notify([*addresses.of_arpa(), *_authorities(round)], round, subject, text)
 
 
 def tell_everyone(round: Round, subject: str, text: str) -> None:
-    """The ordering authority and every gestore that has a copy of the acts."""
+    """Notify the ordering authority and every gestore that has a copy of the acts."""
     gestori = [each for gestore in round.gestori.all() for each in addresses.of_gestore(gestore)]
     _notify([*_authorities(round), *gestori], round, subject, text)
 

@@ -24,13 +24,20 @@ REMINDER_DAYS = 7
 
 
 def may_manage(user: User, obligation: Obligation) -> bool:
-    """The agency, and an authority that has adopted the order: no Sindaco serves or extends another's."""
+    """Whether `user` may serve or extend an obligation.
+
+    The agency may, and so may an authority that has adopted the order: no Sindaco serves or extends another's.
+    """
     return bool(authorities_for(user, obligation.edition.adopters()))
 
 
 @transaction.atomic
 def record_notification(actor: User, obligations: Sequence[Obligation], day: date) -> None:
-    """The term starts on the next day. Another date corrects the first, in the open: it can lift or make a default."""
+    """Record the day on which the order was served.
+
+    The term starts on the next day. Another date corrects the first, and the offices and the gestore are told, since it
+    can lift or make a default.
+    """
     for each in obligations:
         obligation = _begin(actor, each, *ARPA, Role.AUTHORITY)
         adopted_on = min(obligation.edition.adoptions.filter(corrected_by=None).values_list("day", flat=True))
@@ -50,6 +57,7 @@ def record_notification(actor: User, obligations: Sequence[Obligation], day: dat
 
 @transaction.atomic
 def extend_term(actor: User, obligation: Obligation, due_on: date, reason: str) -> Obligation:
+    """Record the later due date that the authority granted for an obligation not yet carried out."""
     obligation = _begin(actor, obligation, *ARPA, Role.AUTHORITY)
     reason = steps.written(reason, "reason", _("Indica l'atto con cui l'autorità concede la proroga."))
     if obligation.completed_on or obligation.due_on is None:
@@ -70,7 +78,10 @@ def extend_term(actor: User, obligation: Obligation, due_on: date, reason: str) 
 def declare_completion(
     actor: User, obligation: Obligation, *, day: date, power_w: float | None = None, declaration: str = ""
 ) -> Obligation:
-    """By the gestore; or by the agency or the authority, from the letter that `declaration` then names."""
+    """Record that an obligation was carried out on `day`, and make the catasto follow.
+
+    The gestore declares it; or the agency or the authority does, from the letter that `declaration` then names.
+    """
     obligation = _begin(actor, obligation, *ARPA, Role.AUTHORITY, Role.GESTORE)
     round = obligation.edition.round
     if obligation.completed_on:

@@ -26,7 +26,7 @@ MAX_PENDING = 5
 
 
 def evaluation_for(user: User, round: Round) -> Evaluation:
-    """What an alternative is computed on: outsiders know only what was issued."""
+    """The evaluation on which this user's alternatives are computed. Outsiders know only the one that was issued."""
     return round.latest_evaluation if user.is_agency_staff else round.evaluation
 
 
@@ -40,7 +40,10 @@ def propose(
     factors: Mapping[str, float] | None = None,
     configurations: Sequence[Configuration] = (),
 ) -> Proposal:
-    """By a gestore, which thereby consents; or by the agency, from the gestori's letter. A factor not given is 1."""
+    """Record an alternative to Allegato C, with its plan.
+
+    A gestore proposes, and thereby consents; or the agency does, from the gestori's letter. A factor not given is 1.
+    """
     round = steps.begin(actor, round, *ARPA, Role.GESTORE)
     evaluation = evaluation_for(actor, round)
     if evaluation.survey is None or not evaluation.needs_reduction:
@@ -89,17 +92,21 @@ def propose(
 
 
 def own_party(user: User, proposal: Proposal) -> Party | None:
+    """The party to the proposal that is the user's gestore, if any."""
     return next((each for each in proposal.parties if user.gestore_id and each.gestore_id == user.gestore_id), None)
 
 
 def is_shared(proposal: Proposal) -> bool:
-    """Whether the gestori can see it: it rests on figures that were issued."""
+    """Whether the gestori can see the proposal, which they can if it rests on figures that were issued."""
     return proposal.round.editions.filter(evaluation=proposal.evaluation_id).exists()
 
 
 @transaction.atomic
 def record_consent(actor: User, proposal: Proposal, *, agrees: bool, party: str = "", evidence: str = "") -> Consent:
-    """A gestore speaks for itself. The agency records any party's answer, naming the letter that holds it."""
+    """Record a party's yes or no to a proposal.
+
+    A gestore speaks for itself. The agency records any party's answer, naming the letter that holds it.
+    """
     proposal = _begin(actor, proposal, (Proposal.State.PENDING,), *ARPA, Role.GESTORE)
     if actor.role == Role.GESTORE:
         who = own_party(actor, proposal)
@@ -119,6 +126,7 @@ def record_consent(actor: User, proposal: Proposal, *, agrees: bool, party: str 
 
 
 def why_not_accept(proposal: Proposal) -> list[str]:
+    """Why the proposal cannot be accepted; empty if it can."""
     if not proposal.sufficient:
         return [obstacle.message for obstacle in proposal.plan.obstacles]
     if proposal.evaluation.survey != proposal.round.latest_evaluation.survey:
@@ -131,7 +139,10 @@ def why_not_accept(proposal: Proposal) -> list[str]:
 
 @transaction.atomic
 def accept_proposal(actor: User, proposal: Proposal, decision: str = "") -> Proposal:
-    """It takes Allegato C's place in the round's next acts: those already issued must be corrected."""
+    """Accept a proposal in place of Allegato C for the round's next acts.
+
+    Acts that were already issued must then be corrected.
+    """
     proposal = _begin(actor, proposal, (Proposal.State.PENDING,), Role.RESPONSABILE)
     if problems := why_not_accept(proposal):
         raise ConflictError("\n".join(problems))
@@ -145,7 +156,7 @@ def accept_proposal(actor: User, proposal: Proposal, decision: str = "") -> Prop
 
 @transaction.atomic
 def reject_proposal(actor: User, proposal: Proposal, decision: str) -> Proposal:
-    """Rejecting one that was accepted returns the round to Allegato C."""
+    """Reject a proposal. Rejecting one that was accepted returns the round to Allegato C."""
     proposal = _begin(actor, proposal, (Proposal.State.PENDING, Proposal.State.ACCEPTED), Role.RESPONSABILE)
     decision = steps.written(decision, "decision", _("Indica perché la proposta è respinta."))
     if proposal.round.agreement_id == proposal.pk:
@@ -156,6 +167,7 @@ def reject_proposal(actor: User, proposal: Proposal, decision: str) -> Proposal:
 
 @transaction.atomic
 def withdraw_proposal(actor: User, proposal: Proposal) -> Proposal:
+    """Withdraw a pending proposal. Only whoever presented it may."""
     proposal = _begin(actor, proposal, (Proposal.State.PENDING,), *ARPA, Role.GESTORE)
     if proposal.gestore_id != actor.gestore_id:
         raise PermissionDenied(_("Una proposta la ritira solo chi l'ha presentata."))

@@ -40,7 +40,7 @@ class Judgement:
 
 @transaction.atomic
 def start_recheck(actor: User, round: Round, day: date) -> Campaign:
-    """A campaign with the round's points and sources, each at the power that it may now use."""
+    """Create the re-check's campaign, with the round's points and sources, each at the power that it may now use."""
     round = _begin(actor, round)
     if round.recheck_campaign_id:
         raise ConflictError(_("La campagna di verifica esiste già: modificala, oppure scegline un'altra."))
@@ -70,7 +70,10 @@ def use_as_recheck(actor: User, round: Round, campaign: Campaign) -> Campaign:
 
 
 def judge(round: Round) -> Judgement:
-    """A re-check passes at an index of 1 or less, on complete evidence, at every point that was exceeded."""
+    """Judge a round's re-check.
+
+    It passes at an index of 1 or less, on complete evidence, at every point that was exceeded.
+    """
     evaluation = round.recheck_campaign.evaluation if round.recheck_campaign else None
     if evaluation is None:
         return Judgement(None, (_("La campagna di verifica non è ancora valutata: inserisci le misure e valutala."),))

@@ -67,7 +67,7 @@ def unusable(evaluation: Evaluation) -> str:
 
 
 def written(text: str, field: str, missing: str, most: int = MAX_REASON_CHARS) -> str:
-    """A reason or a reference that the step cannot do without, unless `missing` is empty."""
+    """A reason or a reference, stripped and checked. An empty one is refused with `missing`, if that is given."""
     text = text.strip()
     if not text and missing:
         raise ValidationError({field: missing})
@@ -77,7 +77,7 @@ def written(text: str, field: str, missing: str, most: int = MAX_REASON_CHARS) -
 
 
 def check_day(day: date, earliest: date, what: str, field: str = "day") -> None:
-    """A day on which something happened: not in the future, nor before `what`, which is of `earliest`."""
+    """Refuse a day of a past event that is in the future, or before `earliest`, which is the day of `what`."""
     if day > timezone.localdate():
         raise ValidationError({field: _("La data è nel futuro: si registra ciò che è già avvenuto.")})
     if day < earliest:
@@ -86,6 +86,7 @@ def check_day(day: date, earliest: date, what: str, field: str = "day") -> None:
 
 
 def check_term(days: int) -> int:
+    """Return `days` if it is a term of 1 to 730 days, and refuse it otherwise."""
     if not 1 <= days <= 730:
         raise ValidationError({"term_days": _("Il termine va da 1 a 730 giorni.")})
     return days

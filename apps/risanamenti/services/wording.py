@@ -20,7 +20,10 @@ EDITORS = (Role.RESPONSABILE, Role.ADMINISTRATOR)
 
 @transaction.atomic
 def save_wording(actor: User, texts: Mapping[str, str], version: int) -> Wording:
-    """Sections that are not given keep their text; an empty one returns to the product's."""
+    """Save the agency's wording of the order.
+
+    Sections that are not given keep their text; an empty one returns to the product's.
+    """
     require(actor, *EDITORS)
     wording = Wording.current()
     if version != wording.version:

@@ -9,7 +9,9 @@ from apps.forecasts.snapshots.alteration import Alteration
 
 @dataclass(frozen=True)
 class ConfigurationChange(Snapshot):
-    """`points` are the keys of the alteration's points.
+    """A source's new configuration, frozen beside the measured one so that its effect can be computed again.
+
+    `points` are the keys of the alteration's points.
 
     `catasto_over_measured` is the old antennas' power in the forecast, over the power that gave the measured field.
     """
@@ -25,7 +27,10 @@ class ConfigurationChange(Snapshot):
 
 @dataclass(frozen=True)
 class AgreedTerms(Snapshot):
-    """`factors` and `changes` belong to the operators' own proposal; the other methods compute theirs."""
+    """What the operators agree on, from which the plan is computed.
+
+    `factors` and `changes` belong to the operators' own proposal; the other methods compute theirs.
+    """
 
     method: Method
     factors: dict[str, float] = field(default_factory=dict)

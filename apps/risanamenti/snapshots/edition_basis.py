@@ -34,7 +34,7 @@ class Party(Snapshot):
 
     @property
     def key(self) -> str:
-        """The same for all sources of one gestore."""
+        """The party's key, which is the same for all sources of one gestore."""
         return f"gestore-{self.gestore_id}" if self.gestore_id else self.source
 
     @property
@@ -63,7 +63,10 @@ class Agreed(Snapshot):
 
 @dataclass(frozen=True)
 class Basis(Snapshot):
-    """`flags` concern instruments and evidence, `doubts` a source's power; `reason` is why neither stops the act."""
+    """The authorities, parties, terms and wording of an edition, frozen so that its documents never change.
+
+    `flags` concern instruments and evidence, `doubts` a source's power; `reason` is why neither stops the act.
+    """
 
     round_number: int
     authorities: tuple[Authority, ...]
@@ -94,7 +97,7 @@ class Basis(Snapshot):
         return {party.source: party.gestore_name for party in self.parties}
 
     def seen_by(self, own: frozenset[str]) -> "Basis":
-        """For the gestore of the sources `own`: of the other parties, only the names."""
+        """The basis as the gestore of the sources `own` may see it: of the other parties, only the names."""
         parties = tuple(
             party if party.source in own else Party(party.source, party.name, gestore_name=party.gestore_name)
             for party in self.parties

@@ -25,7 +25,7 @@ from apps.risanamenti.views.common import step_page, visible_round
 
 @allow(*STAFF)
 def draft(request: UserRequest, pk: int, kind: Kind) -> HttpResponseBase:
-    """`?gestore=ID` gives that gestore's copy."""
+    """The draft PDF of a round's report or order. `?gestore=ID` gives that gestore's copy."""
     act, gestore = issuing.draft_act(visible_round(request, pk), kind), None
     if wanted := request.GET.get("gestore"):
         gestore = next((each for each in act.gestore_copies if str(each.pk) == wanted), None)

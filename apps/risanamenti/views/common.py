@@ -15,10 +15,12 @@ from apps.risanamenti.models import Round
 
 
 def visible_round(request: UserRequest, pk: int) -> Round:
+    """The round with this id, if the user may see it."""
     return visible(request, Round, pk, "case__site", "campaign")
 
 
 def crumbs(round: Round | None = None) -> list[tuple[str, str]]:
+    """The breadcrumbs to the list of cases and, if a round is given, to its case."""
     top = [(_("Risanamenti"), reverse("risanamenti:list"))]
     return [*top, (str(round.case), round.get_absolute_url())] if round else top
 
