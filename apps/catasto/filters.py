@@ -48,7 +48,10 @@ class ImpiantoFilters(FilterSet):
 
 
 class SiteFilters(ImpiantoFilters):
-    """A site matches if one of its impianti that the user sees matches every filter on impianti."""
+    """The filters of the list of sites.
+
+    A site matches if one of its impianti that the user sees matches every filter on impianti.
+    """
 
     comune = RowFilter(label=_("Comune"), queryset=Comune.objects.all())
     province = django_filters.CharFilter("comune__province_code", "iexact", label=_("Provincia (sigla)"))

@@ -22,6 +22,7 @@ def _outlived_line(limit: PowerLimit) -> Line:
 
 
 def waiting_for(user: User) -> Iterator[Panel]:
+    """The home page's panels: doubtful patterns and, for the agency, limits to review and imports to finish."""
     yield from doubtful_patterns(user)
     if user.role not in STAFF:
         return
@@ -45,6 +46,7 @@ def waiting_for(user: User) -> Iterator[Panel]:
 
 
 def at_site(user: User, site_id: int) -> Iterator[Panel]:
+    """The panel of the receptors around a site. A gestore does not get it."""
     if user.role == Role.GESTORE:
         return
     site = Site.objects.get(pk=site_id)
@@ -69,7 +71,7 @@ def at_site(user: User, site_id: int) -> Iterator[Panel]:
 
 
 def doubtful_patterns(user: User) -> Iterator[Panel]:
-    """The doubtful files of the user's own library: a gestore's, or the agency's."""
+    """The panel of the doubtful files in the user's own library: a gestore's, or the agency's."""
     if user.role in LIBRARIANS:
         yield panel(
             _("Diagrammi d'antenna dubbi"),

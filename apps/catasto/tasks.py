@@ -31,6 +31,7 @@ def _register(run: Run) -> tuple[RegisterImport, Register]:
 
 @handler(imports.PREVIEW_JOB)
 def preview_register(run: Run) -> None:
+    """Read a large register, and save the preview of its import."""
     source, register = _register(run)
     with run.saving():
         imports.save_preview(run.actor, source, register)
@@ -38,6 +39,7 @@ def preview_register(run: Run) -> None:
 
 @handler(imports.IMPORT_JOB)
 def import_register(run: Run) -> None:
+    """Read a large register, and store what it adds to the catasto."""
     source, register = _register(run)
     with run.saving():
         imports.import_register(run.actor, source, register)
@@ -45,6 +47,7 @@ def import_register(run: Run) -> None:
 
 @handler(geodata.BUILDINGS_JOB)
 def import_buildings(run: Run) -> None:
+    """Read a large file of buildings, and store them."""
     upload = _upload(BuildingSet, run)
     found = read_buildings(upload.read(), **run.params)
     run.progress(60, _("Salvataggio di %d edifici") % len(found.buildings))

@@ -16,6 +16,7 @@ export_schema = extend_schema(
 
 
 def file_type(request: Request, allowed: tuple[str, ...]) -> str:
+    """The extension asked for with `?type=`, CSV by default. One that is not `allowed` is refused."""
     extension = request.query_params.get("type", "csv")
     if extension not in allowed:
         raise serializers.ValidationError({"type": [f"Formati previsti: {', '.join(allowed)}."]})
@@ -23,4 +24,5 @@ def file_type(request: Request, allowed: tuple[str, ...]) -> str:
 
 
 def exported(request: Request, table: ListLayout, rows: Any) -> HttpResponseBase:
+    """A download of the rows in the format that the request asks for."""
     return table.export(rows, file_type(request, EXPORT_FORMATS))

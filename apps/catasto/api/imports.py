@@ -30,7 +30,7 @@ from apps.jobs.models import Job
 
 
 def outcome(view: ViewSet, job: Job | None) -> Response:
-    """202 with the job; or, where the file was small enough to do at once, the record as it now is."""
+    """The answer to a step of an import: 202 with its job or, where it was done at once, the record as it now is."""
     if job:
         return Response(JobSerializer(job).data, status=202)
     return Response(view.get_serializer(view.get_object()).data)

@@ -87,6 +87,7 @@ class SiteEventSerializer(serializers.Serializer[Any]):
 
 
 def query_of(request: Request, serializer: type[serializers.Serializer[Any]]) -> Any:
+    """The request's query parameters, validated by `serializer`."""
     query = serializer(data=request.query_params)
     query.is_valid(raise_exception=True)
     return query.validated_data

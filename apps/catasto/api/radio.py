@@ -174,6 +174,7 @@ class ConfigurationRadioSerializer(StrictSerializer):
 
 
 def sheet_extension(request: Request) -> str:
+    """The spreadsheet format asked for with `?type=`, XLSX by default."""
     extension = request.query_params.get("type", "xlsx")
     if extension not in TABLE_FORMATS:
         raise serializers.ValidationError({"type": [_("I formati sono csv e xlsx.")]})

@@ -27,14 +27,17 @@ CHUNK_ROWS = 500
 
 @dataclass(frozen=True)
 class ListLayout:
-    """`place` gives the site or receptor whose position a row has."""
+    """The columns of one list, for its page and its exports.
+
+    `place` gives the site or receptor whose position a row has.
+    """
 
     name: str
     columns: list[Column]
     place: Callable[[Any], Any] = lambda row: row
 
     def export(self, rows: Any, extension: str) -> HttpResponseBase:
-        """Written a few rows at a time."""
+        """A download of the rows as a spreadsheet or as points for a GIS, written a few rows at a time."""
         if extension in TABLE_FORMATS:
             cells = ([column.exported(row) for column in self.columns] for row in rows.iterator(CHUNK_ROWS))
             return table_response(self.name, extension, [str(column.label) for column in self.columns], cells)

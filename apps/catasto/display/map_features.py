@@ -19,16 +19,19 @@ MAX_BUILDINGS = 3000
 
 
 def collection(features: Iterable[dict[str, Any]], legend: Iterable[tuple[str, str]] = ()) -> dict[str, Any]:
+    """A GeoJSON FeatureCollection, with a legend of (colour, text) pairs if one is given."""
     entries = [list(entry) for entry in legend]
     return {"type": "FeatureCollection", "features": list(features), **({"legend": entries} if entries else {})}
 
 
 def site_feature(site: Site, **style: Any) -> dict[str, Any]:
+    """A site's point on a map, labelled and linked to its page."""
     described = {"title": site.name, "url": site.get_absolute_url(), "lines": [site.address] if site.address else []}
     return point_feature(site.latitude, site.longitude, {**described, "label": site.name, **style})
 
 
 def receptor_feature(receptor: Receptor, **style: Any) -> dict[str, Any]:
+    """A receptor's point on a map: red if it is sensitive, else green."""
     lines = [receptor.get_place_display(), [_("Piani"), receptor.floors]]
     described = {"title": receptor.name, "url": receptor.get_absolute_url(), "lines": lines}
     look = {"colour": svg.RED if receptor.sensitive else svg.GREEN, "size": 6}
@@ -36,7 +39,7 @@ def receptor_feature(receptor: Receptor, **style: Any) -> dict[str, Any]:
 
 
 def building_features(buildings: Any) -> list[dict[str, Any]]:
-    """At most `MAX_BUILDINGS`."""
+    """The footprints of the first `MAX_BUILDINGS` buildings, as map features."""
     return [feature(each.footprint, _building(each)) for each in buildings[:MAX_BUILDINGS]]
 
 
@@ -47,12 +50,13 @@ def _building(building: Building) -> dict[str, Any]:
 
 
 def box_feature(box: Bounds, **properties: Any) -> dict[str, Any]:
+    """A bounding box as a lightly filled polygon."""
     ring = [[box.west, box.south], [box.east, box.south], [box.east, box.north], [box.west, box.north]]
     return feature({"type": "Polygon", "coordinates": [[*ring, ring[0]]]}, {"fill": 0.1, **properties})
 
 
 def surroundings(user: User, place: Site | Receptor) -> dict[str, Any]:
-    """`place`, and what `user` sees within `SURROUNDINGS_M` of it."""
+    """The GeoJSON of `place`, and of what `user` sees within `SURROUNDINGS_M` of it."""
     spot = (place.latitude, place.longitude, SURROUNDINGS_M)
     buildings = building_features(Building.objects.visible_to(user).around(*spot))
     receptors = [row for row, _m in Receptor.objects.visible_to(user).nearest(*spot)]
@@ -72,7 +76,7 @@ def surroundings(user: User, place: Site | Receptor) -> dict[str, Any]:
 
 
 def site_markers(user: User, sites: Any) -> list[list[Any]]:
-    """[id, latitude, longitude, name, on air] for each site: a region's worth stays under a megabyte."""
+    """The row [id, latitude, longitude, name, on air] of each site: a region's worth stays under a megabyte."""
     active = Configuration.objects.visible_to(user).filter(state=Configuration.State.ACTIVE)
     marked = sites.order_by().annotate(on_air=Exists(active.filter(impianto__site=OuterRef("pk"))))
     rows = marked.values_list("pk", "latitude", "longitude", "name", "on_air")
@@ -80,5 +84,5 @@ def site_markers(user: User, sites: Any) -> list[list[Any]]:
 
 
 def starting_point() -> Site | None:
-    """Where the picker of a new place opens: on the last site entered, which is at least in the region."""
+    """The site on which the picker of a new place opens: the last one entered, which is at least in the region."""
     return Site.objects.order_by("pk").last()

@@ -20,6 +20,8 @@ Direction = Callable[[float], tuple[float, float]]
 
 
 class Degree(NamedTuple):
+    """One row of a pattern's table: the loss and the relative field of both cuts at one angle."""
+
     angle_deg: int
     horizontal_db: float
     horizontal_field: float
@@ -35,7 +37,7 @@ def by_degree(pattern: Pattern) -> list[Degree]:
 
 
 def horizontal_plot(pattern: Pattern) -> SafeString:
-    """Seen from above: boresight at the top, angles clockwise."""
+    """The polar plot of the horizontal cut, seen from above: boresight at the top, angles clockwise."""
     peak = pattern.peak_azimuth_deg
     shape = _("uguale in ogni direzione") if peak is None else _("massimo a %s°") % rounded(peak, 1)
     labels = {angle: f"{angle}°" for angle in range(0, 360, 30)} | {0: _("0° puntamento")}
@@ -43,7 +45,7 @@ def horizontal_plot(pattern: Pattern) -> SafeString:
 
 
 def vertical_plot(pattern: Pattern) -> SafeString:
-    """Seen from the side: the front horizon at the right, the ground below."""
+    """The polar plot of the vertical cut, seen from the side: the front horizon at the right, the ground below."""
     tilt = pattern.peak_tilt_deg
     if not tilt:
         shape = _("uguale in ogni direzione") if tilt is None else _("massimo all'orizzonte")

@@ -11,7 +11,10 @@ from apps.formats.tabular.table import read_raw
 
 
 def rejected_response(source: RegisterImport, extension: str) -> HttpResponseBase:
-    """The file's own columns come first, so the same matching of columns holds."""
+    """A download of an import's rejected rows, each with its reason.
+
+    The file's own columns come first, so the same matching of columns holds.
+    """
     reasons = {each["row"]: each["reason"] for each in (source.report or {}).get("rejected", ())}
     raw = read_raw(source.read(), COLUMNS)
     rows = (

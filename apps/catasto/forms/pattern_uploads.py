@@ -13,6 +13,7 @@ from apps.formats.patterns import MAX_PATTERN_BYTES
 
 
 def limits_text() -> str:
+    """The help text that lists the accepted formats and the limits of an upload."""
     return _(
         "MSI/Planet, TIA-804 (.adf), .pafx, Radio Mobile (.ant), EDX (.pat) o una tabella di angoli e valori in dB o "
         "E/E0. Fino a %(files)s file alla volta, di %(each)s MB ciascuno e %(total)s MB in tutto."
@@ -22,7 +23,10 @@ def limits_text() -> str:
 def receive(
     actor: User, files: Sequence[UploadedFile], *, gestore: Gestore | None = None, shared: bool = False
 ) -> list[Uploaded]:
-    """One outcome for each file. A byte past the limit is read, so that the reader refuses an oversize file."""
+    """Add the uploaded files to the library, and return an outcome for each.
+
+    A byte past the limit is read, so that the reader refuses an oversize file.
+    """
     if len(files) > MAX_FILES or sum(min(file.size or 0, MAX_PATTERN_BYTES) for file in files) > MAX_UPLOAD_BYTES:
         message = _(
             "Si caricano al massimo %(files)s file e %(total)s MB alla volta: nessuno di questi è stato caricato."

@@ -20,7 +20,9 @@ def _coordinate(label: Any, example: Any) -> forms.CharField:
 
 
 class PositionFields(forms.Form):
-    """List it before `Form` or `RecordForm` among a form's bases, and draw it with maps/position.html.
+    """A form mixin with two coordinates and their reference system.
+
+    List it before `Form` or `RecordForm` among a form's bases, and draw it with maps/position.html.
 
     Once valid, `position` is the RDN2008 position, and an `instance` has all five of its fields set.
     """

@@ -23,6 +23,8 @@ _MAX_CELL_CHARS = 300
 
 
 class Cell(NamedTuple):
+    """One input of the grid. `mark` is "doubt", "missing" or empty."""
+
     item: Item
     name: str
     text: str
@@ -37,18 +39,26 @@ class Cell(NamedTuple):
 
 @dataclass
 class AntennaRows:
+    """The texts of one antenna's cells, and of each of its carriers', by item name."""
+
     texts: Texts = field(default_factory=dict)
     carriers: list[Texts] = field(default_factory=list)
 
 
 def cell_name(item: str, *at: int | None) -> str:
-    """`at` is the antenna's position and, for a carrier's item, the carrier's: "a0-label", "a0-c2-power_w"."""
+    """The name of a cell's input, as in "a0-label" or "a0-c2-power_w".
+
+    `at` is the antenna's position and, for a carrier's item, the carrier's.
+    """
     return "".join(f"{kind}{n}-" for kind, n in zip("ac", at, strict=False) if n is not None) + item
 
 
 @dataclass
 class RadioGrid:
-    """`errors` has the message of each wrong cell, by its name, once `spec` has been called."""
+    """The editor's grid: a spec as the text of its cells.
+
+    `errors` has the message of each wrong cell, by its name, once `spec` has been called.
+    """
 
     antennas: list[AntennaRows]
     errors: dict[str, str] = field(default_factory=dict)
@@ -79,7 +89,7 @@ class RadioGrid:
         return grid
 
     def data(self) -> Texts:
-        """What a browser would post."""
+        """The cells' texts by name, as a browser would post them."""
         return {cell.name: cell.text for head, rows in self.cells() for row in (head, *rows) for cell in row}
 
     def cells(self, findings: RadioFindings | None = None) -> list[tuple[list[Cell], list[list[Cell]]]]:

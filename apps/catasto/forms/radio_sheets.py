@@ -42,18 +42,25 @@ _REQUIRED = ("label", "frequency_mhz")
 
 @dataclass(frozen=True)
 class RadioSheet:
-    """`notes` must be shown: they name the columns that were not used and the patterns that were not found."""
+    """A spec read from a spreadsheet.
+
+    `notes` must be shown: they name the columns that were not used and the patterns that were not found.
+    """
 
     spec: RadioSpec
     notes: tuple[str, ...]
 
 
 def header() -> list[str]:
+    """The headings of the sheet's columns."""
     return [NUMBER, *(item.heading for item in ITEMS.values())]
 
 
 def sheet_rows(spec: RadioSpec, patterns: QuerySet[AntennaPattern] | None = None) -> Iterator[list[Any]]:
-    """`patterns` are those among which the sheet will be read; without them each name also carries its number."""
+    """The spec's rows: one for each carrier, and one for an antenna that has none.
+
+    `patterns` are those among which the sheet will be read; without them each name also carries its number.
+    """
     if patterns is None:
         labels = {pk: numbered(row) for pk, row in library_of(spec).items()}
     else:
@@ -89,7 +96,10 @@ def _column(item: Item) -> DeclaredColumn:
 
 
 def read_sheet(data: bytes, patterns: QuerySet[AntennaPattern]) -> RadioSheet:
-    """Raises `FormatError` with every faulty cell. A pattern not among `patterns` is left empty, with a note."""
+    """Read a spec from a spreadsheet, or raise `FormatError` with every faulty cell.
+
+    A pattern not among `patterns` is left empty, with a note.
+    """
     columns = [DeclaredColumn(NUMBER, kind="number", required=False), *map(_column, ITEMS.values())]
     table = read_table(data, columns, max_bytes=MAX_SHEET_BYTES, max_rows=10 * (MAX_ANTENNAS + MAX_CARRIERS))
     names, notes = PatternNames(patterns), list(table.notes)

@@ -25,7 +25,10 @@ FIRST_STATES = [
 
 
 class SiteForm(PositionFields, RecordForm):
-    """A new site on the spot of another has to be confirmed: split in two, a site's impianti are not seen together."""
+    """The form of a site.
+
+    A new site on the spot of another has to be confirmed: split in two, a site's impianti are not seen together.
+    """
 
     separate = forms.BooleanField(required=False, widget=forms.HiddenInput)
 
@@ -79,7 +82,7 @@ class ImpiantoForm(RecordForm):
 
 
 class NewImpiantoForm(ImpiantoForm):
-    """With its first configuration."""
+    """The form of a new impianto, with its first configuration."""
 
     state = forms.ChoiceField(label=_("Stato"), choices=FIRST_STATES)
     declared_power_w = NumberField(
@@ -102,7 +105,7 @@ class NewImpiantoForm(ImpiantoForm):
 
 
 class ConfigurationForm(RecordForm):
-    """It offers only the dates that the configuration's state has."""
+    """The form of a configuration. It offers only the dates that the configuration's state has."""
 
     class Meta:
         model = Configuration

@@ -74,7 +74,7 @@ class RegisterOptionsForm(Form):
         return keyed
 
     def groups(self) -> list[tuple[Any, list[forms.BoundField], bool]]:
-        """Each with its title and whether it starts open, as a long list of names does not."""
+        """The groups of fields, each with its title and whether it starts open. A long list of names does not."""
         groups = [
             (_("Per le righe che non lo indicano"), ["epsg", "service", "comune", "gestore"]),
             (_("Colonne dell'impianto"), [f"column_{name}" for name in LABELS if name not in RADIO_FIELDS]),

@@ -45,7 +45,7 @@ class ConfigurationQuerySet(VisibleQuerySet["Configuration"]):
         return self.filter(impianto__site__comune__in=comuni)
 
     def on_air(self, day: date) -> Self:
-        """Those that were transmitting on `day`: at most one for each impianto."""
+        """The configurations that were transmitting on `day`: at most one for each impianto."""
         return self.filter(
             models.Q(active_from=None) | models.Q(active_from__lte=day),
             models.Q(active_until=None) | models.Q(active_until__gt=day),
@@ -53,26 +53,29 @@ class ConfigurationQuerySet(VisibleQuerySet["Configuration"]):
         )
 
     def with_completeness(self) -> Self:
-        """Annotates `incomplete`: its field cannot be computed, for want of antennas, carriers or figures of theirs."""
+        """Annotate `incomplete`: the field cannot be computed, for want of antennas, carriers or their figures."""
         antennas = Antenna.objects.filter(configuration=models.OuterRef("pk"))
         incomplete = ~models.Exists(antennas) | models.Exists(antennas.filter(_LACKS_FIGURES))
         return self.annotate(incomplete=models.ExpressionWrapper(incomplete, models.BooleanField()))
 
     def incomplete(self) -> Self:
-        """Those that `with_completeness` finds so, in one pass: for a whole catasto it is quicker."""
+        """The configurations that `with_completeness` marks, found in one pass, quicker for a whole catasto."""
         described = Antenna.objects.filter(configuration=models.OuterRef("pk"))
         empty = Configuration.objects.filter(~models.Exists(described)).order_by().values("pk")
         lacking = Antenna.objects.filter(_LACKS_FIGURES).order_by().values("configuration")
         return self.filter(pk__in=lacking.union(empty))
 
     def with_power(self) -> Self:
-        """Annotates `power_w`, which is `Configuration.total_power_w` worked out by the database."""
+        """Annotate `power_w`, which is `Configuration.total_power_w` worked out by the database."""
         antennas = Antenna.objects.filter(configuration=models.OuterRef("pk")).order_by().values("configuration")
         total = antennas.annotate(watts=_known_total_w("carriers__power_w")).values("watts")
         return self.annotate(power_w=Coalesce(models.Subquery(total), "declared_power_w"))
 
     def powers(self, *columns: str) -> list[tuple[Any, ...]]:
-        """Each one's `columns` and then its `power_w`. For a whole catasto it is quicker than `with_power`."""
+        """Each configuration's `columns` and then its `power_w`.
+
+        For a whole catasto it is quicker than `with_power`.
+        """
         antennas = Antenna.objects.order_by().values_list("configuration")
         totals_w = dict(antennas.annotate(watts=_known_total_w("carriers__power_w")))
         rows = self.order_by().values_list("pk", "declared_power_w", *columns)
@@ -80,7 +83,11 @@ class ConfigurationQuerySet(VisibleQuerySet["Configuration"]):
 
 
 class Configuration(Record):
-    """It is on air from `active_from` (unknown, if empty) to the day before `active_until`."""
+    """One dated set of an impianto's antennas and carriers.
+
+    A change is a new one, so that the past stays known. It is on air from `active_from` (unknown, if empty) to the day
+    before `active_until`.
+    """
 
     class State(models.TextChoices):
         PROPOSED = "proposed", _("Proposta")
@@ -176,7 +183,10 @@ class AntennaQuerySet(ChildQuerySet["Antenna"]):
 
 
 class Antenna(Record):
-    """Empty figures are those that an imported register did not have."""
+    """One antenna or sector of a configuration: where it stands and where it points.
+
+    Empty figures are those that an imported register did not have.
+    """
 
     configuration = models.ForeignKey(Configuration, models.CASCADE, related_name="antennas")
     label = models.CharField(_("settore o nome"), max_length=60)
@@ -222,7 +232,10 @@ class CarrierQuerySet(ChildQuerySet["Carrier"]):
 
 
 class Carrier(Record):
-    """`power_w` is always the power into the antenna; where ERP was filed it is derived, and `erp_w` is kept."""
+    """One frequency that an antenna transmits, with its power, gain and pattern.
+
+    `power_w` is always the power into the antenna; where ERP was filed it is derived, and `erp_w` is kept.
+    """
 
     antenna = models.ForeignKey(Antenna, models.CASCADE, related_name="carriers")
     frequency_mhz = models.FloatField(_("frequenza (MHz)"), validators=between(0.1, 300_000))
@@ -262,7 +275,7 @@ class PowerLimitQuerySet(ChildQuerySet["PowerLimit"]):
         return self.filter(models.Q(lifted_on=None) | models.Q(lifted_on__gt=day), imposed_on__lte=day)
 
     def outlived(self) -> Self:
-        """Never lifted, and applied to nothing: the impianto is now on air with another configuration."""
+        """The limits never lifted that now bind nothing, because the impianto is on air with another configuration."""
         on_air = Configuration.objects.filter(state=Configuration.State.ACTIVE)
         standing = self.filter(lifted_on=None, configuration__impianto__in=on_air.values("impianto"))
         return standing.exclude(configuration__state=Configuration.State.ACTIVE)

@@ -24,6 +24,8 @@ _SENSITIVE_USE = re.compile(
 
 
 class Bounded(models.Model):
+    """A row with the bounding box of its geometry, in RDN2008 degrees."""
+
     west = models.FloatField(default=0, editable=False)
     south = models.FloatField(default=0, editable=False)
     east = models.FloatField(default=0, editable=False)
@@ -51,7 +53,7 @@ class BuildingSetQuerySet(BoundedQuerySet["BuildingSet"]):
 
 
 class BuildingSet(Record, StoredFile, Bounded):
-    """One import. `options` are the arguments with which the file was read."""
+    """One imported file of buildings. `options` are the arguments with which it was read."""
 
     name = models.CharField(_("nome"), max_length=200)
     imported_at = models.DateTimeField(_("importato il"), auto_now_add=True)
@@ -85,7 +87,9 @@ class BuildingQuerySet(BoundedQuerySet["Building"]):
 
 
 class Building(Bounded):
-    """`footprint` is a GeoJSON Polygon or MultiPolygon, and `latitude`, `longitude` a point inside it.
+    """A building's footprint and height, on whose floors forecasts compute the field.
+
+    `footprint` is a GeoJSON Polygon or MultiPolygon, and `latitude`, `longitude` a point inside it.
 
     Imports replace buildings, so a result copies what it needs and holds no foreign key to one.
     """

@@ -13,6 +13,8 @@ from apps.common.models import Record
 
 
 class Service(models.TextChoices):
+    """What an impianto is used for."""
+
     MOBILE = "mobile", _("Telefonia mobile")
     RADIO = "radio", _("Radio")
     TV = "tv", _("Televisione")
@@ -33,7 +35,10 @@ class ImpiantoQuerySet(VisibleQuerySet["Impianto"]):
 
 
 class Impianto(Record):
-    """What it emits, and when, is in its `configurations`. `service` is empty where a register did not say."""
+    """One gestore's installation at a site, which stays the same while its antennas change.
+
+    What it emits, and when, is in its `configurations`. `service` is empty where a register did not say.
+    """
 
     site = models.ForeignKey(Site, models.PROTECT, related_name="impianti", verbose_name=_("sito"))
     gestore = models.ForeignKey(Gestore, models.PROTECT, related_name="impianti", verbose_name=_("gestore"))

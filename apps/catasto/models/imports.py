@@ -14,7 +14,11 @@ class RegisterImportQuerySet(VisibleQuerySet["RegisterImport"]):
 
 
 class RegisterImport(Record, StoredFile):
-    """`options` and `report` are those of `apps.catasto.importing`; `report` is a preview until `state` is DONE."""
+    """An uploaded register, kept with how it was read and what it added to the catasto.
+
+    `options` holds the fields of `snapshots.import_options.Options`. `report` is that of `ImportPlan.report`, and is a
+    preview until `state` is DONE.
+    """
 
     class State(models.TextChoices):
         UPLOADED = "uploaded", _("Colonne da abbinare")

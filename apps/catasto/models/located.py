@@ -27,7 +27,7 @@ class LocatedQuerySet(VisibleQuerySet[M]):
 
 
 class Located(Record):
-    """Coordinates as they were filed, with their system, beside RDN2008 latitude and longitude."""
+    """A row with a position: its coordinates as filed, with their system, beside RDN2008 latitude and longitude."""
 
     filed_north = models.CharField(_("latitudine o Nord"), max_length=40, blank=True)
     filed_east = models.CharField(_("longitudine o Est"), max_length=40, blank=True)

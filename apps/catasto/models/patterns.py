@@ -18,27 +18,30 @@ class AntennaPatternQuerySet(VisibleQuerySet["AntennaPattern"]):
     search_fields = ("name", "filename")
 
     def for_gestore(self, gestore: Gestore) -> Self:
-        """Its own, and those of the agency that are shared or that describe one of its impianti."""
+        """A gestore's own patterns, and the agency's that are shared or that describe one of its impianti."""
         unshared = self.model.objects.filter(gestore=None, shared=False)
         in_use = unshared.filter(carriers__antenna__configuration__impianto__gestore=gestore)
         of_agency = models.Q(gestore=None) & (models.Q(shared=True) | models.Q(pk__in=in_use.values("pk")))
         return self.filter(models.Q(gestore=gestore) | of_agency)
 
     def for_impianti_of(self, gestore: Gestore) -> Self:
-        """Those that may describe this gestore's antennas: its own and the agency's."""
+        """The patterns that may describe this gestore's antennas: its own and the agency's."""
         return self.filter(models.Q(gestore=gestore) | models.Q(gestore=None))
 
     def waiting(self) -> Self:
-        """The doubtful ones whose reading nobody has chosen yet."""
+        """The doubtful patterns whose reading nobody has chosen yet."""
         return self.filter(data__isnull=True)
 
     def without_data(self) -> Self:
-        """For lists and choices: the cuts stay in the database, and `is_ready` costs no query."""
+        """The patterns without their cuts, for lists and choices. `is_ready` still costs no query."""
         return self.defer("data").annotate(has_data=models.Q(data__isnull=False))
 
 
 class AntennaPattern(Record, StoredFile):
-    """A vendor's file and its reading. `data` is empty until a doubtful file's reading is chosen, then it is final."""
+    """An antenna's radiation pattern in the library: the vendor's file, and its reading.
+
+    `data` is empty until a doubtful file's reading is chosen, then it is final.
+    """
 
     name = models.CharField(_("nome"), max_length=200)
     gestore = models.ForeignKey(

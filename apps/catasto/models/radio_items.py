@@ -116,6 +116,7 @@ ITEMS = {item.name: item for item in (*ANTENNA_ITEMS, *CARRIER_ITEMS)}
 
 
 def require_size(antennas: int, carriers: int) -> None:
+    """Refuse more antennas or carriers than one impianto may have."""
     if antennas > MAX_ANTENNAS or carriers > MAX_CARRIERS:
         raise InputError(
             _("Un impianto può avere al massimo %(antennas)s antenne e %(carriers)s portanti in tutto.")

@@ -20,6 +20,8 @@ class ReceptorQuerySet(LocatedQuerySet["Receptor"]):
 
 
 class Receptor(Located):
+    """A place where people can be, such as a home, a school or a playground, at which forecasts compute the field."""
+
     name = models.CharField(_("nome"), max_length=200)
     comune = models.ForeignKey(Comune, models.PROTECT, related_name="receptors", verbose_name=_("comune"))
     address = models.CharField(_("indirizzo"), max_length=300, blank=True)

@@ -21,6 +21,8 @@ class SiteQuerySet(LocatedQuerySet["Site"]):
 
 
 class Site(Located):
+    """A place where impianti stand. Those of several gestori share one, so that they are seen together."""
+
     name = models.CharField(_("nome"), max_length=200)
     comune = models.ForeignKey(Comune, models.PROTECT, related_name="sites", verbose_name=_("comune"))
     address = models.CharField(_("indirizzo o località"), max_length=300, blank=True)

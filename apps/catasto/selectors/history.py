@@ -14,7 +14,9 @@ from apps.formats.values.numbers import format_number
 
 @dataclass(frozen=True)
 class OnAir:
-    """`power_w` is as filed, and the factors are the shares of it that orders allowed and that were known to be kept.
+    """A configuration that was on air on a given day.
+
+    `power_w` is as filed, and the factors are the shares of it that orders allowed and that were known to be kept.
 
     It is not `certain` where the day of activation is unknown: the configuration may have come later.
     """
@@ -33,7 +35,7 @@ class OnAir:
 
 
 def on_air(user: User, site: Site, day: date) -> list[OnAir]:
-    """Of the impianti that `user` sees."""
+    """What was on air at a site on `day`, among the impianti that `user` sees."""
     rows: Any = Configuration.objects.visible_to(user).filter(impianto__site=site).on_air(day).with_completeness()
     rows = rows.select_related("impianto__gestore").prefetch_related("antennas__carriers", "power_limits")
     return [
@@ -52,6 +54,8 @@ def on_air(user: User, site: Site, day: date) -> list[OnAir]:
 
 @dataclass(frozen=True)
 class HistoryEvent:
+    """One dated step in the life of an impianto."""
+
     day: date
     impianto: Impianto
     text: str

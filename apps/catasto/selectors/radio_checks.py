@@ -17,7 +17,10 @@ from apps.compliance.patterns import Pattern
 
 @dataclass(frozen=True)
 class RadioFinding:
-    """`antenna` and `carrier` are positions from 0, and `items` the names of the fields concerned."""
+    """Something missing or implausible in a spec.
+
+    `antenna` and `carrier` are positions from 0, and `items` the names of the fields concerned.
+    """
 
     message: str
     antenna: int | None = None
@@ -30,7 +33,10 @@ class RadioFinding:
 
 @dataclass(frozen=True)
 class RadioFindings:
-    """`missing` blocks a submission; `warnings` never does."""
+    """All that a spec lacks, and all that is implausible in it.
+
+    `missing` blocks a submission; `warnings` never does.
+    """
 
     missing: tuple[RadioFinding, ...]
     warnings: tuple[RadioFinding, ...]
@@ -41,7 +47,10 @@ class RadioFindings:
 
 
 def check(spec: RadioSpec, service: str = "", patterns: QuerySet[AntennaPattern] | None = None) -> RadioFindings:
-    """`service` is a value of `Service`, or empty. A pattern outside `patterns` counts as missing. One query."""
+    """Find what a spec lacks of Allegato 1, and what in it is implausible.
+
+    `service` is a value of `Service`, or empty. A pattern outside `patterns` counts as missing. One query.
+    """
     library = library_of(spec, patterns=patterns)
     shapes = {pk: row.pattern() for pk, row in library.items() if row.is_ready}
     missing = [] if spec.antennas else [RadioFinding(_("Manca la descrizione di almeno un'antenna."))]

@@ -21,6 +21,7 @@ _OTHER_NAMES = {
 
 
 def technology_named(text: str) -> str:
+    """The `Technology` value that a typed name means. An unknown name is refused."""
     for technology in Technology:
         if fold(text) in (technology.value, fold(str(technology.label)), *_OTHER_NAMES.get(technology, ())):
             return technology.value
@@ -62,4 +63,5 @@ class PatternNames:
 
 
 def numbered(pattern: AntennaPattern) -> str:
+    """A pattern's name with its id, which tells it from its namesakes."""
     return f"{pattern.name} [n. {pattern.pk}]"

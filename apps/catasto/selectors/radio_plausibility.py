@@ -58,6 +58,7 @@ DISH_FROM_MHZ = 5_000
 
 
 def antenna_doubts(antenna: AntennaSpec, service: str) -> Iterator[Doubt]:
+    """The antenna's values that look like a slip, as (item name, message) pairs."""
     mobile, height, size = service == Service.MOBILE, antenna.height_m, antenna.size_m
     if height is not None and height > (MAX_MOBILE_HEIGHT_M if mobile else MAX_HEIGHT_M):
         message = _("l'altezza di %s m è insolita: va misurata dal suolo, non dal livello del mare.")
@@ -85,6 +86,7 @@ def _tilt_doubts(name: str, kind: str, tilt_deg: float | None) -> Iterator[Doubt
 
 
 def carrier_doubts(declared: CarrierSpec, resolved: CarrierSpec, service: str) -> Iterator[Doubt]:
+    """The carrier's values that look like a slip, as (item name, message) pairs."""
     # A site of any service may have a dish for its own link.
     is_dish = declared.technology == Technology.OTHER and (declared.frequency_mhz or 0) >= DISH_FROM_MHZ
     if is_dish and service in SERVICE_TECHNOLOGIES:

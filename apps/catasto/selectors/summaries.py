@@ -28,14 +28,14 @@ COMPLETE = Badge(_("Completi"), "ok")
 
 
 def with_status(impianti: Any) -> Any:
-    """Annotates `status`, a key of `STATUSES`, or "" for one with no configuration."""
+    """Annotate `status`: a key of `STATUSES`, or "" for an impianto with no configuration."""
     own = Configuration.objects.filter(impianto=models.OuterRef("pk"))
     cases = [models.When(models.Exists(own.filter(state=state)), then=models.Value(str(state))) for state in STATUSES]
     return impianti.annotate(status=models.Case(*cases, default=models.Value("")))
 
 
 def summarised(impianti: Any) -> Any:
-    """With all that `Summary` reads."""
+    """The impianti with all the related rows that `Summary` reads."""
     limits = PowerLimit.objects.filter(configuration=models.OuterRef("pk"), lifted_on=None)
     configurations = Configuration.objects.with_completeness().with_power().annotate(limited=models.Exists(limits))
     prefetch = models.Prefetch("configurations", configurations, to_attr="summarised_configurations")
@@ -43,7 +43,7 @@ def summarised(impianti: Any) -> Any:
 
 
 def tidy_watts(power_w: float | None) -> float | None:
-    """Seven significant digits: a sum loses its float noise, and a radio link keeps its milliwatts."""
+    """A power to seven significant digits: a sum loses its float noise, and a radio link keeps its milliwatts."""
     return None if power_w is None else float(f"{power_w:.7g}")
 
 
@@ -65,7 +65,7 @@ class Summary:
 
 
 def with_counts(sites: Any, user: Any) -> Any:
-    """Annotates `impianti_count` and `active_count`, of the impianti that `user` sees."""
+    """Annotate each site with `impianti_count` and `active_count`, of the impianti that `user` sees."""
     here = Impianto.objects.visible_to(user).filter(site=models.OuterRef("pk")).order_by()
 
     def count(rows: Any) -> Coalesce:

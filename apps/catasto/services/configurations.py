@@ -76,7 +76,7 @@ def save_configuration(actor: User | None, configuration: Configuration) -> Conf
 
 @transaction.atomic
 def propose_configuration(actor: User | None, impianto: Impianto, **fields: Any) -> Configuration:
-    """A new proposed configuration, with no antennas yet."""
+    """Create a proposed configuration, with no antennas yet."""
     permit(actor, impianto, *STAFF, Role.GESTORE)
     return audit.save(actor, Configuration(impianto=impianto, state=State.PROPOSED, **fields))
 
@@ -85,6 +85,7 @@ def propose_configuration(actor: User | None, impianto: Impianto, **fields: Any)
 def authorise_configuration(
     actor: User | None, configuration: Configuration, day: date, reference: str = ""
 ) -> Configuration:
+    """Record that a proposed configuration was authorised on `day`, by the act in `reference`."""
     permit(actor, configuration, *STAFF, Role.AUTHORITY)
     stored = _locked(configuration, State.PROPOSED)
     check_past(day)
@@ -129,7 +130,7 @@ def decommission_configuration(actor: User | None, configuration: Configuration,
 
 @transaction.atomic
 def discard_configuration(actor: User | None, configuration: Configuration) -> Configuration:
-    """Mark one that never went on air as refused, withdrawn or given up."""
+    """Mark a configuration that never went on air as refused, withdrawn or given up."""
     permit(actor, configuration, *STAFF, Role.GESTORE, Role.AUTHORITY)
     stored = _locked(configuration, State.PROPOSED, State.AUTHORISED)
     stored.state = State.DISCARDED
@@ -138,7 +139,7 @@ def discard_configuration(actor: User | None, configuration: Configuration) -> C
 
 @transaction.atomic
 def delete_configuration(actor: User, configuration: Configuration) -> None:
-    """Remove one entered by mistake, unless something refers to it."""
+    """Remove a configuration entered by mistake, unless something refers to it."""
     permit(actor, configuration, *STAFF)
     stored = _locked(configuration)
     if stored.frozen:
@@ -163,7 +164,7 @@ def add_configuration(
 def record_step(
     actor: User, configuration: Configuration, step: str, day: date | None = None, reference: str = ""
 ) -> Configuration:
-    """The agency records one of `STEPS` by hand. Only discarding takes no `day`."""
+    """Record one of `STEPS` that the agency enters by hand. Only discarding takes no `day`."""
     permit(actor, configuration, *STAFF)
     if _locked(configuration).follows_dossier:
         raise ConflictError(_("Questa configurazione segue la sua istanza: il passaggio va registrato lì."))

@@ -110,6 +110,7 @@ def _covered(found: reader.BuildingLayer) -> list[int]:
 
 @transaction.atomic
 def delete_buildings(actor: User, upload: BuildingSet) -> None:
+    """Delete an imported set with its buildings, unless a job is still reading it."""
     permit(actor, upload, *STAFF)
     _idle(upload).buildings.all().delete()
     audit.delete(actor, upload)
@@ -118,7 +119,7 @@ def delete_buildings(actor: User, upload: BuildingSet) -> None:
 def import_terrain(
     actor: User | None, filename: str, data: bytes, *, name: str = "", prj: bytes | None = None, epsg: int | None = None
 ) -> Terrain:
-    """The same model uploaded again gives the row that is already stored."""
+    """Read and store a terrain model. The same model uploaded again gives the row that is already stored."""
     permit(actor, None, *STAFF)
     found = read_terrain(data, prj=prj, epsg=epsg)
     if known := Terrain.objects.filter(sha256=hashlib.sha256(found.geotiff).hexdigest()).first():

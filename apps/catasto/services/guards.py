@@ -23,7 +23,7 @@ def permit(actor: User | None, row: Any, *roles: str) -> None:
 
 
 def check_past(day: date | None, field: str = "day") -> None:
-    """The catasto records what has happened."""
+    """Refuse a day in the future, or implausibly long ago: the catasto records what has happened."""
     if day and day > timezone.localdate():
         raise ValidationError({field: _("La data è nel futuro: il catasto registra ciò che è già avvenuto.")})
     if day and day < EARLIEST_DAY:

@@ -17,7 +17,7 @@ from apps.catasto.services.places import rename_if_shared
 
 @transaction.atomic
 def save_impianto(actor: User | None, impianto: Impianto) -> Impianto:
-    """A gestore may save only its own, and does so only through a dossier."""
+    """Save an impianto. A gestore may save only its own, and does so only through a dossier."""
     permit(actor, impianto, *STAFF, Role.GESTORE)
     if actor and actor.role == Role.GESTORE and impianto.gestore_id != actor.gestore_id:
         raise PermissionDenied(_("Un gestore può registrare solo i propri impianti."))
@@ -64,7 +64,7 @@ def register_impianto(
 
 @transaction.atomic
 def delete_impianto(actor: User, impianto: Impianto) -> None:
-    """Remove one entered by mistake. Whatever refers to it or to its configurations prevents that."""
+    """Remove an impianto entered by mistake. Whatever refers to it or to its configurations prevents that."""
     permit(actor, impianto, *STAFF)
     for configuration in audit.locked(impianto).configurations.all():
         delete_configuration(actor, configuration)

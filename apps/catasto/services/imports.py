@@ -27,6 +27,7 @@ State = RegisterImport.State
 
 
 def upload_register(actor: User | None, filename: str, data: bytes) -> RegisterImport:
+    """Keep an uploaded register, with its header, a sample of its rows and a first matching of its columns."""
     permit(actor, None, *STAFF)
     found = preview_register(data)
     source = RegisterImport(row_count=found.row_count, needs_epsg=found.needs_epsg)
@@ -60,7 +61,7 @@ def request_preview(actor: User, source: RegisterImport, options: Options) -> Jo
 
 @transaction.atomic
 def save_preview(actor: User | None, source: RegisterImport, register: Register) -> None:
-    """`register` is the file as read with `source.options`."""
+    """Plan the import, and save its report as the preview. `register` is the file as read with `source.options`."""
     source.state, source.report = State.PREVIEWED, plan_import(register, Options(**source.options)).report()
     audit.save(actor, source, _("Anteprima"))
 

@@ -55,6 +55,7 @@ def apply_power_limit(actor: User | None, limit: PowerLimit, day: date) -> Power
 
 @transaction.atomic
 def lift_power_limit(actor: User | None, limit: PowerLimit, day: date) -> PowerLimit:
+    """Record that a power limit was revoked on `day`."""
     permit(actor, limit, *STAFF, Role.AUTHORITY)
     stored = _standing(limit, day)
     if stored.applied_on and day < stored.applied_on:

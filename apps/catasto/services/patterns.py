@@ -52,6 +52,7 @@ def usable_patterns(user: User, gestore: Gestore | None = None) -> models.QueryS
 
 
 def may_manage(user: User, pattern: AntennaPattern) -> bool:
+    """Whether `user` may change a pattern: the agency's technical staff any, a gestore its own."""
     own = user.role == Role.GESTORE and pattern.gestore_id == user.gestore_id
     return own or user.role in ARPA
 
@@ -121,7 +122,7 @@ def add_patterns(
 def upload_patterns(
     actor: User, files: Iterable[tuple[str, bytes]], *, gestore: Gestore | None = None, shared: bool = False
 ) -> list[Uploaded]:
-    """`add_patterns` for each (name, content). A refused file does not stop the others."""
+    """Call `add_patterns` on each (name, content). A refused file does not stop the others."""
     _require_shareable(_owner(actor, gestore), shared)
     results = []
     for filename, data in files:
@@ -204,6 +205,7 @@ def save_pattern(actor: User, pattern: AntennaPattern) -> AntennaPattern:
 
 @transaction.atomic
 def delete_pattern(actor: User, pattern: AntennaPattern) -> None:
+    """Delete a pattern that no impianto, dossier or draft uses."""
     stored = _managed(actor, pattern)
     if stored.carriers.exists() or _is_cited(stored):
         message = _("«%(name)s» non si può eliminare, perché è usato in un impianto o in un'istanza, anche in bozza.")

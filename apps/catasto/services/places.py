@@ -53,7 +53,10 @@ def find_or_create_site(actor: User | None, site: Site) -> Site:
 
 
 def neutral_name(site: Site) -> str:
-    """Every gestore on a site sees its name, so a shared one does not carry the name of one's impianto."""
+    """A name for a site, from its address or its position.
+
+    Every gestore on a site sees its name, so a shared one must not carry the name of anyone's impianto.
+    """
     position = f"{format_number(site.latitude, 4)} N {format_number(site.longitude, 4)} E"
     return site.address[:200] or f"{site.comune.name}, {position}"
 

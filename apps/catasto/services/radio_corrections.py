@@ -24,7 +24,7 @@ SAME_POWER = 1e-3
 
 
 def why_locked(configuration: Configuration) -> str:
-    """Why its radio data can no longer be edited, or nothing if they can."""
+    """Why a configuration's radio data can no longer be edited; empty if it can."""
     if configuration.frozen:
         return _("Questi dati sono quelli dichiarati in un'istanza e non si modificano: serve una nuova istanza.")
     if configuration.state in (Configuration.State.SUPERSEDED, Configuration.State.DISCARDED):

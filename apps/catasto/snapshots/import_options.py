@@ -7,7 +7,9 @@ from apps.formats.readers.register import Register, read_register
 
 @dataclass(frozen=True)
 class Options:
-    """`epsg`, `service`, `comune` and `gestore` hold for the rows that state none.
+    """How a register is to be read: the matching of its columns, and what to assume where it is silent.
+
+    `epsg`, `service`, `comune` and `gestore` hold for the rows that state none.
 
     `comuni` and `gestori` give, for a name as the report lists it, the id of the stored row that it means.
     """

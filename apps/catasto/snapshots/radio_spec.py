@@ -25,6 +25,8 @@ class StatedGain(Protocol):
 
 @dataclass(frozen=True)
 class CarrierSpec(Snapshot):
+    """A carrier as declared, with the fields and units of the `Carrier` model."""
+
     frequency_mhz: float | None = None
     bandwidth_mhz: float | None = None
     technology: str = ""
@@ -39,7 +41,10 @@ class CarrierSpec(Snapshot):
     pattern_id: int | None = None
 
     def resolved(self, library: Mapping[int, StatedGain]) -> "CarrierSpec":
-        """The gain defaults to the pattern's, and the power to what gives the ERP, which is referred to the dipole."""
+        """The carrier with its gain and power filled in where they can be derived.
+
+        The gain defaults to the pattern's, and the power to what gives the ERP, which is referred to the dipole.
+        """
         pattern = library.get(self.pattern_id or 0)
         gain_dbi = pattern.gain_dbi if self.gain_dbi is None and pattern else self.gain_dbi
         power_w = self.power_w
@@ -50,6 +55,8 @@ class CarrierSpec(Snapshot):
 
 @dataclass(frozen=True)
 class AntennaSpec(Snapshot):
+    """An antenna as declared, with its carriers. The fields and units are those of the `Antenna` model."""
+
     label: str = ""
     model: str = ""
     size_m: float | None = None
@@ -63,7 +70,10 @@ class AntennaSpec(Snapshot):
 
 @dataclass(frozen=True)
 class RadioSpec(Snapshot):
-    """`RadioSpec.from_json({})` is the empty one."""
+    """An impianto's antennas and carriers as one value, which a draft, a version or a forecast can keep whole.
+
+    `RadioSpec.from_json({})` is the empty one.
+    """
 
     antennas: tuple[AntennaSpec, ...] = ()
 
@@ -91,5 +101,6 @@ def antenna_name(antenna: AntennaSpec, index: int) -> str:
 
 
 def carrier_name(carrier: CarrierSpec, index: int) -> str:
+    """How a message names a carrier. `index` counts from 0."""
     known = carrier.frequency_mhz is not None
     return f"portante {index + 1}" + (f" ({format_number(carrier.frequency_mhz or 0)} MHz)" if known else "")

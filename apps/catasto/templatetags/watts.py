@@ -10,4 +10,5 @@ register = template.Library()
 
 @register.filter
 def watts(power_w: float | None) -> str:
+    """A power in watts as an Italian number, to seven significant digits at most."""
     return num(tidy_watts(power_w))

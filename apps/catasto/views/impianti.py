@@ -27,6 +27,7 @@ from apps.common.rows import chosen, visible
 
 
 def crumbs_to(impianto: Impianto | None = None) -> list[tuple[str, str]]:
+    """The breadcrumbs to the list of impianti and, if given, to one of them."""
     own = [(impianto.name, impianto.get_absolute_url())] if impianto else []
     return [(_("Impianti"), reverse("catasto:impianto-list")), *own]
 

@@ -206,12 +206,13 @@ def _file_stem(row: AntennaPattern) -> str:
 
 
 def msi_response(row: AntennaPattern) -> FileResponse:
-    """The pattern as the product reads it, whatever its file's format and conventions."""
+    """An MSI download of the pattern as the product reads it, whatever its file's format and conventions."""
     data = write_msi(replace(row.pattern(), name=row.name))
     return file_response(data, f"{_file_stem(row)}.msi", "application/octet-stream")
 
 
 def degree_table_response(row: AntennaPattern, extension: str) -> HttpResponseBase:
+    """A download of the pattern's table by degree."""
     header = [
         _("Angolo (°)"),
         _("Orizzontale (dB)"),

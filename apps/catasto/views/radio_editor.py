@@ -36,6 +36,7 @@ SAVE, SAVE_AND_LEAVE, EXPORT, UPLOAD = "save", "done", "export", "upload"
 
 
 def fingerprint(spec: RadioSpec) -> str:
+    """A digest of a spec, by which the editor notices that the stored data changed meanwhile."""
     return hashlib.sha256(json.dumps(spec.to_json(), sort_keys=True).encode()).hexdigest()[:32]
 
 

@@ -54,7 +54,7 @@ def receptor_page(request: UserRequest, pk: int) -> HttpResponse:
 
 @allow(*STAFF)
 def receptor_edit(request: UserRequest, pk: int | None = None) -> HttpResponse:
-    """`?site=` starts a new one beside that site."""
+    """The form page of a receptor. `?site=` starts a new one beside that site."""
     site = None if pk else chosen(request, Site, "site")
     receptor = visible(request, Receptor, pk) if pk else Receptor(comune_id=site.comune_id if site else None)
     near = receptor if pk else site

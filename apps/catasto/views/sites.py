@@ -19,6 +19,7 @@ from apps.common.rows import visible
 
 
 def empty_text(request: UserRequest) -> str:
+    """What an empty list of sites or impianti says to this user's role."""
     if request.user.role in STAFF:
         return _("Il catasto è vuoto. Importa quello esistente, oppure registra il primo sito e il suo impianto.")
     if request.user.role == Role.GESTORE:

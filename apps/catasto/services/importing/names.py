@@ -21,7 +21,7 @@ _LEGAL_FORM = re.compile(r" (s ?p ?a|s ?r ?l( ?s)?|s ?n ?c|s ?a ?s)$")
 
 
 def name_key(name: str) -> str:
-    """The same for SANT'ANGELO and Sant Angelo."""
+    """A key for comparing names, the same for SANT'ANGELO and Sant Angelo."""
     return fold(name).replace(" ", "")
 
 
@@ -36,6 +36,8 @@ def _chosen(rows: dict[int, M], pk: int | None) -> M | None:
 
 
 class Comuni:
+    """The stored comuni, looked up by the names that a register gives."""
+
     def __init__(self, options: Options) -> None:
         stored = Comune.objects.in_bulk()
         self.default = _chosen(stored, options.comune)
@@ -50,7 +52,10 @@ class Comuni:
                 self.provinces[name_key(comune.province_name)] = comune
 
     def find(self, name: str, province: str) -> Comune:
-        """An unsaved comune is provisional. A name that several stored comuni have is never settled by a guess."""
+        """The comune that a name means or, failing that, a provisional one, which may be unsaved.
+
+        A name that several stored comuni have is never settled by a guess.
+        """
         if not name and self.default:
             return self.default
         province = province if name else ""
@@ -72,6 +77,8 @@ class Comuni:
 
 
 class Gestori:
+    """The stored gestori, looked up by the names that a register gives."""
+
     def __init__(self, options: Options) -> None:
         rows = Gestore.objects.in_bulk()
         stored = {pk: rows[row.merged_into_id or pk] for pk, row in rows.items()}
@@ -83,7 +90,10 @@ class Gestori:
             self.by_key[key].append(gestore)
 
     def find(self, name: str) -> Gestore:
-        """Case, punctuation and the legal form do not count, unless they alone tell two stored gestori apart."""
+        """The gestore that a name means, or a new unsaved one.
+
+        Case, punctuation and the legal form do not count, unless they alone tell two stored gestori apart.
+        """
         if not name and self.default:
             return self.default
         name = (name or NO_GESTORE)[:200].strip()

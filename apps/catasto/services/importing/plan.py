@@ -38,6 +38,8 @@ class Addition:
 
 @dataclass
 class ImportPlan:
+    """What importing a register would add, complete and reject, as unsaved rows."""
+
     register: Register
     new: list[Addition] = field(default_factory=list)
     completed: list[Addition] = field(default_factory=list)
@@ -217,6 +219,7 @@ def _faults(row: Any) -> Iterator[str]:
 
 
 def plan_import(register: Register, options: Options) -> ImportPlan:
+    """Compare a register with the catasto and plan its import. Nothing is stored."""
     planner = _Planner(register, options)
     for entry in register.entries:
         planner.take(entry)

@@ -25,7 +25,10 @@ _TECHNOLOGIES = {
 
 @dataclass
 class Radio:
-    """Unsaved rows. `declared_power_w` is the register's total, where the carriers cannot give it."""
+    """One impianto's antennas and carriers from a register, as unsaved rows.
+
+    `declared_power_w` is the register's total, where the carriers cannot give it.
+    """
 
     antennas: list[Antenna] = field(default_factory=list)
     carriers: list[Carrier] = field(default_factory=list)
@@ -35,7 +38,9 @@ class Radio:
 
 
 def radio_of(entry: Entry, site: Site) -> Radio:
-    """Rows with one height, azimuth and mechanical tilt are one antenna, placed where the register puts it.
+    """The antennas and carriers of a register's entry.
+
+    Rows with one height, azimuth and mechanical tilt are one antenna, placed where the register puts it.
 
     A row with no frequency gives an antenna with no carrier, which marks the impianto as incomplete.
     """

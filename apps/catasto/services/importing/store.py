@@ -19,7 +19,7 @@ def _unsaved(rows: Iterable[Any]) -> list[Any]:
 
 
 def store_plan(actor: User | None, plan: ImportPlan, source: RegisterImport) -> None:
-    """Call it in the transaction that made the plan."""
+    """Store a plan's rows, with their audit events. Call it in the transaction that made the plan."""
     sites, joined, impianti = plan.new_sites(), plan.joined_sites(), plan.impianti()
     tables: list[tuple[Any, list[Any]]] = [
         (Comune, _unsaved(site.comune for site in sites)),
