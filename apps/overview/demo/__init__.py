@@ -23,6 +23,7 @@ STORIES: list[Callable[[Region], None]] = [
 
 @transaction.atomic
 def load_demo() -> Region:
+    """Build the demo's region, and then each of its stories in order."""
     region = build_region()
     for story in STORIES:
         story(region)

@@ -42,7 +42,10 @@ THREE_BANDS: tuple[Station, ...] = (
 
 @dataclass(frozen=True)
 class DemoCampaigns:
-    """All but `in_progress` have an `evaluation`. The cases are exceeded, each at its own site; `today` complies."""
+    """The demo's five campaigns.
+
+    All but `in_progress` have an `evaluation`. The cases are exceeded, each at its own site; `today` complies.
+    """
 
     case_1: Campaign
     case_2: Campaign
@@ -52,11 +55,12 @@ class DemoCampaigns:
 
 
 def demo_campaigns() -> DemoCampaigns:
-    """For the stories that come after this one."""
+    """The campaigns that `build` made, read back for the stories that come after this one."""
     return DemoCampaigns(*(Campaign.objects.get(title=title) for title in (CASE_1, CASE_2, CASE_3, TODAY, IN_PROGRESS)))
 
 
 def build(region: Region) -> None:
+    """Create the guideline's three cases, a campaign under today's law, and one in progress."""
     _case(region, CASE_1, ("Colle Immaginario", 0.030, -0.040), ONE_BAND, "Piazzale", "accessible", (27.1, 28.3))
     _case(region, CASE_2, ("Monte Fittizio", 0.045, 0.010), THREE_BANDS, "Sentiero", "accessible", (33.2, 34.6))
     _case(region, CASE_3, ("Cascina Supposta", 0.020, 0.050), THREE_BANDS, "Terrazzo", "dwelling", (33.0, 34.9))

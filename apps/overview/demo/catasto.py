@@ -39,6 +39,7 @@ RECEPTORS = (
 
 
 def build(region: Region) -> None:
+    """Create the imported sites, the site with a past, the village and the receptors."""
     spots = _spots()
     _import_register(region, spots)
     _equip_mobile_sites(region)

@@ -54,6 +54,7 @@ def _submit(user: User, draft: Draft) -> Dossier:
 
 
 def build(region: Region) -> None:
+    """Create a draft, a dossier whose parere is issued, and one whose parere is ready to issue."""
     delta, epsilon = region.gestore_users["delta"], region.gestore_users["epsilon"]
     _draft(delta, plot(region, 2), "Delta Borgo Nuovo", mobile_spec(delta, azimuths_deg=(90, 210, 330)))
 

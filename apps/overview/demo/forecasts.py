@@ -23,6 +23,7 @@ MEASURED_SHARES = (0.55, 0.4, 0.62, 0.35, 0.48)
 
 
 def build(region: Region) -> None:
+    """Forecast one site, measure and publish it, and re-evaluate the comune under the old law."""
     site = Site.objects.get(name=NEIGHBOURS[0][0])
     request_site_forecast(region.tecnico, site)
     run_all()

@@ -23,6 +23,8 @@ def kit_of(day: date) -> list[Instrument]:
 
 
 def build(region: Region) -> None:
+    """Register the instruments, each with one calibration."""
+
     def add(name: str, serial: str, tested: date, **fields: Any) -> None:
         instrument = save_instrument(region.tecnico, Instrument(name=f"{name} (fittizio)", serial=serial, **fields))
         calibration = Calibration(

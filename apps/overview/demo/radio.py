@@ -23,7 +23,7 @@ BANDS = (
 
 
 def synthetic_pattern(user: User, pattern: Pattern, name: str = "") -> AntennaPattern:
-    """`pattern` in the library of `user`'s gestore, or of the agency. Asking twice gives the same row."""
+    """Add `pattern` to the library of `user`'s gestore, or of the agency. Asking twice gives the same row."""
     return add_patterns(user, f"{name or pattern.name}.msi", write_msi(pattern)).patterns[0]
 
 
@@ -55,12 +55,16 @@ def mobile_spec(
 
 
 def doubtful_file() -> bytes:
-    """An omnidirectional antenna whose vertical angles are counted from the zenith: as written, it beams at the sky."""
+    """The MSI file of an omnidirectional antenna whose vertical angles are counted from the zenith.
+
+    As written, it beams at the sky.
+    """
     sound = omni(gain_dbi=9.0, frequency_mhz=900.0, tilt_deg=2.0)
     return write_msi(replace(sound, vertical=sound.vertical.rotated(90), electrical_tilt_deg=None))
 
 
 def build(region: Region) -> None:
+    """Add a doubtful pattern to a gestore's library, and two shared ones to the agency's."""
     add_patterns(region.gestore_users["delta"], "Collineare sintetica 900 MHz.msi", doubtful_file())
     for pattern in (omni(), sector_panel()):
         add_patterns(region.tecnico, f"{pattern.name}.msi", write_msi(pattern), shared=True)

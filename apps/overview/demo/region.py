@@ -17,7 +17,10 @@ GESTORI = ("Radio Alfa", "Radio Beta", "Tele Gamma", "Mobile Delta", "Mobile Eps
 
 @dataclass
 class Region:
-    """`gestori` and `gestore_users` are keyed by the Greek letter in the name: "alfa", "beta" and so on."""
+    """The demo's logins, comuni and gestori, which every story starts from.
+
+    `gestori` and `gestore_users` are keyed by the Greek letter in the name: "alfa", "beta" and so on.
+    """
 
     tecnico: User
     responsabile: User
@@ -30,7 +33,7 @@ class Region:
     gestore_users: dict[str, User]
 
     def site(self, name: str, north_deg: float, east_deg: float, **fields: Any) -> Site:
-        """A site this many degrees from the middle of the region."""
+        """Create a site this many degrees from the middle of the region."""
         filed = {
             "filed_north": format_number(LATITUDE + north_deg, 6),
             "filed_east": format_number(LONGITUDE + east_deg, 6),
@@ -40,7 +43,7 @@ class Region:
         return audit.save(self.tecnico, site)
 
     def impianto(self, site: Site, gestore: str, name: str, service: str, **configuration: Any) -> Impianto:
-        """An impianto that has been on air since the decree came into force."""
+        """Create an impianto that has been on air since the decree came into force."""
         impianto = audit.save(
             self.tecnico, Impianto(site=site, gestore=self.gestori[gestore], name=name, service=service)
         )
@@ -55,6 +58,7 @@ def _comune(name: str, istat_code: str) -> Comune:
 
 
 def build_region() -> Region:
+    """Create the demo's agency, comuni, bodies, gestori and logins."""
     agency = Agency.current()
     agency.name, agency.short_name = "ARPA Esempio (agenzia fittizia)", "ARPA Esempio"
     agency.department = "Dipartimento Agenti fisici, Campi elettromagnetici"

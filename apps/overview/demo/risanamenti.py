@@ -35,6 +35,7 @@ OUTSIDER = "Radio Senza Nome (fittizia)"
 
 
 def build(region: Region) -> None:
+    """Open the three cases, and issue the acts of the first."""
     _issued(region)
     _waiting(region)
     _hill(region)

@@ -28,6 +28,7 @@ PEAK_M = (96.0, 22.0)
 
 
 def build(region: Region) -> None:
+    """Create the school's campaign, a report that waits to be issued, and the station."""
     others = demo_campaigns()
     _school(region)
     reports.save_draft(region.tecnico, reports.draft_of(others.today), submit=True)

@@ -39,7 +39,7 @@ NEIGHBOURS = (("Campanile Finto", 40, 210), ("Poggio della Radio", 900, 700), ("
 
 
 def altitude_m(east_m: float, north_m: float) -> float:
-    """The town rises gently to the north-east, towards a hill."""
+    """The ground's altitude at a position in the town, which rises gently to the north-east, towards a hill."""
     hill = 110 * math.exp(-((east_m - 900) ** 2 + (north_m - 700) ** 2) / 450**2)
     knoll = 9 * math.exp(-((east_m + 60) ** 2 + (north_m - 200) ** 2) / 170**2)
     return 300 + 0.008 * east_m + 0.025 * north_m + hill + knoll
@@ -64,6 +64,7 @@ def plot(region: Region, number: int) -> Site:
 
 
 def build(region: Region) -> None:
+    """Create the town's buildings, terrain, receptors and existing impianti."""
     _buildings(region)
     _terrain(region)
     for name, place, floors, east_m, north_m in (

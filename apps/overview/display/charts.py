@@ -12,7 +12,7 @@ WIDTH, HEIGHT, LEFT, TOP, BOTTOM = 520, 250, 52, 34, 224
 
 
 def bars_by_year(label: Any, years: Sequence[int], series: Mapping[Any, Sequence[float]]) -> SafeString:
-    """For each year, one bar of each series, side by side."""
+    """An SVG bar chart with, for each year, one bar of each series side by side."""
     highest = max((value for values in series.values() for value in values), default=0)
     y = svg.Scale(0, max(highest * 1.08, 4), BOTTOM, TOP)
     parts = []

@@ -71,6 +71,8 @@ USER_MENU: Entries = [
 
 @dataclass(frozen=True)
 class MenuItem:
+    """An entry of a menu: a link, or a group of `links`."""
+
     label: Any
     url: str = ""
     links: tuple["MenuItem", ...] = ()

@@ -24,6 +24,8 @@ NAMED_SERVICES = (Service.MOBILE, Service.RADIO, Service.TV)
 
 @dataclass(frozen=True)
 class PublicSite:
+    """A site as the public sees it, with a line of text for each impianto on air."""
+
     latitude: float
     longitude: float
     comune: str
@@ -32,6 +34,8 @@ class PublicSite:
 
 @dataclass(frozen=True)
 class PublicMeasurement:
+    """A measured point as the public sees it, placed at the middle of its cell of the grid."""
+
     latitude: float
     longitude: float
     comune: str
@@ -42,19 +46,26 @@ class PublicMeasurement:
 
 
 def require_public_map() -> None:
+    """Answer 404 unless the agency has turned the public map on."""
     if not Agency.current().public_map:
         raise Http404
 
 
 def public_state() -> object:
-    """Quick to read, and different after any change to what the map shows. An evaluation itself never changes."""
+    """A value that is quick to read, and differs after any change to what the map shows.
+
+    An evaluation itself never changes, so its id is enough.
+    """
     marks = (Count("pk"), Sum("pk"), Sum("version"))
     tables = [model.objects.aggregate(*marks) for model in (Comune, Gestore, Site, Impianto, Configuration)]
     return tables, list(published_campaigns().values_list("evaluation_id", flat=True))
 
 
 def public_sites() -> list[PublicSite]:
-    """Sites with an impianto on air. Not a radio amateur's, which is at their home, nor one that may be such."""
+    """The sites with an impianto on air.
+
+    A radio amateur's is left out, since it is at their home, and so is one that may be such.
+    """
     active = Impianto.objects.filter(configurations__state=Configuration.State.ACTIVE)
     active = active.exclude(service__in=(Service.AMATEUR, "")).order_by("site_id", "service", "pk")
     columns = ("site__latitude", "site__longitude", "site__comune__name", "service", "gestore__name")
@@ -67,14 +78,14 @@ def public_sites() -> list[PublicSite]:
 
 
 def published_campaigns() -> Any:
-    """Latest first, with only the parts of their frozen evaluation that `measurements_of` reads."""
+    """The published campaigns, latest first, with only the parts of their evaluation that `measurements_of` reads."""
     parts = ("inputs_json__day", "inputs_json__site", "inputs_json__points", "findings_json__points")
     published = Campaign.objects.filter(published=True, evaluation__isnull=False).order_by("-day", "-pk")
     return published.values_list(*(f"evaluation__{part}" for part in parts))
 
 
 def measurements_of(campaigns: Any) -> list[PublicMeasurement]:
-    """A point with no coordinates is placed in the cell of its site."""
+    """The measured points of these `published_campaigns`. One with no coordinates is placed in its site's cell."""
     measurements = []
     for day, site, points, findings in campaigns:
         for point, finding in zip(points, findings, strict=True):

@@ -26,6 +26,8 @@ SECTORS: dict[str, str] = {Service.MOBILE: "mobile", Service.RADIO: "broadcast",
 
 @dataclass(frozen=True)
 class Figure:
+    """One of the statistics' figures: its key, its label and the decimals shown."""
+
     key: str
     label: Any
     decimals: int = 0
@@ -67,7 +69,7 @@ FIGURES = tuple(figure for group in GROUPS.values() for figure in group)
 
 @dataclass
 class Tally:
-    """One year of one province, or of all of them."""
+    """The counts for one year of one province, or of all of them."""
 
     sums: defaultdict[str, float] = field(default_factory=lambda: defaultdict(int))
     sites: defaultdict[str, set[int]] = field(default_factory=lambda: defaultdict(set))
@@ -82,7 +84,10 @@ class Tally:
 
 
 class Statistics:
-    """`tallies[year, province]`, where province is a sigla, "" if unknown, and None for all of them together."""
+    """The agency's figures over a range of years.
+
+    They are in `tallies[year, province]`, where province is a sigla, "" if unknown, and None for all of them together.
+    """
 
     def __init__(self, user: User, first_year: int, last_year: int) -> None:
         self.years = range(first_year, last_year + 1)

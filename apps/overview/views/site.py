@@ -26,7 +26,7 @@ APPS = (risanamenti, campaigns, dossiers, forecasts, documents, catasto)
 
 @allow(*EVERYONE)
 def site_page(request: UserRequest, pk: int) -> HttpResponse:
-    """`?giorno=` also lists what was on air on that day."""
+    """A site's page. `?giorno=` also lists what was on air on that day."""
     user, today = request.user, timezone.localdate()
     site = visible(request, Site, pk, "comune")
     form = OnAirForm(request.GET, label_suffix="")
