@@ -97,8 +97,8 @@ MODULES = {
     "apps.dossiers.checks": "apps.dossiers.selectors.completeness",
     "apps.dossiers.display": "apps.dossiers.display.dossiers",
     "apps.dossiers.parere.act": "apps.dossiers.pdf.parere",
-    "apps.dossiers.parere.prose": "apps.dossiers.pdf.parere_prose",
-    "apps.dossiers.parere.working": "apps.dossiers.pdf.working_parere",
+    "apps.dossiers.parere.prose": "apps.dossiers.display.parere_prose",
+    "apps.dossiers.parere.working": "apps.dossiers.display.working_parere",
     "apps.dossiers.placing": "apps.dossiers.selectors.site_match",
     "apps.dossiers.precedents": "apps.dossiers.selectors.earlier_acts",
     "apps.dossiers.receipt": "apps.dossiers.pdf.receipt",
@@ -115,7 +115,7 @@ MODULES = {
     "apps.forecasts.inputs": "apps.forecasts.snapshots.inputs",
     "apps.forecasts.layers": "apps.forecasts.display.layers",
     "apps.forecasts.neighbours": "apps.forecasts.selectors.neighbours",
-    "apps.forecasts.parere": "apps.forecasts.pdf.parere",
+    "apps.forecasts.parere": "apps.dossiers.pdf.parere_sections",
     "apps.forecasts.pictures.allegato": "apps.forecasts.display.pictures.allegato",
     "apps.forecasts.pictures.drawing": "apps.forecasts.display.pictures.drawing",
     "apps.forecasts.pictures.plans": "apps.forecasts.display.pictures.plans",
@@ -285,5 +285,8 @@ NAMES = {
     "apps.forecasts.ratios:FrequencyField": "apps.forecasts.snapshots.alteration:FrequencyField",
     "apps.forecasts.ratios:FieldRatio": "apps.forecasts.snapshots.alteration:FieldRatio",
     "apps.forecasts.ratios:Alteration": "apps.forecasts.snapshots.alteration:Alteration",
+    "apps.forecasts.parere:prescriptions": "apps.forecasts.display.prescriptions:prescriptions",
+    "apps.dossiers.parere.working:State": "apps.dossiers.selectors.parere_decision:State",
+    "apps.dossiers.parere.working:Stance": "apps.dossiers.selectors.parere_decision:Stance",
 }
 """A class, function or constant that was renamed or left its module. `Class.method` is one that became a function."""

@@ -69,8 +69,8 @@ def radio_data(world: Any) -> dict[str, Any]:
 
 def steps(draft: Any) -> tuple[bytes, Any, dict[str, tuple[float, float]]]:
     from apps.documents.services.issuing import draft as print_draft
+    from apps.dossiers.display.working_parere import working_parere
     from apps.dossiers.pdf.parere import parere_act
-    from apps.dossiers.pdf.working_parere import working_parere
     from apps.dossiers.services.filing import submit
     from apps.jobs.runner import run_all
 

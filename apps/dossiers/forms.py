@@ -12,8 +12,8 @@ from apps.catasto.forms.positions import PositionFields
 from apps.catasto.models import Impianto
 from apps.common.fields import DateField, LookupField, UploadField
 from apps.common.forms import Form, RecordForm
+from apps.dossiers.display.working_parere import WorkingParere
 from apps.dossiers.models import AttachmentKind, Draft, DraftPlace, MapContent, Opinion, ParereDraft
-from apps.dossiers.pdf.working_parere import WorkingParere
 from apps.dossiers.selectors.site_match import shareable_systems
 from apps.dossiers.services.drafts import fixed_fields
 from apps.formats.geo.coordinates import SYSTEM_CHOICES

@@ -8,7 +8,7 @@ from apps.campaigns.services.reports import issue_report
 from apps.common.errors import ConflictError
 from apps.documents.models import Copy, Counter, Document, Kind
 from apps.documents.services.issuing import MOST_RENDERS_UNLOCKED, issue
-from apps.dossiers.pdf.working_parere import working_parere
+from apps.dossiers.display.working_parere import working_parere
 from apps.dossiers.services.pareri import issue_parere
 from apps.jobs.models import Job
 from apps.jobs.runner import run_all

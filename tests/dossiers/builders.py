@@ -9,8 +9,8 @@ from django.utils import timezone
 from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec
 from apps.common.fields import Upload
 from apps.compliance.patterns import Cut, Pattern
+from apps.dossiers.display.working_parere import working_parere
 from apps.dossiers.models import Draft, DraftPlace, MapContent
-from apps.dossiers.pdf.working_parere import working_parere
 from apps.dossiers.services import decisions, drafts, filing, pareri, surroundings
 from apps.forecasts.services.variants import prescribe, request_variant
 from apps.forecasts.snapshots.question import Change

@@ -17,9 +17,9 @@ from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
 from apps.documents.models import Message
 from apps.dossiers.display.dossiers import term_badge
+from apps.dossiers.display.working_parere import working_parere
 from apps.dossiers.models import Dossier, DraftPlace
 from apps.dossiers.panels import waiting_for
-from apps.dossiers.pdf.working_parere import working_parere
 from apps.dossiers.selectors.completeness import check_draft
 from apps.dossiers.selectors.earlier_acts import precedents
 from apps.dossiers.selectors.version_diff import changes

@@ -15,7 +15,7 @@ from apps.campaigns.services.readings import set_broadband
 from apps.campaigns.services.sources import save_source
 from apps.common.errors import ConflictError, StaleRecordError
 from apps.documents.models import Document, Message
-from apps.dossiers.pdf.working_parere import working_parere
+from apps.dossiers.display.working_parere import working_parere
 from apps.dossiers.services import decisions, pareri, review
 from apps.forecasts.services.assessments import request_assessment
 from apps.forecasts.services.variants import withdraw_prescription

@@ -7,9 +7,9 @@ from apps.accounts.models import Agency
 from apps.documents.pdf.rendering import render_pdf
 
 PAGE = """{% extends "documents/pdf/base.html" %}
-{% block styles %}{% include "forecasts/pdf/styles.html" %}{% endblock %}
-{% block content %}{% include "forecasts/pdf/sections.html" %}{% endblock %}
-{% block signature %}{{ block.super }}{% include "forecasts/pdf/map.html" %}{% endblock %}"""
+{% block styles %}{% include "dossiers/pdf/parere_styles.html" %}{% endblock %}
+{% block content %}{% include "dossiers/pdf/parere_sections.html" %}{% endblock %}
+{% block signature %}{{ block.super }}{% include "dossiers/pdf/parere_map.html" %}{% endblock %}"""
 
 
 def html_of(content):

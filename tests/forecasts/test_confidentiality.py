@@ -12,9 +12,9 @@ from pytest import approx
 from apps.catasto.models import Antenna, AntennaPattern, Carrier
 from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec
 from apps.compliance.errors import InputError
+from apps.dossiers.pdf.parere_sections import sections
 from apps.forecasts.api.serializers import PrecheckSerializer
 from apps.forecasts.display.verdict_text import verdict_of
-from apps.forecasts.pdf.parere import sections
 from apps.forecasts.selectors.precheck import precheck
 from tests.forecasts.builders import assessed, isotropic, make_building, make_configuration, make_receptor, make_site
 from tests.forecasts.pdf import html_of

@@ -14,11 +14,11 @@ from pypdf import PdfReader
 from pytest import approx
 
 from apps.catasto.models import Configuration
+from apps.dossiers.pdf.parere_sections import sections
 from apps.forecasts.display.layers import Export, exported
 from apps.forecasts.display.picture_scope import Sight
 from apps.forecasts.display.pictures.allegato import BUILDING, SCHOOL
 from apps.forecasts.display.pictures.drawing import COLOURS, colour_of
-from apps.forecasts.pdf.parere import sections
 from apps.formats.geo.coordinates import distance_m
 from tests.forecasts.builders import assessed, degrees, lopsided, make_building, make_configuration, make_receptor
 from tests.forecasts.pdf import pdf_of

@@ -18,11 +18,11 @@ from apps.common import guards
 from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
 from apps.compliance.forecast import ForecastOutcome
+from apps.forecasts.display.prescriptions import prescriptions
 from apps.forecasts.display.verdict_text import verdict_of
 from apps.forecasts.models import Blob, Forecast
 from apps.forecasts.models.blobs import Shelf
 from apps.forecasts.panels import waiting_for
-from apps.forecasts.pdf.parere import prescriptions
 from apps.forecasts.selectors.comparison import compare
 from apps.forecasts.selectors.ratios import alteration
 from apps.forecasts.selectors.variants import changed_spec

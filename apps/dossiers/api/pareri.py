@@ -15,11 +15,11 @@ from apps.common.api import RecordSerializer, StrictSerializer
 from apps.common.schema import FILE
 from apps.documents.services.issuing import draft_response
 from apps.dossiers.api.serializers import texts
+from apps.dossiers.display.working_parere import working_parere
 from apps.dossiers.filters import ParereFilters
 from apps.dossiers.models import Dossier, Parere, ParereDraft, ParereOutcome
 from apps.dossiers.models.pareri import PROSE
 from apps.dossiers.pdf.parere import parere_act
-from apps.dossiers.pdf.working_parere import working_parere
 from apps.dossiers.services import pareri
 from apps.dossiers.services.review import reassess
 from apps.jobs.api import JobSerializer, accepted

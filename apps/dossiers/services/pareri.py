@@ -15,11 +15,11 @@ from apps.documents.models import Counter, Kind
 from apps.documents.selectors import addresses
 from apps.documents.services import outbox
 from apps.documents.services.issuing import atomic_issuing, issue
+from apps.dossiers.display.parere_prose import CONCLUSIONS
+from apps.dossiers.display.working_parere import WorkingParere, working_parere
 from apps.dossiers.models import Dossier, Parere, ParereDraft, ParereOutcome
 from apps.dossiers.models.pareri import PROSE
 from apps.dossiers.pdf.parere import parere_act
-from apps.dossiers.pdf.parere_prose import CONCLUSIONS
-from apps.dossiers.pdf.working_parere import WorkingParere, working_parere
 from apps.dossiers.services.decisions import discard, settle_consent
 from apps.dossiers.services.steps import advance, begin
 

@@ -10,9 +10,9 @@ from apps.accounts.roles import ARPA, Role
 from apps.common.forms import form_page, posted
 from apps.documents.services.issuing import draft_response
 from apps.dossiers import forms
+from apps.dossiers.display.working_parere import WorkingParere, working_parere
 from apps.dossiers.models import Dossier, ParereDraft
 from apps.dossiers.pdf.parere import parere_act
-from apps.dossiers.pdf.working_parere import WorkingParere, working_parere
 from apps.dossiers.services import pareri
 from apps.dossiers.services.review import reassess
 from apps.dossiers.views.dossiers import crumbs, dossier_of, tabs

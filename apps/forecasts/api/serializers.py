@@ -8,11 +8,11 @@ from rest_framework.fields import BooleanField, CharField, FloatField, IntegerFi
 
 from apps.catasto.api.radio_serializers import RadioSpecSerializer
 from apps.forecasts.api.requests import ForecastChangeSerializer, ForecastSettingsSerializer
+from apps.forecasts.display.prescriptions import prescriptions
 from apps.forecasts.display.rows import sources_of
 from apps.forecasts.display.verdict_text import VerdictText, verdict_of
 from apps.forecasts.display.wording import where
 from apps.forecasts.models import Batch, Forecast
-from apps.forecasts.pdf.parere import prescriptions
 from apps.jobs.api import JobSerializer
 
 Serializer = serializers.Serializer[Any]

@@ -9,10 +9,10 @@ from apps.compliance.forecast import ForecastOutcome
 from apps.forecasts.display import wording
 from apps.forecasts.display.picture_scope import Sight
 from apps.forecasts.display.pictures.plans import buildings_plan
+from apps.forecasts.display.prescriptions import prescriptions
 from apps.forecasts.display.rows import flags_of
 from apps.forecasts.display.verdict_text import verdict_of
 from apps.forecasts.models import Forecast
-from apps.forecasts.pdf.parere import prescriptions
 from apps.forecasts.rules.place_names import level_name
 from apps.forecasts.selectors.precheck import Precheck
 from apps.forecasts.selectors.staleness import changes_since

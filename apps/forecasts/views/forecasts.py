@@ -17,13 +17,13 @@ from apps.common.rows import visible
 from apps.compliance.forecast import evaluate_points
 from apps.forecasts.display.layers import map_collection, map_key
 from apps.forecasts.display.picture_scope import Sight
+from apps.forecasts.display.prescriptions import prescriptions
 from apps.forecasts.display.rows import flags_of, sources_of
 from apps.forecasts.display.verdict_text import verdict_of
 from apps.forecasts.display.wording import bearing, field_text, index_text, position_text
 from apps.forecasts.filters import ForecastFilters
 from apps.forecasts.forms import PlaceRuleForm, SettingsForm, SiteForecastForm
 from apps.forecasts.models import Forecast
-from apps.forecasts.pdf.parere import prescriptions
 from apps.forecasts.rules.place_names import level_name
 from apps.forecasts.selectors.comparison import compare, own_campaign
 from apps.forecasts.selectors.staleness import changes_since

@@ -16,9 +16,9 @@ from apps.common.forms import form_page, posted
 from apps.compliance.forecast import ForecastOutcome
 from apps.forecasts.display.picture_scope import Sight
 from apps.forecasts.display.pictures.plans import buildings_plan
+from apps.forecasts.display.prescriptions import prescriptions
 from apps.forecasts.forms import ChangeForm
 from apps.forecasts.models import Forecast
-from apps.forecasts.pdf.parere import prescriptions
 from apps.forecasts.services import variants
 from apps.forecasts.views.forecasts import forecast_for, frame_of
 from apps.jobs.models import Job

@@ -7,8 +7,8 @@ from apps.catasto.forms.positions import POSITION_FIELDS
 from apps.catasto.models import Service, Site
 from apps.catasto.snapshots.radio_spec import RadioSpec
 from apps.common.fields import Upload
+from apps.dossiers.display.working_parere import working_parere
 from apps.dossiers.models import Dossier, Draft, DraftPlace, MapContent, Opinion
-from apps.dossiers.pdf.working_parere import working_parere
 from apps.dossiers.services import drafts, filing, pareri, review, surroundings
 from apps.forecasts.services.variants import prescribe, request_variant
 from apps.forecasts.snapshots.question import Change

@@ -1,4 +1,4 @@
-"""The parere as it would be issued now."""
+"""What the forecast, the measurements and the dossier's state allow a parere to decide now."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,23 +11,18 @@ from apps.campaigns.models import Evaluation
 from apps.catasto.display.radio_differences import differences
 from apps.catasto.selectors.radio import resolve, spec_of
 from apps.common.errors import ConflictError
-from apps.common.lists import Badge
 from apps.compliance.forecast import ForecastOutcome
 from apps.compliance.law.verdicts import Verdict
-from apps.dossiers.models import DeclaredPlace, Dossier, Parere, ParereDraft, ParereOutcome
-from apps.dossiers.models.dossiers import OUTCOME_TONES
-from apps.dossiers.models.pareri import PROSE
-from apps.dossiers.pdf import parere_prose
+from apps.dossiers.models import DeclaredPlace, Dossier, Opinion, Parere, ParereDraft
 from apps.dossiers.selectors.earlier_acts import Precedents, precedents
 from apps.dossiers.selectors.site_match import as_receptors
 from apps.forecasts.display.verdict_text import verdict_of
 from apps.forecasts.models import Forecast
-from apps.forecasts.pdf import parere as technical
 from apps.forecasts.rules.computing import compute
 from apps.forecasts.rules.place_names import listed
 from apps.forecasts.rules.scene import Scene
 from apps.forecasts.selectors.prevailing import doubts
-from apps.forecasts.services.assessments import latest_forecast, latest_job, require_fit_for_parere
+from apps.forecasts.services.assessments import latest_job, require_fit_for_parere
 from apps.forecasts.snapshots.inputs import Status
 from apps.forecasts.snapshots.question import Scope
 from apps.formats.values.dates import local_time
@@ -35,16 +30,8 @@ from apps.formats.values.dates import local_time
 State, Stance = Dossier.State, ParereDraft.Stance
 
 
-def working_parere(dossier: Dossier, draft: ParereDraft | None = None) -> "WorkingParere":
-    """The dossier's parere on its latest forecast. It raises `ConflictError` until the forecast is ready."""
-    forecast = latest_forecast(dossier.configuration)
-    if forecast is None:
-        raise ConflictError(_("La previsione non è ancora pronta."))
-    return WorkingParere(dossier, draft or ParereDraft.objects.get(dossier=dossier), forecast)
-
-
-class WorkingParere:
-    """A parere as it would be issued now, from the technician's draft and a forecast.
+class ParereDecision:
+    """Which way a parere goes, on what it rests, and what keeps it from being issued.
 
     `forecast` is of the configuration as filed; `decisive` is the prescribed variant, or else the same.
     """
@@ -56,6 +43,10 @@ class WorkingParere:
     @cached_property
     def previous(self) -> Parere | None:
         return self.dossier.pareri.select_related("document").last()
+
+    @cached_property
+    def opinions(self) -> list[Opinion]:
+        return list(self.dossier.opinions.select_related("body"))
 
     @property
     def binds(self) -> bool:
@@ -96,45 +87,8 @@ class WorkingParere:
         return (self.draft.stance or self.suggested) == Stance.NEGATIVE
 
     @cached_property
-    def prescriptions(self) -> list[str]:
-        further = [line.strip() for line in self.draft.further_prescriptions.splitlines() if line.strip()]
-        return [] if self.is_negative else [*technical.prescriptions(self.forecast), *further]
-
-    @property
-    def outcome(self) -> ParereOutcome:
-        if self.is_negative:
-            return ParereOutcome.NEGATIVE
-        return ParereOutcome.PRESCRIPTIONS if self.prescriptions else ParereOutcome.FAVOURABLE
-
-    @property
-    def badge(self) -> Badge:
-        return Badge(self.outcome.label, OUTCOME_TONES[self.outcome])
-
-    @property
-    def drafted(self) -> dict[str, str]:
-        return {
-            "premise": parere_prose.premise(self.dossier, self.filed),
-            "assessment": parere_prose.assessment(self.forecast, self.measurement),
-            "conclusion": parere_prose.CONCLUSIONS[self.outcome],
-        }
-
-    @property
-    def texts(self) -> dict[str, str]:
-        drafted = self.drafted
-        return {name: getattr(self.draft, name) or drafted[name] for name in PROSE}
-
-    @cached_property
     def precedents(self) -> Precedents:
         return precedents(self.dossier)
-
-    @property
-    def cautions(self) -> list[str]:
-        limits = self.precedents.on_limits
-        return [*parere_prose.cautions(self.decisive, self.measurement), *([limits] if limits else [])]
-
-    @property
-    def remarks(self) -> list[str]:
-        return [*verdict_of(self.decisive).reservations, *self.cautions]
 
     @cached_property
     def conflicts(self) -> list[Dossier]:
