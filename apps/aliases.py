@@ -34,7 +34,7 @@ def _old_names_by_module() -> dict[str, dict[str, str]]:
     return dict(found)
 
 
-_OLD_NAMES = _old_names_by_module()
+OLD_NAMES = _old_names_by_module()
 _OLD_PACKAGES = {path.rpartition(".")[0] for path in MODULES}
 
 
@@ -56,7 +56,7 @@ class _OldNames:
 
     def __init__(self, module: ModuleType) -> None:
         self.module = module
-        self.names = {old: new for old, new in _OLD_NAMES.get(module.__name__, {}).items() if "." not in old}
+        self.names = {old: new for old, new in OLD_NAMES.get(module.__name__, {}).items() if "." not in old}
         self.successor = MODULES.get(module.__name__)
 
     @cached_property
@@ -92,7 +92,7 @@ class _WithOldNames(Loader):
         old_names = vars(module)["__getattr__"] = _OldNames(module)
         if "__all__" in vars(module):
             vars(module)["__all__"] += list(old_names.names)
-        for old, new in _OLD_NAMES.get(module.__name__, {}).items():
+        for old, new in OLD_NAMES.get(module.__name__, {}).items():
             owner, _, member = old.rpartition(".")
             if owner:
                 setattr(getattr(module, owner), member, _FormerMember(new))
@@ -110,13 +110,13 @@ class _MovedModule(Loader):
 
 class _Finder(MetaPathFinder):
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
-        if name not in MODULES and name not in _OLD_NAMES and name not in _OLD_PACKAGES:
+        if name not in MODULES and name not in OLD_NAMES and name not in _OLD_PACKAGES:
             return None
         spec = PathFinder.find_spec(name, path)
         # An upgrade in place can leave a moved folder behind with only its __pycache__, which has no origin.
         if spec is None or spec.origin is None:
             return ModuleSpec(name, _MovedModule(), is_package=name in _OLD_PACKAGES)
-        if name in MODULES or name in _OLD_NAMES:
+        if name in MODULES or name in OLD_NAMES:
             spec.loader = _WithOldNames(spec.loader)
         return spec
 

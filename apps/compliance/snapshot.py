@@ -19,6 +19,9 @@ from apps.compliance.notes import Note
 
 T = TypeVar("T")
 
+NOT_COMPARED = {"compared": False}
+"""The `metadata` of a field that only describes a result, so that a change to it is neither a fault nor staleness."""
+
 _PLAIN_TYPES = frozenset({NoneType, str, int, float, bool})
 
 

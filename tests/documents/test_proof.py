@@ -129,7 +129,7 @@ def test_a_changed_result_a_swapped_file_and_missing_numbers_are_reported(transa
 
 
 def test_a_result_that_cannot_be_recomputed_is_a_difference(archive, world, monkeypatch):
-    monkeypatch.setattr(type(evaluation(world)), "recheck", lambda self: {}["regime"])
+    monkeypatch.setattr(type(evaluation(world)), "moved_figures", lambda self: {}["regime"])
     assert faults() == [("results", "Il ricalcolo non è riuscito: KeyError: 'regime'")]
 
 

@@ -19,6 +19,7 @@ from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
 from apps.compliance.forecast import ForecastOutcome
 from apps.forecasts.display.prescriptions import prescriptions
+from apps.compliance.versions import Correction
 from apps.forecasts.display.verdict_text import verdict_of
 from apps.forecasts.models import Blob, Forecast
 from apps.forecasts.models.blobs import Shelf
@@ -221,7 +222,8 @@ def test_the_room_left_for_another_source_holds_in_every_band(world):
 
 def test_no_parere_rests_on_a_forecast_of_another_engine(over, monkeypatch):
     require_fit_for_parere(over)
-    monkeypatch.setattr("apps.forecasts.selectors.staleness.ENGINE_VERSION", "successiva")
+    later = Correction(int(over.engine_version) + 1, "Le riflessioni ora contano.", lambda inputs: True)
+    monkeypatch.setattr("apps.forecasts.selectors.staleness.FORECAST_CORRECTIONS", [later])
     with pytest.raises(ConflictError, match="motore di calcolo"):
         require_fit_for_parere(over)
 

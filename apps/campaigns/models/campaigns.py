@@ -13,15 +13,28 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import Agency, Gestore, User
 from apps.accounts.visibility import VisibleQuerySet
 from apps.campaigns.models.instruments import Instrument
-from apps.campaigns.snapshots.inputs import Operation, digest
+from apps.campaigns.rules.corrections import EVALUATION_CORRECTIONS
+from apps.campaigns.snapshots.inputs import Operation
 from apps.catasto.models import Impianto, Site
 from apps.catasto.models.configurations import MAX_POWER_W
 from apps.common.models import Record
 from apps.common.validators import between
+from apps.compliance.comparison import lasting_digest
 from apps.compliance.law.regimes import REGIMES, Regime, regime_by_id, regime_for
+from apps.compliance.versions import current_versions
 from apps.formats.values.dates import format_date
 
 MIN_POWER_W = 1e-6
+
+
+def is_current(evaluation: str, *, revision: str) -> models.Q:
+    """The condition that an evaluation is not stale, given the paths to it and to its campaign's revision."""
+    wanted = {
+        "revision": models.F(revision),
+        "options_digest": lasting_digest(Agency.current().rule_options()),
+        "engine_version__in": current_versions(EVALUATION_CORRECTIONS),
+    }
+    return models.Q(**{evaluation + name: value for name, value in wanted.items()})
 
 
 class CampaignQuerySet(VisibleQuerySet["Campaign"]):
@@ -38,8 +51,7 @@ class CampaignQuerySet(VisibleQuerySet["Campaign"]):
 
     def with_staleness(self) -> Self:
         """Annotate `stale`: the campaign, or the agency's reading of the law, changed since the last evaluation."""
-        options = digest(Agency.current().rule_options().to_json())
-        current = models.Q(evaluation__revision=models.F("revision"), evaluation__options_digest=options)
+        current = is_current("evaluation__", revision="revision")
         stale = models.Case(models.When(models.Q(evaluation=None) | current, then=False), default=True)
         return self.annotate(stale=stale)
 

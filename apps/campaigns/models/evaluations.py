@@ -10,16 +10,20 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.models import Agency, User
+from apps.accounts.models import User
 from apps.accounts.visibility import VisibleQuerySet
-from apps.campaigns.models.campaigns import Campaign
+from apps.campaigns.models.campaigns import Campaign, is_current
+from apps.campaigns.rules.corrections import EVALUATION_CORRECTIONS
 from apps.campaigns.rules.findings import Findings, judge, survey_of
 from apps.campaigns.rules.log_joins import summary_of
-from apps.campaigns.snapshots.inputs import CampaignInputs, digest
+from apps.campaigns.snapshots.inputs import CampaignInputs
 from apps.common.models import AppendOnly
+from apps.compliance.comparison import added_since, says_the_same
 from apps.compliance.law.verdicts import Verdict
 from apps.compliance.plan import Plan
 from apps.compliance.survey import Survey
+from apps.compliance.versions import Correction, corrections_since, current_versions
+from apps.documents.rules.stored_results import StoredResult, compare_figures
 
 
 class EvaluationQuerySet(VisibleQuerySet["Evaluation"]):
@@ -27,13 +31,12 @@ class EvaluationQuerySet(VisibleQuerySet["Evaluation"]):
 
     def for_lists(self) -> Self:
         """The evaluations without their bulky snapshot, with `stale` as `Campaign.objects.with_staleness` has it."""
-        options = digest(Agency.current().rule_options().to_json())
-        current = models.Q(revision=models.F("campaign__revision"), options_digest=options)
+        current = is_current("", revision="campaign__revision")
         light = self.defer("inputs_json", "findings_json")
         return light.annotate(stale=models.Case(models.When(current, then=False), default=True))
 
 
-class Evaluation(AppendOnly):
+class Evaluation(StoredResult, AppendOnly):
     """A campaign's verdict, frozen with the inputs that gave it, so that it can be checked whatever changes later.
 
     `inputs` and `findings` are all that a report needs. The other columns repeat what lists sort and filter on.
@@ -85,11 +88,28 @@ class Evaluation(AppendOnly):
         """The engine's input behind `plan`, at full power."""
         return survey_of(self.inputs)
 
-    def recheck(self) -> list[str]:
-        """How a fresh computation from the stored inputs differs from the stored findings."""
-        from apps.documents.rules.proof import differences
+    def rests_on(self, inputs: CampaignInputs) -> bool:
+        """Whether it is what today's engine makes of `inputs`.
 
-        found = differences(self.findings_json, judge(self.inputs).to_json())
-        for _means, joined in self.inputs.evidence.joins_at(None):
-            found += differences(joined.summary.to_json()["result"], summary_of(joined.parts).to_json()["result"])
+        Fields newer than the evaluation are left out: an edit of one raises the campaign's revision.
+        """
+        if self.engine_version not in current_versions(EVALUATION_CORRECTIONS):
+            return False
+        added = added_since(self.inputs, self.inputs_json)
+        return self.inputs.options == inputs.options and says_the_same(self.inputs, inputs, added)
+
+    def moved_figures(self) -> list[str]:
+        found = compare_figures(Findings.from_json(self.findings_json), self.findings_json, judge(self.inputs))
+        for position, means in enumerate(self.inputs.evidence.logs):
+            if joined := means.joined:
+                data = self.inputs_json["evidence"]["logs"][position]["joined"]["summary"]["result"]
+                found += compare_figures(joined.summary.result, data, summary_of(joined.parts).result)
         return found
+
+    def later_corrections(self) -> list[Correction]:
+        return corrections_since(self.engine_version, EVALUATION_CORRECTIONS, self.inputs)
+
+    def inconsistencies(self) -> list[str]:
+        if (self.verdict, self.index) == (self.findings.verdict, self.findings.index):
+            return []
+        return [str(_("L'esito negli elenchi non è quello dei risultati salvati."))]

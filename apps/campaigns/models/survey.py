@@ -14,11 +14,14 @@ from apps.campaigns.models.campaigns import Campaign
 from apps.campaigns.models.instruments import Instrument, Measured, instrument_field
 from apps.campaigns.models.points import Point
 from apps.campaigns.models.stations import Station
+from apps.campaigns.rules.corrections import LOG_CORRECTIONS
 from apps.campaigns.snapshots.log_summary import LogPictures, LogSummary, summarise, summarise_log
 from apps.common import store
 from apps.common.models import Record, StoredFile
 from apps.common.validators import between
 from apps.compliance.measurement.series import MAX_FIELD_VM
+from apps.compliance.versions import Correction, corrections_since
+from apps.documents.rules.stored_results import StoredResult, compare_figures
 from apps.formats.logs import load_series, parse_zone, read_log
 
 STATION_FORMAT = "Campioni inviati da una centralina"
@@ -28,7 +31,7 @@ class LogQuerySet(VisibleQuerySet["Log"]):
     search_fields = ("filename",)
 
 
-class Log(Record, StoredFile, Measured):
+class Log(StoredResult, Record, StoredFile, Measured):
     """A time series that was read whole. Its file is the original; from a `station`, the period's frozen samples.
 
     `zone` is the clock that the user named, which the file may overrule. Only at a `point` does it enter a verdict.
@@ -80,17 +83,18 @@ class Log(Record, StoredFile, Measured):
     def is_walk(self) -> bool:
         return self.summary.moving and not self.stationary
 
-    def recheck(self) -> list[str]:
+    def moved_figures(self) -> list[str]:
         """How the counts and the windows of the original, read again, differ from those stored."""
-        from apps.documents.rules.proof import differences
-
         floor_vm = self.summary.floor_vm
         if self.station_id:
             fresh = summarise(load_series(self.read()), floor_vm, STATION_FORMAT)
         else:
             with store.opened(self.sha256) as file:
                 fresh = summarise_log(read_log(file, parse_zone(self.zone)), floor_vm)
-        return differences(self.summary_json["result"], fresh.to_json()["result"])
+        return compare_figures(self.summary.result, self.summary_json["result"], fresh.result)
+
+    def later_corrections(self) -> list[Correction]:
+        return corrections_since(self.summary.engine_version, LOG_CORRECTIONS, self.summary)
 
 
 class SweepQuerySet(VisibleQuerySet["Sweep"]):

@@ -1,9 +1,16 @@
 """Whether an evaluation still describes its campaign."""
 
-from apps.campaigns.models import Evaluation
-from apps.campaigns.selectors.inputs import fingerprint
+from apps.campaigns.models import Campaign, Evaluation
+from apps.campaigns.selectors.inputs import gather, load
+from apps.campaigns.snapshots.inputs import CampaignInputs
 
 
 def is_stale(evaluation: Evaluation) -> bool:
-    """Whether anything that fed it has changed since, down to a name in the catasto. It reads it all again."""
-    return fingerprint(evaluation.campaign_id) != (evaluation.revision, evaluation.inputs_digest)
+    """Whether the engine, or anything that fed it, has changed since. It reads the whole campaign again."""
+    campaign = load(evaluation.campaign_id)
+    return not describes(evaluation, campaign, gather(campaign))
+
+
+def describes(evaluation: Evaluation, campaign: Campaign, inputs: CampaignInputs) -> bool:
+    """Whether today's engine made `evaluation` from `inputs`, which were just gathered from `campaign`."""
+    return evaluation.revision == campaign.revision and evaluation.rests_on(inputs)

@@ -13,6 +13,7 @@ from apps.campaigns.rules.findings import judge
 from apps.campaigns.selectors.inputs import Rows, gather, load
 from apps.campaigns.snapshots.inputs import CampaignInputs, digest
 from apps.compliance import ENGINE_VERSION
+from apps.compliance.comparison import lasting_digest
 from apps.compliance.errors import InputError
 from apps.jobs.models import Job
 from apps.jobs.services import enqueue, enqueue_batch
@@ -59,7 +60,7 @@ def compute(actor: User | None, campaign_id: int, rows: Rows | None = None) -> E
         created_by=actor,
         revision=campaign.revision,
         inputs_digest=digest(inputs_json),
-        options_digest=digest(inputs_json["options"]),
+        options_digest=lasting_digest(inputs.options),
         engine_version=ENGINE_VERSION,
         regime_id=inputs.regime.id,
         verdict=findings.verdict.value,
@@ -81,9 +82,9 @@ def store(evaluation: Evaluation) -> Evaluation:
     campaigns = Campaign.objects.filter(pk=evaluation.campaign_id)
     latest_id, published = campaigns.select_for_update().values_list("evaluation", "published").get()
     if latest_id:
-        latest = Evaluation.objects.defer("inputs_json", "findings_json").get(pk=latest_id)
-        same = all(getattr(latest, name) == getattr(evaluation, name) for name in ("inputs_digest", "engine_version"))
-        if latest.revision > evaluation.revision or (same and latest.revision == evaluation.revision):
+        latest = Evaluation.objects.defer("findings_json").get(pk=latest_id)
+        same = latest.revision == evaluation.revision and latest.rests_on(evaluation.inputs)
+        if same or latest.revision > evaluation.revision:
             return latest
     evaluation.save()
     audit.record(evaluation.created_by, evaluation.campaign, _("Valutazione"), evaluation=evaluation.pk)

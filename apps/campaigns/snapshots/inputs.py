@@ -11,7 +11,7 @@ from apps.compliance.labels import Labelled
 from apps.compliance.law.options import RuleOptions
 from apps.compliance.law.quantities import Quantity
 from apps.compliance.law.regimes import Place, Regime, regime_by_id, regime_for
-from apps.compliance.snapshot import Snapshot
+from apps.compliance.snapshot import NOT_COMPARED, Snapshot
 
 
 class Operation(Labelled):
@@ -143,7 +143,7 @@ class CampaignInputs(Snapshot):
     site: CampaignSite
     options: RuleOptions
     regime_id: str | None = None
-    purpose: str = ""
+    purpose: str = field(default="", metadata=NOT_COMPARED)
     requested_by: str = ""
     request: str = ""
     notes: str = ""

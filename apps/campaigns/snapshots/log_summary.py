@@ -8,10 +8,11 @@ from datetime import date, datetime, timedelta, tzinfo
 
 import numpy as np
 
+from apps.compliance import ENGINE_VERSION
 from apps.compliance.measurement.series import Quality, Series
 from apps.compliance.measurement.thinning import Chart, TrackPoint, chart, track
 from apps.compliance.measurement.windows import SeriesMeans, Sliding, evaluate
-from apps.compliance.snapshot import Snapshot
+from apps.compliance.snapshot import NOT_COMPARED, Snapshot
 from apps.formats.geo.geodesy import distance_m
 from apps.formats.logs import ParsedLog, StatedInstrument, parse_zone
 from apps.formats.values.dates import ROME
@@ -67,6 +68,7 @@ class LogSummary(Snapshot):
     warnings: tuple[str, ...] = ()
     dropped: tuple[str, ...] = ()
     dropped_count: int = 0
+    engine_version: str = dataclasses.field(default="1", metadata=NOT_COMPARED)
 
     @property
     def clock(self) -> tzinfo:
@@ -153,6 +155,7 @@ def summarise(series: Series, floor_vm: float | None, format: str) -> LogSummary
         floor_vm=floor_vm if low else None,
         unknown_low=0 if floor_vm else low,
         route=_route(series),
+        engine_version=ENGINE_VERSION,
     )
 
 

@@ -19,10 +19,10 @@ from apps.campaigns.panels import state_badge
 from apps.campaigns.rules.findings import judge_point
 from apps.campaigns.selectors.catasto_matches import Standing, match_carriers
 from apps.campaigns.selectors.inputs import gather
+from apps.campaigns.selectors.staleness import describes
 from apps.campaigns.services import campaigns as services
 from apps.campaigns.services.evaluations import EVALUATE
 from apps.campaigns.services.logs import IMPORT, IMPORT_PERIOD
-from apps.campaigns.snapshots.inputs import digest
 from apps.campaigns.views.common import campaign_of, crumbs
 from apps.common.forms import Form, form_page, posted
 from apps.common.lists import Column, list_page
@@ -90,7 +90,7 @@ def campaign_detail(request: UserRequest, pk: int) -> HttpResponse:
         "undeclared": standings[Standing.UNDECLARED],
         "to_confirm": standings[Standing.PROPOSED] + standings[Standing.AMBIGUOUS],
         "evaluation": latest,
-        "stale": latest and (latest.revision, latest.inputs_digest) != (campaign.revision, digest(inputs.to_json())),
+        "stale": latest and not describes(latest, campaign, inputs),
         "evaluations": campaign.evaluations.for_lists().select_related("created_by")[:EVALUATIONS_SHOWN],
         "job": job if job and (job.is_pending or failed_last) else None,
         "imports": imports,

@@ -1,13 +1,13 @@
 """The four regimes of Italian radio-frequency law, as data, and the checks that each asks of a place."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 from apps.compliance.errors import InputError
 from apps.compliance.labels import Labelled
 from apps.compliance.law.options import DEFAULT_OPTIONS, DM381_FROM, RuleOptions
 from apps.compliance.law.quantities import MAX_FREQUENCY_MHZ, Quantity, checked_frequency_mhz, convert
-from apps.compliance.snapshot import Snapshot
+from apps.compliance.snapshot import NOT_COMPARED, Snapshot
 from apps.compliance.validation import number
 
 APPURTENANCE_RULE_FROM = date(2017, 1, 24)
@@ -107,7 +107,7 @@ class Regime(Snapshot):
     id: str
     title: str
     starts_on: date
-    acts: tuple[CitedAct, ...]
+    acts: tuple[CitedAct, ...] = field(metadata=NOT_COMPARED)
     limits: tuple[Band, ...]
     attention: tuple[Band, ...]
     attention_label: str
@@ -124,7 +124,7 @@ class Regime(Snapshot):
 
     def measurement_acts_on(self, day: date) -> tuple[CitedAct, ...]:
         """The acts of `acts_on` that bear on a measured field, which has already passed through any wall."""
-        return tuple(act for act in self.acts_on(day) if act != _DM_WALLS)
+        return tuple(act for act in self.acts_on(day) if act.short != _DM_WALLS.short)
 
     def checks(self, place: Place, options: RuleOptions = DEFAULT_OPTIONS) -> tuple[Check, ...]:
         """The checks at a kind of place, the exposure limit first.

@@ -12,6 +12,7 @@ from apps.accounts.models import Agency, AuditEvent
 from apps.common import store
 from apps.common.models import StoredFile
 from apps.documents.models import Counter, Document
+from apps.documents.rules.stored_results import StoredResult, Verified
 
 
 class Checked(NamedTuple):
@@ -19,6 +20,17 @@ class Checked(NamedTuple):
 
     what: str
     faults: list[str]
+
+
+class CheckedResult(Checked):
+    """A stored result that was checked. `verified` also tells whether a later engine has corrected it."""
+
+    verified: Verified
+
+    def __new__(cls, what: str, verified: Verified) -> "CheckedResult":
+        checked = super().__new__(cls, what, verified.faults)
+        checked.verified = verified
+        return checked
 
 
 def _name(row: Model) -> str:
@@ -78,15 +90,15 @@ def documents() -> Iterator[Checked]:
 
 
 def results() -> Iterator[Checked]:
-    """Recompute every row of every model that has `recheck()`, one at a time: a result can be megabytes."""
+    """Recompute every row of every `StoredResult` model, one at a time: a result can be megabytes."""
     for model in apps.get_models():
-        if hasattr(model, "recheck") and not model._meta.proxy:
+        if issubclass(model, StoredResult) and not model._meta.proxy:
             for pk in list(model._base_manager.order_by("pk").values_list("pk", flat=True)):
                 row: Any = model._base_manager.filter(pk=pk).first()
                 if row is None:
                     continue
                 try:
-                    faults = list(row.recheck())
+                    found = row.verify()
                 except Exception as error:  # One result that cannot be recomputed must not hide the others.
-                    faults = [_("Il ricalcolo non è riuscito: %s") % f"{type(error).__name__}: {error}"]
-                yield Checked(_name(row), faults)
+                    found = Verified([_("Il ricalcolo non è riuscito: %s") % f"{type(error).__name__}: {error}"])
+                yield CheckedResult(_name(row), found)

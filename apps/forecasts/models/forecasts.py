@@ -17,12 +17,14 @@ from apps.catasto.models import Configuration, Site
 from apps.catasto.snapshots.radio_spec import RadioSpec
 from apps.common.lists import Badge
 from apps.common.models import AppendOnly, Record
-from apps.common.store import DamagedFileError
 from apps.compliance.forecast import ForecastOutcome
 from apps.compliance.law.regimes import REGIMES
+from apps.compliance.versions import Correction, corrections_since
+from apps.documents.rules.stored_results import StoredResult
 from apps.forecasts.models.batches import Batch
 from apps.forecasts.models.blobs import Shelf
 from apps.forecasts.rules.computing import compute
+from apps.forecasts.rules.corrections import FORECAST_CORRECTIONS
 from apps.forecasts.rules.scene import Scene, Shelved
 from apps.forecasts.rules.verification import differences
 from apps.forecasts.snapshots.inputs import Emitter, Inputs
@@ -48,7 +50,7 @@ class ForecastQuerySet(VisibleQuerySet["Forecast"]):
         return rows.annotate(last_measured=models.Subquery(measured.values("day")[:1]))
 
 
-class Forecast(AppendOnly):
+class Forecast(StoredResult, AppendOnly):
     """The field computed around a site, frozen with its inputs so that it can be checked after the catasto changes.
 
     `inputs` and `results` are all that a page or a parere needs. The columns repeat what lists show and sort on.
@@ -145,17 +147,17 @@ class Forecast(AppendOnly):
         """The applicant's radio data as it was assessed, with a variant's changes."""
         return self.inputs.applicant.spec if self.inputs.applicant else None
 
-    def recheck(self) -> list[str]:
-        """How a fresh computation from the stored inputs differs from the stored results."""
-        try:
-            fresh = compute(self.scene)
-            found = differences(self.results, fresh)
-        except DamagedFileError as error:
-            return [str(error)]
+    def moved_figures(self) -> list[str]:
+        return differences(self.results, compute(self.scene))
+
+    def later_corrections(self) -> list[Correction]:
+        return corrections_since(self.engine_version, FORECAST_CORRECTIONS, self.inputs)
+
+    def inconsistencies(self) -> list[str]:
         stored = self.results.assessment
-        if (self.outcome, self.index, self.e_vm) != (stored.outcome, stored.index, stored.worst.e_vm):
-            found.append(str(_("L'esito negli elenchi non è quello dei risultati salvati.")))
-        return found
+        if (self.outcome, self.index, self.e_vm) == (stored.outcome, stored.index, stored.worst.e_vm):
+            return []
+        return [str(_("L'esito negli elenchi non è quello dei risultati salvati."))]
 
 
 class PrescriptionQuerySet(VisibleQuerySet["Prescription"]):

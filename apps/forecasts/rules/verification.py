@@ -15,7 +15,7 @@ TOLERANCE = 1e-3
 def differences(stored: Results, fresh: Results) -> list[str]:
     """How fresh results differ from the stored ones, in Italian; empty if they agree within the tolerance."""
     found = []
-    if (stored.summed, stored.gaps) != (fresh.summed, fresh.gaps):
+    if _impianti(stored) != _impianti(fresh):
         found.append("Gli impianti sommati, o quelli senza dati, non sono gli stessi.")
     if stored.assessment.outcome is not fresh.assessment.outcome:
         found.append(f"Esito: salvato «{stored.assessment.outcome.label}», ora «{fresh.assessment.outcome.label}».")
@@ -27,6 +27,10 @@ def differences(stored: Results, fresh: Results) -> list[str]:
         elif not math.isclose(old, new, rel_tol=TOLERANCE, abs_tol=1e-6):
             found.append(f"{name}: salvato {format_number(old)}, ora {format_number(new)}.")
     return found
+
+
+def _impianti(results: Results) -> object:
+    return results.summed, [(gap.configuration_id, gap.partly) for gap in results.gaps]
 
 
 def _figures(results: Results) -> dict[str, float]:
@@ -41,7 +45,7 @@ def _figures(results: Results) -> dict[str, float]:
 def _of_view(view: View, prefix: str) -> dict[str, float]:
     found = view.assessment
     figures = {"Indice massimo": found.index, "Fondo": found.background_vm or 0.0}
-    figures |= {f"{spot.check.label}, indice": spot.index for spot in found.peaks}
+    figures |= {f"{spot.check.kind.label}, indice": spot.index for spot in found.peaks}
     if found.power_limit and found.power_limit.factor is not None:
         figures["Fattore di potenza massimo"] = found.power_limit.factor
     for row in view.places:

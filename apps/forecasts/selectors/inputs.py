@@ -12,6 +12,7 @@ from apps.accounts.models import Agency, Gestore
 from apps.catasto.models import Configuration, Impianto, Site
 from apps.catasto.selectors.radio import resolve
 from apps.catasto.snapshots.radio_spec import RadioSpec
+from apps.compliance.comparison import lasting_digest
 from apps.compliance.law.regimes import regime_by_id, regime_for
 from apps.forecasts.models import Forecast
 from apps.forecasts.models.blobs import Shelf
@@ -91,7 +92,7 @@ def spec_digest(spec: RadioSpec) -> str:
 
     The round trip through JSON writes 100 as 100.0.
     """
-    return Shelf().put(RadioSpec.from_json(resolve(spec).to_json()).to_json())
+    return lasting_digest(RadioSpec.from_json(resolve(spec).to_json()), compact=True)
 
 
 def gather_site(site_id: int, question: Question) -> Scene:

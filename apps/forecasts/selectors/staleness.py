@@ -3,17 +3,22 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from apps.compliance import ENGINE_VERSION
+from apps.compliance.comparison import says_the_same
 from apps.compliance.errors import InputError
+from apps.compliance.versions import current_versions
 from apps.forecasts.models import Forecast
+from apps.forecasts.rules.corrections import FORECAST_CORRECTIONS
 from apps.forecasts.selectors.inputs import Question, gather_proposal, gather_site
 from apps.forecasts.snapshots.inputs import Emitter, Inputs, Status
 
 
 def changes_since(forecast: Forecast) -> list[str]:
     """What would now be computed differently, in Italian; empty if nothing. It names other gestori's impianti."""
-    if forecast.engine_version != ENGINE_VERSION:
-        return ["È cambiata la versione del motore di calcolo."]
+    if forecast.engine_version not in current_versions(FORECAST_CORRECTIONS):
+        return [
+            "È cambiata la versione del motore di calcolo.",
+            *(each.reason for each in forecast.later_corrections()),
+        ]
     old = forecast.inputs
     question = Question.behind(old)
     try:
@@ -23,7 +28,7 @@ def changes_since(forecast: Forecast) -> list[str]:
             new = gather_site(forecast.site_id, question).inputs
     except InputError as error:
         return [str(error)]
-    if new == old:
+    if says_the_same(old, new):
         return []
     return [*_emitters(old, new), *_surroundings(old, new)] or ["Sono cambiati alcuni dati descrittivi del catasto."]
 

@@ -12,10 +12,13 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import Body, Comune, User
 from apps.accounts.visibility import ChildQuerySet, VisibleQuerySet
 from apps.campaigns.models import Evaluation
+from apps.campaigns.rules.corrections import EVALUATION_CORRECTIONS
 from apps.common.models import AppendOnly, StoredFile
 from apps.compliance.plan import Plan
 from apps.compliance.reduction import plan_reduction
+from apps.compliance.versions import Correction, corrections_since
 from apps.documents.models import Document
+from apps.documents.rules.stored_results import StoredResult, compare_figures
 from apps.formats.values.dates import format_date
 from apps.risanamenti.models.cases import Round
 from apps.risanamenti.snapshots.edition_basis import Authority, Basis
@@ -31,7 +34,7 @@ class EditionQuerySet(VisibleQuerySet["Edition"]):
         return self.filter(order__in=Document.objects.for_territory(comuni))
 
 
-class Edition(AppendOnly, StoredFile):
+class Edition(StoredResult, AppendOnly, StoredFile):
     """A report and its order, with all that gave them. The stored file is the order as DOCX."""
 
     round = models.ForeignKey(Round, models.PROTECT, related_name="editions", verbose_name=_("fase"))
@@ -67,14 +70,18 @@ class Edition(AppendOnly, StoredFile):
         keys = set(self.adoptions.values_list("authority", flat=True))
         return [each for each in self.basis.authorities if each.key in keys]
 
-    def recheck(self) -> list[str]:
-        """How the issued plan differs from a fresh one, and the obligations from the issued plan."""
-        from apps.documents.rules.proof import differences
-
+    def moved_figures(self) -> list[str]:
         survey = self.evaluation.survey
         assert survey is not None
         fresh = self.proposal.fresh_plan() if self.proposal else plan_reduction(survey)
-        found = differences(self.plan_json, fresh.to_json())
+        return compare_figures(Plan.from_json(self.plan_json), self.plan_json, fresh)
+
+    def later_corrections(self) -> list[Correction]:
+        return corrections_since(self.engine_version, EVALUATION_CORRECTIONS, self.evaluation.inputs)
+
+    def inconsistencies(self) -> list[str]:
+        """The obligations that are not those of the issued plan."""
+        found = []
         for obligation in self.obligations.all():
             cut = self.plan.cut(obligation.source)
             printed = (cut.printed_factor, cut.reduction_db, cut.allowed_power_w)

@@ -13,10 +13,13 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import Comune, Gestore, User
 from apps.accounts.visibility import ChildQuerySet, VisibleQuerySet
 from apps.campaigns.models import Evaluation
+from apps.campaigns.rules.corrections import EVALUATION_CORRECTIONS
 from apps.catasto.models import Configuration
 from apps.common.lists import Badge
 from apps.common.models import AppendOnly, Record
 from apps.compliance.plan import Method, Outcome, Plan
+from apps.compliance.versions import Correction, corrections_since
+from apps.documents.rules.stored_results import StoredResult, compare_figures
 from apps.risanamenti.models.cases import Round
 from apps.risanamenti.models.editions import Edition
 from apps.risanamenti.rules.agreements import plan_of
@@ -43,7 +46,7 @@ class ProposalQuerySet(VisibleQuerySet["Proposal"]):
         )
 
 
-class Proposal(Record):
+class Proposal(StoredResult, Record):
     """An alternative to Allegato C put to the operators, frozen with its plan (linee guida, §6).
 
     Only its state ever changes: other figures are another proposal, with consents of its own.
@@ -116,11 +119,11 @@ class Proposal(Record):
         assert self.evaluation.survey is not None
         return plan_of(self.evaluation.survey, self.terms)
 
-    def recheck(self) -> list[str]:
-        """How a fresh computation from the stored terms differs from the stored plan."""
-        from apps.documents.rules.proof import differences
+    def moved_figures(self) -> list[str]:
+        return compare_figures(Plan.from_json(self.plan_json), self.plan_json, self.fresh_plan())
 
-        return differences(self.plan_json, self.fresh_plan().to_json())
+    def later_corrections(self) -> list[Correction]:
+        return corrections_since(self.plan.before.engine_version, EVALUATION_CORRECTIONS, self.evaluation.inputs)
 
 
 class ProposedChange(models.Model):

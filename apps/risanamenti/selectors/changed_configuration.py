@@ -3,9 +3,9 @@
 from django.utils.translation import gettext as _
 
 from apps.campaigns.models import Evaluation
-from apps.campaigns.snapshots.inputs import digest
 from apps.catasto.models import Configuration
 from apps.catasto.selectors.radio import spec_of
+from apps.compliance.comparison import lasting_digest
 from apps.compliance.errors import InputError
 from apps.compliance.measurement.heights import MIDDLE_M
 from apps.forecasts.selectors.ratios import alteration
@@ -51,4 +51,4 @@ def is_as_proposed(change: ConfigurationChange) -> bool:
 
 
 def _radio_digest(configuration: Configuration) -> str:
-    return digest(spec_of(configuration).to_json())
+    return lasting_digest(spec_of(configuration))

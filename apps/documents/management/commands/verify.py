@@ -24,23 +24,29 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         counts = dict.fromkeys(options["only"] or CHECKS, 0)
-        found = []
+        found, corrected = [], []
         say = (lambda line: None) if options["json"] else self.stdout.write
         try:
             for name in counts:
                 label, check = CHECKS[name]
-                for what, faults in check():
+                for each in check():
                     counts[name] += 1
-                    for fault in faults:
-                        found.append({"check": name, "subject": what, "difference": fault})
-                        say(f"DIFFERENZA {what}: {fault}")
+                    for fault in each.faults:
+                        found.append({"check": name, "subject": each.what, "difference": fault})
+                        say(f"DIFFERENZA {each.what}: {fault}")
+                    if isinstance(each, integrity.CheckedResult) and (reasons := each.verified.corrected):
+                        corrected.append({"subject": each.what, "reasons": reasons, "figures": each.verified.moved})
+                        say(f"CORRETTO IN SEGUITO {each.what}: {' '.join(reasons)}")
+                        say("\n".join(f"    {figure}" for figure in each.verified.moved))
                 say(f"{label}: {counts[name]}")
         except DatabaseError as error:
             raise CommandError(
                 f"Il database non si può leggere ({error}): controlla DM381_DATA_DIR e DATABASE_URL."
             ) from None
         if options["json"]:
-            self.stdout.write(json.dumps({"checked": counts, "differences": found}))
+            self.stdout.write(json.dumps({"checked": counts, "differences": found, "corrected": corrected}))
+        if corrected:
+            say(f"Risultati che una versione successiva del motore di calcolo ha corretto: {len(corrected)}.")
         if found:
             raise CommandError(f"Differenze trovate: {len(found)}.")
         say("Nessuna differenza.")
