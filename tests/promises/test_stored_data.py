@@ -22,6 +22,7 @@ from apps.forecasts.models.blobs import Shelf
 from apps.forecasts.selectors.inputs import spec_digest
 from apps.risanamenti.models import Case
 from tests.promises.releases import each_release, read
+from django.urls import reverse
 
 
 def frozen_evaluation(case, version):
@@ -38,12 +39,13 @@ def frozen_evaluation(case, version):
 
 
 def frozen_forecast(case, blobs, version):
-    shelf, found = Shelf(), case["results"]["whole"]["assessment"]
+    shelf = Shelf()
     for text in blobs.values():
         shelf.put_encoded(text.encode())
     row = Forecast(inputs_digest=shelf.put(case["inputs"]), results_digest=shelf.put(case["results"]))
     row.shelf, row.engine_version = shelf, version
-    row.outcome, row.index, row.e_vm = found["outcome"], row.results.assessment.index, found["worst"]["e_vm"]
+    found = row.results.assessment
+    row.outcome, row.index, row.e_vm = found.outcome, found.index, found.worst.e_vm
     return row
 
 
@@ -100,7 +102,7 @@ def test_a_backup_opens_whole(release, transactional_db, tmp_path, settings, log
     client = login(User.objects.filter(role="responsabile").first())
     assert Copy.objects.count() > 10
     for copy in Copy.objects.all():
-        sent = b"".join(client.get(copy.get_absolute_url()).streaming_content)
+        sent = b"".join(client.get(reverse("documents:download", args=[copy.pk])).streaming_content)
         assert hashlib.sha256(sent).hexdigest() == copy.sha256
     for model in (Campaign, Evaluation, Dossier, Case):
         for row in model.objects.all():
