@@ -122,7 +122,7 @@ def test_a_changed_result_a_swapped_file_and_missing_numbers_are_reported(transa
         Copy.objects.filter(document=archive[0], gestore=None).update(sha256=store.put(b"falso"), size_bytes=5)
         changed = json.loads(json.dumps(stored.findings_json).replace('"index": ', '"index": 1', 1))
         type(stored).objects.update(findings_json=changed)
-    found = dict(faults())
+    found = dict(reversed(faults()))
     assert found.keys() == {"series", "documents", "results"}
     assert found["series"] == "Mancano i numeri: 2, 4."
     assert "index" in found["results"]

@@ -102,7 +102,7 @@ def test_a_backup_opens_whole(release, transactional_db, tmp_path, settings, log
     client = login(User.objects.filter(role="responsabile").first())
     assert Copy.objects.count() > 10
     for copy in Copy.objects.all():
-        sent = b"".join(client.get(reverse("documents:download", args=[copy.pk])).streaming_content)
+        sent = b"".join(client.get(reverse("documents:copy", args=[copy.pk])).streaming_content)
         assert hashlib.sha256(sent).hexdigest() == copy.sha256
     for model in (Campaign, Evaluation, Dossier, Case):
         for row in model.objects.all():

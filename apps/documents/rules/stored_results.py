@@ -49,7 +49,7 @@ class StoredResult:
             return Verified([str(error)])
         if moved and later:
             return Verified(faults, tuple(each.reason for each in later), tuple(moved))
-        return Verified([*faults, *moved])
+        return Verified([*moved, *faults])
 
     def recheck(self) -> list[str]:
         """The faults that `verify` finds, in Italian."""
