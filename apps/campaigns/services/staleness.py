@@ -8,7 +8,7 @@ from apps.campaigns.models import Campaign
 from apps.catasto.models import Impianto, Site
 from apps.common.models import Record
 
-# The fields that `gathering` reads, and the ways in which a campaign reaches the row.
+# The fields that `selectors.inputs` reads, and the ways in which a campaign reaches the row.
 FROZEN: dict[type[Record], tuple[set[str], list[str]]] = {
     Impianto: ({"name", "gestore"}, ["sources__impianto"]),
     Gestore: ({"name"}, ["sources__gestore", "sources__impianto__gestore"]),

@@ -16,7 +16,7 @@ from apps.compliance.forecast.results import MEASURE_ABOVE_INDEX, OVER_ABOVE_IND
 from apps.formats.geo.geodesy import Floats
 from apps.formats.values.numbers import format_number
 
-# One for each of `sight.STEPS`. From yellow on they darken, so that the order survives a black and white print.
+# One for each of `picture_scope.STEPS`. From yellow on they darken, so that the order survives a black and white print.
 COLOURS = ("#b5d3e7", "#7cc79f", "#ffd84d", "#f28b30", "#b3122e")
 CLASSES = ("fino al 25 %", "dal 25 al 50 %", "dal 50 al 75 %", "dal 75 al 100 %", "oltre il 100 %")
 _CLASS_INDICES = (0.25**2, MEASURE_ABOVE_INDEX, 0.75**2, OVER_ABOVE_INDEX)
