@@ -18,8 +18,8 @@ from apps.common import guards
 from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
 from apps.compliance.forecast import ForecastOutcome
-from apps.forecasts.display.prescriptions import prescriptions
 from apps.compliance.versions import Correction
+from apps.forecasts.display.prescriptions import prescriptions
 from apps.forecasts.display.verdict_text import verdict_of
 from apps.forecasts.models import Blob, Forecast
 from apps.forecasts.models.blobs import Shelf

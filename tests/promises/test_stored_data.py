@@ -8,6 +8,7 @@ import zipfile
 import pytest
 from django.apps import apps
 from django.core.management import call_command
+from django.urls import reverse
 
 from apps.accounts.models import User
 from apps.campaigns.models import Campaign, Evaluation
@@ -22,7 +23,6 @@ from apps.forecasts.models.blobs import Shelf
 from apps.forecasts.selectors.inputs import spec_digest
 from apps.risanamenti.models import Case
 from tests.promises.releases import each_release, read
-from django.urls import reverse
 
 
 def frozen_evaluation(case, version):
