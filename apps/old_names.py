@@ -288,5 +288,6 @@ NAMES = {
     "apps.forecasts.parere:prescriptions": "apps.forecasts.display.prescriptions:prescriptions",
     "apps.dossiers.parere.working:State": "apps.dossiers.selectors.parere_decision:State",
     "apps.dossiers.parere.working:Stance": "apps.dossiers.selectors.parere_decision:Stance",
+    "apps.campaigns.full_power:FACTORS": "apps.campaigns.rules.reading_items:FACTORS",
 }
 """A class, function or constant that was renamed or left its module. `Class.method` is one that became a function."""

@@ -9,7 +9,7 @@ from rest_framework import serializers
 from apps.accounts.models import User
 from apps.campaigns.forms.tables import MAX_PASTE_CHARS
 from apps.campaigns.models import BroadbandReading, Campaign, Evaluation, Instrument, NarrowbandReading, Point, Source
-from apps.campaigns.rules.full_power import FACTORS
+from apps.campaigns.rules.reading_items import READING_FIELDS
 from apps.campaigns.selectors.catasto_matches import MAX_RADIUS_M, Standing
 from apps.campaigns.selectors.staleness import is_stale
 from apps.campaigns.services.imports import Existing
@@ -83,8 +83,7 @@ class BroadbandReadingSerializer(RecordSerializer):
 class NarrowbandReadingSerializer(RecordSerializer):
     class Meta:
         model = NarrowbandReading
-        fields = ["id", "version", "point", "source", "frequency_mhz", "e_vm", "h_am", "s_wm2", "alpha24", "instrument"]
-        fields += ["scaling", *(name for names in FACTORS.values() for name in names), "factors_origin"]
+        fields = ["id", "version", "point", *READING_FIELDS]
 
 
 class NarrowbandImportSerializer(StrictSerializer):

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.campaigns.forms.fields import field_of
 from apps.campaigns.models import Campaign, Instrument, NarrowbandReading, Point, Source
-from apps.campaigns.rules.full_power import FACTORS
+from apps.campaigns.rules.reading_items import FACTORS, MEASURED_ITEMS, READING_FIELDS, READING_ITEMS, SCALING_ITEMS
 from apps.campaigns.snapshots.inputs import Scaling
 from apps.catasto.forms.positions import PositionFields
 from apps.common.forms import RecordForm
@@ -86,16 +86,8 @@ class CarrierForm(RecordForm):
 
     class Meta:
         model = NarrowbandReading
-        fields = ["source", "frequency_mhz", "e_vm", "h_am", "s_wm2", "alpha24", "instrument", "scaling"]
-        fields += [*(name for names in FACTORS.values() for name in names), "factors_origin"]
-        help_texts = {
-            "gsm_carriers": _("Tutte quelle della cella, compreso il BCCH."),
-            "pilot_share": _("Una frazione: 0,1 per il 10 %."),
-            "boost": _("Un rapporto, non in dB: 1 se il segnale di riferimento non è amplificato."),
-            "bandwidth_mhz": _("Dà n_RS, secondo la tabella dell'agenzia."),
-            "f_tdc": _("La quota di tempo in trasmissione: al massimo 1."),
-            "f_beam": _("Il rapporto in potenza, in questo punto, tra fascio di traffico e fascio misurato."),
-        }
+        fields = READING_FIELDS
+        help_texts = {item.name: item.hint for item in READING_ITEMS if item.hint}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -110,10 +102,14 @@ class CarrierForm(RecordForm):
             del self.fields["everywhere"]
 
     def measured_fields(self) -> list[forms.BoundField]:
-        return [self[name] for name in self.Meta.fields[: self.Meta.fields.index("scaling")]]
+        return [self[item.name] for item in MEASURED_ITEMS]
 
     def factor_groups(self) -> list[tuple[Scaling, list[forms.BoundField]]]:
         return [(system, [self[name] for name in names]) for system, names in FACTORS.items()]
+
+    def any_system_fields(self) -> list[forms.BoundField]:
+        """The fields shown whichever system is chosen."""
+        return [self[item.name] for item in SCALING_ITEMS if item.system is None and item.name != "scaling"]
 
     def clean(self) -> dict[str, Any]:
         super().clean()

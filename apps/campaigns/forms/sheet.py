@@ -15,6 +15,7 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.models import Agency
 from apps.campaigns.models import Instrument, NarrowbandReading, Point
+from apps.campaigns.rules.reading_items import MEASURED_ITEMS
 from apps.campaigns.selectors.inputs import narrowband_inputs, only_antenna, only_probe
 from apps.campaigns.services.entry import PointSheet, readings_mark
 from apps.campaigns.services.readings import MAX_CARRIERS_PER_POINT, check_narrowband
@@ -27,7 +28,8 @@ from apps.compliance.measurement.heights import HEAD_M, MIDDLE_M, TRUNK_M
 from apps.formats.values.numbers import format_number
 
 HEIGHTS_IN_ORDER_M = (TRUNK_M, HEAD_M, MIDDLE_M)
-CARRIER_NUMBERS = ("frequency_mhz", "e_vm", "h_am", "s_wm2", "alpha24")
+CARRIER_COLUMNS = {item.name: item.column for item in MEASURED_ITEMS if item.column}
+CARRIER_NUMBERS = tuple(CARRIER_COLUMNS)
 BLANK_ROWS = 2
 TEMPLATE_ROW = "nROW"
 _NEW_ROW = re.compile(r"(n[0-9]{1,4})-frequency_mhz")
@@ -108,8 +110,7 @@ class SheetForm(Form):
             choices=[("", _("Non attribuita")), *((key, str(each)) for key, each in self.sources.items())],
             initial=(reading and reading.source_id) or "",
         )
-        labels = (_("Frequenza (MHz)"), "E (V/m)", "H (A/m)", "S (W/m²)", "α24")
-        for name, label in zip(CARRIER_NUMBERS, labels, strict=True):
+        for name, label in CARRIER_COLUMNS.items():
             self.fields[f"{prefix}-{name}"] = NumberField(
                 label=label, required=False, initial=getattr(reading, name, None)
             )

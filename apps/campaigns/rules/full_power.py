@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from apps.campaigns.rules.reading_items import FACTORS
 from apps.campaigns.snapshots.inputs import NarrowbandInputs, Operation, Scaling, SourceInputs
 from apps.compliance.errors import InputError
 from apps.compliance.law.options import RuleOptions
@@ -10,14 +11,6 @@ from apps.compliance.measurement import extrapolation
 from apps.compliance.measurement.extrapolation import Extrapolation
 from apps.compliance.snapshot import Snapshot
 from apps.compliance.survey import Carrier
-
-FACTORS = {
-    Scaling.GSM: {"gsm_carriers": "il numero di portanti"},
-    Scaling.UMTS: {"pilot_share": "la quota del canale pilota ρ"},
-    Scaling.LTE: {"boost": "il fattore BF", "bandwidth_mhz": "", "reference_signals": ""},
-    Scaling.NR: {"subcarriers": "il numero di sottoportanti", "f_tdc": "F_TDC", "f_beam": "F_beam"},
-}
-"""The fields that each system reads, with the Italian name of those that it cannot do without."""
 
 FROM_OPERATION = "stato di esercizio registrato nella campagna"
 

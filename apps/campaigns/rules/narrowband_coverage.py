@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 
 from apps.campaigns.rules.broadband import BroadbandFinding
-from apps.campaigns.rules.full_power import FACTORS, FullPower
+from apps.campaigns.rules.full_power import FullPower
+from apps.campaigns.rules.reading_items import FACTORS
 from apps.campaigns.snapshots.inputs import CampaignInputs, Operation, PointInputs, Scaling
 from apps.compliance.exposure import PointResult
 from apps.compliance.law.quantities import convert

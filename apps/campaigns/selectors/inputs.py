@@ -3,7 +3,8 @@
 import dataclasses
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import Any
+from enum import EnumMeta
+from typing import Any, get_type_hints
 
 from django.db.models import F
 
@@ -17,7 +18,6 @@ from apps.campaigns.snapshots.inputs import (
     NarrowbandInputs,
     Operation,
     PointInputs,
-    Scaling,
     SourceInputs,
     digest,
 )
@@ -38,6 +38,9 @@ _SOURCE_COLUMNS = (
     *(f"impianto__{name}" for name in _NAMES),
 )
 _NARROWBAND_COLUMNS = [field.name for field in dataclasses.fields(NarrowbandInputs) if field.name != "source"]
+_NARROWBAND_CHOICES = {
+    name: kind for name, kind in get_type_hints(NarrowbandInputs).items() if isinstance(kind, EnumMeta)
+}
 _POINT_COLUMNS = (
     "name",
     "description",
@@ -142,8 +145,12 @@ def fingerprint(campaign_id: int) -> tuple[int, str]:
 def narrowband_inputs(reading: NarrowbandReading) -> NarrowbandInputs:
     """A narrowband reading's row as the value that an evaluation freezes."""
     values = {name: getattr(reading, name) for name in _NARROWBAND_COLUMNS}
-    values["scaling"] = Scaling(reading.scaling)
-    return NarrowbandInputs(reading.source.key if reading.source else None, **values)
+    return _frozen_reading(reading.source.key if reading.source else None, values)
+
+
+def _frozen_reading(source: str | None, values: Row) -> NarrowbandInputs:
+    chosen: Row = {name: kind(values[name]) for name, kind in _NARROWBAND_CHOICES.items()}
+    return NarrowbandInputs(source, **(values | chosen))
 
 
 def _by(parent: str, rows: Any, *columns: str) -> dict[int, list[Row]]:
@@ -174,9 +181,8 @@ def _broadband(row: Row, instruments: list[Instrument]) -> BroadbandInputs:
 
 def _narrowband(row: Row, sources: dict[int, SourceInputs], instruments: list[Instrument]) -> NarrowbandInputs:
     values, source = {name: row[name] for name in _NARROWBAND_COLUMNS}, sources.get(row["source_id"])
-    values["scaling"] = Scaling(row["scaling"])
     values["instrument_id"] = row["instrument_id"] or only_antenna(instruments)
-    return NarrowbandInputs(source.key if source else None, **values)
+    return _frozen_reading(source.key if source else None, values)
 
 
 def only_probe(instruments: list[Instrument], quantity: str) -> int | None:

@@ -13,6 +13,7 @@ from apps.accounts import audit
 from apps.accounts.models import User
 from apps.campaigns.models import Campaign, NarrowbandReading, Point, Source
 from apps.campaigns.rules.name_key import name_key
+from apps.campaigns.rules.reading_items import READING_FIELDS
 from apps.campaigns.services import steps
 from apps.campaigns.services.points import MAX_POINTS, save_point
 from apps.campaigns.services.readings import require_room
@@ -32,6 +33,7 @@ UNATTRIBUTED_NAMES = frozenset(
     {"", "?", "-", "non attribuita", "non attribuito", "ignota", "sconosciuta", "non identificata"}
 )
 VALUES = ("frequency_mhz", "e_vm", "h_am", "s_wm2")
+IMPORTED = [name for name in READING_FIELDS if name in NarrowbandRow.__dataclass_fields__ and name != "source"]
 
 
 class Existing(Labelled):
@@ -116,17 +118,12 @@ def import_narrowband(
         replaced += _make_room(actor, target, rows, Existing(existing), notes)
         readings = NarrowbandReading.objects.bulk_create(
             NarrowbandReading(
-                point=target,
-                source=sources[row.source],
-                alpha24=row.alpha24,
-                **{name: getattr(row, name) for name in VALUES},
+                point=target, source=sources[row.source], **{name: getattr(row, name) for name in IMPORTED}
             )
             for row in rows
         )
-        kept = [[each.pk, each.source_id, *(getattr(each, name) for name in VALUES), each.alpha24] for each in readings]
-        audit.record(
-            actor, target, _("Importazione in banda stretta"), columns=["id", "source", *VALUES, "alpha24"], rows=kept
-        )
+        kept = [[each.pk, each.source_id, *(getattr(each, name) for name in IMPORTED)] for each in readings]
+        audit.record(actor, target, _("Importazione in banda stretta"), columns=["id", "source", *IMPORTED], rows=kept)
     Campaign.objects.filter(pk=campaign.pk).touch()
     return Imported(list(by_point), len(table.rows), replaced, notes)
 

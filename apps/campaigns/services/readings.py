@@ -9,7 +9,8 @@ from django.utils.translation import gettext as _
 from apps.accounts import audit
 from apps.accounts.models import Agency, User
 from apps.campaigns.models import BroadbandReading, Campaign, Instrument, NarrowbandReading, Point
-from apps.campaigns.rules.full_power import FACTORS, at_full_power
+from apps.campaigns.rules.full_power import at_full_power
+from apps.campaigns.rules.reading_items import FACTORS, SCALING_ITEMS
 from apps.campaigns.selectors.inputs import narrowband_inputs
 from apps.campaigns.services import steps
 from apps.campaigns.snapshots.inputs import Scaling
@@ -71,8 +72,8 @@ def extrapolate_everywhere(actor: User, reading: NarrowbandReading) -> Narrowban
     """Save `reading`, and give its extrapolation to the same carrier at the other points."""
     save_narrowband(actor, reading)
     for other in reading.elsewhere().select_related("point__campaign"):
-        for name in ("scaling", "factors_origin", *(name for names in FACTORS.values() for name in names)):
-            setattr(other, name, getattr(reading, name))
+        for item in SCALING_ITEMS:
+            setattr(other, item.name, getattr(reading, item.name))
         save_narrowband(actor, other)
     return reading
 

@@ -8,7 +8,7 @@ from django import template
 from apps.campaigns.display.plan_display import UNATTRIBUTED
 from apps.campaigns.display.remarks import for_reader
 from apps.campaigns.rules.findings import Findings, PointFinding
-from apps.campaigns.rules.full_power import FACTORS
+from apps.campaigns.rules.reading_items import FACTORS
 from apps.campaigns.snapshots.inputs import CampaignInputs
 from apps.compliance.law.verdicts import Verdict
 from apps.compliance.plan import Outcome
