@@ -30,10 +30,7 @@ class JobQuerySet(VisibleQuerySet["Job"]):
         return self.filter(state=Job.State.QUEUED, is_batch=False).order_by("pk")
 
     def about(self, subject: models.Model) -> Self:
-        """The jobs about `subject`.
-
-        A page reads these before the rows that they change. Else a job that ends in between leaves it stale.
-        """
+        """The jobs about `subject`. A page gets them through `apps.jobs.following`."""
         return self.filter(subject=Job.subject_of(subject))
 
 

@@ -172,7 +172,7 @@ def test_a_gestore_in_default_keeps_its_stricter_limit_and_its_power_is_doubted(
     assert share("Radio A") == 0.64
     assert "rispettare comunque il limite di 640,0 W già imposto" in copy_of(second.edition.order)[0]
     assert "per «Radio B», di rispettare" not in copy_of(second.edition.order)[0]
-    stricter = "e comunque rispettare il limite di 640"
+    stricter = "e comunque rispettare il limite di 640,0 W"
     assert stricter in obligation(second, "Radio A").duty() and stricter not in obligation(second, "Radio B").duty()
     assert stricter in copy_of(second.edition.order, world.gestore)[0]
     assert "1000 W" not in str(copy_of(second.edition.report, world.other_gestore))

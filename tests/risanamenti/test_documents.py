@@ -128,7 +128,7 @@ def test_a_source_above_its_authorised_power_and_unattributed_field_are_called_o
     assert "non è attribuita ad alcuna sorgente («P1», 2,00 V/m)" in report
     assert (
         round.edition.obligations.get(name="Radio B").duty()
-        == "riportare la potenza entro quella autorizzata, di 7777 W"
+        == "riportare la potenza entro quella autorizzata, di 7777,0 W"
     )
 
 

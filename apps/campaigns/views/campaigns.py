@@ -28,7 +28,8 @@ from apps.common.forms import Form, form_page, posted
 from apps.common.lists import Column, list_page
 from apps.common.rows import chosen_id
 from apps.compliance.law.rounding import printed_index
-from apps.jobs.models import Job, JobQuerySet
+from apps.jobs.following import FollowingRequest, PageJobs, follows_jobs
+from apps.jobs.models import Job
 
 FAILURES_SHOWN_FOR = timedelta(minutes=30)
 EVALUATIONS_SHOWN = 10
@@ -64,16 +65,20 @@ def campaign_list(request: UserRequest) -> HttpResponseBase:
     )
 
 
-def _imports_to_show(jobs: JobQuerySet) -> list[Job]:
-    imports = jobs.filter(kind__in=(IMPORT, IMPORT_PERIOD))
-    failed = imports.filter(state=Job.State.FAILED, finished_at__gte=timezone.now() - FAILURES_SHOWN_FOR)
-    return list((imports.pending() | failed).order_by("pk"))
+def _imports_to_show(jobs: PageJobs) -> list[Job]:
+    since = timezone.now() - FAILURES_SHOWN_FOR
+
+    def failed_lately(job: Job) -> bool:
+        return job.state == Job.State.FAILED and job.finished_at is not None and job.finished_at >= since
+
+    imports = (job for job in reversed(jobs.newest_first) if job.kind in (IMPORT, IMPORT_PERIOD))
+    return [job for job in imports if job.is_pending or failed_lately(job)]
 
 
 @allow(*STAFF)
-def campaign_detail(request: UserRequest, pk: int) -> HttpResponse:
-    jobs = Job.objects.about(Campaign(pk=pk))
-    job, imports = jobs.filter(kind=EVALUATE).first(), _imports_to_show(jobs)
+@follows_jobs(lambda pk: Campaign(pk=pk))
+def campaign_detail(request: FollowingRequest, pk: int) -> HttpResponse:
+    job, imports = request.jobs.latest(EVALUATE), _imports_to_show(request.jobs)
     campaign = campaign_of(request, pk)
     inputs, latest = gather(campaign), campaign.evaluation
     standings = Counter(match.standing for match in match_carriers(campaign))

@@ -21,6 +21,7 @@ from apps.campaigns.services import logs as services
 from apps.campaigns.views.common import campaign_of, crumbs, take_each
 from apps.common.forms import delete_page, form_page, posted
 from apps.common.rows import chosen_id, visible
+from apps.jobs.following import FollowingRequest, follows_jobs
 from apps.jobs.models import Job
 
 
@@ -59,8 +60,9 @@ def log_upload(request: UserRequest, pk: int) -> HttpResponse:
 
 
 @allow(*STAFF)
-def log_detail(request: UserRequest, pk: int) -> HttpResponse:
-    job = Job.objects.about(Log(pk=pk)).filter(kind=services.REREAD).first()
+@follows_jobs(lambda pk: Log(pk=pk))
+def log_detail(request: FollowingRequest, pk: int) -> HttpResponse:
+    job = request.jobs.latest(services.REREAD)
     log = _log_of(request, pk)
     inputs, summary = gather(log.campaign), log.summary
     finding = judge_point(inputs, inputs.point(log.point.key)) if log.point else None

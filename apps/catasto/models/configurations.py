@@ -76,7 +76,7 @@ class ConfigurationQuerySet(VisibleQuerySet["Configuration"]):
 
         For a whole catasto it is quicker than `with_power`.
         """
-        antennas = Antenna.objects.order_by().values_list("configuration")
+        antennas = Antenna.objects.filter(configuration__in=self.values("pk")).order_by().values_list("configuration")
         totals_w = dict(antennas.annotate(watts=_known_total_w("carriers__power_w")))
         rows = self.order_by().values_list("pk", "declared_power_w", *columns)
         return [(*row[2:], totals_w.get(row[0]) or row[1]) for row in rows]

@@ -17,6 +17,7 @@ from apps.catasto.services import geodata
 from apps.common import svg
 from apps.common.forms import delete_page, form_page, posted
 from apps.common.rows import visible
+from apps.jobs.following import FollowingRequest, follows_jobs
 from apps.jobs.models import Job
 
 
@@ -57,8 +58,9 @@ def buildings_upload(request: UserRequest) -> HttpResponse:
 
 
 @allow(*STAFF)
-def building_set(request: UserRequest, pk: int) -> HttpResponse:
-    job = Job.objects.about(BuildingSet(pk=pk)).first()
+@follows_jobs(lambda pk: BuildingSet(pk=pk))
+def building_set(request: FollowingRequest, pk: int) -> HttpResponse:
+    job = request.jobs.latest()
     upload = visible(request, BuildingSet, pk)
     wanted = request.GET.get("livello", upload.options.get("layer"))
     layer = next((each for each in upload.layers if each["name"] == wanted), None) or next(

@@ -24,6 +24,7 @@ from apps.common.downloads import TABLE_FORMATS
 from apps.common.forms import form_page, posted
 from apps.common.rows import visible
 from apps.formats.gis.writers import point_feature
+from apps.jobs.following import FollowingRequest, follows_jobs
 from apps.jobs.models import Job
 
 RECENT_IMPORTS = 20
@@ -50,8 +51,9 @@ def import_page(request: UserRequest) -> HttpResponse:
 
 
 @allow(*STAFF)
-def import_detail(request: UserRequest, pk: int) -> HttpResponse:
-    job = Job.objects.about(RegisterImport(pk=pk)).first()
+@follows_jobs(lambda pk: RegisterImport(pk=pk))
+def import_detail(request: FollowingRequest, pk: int) -> HttpResponse:
+    job = request.jobs.latest()
     source = visible(request, RegisterImport, pk)
     form = RegisterOptionsForm(**posted(request), source=source)
 

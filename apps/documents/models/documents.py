@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 from django.db import models
 from django.urls import reverse
@@ -100,15 +100,24 @@ class Document(AppendOnly):
         return Copy.objects.visible_to(user).filter(document=self).order_by("pk").first()
 
 
-class CopyQuerySet(VisibleQuerySet["Copy"]):
-    adopted_orders: ClassVar[Any] = ()  # A subquery of their ids, set by `risanamenti`, which is a layer above.
+class AdoptedOrder(AppendOnly):
+    """The mark that an authority has adopted an order, whose copies may then reach the gestori."""
 
+    order = models.OneToOneField(Document, models.PROTECT, primary_key=True, related_name="+")
+
+    def __str__(self) -> str:
+        return str(self.order)
+
+
+class CopyQuerySet(VisibleQuerySet["Copy"]):
     def for_gestore(self, gestore: Gestore) -> Self:
         return self.released().filter(gestore=gestore)
 
     def released(self) -> Self:
         """The copies that may reach a gestore. Until an authority adopts it, an order is that authority's draft."""
-        return self.filter(~models.Q(document__kind=Kind.ORDER) | models.Q(document__in=self.adopted_orders))
+        return self.filter(
+            ~models.Q(document__kind=Kind.ORDER) | models.Q(document__in=AdoptedOrder.objects.values("order"))
+        )
 
     def for_territory(self, comuni: models.QuerySet[Comune]) -> Self:
         whole = models.Q(gestore=None) | models.Q(document__kind=Kind.RECEIPT)

@@ -14,8 +14,8 @@ from apps.catasto.selectors.radio import spec_of
 from apps.catasto.selectors.radio_checks import check
 from apps.dossiers.models import AttachmentKind, Dossier, Draft
 from apps.dossiers.models.contents import MAP_SCALE
-from apps.dossiers.selectors.earlier_acts import precedents
-from apps.dossiers.selectors.site_match import follows_draft, shareable_systems, site_of
+from apps.dossiers.selectors.earlier_acts import Precedents, precedents
+from apps.dossiers.selectors.site_match import SiteMatch, shareable_systems
 from apps.formats.geo.coordinates import distance_m
 from apps.formats.values.numbers import format_number
 
@@ -54,6 +54,7 @@ class Checklist:
 
     missing: list[Remark]
     warnings: list[Remark]
+    precedents: Precedents | None = None
 
     @property
     def complete(self) -> bool:
@@ -68,10 +69,11 @@ def check_draft(draft: Draft, *, filing: bool = False) -> Checklist:
     if draft.impianto and draft.impianto.gestore_id != draft.gestore_id:
         message = _("Nel catasto l'impianto è passato a un altro gestore: la bozza non si può presentare.")
         return Checklist([Remark(DraftSection.IMPIANTO, message)], [])
-    found = Checklist([], [])
+    earlier = precedents(draft)
+    found = Checklist([], [], earlier)
     for section, notes in (
-        (DraftSection.IMPIANTO, (*_impianto(draft), *_against_catasto(draft, filing))),
-        (DraftSection.RADIO, _radio(draft)),
+        (DraftSection.IMPIANTO, (*_impianto(draft), *_against_catasto(draft, SiteMatch(draft, filing=filing)))),
+        (DraftSection.RADIO, _radio(draft, earlier)),
         (DraftSection.SHARING, _sharing(draft)),
         (DraftSection.PLACES, _places(draft)),
         (DraftSection.ATTACHMENTS, _map(draft)),
@@ -101,9 +103,9 @@ def _impianto(draft: Draft) -> Iterator[Note]:
         yield MISSING, message % other.reference
 
 
-def _against_catasto(draft: Draft, filing: bool) -> Iterator[Note]:
-    site = site_of(draft, filing=filing)
-    if site is None or follows_draft(site, draft, filing=filing):
+def _against_catasto(draft: Draft, match: SiteMatch) -> Iterator[Note]:
+    site = match.site()
+    if site is None or match.follows_draft(site):
         return
     if draft.comune_id and site.comune_id != draft.comune_id:
         message = _("Il catasto colloca questo punto nel comune di %s: correggi il comune o la posizione.")
@@ -120,14 +122,14 @@ def _against_catasto(draft: Draft, filing: bool) -> Iterator[Note]:
         yield DOUBT, message % own
 
 
-def _radio(draft: Draft) -> Iterator[Note]:
+def _radio(draft: Draft, earlier: Precedents) -> Iterator[Note]:
     findings = check(draft.spec, draft.service, AntennaPattern.objects.for_impianti_of(draft.gestore))
     yield from ((MISSING, str(finding)) for finding in findings.missing)
     yield from ((DOUBT, str(finding)) for finding in findings.warnings)
     active = Configuration.objects.filter(impianto=draft.impianto_id or 0, state=Configuration.State.ACTIVE).first()
     if active and draft.spec.antennas and not differences(spec_of(active), draft.spec):
         yield DOUBT, _("I dati radioelettrici sono uguali a quelli della configurazione attiva.")
-    if limits := precedents(draft).on_limits:
+    if limits := earlier.on_limits:
         yield DOUBT, limits
 
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, OuterRef, Q
 from django.utils.translation import gettext as _
 
 from apps.catasto.models import Configuration, Impianto, Site
@@ -24,35 +24,49 @@ def is_built(impianto: Impianto | None) -> bool:
     return impianto is not None and impianto.configurations.filter(state__in=BUILT).exists()
 
 
-def _known(draft: Draft) -> QuerySet[Impianto]:
-    """What a draft may show to exist: the gestore's own impianti, and those that anyone has seen on a mast.
+class SiteMatch:
+    """A draft set against the impianti that it may show to exist.
 
-    A competitor's plan is secret, and a draft can be moved at will to look for one. Only filing meets it.
+    Those are the gestore's own, and those that anyone has seen on a mast. A competitor's plan is secret, and a draft
+    can be moved at will to look for one. Only `filing` meets it.
     """
-    aired = Configuration.objects.filter(impianto=OuterRef("pk"), state__in=Configuration.AIRED)
-    return Impianto.objects.filter(Q(gestore=draft.gestore_id) | Exists(aired))
+
+    def __init__(self, draft: Draft, *, filing: bool = False) -> None:
+        aired = Configuration.objects.filter(impianto=OuterRef("pk"), state__in=Configuration.AIRED)
+        self.draft, self.filing = draft, filing
+        self.known = Impianto.objects.filter(Q(gestore=draft.gestore_id) | Exists(aired))
+
+    def site(self) -> Site | None:
+        """The site that the catasto already has where the draft stands."""
+        own, position = self.draft.impianto, self.draft.position
+        if own and is_built(own):
+            return own.site
+        if not position:
+            return None
+        known = Site.objects.filter(Exists(self.known.filter(site=OuterRef("pk"))))
+        return site_on_spot(*position, known) or (site_on_spot(*position) if self.filing else None)
+
+    def follows_draft(self, site: Site) -> bool:
+        """Whether the site exists only for this draft's unbuilt impianto, so that a new version may correct it."""
+        own, impianti = self.draft.impianto, Impianto.objects.all() if self.filing else self.known
+        return own is not None and not is_built(own) and list(impianti.filter(site=site)) == [own]
 
 
 def site_of(draft: Draft, *, filing: bool = False) -> Site | None:
-    """The site that the catasto already has where the draft stands."""
-    if draft.impianto and is_built(draft.impianto):
-        return draft.impianto.site
-    if not draft.position:
-        return None
-    known = Site.objects.filter(Exists(_known(draft).filter(site=OuterRef("pk"))))
-    return site_on_spot(*draft.position, known) or (site_on_spot(*draft.position) if filing else None)
+    """The site where the draft stands, for a caller with no other question: see `SiteMatch`."""
+    return SiteMatch(draft, filing=filing).site()
 
 
 def follows_draft(site: Site, draft: Draft, *, filing: bool = False) -> bool:
-    """Whether the site exists only for this draft's unbuilt impianto, so that a new version may correct it."""
-    own, impianti = draft.impianto, Impianto.objects.all() if filing else _known(draft)
-    return own is not None and not is_built(own) and list(impianti.filter(site=site)) == [own]
+    """Whether the draft may correct the site, for a caller with no other question: see `SiteMatch`."""
+    return SiteMatch(draft, filing=filing).follows_draft(site)
 
 
 def assessed_altitude_m(draft: Draft) -> float | None:
     """The ground that a forecast will stand the draft on: the catasto's, where the draft cannot correct it."""
-    site = site_of(draft)
-    if site is None or site.ground_altitude_m is None or follows_draft(site, draft):
+    match = SiteMatch(draft)
+    site = match.site()
+    if site is None or site.ground_altitude_m is None or match.follows_draft(site):
         return draft.ground_altitude_m
     return site.ground_altitude_m
 

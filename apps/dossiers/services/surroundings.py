@@ -84,7 +84,9 @@ def add_attachment(actor: User, draft: Draft, file: Upload, kind: str, descripti
         message = _("Il file «%(name)s» non è stato allegato: %(cause)s")
         raise InputError(message % {"name": file.name, "cause": error}) from None
     row = DraftAttachment(draft=draft, kind=kind, description=description, sheet_side_mm=found.sheet_side_mm)
-    if twin := draft.attachments.filter(kind=kind, sha256=hashlib.sha256(file.data).hexdigest()).first():
+    # Storing the file hashes it, but a refused one must not be stored: only a likely twin is hashed here instead.
+    alike = draft.attachments.filter(kind=kind, size_bytes=len(file.data))
+    if alike.exists() and (twin := alike.filter(sha256=hashlib.sha256(file.data).hexdigest()).first()):
         return twin
     if kind == AttachmentKind.MAP and draft.attachments.filter(kind=kind).delete()[0]:
         draft.map_confirmed = []

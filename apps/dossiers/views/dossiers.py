@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.models import User
 from apps.accounts.roles import ARPA, EVERYONE, TERRITORIAL, Role
+from apps.catasto.models import Configuration
 from apps.common.downloads import TABLE_FORMATS, stored_file_response
 from apps.common.lists import Column, list_page
 from apps.common.rows import is_id, visible
@@ -21,12 +22,13 @@ from apps.dossiers.display.dossiers import running_term, situation, surroundings
 from apps.dossiers.display.places_sheet import places_response
 from apps.dossiers.filters import DossierFilters
 from apps.dossiers.models import Attachment, DeclaredPlace, Dossier
-from apps.dossiers.selectors.earlier_acts import precedents
+from apps.dossiers.selectors.earlier_acts import Precedents, precedents
 from apps.dossiers.selectors.version_diff import changes
 from apps.dossiers.services.decisions import may_decide
 from apps.dossiers.services.review import review_places, why_no_request
 from apps.dossiers.views.drafts import starting_actions
-from apps.forecasts.services.assessments import latest_forecast, latest_job
+from apps.forecasts.services.assessments import ASSESS, latest_forecast
+from apps.jobs.following import FollowingRequest, follows_jobs
 
 State = Dossier.State
 TURNS: dict[str, tuple[str, ...]] = {
@@ -117,8 +119,13 @@ def _actions(user: User, dossier: Dossier) -> Iterator[tuple[str, str]]:
         yield _("Ritira l'istanza"), link("withdraw")
 
 
-def tabs(user: User, dossier: Dossier, current: str) -> dict[str, Any]:
-    """The head that a dossier's pages share."""
+def configuration_of(pk: int) -> Configuration | None:
+    """The subject of a dossier's jobs."""
+    return Configuration.objects.filter(dossier=pk).only("pk").first()
+
+
+def tabs(user: User, dossier: Dossier, current: str, earlier: Precedents | None = None) -> dict[str, Any]:
+    """The head that a dossier's pages share. A page that already has its precedents passes them as `earlier`."""
     links = [(_("Riepilogo"), dossier.get_absolute_url())]
     numbers = list(dossier.versions.values_list("number", flat=True))
     for number in numbers:
@@ -126,17 +133,19 @@ def tabs(user: User, dossier: Dossier, current: str) -> dict[str, Any]:
         links.append((label, reverse("dossiers:version", args=[dossier.pk, number])))
     if user.is_arpa:
         links.append((_("Previsione e parere"), reverse("dossiers:parere", args=[dossier.pk])))
+    is_ahead = dossier.state in (*Dossier.UNDECIDED, *Dossier.GRANTED)
     return {
         "title": f"{dossier}: {dossier.name}",
         "dossier": dossier,
         "tabs": [(label, url, url == current) for label, url in links],
         "crumbs": crumbs(),
-        "precedents": precedents(dossier) if dossier.state in (*Dossier.UNDECIDED, *Dossier.GRANTED) else None,
+        "precedents": (earlier or precedents(dossier)) if is_ahead else None,
     }
 
 
 @allow(*EVERYONE)
-def dossier_detail(request: UserRequest, pk: int) -> HttpResponse:
+@follows_jobs(configuration_of)
+def dossier_detail(request: FollowingRequest, pk: int) -> HttpResponse:
     user, dossier = request.user, dossier_of(request, pk)
     versions = list(dossier.versions.select_related("receipt"))
     pareri = list(dossier.pareri.select_related("document"))
@@ -160,7 +169,7 @@ def dossier_detail(request: UserRequest, pk: int) -> HttpResponse:
         "features": surroundings_map(versions[-1], places),
     }
     if user.is_agency_staff:
-        context |= {"job": latest_job(dossier.configuration), "forecast": latest_forecast(dossier.configuration)}
+        context |= {"job": request.jobs.latest(ASSESS), "forecast": latest_forecast(dossier.configuration)}
     return render(request, "dossiers/detail.html", context | tabs(user, dossier, request.path))
 
 

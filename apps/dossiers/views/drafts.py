@@ -19,7 +19,6 @@ from apps.dossiers import forms
 from apps.dossiers.display.dossiers import surroundings_map, with_distances
 from apps.dossiers.models import Draft
 from apps.dossiers.selectors.completeness import DraftSection, check_draft
-from apps.dossiers.selectors.earlier_acts import precedents
 from apps.dossiers.selectors.version_diff import changes, shared_system
 from apps.dossiers.services import drafts
 from apps.dossiers.services.filing import submit
@@ -56,7 +55,7 @@ def frame(draft: Draft, step: str) -> dict[str, Any]:
     crumbs = [(_("Istanze"), reverse("dossiers:list")), (_("Bozze"), reverse("dossiers:draft-list"))]
     title = f"{draft}: {next(each['label'] for each in steps if each['current'])}"
     context = {"title": title, "draft": draft, "steps": steps, "checklist": checklist, "crumbs": crumbs}
-    return context | {"precedents": precedents(draft)}
+    return context | {"precedents": checklist.precedents}
 
 
 def after(request: UserRequest, draft: Draft, step: str, following: str) -> str:

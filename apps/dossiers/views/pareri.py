@@ -15,20 +15,23 @@ from apps.dossiers.models import Dossier, ParereDraft
 from apps.dossiers.pdf.parere import parere_act
 from apps.dossiers.services import pareri
 from apps.dossiers.services.review import reassess
-from apps.dossiers.views.dossiers import crumbs, dossier_of, tabs
+from apps.dossiers.views.dossiers import configuration_of, crumbs, dossier_of, tabs
 from apps.dossiers.views.steps import step_page
-from apps.forecasts.services.assessments import latest_forecast, latest_job
+from apps.forecasts.services.assessments import ASSESS, latest_forecast
+from apps.jobs.following import FollowingRequest, follows_jobs
 
 
 @allow(*ARPA)
-def parere(request: UserRequest, pk: int) -> HttpResponse:
+@follows_jobs(configuration_of)
+def parere(request: FollowingRequest, pk: int) -> HttpResponse:
     dossier = dossier_of(request, pk)
-    job, draft = latest_job(dossier.configuration), dossier.parere_draft
+    job, draft = request.jobs.latest(ASSESS), dossier.parere_draft
     # The page reloads when the job ends, which would lose what was being typed. A text already sent is still saved.
     computing = job is not None and job.is_pending and request.method != "POST"
     forecast = None if computing else latest_forecast(dossier.configuration)
+    working = WorkingParere(dossier, draft, forecast) if forecast and draft.is_open else None
     context = {
-        **tabs(request.user, dossier, request.path),
+        **tabs(request.user, dossier, request.path, working.precedents if working else None),
         "forecast": forecast,
         "job": job,
         "draft": draft,
@@ -36,13 +39,12 @@ def parere(request: UserRequest, pk: int) -> HttpResponse:
         "opinions": dossier.opinions.select_related("body"),
         "may_issue": request.user.role == Role.RESPONSABILE,
     }
-    if forecast is None or not draft.is_open:
+    if working is None:
         if request.method == "POST":
             messages.error(
                 request, _("Il testo non è stato salvato: il parere è già emesso, o la previsione è da rifare.")
             )
         return render(request, "dossiers/parere.html", context)
-    working = WorkingParere(dossier, draft, forecast)
     form = forms.ParereForm(**posted(request), instance=ParereDraft.objects.get(pk=draft.pk), working=working)
 
     def save() -> ParereDraft:

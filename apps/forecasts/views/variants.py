@@ -21,6 +21,7 @@ from apps.forecasts.forms import ChangeForm
 from apps.forecasts.models import Forecast
 from apps.forecasts.services import variants
 from apps.forecasts.views.forecasts import forecast_for, frame_of
+from apps.jobs.following import FollowingRequest, follows_jobs
 from apps.jobs.models import Job
 
 VARIANTS_SHOWN = 6
@@ -50,8 +51,13 @@ class Option:
         )
 
 
+def _base_of(pk: int) -> Forecast:
+    return Forecast(pk=Forecast.objects.filter(pk=pk).values_list("base", flat=True).first() or pk)
+
+
 @allow(*STAFF)
-def variant_list(request: UserRequest, pk: int) -> HttpResponse:
+@follows_jobs(_base_of)
+def variant_list(request: FollowingRequest, pk: int) -> HttpResponse:
     """The page of a forecast's variants. Opened on a variant, its form adds to that variant's changes."""
     forecast = forecast_for(request, pk)
     base = forecast.base or forecast
@@ -63,7 +69,7 @@ def variant_list(request: UserRequest, pk: int) -> HttpResponse:
         variants.request_variant(request.user, forecast, form.change())
         return reverse("forecasts:variants", args=[base.pk])
 
-    last = Job.objects.about(base).filter(kind=variants.TRY_VARIANT).first()
+    last = request.jobs.latest(variants.TRY_VARIANT)
     every = list(base.variants.all())
     prescribed = base.prescribed.variant_id if base.prescribed else None
     shown = [each for rank, each in enumerate(every) if rank < VARIANTS_SHOWN or each.pk in (pk, prescribed)]

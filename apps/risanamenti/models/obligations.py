@@ -17,6 +17,7 @@ from apps.catasto.models.configurations import MAX_POWER_W
 from apps.common.lists import Badge
 from apps.common.models import Record
 from apps.common.validators import between
+from apps.compliance.law.rounding import printed_factor, printed_power_w
 from apps.formats.values.numbers import format_number
 from apps.risanamenti.models.editions import Edition
 
@@ -95,7 +96,11 @@ class Obligation(Record):
         return not (self.completed_on or self.superseded_on or self.edition.round.case.closed_on)
 
     def duty(self) -> str:
-        return duty_in_words(self.factor, self.reduction_db, self.allowed_power_w, self.earlier_allowed_w)
+        # A float has lost the trailing zeros that the order printed. Rounding it again only gives them back.
+        factor = None if self.factor is None else printed_factor(self.factor)
+        powers_w = (self.allowed_power_w, self.earlier_allowed_w)
+        allowed_w, earlier_w = (None if watts is None else printed_power_w(watts) for watts in powers_w)
+        return duty_in_words(factor, self.reduction_db, allowed_w, earlier_w)
 
     def badge(self) -> Badge:
         if self.superseded_on:

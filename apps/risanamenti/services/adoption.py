@@ -13,6 +13,7 @@ from apps.accounts import audit
 from apps.accounts.models import User
 from apps.accounts.roles import ARPA, Role
 from apps.common.errors import ConflictError
+from apps.documents.models import AdoptedOrder
 from apps.formats.values.dates import format_date
 from apps.risanamenti.models import Adoption, Edition, Obligation
 from apps.risanamenti.rules.agreements import addressed
@@ -68,6 +69,7 @@ def adopt_order(
     ):
         raise ConflictError(_("Questa ordinanza è già registrata."))
     adoption.save()
+    AdoptedOrder.objects.get_or_create(order=edition.order)
     audit.record(actor, round.case, _("Adozione dell'ordinanza"), order=str(adoption), sha256=adoption.sha256)
     line = _("Rettificata la registrazione: %(order)s.") if old else _("Adottata: %(order)s.")
     steps.note(actor, round, line % {"order": adoption})

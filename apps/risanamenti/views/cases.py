@@ -12,7 +12,7 @@ from apps.campaigns.models import Evaluation
 from apps.common.forms import Form, form_page, posted
 from apps.common.lists import Column, list_page
 from apps.common.rows import visible
-from apps.jobs.models import Job
+from apps.jobs.following import FollowingRequest, follows_jobs
 from apps.risanamenti.display.next_step import next_step
 from apps.risanamenti.filters import CaseFilters
 from apps.risanamenti.forms import IssueActsForm, ReasonForm
@@ -63,10 +63,10 @@ def case_open(request: UserRequest, pk: int) -> HttpResponse:
 
 
 @allow(*EVERYONE)
-def case_detail(request: UserRequest, pk: int) -> HttpResponse:
+@follows_jobs(lambda pk: Round.objects.filter(case=pk).only("pk").last())
+def case_detail(request: FollowingRequest, pk: int) -> HttpResponse:
     user = request.user
-    latest = Round.objects.filter(case=pk).only("pk").last()
-    job = Job.objects.about(latest).filter(kind=issuing.ISSUE).first() if latest else None
+    job = request.jobs.latest(issuing.ISSUE)
     case = visible(request, Case, pk, "site__comune")
     rounds = list(Round.objects.visible_to(user).filter(case=case))
     wanted = request.GET.get("fase", str(rounds[-1].number))
