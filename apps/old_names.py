@@ -4,6 +4,10 @@ Both tables go from the name in a release to today's. The project itself uses on
 """
 
 MODULES = {
+    "apps.catasto.views.pages": "apps.catasto.display.list_columns",
+    "apps.catasto.views.position": "apps.catasto.views.maps",
+    "apps.compliance.forecast.ranges": "apps.compliance.validation",
+    "apps.compliance.forecast.warming": "apps.compliance.forecast.assessment",
     "apps.forecasts.blobs": "apps.forecasts.models.blobs",
     "apps.campaigns.background": "apps.campaigns.selectors.measured_background",
     "apps.campaigns.broadband_findings": "apps.campaigns.rules.broadband",
@@ -19,13 +23,13 @@ MODULES = {
     "apps.campaigns.log_joins": "apps.campaigns.rules.log_joins",
     "apps.campaigns.log_summary": "apps.campaigns.snapshots.log_summary",
     "apps.campaigns.matching": "apps.campaigns.selectors.catasto_matches",
-    "apps.campaigns.names": "apps.campaigns.rules.name_key",
+    "apps.campaigns.names": "apps.campaigns.services.steps",
     "apps.campaigns.plan_chart": "apps.campaigns.display.plan_chart",
     "apps.campaigns.plan_display": "apps.campaigns.display.plan_display",
     "apps.campaigns.reconciling": "apps.campaigns.rules.narrowband_coverage",
     "apps.campaigns.remarks": "apps.campaigns.display.remarks",
     "apps.campaigns.report": "apps.campaigns.pdf.rapporto",
-    "apps.campaigns.report_summary": "apps.campaigns.pdf.rapporto_summary",
+    "apps.campaigns.report_summary": "apps.campaigns.pdf.rapporto",
     "apps.campaigns.series_export": "apps.campaigns.display.series_export",
     "apps.campaigns.services.changes": "apps.campaigns.services.steps",
     "apps.campaigns.snapshot": "apps.campaigns.snapshots.inputs",

@@ -7,7 +7,6 @@ from apps.catasto.views import (
     imports,
     maps,
     patterns,
-    position,
     radio,
     receptors,
     sites,
@@ -18,7 +17,7 @@ app_name = "catasto"
 CONFIGURATION = "impianti/configurazioni/<int:pk>/"
 
 urlpatterns = [
-    path("posizione/", position.position, name="position"),
+    path("posizione/", maps.position, name="position"),
     path("siti/", sites.site_list, name="site-list"),
     path("siti/nuovo/", sites.site_edit, name="site-new"),
     path("siti/<int:pk>/modifica/", sites.site_edit, name="site-edit"),

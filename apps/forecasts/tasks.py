@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from apps.compliance.forecast.warming import warm_up
+from apps.compliance.forecast.assessment import warm_up
 from apps.compliance.snapshot import from_json
 from apps.forecasts.models import Batch, Forecast
 from apps.forecasts.selectors.inputs import Question, gather_site

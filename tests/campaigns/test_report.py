@@ -15,7 +15,7 @@ from pypdf import PdfReader
 from apps.accounts.models import Agency
 from apps.campaigns.display.log_chart import GAP_FILL, log_chart
 from apps.campaigns.display.survey_map import report_map
-from apps.campaigns.pdf.rapporto_summary import plain_summary
+from apps.campaigns.pdf.rapporto import plain_summary
 from apps.campaigns.selectors.inputs import gather
 from apps.campaigns.selectors.staleness import is_stale
 from apps.campaigns.services import reports

@@ -7,8 +7,7 @@ import pytest
 
 from apps.campaigns.display.survey_map import report_map
 from apps.campaigns.models import Sweep
-from apps.campaigns.pdf.rapporto import named_flags
-from apps.campaigns.pdf.rapporto_summary import plain_summary
+from apps.campaigns.pdf.rapporto import named_flags, plain_summary
 from apps.campaigns.selectors.inputs import gather
 from apps.campaigns.services.evaluations import evaluate
 from apps.campaigns.services.sweeps import save_sweep

@@ -12,12 +12,12 @@ from django.utils.translation import gettext as _
 from apps.accounts import audit
 from apps.accounts.models import User
 from apps.campaigns.models import Campaign, NarrowbandReading, Point, Source
-from apps.campaigns.rules.name_key import name_key
 from apps.campaigns.rules.reading_items import READING_FIELDS
 from apps.campaigns.services import steps
 from apps.campaigns.services.points import MAX_POINTS, save_point
 from apps.campaigns.services.readings import require_room
 from apps.campaigns.services.sources import MAX_SOURCES, save_source
+from apps.campaigns.services.steps import name_key
 from apps.campaigns.snapshots.inputs import Scaling
 from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError

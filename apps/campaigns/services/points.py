@@ -6,8 +6,8 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
 from apps.campaigns.models import Point
-from apps.campaigns.rules.name_key import name_key
 from apps.campaigns.services import steps
+from apps.campaigns.services.steps import name_key
 from apps.compliance.law.quantities import Quantity
 
 MAX_POINTS = 500

@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
 from apps.campaigns.models import Campaign, Source
-from apps.campaigns.rules.name_key import name_key
 from apps.campaigns.services import steps
+from apps.campaigns.services.steps import name_key
 from apps.campaigns.snapshots.inputs import Operation
 from apps.catasto.models import Configuration, Impianto
 from apps.common.errors import ConflictError

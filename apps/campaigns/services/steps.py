@@ -1,4 +1,4 @@
-"""What every change inside a campaign shares: one writer at a time, and the evaluation marked stale."""
+"""What every change inside a campaign shares: one writer at a time, the evaluation marked stale, alike names."""
 
 from typing import TypeVar
 
@@ -39,3 +39,8 @@ def delete(actor: User, campaign: Campaign, row: Record) -> None:
     """Delete a part of `campaign`, and mark its evaluation stale."""
     audit.delete(actor, row)
     Campaign.objects.filter(pk=campaign.pk).touch()
+
+
+def name_key(name: str) -> str:
+    """A key that is equal for names that differ only in case or in runs of spaces."""
+    return " ".join(name.casefold().split())

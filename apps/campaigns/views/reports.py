@@ -9,8 +9,7 @@ from django.utils.translation import gettext as _
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA
 from apps.campaigns.forms.reports import ReportForm
-from apps.campaigns.pdf.rapporto import named_flags
-from apps.campaigns.pdf.rapporto_summary import plain_summary
+from apps.campaigns.pdf.rapporto import named_flags, plain_summary
 from apps.campaigns.services import reports as services
 from apps.campaigns.views.common import campaign_of, crumbs
 from apps.common.forms import form_page, posted

@@ -1,4 +1,4 @@
-"""The columns of the catasto's lists, and their export as a spreadsheet or as points for a GIS.
+"""The catasto's lists: their columns, their page, and their export as a spreadsheet or as points for a GIS.
 
 The headings are those that the import recognises, so an export can be imported again.
 """
@@ -12,10 +12,12 @@ from typing import Any
 from django.http import HttpResponseBase
 from django.utils.translation import gettext_lazy as _
 
+from apps.accounts.access import UserRequest
+from apps.accounts.roles import STAFF
 from apps.catasto.models import Carrier, Configuration
 from apps.catasto.selectors.summaries import Summary
 from apps.common.downloads import TABLE_FORMATS, file_response, stream_response, table_response
-from apps.common.lists import Badge, Column
+from apps.common.lists import Badge, Column, FilterSet, filtered, list_page, ordered
 from apps.formats.geo.coordinates import RDN2008
 from apps.formats.gis.writers import geojson_chunks, point_feature, write_geopackage
 from apps.formats.values.text import fold
@@ -163,3 +165,13 @@ def active_carriers(impianti: Any) -> Any:
     owner = "antenna__configuration__impianto__"
     carriers = Carrier.objects.filter(antenna__configuration__in=active).order_by("antenna", "pk")
     return carriers.select_related(f"{owner}gestore", f"{owner}site__comune")
+
+
+def located_list(
+    request: UserRequest, rows: Any, table: ListLayout, filters: type[FilterSet], *, actions: list[Any], **context: Any
+) -> HttpResponseBase:
+    """A list page that also exports to a GIS. Only the agency's staff gets the `actions`."""
+    if (extension := request.GET.get("esporta")) in EXPORT_FORMATS:
+        return table.export(ordered(request, filtered(request, rows, filters), table.columns), str(extension))
+    context["actions"] = actions if request.user.role in STAFF else []
+    return list_page(request, rows, table.columns, filters=filters, template="catasto/list.html", **context)

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, EVERYONE, STAFF, Role
-from apps.catasto.display.list_columns import CARRIERS, EXPORT_FORMATS, IMPIANTI, active_carriers
+from apps.catasto.display.list_columns import CARRIERS, EXPORT_FORMATS, IMPIANTI, active_carriers, located_list
 from apps.catasto.filters import ImpiantoFilters
 from apps.catasto.forms.records import ImpiantoForm, NewImpiantoForm
 from apps.catasto.models import Impianto, PowerLimit, Site
@@ -19,7 +19,6 @@ from apps.catasto.selectors.radio import spec_of
 from apps.catasto.selectors.summaries import Summary, summarised
 from apps.catasto.services.impianti import delete_impianto, register_impianto, save_impianto
 from apps.catasto.services.radio_corrections import why_locked
-from apps.catasto.views.pages import located_list
 from apps.catasto.views.sites import empty_text
 from apps.common.forms import delete_page, form_page, posted
 from apps.common.lists import filtered

@@ -1,4 +1,4 @@
-"""The map of the catasto, and the data that it asks for."""
+"""The map of the catasto, and the data that it and the position picker ask for."""
 
 from typing import Any
 
@@ -13,13 +13,14 @@ from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import EVERYONE
 from apps.catasto.display import map_features
 from apps.catasto.filters import SiteFilters
+from apps.catasto.forms.positions import PositionFields
 from apps.catasto.models import Building, Impianto, Receptor, Site
 from apps.catasto.selectors.summaries import Summary, summarised
 from apps.catasto.views.sites import empty_text
 from apps.common.forms import lookup_response
 from apps.common.lists import filtered
 from apps.common.rows import visible
-from apps.formats.geo.coordinates import Bounds
+from apps.formats.geo.coordinates import Bounds, format_dms
 
 MAX_RECEPTORS = 2000
 
@@ -76,3 +77,11 @@ def map_details(request: UserRequest) -> JsonResponse:
     receptors = Receptor.objects.visible_to(request.user).within(box)[:MAX_RECEPTORS]
     buildings = map_features.building_features(Building.objects.visible_to(request.user).touching(box))
     return JsonResponse(map_features.collection([*buildings, *map(map_features.receptor_feature, receptors)]))
+
+
+@allow(*EVERYONE)
+def position(request: UserRequest) -> JsonResponse:
+    form = PositionFields(request.GET)
+    if not form.is_valid() or form.position is None:
+        return JsonResponse({"error": " ".join(str(error) for errors in form.errors.values() for error in errors)})
+    return JsonResponse({**form.position._asdict(), "text": "RDN2008: " + ", ".join(format_dms(*form.position))})

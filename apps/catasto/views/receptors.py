@@ -7,13 +7,12 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import STAFF, TERRITORIAL
-from apps.catasto.display.list_columns import RECEPTORS
+from apps.catasto.display.list_columns import RECEPTORS, located_list
 from apps.catasto.display.map_features import SURROUNDINGS_M, starting_point, surroundings
 from apps.catasto.filters import ReceptorFilters
 from apps.catasto.forms.records import ReceptorForm
 from apps.catasto.models import Receptor, Site
 from apps.catasto.services.places import delete_receptor, save_receptor
-from apps.catasto.views.pages import located_list
 from apps.common.forms import delete_page, form_page, posted
 from apps.common.rows import chosen, visible
 

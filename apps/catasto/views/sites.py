@@ -6,14 +6,13 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import EVERYONE, STAFF, Role
-from apps.catasto.display.list_columns import SITES
+from apps.catasto.display.list_columns import SITES, located_list
 from apps.catasto.display.map_features import starting_point
 from apps.catasto.filters import SiteFilters
 from apps.catasto.forms.records import SiteForm
 from apps.catasto.models import Site
 from apps.catasto.selectors.summaries import with_counts
 from apps.catasto.services.places import delete_site, save_site
-from apps.catasto.views.pages import located_list
 from apps.common.forms import delete_page, form_page, posted
 from apps.common.rows import visible
 

@@ -13,12 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from apps.compliance.errors import InputError
-from apps.compliance.forecast.ranges import require, require_position
 from apps.compliance.labels import Labelled
 from apps.compliance.law.quantities import checked_frequency_mhz, far_field_distance_m
 from apps.compliance.patterns import GAIN_RANGE_DBI, MAX_LOSS_DB, Floats, Pattern, eirp_from_erp_w
 from apps.compliance.snapshot import Snapshot
-from apps.compliance.validation import italian
+from apps.compliance.validation import italian, require, require_position
 
 MAX_POWER_W = 1e8
 # E² = 30·P·G / d² in free space.

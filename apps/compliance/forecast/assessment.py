@@ -2,13 +2,16 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 
 from apps.compliance import ENGINE_VERSION
+from apps.compliance.forecast.antennas import Antenna, Carrier
 from apps.compliance.forecast.exposure import Exposure, Indices
 from apps.compliance.forecast.field import Singles
 from apps.compliance.forecast.notes import assumptions, doubts, source_notes
+from apps.compliance.forecast.places import Building
 from apps.compliance.forecast.proposals import propose
 from apps.compliance.forecast.results import (
     MEASURE_ABOVE_INDEX,
@@ -25,6 +28,7 @@ from apps.compliance.forecast.results import (
 from apps.compliance.forecast.search import SEED_SHARE, Goal, Samples, Search
 from apps.compliance.forecast.site import Site
 from apps.compliance.forecast.surfaces import Positions, Surfaces, ground_ranges_m
+from apps.compliance.synthetic_patterns import half_wave_dipole
 
 # Taken off the power factor, to cover what the search may have left under the true peak.
 POWER_MARGIN = 0.002
@@ -194,3 +198,10 @@ class _Findings:
 
 def _total_of(check: int) -> Goal:
     return Goal(lambda indices: indices.applicant[check] + indices.others[check])
+
+
+def warm_up() -> None:
+    """Assess a tiny site, which calls every kernel: numba compiles each, or loads it from its cache."""
+    antenna = Antenna("A", 0.0, 0.0, 30.0, 0.0, (Carrier(100.0, half_wave_dipole(), power_w=10.0),))
+    outline = ((10.0, 0.0), (15.0, 0.0), (15.0, 5.0), (10.0, 5.0))
+    assess(Site((antenna,), date(2020, 1, 1), buildings=(Building("B", ((outline,),), floors=1),), radius_m=20.0))

@@ -14,13 +14,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from apps.compliance.forecast.antennas import FREE_SPACE_OHM, Antenna, Carrier, Model, in_near_field
 from apps.compliance.forecast.field import Channel, Field, Singles, as_points
-from apps.compliance.forecast.ranges import require
 from apps.compliance.forecast.results import CheckValue, Setting, Share, Spot
 from apps.compliance.forecast.site import Background, Site
 from apps.compliance.forecast.walls import NO_WALL, Wall
 from apps.compliance.law.quantities import MAX_FREQUENCY_MHZ, MIN_FREQUENCY_MHZ
 from apps.compliance.law.regimes import Averaging, Check, CheckKind, Place, Regime
 from apps.compliance.patterns import Floats
+from apps.compliance.validation import require
 
 PLACES = tuple(Place)
 # The share of the index under which Allegato C leaves a source alone.

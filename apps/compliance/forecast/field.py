@@ -19,9 +19,9 @@ from apps.compliance.forecast.antennas import (
     PatternMethod,
 )
 from apps.compliance.forecast.grids import Grid, GridSummary
-from apps.compliance.forecast.ranges import MAX_COORDINATE_M
 from apps.compliance.forecast.tables import LOG2_GAIN_PER_DB, lay_out
 from apps.compliance.patterns import Floats
+from apps.compliance.validation import MAX_COORDINATE_M
 
 Singles = NDArray[np.float32]
 # What a carrier adds to an output, per (V/m)² of its field at 1 W of EIRP.

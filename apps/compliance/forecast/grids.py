@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from apps.compliance.errors import InputError
-from apps.compliance.forecast.ranges import require, require_position
 from apps.compliance.patterns import Floats
 from apps.compliance.snapshot import Snapshot
-from apps.compliance.validation import italian
+from apps.compliance.validation import italian, require, require_position
 
 MAX_AXIS_POINTS = 1_000_000
 MAX_GRID_POINTS = 2_000_000_000

@@ -15,13 +15,13 @@ from apps.compliance.forecast.exposure import Exposure, index_of
 from apps.compliance.forecast.field import Field
 from apps.compliance.forecast.grids import Axis
 from apps.compliance.forecast.places import BODY_HEIGHT_M, Ring
-from apps.compliance.forecast.ranges import require
 from apps.compliance.forecast.rasters import Raster
 from apps.compliance.forecast.site import Site
 from apps.compliance.forecast.surfaces import Footprints, footprints
 from apps.compliance.law.regimes import Check, CheckKind, Place
 from apps.compliance.patterns import Floats
 from apps.compliance.snapshot import Snapshot
+from apps.compliance.validation import require
 
 MAX_PICTURE_POINTS = 9_000_000
 MAP_CELLS_PER_RADIUS = 300

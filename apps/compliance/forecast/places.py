@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from apps.compliance.errors import InputError
-from apps.compliance.forecast.ranges import MAX_COORDINATE_M, require, require_position
 from apps.compliance.forecast.terrain import ALTITUDE_RANGE_M
 from apps.compliance.forecast.walls import NO_WALL, Wall
 from apps.compliance.labels import Labelled
 from apps.compliance.law.regimes import Place
 from apps.compliance.snapshot import Snapshot
-from apps.compliance.validation import whole_number
+from apps.compliance.validation import MAX_COORDINATE_M, require, require_position, whole_number
 
 # Every forecast is made at this height above the floor, the roof or the ground.
 BODY_HEIGHT_M = 1.5

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from apps.compliance.forecast.places import Ring
-from apps.compliance.forecast.ranges import require
 from apps.compliance.patterns import Floats
 from apps.compliance.snapshot import Snapshot
+from apps.compliance.validation import require
 
 # They narrow a vertex down to 1/65,000 of a cell.
 BISECTIONS = 16

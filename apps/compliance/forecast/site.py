@@ -10,14 +10,13 @@ from numpy.typing import ArrayLike
 from apps.compliance.errors import InputError
 from apps.compliance.forecast.antennas import DEFAULT_METHOD, Antenna, Carrier, PatternMethod
 from apps.compliance.forecast.places import Building, Receptor
-from apps.compliance.forecast.ranges import require, require_position
 from apps.compliance.forecast.terrain import ALTITUDE_RANGE_M, Terrain
 from apps.compliance.law.options import DEFAULT_OPTIONS, DM381_FROM, RuleOptions
 from apps.compliance.law.quantities import MAX_FREQUENCY_MHZ, MIN_FREQUENCY_MHZ, Quantity, checked_frequency_mhz
 from apps.compliance.law.regimes import REGIMES, Place, Regime, regime_by_id, regime_for
 from apps.compliance.patterns import Floats
 from apps.compliance.snapshot import Snapshot
-from apps.compliance.validation import require_unique
+from apps.compliance.validation import require, require_position, require_unique
 
 DEFAULT_RADIUS_M = 300.0
 MAX_RADIUS_M = 20_000.0

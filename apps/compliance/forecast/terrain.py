@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from apps.compliance.errors import InputError
-from apps.compliance.forecast.ranges import require, require_position
 from apps.compliance.patterns import Floats
 from apps.compliance.snapshot import Snapshot
+from apps.compliance.validation import require, require_position
 
 ALTITUDE_RANGE_M = (-500.0, 9000.0)
 MAX_TERRAIN_POINTS = 4_000_000

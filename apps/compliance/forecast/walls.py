@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from datetime import date
 
 from apps.compliance.errors import InputError
-from apps.compliance.forecast.ranges import require
 from apps.compliance.snapshot import Snapshot
+from apps.compliance.validation import require
 
 WALL_ATTENUATION_FROM = date(2016, 10, 27)
 WALL_BAND_EDGE_MHZ = 400.0

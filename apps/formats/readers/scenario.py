@@ -8,9 +8,9 @@ import numpy as np
 
 from apps.compliance.forecast import Antenna, Axis, Carrier, Grid, Model, PatternMethod
 from apps.compliance.forecast.antennas import MIN_DISTANCE_M
-from apps.compliance.forecast.ranges import MAX_COORDINATE_M
 from apps.compliance.pattern_checks import compare_with_declared
 from apps.compliance.patterns import Floats, Pattern
+from apps.compliance.validation import MAX_COORDINATE_M
 from apps.formats.errors import FormatError
 from apps.formats.limits import MEGABYTE, check_size
 from apps.formats.patterns import read_pattern
