@@ -192,6 +192,9 @@ MODULES = {
 """A module that was moved, or merged into another."""
 
 NAMES = {
+    "apps.campaigns.remarks:RESTATED": "apps.compliance.release_1_notes:RESTATED",
+    "apps.compliance.forecast.notes:NAMES_SHOWN": "apps.compliance.notes:NAMES_SHOWN",
+    "apps.risanamenti.report:SAID_WITH_THE_CUTS": "apps.compliance.release_1_notes:SAID_WITH_THE_CUTS",
     "apps.catasto.radio.panels:waiting_for": "apps.catasto.panels:doubtful_patterns",
     "apps.accounts.services.comuni:Outcome": "apps.accounts.services.comuni:ComuniLoaded",
     "apps.campaigns.api.instruments:AgencyViewSet": "apps.campaigns.api.instruments:TechnicalViewSet",
@@ -274,7 +277,7 @@ NAMES = {
     "apps.forecasts.ground:packed_terrain": "apps.forecasts.snapshots.terrain:packed_terrain",
     "apps.forecasts.ground:unpacked_terrain": "apps.forecasts.snapshots.terrain:unpacked_terrain",
     "apps.forecasts.register:decoded_pattern": "apps.forecasts.rules.antennas:decoded_pattern",
-    "apps.forecasts.wording:NAMES_SHOWN": "apps.forecasts.rules.place_names:NAMES_SHOWN",
+    "apps.forecasts.wording:NAMES_SHOWN": "apps.compliance.notes:NAMES_SHOWN",
     "apps.forecasts.wording:listed": "apps.forecasts.rules.place_names:listed",
     "apps.forecasts.wording:floor_name": "apps.forecasts.rules.place_names:floor_name",
     "apps.forecasts.wording:level_name": "apps.forecasts.rules.place_names:level_name",

@@ -8,12 +8,13 @@ from datetime import date
 from functools import cache
 from typing import NamedTuple
 
-from apps.compliance import ENGINE_VERSION
+from apps.compliance import ENGINE_VERSION, engine_notes
 from apps.compliance.errors import InputError
 from apps.compliance.law.options import RuleOptions
 from apps.compliance.law.quantities import Quantity, convert
 from apps.compliance.law.regimes import Averaging, Check, CheckKind, CitedAct, Place, Regime, regime_for
 from apps.compliance.law.verdicts import Interval, Verdict, interval_of, verdict_of, worst
+from apps.compliance.notes import Note
 from apps.compliance.snapshot import Snapshot
 from apps.compliance.survey import Carrier, Point, Source, Survey
 from apps.compliance.validation import number
@@ -92,7 +93,7 @@ class PointResult(Snapshot):
     fields: tuple[SourceField, ...]
     unattributed_e_vm: float
     total_e_vm: float
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     @property
     def governing_check(self) -> CheckResult:
@@ -128,7 +129,7 @@ class Assessment(Snapshot):
     verdict: Verdict
     sources: tuple[Source, ...]
     points: tuple[PointResult, ...]
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     @property
     def acts(self) -> tuple[CitedAct, ...]:
@@ -160,9 +161,7 @@ def assess(survey: Survey, factors: Mapping[str, float] | None = None) -> Assess
     points = tuple(_assess_point(point, rules[point.place], regime, survey.options, scale) for point in survey.points)
     notes = []
     if (in_force := regime_for(survey.day, survey.options)) != regime:
-        notes.append(
-            f"Valutazione di confronto secondo {regime.title}: il {survey.day:%d/%m/%Y} si applicava {in_force.title}."
-        )
+        notes.append(engine_notes.OTHER_REGIME(regime=regime.title, day=survey.day, in_force=in_force.title))
     verdict = worst(point.verdict for point in points)
     return Assessment(ENGINE_VERSION, survey.day, regime, survey.options, verdict, survey.sources, points, tuple(notes))
 
@@ -307,28 +306,22 @@ def _squared_fields(emissions: list[_Emission], wanted: Quantity) -> dict[str | 
     return _sum_by_source((emission.carrier.source, field(emission) ** 2) for emission in emissions)
 
 
-def _notes(emissions: list[_Emission], checks: tuple[CheckResult, ...], regime: Regime) -> tuple[str, ...]:
+def _notes(emissions: list[_Emission], checks: tuple[CheckResult, ...], regime: Regime) -> tuple[Note, ...]:
     notes = []
     if any(not emission.peaks for emission in emissions):
-        notes.append(
-            "Di alcune portanti è nota solo la media sulle 24 ore: può provare un superamento su 6 minuti, "
-            "ma non escluderlo."
-        )
+        notes.append(engine_notes.ONLY_DAY_MEANS())
     if any(not each.near_field and max(len(each.peaks), len(each.means)) > 1 for each in emissions):
-        notes.append(
-            "In campo lontano basta una grandezza: dove ne sono indicate più d'una si è usata la prima tra E, H e S. "
-            "Se il punto è in campo vicino occorre dichiararlo, per verificare sia E sia H."
-        )
+        notes.append(engine_notes.FIRST_QUANTITY_USED())
     declared = [emission for emission in emissions if emission.carrier.alpha24 < 1]
     if declared and regime.attention_averaging is not Averaging.DAY:
-        notes.append("Il fattore α24 dichiarato non è applicato: questo regime non prevede medie sulle 24 ore.")
+        notes.append(engine_notes.ALPHA24_NOT_IN_REGIME())
     elif any(emission.means for emission in declared):
-        notes.append("Dove la media sulle 24 ore è misurata, il fattore α24 dichiarato non è applicato.")
+        notes.append(engine_notes.ALPHA24_NOT_NEEDED())
     if any(check.unattributed for check in checks):
-        notes.append("Il campo non attribuito ad alcuna sorgente conta nell'indice, ma non può essere ridotto.")
+        notes.append(engine_notes.UNATTRIBUTED_FIELD())
     for check in checks:
         if not check.orders_cut and check.verdict is Verdict.EXCEEDED:
-            notes.append(f"{check.title}: è superato, ma non comporta la riduzione a conformità.")
+            notes.append(engine_notes.EXCEEDED_WITHOUT_CUT(check=check.title))
         if check.interval and check.interval.straddles:
-            notes.append(f"{check.title}: la soglia cade entro l'intervallo di incertezza della misura.")
+            notes.append(engine_notes.CHECK_WITHIN_UNCERTAINTY(check=check.title))
     return tuple(notes)

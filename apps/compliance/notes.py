@@ -4,7 +4,7 @@ Each kind of note is declared once, in its topic's catalogue, as a `NoteKind`. I
 code, and the names and meaning of its parameters, are stored data and never change.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from enum import Enum
 from numbers import Integral, Real
@@ -19,6 +19,8 @@ from apps.compliance.validation import italian
 
 Show = Callable[[Any], str]
 """Puts one stored parameter into words."""
+
+NAMES_SHOWN = 5
 
 KINDS: dict[str, "NoteKind"] = {}
 """Every declared kind, by its code."""
@@ -46,6 +48,10 @@ class Note(str):
         """Whether the note is of one of these kinds. This is the only way to pick a note."""
         return any(kind.code == (self.code or self._recognised_as) for kind in kinds)
 
+    def with_params(self, **params: Any) -> "Note":
+        """A note of the same kind with some parameters changed."""
+        return KINDS[self.code or self._recognised_as](**{**self.params, **params})
+
     def to_stored(self) -> dict[str, Any] | str:
         """The code and the parameters as JSON, or the sentence if it has no code."""
         if not self.code:
@@ -59,7 +65,8 @@ class Note(str):
             return data
         if isinstance(data, str):
             note = cls(data)
-            note._recognised_as, note._restated = release_1_notes.code_of(data), release_1_notes.restated(data)
+            note._recognised_as, note.params = release_1_notes.recognised(data)
+            note._restated = release_1_notes.restated(data)
             return note
         if not isinstance(data, dict) or data.keys() != {"code", "params"} or not isinstance(data["params"], dict):
             raise InputError("Dati salvati non leggibili: una nota non ha la forma attesa.")
@@ -134,9 +141,20 @@ def lower_first(text: str) -> str:
     return text[:1].lower() + text[1:]
 
 
-def listed(separator: str, show: Show = str) -> Show:
-    """Show a list, each item through `show`."""
-    return lambda values: separator.join(map(show, values))
+def some_names(names: Sequence[str]) -> str:
+    """Show the first few names in quotes, and count the rest."""
+    shown = ", ".join(f"«{name}»" for name in names[:NAMES_SHOWN])
+    return shown if len(names) <= NAMES_SHOWN else f"{shown} e altri ({len(names) - NAMES_SHOWN})"
+
+
+def all_names(names: Sequence[str]) -> str:
+    """Show every name in quotes."""
+    return ", ".join(f"«{name}»" for name in names)
+
+
+def frequencies(values_mhz: Sequence[float]) -> str:
+    """Show a list of frequencies in full, without their unit."""
+    return "; ".join(italian(mhz, 9) for mhz in values_mhz)
 
 
 def _plain(value: Any) -> Any:

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from apps.compliance import engine_notes
 from apps.compliance.errors import InputError
 from apps.compliance.validation import italian
 
@@ -290,11 +291,8 @@ class Pattern:
         shift = self.tilt_shift_deg(tilt_deg)
         if not shift:
             return self
-        note = (
-            f"Il tilt elettrico dichiarato ({rounded(tilt_deg)}°) è diverso da quello del diagramma "
-            f"({rounded(tilt_deg - shift)}°): il diagramma verticale è stato traslato di {rounded(abs(shift))}° "
-            f"verso {'il basso' if shift > 0 else 'l’alto'}."
-        )
+        kind = engine_notes.TILTED_DOWN if shift > 0 else engine_notes.TILTED_UP
+        note = kind(declared_deg=tilt_deg, pattern_deg=tilt_deg - shift, shift_deg=abs(shift))
         vertical = _swept(self.vertical, shift, shift)
         return replace(self, vertical=vertical, electrical_tilt_deg=tilt_deg, warnings=(*self.warnings, note))
 
@@ -307,10 +305,7 @@ class Pattern:
             return self.with_tilt(min_tilt_deg)
         if self.vertical.is_flat:
             return self
-        note = (
-            f"Tilt elettrico dichiarato da {rounded(min_tilt_deg)}° a {rounded(max_tilt_deg)}°: in ogni direzione "
-            "si usa l'attenuazione minima dell'intervallo."
-        )
+        note = engine_notes.TILT_RANGE(min_deg=min_tilt_deg, max_deg=max_tilt_deg)
         vertical = _swept(self.vertical, min(low, high), max(low, high))
         return replace(self, vertical=vertical, electrical_tilt_deg=None, warnings=(*self.warnings, note))
 

@@ -4,10 +4,12 @@ import math
 from dataclasses import dataclass
 from decimal import Decimal
 
+from apps.compliance import engine_notes
 from apps.compliance.exposure import Assessment, CheckResult, PointResult
 from apps.compliance.labels import Labelled
 from apps.compliance.law.quantities import Quantity
 from apps.compliance.law.regimes import CheckKind
+from apps.compliance.notes import Note
 from apps.compliance.snapshot import Snapshot
 
 TARGET = 0.8
@@ -66,8 +68,13 @@ class CheckRef(Snapshot):
     def of(cls, point: PointResult, check: CheckResult) -> "CheckRef":
         return cls(point.key, point.name, check.kind, check.quantity, check.title)
 
+    @property
+    def named(self) -> Note:
+        """The point and the check in words, as the subject of another note."""
+        return engine_notes.CHECK_AT_POINT(point=self.point_name, check=self.title)
+
     def __str__(self) -> str:
-        return f"Punto «{self.point_name}», {self.title[0].lower()}{self.title[1:]}"
+        return str(self.named)
 
 
 @dataclass(frozen=True, slots=True)
@@ -110,7 +117,7 @@ class Obstacle(Snapshot):
     check: CheckRef
     cause: Cause
     index: float
-    message: str
+    message: Note
 
 
 @dataclass(frozen=True, slots=True)
@@ -171,7 +178,7 @@ class Plan(Snapshot):
     cuts: tuple[SourceCut, ...]
     steps: tuple[ReductionStep, ...]
     obstacles: tuple[Obstacle, ...]
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     """What a report must add, in Italian. It does not repeat `obstacles`, nor the notes of `before` and its points."""
     other_trigger: OtherTrigger | None = None
     optimality_gap_db: float | None = None

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from apps.compliance import engine_notes
 from apps.compliance.errors import InputError
 from apps.compliance.exposure import Assessment, assess, calls_for_cut, checked_factors
 from apps.compliance.law.options import TRIGGERS, RuleOptions
@@ -12,6 +13,7 @@ from apps.compliance.law.rounding import printed_factor, printed_field, printed_
 from apps.compliance.law.verdicts import TOLERANCE, above, below
 from apps.compliance.memory import without_garbage_collection
 from apps.compliance.methods.stepwise import Exceedance, Solution, allegato_c, exceedances, iterative
+from apps.compliance.notes import Note
 from apps.compliance.plan import (
     TARGET,
     AllowedField,
@@ -26,7 +28,6 @@ from apps.compliance.plan import (
     SourceCut,
 )
 from apps.compliance.survey import Survey
-from apps.compliance.validation import italian
 
 NOTABLE_GAP_DB = 0.01
 
@@ -88,10 +89,10 @@ def shortfalls(before: Assessment, after: Assessment) -> tuple[Obstacle, ...]:
     obstacles = []
     for ref, check in results.items():
         if _identity(ref) in to_reduce and above(check.index, TARGET):
-            message = f"{ref}: l'indice resta {italian(check.index, 9)}, mentre non deve superare 0,8."
+            message = engine_notes.ABOVE_MARGIN(check=ref.named, index=check.index)
             obstacles.append(Obstacle(ref, Cause.ABOVE_MARGIN, check.index, message))
         elif check.needs_reduction:
-            message = f"{ref}: la proposta crea un nuovo superamento, con indice {italian(check.index)}."
+            message = engine_notes.NEW_EXCEEDANCE(check=ref.named, index=check.index)
             obstacles.append(Obstacle(ref, Cause.NEW_EXCEEDANCE, check.index, message))
     return tuple(obstacles)
 
@@ -126,20 +127,12 @@ def _no_alpha(step: ReductionStep) -> Obstacle:
     if not below(step.unattributed, TARGET):
         return _unattributed(step.check, step.unattributed)
     fixed = (step.negligible_sum or 0.0) + step.unattributed
-    also = " e il campo non attribuito" if step.unattributed else ""
-    message = (
-        f"{step.check}: il coefficiente α non esiste. Le sorgenti con contributo inferiore a 1/100{also}, che "
-        f"l'Allegato C non riduce, danno insieme un indice di {italian(fixed, 4)} e non lasciano margine sotto 0,8. "
-        "Occorre una riduzione concordata tra i gestori con un altro metodo."
-    )
-    return Obstacle(step.check, Cause.NO_ALPHA, fixed, message)
+    kind = engine_notes.NO_ALPHA_WITH_UNATTRIBUTED if step.unattributed else engine_notes.NO_ALPHA
+    return Obstacle(step.check, Cause.NO_ALPHA, fixed, kind(check=step.check.named, index=fixed))
 
 
 def _unattributed(check: CheckRef, index: float) -> Obstacle:
-    message = (
-        f"{check}: il campo non attribuito dà da solo un indice di {italian(index, 4)}, quindi nessuna riduzione "
-        "delle sorgenti note può portare l'indice a 0,8. Occorre individuare le sorgenti di quel campo."
-    )
+    message = engine_notes.UNATTRIBUTED_TOO_HIGH(check=check.named, index=index)
     return Obstacle(check, Cause.UNATTRIBUTED, index, message)
 
 
@@ -183,28 +176,24 @@ def _cuts(before: Assessment, solution: Solution) -> tuple[SourceCut, ...]:
     return tuple(cuts)
 
 
-def _notes(plan: Plan) -> tuple[str, ...]:
+def _notes(plan: Plan) -> tuple[Note, ...]:
     notes = [
-        f"«{source.name}» risulta a {italian(source.power_w, 9)} W, oltre la potenza autorizzata di "
-        f"{italian(source.authorised_power_w, 9)} W. La riduzione a conformità non autorizza l'eccedenza."
+        engine_notes.ABOVE_AUTHORISED_POWER(
+            source=source.name, power_w=source.power_w, authorised_w=source.authorised_power_w
+        )
         for source in plan.before.sources
         if source.power_w and source.authorised_power_w and source.above_authorised_power
     ]
     if plan.other_trigger and plan.other_trigger.differs:
         notes.append(
-            f"Il calcolo usa la soglia di intervento {italian(plan.before.options.trigger)}. Con l'altra lettura "
-            f"dell'Allegato C (soglia {italian(plan.other_trigger.trigger)}) il risultato sarebbe diverso."
+            engine_notes.OTHER_TRIGGER_DIFFERS(trigger=plan.before.options.trigger, other=plan.other_trigger.trigger)
         )
     if plan.outcome is Outcome.REDUCED:
         notes += [
-            f"{step.check}: il coefficiente α non esiste, ma le riduzioni richieste dalle altre verifiche bastano a "
-            "eliminare il superamento."
+            engine_notes.CURED_BY_OTHER_CHECKS(check=step.check.named)
             for step in plan.steps
             if step.index_after is None
         ]
     if plan.optimality_gap_db and plan.optimality_gap_db > NOTABLE_GAP_DB:
-        notes.append(
-            "Il piano rispetta il margine in ogni punto, ma la riduzione complessiva può superare quella minima "
-            f"fino a {italian(plan.optimality_gap_db, 2)} dB."
-        )
+        notes.append(engine_notes.NOT_PROVEN_OPTIMAL(gap_db=plan.optimality_gap_db))
     return tuple(notes)

@@ -29,7 +29,20 @@ RESTATED = {
 }
 """Each instruction to a technician, and what a document says in its place."""
 
-_CODES: dict[str, re.Pattern[str]] = {}
+SAID_WITH_THE_CUTS = ("Il calcolo usa la soglia di intervento", "Il campo non attribuito")
+"""How the two notes begin that a relazione explains beside its cuts."""
+
+_PICKED = {
+    "campaign.no-readings": r"In questo punto non ci sono misure da valutare\.",
+    "exposure.unattributed-field": f"{SAID_WITH_THE_CUTS[1]} ad alcuna sorgente .*",
+    "reduction.above-authorised-power": r"«.*» risulta a \S+ W, oltre la potenza autorizzata di \S+ W\. La riduz.*",
+    "reduction.other-trigger-differs": f"{SAID_WITH_THE_CUTS[0]} .*",
+    "site.no-background": r"Non sono disponibili misure del campo di fondo: .*",
+    "site.neighbour-underground": r"Un'antenna di «(?P<source>[^»]*)» risulta sotto il suolo: .*",
+    "site.neighbour-in-building": (
+        r"Un'antenna di «(?P<source>[^»]*)» risulta dentro l'edificio «(?P<building>.*)»: i valori nell'edificio .*"
+    ),
+}
 """The sentences that some code picks out, by the code that their kind has today."""
 
 
@@ -40,6 +53,9 @@ def restated(sentence: str) -> str:
     return sentence
 
 
-def code_of(sentence: str) -> str:
-    """Today's code for a sentence of release 1, or "" if nothing needs to know its kind."""
-    return next((code for code, pattern in _CODES.items() if pattern.fullmatch(sentence)), "")
+def recognised(sentence: str) -> tuple[str, dict[str, str]]:
+    """Today's code for a sentence of release 1, or "" if nothing picks it out, and the parameters that are needed."""
+    for code, pattern in _PICKED.items():
+        if match := re.fullmatch(pattern, sentence, re.DOTALL):
+            return code, match.groupdict()
+    return "", {}

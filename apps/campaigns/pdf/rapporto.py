@@ -13,11 +13,13 @@ from apps.campaigns.models.reports import TEXTS, ReportTexts
 from apps.campaigns.rules.findings import Findings, PointFinding
 from apps.campaigns.rules.logs import threshold_vm
 from apps.campaigns.selectors.evidence_flags import unfollowed_sweeps
+from apps.campaigns.snapshots import campaign_notes
 from apps.campaigns.snapshots.inputs import CampaignInputs
 from apps.common import store
 from apps.compliance.law.regimes import Averaging, Check
 from apps.compliance.law.verdicts import Verdict, above
 from apps.compliance.measurement.windows import MIN_COVERAGE
+from apps.compliance.notes import Note
 from apps.documents.models import Document, Kind
 from apps.documents.pdf.acts import Act, Content
 from apps.formats.geo.geodesy import distance_m
@@ -61,15 +63,16 @@ def report_act(evaluation: Evaluation, texts: ReportTexts, replaces: Document | 
     )
 
 
-def named_flags(inputs: CampaignInputs) -> list[str]:
+def named_flags(inputs: CampaignInputs) -> list[Note]:
     """Each flag once, led by the names of its points."""
-    points: dict[str, list[str]] = {}
+    points: dict[Note, list[str]] = {}
     for flag in inputs.evidence.flags:
-        points.setdefault(flag.message, []).extend([f"«{inputs.point(flag.point).name}»"] if flag.point else [])
-    return [
-        f"{'Punti' if len(names) > 1 else 'Punto'} {', '.join(names)}. {message}" if names else message
-        for message, names in points.items()
-    ]
+        points.setdefault(flag.message, []).extend([inputs.point(flag.point).name] if flag.point else [])
+    named = []
+    for flag_note, names in points.items():
+        kind = campaign_notes.AT_POINTS if len(names) > 1 else campaign_notes.AT_POINT
+        named.append(kind(points=names, flag=flag_note) if names else flag_note)
+    return named
 
 
 def _context(evaluation: Evaluation) -> dict[str, Any]:

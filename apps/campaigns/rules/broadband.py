@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from apps.campaigns.rules.logs import log_gaps
+from apps.campaigns.snapshots import campaign_notes
 from apps.campaigns.snapshots.evidence import InstrumentUsed
 from apps.campaigns.snapshots.inputs import CampaignInputs, Operation, PointInputs
 from apps.compliance.errors import InputError
@@ -10,9 +11,8 @@ from apps.compliance.law.quantities import MAX_FREQUENCY_MHZ, MIN_FREQUENCY_MHZ,
 from apps.compliance.law.verdicts import Verdict
 from apps.compliance.measurement.broadband import BroadbandResult, ProbeReading, assess_broadband
 from apps.compliance.measurement.heights import MIDDLE_M, body_mean, missing_heights_m
+from apps.compliance.notes import Note
 from apps.compliance.snapshot import Snapshot
-from apps.compliance.validation import italian
-from apps.formats.values.numbers import format_number
 
 
 @dataclass(frozen=True)
@@ -34,8 +34,8 @@ class BroadbandFinding(Snapshot):
     body: tuple[BodyValue, ...]
     readings: tuple[ProbeReading, ...]
     result: BroadbandResult | None
-    gaps: tuple[str, ...]
-    notes: tuple[str, ...]
+    gaps: tuple[Note, ...]
+    notes: tuple[Note, ...]
 
     @property
     def e_vm(self) -> float | None:
@@ -74,32 +74,28 @@ def judge_broadband(inputs: CampaignInputs, point: PointInputs) -> BroadbandFind
             try:
                 readings.append(_reading(quantity, peaks, means, probes, point.broadband_uncertainty_db))
             except InputError as error:
-                gaps.append(str(error))
+                gaps.append(Note.of(error))
     measured = {each.quantity for each in body} | {each.quantity for each in readings}
     if point.near_field and (absent := {Quantity.E, Quantity.H} - measured):
-        gaps.append(f"In campo vicino servono E e H: in banda larga manca il {min(absent).label.lower()}.")
+        gaps.append(campaign_notes.BROADBAND_FIELD_MISSING(quantity=min(absent)))
     if not readings:
         if not gaps:
-            notes.append("Le registrazioni non coprono 6 minuti con dati sufficienti: non danno un giudizio.")
+            notes.append(campaign_notes.LOGS_TOO_SHORT())
         gaps += log_gaps(inputs, point, logs, None)
         return BroadbandFinding(tuple(body), (), None, tuple(gaps), tuple(notes))
     result = None
     try:
         result = _assess(inputs, point, readings, notes)
     except InputError as error:
-        gaps.append(str(error))
+        gaps.append(Note.of(error))
     gaps += log_gaps(inputs, point, logs, result)
     return BroadbandFinding(tuple(body), tuple(readings), result, tuple(gaps), tuple(notes))
 
 
-def _missing_heights(quantity: Quantity, missing: tuple[float, ...], over_body: bool) -> str:
-    heights = " e a ".join(f"{format_number(height_m, 2)} m" for height_m in missing)
+def _missing_heights(quantity: Quantity, missing: tuple[float, ...], over_body: bool) -> Note:
     if over_body and missing == (MIDDLE_M,):
-        return (
-            f"Serve la terza misura, a {heights}: i valori di {quantity.label.lower()} a 1,10 m e a 1,90 m "
-            "differiscono di oltre il 25 % del maggiore."
-        )
-    return f"Manca la misura di {quantity.label.lower()} in banda larga a {heights}."
+        return campaign_notes.THIRD_HEIGHT_NEEDED(heights_m=missing, quantity=quantity)
+    return campaign_notes.HEIGHTS_MISSING(quantity=quantity, heights_m=missing)
 
 
 def _reading(
@@ -128,7 +124,7 @@ def largest_uncertainty_db(instruments: list[InstrumentUsed]) -> float | None:
 
 
 def _assess(
-    inputs: CampaignInputs, point: PointInputs, readings: list[ProbeReading], notes: list[str]
+    inputs: CampaignInputs, point: PointInputs, readings: list[ProbeReading], notes: list[Note]
 ) -> BroadbandResult:
     on_air = [source for source in inputs.sources if source.operation is not Operation.OFF]
     frequencies = {mhz for source in on_air for mhz in source.frequencies_mhz}
@@ -158,10 +154,7 @@ def _assess(
         raised = [_raised(each, ratio) for each in readings]
         bound = assess(raised, at_full_power=True)
         if bound.verdict is Verdict.COMPLIANT:
-            notes.append(
-                "La banda larga è riportata per eccesso alla massima potenza, con il maggiore dei rapporti "
-                f"P_max / P_mis tra le sorgenti ({italian(ratio, 4)})."
-            )
+            notes.append(campaign_notes.RAISED_TO_FULL_POWER(ratio=ratio))
             return bound
     return assess(readings, at_full_power=not below)
 

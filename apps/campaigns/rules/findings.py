@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from apps.campaigns.rules.broadband import BroadbandFinding, judge_broadband, largest_uncertainty_db
 from apps.campaigns.rules.full_power import FullPower, at_full_power
 from apps.campaigns.rules.narrowband_coverage import Reconciliation, listed_mhz
+from apps.campaigns.snapshots import campaign_notes
 from apps.campaigns.snapshots.inputs import CampaignInputs, Operation, PointInputs
+from apps.compliance import engine_notes
 from apps.compliance import survey as engine
 from apps.compliance.errors import InputError
 from apps.compliance.exposure import PointResult, assess
@@ -20,11 +22,12 @@ from apps.compliance.measurement.broadband import (
     NarrowbandNeed,
 )
 from apps.compliance.measurement.cross_check import CrossCheck
+from apps.compliance.notes import Note
 from apps.compliance.plan import Plan
 from apps.compliance.reduction import plan_reduction
 from apps.compliance.snapshot import Snapshot
 
-NO_READINGS = "In questo punto non ci sono misure da valutare."
+NO_READINGS = campaign_notes.NO_READINGS()
 
 
 @dataclass(frozen=True)
@@ -45,12 +48,12 @@ class PointFinding(Snapshot):
     broadband: BroadbandFinding | None = None
     carriers: tuple[FullPower, ...] = ()
     cross_check: CrossCheck | None = None
-    gaps: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
+    gaps: tuple[Note, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     @property
     def is_empty(self) -> bool:
-        return self.broadband is None and self.gaps == (NO_READINGS,)
+        return self.broadband is None and len(self.gaps) == 1 and self.gaps[0].is_a(campaign_notes.NO_READINGS)
 
     @property
     def straddles(self) -> bool:
@@ -68,7 +71,7 @@ class Findings(Snapshot):
     verdict: Verdict
     points: tuple[PointFinding, ...]
     plan: Plan | None
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     @property
     def index(self) -> float | None:
@@ -96,7 +99,7 @@ def judge(inputs: CampaignInputs) -> Findings:
     verdict = worst(point.verdict for point in points) if points else Verdict.UNDETERMINED
     notes = _notes(inputs)
     if plan and plan.before.needs_reduction and any(point.gaps for point in points):
-        notes += ("In alcuni punti le misure sono incomplete: una volta completate, le riduzioni potrebbero cambiare.",)
+        notes += (campaign_notes.CUTS_MAY_CHANGE(),)
     return Findings(verdict, points, plan, notes)
 
 
@@ -111,7 +114,7 @@ def judge_point(inputs: CampaignInputs, point: PointInputs) -> PointFinding:
             ).points[0]
         return _weigh(inputs, point, carriers, result)
     except InputError as error:
-        return PointFinding(point.key, point.name, Verdict.UNDETERMINED, gaps=(str(error),))
+        return PointFinding(point.key, point.name, Verdict.UNDETERMINED, gaps=(Note.of(error),))
 
 
 def survey_of(inputs: CampaignInputs) -> engine.Survey | None:
@@ -218,30 +221,32 @@ def _worst_check(checks: tuple[BroadbandCheck, ...]) -> BroadbandCheck:
     return max(binding, key=lambda check: (list(Verdict).index(check.verdict), check.index))
 
 
-def _broadband_alone(result: BroadbandResult, gaps: list[str], notes: list[str]) -> None:
+def _broadband_alone(result: BroadbandResult, gaps: list[Note], notes: list[Note]) -> None:
     """The engine's notes on what is missing become gaps, in the words of what to do."""
-    notes += [note for note in result.notes if "analisi in banda stretta" not in note and "non copre" not in note]
+    become_gaps = (engine_notes.NARROWBAND_REQUIRED, engine_notes.EMISSIONS_NOT_COVERED)
+    notes += [note for note in result.notes if not note.is_a(*become_gaps)]
     if result.narrowband is NarrowbandNeed.REQUIRED:
         high = any(above(check.field_ratio, NARROWBAND_REQUIRED_ABOVE) for check in result.checks if check.orders_cut)
-        why = "la banda larga supera il 75 % della soglia" if high else "il campo va riportato alla massima potenza"
-        gaps.append(f"Serve l'analisi in banda stretta: {why}.")
+        gaps.append(campaign_notes.NARROWBAND_FOR_HIGH_FIELD() if high else campaign_notes.NARROWBAND_FOR_FULL_POWER())
     elif result.narrowband is NarrowbandNeed.ADVISED:
-        notes.append("L'analisi in banda stretta è consigliata: la banda larga supera il 50 % della soglia.")
+        notes.append(campaign_notes.NARROWBAND_ADVISED())
     if result.uncovered_mhz:
-        gaps.append(f"La sonda non copre le emissioni a {listed_mhz(result.uncovered_mhz)} MHz: vanno misurate.")
+        gaps.append(campaign_notes.EMISSIONS_NOT_MEASURED(mhz=result.uncovered_mhz))
     if result.verdict is Verdict.UNDETERMINED and not gaps:
-        gaps.append("La media sulle 24 ore non basta a giudicare i limiti: serve anche una misura di 6 minuti.")
+        gaps.append(campaign_notes.SIX_MINUTES_NEEDED())
 
 
-def _notes(inputs: CampaignInputs) -> tuple[str, ...]:
+def _notes(inputs: CampaignInputs) -> tuple[Note, ...]:
     notes = [
-        f"«{source.name}» era spento durante le misure: il giudizio non tiene conto del suo campo."
+        campaign_notes.SOURCE_WAS_OFF(source=source.name)
         for source in inputs.sources
         if source.operation is Operation.OFF
     ]
-    notes += [f"«{source.name}» non risulta nel catasto." for source in inputs.sources if source.impianto_id is None]
+    notes += [
+        campaign_notes.SOURCE_NOT_IN_CATASTO(source=source.name)
+        for source in inputs.sources
+        if source.impianto_id is None
+    ]
     if inputs.is_comparison:
-        notes.insert(
-            0, f"Valutazione di confronto secondo {inputs.regime.title}: non è il regime della data delle misure."
-        )
+        notes.insert(0, campaign_notes.COMPARISON(regime=inputs.regime.title))
     return tuple(notes)

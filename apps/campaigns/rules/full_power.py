@@ -3,16 +3,20 @@
 from dataclasses import dataclass, replace
 
 from apps.campaigns.rules.reading_items import FACTORS
+from apps.campaigns.snapshots import campaign_notes
 from apps.campaigns.snapshots.inputs import NarrowbandInputs, Operation, Scaling, SourceInputs
+from apps.compliance import engine_notes
 from apps.compliance.errors import InputError
 from apps.compliance.law.options import RuleOptions
 from apps.compliance.law.quantities import Quantity
 from apps.compliance.measurement import extrapolation
 from apps.compliance.measurement.extrapolation import Extrapolation
+from apps.compliance.notes import Note
 from apps.compliance.snapshot import Snapshot
 from apps.compliance.survey import Carrier
 
-FROM_OPERATION = "stato di esercizio registrato nella campagna"
+
+FROM_OPERATION = campaign_notes.FACTOR_FROM_OPERATION()
 
 
 @dataclass(frozen=True)
@@ -73,11 +77,12 @@ def _extrapolate(
         worked = extrapolation.extrapolate_lte(measured, options=options, quantity=quantity, **given)
     else:
         worked = extrapolation.extrapolate_nr(measured, quantity=quantity, **given)
-    return _crediting(worked, reading.factors_origin or extrapolation.DECLARED)
+    return _crediting(worked, Note(reading.factors_origin) or extrapolation.DECLARED)
 
 
-def _crediting(worked: Extrapolation, origin: str) -> Extrapolation:
+def _crediting(worked: Extrapolation, origin: Note) -> Extrapolation:
     factors = (
-        replace(each, origin=origin) if each.origin == extrapolation.DECLARED else each for each in worked.factors
+        replace(each, origin=origin) if each.origin.is_a(engine_notes.FACTOR_DECLARED) else each
+        for each in worked.factors
     )
     return replace(worked, factors=tuple(factors))

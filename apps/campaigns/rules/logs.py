@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from apps.campaigns.snapshots import campaign_notes
 from apps.campaigns.snapshots.evidence import Evidence, LogMeans, LogUsed
 from apps.campaigns.snapshots.inputs import CampaignInputs, PointInputs
 from apps.campaigns.snapshots.log_summary import LogSummary
@@ -12,7 +13,7 @@ from apps.compliance.law.regimes import Averaging, Check
 from apps.compliance.law.verdicts import above
 from apps.compliance.measurement.broadband import BroadbandResult
 from apps.compliance.measurement.windows import DAY, MIN_COVERAGE
-from apps.formats.values.numbers import format_number
+from apps.compliance.notes import Note
 
 
 def threshold_vm(check: Check, result: BroadbandResult | None = None) -> float:
@@ -23,7 +24,7 @@ def threshold_vm(check: Check, result: BroadbandResult | None = None) -> float:
 
 def log_gaps(
     inputs: CampaignInputs, point: PointInputs, logs: Sequence[LogMeans], result: BroadbandResult | None
-) -> list[str]:
+) -> list[Note]:
     """The gaps that a point's logs leave.
 
     These are a saturated probe, fields above a threshold that fall in no window with enough data, and a day cut in two.
@@ -32,7 +33,7 @@ def log_gaps(
     has_day = any(log.max_24h_vm is not None for log in logs)
     for log in logs:
         if log.over_range:
-            gaps.append(f"In «{log.name}» la sonda è andata oltre il fondo scala: il campo vero è più alto.")
+            gaps.append(campaign_notes.LOG_OVER_RANGE(log=log.name))
         for check in inputs.regime.checks(point.place, inputs.options):
             unjudged = log.unjudged_6min_vm or 0.0
             if check.averaging is Averaging.DAY and has_day:
@@ -41,9 +42,13 @@ def log_gaps(
             threshold = threshold_vm(check, result)
             if check.orders_cut and above(unjudged, threshold):
                 gaps.append(
-                    f"In «{log.name}» il campo arriva a {format_number(unjudged, 2)} V/m, oltre i "
-                    f"{format_number(threshold)} V/m ({check.label.lower()}), in un tratto con troppo pochi dati per "
-                    f"una {check.averaging.label}: ripetere la registrazione."
+                    campaign_notes.HIGH_FIELD_UNJUDGED(
+                        log=log.name,
+                        e_vm=unjudged,
+                        threshold_vm=threshold,
+                        check=check.label,
+                        averaging=check.averaging,
+                    )
                 )
     for check in inputs.regime.checks(point.place, inputs.options) if has_day else ():
         if check.orders_cut and check.averaging is Averaging.DAY:
@@ -60,7 +65,7 @@ def _separate(evidence: Evidence, point: str) -> list[LogUsed]:
     return list(logs.values())
 
 
-def _across_files(logs: list[LogUsed], limit_vm: float) -> Iterator[str]:
+def _across_files(logs: list[LogUsed], limit_vm: float) -> Iterator[Note]:
     """These logs could not be joined. A day across several holds at most the energy of the worst day of each."""
     for first in logs:
         end = first.summary.result.start + first.summary.duration
@@ -71,11 +76,7 @@ def _across_files(logs: list[LogUsed], limit_vm: float) -> Iterator[str]:
         summaries = [log.summary for log in (first, *following)]
         by_energy = math.sqrt(sum(map(_most_in_a_day, summaries)) / MIN_COVERAGE)
         if above(min(by_energy, max(map(_worst_six_minutes, summaries))), limit_vm):
-            yield (
-                f"«{first.name}» prosegue in un altro file, e le 24 ore a cavallo dei due potrebbero superare i "
-                f"{format_number(limit_vm)} V/m. I file si uniscono solo se hanno la stessa sonda, lo stesso "
-                "intervallo tra i campioni e, dove si sovrappongono, gli stessi valori."
-            )
+            yield (campaign_notes.DAY_ACROSS_FILES(log=first.name, threshold_vm=limit_vm))
 
 
 def _worst_six_minutes(summary: LogSummary) -> float:

@@ -5,14 +5,16 @@ from dataclasses import dataclass, field
 from apps.campaigns.rules.broadband import BroadbandFinding
 from apps.campaigns.rules.full_power import FullPower
 from apps.campaigns.rules.reading_items import FACTORS
+from apps.campaigns.snapshots import campaign_notes
 from apps.campaigns.snapshots.inputs import CampaignInputs, Operation, PointInputs, Scaling
+from apps.compliance import engine_notes, notes
 from apps.compliance.exposure import PointResult
 from apps.compliance.law.quantities import convert
 from apps.compliance.law.regimes import Averaging
 from apps.compliance.law.verdicts import Verdict, above
 from apps.compliance.measurement.broadband import NARROWBAND_REQUIRED_ABOVE, BroadbandCheck
 from apps.compliance.measurement.cross_check import Agreement, CrossCheck, compare_with_broadband
-from apps.compliance.validation import italian
+from apps.compliance.notes import Note
 
 LEAST_EXPLAINED = 0.5
 """The share of the broadband's power that the carriers must give, however wide the uncertainties."""
@@ -20,7 +22,7 @@ LEAST_EXPLAINED = 0.5
 
 def listed_mhz(frequencies: list[float] | tuple[float, ...]) -> str:
     """The frequencies as Italian numbers, separated by semicolons."""
-    return "; ".join(italian(mhz, 9) for mhz in frequencies)
+    return notes.frequencies(frequencies)
 
 
 @dataclass
@@ -37,8 +39,8 @@ class Reconciliation:
     narrow: PointResult
     uncertainty_db: float | None
     broadband: BroadbandFinding | None
-    gaps: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    gaps: list[Note] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     standing: list[BroadbandCheck] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -83,27 +85,20 @@ class Reconciliation:
     def _require_both_fields(self) -> None:
         partial = [each.carrier.frequency_mhz for each in self.carriers if not each.carrier.near_field]
         if self.point.near_field and partial:
-            self.gaps.append(
-                f"In campo vicino servono E e H: ne manca uno per le portanti a {listed_mhz(partial)} MHz."
-            )
+            self.gaps.append(campaign_notes.CARRIER_FIELD_MISSING(mhz=partial))
 
     def _require_every_source(self) -> None:
         for source in self.inputs.sources:
             readings = [each for each in self.point.narrowband if each.source == source.key]
             if source.operation is Operation.OFF:
                 if any(any(each.values.values()) for each in readings):
-                    self.gaps.append(
-                        f"«{source.name}» risulta spento, ma ha una portante: correggere uno dei due dati."
-                    )
+                    self.gaps.append(campaign_notes.OFF_BUT_MEASURED(source=source.name))
             elif not readings:
                 in_band = self.probe is not None and all(map(self.probe.covers, source.frequencies_mhz))
                 if not (in_band and source.operation is Operation.FULL and self._residual_is_harmless()):
-                    self.gaps.append(
-                        f"Manca il contributo di «{source.name}», che era in onda: le sue portanti vanno attribuite "
-                        "o misurate (0 se non sono rilevabili)."
-                    )
+                    self.gaps.append(campaign_notes.SOURCE_NOT_MEASURED(source=source.name))
             elif source.operation is Operation.VARIABLE and any(each.scaling is Scaling.OPERATION for each in readings):
-                self.gaps.append(f"«{source.name}» non era a potenza nota: le sue portanti vanno estrapolate.")
+                self.gaps.append(campaign_notes.SOURCE_NOT_EXTRAPOLATED(source=source.name))
 
     def _require_the_total(self) -> None:
         cross = self.cross_check
@@ -112,20 +107,17 @@ class Reconciliation:
         exponent, unit = cross.quantity.power_exponent, cross.quantity.unit
         little = cross.narrowband_total**exponent < LEAST_EXPLAINED * cross.broadband**exponent
         if little or cross.agreement is Agreement.BROADBAND_HIGHER:
-            message = (
-                f"Le portanti misurate danno {italian(cross.narrowband_total, 3)} {unit} contro "
-                f"{italian(cross.broadband, 3)} {unit} in banda larga: "
-            )
+            totals = {"narrowband": cross.narrowband_total, "broadband": cross.broadband, "unit": unit}
             required = any(above(check.field_ratio, NARROWBAND_REQUIRED_ABOVE) for check in self.checks)
             if required or not self._residual_is_harmless():
-                self.gaps.append(message + "occorre cercare le sorgenti che mancano.")
+                self.gaps.append(campaign_notes.SOURCES_MISSING(**totals))
                 self.standing += self.exceeded
             else:
-                self.notes.append(message + "il campo non spiegato non basta però a raggiungere la soglia.")
+                self.notes.append(campaign_notes.RESIDUAL_HARMLESS(**totals))
         elif cross.agreement is Agreement.NARROWBAND_HIGHER and not any(
             each.scaling in FACTORS for each in self.point.narrowband
         ):
-            self.notes.append(cross.agreement.label)
+            self.notes.append(engine_notes.TOTAL_ABOVE_BROADBAND())
 
     def _weigh_exceedances(self) -> None:
         """Narrowband prevails only over a spot reading of the same quantity, which it accounts for."""
@@ -133,30 +125,19 @@ class Reconciliation:
         if self.narrow.verdict is Verdict.EXCEEDED:
             by_day = self.narrow.governing_check.averaging is Averaging.DAY
             if by_day and daily and not any(check in self.exceeded for check in daily):
-                self.notes.append(
-                    "La media sulle 24 ore misurata in banda larga rispetta la soglia: il superamento risulta dalla "
-                    "banda stretta alla massima potenza, con i fattori α24 dichiarati."
-                )
+                self.notes.append(campaign_notes.ONLY_NARROWBAND_EXCEEDS())
             return
         for check in self.exceeded:
             if check in self.standing:
                 continue
             if check in daily:
-                self.gaps.append(
-                    "La media sulle 24 ore misurata supera la soglia, mentre la banda stretta con i fattori α24 "
-                    "dichiarati la rispetta: verificare i fattori e ripetere l'analisi."
-                )
+                self.gaps.append(campaign_notes.ONLY_DAY_MEAN_EXCEEDS())
             elif self.cross_check and (check.quantity, check.value) == (
                 self.cross_check.quantity,
                 self.cross_check.broadband,
             ):
-                self.notes.append(
-                    "La banda larga supera la soglia, ma concorda entro l'incertezza con la banda stretta, che prevale."
-                )
+                self.notes.append(campaign_notes.NARROWBAND_PREVAILS())
                 continue
             else:
-                self.gaps.append(
-                    f"{check.quantity.label}: la banda larga supera la soglia e la banda stretta no. "
-                    "Ripetere le due misure insieme."
-                )
+                self.gaps.append(campaign_notes.ONLY_BROADBAND_EXCEEDS(quantity=check.quantity))
             self.standing.append(check)

@@ -1,1 +1,6 @@
 """Frozen values that are stored as JSON. No queries."""
+
+# The catalogues of the notes that these values hold, so that decoding finds every kind.
+from apps.campaigns.snapshots import campaign_notes  # noqa: F401
+from apps.compliance import engine_notes  # noqa: F401
+from apps.formats.logs import log_notes  # noqa: F401

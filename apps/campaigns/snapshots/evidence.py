@@ -5,6 +5,7 @@ from datetime import date
 
 from apps.campaigns.snapshots.log_summary import LogSummary
 from apps.compliance.law.quantities import Quantity
+from apps.compliance.notes import Note
 from apps.compliance.snapshot import Snapshot
 
 
@@ -122,7 +123,7 @@ class PhotoTaken(Snapshot):
 class Flag(Snapshot):
     """Something amiss with an instrument or a log, at the point with key `point` or, if None, in the whole campaign."""
 
-    message: str
+    message: Note
     point: str | None = None
 
 

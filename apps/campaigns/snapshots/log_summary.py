@@ -12,9 +12,11 @@ from apps.compliance import ENGINE_VERSION
 from apps.compliance.measurement.series import Quality, Series
 from apps.compliance.measurement.thinning import Chart, TrackPoint, chart, track
 from apps.compliance.measurement.windows import SeriesMeans, Sliding, evaluate
+from apps.compliance.notes import Note
 from apps.compliance.snapshot import NOT_COMPARED, Snapshot
+from apps.formats.errors import Problem
 from apps.formats.geo.geodesy import distance_m
-from apps.formats.logs import ParsedLog, StatedInstrument, parse_zone
+from apps.formats.logs import ParsedLog, StatedInstrument, log_notes, parse_zone
 from apps.formats.values.dates import ROME
 from apps.formats.values.numbers import format_number
 
@@ -65,8 +67,8 @@ class LogSummary(Snapshot):
     unknown_low: int = 0
     over_range: bool = False
     route: Route | None = None
-    warnings: tuple[str, ...] = ()
-    dropped: tuple[str, ...] = ()
+    warnings: tuple[Note, ...] = ()
+    dropped: tuple[Note, ...] = ()
     dropped_count: int = 0
     engine_version: str = dataclasses.field(default="1", metadata=NOT_COMPARED)
 
@@ -135,8 +137,8 @@ def summarise_log(log: ParsedLog, floor_vm: float | None) -> LogSummary:
         instrument=StatedInstrument(*(_plain(text) for text in dataclasses.astuple(log.instrument))),
         zone=str(log.zone),
         over_range=log.over_range,
-        warnings=tuple(map(_plain, log.warnings)),
-        dropped=tuple(_plain(str(problem)) for problem in log.dropped),
+        warnings=tuple(map(_plain_note, log.warnings)),
+        dropped=tuple(map(_dropped_row, log.dropped)),
         dropped_count=log.dropped_count,
     )
 
@@ -175,6 +177,18 @@ def _route(series: Series) -> Route | None:
     north, east = ((places - middle) * _METRES_PER_DEGREE).T
     spread_m = float(np.quantile(np.hypot(north, east * math.cos(math.radians(middle[0]))), 0.95))
     return Route(Fix(*middle.tolist()), spread_m, Fix(*series.positions[peak].tolist()), float(series.e_vm[peak]))
+
+
+def _dropped_row(problem: Problem) -> Note:
+    if isinstance(problem.cause, Note):
+        return log_notes.DROPPED_ROW(row=problem.row, cause=problem.cause)
+    return Note(_plain(str(problem)))
+
+
+def _plain_note(note: str) -> Note:
+    if not isinstance(note, Note) or not note.code:
+        return Note(_plain(note))
+    return note.with_params(**{name: _plain(value) for name, value in note.params.items() if isinstance(value, str)})
 
 
 def _plain(text: str) -> str:

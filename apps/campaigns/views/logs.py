@@ -18,6 +18,7 @@ from apps.campaigns.models import Log, Sweep
 from apps.campaigns.rules.findings import judge_point
 from apps.campaigns.selectors.inputs import gather
 from apps.campaigns.services import logs as services
+from apps.campaigns.snapshots import campaign_notes
 from apps.campaigns.views.common import campaign_of, crumbs, take_each
 from apps.common.forms import delete_page, form_page, posted
 from apps.common.rows import chosen_id, visible
@@ -67,7 +68,7 @@ def log_detail(request: FollowingRequest, pk: int) -> HttpResponse:
     inputs, summary = gather(log.campaign), log.summary
     finding = judge_point(inputs, inputs.point(log.point.key)) if log.point else None
     joins = joins_context(inputs, finding) if finding else []
-    lead = f"Registrazione «{log.filename}»: "
+    on_logs = [flag.message for flag in inputs.evidence.flags if flag.message.is_a(campaign_notes.ABOUT_LOG)]
     context = {
         "title": log.filename,
         "crumbs": crumbs(log.campaign),
@@ -77,7 +78,7 @@ def log_detail(request: FollowingRequest, pk: int) -> HttpResponse:
         "joins": [each for each in joins if log.pk in [part.id for part in each["logs"]]],
         "summary": summary,
         "sweep": Sweep.objects.filter(log=log).select_related("point").first(),
-        "flags": [flag.message for flag in inputs.evidence.flags if flag.message.startswith(lead)],
+        "flags": [note for note in on_logs if note.params["log"] == log.filename],
         "twins": Log.objects.filter(sha256=log.sha256).exclude(pk=log.pk).select_related("campaign__site")[:5],
         "job": job if job and (job.is_pending or job.state == Job.State.FAILED) else None,
         "features": summary.route and features(inputs, {log.filename: log.pictures.track}, fit_tracks_only=True),

@@ -12,6 +12,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from apps.compliance import engine_notes
 from apps.compliance.errors import InputError
 from apps.compliance.labels import Labelled
 from apps.compliance.law.quantities import checked_frequency_mhz, far_field_distance_m
@@ -121,10 +122,7 @@ class Carrier(Snapshot):
         notes = self.tilted_pattern.warnings
         declared, filed = self.gain_dbi, self.pattern.gain_dbi
         if self.power_w is not None and declared is not None and filed is not None and abs(declared - filed) > 0.5:
-            notes += (
-                f"Si usa il guadagno dichiarato ({italian(declared, 4)} dBi), diverso da quello del diagramma "
-                f"({italian(filed, 4)} dBi).",
-            )
+            notes += (engine_notes.GAIN_DIFFERS(declared_dbi=declared, pattern_dbi=filed),)
         return notes
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from apps.compliance.labels import Labelled
 from apps.compliance.law.regimes import Averaging, CheckKind, Place
+from apps.compliance.notes import Note
 from apps.compliance.snapshot import Snapshot
 
 # Half the applicable value in field (linee guida, §7) is a quarter of the index.
@@ -217,9 +218,9 @@ class SiteAssessment(Snapshot):
     near_field: tuple[Spot, ...]
     proposals: tuple[ProposedPoint, ...]
     background_vm: float | None
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
-    source_notes: dict[str, tuple[str, ...]]
+    notes: tuple[Note, ...]
+    warnings: tuple[Note, ...]
+    source_notes: dict[str, tuple[Note, ...]]
     points_evaluated: int
     on_other_base: Spot | None = None
 

@@ -5,6 +5,7 @@ from datetime import date
 
 from apps.compliance.errors import InputError
 from apps.compliance.labels import Labelled
+from apps.compliance.law import law_notes
 from apps.compliance.law.options import DEFAULT_OPTIONS, DM381_FROM, RuleOptions
 from apps.compliance.law.quantities import MAX_FREQUENCY_MHZ, Quantity, checked_frequency_mhz, convert
 from apps.compliance.snapshot import NOT_COMPARED, Snapshot
@@ -80,10 +81,7 @@ class Check(Snapshot):
         """The value not to be exceeded, in V/m, A/m or W/m²."""
         value = self.band(frequency_mhz).value(quantity)
         if value is None:
-            raise InputError(
-                "Fino a 3 MHz la norma non fissa valori di densità di potenza: "
-                "indicare il campo elettrico o il campo magnetico."
-            )
+            raise InputError(law_notes.NO_POWER_DENSITY())
         return value
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from apps.compliance import engine_notes
 from apps.compliance.errors import InputError
 from apps.compliance.labels import Labelled
 from apps.compliance.law.options import DEFAULT_OPTIONS, RuleOptions
@@ -24,8 +25,9 @@ from apps.compliance.law.verdicts import (
     verdict_of,
     worst,
 )
+from apps.compliance.notes import Note
 from apps.compliance.snapshot import Snapshot
-from apps.compliance.validation import italian, number
+from apps.compliance.validation import number
 
 NARROWBAND_ADVISED_ABOVE = 0.5
 NARROWBAND_REQUIRED_ABOVE = 0.75
@@ -61,7 +63,7 @@ class ProbeReading(Snapshot):
         if self.value is None and self.mean_24h is None:
             raise InputError("Misura in banda larga senza valore: indicare la media su 6 minuti o sulle 24 ore.")
         if max(self.probe_from_mhz, MIN_FREQUENCY_MHZ) >= min(self.probe_to_mhz, MAX_FREQUENCY_MHZ):
-            raise InputError("La banda della sonda deve essere un intervallo che ricade tra 100 kHz e 300 GHz.")
+            raise InputError(engine_notes.PROBE_BAND_UNUSABLE())
 
     def covers(self, frequency_mhz: float) -> bool:
         return self.probe_from_mhz <= frequency_mhz <= self.probe_to_mhz
@@ -84,7 +86,7 @@ class BroadbandCheck(Snapshot):
     verdict: Verdict
     narrowband: NarrowbandNeed
     interval: Interval | None
-    note: str
+    note: Note
 
 
 @dataclass(frozen=True)
@@ -102,7 +104,7 @@ class BroadbandResult(Snapshot):
     checks: tuple[BroadbandCheck, ...]
     uncovered_mhz: tuple[float, ...]
     """Frequencies on air that a probe does not cover."""
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
 def narrowband_need(field_ratio: float) -> NarrowbandNeed:
@@ -140,18 +142,19 @@ def assess_broadband(
     binding = [check for check in checks if check.orders_cut]
     narrowband = max((check.narrowband for check in binding), key=list(NarrowbandNeed).index)
     verdict = worst(check.verdict for check in binding)
-    notes = list(dict.fromkeys(f"{check.label}: {check.note}" for check in checks if check.note))
+    notes = list(
+        dict.fromkeys(engine_notes.ABOUT_CHECK(check=check.label, note=check.note) for check in checks if check.note)
+    )
     if narrowband is NarrowbandNeed.REQUIRED:
         verdict = worst((verdict, Verdict.UNDETERMINED))
-        notes.append("È necessaria l'analisi in banda stretta: la banda larga non distingue le sorgenti.")
+        notes.append(engine_notes.NARROWBAND_REQUIRED())
     if len(used) < len(readings):
-        notes.append(f"In campo lontano basta una grandezza: si è usata la misura di {used[0].quantity.label.lower()}.")
+        notes.append(engine_notes.ONE_QUANTITY_USED(quantity=used[0].quantity))
     uncovered = tuple(mhz for mhz in on_air if not all(reading.covers(mhz) for reading in used))
     if uncovered:
-        listed = "; ".join(italian(mhz, 9) for mhz in uncovered)
-        notes.append(f"La sonda non copre le emissioni a {listed} MHz: il giudizio non tiene conto del loro campo.")
+        notes.append(engine_notes.EMISSIONS_NOT_COVERED(mhz=uncovered))
     if any(check.interval and check.interval.straddles for check in checks):
-        notes.append("La soglia cade entro l'intervallo di incertezza della misura.")
+        notes.append(engine_notes.WITHIN_UNCERTAINTY())
     index = max(check.index for check in binding)
     return BroadbandResult(regime.id, Place(place), verdict, narrowband, index, checks, uncovered, tuple(notes))
 
@@ -164,9 +167,9 @@ def _readings_to_use(readings: Sequence[ProbeReading], near_field: bool) -> list
     if not near_field:
         return ordered[:1]
     if Quantity.S in by_quantity:
-        raise InputError("In campo vicino la densità di potenza non ha significato: misurare E e H.")
+        raise InputError(engine_notes.POWER_DENSITY_IN_NEAR_FIELD())
     if len(ordered) < 2:
-        raise InputError("In campo vicino servono sia il campo elettrico sia il campo magnetico.")
+        raise InputError(engine_notes.BOTH_FIELDS_NEEDED())
     return ordered
 
 
@@ -179,7 +182,7 @@ def _bands(reading: ProbeReading, check: Check, on_air_mhz: list[float]) -> list
         return list(check.bands[first : last + 1])
     covered = [mhz for mhz in on_air_mhz if reading.covers(mhz)]
     if not covered:
-        raise InputError("La sonda non copre nessuna delle frequenze in onda: ripetere la misura con un'altra sonda.")
+        raise InputError(engine_notes.NOTHING_COVERED())
     check.threshold(covered[0], reading.quantity)  # Refuses S where a carrier up to 3 MHz is on air.
     return [check.band(mhz) for mhz in covered]
 
@@ -193,22 +196,22 @@ def _assess(reading: ProbeReading, check: Check, bands: list[Band], at_full_powe
     lowest = min(threshold for band in bands if (threshold := band.value(quantity)) is not None)
     highest = max(band.value(quantity) or convert(band.e_vm, Quantity.E, quantity) for band in bands)
     index = (value / lowest) ** quantity.power_exponent
-    verdict, narrowband, note = verdict_of(index), narrowband_need(math.sqrt(index)), ""
+    verdict, narrowband, note = verdict_of(index), narrowband_need(math.sqrt(index)), Note()
 
     if verdict is Verdict.EXCEEDED:
         if wants_day and not is_day:
             verdict = Verdict.UNDETERMINED
-            note = "una misura di 6 minuti sopra la soglia non prova il superamento; serve la media sulle 24 ore."
+            note = engine_notes.DAY_MEAN_NEEDED()
         elif not above(value, highest):
             verdict = Verdict.UNDETERMINED
-            note = "il valore supera la soglia più bassa tra le bande in onda, ma non la più alta."
+            note = engine_notes.BETWEEN_THRESHOLDS()
     elif is_day and not wants_day:
-        verdict, note = Verdict.UNDETERMINED, "una media sulle 24 ore non esclude un superamento su 6 minuti."
+        verdict, note = Verdict.UNDETERMINED, engine_notes.DAY_MEAN_NOT_ENOUGH()
     elif not is_day and not at_full_power:
         verdict, narrowband = Verdict.UNDETERMINED, NarrowbandNeed.REQUIRED
-        note = "gli impianti non erano alla massima potenza, quindi il valore va estrapolato."
+        note = engine_notes.BELOW_FULL_POWER()
     elif wants_day and not is_day:
-        note = "la misura di 6 minuti, con gli impianti alla massima potenza, vale per eccesso anche per le 24 ore."
+        note = engine_notes.SPOT_BOUNDS_DAY()
     return BroadbandCheck(
         kind=check.kind,
         label=check.label,

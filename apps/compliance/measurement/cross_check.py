@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from apps.compliance import engine_notes
 from apps.compliance.errors import InputError
 from apps.compliance.labels import Labelled
 from apps.compliance.law.quantities import Quantity
@@ -22,8 +23,7 @@ class Agreement(Labelled):
     )
     NARROWBAND_HIGHER = (
         "narrowband-higher",
-        "Il totale in banda stretta supera la banda larga oltre l'incertezza: controllare la banda della sonda, "
-        "le portanti ripetute e lo stato degli impianti.",
+        engine_notes.TOTAL_ABOVE_BROADBAND(),
     )
 
 

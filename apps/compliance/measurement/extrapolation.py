@@ -6,15 +6,17 @@ No factor has a default: each comes from the operator, or from a table that the 
 import math
 from dataclasses import dataclass
 
+from apps.compliance import engine_notes
 from apps.compliance.errors import InputError
 from apps.compliance.labels import Labelled
 from apps.compliance.law.options import DEFAULT_OPTIONS, RuleOptions
 from apps.compliance.law.quantities import Quantity
+from apps.compliance.notes import Note
 from apps.compliance.snapshot import Snapshot
 from apps.compliance.validation import italian, number, whole_number
 
 USUAL_PILOT_SHARES = (0.04, 0.16)
-DECLARED = "dato dichiarato"
+DECLARED = engine_notes.FACTOR_DECLARED()
 
 
 class RadioSystem(Labelled):
@@ -35,7 +37,7 @@ class Factor(Snapshot):
     label: str
     value: float
     unit: str = ""
-    origin: str = DECLARED
+    origin: Note = DECLARED
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ class Extrapolation(Snapshot):
     quantity: Quantity
     measured: float
     value: float
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     @property
     def field_ratio(self) -> float:
@@ -92,7 +94,7 @@ def extrapolate_umts(measured: float, *, pilot_share: float, quantity: Quantity 
     """
     rho = _factor("ρ", "Quota di potenza del canale pilota", pilot_share, 0.001, 1)
     low, high = USUAL_PILOT_SHARES
-    unusual = f"ρ è fuori dai valori usuali (da {italian(low)} a {italian(high)}): verificarlo con il gestore."
+    unusual = engine_notes.UNUSUAL_PILOT_SHARE(low=low, high=high)
     notes = () if low <= rho.value <= high else (unusual,)
     return _result(RadioSystem.UMTS, "E_CPICH / √ρ", (rho,), 1 / rho.value, measured, quantity, notes)
 
@@ -119,7 +121,7 @@ def extrapolate_lte(
         if mhz is None or mhz not in table:
             known = "; ".join(map(italian, table))
             raise InputError(f"Per LTE indicare n_RS, oppure una larghezza di banda tra: {known} MHz.")
-        count = Factor("n_RS", label, float(table[mhz]), origin=f"tabella, per una banda di {italian(mhz)} MHz")
+        count = Factor("n_RS", label, float(table[mhz]), origin=engine_notes.FACTOR_FROM_TABLE(bandwidth_mhz=mhz))
     bf = _factor("BF", "Fattore di amplificazione del segnale di riferimento", boost, 0.01, 100)
     return _result(RadioSystem.LTE, "E_RS·√(n_RS / BF)", (count, bf), count.value / bf.value, measured, quantity)
 
@@ -155,7 +157,7 @@ def _result(
     power_ratio: float,
     measured: float,
     quantity: Quantity,
-    notes: tuple[str, ...] = (),
+    notes: tuple[Note, ...] = (),
 ) -> Extrapolation:
     if power_ratio < 1:
         raise InputError(

@@ -4,11 +4,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
+from apps.compliance import engine_notes
 from apps.compliance.errors import InputError
 from apps.compliance.labels import Labelled
 from apps.compliance.law.quantities import Quantity
+from apps.compliance.notes import Note
 from apps.compliance.snapshot import Snapshot
-from apps.compliance.validation import italian, number
+from apps.compliance.validation import number
 
 MAX_ISOTROPY_DB = 1.0
 MAX_CALIBRATION_UNCERTAINTY_DB = 2.0
@@ -69,7 +71,7 @@ class Fault(Snapshot):
     """A requirement that an instrument misses, with the reason in Italian."""
 
     requirement: Requirement
-    message: str
+    message: Note
 
 
 def instrument_faults(
@@ -84,11 +86,15 @@ def instrument_faults(
         calibration = max(valid, key=lambda each: each.valid_from)
         faults += _at_most(Requirement.UNCERTAINTY, calibration.uncertainty_db, MAX_CALIBRATION_UNCERTAINTY_DB)
         if not calibration.traceable:
-            faults.append(Fault(Requirement.TRACEABILITY, "La taratura non è riferibile ai campioni nazionali."))
+            faults.append(Fault(Requirement.TRACEABILITY, engine_notes.NOT_TRACEABLE()))
     else:
         expired = [each.valid_until for each in instrument.calibrations if each.valid_until < day]
-        detail = f": l'ultima è scaduta il {max(expired):%d/%m/%Y}" if expired else ""
-        faults.append(Fault(Requirement.CALIBRATION, f"Nessuna taratura valida il {day:%d/%m/%Y}{detail}."))
+        message = (
+            engine_notes.CALIBRATION_EXPIRED(day=day, expired=max(expired))
+            if expired
+            else engine_notes.NOT_CALIBRATED(day=day)
+        )
+        faults.append(Fault(Requirement.CALIBRATION, message))
     frequencies = [number(mhz, "Frequenza", 0, 1e6, "MHz") for mhz in frequencies_mhz]
     faults += _within(Requirement.FREQUENCY_RANGE, frequencies, instrument.from_mhz, instrument.to_mhz, "MHz")
     readings, unit = [instrument.quantity.checked(value) for value in values], instrument.quantity.unit
@@ -99,8 +105,8 @@ def instrument_faults(
 def _at_most(requirement: Requirement, value_db: float | None, most_db: float) -> list[Fault]:
     if value_db is not None and value_db <= most_db:
         return []
-    found = "non dichiarata" if value_db is None else f"di {italian(value_db)} dB"
-    return [Fault(requirement, f"{requirement.label} {found}: deve essere entro {italian(most_db)} dB.")]
+    kind = engine_notes.FIGURE_NOT_DECLARED if value_db is None else engine_notes.FIGURE_TOO_HIGH
+    return [Fault(requirement, kind(what=requirement.label, value_db=value_db, most_db=most_db))]
 
 
 def _within(
@@ -108,13 +114,10 @@ def _within(
 ) -> list[Fault]:
     breaches = []
     if values and low is not None and min(values) < low:
-        breaches.append((min(values), "sotto il minimo", low))
+        breaches.append(engine_notes.BELOW_RANGE(value=min(values), end=low, unit=unit))
     if values and high is not None and max(values) > high:
-        breaches.append((max(values), "oltre il massimo", high))
-    return [
-        Fault(requirement, f"{italian(value)} {unit} è {side} dello strumento ({italian(end)} {unit}).")
-        for value, side, end in breaches
-    ]
+        breaches.append(engine_notes.ABOVE_RANGE(value=max(values), end=high, unit=unit))
+    return [Fault(requirement, message) for message in breaches]
 
 
 def _set_optional(holder: object, name: str, what: str, high: float) -> float | None:

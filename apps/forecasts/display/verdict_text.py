@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
+from apps.compliance import engine_notes
 from apps.compliance.forecast import CheckValue, ForecastOutcome, Share, Spot
 from apps.compliance.forecast.exposure import lowest_threshold_vm
 from apps.compliance.law.regimes import CheckKind, Place
@@ -256,9 +257,10 @@ class VerdictText:
     def notes(self) -> list[str]:
         """The assumptions on which the forecast rests. Fit for the applicant."""
         inputs, found = self.inputs, self.results.assessment
-        notes = [*found.notes, *inputs.notes]
+        stored = (*found.notes, *inputs.notes)
+        notes: list[str] = list(stored)
         if not inputs.settings.background:
-            notes = [note for note in notes if "campo di fondo" not in note]
+            notes = [note for note in stored if not note.is_a(engine_notes.NO_BACKGROUND)]
             notes.append("Le misure del campo di fondo non sono state considerate.")
         elif inputs.readings:
             days = ", ".join(map(format_date, sorted({each.day for each in inputs.readings})))
@@ -272,9 +274,12 @@ class VerdictText:
 
     @property
     def warnings(self) -> list[str]:
-        found = list(self.results.assessment.warnings)
-        for each in self.inputs.emitters:
-            found = [text.replace(f"«{each.key}»", f"«{each.name}»") for text in found]
+        names = {each.key: each.name for each in reversed(self.inputs.emitters)}
+        found: list[str] = []
+        for note in self.results.assessment.warnings:
+            by_key = note.is_a(engine_notes.NEIGHBOUR_UNDERGROUND, engine_notes.NEIGHBOUR_IN_BUILDING)
+            name = names.get(note.params["source"]) if by_key else None
+            found.append(note.with_params(source=name) if name else note)
         if late := [each.name for each in self.inputs.emitters if each.ordered_factor < each.power_factor]:
             found.append(
                 f"Una riduzione di potenza è stata ordinata ma non risulta attuata, e quindi non è conteggiata, per: "

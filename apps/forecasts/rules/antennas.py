@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec
 from apps.compliance.errors import InputError
 from apps.compliance.forecast import Antenna, Carrier
+from apps.compliance.notes import Note
 from apps.compliance.patterns import Pattern, power_from_erp_w
+from apps.forecasts.snapshots import forecast_notes
 from apps.forecasts.snapshots.inputs import Emitter
 
 Patterns = Mapping[int, Pattern]
@@ -19,15 +21,15 @@ class Radiation:
     """An emitter as the engine's antennas. `missing` names what keeps some or all of the carriers out of `antennas`."""
 
     antennas: tuple[Antenna, ...]
-    missing: tuple[str, ...]
+    missing: tuple[Note, ...]
 
 
 def radiation_of(emitter: Emitter, patterns: Patterns) -> Radiation:
     """The engine's antennas for an emitter, without the carriers that lack data."""
     antennas = []
-    missing = [] if emitter.spec.antennas else ["antenne e portanti"]
+    missing = [] if emitter.spec.antennas else [forecast_notes.NO_ANTENNAS()]
     for number, (spec, ground_m) in enumerate(zip(emitter.spec.antennas, emitter.grounds_m, strict=True), 1):
-        missing += [] if spec.carriers else ["portanti"]
+        missing += [] if spec.carriers else [forecast_notes.NO_CARRIERS()]
         carriers = []
         for each in spec.carriers:
             pattern = patterns.get(each.pattern_id or 0)
@@ -37,7 +39,7 @@ def radiation_of(emitter: Emitter, patterns: Patterns) -> Radiation:
             try:
                 carriers.append(_carrier(each, patterns[each.pattern_id or 0], emitter.power_factor))
             except InputError:
-                missing.append("tilt o potenza utilizzabili")
+                missing.append(forecast_notes.NO_USABLE_TILT_OR_POWER())
         if carriers:
             antennas.append(
                 Antenna(
@@ -55,18 +57,18 @@ def radiation_of(emitter: Emitter, patterns: Patterns) -> Radiation:
     return Radiation(tuple(antennas), tuple(dict.fromkeys(missing)))
 
 
-def _lacking(antenna: AntennaSpec, carrier: CarrierSpec, pattern: Pattern | None) -> list[str]:
+def _lacking(antenna: AntennaSpec, carrier: CarrierSpec, pattern: Pattern | None) -> list[Note]:
     omnidirectional = pattern is not None and pattern.peak_azimuth_deg is None and not antenna.mechanical_tilt_deg
     no_gain = carrier.gain_dbi is None and pattern is not None and pattern.gain_dbi is None
     needed = (
-        ("altezza", antenna.height_m is None),
-        ("azimut", antenna.azimuth_deg is None and not omnidirectional),
-        ("frequenza", carrier.frequency_mhz is None),
-        ("potenza", carrier.power_w is None and carrier.erp_w is None),
-        ("diagramma", pattern is None),
-        ("guadagno", no_gain and carrier.erp_w is None),
+        (forecast_notes.NO_HEIGHT, antenna.height_m is None),
+        (forecast_notes.NO_AZIMUTH, antenna.azimuth_deg is None and not omnidirectional),
+        (forecast_notes.NO_FREQUENCY, carrier.frequency_mhz is None),
+        (forecast_notes.NO_POWER, carrier.power_w is None and carrier.erp_w is None),
+        (forecast_notes.NO_PATTERN, pattern is None),
+        (forecast_notes.NO_GAIN, no_gain and carrier.erp_w is None),
     )
-    return [name for name, absent in needed if absent]
+    return [kind() for kind, absent in needed if absent]
 
 
 def _carrier(spec: CarrierSpec, pattern: Pattern, factor: float) -> Carrier:

@@ -3,15 +3,12 @@
 from collections.abc import Iterable
 
 from apps.compliance.forecast import Level, Setting, Spot
-
-NAMES_SHOWN = 5
+from apps.compliance.notes import some_names
 
 
 def listed(names: Iterable[str]) -> str:
     """The first few distinct names in quotes, and a count of the others."""
-    unique = list(dict.fromkeys(names))
-    shown = ", ".join(f"«{name}»" for name in unique[:NAMES_SHOWN])
-    return shown if len(unique) <= NAMES_SHOWN else f"{shown} e altri ({len(unique) - NAMES_SHOWN})"
+    return some_names(list(dict.fromkeys(names)))
 
 
 def floor_name(floor: int) -> str:

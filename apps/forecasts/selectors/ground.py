@@ -13,11 +13,12 @@ from numpy.typing import ArrayLike
 
 from apps.catasto.models import Terrain as TerrainModel
 from apps.compliance.forecast import Terrain
+from apps.compliance.notes import Note
+from apps.forecasts.snapshots import forecast_notes
 from apps.forecasts.snapshots.inputs import Datum, SiteInputs
 from apps.formats.geo.coordinates import Bounds, LocalFrame
 from apps.formats.geo.geodesy import Floats
 from apps.formats.gis.terrain import cell_lattice
-from apps.formats.values.numbers import format_number
 
 # A model with finer cells than these allow is thinned, and the forecast says by how much that moves the ground.
 FINEST_STEP_M, MAX_STEPS_PER_RADIUS = 0.9, 480
@@ -105,24 +106,17 @@ class Ground:
         levels = zip(places, self.levels_m(places), strict=True)
         return tuple(round(float(self.heights_m(x, y)), 2) if m is None else m for (x, y, _declared), m in levels)
 
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Note]:
         if self.datum is Datum.RELATIVE:
-            return [
-                "La quota del sito non è nota: il suolo è considerato piano, e le quote dichiarate per gli altri "
-                "impianti e per i ricettori non sono usate."
-            ]
-        level = format_number(self.level_m, 1)
+            return [forecast_notes.ALTITUDE_UNKNOWN()]
         if self.datum is Datum.DECLARED:
-            return [f"Edifici e aree aperte sono posti alla quota dichiarata per il sito, {level} m s.l.m."]
-        notes = [f"Le quote del suolo vengono dal modello del terreno, che al sito indica {level} m s.l.m."]
+            return [forecast_notes.ALTITUDE_DECLARED(level_m=self.level_m)]
+        notes = [forecast_notes.ALTITUDE_FROM_TERRAIN(level_m=self.level_m)]
         assert self.terrain
-        read = (
-            f"Sotto gli edifici e nelle aree aperte il terreno è letto ogni {format_number(self.terrain.step_m, 1)} m"
-        )
         if self.screening:
-            notes.append(f"{read}: dove è accidentato i valori sono indicativi, e serve il calcolo completo.")
+            notes.append(forecast_notes.TERRAIN_COARSE(step_m=self.terrain.step_m))
         elif (departure_m := self._departure_m(self.terrain)) > NEGLIGIBLE_M:
-            notes.append(f"{read}: tra due letture si scosta dal modello anche di {format_number(departure_m, 2)} m.")
+            notes.append(forecast_notes.TERRAIN_THINNED(step_m=self.terrain.step_m, departure_m=departure_m))
         return notes
 
     def _departure_m(self, terrain: Terrain) -> float:
@@ -132,11 +126,8 @@ class Ground:
         departures_m = np.abs(terrain.height_m(x, y) - self._modelled(x, y))
         return float(np.nanmax(departures_m[terrain.covers(x, y)], initial=0.0))
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Note]:
         declared_m = self.site.ground_altitude_m
         if declared_m is None or abs(declared_m - self.level_m) <= NOTABLE_M:
             return []
-        return [
-            f"La quota dichiarata per il sito ({format_number(declared_m, 1)} m) differisce da quella del modello del "
-            f"terreno ({format_number(self.level_m, 1)} m), che è stata usata: controllare posizione e quota."
-        ]
+        return [forecast_notes.ALTITUDES_DISAGREE(declared_m=declared_m, terrain_m=self.level_m)]

@@ -14,9 +14,9 @@ from apps.catasto.selectors.radio import resolve
 from apps.catasto.snapshots.radio_spec import RadioSpec
 from apps.compliance.comparison import lasting_digest
 from apps.compliance.law.regimes import regime_by_id, regime_for
+from apps.compliance.notes import Note
 from apps.forecasts.models import Forecast
 from apps.forecasts.models.blobs import Shelf
-from apps.forecasts.rules.place_names import listed
 from apps.forecasts.rules.probe_height import Footing
 from apps.forecasts.rules.scene import Scene
 from apps.forecasts.selectors.background import find_background
@@ -31,11 +31,11 @@ from apps.forecasts.selectors.ground import NOTABLE_M, Ground
 from apps.forecasts.selectors.neighbours import STATUSES, find_neighbours, mark_nplexed
 from apps.forecasts.selectors.places import find_buildings, find_receptors
 from apps.forecasts.selectors.variants import changed_spec
+from apps.forecasts.snapshots import forecast_notes
 from apps.forecasts.snapshots.inputs import Datum, Emitter, Inputs, SiteInputs, Status, source_key
 from apps.forecasts.snapshots.question import Change, DeclaredReceptor, Scope, Settings
 from apps.forecasts.snapshots.terrain import packed_terrain
 from apps.formats.geo.coordinates import LocalFrame
-from apps.formats.values.numbers import format_number
 
 State = Configuration.State
 # The terrain is sampled this far beyond the radius at most, under the buildings that straddle it.
@@ -68,13 +68,10 @@ def gather_proposal(configuration_id: int, question: Question) -> Scene:
     others = mark_nplexed(work.neighbours(in_scope(Scope.PENDING).exclude(impianto=row.impianto)), row)
     host = row.shares_antennas_with
     if host and not any(each.impianto_id == host.pk for each in others):
-        work.warnings.append(f"L'impianto «{host}», di cui si dichiara di condividere le antenne, non risulta attivo.")
+        work.warnings.append(forecast_notes.HOST_NOT_ACTIVE(host=str(host)))
     limited = row.impianto.configurations.filter(state=State.ACTIVE).exclude(pk=row.pk).first()
     if limited and limited.power_factor(work.today) < 1:
-        work.warnings.append(
-            "La configurazione attiva di questo impianto è soggetta a una riduzione di potenza per risanamento; "
-            "quella proposta è valutata alla potenza dichiarata."
-        )
+        work.warnings.append(forecast_notes.ACTIVE_IS_LIMITED())
     return work.scene([applicant, *others])
 
 
@@ -191,7 +188,7 @@ class _Gathering:
         )
         return Scene(inputs, shelf)
 
-    def _level_warnings(self, emitters: Sequence[Emitter]) -> list[str]:
+    def _level_warnings(self, emitters: Sequence[Emitter]) -> list[Note]:
         ground = self.ground
         away = [each for each in emitters if each.distance_m and each.grounds_m]
         if ground.datum is Datum.RELATIVE or not away:
@@ -200,18 +197,15 @@ class _Gathering:
         levels = list(zip(away, ground.levels_m([(e.x, e.y, altitudes[e.site_id]) for e in away]), strict=True))
         warnings = []
         if unknown := [each.name for each, level_m in levels if level_m is None]:
-            warnings.append(f"Manca la quota del suolo, e si usa quella dell'area valutata, per: {listed(unknown)}.")
+            warnings.append(forecast_notes.NEIGHBOURS_ALTITUDE_UNKNOWN(impianti=list(dict.fromkeys(unknown))))
         near = (e for e, level_m in levels if e.distance_m <= self.radius_m and level_m is not None)
         uneven = [each.name for each in near if abs(each.grounds_m[0] - ground.level_m) > NOTABLE_M]
         if uneven and ground.datum is Datum.DECLARED:
-            warnings.append(
-                f"Il suolo è considerato piano, ma la quota dichiarata differisce di oltre {format_number(NOTABLE_M)} "
-                f"m da quella del sito per: {listed(uneven)}. Lì i valori sono incerti: serve un modello del terreno."
-            )
+            warnings.append(forecast_notes.GROUND_UNEVEN(over_m=NOTABLE_M, impianti=list(dict.fromkeys(uneven))))
         return warnings
 
-    def _lost_rules(self) -> list[str]:
+    def _lost_rules(self) -> list[Note]:
         keys = {each["key"] for each in self.buildings} | {each.key for each in self.receptors}
         if lost := sum(rule.key not in keys for rule in self.settings.rules):
-            return [f"Ipotesi non applicate, perché l'edificio o il ricettore non è più tra quelli valutati: {lost}."]
+            return [forecast_notes.RULES_LOST(count=lost)]
         return []

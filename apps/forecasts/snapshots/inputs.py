@@ -8,6 +8,7 @@ from apps.catasto.snapshots.radio_spec import RadioSpec
 from apps.compliance.labels import Labelled
 from apps.compliance.law.options import RuleOptions
 from apps.compliance.law.regimes import Place, Regime, regime_by_id, regime_for
+from apps.compliance.notes import Note
 from apps.compliance.snapshot import Snapshot
 from apps.forecasts.snapshots.question import Change, DeclaredReceptor, Settings
 from apps.formats.geo.coordinates import LocalFrame
@@ -147,8 +148,8 @@ class Inputs(Snapshot):
     past: tuple[Emitter, ...] = ()
     declared: tuple[DeclaredReceptor, ...] = ()
     changes: tuple[Change, ...] = ()
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
+    warnings: tuple[Note, ...] = ()
 
     @property
     def frame(self) -> LocalFrame:

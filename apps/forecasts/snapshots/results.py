@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from apps.compliance.forecast import ForecastOutcome, Level, PlaceResult, SiteAssessment, Spot
+from apps.compliance.notes import Note
 from apps.compliance.snapshot import Snapshot
 
 # A flagged or proposed point keeps its largest shares. The worst point and each check's peak keep them all.
@@ -82,7 +83,7 @@ class Gap(Snapshot):
     """A configuration that could not be summed, or only `partly`."""
 
     configuration_id: int
-    missing: tuple[str, ...]
+    missing: tuple[Note, ...]
     partly: bool
 
 

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 from apps.compliance.errors import InputError
 from apps.compliance.measurement.series import MILLISECOND, Millis, to_datetime
+from apps.compliance.notes import Note
+from apps.formats.logs import log_notes
 from apps.formats.values.dates import ROME
 from apps.formats.values.text import clean_text, fold, quoted
 
@@ -22,7 +24,6 @@ SUMMER_TIME = timezone(timedelta(hours=2))
 _SLOT_MS = 15 * MINUTE_MS  # Every zone changes its offset on a quarter of an hour.
 _NAMED = {"solare": SOLAR_TIME, "legale": SUMMER_TIME, "utc": UTC, "gmt": UTC, "z": UTC, "locale": ROME}
 _OFFSET = re.compile(r"(?:UTC|GMT)? ?([+-])(0?\d|1[0-4])(?::?([0-5]\d))?", re.ASCII | re.I)
-_GIVE_OFFSET = "Se lo strumento non cambia ora, indicare il suo fuso fisso: «solare» (+01:00) o «legale» (+02:00)."
 
 
 def parse_zone(text: str) -> tzinfo:
@@ -50,7 +51,7 @@ class Placed:
     times_ms: Millis
     zone: tzinfo
     impossible: NDArray[np.intp] = field(default_factory=lambda: np.empty(0, dtype=np.intp))
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Note] = field(default_factory=list)
 
 
 def offsets(wall_ms: Millis, zone: tzinfo) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
@@ -84,10 +85,7 @@ def place(wall_ms: Millis, zone: tzinfo) -> Placed:
         if len(shown) * usual_ms >= HOUR_MS / 2 or shown[-1] == wall_ms.max() or shown[0] == wall_ms.min():
             offset_ms = int(before[skipped[0]])
             fixed = timezone(offset_ms * MILLISECOND)
-            note = (
-                f"Il {to_datetime(shown[0]):%d/%m/%Y} lo strumento ha registrato nell'ora che il passaggio all'ora "
-                f"legale salta, quindi non cambia ora: tutti gli orari sono stati letti come ora solare ({fixed})."
-            )
+            note = log_notes.CLOCK_NEVER_CHANGES(day=to_datetime(shown[0]).date(), zone=str(fixed))
             return Placed(wall_ms - offset_ms, fixed, warnings=[note])
         placed.impossible = skipped
 
@@ -100,30 +98,24 @@ def place(wall_ms: Millis, zone: tzinfo) -> Placed:
     return placed
 
 
-def _second_pass(wall_ms: Millis, hour: NDArray[np.intp], usual_ms: int, warnings: list[str]) -> NDArray[np.bool_]:
+def _second_pass(wall_ms: Millis, hour: NDArray[np.intp], usual_ms: int, warnings: list[Note]) -> NDArray[np.bool_]:
     """Which samples of a repeated hour were taken after the clock went back."""
     shown = wall_ms[hour]
-    day = f"{to_datetime(shown[0]):%d/%m/%Y}"
+    day = to_datetime(shown[0]).date()
     steps = np.diff(shown)
     if len(steps) and (steps.min() < -MINUTE_MS or (steps.min() == 0 and usual_ms >= HOUR_MS)):
         if (steps < -MINUTE_MS).sum() > 1:
-            warnings.append(f"Il {day} i campioni dell'ora ripetuta non sono in ordine: il loro orario è incerto.")
+            warnings.append(log_notes.REPEATED_HOUR_UNORDERED(day=day))
         return np.arange(len(shown)) > np.argmin(steps)
 
     earlier, later = hour[0] > 0, hour[-1] < len(wall_ms) - 1
     others = np.delete(wall_ms, hour)
     in_pairs = len(shown) % 2 == 0 and np.array_equal(shown[::2], shown[1::2])
     if in_pairs and len(others) and len(np.unique(others)) == len(others):
-        warnings.append(
-            f"Il {day} il file è ordinato per ora locale: di ogni coppia di campioni dell'ora ripetuta, il primo è "
-            "stato attribuito all'ora legale e il secondo all'ora solare."
-        )
+        warnings.append(log_notes.REPEATED_HOUR_PAIRED(day=day))
         return np.arange(len(shown)) % 2 == 1
     if earlier and later:
-        warnings.append(
-            f"Il {day} l'ora che si ripete al ritorno dell'ora solare compare una volta sola: l'altra è trattata come "
-            f"una lacuna. {_GIVE_OFFSET}"
-        )
+        warnings.append(log_notes.REPEATED_HOUR_ONCE(day=day))
     elif not earlier and not later:
-        warnings.append(f"Il {day} quest'ora si ripete: è stata letta come ora legale. {_GIVE_OFFSET}")
+        warnings.append(log_notes.REPEATED_HOUR_AS_SUMMER(day=day))
     return np.full(len(shown), later and not earlier)

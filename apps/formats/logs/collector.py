@@ -10,14 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from apps.compliance.measurement.series import MAX_SAMPLES, MILLISECOND, Floats, Millis, Quality, Series
+from apps.compliance.notes import Note
 from apps.formats.errors import FormatError, Problem
-from apps.formats.logs import cells, clock
+from apps.formats.logs import cells, clock, log_notes
 from apps.formats.logs.log import LogFormat, ParsedLog, StatedInstrument
 from apps.formats.values.text import quoted
 
 MAX_DROPPED_LISTED = 100
 MAX_DROPPED = 1_000_000
-CUT_OFF = "l'ultima riga è incompleta: il file è troncato. Se invece è completa, andare a capo alla sua fine."
+CUT_OFF = log_notes.LAST_ROW_CUT_OFF()
 UNREADABLE = "la riga è incompleta o danneggiata."
 
 _NUMBER = re.compile(r"[<>*\s]*[-+]?(\d*)(?:[.,](\d*))?(.*)", re.S)
@@ -47,9 +48,9 @@ class Collector:
         self._dropped_count = 0
         self._swapped: list[Problem] = []
         self._gps_lead_ms: tuple[int, int] | None = None
-        self._warnings: list[str] = []
+        self._warnings: list[Note] = []
 
-    def warn(self, message: str) -> None:
+    def warn(self, message: Note) -> None:
         if message not in self._warnings:
             self._warnings.append(message)
 
@@ -72,7 +73,7 @@ class Collector:
         if not earlier or suffix < earlier[-1][2] or decimals < max(shape[1] for shape in earlier):
             return False
         if not decimals and digits >= earlier[-1][0]:
-            self.warn(f"Il file finisce con {quoted(value)} senza andare a capo: controllare che non sia troncato.")
+            self.warn(log_notes.NO_FINAL_LINE_END(quoted=quoted(value)))
         return bool(decimals) or digits >= earlier[-1][0]
 
     def add(
@@ -149,7 +150,7 @@ class Collector:
             rows, times, e_vm, quality = (np.delete(column, impossible) for column in (rows, times, e_vm, quality))
             positions = None if positions is None else np.delete(positions, impossible, axis=0)
         if len(back := np.flatnonzero(times[1:] < times[:-1])):
-            self.warn(f"Alla riga {rows[back[0] + 1]} l'orario torna indietro: i campioni sono stati riordinati.")
+            self.warn(log_notes.REORDERED(row=rows[back[0] + 1]))
         series = Series.of(times, e_vm, quality, positions)
         if not series.valid.any():
             raise FormatError("tutti i campioni del file sono segnati come non validi.")
@@ -176,20 +177,17 @@ class Collector:
         self.zone = placed.zone
         self._warnings += placed.warnings
         if stated.any():
-            self.warn(f"Solo alcune righe indicano il fuso: le altre sono state lette come {self.zone}.")
+            self.warn(log_notes.ZONE_ON_SOME_ROWS(zone=str(self.zone)))
             placed.times_ms[stated] = wall[stated] - offset[stated]
         return placed.times_ms, placed.impossible[~stated[placed.impossible]]
 
     def _warn_of_values(self, series: Series) -> None:
         if self.field.assumed:
-            self.warn(f"In {quoted(self.field.assumed)} e simili il separatore è stato letto come decimale.")
+            self.warn(log_notes.DECIMAL_MARK_ASSUMED(quoted=quoted(self.field.assumed)))
         if self.field.over_range:
-            self.warn("Alcuni campioni superano il fondo scala della sonda: il massimo e le medie sono sottostimati.")
+            self.warn(log_notes.OVER_RANGE())
         if count := np.count_nonzero((series.quality == Quality.BELOW_FLOOR) & (series.e_vm == 0)):
-            self.warn(
-                f"Campioni sotto la soglia della sonda, che il file non indica: {count}. Nelle medie valgono quanto "
-                "la soglia, se è nota, altrimenti zero."
-            )
+            self.warn(log_notes.FLOOR_NOT_STATED(count=count))
 
     def _check_clock(self) -> None:
         if self._gps_lead_ms is None:
@@ -197,10 +195,7 @@ class Collector:
         wall, lead_ms = self._gps_lead_ms
         if all(abs(lead_ms - side[0]) > _GPS_TOLERANCE_MS for side in clock.offsets(np.array([wall]), self.zone)):
             likely = timezone(round(lead_ms / clock.HOUR_MS) * clock.HOUR_MS * MILLISECOND)
-            self.warn(
-                f"Gli orari sono stati letti come {self.zone}, ma secondo il GPS l'orologio dello strumento è vicino "
-                f"a {likely}: se è così, indicare quel fuso."
-            )
+            self.warn(log_notes.GPS_DISAGREES(zone=str(self.zone), likely=str(likely)))
 
 
 def _shape(value: str) -> tuple[int, int, int]:

@@ -8,7 +8,7 @@ Its rows are long: a month fits within the size limit at one sample every 7 s, b
 import re
 
 from apps.formats.errors import FormatError
-from apps.formats.logs import cells, nmea
+from apps.formats.logs import cells, log_notes, nmea
 from apps.formats.logs.collector import CUT_OFF, UNREADABLE, Collector
 from apps.formats.logs.lines import stated
 from apps.formats.logs.log import LogFormat, StatedInstrument
@@ -62,9 +62,9 @@ def read(source: LogSource, out: Collector) -> None:
 
     declared = stated(r"^Number of samples:\W*(\d{1,9})", header)
     if declared and int(declared) != lines_seen:
-        out.warn(f"Il file dichiara {declared} campioni ma ne contiene {lines_seen}: è troncato o è stato modificato.")
+        out.warn(log_notes.SAMPLE_COUNT_DIFFERS(declared=int(declared), found=lines_seen))
     elif not closed:
-        out.warn("Manca la riga di chiusura del file: potrebbe essere troncato.")
+        out.warn(log_notes.NO_CLOSING_ROW())
 
 
 def _describe(header: str, out: Collector) -> None:
@@ -75,7 +75,7 @@ def _describe(header: str, out: Collector) -> None:
         model=stated(r"^Device Name:\W*(ExpoM[^\s;]*)", header), serial=stated(r"^Device ID:[\t;]([^\t;\n]*)", header)
     )
     if stated(r"^Calibration data applied:\W*(\w+)", header).upper() == "NO":
-        out.warn("Il file dichiara che i dati di taratura non sono stati applicati ai valori.")
+        out.warn(log_notes.CALIBRATION_NOT_APPLIED())
 
 
 def _fix(gps: list[str]) -> tuple[str, ...]:

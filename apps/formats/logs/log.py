@@ -5,6 +5,7 @@ from datetime import tzinfo
 from enum import StrEnum
 
 from apps.compliance.measurement.series import Series
+from apps.compliance.notes import Note
 from apps.formats.errors import Problem
 
 
@@ -58,5 +59,5 @@ class ParsedLog:
     zone: tzinfo
     dropped: tuple[Problem, ...]
     dropped_count: int
-    warnings: tuple[str, ...]
+    warnings: tuple[Note, ...]
     over_range: bool = False

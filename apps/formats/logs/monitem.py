@@ -3,7 +3,7 @@
 import re
 
 from apps.formats.errors import FormatError
-from apps.formats.logs import nmea
+from apps.formats.logs import log_notes, nmea
 from apps.formats.logs.collector import CUT_OFF, Collector
 from apps.formats.logs.lines import stated
 from apps.formats.logs.log import LogFormat, StatedInstrument
@@ -39,11 +39,11 @@ def read(source: LogSource, out: Collector) -> None:
     if unit := stated(r"Units:([^,;\n]*)", header):
         out.field.unit = parse_unit(unit, (Dimension.E,))
     else:
-        out.warn("Il file non indica l'unità di misura: i valori sono stati letti in V/m.")
+        out.warn(log_notes.UNIT_ASSUMED())
     if mark == ",":
         out.field.decimal = "."
     elif "$GP" in source.head:
-        out.warn("Il file è stato salvato di nuovo con un altro separatore: le posizioni GPS non sono state lette.")
+        out.warn(log_notes.GPS_NOT_READ())
     # Only a sentence may follow the value, so "0,77" is never read as 0; a "/" there would be another sample's date.
     cell = rf"([^{mark}]++)"
     pattern = re.compile(
@@ -60,5 +60,5 @@ def read(source: LogSource, out: Collector) -> None:
                 out.drop(block.row, CUT_OFF)
                 continue
         elif block.unended and "$GP" in source.head and not _ENDED.fullmatch(block.text):
-            out.warn(f"Il file è troncato alla riga {block.row}, dopo il valore: sono incompleti solo i suoi dati GPS.")
+            out.warn(log_notes.GPS_CUT_OFF(row=block.row))
         out.add(spans.rows, dates, times, values, positions=nmea.fixes(out, dates, times, spans, 4))

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from apps.compliance.measurement.series import Floats
+from apps.formats.logs import log_notes
 from apps.formats.logs.collector import Collector
 from apps.formats.logs.spans import Spans
 
@@ -63,7 +64,7 @@ def fixes(out: Collector, dates: Sequence[str], times: Sequence[str], spans: Spa
     stated = 16 * _HEX[letters[starts[6]]] + _HEX[letters[starts[6] + 1]]
     if (wrong := (computed != stated) & ~np.isnan(found[:, 0])).any():
         found[wrong] = np.nan
-        out.warn("Alcune posizioni GPS sono danneggiate e sono state ignorate; i loro campioni restano validi.")
+        out.warn(log_notes.GPS_DAMAGED())
     for i in np.flatnonzero(~np.isnan(found[:, 0]))[:1].tolist():
         hours, minutes, seconds = (int(spans.text[starts[0, i] + at : starts[0, i] + at + 2]) for at in (6, 8, 10))
         out.compare_with_gps(dates[lines[i]], times[lines[i]], ((hours * 60 + minutes) * 60 + seconds) * 1000)

@@ -19,7 +19,7 @@ import numpy as np
 from apps.compliance.measurement.series import Floats
 from apps.formats.errors import FormatError
 from apps.formats.limits import MAX_CELL_CHARS
-from apps.formats.logs import preamble
+from apps.formats.logs import log_notes, preamble
 from apps.formats.logs.cells import LOOKS_LIKE_VALUE, Memo, day_ms
 from apps.formats.logs.clock import parse_zone
 from apps.formats.logs.collector import CUT_OFF, UNREADABLE, Collector
@@ -134,7 +134,7 @@ class _Reader:
         if zone := stated(preamble.ZONE, raw.header[self.at.get("ora", self.at["data"])].replace("_", " ")):
             out.zone = parse_zone(zone)
         if not raw.header_row:
-            out.warn("Il file non ha intestazione: le colonne sono state lette come data, ora e campo in V/m.")
+            out.warn(log_notes.NO_HEADER())
         for row in raw.title:
             if LOOKS_LIKE_VALUE.fullmatch(cell_text(row.cell(self.at["campo"]))) and not out.days.fault(
                 row.cell(self.at["data"])
@@ -218,7 +218,7 @@ class _Reader:
         for name, flags in self.flags.items():
             invalid |= flags.column(columns[name]).real > 0
         if invalid.any():
-            self.out.warn("Alcuni campioni sono segnati come non validi nella loro colonna di stato, e non contano.")
+            self.out.warn(log_notes.MARKED_INVALID())
         positions = None
         if "latitudine" in columns and "longitudine" in columns:
             positions = np.column_stack([_degrees(columns["latitudine"]), _degrees(columns["longitudine"])])

@@ -7,7 +7,7 @@ blank-separated, leave out a repeated date and mark invalid samples with `*`. Th
 import re
 from collections import Counter
 
-from apps.formats.logs import preamble
+from apps.formats.logs import log_notes, preamble
 from apps.formats.logs.cells import LOOKS_LIKE_VALUE
 from apps.formats.logs.collector import CUT_OFF, UNREADABLE, Collector
 from apps.formats.logs.lines import DateCarrier, stated
@@ -51,7 +51,7 @@ def read(source: LogSource, out: Collector) -> None:
     out.format = LogFormat.PMM_8055 if has_peak or stated(preamble.STATION, above) else LogFormat.TABLE
     preamble.describe(above, out)
     if not preamble.read_unit(above, out):
-        out.warn("Il file non indica l'unità di misura: il primo valore di ogni riga è stato letto in V/m.")
+        out.warn(log_notes.FIRST_VALUE_IN_VM())
 
     above_rows, dates = above.count("\n"), DateCarrier(out)
     for block in source.blocks():

@@ -3,6 +3,7 @@
 import re
 
 from apps.formats.errors import FormatError
+from apps.formats.logs import log_notes
 from apps.formats.logs.collector import Collector
 from apps.formats.logs.lines import stated
 from apps.formats.logs.log import StatedInstrument
@@ -29,7 +30,7 @@ def read_unit(text: str, out: Collector) -> bool:
     for unit in fields:
         out.field.unit = unit
         if unit.symbol != "V/m":
-            out.warn(f"I valori sono stati letti in {unit.symbol}, l'unità citata in testa al file.")
+            out.warn(log_notes.UNIT_FROM_HEADER(unit=unit.symbol))
     return bool(fields)
 
 
@@ -41,4 +42,4 @@ def describe(text: str, out: Collector) -> None:
         probe=stated(r"\b(?:sonda|probe)\b[ \t:;]{0,4}([A-Z]+-?\d[\w-]*)", text),
     )
     if zone := stated(ZONE, text):
-        out.warn(f"In testa al file si legge {quoted(zone)}: controllare che il fuso con cui è stato letto sia quello.")
+        out.warn(log_notes.ZONE_IN_HEADER(quoted=quoted(zone)))

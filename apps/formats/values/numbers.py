@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 from decimal import ROUND_HALF_UP, Context, Decimal
 
 from apps.formats.errors import FormatError
@@ -80,6 +81,11 @@ def decimal_mark(text: str) -> str | None:
 def is_ambiguous(text: str) -> bool:
     """Whether a number's one mark may separate either decimals or thousands, as in 17.500."""
     return _AMBIGUOUS.fullmatch(text) is not None
+
+
+def with_decimals(count: int | None = None) -> Callable[[float], str]:
+    """How a note shows a number: through `format_number`, with this many decimals."""
+    return lambda value: format_number(value, count)
 
 
 def format_number(value: float | Decimal, decimals: int | None = None) -> str:

@@ -4,14 +4,16 @@ from typing import Any
 
 from apps.campaigns.display.plan_display import has_cuts
 from apps.common.templatetags.ui import num
+from apps.compliance import engine_notes
 from apps.compliance.exposure import Assessment
 from apps.compliance.law.verdicts import above
+from apps.compliance.notes import Note
 from apps.compliance.plan import Method, Plan
 from apps.risanamenti.pdf.order_text import other_reading
 from apps.risanamenti.rules.agreements import is_changed
 
 TEMPLATE = "risanamenti/pdf/report.html"
-SAID_WITH_THE_CUTS = ("Il calcolo usa la soglia di intervento", "Il campo non attribuito")
+EXPLAINED_WITH_THE_CUTS = (engine_notes.OTHER_TRIGGER_DIFFERS, engine_notes.UNATTRIBUTED_FIELD)
 
 
 def plan_context(plan: Plan) -> dict[str, Any]:
@@ -52,8 +54,7 @@ def power_remarks(plan: Plan) -> list[str]:
 
 def other_notes(plan: Plan) -> list[str]:
     """The engine's notes, but for those on a source's power, which `power_remarks` calls out."""
-    names = tuple(f"«{source.name}»" for source in plan.before.sources if source.above_authorised_power)
-    return [*plan.before.notes, *(note for note in plan.notes if not note.startswith(names))]
+    return [*plan.before.notes, *(note for note in plan.notes if not note.is_a(engine_notes.ABOVE_AUTHORISED_POWER))]
 
 
 def thresholds(assessment: Assessment) -> list[tuple[str, str, Any]]:
@@ -74,10 +75,10 @@ def thresholds(assessment: Assessment) -> list[tuple[str, str, Any]]:
 
 def warnings_context(plan: Plan, notes: list[str], point_notes: list[tuple[str, str]]) -> dict[str, Any]:
     """The report's «Avvertenze», without what its section on the cuts explains at length."""
-    said = SAID_WITH_THE_CUTS if any(point.needs_reduction for point in plan.before.points) else ()
+    said = EXPLAINED_WITH_THE_CUTS if any(point.needs_reduction for point in plan.before.points) else ()
     return {
-        "notes": [note for note in notes if not note.startswith(said)],
-        "point_notes": grouped([(name, note) for name, note in point_notes if not note.startswith(said)]),
+        "notes": [note for note in notes if not Note.from_stored(note).is_a(*said)],
+        "point_notes": grouped([(name, note) for name, note in point_notes if not Note.from_stored(note).is_a(*said)]),
     }
 
 

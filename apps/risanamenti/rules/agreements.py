@@ -14,9 +14,11 @@ from apps.compliance.errors import InputError
 from apps.compliance.exposure import Assessment, assess
 from apps.compliance.law.quantities import Quantity
 from apps.compliance.law.rounding import printed_field
+from apps.compliance.notes import Note
 from apps.compliance.plan import AllowedField, Method, Outcome, Plan, SourceCut
 from apps.compliance.reduction import plan_reduction, shortfalls, verify_proposal
 from apps.compliance.survey import Carrier, Survey
+from apps.risanamenti.snapshots import risanamento_notes
 from apps.risanamenti.snapshots.agreements import AgreedTerms, ConfigurationChange
 
 
@@ -75,7 +77,7 @@ def _forecast_cut(cut: SourceCut, before: Assessment, after: Assessment) -> Sour
     return SourceCut(cut.source, cut.name, fields=tuple(fields))
 
 
-def survey_after(survey: Survey, changes: Sequence[ConfigurationChange]) -> tuple[Survey, list[str]]:
+def survey_after(survey: Survey, changes: Sequence[ConfigurationChange]) -> tuple[Survey, list[Note]]:
     """The survey with the changes made, and a note for each point where the forecast cannot be trusted.
 
     That is in the near field and in a null of a pattern: there a change counts if it raises the field, not if it
@@ -89,10 +91,7 @@ def survey_after(survey: Survey, changes: Sequence[ConfigurationChange]) -> tupl
             own = [carrier for carrier in point.carriers if carrier.source == change.source]
             if own and (found.doubtful or point.near_field or any(carrier.near_field for carrier in own)):
                 power_ratio = max(power_ratio, 1.0)
-                notes.append(
-                    f"Punto «{point.name}»: per «{names[change.source]}» la previsione non è affidabile (campo vicino "
-                    "o minimo del diagramma), quindi alla modifica non è riconosciuta alcuna riduzione."
-                )
+                notes.append(risanamento_notes.FORECAST_UNRELIABLE(point=point.name, source=names[change.source]))
             carriers = (_scaled(each, power_ratio) if each.source == change.source else each for each in point.carriers)
             points[key] = replace(point, carriers=tuple(carriers))
     return replace(survey, points=tuple(points.values())), notes

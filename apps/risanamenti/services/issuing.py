@@ -6,7 +6,6 @@ from datetime import date
 from django.utils import timezone
 from django.utils.text import slugify
 from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
 
 from apps.accounts import audit
 from apps.accounts.models import Agency, User
@@ -16,6 +15,7 @@ from apps.campaigns.pdf.rapporto import named_flags
 from apps.common.errors import ConflictError
 from apps.compliance import ENGINE_VERSION
 from apps.compliance.law.verdicts import above
+from apps.compliance.notes import Note
 from apps.compliance.plan import Outcome
 from apps.documents.models import Kind
 from apps.documents.pdf.acts import Act
@@ -28,6 +28,7 @@ from apps.risanamenti.pdf.acts import Papers
 from apps.risanamenti.pdf.order_docx import DOCX, write_docx
 from apps.risanamenti.selectors import addressees
 from apps.risanamenti.services import notices, steps
+from apps.risanamenti.snapshots import risanamento_notes
 from apps.risanamenti.snapshots.edition_basis import Agreed, Basis, ChangedImpianto
 
 ISSUE = "risanamenti.issue"
@@ -124,18 +125,14 @@ def issued_papers(edition: Edition) -> Papers:
     return Papers(edition.evaluation, edition.plan, edition.basis, edition.proposal)
 
 
-def _incomplete(evaluation: Evaluation) -> list[str]:
+def _incomplete(evaluation: Evaluation) -> list[Note]:
     """An exceedance stands on partial evidence, but cuts computed without a source or a point may be too small."""
-    names = [f"«{point.name}»" for point in evaluation.findings.points if point.gaps]
-    message = ngettext(
-        "Nel punto %(names)s le misure sono incomplete: le riduzioni potrebbero non bastare.",
-        "Nei punti %(names)s le misure sono incomplete: le riduzioni potrebbero non bastare.",
-        len(names),
-    )
-    return [message % {"names": ", ".join(names)}] if names else []
+    names = [point.name for point in evaluation.findings.points if point.gaps]
+    kind = risanamento_notes.POINTS_INCOMPLETE if len(names) > 1 else risanamento_notes.POINT_INCOMPLETE
+    return [kind(points=names)] if names else []
 
 
-def _power_doubts(round: Round, evaluation: Evaluation) -> list[str]:
+def _power_doubts(round: Round, evaluation: Evaluation) -> list[Note]:
     """Sources under an order whose full power in this campaign may not be the true one.
 
     A factor multiplies the power that gave the measured field. If a gestore has cut its power without declaring so,
@@ -151,19 +148,9 @@ def _power_doubts(round: Round, evaluation: Evaluation) -> list[str]:
         if source is None or (source.full_power_w and allowed_w and not above(source.full_power_w, allowed_w)):
             continue
         if not obligation.completed_on or obligation.completed_on > inputs.day:
-            message = _(
-                "Alla data delle misure «%(name)s» non aveva dichiarato attuata la riduzione già ordinata: controlla "
-                "che la potenza massima indicata nella campagna sia quella a cui trasmetteva. Anche le riduzioni "
-                "degli altri gestori sono calcolate su quel campo, e non su quello che darebbe dopo l'attuazione."
-            )
+            doubts.append(risanamento_notes.CUT_NOT_DECLARED(source=source.name))
         elif source.full_power_w and allowed_w:
-            message = _(
-                "«%(name)s» ha dichiarato attuata la riduzione, ma nella campagna ha una potenza massima superiore a "
-                "quella consentita: controlla che sia quella a cui trasmetteva."
-            )
-        else:
-            continue
-        doubts.append(message % {"name": source.name})
+            doubts.append(risanamento_notes.POWER_ABOVE_ALLOWED(source=source.name))
     return list(dict.fromkeys(doubts))
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 
+from apps.compliance.notes import Note
 from apps.compliance.snapshot import Snapshot
 
 
@@ -81,8 +82,8 @@ class Basis(Snapshot):
     """The report's, on the day of its issue."""
     earlier_orders: tuple[str, ...] = ()
     agreed: Agreed | None = None
-    flags: tuple[str, ...] = ()
-    doubts: tuple[str, ...] = ()
+    flags: tuple[Note, ...] = ()
+    doubts: tuple[Note, ...] = ()
     reason: str = ""
     correction: str = ""
 
