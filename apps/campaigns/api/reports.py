@@ -67,7 +67,7 @@ class MeasurementReportDraftSerializer(RecordSerializer):
         read_only_fields = ["campaign"]
 
     def get_flags(self, draft: ReportDraft) -> list[str]:
-        return named_flags(draft.campaign.evaluation.inputs) if draft.campaign.evaluation else []
+        return list(named_flags(draft.campaign.evaluation.inputs)) if draft.campaign.evaluation else []
 
     def get_obstacle(self, draft: ReportDraft) -> str:
         return services.obstacle(draft.campaign)

@@ -40,8 +40,8 @@ def report_act(evaluation: Evaluation, texts: ReportTexts, replaces: Document | 
     data = {
         "evaluation": evaluation.pk,
         "engine_version": evaluation.engine_version,
-        "inputs": evaluation.inputs_json,
-        "findings": evaluation.findings_json,
+        "inputs": inputs.to_json(),
+        "findings": evaluation.findings.to_json(),
         **written,
     }
     images = {

@@ -54,12 +54,12 @@ def compute(actor: User | None, campaign_id: int, rows: Rows | None = None) -> E
         rows = Rows([load(campaign_id)])
     campaign, inputs = rows.campaigns[campaign_id], rows.inputs(campaign_id)
     _require_readings(inputs)
-    findings, inputs_json = judge(inputs), inputs.to_json()
+    findings = judge(inputs)
     return Evaluation(
         campaign=campaign,
         created_by=actor,
         revision=campaign.revision,
-        inputs_digest=digest(inputs_json),
+        inputs_digest=digest(inputs.to_json()),
         options_digest=lasting_digest(inputs.options),
         engine_version=ENGINE_VERSION,
         regime_id=inputs.regime.id,
@@ -67,8 +67,8 @@ def compute(actor: User | None, campaign_id: int, rows: Rows | None = None) -> E
         index=findings.index,
         max_e_vm=findings.max_e_vm,
         needs_reduction=findings.needs_reduction,
-        inputs_json=inputs_json,
-        findings_json=findings.to_json(),
+        inputs_json=inputs.to_stored(),
+        findings_json=findings.to_stored(),
     )
 
 

@@ -157,7 +157,7 @@ def _read_original(log: Log, floor_vm: float | None, progress: Progress) -> None
 
 
 def _fill(log: Log, series: Series, summary: LogSummary) -> None:
-    log.summary_json, log.last_day = summary.to_json(), summary.last_day
+    log.summary_json, log.last_day = summary.to_stored(), summary.last_day
     log.samples_sha256 = store.put(dump_series(replace(series, positions=None)))
     log.pictures_sha256 = store.put(LogPictures.of(floored(series, summary.floor_vm)).to_bytes())
 

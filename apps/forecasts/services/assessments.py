@@ -169,8 +169,8 @@ def forecast_of(scene: Scene, actor: User | None, **links: object) -> Forecast:
         gap_count=len(results.gaps),
         fails_only_together=results.fails_only_together,
         spec_digest=spec_digest(applicant.spec) if applicant else "",
-        inputs_digest=scene.shelf.put(inputs.to_json()),
-        results_digest=scene.shelf.put(results.to_json()),
+        inputs_digest=scene.shelf.put(inputs.to_stored()),
+        results_digest=scene.shelf.put(results.to_stored()),
         **links,
     )
     forecast.shelf, forecast.inputs, forecast.results, forecast.scene = scene.shelf, inputs, results, scene

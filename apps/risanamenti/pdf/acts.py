@@ -139,6 +139,7 @@ def _report_context(reading: RoundFigures) -> dict[str, Any]:
     context = relazione.plan_context(plan)
     findings = evaluation.findings if evaluation else None
     places: list[tuple[PointInputs, float | None, Any]]
+    point_notes: list[tuple[str, str]]
     if findings:
         point_notes = [(point.name, note) for point in findings.points for note in (*point.gaps, *point.notes)]
         places = [(reading.inputs.point(each.key), each.e_vm, each) for each in findings.points]

@@ -204,7 +204,7 @@ def _issue(actor: User, round: Round, papers: Papers) -> Edition:
     order = issue(actor, papers.order_act(report, key, old.order if old else None))
     edition = Edition(round=round, evaluation=papers.evaluation, proposal=papers.proposal, report=report, order=order)
     edition.engine_version, edition.authority_kind = ENGINE_VERSION, papers.basis.authorities[0].kind
-    edition.basis_json, edition.plan_json = papers.basis.to_json(), papers.plan.to_json()
+    edition.basis_json, edition.plan_json = papers.basis.to_stored(), papers.plan.to_stored()
     text = papers.order(papers.reading(), report)
     footer = f"Dallo schema {order.reference} di {text.agency}"
     if old:

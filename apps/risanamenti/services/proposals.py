@@ -69,9 +69,9 @@ def propose(
         method=terms.method.value,
         reasons=reasons,
         gestore=actor.gestore,
-        terms_json=terms.to_json(),
-        plan_json=plan.to_json(),
-        parties_json=[party.to_json() for party in _parties(evaluation, plan)],
+        terms_json=terms.to_stored(),
+        plan_json=plan.to_stored(),
+        parties_json=[party.to_stored() for party in _parties(evaluation, plan)],
         sufficient=plan.outcome is Outcome.REDUCED,
     )
     audit.save(actor, proposal, _("Presentazione"))

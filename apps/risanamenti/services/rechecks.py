@@ -85,7 +85,8 @@ def judge(round: Round) -> Judgement:
         gaps = (f"«{point.name}»: {gap}" for point in evaluation.findings.points for gap in point.gaps)
         lead = _("Le misure di verifica non bastano né a chiudere il risanamento né a calcolare nuove riduzioni.")
         return Judgement(evaluation, (lead, *gaps))
-    obstacles, cautions = [], named_flags(evaluation.inputs)
+    obstacles = []
+    cautions: list[str] = list(named_flags(evaluation.inputs))
     found = {fold(point.name): point for point in evaluation.inputs.points}
     renamed = dict(evaluation.campaign.points.exclude(repeats=None).values_list("repeats", "pk"))
     for old in _unsettled_points(round):
