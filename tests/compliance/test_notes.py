@@ -38,7 +38,7 @@ def sample_of(kind):
         for value in SAMPLES if show else ["Nome"]:
             try:
                 (show or str)(value)
-            except (TypeError, ValueError):
+            except (TypeError, ValueError, AttributeError, ArithmeticError):
                 continue
             return value
         pytest.fail(f"No sample fits a parameter of {kind.code}")

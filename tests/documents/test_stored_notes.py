@@ -33,19 +33,19 @@ def assert_all_coded(*results):
 
 def test_an_evaluation_a_proposal_and_an_edition(world):
     powers_w = {"Radio A": 1000.0}
-    rows = (("Radio A", 89, 25.0), ("", 100, 1.0))
+    rows = (("Radio A", 89, 25.0), (None, 100, 1.0))
     campaign = risanamenti.measured(world, rows=rows, powers_w=powers_w, instruments=())
     campaigns.add_point(world, campaign, "Vuoto")
     round = risanamenti.opened(world, campaign)
-    risanamenti.agreed(world, round)
     risanamenti.issue(world, round, reason="Le misure valgono ugualmente.")
+    risanamenti.agreed(world, risanamenti.adopt(world, round))
     evaluation, edition = Evaluation.objects.get(), Edition.objects.get()
     assert_all_coded(evaluation.inputs, evaluation.findings, Proposal.objects.get().plan, edition.plan, edition.basis)
     assert evaluation.findings.points[1].is_empty
 
 
 def test_a_log(world):
-    surveys.upload(world, campaigns.make_campaign(world), surveys.table([1.0] * 8 + ["LOW", 1.0]))
+    surveys.upload(world, campaigns.make_campaign(world), surveys.table([1.0] * 8).split(b"\n", 1)[1])
     assert_all_coded(Log.objects.get().summary)
 
 
