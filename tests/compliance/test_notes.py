@@ -101,7 +101,7 @@ def test_rewording_a_kind_changes_what_a_stored_result_shows(monkeypatch):
     assert PointFinding.from_json(json.loads(stored)).gaps == ("Sonda satura in a.csv.",)
 
 
-@pytest.mark.parametrize("copied", [copy.copy, copy.deepcopy, lambda value: pickle.loads(pickle.dumps(value))])  # noqa: S301
+@pytest.mark.parametrize("copied", [copy.copy, copy.deepcopy, lambda value: pickle.loads(pickle.dumps(value))])
 def test_a_copy_is_still_a_note(copied):
     notes = (campaign_notes.OFF_BUT_MEASURED(source="A"), Note("Testo"), Note.from_stored("Serve la terza misura, a"))
     for note in notes:

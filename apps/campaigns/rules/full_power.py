@@ -15,7 +15,6 @@ from apps.compliance.notes import Note
 from apps.compliance.snapshot import Snapshot
 from apps.compliance.survey import Carrier
 
-
 FROM_OPERATION = campaign_notes.FACTOR_FROM_OPERATION()
 
 
