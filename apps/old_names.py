@@ -154,6 +154,7 @@ MODULES = {
     "apps.formats.images": "apps.formats.readers.images",
     "apps.formats.italy": "apps.formats.geo.italy",
     "apps.formats.json_document": "apps.formats.readers.json_document",
+    "apps.formats.logs.spans": "apps.formats.logs.lines",
     "apps.formats.narrowband": "apps.formats.readers.narrowband",
     "apps.formats.number_column": "apps.formats.tabular.number_column",
     "apps.formats.numbers": "apps.formats.values.numbers",
@@ -296,5 +297,6 @@ NAMES = {
     "apps.dossiers.parere.working:State": "apps.dossiers.selectors.parere_decision:State",
     "apps.dossiers.parere.working:Stance": "apps.dossiers.selectors.parere_decision:Stance",
     "apps.campaigns.full_power:FACTORS": "apps.campaigns.rules.reading_items:FACTORS",
+    "apps.formats.logs.lines:stated": "apps.formats.logs.preamble:stated",
 }
 """A class, function or constant that was renamed or left its module. `Class.method` is one that became a function."""

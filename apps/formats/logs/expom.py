@@ -10,8 +10,8 @@ import re
 from apps.formats.errors import FormatError
 from apps.formats.logs import cells, log_notes, nmea
 from apps.formats.logs.collector import CUT_OFF, UNREADABLE, Collector
-from apps.formats.logs.lines import stated
 from apps.formats.logs.log import LogFormat, StatedInstrument
+from apps.formats.logs.preamble import stated
 from apps.formats.logs.source import LogSource
 
 _SIGNATURE = re.compile(r"^\W{0,9}(?:Device Name:\W{0,9}ExpoM|Date&Time\W{1,3}SEQ\b)", re.M)

@@ -5,10 +5,10 @@ import re
 from apps.formats.errors import FormatError
 from apps.formats.logs import log_notes, nmea
 from apps.formats.logs.collector import CUT_OFF, Collector
-from apps.formats.logs.lines import stated
+from apps.formats.logs.lines import Layouts
 from apps.formats.logs.log import LogFormat, StatedInstrument
+from apps.formats.logs.preamble import stated
 from apps.formats.logs.source import LogSource
-from apps.formats.logs.spans import Layouts
 from apps.formats.values.units import Dimension, parse_unit
 
 _SIGNATURE = re.compile(r"^\W{0,9}(?:Wavecontrol MonitEM|MonitEM Serial:)", re.M | re.I)

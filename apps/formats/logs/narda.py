@@ -4,10 +4,10 @@ import re
 
 from apps.formats.logs import nmea
 from apps.formats.logs.collector import Collector
-from apps.formats.logs.lines import stated
+from apps.formats.logs.lines import Layouts
 from apps.formats.logs.log import LogFormat, StatedInstrument
+from apps.formats.logs.preamble import stated
 from apps.formats.logs.source import LogSource
-from apps.formats.logs.spans import Layouts
 from apps.formats.values.units import Dimension, parse_unit
 
 # No "=" may follow the first: a record cut short and run into the next must not lend its value to that one's time.

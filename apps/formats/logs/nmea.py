@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from apps.compliance.measurement.series import Floats
 from apps.formats.logs import log_notes
 from apps.formats.logs.collector import Collector
-from apps.formats.logs.spans import Spans
+from apps.formats.logs.lines import Spans
 
 LATITUDE, LONGITUDE = r"\d{4}\.\d{1,9}+", r"\d{5}\.\d{1,9}+"
 _PLACE = rf"({LATITUDE}),([NS]),({LONGITUDE}),([EW])"

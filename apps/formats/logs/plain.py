@@ -23,8 +23,9 @@ from apps.formats.logs import log_notes, preamble
 from apps.formats.logs.cells import LOOKS_LIKE_VALUE, Memo, day_ms
 from apps.formats.logs.clock import parse_zone
 from apps.formats.logs.collector import CUT_OFF, UNREADABLE, Collector
-from apps.formats.logs.lines import DateCarrier, stated
+from apps.formats.logs.lines import DateCarrier
 from apps.formats.logs.log import LogFormat
+from apps.formats.logs.preamble import stated
 from apps.formats.logs.source import LineBlock, LogSource
 from apps.formats.tabular.cells import RawRow, cell_text
 from apps.formats.tabular.columns import DeclaredColumn, match_headings

@@ -10,8 +10,9 @@ from collections import Counter
 from apps.formats.logs import log_notes, preamble
 from apps.formats.logs.cells import LOOKS_LIKE_VALUE
 from apps.formats.logs.collector import CUT_OFF, UNREADABLE, Collector
-from apps.formats.logs.lines import DateCarrier, stated
+from apps.formats.logs.lines import DateCarrier
 from apps.formats.logs.log import LogFormat
+from apps.formats.logs.preamble import stated
 from apps.formats.logs.source import LogSource
 
 _DATE, _TIME = r"\d\d?/\d\d?/\d{2,4}", r"\d\d?:\d\d(?::\d\d)?"

@@ -5,9 +5,8 @@ import re
 from apps.formats.errors import FormatError
 from apps.formats.logs import log_notes
 from apps.formats.logs.collector import Collector
-from apps.formats.logs.lines import stated
 from apps.formats.logs.log import StatedInstrument
-from apps.formats.values.text import quoted
+from apps.formats.values.text import clean_text, quoted
 from apps.formats.values.units import Dimension, find_unit
 
 STATION = r"\b((?:PMM|AMB)[- ]?805[57](?:[-/]?[A-Z0-9]{1,4}\b)?)"
@@ -43,3 +42,9 @@ def describe(text: str, out: Collector) -> None:
     )
     if zone := stated(ZONE, text):
         out.warn(log_notes.ZONE_IN_HEADER(quoted=quoted(zone)))
+
+
+def stated(pattern: str, head: str) -> str:
+    """The first group of a pattern in a file's head, as short, clean text."""
+    found = re.search(pattern, head, re.M | re.I)
+    return clean_text(found[1])[:60].strip('" ') if found else ""
