@@ -1,3 +1,4 @@
+from apps.catasto.models.buildings import BuildingRecord
 from apps.catasto.models.configurations import Antenna, Carrier, Configuration, PowerLimit, Technology
 from apps.catasto.models.geodata import Building, BuildingSet, Terrain
 from apps.catasto.models.impianti import Impianto, Service
@@ -10,6 +11,7 @@ __all__ = [
     "Antenna",
     "AntennaPattern",
     "Building",
+    "BuildingRecord",
     "BuildingSet",
     "Carrier",
     "Configuration",

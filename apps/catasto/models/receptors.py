@@ -7,6 +7,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Comune
+from apps.catasto.models.facts import Described
 from apps.catasto.models.located import Located, LocatedQuerySet
 from apps.common.validators import between
 from apps.compliance.law.regimes import Place
@@ -19,7 +20,7 @@ class ReceptorQuerySet(LocatedQuerySet["Receptor"]):
         return self.filter(comune__in=comuni)
 
 
-class Receptor(Located):
+class Receptor(Located, Described):
     """A place where people can be, such as a home, a school or a playground, at which forecasts compute the field."""
 
     name = models.CharField(_("nome"), max_length=200)

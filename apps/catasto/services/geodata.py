@@ -10,10 +10,13 @@ from django.utils.translation import gettext as _
 from apps.accounts import audit
 from apps.accounts.models import User
 from apps.accounts.roles import STAFF
-from apps.catasto.models import Building, BuildingSet, Terrain
+from apps.catasto.models import Building, BuildingRecord, BuildingSet, Terrain
+from apps.catasto.services.buildings import rematch
 from apps.catasto.services.guards import permit
 from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
+from apps.compliance.notes import some_names
+from apps.formats.geo.coordinates import Bounds
 from apps.formats.gis import buildings as reader
 from apps.formats.gis.terrain import read_terrain
 from apps.jobs.models import Job
@@ -65,6 +68,7 @@ def store_buildings(
     """Make `found` the set's buildings. They replace those of other sets that stand on the same ground."""
     BuildingSet.objects.select_for_update().order_by("pk").first()  # One import at a time: each sees the last.
     stored = audit.locked(upload)
+    areas = [stored.bounds, found.bounds]
     stored.buildings.all().delete()
     replaced = _covered(found)
     touched = set()
@@ -82,7 +86,15 @@ def store_buildings(
     stored.notes = list(found.notes)
     if replaced:
         stored.notes.append(_("Edifici già presenti, sostituiti da quelli di questo file: %d.") % len(replaced))
+    if unmatched := _unmatched(*areas):
+        message = _("Schede di edifici che non corrispondono alla cartografia, e che continuano a valere: %(names)s.")
+        stored.notes.append(message % {"names": some_names([str(each) for each in unmatched])})
     return audit.save(actor, stored, _("Importazione di %d edifici") % len(found.buildings))
+
+
+def _unmatched(*areas: Bounds) -> list[BuildingRecord]:
+    records = {each.pk: each for area in areas for each in BuildingRecord.objects.touching(area)}
+    return rematch(list(records.values()))
 
 
 def _row(upload: BuildingSet, building: reader.LayerBuilding) -> Building:
@@ -110,9 +122,11 @@ def _covered(found: reader.BuildingLayer) -> list[int]:
 
 @transaction.atomic
 def delete_buildings(actor: User, upload: BuildingSet) -> None:
-    """Delete an imported set with its buildings, unless a job is still reading it."""
+    """Delete an imported set with its buildings, unless a job is still reading it. The records of buildings stay."""
     permit(actor, upload, *STAFF)
-    _idle(upload).buildings.all().delete()
+    stored = _idle(upload)
+    stored.buildings.all().delete()
+    _unmatched(stored.bounds)
     audit.delete(actor, upload)
 
 

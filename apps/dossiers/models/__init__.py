@@ -2,6 +2,7 @@ from apps.dossiers.models.contents import AttachmentKind, MapContent
 from apps.dossiers.models.dossiers import Dossier, Opinion, ParereOutcome, Step
 from apps.dossiers.models.drafts import Draft, DraftAttachment, DraftPlace
 from apps.dossiers.models.pareri import Parere, ParereDraft
+from apps.dossiers.models.roofs import LockedRoof
 from apps.dossiers.models.versions import Attachment, DeclaredPlace, Version
 
 __all__ = [
@@ -12,6 +13,7 @@ __all__ = [
     "Draft",
     "DraftAttachment",
     "DraftPlace",
+    "LockedRoof",
     "MapContent",
     "Opinion",
     "Parere",

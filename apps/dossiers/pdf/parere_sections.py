@@ -29,7 +29,7 @@ from apps.forecasts.display.wording import position_text, where
 from apps.forecasts.models import Forecast
 from apps.forecasts.selectors.comparison import Comparison, compare, own_campaign
 from apps.forecasts.snapshots.inputs import Emitter, Inputs, SiteInputs
-from apps.forecasts.snapshots.question import PlaceRule, Settings
+from apps.forecasts.snapshots.question import Settings
 from apps.forecasts.snapshots.results import PlaceRow, View
 
 PLACES_LISTED, MOST_PLACES_LISTED = 12, 60
@@ -69,7 +69,6 @@ class TechnicalSections(TypedContext):
     building_count: int
     receptor_count: int
     notes: Sequence[str]
-    rules: Sequence[tuple[str, PlaceRule]]
 
     # The results. `as_filed` is given only beside a prescribed variant.
     verdict: PrintedVerdict
@@ -146,7 +145,6 @@ def _technical(forecast: Forecast, for_applicant: bool, measurement: Evaluation 
         radio_notes=results.own.assessment.source_notes.get(inputs.applicant.key, ()),
         places=_places(sight.view, results.own),
         with_own=not for_applicant and results.own != results.whole,
-        rules=[(sight.view.by_key[e.key].name, e) for e in inputs.settings.rules if e.key in sight.view.by_key],
         flags=flags_of(sight.view),
         threshold_vm=sight.threshold_vm,
         check=sight.check,

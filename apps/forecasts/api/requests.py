@@ -25,6 +25,11 @@ class ForecastPlaceRuleSerializer(StrictSerializer):
     roof = serializers.ChoiceField(Roof.choices(), required=False, allow_null=True)
     windowless = serializers.BooleanField(required=False)
     documented_db = serializers.FloatField(required=False)
+    what_if = serializers.BooleanField(
+        required=False,
+        help_text="Vero per una semplice prova. Altrimenti l'ipotesi entra in `held-rules`, e dove è più cautelativa "
+        "vale anche per le altre previsioni, finché qualcuno non decide.",
+    )
 
 
 class ForecastSettingsSerializer(StrictSerializer):

@@ -14,10 +14,9 @@ def prescriptions(forecast: Forecast) -> list[str]:
     if decisive.outcome == ForecastOutcome.OVER or forecast.spec is None or decisive.spec is None:
         return []
     found = obligations(forecast.spec, decisive.spec)
-    rows, settings = decisive.results.whole.by_key, decisive.inputs.settings
-    if settings.roofs is Roof.CLOSED:
+    if decisive.inputs.settings.roofs is Roof.CLOSED:
         found.append("Le coperture degli edifici, non valutate, devono restare inaccessibili alla popolazione.")
-    elif closed := [rows[rule.key].name for rule in settings.rules if rule.roof is Roof.CLOSED and rule.key in rows]:
+    elif closed := _closed_roofs(decisive):
         found += [f"La copertura di «{name}» deve restare inaccessibile alla popolazione." for name in closed]
     assessment = decisive.results.assessment
     near = any(spot.cautious_outcome is not ForecastOutcome.COMPLIANT for spot in assessment.near_field)
@@ -34,3 +33,7 @@ def prescriptions(forecast: Forecast) -> list[str]:
             f"potenza per le misure del campo, necessarie perché {get_text_list(said, 'e')}."
         )
     return found
+
+
+def _closed_roofs(forecast: Forecast) -> list[str]:
+    return [row.name for row in forecast.results.whole.places if forecast.scene.taken_for(row.key).roof is Roof.CLOSED]

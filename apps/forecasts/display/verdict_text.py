@@ -8,6 +8,7 @@ from apps.compliance.forecast import CheckValue, ForecastOutcome, Share, Spot
 from apps.compliance.forecast.exposure import lowest_threshold_vm
 from apps.compliance.law.regimes import CheckKind, Place
 from apps.compliance.law.rounding import printed_factor, printed_field, printed_power_w
+from apps.forecasts.display.place_facts import contradictions, place_notes
 from apps.forecasts.display.wording import field_text, index_text, threshold_text, where
 from apps.forecasts.models import Forecast
 from apps.forecasts.rules.place_names import listed
@@ -113,7 +114,7 @@ class VerdictText:
         """Why a verdict short of an exceedance may not hold. Fit for the applicant."""
         if self.outcome is ForecastOutcome.OVER:
             return []
-        found = []
+        found = contradictions(self.inputs, self.results.whole)
         if gaps := self.gaps:
             found.append(
                 f"Il calcolo non comprende, in tutto o in parte, gli impianti di cui mancano i dati radio: "
@@ -270,7 +271,7 @@ class VerdictText:
                 "Di un impianto che ha più configurazioni, tra attiva, autorizzata e in istruttoria, è sommata quella "
                 "che porta al valore più alto."
             )
-        return notes
+        return [*notes, *place_notes(inputs, self.results.whole)]
 
     @property
     def warnings(self) -> list[str]:

@@ -3,6 +3,7 @@
 import math
 from decimal import ROUND_CEILING, Decimal
 
+from apps.catasto.display.place_facts import facts_text
 from apps.compliance.forecast import CheckValue, Spot
 from apps.compliance.law.rounding import printed_index
 from apps.forecasts.rules.place_names import place_name
@@ -27,10 +28,7 @@ def where(spot: Spot) -> str:
 
 def rule_text(rule: PlaceRule) -> str:
     """What a `PlaceRule` assumes, in words."""
-    parts = [choice.label.lower() for choice in (rule.place, rule.roof) if choice]
-    parts += ["pareti senza finestre"] if rule.windowless else []
-    parts += [f"attenuazione documentata di {format_number(rule.documented_db)} dB"] if rule.documented_db else []
-    return "; ".join(parts)
+    return facts_text(rule.facts)
 
 
 def position_text(latitude: float, longitude: float) -> str:

@@ -5,7 +5,9 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, Protocol
 
+from apps.catasto.snapshots.place_facts import NO_FACTS, Facts
 from apps.compliance.forecast import Antenna, Background, Building, Receptor, Site, Terrain
+from apps.compliance.forecast.walls import NO_WALL
 from apps.compliance.law.regimes import Place
 from apps.forecasts.rules.antennas import Patterns, Radiation, decoded_pattern, radiation_of
 from apps.forecasts.snapshots.inputs import Emitter, Inputs, Status
@@ -32,7 +34,6 @@ class Scene:
 
     def __init__(self, inputs: Inputs, shelf: Shelved) -> None:
         self.inputs, self.shelf = inputs, shelf
-        self._rules = {rule.key: rule for rule in inputs.settings.rules}
         self._radiations: dict[tuple[str, int], Radiation] = {}
         shelf.fetch(inputs.digests)
 
@@ -47,10 +48,10 @@ class Scene:
     @cached_property
     def buildings(self) -> tuple[Building, ...]:
         roofs = self.inputs.settings.roofs
-        rules = ((each, self.rule(each["key"])) for each in self.shelf.get(self.inputs.buildings))
+        taken = ((each, self.taken_for(each["key"])) for each in self.shelf.get(self.inputs.buildings))
         return tuple(
-            Building(**each, place=rule.place or Place.DWELLING, roof=rule.roof or roofs, wall=rule.wall)
-            for each, rule in rules
+            Building(**each, place=facts.place or Place.DWELLING, roof=facts.roof or roofs, wall=facts.wall or NO_WALL)
+            for each, facts in taken
         )
 
     @cached_property
@@ -62,16 +63,25 @@ class Scene:
                 each.y,
                 each.floors,
                 ground_m=each.ground_m,
-                place=self.rule(each.key).place or each.place,
+                place=self.taken_for(each.key).place or each.place,
                 sensitive=each.sensitive,
-                wall=self.rule(each.key).wall,
+                wall=self.taken_for(each.key).wall or NO_WALL,
                 name=each.name,
             )
             for each in self.inputs.receptors
         )
 
     def rule(self, key: str) -> PlaceRule:
-        return self._rules.get(key, _NO_RULE)
+        return self.inputs.settings.rule(key)
+
+    def taken_for(self, key: str) -> Facts:
+        """What a place is evaluated as: the assumption on it, over what is known. The rest is left to the defaults."""
+        return self._taken.get(key, NO_FACTS)
+
+    @cached_property
+    def _taken(self) -> dict[str, Facts]:
+        keys = {each.key for each in self.inputs.facts} | {each.key for each in self.inputs.settings.rules}
+        return {key: self.rule(key).facts.over(self.inputs.known(key)) for key in keys}
 
     def radiation(self, emitter: Emitter) -> Radiation:
         identity = (emitter.key, emitter.configuration_id)
@@ -113,6 +123,3 @@ class Scene:
     def site_of(self, emitters: Sequence[Emitter]) -> Site:
         """The engine's site for these emitters with no background: their own field and nothing else."""
         return replace(self.site(emitters), backgrounds=(), replaced=())
-
-
-_NO_RULE = PlaceRule("")

@@ -29,7 +29,8 @@ from apps.forecasts.selectors.emitters import (
 )
 from apps.forecasts.selectors.ground import NOTABLE_M, Ground
 from apps.forecasts.selectors.neighbours import STATUSES, find_neighbours, mark_nplexed
-from apps.forecasts.selectors.places import find_buildings, find_receptors
+from apps.forecasts.selectors.place_facts import KnownPlaces
+from apps.forecasts.selectors.places import find_receptors
 from apps.forecasts.selectors.variants import changed_spec
 from apps.forecasts.snapshots import forecast_notes
 from apps.forecasts.snapshots.inputs import Datum, Emitter, Inputs, SiteInputs, Status, source_key
@@ -132,12 +133,14 @@ class _Gathering:
         self.options = self.agency.rule_options()
         offsets_m = [math.hypot(each.east_m, each.north_m) for each in own.antennas] if own else []
         self.radius_m = self.settings.radius_m + math.ceil(max(offsets_m, default=0))
-        self.buildings = find_buildings(LocalFrame(site.latitude, site.longitude), self.radius_m)
+        self.places = KnownPlaces(LocalFrame(site.latitude, site.longitude), self.radius_m, self.settings, named=named)
+        self.buildings = self.places.buildings
         outlines = (polygon[0] for each in self.buildings for polygon in each["footprint"])
         corners = (abs(value) for outline in outlines for vertex in outline for value in vertex)
         extent_m = min(max(self.radius_m, max(corners, default=0)), self.radius_m + MAX_OVERHANG_M)
         self.ground = Ground(site, extent_m, screening=self.settings.screening)
         self.receptors = find_receptors(self.ground, self.radius_m, question.declared, named=named)
+        self.receptors = self.places.with_held_receptors(self.receptors, self.ground)
         self.warnings = self.ground.warnings()
 
     def neighbours(self, candidates: QuerySet[Configuration]) -> list[Emitter]:
@@ -178,6 +181,7 @@ class _Gathering:
             patterns={str(pk): digest for pk, digest in patterns.items()},
             buildings=shelf.put(self.buildings),
             building_count=len(self.buildings),
+            facts=self.places.facts(self.receptors),
             terrain=shelf.put(packed_terrain(ground.terrain)) if ground.terrain else None,
             readings=tuple(readings),
             past=tuple(past),

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from apps.catasto.models import Building, Receptor
+from apps.catasto.models import Building, BuildingRecord, Receptor
+from apps.catasto.selectors.buildings import REACH_M, KnownBuilding, known_buildings
 from apps.compliance.errors import InputError
 from apps.compliance.law.regimes import Place
 from apps.forecasts.selectors.ground import Ground
@@ -20,16 +21,28 @@ SAME_RECEPTOR_M = 1.0
 
 
 def find_buildings(frame: LocalFrame, radius_m: float) -> list[dict[str, Any]]:
-    """The buildings that come within `radius_m`, nearest first, with footprints to the centimetre.
+    """The buildings that come within `radius_m`, imported or drawn, as `in_local_metres` gives them."""
+    return in_local_metres(buildings_around(frame, radius_m), frame, radius_m)
 
-    One with no name is called after its place in this order, which is the number that the maps show.
+
+def buildings_around(frame: LocalFrame, radius_m: float) -> list[KnownBuilding]:
+    """The catasto's buildings in the box that holds the circle, and perhaps a few beyond it."""
+    rows = list(Building.objects.around(frame.latitude, frame.longitude, radius_m)[: MAX_BUILDINGS + 1])
+    if len(rows) > MAX_BUILDINGS:
+        raise InputError(f"Attorno al sito ci sono più di {MAX_BUILDINGS} edifici: riduci il raggio di valutazione.")
+    return known_buildings(rows, BuildingRecord.objects.around(frame.latitude, frame.longitude, radius_m + REACH_M))
+
+
+def in_local_metres(
+    rows: Sequence[KnownBuilding], frame: LocalFrame, radius_m: float, *, named: bool = True
+) -> list[dict[str, Any]]:
+    """Those that come within `radius_m`, nearest first, with footprints to the centimetre.
+
+    One with no name is called after its place in this order, which is the number that the maps show. Unless `named`,
+    the names that staff gave are left out.
     """
     import shapely
 
-    near = Building.objects.around(frame.latitude, frame.longitude, radius_m)
-    rows = list(near.only("footprint", "height_m", "floors", "name", "use")[: MAX_BUILDINGS + 1])
-    if len(rows) > MAX_BUILDINGS:
-        raise InputError(f"Attorno al sito ci sono più di {MAX_BUILDINGS} edifici: riduci il raggio di valutazione.")
     if not rows:
         return []
     shapes = [
@@ -48,8 +61,8 @@ def find_buildings(frame: LocalFrame, radius_m: float) -> list[dict[str, Any]]:
     order = sorted((distance, i) for i, distance in enumerate(distances_m) if distance <= radius_m)
     return [
         {
-            "key": f"edificio-{rows[i].pk}",
-            "name": rows[i].name or f"Edificio {number}",
+            "key": rows[i].key,
+            "name": (rows[i].name if named else rows[i].layer_name) or f"Edificio {number}",
             "footprint": footprints[i],
             "height_m": rows[i].height_m,
             "floors": rows[i].floors,
@@ -62,6 +75,10 @@ def find_buildings(frame: LocalFrame, radius_m: float) -> list[dict[str, Any]]:
 def declared_key(number: int) -> str:
     """The key of the declared receptor at this place, from 1, in one forecast's list."""
     return f"dichiarato-{number}"
+
+
+def is_declared(key: str) -> bool:
+    return key.startswith("dichiarato-")
 
 
 def find_receptors(

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from apps.catasto.display.place_facts import facts_text
 from apps.compliance.comparison import says_the_same
 from apps.compliance.errors import InputError
 from apps.compliance.versions import current_versions
@@ -30,7 +31,8 @@ def changes_since(forecast: Forecast) -> list[str]:
         return [str(error)]
     if says_the_same(old, new):
         return []
-    return [*_emitters(old, new), *_surroundings(old, new)] or ["Sono cambiati alcuni dati descrittivi del catasto."]
+    changes = [*_emitters(old, new), *_facts(old, new), *_surroundings(old, new)]
+    return changes or ["Sono cambiati alcuni dati descrittivi del catasto."]
 
 
 def _emitters(old: Inputs, new: Inputs) -> Iterator[str]:
@@ -48,6 +50,17 @@ def _emitters(old: Inputs, new: Inputs) -> Iterator[str]:
             yield f"Sono cambiati i dati radio o la posizione di {now.label}."
     for pk in sorted(before.keys() - after.keys()):
         yield f"Non è più da considerare: {before[pk].label}, {before[pk].status.label.lower()}."
+
+
+def _facts(old: Inputs, new: Inputs) -> Iterator[str]:
+    """Places are told by name, since an import gives them new keys."""
+    before, after = ([replace(each, key="") for each in inputs.facts] for inputs in (old, new))
+    changed = [each for each in after if each not in before]
+    for each in changed:
+        yield f"È cambiato ciò che si sa di «{each.name}»: {facts_text(each.facts)} ({each.basis.label.lower()})."
+    for each in before:
+        if each not in after and all(each.name != other.name for other in changed):
+            yield f"Di «{each.name}» non risulta più: {facts_text(each.facts)}."
 
 
 def _radio(emitter: Emitter) -> Emitter:

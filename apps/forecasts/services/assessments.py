@@ -7,6 +7,7 @@ from datetime import date
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 from django.utils.text import Truncator
 from django.utils.translation import gettext as _
@@ -20,9 +21,11 @@ from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
 from apps.compliance.forecast import ForecastOutcome
 from apps.compliance.snapshot import to_json
+from apps.forecasts.display.place_facts import contradictions
 from apps.forecasts.display.verdict_text import VerdictText
-from apps.forecasts.models import Forecast, Prescription
+from apps.forecasts.models import Forecast, HeldRule, Prescription
 from apps.forecasts.rules.computing import compute, require_computable
+from apps.forecasts.rules.held_rules import held_in, identity
 from apps.forecasts.rules.place_names import place_name
 from apps.forecasts.rules.scene import Scene
 from apps.forecasts.selectors.inputs import Question, gather_proposal, gather_site, spec_digest
@@ -114,11 +117,11 @@ def request_again(actor: User, forecast: Forecast, settings: Settings | None = N
 
 
 def request_with_rule(actor: User, forecast: Forecast, rule: PlaceRule) -> Job:
-    """Compute again with what the technician knows of one building or receptor."""
+    """Compute again with an assumption on one building or receptor; an empty one takes it away."""
     if rule.key not in forecast.results.whole.by_key:
         raise InputError(_("L'edificio o il ricettore non fa parte di questa previsione."))
     settings = forecast.inputs.settings
-    rules = [each for each in settings.rules if each.key != rule.key] + ([rule] if rule != PlaceRule(rule.key) else [])
+    rules = [each for each in settings.rules if each.key != rule.key] + ([rule] if rule.facts else [])
     return request_again(actor, forecast, replace(settings, rules=tuple(rules)))
 
 
@@ -136,6 +139,9 @@ def require_fit_for_parere(forecast: Forecast) -> None:
         raise ConflictError(_("La previsione è un confronto con un altro regime: ricalcolala con quello in vigore."))
     if forecast.inputs.settings.scope is Scope.ON_AIR:
         raise ConflictError(_("La previsione non somma gli impianti già autorizzati: ricalcolala comprendendoli."))
+    if milder := contradictions(forecast.inputs, forecast.results.whole):
+        message = _("%s Un parere non vi si può basare: togli l'ipotesi, oppure correggi ciò che risulta.")
+        raise ConflictError(message % " ".join(milder))
     require_current(forecast)
     if forecast.prescribed:
         require_current(forecast.prescribed.variant)
@@ -184,7 +190,20 @@ def store(forecast: Forecast) -> Forecast:
     forecast.save()
     if forecast.batch_id is None:
         audit.record(forecast.created_by, forecast, _("Calcolo"), outcome=forecast.outcome)
+    if forecast.inputs.settings.rules and forecast.base_id is None:
+        _hold_rules(forecast)
     return forecast
+
+
+def _hold_rules(forecast: Forecast) -> None:
+    """Offer its rules for promotion, but those that already wait, or that it inherits and were decided on."""
+    inherited = Q(forecast__site=forecast.site_id, forecast__configuration=forecast.configuration_id)
+    for columns in held_in(forecast.inputs.to_json(), forecast.shelf.get):
+        held = HeldRule(forecast=forecast, **columns)
+        others = HeldRule.objects.around(held.south, held.west, 1.0).filter(Q(state=held.state) | inherited)
+        known = {identity(each.rule_json, each.west, each.south) for each in others}
+        if identity(held.rule_json, held.west, held.south) not in known:
+            audit.save(forecast.created_by, held)
 
 
 @dataclass(frozen=True)

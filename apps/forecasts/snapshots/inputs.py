@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from datetime import date
 
+from apps.catasto.snapshots.place_facts import Facts
 from apps.catasto.snapshots.radio_spec import RadioSpec
 from apps.compliance.labels import Labelled
 from apps.compliance.law.options import RuleOptions
@@ -89,6 +90,25 @@ class ReceptorInputs(Snapshot):
     ground_m: float | None
 
 
+class Basis(Labelled):
+    """Why a forecast takes something for a fact."""
+
+    RECORDED = "recorded", "Registrato nel catasto"
+    DECLARED = "declared", "Dichiarato da un gestore, e accolto"
+    CARRIED = "carried", "Registrato per un edificio sovrapposto"
+    UNDECIDED = "undecided", "Indicazione ancora da decidere"
+
+
+@dataclass(frozen=True)
+class PlaceFact(Snapshot):
+    """What the agency knew of one building or receptor. It holds no evidence, so the applicant may read it."""
+
+    key: str
+    name: str
+    basis: Basis
+    facts: Facts
+
+
 @dataclass(frozen=True)
 class MeasuredPoint(Snapshot):
     """A campaign's point, taken as background. `on_air` names the `Inputs.past` emitters whose field it holds.
@@ -150,6 +170,7 @@ class Inputs(Snapshot):
     changes: tuple[Change, ...] = ()
     notes: tuple[Note, ...] = ()
     warnings: tuple[Note, ...] = ()
+    facts: tuple[PlaceFact, ...] = ()
 
     @property
     def frame(self) -> LocalFrame:
@@ -172,6 +193,13 @@ class Inputs(Snapshot):
     def is_own(self, emitter: Emitter) -> bool:
         """Whether the forecast is about this emitter: the applicant or, with none, any impianto of the site."""
         return emitter.status is Status.APPLICANT if self.applicant else emitter.site_id == self.site.id
+
+    def known(self, key: str) -> Facts:
+        """What is known of the place with this key, apart from assumptions. Of two statements, the stricter."""
+        known = Facts(next((each.place for each in self.receptors if each.key == key), None))
+        for each in self.facts:
+            known = known.tightened(each.facts) if each.key == key else known
+        return known
 
     @property
     def digests(self) -> set[str]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from apps.catasto.snapshots.place_facts import Facts
 from apps.compliance.errors import InputError
 from apps.compliance.forecast import Model, PatternMethod, Roof, Wall
 from apps.compliance.labels import Labelled
@@ -23,13 +24,17 @@ class Scope(Labelled):
 
 @dataclass(frozen=True)
 class PlaceRule(Snapshot):
-    """What the technician knows of one building or receptor. An empty `place` or `roof` keeps the default."""
+    """One forecast's assumption on a building or receptor. What it leaves empty stays as the catasto has it.
+
+    Unless it is marked as a `what_if` it may be true, and is held for promotion to a fact: see `HeldRule`.
+    """
 
     key: str
     place: Place | None = None
     roof: Roof | None = None
     windowless: bool = False
     documented_db: float = 0.0
+    what_if: bool = False
 
     def __post_init__(self) -> None:
         Wall(self.windowless, self.documented_db)
@@ -38,13 +43,17 @@ class PlaceRule(Snapshot):
     def wall(self) -> Wall:
         return Wall(self.windowless, self.documented_db)
 
+    @property
+    def facts(self) -> Facts:
+        return Facts(self.place, self.roof, self.wall if self.windowless or self.documented_db else None)
+
 
 @dataclass(frozen=True)
 class Settings(Snapshot):
     """The technician's choices for a forecast. `regime_id` replaces the law of the day, to compare.
 
     With `ordered_cuts`, a cut that was ordered counts as made before the gestore declares it so. `screening` is for
-    batches: it refines only around the site's highest values.
+    batches: it refines only around the site's highest values. `roofs` is for buildings whose roof is not known.
     """
 
     scope: Scope = Scope.PENDING
@@ -70,6 +79,13 @@ class Settings(Snapshot):
     @property
     def method(self) -> PatternMethod:
         return PatternMethod(self.model, self.max_attenuation_db)
+
+    def rule(self, key: str) -> PlaceRule:
+        """The assumption on the place with this key, which is empty if there is none."""
+        return next((each for each in reversed(self.rules) if each.key == key), _NO_RULE)
+
+
+_NO_RULE = PlaceRule("")
 
 
 @dataclass(frozen=True)
