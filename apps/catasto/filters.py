@@ -9,7 +9,17 @@ from drf_spectacular.utils import extend_schema_field
 
 from apps.accounts.models import Comune, Gestore
 from apps.catasto.display.map_features import SURROUNDINGS_M
-from apps.catasto.models import AntennaPattern, Building, Configuration, Impianto, PowerLimit, Receptor, Service, Site
+from apps.catasto.models import (
+    AntennaPattern,
+    Building,
+    Configuration,
+    Impianto,
+    PowerLimit,
+    Receptor,
+    Service,
+    Site,
+    StandingPrescription,
+)
 from apps.catasto.selectors.summaries import CURRENT_STATES, STATUSES, with_status
 from apps.common.fields import NumberField
 from apps.common.lists import DateFilter, FilterSet, RowFilter, YesNoFilter
@@ -99,6 +109,14 @@ class ConfigurationFilters(FilterSet):
 
     def by_day(self, rows: Any, name: str, day: Any) -> Any:
         return rows.on_air(day)
+
+
+class StandingPrescriptionFilters(FilterSet):
+    impianto = RowFilter("configuration__impianto", queryset=Impianto.objects.all())
+
+    class Meta:
+        model = StandingPrescription
+        fields = ["configuration"]
 
 
 class PowerLimitFilters(FilterSet):

@@ -3,22 +3,41 @@
 from collections.abc import Iterator
 
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import Comune, User
 from apps.accounts.roles import STAFF, Role
 from apps.catasto.display.map_features import SURROUNDINGS_M
-from apps.catasto.models import AntennaPattern, BuildingSet, Impianto, PowerLimit, Receptor, RegisterImport, Site
+from apps.catasto.models import (
+    AntennaPattern,
+    BuildingSet,
+    Configuration,
+    Impianto,
+    PowerLimit,
+    Receptor,
+    RegisterImport,
+    Site,
+)
 from apps.catasto.services.patterns import LIBRARIANS
 from apps.common.lists import Badge
 from apps.common.panels import SHOWN, Line, Panel, panel
 from apps.formats.values.numbers import format_number
 
 
+def _unkept_limits() -> list[PowerLimit]:
+    """The limits that a later configuration, now on air, is not known to keep."""
+    today, outlived = timezone.localdate(), PowerLimit.objects.outlived().select_related("configuration__impianto")
+    on_air = Configuration.objects.filter(impianto__in=outlived.values("configuration__impianto")).on_air(today)
+    rows = on_air.with_limits().prefetch_related("antennas__carriers")
+    over = [row.impianto_id for row in rows if row.power_factor(today, applied=True) > row.power_factor(today)]
+    return list(outlived.filter(configuration__impianto__in=over))
+
+
 def _outlived_line(limit: PowerLimit) -> Line:
     impianto = limit.configuration.impianto
-    note = _("%s: riguarda una configurazione precedente.") % limit.reference
-    return Line(impianto.name, impianto.get_absolute_url(), note, Badge(_("Non applicata"), "warning"))
+    note = _("%s: la configurazione attiva dichiara di più.") % limit.reference
+    return Line(impianto.name, impianto.get_absolute_url(), note, Badge(_("Non attuata"), "warning"))
 
 
 def waiting_for(user: User) -> Iterator[Panel]:
@@ -26,8 +45,8 @@ def waiting_for(user: User) -> Iterator[Panel]:
     yield from doubtful_patterns(user)
     if user.role not in STAFF:
         return
-    outlived = PowerLimit.objects.outlived().select_related("configuration__impianto")
-    yield panel(_("Limitazioni di potenza da riesaminare"), outlived, _outlived_line)
+    unkept = [_outlived_line(limit) for limit in _unkept_limits()]
+    yield Panel(_("Limitazioni di potenza da riesaminare"), unkept[:SHOWN], len(unkept))
     page = reverse("catasto:import")
     if not Site.objects.exists():
         empty = _("Il catasto è vuoto: comincia importando quello che l'agenzia ha già.")

@@ -33,6 +33,7 @@ urlpatterns = [
     path(f"{CONFIGURATION}passo/<slug:action>/", configurations.configuration_step, name="configuration-step"),
     path(f"{CONFIGURATION}limita/", configurations.limit_new, name="limit-new"),
     path("impianti/limitazioni/<int:pk>/<slug:action>/", configurations.limit_step, name="limit-step"),
+    path("impianti/prescrizioni/<int:pk>/revoca/", configurations.prescription_lift, name="prescription-lift"),
     path("ricettori/", receptors.receptor_list, name="receptor-list"),
     path("ricettori/nuovo/", receptors.receptor_edit, name="receptor-new"),
     path("ricettori/<int:pk>/", receptors.receptor_page, name="receptor"),

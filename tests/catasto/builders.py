@@ -5,6 +5,7 @@ from datetime import date
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from apps.accounts.models import Agency, Comune
+from apps.catasto.models import StandingPrescription
 from apps.catasto.services import geodata, imports
 from apps.catasto.services.limits import impose_power_limit
 from apps.catasto.snapshots.import_options import Options
@@ -100,3 +101,10 @@ def turn_on_public_map(world=None):
     agency = Agency.current()
     agency.public_map = True
     agency.save()
+
+
+@once
+def prescription(world):
+    return StandingPrescription.objects.create(
+        configuration=world.configuration, reference="Parere 1", text=f"{SECRET}p", imposed_on=date(2020, 1, 1)
+    )

@@ -55,7 +55,7 @@ def test_a_change_and_a_limit_are_recorded_by_hand(world, login):
     assert new.total_power_w() == 40
     done = client.post(f"/impianti/configurazioni/{new.pk}/passo/attiva/", {"day": "2020-03-01"}, follow=True)
     assert "dal 02/01/1999, cessata il 01/03/2020" in done.text
-    assert "riguarda una configurazione precedente" in done.text
+    assert "Potenza limitata al 25 %" in done.text and "Potenza totale in antenna non superiore a 10 W" in done.text
 
 
 def test_the_api_does_the_same(world, api):

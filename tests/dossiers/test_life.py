@@ -21,7 +21,6 @@ from apps.dossiers.display.working_parere import working_parere
 from apps.dossiers.models import Dossier, DraftPlace
 from apps.dossiers.panels import waiting_for
 from apps.dossiers.selectors.completeness import check_draft
-from apps.dossiers.selectors.earlier_acts import precedents
 from apps.dossiers.selectors.version_diff import changes
 from apps.dossiers.services import decisions, drafts, review, surroundings
 from apps.dossiers.tasks import follow_terms
@@ -339,9 +338,7 @@ def test_a_change_to_a_limited_impianto_names_the_limit(world, login):
     assert any("Ordinanza 7" in each for each in working_parere(change).cautions)
     assert "da riesaminare" not in login(world.tecnico).get("/").text
 
-    assert "(Ordinanza 7) non risulta revocata" in activated(world, change).steps.order_by("pk").last().note
-    assert "Ordinanza 7: riguarda una configurazione precedente" in login(world.tecnico).get("/").text
-    assert "limitava al 25 %" in precedents(drafts.start_from_impianto(user, first.impianto)).on_limits
+    assert "Ordinanza 7. Potenza totale" in activated(world, change).steps.order_by("pk").last().note
 
 
 @pytest.mark.parametrize("altitude_m", [None, 300])

@@ -75,6 +75,11 @@ class Agency(Record):
     parere_days = _days(_("giorni per il parere"), 30)
     tacit_consent_days = _days(_("giorni per il silenzio assenso"), 60)
     request_pauses_term = models.BooleanField(_("la richiesta di integrazioni sospende i termini"), default=True)
+    order_of_filing = models.BooleanField(
+        _("le istanze si valutano in ordine di presentazione"),
+        default=True,
+        help_text=_("Un'istanza non è sommata a quelle presentate complete prima di essa, finché non è approvata."),
+    )
     neighbour_radius_m = models.PositiveIntegerField(
         _("raggio minimo degli impianti vicini (m)"), default=500, validators=between(300, 5000)
     )

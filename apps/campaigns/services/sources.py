@@ -26,7 +26,7 @@ def declared_on(day: date, **which: Any) -> dict[int, dict[str, Any]]:
     """
     configurations = Configuration.objects.on_air(day).filter(**which).order_by("impianto__name", "pk")
     declared = {}
-    for configuration in configurations.prefetch_related("antennas__carriers", "power_limits"):
+    for configuration in configurations.with_limits().prefetch_related("antennas__carriers"):
         filed_w = configuration.total_power_w()
         power_w = filed_w * configuration.power_factor(day, applied=True) if filed_w else None
         carriers = [carrier for antenna in configuration.antennas.all() for carrier in antenna.carriers.all()]

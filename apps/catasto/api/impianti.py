@@ -10,15 +10,15 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.accounts.models import Gestore
-from apps.accounts.roles import EVERYONE, STAFF
+from apps.accounts.roles import EVERYONE, STAFF, Role
 from apps.accounts.viewsets import ReadOnlyViewSet, RecordViewSet
 from apps.catasto.api.exports import export_schema, exported
 from apps.catasto.display.list_columns import CARRIERS, IMPIANTI, active_carriers
-from apps.catasto.filters import ConfigurationFilters, ImpiantoFilters, PowerLimitFilters
+from apps.catasto.filters import ConfigurationFilters, ImpiantoFilters, PowerLimitFilters, StandingPrescriptionFilters
 from apps.catasto.forms.records import FIRST_STATES, STATED
-from apps.catasto.models import Configuration, Impianto, PowerLimit, Service
+from apps.catasto.models import Configuration, Impianto, PowerLimit, Service, StandingPrescription
 from apps.catasto.selectors.summaries import Summary, summarised
-from apps.catasto.services import configurations, impianti, limits
+from apps.catasto.services import configurations, impianti, limits, prescriptions
 from apps.common.api import RecordSerializer, StrictSerializer, VisibleRelatedField
 
 ONLY_WHEN_NEW = "Vale solo alla creazione."
@@ -187,8 +187,14 @@ class PowerLimitSerializer(RecordSerializer):
             "imposed_on",
             "applied_on",
             "lifted_on",
+            "lifted_by",
+            "waived_for",
         ]
-        read_only_fields = ["applied_on", "lifted_on"]
+        read_only_fields = ["applied_on", "lifted_on", "lifted_by", "waived_for"]
+
+
+class LiftingSerializer(CatastoDaySerializer):
+    reference = serializers.CharField(max_length=300, default="", help_text="L'atto di revoca.")
 
 
 class PowerLimitViewSet(mixins.CreateModelMixin, ReadOnlyViewSet):
@@ -208,8 +214,30 @@ class PowerLimitViewSet(mixins.CreateModelMixin, ReadOnlyViewSet):
         limits.apply_power_limit(self.user, self.get_object(), **self.validated(CatastoDaySerializer))
         return self.retrieve(request)
 
-    @extend_schema(request=CatastoDaySerializer)
+    @extend_schema(request=LiftingSerializer)
     @action(["post"], detail=True)
     def lift(self, request: Request, pk: str) -> Response:
-        limits.lift_power_limit(self.user, self.get_object(), **self.validated(CatastoDaySerializer))
+        limits.lift_power_limit(self.user, self.get_object(), **self.validated(LiftingSerializer))
+        return self.retrieve(request)
+
+
+class StandingPrescriptionSerializer(RecordSerializer):
+    class Meta:
+        model = StandingPrescription
+        fields = ["id", "configuration", "reference", "text", "imposed_on", "waived_for", "lifted_on", "lifted_by"]
+
+
+class StandingPrescriptionViewSet(ReadOnlyViewSet):
+    """Le prescrizioni dei pareri. Valgono per ogni configurazione dell'impianto, finché un atto non le revoca."""
+
+    queryset = StandingPrescription.objects.all()
+    serializer_class = StandingPrescriptionSerializer
+    filterset_class = StandingPrescriptionFilters
+    read_roles = EVERYONE
+    write_roles = (Role.RESPONSABILE,)
+
+    @extend_schema(request=LiftingSerializer)
+    @action(["post"], detail=True)
+    def lift(self, request: Request, pk: str) -> Response:
+        prescriptions.lift_prescription(self.user, self.get_object(), **self.validated(LiftingSerializer))
         return self.retrieve(request)

@@ -146,6 +146,10 @@ class AuthorisationForm(DayForm):
     reference = forms.CharField(label=_("Titolo autorizzativo"), required=False, max_length=200)
 
 
+class LiftingForm(DayForm):
+    reference = forms.CharField(label=_("Atto di revoca"), max_length=300, help_text=_("Autorità, numero e data."))
+
+
 class PowerLimitForm(DayForm, RecordForm):
     class Meta:
         model = PowerLimit

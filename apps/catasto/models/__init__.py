@@ -4,6 +4,7 @@ from apps.catasto.models.geodata import Building, BuildingSet, Terrain
 from apps.catasto.models.impianti import Impianto, Service
 from apps.catasto.models.imports import RegisterImport
 from apps.catasto.models.patterns import AntennaPattern
+from apps.catasto.models.prescriptions import StandingPrescription
 from apps.catasto.models.receptors import Receptor
 from apps.catasto.models.sites import Site
 
@@ -21,6 +22,7 @@ __all__ = [
     "RegisterImport",
     "Service",
     "Site",
+    "StandingPrescription",
     "Technology",
     "Terrain",
 ]

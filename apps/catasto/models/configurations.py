@@ -1,6 +1,7 @@
 """What an impianto emits: dated configurations, each with antennas, each with carriers."""
 
 from datetime import date
+from functools import cached_property
 from typing import Any, Self
 
 from django.core.exceptions import ValidationError
@@ -14,9 +15,13 @@ from apps.accounts.models import Comune, Gestore
 from apps.accounts.visibility import ChildQuerySet, VisibleQuerySet
 from apps.catasto.models.impianti import Impianto
 from apps.catasto.models.patterns import AntennaPattern
+from apps.catasto.rules.restrictions import assessed_power_w
+from apps.catasto.snapshots.restrictions import Restriction
 from apps.common.lists import Badge
 from apps.common.models import Record
 from apps.common.validators import between, positive_up_to
+from apps.compliance.law.rounding import printed_power_w
+from apps.compliance.law.verdicts import above
 from apps.formats.values.dates import format_date
 from apps.formats.values.numbers import format_number
 
@@ -52,6 +57,13 @@ class ConfigurationQuerySet(VisibleQuerySet["Configuration"]):
             state__in=Configuration.AIRED,
         )
 
+    def with_limits(self) -> Self:
+        """Fetch ahead the power limits that `Configuration.power_factor` reads."""
+        limited = Configuration.objects.filter(power_limits__isnull=False).distinct()
+        limited = limited.prefetch_related("power_limits", "antennas__carriers")
+        fetch = models.Prefetch("impianto__configurations", limited, to_attr="limited_configurations")
+        return self.select_related("impianto").prefetch_related(fetch)
+
     def with_completeness(self) -> Self:
         """Annotate `incomplete`: the field cannot be computed, for want of antennas, carriers or their figures."""
         antennas = Antenna.objects.filter(configuration=models.OuterRef("pk"))
@@ -86,7 +98,8 @@ class Configuration(Record):
     """One dated set of an impianto's antennas and carriers.
 
     A change is a new one, so that the past stays known. It is on air from `active_from` (unknown, if empty) to the day
-    before `active_until`.
+    before `active_until`. `limits_kept_from` is the day from which it is known to keep to cuts that were made before it
+    went on air.
     """
 
     class State(models.TextChoices):
@@ -115,6 +128,7 @@ class Configuration(Record):
         help_text=_("Vale finché non sono descritte le portanti."),
     )
     frozen = models.BooleanField(_("dati radioelettrici dichiarati in un'istanza"), default=False, editable=False)
+    limits_kept_from = models.DateField(_("rispetta le limitazioni precedenti dal"), null=True, editable=False)
 
     objects = ConfigurationQuerySet.as_manager()
 
@@ -158,14 +172,30 @@ class Configuration(Record):
         start = _("dal %s") % format_date(self.active_from) if self.active_from else _("da data non nota")
         return str(start) + (", " + _("cessata il %s") % format_date(self.active_until) if self.active_until else "")
 
-    def power_factor(self, day: date, *, applied: bool = False) -> float:
-        """The share of its filed power allowed on `day`; with `applied`, only by cuts already made.
+    def standing_limits(self, day: date) -> list["PowerLimit"]:
+        """The power limits that bind the impianto on `day`, whichever configuration they were imposed on."""
+        limited = getattr(self.impianto, "limited_configurations", None)
+        if limited is None or self.impianto.replaces_id:
+            limits = PowerLimit.objects.filter(configuration__impianto__in=self.impianto.lineage())
+            return list(limits.in_force(day).select_related("configuration"))
+        every = (limit for configuration in limited for limit in configuration.power_limits.all())
+        return [limit for limit in every if limit.imposed_on <= day < (limit.lifted_on or date.max)]
 
-        Prefetch `power_limits`.
+    def power_factor(self, day: date, *, applied: bool = False, reserved: bool = False) -> float:
+        """The share of its filed power that the impianto may transmit with it on `day`.
+
+        With `applied`, only cuts known to be made count. With `reserved`, a limit does not count if a parere has
+        cleared this configuration above it, so that the room stays free until it is lifted. Query `with_limits`.
         """
-        starts = ((limit, limit.applied_on if applied else limit.imposed_on) for limit in self.power_limits.all())
-        binding = (limit for limit, start in starts if start and start <= day < (limit.lifted_on or date.max))
-        return min((limit.factor for limit in binding), default=1.0)
+        limits = [each for each in self.standing_limits(day) if not (reserved and each.waived_for_id == self.pk)]
+        if applied:
+            limits = [each for each in limits if (each.applied_to(self) or date.max) <= day]
+        return min((each.factor_on(self) for each in limits), default=1.0)
+
+    def assessed_power_w(self) -> float | None:
+        """`total_power_w`, or more where an ERP implies more. Prefetch `antennas__carriers`."""
+        carriers = (carrier for antenna in self.antennas.all() for carrier in antenna.carriers.all())
+        return max(self.total_power_w() or 0.0, assessed_power_w(carriers)) or None
 
     def total_power_w(self) -> float | None:
         """Watts into the antennas: the carriers' sum, or the declared total where any is unknown.
@@ -275,14 +305,18 @@ class PowerLimitQuerySet(ChildQuerySet["PowerLimit"]):
         return self.filter(models.Q(lifted_on=None) | models.Q(lifted_on__gt=day), imposed_on__lte=day)
 
     def outlived(self) -> Self:
-        """The limits never lifted that now bind nothing, because the impianto is on air with another configuration."""
+        """The limits never lifted that were imposed on another configuration than the one now on air."""
         on_air = Configuration.objects.filter(state=Configuration.State.ACTIVE)
         standing = self.filter(lifted_on=None, configuration__impianto__in=on_air.values("impianto"))
         return standing.exclude(configuration__state=Configuration.State.ACTIVE)
 
 
 class PowerLimit(Record):
-    """What a risanamento allows a configuration: `factor` times its filed power. Of several, the smallest binds."""
+    """What an order allows an impianto: `factor` times the filed power of `configuration`, the one that it found.
+
+    Those watts bind every configuration of the impianto until the limit is lifted. Of several, the smallest binds.
+    `waived_for` is the configuration for which a parere has found that the order's authority may lift it.
+    """
 
     configuration = models.ForeignKey(Configuration, models.PROTECT, related_name="power_limits")
     factor = models.FloatField(_("fattore sulla potenza dichiarata"), validators=positive_up_to(1))
@@ -293,6 +327,10 @@ class PowerLimit(Record):
     imposed_on = models.DateField(_("imposta il"))
     applied_on = models.DateField(_("attuata il"), null=True, blank=True)
     lifted_on = models.DateField(_("revocata il"), null=True, blank=True)
+    lifted_by = models.CharField(_("atto di revoca"), max_length=300, blank=True)
+    waived_for = models.ForeignKey(
+        Configuration, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("revoca proposta per")
+    )
 
     objects = PowerLimitQuerySet.as_manager()
 
@@ -303,3 +341,41 @@ class PowerLimit(Record):
 
     def __str__(self) -> str:
         return self.reference
+
+    @cached_property
+    def ceiling_w(self) -> float | None:
+        """The watts that it allows; None if neither the act nor the catasto knew the impianto's power."""
+        filed_w = self.configuration.assessed_power_w()
+        known = [watts for watts in (self.allowed_power_w, filed_w and round(filed_w * self.factor, 9)) if watts]
+        return min(known, default=None)
+
+    def factor_on(self, configuration: Configuration) -> float:
+        """The share of a configuration's filed power that it allows. Where watts are unknown, its own factor."""
+        own = configuration.pk == self.configuration_id
+        filed_w = (self.configuration if own else configuration).assessed_power_w()
+        if self.ceiling_w is None or filed_w is None:
+            return self.factor
+        unchanged = self.factor if own else 1.0
+        return self.ceiling_w / filed_w if above(filed_w * unchanged, self.ceiling_w) else unchanged
+
+    def applied_to(self, configuration: Configuration) -> date | None:
+        """The day from which the cut counts as made on a configuration; None if it does not.
+
+        One that went on air after the cut was made may have undone it, so it counts only if it is known to keep it.
+        """
+        if self.applied_on is None or configuration.pk == self.configuration_id:
+            return self.applied_on
+        if self.ceiling_w is None:
+            return None
+        if (configuration.active_from or date.min) < self.applied_on:
+            return self.applied_on
+        return configuration.limits_kept_from
+
+    @property
+    def restriction(self) -> Restriction:
+        if self.ceiling_w is None:
+            cap = _("al %s %% di quella dichiarata") % format_number(round(100 * self.factor, 8))
+        else:
+            cap = _("a %s W") % format_number(printed_power_w(self.ceiling_w).normalize())
+        text = _("Potenza totale in antenna non superiore %s.") % cap
+        return Restriction(f"limit-{self.pk}", self.reference, text, is_order=True, ceiling_w=self.ceiling_w)

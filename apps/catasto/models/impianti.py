@@ -37,7 +37,8 @@ class ImpiantoQuerySet(VisibleQuerySet["Impianto"]):
 class Impianto(Record):
     """One gestore's installation at a site, which stays the same while its antennas change.
 
-    What it emits, and when, is in its `configurations`. `service` is empty where a register did not say.
+    What it emits, and when, is in its `configurations`. `service` is empty where a register did not say. One that
+    `replaces` a dismantled impianto inherits the limits and prescriptions that stand on it.
     """
 
     site = models.ForeignKey(Site, models.PROTECT, related_name="impianti", verbose_name=_("sito"))
@@ -47,6 +48,9 @@ class Impianto(Record):
     service = models.CharField(_("servizio"), max_length=10, choices=Service, blank=True)
     technologies = models.CharField(_("tecnologie dichiarate"), max_length=255, blank=True)
     import_key = models.CharField(max_length=32, blank=True, editable=False)  # its identity in a register
+    replaces = models.ForeignKey(
+        "self", models.PROTECT, null=True, editable=False, related_name="+", verbose_name=_("subentra a")
+    )
 
     objects = ImpiantoQuerySet.as_manager()
 
@@ -64,3 +68,7 @@ class Impianto(Record):
 
     def get_absolute_url(self) -> str:
         return reverse("catasto:impianto", args=[self.pk])
+
+    def lineage(self) -> list[int]:
+        """The ids of this impianto and of those that it replaces."""
+        return [self.pk, *(self.replaces.lineage() if self.replaces else [])]

@@ -37,7 +37,7 @@ class OnAir:
 def on_air(user: User, site: Site, day: date) -> list[OnAir]:
     """What was on air at a site on `day`, among the impianti that `user` sees."""
     rows: Any = Configuration.objects.visible_to(user).filter(impianto__site=site).on_air(day).with_completeness()
-    rows = rows.select_related("impianto__gestore").prefetch_related("antennas__carriers", "power_limits")
+    rows = rows.select_related("impianto__gestore").with_limits().prefetch_related("antennas__carriers")
     return [
         OnAir(
             configuration=row,
@@ -82,7 +82,7 @@ def _events(configurations: Iterable[Configuration]) -> Iterator[HistoryEvent]:
             steps += [
                 (limit.imposed_on, _("Potenza limitata al %s %% di quella dichiarata") % share, limit.reference),
                 (limit.applied_on, _("Riduzione di potenza attuata"), limit.reference),
-                (limit.lifted_on, _("Limitazione di potenza revocata"), limit.reference),
+                (limit.lifted_on, _("Limitazione di potenza revocata"), limit.lifted_by or limit.reference),
             ]
         if (each.impianto_id, each.active_until) not in starts:
             steps.append((each.active_until, _("Dismissione"), ""))

@@ -36,7 +36,7 @@ def with_status(impianti: Any) -> Any:
 
 def summarised(impianti: Any) -> Any:
     """The impianti with all the related rows that `Summary` reads."""
-    limits = PowerLimit.objects.filter(configuration=models.OuterRef("pk"), lifted_on=None)
+    limits = PowerLimit.objects.filter(configuration__impianto=models.OuterRef("impianto"), lifted_on=None)
     configurations = Configuration.objects.with_completeness().with_power().annotate(limited=models.Exists(limits))
     prefetch = models.Prefetch("configurations", configurations, to_attr="summarised_configurations")
     return impianti.select_related("gestore", "site__comune").prefetch_related(prefetch)

@@ -8,6 +8,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts import audit
@@ -16,6 +17,7 @@ from apps.accounts.roles import STAFF, Role
 from apps.catasto.models import Configuration, Impianto
 from apps.catasto.selectors.radio import spec_of
 from apps.catasto.services.guards import check_past, permit
+from apps.catasto.services.prescriptions import lift_waived, require_prescriptions_kept
 from apps.catasto.services.radio import store_spec
 from apps.common.errors import ConflictError
 from apps.formats.values.dates import format_date
@@ -71,7 +73,15 @@ def save_configuration(actor: User | None, configuration: Configuration) -> Conf
     elif configuration.pk:
         return audit.save(actor, configuration)  # It is refused, with what the other user changed.
     _check(configuration)
+    if configuration.pk is None and configuration.state == State.ACTIVE:
+        _keep_limits(configuration, configuration.active_from or timezone.localdate())
     return audit.save(actor, configuration)
+
+
+def _keep_limits(configuration: Configuration, day: date) -> None:
+    """A configuration that goes on air under a limit is on air within it."""
+    if configuration.standing_limits(timezone.localdate()):
+        configuration.limits_kept_from = day
 
 
 @transaction.atomic
@@ -89,6 +99,8 @@ def authorise_configuration(
     permit(actor, configuration, *STAFF, Role.AUTHORITY)
     stored = _locked(configuration, State.PROPOSED)
     check_past(day)
+    if not stored.frozen:  # A dossier's was held to them by its parere, or by its tacit consent.
+        require_prescriptions_kept(stored)
     stored.state, stored.authorised_on, stored.reference = State.AUTHORISED, day, reference or stored.reference
     return audit.save(actor, stored, _("Autorizzazione"))
 
@@ -102,6 +114,7 @@ def activate_configuration(actor: User | None, configuration: Configuration, day
     if stored.authorised_on and day < stored.authorised_on:
         message = _("L'attivazione non può precedere l'autorizzazione, che è del %(day)s.")
         raise ValidationError({"day": message % {"day": format_date(stored.authorised_on)}})
+    require_prescriptions_kept(stored)
     aired = list(stored.impianto.configurations.filter(state__in=Configuration.AIRED))
     for other in aired:
         if day < (other.active_until or other.active_from or date.min):
@@ -112,6 +125,8 @@ def activate_configuration(actor: User | None, configuration: Configuration, day
             other.state, other.active_until = State.SUPERSEDED, day
             audit.save(actor, other, _("Sostituzione con una nuova configurazione"))
     stored.state, stored.active_from = State.ACTIVE, day
+    _keep_limits(stored, day)
+    lift_waived(actor, stored, day)
     return audit.save(actor, stored, _("Attivazione"))
 
 
@@ -157,7 +172,10 @@ def add_configuration(
         return configuration
     if copy_of.impianto_id != configuration.impianto_id:
         raise ValidationError({"copy_of": _("Si copiano solo le antenne dello stesso impianto.")})
-    return store_spec(actor, configuration, spec_of(copy_of), action=_("Copia dei dati radioelettrici"))
+    store_spec(actor, configuration, spec_of(copy_of), action=_("Copia dei dati radioelettrici"))
+    if configuration.state != State.PROPOSED:
+        require_prescriptions_kept(configuration)
+    return configuration
 
 
 @transaction.atomic

@@ -13,6 +13,7 @@ from apps.catasto.models import Configuration, Impianto, Service
 from apps.catasto.services.configurations import delete_configuration, save_configuration
 from apps.catasto.services.guards import permit
 from apps.catasto.services.places import rename_if_shared
+from apps.catasto.services.prescriptions import predecessor_of
 
 
 @transaction.atomic
@@ -25,6 +26,8 @@ def save_impianto(actor: User | None, impianto: Impianto) -> Impianto:
         sharing = Configuration.objects.exclude(shares_antennas_with=None)
         if (sharing.filter(impianto=impianto) | sharing.filter(shares_antennas_with=impianto)).exists():
             raise ValidationError({"site": _("L'impianto condivide le antenne con un altro: non può cambiare sito.")})
+    if impianto.pk is None or audit.locked(impianto).site_id != impianto.site_id:
+        impianto.replaces = impianto.replaces or predecessor_of(impianto)
     audit.save(actor, impianto)
     rename_if_shared(impianto.site)
     return impianto

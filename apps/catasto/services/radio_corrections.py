@@ -13,6 +13,7 @@ from apps.catasto.display.radio_differences import differences, loses_values
 from apps.catasto.models import Configuration
 from apps.catasto.models.radio_items import validate
 from apps.catasto.selectors.radio import resolve, spec_of
+from apps.catasto.services.prescriptions import require_prescriptions_kept
 from apps.catasto.services.radio import store_spec
 from apps.catasto.snapshots.radio_spec import RadioSpec
 from apps.common.errors import ConflictError, StaleRecordError
@@ -62,6 +63,8 @@ def correct_radio_data(
             )
         )
     store_spec(actor, stored, spec)
+    if stored.state != Configuration.State.PROPOSED:
+        require_prescriptions_kept(stored)
     if corrects or reason:
         action = _("Correzione dei dati radioelettrici")
         audit.record(actor, stored, action, reason=reason, differences=differences(old, spec))

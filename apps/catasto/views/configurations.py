@@ -7,16 +7,17 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from apps.accounts.access import UserRequest, allow
-from apps.accounts.roles import STAFF
+from apps.accounts.roles import STAFF, Role
 from apps.catasto.forms.records import (
     AuthorisationForm,
     ConfigurationForm,
     DayForm,
+    LiftingForm,
     NewConfigurationForm,
     PowerLimitForm,
 )
-from apps.catasto.models import Configuration, Impianto, PowerLimit
-from apps.catasto.services import configurations, limits
+from apps.catasto.models import Configuration, Impianto, PowerLimit, StandingPrescription
+from apps.catasto.services import configurations, limits, prescriptions
 from apps.catasto.views.impianti import crumbs_to
 from apps.common.forms import Form, delete_page, form_page, posted
 from apps.common.rows import visible
@@ -33,8 +34,8 @@ STEPS: dict[str, tuple[str, type[Form], Any, Any]] = {
         DayForm,
         gettext_lazy("Registra l'attivazione"),
         gettext_lazy(
-            "La configurazione oggi attiva, se c'è, cessa in quello stesso giorno. Le sue limitazioni di potenza non "
-            "passano a questa: se valgono ancora, registrale di nuovo con «Limita»."
+            "La configurazione oggi attiva, se c'è, cessa in quello stesso giorno. Le limitazioni e le prescrizioni "
+            "dell'impianto valgono anche per questa."
         ),
     ),
     "dismetti": (
@@ -50,7 +51,7 @@ STEPS: dict[str, tuple[str, type[Form], Any, Any]] = {
         gettext_lazy("La configurazione non andrà in onda, e le previsioni non ne terranno più conto."),
     ),
 }
-LIMIT_STEPS = {
+LIMIT_STEPS: dict[str, tuple[Any, Any]] = {
     "attua": (limits.apply_power_limit, gettext_lazy("Registra l'attuazione")),
     "revoca": (limits.lift_power_limit, gettext_lazy("Registra la revoca")),
 }
@@ -135,13 +136,28 @@ def limit_step(request: UserRequest, pk: int, action: str) -> HttpResponse:
         raise Http404
     limit = visible(request, PowerLimit, pk)
     service, title = LIMIT_STEPS[action]
-    form = DayForm(**posted(request))
+    form = (LiftingForm if action == "revoca" else DayForm)(**posted(request))
     return _page(
         request,
         limit.configuration.impianto,
         form,
-        lambda: service(request.user, limit, form.cleaned_data["day"]),
+        lambda: service(request.user, limit, **form.cleaned_data),
         title=title,
         intro=_("Limitazione di potenza: %(reference)s") % {"reference": limit.reference},
+        button=_("Registra"),
+    )
+
+
+@allow(Role.RESPONSABILE)
+def prescription_lift(request: UserRequest, pk: int) -> HttpResponse:
+    row = visible(request, StandingPrescription, pk)
+    form = LiftingForm(**posted(request))
+    return _page(
+        request,
+        row.configuration.impianto,
+        form,
+        lambda: prescriptions.lift_prescription(request.user, row, **form.cleaned_data),
+        title=_("Registra la revoca"),
+        intro=f"{row.reference}: {row.text}",
         button=_("Registra"),
     )

@@ -13,9 +13,10 @@ from apps.accounts.roles import ARPA, EVERYONE, STAFF, Role
 from apps.catasto.display.list_columns import CARRIERS, EXPORT_FORMATS, IMPIANTI, active_carriers, located_list
 from apps.catasto.filters import ImpiantoFilters
 from apps.catasto.forms.records import ImpiantoForm, NewImpiantoForm
-from apps.catasto.models import Impianto, PowerLimit, Site
+from apps.catasto.models import Impianto, Site
 from apps.catasto.selectors.history import history
 from apps.catasto.selectors.radio import spec_of
+from apps.catasto.selectors.restrictions import limits_of, prescriptions_of
 from apps.catasto.selectors.summaries import Summary, summarised
 from apps.catasto.services.impianti import delete_impianto, register_impianto, save_impianto
 from apps.catasto.services.radio_corrections import why_locked
@@ -52,11 +53,8 @@ def impianto_list(request: UserRequest) -> HttpResponseBase:
 def impianto_page(request: UserRequest, pk: int) -> HttpResponse:
     impianto: Any = get_object_or_404(summarised(Impianto.objects.visible_to(request.user)), pk=pk)
     summary, today = Summary(impianto), timezone.localdate()
-    limits = PowerLimit.objects.filter(configuration__impianto=impianto).order_by("-imposed_on", "-pk")
-    binding = [
-        each for each in limits if summary.main and each.configuration_id == summary.main.pk and not each.lifted_on
-    ]
-    factor = summary.main.power_factor(today) if summary.main else 1.0
+    limits, main = limits_of(impianto).order_by("-imposed_on", "-pk"), summary.main
+    factor = main.power_factor(today) if main else 1.0
     host = summary.main and summary.main.shares_antennas_with_id
     context = {
         "title": impianto.name,
@@ -65,9 +63,9 @@ def impianto_page(request: UserRequest, pk: int) -> HttpResponse:
         "spec": summary.main and spec_of(summary.main),
         "host": host and Impianto.objects.visible_to(request.user).filter(pk=host).first(),
         "limits": limits,
-        "binding": binding,
-        "unapplied": any(not limit.applied_on for limit in binding),
-        "outlived": limits.outlived().exists(),
+        "binding": main.standing_limits(today) if main else [],
+        "unapplied": main and main.power_factor(today, applied=True) > factor,
+        "prescriptions": prescriptions_of(impianto).order_by("-pk"),
         "allowed_percent": round(100 * factor, 8),
         "events": history(impianto.configurations.all()),
         "staff": request.user.role in STAFF,

@@ -26,7 +26,9 @@ class ParereDraft(Record):
 
     It holds only what the technician changed: a part left empty is drafted from the forecast, and follows it.
 
-    `basis` is the forecast, or the prescribed variant, that the technician had in view when last saving.
+    `basis` is the forecast, or the prescribed variant, that the technician had in view when last saving. `passed`
+    is what it decided when it went to the responsabile, and `returned` what has changed since, if that sent it back.
+    `waived` holds the keys of the impianto's restrictions from which the parere departs.
     """
 
     class Stance(models.TextChoices):
@@ -57,6 +59,12 @@ class ParereDraft(Record):
     )
     correction_reason = models.TextField(_("motivo della rettifica"), max_length=2000, blank=True)
     ready = models.BooleanField(_("pronto per l'emissione"), default=False)
+    passed = models.JSONField(_("esito e prescrizioni al passaggio"), default=dict, blank=True, editable=False)
+    returned = models.JSONField(_("perché è tornato al tecnico"), default=list, blank=True, editable=False)
+    waived = models.JSONField(_("vincoli da superare"), default=list, blank=True)
+    waiver_reason = models.TextField(
+        _("motivo per superare i vincoli"), max_length=2000, blank=True, help_text=_("È riportato nel parere.")
+    )
 
     objects = ParereDraftQuerySet.as_manager()
 

@@ -11,10 +11,12 @@ from apps.accounts import audit
 from apps.accounts.access import require
 from apps.accounts.models import Body, User
 from apps.accounts.roles import ARPA, Role
-from apps.catasto.models import Configuration, Impianto, PowerLimit
+from apps.catasto.models import Configuration, Impianto
+from apps.catasto.selectors.restrictions import binding_prescriptions
 from apps.catasto.services import configurations
 from apps.catasto.services.guards import check_past
 from apps.catasto.services.impianti import save_impianto
+from apps.catasto.services.prescriptions import hold_to_restrictions
 from apps.common.errors import ConflictError
 from apps.documents.selectors import addresses
 from apps.documents.services import outbox
@@ -64,6 +66,15 @@ def _act(dossier: Dossier, note: str) -> str:
     return (_("Provvedimento %(reference)s del %(day)s.") % values + "\n" + note.strip()).strip()
 
 
+def _with_restrictions(dossier: Dossier, note: str) -> str:
+    """A step's note, followed by what still binds the impianto."""
+    today, configuration = timezone.localdate(), dossier.configuration
+    limits = [limit.restriction for limit in configuration.standing_limits(today)]
+    lines = [f"{each.reference}. {each.text}" for each in (*limits, *binding_prescriptions(configuration, today))]
+    heading = _("Restano in vigore, finché un atto non li revoca, questi vincoli dell'impianto:")
+    return "\n".join([note, heading, *lines]) if lines else note
+
+
 @transaction.atomic
 def authorise(actor: User, dossier: Dossier, day: date, reference: str, note: str = "") -> Dossier:
     """Record the Comune's authorisation, which needs a favourable parere.
@@ -74,7 +85,7 @@ def authorise(actor: User, dossier: Dossier, day: date, reference: str, note: st
     if dossier.parere_on and day < dossier.parere_on:
         raise ValidationError({"day": _("Il parere è del %s: la data lo precede.") % format_date(dossier.parere_on)})
     dossier.state = State.AUTHORISED
-    advance(actor, dossier, _("Autorizzazione del Comune"), _act(dossier, note))
+    advance(actor, dossier, _("Autorizzazione del Comune"), _with_restrictions(dossier, _act(dossier, note)))
     configurations.authorise_configuration(actor, dossier.configuration, day, dossier.decision_reference)
     return dossier
 
@@ -100,15 +111,20 @@ def discard(actor: User, dossier: Dossier) -> None:
 
 
 def settle_consent(dossier: Dossier) -> Dossier:
-    """Record on the locked `dossier` the tacit consent that is due, as of the first day after the term."""
+    """Record on the locked `dossier` the tacit consent that is due, as of the first day after the term.
+
+    Silence lifts nothing: with no parere, what is authorised is held to the impianto's limits and prescriptions.
+    """
     if not dossier.consent_is_due(timezone.localdate()):
         return dossier
     assert dossier.decision_due
     dossier.state, dossier.decided_on = State.TACIT_CONSENT, dossier.decision_due + timedelta(1)
     dossier.decision_reference = _("Silenzio assenso sull'istanza n. %s") % dossier.reference
+    if not dossier.outcome:
+        hold_to_restrictions(dossier.configuration)
     configurations.authorise_configuration(None, dossier.configuration, dossier.decided_on, dossier.decision_reference)
     note = _("Il termine è scaduto il %s senza un diniego né un parere negativo.") % format_date(dossier.decision_due)
-    return advance(None, dossier, _("Silenzio assenso"), note)
+    return advance(None, dossier, _("Silenzio assenso"), _with_restrictions(dossier, note))
 
 
 def settle_due_consents() -> None:
@@ -129,15 +145,8 @@ def notify_activation(actor: User, dossier: Dossier, day: date) -> Dossier:
     save_impianto(actor, impianto)
     close_ceased(actor, impianto)
     dossier.state, dossier.activated_on = State.ACTIVE, day
-    notes = [_("In esercizio dal %s.") % format_date(day)]
-    outlived = PowerLimit.objects.outlived().filter(configuration__impianto=impianto)
-    if references := dict.fromkeys(limit.reference for limit in outlived):
-        message = _(
-            "La limitazione di potenza della configurazione precedente (%s) non risulta revocata: "
-            "l'agenzia deve stabilire se vale anche per questa."
-        )
-        notes.append(message % "; ".join(references))
-    return advance(actor, dossier, _("Attivazione comunicata"), "\n".join(notes))
+    note = _with_restrictions(dossier, _("In esercizio dal %s.") % format_date(day))
+    return advance(actor, dossier, _("Attivazione comunicata"), note)
 
 
 @transaction.atomic

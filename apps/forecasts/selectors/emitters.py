@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import fields
 from datetime import date
+from typing import Any
 
 from django.db.models import QuerySet
 
@@ -18,9 +19,10 @@ ANTENNA_FIELDS = [field.name for field in fields(AntennaSpec) if field.name != "
 CARRIER_FIELDS = [field.name for field in fields(CarrierSpec)]
 
 
-def with_owners(configurations: QuerySet[Configuration]) -> QuerySet[Configuration]:
+def with_owners(configurations: Any) -> QuerySet[Configuration]:
     """The configurations with all the related rows that `emitter_of` reads."""
-    return configurations.select_related("impianto__site", "impianto__gestore").prefetch_related("power_limits")
+    rows: QuerySet[Configuration] = configurations.with_limits()
+    return rows.select_related("impianto__site", "impianto__gestore")
 
 
 def stored_specs(configuration_ids: Iterable[int]) -> dict[int, RadioSpec]:
@@ -53,6 +55,7 @@ def emitter_of(
     """A configuration as a forecast freezes it: placed around the site, with the power cuts that hold on `day`."""
     impianto, site = configuration.impianto, configuration.impianto.site
     x, y = ground.position_of(site)
+    reserved = status is not Status.PAST
     return Emitter(
         key=source_key(impianto.pk),
         status=status,
@@ -67,8 +70,8 @@ def emitter_of(
         site_id=site.pk,
         gestore_id=impianto.gestore_id,
         gestore_name=impianto.gestore.name,
-        power_factor=configuration.power_factor(day, applied=not ordered_cuts),
-        ordered_factor=configuration.power_factor(day),
+        power_factor=configuration.power_factor(day, applied=not ordered_cuts, reserved=reserved),
+        ordered_factor=configuration.power_factor(day, reserved=reserved),
     )
 
 

@@ -1,9 +1,20 @@
 from operator import attrgetter
 
-from tests.access.routes import EVERYBODY, INSIDERS, LOGGED_IN, NOBODY, STAFF, TERRITORIAL, TERRITORY, Route
+from tests.access.routes import (
+    EVERYBODY,
+    INSIDERS,
+    LOGGED_IN,
+    NOBODY,
+    RESPONSABILE,
+    STAFF,
+    TERRITORIAL,
+    TERRITORY,
+    Route,
+)
 from tests.catasto.builders import (
     building_set,
     power_limit,
+    prescription,
     provisional_comune,
     register_import,
     terrain,
@@ -19,7 +30,7 @@ def site(world):
 
 
 def everything(world):
-    return world.impianto, world.receptor, power_limit(world), building_set(world)
+    return world.impianto, world.receptor, power_limit(world), prescription(world), building_set(world)
 
 
 def published(world):
@@ -50,6 +61,7 @@ ROUTES = [
     Route("catasto:configuration-edit", configuration, get=STAFF),
     Route("catasto:configuration-delete", configuration, get=STAFF),
     Route("catasto:configuration-step", with_argument(configuration, "dismetti"), get=STAFF),
+    Route("catasto:prescription-lift", prescription, get=RESPONSABILE),
     Route("catasto:limit-new", configuration, get=STAFF),
     Route("catasto:limit-step", with_argument(power_limit, "revoca"), get=STAFF),
     Route("catasto:receptor-list", get=STAFF | TERRITORIAL, holding=everything),
@@ -96,6 +108,9 @@ ROUTES = [
     Route("api:configuration-activate", configuration, post=STAFF),
     Route("api:configuration-decommission", configuration, post=STAFF),
     Route("api:configuration-discard", configuration, post=STAFF),
+    Route("api:prescription-list", get=LOGGED_IN, holding=everything),
+    Route("api:prescription-detail", prescription, get=INSIDERS),
+    Route("api:prescription-lift", prescription, post=RESPONSABILE),
     Route("api:power-limit-list", get=LOGGED_IN, post=STAFF, holding=everything),
     Route("api:power-limit-detail", power_limit, get=INSIDERS),
     Route("api:power-limit-apply", power_limit, post=STAFF),

@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.models import Comune, Gestore
 from apps.catasto.models import Antenna, Configuration, Impianto, Site
+from apps.catasto.selectors.restrictions import prescriptions_of, restricted_sites
 from apps.catasto.services.guards import EARLIEST_DAY
 from apps.catasto.services.importing.names import NO_GESTORE, Comuni, Gestori, name_key
 from apps.catasto.services.importing.radio import Radio, radio_of
@@ -124,6 +125,7 @@ class _Planner:
                 self.by_site[impianto.site_id].append(impianto)
         active: Any = Configuration.objects.filter(state=Configuration.State.ACTIVE).with_power()
         described = models.Exists(Antenna.objects.filter(configuration=models.OuterRef("pk")))
+        self.restricted = restricted_sites()
         self.active = {each.impianto_id: each for each in active.annotate(described=described)}
 
     def take(self, entry: Entry) -> None:
@@ -166,6 +168,9 @@ class _Planner:
         stated_w, stored_w = radio.total_power_w, configuration.power_w
         differs = stated_w is not None and stored_w is not None and not math.isclose(stated_w, stored_w, rel_tol=1e-3)
         if radio.antennas and not (configuration.described or configuration.frozen or differs):
+            if stored.site_id in self.restricted and prescriptions_of(stored).filter(lifted_on=None).exists():
+                self.plan.known += 1
+                return [_("L'impianto ha delle prescrizioni: i suoi dati radio vanno inseriti nella sua scheda.")]
             _validate(*radio.antennas, *radio.carriers)
             self.plan.completed.append(Addition(entry, configuration, radio))
             return radio.warnings

@@ -8,8 +8,10 @@ from django.utils.translation import gettext as _
 from apps.accounts import audit
 from apps.accounts.models import AuditEvent, Comune, Gestore, User
 from apps.catasto.models import Antenna, Carrier, Configuration, Impianto, RegisterImport, Site
+from apps.catasto.selectors.restrictions import restricted_sites
 from apps.catasto.services.importing.plan import ImportPlan
 from apps.catasto.services.places import rename_if_shared
+from apps.catasto.services.prescriptions import predecessor_of
 
 BATCH_ROWS = 1000
 
@@ -21,6 +23,10 @@ def _unsaved(rows: Iterable[Any]) -> list[Any]:
 def store_plan(actor: User | None, plan: ImportPlan, source: RegisterImport) -> None:
     """Store a plan's rows, with their audit events. Call it in the transaction that made the plan."""
     sites, joined, impianti = plan.new_sites(), plan.joined_sites(), plan.impianti()
+    restricted = restricted_sites()
+    for impianto in impianti:
+        if impianto.site.pk in restricted and impianto.gestore.pk:
+            impianto.replaces = predecessor_of(impianto)
     tables: list[tuple[Any, list[Any]]] = [
         (Comune, _unsaved(site.comune for site in sites)),
         (Gestore, _unsaved(impianto.gestore for impianto in impianti)),

@@ -1,0 +1,52 @@
+"""What acts have imposed on an impianto, as values that a forecast can freeze."""
+
+from dataclasses import dataclass
+
+from apps.compliance.snapshot import Snapshot
+
+
+@dataclass(frozen=True)
+class TiltBound(Snapshot):
+    """The electrical tilt prescribed on one frequency, up to `max_deg` if it is a range."""
+
+    frequency_mhz: float
+    tilt_deg: float
+    max_deg: float | None = None
+
+
+@dataclass(frozen=True)
+class AntennaBounds(Snapshot):
+    """What a parere prescribed for one antenna. A value that is None was left free.
+
+    `label` and `pointing_deg` find the antenna in a later configuration. `power_w` caps the sum of its carriers.
+    """
+
+    label: str
+    pointing_deg: float = 0.0
+    power_w: float | None = None
+    height_m: float | None = None
+    azimuth_deg: float | None = None
+    mechanical_tilt_deg: float | None = None
+    east_m: float | None = None
+    north_m: float | None = None
+    tilts: tuple[TiltBound, ...] = ()
+
+
+@dataclass(frozen=True)
+class Restriction(Snapshot):
+    """An order's power limit or a parere's prescription, standing on an impianto.
+
+    `text` states it in Italian. `ceiling_w` caps the impianto's total power, and `bounds` one of its antennas; with
+    neither, only a person can tell whether it is kept.
+    """
+
+    key: str
+    reference: str
+    text: str
+    is_order: bool = False
+    ceiling_w: float | None = None
+    bounds: AntennaBounds | None = None
+
+    @property
+    def is_computable(self) -> bool:
+        return self.ceiling_w is not None or self.bounds is not None
