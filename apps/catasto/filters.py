@@ -12,6 +12,7 @@ from apps.catasto.display.map_features import SURROUNDINGS_M
 from apps.catasto.models import (
     AntennaPattern,
     Building,
+    BuildingRecord,
     Configuration,
     Impianto,
     PowerLimit,
@@ -141,6 +142,17 @@ class BuildingFilters(FilterSet):
     @extend_schema_field(int)
     def by_site(self, rows: Any, name: str, site: Site) -> Any:
         return rows.around(site.latitude, site.longitude, SURROUNDINGS_M)
+
+
+class BuildingRecordFilters(BuildingFilters):
+    mismatched = YesNoFilter(label=_("Da controllare"), method="by_mismatch")
+
+    class Meta:
+        model = BuildingRecord
+        fields = ["roof", "place"]
+
+    def by_mismatch(self, rows: Any, name: str, mismatched: bool) -> Any:
+        return rows.mismatched() if mismatched else rows.filter(mismatch="")
 
 
 class _NumberFilter(django_filters.NumberFilter):

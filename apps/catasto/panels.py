@@ -11,6 +11,7 @@ from apps.accounts.roles import STAFF, Role
 from apps.catasto.display.map_features import SURROUNDINGS_M
 from apps.catasto.models import (
     AntennaPattern,
+    BuildingRecord,
     BuildingSet,
     Configuration,
     Impianto,
@@ -47,6 +48,12 @@ def waiting_for(user: User) -> Iterator[Panel]:
         return
     unkept = [_outlived_line(limit) for limit in _unkept_limits()]
     yield Panel(_("Limitazioni di potenza da riesaminare"), unkept[:SHOWN], len(unkept))
+    yield panel(
+        _("Schede di edifici che non corrispondono alla cartografia"),
+        BuildingRecord.objects.mismatched(),
+        lambda row: Line(str(row), row.get_absolute_url(), badge=row.badge),
+        more_url=reverse("catasto:building-list") + "?mismatched=true",
+    )
     page = reverse("catasto:import")
     if not Site.objects.exists():
         empty = _("Il catasto è vuoto: comincia importando quello che l'agenzia ha già.")

@@ -1,6 +1,7 @@
 from django.urls import path
 
 from apps.catasto.views import (
+    buildings,
     configurations,
     geodata,
     impianti,
@@ -39,6 +40,12 @@ urlpatterns = [
     path("ricettori/<int:pk>/", receptors.receptor_page, name="receptor"),
     path("ricettori/<int:pk>/modifica/", receptors.receptor_edit, name="receptor-edit"),
     path("ricettori/<int:pk>/elimina/", receptors.receptor_delete, name="receptor-delete"),
+    path("edifici/", buildings.building_list, name="building-list"),
+    path("edifici/nuovo/", buildings.building_edit, name="building-new"),
+    path("edifici/<int:pk>/", buildings.building_page, name="building"),
+    path("edifici/<int:pk>/modifica/", buildings.building_edit, name="building-edit"),
+    path("edifici/<int:pk>/elimina/", buildings.building_delete, name="building-delete"),
+    path("edifici/importati/<int:pk>/", buildings.imported_building_page, name="imported-building"),
     path("mappa/", maps.map_page, name="map"),
     path("mappa/siti/", maps.map_sites, name="map-sites"),
     path("mappa/siti/<int:pk>/", maps.map_site, name="map-site"),

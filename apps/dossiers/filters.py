@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from apps.common.lists import DateFilter, FilterSet, YesNoFilter
-from apps.dossiers.models import Dossier, Draft, DraftAttachment, DraftPlace, Parere
+from apps.dossiers.models import Dossier, Draft, DraftAttachment, DraftPlace, LockedRoof, Parere
 
 State = Dossier.State
 WAITING_FOR = {
@@ -67,3 +67,9 @@ class ParereFilters(FilterSet):
     class Meta:
         model = Parere
         fields = ["dossier", "outcome"]
+
+
+class LockedRoofFilters(FilterSet):
+    class Meta:
+        model = LockedRoof
+        fields = ["dossier", "state"]

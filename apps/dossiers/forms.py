@@ -13,7 +13,8 @@ from apps.catasto.models import Impianto
 from apps.common.fields import DateField, LookupField, UploadField
 from apps.common.forms import Form, RecordForm
 from apps.dossiers.display.working_parere import WorkingParere
-from apps.dossiers.models import AttachmentKind, Draft, DraftPlace, MapContent, Opinion, ParereDraft
+from apps.dossiers.models import AttachmentKind, Draft, DraftPlace, LockedRoof, MapContent, Opinion, ParereDraft
+from apps.dossiers.models.roofs import MAX_TEXT_CHARS
 from apps.dossiers.selectors.site_match import shareable_systems
 from apps.dossiers.services.drafts import fixed_fields
 from apps.formats.geo.coordinates import SYSTEM_CHOICES
@@ -171,3 +172,18 @@ class IssueParereForm(Form):
     text_version = _hidden_number()
     forecast = _hidden_number()
     conflict_seen = forms.BooleanField(label=_("Ho esaminato il conflitto con le altre istanze"), required=False)
+
+
+class LockedRoofForm(PositionFields, RecordForm):
+    class Meta:
+        model = LockedRoof
+        fields = ["name", "measures"]
+
+
+class RoofDecisionForm(Form):
+    reason = forms.CharField(
+        label=_("Motivo della decisione"),
+        max_length=MAX_TEXT_CHARS,
+        widget=forms.Textarea(attrs={"rows": 3}),
+        help_text=_("Per esempio un sopralluogo, o i documenti esaminati. Lo legge anche il gestore."),
+    )

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.dossiers.views import dossiers, drafts, pareri, steps, surroundings
+from apps.dossiers.views import dossiers, drafts, pareri, roofs, steps, surroundings
 
 app_name = "dossiers"
 
@@ -28,6 +28,8 @@ urlpatterns = [
     path("istanze/<int:pk>/versioni/<int:number>/", dossiers.version_detail, name="version"),
     path("istanze/<int:pk>/luoghi/", dossiers.places_review, name="places-review"),
     path("istanze/allegati/<int:pk>/", dossiers.attachment_download, name="attachment"),
+    path("istanze/<int:pk>/coperture/", roofs.roof_declare, name="roof-declare"),
+    path("istanze/coperture/<int:pk>/", roofs.roof_decide, name="roof-decide"),
     path("istanze/<int:pk>/in-carico/", steps.take_charge, name="take"),
     path("istanze/<int:pk>/integrazioni/", steps.request_documents, name="request"),
     path("istanze/<int:pk>/asl/", steps.opinion, name="opinion"),

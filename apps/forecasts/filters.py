@@ -4,8 +4,9 @@ import django_filters
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Comune
+from apps.catasto.models import Site
 from apps.common.lists import DateFilter, FilterSet, RowFilter
-from apps.forecasts.models import Batch, Forecast
+from apps.forecasts.models import Batch, Forecast, HeldRule
 
 
 class RankingFilters(FilterSet):
@@ -33,3 +34,11 @@ class BatchFilters(FilterSet):
     class Meta:
         model = Batch
         fields = ["regime_id"]
+
+
+class HeldRuleFilters(FilterSet):
+    site = RowFilter("forecast__site", label=_("Sito"), queryset=Site.objects.all())
+
+    class Meta:
+        model = HeldRule
+        fields = ["state"]

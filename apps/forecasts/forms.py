@@ -8,10 +8,13 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Comune
 from apps.catasto.models import Site
+from apps.catasto.models.facts import MAX_EVIDENCE_CHARS
+from apps.catasto.snapshots.place_facts import NO_FACTS, Facts
 from apps.catasto.snapshots.radio_spec import RadioSpec
 from apps.common.fields import LookupField, NumberField, SignedNumberField
 from apps.common.forms import Form
-from apps.compliance.forecast import Model, Roof
+from apps.compliance.errors import InputError
+from apps.compliance.forecast import Model, Roof, Wall
 from apps.compliance.forecast.walls import MAX_DOCUMENTED_DB
 from apps.compliance.law.regimes import REGIMES, Place
 from apps.forecasts.display.picture_scope import Sight
@@ -43,7 +46,7 @@ class SettingsForm(Form):
     roofs = forms.ChoiceField(
         label=_("Coperture degli edifici"),
         choices=Roof.choices(),
-        help_text=_("Per un solo edificio si sceglie dalla sua pagina."),
+        help_text=_("È un'ipotesi, e vale solo per gli edifici di cui il catasto non conosce la copertura."),
     )
     background = forms.BooleanField(label=_("Somma il campo di fondo misurato"), required=False)
     ordered_cuts = forms.BooleanField(
@@ -118,11 +121,20 @@ class ChangeForm(Form):
         return Change(chosen, percent / 100, **{name: value or 0.0 for name, value in steps.items()})
 
 
+def _evidence(help_text: Any) -> forms.CharField:
+    widget = forms.Textarea(attrs={"rows": 2})
+    return forms.CharField(
+        label=_("Come lo si sa"), required=False, max_length=MAX_EVIDENCE_CHARS, widget=widget, help_text=help_text
+    )
+
+
 class PlaceRuleForm(Form):
-    """What the technician knows of one building or receptor."""
+    """What the technician knows of one building or receptor, or wants to try. `version` is its row's, or 0."""
 
     place = forms.ChoiceField(label=_("Uso"), required=False, choices=[("", _("Come nel catasto")), *Place.choices()])
-    roof = forms.ChoiceField(label=_("Copertura"), required=False, choices=[("", _("Come le altre")), *Roof.choices()])
+    roof = forms.ChoiceField(
+        label=_("Copertura"), required=False, choices=[("", _("Come nel catasto")), *Roof.choices()]
+    )
     documented_db = NumberField(
         label=_("Attenuazione documentata delle pareti con finestre (dB)"),
         required=False,
@@ -133,10 +145,24 @@ class PlaceRuleForm(Form):
     windowless = forms.BooleanField(
         label=_("Pareti e copertura senza finestre verso le antenne: 6 dB, o 3 dB fino a 400 MHz"), required=False
     )
+    evidence = _evidence(_("Un sopralluogo, una fotografia, un atto. Serve per ciò che riduce l'esposizione."))
+    version = forms.IntegerField(widget=forms.HiddenInput, required=False)
 
-    def __init__(self, *args: Any, key: str, rule: PlaceRule, has_roof: bool, **kwargs: Any) -> None:
-        super().__init__(*args, initial={**rule.to_json(), "documented_db": rule.documented_db or None}, **kwargs)
-        self._key = key
+    def __init__(
+        self,
+        *args: Any,
+        key: str,
+        rule: PlaceRule,
+        has_roof: bool,
+        recorded: Facts = NO_FACTS,
+        version: int = 0,
+        **kwargs: Any,
+    ) -> None:
+        shown = rule.facts.over(recorded)
+        wall = shown.wall or Wall()
+        initial = {**shown.to_json(), "windowless": wall.windowless, "documented_db": wall.documented_db or None}
+        super().__init__(*args, initial={**initial, "version": version}, **kwargs)
+        self._key, self._recorded = key, recorded
         if not has_roof:
             del self.fields["roof"]
 
@@ -144,6 +170,22 @@ class PlaceRuleForm(Form):
         data = self.cleaned_data
         place, roof = data["place"] and Place(data["place"]), data.get("roof") and Roof(data["roof"])
         return PlaceRule(self._key, place or None, roof or None, data["windowless"], data["documented_db"] or 0.0)
+
+    def facts(self) -> Facts:
+        """What was filled in. Where walls are on record, leaving them empty says that they take nothing off."""
+        return self.rule().facts.over(Facts(wall=self._recorded.wall and Wall()))
+
+    def what_if(self) -> PlaceRule:
+        """What was filled in and differs from the record, as an assumption."""
+        tried = self.facts().besides(self._recorded)
+        if tried.wall == Wall():
+            raise InputError(str(_("Un'ipotesi non toglie un'attenuazione registrata: correggi il dato.")))
+        wall = tried.wall or Wall()
+        return PlaceRule(self._key, tried.place, tried.roof, wall.windowless, wall.documented_db, what_if=True)
+
+
+class HeldRuleForm(Form):
+    evidence = _evidence(_("Serve per scartare l'indicazione, e per registrarne una che riduce l'esposizione."))
 
 
 class PictureForm(Form):

@@ -12,8 +12,8 @@ from apps.catasto.models import Configuration
 from apps.common.panels import Line, Panel, panel
 from apps.common.templatetags.ui import cell
 from apps.compliance.forecast import ForecastOutcome
-from apps.forecasts.display.wording import field_text
-from apps.forecasts.models import Batch, Forecast, Prescription
+from apps.forecasts.display.wording import field_text, rule_text
+from apps.forecasts.models import Batch, Forecast, HeldRule, Prescription
 
 
 def _line(forecast: Forecast) -> Line:
@@ -44,6 +44,13 @@ def waiting_for(user: User) -> Iterator[Panel]:
         _("Impianti attivati da misurare"),
         due.select_related("configuration__impianto").order_by("-index"),
         lambda row: Line(str(row.configuration.impianto), reverse("forecasts:measurements", args=[row.pk]), row.place),
+    )
+
+    yield panel(
+        _("Indicazioni sui luoghi da decidere"),
+        HeldRule.objects.undecided(),
+        lambda row: Line(row.name, row.get_absolute_url(), rule_text(row.rule)),
+        more_url=reverse("forecasts:held-rule-list"),
     )
 
     if batch := Batch.objects.first():

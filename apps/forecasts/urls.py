@@ -1,6 +1,6 @@
 from django.urls import path, re_path
 
-from apps.forecasts.views import batches, forecasts, measurements, pictures, variants
+from apps.forecasts.views import batches, forecasts, held_rules, measurements, pictures, variants
 
 app_name = "forecasts"
 
@@ -24,6 +24,8 @@ urlpatterns = [
     path("previsioni/<int:pk>/togli-prescrizione/", variants.withdraw_prescription, name="withdraw"),
     path("previsioni/<int:pk>/misure/", measurements.forecast_measurements, name="measurements"),
     path("previsioni/<int:pk>/campagna/", measurements.make_campaign, name="campaign"),
+    path("indicazioni/", held_rules.held_rule_list, name="held-rule-list"),
+    path("indicazioni/<int:pk>/", held_rules.held_rule_page, name="held-rule"),
     path("rivalutazioni/", batches.batch_list, name="batch-list"),
     path("rivalutazioni/nuova/", batches.batch_create, name="batch-create"),
     path("rivalutazioni/<int:pk>/", batches.batch_detail, name="batch"),

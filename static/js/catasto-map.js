@@ -36,15 +36,19 @@
     labelled.forEach((marker) => dm381Map.label(marker, marker.site.name));
   }
 
+  function viewQuery() {
+    const view = map.getBounds();
+    return new URLSearchParams({ west: view.getWest(), south: view.getSouth(), east: view.getEast(), north: view.getNorth() });
+  }
+  document.querySelector("[data-draw]")?.addEventListener("click", ({ currentTarget }) => (currentTarget.search = viewQuery()));
+
   const details = L.featureGroup().addTo(map);
   let turn = 0;
   async function showDetails() {
     const mine = ++turn;
     if (map.getZoom() < DETAIL_ZOOM) return details.clearLayers();
     if (details.getLayers()[0]?.getLayers().some((layer) => layer.isPopupOpen())) return;
-    const view = map.getBounds();
-    const query = { west: view.getWest(), south: view.getSouth(), east: view.getEast(), north: view.getNorth() };
-    const data = await dm381Map.load(map, `${box.dataset.details}?${new URLSearchParams(query)}`);
+    const data = await dm381Map.load(map, `${box.dataset.details}?${viewQuery()}`);
     if (!data || mine !== turn) return;
     details.clearLayers().addLayer(dm381Map.geoJson(data));
     markers.filter((marker) => map.hasLayer(marker)).forEach((marker) => marker.bringToFront());

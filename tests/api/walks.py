@@ -213,6 +213,8 @@ def predictions(world, go):
     settings = {"rules": [{"key": forecast.results.whole.places[0].key, "windowless": True}]}
     go(TECNICO, "post", "forecasts/", body={"site": world.site.pk, "settings": {"radius_m": 300}}, keep=False)
     go(TECNICO, "post", "forecasts/{id}/recompute/", forecast.pk, body=settings, keep=False)
+    facts = {**settings["rules"][0], "evidence": "Foto"}
+    go(TECNICO, "post", "forecasts/{id}/record-place/", forecast.pk, body=facts, keep=False)
     job = go(TECNICO, "post", "forecasts/{id}/variants/", forecast.pk, body={"power_factor": 0.5})["id"]
     variant = go(TECNICO, "get", "jobs/{id}/", job)["result_id"]
     go(TECNICO, "post", "forecasts/{id}/prescribe/", variant)
@@ -227,6 +229,21 @@ def predictions(world, go):
     job = start_batch(world.tecnico).job_id
     go(TECNICO, "post", "jobs/{id}/cancel/", job)
     go(TECNICO, "post", "jobs/{id}/resume/", job, keep=False)
+
+
+@covers("building-records held-rules locked-roofs")
+def places(world, go):
+    held = forecasts.held_rule(world)
+    go.read(TECNICO, "held-rules", held.pk)
+    go(TECNICO, "post", "held-rules/{id}/dismiss/", held.pk, body={"evidence": "Prova"}, keep=False)
+    go(TECNICO, "post", "held-rules/{id}/promote/", held.pk, body={"evidence": "Foto"}, keep=False)
+    house = go(TECNICO, "get", "buildings/")["results"][0]
+    facts = {"building": house["id"], "footprint": house["footprint"], "roof": "cover", "evidence": "Foto"}
+    go.record(TECNICO, "building-records", facts, change={"floors": 10})
+    declared = {"dossier": dossiers.dossier(world).pk, "name": "Tetto", "measures": "Chiuso", **dossiers.filed_at(25)}
+    roof = go(GESTORE, "post", "locked-roofs/", body=declared)["id"]
+    go.read(GESTORE, "locked-roofs", roof)
+    go(TECNICO, "post", "locked-roofs/{id}/decide/", roof, body={"accept": True, "reason": "Sopralluogo"})
 
 
 @covers("dossier-drafts dossier-draft-places dossier-draft-attachments dossier-attachments dossiers pareri")

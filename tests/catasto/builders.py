@@ -6,7 +6,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from apps.accounts.models import Agency, Comune
 from apps.catasto.models import StandingPrescription
+from apps.catasto.selectors.buildings import record_of
 from apps.catasto.services import geodata, imports
+from apps.catasto.services.buildings import save_building
 from apps.catasto.services.limits import impose_power_limit
 from apps.catasto.snapshots.import_options import Options
 from apps.formats.geo.coordinates import LocalFrame
@@ -74,6 +76,13 @@ def flat_grid(altitude_m, cell_deg=0.001, cells=10):
 @once
 def building_set(world):
     return add_buildings(world, houses((50, 0, 20, 10, 12), nome=f"Palazzo {SECRET}o"), name_column="nome")
+
+
+@once
+def building_record(world):
+    record = record_of(building_set(world).buildings.get())
+    record.roof, record.evidence = "terrace", "Sopralluogo"
+    return save_building(world.tecnico, record)
 
 
 @once

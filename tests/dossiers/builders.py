@@ -10,8 +10,9 @@ from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpe
 from apps.common.fields import Upload
 from apps.compliance.patterns import Cut, Pattern
 from apps.dossiers.display.working_parere import working_parere
-from apps.dossiers.models import Draft, DraftPlace, MapContent
+from apps.dossiers.models import Draft, DraftPlace, LockedRoof, MapContent
 from apps.dossiers.services import decisions, drafts, filing, pareri, surroundings
+from apps.dossiers.services.roofs import declare_roof
 from apps.forecasts.services.variants import prescribe, request_variant
 from apps.forecasts.snapshots.question import Change
 from apps.formats.values.dates import ROME
@@ -132,6 +133,12 @@ def assessed_dossier(world):
     filed = dossier(world)
     run_all()
     return filed
+
+
+@once
+def locked_roof(world):
+    roof = LockedRoof(name="Tetto", measures="Porta chiusa", **filed_at())
+    return declare_roof(world.gestore_user, dossier(world), roof)
 
 
 @once

@@ -16,13 +16,14 @@ from apps.catasto.models import (
     Receptor,
     Site,
 )
+from apps.compliance.forecast import Roof
 from apps.compliance.patterns import Cut, Pattern
 from apps.forecasts.models import Forecast
-from apps.forecasts.services.assessments import request_assessment, request_site_forecast
+from apps.forecasts.services.assessments import request_assessment, request_site_forecast, request_with_rule
 from apps.forecasts.services.batches import start_batch
 from apps.forecasts.services.measurements import make_campaign
 from apps.forecasts.services.variants import request_variant
-from apps.forecasts.snapshots.question import Change
+from apps.forecasts.snapshots.question import Change, PlaceRule
 from apps.formats.patterns import write_msi
 from apps.jobs.runner import run_all
 from tests.world import LATITUDE, LONGITUDE, at, once
@@ -128,6 +129,12 @@ def proposal(world):
 @once
 def variant(world):
     return result_of(request_variant(world.tecnico, proposal(world), Change(power_factor=0.5)))
+
+
+@once
+def held_rule(world):
+    rule = PlaceRule(proposal(world).results.whole.places[0].key, roof=Roof.TERRACE)
+    return result_of(request_with_rule(world.tecnico, proposal(world), rule)).held_rules.get()
 
 
 @once

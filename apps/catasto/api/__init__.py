@@ -1,6 +1,6 @@
 """The API's routes for this app."""
 
-from apps.catasto.api import geodata, impianti, imports, places, radio
+from apps.catasto.api import buildings, geodata, impianti, imports, places, radio
 from apps.common.api import Router
 
 router = Router()
@@ -13,6 +13,7 @@ router.register("prescriptions", impianti.StandingPrescriptionViewSet, basename=
 router.register("register-imports", imports.RegisterImportViewSet, basename="register-import")
 router.register("building-sets", geodata.BuildingSetViewSet, basename="building-set")
 router.register("buildings", geodata.BuildingViewSet)
+router.register("building-records", buildings.BuildingRecordViewSet, basename="building-record")
 router.register("terrains", geodata.TerrainViewSet)
 
 urlpatterns = router.urls + radio.urlpatterns

@@ -45,9 +45,18 @@ class SiteSerializer(PositionSerializerFields, RecordSerializer):
 
 
 class ReceptorSerializer(PositionSerializerFields, RecordSerializer):
+    """`evidence` exists only for the agency's staff."""
+
     class Meta:
         model = Receptor
         fields = [*PLACE_FIELDS, "ground_altitude_m", "place", "floors", "sensitive", "under_construction"]
+        fields += ["windowless", "documented_db", "evidence"]
+
+    def to_representation(self, receptor: Receptor) -> dict[str, Any]:
+        data: dict[str, Any] = super().to_representation(receptor)
+        if self.context["request"].user.role not in STAFF:
+            del data["evidence"]
+        return data
 
 
 class NearbyReceptorSerializer(serializers.Serializer[Any]):
@@ -133,7 +142,7 @@ class SiteViewSet(mixins.DestroyModelMixin, RecordViewSet):
         site, radius_m = self.get_object(), query_of(request, NearbyQuerySerializer)["radius_m"]
         found = Receptor.objects.visible_to(self.user).nearest(site.latitude, site.longitude, radius_m)
         rows = [{"receptor": receptor, "distance_m": distance_m} for receptor, distance_m in found]
-        return Response(NearbyReceptorSerializer(rows, many=True).data)
+        return Response(NearbyReceptorSerializer(rows, many=True, context=self.get_serializer_context()).data)
 
 
 class ReceptorViewSet(mixins.DestroyModelMixin, RecordViewSet):

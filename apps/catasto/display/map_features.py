@@ -7,9 +7,10 @@ from django.db.models import Exists, OuterRef
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
-from apps.catasto.models import Building, Configuration, Receptor, Site
+from apps.catasto.display.place_facts import facts_text
+from apps.catasto.models import Building, BuildingRecord, Configuration, Receptor, Site
 from apps.common import svg
-from apps.formats.geo.coordinates import Bounds
+from apps.formats.geo.coordinates import Bounds, bounding_box
 from apps.formats.gis.writers import feature, point_feature
 from apps.formats.values.numbers import format_number
 
@@ -43,10 +44,32 @@ def building_features(buildings: Any) -> list[dict[str, Any]]:
     return [feature(each.footprint, _building(each)) for each in buildings[:MAX_BUILDINGS]]
 
 
-def _building(building: Building) -> dict[str, Any]:
+def buildings_in(user: User, box: Bounds) -> list[dict[str, Any]]:
+    """The features of the imported buildings that `user` sees in a box, and over them those of the records."""
+    return [
+        each
+        for model in (Building, BuildingRecord)
+        for each in building_features(model.objects.visible_to(user).touching(box))
+    ]
+
+
+def building_map(user: User, centre: Any, footprint: dict[str, Any] | None) -> dict[str, Any]:
+    """The GeoJSON of the buildings and sites around `centre`, framed on `footprint`, which stands out."""
+    spot = (centre.latitude, centre.longitude, SURROUNDINGS_M)
+    sites = [site_feature(row, fit=False) for row in Site.objects.visible_to(user).around(*spot)]
+    own = [feature(footprint, {"colour": svg.BLUE})] if footprint else []
+    return collection([*buildings_in(user, bounding_box(*spot)), *own, *sites])
+
+
+def _building(building: Building | BuildingRecord) -> dict[str, Any]:
     lines: list[Any] = [[_("Altezza"), f"{format_number(building.height_m, 1)} m"], [_("Piani"), building.floors]]
-    known = [line for line in (*lines, [_("Uso"), building.use]) if line[1]]
-    return {"title": str(building), "lines": known, "colour": svg.MUTED, "fill": 0.25, "fit": False}
+    if isinstance(building, BuildingRecord):
+        colour, said = svg.AMBER, [_("Scheda"), facts_text(building.facts)]
+    else:
+        colour, said = svg.MUTED, [_("Uso"), building.use]
+    known = [line for line in (*lines, said) if line[1]]
+    described = {"title": str(building), "url": building.get_absolute_url(), "lines": known}
+    return described | {"colour": colour, "fill": 0.25, "fit": False}
 
 
 def box_feature(box: Bounds, **properties: Any) -> dict[str, Any]:
@@ -58,7 +81,7 @@ def box_feature(box: Bounds, **properties: Any) -> dict[str, Any]:
 def surroundings(user: User, place: Site | Receptor) -> dict[str, Any]:
     """The GeoJSON of `place`, and of what `user` sees within `SURROUNDINGS_M` of it."""
     spot = (place.latitude, place.longitude, SURROUNDINGS_M)
-    buildings = building_features(Building.objects.visible_to(user).around(*spot))
+    buildings = buildings_in(user, bounding_box(*spot))
     receptors = [row for row, _m in Receptor.objects.visible_to(user).nearest(*spot)]
     sites = [row for row, _m in Site.objects.visible_to(user).nearest(*spot)]
     points = [
@@ -70,6 +93,7 @@ def surroundings(user: User, place: Site | Receptor) -> dict[str, Any]:
         (svg.GREEN, _("Ricettore"), [row for row in receptors if not row.sensitive]),
         (svg.RED, _("Ricettore sensibile"), [row for row in receptors if row.sensitive]),
         (svg.MUTED, _("Edificio"), buildings),
+        (svg.AMBER, _("Edificio con una scheda"), [e for e in buildings if e["properties"]["colour"] == svg.AMBER]),
     ]
     circle = point_feature(place.latitude, place.longitude, {"radius_m": SURROUNDINGS_M})
     return collection([*buildings, circle, *points], [(colour, text) for colour, text, rows in legend if rows])

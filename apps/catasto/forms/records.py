@@ -61,6 +61,9 @@ class ReceptorForm(PositionFields, RecordForm):
             "ground_altitude_m",
             "sensitive",
             "under_construction",
+            "windowless",
+            "documented_db",
+            "evidence",
         ]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:

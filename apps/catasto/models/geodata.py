@@ -91,7 +91,7 @@ class Building(Bounded):
 
     `footprint` is a GeoJSON Polygon or MultiPolygon, and `latitude`, `longitude` a point inside it.
 
-    Imports replace buildings, so a result copies what it needs and holds no foreign key to one.
+    Imports replace buildings, so nothing holds a foreign key to one. What staff know of it is in a `BuildingRecord`.
     """
 
     building_set = models.ForeignKey(BuildingSet, models.CASCADE, related_name="buildings")
@@ -114,6 +114,9 @@ class Building(Bounded):
 
     def __str__(self) -> str:
         return self.name or _("Edificio %(number)s") % {"number": self.pk}
+
+    def get_absolute_url(self) -> str:
+        return reverse("catasto:imported-building", args=[self.pk])
 
     @property
     def sensitive(self) -> bool:

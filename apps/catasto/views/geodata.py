@@ -12,7 +12,7 @@ from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import STAFF
 from apps.catasto.display.map_features import MAX_BUILDINGS, box_feature, building_features, collection
 from apps.catasto.forms.uploads import BuildingOptionsForm, BuildingUploadForm, TerrainUploadForm
-from apps.catasto.models import BuildingSet, Terrain
+from apps.catasto.models import BuildingRecord, BuildingSet, Terrain
 from apps.catasto.services import geodata
 from apps.common import svg
 from apps.common.forms import delete_page, form_page, posted
@@ -83,6 +83,7 @@ def building_set(request: FollowingRequest, pk: int) -> HttpResponse:
         upload=upload,
         layer=layer,
         count=count,
+        mismatched=BuildingRecord.objects.touching(upload.bounds).mismatched().count(),
         job=job if job and job.state != Job.State.DONE else None,
         features=collection([box_feature(upload.bounds), *drawn]),
         crumbs=[_crumb()],
@@ -91,7 +92,7 @@ def building_set(request: FollowingRequest, pk: int) -> HttpResponse:
 
 @allow(*STAFF)
 def buildings_delete(request: UserRequest, pk: int) -> HttpResponse:
-    intro = _("Le prossime previsioni non valuteranno più questi edifici. Quelle già calcolate non cambiano.")
+    intro = _("Le prossime previsioni non valuteranno più questi edifici, tranne quelli che hanno una scheda.")
     upload = visible(request, BuildingSet, pk)
     return delete_page(request, upload, geodata.delete_buildings, then=_crumb()[1], intro=intro)
 

@@ -14,7 +14,7 @@ from apps.accounts.roles import EVERYONE
 from apps.catasto.display import map_features
 from apps.catasto.filters import SiteFilters
 from apps.catasto.forms.positions import PositionFields
-from apps.catasto.models import Building, Impianto, Receptor, Site
+from apps.catasto.models import Impianto, Receptor, Site
 from apps.catasto.selectors.summaries import Summary, summarised
 from apps.catasto.views.sites import empty_text
 from apps.common.forms import lookup_response
@@ -75,7 +75,7 @@ def map_details(request: UserRequest) -> JsonResponse:
         return JsonResponse({"detail": _("Servono west, south, east e north, in gradi.")}, status=400)
     box = Bounds(**form.cleaned_data)
     receptors = Receptor.objects.visible_to(request.user).within(box)[:MAX_RECEPTORS]
-    buildings = map_features.building_features(Building.objects.visible_to(request.user).touching(box))
+    buildings = map_features.buildings_in(request.user, box)
     return JsonResponse(map_features.collection([*buildings, *map(map_features.receptor_feature, receptors)]))
 
 

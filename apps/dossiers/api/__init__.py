@@ -4,6 +4,7 @@ from apps.common.api import Router
 from apps.dossiers.api.dossiers import AttachmentViewSet, DossierViewSet, ImpiantoNoticeViewSet
 from apps.dossiers.api.drafts import DraftAttachmentViewSet, DraftPlaceViewSet, DraftViewSet
 from apps.dossiers.api.pareri import ParereDraftViewSet, ParereViewSet
+from apps.dossiers.api.roofs import LockedRoofViewSet
 
 router = Router()
 router.register("dossier-drafts", DraftViewSet, "dossier-draft")
@@ -13,6 +14,7 @@ router.register("dossiers", DossierViewSet, "dossier")
 router.register("dossiers", ParereDraftViewSet, "dossier-parere")
 router.register("dossier-attachments", AttachmentViewSet, "dossier-attachment")
 router.register("impianti", ImpiantoNoticeViewSet, "dossier-impianto")
+router.register("locked-roofs", LockedRoofViewSet, "locked-roof")
 router.register("pareri", ParereViewSet, "parere")
 
 urlpatterns = router.urls

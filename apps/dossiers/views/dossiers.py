@@ -108,6 +108,8 @@ def _actions(user: User, dossier: Dossier) -> Iterator[tuple[str, str]]:
         return
     if state == State.DOCUMENTS_REQUESTED:
         yield _("Integra l'istanza"), dossier.draft.get_absolute_url()
+    if state in Dossier.AWAITING_PARERE:
+        yield _("Dichiara una copertura non accessibile"), link("roof-declare")
     if state in Dossier.GRANTED or dossier.consent_is_due(today):
         yield _("Comunica l'attivazione"), link("activate")
     if state == State.ACTIVE:

@@ -3,11 +3,13 @@
 from apps.common.api import Router
 from apps.forecasts.api.batches import BatchViewSet
 from apps.forecasts.api.forecasts import ForecastViewSet
+from apps.forecasts.api.held_rules import HeldRuleViewSet
 from apps.forecasts.api.prechecks import PrecheckViewSet
 
 router = Router()
 router.register("forecasts", ForecastViewSet)
 router.register("forecast-batches", BatchViewSet, basename="forecast-batch")
+router.register("held-rules", HeldRuleViewSet, basename="held-rule")
 router.register("prechecks", PrecheckViewSet, basename="precheck")
 
 urlpatterns = router.urls

@@ -20,7 +20,7 @@ from apps.forecasts.filters import ForecastApiFilters
 from apps.forecasts.models import Forecast
 from apps.forecasts.selectors.comparison import campaigns_of, compare, own_campaign
 from apps.forecasts.selectors.staleness import changes_since
-from apps.forecasts.services import assessments, measurements, variants
+from apps.forecasts.services import assessments, measurements, place_facts, variants
 from apps.forecasts.snapshots.question import Change, Settings
 from apps.jobs.api import JobSerializer, accepted
 
@@ -68,6 +68,14 @@ class ForecastViewSet(ReadOnlyViewSet):
         forecast = self.get_object()
         settings = requests.settings_of(self.validated(requests.ForecastSettingsSerializer), forecast.inputs.settings)
         return accepted(assessments.request_again(self.user, forecast, settings))
+
+    @extend_schema(request=requests.PlaceFactsOrderSerializer, responses=QUEUED)
+    @action(["post"], detail=True, url_path="record-place")
+    def record_place(self, request: Request, pk: str) -> Response:
+        """Registra nel catasto ciò che si sa di un luogo di questa previsione, e la ricalcola."""
+        forecast, order = self.get_object(), self.validated(requests.PlaceFactsOrderSerializer)
+        facts = requests.facts_of(order)
+        return accepted(place_facts.record_place(self.user, forecast, order["key"], facts, order["evidence"]))
 
     @extend_schema(responses=serializers.ForecastStalenessSerializer)
     @action(["get"], detail=True)

@@ -10,6 +10,8 @@ from apps.accounts.models import Comune
 from apps.catasto.api.radio_serializers import RadioSpecSerializer
 from apps.catasto.forms.positions import PositionSerializerFields
 from apps.catasto.models import Configuration, Impianto, Site
+from apps.catasto.models.facts import MAX_EVIDENCE_CHARS
+from apps.catasto.snapshots.place_facts import Facts
 from apps.common.api import InputSerializer, StrictSerializer, VisibleRelatedField
 from apps.compliance.forecast import Model, Roof
 from apps.compliance.law.regimes import REGIMES, Place
@@ -19,17 +21,41 @@ from apps.forecasts.snapshots.question import DeclaredReceptor, PlaceRule, Scope
 MAX_LISTED = 500
 
 
-class ForecastPlaceRuleSerializer(StrictSerializer):
+class PlaceStatementSerializer(StrictSerializer):
     key = serializers.CharField(max_length=40, help_text="La chiave di un edificio o di un ricettore.")
     place = serializers.ChoiceField(Place.choices(), required=False, allow_null=True)
     roof = serializers.ChoiceField(Roof.choices(), required=False, allow_null=True)
     windowless = serializers.BooleanField(required=False)
     documented_db = serializers.FloatField(required=False)
+
+
+class ForecastPlaceRuleSerializer(PlaceStatementSerializer):
+    """Un'ipotesi di una sola previsione. Un dato si registra con `record-place`, o in `building-records`."""
+
     what_if = serializers.BooleanField(
         required=False,
         help_text="Vero per una semplice prova. Altrimenti l'ipotesi entra in `held-rules`, e dove è più cautelativa "
         "vale anche per le altre previsioni, finché qualcuno non decide.",
     )
+
+
+class EvidenceSerializer(StrictSerializer):
+    evidence = serializers.CharField(
+        max_length=MAX_EVIDENCE_CHARS,
+        default="",
+        allow_blank=True,
+        help_text="Come lo si sa. Serve per tutto ciò che riduce l'esposizione.",
+    )
+
+
+class PlaceFactsOrderSerializer(EvidenceSerializer, PlaceStatementSerializer):
+    """Ciò che non è indicato resta com'è. Le due voci sulle pareti valgono insieme."""
+
+
+def facts_of(values: dict[str, Any]) -> Facts:
+    """The facts that a request states."""
+    rule = PlaceRule.from_json({name: value for name, value in values.items() if name != "evidence"})
+    return Facts(rule.place, rule.roof, rule.wall if values.keys() & {"windowless", "documented_db"} else None)
 
 
 class ForecastSettingsSerializer(StrictSerializer):

@@ -13,6 +13,7 @@ from apps.forecasts.display.rows import sources_of
 from apps.forecasts.display.verdict_text import VerdictText, verdict_of
 from apps.forecasts.display.wording import where
 from apps.forecasts.models import Batch, Forecast
+from apps.forecasts.snapshots.inputs import Basis
 from apps.jobs.api import JobSerializer
 
 Serializer = serializers.Serializer[Any]
@@ -80,6 +81,18 @@ class ForecastPlaceSerializer(Serializer):
     levels = ForecastLevelSerializer(many=True)
 
 
+class ForecastFactSerializer(Serializer):
+    """Ciò che l'agenzia sapeva di un luogo. Le ipotesi sono invece in `settings.rules`."""
+
+    key = CharField()
+    name = CharField()
+    basis = CharField(help_text="; ".join(f"{value}: {label}" for value, label in Basis.choices()))
+    place = CharField(source="facts.place", allow_null=True)
+    roof = CharField(source="facts.roof", allow_null=True)
+    windowless = BooleanField(source="facts.wall.windowless", allow_null=True)
+    documented_db = FloatField(source="facts.wall.documented_db", allow_null=True)
+
+
 class ForecastVerdictSerializer(Serializer):
     outcome = CharField()
     headline = CharField()
@@ -126,6 +139,7 @@ class ForecastSerializer(serializers.ModelSerializer[Forecast]):
 
 class ForecastDetailSerializer(ForecastSerializer):
     settings = ForecastSettingsSerializer(source="inputs.settings")
+    facts = ForecastFactSerializer(source="inputs.facts", many=True)
     changes = ForecastChangeSerializer(source="inputs.changes", many=True)
     radio = RadioSpecSerializer(source="spec", allow_null=True)
     verdict = ForecastVerdictSerializer()
@@ -140,7 +154,7 @@ class ForecastDetailSerializer(ForecastSerializer):
         fields = [
             *ForecastSerializer.Meta.fields,
             *("settings", "changes", "radio", "verdict", "proposals", "index_with_pending", "index_without_pending"),
-            *("sources", "prescribed_variant", "prescriptions"),
+            *("facts", "sources", "prescribed_variant", "prescriptions"),
         ]
 
     @extend_schema_field(ForecastSourceSerializer(many=True))

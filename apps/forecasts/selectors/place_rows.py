@@ -1,7 +1,7 @@
 """The catasto's row for a place of a forecast, found by where it stands, since imports replace buildings."""
 
-from apps.catasto.models import BuildingRecord, Receptor
-from apps.catasto.selectors.buildings import record_with
+from apps.catasto.models import Building, BuildingRecord, Receptor
+from apps.catasto.selectors.buildings import record_with, with_outline
 from apps.forecasts.models import Forecast, HeldRule
 from apps.forecasts.selectors.places import SAME_RECEPTOR_M, is_declared
 from apps.formats.geo.coordinates import RDN2008
@@ -22,6 +22,13 @@ def row_of_place(forecast: Forecast, key: str) -> PlaceRecord | None:
     fresh = Receptor(name=frozen.name[:200], floors=frozen.floors, place=frozen.place.value, sensitive=frozen.sensitive)
     fresh.under_construction, fresh.ground_altitude_m = frozen.under_construction, frozen.ground_m
     return _receptor(key, latitude, longitude, fresh, forecast)
+
+
+def imported_as(row: PlaceRecord | None) -> Building | None:
+    """The imported building that an unsaved record was started from."""
+    if isinstance(row, BuildingRecord) and not row.pk:
+        return next(iter(with_outline(Building, row.footprint)), None)
+    return None
 
 
 def row_of_rule(held: HeldRule) -> PlaceRecord:

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, STAFF
+from apps.catasto.snapshots.place_facts import NO_FACTS
 from apps.common.downloads import TABLE_FORMATS, table_response
 from apps.common.forms import form_page, posted
 from apps.common.lists import PAGE_ROWS, Column, list_page
@@ -17,19 +18,24 @@ from apps.common.rows import visible
 from apps.compliance.forecast import evaluate_points
 from apps.forecasts.display.layers import map_collection, map_key
 from apps.forecasts.display.picture_scope import Sight
+from apps.forecasts.display.place_facts import fact_text
 from apps.forecasts.display.prescriptions import prescriptions
 from apps.forecasts.display.rows import flags_of, sources_of
 from apps.forecasts.display.verdict_text import verdict_of
 from apps.forecasts.display.wording import bearing, field_text, index_text, position_text
 from apps.forecasts.filters import ForecastFilters
 from apps.forecasts.forms import PlaceRuleForm, SettingsForm, SiteForecastForm
-from apps.forecasts.models import Forecast
+from apps.forecasts.models import Forecast, HeldRule
 from apps.forecasts.rules.place_names import level_name
 from apps.forecasts.selectors.comparison import compare, own_campaign
+from apps.forecasts.selectors.place_rows import imported_as, row_of_place
 from apps.forecasts.selectors.staleness import changes_since
 from apps.forecasts.services import assessments
+from apps.forecasts.services.place_facts import record_place
+from apps.forecasts.snapshots.question import PlaceRule
 from apps.forecasts.snapshots.results import PlaceRow
 from apps.formats.values.text import fold
+from apps.jobs.models import Job
 
 PLACES_SHOWN = 5
 
@@ -122,6 +128,7 @@ def forecast_detail(request: UserRequest, pk: int) -> HttpResponse:
     verdict, view, campaign = verdict_of(forecast), forecast.results.whole, own_campaign(forecast)
     filed, sight = forecast.base or forecast, Sight.whole(forecast.scene, forecast.results)
     latest = assessments.latest_forecast(filed.configuration) if filed.configuration else None
+    site = forecast.inputs.site
     notable = [row for rank, row in enumerate(view.places) if rank < PLACES_SHOWN or row.sensitive]
     context = {
         "verdict": verdict,
@@ -131,6 +138,7 @@ def forecast_detail(request: UserRequest, pk: int) -> HttpResponse:
         "shares": verdict.shares(verdict.worst),
         "places": _with_own(forecast, notable),
         "flags": flags_of(view),
+        "held": HeldRule.objects.undecided().around(site.latitude, site.longitude, forecast.inputs.radius_m),
         "campaign": campaign,
         "comparison": compare(forecast, campaign.evaluation) if campaign and campaign.evaluation else None,
         "features": map_collection(sight, reverse("forecasts:places", args=[pk])),
@@ -174,14 +182,35 @@ def place_detail(request: UserRequest, pk: int, key: str) -> HttpResponse:
     places: list[Any] = [*site.buildings, *site.receptors]
     place = next(each for each in places if each.key == key)
     (spot,) = evaluate_points(site, [(floor.x, floor.y, floor.z)], place.place, place.wall)
-    form = PlaceRuleForm(**posted(request), key=key, rule=forecast.scene.rule(key), has_roof=place in site.buildings)
+    record, rule = row_of_place(forecast, key), forecast.scene.rule(key)
+    form = PlaceRuleForm(
+        **posted(request),
+        key=key,
+        rule=rule,
+        has_roof=place in site.buildings,
+        recorded=record.facts if record else NO_FACTS,
+        version=record.version if record and record.pk else 0,
+    )
+
+    def submit() -> Job:
+        if request.POST.get("do") == "what-if":
+            return assessments.request_with_rule(request.user, forecast, form.what_if())
+        if request.POST.get("do") == "drop":
+            return assessments.request_with_rule(request.user, forecast, PlaceRule(key))
+        data = form.cleaned_data
+        return record_place(request.user, forecast, key, form.facts(), data["evidence"], data["version"])
+
     return form_page(
         request,
         form,
-        lambda: assessments.request_with_rule(request.user, forecast, form.rule()),
+        submit,
         template="forecasts/place.html",
         row=row,
         place=place,
+        record=record,
+        imported=imported_as(record),
+        rule=rule,
+        facts=[fact_text(each) for each in forecast.inputs.facts if each.key == key],
         levels=[(each, each.z - row.ground_m) for each in sorted(row.levels, key=lambda level: -level.z)],
         shares=verdict_of(forecast).shares(spot),
         **frame_of(forecast, "places"),

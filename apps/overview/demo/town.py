@@ -5,10 +5,13 @@ import random
 from datetime import date
 
 from apps.catasto.models import Configuration, Impianto, Receptor, Service, Site
+from apps.catasto.selectors.buildings import record_of
 from apps.catasto.services import geodata
+from apps.catasto.services.buildings import save_building
 from apps.catasto.services.places import save_receptor, save_site
 from apps.catasto.services.radio import store_spec
 from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec
+from apps.compliance.forecast import Roof
 from apps.compliance.synthetic_patterns import omni
 from apps.formats.geo.coordinates import RDN2008, LocalFrame
 from apps.formats.gis.writers import feature, write_geojson
@@ -110,6 +113,9 @@ def _buildings(region: Region) -> None:
     )
     upload = geodata.upload_buildings(region.tecnico, "valfinta.geojson", write_geojson(features), name="Valfinta")
     geodata.request_buildings(region.tecnico, upload, floors_column="piani", name_column="nome")
+    hospital = record_of(upload.buildings.get(name="Ospedale Immaginario"))
+    hospital.roof, hospital.evidence = Roof.TERRACE.value, "Sopralluogo di esempio: solarium per i degenti."
+    save_building(region.tecnico, hospital)
 
 
 def _terrain(region: Region) -> None:

@@ -22,13 +22,21 @@ MENU: list[tuple[Any, Entries]] = [
             (_("Impianti"), "catasto:impianto-list"),
             (_("Mappa"), "catasto:map"),
             (_("Ricettori"), "catasto:receptor-list"),
+            (_("Schede degli edifici"), "catasto:building-list"),
             (_("Diagrammi d'antenna"), "catasto:pattern-list"),
             (_("Edifici e terreno"), "catasto:geodata"),
             (_("Importa un catasto"), "catasto:import"),
         ],
     ),
     (_("Istanze"), [(_("Istanze"), "dossiers:list")]),
-    (_("Previsioni"), [(_("Previsioni"), "forecasts:list"), (_("Rivalutazioni del catasto"), "forecasts:batch-list")]),
+    (
+        _("Previsioni"),
+        [
+            (_("Previsioni"), "forecasts:list"),
+            (_("Rivalutazioni del catasto"), "forecasts:batch-list"),
+            (_("Indicazioni sui luoghi"), "forecasts:held-rule-list"),
+        ],
+    ),
     (
         _("Misure"),
         [

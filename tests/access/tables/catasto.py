@@ -12,6 +12,7 @@ from tests.access.routes import (
     Route,
 )
 from tests.catasto.builders import (
+    building_record,
     building_set,
     power_limit,
     prescription,
@@ -69,6 +70,10 @@ ROUTES = [
     Route("catasto:receptor", receptor, get=STAFF | TERRITORY),
     Route("catasto:receptor-edit", receptor, get=STAFF),
     Route("catasto:receptor-delete", receptor, get=STAFF),
+    Route("catasto:building-list", get=STAFF, holding=building_record),
+    Route("catasto:building-new", get=STAFF),
+    *(Route(f"catasto:building{name}", building_record, get=STAFF) for name in ("", "-edit", "-delete")),
+    Route("catasto:imported-building", lambda world: building_set(world).buildings.get(), get=STAFF),
     Route("catasto:map", get=LOGGED_IN, holding=everything),
     Route("catasto:map-sites", get=LOGGED_IN, holding=everything),
     Route("catasto:map-site", site, get=INSIDERS),
@@ -126,6 +131,8 @@ ROUTES = [
     Route("api:building-set-import", building_set, post=STAFF),
     Route("api:building-list", get=STAFF, holding=building_set),
     Route("api:building-detail", lambda world: building_set(world).buildings.get(), get=STAFF),
+    Route("api:building-record-list", get=STAFF, post=STAFF, holding=building_record),
+    Route("api:building-record-detail", building_record, get=STAFF, patch=STAFF, delete=STAFF),
     Route("api:terrain-list", get=STAFF, post=STAFF, holding=terrain),
     Route("api:terrain-detail", terrain, get=STAFF, delete=STAFF),
 ]

@@ -1,5 +1,5 @@
 from tests.access.routes import ARPA, ASL, COMUNE, GESTORI, INSIDERS, LOGGED_IN, OWNER, RESPONSABILE, Route
-from tests.dossiers.builders import assessed_dossier, dossier, draft, parere
+from tests.dossiers.builders import assessed_dossier, dossier, draft, locked_roof, parere
 
 
 def place(world):
@@ -40,6 +40,11 @@ ROUTES = [
         for name in ("places-review", "take", "reassess", "drop-correction")
     ),
     *(Route(f"dossiers:{name}", dossier, get=ARPA) for name in ("request", "parere", "correct")),
+    Route("dossiers:roof-declare", dossier, get=OWNER),
+    Route("dossiers:roof-decide", locked_roof, get=ARPA),
+    Route("api:locked-roof-list", get=LOGGED_IN, post=GESTORI, holding=locked_roof),
+    Route("api:locked-roof-detail", locked_roof, get=INSIDERS),
+    Route("api:locked-roof-decide", locked_roof, post=ARPA),
     Route("dossiers:opinion", dossier, get=ASL),
     *(Route(f"dossiers:{name}", dossier, get=COMUNE) for name in ("authorise", "refuse")),
     *(Route(f"dossiers:{name}", dossier, get=OWNER) for name in ("activate", "withdraw")),

@@ -1,5 +1,5 @@
 from tests.access.routes import ARPA, GESTORI, STAFF, Route
-from tests.forecasts.builders import batch, measured, proposal, variant
+from tests.forecasts.builders import batch, held_rule, measured, proposal, variant
 
 
 def place(world):
@@ -19,6 +19,8 @@ ROUTES = [
     Route("forecasts:prescribe", variant, post=ARPA),
     Route("forecasts:withdraw", proposal, post=ARPA),
     Route("forecasts:campaign", proposal, post=ARPA),
+    Route("forecasts:held-rule-list", get=STAFF, holding=held_rule),
+    Route("forecasts:held-rule", held_rule, get=STAFF, post=ARPA),
     Route("forecasts:batch-list", get=STAFF, holding=batch),
     Route("forecasts:batch-create", get=ARPA),
     Route("forecasts:batch", batch, get=STAFF),
@@ -29,12 +31,15 @@ ROUTES = [
     ),
     *(
         Route(f"api:forecast-{name}", proposal, post=ARPA)
-        for name in ("recompute", "variants", "withdraw-prescription", "campaign")
+        for name in ("recompute", "record-place", "variants", "withdraw-prescription", "campaign")
     ),
     Route("api:forecast-prescribe", variant, post=ARPA),
     Route("api:forecast-comparison", measured, get=STAFF),
     Route("api:forecast-batch-list", get=STAFF, post=ARPA, holding=batch),
     Route("api:forecast-batch-detail", batch, get=STAFF),
     Route("api:forecast-batch-ranking", batch, get=STAFF),
+    Route("api:held-rule-list", get=STAFF, holding=held_rule),
+    Route("api:held-rule-detail", held_rule, get=STAFF),
+    *(Route(f"api:held-rule-{name}", held_rule, post=ARPA) for name in ("promote", "dismiss")),
     Route("api:precheck-list", post=GESTORI),
 ]
