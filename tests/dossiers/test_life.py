@@ -246,7 +246,7 @@ def test_places_become_receptors_only_once_accepted(world):
     assert [review.review_places(world.tecnico, dossier, [home.pk], accept=True) for _click in range(2)] == [1, 0]
     run_all()
     assert (Receptor.objects.get().floors, len(latest_forecast(dossier.configuration).inputs.receptors)) == (11, 1)
-    with pytest.raises(InputError, match="ultima versione"):
+    with pytest.raises(InputError, match="tra quelli dell'istanza"):
         review.review_places(world.tecnico, dossier, [home.pk + 1], accept=True)
 
 

@@ -86,6 +86,7 @@ def test_of_a_neighbours_present_and_next_configuration_the_worse_counts(world, 
 
 
 def test_one_neighbour_growing_and_one_shrinking_are_both_taken_at_their_highest(world, applicant):
+    make_building(world, 200, 0, 210, 10, floors=1)
     for active_w, next_w in ((300, 10), (10, 200)):
         make_configuration(world, state="proposed", impianto=rival(world, power_w=active_w).impianto, power_w=next_w)
     forecast = assessed(world, applicant)
@@ -119,6 +120,7 @@ def test_a_pending_dossier_that_exceeds_by_itself_is_named_as_the_cause(world, a
 
 def test_the_headroom_is_that_of_the_check_with_the_least_field_to_spare(world):
     """10 V/m is 0.25 of the limit and leaves 17.3 V/m; 5 V/m over 24 hours is 0.11 of 15 V/m, but leaves √200."""
+    make_building(world, 200, 0, 210, 10, floors=1)
     make_configuration(world, power_w=750, alpha24=0.25)
     make_receptor(world, 15, 0)
     assert "fino a 14,1" in verdict_of(site_forecast(world)).headroom
@@ -249,7 +251,7 @@ def test_what_makes_a_forecast_stale_and_what_does_not(world, applicant):
     assert changes_since(forecast) == [
         "Sono cambiati i dati radio o la posizione di Vicino (Gestore Beta).",
         "Sono cambiati gli edifici.",
-        "Sono cambiati i ricettori.",
+        "Sono cambiati i ricettori, i punti di misura o i luoghi dichiarati.",
     ]
     Configuration.objects.filter(pk=neighbour.pk).update(state="discarded")
     assert changes_since(forecast)[0].startswith("Non è più da considerare: Vicino")

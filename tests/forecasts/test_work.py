@@ -18,6 +18,7 @@ from apps.common import guards
 from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
 from apps.compliance.forecast import ForecastOutcome
+from apps.compliance.law.regimes import Place
 from apps.compliance.versions import Correction
 from apps.forecasts.display.prescriptions import prescriptions
 from apps.forecasts.display.verdict_text import verdict_of
@@ -32,7 +33,7 @@ from apps.forecasts.services.batches import start_batch
 from apps.forecasts.services.measurements import make_campaign
 from apps.forecasts.services.variants import prescribe, request_variant, withdraw_prescription
 from apps.forecasts.snapshots.alteration import Alteration
-from apps.forecasts.snapshots.question import Change, Scope, Settings
+from apps.forecasts.snapshots.question import Change, PlaceRule, Scope, Settings
 from apps.jobs.runner import run_all, run_next
 from apps.jobs.services import cancel, resume
 from tests.forecasts.builders import (
@@ -216,8 +217,9 @@ def test_a_measurement_on_the_roof_does_not_clear_the_floor_under_it(world):
 
 def test_the_room_left_for_another_source_holds_in_every_band(world):
     """At 3.7 GHz the limit is 40 V/m, and 30 m under the antenna the index is 1/48. Under 3 GHz it is 20 V/m."""
+    empty = PlaceRule(f"edificio-{make_building(world, 280, 0, 290, 10, floors=1).pk}", Place.ACCESSIBLE)
     make_configuration(world, frequency_mhz=3700)
-    assert "fino a 19,79 V/m" in verdict_of(site_forecast(world)).headroom
+    assert "fino a 19,79 V/m" in verdict_of(site_forecast(world, None, Settings(rules=(empty,)))).headroom
 
 
 def test_no_parere_rests_on_a_forecast_of_another_engine(over, monkeypatch):

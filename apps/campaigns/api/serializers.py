@@ -70,7 +70,7 @@ class CampaignPointSerializer(PositionSerializerFields, RecordSerializer):
         model = Point
         fields = ["id", "version", "campaign", "name", "place", "description", "receptor", "comune", *POSITION_FIELDS]
         fields += ["latitude", "longitude", "floor_height_m", "near_field", "broadband_uncertainty_db"]
-        fields += ["narrowband_uncertainty_db", "notes", "repeats"]
+        fields += ["narrowband_uncertainty_db", "notes", "repeats", "gone_reason"]
 
 
 class BroadbandReadingSerializer(RecordSerializer):

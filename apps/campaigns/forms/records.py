@@ -65,10 +65,12 @@ class PointForm(PositionFields, RecordForm):
     class Meta:
         model = Point
         fields = ["name", "place", "description", "receptor", "comune", "floor_height_m"]
-        fields += ["broadband_uncertainty_db", "narrowband_uncertainty_db", "near_field", "notes"]
+        fields += ["broadband_uncertainty_db", "narrowband_uncertainty_db", "near_field", "notes", "gone_reason"]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        if self.instance.pk is None:
+            del self.fields["gone_reason"]
         receptor = field_of(self, "receptor")
         receptor.queryset = receptor.queryset.select_related("comune")
         receptor.label_from_instance = lambda row: f"{row.name} ({row.comune.name})"

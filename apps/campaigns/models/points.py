@@ -41,7 +41,8 @@ class Point(Record):
     """A place where a campaign measured the field.
 
     Its kind of `place` decides which thresholds apply. Without a `comune` it lies in the site's. `repeats` is the point
-    of an earlier campaign that it checks again.
+    of an earlier campaign that it checks again. With a position it is a place in every later forecast, until it is
+    given a `gone_reason`.
     """
 
     campaign = models.ForeignKey(Campaign, models.CASCADE, related_name="points", verbose_name=_("campagna"))
@@ -78,6 +79,12 @@ class Point(Record):
         _("incertezza estesa in banda stretta (dB)"), between(0, 20), _("Se manca, vale quella dell'antenna.")
     )
     notes = models.TextField(_("note"), max_length=2000, blank=True)
+    gone_reason = models.CharField(
+        _("perché qui non può più esserci nessuno"),
+        max_length=300,
+        blank=True,
+        help_text=_("Solo se il luogo è stato demolito o chiuso: le previsioni smettono di valutarlo."),
+    )
     repeats = models.ForeignKey("self", models.SET_NULL, null=True, related_name="+", editable=False)
 
     objects = PointQuerySet.as_manager()

@@ -1,3 +1,4 @@
+from apps.catasto.models.boundaries import Boundary, BoundarySet
 from apps.catasto.models.buildings import BuildingRecord
 from apps.catasto.models.configurations import Antenna, Carrier, Configuration, PowerLimit, Technology
 from apps.catasto.models.geodata import Building, BuildingSet, Terrain
@@ -11,6 +12,8 @@ from apps.catasto.models.sites import Site
 __all__ = [
     "Antenna",
     "AntennaPattern",
+    "Boundary",
+    "BoundarySet",
     "Building",
     "BuildingRecord",
     "BuildingSet",

@@ -98,7 +98,10 @@ def _ring(vertices: Ring) -> Ring:
 
 @dataclass(frozen=True)
 class Receptor(Snapshot):
-    """A place known by one position. `base_m` is the height of its lowest floor above the ground, as of a balcony."""
+    """A place known by one position. `base_m` is the height of its lowest floor above the ground, as of a balcony.
+
+    One that is `by_height` is known by that height and not by the number of a floor, which is then only estimated.
+    """
 
     key: str
     x: float
@@ -111,6 +114,7 @@ class Receptor(Snapshot):
     sensitive: bool = False
     wall: Wall = NO_WALL
     name: str = ""
+    by_height: bool = False
 
     def __post_init__(self) -> None:
         what = f"Ricettore «{self.name or self.key}»"

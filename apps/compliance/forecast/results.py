@@ -35,6 +35,7 @@ class Setting(Labelled):
     RECEPTOR = "receptor", "Ricettore"
     GROUND = "ground", "Area aperta"
     POINT = "point", "Punto indicato"
+    HEIGHT = "height", "Quota nota"
 
 
 class Reason(Labelled):

@@ -172,10 +172,10 @@ class Surfaces:
             first, outline = len(self.wheres), [self._add_outline(shapely.Point(each.x, each.y))]
             ground_m = float(self.site.ground_at(each.x, each.y)) if each.ground_m is None else each.ground_m
             through = each.wall.transmission(self.site.rules_day)
-            for floor, height_m in enumerate(each.body_heights_m):
-                where = Where(
-                    Setting.RECEPTOR, each.place, ground_m, through, each.key, each.name, floor, each.sensitive
-                )
+            setting = Setting.HEIGHT if each.by_height else Setting.RECEPTOR
+            lowest = max(round(each.base_m / each.storey_m), 0) if each.by_height else 0
+            for floor, height_m in enumerate(each.body_heights_m, lowest):
+                where = Where(setting, each.place, ground_m, through, each.key, each.name, floor, each.sensitive)
                 self._add_level(where, outline, ground_m + height_m)
             levels.append(range(first, len(self.wheres)))
         return levels

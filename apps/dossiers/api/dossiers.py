@@ -74,7 +74,7 @@ class DossierViewSet(ReadOnlyViewSet):
     @extend_schema(request=bodies.PlaceReviewSerializer, responses=bodies.DeclaredPlaceSerializer(many=True))
     @action(detail=True, methods=["post"], url_path="review-places", **WHOLE_LIST)
     def review_places(self, request: Request, pk: str) -> Response:
-        """Accoglie come ricettori del catasto i luoghi dell'ultima versione, oppure li esclude."""
+        """Accoglie come ricettori del catasto i luoghi di una versione, oppure li esclude. Elenca gli ultimi."""
         dossier = self.get_object()
         review.review_places(self.user, dossier, **self.validated(bodies.PlaceReviewSerializer))
         return Response(bodies.DeclaredPlaceSerializer(dossier.latest_version().places.all(), many=True).data)

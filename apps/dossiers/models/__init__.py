@@ -3,7 +3,7 @@ from apps.dossiers.models.dossiers import Dossier, Opinion, ParereOutcome, Step
 from apps.dossiers.models.drafts import Draft, DraftAttachment, DraftPlace
 from apps.dossiers.models.pareri import Parere, ParereDraft
 from apps.dossiers.models.roofs import LockedRoof
-from apps.dossiers.models.versions import Attachment, DeclaredPlace, Version
+from apps.dossiers.models.versions import Attachment, DeclaredPlace, Overruling, Version
 
 __all__ = [
     "Attachment",
@@ -16,6 +16,7 @@ __all__ = [
     "LockedRoof",
     "MapContent",
     "Opinion",
+    "Overruling",
     "Parere",
     "ParereDraft",
     "ParereOutcome",

@@ -2,10 +2,11 @@
 
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
-from apps.accounts.visibility import ChildQuerySet
+from apps.accounts.visibility import ChildQuerySet, VisibleQuerySet
 from apps.catasto.models import Configuration, Receptor
 from apps.common.lists import Badge
 from apps.common.models import AppendOnly, Record
@@ -72,6 +73,7 @@ class DeclaredPlace(Record, PlaceContents):
         verbose_name = _("luogo dichiarato")
         verbose_name_plural = _("luoghi dichiarati")
         ordering = ("pk",)
+        indexes = [models.Index(fields=["latitude", "longitude"], name="declared_place_by_position")]
 
     @property
     def badge(self) -> Badge:
@@ -96,3 +98,30 @@ class Attachment(AppendOnly, AttachmentContents):
 
     def get_absolute_url(self) -> str:
         return reverse("dossiers:attachment", args=[self.pk])
+
+
+class OverrulingQuerySet(VisibleQuerySet["Overruling"]):
+    pass
+
+
+class Overruling(Record):
+    """ARPA's reason why a parere may be favourable though its records contradict these declarations of a version.
+
+    It holds for the `contradictions` that it lists, and for no later one.
+    """
+
+    filed = models.ForeignKey(Version, models.PROTECT, related_name="overrulings", verbose_name=_("versione"))
+    contradictions = models.JSONField(_("incongruenze"))
+    reason = models.TextField(_("motivazione"), max_length=2000)
+    author = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("autore"))
+    at = models.DateTimeField(_("registrata il"), default=timezone.now)
+
+    objects = OverrulingQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("motivazione sulle incongruenze")
+        verbose_name_plural = _("motivazioni sulle incongruenze")
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return _("Incongruenze di: %s") % self.filed

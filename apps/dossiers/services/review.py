@@ -75,9 +75,9 @@ def reassess(actor: User, dossier: Dossier) -> Job:
 def review_places(actor: User, dossier: Dossier, place_ids: Collection[int], *, accept: bool) -> int:
     """Make declared places receptors of the catasto, or set them aside. It returns how many changed."""
     dossier = begin(actor, dossier, ARPA)
-    chosen = list(dossier.latest_version().places.filter(pk__in=place_ids))
+    chosen = list(DeclaredPlace.objects.filter(filed_in__dossier=dossier, pk__in=place_ids))
     if not chosen or len(chosen) != len(set(place_ids)):
-        raise InputError(_("Scegli uno o più luoghi tra quelli dell'ultima versione dell'istanza."))
+        raise InputError(_("Scegli uno o più luoghi tra quelli dell'istanza."))
     if not accept and (kept := next((each for each in chosen if each.receptor_id), None)):
         raise ConflictError(_("«%s» è già un ricettore del catasto: correggilo o eliminalo lì.") % kept)
     review = Review.ACCEPTED if accept else Review.SET_ASIDE

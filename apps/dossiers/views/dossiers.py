@@ -193,7 +193,7 @@ def version_detail(request: UserRequest, pk: int, number: int) -> HttpResponseBa
         "features": surroundings_map(version, places),
         "files": version.attachments.all(),
         "reviewed": True,
-        "may_review": request.user.is_arpa and number == len(versions),
+        "may_review": request.user.is_arpa,
         "links": request.user.role not in TERRITORIAL,
     }
     return render(request, "dossiers/version.html", context | tabs(request.user, dossier, request.path))
@@ -202,7 +202,8 @@ def version_detail(request: UserRequest, pk: int, number: int) -> HttpResponseBa
 @allow(*ARPA, post_only=True)
 def places_review(request: UserRequest, pk: int) -> HttpResponse:
     dossier, action = dossier_of(request, pk), request.POST.get("do")
-    version = dossier.latest_version()
+    shown = request.POST.get("filing", "")
+    version = get_object_or_404(dossier.versions, pk=shown) if is_id(shown) else dossier.latest_version()
     ids = [int(each) for each in request.POST.getlist("place") if is_id(each)]
     if action == "accept-all":
         ids = list(version.places.filter(review=DeclaredPlace.Review.PENDING).values_list("pk", flat=True))

@@ -10,7 +10,7 @@ from apps.compliance.labels import Labelled
 from apps.forecasts.display.picture_scope import Sight
 from apps.forecasts.display.pictures.drawing import BLANK, CLASSES, COLOURS, SENSITIVE, colour_of
 from apps.forecasts.display.wording import field_text, index_text
-from apps.forecasts.rules.place_names import floor_name, level_name, place_name
+from apps.forecasts.rules.place_names import level_name, place_name
 from apps.forecasts.snapshots.results import PlaceRow
 from apps.formats.gis.writers import feature, write_geojson, write_grid, write_kml
 from apps.formats.values.numbers import format_number
@@ -48,7 +48,7 @@ def _place(sight: Sight, row: PlaceRow, kind: str, coordinates: Any, **shown: An
         colour_of(floor.index),
         {"lines": lines, "key": row.key, "fill": 0.85, "fit": False, **shown},
         nome=row.name,
-        piano_peggiore=floor_name(floor.floor or 0),
+        piano_peggiore=level_name(floor),
         campo_vm=floor.e_vm,
         indice=floor.index,
         esito=floor.outcome.label,

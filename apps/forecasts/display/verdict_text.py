@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
+from django.utils.text import get_text_list
+
 from apps.compliance import engine_notes
 from apps.compliance.forecast import CheckValue, ForecastOutcome, Share, Spot
 from apps.compliance.forecast.exposure import lowest_threshold_vm
@@ -14,6 +16,7 @@ from apps.forecasts.models import Forecast
 from apps.forecasts.rules.place_names import listed
 from apps.forecasts.selectors.precheck import Precheck
 from apps.forecasts.snapshots.inputs import Emitter, Inputs, Status
+from apps.forecasts.snapshots.question import Scope
 from apps.forecasts.snapshots.results import TONES, Gap, Results
 from apps.formats.values.dates import format_date
 from apps.formats.values.numbers import format_number
@@ -22,6 +25,12 @@ BACKGROUND = "Fondo misurato"
 OTHERS = "Altre sorgenti e fondo"
 # Beyond this the applicant's power is no longer what limits the site, and the figure would only mislead.
 AMPLE_FACTOR = 100
+MISPLACED = (
+    engine_notes.ANTENNA_UNDERGROUND,
+    engine_notes.ANTENNA_IN_BUILDING,
+    engine_notes.NEIGHBOUR_UNDERGROUND,
+    engine_notes.NEIGHBOUR_IN_BUILDING,
+)
 
 
 @dataclass(frozen=True)
@@ -110,6 +119,14 @@ class VerdictText:
         )
 
     @property
+    def floorless_text(self) -> str:
+        """Which dwellings would be over a threshold on an upper floor, if any. Fit for the applicant."""
+        if not self.results.over_if_higher:
+            return ""
+        names = listed(self.results.whole.by_key[key].name for key in self.results.over_if_higher)
+        return f"Non è noto a che piano sia {names}: è valutato a terra, ma più in alto ci sarebbe un superamento."
+
+    @property
     def reservations(self) -> list[str]:
         """Why a verdict short of an exceedance may not hold. Fit for the applicant."""
         if self.outcome is ForecastOutcome.OVER:
@@ -125,6 +142,13 @@ class VerdictText:
                 "Attorno al sito non risultano edifici né ricettori: sono valutate solo le aree aperte, e non il "
                 "valore che si applica nelle abitazioni."
             )
+        elif not self.inputs.building_count and all(each.floor_m is not None for each in self.inputs.receptors):
+            found.append(
+                "Attorno al sito non risultano edifici né ricettori: sono valutate solo le aree aperte e alcuni punti "
+                "censiti, e non i piani delle abitazioni."
+            )
+        if floorless := self.floorless_text:
+            found.append(floorless)
         if self.unsplit_vm and self.outcome_with_unsplit is ForecastOutcome.OVER:
             found.append(
                 "Il fondo è stimato da misure in banda larga, togliendo il campo calcolato degli impianti noti. Se il "
@@ -215,21 +239,67 @@ class VerdictText:
         return sum(line.percent for line in self.shares(self.worst) if line.own) / 100
 
     @property
+    def unknowns(self) -> list[str]:
+        """Why the room left is not known, though the verdict may be; empty if it is. Fit for the applicant.
+
+        A pre-check never has the background: it answers for its gestore's impianti alone, and says so.
+        """
+        inputs, found = self.inputs, self.results.assessment
+        deciding = (self.worst, found.power_limit.binding if found.power_limit else None)
+        authorised = any(each.status is Status.AUTHORISED for each in inputs.emitters)
+        misplaced = any(note.is_a(*MISPLACED) for note in found.warnings)
+        over = ForecastOutcome.OVER
+        reasons = (
+            (not inputs.building_count, "non sono noti gli edifici attorno al sito"),
+            (self.gaps, "mancano i dati radio di alcuni impianti vicini"),
+            (authorised and inputs.settings.scope is Scope.ON_AIR, "non sono sommati gli impianti già autorizzati"),
+            (self.outcome is not over and self.results.fails_only_together, "con le altre istanze c'è un superamento"),
+            (inputs.site.id and not inputs.settings.background, "il fondo misurato non è stato sommato"),
+            (self.unsplit_vm and self.outcome_with_unsplit is not self.outcome, "il fondo è noto solo in banda larga"),
+            (any(each.floor_unknown for each in inputs.receptors), "di un'abitazione non è noto il piano"),
+            (found.on_other_base, "è incerta la quota di un edificio su un pendio"),
+            (misplaced, "un'antenna risulta in un edificio o sotto il suolo"),
+            (any(spot and spot.near_field for spot in deciding), "il punto determinante è in campo vicino"),
+            (self.outcome is not over and found.cautious_outcome is over, "il modello cautelativo dà un superamento"),
+        )
+        return [text for holds, text in reasons if holds]
+
+    @property
+    def _not_stated(self) -> str:
+        return f"Non determinabile, perché {get_text_list(list(self.unknowns), 'e')}."
+
+    @property
+    def free_share(self) -> float | None:
+        """The part of the index still free, or None where it is not known. An exceedance is known, and negative."""
+        free = self.worst.check.headroom
+        return None if free > 0 and self.unknowns else free
+
+    @property
     def headroom(self) -> str:
-        """How much room is left for another source, in words.
+        """How much room is left for another source, or why that is not known, in words.
 
         Fit for the applicant. The check with the highest index need not be the one with the fewest V/m to spare.
         """
-        if (free := self.worst.check.headroom) <= 0:
+        if (free := self.free_share) is None:
+            return self._not_stated
+        if free <= 0:
             return "Nessuno."
+        alone = " Sono contati solo gli impianti attivi." if self.inputs.settings.scope is Scope.ON_AIR else ""
         least_vm = min(check.headroom_vm for check in self._national_peaks)
         return (
             f"Quota dell'indice ancora libera nel punto più esposto: {int(100 * free)} %. Un'altra sorgente potrebbe "
-            f"portare fino a {format_number(printed_field(least_vm))} V/m in ognuno dei luoghi valutati."
+            f"portare fino a {format_number(printed_field(least_vm))} V/m in ognuno dei luoghi valutati.{alone}"
         )
 
     @property
     def allowed(self) -> AllowedPower | None:
+        """The highest compliant power, or None where it is not known. That none is allowed is always known."""
+        ceiling = self._ceiling
+        return None if ceiling and ceiling.factor and self.unknowns else ceiling
+
+    @property
+    def _ceiling(self) -> AllowedPower | None:
+        """What the places and the sources that are known allow. Those that are not can only lower it."""
         limit, applicant = self.results.assessment.power_limit, self.inputs.applicant
         if not (limit and applicant and limit.binding) or limit.factor is None:
             return None
@@ -243,8 +313,13 @@ class VerdictText:
 
         Fit for the applicant.
         """
-        if (allowed := self.allowed) is None:
+        if (ceiling := self._ceiling) is None:
             return ""
+        if (allowed := self.allowed) is None:
+            if ceiling.factor >= 1:
+                return self._not_stated
+            cut = format_number((100 * (1 - ceiling.factor)).normalize())
+            return f"{self._not_stated} Il solo superamento previsto richiede già di ridurre la potenza del {cut} %."
         if not allowed.factor:
             return f"Nessuna: le altre sorgenti superano già il valore in {where(allowed.binding)}."
         if allowed.factor > AMPLE_FACTOR:

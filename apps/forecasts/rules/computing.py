@@ -6,6 +6,7 @@ from dataclasses import replace
 from apps.compliance.errors import InputError
 from apps.compliance.forecast import SiteAssessment, Spot, assess, evaluate_points
 from apps.forecasts.rules.scene import Scene
+from apps.forecasts.rules.unknown_floors import over_if_higher
 from apps.forecasts.snapshots.inputs import Emitter, Status
 from apps.forecasts.snapshots.question import Scope
 from apps.forecasts.snapshots.results import Gap, Results, View
@@ -34,6 +35,7 @@ def compute(scene: Scene) -> Results:
         gaps=tuple(
             Gap(each.configuration_id, its.missing, bool(its.antennas)) for each, its in radiations if its.missing
         ),
+        over_if_higher=over_if_higher(scene, summed),
     )
     if applicant := inputs.applicant:
         alone = summed == (applicant,) and not inputs.readings

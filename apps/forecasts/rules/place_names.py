@@ -18,6 +18,8 @@ def floor_name(floor: int) -> str:
 
 def level_name(level: Level | Spot) -> str:
     """A level in Italian: its floor or, if it is on none, its setting."""
+    if level.setting is Setting.HEIGHT and level.floor:
+        return f"{floor_name(level.floor)} circa"
     return level.setting.label.lower() if level.floor is None else floor_name(level.floor)
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 from apps.campaigns.snapshots.inputs import PointInputs
 from apps.compliance.forecast import Building
@@ -16,42 +16,74 @@ from apps.forecasts.snapshots.inputs import ReceptorInputs
 FACADE_M = 1.0
 
 
+class Stand(Protocol):
+    """What a campaign's point says of where its probe stood."""
+
+    @property
+    def receptor_id(self) -> int | None: ...
+
+    @property
+    def floor_height_m(self) -> float | None: ...
+
+    @property
+    def place(self) -> Place: ...
+
+
 class Footing:
     """Finds the level on which a probe stood. `buildings` are as `selectors.places.find_buildings` gives them."""
 
     def __init__(
         self, buildings: Sequence[Mapping[str, Any]], receptors: Sequence[ReceptorInputs], ground_at: GroundAt
     ) -> None:
-        self._buildings, self._receptors, self._ground_at = buildings, receptors, ground_at
+        self._buildings, self._ground_at = buildings, ground_at
+        self._receptors = [each for each in receptors if each.floor_m is None]
+
+    @cached_property
+    def _engine_buildings(self) -> list[Building]:
+        return [Building(**each) for each in self._buildings]
 
     @cached_property
     def _built(self) -> Footprints:
-        return footprints_on([Building(**each) for each in self._buildings], self._ground_at)
+        return footprints_on(self._engine_buildings, self._ground_at)
 
     def probe_z(self, point: PointInputs, x: float, y: float) -> float:
-        """The altitude of the probe at a campaign's point, which is at (x, y).
+        """The altitude of the probe at a campaign's point, which is at (x, y)."""
+        return self.ground_m(point, x, y) + (point.floor_height_m or 0.0) + BODY_HEIGHT_M
 
-        A point in the open, on no floor, is on the ground even by a wall.
-        """
-        named = next((each for each in self._receptors if each.key == f"ricettore-{point.receptor_id}"), None)
-        if named:
-            base_m: float | None = self._under(named)
-        else:
-            base_m = self.base_m(x, y, built=bool(point.floor_height_m) or point.place is not Place.ACCESSIBLE)
-        base_m = float(self._ground_at(x, y)) if base_m is None else base_m
-        return base_m + (point.floor_height_m or 0.0) + BODY_HEIGHT_M
+    def ground_m(self, point: Stand, x: float, y: float) -> float:
+        """The level from which a point's floor height counts. In the open it is the ground's, even by a wall."""
+        if named := self._named(point):
+            return self._under(named)
+        base_m = self.base_m(x, y, built=bool(point.floor_height_m) or point.place is not Place.ACCESSIBLE)
+        return float(self._ground_at(x, y)) if base_m is None else base_m
+
+    def storeys(self, point: Stand, x: float, y: float) -> tuple[int, float] | None:
+        """How many floors the point's receptor or building has, and the height of each; None if it is in neither."""
+        if named := self._named(point):
+            return named.floors, named.storey_m
+        if (index := self._building_at(x, y)) is None:
+            return None
+        building = self._engine_buildings[index]
+        return building.floor_count, building.storey_m
+
+    def _named(self, point: Stand) -> ReceptorInputs | None:
+        return next((each for each in self._receptors if each.key == f"ricettore-{point.receptor_id}"), None)
 
     def base_m(self, x: float, y: float, *, built: bool = True) -> float | None:
         """The level of the receptor at (x, y) or else, if `built`, of the nearest building; None with neither."""
-        import shapely
-
         for each in self._receptors:
             if math.hypot(each.x - x, each.y - y) <= FACADE_M:
                 return self._under(each)
-        if not (built and self._buildings):
+        index = self._building_at(x, y) if built else None
+        return None if index is None else float(self._built.ground_m[index])
+
+    def _building_at(self, x: float, y: float) -> int | None:
+        import shapely
+
+        if not self._buildings:
             return None
         distances_m = shapely.distance(self._built.shapes, shapely.Point(x, y))
-        return float(self._built.ground_m[distances_m.argmin()]) if distances_m.min() <= FACADE_M else None
+        return int(distances_m.argmin()) if distances_m.min() <= FACADE_M else None
 
     def _under(self, receptor: ReceptorInputs) -> float:
         return float(self._ground_at(receptor.x, receptor.y)) if receptor.ground_m is None else receptor.ground_m

@@ -67,6 +67,9 @@ class Scene:
                 sensitive=each.sensitive,
                 wall=self.taken_for(each.key).wall or NO_WALL,
                 name=each.name,
+                storey_m=each.storey_m,
+                base_m=each.floor_m or 0.0,
+                by_height=each.by_height,
             )
             for each in self.inputs.receptors
         )

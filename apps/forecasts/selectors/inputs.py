@@ -106,7 +106,7 @@ def gather_draft(
 
     Nothing of another gestore's is read, so nothing can leak.
     """
-    work = _Gathering(site, question, spec, named=False)
+    work = _Gathering(site, question, spec, shown_to=gestore)
     grounds_m = grounds_under(spec, 0.0, 0.0, site.ground_altitude_m, work.ground)
     applicant = Emitter(source_key(0), Status.APPLICANT, "Impianto in progetto", spec, grounds_m)
     own = in_scope(Scope.AUTHORISED).filter(impianto__gestore=gestore)
@@ -126,20 +126,29 @@ def _site_inputs(site: Site) -> SiteInputs:
 
 class _Gathering:
     def __init__(
-        self, site: SiteInputs, question: Question, own: RadioSpec | None = None, *, named: bool = True
+        self, site: SiteInputs, question: Question, own: RadioSpec | None = None, *, shown_to: Gestore | None = None
     ) -> None:
         self.site, self.question, self.settings = site, question, question.settings
         self.today, self.agency, self.shelf = timezone.localdate(), Agency.current(), Shelf()
         self.options = self.agency.rule_options()
         offsets_m = [math.hypot(each.east_m, each.north_m) for each in own.antennas] if own else []
         self.radius_m = self.settings.radius_m + math.ceil(max(offsets_m, default=0))
-        self.places = KnownPlaces(LocalFrame(site.latitude, site.longitude), self.radius_m, self.settings, named=named)
+        self.places = KnownPlaces(
+            LocalFrame(site.latitude, site.longitude), self.radius_m, self.settings, named=not shown_to
+        )
         self.buildings = self.places.buildings
         outlines = (polygon[0] for each in self.buildings for polygon in each["footprint"])
         corners = (abs(value) for outline in outlines for vertex in outline for value in vertex)
         extent_m = min(max(self.radius_m, max(corners, default=0)), self.radius_m + MAX_OVERHANG_M)
         self.ground = Ground(site, extent_m, screening=self.settings.screening)
-        self.receptors = find_receptors(self.ground, self.radius_m, question.declared, named=named)
+        self.receptors = find_receptors(
+            self.ground,
+            self.radius_m,
+            question.declared,
+            named=own is None,
+            buildings=self.buildings,
+            shown_to=shown_to,
+        )
         self.receptors = self.places.with_held_receptors(self.receptors, self.ground)
         self.warnings = self.ground.warnings()
 

@@ -1,16 +1,21 @@
 """The buildings and receptors around a site, in its local metres."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from apps.accounts.models import Gestore
+from apps.campaigns.models import Point
 from apps.catasto.models import Building, BuildingRecord, Receptor
 from apps.catasto.selectors.buildings import REACH_M, KnownBuilding, known_buildings
 from apps.compliance.errors import InputError
+from apps.compliance.forecast.places import FLOOR_HEIGHT_M
 from apps.compliance.law.regimes import Place
+from apps.forecasts.rules.probe_height import Footing
 from apps.forecasts.selectors.ground import Ground
+from apps.forecasts.selectors.known_places import KnownPoint, filed_places, measured_points
 from apps.forecasts.snapshots.inputs import ReceptorInputs
 from apps.forecasts.snapshots.question import DeclaredReceptor
 from apps.formats.geo.coordinates import LocalFrame
@@ -18,6 +23,8 @@ from apps.formats.geo.coordinates import LocalFrame
 MAX_BUILDINGS = 20_000
 MAX_DECLARED_DISTANCE_M = 20_000.0
 SAME_RECEPTOR_M = 1.0
+MAX_STOREY_M = 100.0
+RECEPTOR_KEY, FILED_KEY, MEASURED_KEY = "ricettore", "segnalato", "censito"
 
 
 def find_buildings(frame: LocalFrame, radius_m: float) -> list[dict[str, Any]]:
@@ -82,18 +89,68 @@ def is_declared(key: str) -> bool:
 
 
 def find_receptors(
-    ground: Ground, radius_m: float, declared: Sequence[DeclaredReceptor], *, named: bool = True
+    ground: Ground,
+    radius_m: float,
+    declared: Sequence[DeclaredReceptor],
+    *,
+    named: bool = True,
+    buildings: Sequence[Mapping[str, Any]] = (),
+    shown_to: Gestore | None = None,
 ) -> list[ReceptorInputs]:
-    """Every declared receptor, and the catasto's within `radius_m`. One that is both is taken once, as declared."""
-    nearest = [row for row, _m in Receptor.objects.nearest(ground.site.latitude, ground.site.longitude, radius_m)]
-    ground.levels_m([(*ground.position_of(row), None) for row in (*declared, *nearest)])  # One look-up for all.
-    own = [_receptor(declared_key(i), each, each.name, ground) for i, each in enumerate(declared, 1)]
-    if far := [each.name for each in own if math.hypot(each.x, each.y) > MAX_DECLARED_DISTANCE_M]:
+    """Every declared receptor and, within `radius_m`, the catasto's, other dossiers' and the measured points.
+
+    A place that is described twice is taken once. A name may be a resident's, so only a forecast that no gestore gets
+    is `named`; in the others, schools and hospitals keep theirs. `shown_to` is the gestore that asks for a pre-check.
+    """
+    position = (ground.site.latitude, ground.site.longitude)
+    nearest = [row for row, _m in Receptor.objects.nearest(*position, radius_m)]
+    filed = filed_places(*position, radius_m, shown_to)
+    rows = (*declared, *nearest, *(each for _pk, each in filed))
+    ground.levels_m([(*ground.position_of(row), None) for row in rows])  # One look-up for all.
+    found = [_receptor(declared_key(i), each, each.name, ground) for i, each in enumerate(declared, 1)]
+    if far := [each.name for each in found if math.hypot(each.x, each.y) > MAX_DECLARED_DISTANCE_M]:
         raise InputError(f"Il ricettore «{far[0]}» dista più di 20 km dal sito: controllane le coordinate.")
-    stored = (
-        _receptor(f"ricettore-{row.pk}", row, row.name if named else "Ricettore del catasto", ground) for row in nearest
+    own, stored = list(found), []
+    for row in nearest:
+        name = row.name if named or (row.sensitive and not shown_to) else f"Ricettore del catasto n. {row.pk}"
+        stored.append(_receptor(f"{RECEPTOR_KEY}-{row.pk}", row, name, ground))
+    found += [each for each in stored if not any(_same(each, other) for other in own)]
+    for pk, place in filed:
+        receptor = _receptor(f"{FILED_KEY}-{pk}", place, f"Luogo segnalato n. {pk}", ground)
+        if not any(_same(receptor, other) for other in found):
+            found.append(receptor)
+    footing = Footing(buildings, [*found, *stored], ground.heights_m)
+    return [*found, *(_measured(each, ground, footing) for each in measured_points(*position, radius_m))]
+
+
+def _measured(point: KnownPoint, ground: Ground, footing: Footing) -> ReceptorInputs:
+    """With no floor height, a dwelling is on every floor of its building or, where none is known, on the ground."""
+    x, y = ground.position_of(point)
+    beyond = max(abs(x), abs(y)) > ground.extent_m
+    ground_m = ground.assumed_m([(x, y, None)])[0] if beyond else round(footing.ground_m(point, x, y), 2)
+    unrecorded = point.floor_height_m is None and point.place is Place.DWELLING
+    storeys = footing.storeys(point, x, y) if unrecorded else None
+    floors, storey_m = storeys or (1, FLOOR_HEIGHT_M)
+    return ReceptorInputs(
+        key=f"{MEASURED_KEY}-{point.point_id}",
+        name=f"Luogo censito n. {point.point_id}",
+        x=x,
+        y=y,
+        floors=floors,
+        place=point.place,
+        sensitive=False,
+        under_construction=False,
+        ground_m=ground_m,
+        floor_m=point.floor_height_m or 0.0,
+        storey_m=min(storey_m, MAX_STOREY_M),
+        floor_unknown=unrecorded and storeys is None,
     )
-    return [*own, *(each for each in stored if not any(_same(each, other) for other in own))]
+
+
+def point_behind(key: str) -> Point | None:
+    """The campaign's point that a forecast's place stands for, if it is one and still exists."""
+    kind, _dash, pk = key.partition("-")
+    return Point.objects.filter(pk=pk).first() if kind == MEASURED_KEY else None
 
 
 def _receptor(key: str, row: Receptor | DeclaredReceptor, name: str, ground: Ground) -> ReceptorInputs:

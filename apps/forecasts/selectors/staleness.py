@@ -75,7 +75,7 @@ def _surroundings(old: Inputs, new: Inputs) -> Iterator[str]:
     for names, text in (
         (("site",), "Sono cambiati i dati del sito."),
         (("buildings",), "Sono cambiati gli edifici."),
-        (("receptors",), "Sono cambiati i ricettori."),
+        (("receptors",), "Sono cambiati i ricettori, i punti di misura o i luoghi dichiarati."),
         (("terrain", "datum", "ground_m"), "Sono cambiate le quote del suolo."),
         (("readings", "past"), "Sono cambiate le misure del campo di fondo."),
         (("options", "neighbour_radius_m"), "Sono cambiate le impostazioni dell'agenzia."),

@@ -6,6 +6,7 @@ from datetime import date
 
 from apps.catasto.snapshots.place_facts import Facts
 from apps.catasto.snapshots.radio_spec import RadioSpec
+from apps.compliance.forecast.places import FLOOR_HEIGHT_M
 from apps.compliance.labels import Labelled
 from apps.compliance.law.options import RuleOptions
 from apps.compliance.law.regimes import Place, Regime, regime_by_id, regime_for
@@ -76,7 +77,8 @@ class Emitter(Snapshot):
 class ReceptorInputs(Snapshot):
     """A receptor as a forecast freezes it, in local metres.
 
-    With no `ground_m` it stands on the site's ground or terrain.
+    With no `ground_m` it stands on the site's ground or terrain. A campaign's point has `floor_m`, the height of its
+    lowest floor; it is `floor_unknown` if it is a dwelling that was put on the ground for want of that height.
     """
 
     key: str
@@ -88,6 +90,14 @@ class ReceptorInputs(Snapshot):
     sensitive: bool
     under_construction: bool
     ground_m: float | None
+    floor_m: float | None = None
+    storey_m: float = FLOOR_HEIGHT_M
+    floor_unknown: bool = False
+
+    @property
+    def by_height(self) -> bool:
+        """Whether it is one spot at a height, and not the floors of a building."""
+        return self.floor_m is not None and self.floors == 1
 
 
 class Basis(Labelled):

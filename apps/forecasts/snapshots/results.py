@@ -94,6 +94,7 @@ class Results(Snapshot):
     `whole` sums the configurations in `summed`, and gives the verdict. `own` is the applicant's field alone.
 
     Where dossiers are pending nearby, `with_pending` and `without_pending` are the worst points of the two sums.
+    `over_if_higher` has the keys of the dwellings of unknown floor that an upper floor would put over a threshold.
     """
 
     whole: View
@@ -102,6 +103,7 @@ class Results(Snapshot):
     own: View | None = None
     with_pending: Spot | None = None
     without_pending: Spot | None = None
+    over_if_higher: tuple[str, ...] = ()
 
     @property
     def assessment(self) -> SiteAssessment:

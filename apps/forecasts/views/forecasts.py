@@ -29,6 +29,7 @@ from apps.forecasts.models import Forecast, HeldRule
 from apps.forecasts.rules.place_names import level_name
 from apps.forecasts.selectors.comparison import compare, own_campaign
 from apps.forecasts.selectors.place_rows import imported_as, row_of_place
+from apps.forecasts.selectors.places import point_behind
 from apps.forecasts.selectors.staleness import changes_since
 from apps.forecasts.services import assessments
 from apps.forecasts.services.place_facts import record_place
@@ -211,6 +212,7 @@ def place_detail(request: UserRequest, pk: int, key: str) -> HttpResponse:
         imported=imported_as(record),
         rule=rule,
         facts=[fact_text(each) for each in forecast.inputs.facts if each.key == key],
+        point=point_behind(key),
         levels=[(each, each.z - row.ground_m) for each in sorted(row.levels, key=lambda level: -level.z)],
         shares=verdict_of(forecast).shares(spot),
         **frame_of(forecast, "places"),

@@ -126,6 +126,9 @@ def _receptors(sight: Sight, ground: GroundFrame, labels: Labels) -> Iterator[Sa
         public = each.place is not Place.DWELLING
         yield _receptor_symbol(x, y, public=public, sensitive=each.sensitive, unfinished=each.under_construction)
         floors = f"{each.floors} {'piano' if each.floors == 1 else 'piani'}"
+        if each.by_height:
+            yield from labels.beside(f"{each.name} (a {format_number(each.floor_m or 0.0, 0)} m dal suolo)", x, y)
+            continue
         yield from labels.beside(f"{Truncator(each.name).chars(40)} ({floors})", x, y) or [
             svg.text(each.floors, x + 2.4, y + 1.1, size=3.2)
         ]
