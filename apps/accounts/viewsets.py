@@ -8,12 +8,14 @@ from rest_framework import mixins, serializers, status, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from apps.accounts.idempotency import IdempotentView
 from apps.accounts.models import User
 
 
-class ViewSet(viewsets.GenericViewSet[Any]):
+class ViewSet(viewsets.GenericViewSet[Any], IdempotentView):
     read_roles: Sequence[str] = ()
     write_roles: Sequence[str] = ()
+    twin_warnings: Sequence[tuple[Any, str]] = ()  # Set by a write, for the answer's `TwinWarningsField`.
 
     @property
     def user(self) -> User:

@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 from django.http import QueryDict
 from django.utils.translation import gettext as _
 from django_filters.rest_framework import DjangoFilterBackend
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import filters, pagination, routers, serializers
 from rest_framework.request import Request
 
@@ -134,6 +135,23 @@ class VisibleRelatedField(serializers.PrimaryKeyRelatedField[Any]):
         if isinstance(data, bool) or not (str(data).isascii() and str(data).isdecimal()):
             self.fail("incorrect_type", data_type=type(data).__name__)
         return super().to_internal_value(data)
+
+
+class TwinWarningSerializer(serializers.Serializer[Any]):
+    twin = serializers.IntegerField(help_text="L'id di ciò che era già registrato.")
+    detail = serializers.CharField()
+
+
+@extend_schema_field(TwinWarningSerializer(many=True))
+class TwinWarningsField(serializers.ReadOnlyField):
+    """The stored rows that the one just sent may repeat, from the view's `twin_warnings`."""
+
+    def __init__(self) -> None:
+        super().__init__(source="*", help_text="I possibili doppioni. Compilato solo in risposta a POST e PATCH.")
+
+    def to_representation(self, value: Any) -> list[dict[str, Any]]:
+        warnings = getattr(self.context.get("view"), "twin_warnings", ())
+        return [{"twin": twin.pk, "detail": detail} for twin, detail in warnings]
 
 
 class RecordSerializer(StrictSerializer, serializers.ModelSerializer[Any]):

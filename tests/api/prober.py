@@ -14,6 +14,7 @@ import random
 import re
 import signal
 import traceback
+import uuid
 from collections import Counter
 
 import requests
@@ -22,6 +23,7 @@ from django.apps import apps
 from django.core.cache import cache
 from django.db import connection, transaction
 from django.test import Client
+from django.test.utils import CaptureQueriesContext
 from drf_spectacular.generators import SchemaGenerator
 from drf_spectacular.renderers import OpenApiJsonRenderer
 from schemathesis import checks
@@ -141,12 +143,24 @@ class Prober(logging.Handler):
                     self.statuses[self._try(operation, url, variant, actor, tokens[actor]) // 100] += 1
 
         with contextlib.nullcontext() if keep else undone():
-            answer, content = self._send(operation, url, sound, role, tokens[role])
+            key = str(uuid.uuid4()) if method == "post" else None
+            send = functools.partial(self._send, operation, url, sound, role, tokens[role], key)
+            answer, content = send()
             assert answer.status_code < 300, f"{self.operation}: {content[:600]} {list(self.faults.values())}"
             if method != "get":
                 run_all()
+            if key:
+                self._repeat(send, answer.status_code, content)
         self.reached.add((method, path))
         return answer.json() if answer.get("Content-Type") == JSON else content
+
+    def _repeat(self, send, status, content):
+        """Sent again with its Idempotency-Key, a POST gets the same answer and writes nothing."""
+        with CaptureQueriesContext(connection) as queries:
+            again, same = send()
+        written = {table for query in queries for table in WRITE.findall(query["sql"])} - {"accounts_apitoken"}
+        if (again.status_code, same) != (status, content) or written:
+            self.fault(f"not replayed: {again.status_code}, wrote {written}")
 
     def _try(self, operation, url, variant, role, token):
         written = set()
@@ -171,7 +185,7 @@ class Prober(logging.Handler):
             self.fault(f"refused with {status}, but changed {changed}")
         return status
 
-    def _send(self, operation, url, variant, role, token):
+    def _send(self, operation, url, variant, role, token, key=None):
         self.trying = f"as {role}, {variant.note}"
         cache.clear()  # The rate limits.
         data, content_type = variant.content()
@@ -181,7 +195,7 @@ class Prober(logging.Handler):
                 url,
                 data,
                 content_type,
-                headers={"Authorization": f"Bearer {token}"},
+                headers={"Authorization": f"Bearer {token}"} | ({"Idempotency-Key": key} if key else {}),
                 QUERY_STRING=variant.query_string(),
             )
             content = content_of(answer)

@@ -14,8 +14,8 @@ from rest_framework.decorators import action
 from rest_framework.permissions import BasePermission
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.views import APIView
 
+from apps.accounts.idempotency import IdempotentView
 from apps.accounts.roles import ARPA, STAFF
 from apps.accounts.viewsets import ReadOnlyViewSet
 from apps.campaigns.api.instruments import TechnicalViewSet
@@ -203,7 +203,7 @@ class StationPushedSerializer(serializers.Serializer[Any]):
     conflicting = serializers.IntegerField(help_text="Aggiunti, con l'ora di un campione noto ma un altro valore.")
 
 
-class StationPushView(APIView):
+class StationPushView(IdempotentView):
     authentication_classes = [StationKeyAuthentication]
     permission_classes = [IsStation]
     parser_classes = [parsers.JSONParser]

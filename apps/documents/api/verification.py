@@ -6,8 +6,8 @@ from drf_spectacular.utils import extend_schema
 from rest_framework import exceptions, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.views import APIView
 
+from apps.accounts.idempotency import IdempotentView
 from apps.common.api import StrictSerializer
 from apps.common.fields import read_upload
 from apps.documents.selectors import authenticity
@@ -33,7 +33,7 @@ class VerificationSerializer(serializers.Serializer[Any]):
     document = VerifiedDocumentSerializer(allow_null=True)
 
 
-class VerificationView(APIView):
+class VerificationView(IdempotentView):
     authentication_classes = ()
     permission_classes = ()
 
