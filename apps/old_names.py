@@ -202,6 +202,8 @@ NAMES = {
     "apps.campaigns.forms.stations:PeriodForm": "apps.campaigns.forms.stations:SamplesPeriodForm",
     "apps.campaigns.log_summary:Pictures": "apps.campaigns.snapshots.log_summary:LogPictures",
     "apps.campaigns.services.entry:Sheet": "apps.campaigns.services.entry:PointSheet",
+    "apps.campaigns.services.imports:VALUES": "apps.campaigns.rules.twins:VALUES",
+    "apps.campaigns.services.imports:same_values": "apps.campaigns.rules.twins:same_values",
     "apps.campaigns.services.logs:Reading": "apps.campaigns.services.logs:UnsavedLog",
     "apps.campaigns.snapshot:SiteInputs": "apps.campaigns.snapshots.inputs:CampaignSite",
     "apps.catasto.history:Event": "apps.catasto.selectors.history:HistoryEvent",

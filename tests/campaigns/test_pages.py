@@ -221,7 +221,7 @@ def test_one_carriers_factors_go_to_the_other_points_only_on_request(world, clie
     campaign = builders.make_campaign(world)
     first = builders.add_point(world, campaign, "P1", rows=[("A", 935, 3)]).narrowband.get()
     other = builders.add_point(
-        world, campaign, "P2", rows=[("A", 935, 2), ("A", 940, 2), ("B", 935, 2), (None, 935, 2)]
+        world, campaign, "P2", rows=[("A", 935, 2), ("A", 940, 2), ("B", 935, 2), (None, 935, 1)]
     )
     assert "Stessa sorgente e stessa frequenza in: P2." in text(client.get(url("carrier-edit", first)))
     data = {"source": first.source_id, "frequency_mhz": "935", "e_vm": "3", "scaling": "gsm", "gsm_carriers": "4"}
@@ -231,5 +231,5 @@ def test_one_carriers_factors_go_to_the_other_points_only_on_request(world, clie
         assert client.post(url("carrier-edit", first), {**data, **more, "version": first.version}).status_code == 302
         return list(other.narrowband.values_list("e_vm", "gsm_carriers"))
 
-    assert counts_after() == [(2, None)] * 4
-    assert counts_after(everywhere="on") == [(2, 4), (2, None), (2, None), (2, None)]
+    assert counts_after() == [(2, None)] * 3 + [(1, None)]
+    assert counts_after(everywhere="on") == [(2, 4), (2, None), (2, None), (1, None)]

@@ -16,6 +16,7 @@ from apps.campaigns.models import BroadbandReading, NarrowbandReading, Point, So
 from apps.campaigns.rules.findings import judge_point
 from apps.campaigns.selectors.inputs import gather, load
 from apps.campaigns.services import points, readings, sources
+from apps.campaigns.services.repeats import repeat_warnings
 
 
 class _PartViewSet(mixins.DestroyModelMixin, RecordViewSet):
@@ -73,7 +74,9 @@ class NarrowbandReadingViewSet(_PartViewSet):
     filterset_class = filters.NarrowbandFilters
 
     def save(self, row: NarrowbandReading, extra: dict[str, Any]) -> NarrowbandReading:
-        return readings.save_narrowband(self.user, row)
+        saved = readings.save_narrowband(self.user, row)
+        self.twin_warnings = repeat_warnings(row, saved)
+        return saved
 
     def perform_destroy(self, instance: NarrowbandReading) -> None:
         readings.delete_reading(self.user, instance)

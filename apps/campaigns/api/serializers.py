@@ -15,7 +15,7 @@ from apps.campaigns.selectors.staleness import is_stale
 from apps.campaigns.services.imports import Existing
 from apps.catasto.forms.positions import POSITION_FIELDS, PositionSerializerFields
 from apps.catasto.models import Impianto
-from apps.common.api import InputSerializer, RecordSerializer, StrictSerializer, VisibleRelatedField
+from apps.common.api import InputSerializer, RecordSerializer, StrictSerializer, TwinWarningsField, VisibleRelatedField
 from apps.compliance.law.regimes import Place
 from apps.compliance.law.verdicts import Verdict
 from apps.compliance.plan import Outcome
@@ -81,9 +81,11 @@ class BroadbandReadingSerializer(RecordSerializer):
 
 
 class NarrowbandReadingSerializer(RecordSerializer):
+    warnings = TwinWarningsField()
+
     class Meta:
         model = NarrowbandReading
-        fields = ["id", "version", "point", *READING_FIELDS]
+        fields = ["id", "version", "point", *READING_FIELDS, "warnings"]
 
 
 class NarrowbandImportSerializer(StrictSerializer):

@@ -16,6 +16,7 @@ from django.utils.translation import gettext as _
 from apps.accounts.models import Agency
 from apps.campaigns.models import Instrument, NarrowbandReading, Point
 from apps.campaigns.rules.reading_items import MEASURED_ITEMS
+from apps.campaigns.rules.twins import suspected_twins
 from apps.campaigns.selectors.inputs import narrowband_inputs, only_antenna, only_probe
 from apps.campaigns.services.entry import PointSheet, readings_mark
 from apps.campaigns.services.readings import MAX_CARRIERS_PER_POINT, check_narrowband
@@ -56,6 +57,7 @@ class CarrierRow:
     source: forms.BoundField
     numbers: list[tuple[forms.BoundField, bool]]
     delete: forms.BoundField | None
+    another: forms.BoundField | None = None
 
 
 class SheetForm(Form):
@@ -114,6 +116,11 @@ class SheetForm(Form):
             self.fields[f"{prefix}-{name}"] = NumberField(
                 label=label, required=False, initial=getattr(reading, name, None)
             )
+        self.fields[f"{prefix}-another_carrier"] = forms.BooleanField(
+            label=_("È un'altra portante"),
+            required=False,
+            initial=bool(reading and reading.another_carrier),
+        )
         if reading:
             self.fields[f"{prefix}-delete"] = forms.BooleanField(label=_("Elimina"), required=False)
 
@@ -139,10 +146,13 @@ class SheetForm(Form):
         usual = {"h_am": self.point.near_field, "s_wm2": False, "alpha24": not self.over_body}
         names = [name for name in CARRIER_NUMBERS if name != "s_wm2" or not self.point.near_field]
         numbers = [(self[f"{prefix}-{name}"], usual.get(name, True)) for name in names]
-        return CarrierRow(reading, self[f"{prefix}-source"], numbers, self[f"{prefix}-delete"] if reading else None)
+        delete = self[f"{prefix}-delete"] if reading else None
+        return CarrierRow(reading, self[f"{prefix}-source"], numbers, delete, self[f"{prefix}-another_carrier"])
 
     def shows_everything(self) -> bool:
-        """Whether a field that is usually folded away holds something."""
+        """Whether a field that is usually folded away holds something, or is needed to tell twins apart."""
+        if suspected_twins(narrowband_inputs(each) for each in self.carriers.values() if each and not self.is_bound):
+            return True
         cells = [(field, row.usual and used) for row in self.broadband_rows() for field, used in row.cells]
         cells += [cell for row in self.carrier_rows() for cell in row.numbers]
         return any(not usual and field.value() not in (None, "") for field, usual in cells)
@@ -155,7 +165,7 @@ class SheetForm(Form):
             self._clean_broadband(quantity)
         options = Agency.current().rule_options()
         for prefix, stored in self.carriers.items():
-            names = [f"{prefix}-{name}" for name in ("source", *CARRIER_NUMBERS)]
+            names = [f"{prefix}-{name}" for name in ("source", "another_carrier", *CARRIER_NUMBERS)]
             if stored and self.cleaned_data.get(f"{prefix}-delete"):
                 self.sheet.deleted.append(stored)
                 for name in names:
@@ -171,6 +181,8 @@ class SheetForm(Form):
     def _edited(self, name: str) -> bool:
         """A stored number is shown with twelve figures: left as shown, it keeps all its own."""
         field = self[name]
+        if isinstance(field.field, forms.BooleanField):
+            return bool(field.data) != field.initial
         shown = field.field.prepare_value(field.initial)
         return str(field.data or "").strip() != ("" if shown is None else str(shown))
 
@@ -189,7 +201,7 @@ class SheetForm(Form):
 
     def _clean_carrier(self, prefix: str, reading: NarrowbandReading, options: Any) -> None:
         reading.source = self.sources.get(self.cleaned_data[f"{prefix}-source"])
-        for name in CARRIER_NUMBERS:
+        for name in (*CARRIER_NUMBERS, "another_carrier"):
             if self._edited(f"{prefix}-{name}"):
                 setattr(reading, name, self.cleaned_data[f"{prefix}-{name}"])
         try:

@@ -184,6 +184,11 @@ class NarrowbandReading(Record):
     factors_origin = models.CharField(
         _("provenienza dei fattori"), max_length=200, blank=True, help_text=_("Ad esempio la nota del gestore.")
     )
+    another_carrier = models.BooleanField(
+        _("è un'altra portante"),
+        default=False,
+        help_text=_("Va sommata anche se il punto ne ha già una con la stessa frequenza e lo stesso valore."),
+    )
 
     objects = NarrowbandReadingQuerySet.as_manager()
 

@@ -42,6 +42,7 @@ READING_ITEMS: tuple[MeasuredItem | ScalingItem, ...] = (
     MeasuredItem("s_wm2", column="S (W/m²)"),
     MeasuredItem("alpha24", column="α24"),
     MeasuredItem("instrument"),
+    MeasuredItem("another_carrier"),
     ScalingItem("scaling"),
     ScalingItem(
         "gsm_carriers", Scaling.GSM, "il numero di portanti", hint=_("Tutte quelle della cella, compreso il BCCH.")

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
 
 from apps.campaigns.models import Instrument
+from apps.campaigns.rules.twins import twin_flags
 from apps.campaigns.snapshots import campaign_notes
 from apps.campaigns.snapshots.evidence import Evidence, Flag, LogUsed, SweepDone
 from apps.campaigns.snapshots.inputs import CampaignInputs, PointInputs
@@ -44,7 +45,7 @@ def flags_of(
     by_id = {each.pk: each for each in instruments}
     flags = [Flag(text) for each in instruments for text in _unfit(each, periods[each.pk])]
     for point in inputs.points:
-        flags += [Flag(text, point.key) for text in _readings(inputs.day, point, by_id)]
+        flags += [Flag(text, point.key) for text in (*twin_flags(point), *_readings(inputs.day, point, by_id))]
     swept = {sweep.log_id for sweep in evidence.sweeps}
     wholes = {log_id: joined.summary for _means, joined in evidence.joins_at(None) for log_id in joined.log_ids}
     for log in evidence.recordings:

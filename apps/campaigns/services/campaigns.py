@@ -13,6 +13,7 @@ from apps.accounts.access import require
 from apps.accounts.models import Agency, User
 from apps.accounts.roles import ARPA
 from apps.campaigns.models import BroadbandReading, Campaign, Instrument, NarrowbandReading, Point
+from apps.campaigns.rules.twins import twin_obstacle
 from apps.campaigns.selectors.staleness import is_stale
 from apps.campaigns.services.points import save_point
 from apps.campaigns.services.sources import align_with_catasto
@@ -83,6 +84,8 @@ def set_published(actor: User, campaign: Campaign, published: bool) -> Campaign:
             raise ConflictError(_("Si pubblica solo una campagna con una valutazione aggiornata: valutala prima."))
         if campaign.evaluation.inputs.is_comparison:
             raise ConflictError(_("Una valutazione di confronto con un altro regime non si pubblica."))
+        if twins := twin_obstacle(campaign.evaluation.inputs):
+            raise ConflictError(twins)
     if campaign.published == published:
         return campaign
     campaign.published = published

@@ -8,8 +8,8 @@ from django.utils.translation import gettext as _
 from apps.accounts.models import User
 from apps.campaigns.models import Campaign, Instrument, NarrowbandReading, Point
 from apps.campaigns.services import steps
-from apps.campaigns.services.imports import same_values
 from apps.campaigns.services.readings import delete_reading, save_narrowband, set_broadband
+from apps.campaigns.services.repeats import repeat_warnings
 from apps.campaigns.snapshots.inputs import digest
 from apps.common.errors import ConflictError
 from apps.compliance.law.quantities import Quantity
@@ -50,20 +50,13 @@ def save_sheet(actor: User, point: Point, sheet: PointSheet) -> list[str]:
     """
     campaign = steps.begin(actor, point.campaign)
     outdated, meanwhile = sheet.seen != readings_mark(point), _described(point)
-    stored = [each for each in point.narrowband.all() if each not in sheet.deleted]
     notes: list[str] = []
     for quantity, (by_height_m, probe) in sheet.broadband.items():
         set_broadband(actor, point, by_height_m, quantity, probe)
     for reading in sheet.deleted:
         delete_reading(actor, reading)
     for reading in sheet.carriers:
-        if reading.pk is None and any(
-            each.source_id == reading.source_id and same_values(each, reading) for each in stored
-        ):
-            message = _("La portante a %(carrier)s era già salvata con lo stesso valore: non è stata ripetuta.")
-            notes.append(message % {"carrier": reading})
-        else:
-            save_narrowband(actor, reading)
+        notes += [text for _twin, text in repeat_warnings(reading, save_narrowband(actor, reading))]
     if outdated and Campaign.objects.get(pk=campaign.pk).revision != campaign.revision:
         message = _(
             "Le misure di questo punto sono cambiate mentre ci lavoravi, e le tue modifiche non sono state salvate. "

@@ -1,6 +1,5 @@
 """Narrowband rows from a spreadsheet or a paste: all of them or none."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -13,6 +12,7 @@ from apps.accounts import audit
 from apps.accounts.models import User
 from apps.campaigns.models import Campaign, NarrowbandReading, Point, Source
 from apps.campaigns.rules.reading_items import READING_FIELDS
+from apps.campaigns.rules.twins import further_carriers, same_values
 from apps.campaigns.services import steps
 from apps.campaigns.services.points import MAX_POINTS, save_point
 from apps.campaigns.services.readings import require_room
@@ -32,7 +32,6 @@ T = TypeVar("T", Point, Source)
 UNATTRIBUTED_NAMES = frozenset(
     {"", "?", "-", "non attribuita", "non attribuito", "ignota", "sconosciuta", "non identificata"}
 )
-VALUES = ("frequency_mhz", "e_vm", "h_am", "s_wm2")
 IMPORTED = [name for name in READING_FIELDS if name in NarrowbandRow.__dataclass_fields__ and name != "source"]
 
 
@@ -116,12 +115,15 @@ def import_narrowband(
     replaced = 0
     for target, rows in by_point.items():
         replaced += _make_room(actor, target, rows, Existing(existing), notes)
-        readings = NarrowbandReading.objects.bulk_create(
+        readings = [
             NarrowbandReading(
                 point=target, source=sources[row.source], **{name: getattr(row, name) for name in IMPORTED}
             )
             for row in rows
-        )
+        ]
+        for reading, is_further in zip(readings, further_carriers(readings), strict=True):
+            reading.another_carrier = is_further
+        NarrowbandReading.objects.bulk_create(readings)
         kept = [[each.pk, each.source_id, *(getattr(each, name) for name in IMPORTED)] for each in readings]
         audit.record(actor, target, _("Importazione in banda stretta"), columns=["id", "source", *IMPORTED], rows=kept)
     Campaign.objects.filter(pk=campaign.pk).touch()
@@ -133,12 +135,6 @@ def _require_few_names(rows: Sequence[NarrowbandRow]) -> None:
     if len({row.point for row in rows}) > MAX_POINTS or len({row.source for row in rows} - {""}) > MAX_SOURCES:
         message = _("La tabella supera il limite di %(points)s punti o di %(sources)s sorgenti per campagna.")
         raise InputError(message % {"points": MAX_POINTS, "sources": MAX_SOURCES})
-
-
-def same_values(one: object, other: object) -> bool:
-    """Whether two rows or readings have the same frequency and fields."""
-    pairs = ((getattr(one, name), getattr(other, name)) for name in VALUES)
-    return all(a == b if None in (a, b) else math.isclose(a, b, rel_tol=1e-9) for a, b in pairs)
 
 
 def _points(

@@ -13,6 +13,7 @@ from apps.campaigns.rules.full_power import at_full_power
 from apps.campaigns.rules.reading_items import FACTORS, SCALING_ITEMS
 from apps.campaigns.selectors.inputs import narrowband_inputs
 from apps.campaigns.services import steps
+from apps.campaigns.services.repeats import stored_already
 from apps.campaigns.snapshots.inputs import Scaling
 from apps.compliance.errors import InputError
 from apps.compliance.law.options import RuleOptions
@@ -54,16 +55,23 @@ def set_broadband(
 
 @transaction.atomic
 def save_narrowband(actor: User, reading: NarrowbandReading) -> NarrowbandReading:
-    """Check and save one carrier. Its source and its instrument must be among the campaign's."""
+    """Check and save one carrier. Its source and its instrument must be among the campaign's.
+
+    A new reading that repeats a stored one is not saved, unless it is `another_carrier`: the stored one is returned.
+    """
     campaign = steps.begin(actor, reading.point.campaign)
     point = audit.locked(reading.point)
     if reading.source and reading.source.campaign_id != campaign.pk:
         raise ValidationError({"source": _("Questa sorgente appartiene a un'altra campagna.")})
-    if reading.pk is None:
-        require_room(point.narrowband.count() + 1)
     _require_listed(campaign, reading.instrument)
     reading.clean_fields()
     check_narrowband(reading, Agency.current().rule_options(), near_field=point.near_field)
+    if stored := stored_already(reading):
+        reading.pk, reading._state.adding = stored.pk, False
+        reading.refresh_from_db()
+        return stored
+    if reading.pk is None:
+        require_room(point.narrowband.count() + 1)
     return steps.save(actor, campaign, reading, "point")
 
 

@@ -12,6 +12,7 @@ from apps.accounts.roles import ARPA, Role
 from apps.campaigns.models import Campaign, Evaluation, MeasurementReport, ReportDraft
 from apps.campaigns.models.reports import TEXTS
 from apps.campaigns.pdf.rapporto import report_act
+from apps.campaigns.rules.twins import twin_obstacle
 from apps.campaigns.selectors.staleness import is_stale
 from apps.campaigns.services import steps
 from apps.campaigns.services.logs import IMPORT, IMPORT_PERIOD
@@ -49,7 +50,7 @@ def obstacle(campaign: Campaign) -> str:
         return _("Su una valutazione di confronto con un altro regime non si emette un rapporto.")
     if Job.objects.about(campaign).pending().filter(kind__in=(IMPORT, IMPORT_PERIOD)).exists():
         return _("Una registrazione è ancora in lettura: attendi, poi valuta di nuovo la campagna.")
-    return ""
+    return twin_obstacle(evaluation.inputs)
 
 
 def draft_act(actor: User, campaign: Campaign) -> Act:

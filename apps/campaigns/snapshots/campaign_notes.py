@@ -183,6 +183,13 @@ ONLY_BROADBAND_EXCEEDS = NoteKind(
 
 INSTRUMENT_UNFIT = NoteKind("flag.instrument-unfit", "{instrument}: {fault}", fault=lower_first)
 OUT_OF_RANGE = NoteKind("flag.out-of-range", "{instrument}: {fault}")
+ENTERED_TWICE = NoteKind(
+    "campaign.entered-twice",
+    "A {mhz} MHz ci sono misure uguali o quasi, che si sommano come portanti distinte: elimina quella ripetuta, "
+    "oppure indica che è un'altra portante.",
+    reader="A {mhz} MHz ci sono misure uguali o quasi, sommate come portanti distinte senza che sia confermato.",
+    mhz=frequencies,
+)
 PROBE_NOT_NAMED = NoteKind(
     "flag.probe-not-named", "Non è indicata la sonda delle misure in banda larga: la sua taratura non è verificabile."
 )

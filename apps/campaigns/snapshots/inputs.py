@@ -84,6 +84,7 @@ class NarrowbandInputs(Snapshot):
     f_tdc: float | None = None
     f_beam: float | None = None
     factors_origin: str = ""
+    another_carrier: bool = False
 
     @property
     def values(self) -> dict[Quantity, float]:

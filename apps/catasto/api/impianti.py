@@ -13,11 +13,13 @@ from apps.accounts.models import Gestore
 from apps.accounts.roles import EVERYONE, STAFF, Role
 from apps.accounts.viewsets import ReadOnlyViewSet, RecordViewSet
 from apps.catasto.api.exports import export_schema, exported
+from apps.catasto.api.twins import TWIN_FIELDS, TwinReportingViewSet, TwinSerializerFields
 from apps.catasto.display.list_columns import CARRIERS, IMPIANTI, active_carriers
 from apps.catasto.filters import ConfigurationFilters, ImpiantoFilters, PowerLimitFilters, StandingPrescriptionFilters
 from apps.catasto.forms.records import FIRST_STATES, STATED
 from apps.catasto.models import Configuration, Impianto, PowerLimit, Service, StandingPrescription
 from apps.catasto.selectors.summaries import Summary, summarised
+from apps.catasto.selectors.twins import twin_impianti
 from apps.catasto.services import configurations, impianti, limits, prescriptions
 from apps.common.api import RecordSerializer, StrictSerializer, VisibleRelatedField
 
@@ -32,7 +34,7 @@ class FirstConfigurationSerializer(RecordSerializer):
         fields = ["state", *STATED]
 
 
-class ImpiantoSerializer(RecordSerializer):
+class ImpiantoSerializer(TwinSerializerFields, RecordSerializer):
     configuration = FirstConfigurationSerializer(
         write_only=True, required=False, help_text="La prima configurazione. Se manca: attiva, da data non nota."
     )
@@ -45,7 +47,7 @@ class ImpiantoSerializer(RecordSerializer):
         model = Impianto
         fields = [
             *("id", "version", "site", "gestore", "name", "code", "service", "technologies", "configuration"),
-            *("status", "incomplete", "total_power_w", "current_configuration"),
+            *("status", "incomplete", "total_power_w", "current_configuration", *TWIN_FIELDS),
         ]
 
     def get_status(self, impianto: Impianto) -> str:
@@ -67,7 +69,8 @@ class ServiceAssignmentSerializer(StrictSerializer):
     assigned = serializers.IntegerField(read_only=True)
 
 
-class ImpiantoViewSet(mixins.DestroyModelMixin, RecordViewSet):
+class ImpiantoViewSet(mixins.DestroyModelMixin, TwinReportingViewSet):
+    find_twins = staticmethod(twin_impianti)
     queryset = Impianto.objects.all()
     serializer_class = ImpiantoSerializer
     filterset_class = ImpiantoFilters

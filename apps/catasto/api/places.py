@@ -11,8 +11,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.accounts.roles import EVERYONE, STAFF, TERRITORIAL
-from apps.accounts.viewsets import RecordViewSet
 from apps.catasto.api.exports import export_schema, exported
+from apps.catasto.api.twins import TWIN_FIELDS, TwinReportingViewSet, TwinSerializerFields
 from apps.catasto.display.list_columns import RECEPTORS, SITES
 from apps.catasto.display.map_features import SURROUNDINGS_M
 from apps.catasto.filters import ReceptorFilters, SiteFilters
@@ -20,14 +20,15 @@ from apps.catasto.forms.positions import POSITION_FIELDS, PositionSerializerFiel
 from apps.catasto.models import Configuration, Receptor, Site
 from apps.catasto.selectors.history import history, on_air
 from apps.catasto.selectors.summaries import with_counts
+from apps.catasto.selectors.twins import twin_receptors, twin_sites
 from apps.catasto.services import places
 from apps.common.api import InputSerializer, RecordSerializer
 
-PLACE_FIELDS = ["id", "version", "name", "comune", "address", *POSITION_FIELDS, "latitude", "longitude"]
+PLACE_FIELDS = ["id", "version", "name", "comune", "address", *POSITION_FIELDS, "latitude", "longitude", *TWIN_FIELDS]
 PLAIN: dict[str, Any] = {"pagination_class": None, "filter_backends": []}
 
 
-class SiteSerializer(PositionSerializerFields, RecordSerializer):
+class SiteSerializer(PositionSerializerFields, TwinSerializerFields, RecordSerializer):
     """`notes` exists only for the agency's staff."""
 
     impianti_count = serializers.IntegerField(read_only=True)
@@ -44,7 +45,7 @@ class SiteSerializer(PositionSerializerFields, RecordSerializer):
         return data
 
 
-class ReceptorSerializer(PositionSerializerFields, RecordSerializer):
+class ReceptorSerializer(PositionSerializerFields, TwinSerializerFields, RecordSerializer):
     """`evidence` exists only for the agency's staff."""
 
     class Meta:
@@ -102,7 +103,8 @@ def query_of(request: Request, serializer: type[serializers.Serializer[Any]]) ->
     return query.validated_data
 
 
-class SiteViewSet(mixins.DestroyModelMixin, RecordViewSet):
+class SiteViewSet(mixins.DestroyModelMixin, TwinReportingViewSet):
+    find_twins = staticmethod(twin_sites)
     queryset = Site.objects.select_related("comune")
     serializer_class = SiteSerializer
     filterset_class = SiteFilters
@@ -145,7 +147,8 @@ class SiteViewSet(mixins.DestroyModelMixin, RecordViewSet):
         return Response(NearbyReceptorSerializer(rows, many=True, context=self.get_serializer_context()).data)
 
 
-class ReceptorViewSet(mixins.DestroyModelMixin, RecordViewSet):
+class ReceptorViewSet(mixins.DestroyModelMixin, TwinReportingViewSet):
+    find_twins = staticmethod(twin_receptors)
     queryset = Receptor.objects.select_related("comune")
     serializer_class = ReceptorSerializer
     filterset_class = ReceptorFilters

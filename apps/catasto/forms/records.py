@@ -1,5 +1,6 @@
 """The forms of sites, impianti, configurations, power limits and receptors."""
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from django import forms
@@ -9,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.catasto.forms.positions import PositionFields
 from apps.catasto.models import Configuration, Impianto, PowerLimit, Receptor, Site
 from apps.catasto.models.configurations import MAX_POWER_W
-from apps.catasto.services.places import site_on_spot
+from apps.catasto.selectors.twins import twin_impianti, twin_receptors, twin_sites
 from apps.common.fields import DateField, NumberField
 from apps.common.forms import Form, RecordForm
 from apps.common.validators import positive_up_to
@@ -24,32 +25,40 @@ FIRST_STATES = [
 ]
 
 
-class SiteForm(PositionFields, RecordForm):
-    """The form of a site.
+class TwinConfirmingForm(RecordForm):
+    """The form of a row that has to be confirmed, when it is new and may repeat a stored one."""
 
-    A new site on the spot of another has to be confirmed: split in two, a site's impianti are not seen together.
-    """
+    find_twins: Callable[[Any], Sequence[tuple[Any, str]]]
+    separate_label: Any
 
     separate = forms.BooleanField(required=False, widget=forms.HiddenInput)
+
+    def full_clean(self) -> None:
+        super().full_clean()
+        if not self.is_bound or self.instance.pk:
+            return
+        confirmed = self.cleaned_data.get("separate")
+        twins = () if self.errors else self.find_twins(self.instance)
+        if twins or confirmed:
+            self.fields["separate"].widget = forms.CheckboxInput()
+            self.fields["separate"].label = self["separate"].label = self.separate_label
+        if twins and not confirmed:
+            self.add_error("separate", twins[0][1])
+
+
+class SiteForm(PositionFields, TwinConfirmingForm):
+    find_twins = staticmethod(twin_sites)
+    separate_label = _("È un sito distinto")
 
     class Meta:
         model = Site
         fields = ["name", "comune", "address", "ground_altitude_m", "notes"]
 
-    def clean(self) -> dict[str, Any]:
-        data = super().clean()
-        if self.position and not self.instance.pk and (other := site_on_spot(*self.position)):
-            self.fields["separate"].widget = forms.CheckboxInput()
-            self.fields["separate"].label = _("È un sito distinto")
-            if not data.get("separate"):
-                message = _(
-                    "In questo punto c'è già «%(site)s»: aggiungi lì l'impianto, o conferma che è un altro sito."
-                )
-                self.add_error("separate", message % {"site": other})
-        return data
 
+class ReceptorForm(PositionFields, TwinConfirmingForm):
+    find_twins = staticmethod(twin_receptors)
+    separate_label = _("È un ricettore distinto")
 
-class ReceptorForm(PositionFields, RecordForm):
     class Meta:
         model = Receptor
         fields = [
@@ -72,7 +81,10 @@ class ReceptorForm(PositionFields, RecordForm):
             self.initial["floors"] = None
 
 
-class ImpiantoForm(RecordForm):
+class ImpiantoForm(TwinConfirmingForm):
+    find_twins = staticmethod(twin_impianti)
+    separate_label = _("È un impianto distinto")
+
     class Meta:
         model = Impianto
         fields = ["site", "gestore", "name", "code", "service", "technologies"]

@@ -10,13 +10,10 @@ from apps.catasto.models import Receptor, Site
 from apps.catasto.models.located import Located
 from apps.catasto.models.sites import SiteQuerySet
 from apps.catasto.rules.position import checked_position
+from apps.catasto.selectors.twins import SAME_RECEPTOR_M, SAME_SPOT_M
 from apps.catasto.services.guards import permit
 from apps.formats.geo.coordinates import distance_m
 from apps.formats.values.numbers import format_number
-
-SAME_SPOT_M = 10.0
-"""Positions this close are one site: registers round the coordinates of one mast differently."""
-SAME_RECEPTOR_M = 3.0
 
 
 def _locate(row: Located) -> None:

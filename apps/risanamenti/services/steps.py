@@ -10,6 +10,7 @@ from apps.accounts import audit
 from apps.accounts.access import require
 from apps.accounts.models import User
 from apps.campaigns.models import Evaluation
+from apps.campaigns.rules.twins import twin_obstacle
 from apps.campaigns.selectors.staleness import is_stale
 from apps.common.errors import ConflictError
 from apps.formats.values.dates import format_date
@@ -63,7 +64,7 @@ def unusable(evaluation: Evaluation) -> str:
         return _("La valutazione usa un regime scelto solo per confronto: toglilo dalla campagna e valutala di nuovo.")
     if is_stale(evaluation):
         return _("La valutazione non è aggiornata: dopo il calcolo qualcosa è cambiato. Valuta di nuovo la campagna.")
-    return ""
+    return twin_obstacle(evaluation.inputs)
 
 
 def written(text: str, field: str, missing: str, most: int = MAX_REASON_CHARS) -> str:
