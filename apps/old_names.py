@@ -249,6 +249,7 @@ NAMES = {
     "apps.formats.gis.buildings:Building": "apps.formats.gis.buildings:LayerBuilding",
     "apps.formats.gis.buildings:BuildingSet": "apps.formats.gis.buildings:BuildingLayer",
     "apps.formats.gis.rasters:Raster": "apps.formats.gis.rasters:RasterFile",
+    "apps.formats.logs.cells:swap_day_and_month": "apps.formats.values.dates:swap_day_and_month",
     "apps.formats.logs.log:Instrument": "apps.formats.logs.log:StatedInstrument",
     "apps.formats.logs:Instrument": "apps.formats.logs:StatedInstrument",
     "apps.formats.logs.log:Log": "apps.formats.logs.log:ParsedLog",

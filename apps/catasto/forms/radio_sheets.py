@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from typing import Any
 
 from django.db.models import QuerySet
@@ -17,7 +18,11 @@ from apps.common.downloads import table_response
 from apps.compliance.errors import InputError
 from apps.formats.errors import FormatError, Problem
 from apps.formats.limits import MEGABYTE
+from apps.formats.tabular.matching import STATUS, Concern
 from apps.formats.tabular.table import DeclaredColumn, Row, Table, read_table
+from apps.formats.values.numbers import format_number
+from apps.formats.values.status import is_missing_mark
+from apps.formats.values.units import ABOVE_GROUND, Dimension
 
 MAX_SHEET_BYTES = 2 * MEGABYTE
 NUMBER = "N. antenna"
@@ -38,6 +43,12 @@ _ALIASES = {
     "alpha24": ("a24", "?24"),  # as Excel saves α in a Windows-1252 CSV
 }
 _REQUIRED = ("label", "frequency_mhz")
+_CONCERNS = (
+    STATUS,
+    Concern("un'altra potenza", "potenza|power|erp|eirp", (Dimension.POWER,)),
+    Concern("il numero delle portanti", "(?:n|nr|num|numero)(?: di)? (?:portanti|canali|trx|tx|trasmettitori)|trx"),
+    Concern("un altro tilt", "tilt|downtilt"),
+)
 
 
 @dataclass(frozen=True)
@@ -67,12 +78,19 @@ def sheet_rows(spec: RadioSpec, patterns: QuerySet[AntennaPattern] | None = None
         labels = PatternNames(patterns).labels
     words: dict[str, Any] = {"pattern_id": labels, "technology": dict(Technology.choices)}
     for number, antenna in enumerate(spec.antennas, 1):
-        head = [number, *(getattr(antenna, item.name) for item in ANTENNA_ITEMS)]
+        head = [number, *(_written(antenna, item) for item in ANTENNA_ITEMS)]
         for carrier in antenna.carriers:
-            values = ((item.name, getattr(carrier, item.name)) for item in CARRIER_ITEMS)
+            values = ((item.name, _written(carrier, item)) for item in CARRIER_ITEMS)
             yield [*head, *(words[name].get(value) if name in words else value for name, value in values)]
         if not antenna.carriers:
             yield [*head, *(None for _item in CARRIER_ITEMS)]
+
+
+def _written(spec: AntennaSpec | CarrierSpec, item: Item) -> Any:
+    """A value such as 9999 takes its unit, or it would be read back as the mark of a missing one."""
+    value = getattr(spec, item.name)
+    is_like_mark = item.is_number and value is not None and is_missing_mark(value)
+    return f"{format_number(Decimal(str(value)))} {item.dimension.value}" if is_like_mark else value
 
 
 def sheet_response(
@@ -92,6 +110,7 @@ def _column(item: Item) -> DeclaredColumn:
         required=item.name in _REQUIRED,
         allow_empty=True,
         check={"technology": technology_named}.get(item.name, item.validate),
+        qualifiers={"height_m": ABOVE_GROUND, "azimuth_deg": "n nord"}.get(item.name, ""),
     )
 
 
@@ -101,7 +120,9 @@ def read_sheet(data: bytes, patterns: QuerySet[AntennaPattern]) -> RadioSheet:
     A pattern not among `patterns` is left empty, with a note.
     """
     columns = [DeclaredColumn(NUMBER, kind="number", required=False), *map(_column, ITEMS.values())]
-    table = read_table(data, columns, max_bytes=MAX_SHEET_BYTES, max_rows=10 * (MAX_ANTENNAS + MAX_CARRIERS))
+    table = read_table(
+        data, columns, max_bytes=MAX_SHEET_BYTES, max_rows=10 * (MAX_ANTENNAS + MAX_CARRIERS), concerns=_CONCERNS
+    )
     names, notes = PatternNames(patterns), list(table.notes)
     problems: list[Problem] = []
     antennas = []

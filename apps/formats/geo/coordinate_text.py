@@ -9,6 +9,13 @@ from apps.compliance.errors import InputError
 
 Axis = Literal["north", "east"]
 
+# The words of a heading that leave a coordinate to be read as its cells are written.
+COORDINATE_WORDS = (
+    "wgs84 wgs 84 etrs89 etrs 89 etrf2000 etrf 2000 rdn2008 rdn 2008 ed50 ed 50 1950 roma40 roma 40 1940 monte mario "
+    "gauss boaga gb utm utm32 utm33 utm32n utm33n 32 33 34 32n 33n 34n fuso ovest epsg 4326 4258 6706 4230 4265 3003 "
+    "3004 32632 32633 25832 25833 23032 23033 7791 7792 m metri gradi deg degrees decimali decimale decimal dec dd"
+)
+
 _MAX_CHARACTERS = 60
 _MARKS = str.maketrans(
     dict.fromkeys("º˚⁰^", "°") | dict.fromkeys("′’‘´`ʹ", "'") | dict.fromkeys("″”“ʺ", '"') | {"−": "-", "–": "-"}

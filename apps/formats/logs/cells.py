@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from apps.compliance.measurement.series import FIRST_YEAR, LAST_YEAR, MAX_FIELD_VM, MILLISECOND, Quality
 from apps.formats.errors import FormatError
 from apps.formats.logs.clock import DAY_MS
-from apps.formats.values.dates import parse_date, parse_time
+from apps.formats.values.dates import parse_date, parse_time, swap_day_and_month
 from apps.formats.values.numbers import decimal_mark, is_ambiguous
 from apps.formats.values.text import clean_text, quoted
 from apps.formats.values.units import Dimension, Unit, base_unit, parse_measure, split_value
@@ -21,7 +21,6 @@ LOOKS_LIKE_VALUE = re.compile(r"\s*(?:[<>]? ?[-+]?[.,]?\d[\d.,eE+-]*+\s*+(?:\S*V
 
 _MAX_REMEMBERED = 200_000
 _SIMPLE = re.compile(r"\d{1,4}[.,](?:\d\d?|\d{4,20})|0[.,]\d{3}", re.ASCII)
-_TWO_FIELDS = re.compile(r"\s*(\d\d?)([-/.])(\d\d?)(\2.*)", re.ASCII)
 _EPOCH_DAY = date(1970, 1, 1)
 
 
@@ -51,12 +50,6 @@ class Memo(dict[Any, complex]):
         except FormatError as error:
             return str(error)
         return None
-
-
-def swap_day_and_month(cell: Any) -> Any:
-    """A date's text with its first two fields exchanged. Any other cell is returned as it is."""
-    found = _TWO_FIELDS.fullmatch(cell) if isinstance(cell, str) else None
-    return found[3] + found[2] + found[1] + found[4] if found else cell
 
 
 def day_ms(cell: Any) -> complex:

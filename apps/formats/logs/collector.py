@@ -14,6 +14,7 @@ from apps.compliance.notes import Note
 from apps.formats.errors import FormatError, Problem
 from apps.formats.logs import cells, clock, log_notes
 from apps.formats.logs.log import LogFormat, ParsedLog, StatedInstrument
+from apps.formats.values.dates import swap_day_and_month
 from apps.formats.values.text import quoted
 
 MAX_DROPPED_LISTED = 100
@@ -119,7 +120,7 @@ class Collector:
             self._gps_lead_ms = (int(wall), (int(wall) - gps_ms + clock.DAY_MS // 2) % clock.DAY_MS - clock.DAY_MS // 2)
 
     def _reject(self, row: int, date: Any, time: Any, value: Any) -> None:
-        if np.isnan(self.days[date]) and not np.isnan(self.days[cells.swap_day_and_month(date)]):
+        if np.isnan(self.days[date]) and not np.isnan(self.days[swap_day_and_month(date)]):
             # Dropping these rows alone would keep those of the first twelve days of a month, on the wrong dates.
             self._swapped.append(Problem(f"{self.days.fault(date)} Il file sembra scambiare giorno e mese.", row))
             if len(self._swapped) > 1:

@@ -37,11 +37,12 @@ from apps.formats.values.units import Dimension, find_unit, parse_unit, split_he
 
 _MOMENT = ("data e ora", "data ora", "date time", "date and time", "timestamp", "istante", "data ora *")
 _FIELD = ("e", "campo e", "campo elettrico", "valore", "value", "field", "e field", "rms", "e rms", "v m", "e vm")
+_CLOCK = "utc gmt solare legale locale local 0 00 1 01 2 02"
 COLUMNS = (
-    DeclaredColumn("data", ("date", "giorno", *_MOMENT)),
-    DeclaredColumn("ora", ("time", "orario", "ora *", "time *"), required=False),
+    DeclaredColumn("data", ("date", "giorno", *_MOMENT), "datetime", qualifiers=_CLOCK),
+    DeclaredColumn("ora", ("time", "orario", "ora *", "time *"), "time", required=False, qualifiers=_CLOCK),
     DeclaredColumn(
-        "campo", (*_FIELD, "media", "avg", "valore medio", "campo medio", "livello", "misura"), kind="number"
+        "campo", (*_FIELD, "media", "avg", "valore medio", "campo medio", "livello", "misura"), "number", (Dimension.E,)
     ),
     DeclaredColumn("stato", ("flag", "status", "non valido", "invalid", "invalido"), required=False),
     DeclaredColumn("valido", ("valid", "validità"), required=False),

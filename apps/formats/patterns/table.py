@@ -29,11 +29,21 @@ _QUANTITIES = (
     "attenuation",
     "gain",
 )
+_SCALES = "db dbi dbd e e0 eo 0 emax p p0 pmax potenza relativo relativa relative field power plane pattern loss"
 
 
 def _number(name: str, aliases: tuple[str, ...], units: tuple[Dimension, ...] = ()) -> DeclaredColumn:
     beginnings = [f"{alias}*" for alias in (name, *aliases)] if not units else aliases
-    return DeclaredColumn(name, beginnings, "number", units, required=False, plausible=lambda value: abs(value) < 1000)
+    qualifiers = "" if units else _SCALES
+    return DeclaredColumn(
+        name,
+        beginnings,
+        "number",
+        units,
+        required=False,
+        plausible=lambda value: abs(value) < 1000,
+        qualifiers=qualifiers,
+    )
 
 
 def _cut_column(names: tuple[str, ...]) -> DeclaredColumn:

@@ -93,6 +93,7 @@ _COMUNI_COLUMNS = (
         "provincia",
         ("denominazione dell'unità territoriale*", "denominazione dell'unit territoriale*", "denominazione provincia"),
         check=_check_name,
+        qualifiers="sovracomunale valida a fini statistici",
     ),
     DeclaredColumn("sigla", _SIGLA_HEADINGS, check=_check_sigla),
     DeclaredColumn("regione", ("denominazione regione",), check=_check_name),
@@ -109,7 +110,9 @@ _PEC_COLUMNS = (
         "PEC", ("indirizzo pec", "pec comune", "email pec", "posta elettronica certificata"), check=_check_pec
     ),
     DeclaredColumn("codice ISTAT", (*_CODE_HEADINGS, "codice"), required=False, check=_check_code),
-    DeclaredColumn("comune", (*_NAME_HEADINGS, "denominazione*", "nome"), required=False),
+    DeclaredColumn(
+        "comune", (*_NAME_HEADINGS, "denominazione*", "nome"), required=False, qualifiers="ente italiana e straniera"
+    ),
     DeclaredColumn("sigla", (*_SIGLA_HEADINGS, "prov"), required=False, check=_check_sigla),
 )
 

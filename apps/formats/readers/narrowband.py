@@ -10,6 +10,7 @@ from apps.compliance.errors import InputError
 from apps.compliance.law.quantities import Quantity, checked_frequency_mhz, convert
 from apps.compliance.validation import number
 from apps.formats.errors import FormatError, Problem
+from apps.formats.tabular.choices import NO_CHOICES
 from apps.formats.tabular.columns import DeclaredColumn, match_headings
 from apps.formats.tabular.table import RawTable, Row, Table, bind, read_raw
 from apps.formats.values.numbers import format_number
@@ -197,7 +198,7 @@ def _bind(raw: RawTable, sources_optional: bool) -> Table:
     fields = [replace(column, required=present == [column]) for column in _FIELDS]
     source, *others = _OTHERS
     source = replace(source, required=source.name in found or not sources_optional)
-    return bind(raw, [source, *others, *fields], found, strict=False)
+    return bind(raw, [source, *others, *fields], found, strict=False, choices=NO_CHOICES)
 
 
 def _fields(row: Row) -> list[tuple[str, Measure]]:

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 from apps.compliance.errors import InputError
 from apps.compliance.law.regimes import Place
 from apps.formats.errors import FormatError
+from apps.formats.geo.coordinate_text import COORDINATE_WORDS
 from apps.formats.geo.coordinates import get_system, parse_position
 from apps.formats.limits import MEGABYTE
 from apps.formats.tabular.cells import Cell, cell_text
+from apps.formats.tabular.matching import MINUTES_AND_SECONDS, STATUS, Concern, varies
 from apps.formats.tabular.table import DeclaredColumn, Row, read_table
 from apps.formats.values.numbers import format_number
 from apps.formats.values.text import fold, quoted
-from apps.formats.values.units import Dimension
+from apps.formats.values.units import ABOVE_SEA, Dimension
 
 MAX_PLACES = 1000
 MAX_PLACES_BYTES = 2 * MEGABYTE
@@ -77,23 +79,47 @@ def _at_most(chars: int, text: object) -> None:
         raise InputError(f"il testo supera i {chars} caratteri: accorciarlo.")
 
 
+def _coordinate(name: str, *aliases: str, axis: str) -> DeclaredColumn:
+    words = f"{axis} {COORDINATE_WORDS}"
+    return DeclaredColumn(name, aliases, "cell", check=lambda cell: _at_most(40, cell), qualifiers=words)
+
+
+_CONCERNS = (
+    STATUS,
+    MINUTES_AND_SECONDS,
+    Concern(
+        "più sistemi di riferimento", "epsg|srid|crs|datum|fuso|sistema di (?:riferimento|coordinate)", matters=varies
+    ),
+)
 _COLUMNS = (
     DeclaredColumn("nome", ("descrizione", "denominazione"), check=lambda text: _at_most(200, text)),
-    DeclaredColumn("latitudine o nord", ("latitudine", "lat", "nord"), "cell", check=lambda cell: _at_most(40, cell)),
-    DeclaredColumn("longitudine o est", ("longitudine", "lon", "est"), "cell", check=lambda cell: _at_most(40, cell)),
+    _coordinate("latitudine o nord", "latitudine", "lat", "nord", axis="n y"),
+    _coordinate("longitudine o est", "longitudine", "lon", "est", axis="e x"),
     DeclaredColumn("piani", ("piani fuori terra", "numero di piani"), "number", check=_check_floors),
     DeclaredColumn("tipo", ("tipo di luogo",), check=_check_type),
     DeclaredColumn("sensibile", ("ricettore sensibile",), required=False, check=_check_flag),
     DeclaredColumn("in costruzione", required=False, check=_check_flag),
-    DeclaredColumn("indirizzo", required=False, check=lambda text: _at_most(300, text)),
-    DeclaredColumn("quota del suolo", ("quota",), "number", (Dimension.LENGTH,), required=False, check=_check_altitude),
+    DeclaredColumn(
+        "indirizzo", required=False, qualifiers="via e n numero civico", check=lambda text: _at_most(300, text)
+    ),
+    DeclaredColumn(
+        "quota del suolo",
+        ("quota",),
+        "number",
+        (Dimension.LENGTH,),
+        required=False,
+        check=_check_altitude,
+        qualifiers=ABOVE_SEA,
+    ),
 )
 
 
 def read_places(data: bytes | str, epsg: int) -> tuple[list[ListedPlace], list[str]]:
     """Every row, with coordinates in the system `epsg`, and the notes to show. One faulty row refuses the table."""
     get_system(epsg)
-    table = read_table(data, _COLUMNS, strict=False, max_bytes=MAX_PLACES_BYTES, max_rows=MAX_PLACES)
+    table = read_table(
+        data, _COLUMNS, strict=False, max_bytes=MAX_PLACES_BYTES, max_rows=MAX_PLACES, concerns=_CONCERNS
+    )
     places, problems = [], list(table.problems)
     for row in table.rows:
         try:

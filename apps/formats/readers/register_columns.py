@@ -6,14 +6,21 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from apps.formats.errors import FormatError
+from apps.formats.geo.coordinate_text import COORDINATE_WORDS
 from apps.formats.tabular.columns import DeclaredColumn
 from apps.formats.values.numbers import format_number
 from apps.formats.values.text import clean_text, fold
-from apps.formats.values.units import Dimension
+from apps.formats.values.units import ABOVE_GROUND, ABOVE_SEA, Dimension
 
 MAX_TEXT_CHARS = 255
 
 LABELS: dict[str, str] = {}
+_QUALIFIERS = {
+    **dict.fromkeys(("latitude", "north"), f"n nord y {COORDINATE_WORDS}"),
+    **dict.fromkeys(("longitude", "east"), f"e est x {COORDINATE_WORDS}"),
+    "altitude_m": ABOVE_SEA,
+    "height_m": ABOVE_GROUND,
+}
 
 
 def _short(text: str) -> None:
@@ -42,12 +49,20 @@ def _text(name: str, label: str, others: str) -> DeclaredColumn:
 
 
 def _cell(name: str, label: str, others: str) -> DeclaredColumn:
-    return DeclaredColumn(name, _aliases(name, label, others), "cell", required=False)
+    return DeclaredColumn(name, _aliases(name, label, others), "cell", required=False, qualifiers=_QUALIFIERS[name])
 
 
 def _number(name: str, label: str, others: str, dimension: Dimension, low: float, high: float) -> DeclaredColumn:
     check = _between(low, high, dimension.value)
-    return DeclaredColumn(name, _aliases(name, label, others), "number", (dimension,), required=False, check=check)
+    return DeclaredColumn(
+        name,
+        _aliases(name, label, others),
+        "number",
+        (dimension,),
+        required=False,
+        check=check,
+        qualifiers=_QUALIFIERS.get(name, ""),
+    )
 
 
 _LENGTH, _ANGLE, _POWER = Dimension.LENGTH, Dimension.ANGLE, Dimension.POWER

@@ -6,13 +6,27 @@ from dataclasses import dataclass, field
 
 from apps.compliance.errors import InputError
 from apps.formats.errors import FormatError
-from apps.formats.tabular.cells import Cell
+from apps.formats.tabular.cells import Cell, cell_text
+from apps.formats.tabular.choices import NO_CHOICES, TableChoices
 from apps.formats.tabular.columns import DeclaredColumn
 from apps.formats.values.numbers import AmbiguousNumberError, decimal_mark, is_ambiguous, parse_number
+from apps.formats.values.status import is_missing_mark
 from apps.formats.values.units import Dimension, Measure, Unit, base_unit, parse_unit, split_value
 
 _THREE_DECIMALS = re.compile(r"[.,]\d{3}$")
 _MARK_OF_SEPARATOR = {",": ".", ";": ","}
+_SMALLEST_DOUBTFUL_MARK = 9999  # 999 is an ordinary frequency or power
+
+
+class DoubtfulMarkError(FormatError):
+    """A number like 9999, which may be a value or the mark of a missing one."""
+
+    def __init__(self, mark: str) -> None:
+        self.mark = mark
+        super().__init__(
+            f"«{mark}» può essere il segno di un valore mancante: se lo è, svuotare la cella; altrimenti scrivervi "
+            "accanto l'unità."
+        )
 
 
 @dataclass
@@ -49,6 +63,8 @@ class NumberColumn:
     separator: str
     unit: Unit | None = None
     default_refused: str = ""  # why a value with no unit cannot be taken to be in the default one
+    choices: TableChoices = NO_CHOICES
+    marks: list[str] = field(default_factory=list)  # those that were read as a missing value
 
     def learn_from_range(self) -> None:
         """Learn the decimal mark from doubtful numbers that are valid only as decimals.
@@ -60,8 +76,8 @@ class NumberColumn:
             if self._is_valid(doubt.as_decimal, self.unit) and not self._is_valid(doubt.as_thousands, self.unit):
                 self.habits.marks.add(doubt.mark)
 
-    def read(self, cell: Cell, unit_cell: str = "") -> float | Measure:
-        """The value of a cell, in the base unit.
+    def read(self, cell: Cell, unit_cell: str = "") -> float | Measure | None:
+        """The value of a cell, in the base unit. None for a mark such as 9999, which stands for a missing one.
 
         The cell's own unit prevails over that in the row's unit column, and both over the heading's.
         """
@@ -75,9 +91,26 @@ class NumberColumn:
             value = parse_number(number)
         except AmbiguousNumberError as doubt:
             value = self._settle(doubt, unit)
+        if not written and self._is_missing(cell, value, unit):
+            self.marks += [cell_text(cell)] * (cell_text(cell) not in self.marks)
+            return None
         if unit is None and self.default_refused:
             raise FormatError(self.default_refused)
         return self._converted(value, unit)
+
+    def _is_missing(self, cell: Cell, number: float, unit: Unit | None) -> bool:
+        if (self.choices.valid or self.choices.invalid) and (
+            said := self.choices.says_valid(cell_text(cell))
+        ) is not None:
+            return not said
+        if not is_missing_mark(number):
+            return False
+        plausible = self.column.plausible
+        if not self._is_valid(number, unit) or (plausible and not plausible(self._converted(number, unit))):
+            return True
+        if abs(number) >= _SMALLEST_DOUBTFUL_MARK and self.column.units:
+            raise DoubtfulMarkError(cell_text(cell))
+        return False
 
     def _converted(self, number: float, unit: Unit | None) -> float | Measure:
         unit = unit or base_unit(self.column.units[0] if self.column.units else Dimension.RATIO)

@@ -1,5 +1,6 @@
 """Finding the table in a file: its sheet and its header row, below any title."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,9 +8,10 @@ from dataclasses import dataclass, replace
 from apps.formats import limits
 from apps.formats.errors import FormatError
 from apps.formats.tabular.cells import Cell, RawRow, Sheet, cell_text
-from apps.formats.tabular.columns import DeclaredColumn, match_headings
+from apps.formats.tabular.choices import same_text
+from apps.formats.tabular.columns import DeclaredColumn, half_understood, match_headings
 from apps.formats.tabular.containers import read_sheets
-from apps.formats.values.text import fold, quoted
+from apps.formats.values.text import fold, listed, quoted
 from apps.formats.values.units import find_unit, split_value
 
 
@@ -32,6 +34,29 @@ class RawTable:
     def label(self, index: int) -> str:
         """A column as messages name it: by its heading, or by its position."""
         return self.header[index][:80] if index < len(self.header) and self.header[index] else f"n. {index + 1}"
+
+    def reference(self, index: int) -> str:
+        """A column as choices name it: by its heading or, where that does not tell it from the others, its position."""
+        heading = self.header[index]
+        is_unique = sum(same_text(heading, other) for other in self.header) == 1
+        return heading if is_unique and 0 < len(heading) <= 80 else f"n. {index + 1}"
+
+    def position(self, reference: str) -> int:
+        """The position of the column that a choice names."""
+        found = [index for index, heading in enumerate(self.header) if heading and same_text(heading, reference)]
+        if len(found) == 1:
+            return found[0]
+        if (number := re.fullmatch(r"n\. ?([1-9]\d{0,2})", reference)) and int(number[1]) <= len(self.header):
+            return int(number[1]) - 1
+        raise FormatError(
+            f"la colonna {quoted(reference)} non esiste o è ripetuta. Nell'intestazione si legge: "
+            f"{listed(self.header)}.",
+            row=self.header_row or None,
+        )
+
+    def values(self, index: int) -> list[str]:
+        """The distinct values of a column, in the file's order."""
+        return list(dict.fromkeys(map(cell_text, dict.fromkeys(row.cell(index) for row in self.rows))))
 
 
 def read_raw(
@@ -76,12 +101,18 @@ def is_figure(cell: Cell) -> bool:
 
 def _named_header(sheet: Sheet, columns: Sequence[DeclaredColumn]) -> tuple[int, int]:
     """The position of the first row that names the most columns, and how many it names."""
-    counts = [
-        len(match_headings([cell if isinstance(cell, str) else "" for cell in row.cells], columns)) if columns else 0
-        for row in sheet.rows[: limits.MAX_HEADER_ROW]
-    ]
+    counts = [_columns_named(row, columns) if columns else 0 for row in sheet.rows[: limits.MAX_HEADER_ROW]]
     best = max(counts, default=0)
     return (counts.index(best) if best else 0), best
+
+
+def _columns_named(row: RawRow, columns: Sequence[DeclaredColumn]) -> int:
+    """A heading that is half understood is not read, but it shows where the header is."""
+    cells = [cell if isinstance(cell, str) and not cell[:1].isdigit() else "" for cell in row.cells]
+    found = match_headings(cells, columns)
+    for index in (index for positions in found.values() for index in positions):
+        cells[index] = ""
+    return len({*found, *(column.name for _, column in half_understood(cells, columns, loosely=False))})
 
 
 def _score(sheet: Sheet, columns: Sequence[DeclaredColumn]) -> int:

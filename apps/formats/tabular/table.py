@@ -8,20 +8,24 @@ from typing import Any
 from apps.compliance.errors import InputError
 from apps.formats import limits
 from apps.formats.errors import FormatError, Problem
-from apps.formats.tabular.cells import BrokenCell, Cell, RawRow, cell_text
-from apps.formats.tabular.columns import DeclaredColumn, match_headings
-from apps.formats.tabular.number_column import Habits, NumberColumn
+from apps.formats.tabular.cells import BrokenCell, RawRow, cell_text
+from apps.formats.tabular.choices import NO_CHOICES, TableChoices, TableQuestion, Topic
+from apps.formats.tabular.columns import DeclaredColumn
+from apps.formats.tabular.date_column import date_order
+from apps.formats.tabular.headings import read_heading
+from apps.formats.tabular.matching import Concern, chosen_columns, column_problems, open_questions, selected_rows
+from apps.formats.tabular.number_column import DoubtfulMarkError, Habits, NumberColumn
 from apps.formats.tabular.raw_table import RawTable, read_raw
 from apps.formats.tabular.row_shape import RowShape
-from apps.formats.values.dates import parse_date, parse_datetime, parse_time
+from apps.formats.values.dates import DateOrder, parse_date, parse_datetime, parse_time, swap_day_and_month
 from apps.formats.values.text import fold, quoted
-from apps.formats.values.units import base_unit, find_unit, parse_unit, split_heading
+from apps.formats.values.units import Unit, base_unit, find_unit, parse_unit
 
 __all__ = ["DeclaredColumn", "RawRow", "RawTable", "Row", "Table", "bind", "read_raw", "read_table"]
 
 Positions = Mapping[str, int | list[int]]  # a list, as `match_headings` gives it, reports duplicates
 
-_PARSERS: dict[str, Callable[[Cell], object]] = {
+_PARSERS: dict[str, Callable[[Any], object]] = {
     "text": cell_text,
     "date": parse_date,
     "time": parse_time,
@@ -79,22 +83,46 @@ def read_table(
     headerless: Sequence[str] = (),
     max_bytes: int = limits.MAX_TABLE_BYTES,
     max_rows: int = limits.MAX_ROWS,
+    choices: TableChoices = NO_CHOICES,
+    concerns: Sequence[Concern] = (),
 ) -> Table:
     """Read a CSV, TSV, XLSX, XLS or ODS file, or a paste.
 
     Raises `FormatError` with every problem found. With `strict=False` only a fault of the whole file raises: faulty
     rows are left out and listed in `problems`. `headerless` names the columns of a table that may have no header.
+    For `choices` and `concerns`, see `bind`.
     """
     raw = read_raw(data, columns, sheet=sheet, headerless=headerless, max_bytes=max_bytes, max_rows=max_rows)
-    return bind(raw, columns, strict=strict)
+    return bind(raw, columns, strict=strict, choices=choices, concerns=concerns)
 
 
 def bind(
-    raw: RawTable, columns: Sequence[DeclaredColumn], mapping: Positions | None = None, *, strict: bool = True
+    raw: RawTable,
+    columns: Sequence[DeclaredColumn],
+    mapping: Positions | None = None,
+    *,
+    strict: bool = True,
+    choices: TableChoices | None = None,
+    concerns: Sequence[Concern] = (),
 ) -> Table:
-    """Read the rows of `raw`. `mapping` gives the position of each column by name; without it the headings do."""
-    positions = _checked_mapping(raw, columns, mapping)
-    reader = _RowReader(raw, columns, positions)
+    """Read the rows of `raw`. `mapping` gives the position of each column by name; without it the headings do.
+
+    A heading that is half understood, or an unused column that one of `concerns` covers, raises a `TableQuestion`,
+    which `choices` answer. A `mapping` with no `choices` is taken as the user's whole answer.
+    """
+    asks, choices = mapping is None or choices is not None, choices or NO_CHOICES
+    raw = selected_rows(raw, choices)
+    given = chosen_columns(raw, columns, choices) if mapping is None else mapping
+    found = {name: [at] if isinstance(at, int) else at for name, at in given.items()}
+    faults = column_problems(raw, columns, found)
+    positions = {column.name: found[column.name][0] for column in columns if column.name in found}
+    numeric = [column for column in columns if column.is_numeric and column.name in found]
+    unit_positions = _unit_positions(raw, numeric, positions) if not faults else {}
+    if asks:
+        faults += open_questions(raw, columns, found | {"": [*unit_positions.values()]}, choices, concerns)
+    if faults:
+        raise FormatError(faults)
+    reader = _RowReader(raw, columns, positions, unit_positions, choices)
     rows, problems = [], []
     for above in raw.title:
         if len(reader.needed) > 2 and reader.numbers and isinstance(reader.read(above), Row):
@@ -112,44 +140,37 @@ def bind(
     used = {*positions.values(), *reader.unit_positions.values()}
     ignored = [heading for index, heading in enumerate(raw.header) if heading and index not in used]
     headings = {name: raw.label(index) for name, index in positions.items()}
-    return Table(rows, headings, raw.header_row, problems, ignored, raw.sheet, raw.notes)
-
-
-def _checked_mapping(raw: RawTable, columns: Sequence[DeclaredColumn], mapping: Positions | None) -> dict[str, int]:
-    row, problems = raw.header_row or None, []
-    if mapping is None:
-        mapping = match_headings(raw.header, columns)
-    found = {name: [at] if isinstance(at, int) else at for name, at in mapping.items()}
-    for column in columns:
-        positions = found.get(column.name, [])
-        if len(positions) > 1:
-            twins = " e ".join(f"{quoted(raw.label(index))} (n. {index + 1})" for index in positions)
-            problems.append(Problem(f"la colonna è ripetuta, in {twins}: lasciarne una sola.", row, column.name))
-        elif positions and not 0 <= positions[0] < len(raw.header):
-            problems.append(Problem("la colonna scelta non esiste nel file.", row, column.name))
-    missing = [f"«{column.name}»" for column in columns if column.required and column.name not in found]
-    if missing:
-        seen = ", ".join(quoted(heading) for heading in raw.header[:15] if heading)
-        what = f"manca la colonna {missing[0]}" if len(missing) == 1 else f"mancano le colonne {', '.join(missing)}"
-        problems.append(Problem(f"{what}. Nell'intestazione si legge: {seen}. Correggerla o aggiungerla.", row))
-    if problems:
-        raise FormatError(problems)
-    return {column.name: found[column.name][0] for column in columns if column.name in found}
+    return Table(rows, headings, raw.header_row, problems, ignored, raw.sheet, (*raw.notes, *reader.notes()))
 
 
 class _RowReader:
-    def __init__(self, raw: RawTable, columns: Sequence[DeclaredColumn], mapping: Mapping[str, int]) -> None:
-        self.raw, self.mapping = raw, mapping
+    def __init__(
+        self,
+        raw: RawTable,
+        columns: Sequence[DeclaredColumn],
+        mapping: Mapping[str, int],
+        unit_positions: Mapping[str, int],
+        choices: TableChoices,
+    ) -> None:
+        self.raw, self.mapping, self.unit_positions = raw, mapping, unit_positions
         self.names = [column.name for column in columns]
         self.columns = [column for column in columns if column.name in mapping]
         self.needed = [column for column in self.columns if column.needs_value]
         self.shape = RowShape(raw, self.columns, mapping)
         numeric = [column for column in self.columns if column.is_numeric]
-        self.unit_positions = _unit_positions(raw, numeric, mapping)
-        self.numbers = _number_columns(raw, numeric, mapping)
+        self.numbers = _number_columns(raw, numeric, mapping, choices)
         for name, numbers in self.numbers.items():
             if name not in self.unit_positions:
                 numbers.learn_from_range()
+        dated = [column.name for column in self.columns if column.kind in ("date", "datetime")]
+        self.month_first = [name for name in dated if date_order(raw, mapping[name], choices) is DateOrder.MONTH_FIRST]
+
+    def notes(self) -> list[str]:
+        labels = {name: quoted(self.raw.label(index)) for name, index in self.mapping.items()}
+        notes = [f"In {labels[name]} le date sono state lette come mese/giorno/anno." for name in self.month_first]
+        for name, numbers in self.numbers.items():
+            notes += [f"In {labels[name]} {quoted(mark)} è stato letto come valore mancante." for mark in numbers.marks]
+        return notes
 
     def read(self, row: RawRow) -> Row | list[Problem]:
         if problem := self.shape.problem(row):
@@ -158,6 +179,9 @@ class _RowReader:
         for column in self.columns:
             try:
                 values[column.name] = self._value(row, column)
+            except DoubtfulMarkError as doubt:
+                label = self.raw.label(self.mapping[column.name])
+                problems.append(TableQuestion(str(doubt), row.number, label, Topic.WORD, (doubt.mark,)))
             except InputError as error:
                 problems.append(Problem(str(error), row.number, self.raw.label(self.mapping[column.name])))
         return problems or Row(row.number, values)
@@ -172,9 +196,13 @@ class _RowReader:
         elif column.is_numeric:
             unit = self.unit_positions.get(column.name)
             value = self.numbers[column.name].read(cell, "" if unit is None else cell_text(row.cell(unit)))
+            if value is None and column.needs_value:
+                raise FormatError(f"{quoted(cell_text(cell))} è il segno di un valore mancante: scrivere il valore.")
+        elif column.name in self.month_first:
+            value = _PARSERS[column.kind](swap_day_and_month(cell))
         else:
             value = _PARSERS[column.kind](cell)
-        if value == "":
+        if value is None or value == "":
             if column.needs_value:
                 raise FormatError("manca il valore.")
             return None
@@ -184,7 +212,7 @@ class _RowReader:
 
 
 def _number_columns(
-    raw: RawTable, columns: Sequence[DeclaredColumn], mapping: Mapping[str, int]
+    raw: RawTable, columns: Sequence[DeclaredColumn], mapping: Mapping[str, int], choices: TableChoices
 ) -> dict[str, NumberColumn]:
     habits = {column.name: Habits.of(row.cell(mapping[column.name]) for row in raw.rows) for column in columns}
     file_marks = {mark for found in habits.values() for mark in found.marks}
@@ -192,17 +220,33 @@ def _number_columns(
     for column in columns:
         index = mapping[column.name]
         reader = readers[column.name] = NumberColumn(column, habits[column.name], file_marks, raw.separator)
-        written = split_heading(raw.header[index])[1]
-        if written and column.units:
+        reader.choices = choices
+        if column.units:
             try:
-                reader.unit = parse_unit(written, column.units)
+                reader.unit = column_unit(raw, index, column, choices)
             except FormatError as error:
-                problems.append(Problem(str(error), raw.header_row, raw.label(index)))
-        elif column.units:
+                problems += error.problems
             reader.default_refused = _title_unit_doubt(raw, column)
     if problems:
         raise FormatError(problems)
     return readers
+
+
+def column_unit(raw: RawTable, index: int, column: DeclaredColumn, choices: TableChoices) -> Unit | None:
+    """The unit that a column's heading states, or else the user. None if neither does.
+
+    Unknown words in brackets may be a unit, so they rule out the default one.
+    """
+    heading, chosen = read_heading(raw.header[index]), choices.units.get(column.name, "")
+    unknown = set(column.unknown_words(heading)) & set(heading.qualifier.split())
+    written = heading.unit or chosen or (heading.qualifier if unknown else "")
+    try:
+        unit = parse_unit(written, column.units) if written else None
+        if chosen and unit != parse_unit(chosen, column.units):
+            raise FormatError(f"l'intestazione indica {quoted(written)}, ma è stata scelta l'unità {quoted(chosen)}.")
+    except FormatError as error:
+        raise FormatError([TableQuestion(str(error), raw.header_row or None, raw.label(index), Topic.UNIT)]) from None
+    return unit
 
 
 def _title_unit_doubt(raw: RawTable, column: DeclaredColumn) -> str:

@@ -1,11 +1,13 @@
 """Dates and times from typing or from spreadsheet cells: day first, or ISO 8601."""
 
 import re
+from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
+from enum import StrEnum
 from zoneinfo import ZoneInfo
 
 from apps.formats.errors import FormatError
-from apps.formats.values.text import clean_text, quoted
+from apps.formats.values.text import clean_text, fold, quoted
 
 ROME = ZoneInfo("Europe/Rome")
 FIRST_YEAR, LAST_YEAR = 1900, 2200
@@ -27,6 +29,45 @@ _IN_WORDS = re.compile(r"(?P<d>\d\d?)°?[-/ ](?P<m>[A-Za-z]{3,9})\.?[-/ ](?P<y>\
 _TIME = re.compile(
     r"(\d\d?)([:.])(\d\d)(?:\2(\d\d)(?:[.,](\d{1,9}))?)? ?([AP]M)? ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?", re.ASCII | re.I
 )
+_TWO_FIELDS = re.compile(r"\s*(\d\d?)([-/.])(\d\d?)(\2.*)", re.ASCII)
+_HALF_DAY = re.compile(r"\d ?[AP]M\b", re.I)
+
+
+class DateOrder(StrEnum):
+    """How a column writes a date such as 03/05/2025."""
+
+    DAY_FIRST = "day-first"
+    MONTH_FIRST = "month-first"
+
+    @property
+    def label(self) -> str:
+        return "giorno/mese/anno" if self is DateOrder.DAY_FIRST else "mese/giorno/anno"
+
+
+def swap_day_and_month(cell: object) -> object:
+    """A date's text with its first two fields exchanged. Any other cell is returned as it is."""
+    found = _TWO_FIELDS.fullmatch(cell) if isinstance(cell, str) else None
+    return found[3] + found[2] + found[1] + found[4] if found else cell
+
+
+def possible_orders(cell: object) -> set[DateOrder]:
+    """The orders in which a date can be read. There are none where the order makes no difference, as in ISO 8601."""
+    found = _TWO_FIELDS.fullmatch(cell) if isinstance(cell, str) else None
+    if found is None or int(found[1]) == int(found[3]):
+        return set()
+    months = {DateOrder.DAY_FIRST: int(found[3]), DateOrder.MONTH_FIRST: int(found[1])}
+    return {order for order, month in months.items() if 1 <= month <= 12}
+
+
+def stated_order(heading: str) -> DateOrder | None:
+    """The order that a heading such as "Date (mm/dd/yyyy)" states."""
+    found = re.search(r"\b(?:(mm? (?:gg?|dd?)|mese giorno)|(?:gg?|dd?) mm?|giorno mese) [ay]", fold(heading))
+    return None if found is None else DateOrder.MONTH_FIRST if found[1] else DateOrder.DAY_FIRST
+
+
+def has_am_pm(cells: Iterable[object]) -> bool:
+    """Whether some times are written the American way, which goes with dates that are month first."""
+    return any(isinstance(cell, str) and _HALF_DAY.search(cell) for cell in cells)
 
 
 def _text(value: object) -> str:

@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Iterable
 
 from apps.formats.errors import FormatError
 from apps.formats.values.code_pages import CODE_PAGES, guess_code_page
@@ -110,6 +111,12 @@ def quoted(value: object) -> str:
     """A user's value as a message cites it, cut short if long."""
     text = clean_text(str(value)[:200])
     return f"«{text[:59]}…»" if len(text) > 60 else f"«{text}»"
+
+
+def listed(values: Iterable[str], most: int = 25) -> str:
+    """The first of some headings or values, as a message cites them. Empty ones are left out."""
+    filled = [value for value in values if value]
+    return ", ".join(map(quoted, filled[:most])) + ("…" if len(filled) > most else "")
 
 
 def xml_text(text: str) -> str:

@@ -95,13 +95,16 @@ UNITS = (
     Unit("°", Dimension.ANGLE),
     Unit("%", Dimension.RATIO, "0.01"),
 )
+# The words with which a heading says from where a height is counted.
+ABOVE_SEA = "s l m slm sul livello mare asl a amsl above sea level"
+ABOVE_GROUND = "dal da sul suolo terra terreno s l sls agl a g above ground level"
 _BASE = {dimension: Unit(dimension.value, dimension) for dimension in Dimension}
 _SYNONYMS = {"watt": "w", "metri": "m", "gradi": "°", "deg": "°", "volt/metro": "v/m", "volt/m": "v/m", "dbmw": "dbm"}
 _VALUE = re.compile(r"([-+−–]?[\d.,][\d.,'’ ]*(?:[eE][-+−]?\d+)?) ?(.*)")
-_BRACKETS = re.compile(r"[\[({]((?:[^\[\](){}]|\([^()]*\))*)[\])}]")
+BRACKETS = re.compile(r"[\[({]((?:[^\[\](){}]|\([^()]*\))*)[\])}]")
 _TAIL = re.compile(r"[\s_,/:-]+")
 _REMARK = re.compile(r"\d|\*+|0 ?- ?1|-|[EHSf]i?|(?i:rms|efficace|misurat[oa]|facoltativ[oa]|opzionale)")
-_MAX_HEADING_CHARS = 300
+MAX_HEADING_CHARS = 300
 _MAX_UNIT_WORDS = 4
 
 
@@ -160,9 +163,9 @@ def split_heading(heading: str) -> tuple[str, str]:
     Where brackets hold no known unit their text is returned as the unit, for `parse_unit` to refuse: a unit that was
     not understood must not be taken for the default one.
     """
-    heading = clean_text(heading[:_MAX_HEADING_CHARS])
-    asides = [aside.strip().removeprefix("in ") for aside in _BRACKETS.findall(heading) if aside.strip()]
-    name = _BRACKETS.sub(" ", heading).strip(" *:")
+    heading = clean_text(heading[:MAX_HEADING_CHARS])
+    asides = [aside.strip().removeprefix("in ") for aside in BRACKETS.findall(heading) if aside.strip()]
+    name = BRACKETS.sub(" ", heading).strip(" *:")
     known = [aside for aside in asides if find_unit(aside)]
     asides = [aside for aside in asides if not _REMARK.fullmatch(aside)]
     if known:

@@ -282,7 +282,7 @@ def test_table_units(unit, value, gain):
 
 
 def test_a_table_with_an_unknown_unit_or_one_cut_is_refused():
-    with pytest.raises(FormatError, match="non è prevista"):
+    with pytest.raises(FormatError, match=r"«Orizzontale .V/m.».*non è riconosciuta"):
         read_pattern(writers.table(H, V, "V/m"))
     with pytest.raises(FormatError, match="entrambi i diagrammi"):
         read_pattern(text(["angolo;attenuazione", *(f"{a};{x}" for a, x in enumerate(H))]))
