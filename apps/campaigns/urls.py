@@ -34,6 +34,7 @@ urlpatterns = [
     path("campagne/punti/<int:pk>/", points.point_sheet, name="point"),
     path("campagne/punti/<int:pk>/verifica/", points.point_advice, name="point-advice"),
     path("campagne/punti/<int:pk>/modifica/", points.point_edit, name="point-edit"),
+    path("campagne/punti/<int:pk>/decisione/", points.point_ruling, name="point-ruling"),
     path("campagne/punti/<int:pk>/elimina/", points.point_delete, name="point-delete"),
     path("campagne/portanti/<int:pk>/", carriers.carrier_edit, name="carrier-edit"),
     path("campagne/valutazioni/<int:pk>/", evaluations.evaluation_detail, name="evaluation"),

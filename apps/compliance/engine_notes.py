@@ -121,11 +121,18 @@ DAY_MEAN_NOT_ENOUGH = NoteKind(
     "broadband.day-mean-not-enough", "una media sulle 24 ore non esclude un superamento su 6 minuti."
 )
 BELOW_FULL_POWER = NoteKind(
-    "broadband.below-full-power", "gli impianti non erano alla massima potenza, quindi il valore va estrapolato."
+    "broadband.below-full-power", "non risulta che gli impianti fossero alla massima potenza: il valore va estrapolato."
 )
 SPOT_BOUNDS_DAY = NoteKind(
     "broadband.spot-bounds-day",
-    "la misura di 6 minuti, con gli impianti alla massima potenza, vale per eccesso anche per le 24 ore.",
+    "la misura di 6 minuti, se riferita alla massima potenza, vale per eccesso anche per le 24 ore.",
+)
+WITHIN_NORMAL_MARGIN = NoteKind(
+    "broadband.within-normal-margin",
+    "In normale esercizio la banda larga non supera il {percent} % della soglia, che resterebbe rispettata anche con "
+    "{db} dB di traffico in più. Questo margine è un criterio del programma, impostato dall'Agenzia, non di legge.",
+    percent=figures(4),
+    db=figures(3),
 )
 NARROWBAND_REQUIRED = NoteKind(
     "broadband.narrowband-required",

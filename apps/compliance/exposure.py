@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from apps.compliance.law.regimes import Averaging, Check, CheckKind, CitedAct, P
 from apps.compliance.law.verdicts import Interval, Verdict, interval_of, verdict_of, worst
 from apps.compliance.notes import Note
 from apps.compliance.snapshot import Snapshot
-from apps.compliance.survey import Carrier, Point, Source, Survey
+from apps.compliance.survey import Carrier, Point, Source, SpotStanding, Survey
 from apps.compliance.validation import number
 
 
@@ -60,6 +60,12 @@ class CheckResult(Snapshot):
     """The part of the index that belongs to no source."""
     terms: tuple[Term, ...]
     """One for each carrier of the point, in its order."""
+    spot_standing: SpotStanding = SpotStanding.DECIDES
+
+    @property
+    def is_set_aside(self) -> bool:
+        """Whether it orders no cut only because a measured 24-hour mean contradicts it."""
+        return self.spot_standing is not SpotStanding.DECIDES
 
     @property
     def title(self) -> str:
@@ -81,7 +87,8 @@ class SourceField(Snapshot):
 class PointResult(Snapshot):
     """The assessment of one point: each check, and each source's field.
 
-    `index` and `verdict` are the worst over the checks that can order a cut; the others have their own line.
+    `index` and `verdict` are the worst over the checks that can order a cut; the others have their own line. A
+    disputed check enters `verdict` too.
     """
 
     key: str
@@ -214,7 +221,7 @@ def _assess_point(
     near_field = any(emission.near_field for emission in emissions)
     quantities = (Quantity.E, Quantity.H) if near_field else (None,)
     checks = tuple(
-        _assess_check(rule, quantity, emissions, point.uncertainty_db, options)
+        _weighed(_assess_check(rule, quantity, emissions, point.uncertainty_db, options), point.spot_standing)
         for rule in rules
         for quantity in quantities
     )
@@ -225,7 +232,9 @@ def _assess_point(
         name=point.name,
         place=point.place,
         index=max(check.index for check in checks if check.orders_cut),
-        verdict=worst(check.verdict for check in checks if check.orders_cut),
+        verdict=worst(
+            each.verdict for each in checks if each.orders_cut or each.spot_standing is SpotStanding.DISPUTED
+        ),
         checks=checks,
         fields=tuple(
             SourceField(source, math.sqrt(square), math.sqrt(h_squared[source]) if near_field else None)
@@ -250,7 +259,8 @@ def _assess_check(
     by_source = _sum_by_source((term.source, term.c) for term in terms)
     index = math.fsum(by_source.values())
     verdict = verdict_of(index)
-    if not rule.over_day and not all(emission.peaks for emission in emissions):
+    peaks_missing = not rule.over_day and not all(emission.peaks for emission in emissions)
+    if peaks_missing or any(emission.carrier.lower_bound for emission in emissions):
         verdict = worst((verdict, Verdict.UNDETERMINED))
     return CheckResult(
         kind=check.kind,
@@ -266,6 +276,20 @@ def _assess_check(
         unattributed=by_source.get(None, 0.0),
         terms=terms,
     )
+
+
+def _weighed(check: CheckResult, standing: SpotStanding) -> CheckResult:
+    """The check as it stands beside a measured 24-hour mean of E."""
+    if standing is SpotStanding.DECIDES or not is_daily_on_e(check):
+        return check
+    disputed = standing is SpotStanding.DISPUTED and check.needs_reduction
+    verdict = Verdict.UNDETERMINED if disputed else check.verdict
+    return replace(check, orders_cut=False, needs_reduction=False, verdict=verdict, spot_standing=standing)
+
+
+def is_daily_on_e(check: CheckResult) -> bool:
+    """Whether it is a binding 24-hour check that a measured 24-hour mean of the electric field also answers."""
+    return check.orders_cut and check.averaging is Averaging.DAY and check.quantity is not Quantity.H
 
 
 def _term(emission: _Emission, rule: _Rule, wanted: Quantity | None) -> Term:
@@ -320,6 +344,8 @@ def _notes(emissions: list[_Emission], checks: tuple[CheckResult, ...], regime: 
     if any(check.unattributed for check in checks):
         notes.append(engine_notes.UNATTRIBUTED_FIELD())
     for check in checks:
+        if check.is_set_aside:
+            continue
         if not check.orders_cut and check.verdict is Verdict.EXCEEDED:
             notes.append(engine_notes.EXCEEDED_WITHOUT_CUT(check=check.title))
         if check.interval and check.interval.straddles:

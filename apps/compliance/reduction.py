@@ -77,10 +77,18 @@ def verify_proposal(survey: Survey, factors: Mapping[str, float]) -> Plan:
 def shortfalls(before: Assessment, after: Assessment) -> tuple[Obstacle, ...]:
     """Where an agreed change fails: an exceeded check left above 0.8, or any other now exceeded.
 
+    A check that was set aside must not rise: the mean that contradicts it says nothing of a stronger field.
+
     `after` may come from the forecast of a changed configuration, and may have more points.
     """
     exceeded = [check.check for check in exceedances(before)]
-    results = {CheckRef.of(point, check): check for point in after.points for check in point.checks if check.orders_cut}
+    results = {
+        CheckRef.of(point, check): check
+        for point in after.points
+        for check in point.checks
+        if check.orders_cut or check.is_set_aside
+    }
+    found = {_identity(CheckRef.of(point, check)): check.index for point in before.points for check in point.checks}
     covered = {_identity(ref) for ref in results}
     for ref in exceeded:
         if _identity(ref) not in covered:
@@ -91,7 +99,7 @@ def shortfalls(before: Assessment, after: Assessment) -> tuple[Obstacle, ...]:
         if _identity(ref) in to_reduce and above(check.index, TARGET):
             message = engine_notes.ABOVE_MARGIN(check=ref.named, index=check.index)
             obstacles.append(Obstacle(ref, Cause.ABOVE_MARGIN, check.index, message))
-        elif check.needs_reduction:
+        elif check.needs_reduction or (check.is_set_aside and above(check.index, found.get(_identity(ref), 1))):
             message = engine_notes.NEW_EXCEEDANCE(check=ref.named, index=check.index)
             obstacles.append(Obstacle(ref, Cause.NEW_EXCEEDANCE, check.index, message))
     return tuple(obstacles)

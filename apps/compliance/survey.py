@@ -5,6 +5,7 @@ from datetime import date
 from functools import cached_property
 
 from apps.compliance.errors import InputError
+from apps.compliance.labels import Labelled
 from apps.compliance.law.options import DEFAULT_OPTIONS, RuleOptions
 from apps.compliance.law.quantities import Quantity, checked_frequency_mhz
 from apps.compliance.law.regimes import Place, Regime, regime_by_id, regime_for
@@ -14,6 +15,14 @@ from apps.compliance.validation import italian, number, require_unique
 
 _SIX_MINUTE_FIELDS = {Quantity.E: "e_vm", Quantity.H: "h_am", Quantity.S: "s_wm2"}
 _DAY_FIELDS = {Quantity.E: "e_24h_vm", Quantity.H: "h_24h_am", Quantity.S: "s_24h_wm2"}
+
+
+class SpotStanding(Labelled):
+    """Whether a point's 6-minute values decide its 24-hour checks, which a measured mean may contradict."""
+
+    DECIDES = "decides", "Decide la misura di 6 minuti"
+    DISPUTED = "disputed", "In contrasto con la media misurata sulle 24 ore"
+    OVERRULED = "overruled", "Prevale la media misurata sulle 24 ore"
 
 
 @dataclass(frozen=True)
@@ -45,7 +54,8 @@ class Carrier(Snapshot):
 
     `e_vm`, `h_am` and `s_wm2` are the worst 6-minute values at full power. In the far field one is enough, and the
     first given is used. The `_24h_` values are measured 24-hour means, which replace `alpha24`; given alone, they
-    can prove a 6-minute exceedance but not exclude one.
+    can prove a 6-minute exceedance but not exclude one. So can a value that is `lower_bound`, because the field at
+    full power may be higher.
     """
 
     source: str | None
@@ -58,6 +68,7 @@ class Carrier(Snapshot):
     h_24h_am: float | None = None
     s_24h_wm2: float | None = None
     near_field: bool = False
+    lower_bound: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "frequency_mhz", checked_frequency_mhz(self.frequency_mhz))
@@ -109,12 +120,15 @@ class Point(Snapshot):
     near_field: bool = False
     uncertainty_db: float | None = None
     """The expanded uncertainty of the point's values."""
+    spot_standing: SpotStanding = SpotStanding.DECIDES
+    """Unless they decide, the point's 24-hour checks order no cut. That of H in the near field always does."""
 
     def __post_init__(self) -> None:
         _require_key(self.key, "Punto")
         object.__setattr__(self, "carriers", tuple(self.carriers))
         try:
             object.__setattr__(self, "place", Place(self.place))
+            object.__setattr__(self, "spot_standing", SpotStanding(self.spot_standing))
             object.__setattr__(self, "uncertainty_db", checked_uncertainty_db(self.uncertainty_db))
             if not self.carriers:
                 raise InputError("Non ci sono valori in banda stretta: indicare almeno una portante.")

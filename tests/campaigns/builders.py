@@ -2,12 +2,14 @@
 
 from apps.accounts.models import Agency
 from apps.campaigns.models import Campaign, NarrowbandReading, Point, Source
+from apps.campaigns.models.campaigns import service_is_mobile
 from apps.campaigns.services.campaigns import create_campaign
 from apps.campaigns.services.evaluations import evaluate
 from apps.campaigns.services.points import point_at, save_point
 from apps.campaigns.services.readings import save_narrowband, set_broadband
 from apps.campaigns.services.sources import save_source
 from apps.catasto.models import Site
+from apps.compliance.measurement.mobile_bands import any_within, mobile_bands_on
 from tests.cases import CASE_1, GUIDELINE_DAY
 from tests.world import LATITUDE, LONGITUDE, SECRET, at, make_impianto, once
 
@@ -30,8 +32,21 @@ def add_point(world, campaign, name="P1", place="accessible", broadband=None, ro
     if broadband:
         set_broadband(world.tecnico, point, broadband)
     for source, frequency_mhz, e_vm in rows:
-        add_carrier(world, point, source, frequency_mhz, e_vm=e_vm)
+        add_at_full_power(world, point, source, frequency_mhz, e_vm)
     return point
+
+
+def add_at_full_power(world, point, source_name, frequency_mhz, e_vm):
+    """A carrier as measured. A mobile one is put on record as already at full power, or it would clear nothing."""
+    reading = add_carrier(world, point, source_name, frequency_mhz, e_vm=e_vm)
+    impianto = reading.source and reading.source.impianto
+    mobile = service_is_mobile(impianto.service if impianto else None)
+    if mobile is None:
+        mobile = any_within([frequency_mhz], mobile_bands_on(point.campaign.day))
+    if mobile and not reading.is_remembered:
+        reading.scaling, reading.factors_origin = "none", "Estrapolato dall'analizzatore"
+        save_narrowband(world.tecnico, reading)
+    return reading
 
 
 def add_carrier(world, point, source_name, frequency_mhz, **fields):

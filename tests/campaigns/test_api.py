@@ -70,11 +70,14 @@ def test_every_published_reduction(case, world, call):
         (3.0, {}, 6.0),
     ],
 )
-def test_extrapolation_is_applied_once_and_names_its_factors(measured_vm, factors, expected_vm, world, call):
+def test_a_control_channel_that_kept_its_power_is_extrapolated_once_and_names_its_factors(
+    measured_vm, factors, expected_vm, world, call
+):
     campaign = call.create("campaigns", site=world.impianto.site_id, day="2025-05-16")["id"]
     (source,) = call("get", f"campaign-sources/?campaign={campaign}")["results"]
     assert (source["full_power_w"], source["frequencies_mhz"]) == (40, [1800])
-    call("patch", f"campaign-sources/{source['id']}/", version=source["version"], operation="reduced", power_w=10)
+    state = {"operation": "reduced", "power_w": 10, "control_channel_kept_because": "Nota del gestore"}
+    call("patch", f"campaign-sources/{source['id']}/", version=source["version"], **state)
     point = call.create("campaign-points", campaign=campaign, name="P1", place="dwelling")["id"]
     reading = {"point": point, "source": source["id"], "frequency_mhz": 1800, "e_vm": measured_vm}
     call.create("narrowband-readings", factors_origin="nota n. 7", **reading, **factors)

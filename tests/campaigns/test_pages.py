@@ -13,7 +13,7 @@ from apps.campaigns import panels
 from apps.campaigns.models import Campaign, Evaluation
 from apps.campaigns.services.entry import readings_mark
 from apps.campaigns.services.evaluations import evaluate
-from apps.campaigns.services.readings import set_broadband
+from apps.campaigns.services.readings import save_narrowband, set_broadband
 from apps.jobs.runner import run_all
 from apps.overview.demo import campaigns as demo
 from apps.overview.demo.region import build_region
@@ -217,7 +217,7 @@ def test_the_demo_holds_the_guidelines_cases_and_leaves_work_waiting(db):
     assert list(panels.at_site(region.comune_user, built.case_1.site_id)) == []
 
 
-def test_one_carriers_factors_go_to_the_other_points_only_on_request(world, client):
+def test_one_carriers_factors_replace_those_chosen_at_other_points_only_on_request(world, client):
     campaign = builders.make_campaign(world)
     first = builders.add_point(world, campaign, "P1", rows=[("A", 935, 3)]).narrowband.get()
     other = builders.add_point(
@@ -231,5 +231,8 @@ def test_one_carriers_factors_go_to_the_other_points_only_on_request(world, clie
         assert client.post(url("carrier-edit", first), {**data, **more, "version": first.version}).status_code == 302
         return list(other.narrowband.values_list("e_vm", "gsm_carriers"))
 
-    assert counts_after() == [(2, None)] * 3 + [(1, None)]
+    own = other.narrowband.first()
+    own.scaling, own.gsm_carriers = "gsm", 2
+    save_narrowband(world.tecnico, own)
+    assert counts_after() == [(2, 2), (2, None), (2, None), (1, None)]
     assert counts_after(everywhere="on") == [(2, 4), (2, None), (2, None), (1, None)]

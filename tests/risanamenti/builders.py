@@ -9,7 +9,7 @@ from apps.campaigns.services.evaluations import evaluate
 from apps.risanamenti.models import Obligation, Round
 from apps.risanamenti.services import adoption, issuing, obligations, proposals, rechecks
 from apps.risanamenti.services.cases import open_case
-from tests.campaigns.builders import add_carrier, add_point, make_campaign, make_site
+from tests.campaigns.builders import add_at_full_power, add_point, make_campaign, make_site
 from tests.campaigns.survey_builders import kit
 from tests.pdfs import read_unprinted, unprinted
 from tests.world import make_impianto, once
@@ -80,7 +80,7 @@ def remeasured(world, round, rows):
     campaign = rechecks.start_recheck(world.tecnico, fresh(round), today())
     campaign.instruments.set(kit(world))
     for name, frequency_mhz, e_vm in rows:
-        add_carrier(world, campaign.points.first(), name, frequency_mhz, e_vm=e_vm)
+        add_at_full_power(world, campaign.points.first(), name, frequency_mhz, e_vm)
     return evaluate(world.tecnico, Campaign.objects.get(pk=campaign.pk))
 
 

@@ -70,6 +70,12 @@ class Agency(Record):
     dl179_2012_from = models.DateField(_("inizio del DL 179/2012"), default=DEFAULT_OPTIONS.dl179_2012_from)
     l214_2023_from = models.DateField(_("inizio della L. 214/2023"), default=DEFAULT_OPTIONS.l214_2023_from)
     lte_reference_signals = models.JSONField(_("n_RS per larghezza di banda LTE"), default=_lte_reference_signals)
+    normal_operation_percent = models.FloatField(
+        _("banda larga in normale esercizio: quota della soglia (%)"),
+        default=100 * DEFAULT_OPTIONS.normal_operation_share,
+        validators=between(1, 75),
+        help_text=_("Oltre questa quota, in campo, serve la banda stretta con estrapolazione. Non è di legge."),
+    )
 
     request_days = _days(_("giorni per chiedere integrazioni"), 15)
     parere_days = _days(_("giorni per il parere"), 30)
@@ -132,4 +138,5 @@ class Agency(Record):
             several_points=SeveralPoints(self.several_points),
             local_objective_vm=self.local_objective_vm,
             lte_reference_signals=self.lte_reference_signals,
+            normal_operation_share=self.normal_operation_percent / 100,
         )

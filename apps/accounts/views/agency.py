@@ -18,7 +18,7 @@ from apps.formats.values.numbers import format_number, parse_number
 SECTIONS = {
     _("Carta intestata"): "name short_name department address city phone pec logo remove_logo",
     _("Lettura delle norme"): "trigger several_points local_objective_vm dpcm_2003_from dl179_2012_from l214_2023_from "
-    "lte_reference_signals cut_at_limit quality_orders_cut",
+    "lte_reference_signals normal_operation_percent cut_at_limit quality_orders_cut",
     _("Istanze e pareri"): "request_days parere_days tacit_consent_days neighbour_radius_m request_pauses_term "
     "order_of_filing",
     _("Risanamenti"): "ordering_authority risanamento_days tar_appeal_days head_of_state_appeal_days",

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.db.models import Prefetch
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins
 from rest_framework.decorators import action
@@ -17,6 +18,7 @@ from apps.campaigns.rules.findings import judge_point
 from apps.campaigns.selectors.inputs import gather, load
 from apps.campaigns.services import points, readings, sources
 from apps.campaigns.services.repeats import repeat_warnings
+from apps.campaigns.services.rulings import record_ruling
 
 
 class _PartViewSet(mixins.DestroyModelMixin, RecordViewSet):
@@ -25,7 +27,9 @@ class _PartViewSet(mixins.DestroyModelMixin, RecordViewSet):
 
 
 class SourceViewSet(_PartViewSet):
-    queryset = Source.objects.select_related("impianto")
+    queryset = Source.objects.select_related("impianto", "campaign").prefetch_related(
+        Prefetch("readings", NarrowbandReading.objects.only("source", "frequency_mhz"))
+    )
     serializer_class = serializers.CampaignSourceSerializer
     filterset_class = filters.SourceFilters
 
@@ -54,6 +58,13 @@ class PointViewSet(_PartViewSet):
         point = self.get_object()
         inputs = gather(load(point.campaign_id))
         return Response(serializers.PointFindingSerializer(judge_point(inputs, inputs.point(point.key))).data)
+
+    @extend_schema(request=serializers.RulingSerializer, responses=serializers.PointFindingSerializer)
+    @action(["post"], detail=True)
+    def ruling(self, request: Request, pk: str) -> Response:
+        """Registra se prevale la media misurata sulle 24 ore o la banda stretta, e perché."""
+        record_ruling(self.user, self.get_object(), **self.validated(serializers.RulingSerializer))
+        return self.finding(request, pk)
 
 
 class BroadbandReadingViewSet(_PartViewSet):

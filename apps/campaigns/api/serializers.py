@@ -9,10 +9,12 @@ from rest_framework import serializers
 from apps.accounts.models import User
 from apps.campaigns.forms.tables import MAX_PASTE_CHARS
 from apps.campaigns.models import BroadbandReading, Campaign, Evaluation, Instrument, NarrowbandReading, Point, Source
-from apps.campaigns.rules.reading_items import READING_FIELDS
+from apps.campaigns.rules.reading_items import READING_FIELDS, TRACE_FIELDS
 from apps.campaigns.selectors.catasto_matches import MAX_RADIUS_M, Standing
 from apps.campaigns.selectors.staleness import is_stale
 from apps.campaigns.services.imports import Existing
+from apps.campaigns.services.rulings import MAX_REASON_CHARS
+from apps.campaigns.snapshots.inputs import Prevailing, ScalingBasis
 from apps.catasto.forms.positions import POSITION_FIELDS, PositionSerializerFields
 from apps.catasto.models import Impianto
 from apps.common.api import InputSerializer, RecordSerializer, StrictSerializer, TwinWarningsField, VisibleRelatedField
@@ -60,7 +62,21 @@ class CampaignSourceSerializer(RecordSerializer):
         model = Source
         fields = ["id", "version", "campaign", "key", "display_name", "impianto", "name", "gestore", "operation"]
         fields += ["power_w", "full_power_w", "authorised_power_w", "frequencies_mhz"]
+        fields += ["operation_stated", "control_channel_kept_because"]
         validators: list[Any] = []
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        return attrs | {"operation_stated": bool(attrs["operation"])} if "operation" in attrs else attrs
+
+    def to_representation(self, instance: Source) -> dict[str, Any]:
+        now = {"operation": instance.operation_now().value, "operation_stated": not instance.is_presumed}
+        return super().to_representation(instance) | now
+
+
+class RulingSerializer(StrictSerializer):
+    prevails = serializers.ChoiceField(Prevailing.choices())
+    reason = serializers.CharField(max_length=MAX_REASON_CHARS)
+    evidence = serializers.CharField(required=False, help_text="Il `conflict.evidence` letto nell'esito del punto.")
 
 
 class CampaignPointSerializer(PositionSerializerFields, RecordSerializer):
@@ -85,7 +101,11 @@ class NarrowbandReadingSerializer(RecordSerializer):
 
     class Meta:
         model = NarrowbandReading
-        fields = ["id", "version", "point", *READING_FIELDS, "warnings"]
+        fields = ["id", "version", "point", *READING_FIELDS, *TRACE_FIELDS, "warnings"]
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        """Whoever sends `scaling` has chosen it. Without it, the reading takes its carrier's."""
+        return attrs | {"scaling_basis": ScalingBasis.CHOSEN.value} if "scaling" in attrs else attrs
 
 
 class NarrowbandImportSerializer(StrictSerializer):
@@ -147,6 +167,7 @@ class PointFindingSerializer(serializers.Serializer[Any]):
     broadband = SnapshotField()
     carriers = SnapshotField(help_text="Ogni portante alla massima potenza, con la sua estrapolazione.")
     cross_check = SnapshotField()
+    conflict = SnapshotField(help_text="La media sulle 24 ore contro la banda stretta, con la decisione; o null.")
 
 
 class EvaluatedFieldSerializer(serializers.Serializer[Any]):

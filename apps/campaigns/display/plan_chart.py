@@ -98,7 +98,7 @@ def _legend(reduced: bool) -> list[SafeString]:
     start = 8.0
     limit = rule(start + 230, "soglia (1)", stroke=svg.RED, stroke_width=1.5)
     if not reduced:
-        return [*swatch(BEFORE_COLOUR, start, "contributo C alla massima potenza"), *limit]
+        return [*swatch(BEFORE_COLOUR, start, "contributo C"), *limit]
     return [
         *swatch(BEFORE_COLOUR, start, "prima"),
         *swatch(AFTER_COLOUR, start + 75, "dopo la riduzione"),

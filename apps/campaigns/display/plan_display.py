@@ -8,6 +8,7 @@ from apps.common.lists import Badge
 from apps.compliance.exposure import CheckResult, PointResult, Term
 from apps.compliance.law.verdicts import Verdict
 from apps.compliance.plan import AllowedField, Plan, ReductionStep, SourceCut, StepLine
+from apps.compliance.survey import SpotStanding
 
 UNATTRIBUTED = "Campo non attribuito"
 TONES = {
@@ -20,6 +21,13 @@ TONES = {
 
 def verdict_badge(verdict: str) -> Badge:
     return Badge(Verdict(verdict).label, TONES[Verdict(verdict)])
+
+
+def check_badge(check: CheckResult) -> Badge:
+    """A check's verdict, or the word that a measured 24-hour mean takes its place."""
+    if check.spot_standing is SpotStanding.OVERRULED:
+        return Badge("Prevale la media misurata", "info")
+    return verdict_badge(check.verdict)
 
 
 @dataclass(frozen=True)
@@ -42,6 +50,11 @@ class CheckWorking:
     check: CheckResult
     after: CheckResult | None
     terms: list[tuple[str, Term]]
+
+    @property
+    def has_alpha24(self) -> bool:
+        """Whether a declared α24 lowers any of its terms."""
+        return any(term.alpha24 not in (None, 1) for term in self.check.terms)
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,10 @@ from apps.accounts.models import User
 from apps.campaigns.forms.fields import field_of
 from apps.campaigns.models import Campaign, Instrument, NarrowbandReading, Point, Source
 from apps.campaigns.rules.reading_items import FACTORS, MEASURED_ITEMS, READING_FIELDS, READING_ITEMS, SCALING_ITEMS
-from apps.campaigns.snapshots.inputs import Scaling
+from apps.campaigns.services.rulings import MAX_REASON_CHARS
+from apps.campaigns.snapshots.inputs import Operation, Prevailing, Scaling, ScalingBasis
 from apps.catasto.forms.positions import PositionFields
-from apps.common.forms import RecordForm
+from apps.common.forms import Form, RecordForm
 
 
 class CampaignForm(RecordForm):
@@ -46,7 +47,8 @@ class CampaignForm(RecordForm):
 class SourceForm(RecordForm):
     class Meta:
         model = Source
-        fields = ["impianto", "name", "gestore", "operation", "power_w", "full_power_w", "authorised_power_w"]
+        fields = ["impianto", "name", "gestore", "operation", "power_w", "control_channel_kept_because"]
+        fields += ["full_power_w", "authorised_power_w"]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -57,6 +59,30 @@ class SourceForm(RecordForm):
         if self.instance.impianto_id:
             for name in ("impianto", "name", "gestore"):
                 del self.fields[name]
+        field_of(self, "operation").choices = [("", _("Non indicato")), *Operation.choices()]
+        self.fields["operation"].help_text = _(
+            "Se non lo indichi si presume il normale esercizio per la telefonia mobile, la massima potenza per gli "
+            "altri impianti, e il rapporto lo dice."
+        )
+        if self.instance.is_presumed:
+            self.initial["operation"] = ""
+
+    def clean_operation(self) -> str:
+        self.instance.operation_stated = bool(self.cleaned_data["operation"])
+        return str(self.cleaned_data["operation"])
+
+
+class RulingForm(Form):
+    """Which of a point's conflicting measurements prevails, and why."""
+
+    prevails = forms.ChoiceField(label=_("Prevale"), choices=Prevailing.choices(), widget=forms.RadioSelect)
+    reason = forms.CharField(
+        label=_("Motivo"),
+        max_length=MAX_REASON_CHARS,
+        widget=forms.Textarea(attrs={"rows": 3}),
+        help_text=_("È stampato nel rapporto, con il tuo nome. La decisione decade se le misure cambiano."),
+    )
+    evidence = forms.CharField(widget=forms.HiddenInput, required=False)
 
 
 class PointForm(PositionFields, RecordForm):
@@ -99,7 +125,9 @@ class CarrierForm(RecordForm):
         antennas = Q(kind=Instrument.Kind.ANTENNA) | Q(pk=self.instance.instrument_id)
         field_of(self, "instrument").queryset = campaign.instruments.filter(antennas)
         if names := [reading.point.name for reading in self.instance.elsewhere().select_related("point")]:
-            self.fields["everywhere"].help_text = _("Stessa sorgente e stessa frequenza in: %s.") % ", ".join(names)
+            self.fields["everywhere"].help_text = _(
+                "Stessa sorgente e stessa frequenza in: %s. Dove non è stato scelto nulla, i fattori passano comunque."
+            ) % ", ".join(names)
         else:
             del self.fields["everywhere"]
 
@@ -120,4 +148,8 @@ class CarrierForm(RecordForm):
                 for name in names:
                     self.errors.pop(name, None)
                     self.cleaned_data[name] = None
+        # Saving the page confirms the factors that it shows, unless they were proposed for another carrier.
+        moved = {"source", "frequency_mhz"} & set(self.changed_data)
+        if "scaling" in self.changed_data or (self.instance.is_remembered and not moved):
+            self.instance.scaling_basis = ScalingBasis.CHOSEN.value
         return self.cleaned_data

@@ -6,6 +6,7 @@ goes back to the right rows whatever was saved meanwhile.
 
 import re
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -20,6 +21,7 @@ from apps.campaigns.rules.twins import suspected_twins
 from apps.campaigns.selectors.inputs import narrowband_inputs, only_antenna, only_probe
 from apps.campaigns.services.entry import PointSheet, readings_mark
 from apps.campaigns.services.readings import MAX_CARRIERS_PER_POINT, check_narrowband
+from apps.campaigns.services.remembering import settle_scaling
 from apps.campaigns.snapshots.inputs import BroadbandInputs, PointInputs
 from apps.common.fields import NumberField
 from apps.common.forms import Form
@@ -232,7 +234,10 @@ class SheetForm(Form):
             probe_id = probe.pk if probe else only_probe(self.instruments, quantity)
             broadband += [BroadbandInputs(quantity, height_m, value, probe_id) for height_m, value in values.items()]
         antenna_id = only_antenna(self.instruments)
-        typed = map(narrowband_inputs, [*self.unchanged, *self.sheet.carriers])
+        edited = [copy(each) for each in self.sheet.carriers]
+        for reading in edited:
+            settle_scaling(self.point.campaign, reading, NarrowbandReading.objects.filter(pk=reading.pk).first())
+        typed = map(narrowband_inputs, [*self.unchanged, *edited])
         narrowband = tuple(replace(each, instrument_id=each.instrument_id or antenna_id) for each in typed)
         return replace(point, broadband=tuple(broadband), narrowband=narrowband)
 

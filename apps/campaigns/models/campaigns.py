@@ -14,13 +14,16 @@ from apps.accounts.models import Agency, Gestore, User
 from apps.accounts.visibility import VisibleQuerySet
 from apps.campaigns.models.instruments import Instrument
 from apps.campaigns.rules.corrections import EVALUATION_CORRECTIONS
+from apps.campaigns.rules.mobile import presumed_operation
 from apps.campaigns.snapshots.inputs import Operation
 from apps.catasto.models import Impianto, Site
 from apps.catasto.models.configurations import MAX_POWER_W
+from apps.catasto.models.impianti import Service
 from apps.common.models import Record
 from apps.common.validators import between
 from apps.compliance.comparison import lasting_digest
 from apps.compliance.law.regimes import REGIMES, Regime, regime_by_id, regime_for
+from apps.compliance.measurement.mobile_bands import mobile_bands_on
 from apps.compliance.versions import current_versions
 from apps.formats.values.dates import format_date
 
@@ -129,13 +132,22 @@ class SourceQuerySet(VisibleQuerySet["Source"]):
     search_fields = ("name", "impianto__name")
 
 
+def service_is_mobile(service: str | None) -> bool | None:
+    """Whether an impianto's service is mobile telephony; None where the service does not tell."""
+    return None if service in (None, "", Service.OTHER) else service == Service.MOBILE
+
+
 def _power(label: Any, help_text: Any = "") -> models.FloatField[float | None, float | None]:
     limits = between(MIN_POWER_W, MAX_POWER_W)
     return models.FloatField(label, null=True, blank=True, validators=limits, help_text=help_text)
 
 
 class Source(Record):
-    """An impianto, or a named emitter that the catasto lacks, with its operating state during the campaign."""
+    """An impianto, or a named emitter that the catasto lacks, with its operating state during the campaign.
+
+    Until someone states it, `operation` is only a presumption: read it through `operation_now`. Saving an empty one
+    withdraws the statement.
+    """
 
     campaign = models.ForeignKey(Campaign, models.CASCADE, related_name="sources", verbose_name=_("campagna"))
     impianto = models.ForeignKey(
@@ -151,7 +163,14 @@ class Source(Record):
         verbose_name=_("gestore, se non è nel catasto"),
     )
     operation = models.CharField(
-        _("stato di esercizio"), max_length=10, choices=Operation.choices(), default=Operation.FULL.value
+        _("stato di esercizio"), max_length=10, choices=Operation.choices(), default=Operation.FULL.value, blank=True
+    )
+    operation_stated = models.BooleanField(_("stato indicato dal tecnico"), default=False, editable=False)
+    control_channel_kept_because = models.CharField(
+        _("perché la riduzione non abbassava i canali di controllo"),
+        max_length=300,
+        blank=True,
+        help_text=_("Di norma li abbassa, e si lascia vuoto: alla loro estrapolazione si aggiunge P_max / P_mis."),
     )
     power_w = _power(_("potenza durante le misure (W)"), _("Solo se l'impianto era a potenza ridotta."))
     full_power_w = _power(_("potenza massima (W)"), _("I watt consentiti si calcolano su questa."))
@@ -184,6 +203,19 @@ class Source(Record):
     def key_of(pk: int, impianto_id: int | None) -> str:
         return f"impianto-{impianto_id}" if impianto_id else f"source-{pk}"
 
+    @property
+    def is_presumed(self) -> bool:
+        """Whether `operation` is a default that nobody stated."""
+        return not self.operation_stated and self.operation in ("", Operation.FULL, Operation.NORMAL)
+
+    def operation_now(self) -> Operation:
+        """The state that an evaluation would use: the one stated, or the one presumed from what is known today."""
+        if not self.is_presumed:
+            return Operation(self.operation)
+        mobile = service_is_mobile(self.impianto.service if self.impianto else None)
+        measured = [each.frequency_mhz for each in self.readings.all()] if self.pk and mobile is None else []
+        return presumed_operation(mobile, [*self.frequencies_mhz, *measured], mobile_bands_on(self.campaign.day))
+
     def clean(self) -> None:
         if self.impianto_id is None and not self.name:
             raise ValidationError({"name": _("Scegli un impianto del catasto, oppure dai un nome alla sorgente.")})
@@ -191,7 +223,7 @@ class Source(Record):
             if self.power_w is not None and (self.operation, self.power_w) != (Operation.FULL, self.full_power_w):
                 message = _("Questa potenza vale solo per lo stato «A potenza ridotta»: cambia lo stato o cancellala.")
                 raise ValidationError({"power_w": message})
-            self.power_w = None
+            self.power_w, self.control_channel_kept_because = None, ""
         elif self.power_w is None or self.full_power_w is None:
             missing = "power_w" if self.power_w is None else "full_power_w"
             message = _("Per estrapolare servono sia la potenza durante le misure sia quella massima.")

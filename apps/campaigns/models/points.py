@@ -12,7 +12,7 @@ from apps.accounts.models import Comune
 from apps.accounts.visibility import VisibleQuerySet
 from apps.campaigns.models.campaigns import Campaign, Source
 from apps.campaigns.models.instruments import Instrument
-from apps.campaigns.snapshots.inputs import Scaling
+from apps.campaigns.snapshots.inputs import Prevailing, Scaling, ScalingBasis
 from apps.catasto.models import Receptor
 from apps.common.models import Record
 from apps.common.validators import between, positive_up_to
@@ -43,6 +43,9 @@ class Point(Record):
     Its kind of `place` decides which thresholds apply. Without a `comune` it lies in the site's. `repeats` is the point
     of an earlier campaign that it checks again. With a position it is a place in every later forecast, until it is
     given a `gone_reason`.
+
+    The `ruling_` fields hold a technician's decision between a 24-hour mean and a spot reading, which lapses when the
+    evidence no longer has the mark `ruling_evidence`.
     """
 
     campaign = models.ForeignKey(Campaign, models.CASCADE, related_name="points", verbose_name=_("campagna"))
@@ -86,6 +89,14 @@ class Point(Record):
         help_text=_("Solo se il luogo è stato demolito o chiuso: le previsioni smettono di valutarlo."),
     )
     repeats = models.ForeignKey("self", models.SET_NULL, null=True, related_name="+", editable=False)
+
+    ruling_prevails = models.CharField(
+        _("misura che prevale"), max_length=4, choices=Prevailing.choices(), blank=True, editable=False
+    )
+    ruling_reason = models.TextField(_("motivo della decisione"), blank=True, editable=False)
+    ruling_by = models.CharField(_("decisione di"), max_length=200, blank=True, editable=False)
+    ruling_day = models.DateField(_("data della decisione"), null=True, editable=False)
+    ruling_evidence = models.CharField(_("impronta delle misure"), max_length=16, blank=True, editable=False)
 
     objects = PointQuerySet.as_manager()
 
@@ -189,6 +200,14 @@ class NarrowbandReading(Record):
         default=False,
         help_text=_("Va sommata anche se il punto ne ha già una con la stessa frequenza e lo stesso valore."),
     )
+    scaling_basis = models.CharField(
+        _("origine dell'estrapolazione"),
+        max_length=12,
+        choices=ScalingBasis.choices(),
+        default=ScalingBasis.UNSTATED.value,
+        editable=False,
+    )
+    remembered_from = models.CharField(_("estrapolazione ripresa da"), max_length=100, blank=True, editable=False)
 
     objects = NarrowbandReadingQuerySet.as_manager()
 
@@ -199,6 +218,18 @@ class NarrowbandReading(Record):
 
     def __str__(self) -> str:
         return f"{format_number(self.frequency_mhz)} MHz"
+
+    @property
+    def is_remembered(self) -> bool:
+        """Whether its extrapolation was taken from another reading of the carrier, and follows that one."""
+        return self.scaling_basis in (ScalingBasis.SAME_PLACE, ScalingBasis.OTHER_PLACE)
+
+    @property
+    def has_own_scaling(self) -> bool:
+        """Whether someone chose its extrapolation, or chose that it has none."""
+        if self.scaling_basis == ScalingBasis.UNSTATED:
+            return self.scaling != Scaling.OPERATION
+        return self.scaling_basis == ScalingBasis.CHOSEN
 
     def elsewhere(self) -> NarrowbandReadingQuerySet:
         """The same carrier at the campaign's other points. Unattributed, it is not known to be the same."""

@@ -12,14 +12,15 @@ from apps.campaigns.models import Evaluation, Instrument
 from apps.campaigns.models.reports import TEXTS, ReportTexts
 from apps.campaigns.rules.findings import Findings, PointFinding
 from apps.campaigns.rules.logs import threshold_vm
+from apps.campaigns.rules.mobile import in_normal_operation
 from apps.campaigns.selectors.evidence_flags import unfollowed_sweeps
 from apps.campaigns.snapshots import campaign_notes
-from apps.campaigns.snapshots.inputs import CampaignInputs
+from apps.campaigns.snapshots.inputs import CampaignInputs, Operation
 from apps.common import store
 from apps.compliance.law.regimes import Averaging, Check
 from apps.compliance.law.verdicts import Verdict, above
 from apps.compliance.measurement.windows import MIN_COVERAGE
-from apps.compliance.notes import Note
+from apps.compliance.notes import Note, some_names
 from apps.documents.models import Document, Kind
 from apps.documents.pdf.acts import Act, Content
 from apps.formats.geo.geodesy import distance_m
@@ -99,6 +100,7 @@ def _context(evaluation: Evaluation) -> dict[str, Any]:
         "has_narrowband": any(point.narrowband for point in inputs.points),
         "has_extrapolation": any(each.extrapolation for point in findings.points for each in point.carriers),
         "has_near_field": any(point.near_field for point in inputs.points),
+        "normal_percent": 100 * inputs.options.normal_operation_share if in_normal_operation(inputs) else None,
         "min_coverage_percent": 100 * MIN_COVERAGE,
     }
 
@@ -207,6 +209,16 @@ def plain_summary(inputs: CampaignInputs, findings: Findings) -> list[str]:
             f"La distanza dal valore ammesso è minore dell'incertezza della misura {_at(straddling)}: "
             "il giudizio si basa sul valore misurato."
         )
+    if ruled := [each for each in findings.points if each.conflict and each.conflict.ruling]:
+        paragraphs.append(
+            f"La media sulle 24 ore e la misura di 6 minuti danno esiti diversi {_at(ruled)}: il capitolo 6 dice "
+            "quale prevale, e perché."
+        )
+    if presumed := [each.name for each in inputs.sources if each.is_presumed and each.operation is Operation.FULL]:
+        paragraphs.append(
+            f"Lo stato di esercizio di {some_names(presumed)} non è stato accertato: il giudizio presume la massima "
+            "potenza."
+        )
     paragraphs += findings.notes
     if inputs.evidence.flags:
         paragraphs.append("Sugli strumenti o sulle registrazioni ci sono rilievi, esposti e motivati al capitolo 4.")
@@ -215,7 +227,8 @@ def plain_summary(inputs: CampaignInputs, findings: Findings) -> list[str]:
 
 def _objectives_missed(findings: Findings) -> dict[str, list[PointFinding]]:
     """The points above each threshold that stays out of the verdict, such as an agency's local objective."""
-    narrowband = {each.key: each.checks for each in findings.plan.before.points} if findings.plan else {}
+    results = findings.plan.before.points if findings.plan else ()
+    narrowband = {each.key: [check for check in each.checks if not check.is_set_aside] for each in results}
     missed: dict[str, list[PointFinding]] = {}
     for point in findings.points:
         broadband = point.broadband.result.checks if point.broadband and point.broadband.result else ()

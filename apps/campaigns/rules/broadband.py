@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from apps.campaigns.rules.logs import log_gaps
+from apps.campaigns.rules.mobile import in_normal_operation
 from apps.campaigns.snapshots import campaign_notes
 from apps.campaigns.snapshots.evidence import InstrumentUsed
 from apps.campaigns.snapshots.inputs import CampaignInputs, Operation, PointInputs
@@ -144,9 +145,10 @@ def _assess(
             on_air_mhz=frequencies,
             near_field=near_field,
             at_full_power=at_full_power,
+            normal_operation=in_normal_operation(inputs),
         )
 
-    below = [source for source in on_air if source.operation is not Operation.FULL]
+    below = [source for source in on_air if source.operation not in (Operation.FULL, Operation.NORMAL)]
     ratios = [each.full_power_w / each.power_w for each in below if each.full_power_w and each.power_w]
     if below and len(ratios) == len(below):
         # Broadband cannot tell sources apart, so the largest ratio bounds the field at full power from above.

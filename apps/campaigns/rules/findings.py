@@ -3,10 +3,12 @@
 An exceedance stands on whatever proves it. Compliance needs complete evidence: any gap leaves a point undetermined.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from apps.campaigns.rules.broadband import BroadbandFinding, judge_broadband, largest_uncertainty_db
+from apps.campaigns.rules.day_conflict import DayConflict, day_conflict, has_day_mean
 from apps.campaigns.rules.full_power import FullPower, at_full_power
+from apps.campaigns.rules.mobile import in_normal_operation
 from apps.campaigns.rules.narrowband_coverage import Reconciliation, listed_mhz
 from apps.campaigns.snapshots import campaign_notes
 from apps.campaigns.snapshots.inputs import CampaignInputs, Operation, PointInputs
@@ -50,6 +52,12 @@ class PointFinding(Snapshot):
     cross_check: CrossCheck | None = None
     gaps: tuple[Note, ...] = ()
     notes: tuple[Note, ...] = ()
+    conflict: DayConflict | None = None
+
+    @property
+    def awaits_ruling(self) -> bool:
+        """Whether a technician has yet to say which of two conflicting measurements prevails."""
+        return self.conflict is not None and self.conflict.ruling is None
 
     @property
     def is_empty(self) -> bool:
@@ -108,10 +116,7 @@ def judge_point(inputs: CampaignInputs, point: PointInputs) -> PointFinding:
     try:
         carriers, result = carriers_at_full_power(inputs, point), None
         if carriers:
-            alone = (_point(inputs, point, carriers),)
-            result = assess(
-                engine.Survey(inputs.day, _sources(inputs), alone, inputs.options, inputs.regime_id)
-            ).points[0]
+            result = _alone(inputs, _point(inputs, point, carriers))
         return _weigh(inputs, point, carriers, result)
     except InputError as error:
         return PointFinding(point.key, point.name, Verdict.UNDETERMINED, gaps=(Note.of(error),))
@@ -128,7 +133,8 @@ def carriers_at_full_power(inputs: CampaignInputs, point: PointInputs) -> tuple[
     carriers = []
     for reading in point.narrowband:
         try:
-            carriers.append(at_full_power(reading, sources.get(reading.source or ""), inputs.options))
+            source = sources.get(reading.source or "")
+            carriers.append(at_full_power(reading, source, inputs.options, inputs.mobile_bands_mhz))
         except InputError as error:
             raise InputError(f"Punto «{point.name}», {listed_mhz([reading.frequency_mhz])} MHz. {error}") from error
     return tuple(carriers)
@@ -150,6 +156,21 @@ def _survey(inputs: CampaignInputs, carriers: dict[str, tuple[FullPower, ...]]) 
 
 
 def _point(inputs: CampaignInputs, point: PointInputs, carriers: tuple[FullPower, ...]) -> engine.Point:
+    spot, conflict = _spot(inputs, point, carriers), _conflict(inputs, point, carriers)
+    return replace(spot, spot_standing=conflict.spot_standing) if conflict else spot
+
+
+def _conflict(inputs: CampaignInputs, point: PointInputs, carriers: tuple[FullPower, ...]) -> DayConflict | None:
+    if not carriers or not has_day_mean(inputs, point):
+        return None
+    return day_conflict(inputs, point, judge_broadband(inputs, point), _alone(inputs, _spot(inputs, point, carriers)))
+
+
+def _alone(inputs: CampaignInputs, point: engine.Point) -> PointResult:
+    return assess(engine.Survey(inputs.day, _sources(inputs), (point,), inputs.options, inputs.regime_id)).points[0]
+
+
+def _spot(inputs: CampaignInputs, point: PointInputs, carriers: tuple[FullPower, ...]) -> engine.Point:
     return engine.Point(
         point.key,
         point.name,
@@ -173,22 +194,26 @@ def _weigh(
     broad = broadband.result if broadband else None
     gaps, notes = list(broadband.gaps if broadband else ()), list(broadband.notes if broadband else ())
     deciding: BroadbandCheck | None = None
-    cross_check = None
+    cross_check, conflict = None, _conflict(inputs, point, carriers)
     if narrow is None:
         verdict = Verdict.UNDETERMINED
         if broad:
             verdict, deciding = broad.verdict, _worst_check(broad.checks)
-            _broadband_alone(broad, gaps, notes)
+            _broadband_alone(inputs, broad, gaps, notes)
         elif not gaps:
             gaps.append(NO_READINGS)
     else:
         verdict = narrow.verdict
         notes += narrow.notes
         notes += [note for each in carriers if each.extrapolation for note in each.extrapolation.notes]
-        both = Reconciliation(inputs, point, carriers, narrow, _narrowband_uncertainty_db(inputs, point), broadband)
+        uncertainty_db = _narrowband_uncertainty_db(inputs, point)
+        both = Reconciliation(inputs, point, carriers, narrow, uncertainty_db, broadband, conflict=conflict)
         cross_check, gaps, notes = both.cross_check, gaps + both.gaps, notes + both.notes
         if both.standing and verdict is not Verdict.EXCEEDED:
             verdict, deciding = Verdict.EXCEEDED, max(both.standing, key=lambda check: check.index)
+        elif conflict and conflict.spot_standing is engine.SpotStanding.OVERRULED:
+            verdict = worst((verdict, conflict.mean.verdict))
+            deciding = conflict.mean if conflict.mean.index > narrow.index else None
     if gaps:
         verdict = worst((verdict, Verdict.UNDETERMINED))
 
@@ -198,7 +223,11 @@ def _weigh(
         check = f"{deciding.label} ({deciding.averaging.label}), in banda larga"
     elif narrow:
         governing = narrow.governing_check
-        index, check, interval, e_vm = narrow.index, governing.title, governing.interval, narrow.total_e_vm
+        if conflict and conflict.ruling is None and verdict is not Verdict.EXCEEDED:
+            governing = next(each for each in narrow.checks if each.is_set_aside)
+        index, check, interval, e_vm = governing.index, governing.title, governing.interval, narrow.total_e_vm
+    if conflict and narrow:
+        e_vm = narrow.total_e_vm
     gaps, notes = list(dict.fromkeys(gaps)), list(dict.fromkeys(notes))
     return PointFinding(
         point.key,
@@ -213,6 +242,7 @@ def _weigh(
         cross_check,
         (*gaps,),
         (*notes,),
+        conflict,
     )
 
 
@@ -221,19 +251,27 @@ def _worst_check(checks: tuple[BroadbandCheck, ...]) -> BroadbandCheck:
     return max(binding, key=lambda check: (list(Verdict).index(check.verdict), check.index))
 
 
-def _broadband_alone(result: BroadbandResult, gaps: list[Note], notes: list[Note]) -> None:
+def _broadband_alone(inputs: CampaignInputs, result: BroadbandResult, gaps: list[Note], notes: list[Note]) -> None:
     """The engine's notes on what is missing become gaps, in the words of what to do."""
     become_gaps = (engine_notes.NARROWBAND_REQUIRED, engine_notes.EMISSIONS_NOT_COVERED)
     notes += [note for note in result.notes if not note.is_a(*become_gaps)]
     if result.narrowband is NarrowbandNeed.REQUIRED:
-        high = any(above(check.field_ratio, NARROWBAND_REQUIRED_ABOVE) for check in result.checks if check.orders_cut)
-        gaps.append(campaign_notes.NARROWBAND_FOR_HIGH_FIELD() if high else campaign_notes.NARROWBAND_FOR_FULL_POWER())
+        gaps.append(_why_narrowband(inputs, result))
     elif result.narrowband is NarrowbandNeed.ADVISED:
         notes.append(campaign_notes.NARROWBAND_ADVISED())
     if result.uncovered_mhz:
         gaps.append(campaign_notes.EMISSIONS_NOT_MEASURED(mhz=result.uncovered_mhz))
     if result.verdict is Verdict.UNDETERMINED and not gaps:
         gaps.append(campaign_notes.SIX_MINUTES_NEEDED())
+
+
+def _why_narrowband(inputs: CampaignInputs, result: BroadbandResult) -> Note:
+    binding = [check for check in result.checks if check.orders_cut]
+    if any(above(check.field_ratio, NARROWBAND_REQUIRED_ABOVE) for check in binding):
+        return campaign_notes.NARROWBAND_FOR_HIGH_FIELD()
+    if in_normal_operation(inputs) and not any(check.note.is_a(engine_notes.BELOW_FULL_POWER) for check in binding):
+        return campaign_notes.NARROWBAND_FOR_NORMAL_OPERATION(percent=100 * inputs.options.normal_operation_share)
+    return campaign_notes.NARROWBAND_FOR_FULL_POWER()
 
 
 def _notes(inputs: CampaignInputs) -> tuple[Note, ...]:

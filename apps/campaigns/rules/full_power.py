@@ -1,7 +1,8 @@
-"""A narrowband reading at full power: by its source's operating state or by its system's formula, never both."""
+"""A narrowband reading at full power: by its system's formula, by its source's operating state, or by both."""
 
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 
+from apps.campaigns.rules.mobile import lacks_extrapolation
 from apps.campaigns.rules.reading_items import FACTORS
 from apps.campaigns.snapshots import campaign_notes
 from apps.campaigns.snapshots.inputs import NarrowbandInputs, Operation, Scaling, SourceInputs
@@ -11,9 +12,11 @@ from apps.compliance.law.options import RuleOptions
 from apps.compliance.law.quantities import Quantity
 from apps.compliance.measurement import extrapolation
 from apps.compliance.measurement.extrapolation import Extrapolation
+from apps.compliance.measurement.mobile_bands import Bands
 from apps.compliance.notes import Note
 from apps.compliance.snapshot import Snapshot
 from apps.compliance.survey import Carrier
+from apps.formats.readers.narrowband import NarrowbandRow
 
 FROM_OPERATION = campaign_notes.FACTOR_FROM_OPERATION()
 
@@ -29,7 +32,9 @@ class FullPower(Snapshot):
     extrapolation: Extrapolation | None
 
 
-def at_full_power(reading: NarrowbandInputs, source: SourceInputs | None, options: RuleOptions) -> FullPower:
+def at_full_power(
+    reading: NarrowbandInputs, source: SourceInputs | None, options: RuleOptions, mobile_bands: Bands = ()
+) -> FullPower:
     """Bring a narrowband reading to full power. A reading that has E and H is judged on both, wherever it was taken."""
     values = reading.values
     if not values:
@@ -46,8 +51,16 @@ def at_full_power(reading: NarrowbandInputs, source: SourceInputs | None, option
         s_wm2=values.get(Quantity.S),
         alpha24=reading.alpha24 or 1.0,
         near_field=values.keys() == {Quantity.E, Quantity.H},
+        lower_bound=lacks_extrapolation(reading, source, mobile_bands),
     )
     return FullPower(carrier, worked)
+
+
+def row_at_full_power(row: NarrowbandRow, options: RuleOptions) -> FullPower:
+    """A table's row at full power by its own factors. Without any, its value is taken to be at full power."""
+    factors = asdict(row.factors) | {"scaling": Scaling(row.factors.scaling)} if row.factors else {}
+    reading = NarrowbandInputs(row.source, row.frequency_mhz, row.e_vm, row.h_am, row.s_wm2, row.alpha24, **factors)
+    return at_full_power(reading, None, options)
 
 
 def _extrapolate(
@@ -55,13 +68,21 @@ def _extrapolate(
 ) -> Extrapolation | None:
     if reading.scaling is Scaling.NONE:
         return None
+    by_power = None
+    if source and source.operation is Operation.REDUCED and source.power_w and source.full_power_w:
+        worked = extrapolation.extrapolate_power(
+            measured, max_power_w=source.full_power_w, power_w=source.power_w, quantity=quantity
+        )
+        by_power = _crediting(worked, FROM_OPERATION)
     if reading.scaling is Scaling.OPERATION:
-        if source and source.operation is Operation.REDUCED and source.power_w and source.full_power_w:
-            worked = extrapolation.extrapolate_power(
-                measured, max_power_w=source.full_power_w, power_w=source.power_w, quantity=quantity
-            )
-            return _crediting(worked, FROM_OPERATION)
-        return None
+        return by_power
+    by_system = _by_system(reading, options, measured, quantity)
+    if by_power and source and source.control_channel_lowered:
+        return extrapolation.and_power_ratio(by_system, by_power)
+    return by_system
+
+
+def _by_system(reading: NarrowbandInputs, options: RuleOptions, measured: float, quantity: Quantity) -> Extrapolation:
     given = {name: getattr(reading, name) for name in FACTORS[reading.scaling]}
     if missing := [label for name, label in FACTORS[reading.scaling].items() if label and given[name] is None]:
         raise InputError(

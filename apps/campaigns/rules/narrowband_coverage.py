@@ -3,18 +3,29 @@
 from dataclasses import dataclass, field
 
 from apps.campaigns.rules.broadband import BroadbandFinding
-from apps.campaigns.rules.full_power import FullPower
+from apps.campaigns.rules.day_conflict import DayConflict
+from apps.campaigns.rules.full_power import FullPower, at_full_power
+from apps.campaigns.rules.mobile import is_mobile
 from apps.campaigns.rules.reading_items import FACTORS
 from apps.campaigns.snapshots import campaign_notes
-from apps.campaigns.snapshots.inputs import CampaignInputs, Operation, PointInputs, Scaling
+from apps.campaigns.snapshots.inputs import (
+    CampaignInputs,
+    NarrowbandInputs,
+    Operation,
+    PointInputs,
+    Scaling,
+    ScalingBasis,
+    SourceInputs,
+)
 from apps.compliance import engine_notes, notes
-from apps.compliance.exposure import PointResult
-from apps.compliance.law.quantities import convert
+from apps.compliance.exposure import PointResult, is_daily_on_e
+from apps.compliance.law.quantities import Quantity, convert
 from apps.compliance.law.regimes import Averaging
 from apps.compliance.law.verdicts import Verdict, above
 from apps.compliance.measurement.broadband import NARROWBAND_REQUIRED_ABOVE, BroadbandCheck
 from apps.compliance.measurement.cross_check import Agreement, CrossCheck, compare_with_broadband
 from apps.compliance.notes import Note
+from apps.compliance.plan import TARGET
 
 LEAST_EXPLAINED = 0.5
 """The share of the broadband's power that the carriers must give, however wide the uncertainties."""
@@ -42,6 +53,7 @@ class Reconciliation:
     gaps: list[Note] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
     standing: list[BroadbandCheck] = field(default_factory=list)
+    conflict: DayConflict | None = None
 
     def __post_init__(self) -> None:
         result = self.broadband.result if self.broadband else None
@@ -51,18 +63,21 @@ class Reconciliation:
         self.probe = next((each for each in readings if each.value is not None), None)
         self.cross_check = self._compare()
         self._require_both_fields()
+        self._require_extrapolations()
         self._require_every_source()
         self._require_the_total()
+        self._require_a_ruling()
         self._weigh_exceedances()
 
     def _compare(self) -> CrossCheck | None:
-        """The carriers within the probe's band, as measured; a control channel stands for its cell at full power."""
+        """The carriers within the probe's band, as measured; a control channel stands for its cell at full traffic."""
         if self.probe is None or self.probe.value is None:
             return None
         values, wanted = [], self.probe.quantity
-        for measured, full in zip(self.point.narrowband, self.carriers, strict=True):
+        for measured in self.point.narrowband:
             if self.probe.covers(measured.frequency_mhz):
-                given = full.carrier.six_minute_values if measured.scaling in FACTORS else measured.values
+                # With no source, a power that was reduced stays so, as it was for the probe.
+                given = at_full_power(measured, None, self.inputs.options).carrier.six_minute_values
                 quantity = wanted if wanted in given else next(iter(given))
                 values.append(convert(given[quantity], quantity, wanted))
         return compare_with_broadband(
@@ -75,17 +90,37 @@ class Reconciliation:
 
     def _residual_is_harmless(self) -> bool:
         """Whether the index stays within 1 with the unexplained field added, in the strictest band."""
-        if self.cross_check is None:
-            return False
-        quantity = self.cross_check.quantity
+        return self.cross_check is not None and self._has_room_for(self.cross_check.residual, self.cross_check.quantity)
+
+    def _has_room_for(self, value: float, quantity: Quantity) -> bool:
         checks = (each for each in self.inputs.regime.checks(self.point.place, self.inputs.options) if each.orders_cut)
-        lowest = min(value for check in checks for band in check.bands if (value := band.value(quantity)))
-        return not above(self.narrow.index + (self.cross_check.residual / lowest) ** quantity.power_exponent, 1)
+        lowest = min(limit for check in checks for band in check.bands if (limit := band.value(quantity)))
+        return not above(self.narrow.index + (value / lowest) ** quantity.power_exponent, 1)
 
     def _require_both_fields(self) -> None:
         partial = [each.carrier.frequency_mhz for each in self.carriers if not each.carrier.near_field]
         if self.point.near_field and partial:
             self.gaps.append(campaign_notes.CARRIER_FIELD_MISSING(mhz=partial))
+
+    def _require_extrapolations(self) -> None:
+        if bare := [each.carrier.frequency_mhz for each in self.carriers if each.carrier.lower_bound]:
+            self.gaps.append(campaign_notes.MOBILE_NOT_EXTRAPOLATED(mhz=sorted(set(bare))))
+        borrowed = [each for each in self.point.narrowband if each.scaling_basis is ScalingBasis.OTHER_PLACE]
+        if beams := {each.frequency_mhz for each in borrowed if each.scaling is Scaling.NR}:
+            self.gaps.append(campaign_notes.BEAM_FACTOR_BORROWED(mhz=sorted(beams)))
+        controlled = {each.source for each in self.point.narrowband if each.scaling in FACTORS}
+        self.notes += [
+            campaign_notes.CONTROL_CHANNEL_KEPT(source=source.name, reason=source.control_channel_kept_because)
+            for source in self.inputs.sources
+            if source.key in controlled and source.control_channel_kept_because
+        ]
+
+    def _require_a_ruling(self) -> None:
+        if self.conflict is None:
+            return
+        (self.notes if self.conflict.ruling else self.gaps).append(self.conflict.note)
+        if self.point.ruling and not self.conflict.ruling:
+            self.notes.append(campaign_notes.RULING_LAPSED(day=self.point.ruling.day))
 
     def _require_every_source(self) -> None:
         for source in self.inputs.sources:
@@ -94,11 +129,27 @@ class Reconciliation:
                 if any(any(each.values.values()) for each in readings):
                     self.gaps.append(campaign_notes.OFF_BUT_MEASURED(source=source.name))
             elif not readings:
-                in_band = self.probe is not None and all(map(self.probe.covers, source.frequencies_mhz))
-                if not (in_band and source.operation is Operation.FULL and self._residual_is_harmless()):
+                if not self._broadband_clears(source):
                     self.gaps.append(campaign_notes.SOURCE_NOT_MEASURED(source=source.name))
-            elif source.operation is Operation.VARIABLE and any(each.scaling is Scaling.OPERATION for each in readings):
+            elif any(self._power_is_unknown(each, source) for each in readings):
                 self.gaps.append(campaign_notes.SOURCE_NOT_EXTRAPOLATED(source=source.name))
+
+    def _broadband_clears(self, source: SourceInputs) -> bool:
+        """Whether the broadband shows that a source with no carrier here cannot matter."""
+        cross = self.cross_check
+        if cross is None or self.probe is None or not all(map(self.probe.covers, source.frequencies_mhz)):
+            return False
+        if source.operation is Operation.NORMAL:
+            # The margin for traffic would magnify the error of a difference, so the whole reading is taken as its own.
+            most = cross.quantity.scaled(cross.broadband, self.inputs.options.normal_operation_share**-2)
+            return self._has_room_for(most, cross.quantity)
+        return source.operation is Operation.FULL and self._residual_is_harmless()
+
+    def _power_is_unknown(self, reading: NarrowbandInputs, source: SourceInputs) -> bool:
+        """Whether a carrier rests on a stated state that gives no power. A mobile one has a gap of its own."""
+        if reading.scaling is not Scaling.OPERATION or is_mobile(reading, source, self.inputs.mobile_bands_mhz):
+            return False
+        return source.operation in (Operation.VARIABLE, Operation.NORMAL) and not source.is_presumed
 
     def _require_the_total(self) -> None:
         cross = self.cross_check
@@ -124,8 +175,12 @@ class Reconciliation:
         daily = [check for check in self.checks if check.value_averaging is check.averaging is Averaging.DAY]
         if self.narrow.verdict is Verdict.EXCEEDED:
             by_day = self.narrow.governing_check.averaging is Averaging.DAY
-            if by_day and daily and not any(check in self.exceeded for check in daily):
+            over = [check.index for check in daily if check in self.exceeded]
+            if by_day and daily and not over and not self.conflict:
                 self.notes.append(campaign_notes.ONLY_NARROWBAND_EXCEEDS())
+            spot_index = max((check.index for check in self.narrow.checks if is_daily_on_e(check)), default=0.0)
+            if over and self.inputs.weighs_day_means and (spot_index <= 1 or TARGET * max(over) > spot_index):
+                self.gaps.append(campaign_notes.DAY_MEAN_ABOVE_CUTS())
             return
         for check in self.exceeded:
             if check in self.standing:

@@ -64,10 +64,15 @@ READING_ITEMS: tuple[MeasuredItem | ScalingItem, ...] = (
         "F_beam",
         hint=_("Il rapporto in potenza, in questo punto, tra fascio di traffico e fascio misurato."),
     ),
-    ScalingItem("factors_origin"),
+    ScalingItem(
+        "factors_origin",
+        hint=_("Ad esempio la nota del gestore. Per una portante mobile senza fattori, come si sa che non servono."),
+    ),
 )
 
 READING_FIELDS = [item.name for item in READING_ITEMS]
+TRACE_FIELDS = ["scaling_basis", "remembered_from"]
+"""What the services record of where a reading's extrapolation came from. Users do not type them."""
 MEASURED_ITEMS = [item for item in READING_ITEMS if isinstance(item, MeasuredItem)]
 SCALING_ITEMS = [item for item in READING_ITEMS if isinstance(item, ScalingItem)]
 

@@ -10,6 +10,8 @@ from django.db.models import F
 
 from apps.accounts.models import Agency, User
 from apps.campaigns.models import BroadbandReading, Campaign, Instrument, NarrowbandReading, Point, Source
+from apps.campaigns.models.campaigns import service_is_mobile
+from apps.campaigns.rules.mobile import presumed_operation
 from apps.campaigns.selectors.evidence import EvidenceRows
 from apps.campaigns.snapshots.inputs import (
     BroadbandInputs,
@@ -18,11 +20,14 @@ from apps.campaigns.snapshots.inputs import (
     NarrowbandInputs,
     Operation,
     PointInputs,
+    Prevailing,
+    Ruling,
     SourceInputs,
     digest,
 )
 from apps.compliance.law.quantities import Quantity
 from apps.compliance.law.regimes import Place
+from apps.compliance.measurement.mobile_bands import Bands, mobile_bands_on
 
 Row = dict[str, Any]
 
@@ -31,7 +36,10 @@ _POWERS = ("power_w", "full_power_w", "authorised_power_w")
 _SOURCE_COLUMNS = (
     "pk",
     "impianto_id",
+    "impianto__service",
     "operation",
+    "operation_stated",
+    "control_channel_kept_because",
     "frequencies_mhz",
     *_POWERS,
     *_NAMES,
@@ -41,6 +49,7 @@ _NARROWBAND_COLUMNS = [field.name for field in dataclasses.fields(NarrowbandInpu
 _NARROWBAND_CHOICES = {
     name: kind for name, kind in get_type_hints(NarrowbandInputs).items() if isinstance(kind, EnumMeta)
 }
+_RULING_COLUMNS = [f"ruling_{field.name}" for field in dataclasses.fields(Ruling)]
 _POINT_COLUMNS = (
     "name",
     "description",
@@ -69,7 +78,9 @@ class Rows:
         self.technicians = _by("campaigns", User.objects.filter(campaigns__in=ids), "name")
         self.sources = _by("campaign_id", Source.objects.filter(campaign__in=ids), *_SOURCE_COLUMNS)
         points = Point.objects.filter(campaign__in=ids)
-        self.points = _by("campaign_id", points, "pk", "place", "comune_id", "comune__name", *_POINT_COLUMNS)
+        self.points = _by(
+            "campaign_id", points, "pk", "place", "comune_id", "comune__name", *_POINT_COLUMNS, *_RULING_COLUMNS
+        )
         broadband = BroadbandReading.objects.filter(point__campaign__in=ids).order_by("quantity", "height_m")
         self.broadband = _by("point_id", broadband, "quantity", "height_m", "value", "instrument_id")
         narrowband = NarrowbandReading.objects.filter(point__campaign__in=ids)
@@ -87,7 +98,11 @@ class Rows:
     def inputs(self, campaign_id: int) -> CampaignInputs:
         campaign, instruments = self.campaigns[campaign_id], self.instruments[campaign_id]
         site, comune = campaign.site, campaign.site.comune
-        sources = {row["pk"]: _source(row) for row in self.sources[campaign_id]}
+        bands, measured_mhz = mobile_bands_on(campaign.day), defaultdict(set)
+        for point in self.points[campaign_id]:
+            for reading in self.narrowband[point["pk"]]:
+                measured_mhz[reading["source_id"]].add(reading["frequency_mhz"])
+        sources = {row["pk"]: _source(row, measured_mhz[row["pk"]], bands) for row in self.sources[campaign_id]}
         inputs = CampaignInputs(
             campaign_id=campaign_id,
             title=str(campaign),
@@ -118,10 +133,13 @@ class Rows:
                     comune_name=row["comune__name"] or comune.name,
                     broadband=tuple(_broadband(each, instruments) for each in self.broadband[row["pk"]]),
                     narrowband=tuple(_narrowband(each, sources, instruments) for each in self.narrowband[row["pk"]]),
+                    ruling=_ruling(row),
                     **{name: row[name] for name in _POINT_COLUMNS},
                 )
                 for row in self.points[campaign_id]
             ),
+            mobile_bands_mhz=bands,
+            weighs_day_means=True,
         )
         return dataclasses.replace(inputs, evidence=self.evidence.evidence(inputs, instruments))
 
@@ -160,9 +178,9 @@ def _by(parent: str, rows: Any, *columns: str) -> dict[int, list[Row]]:
     return grouped
 
 
-def _source(row: Row) -> SourceInputs:
+def _source(row: Row, measured_mhz: set[float], bands: Bands) -> SourceInputs:
     name, gestore_id, gestore_name = (row[f"impianto__{name}" if row["impianto_id"] else name] for name in _NAMES)
-    return SourceInputs(
+    source = SourceInputs(
         key=Source.key_of(row["pk"], row["impianto_id"]),
         name=name,
         impianto_id=row["impianto_id"],
@@ -170,8 +188,21 @@ def _source(row: Row) -> SourceInputs:
         gestore_name=gestore_name or "",
         operation=Operation(row["operation"]),
         frequencies_mhz=tuple(map(float, row["frequencies_mhz"])),
+        operation_stated=row["operation_stated"],
+        mobile=service_is_mobile(row["impianto__service"]),
+        control_channel_lowered=not row["control_channel_kept_because"],
+        control_channel_kept_because=row["control_channel_kept_because"],
         **{name: row[name] for name in _POWERS},
     )
+    if not source.is_presumed:
+        return source
+    operation = presumed_operation(source.mobile, {*source.frequencies_mhz, *measured_mhz}, bands)
+    return dataclasses.replace(source, operation=operation)
+
+
+def _ruling(row: Row) -> Ruling | None:
+    prevails, *others = (row[name] for name in _RULING_COLUMNS)
+    return Ruling(Prevailing(prevails), *others) if prevails else None
 
 
 def _broadband(row: Row, instruments: list[Instrument]) -> BroadbandInputs:

@@ -7,6 +7,7 @@ from apps.campaigns.models import Campaign, Point
 from apps.campaigns.selectors.inputs import gather
 from apps.campaigns.snapshots.inputs import CampaignInputs, Operation
 from apps.catasto.models import Configuration
+from apps.compliance.law.options import DEFAULT_OPTIONS
 from apps.formats.geo.coordinates import bounding_box, distance_m
 
 ON_AIR_RADIUS_M = 1000.0
@@ -84,9 +85,14 @@ def measured_background(
 
 def _measured(inputs: CampaignInputs) -> tuple[object, ...]:
     """All that a background rests on."""
-    points = [replace(point, comune_id=0, comune_name="") for point in inputs.points]
-    sources = [replace(source, name="", gestore_id=None, gestore_name="") for source in inputs.sources]
-    return inputs.day, inputs.regime_id, inputs.options, inputs.evidence, points, sources
+    points = [replace(point, comune_id=0, comune_name="", ruling=None) for point in inputs.points]
+    # Full power and normal operation give the same field, and release 1 recorded both as the first.
+    sources = [
+        (each.key, each.operation is Operation.OFF, each.power_w, each.full_power_w, each.control_channel_kept_because)
+        for each in inputs.sources
+    ]
+    options = replace(inputs.options, normal_operation_share=DEFAULT_OPTIONS.normal_operation_share)
+    return inputs.day, inputs.regime_id, options, inputs.evidence, points, sources
 
 
 def _on_air_around(latitude: float, longitude: float, radius_m: float, day: date) -> set[int]:

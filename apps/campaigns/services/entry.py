@@ -56,7 +56,11 @@ def save_sheet(actor: User, point: Point, sheet: PointSheet) -> list[str]:
     for reading in sheet.deleted:
         delete_reading(actor, reading)
     for reading in sheet.carriers:
+        was = reading.remembered_from
         notes += [text for _twin, text in repeat_warnings(reading, save_narrowband(actor, reading))]
+        if reading.remembered_from not in ("", was):
+            message = _("La portante a %(carrier)s è estrapolata con i fattori della %(origin)s: controllali.")
+            notes.append(message % {"carrier": reading, "origin": reading.remembered_from})
     if outdated and Campaign.objects.get(pk=campaign.pk).revision != campaign.revision:
         message = _(
             "Le misure di questo punto sono cambiate mentre ci lavoravi, e le tue modifiche non sono state salvate. "

@@ -2,27 +2,32 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Generic, TypeVar
 
+from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
 from apps.accounts import audit
-from apps.accounts.models import User
+from apps.accounts.models import Agency, User
 from apps.campaigns.models import Campaign, NarrowbandReading, Point, Source
-from apps.campaigns.rules.reading_items import READING_FIELDS
+from apps.campaigns.rules.reading_items import READING_FIELDS, SCALING_ITEMS, TRACE_FIELDS
 from apps.campaigns.rules.twins import further_carriers, same_values
+from apps.campaigns.selectors.remembered import CarrierMemory
 from apps.campaigns.services import steps
 from apps.campaigns.services.points import MAX_POINTS, save_point
-from apps.campaigns.services.readings import require_room
+from apps.campaigns.services.readings import check_narrowband, require_room
+from apps.campaigns.services.remembering import pass_on
 from apps.campaigns.services.sources import MAX_SOURCES, save_source
 from apps.campaigns.services.steps import name_key
-from apps.campaigns.snapshots.inputs import Scaling
-from apps.common.errors import ConflictError
+from apps.campaigns.snapshots.inputs import Scaling, ScalingBasis
+from apps.common.errors import ConflictError, message_of
 from apps.compliance.errors import InputError
 from apps.compliance.labels import Labelled
+from apps.compliance.law.options import RuleOptions
 from apps.compliance.law.regimes import Place
+from apps.compliance.notes import frequencies
 from apps.formats.errors import FormatError, Problem
 from apps.formats.readers.narrowband import NarrowbandRow, loose_key, read_narrowband
 from apps.formats.values.text import quoted
@@ -33,6 +38,7 @@ UNATTRIBUTED_NAMES = frozenset(
     {"", "?", "-", "non attribuita", "non attribuito", "ignota", "sconosciuta", "non identificata"}
 )
 IMPORTED = [name for name in READING_FIELDS if name in NarrowbandRow.__dataclass_fields__ and name != "source"]
+RECORDED = [*IMPORTED, *(item.name for item in SCALING_ITEMS), *TRACE_FIELDS]
 
 
 class Existing(Labelled):
@@ -89,7 +95,8 @@ def import_narrowband(
 ) -> Imported:
     """Import a table of carriers into a campaign, all of them or none.
 
-    `point` takes the rows of a file that names no points. With `place`, points that are new are created.
+    `point` takes the rows of a file that names no points. With `place`, points that are new are created. A row
+    with no factors takes those known for its carrier.
     """
     campaign = steps.begin(actor, campaign)
     table = read_narrowband(data, headerless=headerless, sheet=sheet, sources_optional=True)
@@ -99,9 +106,12 @@ def import_narrowband(
     points = _points(actor, campaign, table.rows, point, place, problems, notes)
     sources = _sources(actor, campaign, table.rows, problems, notes)
     by_point: dict[Point, list[NarrowbandRow]] = defaultdict(list)
+    readings: dict[NarrowbandRow, NarrowbandReading] = {}
+    options = Agency.current().rule_options()
     for row in table.rows:
         if target := points.get(row.point):
             by_point[target].append(row)
+            readings[row] = _reading(row, target, sources.get(row.source), options, problems)
             if target.near_field and not row.near_field:
                 cause = (
                     f"il punto {quoted(target.name)} è in campo vicino: servono sia E sia H, e S non ha significato."
@@ -112,22 +122,61 @@ def import_narrowband(
     if any(row.power_w for row in table.rows):
         notes.append(_("La colonna «potenza» non è stata usata: le potenze si indicano nello stato di esercizio."))
 
+    _remember(campaign, readings, replacing=Existing(existing) is Existing.REPLACE)
+
     replaced = 0
     for target, rows in by_point.items():
         replaced += _make_room(actor, target, rows, Existing(existing), notes)
-        readings = [
-            NarrowbandReading(
-                point=target, source=sources[row.source], **{name: getattr(row, name) for name in IMPORTED}
-            )
-            for row in rows
-        ]
-        for reading, is_further in zip(readings, further_carriers(readings), strict=True):
+        created = [readings[row] for row in rows]
+        for reading, is_further in zip(created, further_carriers(created), strict=True):
             reading.another_carrier = is_further
-        NarrowbandReading.objects.bulk_create(readings)
-        kept = [[each.pk, each.source_id, *(getattr(each, name) for name in IMPORTED)] for each in readings]
-        audit.record(actor, target, _("Importazione in banda stretta"), columns=["id", "source", *IMPORTED], rows=kept)
+        NarrowbandReading.objects.bulk_create(created)
+        kept = [[each.pk, each.source_id, *(getattr(each, name) for name in RECORDED)] for each in created]
+        audit.record(actor, target, _("Importazione in banda stretta"), columns=["id", "source", *RECORDED], rows=kept)
+    pass_on(actor, campaign, (each.source for each in readings.values() if each.has_own_scaling))
+    notes += _remembered_notes(list(by_point), {each.pk for each in readings.values()})
     Campaign.objects.filter(pk=campaign.pk).touch()
     return Imported(list(by_point), len(table.rows), replaced, notes)
+
+
+def _reading(
+    row: NarrowbandRow, point: Point, source: Source | None, options: RuleOptions, problems: list[Problem]
+) -> NarrowbandReading:
+    """A row as an unsaved reading, with the factors that the row itself gives."""
+    reading = NarrowbandReading(point=point, source=source, **{name: getattr(row, name) for name in IMPORTED})
+    if row.factors and not row.factors.names_only_the_system:
+        for name, value in asdict(row.factors).items():
+            setattr(reading, name, value)
+        reading.scaling_basis = ScalingBasis.CHOSEN.value
+        try:
+            check_narrowband(reading, options, near_field=False)
+            reading.clean_fields(exclude=["point", "source"])
+        except (InputError, ValidationError) as error:
+            problems.append(Problem(message_of(error), row.number))
+    return reading
+
+
+def _remember(campaign: Campaign, readings: dict[NarrowbandRow, NarrowbandReading], *, replacing: bool) -> None:
+    """Give the new readings their carriers' extrapolations, while those that they replace can still be read."""
+    memory = CarrierMemory(campaign, (each.source for each in readings.values()))
+    for row, reading in readings.items():
+        donor = memory.propose(reading, system=row.factors.scaling if row.factors else None)
+        if replacing and donor and donor.point == reading.point and donor.has_own_scaling:
+            reading.scaling_basis = ScalingBasis.CHOSEN.value
+
+
+def _remembered_notes(points: list[Point], imported: set[int]) -> list[str]:
+    """Say which carriers took an extrapolation that their rows did not give."""
+    carriers: dict[tuple[str, str], set[float]] = defaultdict(set)
+    remembered = NarrowbandReading.objects.filter(point__in=points).exclude(remembered_from="")
+    for pk, scaling, origin, mhz in remembered.values_list("pk", "scaling", "remembered_from", "frequency_mhz"):
+        if pk in imported:
+            carriers[scaling, origin].add(mhz)
+    message = _("Le portanti a %(mhz)s MHz sono estrapolate con i fattori %(system)s della %(origin)s: controllali.")
+    return [
+        message % {"mhz": frequencies(sorted(mhz)), "system": scaling.upper(), "origin": origin}
+        for (scaling, origin), mhz in carriers.items()
+    ]
 
 
 def _require_few_names(rows: Sequence[NarrowbandRow]) -> None:
@@ -228,10 +277,8 @@ def _make_room(actor: User, point: Point, rows: list[NarrowbandRow], existing: E
         if twice := [Problem(cause, row.number) for row in rows if any(same_values(row, each) for each in stored)]:
             raise FormatError(twice)
         return 0
-    if any(each.scaling != Scaling.OPERATION for each in stored):
-        message = _(
-            "Nel punto «%(name)s» i fattori di estrapolazione delle portanti sostituite vanno indicati di nuovo."
-        )
+    if any(each.scaling == Scaling.NONE or (each.has_own_scaling and each.source_id is None) for each in stored):
+        message = _("Nel punto «%(name)s» l'estrapolazione di alcune portanti sostituite va indicata di nuovo.")
         notes.append(message % {"name": point.name})
     for reading in stored:
         audit.delete(actor, reading)

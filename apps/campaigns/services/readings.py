@@ -10,11 +10,13 @@ from apps.accounts import audit
 from apps.accounts.models import Agency, User
 from apps.campaigns.models import BroadbandReading, Campaign, Instrument, NarrowbandReading, Point
 from apps.campaigns.rules.full_power import at_full_power
-from apps.campaigns.rules.reading_items import FACTORS, SCALING_ITEMS
+from apps.campaigns.rules.reading_items import FACTORS
 from apps.campaigns.selectors.inputs import narrowband_inputs
+from apps.campaigns.selectors.remembered import copy_scaling
 from apps.campaigns.services import steps
+from apps.campaigns.services.remembering import changes_memory, pass_on, settle_scaling
 from apps.campaigns.services.repeats import stored_already
-from apps.campaigns.snapshots.inputs import Scaling
+from apps.campaigns.snapshots.inputs import Scaling, ScalingBasis
 from apps.compliance.errors import InputError
 from apps.compliance.law.options import RuleOptions
 from apps.compliance.law.quantities import Quantity
@@ -58,6 +60,7 @@ def save_narrowband(actor: User, reading: NarrowbandReading) -> NarrowbandReadin
     """Check and save one carrier. Its source and its instrument must be among the campaign's.
 
     A new reading that repeats a stored one is not saved, unless it is `another_carrier`: the stored one is returned.
+    Unless the caller sets its extrapolation, or marks it as `CHOSEN`, it takes the one known for its carrier.
     """
     campaign = steps.begin(actor, reading.point.campaign)
     point = audit.locked(reading.point)
@@ -72,7 +75,12 @@ def save_narrowband(actor: User, reading: NarrowbandReading) -> NarrowbandReadin
         return stored
     if reading.pk is None:
         require_room(point.narrowband.count() + 1)
-    return steps.save(actor, campaign, reading, "point")
+    before = audit.locked(reading) if reading.pk else None
+    settle_scaling(campaign, reading, before)
+    steps.save(actor, campaign, reading, "point")
+    if changes_memory(reading, before):
+        pass_on(actor, campaign, [reading.source])
+    return reading
 
 
 @transaction.atomic
@@ -80,8 +88,9 @@ def extrapolate_everywhere(actor: User, reading: NarrowbandReading) -> Narrowban
     """Save `reading`, and give its extrapolation to the same carrier at the other points."""
     save_narrowband(actor, reading)
     for other in reading.elsewhere().select_related("point__campaign"):
-        for item in SCALING_ITEMS:
-            setattr(other, item.name, getattr(reading, item.name))
+        other.refresh_from_db()  # Saving the one before may have reached it.
+        copy_scaling(reading, other)
+        other.scaling_basis = ScalingBasis.CHOSEN.value
         save_narrowband(actor, other)
     return reading
 

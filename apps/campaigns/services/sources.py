@@ -9,7 +9,9 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
 from apps.campaigns.models import Campaign, Source
+from apps.campaigns.models.campaigns import service_is_mobile
 from apps.campaigns.services import steps
+from apps.campaigns.services.remembering import pass_on
 from apps.campaigns.services.steps import name_key
 from apps.campaigns.snapshots.inputs import Operation
 from apps.catasto.models import Configuration, Impianto
@@ -45,7 +47,8 @@ def save_source(actor: User, source: Source) -> Source:
     others = list(campaign.sources.exclude(pk=source.pk).select_related("impianto"))
     if len(others) >= MAX_SOURCES:
         raise ValidationError(_("Una campagna può avere al massimo %(most)s sorgenti.") % {"most": MAX_SOURCES})
-    before = Source.objects.filter(pk=source.pk).values_list("impianto", flat=True).first() if source.pk else None
+    stored = Source.objects.filter(pk=source.pk).first() if source.pk else None
+    before = stored.impianto_id if stored else None
     if source.impianto_id is None:
         source.frequencies_mhz = []
         if source.name and name_key(source.name) in (name_key(str(other)) for other in others):
@@ -57,7 +60,27 @@ def save_source(actor: User, source: Source) -> Source:
             source.frequencies_mhz = declared["frequencies_mhz"]
             source.full_power_w = source.full_power_w or declared["full_power_w"]
             source.authorised_power_w = source.authorised_power_w or declared["authorised_power_w"]
-    return steps.save(actor, campaign, source, "campaign")
+    _settle_operation(source, stored or Source())
+    steps.save(actor, campaign, source, "campaign")
+    if stored and (stored.impianto_id, stored.name) != (source.impianto_id, source.name):
+        pass_on(actor, campaign, [source])
+    return source
+
+
+def _settle_operation(source: Source, stored: Source) -> None:
+    """A state that the caller changed, or gave the power for, is stated. Any other is presumed."""
+    if not source.operation:
+        source.operation_stated = False
+    elif source.operation != stored.operation or source.power_w is not None:
+        source.operation_stated = True
+    if source.is_presumed:
+        _presume_operation(source)
+
+
+def _presume_operation(source: Source) -> None:
+    """Only a mobile service is stored as normal operation: for any other source the readings may yet tell."""
+    mobile = source.impianto is not None and service_is_mobile(source.impianto.service)
+    source.operation = (Operation.NORMAL if mobile else Operation.FULL).value
 
 
 @transaction.atomic
@@ -94,6 +117,8 @@ def align_with_catasto(actor: User, campaign: Campaign, *, previous_day: date | 
             source.full_power_w = figures["full_power_w"] or source.full_power_w
         source.authorised_power_w = figures["authorised_power_w"] or source.authorised_power_w
         source.frequencies_mhz = figures["frequencies_mhz"]
+        if source.is_presumed:
+            _presume_operation(source)
         steps.save(actor, campaign, source, "campaign")
     if previous_day:
         for impianto_id in declared_on(previous_day, impianto__in=sources.keys() - declared.keys()):

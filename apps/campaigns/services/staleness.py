@@ -10,7 +10,7 @@ from apps.common.models import Record
 
 # The fields that `selectors.inputs` reads, and the ways in which a campaign reaches the row.
 FROZEN: dict[type[Record], tuple[set[str], list[str]]] = {
-    Impianto: ({"name", "gestore"}, ["sources__impianto"]),
+    Impianto: ({"name", "gestore", "service"}, ["sources__impianto"]),
     Gestore: ({"name"}, ["sources__gestore", "sources__impianto__gestore"]),
     Site: ({"name", "address", "comune", "latitude", "longitude"}, ["site"]),
     Comune: ({"name", "province_code"}, ["site__comune", "points__comune"]),

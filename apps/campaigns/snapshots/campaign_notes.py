@@ -1,5 +1,6 @@
 """The catalogue of a campaign's gaps, notes and flags. See `apps.compliance.notes`."""
 
+from apps.campaigns.snapshots.inputs import Prevailing
 from apps.compliance.law.quantities import Quantity
 from apps.compliance.law.regimes import Averaging
 from apps.compliance.notes import (
@@ -45,6 +46,14 @@ NARROWBAND_FOR_FULL_POWER = NoteKind(
     "campaign.narrowband-for-full-power",
     "Serve l'analisi in banda stretta: il campo va riportato alla massima potenza.",
     reader="Manca l'analisi in banda stretta, che è richiesta: il campo va riportato alla massima potenza.",
+)
+NARROWBAND_FOR_NORMAL_OPERATION = NoteKind(
+    "campaign.narrowband-for-normal-operation",
+    "Serve l'analisi in banda stretta con estrapolazione: in normale esercizio la banda larga basta solo fino al "
+    "{percent} % della soglia.",
+    reader="Manca l'analisi in banda stretta con estrapolazione: in normale esercizio la banda larga basta solo fino "
+    "al {percent} % della soglia. Questo margine è un criterio del programma, impostato dall'Agenzia, non di legge.",
+    percent=figures(4),
 )
 NARROWBAND_ADVISED = NoteKind(
     "campaign.narrowband-advised",
@@ -140,6 +149,26 @@ SOURCE_NOT_EXTRAPOLATED = NoteKind(
     "«{source}» non era a potenza nota: le sue portanti vanno estrapolate.",
     reader="«{source}» non era a potenza nota, e le sue portanti non sono state riportate alla massima potenza.",
 )
+MOBILE_NOT_EXTRAPOLATED = NoteKind(
+    "campaign.mobile-not-extrapolated",
+    "Le portanti di telefonia mobile a {mhz} MHz vanno estrapolate. Se un valore è già alla massima potenza, "
+    "indicarlo in «Estrapola» e scrivere come lo si sa.",
+    reader="Le portanti di telefonia mobile a {mhz} MHz non sono state estrapolate: alla massima potenza il loro "
+    "campo può essere molto più alto.",
+    mhz=frequencies,
+)
+BEAM_FACTOR_BORROWED = NoteKind(
+    "campaign.beam-factor-borrowed",
+    "Per le portanti 5G a {mhz} MHz il fattore F_beam è ripreso da un altro luogo, ma cambia da un punto all'altro: "
+    "aprire i loro fattori, controllarlo e salvare.",
+    reader="Per le portanti 5G a {mhz} MHz il fattore F_beam è quello di un altro luogo, e non è stato confermato.",
+    mhz=frequencies,
+)
+CONTROL_CHANNEL_KEPT = NoteKind(
+    "campaign.control-channel-kept",
+    "Secondo il tecnico la potenza ridotta di «{source}» non ne abbassava i canali di controllo, quindi a questi non "
+    "si applica P_max / P_mis. Motivo: {reason}",
+)
 SOURCES_MISSING = NoteKind(
     "campaign.sources-missing",
     "Le portanti misurate danno {narrowband} {unit} contro {broadband} {unit} in banda larga: occorre cercare le "
@@ -158,14 +187,43 @@ RESIDUAL_HARMLESS = NoteKind(
 )
 ONLY_NARROWBAND_EXCEEDS = NoteKind(
     "campaign.only-narrowband-exceeds",
-    "La media sulle 24 ore misurata in banda larga rispetta la soglia: il superamento risulta dalla banda stretta "
-    "alla massima potenza, con i fattori α24 dichiarati.",
+    "La media sulle 24 ore misurata in banda larga rispetta la soglia, ma non copre tutto il periodo o tutte le "
+    "emissioni: il superamento risulta dalla banda stretta su 6 minuti.",
+)
+DAY_MEAN_DISPUTES = NoteKind(
+    "campaign.day-mean-disputes",
+    "La media misurata sulle 24 ore ({mean_vm} V/m) rispetta la soglia, ma la banda stretta su 6 minuti la supera "
+    "(indice {index}): un tecnico deve indicare quale prevale, e perché. Fino ad allora questa verifica non impone "
+    "riduzioni.",
+    reader="La media misurata sulle 24 ore ({mean_vm} V/m) rispetta la soglia, ma la banda stretta su 6 minuti la "
+    "supera (indice {index}). Finché non è stabilito quale prevale, questa verifica non impone riduzioni.",
+    mean_vm=with_decimals(2),
+    index=with_decimals(3),
+)
+RULING_LAPSED = NoteKind(
+    "campaign.ruling-lapsed",
+    "La decisione del {day} non vale più: da allora le misure sono cambiate.",
+    day=calendar_day,
+)
+RULED = NoteKind(
+    "campaign.ruled",
+    "La media misurata sulle 24 ore ({mean_vm} V/m) rispetta la soglia, e la banda stretta su 6 minuti la supera "
+    "(indice {index}). Per decisione di {by}, del {day}, prevale {prevails}. Motivo: {reason}",
+    mean_vm=with_decimals(2),
+    index=with_decimals(3),
+    day=calendar_day,
+    prevails=lower_label(Prevailing),
+)
+DAY_MEAN_ABOVE_CUTS = NoteKind(
+    "campaign.day-mean-above-cuts",
+    "La media misurata sulle 24 ore supera la soglia più di quanto risulti dalla banda stretta: le riduzioni "
+    "calcolate potrebbero non bastare.",
 )
 ONLY_DAY_MEAN_EXCEEDS = NoteKind(
     "campaign.only-day-mean-exceeds",
-    "La media sulle 24 ore misurata supera la soglia, mentre la banda stretta con i fattori α24 dichiarati la "
-    "rispetta: verificare i fattori e ripetere l'analisi.",
-    reader="La media sulle 24 ore misurata supera la soglia, mentre la banda stretta con i fattori α24 dichiarati la "
+    "La media sulle 24 ore misurata supera la soglia, mentre la banda stretta la "
+    "rispetta: verificare le estrapolazioni e gli eventuali fattori α24, e ripetere l'analisi.",
+    reader="La media sulle 24 ore misurata supera la soglia, mentre la banda stretta la "
     "rispetta: la discordanza non è stata chiarita.",
 )
 NARROWBAND_PREVAILS = NoteKind(

@@ -18,13 +18,14 @@ class Operation(Labelled):
     """How a source was running while it was measured (linee guida, §7)."""
 
     FULL = "full", "Alla massima potenza"
+    NORMAL = "normal", "Normale esercizio"
     REDUCED = "reduced", "A potenza ridotta"
-    VARIABLE = "variable", "Potenza variabile con il traffico, o non accertata"
+    VARIABLE = "variable", "Potenza variabile o non accertata"
     OFF = "off", "Spento"
 
 
 class Scaling(Labelled):
-    """The one way in which a narrowband reading is brought to full power."""
+    """How a narrowband reading is brought to full power."""
 
     OPERATION = "operation", "Secondo lo stato di esercizio della sorgente"
     NONE = "none", "Nessuna: il valore è già alla massima potenza"
@@ -34,11 +35,39 @@ class Scaling(Labelled):
     NR = "nr", "5G NR, da un resource element"
 
 
+class ScalingBasis(Labelled):
+    """Who decided a reading's extrapolation. A reading of release 1 is `UNSTATED` whatever its scaling."""
+
+    UNSTATED = "unstated", "Non indicata"
+    CHOSEN = "chosen", "Scelta per questa misura"
+    SAME_PLACE = "same-place", "Ripresa da una misura nello stesso luogo"
+    OTHER_PLACE = "other-place", "Ripresa da una misura in un altro luogo"
+
+
+class Prevailing(Labelled):
+    """Which of two conflicting measurements decides a point's 24-hour check."""
+
+    MEAN = "mean", "La media misurata sulle 24 ore"
+    SPOT = "spot", "La misura di 6 minuti in banda stretta"
+
+
+@dataclass(frozen=True)
+class Ruling(Snapshot):
+    """A technician's decision between a 24-hour mean and a spot reading. It holds for the `evidence` with this mark."""
+
+    prevails: Prevailing
+    reason: str
+    by: str
+    day: date
+    evidence: str
+
+
 @dataclass(frozen=True)
 class SourceInputs(Snapshot):
     """A source and how it was running during the campaign.
 
     `impianto_id` is None for an emitter that the catasto lacks. `power_w` is given only below full power.
+    `mobile` is None where the catasto gives no service, so that only a carrier's band can tell.
     """
 
     key: str
@@ -51,6 +80,16 @@ class SourceInputs(Snapshot):
     full_power_w: float | None = None
     authorised_power_w: float | None = None
     frequencies_mhz: tuple[float, ...] = ()
+    operation_stated: bool = False
+    mobile: bool | None = None
+    control_channel_lowered: bool = False
+    """Whether running below full power lowers its control channels too."""
+    control_channel_kept_because: str = ""
+
+    @property
+    def is_presumed(self) -> bool:
+        """Whether `operation` is a default that nobody stated."""
+        return not self.operation_stated and self.operation in (Operation.FULL, Operation.NORMAL)
 
 
 @dataclass(frozen=True)
@@ -85,6 +124,8 @@ class NarrowbandInputs(Snapshot):
     f_beam: float | None = None
     factors_origin: str = ""
     another_carrier: bool = False
+    scaling_basis: ScalingBasis = ScalingBasis.UNSTATED
+    remembered_from: str = ""
 
     @property
     def values(self) -> dict[Quantity, float]:
@@ -115,6 +156,7 @@ class PointInputs(Snapshot):
     notes: str = ""
     broadband: tuple[BroadbandInputs, ...] = ()
     narrowband: tuple[NarrowbandInputs, ...] = ()
+    ruling: Ruling | None = None
 
 
 @dataclass(frozen=True)
@@ -152,6 +194,9 @@ class CampaignInputs(Snapshot):
     sources: tuple[SourceInputs, ...] = ()
     points: tuple[PointInputs, ...] = ()
     evidence: Evidence = field(default_factory=Evidence)
+    mobile_bands_mhz: tuple[tuple[float, float], ...] = ()
+    weighs_day_means: bool = False
+    """Whether a measured 24-hour mean can contradict the narrowband. In release 1 it could not."""
 
     @property
     def regime(self) -> Regime:

@@ -9,7 +9,7 @@ from apps.campaigns.display.plan_display import UNATTRIBUTED
 from apps.campaigns.display.remarks import for_reader
 from apps.campaigns.rules.findings import Findings, PointFinding
 from apps.campaigns.rules.reading_items import FACTORS
-from apps.campaigns.snapshots.inputs import CampaignInputs
+from apps.campaigns.snapshots.inputs import CampaignInputs, Scaling
 from apps.compliance.law.verdicts import Verdict
 from apps.compliance.plan import Outcome
 
@@ -80,5 +80,6 @@ def point_readings(inputs: CampaignInputs, finding: PointFinding) -> dict[str, A
             for measured, full in zip(point.narrowband, finding.carriers, strict=True)
         ],
         "from_pilots": any(each.scaling in FACTORS for each in point.narrowband),
-        "extrapolated": any(full.extrapolation for full in finding.carriers),
+        "extrapolated": any(full.extrapolation or full.carrier.lower_bound for full in finding.carriers)
+        or any(each.scaling is Scaling.NONE or each.factors_origin for each in point.narrowband),
     }

@@ -38,6 +38,9 @@ def verdict(value: str) -> Badge:
     return plan_display.verdict_badge(value)
 
 
+register.filter("check_verdict", plan_display.check_badge)
+
+
 @register.inclusion_tag("campaigns/plan/cuts.html")
 def plan_cuts(plan: Plan, gestori: Mapping[str, str] | None = None) -> dict[str, Any]:
     """The cut of each source. `gestori` names them by source key."""

@@ -11,6 +11,7 @@ from apps.campaigns.forms.records import CarrierForm
 from apps.campaigns.forms.tables import AttributionForm, ImportForm
 from apps.campaigns.models import NarrowbandReading, Point
 from apps.campaigns.selectors.catasto_matches import MAX_RADIUS_M, Declared, match_carriers
+from apps.campaigns.selectors.remembered import CarrierMemory
 from apps.campaigns.services.attribution import attribute
 from apps.campaigns.services.imports import import_narrowband
 from apps.campaigns.services.readings import extrapolate_everywhere, save_narrowband
@@ -93,6 +94,8 @@ def carriers_match(request: UserRequest, pk: int) -> HttpResponse:
 def carrier_edit(request: UserRequest, pk: int) -> HttpResponse:
     reading = visible(request, NarrowbandReading, pk, "point__campaign__site")
     point, title = reading.point, _("Portante a %(carrier)s") % {"carrier": reading}
+    if not reading.is_remembered:
+        CarrierMemory(point.campaign, [reading.source]).propose(reading)
     form = CarrierForm(**posted(request), instance=reading)
 
     def submit() -> Point:

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow, require
 from apps.accounts.roles import ARPA, STAFF
-from apps.campaigns.forms.records import PointForm
+from apps.campaigns.forms.records import PointForm, RulingForm
 from apps.campaigns.forms.sheet import SheetForm
 from apps.campaigns.models import Point
 from apps.campaigns.rules.findings import judge_point
@@ -19,6 +19,7 @@ from apps.campaigns.selectors.catasto_matches import Declared
 from apps.campaigns.selectors.inputs import gather
 from apps.campaigns.services import points as services
 from apps.campaigns.services.entry import SheetConflictError, readings_mark, save_sheet
+from apps.campaigns.services.rulings import record_ruling
 from apps.campaigns.views.common import campaign_of, crumbs, point_of
 from apps.common import svg
 from apps.common.forms import Form, form_page, posted
@@ -109,6 +110,32 @@ def point_delete(request: UserRequest, pk: int) -> HttpResponse:
         danger=True,
         crumbs=crumbs(point.campaign, point),
         cancel=point.get_absolute_url(),
+    )
+
+
+@allow(*ARPA)
+def point_ruling(request: UserRequest, pk: int) -> HttpResponse:
+    """The page on which a technician says whether the 24-hour mean or the spot reading prevails."""
+    point = point_of(request, pk)
+    inputs = gather(point.campaign)
+    finding = judge_point(inputs, inputs.point(point.key))
+    initial: dict[str, Any] = {}
+    if conflict := finding.conflict:
+        initial["evidence"] = conflict.evidence
+        if conflict.ruling:
+            initial |= {"prevails": conflict.ruling.prevails, "reason": conflict.ruling.reason}
+    form = RulingForm(**posted(request), initial=initial)
+    return form_page(
+        request,
+        form,
+        lambda: record_ruling(request.user, point, **form.cleaned_data),
+        success=_("Decisione registrata. Valuta di nuovo la campagna."),
+        template="campaigns/ruling.html",
+        title=_("Quale misura prevale nel punto «%(name)s»?") % {"name": point},
+        button=_("Registra la decisione"),
+        crumbs=crumbs(point.campaign, point),
+        cancel=point.get_absolute_url(),
+        finding=finding,
     )
 
 

@@ -33,11 +33,11 @@ def _edit(request: UserRequest, source: Source, title: str, **context: object) -
         SourceForm(**posted(request), instance=source),
         submit,
         success=_("Sorgente salvata."),
-        template="campaigns/form.html",
+        template="campaigns/source_form.html",
         title=title,
         intro=_(
             "Indica come funzionava durante le misure. A potenza ridotta, i suoi campi sono riportati alla massima "
-            "potenza; con potenza variabile, ogni portante va estrapolata dal suo canale di controllo."
+            "potenza. Una portante di telefonia mobile va sempre estrapolata dal suo canale di controllo."
         ),
         crumbs=crumbs(campaign),
         cancel=back.get_absolute_url(),

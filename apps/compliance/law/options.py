@@ -44,6 +44,11 @@ class RuleOptions(Snapshot):
         (20.0, 1200),
     )
     """n_RS for each LTE bandwidth in MHz."""
+    normal_operation_share: float = 0.25
+    """The share of a threshold, in field, up to which broadband clears a point whose sources are in normal operation.
+
+    It is the product's own margin, not the law's: 0.25 leaves room for 12 dB more traffic.
+    """
 
     def __post_init__(self) -> None:
         if not DM381_FROM < self.dpcm_2003_from < self.dl179_2012_from < self.l214_2023_from:
@@ -58,6 +63,8 @@ class RuleOptions(Snapshot):
         if self.local_objective_vm is not None:
             objective_vm = number(self.local_objective_vm, "Obiettivo di qualità locale", 0.01, 15, "V/m")
             object.__setattr__(self, "local_objective_vm", objective_vm)
+        share = number(self.normal_operation_share, "Quota della soglia in normale esercizio", 0.01, 0.75)
+        object.__setattr__(self, "normal_operation_share", share)
         table = tuple(
             (number(mhz, "Banda LTE", 0.1, 100, "MHz"), whole_number(count, "n_RS", 1, 10_000))
             for mhz, count in self.lte_reference_signals

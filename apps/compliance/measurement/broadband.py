@@ -126,16 +126,19 @@ def assess_broadband(
     on_air_mhz: Iterable[float] = (),
     near_field: bool = False,
     at_full_power: bool = True,
+    normal_operation: bool = False,
 ) -> BroadbandResult:
     """The verdict at a point from at most one reading for each quantity. It never orders a cut.
 
     With no `on_air_mhz`, every band that the probe covers is taken to be on air. `at_full_power` says that the
-    6-minute values were taken at, or extrapolated to, the impianti's full power.
+    6-minute values were taken at, or extrapolated to, the impianti's full power. In `normal_operation` traffic may
+    raise the field, so a 6-minute value clears a check only up to `options.normal_operation_share` of its threshold.
     """
     used = _readings_to_use(readings, near_field)
     on_air = sorted({checked_frequency_mhz(frequency) for frequency in on_air_mhz})
+    share = options.normal_operation_share if normal_operation else None
     checks = tuple(
-        _assess(reading, check, _bands(reading, check, on_air), at_full_power)
+        _assess(reading, check, _bands(reading, check, on_air), at_full_power, share)
         for check in regime.checks(place, options)
         for reading in used
     )
@@ -145,6 +148,8 @@ def assess_broadband(
     notes = list(
         dict.fromkeys(engine_notes.ABOUT_CHECK(check=check.label, note=check.note) for check in checks if check.note)
     )
+    if share is not None and at_full_power and verdict is Verdict.COMPLIANT:
+        notes.append(engine_notes.WITHIN_NORMAL_MARGIN(percent=100 * share, db=-20 * math.log10(share)))
     if narrowband is NarrowbandNeed.REQUIRED:
         verdict = worst((verdict, Verdict.UNDETERMINED))
         notes.append(engine_notes.NARROWBAND_REQUIRED())
@@ -187,7 +192,9 @@ def _bands(reading: ProbeReading, check: Check, on_air_mhz: list[float]) -> list
     return [check.band(mhz) for mhz in covered]
 
 
-def _assess(reading: ProbeReading, check: Check, bands: list[Band], at_full_power: bool) -> BroadbandCheck:
+def _assess(
+    reading: ProbeReading, check: Check, bands: list[Band], at_full_power: bool, normal_share: float | None
+) -> BroadbandCheck:
     quantity, wants_day = reading.quantity, check.averaging is Averaging.DAY
     peak, mean = reading.value, reading.mean_24h
     is_day = mean is not None and (wants_day or peak is None)
@@ -210,6 +217,9 @@ def _assess(reading: ProbeReading, check: Check, bands: list[Band], at_full_powe
     elif not is_day and not at_full_power:
         verdict, narrowband = Verdict.UNDETERMINED, NarrowbandNeed.REQUIRED
         note = engine_notes.BELOW_FULL_POWER()
+    elif not is_day and normal_share is not None:
+        if above(math.sqrt(index), normal_share):
+            verdict, narrowband = Verdict.UNDETERMINED, NarrowbandNeed.REQUIRED
     elif wants_day and not is_day:
         note = engine_notes.SPOT_BOUNDS_DAY()
     return BroadbandCheck(

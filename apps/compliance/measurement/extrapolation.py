@@ -142,6 +142,13 @@ def extrapolate_nr(
     return _result(RadioSystem.NR, "E_RE·√(N_sc · F_TDC · F_beam)", factors, ratio, measured, quantity)
 
 
+def and_power_ratio(system: Extrapolation, power: Extrapolation) -> Extrapolation:
+    """A system's extrapolation followed by `extrapolate_power`, for a cell whose control channel was lowered too."""
+    formula = system.formula + power.formula.removeprefix("E")
+    factors, ratio = system.factors + power.factors, system.power_ratio * power.power_ratio
+    return _result(system.system, formula, factors, ratio, system.measured, system.quantity, system.notes)
+
+
 def _factor(symbol: str, label: str, value: float, low: float, high: float, unit: str = "") -> Factor:
     return Factor(symbol, label, number(value, f"{label} ({symbol})", low, high, unit), unit)
 

@@ -10,6 +10,13 @@ from apps.compliance.errors import InputError
 from apps.compliance.law.quantities import Quantity, checked_frequency_mhz, convert
 from apps.compliance.validation import number
 from apps.formats.errors import FormatError, Problem
+from apps.formats.readers.narrowband_factors import (
+    FACTOR_COLUMNS,
+    RowFactors,
+    factor_problems,
+    row_factors,
+    unread_factors,
+)
 from apps.formats.tabular.choices import NO_CHOICES
 from apps.formats.tabular.columns import DeclaredColumn, match_headings
 from apps.formats.tabular.table import RawTable, Row, Table, bind, read_raw
@@ -37,6 +44,7 @@ class NarrowbandRow:
     point: str | None = None
     alpha24: float | None = None
     power_w: float | None = None
+    factors: RowFactors | None = None
 
     @property
     def near_field(self) -> bool:
@@ -131,6 +139,7 @@ _OTHERS = (
         required=False,
         check=lambda value: number(value, "Potenza", 0, MAX_POWER_W, "W", above_low=True),
     ),
+    *FACTOR_COLUMNS,
 )
 COLUMNS = (*_OTHERS, *_FIELDS)
 HEADERLESS_ORDER = ("sorgente", "frequenza", "campo")
@@ -143,7 +152,7 @@ _ATTRIBUTE = {Dimension.E: "e_vm", Dimension.H: "h_am", Dimension.S: "s_wm2"}
 def read_narrowband(
     data: bytes | str, *, headerless: bool = False, sheet: str | None = None, sources_optional: bool = False
 ) -> NarrowbandTable:
-    """Read the columns sorgente, frequenza and campo, and optionally punto, alfa24 and potenza.
+    """Read the columns sorgente, frequenza and campo, and optionally punto, alfa24, potenza and the extrapolation's.
 
     With `headerless`, a table with no header is read as source, frequency and field. Raises `FormatError` with every
     problem found, and returns nothing unless every row is right. With `sources_optional`, a table with no sorgente
@@ -152,7 +161,7 @@ def read_narrowband(
     order = HEADERLESS_ORDER if headerless else ()
     raw = read_raw(data, COLUMNS, sheet=sheet, headerless=order, max_rows=MAX_ROWS)
     table = _bind(raw, sources_optional)
-    problems, notes = list(table.problems), table.notes
+    problems, notes = [*table.problems, *unread_factors(table)], table.notes
     sources = _spellings(table, "sorgente", problems, notes)
     points = _spellings(table, "punto", problems, notes)
     rows = []
@@ -169,6 +178,7 @@ def read_narrowband(
                 point=points.get(row["punto"]),
                 alpha24=row["alfa24"],
                 power_w=row["potenza"],
+                factors=row_factors(row),
                 **fields,
             )
         )
@@ -208,6 +218,7 @@ def _fields(row: Row) -> list[tuple[str, Measure]]:
 def _row_problems(table: Table, row: Row, *, has_points: bool) -> Iterator[Problem]:
     if has_points and row["punto"] is None:
         yield table.problem(row, "punto", "manca il punto, che le altre righe indicano: scriverlo in ogni riga.")
+    yield from factor_problems(table, row)
     fields = _fields(row)
     if not fields:
         first = next(column.name for column in _FIELDS if column.name in table.headings)
@@ -295,7 +306,7 @@ def _pair_quantities(rows: list[NarrowbandRow], problems: list[Problem], notes: 
 def _joined(first: NarrowbandRow, second: NarrowbandRow) -> NarrowbandRow | None:
     """One row with the values of both, unless they disagree."""
     values: dict[str, Any] = {}
-    for name in ("e_vm", "h_am", "alpha24", "power_w"):
+    for name in ("e_vm", "h_am", "alpha24", "power_w", "factors"):
         stated = {getattr(first, name), getattr(second, name)} - {None}
         if len(stated) > 1:
             return None

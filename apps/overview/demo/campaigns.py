@@ -105,8 +105,11 @@ def _case(
     create_campaign(region.tecnico, campaign, instruments=kit_of(campaign.day))
     point = _point(region, campaign, point_name, place, 0.0045 if stations is THREE_BANDS else 0.0008)
     set_broadband(region.tecnico, point, dict(zip((1.1, 1.9), broadband_vm, strict=True)))
-    rows = (f"{name};{mhz} MHz;{e_vm}" for _, name, *_rest, carriers in stations for mhz, e_vm in carriers)
-    import_narrowband(region.tecnico, campaign, "\n".join(rows).replace(".", ","), headerless=True)
+    rows = ["sorgente;frequenza;campo;sistema;provenienza"]
+    for _gestore, name, service, *_rest, carriers in stations:
+        scaling = "nessuna;esempio delle linee guida" if service == "mobile" else ";"
+        rows += [f"{name};{mhz} MHz;{e_vm};{scaling}" for mhz, e_vm in carriers]
+    import_narrowband(region.tecnico, campaign, "\n".join(rows).replace(".", ","))
     evaluate(region.tecnico, campaign)
 
 

@@ -201,4 +201,5 @@ def _inputs_seen_by(inputs: CampaignInputs, own: frozenset[str]) -> CampaignInpu
         sources=tuple(source for source in inputs.sources if source.key in own),
         points=points,
         evidence=Evidence(instruments=inputs.evidence.instruments),
+        mobile_bands_mhz=inputs.mobile_bands_mhz,
     )

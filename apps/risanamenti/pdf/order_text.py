@@ -206,7 +206,8 @@ class Order:
     def _table_notes(self) -> Iterator[str]:
         where = ", nel punto indicato" if len(self.plan.before.points) > 1 else ""
         yield (
-            f"I campi sono riferiti alla massima potenza di esercizio alla data delle misure{where}. Il fattore "
+            f"I campi sono quelli misurati{where}: dove non sono stati estrapolati, il calcolo li assume come campi "
+            "alla massima potenza di esercizio alla data delle misure. Il fattore "
             "moltiplica quella potenza, su tutte le portanti dell'impianto. Fattori e valori consentiti sono "
             "arrotondati per difetto, i decibel per eccesso. Fa fede la potenza consentita o, se manca, il fattore."
         )

@@ -24,6 +24,7 @@ def plan_context(plan: Plan) -> dict[str, Any]:
         "plan": plan,
         "exceeded": exceeded,
         "worst": max(before.points, key=lambda point: point.index),
+        "set_aside": any(check.is_set_aside for point in before.points for check in point.checks),
         "reduced": has_cuts(plan),
         "changed": [cut.name for cut in plan.cuts if is_changed(plan, cut)],
         "is_imposed": plan.method is Method.ALLEGATO_C,

@@ -60,6 +60,8 @@ def obstacles(round: Round) -> list[str]:
     if problem := steps.unusable(evaluation):
         return [problem]
     if evaluation.plan is None or not evaluation.needs_reduction:
+        if disputed := [point for point in evaluation.findings.points if point.awaits_ruling]:
+            return [f"«{point.name}»: {gap}" for point in disputed for gap in point.gaps]
         return [_("Secondo l'ultima valutazione non serve più alcuna riduzione: il risanamento va archiviato.")]
     if round.agreement and round.agreement.evaluation.survey != evaluation.survey:
         return [

@@ -51,7 +51,8 @@ def start_recheck(actor: User, round: Round, day: date) -> Campaign:
         "round": round.number,
     }
     campaign = Campaign(site=round.case.site, day=day, purpose=Campaign.Purpose.RECHECK, title=title)
-    create_campaign(actor, campaign, points=[repeat_of(point) for point in round.campaign.points.all()])
+    points = [repeat_of(point) for point in round.campaign.points.all()]
+    create_campaign(actor, campaign, instruments=round.campaign.instruments.filter(in_service=True), points=points)
     _prepare_sources(actor, round, campaign)
     _link(actor, round, campaign)
     return campaign

@@ -36,6 +36,7 @@ ROUTES = [
     Route("campaigns:point", point, get=STAFF, post=ARPA),
     Route("campaigns:point-advice", point, post=ARPA),
     Route("campaigns:point-edit", point, get=ARPA),
+    Route("campaigns:point-ruling", point, get=ARPA),
     Route("campaigns:point-delete", point, get=ARPA),
     Route("campaigns:carrier-edit", narrowband, get=ARPA),
     Route("campaigns:evaluation", evaluation, get=STAFF),
@@ -51,6 +52,7 @@ ROUTES = [
     Route("api:campaign-evaluate-many", post=ARPA, holding=campaign),
     Route("api:campaign-matches", campaign, get=STAFF),
     Route("api:campaign-point-finding", point, get=STAFF),
+    Route("api:campaign-point-ruling", point, post=ARPA),
     Route("api:evaluation-list", get=STAFF, holding=evaluation),
     Route("api:evaluation-detail", evaluation, get=STAFF),
 ]

@@ -14,6 +14,7 @@ from django.utils import timezone
 
 from apps.accounts.models import Agency
 from apps.campaigns.display.plan_display import has_cuts
+from apps.campaigns.rules.full_power import row_at_full_power
 from apps.campaigns.templatetags.plan import figure, index
 from apps.common.commands import FileCommand, text_table
 from apps.common.templatetags.ui import num
@@ -22,9 +23,11 @@ from apps.compliance.errors import InputError
 from apps.compliance.exposure import PointResult
 from apps.compliance.law.options import RuleOptions
 from apps.compliance.law.regimes import Place, regime_for
+from apps.compliance.measurement.mobile_bands import any_within, mobile_bands_on
+from apps.compliance.notes import frequencies
 from apps.compliance.plan import COMPUTED_METHODS, Method, Plan
 from apps.compliance.reduction import plan_reduction
-from apps.compliance.survey import Carrier, Point, Source, Survey
+from apps.compliance.survey import Point, Source, Survey
 from apps.documents.models import Kind
 from apps.documents.pdf.acts import Act, Content
 from apps.documents.services.issuing import draft
@@ -51,9 +54,17 @@ class Command(FileCommand):
         day, rules = _day(options["date"]), RuleOptions(trigger=_trigger(options["trigger"]))
         table = read_narrowband(data)
         sources, power_notes = _sources(table.rows)
-        survey = Survey(day, sources, _points(table.rows, Place(options["place"])), rules)
+        points, extrapolations = _points(table.rows, Place(options["place"]), rules)
+        survey = Survey(day, sources, points, rules)
         plan = plan_reduction(survey, Method(options["method"]))
-        notes = [*table.notes, *power_notes, *plan.before.notes, *plan.notes]
+        notes = [
+            *table.notes,
+            *power_notes,
+            *extrapolations,
+            *_bare_mobile(table.rows, day),
+            *plan.before.notes,
+            *plan.notes,
+        ]
         if options["pdf"]:
             _write_report(survey, plan, notes, path, Path(options["pdf"]))
         return _as_json(plan, notes), "" if options["json"] else _as_text(plan, notes)
@@ -78,16 +89,36 @@ def _trigger(text: object) -> float:
     return trigger
 
 
-def _points(rows: Sequence[NarrowbandRow], place: Place) -> tuple[Point, ...]:
-    carriers = defaultdict(list)
+def _points(rows: Sequence[NarrowbandRow], place: Place, rules: RuleOptions) -> tuple[tuple[Point, ...], list[str]]:
+    """The points with their carriers at full power, and the working of each extrapolation."""
+    carriers, workings = defaultdict(list), []
     for row in rows:
-        values = (row.e_vm, row.h_am, row.s_wm2, row.alpha24 or 1.0)
         try:
-            carrier = Carrier(row.source, row.frequency_mhz, *values, near_field=row.near_field)
+            full = row_at_full_power(row, rules)
         except InputError as error:
             raise InputError(f"riga {row.number}: {error}") from None
-        carriers[row.point or ONLY_POINT].append(carrier)
-    return tuple(Point(name, name, place, tuple(found)) for name, found in carriers.items())
+        carriers[row.point or ONLY_POINT].append(full.carrier)
+        if worked := full.extrapolation:
+            factors = ", ".join(f"{each.symbol} = {num(each.value)}" for each in worked.factors)
+            unit = worked.quantity.unit
+            workings.append(
+                f"Riga {row.number}: estrapolazione {worked.system.label}, {worked.formula} con {factors}; "
+                f"da {figure(worked.measured)} {unit} a {figure(worked.value)} {unit}."
+            )
+            workings += [f"Riga {row.number}: {note}" for note in worked.notes]
+    return tuple(Point(name, name, place, tuple(found)) for name, found in carriers.items()), workings
+
+
+def _bare_mobile(rows: Sequence[NarrowbandRow], day: date) -> list[str]:
+    """The command takes a row with no system to be at full power, and says so where that matters most."""
+    bands = mobile_bands_on(day)
+    bare = sorted({row.frequency_mhz for row in rows if not row.factors and any_within([row.frequency_mhz], bands)})
+    if not bare:
+        return []
+    return [
+        f"I valori a {frequencies(bare)} MHz, in bande di telefonia mobile, non sono estrapolati: l'esito vale solo "
+        "se sono già quelli alla massima potenza."
+    ]
 
 
 def _sources(rows: Sequence[NarrowbandRow]) -> tuple[tuple[Source, ...], list[str]]:
