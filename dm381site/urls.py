@@ -1,9 +1,10 @@
 """Pages have Italian addresses; the API, under /api/v1/, has English ones."""
 
 from django.urls import include, path
-from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+from drf_spectacular.views import SpectacularSwaggerSplitView
 
 from apps.accounts.access import public
+from dm381site.api_schema import SchemaView
 
 APPS = ["accounts", "jobs", "documents", "catasto", "campaigns", "forecasts", "dossiers", "risanamenti", "overview"]
 
@@ -12,7 +13,7 @@ api = [path("", include(f"apps.{app}.api")) for app in APPS]
 urlpatterns = [
     *(path("", include(f"apps.{app}.urls")) for app in APPS),
     path("api/v1/", include((api, "api"))),
-    path("api/schema/", public(SpectacularAPIView.as_view()), name="api-schema"),
+    path("api/schema/", public(SchemaView.as_view()), name="api-schema"),
     path("api/", public(SpectacularSwaggerSplitView.as_view(url_name="api-schema")), name="api-docs"),
 ]
 

@@ -1,0 +1,30 @@
+"""The API's OpenAPI description, as it is served."""
+
+import functools
+from typing import Any
+
+from django.http import HttpResponse
+from drf_spectacular.generators import SchemaGenerator
+from drf_spectacular.utils import extend_schema
+from drf_spectacular.views import SpectacularAPIView
+from rest_framework.renderers import BaseRenderer
+from rest_framework.request import Request
+
+
+@functools.cache
+def _rendered(renderer: type[BaseRenderer]) -> bytes:
+    return renderer().render(SchemaGenerator().get_schema(public=True), renderer_context={})
+
+
+class SchemaView(SpectacularAPIView):
+    """The schema in YAML or JSON. Anybody may ask and it takes seconds to make, so a process makes it only once."""
+
+    @extend_schema(exclude=True)
+    def get(self, request: Request, *args: Any, **kwargs: Any) -> HttpResponse:
+        renderer = request.accepted_renderer
+        charset = f"; charset={renderer.charset}" if renderer.charset else ""
+        return HttpResponse(
+            _rendered(type(renderer)),
+            content_type=renderer.media_type + charset,
+            headers={"Content-Disposition": f'inline; filename="dm381.{renderer.format}"'},
+        )
