@@ -1,15 +1,24 @@
 PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
+# pip compiles on one core, and compileall on all. Like pip, it passes over a file that does not compile.
+PIP_INSTALL := $(BIN)/pip install -q --disable-pip-version-check --no-compile
+COMPILE := $(BIN)/python -W ignore -m compileall -qq -j 0 -x /tests/ .venv/lib || true
 DEBIAN_PACKAGES := libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-dejavu-core
 
-.PHONY: run test test-browser lint install lock pdf-libraries
+# Without cached bytecode, every test process would compile the project again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: run test test-slow test-browser lint install lock pdf-libraries
 
 run: .venv/.runtime pdf-libraries
 	@$(BIN)/python manage.py serve --demo --port $(PORT)
 
 test: .venv/.dev pdf-libraries
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --check-posts -m "not browser and not faults and not fuzz"
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --check-posts -m "not browser and not faults and not fuzz and not slow"
+
+test-slow: .venv/.dev pdf-libraries
+	$(BIN)/pytest -q -n auto --maxprocesses 4 -m slow
 
 test-browser: .venv/.dev pdf-libraries
 	$(BIN)/pytest -q -m browser
@@ -36,12 +45,14 @@ $(BIN)/pip:
 
 .venv/.runtime: requirements.txt | $(BIN)/pip
 	@echo "Installing the Python packages in .venv/ …"
-	@$(BIN)/pip install -q --disable-pip-version-check -r requirements.txt
+	@$(PIP_INSTALL) -r requirements.txt
+	@$(COMPILE)
 	@touch $@
 
 .venv/.dev: requirements-dev.txt | $(BIN)/pip
 	@echo "Installing the Python packages and the test tools in .venv/ …"
-	@$(BIN)/pip install -q --disable-pip-version-check -r requirements-dev.txt
+	@$(PIP_INSTALL) -r requirements-dev.txt
+	@$(COMPILE)
 	@touch $@ .venv/.runtime
 
 # WeasyPrint's system libraries: installed if that needs no password, else named with the command that installs them.

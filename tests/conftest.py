@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 
@@ -11,11 +12,24 @@ from apps.accounts.tokens import create_token
 from apps.common import guards
 from tests.world import World
 
+CHROMIUMS = ("chromium-headless-shell", "chromium", "chromium-browser")  # The first takes half the time.
+LONG = {"browser", "faults", "fuzz", "slow"}
+
 
 def pytest_collection_modifyitems(items):
+    """Marks tests by their fixtures. Files with long tests go first, so that no process is left alone with one."""
     for item in items:
+        if {"db", "transactional_db"} & set(item.fixturenames) or item.get_closest_marker("django_db"):
+            item.add_marker(pytest.mark.database)
         if "browser" in item.fixturenames:
             item.add_marker(pytest.mark.browser)
+    long_files = {item.path for item in items if any(mark.name in LONG for mark in item.iter_markers())}
+    items.sort(key=lambda item: item.path not in long_files)
+
+
+def pytest_collection_finish():
+    """What is imported by now lives to the end: the garbage collector need not go over it again and again."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -73,7 +87,7 @@ def browser():
     """The system's Chromium. Tests that use it run with `make test-browser`."""
     from playwright.sync_api import sync_playwright
 
-    executable = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+    executable = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, CHROMIUMS)), None)
     assert executable, "Chromium is not on PATH: install it, or set CHROMIUM"
     with pytest.MonkeyPatch.context() as patch, sync_playwright() as playwright:
         patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")  # Playwright keeps an event loop running in this thread.

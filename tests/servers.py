@@ -5,7 +5,7 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from urllib.parse import quote, urlsplit
 
@@ -71,6 +71,7 @@ def process(*arguments, **extra):
 
 def celery_worker(**extra):
     quiet = ("--without-mingle", "--without-gossip")
+    extra = {"CELERY_SKIP_CHECKS": "1", **extra}  # The server runs Django's checks, which take seconds.
     return process("-m", "celery", "-q", "-A", "dm381site.celery", "worker", "--concurrency=2", *quiet, **extra)
 
 
@@ -78,14 +79,10 @@ def celery_worker(**extra):
 def server(transactional_db):
     """The address of `dm381 serve`. Its jobs run in a Celery worker if there is a Redis, else in its own threads."""
     port = free_port()
-    with process("manage.py", "serve", f"--port={port}") as child:
+    with process("manage.py", "serve", f"--port={port}") as child, celery_worker() if REDIS_URL else nullcontext():
         wait_until(lambda: child.poll() is not None or listening(port), what="the server")
         assert child.poll() is None, "the server did not start"
-        if REDIS_URL:
-            with celery_worker():
-                yield f"http://127.0.0.1:{port}"
-        else:
-            yield f"http://127.0.0.1:{port}"
+        yield f"http://127.0.0.1:{port}"
 
 
 class Visitor:

@@ -1,10 +1,13 @@
 """The product's settings, kept away from real data and from a real broker."""
 
 import atexit
+import gc
 import os
 import shutil
 import tempfile
 
+gc.set_threshold(100_000)  # At the usual 700 allocations the collector takes much of the tests' time.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads spin, on cores that other tests need.
 os.environ["DM381_DATA_DIR"] = tempfile.mkdtemp(prefix="dm381-tests-")
 for name in ("DM381_ENV", "DM381_EMAIL_URL", "DM381_SEAL_FILE"):
     os.environ.pop(name, None)
@@ -23,3 +26,5 @@ if "sqlite" in DATABASES["default"]["ENGINE"]:
     # A file, as in real use, so that threads and other processes share it.
     DATABASES["default"]["TEST"] = {"NAME": DATA_DIR / "tests.sqlite3"}
     DATABASES["default"]["OPTIONS"]["init_command"] += ";PRAGMA synchronous=OFF"
+else:
+    DATABASES["default"]["OPTIONS"]["options"] += " -c synchronous_commit=off"

@@ -26,6 +26,10 @@ EVERYBODY = LOGGED_IN | ANONYMOUS
 NOBODY = frozenset()
 
 
+def nothing(world):
+    return ()
+
+
 @dataclass
 class Route:
     """Who may use each method of a named URL. All others must be refused.
@@ -35,13 +39,13 @@ class Route:
     """
 
     name: str
-    subject: Callable | None = None
+    subject: Callable = nothing
     get: frozenset = NOBODY
     post: frozenset | None = None
     put: frozenset = NOBODY
     patch: frozenset = NOBODY
     delete: frozenset = NOBODY
-    holding: Callable | None = None
+    holding: Callable = nothing
     query: dict = field(default_factory=dict)
 
     def allowed(self, method):

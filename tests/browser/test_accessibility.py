@@ -11,8 +11,7 @@ from django.db import transaction
 from django.test import Client
 
 from tests.access.routes import ANONYMOUS
-from tests.access.test_access import ROUTES, url_of
-from tests.world import World
+from tests.access.test_access import ROUTES, staged
 
 WCAG_21_AA = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"], "resultTypes": ["violations"]}
 WHO_SEES_MOST = ("anonymous", "responsabile", "administrator", "gestore_user", "comune_user", "asl_user")
@@ -27,8 +26,7 @@ def views_of(route, login):
     """The page as each role gets it, the one that sees most first, then as it refuses an empty form."""
     views = {}
     with transaction.atomic():
-        world = World()
-        url = url_of(route, world)
+        world, url = staged(route)
         actors = [name for name in WHO_SEES_MOST if name in route.get] or [min(route.get)]
         for actor, method in [*((actor, "get") for actor in actors), (actors[0], "post")]:
             client = Client() if actor in ANONYMOUS else login(getattr(world, actor))

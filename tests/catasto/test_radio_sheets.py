@@ -44,6 +44,7 @@ def read(text, patterns=None):
     return read_sheet(text.encode(), AntennaPattern.objects.none() if patterns is None else patterns)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("extension", ["csv", "xlsx"])
 @SEEDED
 @given(spec=SPECS)
@@ -62,6 +63,7 @@ def test_the_grid_gives_back_what_it_shows(spec):
     assert RadioGrid.posted(RadioGrid.of(spec, names).data()).spec(names) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("extension", ["csv", "xlsx"])
 @SEEDED
 @given(spec=SPECS, at=st.floats(0, 1), cut=st.integers(0, 40), junk=st.binary(max_size=6))

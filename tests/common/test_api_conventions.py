@@ -37,8 +37,17 @@ def test_an_unreadable_body_is_explained_in_italian(world, api):
     assert answer.status_code == 400 and answer.json()["detail"].startswith("Il corpo della richiesta non è leggibile")
 
 
-def test_the_schema_is_valid_and_describes_everything(tmp_path):
+@pytest.mark.slow
+def test_the_schema_is_valid_and_describes_everything(db, tmp_path):
+    """On each database, since the limits of an integer field are the database's."""
     call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema.yaml")
+
+
+def test_the_schema_is_served_as_yaml_or_json(client):
+    as_yaml, as_json = client.get("/api/schema/"), client.get("/api/schema/", headers={"Accept": "application/json"})
+    assert as_yaml["Content-Type"] == "application/vnd.oai.openapi; charset=utf-8"
+    assert as_yaml.text.startswith("openapi: 3.") and "\n  /api/v1/sites/:\n" in as_yaml.text
+    assert "/api/v1/sites/" in as_json.json()["paths"]
 
 
 def test_the_root_lists_what_the_role_may_read(world, api, client):

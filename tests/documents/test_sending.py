@@ -163,6 +163,7 @@ def test_two_senders_at_once_send_each_message_once(transactional_db, use):
     assert set(Message.objects.values_list("state", "attempts")) == {("accepted", 1)}
 
 
+@pytest.mark.slow
 def test_the_embedded_server_sends_by_itself_what_was_committed(transactional_db, use):
     with transaction.atomic():
         outbox.notify(["mai@example.org"], "Annullato", "Testo")

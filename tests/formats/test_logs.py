@@ -108,6 +108,7 @@ def test_instrument_and_position(writer, kind, instrument, gps):
         assert log.series.positions is None
 
 
+@pytest.mark.slow
 @every_format
 def test_a_log_cut_at_any_byte_gives_only_true_samples(writer):
     rows = samples(VALUES)
@@ -146,6 +147,7 @@ def test_a_last_value_with_no_line_end(before, last, kept):
     assert bool(log.warnings) == (last == "13")
 
 
+@pytest.mark.slow
 @every_format
 def test_seeded_damage_spoils_only_the_rows_that_it_touches(writer):
     rng = random.Random(writer.__name__)

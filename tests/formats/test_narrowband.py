@@ -203,6 +203,7 @@ def damaged(data, seed):
     return bytes(data[: chance.randrange(len(data))] if chance.random() < 0.2 else data)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("write", "seeds"), [(lambda rows: as_text(rows, ",").encode(), 500), *[(write, 6) for write in WORKBOOKS]]
 )

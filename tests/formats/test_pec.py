@@ -1,6 +1,7 @@
 from datetime import UTC, datetime
 from email.message import EmailMessage
 from types import SimpleNamespace
+from unittest import mock
 
 import pytest
 from hypothesis import given, settings
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 from apps.formats.errors import FormatError
 from apps.formats.readers.pec import Certification, read_certification
 from tests.documents.builders import daticert
+from tests.formats.gis_files import unisolated
 
 MESSAGE = SimpleNamespace(internet_id="<uno@example.org>", address="Comune@PEC.example.org")
 XML = daticert(MESSAGE, day="04/07/2025", time="10:15:32", zone="+0200")
@@ -67,7 +69,8 @@ def test_a_damaged_receipt_is_refused(data):
 @given(st.sampled_from([XML, envelope(XML).as_bytes()]), st.integers(0, 1200), st.integers(0, 9), st.binary(max_size=9))
 def test_damage_gives_a_message_never_a_crash(data, start, length, noise):
     try:
-        found = read_certification(data[:start] + noise + data[start + length :])
+        with mock.patch("apps.formats.readers.pec.run_isolated", unisolated):
+            found = read_certification(data[:start] + noise + data[start + length :])
     except FormatError as error:
         assert str(error)
     else:

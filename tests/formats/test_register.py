@@ -151,6 +151,7 @@ def test_a_written_register_reads_back(rows, separator, encoding):
     assert [(entry.name, entry.latitude, entry.longitude) for entry in entries] == expected
 
 
+@pytest.mark.slow
 @settings(seeded, max_examples=150)
 @given(damaged(CARRIERS.encode()))
 def test_a_damaged_register_gives_rows_or_a_message(data):

@@ -111,6 +111,7 @@ def stored():
     return {model._meta.label: model._base_manager.count() for model in ours}, set(store.root().rglob("*"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("door", DOORS, ids=lambda door: f"{door.route} {door.field}")
 def test_a_refused_file_leaves_nothing(door, world, login, settings, tmp_path):
     settings.DATA_DIR = tmp_path

@@ -33,6 +33,7 @@ def test_the_migrations_match_the_models():
     call_command("makemigrations", check=True, dry_run=True, verbosity=0)
 
 
+@pytest.mark.slow
 def test_the_demo_survives_a_journey_through_another_installation(tmp_path, settings):
     """On PostgreSQL this is also the move from SQLite, since the other installation is always an SQLite one."""
     settings.DATA_DIR = tmp_path / "first"
@@ -133,6 +134,7 @@ def first_release(name, data):
     return data.replace(b", null]", b"]") if name == "tables/accounts_gestore.jsonl" else data
 
 
+@pytest.mark.slow
 def test_an_earlier_releases_archive_is_restored_and_migrated(archive):
     before = every_row()
     call_command("flush", interactive=False)

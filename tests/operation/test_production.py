@@ -21,12 +21,14 @@ def run(command, folder, **changes):
     return subprocess.run(command.split(), cwd=folder, env=environment, capture_output=True, text=True, timeout=120)
 
 
+@pytest.mark.slow
 def test_the_deployment_checks_give_no_warning(tmp_path):
     result = run(CHECK, tmp_path)
     assert (result.returncode, result.stderr) == (0, "")
     assert "no issues (0 silenced)" in result.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "name", "value"),
     [

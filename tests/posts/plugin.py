@@ -5,7 +5,7 @@ import pytest
 SWEEPS = ("tests/access/",)
 """Tests that post to every page without looking at the effect. Their successes do not count."""
 
-NOT_IN_MAKE_TEST = ("browser", "faults", "fuzz")
+NOT_IN_MAKE_TEST = ("browser", "faults", "fuzz", "slow")
 
 
 def pytest_addoption(parser):

@@ -38,6 +38,7 @@ def run(tmp_path):
     return pytest_with
 
 
+@pytest.mark.slow
 def test_it_fails_a_run_of_green_tests_and_names_all_that_never_succeeded(run):
     status, output = run("--check-posts", "-n", "1", "--ignore", "test_remedies.py")
     named = output.partition("succeeds in no test")[2].partition("Write a test")[0].splitlines()[1:]
@@ -62,6 +63,7 @@ def test_it_fails_a_run_of_green_tests_and_names_all_that_never_succeeded(run):
     ]
 
 
+@pytest.mark.slow
 def test_it_passes_once_each_has_succeeded(run):
     status, output = run("--check-posts")
     assert status == 0, output

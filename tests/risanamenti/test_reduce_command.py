@@ -118,6 +118,7 @@ def test_the_pdf_never_overwrites_the_measurements(reduce, tmp_path):
         reduce(CASE_1.csv(), f"--pdf={tmp_path / 'misure.csv'}")
 
 
+@pytest.mark.slow
 def test_in_an_ascii_locale_it_prints_and_writes_nothing_but_the_draft(tmp_path):
     (tmp_path / "misure.csv").write_text(TRIGGER_CASES[0].csv().replace("Radio A", "Città <b>"), encoding="utf-8")
     ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "PYTHONIOENCODING": "ascii"}

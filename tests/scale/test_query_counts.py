@@ -9,11 +9,12 @@ from django.db.models import QuerySet
 from django.test.utils import CaptureQueriesContext
 
 from apps.campaigns.services.campaigns import set_published
-from tests.access.test_access import ROUTES, url_of
+from tests.access.test_access import ROUTES, staged
 from tests.campaigns.builders import campaign
 from tests.catasto.builders import register_import
 from tests.scale.lists import duplicate, paged_urls
 
+LISTS = sorted(paged_urls())
 MORE_ROWS = 5
 READERS = ("responsabile", "administrator", "gestore_user", "comune_user")
 
@@ -107,7 +108,7 @@ ROWS = {
 
 
 def test_every_list_is_pinned():
-    assert set(paged_urls()) == set(QUERIES)
+    assert set(LISTS) == set(QUERIES)
 
 
 @pytest.fixture
@@ -118,10 +119,11 @@ def shown(monkeypatch):
     return pages
 
 
-@pytest.mark.parametrize("name", sorted(paged_urls()))
-def test_a_list_makes_the_same_queries_with_few_rows_and_with_many(name, world, login, shown):
+@pytest.mark.slow
+@pytest.mark.parametrize("name", LISTS)
+def test_a_list_makes_the_same_queries_with_few_rows_and_with_many(name, db, login, shown):
     route = next(route for route in ROUTES if route.name == name)
-    url = url_of(route, world)
+    world, url = staged(route)
     if name in ROWS:
         ROWS[name](world)
     clients = [login(getattr(world, reader)) for reader in READERS if reader in route.get]

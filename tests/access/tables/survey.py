@@ -1,4 +1,4 @@
-from tests.access.routes import ARPA, RESPONSABILE, STAFF, Route
+from tests.access.routes import ARPA, RESPONSABILE, STAFF, Route, nothing
 from tests.campaigns.survey_builders import alert, calibration, evaluated, log, photo, probe, report, station, sweep
 
 PERIOD = {"start": "2025-06-14T00:00:00Z", "end": "2025-06-15T00:00:00Z"}
@@ -21,11 +21,12 @@ def record(name, subject):
 
 READ = {"instrument": probe, "calibration-file": calibration, "log": log, "log-file": log, "photo": photo}
 READ |= {"station": station}
-WRITE = {"instrument-create": None, "instrument-edit": probe, "instrument-delete": probe, "calibration-create": probe}
+WRITE = {"instrument-create": nothing, "instrument-edit": probe, "instrument-delete": probe}
+WRITE |= {"calibration-create": probe}
 WRITE |= {"calibration-edit": calibration, "calibration-delete": calibration, "log-upload": campaign}
 WRITE |= {"log-edit": log, "log-reread": log, "log-point": log, "log-delete": log, "sweep-create": campaign}
 WRITE |= {"sweep-edit": sweep, "sweep-delete": sweep, "photo-upload": point, "photo-edit": photo, "photo-delete": photo}
-WRITE |= {"station-create": None, "station-edit": station, "station-delete": station, "station-key": station}
+WRITE |= {"station-create": nothing, "station-edit": station, "station-delete": station, "station-key": station}
 WRITE |= {"station-period": station, "report": evaluated, "report-draft": evaluated}
 
 ROUTES = [

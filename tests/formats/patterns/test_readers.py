@@ -43,6 +43,7 @@ def test_what_is_written_is_read_back(name, tilt, skew, width, seed):
     assert pattern.frequency_mhz == (1800 if name in ("msi", "adf", "pafx") else None)
 
 
+@pytest.mark.slow
 @every_format
 @seeded
 @given(st.data())
@@ -56,6 +57,7 @@ def test_a_truncated_file_is_refused_or_whole_or_says_what_is_missing(name, data
     assert pattern == read_pattern(whole) or (name == "ant" and warned(pattern, "non contiene"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["msi", "adf", "ant", "edx", "table"])
 @seeded
 @given(st.integers(10, 300), st.integers(1, 40))
@@ -87,6 +89,7 @@ JUNK = st.binary(max_size=6) | st.sampled_from(
 )
 
 
+@pytest.mark.slow
 @every_format
 @settings(seeded, max_examples=60)
 @given(
