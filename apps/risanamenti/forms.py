@@ -47,6 +47,7 @@ class IssueActsForm(Form):
     )
     reason = _text(_("Perché gli atti si possono emettere nonostante le segnalazioni"), READ_BY_ALL)
     correction = _text(_("Motivo della sostituzione"), READ_BY_ALL)
+    raw_readings_reason = _text(_("Perché applicare l'Allegato C alle misure tal quali"), READ_BY_ALL)
 
     def __init__(self, *args: Any, round: Round, basis: Basis, **kwargs: Any) -> None:
         seen = {"evaluation_id": round.campaign.evaluation_id, "round_version": round.version}
@@ -56,6 +57,8 @@ class IssueActsForm(Form):
             del self.fields["reason"]
         if round.edition_id is None:
             del self.fields["correction"]
+        if not basis.raw_readings_reason:
+            del self.fields["raw_readings_reason"]
 
 
 class ReasonForm(Form):

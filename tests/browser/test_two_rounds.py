@@ -55,7 +55,7 @@ def test_a_case_of_two_rounds(world, visit):
     gestore.goto(url)
     says(gestore, "Questa fase non è bastata")
 
-    round_of("31", "102,4", 18)
+    round_of("31", "102,4", "17,8")
     press(arpa, "Chiudi il risanamento")
     says(arpa, "Il sito è risanato")
     for page in (comune, gestore):

@@ -36,7 +36,7 @@ from tests.risanamenti.builders import (
 )
 
 COMPLIANT = (("Radio A", 89, 16.0), ("Radio B", 95, 8.0))
-STILL_OVER = (("Radio A", 89, 16.0), ("Radio B", 95, 16.0))  # 0.64 + 0.64 = 1.28, so α = 0.625.
+STILL_OVER = (*COMPLIANT, ("Radio Nuova", 104, 192**0.5))  # 0.64 + 0.16 + 0.48 = 1.28, so α = 0.625.
 
 
 def state(round):
@@ -168,16 +168,11 @@ def test_a_gestore_in_default_keeps_its_stricter_limit_and_its_power_is_doubted(
     with pytest.raises(ValidationError, match="segnalazioni"):
         issue(world, second)
     second = adopt(world, issue(world, second, reason="Verificato: trasmette ancora a 1000 W."))
-    assert obligation(second, "Radio A").allowed_power_w == 689.6  # 1000 W × 0.8 / 1.16
+    assert [(each.name, each.allowed_power_w) for each in second.edition.obligations.all()] == [("Radio A", 640)]
     assert share("Radio A") == 0.64
-    assert "rispettare comunque il limite di 640,0 W già imposto" in copy_of(second.edition.order)[0]
-    assert "per «Radio B», di rispettare" not in copy_of(second.edition.order)[0]
-    stricter = "e comunque rispettare il limite di 640,0 W"
-    assert stricter in obligation(second, "Radio A").duty() and stricter not in obligation(second, "Radio B").duty()
-    assert stricter in copy_of(second.edition.order, world.gestore)[0]
     assert "1000 W" not in str(copy_of(second.edition.report, world.other_gestore))
     with pytest.raises(ValidationError, match="Supera i 640 W"):
-        comply(world, second, "Radio A")
+        obligations.declare_completion(world.gestore_user, obligation(second, "Radio A"), day=today(), power_w=641)
     obligations.declare_completion(world.gestore_user, obligation(second, "Radio A"), day=today(), power_w=640)
     assert obligation(first, "Radio A").completed_on == today()
     assert share("Radio A", applied=True) == 0.64

@@ -1,5 +1,7 @@
 """Adopted orders and the obligations that they create, in the API."""
 
+from typing import Any
+
 from django.http import HttpResponseBase
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -14,6 +16,8 @@ from apps.common.downloads import stored_file_response
 from apps.common.schema import FILE
 from apps.risanamenti.filters import ObligationFilters
 from apps.risanamenti.models import Adoption, Obligation
+from apps.risanamenti.models.obligations import ObligationState
+from apps.risanamenti.selectors.standing_orders import mark_breaches
 from apps.risanamenti.services import obligations
 
 BULKY = ("edition__plan_json", "edition__basis_json")
@@ -53,6 +57,12 @@ class AdoptionViewSet(ReadOnlyViewSet):
 class OrderObligationSerializer(RecordSerializer):
     round = serializers.IntegerField(source="edition.round_id", read_only=True)
     duty = serializers.CharField(read_only=True)
+    state = serializers.ChoiceField(ObligationState.choices, read_only=True)
+    exceeded_on = serializers.DateField(
+        read_only=True,
+        allow_null=True,
+        help_text="Il giorno della verifica che lo ha trovato superato.",
+    )
 
     class Meta:
         model = Obligation
@@ -76,6 +86,8 @@ class OrderObligationSerializer(RecordSerializer):
             "declared_power_w",
             "declaration",
             "superseded_on",
+            "state",
+            "exceeded_on",
         ]
 
 
@@ -97,11 +109,16 @@ class OrderCompletionSerializer(StrictSerializer):
 class ObligationViewSet(ReadOnlyViewSet):
     """Ciò che un'ordinanza chiede a ogni sorgente. Un gestore vede solo i propri obblighi."""
 
-    queryset = Obligation.objects.select_related("edition").defer(*BULKY)
+    queryset = Obligation.objects.select_related("edition__round__case").defer(*BULKY)
     serializer_class = OrderObligationSerializer
     filterset_class = ObligationFilters
     read_roles = EVERYONE
     write_roles = (*ARPA, Role.AUTHORITY)
+
+    def get_serializer(self, *args: Any, **kwargs: Any) -> Any:
+        if args:
+            mark_breaches(self.user, args[0] if kwargs.get("many") else args[:1])
+        return super().get_serializer(*args, **kwargs)
 
     @extend_schema(request=OrderNotificationSerializer)
     @action(["POST"], detail=True)

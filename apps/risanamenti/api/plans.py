@@ -6,6 +6,7 @@ from rest_framework import serializers
 
 from apps.compliance.plan import Plan
 from apps.risanamenti.rules.agreements import total_db
+from apps.risanamenti.snapshots.allowances import OUTCOMES
 
 
 def _figure(help_text: str) -> serializers.FloatField:
@@ -30,6 +31,7 @@ class ReductionFieldSerializer(serializers.Serializer[Any]):
     name = serializers.CharField()
     e_vm = serializers.FloatField()
     e_after_vm = _figure("Alla massima potenza consentita.")
+    allowed_e_vm = _figure("Come negli atti: per difetto, e mai oltre un'ordinanza precedente.")
 
 
 class ReductionPointSerializer(serializers.Serializer[Any]):
@@ -40,6 +42,26 @@ class ReductionPointSerializer(serializers.Serializer[Any]):
     index_after = _figure("Il più alto tra le verifiche del punto.")
     unattributed_e_vm = serializers.FloatField()
     sources = ReductionFieldSerializer(many=True)
+
+
+class OrderedFieldSerializer(serializers.Serializer[Any]):
+    point = serializers.CharField()
+    point_name = serializers.CharField()
+    order = serializers.CharField()
+    allowed_e_vm = serializers.FloatField(help_text="Come nell'ordinanza.")
+    measured_e_vm = _figure("Alla massima potenza.")
+    uncertainty_db = _figure("Se non è nota, conta ogni eccedenza.")
+    outcome = serializers.CharField(help_text=f"Uno tra: {', '.join(OUTCOMES)}.")
+
+
+class AllowanceSerializer(serializers.Serializer[Any]):
+    source = serializers.CharField()
+    name = serializers.CharField()
+    allowed_power_w = serializers.FloatField(
+        source="power_w", allow_null=True, help_text="Un gestore vede solo la propria."
+    )
+    over = serializers.BooleanField(source="is_breach", help_text="Se supera l'ordinanza di più dell'incertezza.")
+    points = OrderedFieldSerializer(source="fields", many=True)
 
 
 class ReductionPlanSerializer(serializers.Serializer[Any]):
@@ -60,6 +82,7 @@ class ReductionPlanSerializer(serializers.Serializer[Any]):
 
 def _summary(plan: Plan) -> dict[str, Any]:
     after_vm = {(cut.source, each.point): each.e_after_vm for cut in plan.cuts for each in cut.fields}
+    allowed_vm = {(cut.source, each.point): each.allowed_e_vm for cut in plan.cuts for each in cut.fields}
     names = {cut.source: cut.name for cut in plan.cuts}
     return {
         "method": plan.method.value,
@@ -97,6 +120,7 @@ def _summary(plan: Plan) -> dict[str, Any]:
                         "name": names[each.source],
                         "e_vm": each.e_vm,
                         "e_after_vm": after_vm.get((each.source, point.key)),
+                        "allowed_e_vm": allowed_vm.get((each.source, point.key)),
                     }
                     for each in point.fields
                 ],

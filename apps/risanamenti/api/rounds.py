@@ -24,11 +24,12 @@ from apps.jobs.api import JobSerializer, accepted
 from apps.jobs.models import Job
 from apps.risanamenti.api.cases import RisanamentoSerializer
 from apps.risanamenti.api.obligations import OrderAdoptionSerializer
-from apps.risanamenti.api.plans import ReductionPlanSerializer
+from apps.risanamenti.api.plans import AllowanceSerializer, ReductionPlanSerializer
 from apps.risanamenti.filters import RoundFilters
 from apps.risanamenti.models import Edition, Round
 from apps.risanamenti.pdf.order_docx import DOCX
-from apps.risanamenti.selectors import alternatives
+from apps.risanamenti.rules.order_wording import BLANK
+from apps.risanamenti.selectors import alternatives, standing_orders
 from apps.risanamenti.services import adoption, issuing, proposals, rechecks
 
 
@@ -73,6 +74,13 @@ class RisanamentoIssueSerializer(StrictSerializer):
     protocol_number = _optional_text(40)
     reason = _optional_text()
     correction = _optional_text()
+    raw_readings_reason = serializers.CharField(
+        required=False,
+        allow_blank=True,
+        max_length=2000,
+        help_text="Perché applicare l'Allegato C alle misure tal quali, senza prima riportare al valore ordinato le "
+        "sorgenti che lo superano.",
+    )
 
 
 class RisanamentoAdoptingSerializer(StrictSerializer):
@@ -125,8 +133,23 @@ class RoundViewSet(ReadOnlyViewSet):
     @action(["GET"], detail=True, pagination_class=None)
     def alternatives(self, request: Request, pk: str) -> Response:
         """L'Allegato C, la riduzione iterativa e quella complessiva minima."""
-        evaluation = proposals.evaluation_for(self.user, self.get_object())
-        return Response(ReductionPlanSerializer(alternatives.computed_plans(self.user, evaluation), many=True).data)
+        round = self.get_object()
+        evaluation = proposals.evaluation_for(self.user, round)
+        plans = alternatives.computed_plans(self.user, evaluation, standing_orders.allowances_for(round, evaluation))
+        return Response(ReductionPlanSerializer(plans, many=True).data)
+
+    @extend_schema(responses=ReductionPlanSerializer)
+    @action(["GET"], detail=True, url_path="raw-plan", read_roles=STAFF)
+    def raw_plan(self, request: Request, pk: str) -> Response:
+        """Il piano che si emetterebbe indicando `raw_readings_reason`."""
+        return Response(ReductionPlanSerializer(issuing.draft_papers(self.get_object(), BLANK).plan).data)
+
+    @extend_schema(responses=AllowanceSerializer(many=True), filters=False)
+    @action(["GET"], detail=True, url_path="recheck-comparison", pagination_class=None)
+    def recheck_comparison(self, request: Request, pk: str) -> Response:
+        """Il campo ordinato e quello misurato nella verifica. Fuori dall'agenzia è vuoto finché non è conclusa."""
+        found = standing_orders.remeasurement(self.get_object(), self.user)
+        return Response(AllowanceSerializer(found.allowances if found else (), many=True).data)
 
     @extend_schema(responses={(200, PDF): OpenApiTypes.BINARY})
     @action(["GET"], detail=True, url_path="draft-report", read_roles=STAFF)

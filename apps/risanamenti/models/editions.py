@@ -15,12 +15,12 @@ from apps.campaigns.models import Evaluation
 from apps.campaigns.rules.corrections import EVALUATION_CORRECTIONS
 from apps.common.models import AppendOnly, StoredFile
 from apps.compliance.plan import Plan
-from apps.compliance.reduction import plan_reduction
 from apps.compliance.versions import Correction, corrections_since
 from apps.documents.models import Document
 from apps.documents.rules.stored_results import StoredResult, compare_figures
 from apps.formats.values.dates import format_date
 from apps.risanamenti.models.cases import Round
+from apps.risanamenti.rules.holding import capped, plan_within
 from apps.risanamenti.snapshots.edition_basis import Authority, Basis
 
 
@@ -70,10 +70,18 @@ class Edition(StoredResult, AppendOnly, StoredFile):
         keys = set(self.adoptions.values_list("authority", flat=True))
         return [each for each in self.basis.authorities if each.key in keys]
 
+    def binding_adoption(self) -> Adoption | None:
+        """The adoption that sets the term: the first authority's, as last corrected. Prefetch `adoptions`."""
+        adoptions = list(self.adoptions.all())
+        return next((each for each in reversed(adoptions) if each.authority == adoptions[0].authority), None)
+
     def moved_figures(self) -> list[str]:
         survey = self.evaluation.survey
         assert survey is not None
-        fresh = self.proposal.fresh_plan() if self.proposal else plan_reduction(survey)
+        if self.proposal:
+            fresh = capped(self.proposal.fresh_plan(), self.basis.allowances)
+        else:
+            fresh = plan_within(survey, self.basis.allowances, on_raw_readings=bool(self.basis.raw_readings_reason))
         return compare_figures(Plan.from_json(self.plan_json), self.plan_json, fresh)
 
     def later_corrections(self) -> list[Correction]:

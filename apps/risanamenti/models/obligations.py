@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from datetime import date
 from decimal import Decimal
 from typing import Self
 
@@ -22,6 +23,29 @@ from apps.formats.values.numbers import format_number
 from apps.risanamenti.models.editions import Edition
 
 Figure = float | Decimal | None
+
+
+class ObligationState(models.TextChoices):
+    """How an obligation stands. A measurement prevails over the gestore's declaration."""
+
+    TO_NOTIFY = "to-notify", _("Da notificare")
+    TO_DO = "to-do", _("Da attuare")
+    OVERDUE = "overdue", _("Inadempiente")
+    DONE = "done", _("Attuato")
+    DONE_LATE = "done-late", _("Attuato in ritardo")
+    EXCEEDED = "exceeded", _("Oltre il valore ordinato")
+    SETTLED = "settled", _("In vigore, attuazione non dichiarata")
+    SUPERSEDED = "superseded", _("Sostituito")
+
+
+STATE_TONES: dict[str, str] = {
+    "to-notify": "warning",
+    "to-do": "info",
+    "overdue": "bad",
+    "done": "ok",
+    "done-late": "warning",
+    "exceeded": "bad",
+}
 
 
 class ObligationQuerySet(VisibleQuerySet["Obligation"]):
@@ -79,6 +103,9 @@ class Obligation(Record):
 
     objects = ObligationQuerySet.as_manager()
 
+    exceeded_on: date | None = None
+    """The day of a re-check that found the source over this order. `mark_breaches` sets it; it is not stored."""
+
     class Meta:
         verbose_name = _("obbligo di risanamento")
         verbose_name_plural = _("obblighi di risanamento")
@@ -102,19 +129,23 @@ class Obligation(Record):
         allowed_w, earlier_w = (None if watts is None else printed_power_w(watts) for watts in powers_w)
         return duty_in_words(factor, self.reduction_db, allowed_w, earlier_w)
 
-    def badge(self) -> Badge:
+    @property
+    def state(self) -> ObligationState:
         if self.superseded_on:
-            return Badge(_("Sostituito"))
+            return ObligationState.SUPERSEDED
+        if self.exceeded_on:
+            return ObligationState.EXCEEDED
         if self.completed_on:
             late = self.due_on is not None and self.completed_on > self.due_on
-            return Badge(_("Attuato in ritardo"), "warning") if late else Badge(_("Attuato"), "ok")
+            return ObligationState.DONE_LATE if late else ObligationState.DONE
         if self.edition.round.case.closed_on:
-            return Badge(_("Attuazione non dichiarata"))
+            return ObligationState.SETTLED
         if self.due_on is None:
-            return Badge(_("Da notificare"), "warning")
-        if self.due_on < timezone.localdate():
-            return Badge(_("Inadempiente"), "bad")
-        return Badge(_("Da attuare"), "info")
+            return ObligationState.TO_NOTIFY
+        return ObligationState.OVERDUE if self.due_on < timezone.localdate() else ObligationState.TO_DO
+
+    def badge(self) -> Badge:
+        return Badge(self.state.label, STATE_TONES.get(self.state, "neutral"))
 
 
 def duty_in_words(factor: Figure, reduction_db: Figure, allowed_power_w: Figure, earlier_allowed_w: Figure) -> str:

@@ -19,12 +19,14 @@ from apps.compliance.plan import Plan
 from apps.documents.models import Document, Kind
 from apps.documents.pdf.acts import Act, Content
 from apps.formats.values.dates import format_date
+from apps.risanamenti.display.ordered_fields import comparison_context
 from apps.risanamenti.models import Proposal
 from apps.risanamenti.models.obligations import duty_in_words
 from apps.risanamenti.pdf import relazione
 from apps.risanamenti.pdf.order_text import Order
 from apps.risanamenti.rules.agreements import addressed
 from apps.risanamenti.rules.confidentiality import plan_seen_by, sources_of
+from apps.risanamenti.selectors.standing_orders import default_plan
 from apps.risanamenti.snapshots.edition_basis import Basis
 
 
@@ -71,14 +73,17 @@ class Papers:
     proposal: Proposal | None = None
 
     def reading(self, gestore_id: int | None = None) -> RoundFigures:
-        inputs, imposed = self.evaluation.inputs, self.evaluation.plan
-        assert imposed is not None
+        inputs, imposed = self.evaluation.inputs, self._imposed
         if gestore_id is None:
             terms = self.proposal.terms_json if self.proposal else None
             return RoundFigures(inputs, self.plan, imposed, self.basis, self.evaluation, terms, None)
         own = sources_of(inputs, gestore_id)
         plan, imposed = plan_seen_by(self.plan, own), plan_seen_by(imposed, own)
         return RoundFigures(_inputs_seen_by(inputs, own), plan, imposed, self.basis.seen_by(own), None, None, own)
+
+    @cached_property
+    def _imposed(self) -> Plan:
+        return default_plan(self.evaluation, self.basis.allowances) if self.proposal else self.plan
 
     @cached_property
     def gestori(self) -> list[Gestore]:
@@ -136,7 +141,7 @@ class Papers:
 
 def _report_context(reading: RoundFigures) -> dict[str, Any]:
     plan, evaluation = reading.plan, reading.evaluation
-    context = relazione.plan_context(plan)
+    context = relazione.plan_context(plan) | comparison_context(reading.basis.allowances)
     findings = evaluation.findings if evaluation else None
     places: list[tuple[PointInputs, float | None, Any]]
     point_notes: list[tuple[str, str]]

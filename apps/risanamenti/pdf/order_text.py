@@ -13,6 +13,7 @@ from apps.compliance.law.quantities import Quantity
 from apps.compliance.law.rounding import printed_factor
 from apps.compliance.plan import Method, Plan
 from apps.formats.values.dates import format_date
+from apps.risanamenti.display.ordered_fields import breach_in_words
 from apps.risanamenti.rules.agreements import addressed, is_changed
 from apps.risanamenti.rules.order_wording import BLANK, filled
 from apps.risanamenti.snapshots.edition_basis import Basis, Party
@@ -68,6 +69,9 @@ class Order:
         yield from self._paragraphs("report")
         yield from self._paragraphs("finding")
         yield OrderBlock("list", items=tuple(self._findings()))
+        if breaches := [breach_in_words(each) for each in self.basis.allowances if each.is_breach]:
+            yield OrderBlock("paragraph", "Rilevato che le misure superano i valori già ordinati:")
+            yield OrderBlock("list", items=tuple(text.removesuffix(".") for text in breaches))
         yield from self._paragraphs("law")
         yield OrderBlock("list", items=tuple(f"{act.citation}: {act.subject}" for act in self.plan.before.acts))
         yield from self._paragraphs("grounds")
@@ -129,7 +133,13 @@ class Order:
                 f"d'accordo tra i titolari degli impianti ({self.plan.method.label.lower()}), con una proposta "
                 f"motivata che {self.agency} ha verificato e accolto il {format_date(agreed.accepted_on)}"
             )
-        return "con la procedura di riduzione a conformità dell'Allegato C del DM 381/1998"
+        procedure = "la procedura di riduzione a conformità dell'Allegato C del DM 381/1998"
+        if self.basis.over_their_order and not self.basis.raw_readings_reason:
+            return (
+                "riportando prima ai valori già ordinati gli impianti che li superano, e applicando poi, solo dove un "
+                f"superamento permane, {procedure}"
+            )
+        return f"con {procedure}"
 
     def _findings(self) -> Iterator[str]:
         for point in self.plan.before.points:

@@ -12,14 +12,17 @@ from dataclasses import replace
 
 from apps.compliance.errors import InputError
 from apps.compliance.exposure import Assessment, assess
-from apps.compliance.law.quantities import Quantity
 from apps.compliance.law.rounding import printed_field
-from apps.compliance.notes import Note
+from apps.compliance.law.verdicts import above
+from apps.compliance.notes import Note, all_names
 from apps.compliance.plan import AllowedField, Method, Outcome, Plan, SourceCut
-from apps.compliance.reduction import plan_reduction, shortfalls, verify_proposal
-from apps.compliance.survey import Carrier, Survey
+from apps.compliance.reduction import shortfalls, verify_proposal
+from apps.compliance.survey import Survey
+from apps.risanamenti.rules.holding import capped, plan_within, raised
+from apps.risanamenti.rules.scaling import scaled_point
 from apps.risanamenti.snapshots import risanamento_notes
 from apps.risanamenti.snapshots.agreements import AgreedTerms, ConfigurationChange
+from apps.risanamenti.snapshots.allowances import Allowance
 
 
 def plan_of(survey: Survey, terms: AgreedTerms) -> Plan:
@@ -30,7 +33,37 @@ def plan_of(survey: Survey, terms: AgreedTerms) -> Plan:
     if terms.method is not Method.PROPOSAL:
         if terms.factors or terms.changes:
             raise InputError("Con questo metodo i fattori sono calcolati: non si indicano né fattori né modifiche.")
-        return plan_reduction(survey, terms.method)
+        return plan_within(survey, terms.allowances, terms.method)
+    plan = _proposed_plan(survey, terms)
+    if names := raised_by(plan, terms, terms.allowances):
+        raise InputError(above_their_orders(names))
+    return capped(plan, terms.allowances)
+
+
+def raised_by(plan: Plan, terms: AgreedTerms, allowances: Sequence[Allowance]) -> list[str]:
+    """The names of the sources to which an agreed plan gives more than `allowances` do, by a factor or by a change."""
+    names = raised(plan, allowances)
+    for allowance in allowances:
+        for change in (each for each in terms.changes if each.source == allowance.source):
+            forecast_vm = {field.point: field.e_after_vm for field in plan.cut(change.source).fields}
+            pairs: list[tuple[float | None, float | None]] = [
+                (forecast_vm.get(field.point), field.ordered_e_vm) for field in allowance.fields
+            ]
+            pairs.append((change.power_w, allowance.power_w))
+            if any(new is not None and old is not None and above(new, old) for new, old in pairs):
+                names.append(allowance.name)
+    return names
+
+
+def above_their_orders(names: Sequence[str]) -> str:
+    """The refusal of a proposal that would raise these sources' allowances."""
+    return (
+        f"La proposta consente a {all_names(names)} più di quanto ha già stabilito un'ordinanza in vigore, in campo o "
+        "in potenza. Nessun accordo può aumentare quei valori: serve una riduzione maggiore."
+    )
+
+
+def _proposed_plan(survey: Survey, terms: AgreedTerms) -> Plan:
     plan = verify_proposal(survey, terms.factors)
     if not terms.changes:
         return plan
@@ -92,21 +125,5 @@ def survey_after(survey: Survey, changes: Sequence[ConfigurationChange]) -> tupl
             if own and (found.doubtful or point.near_field or any(carrier.near_field for carrier in own)):
                 power_ratio = max(power_ratio, 1.0)
                 notes.append(risanamento_notes.FORECAST_UNRELIABLE(point=point.name, source=names[change.source]))
-            carriers = (_scaled(each, power_ratio) if each.source == change.source else each for each in point.carriers)
-            points[key] = replace(point, carriers=tuple(carriers))
+            points[key] = scaled_point(point, {change.source: power_ratio})
     return replace(survey, points=tuple(points.values())), notes
-
-
-def _scaled(carrier: Carrier, power_ratio: float) -> Carrier:
-    def scaled(quantity: Quantity, value: float | None) -> float | None:
-        return None if value is None else quantity.scaled(value, power_ratio)
-
-    return replace(
-        carrier,
-        e_vm=scaled(Quantity.E, carrier.e_vm),
-        h_am=scaled(Quantity.H, carrier.h_am),
-        s_wm2=scaled(Quantity.S, carrier.s_wm2),
-        e_24h_vm=scaled(Quantity.E, carrier.e_24h_vm),
-        h_24h_am=scaled(Quantity.H, carrier.h_24h_am),
-        s_24h_wm2=scaled(Quantity.S, carrier.s_24h_wm2),
-    )

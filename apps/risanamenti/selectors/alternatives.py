@@ -7,9 +7,11 @@ from apps.accounts.models import User
 from apps.campaigns.models import Evaluation
 from apps.common.errors import ConflictError
 from apps.compliance.plan import Method, Plan, SourceCut
-from apps.compliance.reduction import plan_reduction
 from apps.risanamenti.rules.agreements import total_db
 from apps.risanamenti.rules.confidentiality import plan_seen_by, sources_of
+from apps.risanamenti.rules.holding import plan_within
+from apps.risanamenti.selectors.standing_orders import default_plan
+from apps.risanamenti.snapshots.allowances import Allowance
 
 
 @dataclass(frozen=True)
@@ -27,12 +29,13 @@ def seen_by(user: User, evaluation: Evaluation, plan: Plan) -> Plan:
     return plan_seen_by(plan, sources_of(evaluation.inputs, user.gestore_id) if user.gestore_id else None)
 
 
-def computed_plans(user: User, evaluation: Evaluation) -> list[Plan]:
-    """The plans to compare, as `user` may see them: Allegato C as evaluated, then the iterative and the optimal."""
+def computed_plans(user: User, evaluation: Evaluation, allowances: Sequence[Allowance] = ()) -> list[Plan]:
+    """The plans to compare, as `user` may see them: Allegato C, the iterative and the optimal, within `allowances`."""
     survey = evaluation.survey
     if survey is None or evaluation.plan is None:
         raise ConflictError("La valutazione non ha misure in banda stretta: non c'è un piano di riduzione.")
-    plans = [evaluation.plan, *(plan_reduction(survey, method) for method in (Method.ITERATIVE, Method.OPTIMAL))]
+    agreed = (plan_within(survey, allowances, method) for method in (Method.ITERATIVE, Method.OPTIMAL))
+    plans = [default_plan(evaluation, allowances), *agreed]
     return [seen_by(user, evaluation, plan) for plan in plans]
 
 

@@ -1,8 +1,10 @@
 """Drafting, issuing and correcting a round's report and order."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
+from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.text import slugify
 from django.utils.translation import gettext as _
@@ -26,9 +28,13 @@ from apps.jobs.services import enqueue
 from apps.risanamenti.models import Adoption, Edition, Obligation, Proposal, Round, Wording
 from apps.risanamenti.pdf.acts import Papers
 from apps.risanamenti.pdf.order_docx import DOCX, write_docx
+from apps.risanamenti.rules.agreements import above_their_orders, raised_by
+from apps.risanamenti.rules.holding import capped
 from apps.risanamenti.selectors import addressees
+from apps.risanamenti.selectors.standing_orders import allowances_for, default_plan
 from apps.risanamenti.services import notices, steps
 from apps.risanamenti.snapshots import risanamento_notes
+from apps.risanamenti.snapshots.allowances import Allowance
 from apps.risanamenti.snapshots.edition_basis import Agreed, Basis, ChangedImpianto
 
 ISSUE = "risanamenti.issue"
@@ -46,6 +52,7 @@ class Request:
     protocol_number: str = ""
     reason: str = ""
     correction: str = ""
+    raw_readings_reason: str = ""
 
     @classmethod
     def of(cls, round: Round, **choices: object) -> "Request":
@@ -54,7 +61,7 @@ class Request:
         return cls(round.latest_evaluation.pk, round.version, **choices)  # type: ignore[arg-type]
 
 
-def obstacles(round: Round) -> list[str]:
+def obstacles(round: Round, *, on_raw_readings: bool = False) -> list[str]:
     """Why the round's acts cannot be issued, or corrected, from its campaign's latest evaluation."""
     evaluation = round.latest_evaluation
     if problem := steps.unusable(evaluation):
@@ -70,22 +77,33 @@ def obstacles(round: Round) -> list[str]:
                 "oppure accogline una nuova."
             )
         ]
-    if round.agreement is None and evaluation.plan.outcome is not Outcome.REDUCED:
-        return [obstacle.message for obstacle in evaluation.plan.obstacles]
-    return []
+    allowances = allowances_for(round, evaluation)
+    if round.agreement:
+        names = raised_by(round.agreement.plan, round.agreement.terms, allowances)
+        return [above_their_orders(names)] if names else []
+    plan = default_plan(evaluation, allowances, on_raw_readings=on_raw_readings)
+    return [obstacle.message for obstacle in plan.obstacles]
 
 
-def draft_papers(round: Round) -> Papers:
-    """The papers that would be issued now. An agreement on other figures is left out, and `obstacles` says so."""
+def draft_papers(round: Round, raw_readings_reason: str = "") -> Papers:
+    """The papers that would be issued now. An agreement on other figures is left out, and `obstacles` says so.
+
+    A source over a standing order is first held to it, unless a `raw_readings_reason` is given.
+    """
     evaluation, agreement, agency = round.latest_evaluation, round.agreement, Agency.current()
     if evaluation.plan is None:
         raise ConflictError(_("L'ultima valutazione non ha misure in banda stretta: non c'è un piano di riduzione."))
     if agreement and agreement.evaluation.survey != evaluation.survey:
         agreement = None
-    plan, inputs = agreement.plan if agreement else evaluation.plan, evaluation.inputs
+    inputs, allowances = evaluation.inputs, allowances_for(round, evaluation)
+    if agreement:
+        plan = capped(agreement.plan, allowances)
+    else:
+        plan = default_plan(evaluation, allowances, on_raw_readings=bool(raw_readings_reason))
     comuni = addressees.comuni_of(inputs)
     own_limits = Obligation.objects.filter(edition__round=round).exclude(power_limit=None)
-    earlier = Adoption.objects.filter(edition__round__case=round.case_id, corrected_by=None)
+    standing = Obligation.objects.standing().filter(edition__round__case__site=round.case.site_id)
+    earlier = Adoption.objects.filter(edition__in=standing.values("edition"), corrected_by=None)
     basis = Basis(
         round_number=round.number,
         authorities=addressees.authorities_of(comuni, agency.ordering_authority),
@@ -104,17 +122,19 @@ def draft_papers(round: Round) -> Papers:
         ),
         agreed=_agreed(agreement) if agreement else None,
         flags=(*named_flags(inputs), *_incomplete(evaluation)),
-        doubts=tuple(_power_doubts(round, evaluation)),
+        doubts=tuple(_power_doubts(round, evaluation, allowances)),
+        allowances=allowances,
+        raw_readings_reason=raw_readings_reason,
     )
     return Papers(evaluation, plan, basis, agreement)
 
 
-def draft_act(round: Round, kind: Kind) -> Act:
+def draft_act(round: Round, kind: Kind, raw_readings_reason: str = "") -> Act:
     """The draft of a round's report or order.
 
     The report is given even where it can only say that no plan exists; the order only where there is a plan.
     """
-    papers, old = draft_papers(round), round.edition
+    papers, old = draft_papers(round, raw_readings_reason), round.edition
     if kind == Kind.REPORT:
         return papers.report_act(replaces=old.report if old else None)
     if papers.plan.outcome is not Outcome.REDUCED:
@@ -134,24 +154,28 @@ def _incomplete(evaluation: Evaluation) -> list[Note]:
     return [kind(points=names)] if names else []
 
 
-def _power_doubts(round: Round, evaluation: Evaluation) -> list[Note]:
+def _power_doubts(round: Round, evaluation: Evaluation, allowances: Sequence[Allowance]) -> list[Note]:
     """Sources under an order whose full power in this campaign may not be the true one.
 
     A factor multiplies the power that gave the measured field. If a gestore has cut its power without declaring so,
-    the campaign still holds the old watts, and the watts allowed next would be too many.
+    the campaign still holds the old watts, and the watts allowed next would be too many. If it has not cut it by
+    the end of its term, the campaign holds the ordered watts, and they would be too few.
     """
     inputs, doubts = evaluation.inputs, []
+    over = {each.source for each in allowances if each.is_over}
     obligations = Obligation.objects.standing().filter(edition__round__case=round.case_id)
     obligations = obligations.filter(edition__round__number__lt=round.number)
     sources = {source.impianto_id or fold(source.name): source for source in inputs.sources}
     for obligation in obligations:
         source = sources.get(obligation.impianto_id or fold(obligation.name))
         allowed_w = obligation.allowed_power_w
-        if source is None or (source.full_power_w and allowed_w and not above(source.full_power_w, allowed_w)):
+        if source is None:
             continue
+        within = source.full_power_w and allowed_w and not above(source.full_power_w, allowed_w)
         if not obligation.completed_on or obligation.completed_on > inputs.day:
-            doubts.append(risanamento_notes.CUT_NOT_DECLARED(source=source.name))
-        elif source.full_power_w and allowed_w:
+            if source.key in over or not within:
+                doubts.append(risanamento_notes.CUT_NOT_DECLARED(source=source.name))
+        elif source.full_power_w and allowed_w and not within:
             doubts.append(risanamento_notes.POWER_ABOVE_ALLOWED(source=source.name))
     return list(dict.fromkeys(doubts))
 
@@ -182,10 +206,14 @@ def _checked(actor: User, round: Round, request: Request) -> tuple[Round, Papers
         raise ConflictError(
             _("Nel frattempo gli atti sono stati emessi, o il piano è cambiato. Riapri il risanamento e ricontrolla.")
         )
-    if problems := obstacles(round):
+    raw_readings_reason = steps.written(request.raw_readings_reason, "raw_readings_reason", "")
+    if problems := obstacles(round, on_raw_readings=bool(raw_readings_reason)):
         raise ConflictError("\n".join(problems))
-    papers = draft_papers(round)
+    papers = draft_papers(round, raw_readings_reason)
     basis = papers.basis
+    if raw_readings_reason and (basis.agreed or not basis.over_their_order):
+        message = _("Vale solo per l'Allegato C, quando una sorgente è oltre il valore che le è già stato ordinato.")
+        raise ValidationError({"raw_readings_reason": message})
     needs_reason = _("Ci sono segnalazioni: indica perché gli atti si possono emettere ugualmente.")
     needs_correction = _("Indica che cosa cambia rispetto agli atti che vengono sostituiti.")
     reason = steps.written(request.reason, "reason", needs_reason if basis.flags or basis.doubts else "")
@@ -227,6 +255,8 @@ def _issue(actor: User, round: Round, papers: Papers) -> Edition:
             "order": old.order.reference,
             "why": papers.basis.correction,
         }
+    if why := papers.basis.raw_readings_reason:
+        line += " " + _("L'Allegato C è applicato alle misure tal quali: %s") % why
     steps.note(actor, round, line)
     steps.settle(actor, round.case)
     notices.send_acts(actor, edition)

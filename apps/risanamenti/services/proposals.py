@@ -16,8 +16,9 @@ from apps.common.errors import ConflictError
 from apps.compliance.plan import Method, Outcome, Plan
 from apps.risanamenti.models import Consent, Proposal, Round
 from apps.risanamenti.models.proposals import ProposedChange
-from apps.risanamenti.rules.agreements import is_changed, plan_of
+from apps.risanamenti.rules.agreements import above_their_orders, is_changed, plan_of, raised_by
 from apps.risanamenti.selectors.changed_configuration import gather_change, is_as_proposed
+from apps.risanamenti.selectors.standing_orders import allowances_for, default_plan
 from apps.risanamenti.services import notices, steps
 from apps.risanamenti.snapshots.agreements import AgreedTerms
 from apps.risanamenti.snapshots.edition_basis import Party
@@ -61,7 +62,7 @@ def propose(
         if not Configuration.objects.visible_to(actor).filter(pk=configuration.pk).exists():
             raise PermissionDenied(_("Puoi proporre modifiche solo dei tuoi impianti."))
     changes = tuple(gather_change(evaluation, configuration) for configuration in configurations)
-    terms = AgreedTerms(Method(method), dict(factors or {}), changes)
+    terms = AgreedTerms(Method(method), dict(factors or {}), changes, allowances_for(round, evaluation))
     plan = plan_of(evaluation.survey, terms)
     proposal = Proposal(
         round=round,
@@ -71,7 +72,9 @@ def propose(
         gestore=actor.gestore,
         terms_json=terms.to_stored(),
         plan_json=plan.to_stored(),
-        parties_json=[party.to_stored() for party in _parties(evaluation, plan)],
+        parties_json=[
+            party.to_stored() for party in _parties(evaluation, plan, default_plan(evaluation, terms.allowances))
+        ],
         sufficient=plan.outcome is Outcome.REDUCED,
     )
     audit.save(actor, proposal, _("Presentazione"))
@@ -133,6 +136,8 @@ def why_not_accept(proposal: Proposal) -> list[str]:
         return [_("Le misure sono cambiate dopo la proposta: ne serve una nuova.")]
     if not all(map(is_as_proposed, proposal.terms.changes)):
         return [_("Una configurazione è stata modificata o ritirata dopo la proposta: ne serve una nuova.")]
+    if names := raised_by(proposal.plan, proposal.terms, allowances_for(proposal.round, proposal.evaluation)):
+        return [above_their_orders(names)]
     missing = [party.holder for party, consent in proposal.standing_consents() if not (consent and consent.agrees)]
     return [_("Manca il consenso di: %(names)s.") % {"names": ", ".join(missing)}] if missing else []
 
@@ -199,10 +204,9 @@ def _note(actor: User, proposal: Proposal, line: str) -> None:
     steps.note(actor, proposal.round, line, internal=not is_shared(proposal))
 
 
-def _parties(evaluation: Evaluation, plan: Plan) -> list[Party]:
+def _parties(evaluation: Evaluation, plan: Plan, imposed: Plan) -> list[Party]:
     """The holders of every source that must act under the proposal, or would have to under Allegato C."""
-    assert evaluation.plan is not None
-    keys = {cut.source for cut in (*plan.cuts, *evaluation.plan.cuts) if cut.is_cut}
+    keys = {cut.source for cut in (*plan.cuts, *imposed.cuts) if cut.is_cut}
     keys |= {cut.source for cut in plan.cuts if is_changed(plan, cut)}
     parties = (
         Party(source.key, source.name, gestore_id=source.gestore_id, gestore_name=source.gestore_name)

@@ -24,8 +24,11 @@ from apps.common.errors import ConflictError
 from apps.compliance.law.verdicts import Verdict, below
 from apps.formats.values.dates import format_date
 from apps.formats.values.text import fold
+from apps.risanamenti.display.ordered_fields import breach_in_words, worst_breach
 from apps.risanamenti.models import Adoption, Case, Obligation, Round
+from apps.risanamenti.selectors.standing_orders import remeasurement
 from apps.risanamenti.services import notices, steps
+from apps.risanamenti.snapshots.allowances import Allowance
 
 
 @dataclass(frozen=True)
@@ -98,6 +101,7 @@ def judge(round: Round) -> Judgement:
             obstacles.append(message % {"name": old.name})
         elif new.place != old.place:
             cautions.append(_("Il tipo di luogo del punto «%(name)s» è cambiato.") % {"name": old.name})
+    cautions += map(breach_in_words, _breaches(round))
     return Judgement(evaluation, tuple(obstacles), (*cautions, *_silent_sources(round, evaluation)), not obstacles)
 
 
@@ -132,7 +136,19 @@ def conclude_recheck(actor: User, round: Round, evaluation_id: int, reason: str 
     audit.save(actor, case, subject.capitalize())
     steps.note(actor, round, line)
     notices.tell_everyone(round, subject, line)
+    for allowance in _breaches(round):
+        obligation = Obligation.objects.get(pk=worst_breach(allowance).obligation_id)
+        subject = _("valore ordinato superato")
+        line = _("Misure di verifica del %(day)s:") % day + f" {breach_in_words(allowance)}"
+        steps.note(actor, round, line, about=obligation)
+        notices.tell_offices(round, subject, line)
+        notices.tell_gestore(obligation, subject, line)
     return case
+
+
+def _breaches(round: Round) -> list[Allowance]:
+    found = remeasurement(round)
+    return [each for each in found.allowances if each.is_breach] if found else []
 
 
 def _begin(actor: User, round: Round) -> Round:

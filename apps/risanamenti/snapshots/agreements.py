@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from apps.compliance.plan import Method
 from apps.compliance.snapshot import Snapshot
 from apps.forecasts.snapshots.alteration import Alteration
+from apps.risanamenti.snapshots.allowances import Allowance
 
 
 @dataclass(frozen=True)
@@ -35,3 +36,5 @@ class AgreedTerms(Snapshot):
     method: Method
     factors: dict[str, float] = field(default_factory=dict)
     changes: tuple[ConfigurationChange, ...] = ()
+    allowances: tuple[Allowance, ...] = ()
+    """What earlier orders allow, which no agreement can raise."""

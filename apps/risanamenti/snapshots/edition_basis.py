@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from apps.compliance.notes import Note
 from apps.compliance.snapshot import Snapshot
+from apps.risanamenti.snapshots.allowances import Allowance
 
 
 @dataclass(frozen=True)
@@ -86,12 +87,21 @@ class Basis(Snapshot):
     doubts: tuple[Note, ...] = ()
     reason: str = ""
     correction: str = ""
+    allowances: tuple[Allowance, ...] = ()
+    """What earlier orders allow, against what was measured."""
+    raw_readings_reason: str = ""
+    """Why Allegato C ran on the readings as they were, although a source was over its order."""
 
     def party(self, source: str) -> Party:
         return {party.source: party for party in self.parties}[source]
 
     def change(self, source: str) -> ChangedImpianto | None:
         return next((each for each in (self.agreed.changes if self.agreed else ()) if each.source == source), None)
+
+    @property
+    def over_their_order(self) -> list[str]:
+        """The names of the sources that were measured over a standing order."""
+        return [each.name for each in self.allowances if each.is_over]
 
     @property
     def gestore_names(self) -> dict[str, str]:
@@ -110,4 +120,6 @@ class Basis(Snapshot):
             ),
         )
         # A reason given for a doubt about somebody's power may well state that power.
-        return replace(self, parties=parties, agreed=agreed, doubts=(), reason="" if self.doubts else self.reason)
+        reason = "" if self.doubts else self.reason
+        allowances = tuple(each.seen_by(own) for each in self.allowances)
+        return replace(self, parties=parties, agreed=agreed, doubts=(), reason=reason, allowances=allowances)

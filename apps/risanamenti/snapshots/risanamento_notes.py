@@ -25,8 +25,7 @@ POINTS_INCOMPLETE = NoteKind(
 CUT_NOT_DECLARED = NoteKind(
     "edition.cut-not-declared",
     "Alla data delle misure «{source}» non aveva dichiarato attuata la riduzione già ordinata: controlla che la "
-    "potenza massima indicata nella campagna sia quella a cui trasmetteva. Anche le riduzioni degli altri gestori "
-    "sono calcolate su quel campo, e non su quello che darebbe dopo l'attuazione.",
+    "potenza massima indicata nella campagna sia quella a cui trasmetteva.",
 )
 POWER_ABOVE_ALLOWED = NoteKind(
     "edition.power-above-allowed",

@@ -18,15 +18,21 @@ from apps.documents.services.issuing import draft_response
 from apps.jobs.models import Job
 from apps.risanamenti.forms import AdoptionForm, IssueActsForm
 from apps.risanamenti.models import Adoption, Edition
+from apps.risanamenti.rules.order_wording import BLANK
 from apps.risanamenti.selectors.addressees import authorities_for
 from apps.risanamenti.services import adoption, issuing
 from apps.risanamenti.views.common import step_page, visible_round
 
 
+def _raw_readings(request: UserRequest) -> str:
+    """With `?misure=tal-quali`, a blank in place of the reason that issuing that plan will ask for."""
+    return BLANK if request.GET.get("misure") == "tal-quali" else ""
+
+
 @allow(*STAFF)
 def draft(request: UserRequest, pk: int, kind: Kind) -> HttpResponseBase:
     """The draft PDF of a round's report or order. `?gestore=ID` gives that gestore's copy."""
-    act, gestore = issuing.draft_act(visible_round(request, pk), kind), None
+    act, gestore = issuing.draft_act(visible_round(request, pk), kind, _raw_readings(request)), None
     if wanted := request.GET.get("gestore"):
         gestore = next((each for each in act.gestore_copies if str(each.pk) == wanted), None)
         if gestore is None:
@@ -37,7 +43,8 @@ def draft(request: UserRequest, pk: int, kind: Kind) -> HttpResponseBase:
 @allow(Role.RESPONSABILE)
 def issue(request: UserRequest, pk: int) -> HttpResponse:
     round = visible_round(request, pk)
-    basis = issuing.draft_papers(round).basis
+    papers = issuing.draft_papers(round, _raw_readings(request))
+    basis = papers.basis
     form = IssueActsForm(**posted(request), round=round, basis=basis)
     if form.is_bound and form.data.get("round_version") != str(round.version):
         form.fields.pop("correction", None)  # A second click on the same button: the service says what happened.
@@ -49,7 +56,8 @@ def issue(request: UserRequest, pk: int) -> HttpResponse:
     context: dict[str, Any] = {"title": _("Emetti gli atti"), "button": _("Emetti relazione e ordinanza")}
     if round.edition:
         context = {"title": _("Sostituisci gli atti"), "button": _("Emetti i nuovi atti")}
-    context |= {"template": "risanamenti/issue.html", "basis": basis, "obstacles": issuing.obstacles(round)}
+    context |= {"template": "risanamenti/issue.html", "basis": basis, "plan": papers.plan}
+    context["obstacles"] = issuing.obstacles(round, on_raw_readings=bool(basis.raw_readings_reason))
     return step_page(request, round, form, submit, current=round, **context)
 
 

@@ -14,11 +14,13 @@ from apps.common.lists import Column, list_page
 from apps.common.rows import visible
 from apps.jobs.following import FollowingRequest, follows_jobs
 from apps.risanamenti.display.next_step import next_step
+from apps.risanamenti.display.ordered_fields import comparison_context
 from apps.risanamenti.filters import CaseFilters
 from apps.risanamenti.forms import IssueActsForm, ReasonForm
 from apps.risanamenti.models import Adoption, Case, Edition, Event, Obligation, Proposal, Round
 from apps.risanamenti.pdf import relazione
 from apps.risanamenti.pdf.acts import Papers
+from apps.risanamenti.selectors import standing_orders
 from apps.risanamenti.selectors.addressees import authorities_for
 from apps.risanamenti.services import cases, issuing
 from apps.risanamenti.services.obligations import may_manage
@@ -49,6 +51,7 @@ def case_open(request: UserRequest, pk: int) -> HttpResponse:
     if case := cases.case_of(evaluation):
         checked = Round.objects.current().filter(case=case, recheck_campaign=evaluation.campaign_id).first()
         return redirect("risanamenti:conclude", checked.pk) if checked else redirect(case)
+    allowances = standing_orders.allowances_of(evaluation, standing_orders.binding(evaluation))
     return form_page(
         request,
         Form(**posted(request)),
@@ -56,6 +59,8 @@ def case_open(request: UserRequest, pk: int) -> HttpResponse:
         template="risanamenti/open.html",
         title=_("Risanamento di %(site)s") % {"site": evaluation.inputs.site.name},
         evaluation=evaluation,
+        plan=evaluation.plan and standing_orders.default_plan(evaluation, allowances),
+        **comparison_context(allowances),
         problem=cases.why_not_open(evaluation),
         other=Case.objects.open().filter(site=evaluation.inputs.site.id).first(),
         crumbs=crumbs(),
@@ -76,6 +81,7 @@ def case_detail(request: FollowingRequest, pk: int) -> HttpResponse:
     round.case = case
     standing = Obligation.objects.visible_to(user).standing().filter(edition__round=round).select_related("gestore")
     obligations = list(standing.prefetch_related("edition__round__case"))
+    standing_orders.mark_breaches(user, obligations)
     editions = Edition.objects.visible_to(user).filter(round=round).select_related("report", "order")
     adoptions = Adoption.objects.filter(edition=round.edition_id, corrected_by=None)
     context = {
@@ -104,6 +110,8 @@ def case_detail(request: FollowingRequest, pk: int) -> HttpResponse:
         )
     elif round.is_current:
         context |= _draft_context(request, round)
+    if found := standing_orders.remeasurement(round, user):
+        context["recheck"] = comparison_context(found.allowances) | {"day": found.evaluation.inputs.day}
     if round.is_current and user.is_agency_staff:
         context["job"] = job if job and job.params["round_version"] == round.version else None
     return render(request, "risanamenti/case.html", context)
@@ -112,7 +120,8 @@ def case_detail(request: FollowingRequest, pk: int) -> HttpResponse:
 def _plan_context(request: UserRequest, papers: Papers) -> dict[str, Any]:
     reading = papers.reading(request.user.gestore_id)
     notes = relazione.other_notes(reading.plan)
-    return relazione.plan_context(reading.plan) | {"basis": reading.basis, "notes": notes, "duties": reading.duties()}
+    context = relazione.plan_context(reading.plan) | comparison_context(reading.basis.allowances)
+    return context | {"basis": reading.basis, "notes": notes, "duties": reading.duties()}
 
 
 def _draft_context(request: UserRequest, round: Round) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from apps.accounts.roles import ARPA, Role
 from apps.campaigns.models import Campaign
 from apps.common.forms import posted
 from apps.common.rows import visible
+from apps.risanamenti.display.ordered_fields import comparison_context
 from apps.risanamenti.forms import (
     CompletionForm,
     ConclusionForm,
@@ -17,6 +18,7 @@ from apps.risanamenti.forms import (
     RecheckForm,
 )
 from apps.risanamenti.models import Obligation
+from apps.risanamenti.selectors.standing_orders import remeasurement
 from apps.risanamenti.services import obligations, rechecks
 from apps.risanamenti.views.common import step_page, visible_round
 
@@ -99,7 +101,7 @@ def recheck(request: UserRequest, pk: int) -> HttpResponse:
 @allow(*ARPA)
 def conclude(request: UserRequest, pk: int) -> HttpResponse:
     round = visible_round(request, pk)
-    judgement = rechecks.judge(round)
+    judgement, found = rechecks.judge(round), remeasurement(round)
     form = ConclusionForm(
         **posted(request), initial={"evaluation_id": judgement.evaluation and judgement.evaluation.pk}
     )
@@ -114,4 +116,5 @@ def conclude(request: UserRequest, pk: int) -> HttpResponse:
         title=_("Esito della verifica"),
         judgement=judgement,
         current=round,
+        **comparison_context(found.allowances if found else ()),
     )

@@ -15,6 +15,7 @@ from apps.risanamenti.models import Proposal
 from apps.risanamenti.models.proposals import AGREED_METHODS
 from apps.risanamenti.pdf import relazione
 from apps.risanamenti.selectors import alternatives
+from apps.risanamenti.selectors.standing_orders import allowances_for, default_plan
 from apps.risanamenti.services import proposals
 from apps.risanamenti.views.common import crumbs, step_page, visible_round
 
@@ -27,7 +28,8 @@ def _proposal(request: UserRequest, pk: int) -> Proposal:
 def compare(request: UserRequest, pk: int) -> HttpResponse:
     round = visible_round(request, pk)
     evaluation = proposals.evaluation_for(request.user, round)
-    context = alternatives.side_by_side(evaluation, alternatives.computed_plans(request.user, evaluation))
+    plans = alternatives.computed_plans(request.user, evaluation, allowances_for(round, evaluation))
+    context = alternatives.side_by_side(evaluation, plans)
     may_propose = round.is_current and (request.user.is_arpa or request.user.role == Role.GESTORE)
     context |= {"title": _("Alternative concordate"), "round": round, "may_propose": may_propose}
     return render(request, "risanamenti/alternatives.html", {**context, "crumbs": crumbs(round)})
@@ -39,7 +41,7 @@ def propose(request: UserRequest, pk: int) -> HttpResponse:
     if wanted not in dict(AGREED_METHODS):
         raise Http404
     method, evaluation = Method(wanted), proposals.evaluation_for(request.user, round)
-    start = alternatives.computed_plans(request.user, evaluation)[1]
+    start = alternatives.computed_plans(request.user, evaluation, allowances_for(round, evaluation))[1]
     impianti = [source.impianto_id for source in evaluation.inputs.sources if source.impianto_id]
     form = ProposalForm(**posted(request), method=method, start=start, impianti=impianti)
 
@@ -63,8 +65,8 @@ def propose(request: UserRequest, pk: int) -> HttpResponse:
 def proposal_detail(request: UserRequest, pk: int) -> HttpResponse:
     proposal, user = _proposal(request, pk), request.user
     evaluation, round = proposal.evaluation, proposal.round
-    assert evaluation.plan is not None
-    imposed, plan = (alternatives.seen_by(user, evaluation, each) for each in (evaluation.plan, proposal.plan))
+    default = default_plan(evaluation, proposal.terms.allowances)
+    imposed, plan = (alternatives.seen_by(user, evaluation, each) for each in (default, proposal.plan))
     pending = proposal.state == Proposal.State.PENDING and round.is_current
     consents, own_party = proposal.standing_consents(), proposals.own_party(user, proposal)
     context = {
