@@ -123,7 +123,16 @@ MIDDLEWARE = [
     "django_htmx.middleware.HtmxMiddleware",
     "apps.accounts.access.RoleMiddleware",
     "apps.common.middleware.InputErrorMiddleware",
+    "apps.common.confirmation.ConfirmationMiddleware",
     "axes.middleware.AxesMiddleware",
+]
+
+# Each kind of act that can rest on a campaign. Most belong to apps that `campaigns` may not import.
+ACTS_ON_CAMPAIGNS = [
+    "apps.risanamenti.selectors.acts_on_campaigns.ORDERS",
+    "apps.risanamenti.selectors.acts_on_campaigns.CLOSURES",
+    "apps.dossiers.selectors.acts_on_campaigns.PARERI",
+    "apps.campaigns.selectors.resting_acts.REPORTS",
 ]
 
 ROOT_URLCONF = "dm381site.urls"

@@ -15,8 +15,9 @@ from apps.campaigns.display.plan_display import verdict_badge
 from apps.campaigns.models import Campaign, Instrument, MeasurementReport, Station, StationAlert
 from apps.campaigns.models.instruments import EXPIRY_NOTICE
 from apps.campaigns.models.stations import SILENT_AFTER
+from apps.campaigns.selectors.resting_acts import changes_under
 from apps.common.lists import Badge
-from apps.common.panels import Line, Panel, panel
+from apps.common.panels import SHOWN, Line, Panel, panel
 from apps.common.templatetags.ui import cell
 from apps.compliance.law.verdicts import Verdict
 from apps.formats.values.dates import format_date
@@ -93,8 +94,15 @@ def _report_line(campaign: Any) -> Line:
 def waiting_for(user: User) -> Iterator[Panel]:
     """The home page's panels of alerts, deadlines and campaigns, for the agency's technical staff."""
     if user.is_arpa:
+        yield _changed_under_acts()
         yield from _alerts_and_deadlines(user)
         yield from _campaigns(user)
+
+
+def _changed_under_acts() -> Panel:
+    changes = changes_under()
+    lines = [Line("; ".join(each.acts), each.url, f"{each.campaign}. {each.summary}") for each in changes[:SHOWN]]
+    return Panel(_("Atti che poggiano su dati poi modificati"), lines, len(changes))
 
 
 def _alerts_and_deadlines(user: User) -> Iterator[Panel]:

@@ -13,7 +13,7 @@ from django.shortcuts import redirect, render
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
 
-from apps.common import fields
+from apps.common import confirmation, fields
 from apps.common.errors import StaleRecordError, message_of
 from apps.compliance.errors import InputError
 
@@ -105,6 +105,7 @@ def show_error(form: forms.BaseForm, error: InputError | ValidationError) -> Non
             form.add_error(name if shown else NON_FIELD_ERRORS, ValidationError(errors))
     else:
         form.add_error(None, message_of(error))
+    form.asks_confirmation = confirmation.was_asked()  # type: ignore[attr-defined]
     if isinstance(error, StaleRecordError) and "version" in form.fields:
         # The user has now been told what changed, so saving again is a choice.
         form.data = form.data.copy()  # type: ignore[attr-defined]

@@ -32,6 +32,7 @@ class ObligationFilters(FilterSet):
     case = RowFilter("edition__round__case", queryset=Case.objects.all(), label=_("Risanamento"))
     to_do = YesNoFilter("completed_on", "isnull", label=_("Da attuare"))
     standing = YesNoFilter("superseded_on", "isnull", label=_("Non sostituito"))
+    unrevoked = YesNoFilter("revoked_on", "isnull", label=_("Non revocato"))
     due_by = DateFilter("due_on", "lte", label=_("In scadenza entro il"))
 
     class Meta:

@@ -15,7 +15,7 @@ from apps.common.validators import between
 from apps.compliance.plan import Method, Plan
 from apps.formats.values.dates import format_date
 from apps.formats.values.numbers import format_number
-from apps.risanamenti.models import Obligation, Round, Wording
+from apps.risanamenti.models import Adoption, Obligation, Round, Wording
 from apps.risanamenti.rules.order_wording import SECTIONS
 from apps.risanamenti.selectors.changed_configuration import CANDIDATE_STATES
 from apps.risanamenti.services.adoption import MAX_SIGNED_BYTES
@@ -84,10 +84,25 @@ class AdoptionForm(Form):
 
     def __init__(self, *args: Any, authorities: Sequence[Authority], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        choices = [(each.key, each.name) for each in authorities]
-        self.fields["authority"].choices = [("", "—"), *choices]  # type: ignore[attr-defined]
-        if len(choices) == 1:
-            del self.fields["authority"]
+        _offer_authorities(self, [(each.key, each.name) for each in authorities])
+
+
+class RevocationForm(Form):
+    authority = forms.ChoiceField(label=_("Autorità"))
+    number = forms.CharField(label=_("Numero dell'atto di revoca"), max_length=40)
+    day = DateField(label=_("Data dell'atto"), initial=timezone.localdate)
+    signed_copy = UploadField(label=_("Copia firmata (PDF o .p7m)"), max_bytes=MAX_SIGNED_BYTES)
+
+    def __init__(self, *args: Any, adoptions: Sequence[Adoption], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        _offer_authorities(self, [(each.authority, each.authority_name) for each in adoptions])
+
+
+def _offer_authorities(form: Form, choices: Sequence[tuple[str, str]]) -> None:
+    """Ask which authority only where there are several."""
+    form.fields["authority"].choices = [("", "—"), *choices]  # type: ignore[attr-defined]
+    if len(choices) == 1:
+        del form.fields["authority"]
 
 
 class ObligationNotificationForm(Form):

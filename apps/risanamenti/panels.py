@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from django.db.models import Exists, F, OuterRef, Q
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -54,6 +54,7 @@ def waiting_for(user: User) -> Iterator[Panel]:
             _("Risanamenti da verificare"), cases.filter(state__in=(State.COMPLETED, State.RECHECK)), _case_line, **more
         )
         yield panel(_("Gestori inadempienti"), late, _obligation_line, **more)
+        yield _to_revoke(Round.objects.all())
     elif user.role == Role.GESTORE:
         answered = Consent.objects.filter(proposal=OuterRef("pk"), party=f"gestore-{user.gestore_id}")
         asked = proposals.filter(~Exists(answered), sufficient=True, gestori=user.gestore_id)
@@ -64,8 +65,11 @@ def waiting_for(user: User) -> Iterator[Panel]:
         mine = Round.objects.visible_to(user).filter(edition__authority_kind=user.body.kind)
         keys = {authority_key(comune, user.body.kind) for comune in user.body.territory()}
         adopted = Adoption.objects.filter(authority__in=keys).values("edition")
-        to_adopt = cases.filter(pk__in=mine.current().exclude(edition__in=adopted).values("case"))
+        to_adopt = cases.filter(
+            pk__in=mine.current().filter(edition__withdrawal=None).exclude(edition__in=adopted).values("case")
+        )
         yield panel(_("Ordinanze da adottare"), to_adopt, _case_line, **more)
+        yield _to_revoke(mine)
         to_notify = obligations.filter(notified_on=None, edition__in=adopted)
         yield panel(_("Ordinanze da notificare"), to_notify, _obligation_line, **more)
         yield panel(_("Gestori inadempienti"), late, _obligation_line, **more)
@@ -78,6 +82,16 @@ def at_site(user: User, site_id: int) -> Iterator[Panel]:
     """The panel of a site's cases that the user may see."""
     cases = Case.objects.visible_to(user).filter(site=site_id).select_related("site__comune")
     yield panel(_("Risanamenti"), cases, _case_line, more_url=f"{reverse('risanamenti:list')}?site={site_id}")
+
+
+def _to_revoke(rounds: QuerySet[Round]) -> Panel:
+    """Those of `rounds` whose order stands, although the agency has proposed to revoke it."""
+    standing = Obligation.objects.standing().exclude(edition__withdrawal=None)
+    return panel(
+        _("Ordinanze di cui è proposta la revoca"),
+        rounds.filter(pk__in=standing.values("edition__round")).select_related("case__site"),
+        lambda each: Line(str(each), each.get_absolute_url(), badge=Badge(_("Ancora in vigore"), "warning")),
+    )
 
 
 def _without_case() -> Panel:

@@ -1,7 +1,7 @@
 from django.urls import path
 
 from apps.documents.models import Kind
-from apps.risanamenti.views import acts, cases, obligations, proposals, wording
+from apps.risanamenti.views import acts, cases, obligations, proposals, withdrawals, wording
 
 app_name = "risanamenti"
 
@@ -14,6 +14,9 @@ urlpatterns = [
     path("risanamenti/fasi/<int:pk>/bozza-ordinanza/", acts.draft, {"kind": Kind.ORDER}, name="draft-order"),
     path("risanamenti/fasi/<int:pk>/emetti/", acts.issue, name="issue"),
     path("risanamenti/fasi/<int:pk>/adozione/", acts.adopt, name="adopt"),
+    path("risanamenti/fasi/<int:pk>/ritira/", withdrawals.withdraw_acts, name="withdraw-acts"),
+    path("risanamenti/fasi/<int:pk>/revoca/", withdrawals.revoke, name="revoke"),
+    path("risanamenti/revoche/<int:pk>/copia-firmata/", withdrawals.revocation_copy, name="revocation-copy"),
     path("risanamenti/fasi/<int:pk>/notifica/", obligations.notify, name="notify"),
     path("risanamenti/fasi/<int:pk>/verifica/", obligations.recheck, name="recheck"),
     path("risanamenti/fasi/<int:pk>/esito/", obligations.conclude, name="conclude"),

@@ -156,6 +156,7 @@ def measures(world, go):
     go(TECNICO, "post", "campaigns/{id}/attribute/", campaign, body=attribution)
     go.afterwards = None
     go(TECNICO, "post", "campaigns/{id}/align/", campaign)
+    go(TECNICO, "get", "campaigns/{id}/acts/", campaign)
     go(TECNICO, "get", "campaign-points/{id}/finding/", point)
     go(TECNICO, "post", "campaigns/evaluate/", keep=False)
     go(TECNICO, "post", "campaigns/{id}/evaluate/", campaign)
@@ -299,7 +300,7 @@ def filing(world, go):
 
 @covers(
     "risanamenti risanamento-rounds risanamento-proposals risanamento-adoptions risanamento-obligations "
-    "statistics public-map"
+    "risanamento-revocations statistics public-map"
 )
 def risanamento(world, go):
     campaign = cases.measured(world)
@@ -314,6 +315,7 @@ def risanamento(world, go):
     go(TECNICO, "post", "risanamenti/{id}/archive/", case, body={"reason": "Errore"}, keep=False)
     step(TECNICO, "draft-report", method="get")
     step(TECNICO, "draft-order", method="get")
+    step(TECNICO, "raw-plan", method="get")
     step(RESPONSABILE, "issue", {"evaluation": evaluation.pk, "version": round.version})
 
     factors = {source.key: 0.5 for source in campaign.sources.all()}
@@ -353,7 +355,11 @@ def risanamento(world, go):
     go.read(TECNICO, "risanamento-rounds", round.pk)
     step(TECNICO, "recheck", {"day": today()}, keep=False)
     again = cases.remeasured(world, round, (("Radio A", 89, 10.0), ("Radio B", 95, 5.0)))
+    step(TECNICO, "recheck-comparison", method="get")
     step(RESPONSABILE, "conclude", {"evaluation": again.pk})
+    step(RESPONSABILE, "withdraw", {"reason": "Errore"})
+    revocation = step(COMUNE, "revoke", {"number": "13", "day": today(), "signed_copy": pdf()})
+    go.read(COMUNE, "risanamento-revocations", revocation["id"])
     go.read(TECNICO, "risanamenti", case)
     catasto.turn_on_public_map()
     go(TECNICO, "get", "statistics/")

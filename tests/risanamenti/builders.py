@@ -7,7 +7,7 @@ from django.utils import timezone
 from apps.campaigns.models import Campaign
 from apps.campaigns.services.evaluations import evaluate
 from apps.risanamenti.models import Obligation, Round
-from apps.risanamenti.services import adoption, issuing, obligations, proposals, rechecks
+from apps.risanamenti.services import adoption, issuing, obligations, proposals, rechecks, withdrawing
 from apps.risanamenti.services.cases import open_case
 from tests.campaigns.builders import add_at_full_power, add_point, make_campaign, make_site
 from tests.campaigns.survey_builders import kit
@@ -56,7 +56,8 @@ def issue(world, round, **choices):
 
 def adopt(world, round, actor=None, **fields):
     fields = {"number": "12", "day": today(), "signed_copy": SIGNED, **fields}
-    adoption.adopt_order(actor or world.comune_user, fresh(round).edition, **fields)
+    with unprinted():
+        adoption.adopt_order(actor or world.comune_user, fresh(round).edition, **fields)
     return fresh(round)
 
 
@@ -101,3 +102,11 @@ def own_round(world):
 @once
 def own_proposal(world):
     return proposals.propose(world.gestore_user, own_round(world), method="iterative", reasons="Meno oneri.")
+
+
+@once
+def own_revocation(world):
+    """Of another order than `own_round`'s, at a site of its own."""
+    round = adopted(world, rows=(("Radio A", 89, 25.0),), powers_w={"Radio A": 1000.0})
+    with unprinted():
+        return withdrawing.revoke_order(world.comune_user, round, number="13", day=today(), signed_copy=SIGNED)

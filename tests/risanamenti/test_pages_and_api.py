@@ -82,7 +82,8 @@ def test_a_whole_case_through_the_api(world, api):
     assert alfa.get(url).json()["recheck_campaign"] is None
     for name, frequency_mhz, e_vm in ROWS:
         add_carrier(world, campaign.points.get(), name, frequency_mhz, e_vm=e_vm * 0.8)
-    assert post(boss, f"{url}conclude/", {"evaluation": evaluate(world.tecnico, campaign).pk})["state"] == "closed"
+    conclusion = {"evaluation": evaluate(world.tecnico, campaign).pk, "reason": "Le soglie sono rispettate."}
+    assert post(boss, f"{url}conclude/", conclusion)["state"] == "closed"
 
 
 def test_each_role_finds_its_next_step_at_home(world):

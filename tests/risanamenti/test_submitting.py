@@ -9,7 +9,7 @@ from tests.campaigns.builders import add_carrier
 from tests.campaigns.survey_builders import kit
 from tests.catasto.builders import upload
 from tests.pdfs import unprinted
-from tests.risanamenti.builders import SIGNED, fresh, issue, measured, obligation, opened, today
+from tests.risanamenti.builders import SIGNED, adopted, fresh, issue, measured, obligation, opened, today
 from tests.submitting import address, submit
 
 State = Case.State
@@ -55,6 +55,15 @@ def test_a_case_is_archived(world, login):
     case = opened(world).case
     submit(login(world.responsabile), address("risanamenti:archive", case), {"reason": "Impianto rimosso."})
     assert list(Case.objects.values_list("state", "closed_on")) == [(State.ARCHIVED, today())]
+
+
+def test_an_order_is_withdrawn_and_revoked(world, login):
+    round = adopted(world)
+    with unprinted():
+        submit(login(world.responsabile), address("risanamenti:withdraw-acts", round), {"reason": "Un refuso."})
+    revocation = {"number": "13", "signed_copy": upload(SIGNED, "revoca.pdf")}
+    submit(login(world.comune_user), address("risanamenti:revoke", round), revocation)
+    assert [each.revoked_on for each in round.edition.obligations.all()] == [today(), today()]
 
 
 def test_proposals_are_withdrawn_rejected_answered_and_accepted(world, login):

@@ -3,16 +3,18 @@
 from typing import Any
 
 from drf_spectacular.utils import extend_schema
-from rest_framework import mixins, status
+from rest_framework import fields, mixins, status
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
+from rest_framework.serializers import Serializer
 
 from apps.accounts.roles import ARPA, STAFF
 from apps.accounts.viewsets import ReadOnlyViewSet, RecordViewSet
 from apps.campaigns.api import serializers
 from apps.campaigns.filters import CampaignFilters, EvaluationFilters
 from apps.campaigns.models import Campaign, Evaluation
+from apps.campaigns.selectors import resting_acts
 from apps.campaigns.selectors.catasto_matches import Declared, match_carriers
 from apps.campaigns.services import campaigns as services
 from apps.campaigns.services.attribution import attribute
@@ -24,6 +26,12 @@ from apps.formats.limits import MAX_TABLE_BYTES
 from apps.jobs.api import JobSerializer, accepted
 
 MAX_ATTRIBUTIONS = 1000
+
+
+class CampaignActsSerializer(Serializer[Any]):
+    acts = fields.ListField(child=fields.CharField(), help_text="Gli atti in vigore che poggiano sulla campagna.")
+    outdated = fields.ListField(child=fields.CharField(), help_text="Quelli i cui dati sono poi cambiati.")
+    summary = fields.CharField(allow_blank=True, help_text="Che cosa dice ora la valutazione.")
 
 
 class CampaignViewSet(mixins.DestroyModelMixin, RecordViewSet):
@@ -56,6 +64,15 @@ class CampaignViewSet(mixins.DestroyModelMixin, RecordViewSet):
         """Valuta tutte le campagne che l'elenco dà con gli stessi filtri."""
         job = request_evaluations(self.user, self.filter_queryset(self.get_queryset()))
         return accepted(job)
+
+    @extend_schema(responses=CampaignActsSerializer)
+    @action(["get"], detail=True)
+    def acts(self, request: Request, pk: str) -> Response:
+        """Gli atti che poggiano sulla campagna. Se ce ne sono, ogni modifica vuole l'intestazione `Confirm: true`."""
+        campaign = self.get_object()
+        change = next(iter(resting_acts.changes_under([campaign.pk])), None)
+        outdated = {"outdated": change.acts if change else [], "summary": change.summary if change else ""}
+        return Response({"acts": resting_acts.acts_on(campaign.pk), **outdated})
 
     @extend_schema(request=serializers.CampaignPublicationSerializer)
     @action(["post"], detail=True)

@@ -17,6 +17,7 @@ from apps.campaigns.rules.twins import twin_obstacle
 from apps.campaigns.selectors.staleness import is_stale
 from apps.campaigns.services.points import save_point
 from apps.campaigns.services.sources import align_with_catasto
+from apps.campaigns.services.steps import warn_of_acts
 from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
 from apps.compliance.law.regimes import regime_for
@@ -57,6 +58,7 @@ def update_campaign(
     """Save an edited campaign. A new day adds the impianti that were then on air; typed states are kept."""
     require(actor, *ARPA)
     stored = _with_current_state(campaign)
+    warn_of_acts(actor, stored)
     if campaign.site_id != stored.site_id:
         raise ValidationError({"site": _("Il sito di una campagna non si cambia: creane una nuova.")})
     _check_day(campaign)

@@ -62,7 +62,7 @@ def draft_act(actor: User, campaign: Campaign) -> Act:
 @transaction.atomic
 def save_draft(actor: User, draft: ReportDraft, *, submit: bool = False) -> ReportDraft:
     """Save a report's draft. With `submit`, the responsabili are asked, once, to issue it."""
-    campaign = steps.begin(actor, draft.campaign)
+    campaign = steps.begin(actor, draft.campaign, changes_data=False)
     if not submit:
         return audit.save(actor, draft)
     evaluation = _current(campaign)
@@ -95,7 +95,7 @@ def issue_report(
     A correction names the document that it `replaces`.
     """
     require(actor, Role.RESPONSABILE)
-    campaign = steps.begin(actor, evaluation.campaign)
+    campaign = steps.begin(actor, evaluation.campaign, changes_data=False)
     if _current(campaign) != evaluation:
         raise ConflictError(_("Nel frattempo la campagna è stata valutata di nuovo: rileggi la bozza."))
     standing = standing_document(campaign)

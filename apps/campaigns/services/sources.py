@@ -24,7 +24,7 @@ NOT_DECLARED: dict[str, Any] = {"full_power_w": None, "authorised_power_w": None
 def declared_on(day: date, **which: Any) -> dict[int, dict[str, Any]]:
     """What the catasto says of the impianti on air on `day`, as a source's fields, by impianto.
 
-    A risanamento's limit counts from the day on which it was carried out.
+    A risanamento's limit counts from the day on which it was carried out or, if none was declared, its term ran out.
     """
     configurations = Configuration.objects.on_air(day).filter(**which).order_by("impianto__name", "pk")
     declared = {}

@@ -9,16 +9,32 @@ from apps.accounts.access import require
 from apps.accounts.models import User
 from apps.accounts.roles import ARPA
 from apps.campaigns.models import Campaign
+from apps.campaigns.selectors.resting_acts import acts_on
+from apps.common import confirmation
 from apps.common.models import Record
 from apps.compliance.errors import InputError
 
 R = TypeVar("R", bound=Record)
 
 
-def begin(actor: User, campaign: Campaign) -> Campaign:
+def begin(actor: User, campaign: Campaign, *, changes_data: bool = True) -> Campaign:
     """Check the actor's role, and return the campaign as it is now, locked until the transaction ends."""
     require(actor, *ARPA)
-    return audit.locked(campaign)
+    campaign = audit.locked(campaign)
+    if changes_data:
+        warn_of_acts(actor, campaign)
+    return campaign
+
+
+def warn_of_acts(actor: User, campaign: Campaign) -> None:
+    """Stop a request to change a campaign on which acts rest, until the user has confirmed it knowing which."""
+    if campaign.evaluation_id and confirmation.is_due(campaign) and (acts := acts_on(campaign.pk)):
+        message = _(
+            "Su questa campagna poggiano atti già emessi: %(acts)s. La modifica non li cambia: se ne cambia l'esito, "
+            "vanno rettificati o ritirati."
+        )
+        confirmation.require(message % {"acts": "; ".join(acts)})
+        audit.record(actor, campaign, _("Modifica confermata dopo l'emissione di atti"), acts=acts)
 
 
 def save(actor: User, campaign: Campaign, row: R, parent: str) -> R:

@@ -189,11 +189,12 @@ class PowerLimitSerializer(RecordSerializer):
             "reference",
             "imposed_on",
             "applied_on",
+            "binds_from",
             "lifted_on",
             "lifted_by",
             "waived_for",
         ]
-        read_only_fields = ["applied_on", "lifted_on", "lifted_by", "waived_for"]
+        read_only_fields = ["applied_on", "binds_from", "lifted_on", "lifted_by", "waived_for"]
 
 
 class LiftingSerializer(CatastoDaySerializer):

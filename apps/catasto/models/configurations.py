@@ -184,8 +184,9 @@ class Configuration(Record):
     def power_factor(self, day: date, *, applied: bool = False, reserved: bool = False) -> float:
         """The share of its filed power that the impianto may transmit with it on `day`.
 
-        With `applied`, only cuts known to be made count. With `reserved`, a limit does not count if a parere has
-        cleared this configuration above it, so that the room stays free until it is lifted. Query `with_limits`.
+        With `applied`, only cuts that are made, or whose term has run, count. With `reserved`, a limit does not count
+        if a parere has cleared this configuration above it, so that the room stays free until it is lifted.
+        Query `with_limits`.
         """
         limits = [each for each in self.standing_limits(day) if not (reserved and each.waived_for_id == self.pk)]
         if applied:
@@ -315,6 +316,7 @@ class PowerLimit(Record):
     """What an order allows an impianto: `factor` times the filed power of `configuration`, the one that it found.
 
     Those watts bind every configuration of the impianto until the limit is lifted. Of several, the smallest binds.
+    From `binds_from`, when the order's term has run, they are the authorised power even if no cut was declared.
     `waived_for` is the configuration for which a parere has found that the order's authority may lift it.
     """
 
@@ -326,6 +328,7 @@ class PowerLimit(Record):
     reference = models.CharField(_("provvedimento"), max_length=300)
     imposed_on = models.DateField(_("imposta il"))
     applied_on = models.DateField(_("attuata il"), null=True, blank=True)
+    binds_from = models.DateField(_("potenza autorizzata dal"), null=True, blank=True)
     lifted_on = models.DateField(_("revocata il"), null=True, blank=True)
     lifted_by = models.CharField(_("atto di revoca"), max_length=300, blank=True)
     waived_for = models.ForeignKey(
@@ -363,12 +366,13 @@ class PowerLimit(Record):
 
         One that went on air after the cut was made may have undone it, so it counts only if it is known to keep it.
         """
-        if self.applied_on is None or configuration.pk == self.configuration_id:
-            return self.applied_on
+        since = min(filter(None, (self.applied_on, self.binds_from)), default=None)
+        if since is None or configuration.pk == self.configuration_id:
+            return since
         if self.ceiling_w is None:
             return None
-        if (configuration.active_from or date.min) < self.applied_on:
-            return self.applied_on
+        if (configuration.active_from or date.min) < since:
+            return since
         return configuration.limits_kept_from
 
     @property

@@ -64,6 +64,7 @@ def impianto_page(request: UserRequest, pk: int) -> HttpResponse:
         "host": host and Impianto.objects.visible_to(request.user).filter(pk=host).first(),
         "limits": limits,
         "binding": main.standing_limits(today) if main else [],
+        "undeclared": main and any(each.applied_on is None for each in main.standing_limits(today)),
         "unapplied": main and main.power_factor(today, applied=True) > factor,
         "prescriptions": prescriptions_of(impianto).order_by("-pk"),
         "allowed_percent": round(100 * factor, 8),

@@ -6,7 +6,7 @@ from django.db.models import Prefetch
 from django.http import Http404, HttpResponseBase
 from django.utils.translation import gettext as _
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -20,6 +20,7 @@ from apps.compliance.errors import InputError
 from apps.documents.api.messages import MessageSerializer
 from apps.documents.filters import DocumentFilters
 from apps.documents.models import Copy, Document, Recipient
+from apps.documents.models.annotations import Annotation, still_true
 from apps.documents.selectors import addresses
 from apps.documents.services import outbox
 
@@ -33,19 +34,32 @@ class DocumentCopySerializer(serializers.ModelSerializer[Copy]):
         fields = ["id", "gestore", "code", "sha256", "size_bytes", "filename"]
 
 
+class DocumentAnnotationSerializer(serializers.ModelSerializer[Annotation]):
+    text = serializers.CharField(source="__str__", read_only=True)
+
+    class Meta:
+        model = Annotation
+        fields = ["fate", "reference", "day", "term_days", "text"]
+
+
 class DocumentSerializer(serializers.ModelSerializer[Document]):
     reference = serializers.CharField(read_only=True)
     site = serializers.IntegerField(source="site_id", read_only=True, allow_null=True)
     issued_by = serializers.CharField(source="issued_by.name", read_only=True)
     replaced_by = serializers.IntegerField(source="replaced_by.pk", read_only=True, allow_null=True)
     copies = DocumentCopySerializer(source="visible_copies", many=True, read_only=True)
+    annotations = serializers.SerializerMethodField(help_text="Adozione, ritiro o revoca: il PDF non li riporta.")
 
     class Meta:
         model = Document
         fields = [
             *("id", "kind", "year", "number", "reference", "subject", "issued_at", "issued_by"),
-            *("comuni", "site", "replaces", "replaced_by", "copies"),
+            *("comuni", "site", "replaces", "replaced_by", "copies", "annotations"),
         ]
+
+    @extend_schema_field(DocumentAnnotationSerializer(many=True))
+    def get_annotations(self, document: Document) -> Any:
+        return DocumentAnnotationSerializer(still_true(document.annotations.all()), many=True).data
 
 
 class DocumentRecipientSerializer(serializers.Serializer[Any]):
@@ -80,7 +94,7 @@ def _recipients(document: Document, keys: list[str]) -> list[Recipient]:
 
 
 class DocumentViewSet(ReadOnlyViewSet):
-    queryset = Document.objects.select_related("issued_by", "replaced_by").prefetch_related("comuni")
+    queryset = Document.objects.select_related("issued_by", "replaced_by").prefetch_related("comuni", "annotations")
     serializer_class = DocumentSerializer
     filterset_class = DocumentFilters
     read_roles = EVERYONE

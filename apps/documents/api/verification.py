@@ -26,6 +26,8 @@ class VerifiedDocumentSerializer(serializers.Serializer[Any]):
     sha256 = serializers.CharField()
     replaced_by = serializers.CharField(allow_null=True)
     replaced_at = serializers.DateTimeField(allow_null=True)
+    annotations = serializers.ListField(child=serializers.CharField(), help_text="Adozione, ritiro o revoca.")
+    is_void = serializers.BooleanField(help_text="Se è stato ritirato, o la sua ordinanza revocata.")
 
 
 class VerificationSerializer(serializers.Serializer[Any]):

@@ -2,17 +2,22 @@
 
 from typing import Any
 
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, Subquery
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
 from apps.common.lists import Badge
-from apps.documents.models import Document, Kind, Message
+from apps.documents.models import Annotation, Document, Kind, Message
 
 
 def with_standing(documents: Any, user: User) -> Any:
     """Annotate a queryset of documents with what `standing` reads. Only the agency's staff get the delivery state."""
-    documents = documents.annotate(is_replaced=Exists(Document.objects.filter(replaces=OuterRef("pk"))))
+    latest = Annotation.objects.filter(document=OuterRef("pk")).order_by("-pk")
+    documents = documents.annotate(
+        is_replaced=Exists(Document.objects.filter(replaces=OuterRef("pk"))),
+        setback=Subquery(latest.exclude(fate=Annotation.Fate.ADOPTED).values("fate")[:1]),
+        adopted_term_days=Subquery(latest.filter(fate=Annotation.Fate.ADOPTED).values("term_days")[:1]),
+    )
     if not user.is_agency_staff:
         return documents
     messages = Message.objects.filter(copy__document=OuterRef("pk"))
@@ -26,9 +31,13 @@ def with_standing(documents: Any, user: User) -> Any:
 
 def standing(document: Any) -> Badge:
     """The badge that tells the state of a row of `with_standing`. The message that has come least far decides."""
+    if document.setback:
+        return Badge(Annotation.Fate(document.setback).label, "warning")
     if document.is_replaced:
         return Badge(_("Sostituito"), "warning")
     if not hasattr(document, "any_sent"):
+        if document.adopted_term_days:
+            return Badge(_("Ordinanza adottata: %s giorni") % document.adopted_term_days, "info")
         return Badge(_("Emesso"), "ok")
     if document.any_troubled:
         return Badge(_("Invio non riuscito"), "bad")

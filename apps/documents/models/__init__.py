@@ -1,4 +1,16 @@
+from apps.documents.models.annotations import Annotation
 from apps.documents.models.documents import AdoptedOrder, Copy, CopyQuerySet, Counter, Document, Kind
 from apps.documents.models.messages import Message, Receipt, Recipient
 
-__all__ = ["AdoptedOrder", "Copy", "CopyQuerySet", "Counter", "Document", "Kind", "Message", "Receipt", "Recipient"]
+__all__ = [
+    "AdoptedOrder",
+    "Annotation",
+    "Copy",
+    "CopyQuerySet",
+    "Counter",
+    "Document",
+    "Kind",
+    "Message",
+    "Receipt",
+    "Recipient",
+]

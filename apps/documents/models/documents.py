@@ -22,9 +22,21 @@ class Kind(models.TextChoices):
     MEASUREMENT_REPORT = "measurement-report", _("Rapporto di misura")
     PARERE = "parere", _("Parere")
     RECEIPT = "receipt", _("Ricevuta")
+    ORDER_NOTICE = "order-notice", _("Comunicazione sull'ordinanza")
+    WITHDRAWAL = "withdrawal", _("Atto di ritiro")
 
 
-PREFIXES = {"report": "RT", "order": "SO", "measurement-report": "RM", "parere": "PA", "receipt": "RI"}
+PREFIXES = {
+    "report": "RT",
+    "order": "SO",
+    "measurement-report": "RM",
+    "parere": "PA",
+    "receipt": "RI",
+    "order-notice": "CO",
+    "withdrawal": "AR",
+}
+AUTOMATIC_KINDS = (Kind.RECEIPT, Kind.ORDER_NOTICE)
+"""They tell one gestore what was recorded. So they need no responsabile, and that gestore's copy is the only one."""
 
 
 class Counter(models.Model):

@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.compliance.errors import InputError
 from apps.documents.models import Copy, Document
+from apps.documents.models.annotations import still_true
 
 MAX_BYTES = 100 * 2**20
 MAX_REVISIONS = 20
@@ -39,6 +40,9 @@ class Issued:
     sha256: str
     replaced_by: str | None
     replaced_at: datetime | None
+    annotations: tuple[str, ...] = ()
+    is_void: bool = False
+    """Whether it was withdrawn, or its order revoked."""
 
 
 @dataclass(frozen=True)
@@ -90,6 +94,7 @@ def _earlier_revisions(file: bytes) -> list[str]:
 def _about(outcome: AuthenticityOutcome, copy: Copy | None) -> Authenticity:
     assert copy
     newer = Document.objects.filter(replaces=copy.document).first()
+    annotations = still_true(copy.document.annotations.all())
     issued = Issued(
         title=str(copy.document),
         issued_at=copy.document.issued_at,
@@ -97,5 +102,7 @@ def _about(outcome: AuthenticityOutcome, copy: Copy | None) -> Authenticity:
         sha256=copy.sha256,
         replaced_by=str(newer) if newer else None,
         replaced_at=newer.issued_at if newer else None,
+        annotations=tuple(map(str, annotations)),
+        is_void=any(each.voids for each in annotations),
     )
     return Authenticity(outcome, issued)

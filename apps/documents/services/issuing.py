@@ -25,6 +25,7 @@ from apps.common import store
 from apps.common.downloads import file_response
 from apps.common.errors import ConflictError
 from apps.documents.models import Copy, Counter, Document, Kind, Message
+from apps.documents.models.documents import AUTOMATIC_KINDS
 from apps.documents.pdf import seal
 from apps.documents.pdf.acts import Act, Content
 from apps.documents.pdf.rendering import render_pdf
@@ -36,6 +37,8 @@ MOST_RENDERS_UNLOCKED = 3
 
 P = ParamSpec("P")
 R = TypeVar("R")
+_Slot = tuple[Kind, frozenset[Gestore]]
+"""Tells apart the acts that one step issues: by kind, and by the gestori that get a copy."""
 
 
 @dataclass(frozen=True)
@@ -53,23 +56,23 @@ class _Page:
 
 @dataclass
 class _Press:
-    """What outlives the attempts of one step: the copies' codes, and each kind's pages with their PDFs."""
+    """What outlives the attempts of one step: the copies' codes, and each act's pages with their PDFs."""
 
     now: datetime = field(default_factory=timezone.localtime)
-    codes: dict[tuple[Kind, Gestore | None], str] = field(default_factory=dict)
-    rendered: dict[Kind, tuple[list[_Page], list[bytes]]] = field(default_factory=dict)
-    renders: Tally[Kind] = field(default_factory=Tally)
+    codes: dict[tuple[_Slot, Gestore | None], str] = field(default_factory=dict)
+    rendered: dict[_Slot, tuple[list[_Page], list[bytes]]] = field(default_factory=dict)
+    renders: Tally[_Slot] = field(default_factory=Tally)
 
-    def code(self, kind: Kind, gestore: Gestore | None) -> str:
+    def code(self, slot: _Slot, gestore: Gestore | None) -> str:
         new = "-".join("".join(secrets.choice(CODE_ALPHABET) for _char in range(4)) for _group in range(4))
-        return self.codes.setdefault((kind, gestore), new)
+        return self.codes.setdefault((slot, gestore), new)
 
-    def holds(self, kind: Kind, pages: list[_Page]) -> bool:
-        return kind in self.rendered and self.rendered[kind][0] == pages
+    def holds(self, slot: _Slot, pages: list[_Page]) -> bool:
+        return slot in self.rendered and self.rendered[slot][0] == pages
 
-    def render(self, kind: Kind, pages: list[_Page], sealer: Any) -> None:
-        self.renders[kind] += 1
-        self.rendered[kind] = pages, [page.pdf(sealer) for page in pages]
+    def render(self, slot: _Slot, pages: list[_Page], sealer: Any) -> None:
+        self.renders[slot] += 1
+        self.rendered[slot] = pages, [page.pdf(sealer) for page in pages]
 
 
 class _NotRenderedError(Exception):
@@ -84,8 +87,9 @@ def atomic_issuing(step: Callable[P, R]) -> Callable[P, R]:
 
     When `issue` has pages to render, the step is rolled back, they are rendered, and the step runs again from its
     start, with all its checks. The PDFs are used only if it arrives at the very same pages, number and date included.
-    So the step must read its rows afresh, do nothing outside the database before `issue`, and issue one act of a kind.
-    One that is overtaken again and again, or that runs within another transaction, renders under its locks.
+    So the step must read its rows afresh, do nothing outside the database before `issue`, and issue no two acts of one
+    kind to the same gestori. One that is overtaken again and again, or that runs within another transaction, renders
+    under its locks.
     """
     attempt = transaction.atomic(step)
 
@@ -140,9 +144,9 @@ def _locked_counter(kind: Kind) -> tuple[Counter, datetime]:
 def issue(actor: User, act: Act) -> Document:
     """Give the act the next number of its series, and store it and each gestore's copy for good.
 
-    A responsabile issues everything but receipts, which follow from a gestore's own filing.
+    A responsabile issues everything but the `AUTOMATIC_KINDS`.
     """
-    if act.kind != Kind.RECEIPT:
+    if act.kind not in AUTOMATIC_KINDS:
         require(actor, Role.RESPONSABILE)
     sealer = seal.configured()
     counter, now = _locked_counter(act.kind)
@@ -166,21 +170,22 @@ def issue(actor: User, act: Act) -> Document:
     )
     document.comuni.set(act.comuni)
 
+    slot = (act.kind, frozenset(act.gestore_copies))
     agency, press = Agency.current(), _press.get() or _Press()
     contents: dict[Gestore | None, Content] = dict([(None, act.content), *act.gestore_copies.items()])
-    if act.kind == Kind.RECEIPT and act.gestore_copies:
-        del contents[None]  # It says only what the gestore filed, so the gestore's copy is everybody's.
+    if act.kind in AUTOMATIC_KINDS and act.gestore_copies:
+        del contents[None]
     pages = [
-        _page(act, content, agency, press.now, document=document, code=press.code(act.kind, gestore), copy_for=gestore)
+        _page(act, content, agency, press.now, document=document, code=press.code(slot, gestore), copy_for=gestore)
         for gestore, content in contents.items()
     ]
-    if not press.holds(act.kind, pages):
-        if press is _press.get() and press.renders[act.kind] < MOST_RENDERS_UNLOCKED:
-            raise _NotRenderedError(act.kind, pages, sealer)
-        press.render(act.kind, pages, sealer)
+    if not press.holds(slot, pages):
+        if press is _press.get() and press.renders[slot] < MOST_RENDERS_UNLOCKED:
+            raise _NotRenderedError(slot, pages, sealer)
+        press.render(slot, pages, sealer)
     hashes = {}
-    for gestore, pdf in zip(contents, press.rendered[act.kind][1], strict=True):
-        code = press.code(act.kind, gestore)
+    for gestore, pdf in zip(contents, press.rendered[slot][1], strict=True):
+        code = press.code(slot, gestore)
         name = slugify(f"{act.kind.label} {document.number} {year} {gestore or ''}")
         copy = Copy(document=document, gestore=gestore, code=code)
         copy.store(pdf, f"{name[:100]}.pdf", PDF)

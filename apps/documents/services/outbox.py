@@ -21,7 +21,8 @@ from apps.accounts.roles import ARPA, STAFF
 from apps.common.errors import ConflictError
 from apps.common.templatetags.ui import cell
 from apps.compliance.errors import InputError
-from apps.documents.models import Copy, Document, Message, Recipient
+from apps.documents.models import Annotation, Copy, Document, Message, Recipient
+from apps.documents.models.annotations import still_true
 from apps.documents.selectors import addresses
 from apps.formats.values.dates import format_date
 
@@ -94,6 +95,7 @@ def _cover_text(message: Message, note: str) -> str:
     facts = [_("Oggetto: %s") % document.subject]
     if message.protocol_number:
         facts.append(f"Prot. n. {message.protocol_number} del {cell(message.protocol_date)}")
+    facts += map(str, still_true(document.annotations.all()))
     return _signed(
         _("Spett.le %s,") % message.recipient_name,
         _("si trasmette in allegato: %(document)s del %(day)s.")
@@ -116,9 +118,11 @@ def _queue(message: Message) -> None:
         message.error = _("Manca l'indirizzo PEC del destinatario: inseriscilo nella sua anagrafica, poi riprova.")
 
 
-def _refuse_replaced(document: Document) -> None:
+def _refuse_outdated(document: Document) -> None:
     if newer := Document.objects.filter(replaces=document).first():
         raise ConflictError(_("Il documento è stato sostituito: invia invece %(newer)s.") % {"newer": newer})
+    if voiding := document.annotations.filter(fate__in=Annotation.VOIDING).first():
+        raise ConflictError(_("Il documento non si può più inviare. %s") % voiding)
 
 
 def drop_unsent(actor: User | None, earlier: Iterable[Message]) -> None:
@@ -146,7 +150,7 @@ def send_document(
     """
     if actor:
         require(actor, *ARPA)
-    _refuse_replaced(audit.locked(document))
+    _refuse_outdated(audit.locked(document))
     queued = []
     for recipient in recipients:
         message = _addressed(actor, document, recipient)
@@ -203,7 +207,7 @@ def retry(actor: User, message: Message) -> Message:
     """Queue a message again now. A message that came back was accepted once, so a new one takes its place."""
     require(actor, *STAFF)
     if message.copy:
-        _refuse_replaced(audit.locked(message.copy.document))
+        _refuse_outdated(audit.locked(message.copy.document))
     message = audit.locked(message)
     if not message.can_retry:
         raise ConflictError(_("Il messaggio è già partito, o è stato annullato."))

@@ -12,6 +12,7 @@ from apps.common.rows import visible
 from apps.documents.display.standing import standing, with_standing
 from apps.documents.filters import DocumentFilters
 from apps.documents.models import Copy, Document
+from apps.documents.models.annotations import still_true
 
 
 def visible_document(request: UserRequest, pk: int) -> Document:
@@ -50,6 +51,7 @@ def document_detail(request: UserRequest, pk: int) -> HttpResponse:
         "document": document,
         "copies": Copy.objects.visible_to(request.user).filter(document=document).select_related("gestore"),
         "newer": newer,
+        "annotations": still_true(document.annotations.all()),
         "linked": set(linked.values_list("pk", flat=True)),
     }
     return render(request, "documents/detail.html", context)

@@ -27,6 +27,19 @@ class RisanamentoSerializer(RecordSerializer):
         fields = read_only_fields = ["id", "site", "site_name", "state", "round_number", "opened_on", "closed_on"]
 
 
+class ArchivedRisanamentoSerializer(RisanamentoSerializer):
+    standing_orders = serializers.SerializerMethodField(
+        help_text="Le ordinanze che restano in vigore, con i loro limiti."
+    )
+
+    class Meta:
+        model = Case
+        fields = read_only_fields = [*RisanamentoSerializer.Meta.fields, "standing_orders"]
+
+    def get_standing_orders(self, case: Case) -> list[str]:
+        return [str(each) for each in cases.orders_of(case)]
+
+
 class RisanamentoOpeningSerializer(StrictSerializer):
     evaluation = VisibleRelatedField(queryset=Evaluation.objects.all())
 
@@ -56,11 +69,12 @@ class CaseViewSet(ReadOnlyViewSet):
         case = cases.open_case(self.user, **self.validated(RisanamentoOpeningSerializer))
         return Response(self.get_serializer(case).data, status.HTTP_201_CREATED)
 
-    @extend_schema(request=RisanamentoReasonSerializer)
+    @extend_schema(request=RisanamentoReasonSerializer, responses=ArchivedRisanamentoSerializer)
     @action(["POST"], detail=True)
     def archive(self, request: Request, pk: str) -> Response:
+        """Archivia. Uno schema non adottato è ritirato con un atto; le ordinanze adottate restano in vigore."""
         case = cases.archive_case(self.user, self.get_object(), **self.validated(RisanamentoReasonSerializer))
-        return Response(self.get_serializer(case).data)
+        return Response(ArchivedRisanamentoSerializer(case).data)
 
     @extend_schema(responses=RisanamentoEventSerializer(many=True), filters=False)
     @action(["GET"], detail=True, pagination_class=None)

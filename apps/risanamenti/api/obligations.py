@@ -15,7 +15,7 @@ from apps.common.api import RecordSerializer, StrictSerializer
 from apps.common.downloads import stored_file_response
 from apps.common.schema import FILE
 from apps.risanamenti.filters import ObligationFilters
-from apps.risanamenti.models import Adoption, Obligation
+from apps.risanamenti.models import Adoption, Obligation, Revocation
 from apps.risanamenti.models.obligations import ObligationState
 from apps.risanamenti.selectors.standing_orders import mark_breaches
 from apps.risanamenti.services import obligations
@@ -54,9 +54,36 @@ class AdoptionViewSet(ReadOnlyViewSet):
         return stored_file_response(self.get_object())
 
 
+class OrderRevocationSerializer(RecordSerializer):
+    round = serializers.IntegerField(source="adoption.edition.round_id", read_only=True)
+
+    class Meta:
+        model = Revocation
+        fields = read_only_fields = ["id", "round", "adoption", "number", "day", "sha256"]
+
+
+class RevocationViewSet(ReadOnlyViewSet):
+    """Le revoche delle ordinanze."""
+
+    queryset = Revocation.objects.select_related("adoption__edition").defer(*(f"adoption__{each}" for each in BULKY))
+    serializer_class = OrderRevocationSerializer
+    read_roles = (*STAFF, *TERRITORIAL)
+
+    @extend_schema(responses=FILE)
+    @action(["GET"], detail=True, url_path="signed-copy")
+    def signed_copy(self, request: Request, pk: str) -> HttpResponseBase:
+        return stored_file_response(self.get_object())
+
+
 class OrderObligationSerializer(RecordSerializer):
     round = serializers.IntegerField(source="edition.round_id", read_only=True)
     duty = serializers.CharField(read_only=True)
+    order = serializers.CharField(source="edition.binding_adoption", read_only=True, help_text="L'ordinanza adottata.")
+    order_number = serializers.CharField(source="edition.binding_adoption.number", read_only=True)
+    order_day = serializers.DateField(source="edition.binding_adoption.day", read_only=True)
+    binds_from = serializers.DateField(
+        read_only=True, allow_null=True, help_text="Da quando la potenza ordinata è quella autorizzata."
+    )
     state = serializers.ChoiceField(ObligationState.choices, read_only=True)
     exceeded_on = serializers.DateField(
         read_only=True,
@@ -86,6 +113,11 @@ class OrderObligationSerializer(RecordSerializer):
             "declared_power_w",
             "declaration",
             "superseded_on",
+            "revoked_on",
+            "order",
+            "order_number",
+            "order_day",
+            "binds_from",
             "state",
             "exceeded_on",
         ]
@@ -109,7 +141,9 @@ class OrderCompletionSerializer(StrictSerializer):
 class ObligationViewSet(ReadOnlyViewSet):
     """Ciò che un'ordinanza chiede a ogni sorgente. Un gestore vede solo i propri obblighi."""
 
-    queryset = Obligation.objects.select_related("edition__round__case").defer(*BULKY)
+    queryset = (
+        Obligation.objects.select_related("edition__round__case").prefetch_related("edition__adoptions").defer(*BULKY)
+    )
     serializer_class = OrderObligationSerializer
     filterset_class = ObligationFilters
     read_roles = EVERYONE

@@ -55,7 +55,7 @@ class OrderedFieldSerializer(serializers.Serializer[Any]):
 
 
 class AllowanceSerializer(serializers.Serializer[Any]):
-    source = serializers.CharField()
+    key = serializers.CharField(source="source")
     name = serializers.CharField()
     allowed_power_w = serializers.FloatField(
         source="power_w", allow_null=True, help_text="Un gestore vede solo la propria."

@@ -22,15 +22,15 @@ from apps.documents.models import Document, Kind
 from apps.documents.services.issuing import PDF, draft_response
 from apps.jobs.api import JobSerializer, accepted
 from apps.jobs.models import Job
-from apps.risanamenti.api.cases import RisanamentoSerializer
-from apps.risanamenti.api.obligations import OrderAdoptionSerializer
+from apps.risanamenti.api.cases import RisanamentoReasonSerializer, RisanamentoSerializer
+from apps.risanamenti.api.obligations import OrderAdoptionSerializer, OrderRevocationSerializer
 from apps.risanamenti.api.plans import AllowanceSerializer, ReductionPlanSerializer
 from apps.risanamenti.filters import RoundFilters
 from apps.risanamenti.models import Edition, Round
 from apps.risanamenti.pdf.order_docx import DOCX
 from apps.risanamenti.rules.order_wording import BLANK
 from apps.risanamenti.selectors import alternatives, standing_orders
-from apps.risanamenti.services import adoption, issuing, proposals, rechecks
+from apps.risanamenti.services import adoption, issuing, proposals, rechecks, withdrawing
 
 
 class RisanamentoRoundSerializer(RecordSerializer):
@@ -91,6 +91,18 @@ class RisanamentoAdoptingSerializer(StrictSerializer):
     term_days = serializers.IntegerField(required=False, min_value=1, max_value=730)
     notified_on = serializers.DateField(required=False)
     signed_copy = serializers.FileField()
+
+
+class RisanamentoRevokingSerializer(StrictSerializer):
+    authority = serializers.CharField(required=False, max_length=140, help_text="Solo se le autorità sono più d'una.")
+    number = serializers.CharField(max_length=40)
+    day = serializers.DateField()
+    signed_copy = serializers.FileField()
+
+
+class RisanamentoWithdrawalSerializer(serializers.Serializer[Any]):
+    document = serializers.IntegerField(source="pk", help_text="L'atto di ritiro, in /documents/.")
+    reference = serializers.CharField()
 
 
 class RisanamentoRecheckSerializer(StrictSerializer):
@@ -201,6 +213,25 @@ class RoundViewSet(ReadOnlyViewSet):
         fields["signed_copy"] = read_upload(fields["signed_copy"], adoption.MAX_SIGNED_BYTES).data
         adopted = adoption.adopt_order(self.user, edition, **fields)
         return Response(OrderAdoptionSerializer(adopted).data, status.HTTP_201_CREATED)
+
+    @extend_schema(request=RisanamentoReasonSerializer, responses={201: RisanamentoWithdrawalSerializer})
+    @action(["POST"], detail=True, write_roles=(Role.RESPONSABILE,))
+    def withdraw(self, request: Request, pk: str) -> Response:
+        """Ritira relazione e schema con un atto numerato. Se l'ordinanza è adottata, ne propone la revoca."""
+        round = self.get_object()
+        document = withdrawing.withdraw_acts(self.user, round, **self.validated(RisanamentoReasonSerializer))
+        return Response(RisanamentoWithdrawalSerializer(document).data, status.HTTP_201_CREATED)
+
+    @extend_schema(
+        request={"multipart/form-data": RisanamentoRevokingSerializer}, responses={201: OrderRevocationSerializer}
+    )
+    @action(["POST"], detail=True, write_roles=(*ARPA, Role.AUTHORITY))
+    def revoke(self, request: Request, pk: str) -> Response:
+        """Registra la revoca dell'ordinanza, che ne fa cessare obblighi e limiti."""
+        round, fields = self.get_object(), self.validated(RisanamentoRevokingSerializer)
+        fields["signed_copy"] = read_upload(fields["signed_copy"], adoption.MAX_SIGNED_BYTES).data
+        revocation = withdrawing.revoke_order(self.user, round, **fields)
+        return Response(OrderRevocationSerializer(revocation).data, status.HTTP_201_CREATED)
 
     @extend_schema(request=RisanamentoRecheckSerializer)
     @action(["POST"], detail=True)

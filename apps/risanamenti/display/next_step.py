@@ -30,12 +30,17 @@ class NextStep:
 def next_step(user: User, round: Round, obligations: Sequence[Obligation]) -> NextStep:
     """The next step in a round, for this user. `obligations` are the round's standing ones that the user may see."""
     case = round.case
+    if step := _after_withdrawal(user, round, obligations):
+        return step
     if case.closed_on:
         day = format_date(case.closed_on)
         if case.state == Case.State.CLOSED:
             text = _("Chiuso il %s: le misure di verifica rispettano le soglie. Le riduzioni ordinate vanno mantenute.")
             return NextStep(_("Il sito è risanato"), text % day, "ok")
-        return NextStep(_("Archiviato"), _("Archiviato il %s. Il motivo è nella cronologia.") % day, "neutral")
+        text = _("Archiviato il %s. Il motivo è nella cronologia.") % day
+        if Obligation.objects.standing().filter(edition__round__case=case).exists():
+            text += " " + _("Le ordinanze adottate e i loro limiti di potenza restano in vigore fino alla revoca.")
+        return NextStep(_("Archiviato"), text, "neutral")
     if not round.is_current:
         text = _("La verifica ha rilevato ancora un superamento. Il risanamento prosegue con la fase %s.")
         return NextStep(_("Questa fase non è bastata"), text % case.round_number, "bad")
@@ -57,7 +62,7 @@ def next_step(user: User, round: Round, obligations: Sequence[Obligation]) -> Ne
             for each in pending
         ]
         due = min((each.due_on for each in pending if each.due_on), default=None)
-        text, tone = _("Il termine decorre dalla notifica."), "warning"
+        text, tone = _("Il termine è di %s giorni dalla notifica.") % pending[0].term_days, "warning"
         if due and due < timezone.localdate():
             text, tone = _("Il termine è scaduto il %s.") % format_date(due), "bad"
         elif due:
@@ -73,7 +78,7 @@ def next_step(user: User, round: Round, obligations: Sequence[Obligation]) -> Ne
         actions = [link(_("Registra l'ordinanza adottata"), "adopt")] if manages else []
         return NextStep(_("In attesa dell'ordinanza"), text, actions=actions)
     adopters = round.edition.adopters()
-    if manages and not user.is_arpa and not authorities_for(user, adopters):
+    if manages and not user.is_arpa and not round.edition.is_withdrawn and not authorities_for(user, adopters):
         text = _("L'ordinanza riguarda anche il tuo territorio, e non risulta adottata dal tuo ente.")
         if adopters:
             text += " " + _("L'ha già adottata: %s.") % ", ".join(each.name for each in adopters)
@@ -105,3 +110,27 @@ def next_step(user: User, round: Round, obligations: Sequence[Obligation]) -> Ne
     if missing := [each.name for each in round.edition.basis.authorities if each not in adopters]:
         text += " " + _("Manca ancora l'ordinanza di: %s.") % ", ".join(missing)
     return NextStep(_("Ordinanza adottata"), text, "bad" if late else "warning", actions)
+
+
+def _after_withdrawal(user: User, round: Round, obligations: Sequence[Obligation]) -> NextStep | None:
+    """The step in a round whose acts were withdrawn or revoked, or whose order the agency wants revoked."""
+    if round.edition is None:
+        return None
+    order = obligations[0].edition if obligations else round.standing_order()
+    if order and order.is_withdrawn:
+        text = _("L'agenzia ha proposto di revocare l'ordinanza, che resta in vigore finché l'autorità non la revoca.")
+        revoke = [(_("Registra la revoca"), reverse("risanamenti:revoke", args=[round.pk]))]
+        return NextStep(_("Revoca proposta"), text, actions=revoke if authorities_for(user, order.adopters()) else [])
+    if order or (round.is_current and round.recheck_campaign_id) or not round.edition.is_void:
+        return None
+    headline = _("Ordinanza revocata") if round.edition.adoptions.exists() else _("Atti ritirati")
+    text, actions = _("Da questi atti non deriva più alcun obbligo."), []
+    if round.number > 1:
+        text += " " + _("Restano le ordinanze non revocate delle fasi precedenti.")
+    if round.is_current and user.is_agency_staff:
+        text += " " + _("Il risanamento è ancora aperto: servono nuovi atti, una verifica o l'archiviazione.")
+    if round.is_current and user.role == Role.RESPONSABILE:
+        actions = [(_("Archivia il risanamento"), reverse("risanamenti:archive", args=[round.case_id]))]
+        if round.latest_evaluation.needs_reduction:
+            actions.insert(0, (_("Emetti nuovi atti"), reverse("risanamenti:issue", args=[round.pk])))
+    return NextStep(headline, text, "neutral", actions)

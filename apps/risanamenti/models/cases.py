@@ -143,6 +143,11 @@ class Round(Record):
         assert self.campaign.evaluation is not None
         return self.campaign.evaluation
 
+    def standing_order(self) -> Any:
+        """The edition whose order now binds, or None. It is an earlier one until its correction is adopted."""
+        binding = {"obligations__superseded_on": None, "obligations__revoked_on": None, "obligations__isnull": False}
+        return self.editions.filter(**binding).last()
+
     @property
     def awaits_correction(self) -> bool:
         """Whether an agreement was accepted, or revoked, after the acts were issued."""

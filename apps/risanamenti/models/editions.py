@@ -70,6 +70,24 @@ class Edition(StoredResult, AppendOnly, StoredFile):
         keys = set(self.adoptions.values_list("authority", flat=True))
         return [each for each in self.basis.authorities if each.key in keys]
 
+    @property
+    def documents(self) -> tuple[Document, Document]:
+        return self.report, self.order
+
+    def standing_adoptions(self) -> list[Adoption]:
+        """Each authority's adoption as last corrected, unless it is revoked."""
+        return list(self.adoptions.filter(corrected_by=None, revocation=None))
+
+    @property
+    def is_withdrawn(self) -> bool:
+        """Whether the agency has withdrawn the acts or, if they are adopted, proposed to revoke the order."""
+        return Edition.objects.filter(pk=self.pk).exclude(withdrawal=None).exists()
+
+    @property
+    def is_void(self) -> bool:
+        """Whether the acts have ended: withdrawn before any adoption, or revoked by all who adopted them."""
+        return not self.standing_adoptions() if self.adoptions.exists() else self.is_withdrawn
+
     def binding_adoption(self) -> Adoption | None:
         """The adoption that sets the term: the first authority's, as last corrected. Prefetch `adoptions`."""
         adoptions = list(self.adoptions.all())

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import Self
 
@@ -36,6 +36,7 @@ class ObligationState(models.TextChoices):
     EXCEEDED = "exceeded", _("Oltre il valore ordinato")
     SETTLED = "settled", _("In vigore, attuazione non dichiarata")
     SUPERSEDED = "superseded", _("Sostituito")
+    REVOKED = "revoked", _("Revocato")
 
 
 STATE_TONES: dict[str, str] = {
@@ -58,8 +59,8 @@ class ObligationQuerySet(VisibleQuerySet["Obligation"]):
         return self.filter(edition__in=Edition.objects.for_territory(comuni))
 
     def standing(self) -> Self:
-        """The obligations that no corrected order has replaced."""
-        return self.filter(superseded_on=None)
+        """The obligations that no corrected order has replaced, and whose order is not revoked."""
+        return self.filter(superseded_on=None, revoked_on=None)
 
     def pending(self) -> Self:
         """The obligations still to be carried out, in an open case."""
@@ -100,6 +101,7 @@ class Obligation(Record):
     )
     declaration = models.TextField(_("intervento eseguito"), max_length=2000, blank=True)
     superseded_on = models.DateField(_("sostituito il"), null=True, blank=True)
+    revoked_on = models.DateField(_("revocato il"), null=True, blank=True)
 
     objects = ObligationQuerySet.as_manager()
 
@@ -120,7 +122,24 @@ class Obligation(Record):
 
     @property
     def is_pending(self) -> bool:
-        return not (self.completed_on or self.superseded_on or self.edition.round.case.closed_on)
+        return not (self.completed_on or self.superseded_on or self.revoked_on or self.edition.round.case.closed_on)
+
+    @property
+    def is_extended(self) -> bool:
+        """Whether `due_on` comes from an extension, and not from counting the term."""
+        return self.due_on != (self.notified_on and self.notified_on + timedelta(days=self.term_days))
+
+    @property
+    def binds_from(self) -> date | None:
+        """The day from which the ordered power is the authorised one, declared or not.
+
+        That is the day after the term or, if earlier, the day on which the case was closed. In an archived case it is
+        the day of archiving only if no term ever started.
+        """
+        case, after_term = self.edition.round.case, self.due_on and self.due_on + timedelta(days=1)
+        if case.closed_on and after_term and case.state == case.State.CLOSED:
+            return min(after_term, case.closed_on)
+        return after_term or case.closed_on
 
     def duty(self) -> str:
         # A float has lost the trailing zeros that the order printed. Rounding it again only gives them back.
@@ -131,6 +150,8 @@ class Obligation(Record):
 
     @property
     def state(self) -> ObligationState:
+        if self.revoked_on:
+            return ObligationState.REVOKED
         if self.superseded_on:
             return ObligationState.SUPERSEDED
         if self.exceeded_on:

@@ -14,7 +14,7 @@ def scaled_survey(survey: Survey, factors: Mapping[str, float]) -> Survey:
 
 def scaled_point(point: Point, factors: Mapping[str, float]) -> Point:
     """The point with the fields that the sources give at `factors` times their power."""
-    carriers = (_scaled(each, factors[each.source]) if each.source in factors else each for each in point.carriers)
+    carriers = (_scaled(each, factors.get(each.source or "", 1.0)) for each in point.carriers)
     return replace(point, carriers=tuple(carriers))
 
 

@@ -13,7 +13,7 @@ from apps.campaigns.snapshots.inputs import PointInputs, SourceInputs
 from apps.compliance.plan import Plan
 from apps.formats.geo.coordinates import distance_m
 from apps.formats.values.text import fold
-from apps.risanamenti.models import Edition, Obligation, Round
+from apps.risanamenti.models import Adoption, Edition, Obligation, Round
 from apps.risanamenti.models.obligations import ObligationQuerySet
 from apps.risanamenti.rules.confidentiality import sources_of
 from apps.risanamenti.rules.holding import plan_within
@@ -69,6 +69,13 @@ def binding(evaluation: Evaluation) -> ObligationQuerySet:
     concerned |= Q(impianto=None, edition__round__case__site=inputs.site.id)
     standing = Obligation.objects.standing().filter(concerned, power_limit__lifted_on=None)
     return standing.prefetch_related("edition__adoptions", "edition__evaluation")
+
+
+def orders_at(site_id: int) -> list[Adoption]:
+    """The adopted orders that stand at a site, from any case."""
+    standing = Obligation.objects.standing().filter(edition__round__case__site=site_id)
+    adoptions = Adoption.objects.filter(edition__in=standing.values("edition"), corrected_by=None, revocation=None)
+    return list(adoptions.select_related("edition").defer("edition__plan_json", "edition__basis_json"))
 
 
 def allowances_for(round: Round, evaluation: Evaluation) -> tuple[Allowance, ...]:

@@ -4,7 +4,6 @@ from datetime import date
 from decimal import Decimal
 
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.db import transaction
 from django.utils import timezone
 from django.utils.text import slugify
 from django.utils.translation import gettext as _
@@ -13,18 +12,21 @@ from apps.accounts import audit
 from apps.accounts.models import User
 from apps.accounts.roles import ARPA, Role
 from apps.common.errors import ConflictError
-from apps.documents.models import AdoptedOrder
+from apps.documents.models import AdoptedOrder, Annotation
+from apps.documents.services.annotating import annotate
+from apps.documents.services.issuing import atomic_issuing
 from apps.formats.values.dates import format_date
 from apps.risanamenti.models import Adoption, Edition, Obligation
 from apps.risanamenti.rules.agreements import addressed
 from apps.risanamenti.selectors.addressees import authorities_for
 from apps.risanamenti.services import limits, notices, obligations, steps
+from apps.risanamenti.services.order_notices import inform_gestori
 from apps.risanamenti.snapshots.edition_basis import Authority
 
 MAX_SIGNED_BYTES = 20 * 2**20
 
 
-@transaction.atomic
+@atomic_issuing
 def adopt_order(
     actor: User,
     edition: Edition,
@@ -48,9 +50,13 @@ def adopt_order(
         )
     edition.round = round
     chosen = _authority(actor, edition, authority)
+    if edition.is_withdrawn and not edition.adoptions.filter(authority=chosen.key).exists():
+        raise ConflictError(_("L'agenzia ha ritirato questo schema: non si può più adottare."))
+    if edition.is_void or edition.adoptions.filter(authority=chosen.key).exclude(revocation=None).exists():
+        raise ConflictError(_("L'ordinanza è stata revocata: per adottarne un'altra servono nuovi atti."))
     number = " ".join(steps.written(number, "number", _("Indica il numero dell'ordinanza."), 40).split())
     steps.check_day(day, timezone.localdate(edition.order.issued_at), _("lo schema di ordinanza"))
-    extension, content_type = _kind_of(signed_copy)
+    extension, content_type = signed_file_kind(signed_copy)
     standing = list(edition.adoptions.filter(corrected_by=None))
     binding = edition.adoptions.values_list("authority", flat=True).first()
     adoption = Adoption(
@@ -83,11 +89,14 @@ def adopt_order(
         steps.note(actor, round, line % {"days": adoption.term_days, "first": first})
     if notified_on and (waiting := list(edition.obligations.pending().filter(notified_on=None))):
         try:
-            obligations.record_notification(actor, waiting, notified_on)
+            obligations.start_terms(actor, waiting, notified_on)
         except ValidationError as error:
             raise ValidationError({"notified_on": error.messages}) from None
+    if binding in (None, chosen.key):
+        annotate(actor, edition.documents, Annotation.Fate.ADOPTED, number, day, adoption.term_days)
     steps.settle(actor, round.case)
     notices.order_adopted(adoption, to_gestori=binding is None)
+    inform_gestori(actor, round)
     return adoption
 
 
@@ -103,8 +112,8 @@ def _authority(actor: User, edition: Edition, key: str) -> Authority:
     return found[0]
 
 
-def _kind_of(data: bytes) -> tuple[str, str]:
-    """A PDF, or a CAdES envelope: a PKCS #7 signedData, in DER or in base 64."""
+def signed_file_kind(data: bytes) -> tuple[str, str]:
+    """The extension and type of a signed copy: a PDF, or a CAdES envelope (PKCS #7, in DER or in base 64)."""
     signed_data = bytes.fromhex("06092a864886f70d010702")
     if len(data) <= MAX_SIGNED_BYTES:
         if (data[:1] == b"\x30" and signed_data in data[:32]) or data.startswith((b"-----BEGIN PKCS7", b"MI")):
@@ -165,6 +174,7 @@ def _restate(actor: User, adoption: Adoption) -> None:
         if adoption.corrects and adoption.corrects.term_days != adoption.term_days:
             obligations.set_term(obligation, obligation.notified_on, adoption.term_days)
             audit.save(actor, obligation, _("Rettifica del termine"))
+            limits.follow_term(obligation)
             line = _("Rettificato il termine per «%(name)s»: %(days)s giorni dalla notifica.")
             line %= {"name": obligation.name, "days": adoption.term_days}
             if obligation.due_on:

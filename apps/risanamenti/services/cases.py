@@ -11,9 +11,11 @@ from apps.accounts.models import User
 from apps.accounts.roles import ARPA, Role
 from apps.campaigns.models import Evaluation
 from apps.common.errors import ConflictError
+from apps.documents.services.issuing import atomic_issuing
 from apps.formats.values.dates import format_date
-from apps.risanamenti.models import Case, Round
-from apps.risanamenti.services import notices, steps
+from apps.risanamenti.models import Adoption, Case, Round
+from apps.risanamenti.selectors.standing_orders import orders_at
+from apps.risanamenti.services import notices, obligations, steps, withdrawing
 
 
 def case_of(evaluation: Evaluation) -> Case | None:
@@ -60,19 +62,34 @@ def open_case(actor: User, evaluation: Evaluation) -> Case:
     return case
 
 
-@transaction.atomic
+def orders_of(case: Case) -> list[Adoption]:
+    """The case's adopted orders that still stand."""
+    rounds = set(case.rounds.values_list("pk", flat=True))
+    return [each for each in orders_at(case.site_id) if each.edition.round_id in rounds]
+
+
+@atomic_issuing
 def archive_case(actor: User, case: Case, reason: str) -> Case:
-    """End a case with no re-check. Orders already adopted, and their limits in the catasto, are not revoked by it."""
+    """End a case with no re-check.
+
+    A schema that nobody has adopted is withdrawn, by a numbered act. Adopted orders and their limits stand, and all
+    parties are told so: only a revocation lifts them.
+    """
     round = steps.begin(actor, case.last_round(), *ARPA)
     last_issued = case.rounds.exclude(edition=None).last()
     if last_issued:
         require(actor, Role.RESPONSABILE)
     reason = steps.written(reason, "reason", _("Indica perché il risanamento viene archiviato."))
+    if unadopted := withdrawing.withdrawable(round)[0]:
+        withdrawing.issue_withdrawal(actor, round, reason, unadopted)
     case = round.case
     case.state, case.closed_on = Case.State.ARCHIVED, timezone.localdate()
     audit.save(actor, case, _("Archiviazione"))
     text = _("Archiviato. Motivo: %(reason)s") % {"reason": reason}
+    if orders := orders_of(case):
+        text += "\n" + _("Restano in vigore, con i loro limiti di potenza: %s.") % "; ".join(map(str, orders))
     steps.note(actor, last_issued or round, text)
+    obligations.settle_undeclared(actor, case)
     if last_issued:
         notices.tell_everyone(last_issued, _("risanamento archiviato"), text)
     return case

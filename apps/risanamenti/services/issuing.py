@@ -25,13 +25,13 @@ from apps.documents.services.issuing import atomic_issuing, issue
 from apps.formats.values.text import fold
 from apps.jobs.models import Job
 from apps.jobs.services import enqueue
-from apps.risanamenti.models import Adoption, Edition, Obligation, Proposal, Round, Wording
+from apps.risanamenti.models import Edition, Obligation, Proposal, Round, Wording
 from apps.risanamenti.pdf.acts import Papers
 from apps.risanamenti.pdf.order_docx import DOCX, write_docx
 from apps.risanamenti.rules.agreements import above_their_orders, raised_by
 from apps.risanamenti.rules.holding import capped
 from apps.risanamenti.selectors import addressees
-from apps.risanamenti.selectors.standing_orders import allowances_for, default_plan
+from apps.risanamenti.selectors.standing_orders import allowances_for, default_plan, orders_at
 from apps.risanamenti.services import notices, steps
 from apps.risanamenti.snapshots import risanamento_notes
 from apps.risanamenti.snapshots.allowances import Allowance
@@ -102,8 +102,6 @@ def draft_papers(round: Round, raw_readings_reason: str = "") -> Papers:
         plan = default_plan(evaluation, allowances, on_raw_readings=bool(raw_readings_reason))
     comuni = addressees.comuni_of(inputs)
     own_limits = Obligation.objects.filter(edition__round=round).exclude(power_limit=None)
-    standing = Obligation.objects.standing().filter(edition__round__case__site=round.case.site_id)
-    earlier = Adoption.objects.filter(edition__in=standing.values("edition"), corrected_by=None)
     basis = Basis(
         round_number=round.number,
         authorities=addressees.authorities_of(comuni, agency.ordering_authority),
@@ -118,7 +116,7 @@ def draft_papers(round: Round, raw_readings_reason: str = "") -> Papers:
         wording=Wording.current().texts,
         earlier_orders=tuple(
             f"{each}{', che il presente atto sostituisce' if each.edition.round_id == round.pk else ''}"
-            for each in earlier.select_related("edition").defer("edition__plan_json", "edition__basis_json")
+            for each in orders_at(round.case.site_id)
         ),
         agreed=_agreed(agreement) if agreement else None,
         flags=(*named_flags(inputs), *_incomplete(evaluation)),

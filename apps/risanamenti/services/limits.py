@@ -73,10 +73,32 @@ def carry_out(obligation: Obligation, day: date) -> None:
         apply_power_limit(None, limit, max(day, limit.imposed_on))
 
 
-def lift(obligation: Obligation, day: date) -> None:
+def lift(obligation: Obligation, day: date, reference: str = "") -> None:
     """Lift the obligation's power limit in the catasto, if it still stands."""
     if limit := _standing(obligation):
-        lift_power_limit(None, limit, max(day, limit.applied_on or limit.imposed_on))
+        lift_power_limit(None, limit, max(day, limit.applied_on or limit.imposed_on), reference)
+
+
+def reimpose(obligation: Obligation, day: date) -> PowerLimit | None:
+    """A new limit from `day` like the obligation's lifted one, for an order that stands again."""
+    if (old := PowerLimit.objects.filter(pk=obligation.power_limit_id or 0).first()) is None:
+        return None
+    limit = impose_power_limit(
+        None,
+        old.configuration,
+        factor=old.factor,
+        allowed_power_w=old.allowed_power_w,
+        reference=old.reference,
+        day=day,
+    )
+    return apply_power_limit(None, limit, day) if obligation.completed_on else limit
+
+
+def follow_term(obligation: Obligation) -> None:
+    """Tell the catasto from which day the obligation's limit is the authorised power, declared or not."""
+    if limit := _standing(obligation):
+        limit.binds_from = obligation.binds_from and max(obligation.binds_from, limit.imposed_on)
+        audit.save(None, limit)
 
 
 def restate(obligation: Obligation, adoption: Adoption) -> None:

@@ -1,11 +1,15 @@
 """Who is told of each step. A notice that reaches several gestori never states a power."""
 
+from collections.abc import Sequence
+
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import Body, User
+from apps.documents.models import Document, Message
 from apps.documents.selectors import addresses
 from apps.documents.services import outbox
+from apps.formats.values.dates import format_date
 from apps.risanamenti.models import Adoption, Edition, Obligation, Proposal, Round
 from apps.risanamenti.services import steps
 
@@ -40,7 +44,32 @@ def order_adopted(adoption: Adoption, *, to_gestori: bool) -> None:
     for obligation in own if to_gestori else ():
         text = _("%(order)s. Per «%(name)s» occorre %(duty)s, entro %(days)s giorni dalla notifica.")
         facts = {"order": adoption, "name": obligation.name, "duty": obligation.duty(), "days": obligation.term_days}
-        tell_gestore(obligation, subject, text % facts)
+        due = " " + _("Il termine scade il %s.") % format_date(obligation.due_on) if obligation.due_on else ""
+        tell_gestore(obligation, subject, text % facts + due)
+
+
+def send_withdrawal(actor: User, withdrawal: Document, editions: Sequence[Edition]) -> None:
+    """Send a withdrawal to all who were sent the acts that it concerns, and to the ASLs told of their adoption."""
+    earlier = [message.recipient for edition in editions for message in _deliveries(edition)]
+    adopted = any(edition.adoptions.exists() for edition in editions)
+    kinds = [Body.Kind.COMUNE, Body.Kind.ASL] if adopted else [Body.Kind.COMUNE]
+    bodies = [each for comune in withdrawal.comuni.all() for each in addresses.covering(comune, *kinds)]
+    possible = addresses.possible_recipients(withdrawal).values()
+    everyone = dict.fromkeys([*addresses.usual_recipients(withdrawal), *bodies, *earlier])
+    outbox.send_document(actor, withdrawal, [each for each in everyone if each and each in possible])
+
+
+def tell_all_recipients(edition: Edition, subject: str, text: str) -> None:
+    """Notify everybody who was sent an edition's acts or told of their adoption."""
+    round, kinds = edition.round, (Body.Kind.ASL, Body.Kind.COMUNE)
+    bodies = [each for comune in edition.order.comuni.all() for each in addresses.of_bodies(comune, *kinds)]
+    gestori = [each for gestore in round.gestori.all() for each in addresses.of_gestore(gestore)]
+    sent = [message.address for message in _deliveries(edition)]
+    _notify([*addresses.of_arpa(), *_authorities(round), *bodies, *gestori, *sent], round, subject, text)
+
+
+def _deliveries(edition: Edition) -> list[Message]:
+    return list(Message.objects.filter(copy__document__in=edition.documents))
 
 
 def consent_asked(proposal: Proposal) -> None:

@@ -14,11 +14,13 @@ from apps.accounts.models import User
 from apps.accounts.roles import ARPA, Role
 from apps.common.errors import ConflictError
 from apps.compliance.law.verdicts import above
+from apps.documents.services.issuing import atomic_issuing
 from apps.formats.values.dates import format_date
 from apps.formats.values.numbers import format_number
-from apps.risanamenti.models import Obligation
+from apps.risanamenti.models import Case, Obligation, Round
 from apps.risanamenti.selectors.addressees import authorities_for
 from apps.risanamenti.services import limits, notices, steps
+from apps.risanamenti.services.order_notices import inform_gestori
 
 REMINDER_DAYS = 7
 
@@ -31,13 +33,20 @@ def may_manage(user: User, obligation: Obligation) -> bool:
     return bool(authorities_for(user, obligation.edition.adopters()))
 
 
-@transaction.atomic
+@atomic_issuing
 def record_notification(actor: User, obligations: Sequence[Obligation], day: date) -> None:
     """Record the day on which the order was served.
 
     The term starts on the next day. Another date corrects the first, and the offices and the gestore are told, since it
     can lift or make a default.
     """
+    start_terms(actor, obligations, day)
+    for round in Round.objects.filter(pk__in={each.edition.round_id for each in obligations}):
+        inform_gestori(actor, round)
+
+
+def start_terms(actor: User, obligations: Sequence[Obligation], day: date) -> None:
+    """`record_notification` within another step, which informs the gestori itself."""
     for each in obligations:
         obligation = _begin(actor, each, *ARPA, Role.AUTHORITY)
         adopted_on = min(obligation.edition.adoptions.filter(corrected_by=None).values_list("day", flat=True))
@@ -46,6 +55,7 @@ def record_notification(actor: User, obligations: Sequence[Obligation], day: dat
             continue
         set_term(obligation, day, obligation.term_days)
         audit.save(actor, obligation, _("Rettifica della notifica") if before else _("Notifica"))
+        limits.follow_term(obligation)
         line = _("Ordinanza notificata il %(day)s per «%(name)s»: il termine scade il %(due)s.")
         line %= {"day": format_date(day), "name": obligation.name, "due": format_date(obligation.due_on or day)}
         if before:
@@ -55,7 +65,7 @@ def record_notification(actor: User, obligations: Sequence[Obligation], day: dat
         steps.note(actor, obligation.edition.round, line, about=obligation)
 
 
-@transaction.atomic
+@atomic_issuing
 def extend_term(actor: User, obligation: Obligation, due_on: date, reason: str) -> Obligation:
     """Record the later due date that the authority granted for an obligation not yet carried out."""
     obligation = _begin(actor, obligation, *ARPA, Role.AUTHORITY)
@@ -67,10 +77,12 @@ def extend_term(actor: User, obligation: Obligation, due_on: date, reason: str) 
         raise ValidationError({"due_on": message % {"day": format_date(obligation.due_on)}})
     _move_term(obligation, due_on)
     audit.save(actor, obligation, _("Proroga"))
+    limits.follow_term(obligation)
     line = _("Termine di «%(name)s» prorogato al %(day)s: %(reason)s")
     line %= {"name": obligation.name, "day": format_date(due_on), "reason": reason}
     steps.note(actor, obligation.edition.round, line, about=obligation)
     notices.tell_gestore(obligation, _("proroga del termine"), line)
+    inform_gestori(actor, obligation.edition.round)
     return obligation
 
 
@@ -119,10 +131,29 @@ def carry_over(actor: User, done: Obligation, met: Obligation, day: date) -> Non
     steps.note(actor, met.edition.round, line, about=met)
 
 
+def undeclared(case: Case) -> list[Obligation]:
+    """The case's standing obligations, of any round, that nobody has declared carried out."""
+    obligations = Obligation.objects.standing().filter(edition__round__case=case, completed_on=None)
+    return list(obligations.select_related("edition__round__case").defer("edition__plan_json", "edition__basis_json"))
+
+
+def settle_undeclared(actor: User, case: Case) -> None:
+    """Make each undeclared obligation of a case that has just ended binding in the catasto, and tell its gestore."""
+    for obligation in undeclared(case):
+        limits.follow_term(obligation)
+        line = _("Per «%(name)s» l'attuazione non è stata dichiarata. Resta l'obbligo di %(duty)s.")
+        line %= {"name": obligation.name, "duty": obligation.duty()}
+        if obligation.power_limit_id and obligation.binds_from:
+            line += " " + _("Dal %s è questa la sua potenza autorizzata.") % format_date(obligation.binds_from)
+        elif obligation.impianto_id:
+            line += " " + _("La sua configurazione nel catasto va aggiornata quando l'intervento è accertato.")
+        steps.note(actor, obligation.edition.round, line, about=obligation)
+        notices.tell_gestore(obligation, _("obbligo che resta in vigore"), line)
+
+
 def set_term(obligation: Obligation, notified_on: date | None, term_days: int) -> None:
     """Count the term from the notification, on the unsaved row. An extension to a later day stands."""
-    counted = obligation.notified_on and obligation.notified_on + timedelta(days=obligation.term_days)
-    extended_to = obligation.due_on if obligation.due_on != counted else None
+    extended_to = obligation.due_on if obligation.is_extended else None
     obligation.notified_on, obligation.term_days = notified_on, term_days
     if notified_on:
         _move_term(obligation, max(notified_on + timedelta(days=term_days), extended_to or date.min))
@@ -173,6 +204,8 @@ def _begin(actor: User, obligation: Obligation, *roles: str) -> Obligation:
     stored.edition.round = round
     if not (stored.gestore_id == actor.gestore_id if actor.role == Role.GESTORE else may_manage(actor, stored)):
         raise PermissionDenied(_("Questo obbligo non è di tua competenza."))
+    if stored.revoked_on:
+        raise ConflictError(_("L'ordinanza è stata revocata: questo obbligo è cessato."))
     if stored.superseded_on:
         raise ConflictError(_("Questo obbligo è stato sostituito da quello di una nuova ordinanza."))
     return stored

@@ -27,7 +27,7 @@ from apps.formats.values.text import fold
 from apps.risanamenti.display.ordered_fields import breach_in_words, worst_breach
 from apps.risanamenti.models import Adoption, Case, Obligation, Round
 from apps.risanamenti.selectors.standing_orders import remeasurement
-from apps.risanamenti.services import notices, steps
+from apps.risanamenti.services import notices, obligations, steps
 from apps.risanamenti.snapshots.allowances import Allowance
 
 
@@ -101,7 +101,7 @@ def judge(round: Round) -> Judgement:
             obstacles.append(message % {"name": old.name})
         elif new.place != old.place:
             cautions.append(_("Il tipo di luogo del punto «%(name)s» è cambiato.") % {"name": old.name})
-    cautions += map(breach_in_words, _breaches(round))
+    cautions += [*map(breach_in_words, _breaches(round)), *_loose_ends(round)]
     return Judgement(evaluation, tuple(obstacles), (*cautions, *_silent_sources(round, evaluation)), not obstacles)
 
 
@@ -122,6 +122,7 @@ def conclude_recheck(actor: User, round: Round, evaluation_id: int, reason: str 
     if judgement.passed:
         require(actor, Role.RESPONSABILE)
         missing = _("Ci sono segnalazioni: indica perché il risanamento si può chiudere ugualmente.")
+        missing = " ".join([missing, *judgement.cautions])
         if reason := steps.written(reason, "reason", missing if judgement.cautions else ""):
             steps.note(actor, round, " ".join([*judgement.cautions, _("Motivazione: %s") % reason]), internal=True)
         case.state, case.closed_on = Case.State.CLOSED, timezone.localdate()
@@ -136,6 +137,8 @@ def conclude_recheck(actor: User, round: Round, evaluation_id: int, reason: str 
     audit.save(actor, case, subject.capitalize())
     steps.note(actor, round, line)
     notices.tell_everyone(round, subject, line)
+    if case.closed_on:
+        obligations.settle_undeclared(actor, case)
     for allowance in _breaches(round):
         obligation = Obligation.objects.get(pk=worst_breach(allowance).obligation_id)
         subject = _("valore ordinato superato")
@@ -144,6 +147,21 @@ def conclude_recheck(actor: User, round: Round, evaluation_id: int, reason: str 
         notices.tell_offices(round, subject, line)
         notices.tell_gestore(obligation, subject, line)
     return case
+
+
+def _loose_ends(round: Round) -> list[str]:
+    """What closing would leave unfinished: cuts that nobody declared, and a schema that nobody adopted."""
+    found = []
+    if names := list(dict.fromkeys(f"«{each.name}»" for each in obligations.undeclared(round.case))):
+        message = _(
+            "Non è stata dichiarata l'attuazione per %(names)s. Con la chiusura, la potenza ordinata diventa comunque "
+            "quella autorizzata."
+        )
+        found.append(message % {"names": ", ".join(names)})
+    if round.edition and not (round.edition.adoptions.exists() or round.edition.is_withdrawn):
+        message = _("Lo schema %(order)s non è stato adottato: dopo la chiusura i suoi limiti non vincolano nessuno.")
+        found.append(message % {"order": round.edition.order.reference})
+    return found
 
 
 def _breaches(round: Round) -> list[Allowance]:
@@ -179,6 +197,8 @@ def _prepare_sources(actor: User, round: Round, campaign: Campaign) -> None:
     """Add the sources that the site's catasto lacks. One declared below its allowed power is extrapolated up to it."""
     done = Obligation.objects.standing().filter(edition=round.edition_id, completed_on__lte=campaign.day)
     completed = {obligation.source: obligation for obligation in done}
+    overdue = Obligation.objects.standing().filter(edition=round.edition_id, due_on__lt=campaign.day)
+    overdue_w = dict(overdue.values_list("source", "allowed_power_w"))
     listed = {source.impianto_id: source for source in campaign.sources.all()}
     on_air = set(
         Configuration.objects.on_air(campaign.day)
@@ -197,6 +217,8 @@ def _prepare_sources(actor: User, round: Round, campaign: Campaign) -> None:
             new.full_power_w = new.authorised_power_w = min(allowed_w, new.full_power_w or allowed_w)
             if (power_w := obligation.declared_power_w or 0) >= MIN_POWER_W and below(power_w, new.full_power_w):
                 new.operation, new.power_w = Operation.REDUCED.value, power_w
+        elif not old.impianto_id and (allowed_w := overdue_w.get(old.key)):
+            new.full_power_w = new.authorised_power_w = min(allowed_w, new.full_power_w or allowed_w)
         save_source(actor, new)
     campaign.refresh_from_db(fields=["revision"])
 

@@ -19,7 +19,7 @@ from apps.risanamenti.models import Case, Event, Obligation, Round
 MAX_REASON_CHARS = 2000
 
 
-def begin(actor: User, round: Round, *roles: str, current: bool = True) -> Round:
+def begin(actor: User, round: Round, *roles: str, current: bool = True, closed_too: bool = False) -> Round:
     """The round as it is now, with its case locked until the transaction ends."""
     require(actor, *roles)
     if not Round.objects.visible_to(actor).filter(pk=round.pk).exists():
@@ -27,7 +27,7 @@ def begin(actor: User, round: Round, *roles: str, current: bool = True) -> Round
     case = audit.locked(round.case)
     round = Round.objects.get(pk=round.pk)
     round.case = case
-    if case.closed_on:
+    if case.closed_on and not closed_too:
         raise ConflictError(_("Il risanamento è chiuso dal %(day)s.") % {"day": format_date(case.closed_on)})
     if current and not round.is_current:
         raise ConflictError(_("Questa fase è conclusa: il risanamento prosegue nella successiva."))
@@ -50,10 +50,12 @@ def settle(actor: User | None, case: Case) -> None:
         state = Case.State.OPENED
     elif round.recheck_campaign_id:
         state = Case.State.RECHECK
-    elif not round.edition.adoptions.exists():
+    elif not (round.edition.adoptions.exists() or round.edition.is_withdrawn):
         state = Case.State.ISSUED
+    elif order := round.standing_order():
+        state = Case.State.ADOPTED if order.obligations.pending().exists() else Case.State.COMPLETED
     else:
-        state = Case.State.ADOPTED if round.edition.obligations.pending().exists() else Case.State.COMPLETED
+        state = Case.State.OPENED
     case.state = state
     audit.save(actor, case)
 

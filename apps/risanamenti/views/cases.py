@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, EVERYONE, Role
 from apps.campaigns.models import Evaluation
+from apps.campaigns.selectors.resting_acts import changes_under
 from apps.common.forms import Form, form_page, posted
 from apps.common.lists import Column, list_page
 from apps.common.rows import visible
@@ -17,12 +18,22 @@ from apps.risanamenti.display.next_step import next_step
 from apps.risanamenti.display.ordered_fields import comparison_context
 from apps.risanamenti.filters import CaseFilters
 from apps.risanamenti.forms import IssueActsForm, ReasonForm
-from apps.risanamenti.models import Adoption, Case, Edition, Event, Obligation, Proposal, Round
+from apps.risanamenti.models import (
+    Case,
+    Edition,
+    Event,
+    Obligation,
+    OrderNotice,
+    Proposal,
+    Revocation,
+    Round,
+    Withdrawal,
+)
 from apps.risanamenti.pdf import relazione
 from apps.risanamenti.pdf.acts import Papers
 from apps.risanamenti.selectors import standing_orders
 from apps.risanamenti.selectors.addressees import authorities_for
-from apps.risanamenti.services import cases, issuing
+from apps.risanamenti.services import cases, issuing, withdrawing
 from apps.risanamenti.services.obligations import may_manage
 from apps.risanamenti.views.common import crumbs, step_page
 
@@ -83,7 +94,6 @@ def case_detail(request: FollowingRequest, pk: int) -> HttpResponse:
     obligations = list(standing.prefetch_related("edition__round__case"))
     standing_orders.mark_breaches(user, obligations)
     editions = Edition.objects.visible_to(user).filter(round=round).select_related("report", "order")
-    adoptions = Adoption.objects.filter(edition=round.edition_id, corrected_by=None)
     context = {
         "title": case.site.name,
         "crumbs": crumbs(),
@@ -93,7 +103,6 @@ def case_detail(request: FollowingRequest, pk: int) -> HttpResponse:
         "step": next_step(user, round, obligations),
         "obligations": obligations,
         "replaced": editions.exclude(pk=round.edition_id or 0).defer("plan_json", "basis_json"),
-        "adoptions": [(str(each), each.pk if user.role != Role.GESTORE else None) for each in adoptions],
         "manages": round.edition and not case.closed_on and authorities_for(user, round.edition.basis.authorities),
         "enforces": obligations and not case.closed_on and may_manage(user, obligations[0]),
         "proposals": Proposal.objects.visible_to(user)
@@ -105,16 +114,35 @@ def case_detail(request: FollowingRequest, pk: int) -> HttpResponse:
     if round.edition:
         context |= _plan_context(request, issuing.issued_papers(round.edition))
         context["gestore_copies"] = round.edition.order.copies.exclude(gestore=None).select_related("gestore")
-        context["outdated"] = (
-            user.is_arpa and round.is_current and round.campaign.evaluation_id != round.edition.evaluation_id
-        )
+        context |= _acts_context(request, round)
     elif round.is_current:
         context |= _draft_context(request, round)
     if found := standing_orders.remeasurement(round, user):
         context["recheck"] = comparison_context(found.allowances) | {"day": found.evaluation.inputs.day}
+    if user.is_agency_staff:
+        context["changes"] = changes_under(
+            [pk for each in rounds for pk in (each.campaign_id, each.recheck_campaign_id) if pk]
+        )
     if round.is_current and user.is_agency_staff:
         context["job"] = job if job and job.params["round_version"] == round.version else None
     return render(request, "risanamenti/case.html", context)
+
+
+def _acts_context(request: UserRequest, round: Round) -> dict[str, Any]:
+    """What followed the issue: adoptions, notices, withdrawals and revocations, and which of them the user can add."""
+    user, order = request.user, round.standing_order()
+    order_notices = OrderNotice.objects.visible_to(user).filter(round=round, document__replaced_by=None)
+    withdrawals = Withdrawal.objects.filter(edition__round=round).select_related("document")
+    unadopted, adopted = withdrawing.withdrawable(round) if user.role == Role.RESPONSABILE else (None, None)
+    return {
+        "adoptions": order.standing_adoptions() if order else [],
+        "revocations": Revocation.objects.filter(adoption__edition__round=round).select_related("adoption"),
+        "order_notices": order_notices.select_related("document", "gestore"),
+        "withdrawals": list({each.document_id: each for each in withdrawals}.values()),
+        "may_withdraw": unadopted,
+        "may_propose_revocation": adopted,
+        "may_revoke": order and withdrawing.revocable(user, round),
+    }
 
 
 def _plan_context(request: UserRequest, papers: Papers) -> dict[str, Any]:
@@ -138,16 +166,24 @@ def _draft_context(request: UserRequest, round: Round) -> dict[str, Any]:
 def case_archive(request: UserRequest, pk: int) -> HttpResponse:
     case = visible(request, Case, pk)
     form = ReasonForm(**posted(request))
+    round = case.last_round()
+    intro = _("Il risanamento si chiude senza verifica, e non si può riaprire.")
+    if unadopted := withdrawing.withdrawable(round)[0]:
+        text = _("Lo schema %s, che nessuno ha adottato, è ritirato con un atto numerato che riporta questo motivo.")
+        intro += " " + text % unadopted.order.reference
+    if orders := cases.orders_of(case):
+        text = _(
+            "Restano in vigore, con i loro limiti di potenza: %s. Per toglierli non basta archiviare: proponi la "
+            "revoca dell'ordinanza, dalla pagina del risanamento."
+        )
+        intro += " " + text % "; ".join(map(str, orders))
     return step_page(
         request,
-        case.last_round(),
+        round,
         form,
         lambda: cases.archive_case(request.user, case, form.cleaned_data["reason"]),
         title=_("Archivia il risanamento"),
-        intro=_(
-            "Il risanamento si chiude senza verifica, e non si può riaprire. Le ordinanze già adottate restano in "
-            "vigore finché l'autorità non le revoca; le loro limitazioni si tolgono dalla pagina dell'impianto."
-        ),
+        intro=intro,
         button=_("Archivia"),
         danger=True,
     )

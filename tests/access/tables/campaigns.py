@@ -41,6 +41,7 @@ ROUTES = [
     Route("campaigns:carrier-edit", narrowband, get=ARPA),
     Route("campaigns:evaluation", evaluation, get=STAFF),
     *records("campaign", campaign),
+    Route("api:campaign-acts", campaign, get=STAFF),
     *records("campaign-source", source),
     *records("campaign-point", point),
     *records("broadband-reading", broadband),

@@ -13,7 +13,7 @@ from tests.access.routes import (
     TERRITORY,
     Route,
 )
-from tests.risanamenti.builders import own_proposal, own_round
+from tests.risanamenti.builders import own_proposal, own_revocation, own_round
 
 OFFICES = STAFF | TERRITORY
 MANAGERS = ARPA | COMUNE
@@ -49,6 +49,9 @@ ROUTES = [
     Route("risanamenti:draft-order", own_round, get=STAFF),
     Route("risanamenti:issue", own_round, get=RESPONSABILE),
     Route("risanamenti:adopt", own_round, get=MANAGERS),
+    Route("risanamenti:withdraw-acts", own_round, get=RESPONSABILE),
+    Route("risanamenti:revoke", own_round, get=MANAGERS),
+    Route("risanamenti:revocation-copy", own_revocation, get=OFFICES),
     Route("risanamenti:notify", own_round, get=MANAGERS),
     Route("risanamenti:recheck", own_round, get=ARPA),
     Route("risanamenti:conclude", own_round, get=ARPA),
@@ -84,6 +87,11 @@ ROUTES = [
     ),
     Route("api:risanamento-round-issue", own_round, post=RESPONSABILE),
     Route("api:risanamento-round-adopt", own_round, post=ARPA | AUTHORITIES),
+    Route("api:risanamento-round-withdraw", own_round, post=RESPONSABILE),
+    Route("api:risanamento-round-revoke", own_round, post=ARPA | AUTHORITIES),
+    Route("api:risanamento-revocation-list", get=STAFF | TERRITORIAL, holding=own_revocation),
+    Route("api:risanamento-revocation-detail", own_revocation, get=OFFICES),
+    Route("api:risanamento-revocation-signed-copy", own_revocation, get=OFFICES),
     Route("api:risanamento-round-recheck", own_round, post=ARPA),
     Route("api:risanamento-round-conclude", own_round, post=ARPA),
     Route("api:risanamento-adoption-list", get=STAFF | TERRITORIAL, holding=case),

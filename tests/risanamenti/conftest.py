@@ -1,0 +1,15 @@
+import pytest
+
+from apps.documents.services import issuing
+from tests.pdfs import stand_in
+
+
+@pytest.fixture(autouse=True)
+def notices_unprinted(monkeypatch):
+    """Many steps issue a notice to each gestore. No test here reads its layout, which takes seconds."""
+    render_pdf = issuing.render_pdf
+
+    def render(page, *rest):
+        return (stand_in if "<title>Comunicazione" in page else render_pdf)(page, *rest)
+
+    monkeypatch.setattr(issuing, "render_pdf", render)
