@@ -99,6 +99,13 @@ def test_the_uncertainty_decides_and_an_unknown_one_excuses_nothing(case, a_vm, 
     assert outcomes(case.recheck(a_vm, 9.1, 6.8, uncertainty_db))[0] == outcome
 
 
+def test_a_reading_that_may_be_below_full_power_proves_no_compliance(world, case):
+    campaign = case.recheck(10.0, 9.1, 6.8).evaluation.campaign
+    campaign.sources.filter(impianto__name="Radio A").update(operation="variable")
+    evaluate(world.tecnico, campaign)
+    assert outcomes(case) == ["undetermined", "within", "within"]
+
+
 def test_a_source_within_the_uncertainty_is_no_defaulter_but_gains_nothing(case):
     case.recheck(17.0, 9.1, 6.8, uncertainty_db=2).conclude()
     raw = alpha(17.0, 9.1, 6.8)

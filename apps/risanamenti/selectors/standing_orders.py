@@ -10,6 +10,7 @@ from django.db.models import Q
 from apps.accounts.models import User
 from apps.campaigns.models import Evaluation, Point
 from apps.campaigns.snapshots.inputs import PointInputs, SourceInputs
+from apps.compliance import survey as engine
 from apps.compliance.plan import Plan
 from apps.formats.geo.coordinates import distance_m
 from apps.formats.values.text import fold
@@ -44,15 +45,13 @@ def allowances_of(evaluation: Evaluation, obligations: Iterable[Obligation]) -> 
         by_source[obligation.impianto_id or fold(obligation.name)].append(obligation)
     places = {pk: _same_places(edition.evaluation, evaluation) for pk, edition in editions.items()}
     survey = evaluation.survey if editions else None
-    uncertainties_db = {point.key: point.uncertainty_db for point in survey.points} if survey else {}
+    surveyed = {point.key: point for point in survey.points} if survey else {}
     allowances = []
     for source in evaluation.inputs.sources:
         own = by_source.get(source.impianto_id or fold(source.name), [])
         own = own or by_source.get(fold(source.name), [])  # Ordered before it entered the catasto.
         found = (
-            field
-            for each in own
-            for field in _fields(each, source, evaluation, places[each.edition_id], uncertainties_db)
+            field for each in own for field in _fields(each, source, evaluation, places[each.edition_id], surveyed)
         )
         lowest = {field.point: field for field in sorted(found, key=lambda field: -field.ordered_e_vm)}
         fields = tuple(lowest[point.key] for point in evaluation.inputs.points if point.key in lowest)
@@ -130,7 +129,7 @@ def _fields(
     source: SourceInputs,
     evaluation: Evaluation,
     places: dict[str, str],
-    uncertainties_db: dict[str, float | None],
+    surveyed: dict[str, engine.Point],
 ) -> Iterator[OrderedField]:
     edition, plan = obligation.edition, evaluation.plan
     adoption, cut = edition.binding_adoption(), edition.plan.cut(obligation.source)
@@ -139,7 +138,8 @@ def _fields(
     later = evaluation.inputs.day >= adoption.day and evaluation.campaign_id != edition.evaluation.campaign_id
     for key, earlier_key in places.items():
         if ordered := cut.field_at(earlier_key):
-            field = measured.get(key)
+            field, point = measured.get(key), surveyed.get(key)
+            own = [each for each in point.carriers if each.source == source.key] if point else []
             yield OrderedField(
                 point=key,
                 point_name=evaluation.inputs.point(key).name,
@@ -147,9 +147,10 @@ def _fields(
                 obligation_id=obligation.pk,
                 ordered_e_vm=ordered.e_after_vm,
                 measured_e_vm=field.e_vm if field else None,
-                uncertainty_db=uncertainties_db.get(key),
+                uncertainty_db=point.uncertainty_db if point else None,
                 after_order=later,
                 is_forecast=cut.factor is None,
+                is_lower_bound=any(each.lower_bound for each in own),
             )
 
 

@@ -26,6 +26,8 @@ class OrderedField(Snapshot):
     """False for a measurement older than the order, which cannot have broken it."""
     is_forecast: bool = False
     """Whether the order allows the field of a new configuration, which only its own gestore may know."""
+    is_lower_bound: bool = False
+    """Whether the field at full power may be higher than measured, which can prove a breach but not exclude one."""
 
     @property
     def allowed_e_vm(self) -> Decimal:
@@ -59,6 +61,8 @@ class OrderedField(Snapshot):
             return "not-measured"
         if self.is_over:
             return "over" if self.after_order else "before-order"
+        if self.is_lower_bound:
+            return "undetermined"
         return "within" if self.factor == 1 else "within-uncertainty"
 
 
@@ -67,6 +71,7 @@ OUTCOMES = {
     "within-uncertainty": "Entro l'incertezza",
     "over": "Oltre il valore ordinato",
     "before-order": "Misura precedente all'ordinanza",
+    "undetermined": "Da estrapolare",
     "not-measured": "Non misurata",
 }
 
