@@ -4,10 +4,11 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from apps.catasto.models import BuildingSet, RegisterImport
-from apps.catasto.services import geodata, imports
+from apps.catasto.models import BoundarySet, BuildingSet, RegisterImport
+from apps.catasto.services import boundaries, geodata, imports
 from apps.catasto.snapshots.import_options import Options
 from apps.compliance.errors import InputError
+from apps.formats.gis.boundaries import read_boundaries
 from apps.formats.gis.buildings import read_buildings
 from apps.formats.readers.register import Register
 from apps.jobs.registry import handler
@@ -53,3 +54,13 @@ def import_buildings(run: Run) -> None:
     run.progress(60, _("Salvataggio di %d edifici") % len(found.buildings))
     with run.saving():
         run.produced(geodata.store_buildings(run.actor, upload, found, run.params))
+
+
+@handler(boundaries.BOUNDARIES_JOB)
+def import_boundaries(run: Run) -> None:
+    """Read a file of the comuni's boundaries, and store them."""
+    upload = _upload(BoundarySet, run)
+    found = read_boundaries(upload.read(), **run.params)
+    run.progress(60, _("Salvataggio di %d confini") % len(found.comuni))
+    with run.saving():
+        run.produced(boundaries.store_boundaries(run.actor, upload, found))

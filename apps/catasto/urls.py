@@ -1,6 +1,7 @@
 from django.urls import path
 
 from apps.catasto.views import (
+    boundaries,
     buildings,
     configurations,
     geodata,
@@ -64,6 +65,9 @@ urlpatterns = [
     path("cartografia/terreno/carica/", geodata.terrain_upload, name="terrain-upload"),
     path("cartografia/terreno/<int:pk>/", geodata.terrain_page, name="terrain"),
     path("cartografia/terreno/<int:pk>/elimina/", geodata.terrain_delete, name="terrain-delete"),
+    path("cartografia/confini/carica/", boundaries.boundaries_upload, name="boundaries-upload"),
+    path("cartografia/confini/<int:pk>/", boundaries.boundary_set, name="boundary-set"),
+    path("cartografia/confini/<int:pk>/elimina/", boundaries.boundaries_delete, name="boundaries-delete"),
     path("diagrammi/", patterns.pattern_list, name="pattern-list"),
     path("diagrammi/carica/", patterns.pattern_upload, name="pattern-upload"),
     path("diagrammi/<int:pk>/", patterns.pattern_detail, name="pattern"),

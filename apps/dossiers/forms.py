@@ -149,6 +149,11 @@ class CorrectionForm(Form):
     reason = _text(_("Motivo della rettifica"), required=True, max_length=2000)
 
 
+class OverrulingForm(Form):
+    reason = _text(_("Motivazione"), required=True, max_length=2000)
+    mark = forms.CharField(widget=forms.HiddenInput, max_length=64)
+
+
 class ParereForm(RecordForm):
     forecast = _hidden_number()
     stance = forms.ChoiceField(label=_("Esito"), choices=ParereDraft.Stance, widget=forms.RadioSelect)

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.dossiers.views import dossiers, drafts, pareri, roofs, steps, surroundings
+from apps.dossiers.views import contradictions, dossiers, drafts, pareri, roofs, steps, surroundings
 
 app_name = "dossiers"
 
@@ -32,6 +32,7 @@ urlpatterns = [
     path("istanze/coperture/<int:pk>/", roofs.roof_decide, name="roof-decide"),
     path("istanze/<int:pk>/in-carico/", steps.take_charge, name="take"),
     path("istanze/<int:pk>/integrazioni/", steps.request_documents, name="request"),
+    path("istanze/<int:pk>/incongruenze/", contradictions.contradictions, name="contradictions"),
     path("istanze/<int:pk>/asl/", steps.opinion, name="opinion"),
     path("istanze/<int:pk>/autorizzazione/", steps.authorise, name="authorise"),
     path("istanze/<int:pk>/diniego/", steps.refuse, name="refuse"),

@@ -112,7 +112,7 @@ def register(world, go):
     go(TECNICO, "post", "configurations/{id}/decommission/", planned, body={"day": "2023-01-01"})
 
 
-@covers("register-imports building-sets buildings terrains")
+@covers("register-imports boundary-sets building-sets buildings terrains")
 def imports(world, go):
     assert world.impianto
     source = go(TECNICO, "post", "register-imports/", body={"file": Upload("a.csv", catasto.REGISTER.encode())})["id"]
@@ -129,6 +129,10 @@ def imports(world, go):
     go(TECNICO, "post", "building-sets/{id}/import/", houses, body={"height_column": "altezza"})
     go.edit(TECNICO, "building-sets", houses)
     go.read(TECNICO, "buildings", go(TECNICO, "get", "buildings/")["results"][0]["id"])
+    limits = Upload("confini.geojson", catasto.boundaries(("900001", "Valprova", 7.6, 45.0, 7.8, 45.2)))
+    go(TECNICO, "post", "boundary-sets/", body={"file": limits})
+    go.read(TECNICO, "boundary-sets", catasto.boundary_set(world).pk)
+    go(TECNICO, "delete", "boundary-sets/{id}/", catasto.boundary_set(world).pk)
     go.record(TECNICO, "terrains", {"file": Upload("dtm.asc", catasto.flat_grid(240)), "epsg": 6706})
 
 
@@ -280,6 +284,9 @@ def filing(world, go):
     step(GESTORE, "withdraw", {"note": "Rinuncia"}, keep=False)
     step(TECNICO, "review-places", {"place_ids": [filed["places"][0]["id"]], "accept": True})
     step(ASL, "opinions", {"stance": "remarks", "text": "Nota"})
+    forecasts.make_receptor(world, 0, -80, floors=1, sensitive=True)
+    mark = step(TECNICO, "contradictions", method="get")["mark"]
+    step(TECNICO, "contradictions", {"reason": "La scuola è valutata.", "mark": mark})
     step(TECNICO, "parere/reassess")
 
     def seen():

@@ -1,11 +1,13 @@
 """Registers, buildings and terrain for tests."""
 
+import json
 from datetime import date
 
 from django.core.files.uploadedfile import SimpleUploadedFile
+from shapely.geometry import box, mapping
 
 from apps.accounts.models import Agency, Comune
-from apps.catasto.models import StandingPrescription
+from apps.catasto.models import BoundarySet, StandingPrescription
 from apps.catasto.selectors.buildings import record_of
 from apps.catasto.services import geodata, imports
 from apps.catasto.services.buildings import save_building
@@ -117,3 +119,17 @@ def prescription(world):
     return StandingPrescription.objects.create(
         configuration=world.configuration, reference="Parere 1", text=f"{SECRET}p", imposed_on=date(2020, 1, 1)
     )
+
+
+@once
+def boundary_set(world):
+    return BoundarySet.objects.create(filename="Limiti.zip", count=1)
+
+
+def boundaries(*comuni):
+    """A GeoJSON of rectangular comuni, each given as its code, its name, and its west, south, east and north."""
+    features = [
+        {"type": "Feature", "properties": {"PRO_COM_T": code, "COMUNE": name}, "geometry": mapping(box(*bounds))}
+        for code, name, *bounds in comuni
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": features}).encode()

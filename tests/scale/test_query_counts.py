@@ -26,6 +26,7 @@ QUERIES = {
     "accounts:gestore-list": 5,
     "accounts:user-list": 7,
     "api:auditevent-list": 4,
+    "api:boundary-set-list": 4,
     "api:body-list": 5,
     "api:broadband-reading-list": 4,
     "api:building-list": 4,

@@ -6,7 +6,7 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from apps.accounts.models import User
+from apps.accounts.models import Comune, User
 from apps.campaigns.forms.tables import MAX_PASTE_CHARS
 from apps.campaigns.models import BroadbandReading, Campaign, Evaluation, Instrument, NarrowbandReading, Point, Source
 from apps.campaigns.rules.reading_items import READING_FIELDS, TRACE_FIELDS
@@ -15,6 +15,7 @@ from apps.campaigns.selectors.staleness import is_stale
 from apps.campaigns.services.imports import Existing
 from apps.campaigns.services.rulings import MAX_REASON_CHARS
 from apps.campaigns.snapshots.inputs import Prevailing, ScalingBasis
+from apps.catasto.api.boundaries import ComuneWarningFields
 from apps.catasto.forms.positions import POSITION_FIELDS, PositionSerializerFields
 from apps.catasto.models import Impianto
 from apps.common.api import InputSerializer, RecordSerializer, StrictSerializer, TwinWarningsField, VisibleRelatedField
@@ -79,14 +80,17 @@ class RulingSerializer(StrictSerializer):
     evidence = serializers.CharField(required=False, help_text="Il `conflict.evidence` letto nell'esito del punto.")
 
 
-class CampaignPointSerializer(PositionSerializerFields, RecordSerializer):
+class CampaignPointSerializer(PositionSerializerFields, ComuneWarningFields, RecordSerializer):
     position_required = False
 
     class Meta:
         model = Point
         fields = ["id", "version", "campaign", "name", "place", "description", "receptor", "comune", *POSITION_FIELDS]
         fields += ["latitude", "longitude", "floor_height_m", "near_field", "broadband_uncertainty_db"]
-        fields += ["narrowband_uncertainty_db", "notes", "repeats", "gone_reason"]
+        fields += ["narrowband_uncertainty_db", "notes", "repeats", "gone_reason", "comune_warning"]
+
+    def comune_of(self, row: Point) -> Comune:
+        return row.comune or row.campaign.site.comune
 
 
 class BroadbandReadingSerializer(RecordSerializer):

@@ -21,6 +21,7 @@ from apps.campaigns.services import points as services
 from apps.campaigns.services.entry import SheetConflictError, readings_mark, save_sheet
 from apps.campaigns.services.rulings import record_ruling
 from apps.campaigns.views.common import campaign_of, crumbs, point_of
+from apps.catasto.selectors.comune_check import comune_warning
 from apps.common import svg
 from apps.common.forms import Form, form_page, posted
 from apps.compliance.law.regimes import APPURTENANCE_MIN_AREA_M2, APPURTENANCE_MIN_DEPTH_M, Place
@@ -182,6 +183,7 @@ def point_sheet(request: UserRequest, pk: int) -> HttpResponse:
         finding=finding,
         following=following,
         near_field=near_field,
+        comune_warning=comune_warning(point.comune or campaign.site.comune, point.latitude, point.longitude),
         flags=[flag for flag in inputs.evidence.flags if flag.point in (None, point.key)],
     )
 

@@ -1,6 +1,6 @@
 """The API's routes for this app."""
 
-from apps.catasto.api import buildings, geodata, impianti, imports, places, radio
+from apps.catasto.api import boundaries, buildings, geodata, impianti, imports, places, radio
 from apps.common.api import Router
 
 router = Router()
@@ -15,5 +15,6 @@ router.register("building-sets", geodata.BuildingSetViewSet, basename="building-
 router.register("buildings", geodata.BuildingViewSet)
 router.register("building-records", buildings.BuildingRecordViewSet, basename="building-record")
 router.register("terrains", geodata.TerrainViewSet)
+router.register("boundary-sets", boundaries.BoundarySetViewSet, basename="boundary-set")
 
 urlpatterns = router.urls + radio.urlpatterns

@@ -11,6 +11,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.accounts.roles import EVERYONE, STAFF, TERRITORIAL
+from apps.catasto.api.boundaries import ComuneWarningFields
 from apps.catasto.api.exports import export_schema, exported
 from apps.catasto.api.twins import TWIN_FIELDS, TwinReportingViewSet, TwinSerializerFields
 from apps.catasto.display.list_columns import RECEPTORS, SITES
@@ -25,10 +26,11 @@ from apps.catasto.services import places
 from apps.common.api import InputSerializer, RecordSerializer
 
 PLACE_FIELDS = ["id", "version", "name", "comune", "address", *POSITION_FIELDS, "latitude", "longitude", *TWIN_FIELDS]
+PLACE_FIELDS += ["comune_warning"]
 PLAIN: dict[str, Any] = {"pagination_class": None, "filter_backends": []}
 
 
-class SiteSerializer(PositionSerializerFields, TwinSerializerFields, RecordSerializer):
+class SiteSerializer(PositionSerializerFields, TwinSerializerFields, ComuneWarningFields, RecordSerializer):
     """`notes` exists only for the agency's staff."""
 
     impianti_count = serializers.IntegerField(read_only=True)
@@ -45,7 +47,7 @@ class SiteSerializer(PositionSerializerFields, TwinSerializerFields, RecordSeria
         return data
 
 
-class ReceptorSerializer(PositionSerializerFields, TwinSerializerFields, RecordSerializer):
+class ReceptorSerializer(PositionSerializerFields, TwinSerializerFields, ComuneWarningFields, RecordSerializer):
     """`evidence` exists only for the agency's staff."""
 
     class Meta:

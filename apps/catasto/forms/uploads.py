@@ -125,6 +125,15 @@ def _epsg() -> forms.IntegerField:
     return forms.IntegerField(label=_("Codice EPSG"), required=False, min_value=1024, max_value=999_999, help_text=hint)
 
 
+class BoundaryUploadForm(Form):
+    file = UploadField(
+        label=_("File dei confini"),
+        max_bytes=MAX_GIS_BYTES,
+        help_text=_("Lo ZIP dell'ISTAT (Limiti01012024_g.zip), o un GeoPackage o GeoJSON con PRO_COM_T."),
+    )
+    epsg = _epsg()
+
+
 class BuildingUploadForm(Form):
     file = UploadField(
         label=_("File degli edifici"),

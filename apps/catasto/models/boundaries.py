@@ -1,5 +1,7 @@
 """The comuni's boundaries, as ISTAT publishes them. Positions and bounds are RDN2008."""
 
+from typing import Any
+
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -57,3 +59,9 @@ class Boundary(Bounded):
 
     def __str__(self) -> str:
         return self.name
+
+    def shape(self) -> Any:
+        """The territory as a shapely geometry of longitudes and latitudes."""
+        import shapely
+
+        return shapely.from_wkb(bytes(self.wkb))

@@ -12,7 +12,7 @@ from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import STAFF
 from apps.catasto.display.map_features import MAX_BUILDINGS, box_feature, building_features, collection
 from apps.catasto.forms.uploads import BuildingOptionsForm, BuildingUploadForm, TerrainUploadForm
-from apps.catasto.models import BuildingRecord, BuildingSet, Terrain
+from apps.catasto.models import BoundarySet, BuildingRecord, BuildingSet, Terrain
 from apps.catasto.services import geodata
 from apps.common import svg
 from apps.common.forms import delete_page, form_page, posted
@@ -21,7 +21,8 @@ from apps.jobs.following import FollowingRequest, follows_jobs
 from apps.jobs.models import Job
 
 
-def _crumb() -> tuple[str, str]:
+def geodata_crumb() -> tuple[str, str]:
+    """The breadcrumb to the page of buildings, terrain and boundaries."""
     return _("Edifici e terreno"), reverse("catasto:geodata")
 
 
@@ -36,7 +37,8 @@ def geodata_page(request: UserRequest) -> HttpResponse:
     ]
     boxes = [box_feature(row.bounds, title=row.name, url=row.get_absolute_url(), colour=ink) for row, ink in covered]
     features = collection(boxes, [(svg.BLUE, _("Edifici")), (svg.AMBER, _("Terreno"))]) if boxes else None
-    context = {"title": _crumb()[0], "sets": counted, "terrains": terrains, "features": features}
+    context = {"title": geodata_crumb()[0], "sets": counted, "terrains": terrains, "features": features}
+    context["boundary_sets"] = BoundarySet.objects.visible_to(request.user)
     return render(request, "catasto/geodata.html", context)
 
 
@@ -52,8 +54,8 @@ def buildings_upload(request: UserRequest) -> HttpResponse:
             "Dopo sceglierai il livello e la colonna dell'altezza. I nuovi edifici sostituiscono quelli che coprono."
         ),
         button=_("Carica"),
-        crumbs=[_crumb()],
-        cancel=_crumb()[1],
+        crumbs=[geodata_crumb()],
+        cancel=geodata_crumb()[1],
     )
 
 
@@ -86,7 +88,7 @@ def building_set(request: FollowingRequest, pk: int) -> HttpResponse:
         mismatched=BuildingRecord.objects.touching(upload.bounds).mismatched().count(),
         job=job if job and job.state != Job.State.DONE else None,
         features=collection([box_feature(upload.bounds), *drawn]),
-        crumbs=[_crumb()],
+        crumbs=[geodata_crumb()],
     )
 
 
@@ -94,7 +96,7 @@ def building_set(request: FollowingRequest, pk: int) -> HttpResponse:
 def buildings_delete(request: UserRequest, pk: int) -> HttpResponse:
     intro = _("Le prossime previsioni non valuteranno più questi edifici, tranne quelli che hanno una scheda.")
     upload = visible(request, BuildingSet, pk)
-    return delete_page(request, upload, geodata.delete_buildings, then=_crumb()[1], intro=intro)
+    return delete_page(request, upload, geodata.delete_buildings, then=geodata_crumb()[1], intro=intro)
 
 
 @allow(*STAFF)
@@ -116,8 +118,8 @@ def terrain_upload(request: UserRequest) -> HttpResponse:
         ),
         button=_("Carica"),
         success=_("Il modello del terreno è disponibile per le previsioni."),
-        crumbs=[_crumb()],
-        cancel=_crumb()[1],
+        crumbs=[geodata_crumb()],
+        cancel=geodata_crumb()[1],
     )
 
 
@@ -125,11 +127,13 @@ def terrain_upload(request: UserRequest) -> HttpResponse:
 def terrain_page(request: UserRequest, pk: int) -> HttpResponse:
     terrain = visible(request, Terrain, pk)
     features = collection([box_feature(terrain.bounds, colour=svg.AMBER)])
-    context = {"title": terrain.name, "terrain": terrain, "features": features, "crumbs": [_crumb()]}
+    context = {"title": terrain.name, "terrain": terrain, "features": features, "crumbs": [geodata_crumb()]}
     return render(request, "catasto/terrain.html", context)
 
 
 @allow(*STAFF)
 def terrain_delete(request: UserRequest, pk: int) -> HttpResponse:
     intro = _("Dove non c'è un altro modello, le prossime previsioni useranno le quote dichiarate.")
-    return delete_page(request, visible(request, Terrain, pk), geodata.delete_terrain, then=_crumb()[1], intro=intro)
+    return delete_page(
+        request, visible(request, Terrain, pk), geodata.delete_terrain, then=geodata_crumb()[1], intro=intro
+    )

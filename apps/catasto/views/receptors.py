@@ -12,6 +12,7 @@ from apps.catasto.display.map_features import SURROUNDINGS_M, starting_point, su
 from apps.catasto.filters import ReceptorFilters
 from apps.catasto.forms.records import ReceptorForm
 from apps.catasto.models import Receptor, Site
+from apps.catasto.selectors.comune_check import comune_warning
 from apps.catasto.services.places import delete_receptor, save_receptor
 from apps.common.forms import delete_page, form_page, posted
 from apps.common.rows import chosen, visible
@@ -43,6 +44,7 @@ def receptor_page(request: UserRequest, pk: int) -> HttpResponse:
         "title": receptor.name,
         "receptor": receptor,
         "sites": Site.objects.visible_to(request.user).nearest(receptor.latitude, receptor.longitude, SURROUNDINGS_M),
+        "comune_warning": comune_warning(receptor.comune, receptor.latitude, receptor.longitude),
         "radius_m": SURROUNDINGS_M,
         "features": surroundings(request.user, receptor),
         "staff": request.user.role in STAFF,

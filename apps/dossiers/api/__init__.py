@@ -1,6 +1,7 @@
 """The API's routes for this app."""
 
 from apps.common.api import Router
+from apps.dossiers.api.contradictions import ContradictionViewSet
 from apps.dossiers.api.dossiers import AttachmentViewSet, DossierViewSet, ImpiantoNoticeViewSet
 from apps.dossiers.api.drafts import DraftAttachmentViewSet, DraftPlaceViewSet, DraftViewSet
 from apps.dossiers.api.pareri import ParereDraftViewSet, ParereViewSet
@@ -12,6 +13,7 @@ router.register("dossier-draft-places", DraftPlaceViewSet, "dossier-draft-place"
 router.register("dossier-draft-attachments", DraftAttachmentViewSet, "dossier-draft-attachment")
 router.register("dossiers", DossierViewSet, "dossier")
 router.register("dossiers", ParereDraftViewSet, "dossier-parere")
+router.register("dossiers", ContradictionViewSet, "dossier-doubts")
 router.register("dossier-attachments", AttachmentViewSet, "dossier-attachment")
 router.register("impianti", ImpiantoNoticeViewSet, "dossier-impianto")
 router.register("locked-roofs", LockedRoofViewSet, "locked-roof")

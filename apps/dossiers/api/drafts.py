@@ -75,6 +75,7 @@ class DraftChecklistSerializer(serializers.Serializer[Any]):
     complete = serializers.BooleanField()
     missing = DraftRemarkSerializer(many=True)
     warnings = DraftRemarkSerializer(many=True)
+    unchecked = serializers.ListField(child=serializers.CharField(), help_text="Ciò che non si è potuto verificare.")
 
 
 class ShareableSystemSerializer(serializers.Serializer[Any]):

@@ -50,7 +50,11 @@ class WorkingParere(ParereDecision):
     @property
     def cautions(self) -> list[str]:
         limits = self.precedents.on_limits
-        return [*parere_prose.cautions(self.decisive, self.measurement), *([limits] if limits else [])]
+        return [
+            *parere_prose.cautions(self.decisive, self.measurement),
+            *self.doubts.cautions,
+            *([limits] if limits else []),
+        ]
 
     @property
     def remarks(self) -> list[str]:

@@ -1,7 +1,7 @@
 """What a draft still lacks of the linee guida's Allegato 1, and what in it is implausible."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from django.db import models
 from django.utils.translation import gettext as _
@@ -14,6 +14,7 @@ from apps.catasto.selectors.radio import spec_of
 from apps.catasto.selectors.radio_checks import check
 from apps.dossiers.models import AttachmentKind, Dossier, Draft
 from apps.dossiers.models.contents import MAP_SCALE
+from apps.dossiers.selectors.contradictions import Declarations
 from apps.dossiers.selectors.earlier_acts import Precedents, precedents
 from apps.dossiers.selectors.site_match import SiteMatch, shareable_systems
 from apps.formats.geo.coordinates import distance_m
@@ -49,12 +50,14 @@ class Remark:
 class Checklist:
     """What a draft lacks, and what in it is doubtful.
 
-    `missing` blocks a submission; `warnings` never does, and ARPA sees them too.
+    `missing` blocks a submission; `warnings` never does, and ARPA sees them too. `unchecked` says which
+    declarations the agency lacks the data to check.
     """
 
     missing: list[Remark]
     warnings: list[Remark]
     precedents: Precedents | None = None
+    unchecked: list[str] = field(default_factory=list)
 
     @property
     def complete(self) -> bool:
@@ -80,6 +83,10 @@ def check_draft(draft: Draft, *, filing: bool = False) -> Checklist:
     ):
         for blocks, message in notes:
             (found.missing if blocks else found.warnings).append(Remark(section, message))
+    if draft.position:
+        declared = Declarations(draft, draft.comune, list(draft.places.all()), shown_to=draft.gestore)
+        found.warnings.extend(Remark(DraftSection(each.section), each.message) for each in declared.contradictions)
+        found.unchecked.extend(declared.unchecked)
     return found
 
 

@@ -14,6 +14,7 @@ from apps.common.errors import ConflictError
 from apps.compliance.forecast import ForecastOutcome
 from apps.compliance.law.verdicts import Verdict
 from apps.dossiers.models import DeclaredPlace, Dossier, Opinion, Parere, ParereDraft
+from apps.dossiers.selectors.contradictions import DossierDoubts
 from apps.dossiers.selectors.earlier_acts import Precedents, precedents
 from apps.dossiers.selectors.site_match import as_receptors
 from apps.forecasts.display.verdict_text import verdict_of
@@ -87,6 +88,10 @@ class ParereDecision:
         return (self.draft.stance or self.suggested) == Stance.NEGATIVE
 
     @cached_property
+    def doubts(self) -> DossierDoubts:
+        return DossierDoubts(self.dossier, self.filed, self.forecast)
+
+    @cached_property
     def precedents(self) -> Precedents:
         return precedents(self.dossier)
 
@@ -142,6 +147,7 @@ class ParereDecision:
 
     def _against_favourable(self) -> Iterator[str]:
         dossier = self.dossier
+        yield from self.doubts.obstacles
         if dossier.state == State.DOCUMENTS_REQUESTED:
             yield _("Le integrazioni richieste non sono arrivate: finché mancano, il parere può essere solo negativo.")
         if self.exceeds and not self.measurement:

@@ -22,6 +22,7 @@ from apps.dossiers.display.dossiers import running_term, situation, surroundings
 from apps.dossiers.display.places_sheet import places_response
 from apps.dossiers.filters import DossierFilters
 from apps.dossiers.models import Attachment, DeclaredPlace, Dossier
+from apps.dossiers.selectors.contradictions import DossierDoubts
 from apps.dossiers.selectors.earlier_acts import Precedents, precedents
 from apps.dossiers.selectors.version_diff import changes
 from apps.dossiers.services.decisions import may_decide
@@ -172,6 +173,8 @@ def dossier_detail(request: FollowingRequest, pk: int) -> HttpResponse:
     }
     if user.is_agency_staff:
         context |= {"job": request.jobs.latest(ASSESS), "forecast": latest_forecast(dossier.configuration)}
+    if user.is_arpa and dossier.parere_draft.is_open:
+        context["doubts"] = DossierDoubts(dossier, versions[-1], context["forecast"])
     return render(request, "dossiers/detail.html", context | tabs(user, dossier, request.path))
 
 

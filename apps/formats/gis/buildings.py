@@ -122,10 +122,11 @@ class BuildingLayer:
 
 def inspect_buildings(data: bytes) -> list[LayerInfo]:
     """The layers of a file, with their columns and some values of each."""
-    return run_isolated(_budget(data), _inspect, data)
+    return run_isolated(budget_for(data), _inspect, data)
 
 
-def _budget(data: bytes) -> Budget:
+def budget_for(data: bytes) -> Budget:
+    """The time and memory allowed for reading a GIS file of this size."""
     check_size(data, MAX_GIS_BYTES)
     size = Archive(data).unpacked_bytes if is_zip(data) else len(data)
     return Budget(
@@ -161,7 +162,7 @@ def read_buildings(
     if not _PLAUSIBLE_FLOOR_M[0] <= floor_height_m <= _PLAUSIBLE_FLOOR_M[1]:
         raise FormatError("l'altezza di un piano deve essere compresa tra 2 e 8 m.")
     names = (height_column, floors_column, name_column, use_column)
-    return run_isolated(_budget(data), _read, data, layer, names, epsg, floor_height_m)
+    return run_isolated(budget_for(data), _read, data, layer, names, epsg, floor_height_m)
 
 
 def _read(
@@ -178,7 +179,7 @@ def _read(
 
     buildings, rejected, repaired = [], [], 0
     for number, (geometry, height, floors, name, use) in enumerate(
-        zip(_to_rdn2008(source.geometries, system), *columns, strict=True), start=1
+        zip(to_rdn2008(source.geometries, system), *columns, strict=True), start=1
     ):
         try:
             footprint, was_repaired = _footprint(geometry, system)
@@ -256,7 +257,8 @@ def _column(layer: Layer, name: str | None) -> list[Any]:
     return layer.columns[name]
 
 
-def _to_rdn2008(geometries: list[Any], system: ReferenceSystem) -> list[Any]:
+def to_rdn2008(geometries: list[Any], system: ReferenceSystem) -> list[Any]:
+    """Shapely geometries, moved from `system` to RDN2008 longitudes and latitudes."""
     import shapely
 
     def move(points: Any) -> Any:

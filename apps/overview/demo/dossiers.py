@@ -10,6 +10,7 @@ from apps.common.fields import Upload
 from apps.dossiers.display.working_parere import working_parere
 from apps.dossiers.models import Dossier, Draft, DraftPlace, MapContent, Opinion
 from apps.dossiers.services import drafts, filing, pareri, review, surroundings
+from apps.dossiers.services.overrulings import doubts_of, overrule
 from apps.forecasts.services.variants import prescribe, request_variant
 from apps.forecasts.snapshots.question import Change
 from apps.formats.geo.coordinates import LocalFrame
@@ -72,6 +73,10 @@ def build(region: Region) -> None:
     _place(epsilon, draft, "Palazzina Supposta", -30, 70, floors=4, under_construction=True)
     by_the_tower = _submit(epsilon, draft)
     run_all()
+
+    for dossier in (by_the_school, by_the_tower):
+        if (doubts := doubts_of(dossier)).open:
+            overrule(region.tecnico, dossier, "La previsione valuta anche i luoghi non dichiarati.", doubts.mark)
 
     working = working_parere(by_the_school)
     working.draft.further_prescriptions = "Dopo l'attivazione il gestore consente le misure nei cortili delle scuole."

@@ -13,6 +13,7 @@ from apps.catasto import panels as catasto
 from apps.catasto.display.map_features import surroundings
 from apps.catasto.forms.records import OnAirForm
 from apps.catasto.models import Configuration, Impianto, Site
+from apps.catasto.selectors.comune_check import comune_warning
 from apps.catasto.selectors.history import history, on_air
 from apps.catasto.selectors.summaries import Summary, summarised
 from apps.common.rows import visible
@@ -37,6 +38,7 @@ def site_page(request: UserRequest, pk: int) -> HttpResponse:
         "staff": user.role in STAFF,
         "features": surroundings(user, site),
         "impianti": [Summary(row) for row in summarised(Impianto.objects.visible_to(user).filter(site=site))],
+        "comune_warning": user.role in STAFF and comune_warning(site.comune, site.latitude, site.longitude),
         "day_form": form,
         "day": day,
         "future": day and day > today,

@@ -12,6 +12,7 @@ from tests.access.routes import (
     Route,
 )
 from tests.catasto.builders import (
+    boundary_set,
     building_record,
     building_set,
     power_limit,
@@ -88,6 +89,9 @@ ROUTES = [
     Route("catasto:buildings-upload", get=STAFF),
     Route("catasto:building-set", building_set, get=STAFF),
     Route("catasto:buildings-delete", building_set, get=STAFF),
+    Route("catasto:boundaries-upload", get=STAFF),
+    Route("catasto:boundary-set", boundary_set, get=STAFF),
+    Route("catasto:boundaries-delete", boundary_set, get=STAFF),
     Route("catasto:terrain-upload", get=STAFF),
     Route("catasto:terrain", terrain, get=STAFF),
     Route("catasto:terrain-delete", terrain, get=STAFF),
@@ -133,6 +137,8 @@ ROUTES = [
     Route("api:building-detail", lambda world: building_set(world).buildings.get(), get=STAFF),
     Route("api:building-record-list", get=STAFF, post=STAFF, holding=building_record),
     Route("api:building-record-detail", building_record, get=STAFF, patch=STAFF, delete=STAFF),
+    Route("api:boundary-set-list", get=STAFF, post=STAFF, holding=boundary_set),
+    Route("api:boundary-set-detail", boundary_set, get=STAFF, delete=STAFF),
     Route("api:terrain-list", get=STAFF, post=STAFF, holding=terrain),
     Route("api:terrain-detail", terrain, get=STAFF, delete=STAFF),
 ]

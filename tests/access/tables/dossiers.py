@@ -39,7 +39,7 @@ ROUTES = [
         Route(f"dossiers:{name}", dossier, post=ARPA)
         for name in ("places-review", "take", "reassess", "drop-correction")
     ),
-    *(Route(f"dossiers:{name}", dossier, get=ARPA) for name in ("request", "parere", "correct")),
+    *(Route(f"dossiers:{name}", dossier, get=ARPA) for name in ("request", "contradictions", "parere", "correct")),
     Route("dossiers:roof-declare", dossier, get=OWNER),
     Route("dossiers:roof-decide", locked_roof, get=ARPA),
     Route("api:locked-roof-list", get=LOGGED_IN, post=GESTORI, holding=locked_roof),
@@ -73,6 +73,7 @@ ROUTES = [
     Route("api:dossier-attachment-file", filed_file, get=INSIDERS),
     Route("api:dossier-impianto-decommission", impianto, post=OWNER),
     Route("api:dossier-parere-text", assessed_dossier, get=ARPA, patch=ARPA),
+    Route("api:dossier-doubts-contradictions", dossier, get=ARPA, post=ARPA),
     Route("api:dossier-parere-reassess", dossier, post=ARPA),
     Route("api:dossier-parere-preview", assessed_dossier, get=ARPA),
     Route("api:dossier-parere-issue", dossier, post=RESPONSABILE),

@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.models import Comune, Gestore
 from apps.catasto.models import Antenna, Configuration, Impianto, Site
+from apps.catasto.selectors.comune_check import ComuneCheck
 from apps.catasto.selectors.restrictions import prescriptions_of, restricted_sites
 from apps.catasto.services.guards import EARLIEST_DAY
 from apps.catasto.services.importing.names import NO_GESTORE, Comuni, Gestori, name_key
@@ -47,6 +48,8 @@ class ImportPlan:
     known: int = 0
     rejected: dict[int, str] = field(default_factory=dict)
     warnings: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
+    unbounded: int = 0
+    """How many new sites are in a comune whose boundary is not loaded."""
 
     def impianti(self) -> list[Impianto]:
         return [addition.configuration.impianto for addition in self.new]
@@ -63,6 +66,7 @@ class ImportPlan:
         sites = self.new_sites()
         comuni = Counter(str(site.comune) for site in sites if not site.comune.istat_code)
         gestori = Counter(each.gestore.name for each in self.impianti() if each.gestore.pk is None)
+        unchecked = _("Siti il cui comune, per mancanza dei confini, è confrontato solo con i siti già noti: %s.")
         return {
             "new_impianti": len(self.new),
             "new_sites": len(sites),
@@ -71,7 +75,7 @@ class ImportPlan:
             "without_radio": sum(not addition.entry.complete for addition in self.new),
             "epsg": self.register.epsg,
             "epsg_assumed": self.register.epsg_assumed,
-            "notes": list(self.register.notes),
+            "notes": [*self.register.notes, *([unchecked % self.unbounded] if self.unbounded else [])],
             "provisional_comuni": [{"name": name, "count": count} for name, count in comuni.most_common()],
             "new_gestori": [{"name": name, "count": count} for name, count in gestori.most_common()],
             "rejected": [{"row": row, "reason": reason} for row, reason in sorted(self.rejected.items())],
@@ -110,6 +114,7 @@ class _Planner:
     def __init__(self, register: Register, options: Options) -> None:
         self.plan = ImportPlan(register, rejected={each.row: each.reason for each in register.rejected})
         self.comuni, self.gestori = Comuni(options), Gestori(options)
+        self.check = ComuneCheck(many=True)
         self.sites = Site.objects.only("name", "latitude", "longitude", "comune").in_bulk()
         self.spots = _Spots()
         for site in self.sites.values():
@@ -194,6 +199,9 @@ class _Planner:
         _validate(impianto, configuration, *radio.antennas, *radio.carriers, *([] if shared else [site]))
         if shared is None:
             self.spots.add(site)
+            if self.check.contradiction(site.comune, site.latitude, site.longitude):
+                warnings.append(_("Le coordinate non sembrano cadere nel comune indicato: controlla l'uno e le altre."))
+            self.plan.unbounded += bool(self.check.unchecked(site.comune))
         elif shared.pk is None:
             shared.address = shared.address or entry.address
             shared.name = neutral_name(shared)
