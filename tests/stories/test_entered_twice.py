@@ -218,3 +218,20 @@ def test_an_impianto_of_another_name_or_gestore_is_no_twin(world, api):
     _stored, route, fields = twin_of(world, Impianto)
     for other in ({"name": "Secondo"}, {"gestore": world.other_gestore.pk}):
         assert api(world.tecnico).post(f"/api/v1/{route}/", fields | other).json()["warnings"] == []
+
+
+def test_the_other_things_that_could_add_up_do_not_when_sent_twice(survey, world):
+    campaign, idle = survey.campaign.pk, Impianto.objects.create(site=world.site, gestore=world.gestore, name="Nuovo")
+    once_only = {
+        "campaign-sources": {"campaign": campaign, "name": "Radio C"},
+        "campaign-points": {"campaign": campaign, "name": "P2", "place": "accessible"},
+        "broadband-readings": {"point": survey.point.pk, "height_m": 1.5, "value": 3},
+        "configurations": {"impianto": idle.pk, "state": "active", "declared_power_w": 100},
+    }
+    for route, body in once_only.items():
+        assert [survey.client.post(f"/api/v1/{route}/", body).status_code for _ in range(2)] == [201, 400], route
+    half = {"configuration": idle.configurations.get().pk, "factor": 0.5, "reference": "1", "imposed_on": "2025-01-10"}
+    for _again in range(2):
+        survey.client.post("/api/v1/power-limits/", half)
+    (on_air,) = survey.client.get(f"/api/v1/sites/{world.site.pk}/on-air/").json()
+    assert on_air["allowed_power_w"] == 50
