@@ -129,8 +129,9 @@ SPOT_BOUNDS_DAY = NoteKind(
 )
 WITHIN_NORMAL_MARGIN = NoteKind(
     "broadband.within-normal-margin",
-    "In normale esercizio la banda larga non supera il {percent} % della soglia, che resterebbe rispettata anche con "
-    "{db} dB di traffico in più. Questo margine è un criterio del programma, impostato dall'Agenzia, non di legge.",
+    "In normale esercizio la banda larga su 6 minuti non supera il {percent} % della soglia con cui è confrontata, "
+    "che resterebbe rispettata anche con {db} dB di traffico in più. Questo margine è un criterio del programma, "
+    "impostato dall'Agenzia, non di legge.",
     percent=figures(4),
     db=figures(3),
 )
