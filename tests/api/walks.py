@@ -17,6 +17,7 @@ from apps.dossiers.models import Draft, MapContent
 from apps.forecasts.services.batches import start_batch
 from apps.risanamenti.models import Round
 from tests.campaigns import survey_builders as survey
+from tests.campaigns.builders import add_carrier
 from tests.catasto import builders as catasto
 from tests.catasto.radio_builders import doubtful_file, small_spec
 from tests.documents.builders import document, message
@@ -187,6 +188,10 @@ def surveys(world, go):
     go(TECNICO, "post", "logs/{id}/point/", log, body={"name": "Massimo", "place": "accessible"}, keep=False)
     go.edit(TECNICO, "logs", log, {"point": point.pk})
     go.read(TECNICO, "logs", log)
+    other, disputed = survey.school(world)
+    survey.upload(world, other, survey.table([10.0] * 290, step_s=300), point=disputed)
+    add_carrier(world, disputed, "Radio", 99.4, e_vm=17)
+    go(TECNICO, "post", "campaign-points/{id}/ruling/", disputed.pk, body={"prevails": "mean", "reason": "Completa"})
     go(TECNICO, "post", "logs/{id}/reread/", log, body={"zone": "UTC"}, keep=False)
     go.record(TECNICO, "sweeps", {"campaign": campaign.pk, "area": "Cortile", "max_e_vm": 2})
     photo = go.record(TECNICO, "photos", {"point": point.pk, "file": Upload("a.png", survey.picture())})

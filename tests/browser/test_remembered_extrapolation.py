@@ -33,5 +33,5 @@ def test_a_pasted_reference_signal_is_extrapolated_as_it_was_before(world, visit
     paste(page, later, "SRB;1845;0,5")
     says(page, "17,32 V/m")
     says(page, "Superamento")
-    follow(page, "Fattori LTE, ripresi")
+    follow(page, "LTE ripreso")
     says(page, f"Questi fattori sono ripresi dalla campagna n. {first.campaign_id} del 10/03/2025")

@@ -124,7 +124,7 @@ def test_a_source_above_its_authorised_power_and_unattributed_field_are_called_o
     save_source(world.tecnico, source)
     round = adopt(world, issue(world, opened(world, campaign)))
     report = copy_of(round.edition.report)[0]
-    assert "«Radio B» trasmetteva al massimo 9000 W, oltre la potenza autorizzata di 7777 W" in report
+    assert "«Radio B» risulta avere una potenza massima di 9000 W, oltre la potenza autorizzata di 7777 W" in report
     assert "non è attribuita ad alcuna sorgente («P1», 2,00 V/m)" in report
     assert (
         round.edition.obligations.get(name="Radio B").duty()

@@ -1,6 +1,7 @@
 """A narrowband reading at full power: by its system's formula, by its source's operating state, or by both."""
 
 from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 from apps.campaigns.rules.mobile import lacks_extrapolation
 from apps.campaigns.rules.reading_items import FACTORS
@@ -58,7 +59,7 @@ def at_full_power(
 
 def row_at_full_power(row: NarrowbandRow, options: RuleOptions) -> FullPower:
     """A table's row at full power by its own factors. Without any, its value is taken to be at full power."""
-    factors = asdict(row.factors) | {"scaling": Scaling(row.factors.scaling)} if row.factors else {}
+    factors: dict[str, Any] = asdict(row.factors) | {"scaling": Scaling(row.factors.scaling)} if row.factors else {}
     reading = NarrowbandInputs(row.source, row.frequency_mhz, row.e_vm, row.h_am, row.s_wm2, row.alpha24, **factors)
     return at_full_power(reading, None, options)
 

@@ -243,7 +243,7 @@ class Order:
                 )
             elif source.above_authorised_power:
                 yield (
-                    f"per «{cut.name}», trovato a {num(source.power_w)} W, oltre i {num(source.authorised_power_w)} W "
+                    f"per «{cut.name}», indicato a {num(source.power_w)} W, oltre i {num(source.authorised_power_w)} W "
                     f"autorizzati, di non superare in alcun caso la potenza consentita di {num(cut.allowed_power_w)} W;"
                 )
             new_w, earlier_w = cut.allowed_power_w, party.earlier_allowed_w

@@ -44,7 +44,7 @@ def power_remarks(plan: Plan) -> list[str]:
     remarks = []
     for source, cut in zip(plan.before.sources, plan.cuts, strict=True):
         if source.power_w and source.authorised_power_w:
-            powers = f"«{source.name}» trasmetteva al massimo {num(source.power_w)} W"
+            powers = f"«{source.name}» risulta avere una potenza massima di {num(source.power_w)} W"
             authorised = f"potenza autorizzata di {num(source.authorised_power_w)} W"
             if source.above_authorised_power:
                 remarks.append(f"{powers}, oltre la {authorised}. La riduzione a conformità non sana l'eccedenza.")
