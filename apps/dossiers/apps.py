@@ -5,7 +5,13 @@ class DossiersConfig(AppConfig):
     name = "apps.dossiers"
 
     def ready(self) -> None:
+        from apps.dossiers.selectors.filing_order import filed_later
         from apps.dossiers.selectors.unexamined_places import unexamined_places
+        from apps.dossiers.services.sending_back import send_back_if_changed
         from apps.forecasts.selectors.known_places import FILED_PLACES
+        from apps.forecasts.selectors.precedence import FILED_LATER
+        from apps.forecasts.services.assessments import DECISION_WATCHERS
 
         FILED_PLACES[:] = [unexamined_places]
+        FILED_LATER[:] = [filed_later]
+        DECISION_WATCHERS[:] = [send_back_if_changed]

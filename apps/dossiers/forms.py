@@ -157,10 +157,28 @@ class OverrulingForm(Form):
 class ParereForm(RecordForm):
     forecast = _hidden_number()
     stance = forms.ChoiceField(label=_("Esito"), choices=ParereDraft.Stance, widget=forms.RadioSelect)
+    waived = forms.MultipleChoiceField(
+        label=_("Vincoli da superare"),
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text=_(
+            "Gli altri sono prescritti di nuovo. Per il limite di un'ordinanza servono misure successive, e il parere "
+            "può solo proporne la revoca."
+        ),
+    )
 
     class Meta:
         model = ParereDraft
-        fields = ["stance", "campaign", "premise", "assessment", "further_prescriptions", "conclusion"]
+        fields = [
+            "stance",
+            "campaign",
+            "waived",
+            "waiver_reason",
+            "premise",
+            "assessment",
+            "further_prescriptions",
+            "conclusion",
+        ]
         widgets = {name: forms.Textarea({"rows": 7}) for name in ("premise", "assessment")}
 
     def __init__(self, *args: Any, working: WorkingParere, **kwargs: Any) -> None:
@@ -171,6 +189,11 @@ class ParereForm(RecordForm):
             self.fields["campaign"].queryset = campaigns  # type: ignore[attr-defined]
         else:
             del self.fields["campaign"]
+        if restrictions := working.forecast.inputs.restrictions:
+            choices = [(each.key, f"{each.reference}. {each.text}") for each in restrictions]
+            self.fields["waived"].choices = choices  # type: ignore[attr-defined]
+        else:
+            del self.fields["waived"], self.fields["waiver_reason"]
 
 
 class IssueParereForm(Form):

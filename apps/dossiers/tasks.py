@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from apps.dossiers.services import decisions
+from apps.dossiers.services import decisions, sending_back
 from apps.jobs.registry import periodic
 
 
@@ -11,3 +11,9 @@ def follow_terms() -> None:
     """Record the tacit consents that are due, and close the dossiers whose configuration has left the air."""
     decisions.settle_due_consents()
     decisions.close_ceased(None)
+
+
+@periodic(timedelta(minutes=5))
+def follow_passed_drafts() -> None:
+    """Send back to the technician the passed drafts that new facts or measurements have changed."""
+    sending_back.follow_passed_drafts()

@@ -333,9 +333,9 @@ def test_a_change_to_a_limited_impianto_names_the_limit(world, login):
         login(world.responsabile).get(reverse(f"dossiers:{name}", args=[change.pk])) for name in ("parere", "issue")
     ]
     pages.append(login(world.comune_user).get(change.get_absolute_url()))
-    assert all("Ordinanza 7 limita" in page.text and "Non oltre 300 W di notte." in page.text for page in pages)
-    assert any("limita l'impianto al 25 %" in warning for warning in change.latest_version().warnings)
-    assert any("Ordinanza 7" in each for each in working_parere(change).cautions)
+    assert all("Ordinanza 7." in page.text and "Non oltre 300 W di notte." in page.text for page in pages)
+    assert any("non superiore a 75 W" in warning for warning in change.latest_version().warnings)
+    assert any("Ordinanza 7" in each for each in working_parere(change).prescriptions)
     assert "da riesaminare" not in login(world.tecnico).get("/").text
 
     assert "Ordinanza 7. Potenza totale" in activated(world, change).steps.order_by("pk").last().note

@@ -7,6 +7,7 @@ from django.core.exceptions import PermissionDenied
 from django.urls import reverse
 from django.utils import timezone
 
+from apps.accounts.models import Agency
 from apps.campaigns.models import Campaign, Source
 from apps.campaigns.services.campaigns import create_campaign
 from apps.campaigns.services.evaluations import evaluate
@@ -167,6 +168,7 @@ def test_the_text_is_not_offered_on_a_page_that_is_about_to_reload(world, login)
 
 def test_two_dossiers_that_fail_together_cannot_both_pass(world, login):
     # Each gives the home between them 12.2 V/m; together 17.3.
+    Agency(pk=1, order_of_filing=False).save()
     first = make_dossier(world, MEASURE_W)
     second = make_dossier(world, MEASURE_W, user=world.other_gestore_user, east_m=40)
     assert "Nuova istanza in istruttoria" in obstacles(first)

@@ -213,9 +213,10 @@ def test_the_background_is_added_without_counting_a_source_twice(world, applican
 
 
 def test_a_source_is_taken_off_the_background_only_at_the_power_it_had(world):
+    """The rest of a broadband reading may be that source's too, so it doubles at full power."""
     make_configuration(world)
     measure(world, world.site, 2, operation="reduced", power_w=250, full_power_w=1000)
-    assert site_forecast(world).results.assessment.background_vm == approx(math.sqrt(4 - 3 / 4), rel=2e-3)
+    assert site_forecast(world).results.assessment.background_vm == approx(2 * math.sqrt(4 - 3 / 4), rel=2e-3)
 
 
 @pytest.mark.parametrize(("narrowband", "doubted"), [((), True), ([(True, 900, 1.7)], False)])

@@ -382,4 +382,6 @@ class PowerLimit(Record):
         else:
             cap = _("a %s W") % format_number(printed_power_w(self.ceiling_w).normalize())
         text = _("Potenza totale in antenna non superiore %s.") % cap
-        return Restriction(f"limit-{self.pk}", self.reference, text, is_order=True, ceiling_w=self.ceiling_w)
+        return Restriction(
+            f"limit-{self.pk}", self.reference, text, self.imposed_on, is_order=True, ceiling_w=self.ceiling_w
+        )

@@ -50,4 +50,4 @@ class StandingPrescription(Record):
     @property
     def restriction(self) -> Restriction:
         bounds = AntennaBounds.from_json(self.bounds) if self.bounds else None
-        return Restriction(f"prescription-{self.pk}", self.reference, self.text, bounds=bounds)
+        return Restriction(f"prescription-{self.pk}", self.reference, self.text, self.imposed_on, bounds=bounds)

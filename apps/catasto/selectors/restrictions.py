@@ -2,23 +2,25 @@
 
 from datetime import date
 
-from django.db.models import Q, QuerySet
+from django.db.models import Q
 
 from apps.catasto.models import Configuration, Impianto, PowerLimit, StandingPrescription
+from apps.catasto.models.configurations import PowerLimitQuerySet
+from apps.catasto.models.prescriptions import StandingPrescriptionQuerySet
 from apps.catasto.snapshots.restrictions import Restriction
 
 
-def limits_of(impianto: Impianto) -> QuerySet[PowerLimit]:
+def limits_of(impianto: Impianto) -> PowerLimitQuerySet:
     """Every power limit of the impianto and of those that it replaces, lifted or not."""
     return PowerLimit.objects.filter(configuration__impianto__in=impianto.lineage()).select_related("configuration")
 
 
-def prescriptions_of(impianto: Impianto) -> QuerySet[StandingPrescription]:
+def prescriptions_of(impianto: Impianto) -> StandingPrescriptionQuerySet:
     """Every prescription of the impianto and of those that it replaces, lifted or not."""
     return StandingPrescription.objects.filter(configuration__impianto__in=impianto.lineage())
 
 
-def earlier_prescriptions(configuration: Configuration, day: date) -> QuerySet[StandingPrescription]:
+def earlier_prescriptions(configuration: Configuration, day: date) -> StandingPrescriptionQuerySet:
     """The prescriptions that pareri on other configurations have left standing on this one, or that its own waived."""
     rows = prescriptions_of(configuration.impianto).exclude(configuration=configuration)
     if configuration.state in Configuration.AIRED:

@@ -1,6 +1,7 @@
 """What acts have imposed on an impianto, as values that a forecast can freeze."""
 
 from dataclasses import dataclass
+from datetime import date
 
 from apps.compliance.snapshot import Snapshot
 
@@ -43,10 +44,7 @@ class Restriction(Snapshot):
     key: str
     reference: str
     text: str
+    imposed_on: date
     is_order: bool = False
     ceiling_w: float | None = None
     bounds: AntennaBounds | None = None
-
-    @property
-    def is_computable(self) -> bool:
-        return self.ceiling_w is not None or self.bounds is not None

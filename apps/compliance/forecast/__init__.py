@@ -31,7 +31,7 @@ from apps.compliance.forecast.results import (
     SiteAssessment,
     Spot,
 )
-from apps.compliance.forecast.site import Background, Site
+from apps.compliance.forecast.site import Background, MeasuredField, Site
 from apps.compliance.forecast.terrain import Terrain
 from apps.compliance.forecast.walls import Wall
 
@@ -50,6 +50,7 @@ __all__ = [
     "Isoline",
     "Level",
     "MaxPower",
+    "MeasuredField",
     "Model",
     "PatternMethod",
     "PlaceResult",

@@ -25,6 +25,8 @@ from apps.compliance.validation import require
 PLACES = tuple(Place)
 # The share of the index under which Allegato C leaves a source alone.
 NEGLIGIBLE_INDEX = 0.01
+# A measured field holds this far from the probe: across, and up or down.
+MEASURED_ACROSS_M, MEASURED_UP_M = 2.0, 1.5
 
 
 def eirp_w(carrier: Carrier, check: Check) -> float:
@@ -151,7 +153,50 @@ class Exposure:
         applicant, others = np.split(field.sums(x, y, z, self._weights, walls=walls), 2)
         applies = self.applies.take(places, axis=1)
         background = np.array([[index] for index, _ in self._background], np.float32)
-        return Indices(applicant[self._sum_of_check] * applies, (others[self._sum_of_check] + background) * applies)
+        applicant, others = applicant[self._sum_of_check], others[self._sum_of_check] + background
+        if self.site.measured:
+            near, _squared, (own, rest) = self._shortfalls(field, x, y, z, walls)
+            applicant[:, near] += own
+            others[:, near] += rest
+        return Indices(applicant * applies, others * applies)
+
+    def _shortfalls(
+        self, field: Field, x: Floats, y: Floats, z: Floats, walls: Singles | None
+    ) -> tuple[NDArray[np.intp], Floats, Floats]:
+        """The points at a measured field, and how far the model falls short of it there: in (V/m)², and in index.
+
+        Both are indexed [the applicant or the others, check, point].
+        """
+        site, (x, y, z) = self.site, (np.ravel(each) for each in (x, y, z))
+        zones = [
+            np.flatnonzero((np.hypot(x - at.x, y - at.y) <= MEASURED_ACROSS_M) & (np.abs(z - at.z) < MEASURED_UP_M))
+            for at in site.measured
+        ]
+        near = np.unique(np.concatenate(zones))
+        least = np.zeros((2, len(self.checks), len(near)))
+        if not len(near):
+            return near, least, least
+        for at, zone in zip(site.measured, zones, strict=True):
+            shares = [at.daily_share if check.averaging is Averaging.DAY else 1.0 for check in self.checks]
+            known = np.array([[at.applicant_vm**2 * share for share in shares], [at.others_vm**2] * len(shares)])
+            inside = np.searchsorted(near, zone)
+            least[:, :, inside] = np.maximum(least[:, :, inside], known[:, :, None])
+        through = None if walls is None else walls[:, near]
+        modelled = field.sums(x[near], y[near], z[near], self._squared_by_side, walls=through).reshape(least.shape)
+        modelled[1] += [[e_vm**2] for _, e_vm in self._background]
+        squared = np.maximum(least - modelled, 0.0)
+        own_mhz = [carrier.frequency_mhz for antenna in site.own_antennas for carrier in antenna.carriers]
+        thresholds_vm = [
+            [min(map(check.threshold, own_mhz)) for check in self.checks],
+            [lowest_threshold_vm(check) for check in self.checks],
+        ]
+        return near, squared, squared / np.square(thresholds_vm)[:, :, None]
+
+    @cached_property
+    def _squared_by_side(self) -> Singles:
+        own = {source for source in self.site.sources if source == self.site.applicant}
+        sides = (own, set(self.site.sources) - own)
+        return self.field.weights([_squared_field_of(side, check) for side in sides for check in self.checks])
 
     def highest(self, indices: Indices) -> Singles:
         """At each point, the highest index of the national checks."""
@@ -165,6 +210,9 @@ class Exposure:
         governing = (indices.applicant + indices.others)[: self.national].argmax(axis=0)
         weights = self.field.weights([_squared_field_of(set(self.site.sources), check) for check in self.checks])
         squared = self.field.sums(x, y, z, weights, walls=walls) + [[e_vm**2] for _, e_vm in self._background]
+        if self.site.measured:
+            near, lacking, _index = self._shortfalls(self.field, x, y, z, walls)
+            squared[:, near] += lacking.sum(axis=0)
         return np.sqrt(squared[governing, np.arange(len(x))])
 
     @cached_property
@@ -188,7 +236,13 @@ class Exposure:
         walls = np.array([where.transmission for where in wheres], np.float32).T
         sums = self.field.sums(x, y, z, self._weights_by_source, walls=walls).astype(np.float64)
         by_source, squared = sums.reshape(2, len(self.checks), len(sources), -1).transpose(0, 3, 1, 2)
-        background_index, background_vm = np.array(self._background).T
+        background_index, background_vm = np.tile(np.array(self._background).T[:, None, :], (1, len(points), 1))
+        if site.measured and site.applicant is not None:
+            at, lacking, index = self._shortfalls(self.field, x, y, z, walls)
+            by_source[at, :, sources.index(site.applicant)] += index[0].T
+            squared[at, :, sources.index(site.applicant)] += lacking[0].T
+            background_index[at] += index[1].T
+            background_vm[at] = np.sqrt(background_vm[at] ** 2 + lacking[1].T)
         totals = (by_source.sum(axis=2) + background_index).tolist()
         fields_vm = np.sqrt(squared.sum(axis=2) + background_vm**2).tolist()
         cautious = self.highest(self.indices(x, y, z, places, walls, cautious=True)).tolist()
@@ -208,8 +262,8 @@ class Exposure:
             parts: list[tuple[str | None, float, float]] = list(
                 zip(sources, np.sqrt(squared[i, shown]).tolist(), by_source[i, shown].tolist(), strict=True)
             )
-            if self.background_vm is not None:
-                parts.append((None, float(background_vm[shown]), float(background_index[shown])))
+            if self.background_vm is not None or background_vm[i, shown]:
+                parts.append((None, float(background_vm[i, shown]), float(background_index[i, shown])))
             parts.sort(key=lambda part: -part[2])
             total = values[shown].index or 1.0
             spots.append(

@@ -48,6 +48,24 @@ class Background(Snapshot):
 
 
 @dataclass(frozen=True)
+class MeasuredField(Snapshot):
+    """The least that the applicant, and all the rest, are known to give at one point, whatever the model says.
+
+    `daily_share` is the part of the applicant's power that counts over 24 hours.
+    """
+
+    x: float
+    y: float
+    z: float
+    applicant_vm: float
+    others_vm: float = 0.0
+    daily_share: float = 1.0
+
+    def __post_init__(self) -> None:
+        require_position("Punto di misura", self.x, self.y, self.z)
+
+
+@dataclass(frozen=True)
 class Site(Snapshot):
     """The antennas to sum and the places around the origin, with every z on one vertical datum.
 
@@ -71,9 +89,10 @@ class Site(Snapshot):
     method: PatternMethod = DEFAULT_METHOD
     regime_id: str | None = None
     options: RuleOptions = DEFAULT_OPTIONS
+    measured: tuple[MeasuredField, ...] = ()
 
     def __post_init__(self) -> None:
-        for name in ("antennas", "buildings", "receptors", "backgrounds", "replaced"):
+        for name in ("antennas", "buildings", "receptors", "backgrounds", "replaced", "measured"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
         object.__setattr__(self, "ground_place", Place(self.ground_place))
         if not self.antennas:

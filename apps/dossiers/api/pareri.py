@@ -37,6 +37,15 @@ class ParereSerializer(RecordSerializer):
         fields = ["id", "dossier", "document", "reference", "issued_at", "outcome", "prescriptions"]
 
 
+class RestrictionSerializer(serializers.Serializer[Any]):
+    """Una limitazione o una prescrizione in vigore sull'impianto."""
+
+    key = serializers.CharField()
+    reference = serializers.CharField()
+    text = serializers.CharField()
+    is_order = serializers.BooleanField(help_text="La revoca spetta all'autorità che l'ha imposta.")
+
+
 class WorkingParereSerializer(serializers.Serializer[Any]):
     version = serializers.IntegerField(source="draft.version")
     forecast = serializers.IntegerField(source="decisive.pk", help_text=SEEN_FORECAST)
@@ -47,21 +56,41 @@ class WorkingParereSerializer(serializers.Serializer[Any]):
     further_prescriptions = serializers.CharField(source="draft.further_prescriptions")
     campaign = serializers.IntegerField(source="draft.campaign_id", allow_null=True)
     correction_reason = serializers.CharField(source="draft.correction_reason")
-    ready = serializers.BooleanField(source="draft.ready")
+    ready = serializers.BooleanField(source="is_passed")
+    returned = texts(help_text="Che cosa è cambiato dopo il passaggio al responsabile; si svuota salvando.")
+    restrictions = RestrictionSerializer(source="forecast.inputs.restrictions", many=True)
+    waived = texts(source="draft.waived")
+    waiver_reason = serializers.CharField(source="draft.waiver_reason")
     prescriptions = texts()
     remarks = texts(help_text="Ciò che il parere dice in ogni caso.")
     needs_acknowledgement = serializers.BooleanField(help_text="Supera solo insieme ad altre istanze in istruttoria.")
     conflicts: Any = serializers.PrimaryKeyRelatedField(many=True, read_only=True, pk_field=serializers.IntegerField())
+    later_conflicts: Any = serializers.PrimaryKeyRelatedField(
+        many=True, read_only=True, pk_field=serializers.IntegerField(), help_text="Presentate dopo: non pesano."
+    )
     obstacles = texts(help_text="Perché non si può ancora emettere.")
 
 
 class ParereTextSerializer(RecordSerializer):
     version = serializers.IntegerField(min_value=1)
     forecast = serializers.IntegerField(help_text=SEEN_FORECAST)
+    waived = serializers.ListField(
+        child=serializers.CharField(max_length=40), required=False, help_text="Le `key` dei vincoli da superare."
+    )
 
     class Meta:
         model = ParereDraft
-        fields = ["version", "forecast", "stance", *PROSE, "further_prescriptions", "campaign", "ready"]
+        fields = [
+            "version",
+            "forecast",
+            "stance",
+            *PROSE,
+            "further_prescriptions",
+            "campaign",
+            "ready",
+            "waived",
+            "waiver_reason",
+        ]
 
 
 class ParereIssueSerializer(StrictSerializer):
@@ -99,6 +128,7 @@ class ParereDraftViewSet(ViewSet):
         if request.method == "PATCH":
             draft, given = self.get_object().parere_draft, self.validated(ParereTextSerializer)
             seen = given.pop("forecast")
+            draft.ready = working_parere(draft.dossier).is_passed
             for name, value in given.items():
                 setattr(draft, name, value)
             pareri.save_parere(self.user, draft, seen)

@@ -1,6 +1,10 @@
 """The parere's prose, drafted from the dossier and its forecast. All of it is fit for the applicant's copy."""
 
+from collections.abc import Sequence
+from datetime import date
+
 from apps.campaigns.models import Evaluation
+from apps.catasto.snapshots.restrictions import Restriction
 from apps.compliance.forecast import ForecastOutcome
 from apps.dossiers.models import Dossier, ParereOutcome, Version
 from apps.forecasts.display.verdict_text import verdict_of
@@ -56,6 +60,8 @@ def assessment(forecast: Forecast, measurement: Evaluation | None) -> str:
     lines = [f"Con la configurazione presentata, {_peak(forecast)}."]
     if decisive != forecast:
         why = "evitare il superamento" if forecast.outcome == ForecastOutcome.OVER else "minimizzare l'esposizione"
+        if any(change.held_to for change in decisive.inputs.changes):
+            why = "rispettare i vincoli in vigore sull'impianto"
         lines.append(f"Per {why} è stata valutata una configurazione modificata, con la quale {_peak(decisive)}.")
     if decisive.outcome != ForecastOutcome.OVER:
         lines.append("Nei luoghi valutati la previsione rispetta i valori di legge.")
@@ -74,6 +80,8 @@ def cautions(forecast: Forecast, measurement: Evaluation | None) -> list[str]:
             f"Le misure del {format_date(measurement.campaign.day)}, eseguite con l'impianto in funzione nei punti in "
             "cui è previsto il superamento, rispettano i valori di legge e prevalgono sulla previsione."
         )
+    if measured := verdict_of(forecast).measured_text:
+        found.append(measured)
     if not inputs.settings.background:
         found.append("Il campo di fondo misurato non è stato sommato alla previsione.")
     elif not inputs.readings:
@@ -83,3 +91,22 @@ def cautions(forecast: Forecast, measurement: Evaluation | None) -> list[str]:
     if forecast.outcome == ForecastOutcome.OVER and (gaps := verdict_of(forecast).gaps):
         found.append(f"Mancano, in tutto o in parte, i dati radio di: {listed(each.name for each, _gap in gaps)}.")
     return found
+
+
+def until_lifted(order: Restriction) -> str:
+    """The prescription of a parere that departs from an order's limit, which only the order's authority can lift."""
+    return (
+        f"La potenza valutata si può usare solo dopo che l'autorità competente ha revocato il limite imposto con "
+        f"{order.reference}. Fino ad allora: {order.text[0].lower()}{order.text[1:]}"
+    )
+
+
+def waiver(restriction: Restriction, measured_on: Sequence[date], reason: str) -> str:
+    """From what a parere departs, on what evidence, and why."""
+    duty, days = f"«{restriction.text.rstrip('.')}» ({restriction.reference})", ", ".join(map(format_date, measured_on))
+    evidence = f"della previsione e delle misure del {days}" if days else "della previsione"
+    if restriction.is_order:
+        return (
+            f"Sulla base {evidence}, si propone all'autorità competente la revoca del limite {duty}. Motivo: {reason}"
+        )
+    return f"Sulla base {evidence}, per questa configurazione non vale più la prescrizione {duty}. Motivo: {reason}"

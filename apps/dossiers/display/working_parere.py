@@ -1,6 +1,7 @@
 """The parere as it would be issued now, in words."""
 
 from functools import cached_property
+from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -10,6 +11,7 @@ from apps.dossiers.display import parere_prose
 from apps.dossiers.models import Dossier, ParereDraft, ParereOutcome
 from apps.dossiers.models.dossiers import OUTCOME_TONES
 from apps.dossiers.models.pareri import PROSE
+from apps.dossiers.selectors.earlier_acts import in_force_text
 from apps.dossiers.selectors.parere_decision import ParereDecision
 from apps.forecasts.display.prescriptions import prescriptions
 from apps.forecasts.display.verdict_text import verdict_of
@@ -19,10 +21,55 @@ from apps.forecasts.services.assessments import latest_forecast
 class WorkingParere(ParereDecision):
     """A decision with its wording: the prescriptions, the outcome that they give, the prose and the cautions."""
 
+    @property
+    def further_prescriptions(self) -> list[str]:
+        return [line.strip() for line in self.draft.further_prescriptions.splitlines() if line.strip()]
+
     @cached_property
     def prescriptions(self) -> list[str]:
-        further = [line.strip() for line in self.draft.further_prescriptions.splitlines() if line.strip()]
-        return [] if self.is_negative else [*prescriptions(self.forecast), *further]
+        if self.is_negative:
+            return []
+        standing = [
+            *map(in_force_text, self.repeated),
+            *(parere_prose.until_lifted(e) for e in self.waived if e.is_order),
+        ]
+        return [*prescriptions(self.forecast), *standing, *self.further_prescriptions]
+
+    @property
+    def decision(self) -> dict[str, Any]:
+        """What it decides, as `ParereDraft.passed` keeps it."""
+        return {"outcome": self.outcome.value, "prescriptions": self.prescriptions}
+
+    @cached_property
+    def changes_since_passed(self) -> list[str]:
+        """How a passed draft now differs from what was passed; empty if it does not, or was not passed."""
+        draft = self.draft
+        if not draft.ready:
+            return []
+        if not draft.passed:
+            return [] if draft.basis_id == self.decisive.pk else [_("La previsione è stata ricalcolata.")]
+        was, before, now = ParereOutcome(draft.passed["outcome"]), draft.passed["prescriptions"], self.prescriptions
+        outcomes = {"was": was.label.lower(), "now": self.outcome.label.lower()}
+        return [
+            *([_("L'esito era «%(was)s», e ora è «%(now)s».") % outcomes] if was != self.outcome else []),
+            *(_("Prescrizione tolta: %s") % text for text in before if text not in now),
+            *(_("Prescrizione aggiunta: %s") % text for text in now if text not in before),
+        ]
+
+    @property
+    def is_passed(self) -> bool:
+        """Whether it waits for the responsabile, and still decides what the technician passed."""
+        return self.draft.ready and not self.changes_since_passed
+
+    @property
+    def returned(self) -> list[str]:
+        """The changes that have sent it back to the technician, until it is saved again."""
+        return self.changes_since_passed or self.draft.returned
+
+    @cached_property
+    def obstacles(self) -> list[str]:
+        again = _("Il parere è cambiato dopo il passaggio al responsabile: rileggilo e salvalo di nuovo.")
+        return [*super().obstacles, *([again] if self.draft.is_open and self.returned else [])]
 
     @property
     def outcome(self) -> ParereOutcome:
@@ -49,12 +96,10 @@ class WorkingParere(ParereDecision):
 
     @property
     def cautions(self) -> list[str]:
-        limits = self.precedents.on_limits
-        return [
-            *parere_prose.cautions(self.decisive, self.measurement),
-            *self.doubts.cautions,
-            *([limits] if limits else []),
-        ]
+        waived = [] if self.is_negative else self.waived
+        waivers = [parere_prose.waiver(each, self.evidence_days(each), self.draft.waiver_reason) for each in waived]
+        standing = [in_force_text(each) for each in self.forecast.inputs.restrictions] if self.is_negative else []
+        return [*parere_prose.cautions(self.decisive, self.measurement), *self.doubts.cautions, *waivers, *standing]
 
     @property
     def remarks(self) -> list[str]:

@@ -217,10 +217,8 @@ def _whole_data(forecast: Forecast) -> dict[str, Any]:
 def _own_data(forecast: Forecast) -> dict[str, Any]:
     inputs, results = forecast.inputs, forecast.results
     assert inputs.applicant and results.own
-    patterns = {str(pk): inputs.patterns[str(pk)] for pk in inputs.applicant.spec.pattern_ids}
-    own = replace(inputs, emitters=(inputs.applicant,), patterns=patterns, readings=(), past=(), warnings=())
     return {
-        **_frozen(forecast, own),
+        **_frozen(forecast, inputs.applicant_alone()),
         "applicant_alone": results.own.to_json(),
         "outcome": forecast.outcome,
         "peaks": [to_json(spot.check) for spot in results.assessment.peaks],

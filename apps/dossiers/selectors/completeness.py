@@ -10,12 +10,13 @@ from django.utils.translation import gettext_lazy
 from apps.catasto.display.map_features import SURROUNDINGS_M
 from apps.catasto.display.radio_differences import differences
 from apps.catasto.models import AntennaPattern, Configuration
-from apps.catasto.selectors.radio import spec_of
+from apps.catasto.rules.restrictions import breached
+from apps.catasto.selectors.radio import resolve, spec_of
 from apps.catasto.selectors.radio_checks import check
 from apps.dossiers.models import AttachmentKind, Dossier, Draft
 from apps.dossiers.models.contents import MAP_SCALE
 from apps.dossiers.selectors.contradictions import Declarations
-from apps.dossiers.selectors.earlier_acts import Precedents, precedents
+from apps.dossiers.selectors.earlier_acts import Precedents, in_force_text, precedents
 from apps.dossiers.selectors.site_match import SiteMatch, shareable_systems
 from apps.formats.geo.coordinates import distance_m
 from apps.formats.values.numbers import format_number
@@ -136,8 +137,12 @@ def _radio(draft: Draft, earlier: Precedents) -> Iterator[Note]:
     active = Configuration.objects.filter(impianto=draft.impianto_id or 0, state=Configuration.State.ACTIVE).first()
     if active and draft.spec.antennas and not differences(spec_of(active), draft.spec):
         yield DOUBT, _("I dati radioelettrici sono uguali a quelli della configurazione attiva.")
-    if limits := earlier.on_limits:
-        yield DOUBT, limits
+    if earlier.restrictions:
+        for each in breached(resolve(draft.spec), earlier.restrictions):
+            yield (
+                DOUBT,
+                _("I dati non rispettano un vincolo dell'impianto, che il parere ripeterà. %s") % in_force_text(each),
+            )
 
 
 def _sharing(draft: Draft) -> Iterator[Note]:

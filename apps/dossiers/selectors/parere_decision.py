@@ -2,20 +2,26 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import date
 from functools import cached_property
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from apps.campaigns.models import Evaluation
+from apps.accounts.models import Agency
+from apps.campaigns.models import Campaign, Evaluation
+from apps.campaigns.selectors.measured_background import measured_background
 from apps.catasto.display.radio_differences import differences
+from apps.catasto.rules.restrictions import breached
 from apps.catasto.selectors.radio import resolve, spec_of
+from apps.catasto.snapshots.restrictions import Restriction
 from apps.common.errors import ConflictError
 from apps.compliance.forecast import ForecastOutcome
 from apps.compliance.law.verdicts import Verdict
 from apps.dossiers.models import DeclaredPlace, Dossier, Opinion, Parere, ParereDraft
 from apps.dossiers.selectors.contradictions import DossierDoubts
 from apps.dossiers.selectors.earlier_acts import Precedents, precedents
+from apps.dossiers.selectors.filing_order import crowded_out
 from apps.dossiers.selectors.site_match import as_receptors
 from apps.forecasts.display.verdict_text import verdict_of
 from apps.forecasts.models import Forecast
@@ -25,8 +31,8 @@ from apps.forecasts.rules.scene import Scene
 from apps.forecasts.selectors.prevailing import doubts
 from apps.forecasts.services.assessments import latest_job, require_fit_for_parere
 from apps.forecasts.snapshots.inputs import Status
-from apps.forecasts.snapshots.question import Scope
-from apps.formats.values.dates import local_time
+from apps.forecasts.snapshots.question import MAX_RADIUS_M, Scope
+from apps.formats.values.dates import format_date, local_time
 
 State, Stance = Dossier.State, ParereDraft.Stance
 
@@ -95,6 +101,33 @@ class ParereDecision:
     def precedents(self) -> Precedents:
         return precedents(self.dossier)
 
+    @property
+    def waived(self) -> list[Restriction]:
+        """The restrictions of the impianto from which the parere departs."""
+        return [each for each in self.forecast.inputs.restrictions if each.key in self.draft.waived]
+
+    @property
+    def repeated(self) -> list[Restriction]:
+        """The restrictions of the impianto that the parere prescribes again."""
+        return [each for each in self.forecast.inputs.restrictions if each.key not in self.draft.waived]
+
+    def evidence_days(self, restriction: Restriction) -> list[date]:
+        """The days, since a restriction was imposed, of the forecast's narrowband readings of the applicant.
+
+        Only a campaign that shows compliance counts.
+        """
+        readings = self.decisive.inputs.applicant_readings
+        ids = {reading.campaign_id for reading, share in readings if share.e_vm is not None and share.power_w}
+        campaigns = Campaign.objects.filter(pk__in=ids, day__gte=restriction.imposed_on)
+        compliant = campaigns.filter(evaluation__verdict__in=(Verdict.COMPLIANT, Verdict.AT_LIMIT))
+        return sorted(set(compliant.values_list("day", flat=True)))
+
+    @property
+    def later_conflicts(self) -> list[Dossier]:
+        """Of the `conflicts`, those that were filed after it, and do not weigh on it."""
+        later = {each.configuration_id for each in self.decisive.inputs.emitters if each.later}
+        return [each for each in self.conflicts if each.configuration_id in later]
+
     @cached_property
     def conflicts(self) -> list[Dossier]:
         """The pending dossiers nearby, if it passes by itself and fails with them."""
@@ -133,6 +166,8 @@ class ParereDecision:
         declared = as_receptors(self.filed.places.exclude(review=DeclaredPlace.Review.SET_ASIDE))
         if (list(self.forecast.inputs.declared), self.forecast.inputs.day) != (declared, self.dossier.submitted_on):
             return _("La previsione non tiene conto dei luoghi o della data dell'istanza: ricalcolala da qui.")
+        if set(self.forecast.inputs.waived) != set(self.draft.waived):
+            return _("La previsione non tiene conto dei vincoli da superare: ricalcolala da qui.")
         try:
             require_fit_for_parere(self.forecast)
         except ConflictError as error:
@@ -156,29 +191,67 @@ class ParereDecision:
                 "elimini, oppure con misure che prevalgano sulla previsione."
             )
             yield from self.measurement_faults
-        elif approved := self._approved_rivals():
-            message = _("Insieme a %s, che ha già un parere favorevole, è previsto un superamento: serve una variante.")
-            yield message % listed(each.name for each in approved)
+        elif rivals := self._rivals() or (self.binds and list(crowded_out(self.decisive))):
+            approved = all(each.state in Dossier.APPROVED for each in rivals)
+            why = _("ha già un parere favorevole") if approved else _("ha la precedenza")
+            message = _("Insieme a %(names)s, che %(why)s, è previsto un superamento: serve una variante.")
+            yield message % {"names": listed(each.name for each in rivals), "why": why}
+        yield from self._against_restrictions()
+        yield from self._ignored_measurements()
         if not self.binds and self.changes_catasto:
             yield _("L'istanza è già stata accolta: un parere non può più cambiare la configurazione.")
         later = Dossier.objects.filter(impianto=dossier.impianto_id, pk__gt=dossier.pk)
         if dossier.state == State.NEGATIVE and later.exclude(state__in=(State.WITHDRAWN, State.REFUSED)).exists():
             yield _("Per questo impianto il gestore ha già presentato un'altra istanza: il parere va dato su quella.")
 
-    def _approved_rivals(self) -> list[Dossier]:
-        """Those with a favourable parere that a forecast left out as merely pending, if it fails with them."""
-        approved = [each for each in self.conflicts if each.state in Dossier.APPROVED]
-        if not approved or self.exceeds:
+    def _against_restrictions(self) -> Iterator[str]:
+        spec = self.decisive.spec
+        for each in breached(spec, self.repeated) if spec and self.binds else []:
+            message = _(
+                "La configurazione valutata non rispetta un vincolo in vigore (%(act)s. %(text)s): ricalcola per "
+                "prescriverlo di nuovo, oppure indica perché si può superare."
+            )
+            yield message % {"act": each.reference, "text": each.text.rstrip(".")}
+        for each in self.waived:
+            if each.is_order and not self.evidence_days(each):
+                message = _(
+                    "Per superare il limite di «%s» servono misure in banda stretta dell'impianto, fatte dopo quel "
+                    "provvedimento e conformi, in punti con coordinate e con la sua potenza nota."
+                )
+                yield message % each.reference
+
+    def _ignored_measurements(self) -> Iterator[str]:
+        """What was measured of the impianto must be in the forecast, which leaves out a campaign edited since."""
+        inputs, lineage = self.decisive.inputs, self.dossier.impianto.lineage()
+        own = Campaign.objects.filter(sources__impianto__in=lineage, points__latitude__isnull=False).values("pk")
+        evaluated = list(Campaign.objects.filter(pk__in=own).exclude(evaluation=None).with_staleness())
+        if not evaluated:
+            return
+        if not inputs.settings.background:
+            yield _("La previsione ignora le misure di questo impianto: ricalcolala con il campo misurato.")
+        elif stale := [each for each in evaluated if getattr(each, "stale", False)]:
+            usable = measured_background(inputs.site.latitude, inputs.site.longitude, MAX_RADIUS_M)
+            for each in (each for each in stale if all(each.pk != point.campaign_id for point in usable)):
+                message = _("La campagna del %s, che ha misurato questo impianto, è cambiata: va valutata di nuovo.")
+                yield message % format_date(each.day)
+
+    def _rivals(self) -> list[Dossier]:
+        """Those with a favourable parere, or filed earlier, that a forecast left out, if it fails with them."""
+        if not self.conflicts or self.exceeds or self.decisive.inputs.settings.scope is Scope.PENDING:
             return []
-        inputs, ids = self.decisive.inputs, {each.configuration_id for each in approved}
+        if Agency.current().order_of_filing:
+            rivals = [each for each in self.conflicts if each not in self.later_conflicts]
+        else:
+            rivals = [each for each in self.conflicts if each.state in Dossier.APPROVED]
+        if not rivals:
+            return []
+        inputs, ids = self.decisive.inputs, {each.configuration_id for each in rivals}
         emitters = tuple(
             each for each in inputs.emitters if each.status is not Status.PENDING or each.configuration_id in ids
         )
         if emitters == inputs.emitters:
-            return approved
+            return rivals
         with_them = replace(inputs, emitters=emitters, settings=replace(inputs.settings, scope=Scope.PENDING))
         return (
-            approved
-            if compute(Scene(with_them, self.decisive.shelf)).assessment.outcome is ForecastOutcome.OVER
-            else []
+            rivals if compute(Scene(with_them, self.decisive.shelf)).assessment.outcome is ForecastOutcome.OVER else []
         )

@@ -9,6 +9,8 @@ from apps.accounts import audit
 from apps.accounts.models import User
 from apps.accounts.roles import ARPA, Role
 from apps.catasto.models import Configuration
+from apps.catasto.rules.restrictions import bounds_between, held
+from apps.catasto.services.prescriptions import record_prescriptions, record_waivers
 from apps.catasto.services.radio import store_spec
 from apps.common.errors import ConflictError, StaleRecordError
 from apps.documents.models import Counter, Kind
@@ -21,7 +23,9 @@ from apps.dossiers.models import Dossier, Parere, ParereDraft, ParereOutcome
 from apps.dossiers.models.pareri import PROSE
 from apps.dossiers.pdf.parere import parere_act
 from apps.dossiers.services.decisions import discard, settle_consent
+from apps.dossiers.services.sending_back import send_back
 from apps.dossiers.services.steps import advance, begin
+from apps.forecasts.services.assessments import request_assessment
 
 State = Dossier.State
 
@@ -52,8 +56,17 @@ def save_parere(actor: User, draft: ParereDraft, seen_forecast_id: int) -> Parer
     if draft.stance == before.suggested:
         draft.stance = ""
     draft.basis, draft.correction_reason = before.decisive, before.draft.correction_reason
+    _settle_waivers(actor, dossier, draft, before)
+    draft.returned, draft.passed = [], before.draft.passed
+    changes = WorkingParere(dossier, draft, before.forecast).changes_since_passed if before.is_passed else []
+    if changes and actor.role != Role.RESPONSABILE:
+        send_back(actor, draft, changes)
+        return draft
+    if draft.ready:
+        passed_by = draft.passed.get("by") if before.is_passed else actor.email
+        draft.passed = {**WorkingParere(dossier, draft, before.forecast).decision, "by": passed_by}
     audit.save(actor, draft)
-    if draft.ready and not before.draft.ready:
+    if draft.ready and not before.is_passed:
         if obstacles := WorkingParere(dossier, draft, before.forecast).obstacles:
             raise ConflictError("\n".join(obstacles))
         outbox.notify(
@@ -63,6 +76,23 @@ def save_parere(actor: User, draft: ParereDraft, seen_forecast_id: int) -> Parer
             url=draft.get_absolute_url(),
         )
     return draft
+
+
+def _settle_waivers(actor: User, dossier: Dossier, draft: ParereDraft, before: WorkingParere) -> None:
+    """Check the restrictions from which the draft departs, and compute again if they are not the forecast's."""
+    known = {each.key for each in before.forecast.inputs.restrictions}
+    if set(draft.waived) - known - set(before.draft.waived):
+        raise ValidationError({"waived": _("Scegli tra i vincoli in vigore su questo impianto.")})
+    draft.waived = sorted(known.intersection(draft.waived))
+    draft.waiver_reason = draft.waiver_reason.strip() if draft.waived else ""
+    if draft.waived and not draft.waiver_reason:
+        raise ValidationError({"waiver_reason": _("Spiega perché il vincolo si può superare.")})
+    if set(draft.waived) != set(before.forecast.inputs.waived):
+        if draft.ready and not before.is_passed:
+            raise ConflictError(
+                _("I vincoli da superare cambiano la previsione: salva, e passa il parere dopo il ricalcolo.")
+            )
+        request_assessment(actor, dossier.configuration, waived=draft.waived)
 
 
 @atomic_issuing
@@ -96,6 +126,8 @@ def issue_parere(
     )
     if working.binds:
         _bind(actor, working, parere)
+    if working.binds or not working.is_negative:
+        _record_restrictions(actor, working, str(document))
     if dossier.parere_on is None:
         dossier.parere_on, dossier.days_taken = today, dossier.terms.days_taken(today)
     dossier.outcome = outcome
@@ -116,6 +148,24 @@ def _bind(actor: User, working: WorkingParere, parere: Parere) -> None:
     elif spec and working.changes_catasto:
         action = _("Dati radioelettrici secondo: %s") % parere.document
         store_spec(actor, audit.locked(dossier.configuration), spec, action=action)
+
+
+def _record_restrictions(actor: User, working: WorkingParere, reference: str) -> None:
+    """Give the impianto what this parere adds to its restrictions, and record those from which it departs."""
+    configuration, filed, allowed = (
+        audit.locked(working.dossier.configuration),
+        working.forecast.spec,
+        working.decisive.spec,
+    )
+    assert filed and allowed
+    if working.is_negative:
+        record_prescriptions(actor, configuration, reference, [], [])
+        record_waivers(actor, configuration, reference, [])
+        return
+    inherited = held(filed, [each for change in working.decisive.inputs.changes for each in change.held_to])
+    bounds = list(bounds_between(inherited, allowed))
+    record_prescriptions(actor, configuration, reference, bounds, working.further_prescriptions)
+    record_waivers(actor, configuration, reference, working.draft.waived)
 
 
 @transaction.atomic
@@ -144,5 +194,5 @@ def drop_correction(actor: User, dossier: Dossier) -> ParereDraft:
         raise ConflictError(_("Non c'è una rettifica in preparazione."))
     if dossier.state == State.NEGATIVE:
         discard(actor, dossier)
-    draft.correction_reason, draft.ready = "", False
+    draft.correction_reason, draft.ready, draft.returned = "", False, []
     return audit.save(actor, draft, _("Rinuncia alla rettifica"))

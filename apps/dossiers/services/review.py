@@ -68,7 +68,10 @@ def reassess(actor: User, dossier: Dossier) -> Job:
     """Compute the forecast on today's catasto, with the declared places that were not set aside."""
     dossier = begin(actor, dossier, ARPA, Dossier.OPEN_TO_PARERE)
     places = dossier.latest_version().places.exclude(review=Review.SET_ASIDE)
-    return request_assessment(actor, dossier.configuration, receptors=as_receptors(places), day=dossier.submitted_on)
+    receptors, waived = as_receptors(places), dossier.parere_draft.waived
+    return request_assessment(
+        actor, dossier.configuration, receptors=receptors, day=dossier.submitted_on, waived=waived
+    )
 
 
 @transaction.atomic

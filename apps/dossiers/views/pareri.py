@@ -46,14 +46,15 @@ def parere(request: FollowingRequest, pk: int) -> HttpResponse:
             )
         return render(request, "dossiers/parere.html", context)
     form = forms.ParereForm(**posted(request), instance=ParereDraft.objects.get(pk=draft.pk), working=working)
+    was_passed = working.is_passed
 
     def save() -> ParereDraft:
         # A responsabile's own correction does not take the parere off the list of those to issue.
-        form.instance.ready = request.POST.get("do") == "ready" or (draft.ready and context["may_issue"])
+        form.instance.ready = request.POST.get("do") == "ready" or (was_passed and context["may_issue"])
         saved = pareri.save_parere(request.user, form.instance, form.cleaned_data["forecast"])
-        if draft.ready and not saved.ready:
+        if was_passed and not saved.ready:
             messages.warning(request, _("Testo salvato, e tolto dai pareri da emettere: ripassalo al responsabile."))
-        elif saved.ready and not draft.ready:
+        elif saved.ready and not was_passed:
             messages.success(request, _("Testo salvato e passato al responsabile."))
         else:
             messages.success(request, _("Testo salvato."))

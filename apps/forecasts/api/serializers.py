@@ -123,6 +123,7 @@ class ForecastSourceSerializer(Serializer):
     distance_m = FloatField(source="emitter.distance_m")
     power_factor = FloatField(source="emitter.power_factor")
     power_w = FloatField(allow_null=True)
+    later = BooleanField(source="emitter.later", help_text="Presentato dopo il richiedente: non pesa sull'esito.")
     nplexed = BooleanField(source="emitter.nplexed")
     summed = BooleanField()
     missing = _texts()

@@ -38,6 +38,8 @@ def sources_of(forecast: Forecast) -> list[SourceRow]:
         missing = gap.missing if gap else ()
         if gap:
             use = f"{'Sommato solo in parte' if summed else 'Non sommato'}. Dati mancanti: {', '.join(missing)}"
+        elif each.later:
+            use = "Escluso dall'esito: presentato dopo"
         elif summed:
             use = "Sommato"
         else:

@@ -82,6 +82,43 @@ class VerdictText:
         return [each for each in self.inputs.emitters if each.status is Status.PENDING]
 
     @property
+    def _earlier(self) -> str:
+        """The names of the pending ones that were not filed after the applicant."""
+        return listed(each.name for each in self.pending if not each.later)
+
+    @property
+    def _only_later_conflict(self) -> bool:
+        """Whether it passes with all that precedes it, and fails only with the dossiers filed after it."""
+        summed = self.inputs.settings.scope is Scope.PENDING or all(each.later for each in self.pending)
+        return self.results.fails_only_together and summed and self.outcome is not ForecastOutcome.OVER
+
+    @property
+    def _others_exceed(self) -> str:
+        if any(share.e_vm is None for _reading, share in self.inputs.applicant_readings):
+            return (
+                "Le misure in banda larga comprendono l'impianto richiedente e non distinguono le sorgenti: senza "
+                "misure in banda stretta non si può stabilire se basti ridurne la potenza."
+            )
+        return "Le altre sorgenti superano il valore anche senza l'impianto richiedente."
+
+    @property
+    def measured_text(self) -> str:
+        """How the applicant's own measured field was used; empty if it was never measured. Fit for the applicant."""
+        readings = self.inputs.applicant_readings
+        if not readings:
+            return ""
+        days = ", ".join(map(format_date, sorted({reading.day for reading, _share in readings})))
+        text = (
+            f"Nei punti misurati ({days}) il campo dell'impianto è riportato alla potenza e alle antenne valutate, e "
+            "vale dove supera quello calcolato."
+        )
+        if any(share.e_vm is None for _reading, share in readings):
+            text += " Dove la misura è solo in banda larga, il totale segue gli aumenti ma non le riduzioni."
+        if any(share.power_w is None for _reading, share in readings):
+            text += " La potenza dell'impianto durante le misure non è nota: il campo può essere più alto."
+        return text
+
+    @property
     def _national_peaks(self) -> list[CheckValue]:
         """Each with its lowest threshold in any band: a source that is not known may transmit in any."""
         checks = {check.kind: check for place in Place for check in self.inputs.regime.checks(place)}
@@ -91,7 +128,8 @@ class VerdictText:
     @property
     def unsplit_vm(self) -> float:
         """The highest broadband reading from which known impianti were taken off, if above the background summed."""
-        highest_vm = max((e.e_vm for e in self.inputs.readings if e.on_air and not e.narrowband), default=0.0)
+        readings = (each for each in self.inputs.readings if each.on_air and not (each.narrowband or each.is_far))
+        highest_vm = max((each.e_vm for each in readings), default=0.0)
         return highest_vm if highest_vm > (self.results.assessment.background_vm or 0.0) else 0.0
 
     @property
@@ -156,9 +194,9 @@ class VerdictText:
             )
         if self._other_base is ForecastOutcome.OVER:
             found.append(self._other_base_text)
-        if self.results.fails_only_together:
+        if self.results.fails_only_together and not self._only_later_conflict:
             found.append(
-                f"Sommando le altre istanze in istruttoria ({listed(each.name for each in self.pending)}), che questo "
+                f"Sommando le altre istanze in istruttoria ({self._earlier}), che questo "
                 "esito non comprende, è previsto un superamento."
             )
         return found
@@ -199,16 +237,16 @@ class VerdictText:
             others_exceed = limit is not None and limit.factor == 0
             if self.results.fails_only_together and others_exceed:
                 lines.append(
-                    f"Le altre istanze ({listed(each.name for each in self.pending)}) portano al superamento anche "
+                    f"Le altre istanze ({self._earlier}) portano al superamento anche "
                     "senza l'impianto richiedente, e senza di esse non c'è superamento: vanno esaminate per prime."
                 )
             elif self.results.fails_only_together:
                 lines.append(
-                    f"Senza le altre istanze ({listed(each.name for each in self.pending)}) non c'è superamento: non "
+                    f"Senza le altre istanze ({self._earlier}) non c'è superamento: non "
                     "possono essere accolte tutte così come sono."
                 )
             elif others_exceed:
-                lines.append("Le altre sorgenti superano il valore anche senza l'impianto richiedente.")
+                lines.append(self._others_exceed)
             if self.gaps:
                 lines.append("Gli impianti di cui mancano i dati radio non sono sommati: il campo può essere più alto.")
         return lines + self.reservations
@@ -315,6 +353,8 @@ class VerdictText:
         """
         if (ceiling := self._ceiling) is None:
             return ""
+        if not ceiling.factor and any(share.e_vm is None for _reading, share in self.inputs.applicant_readings):
+            return "Non determinabile senza misure in banda stretta."
         if (allowed := self.allowed) is None:
             if ceiling.factor >= 1:
                 return self._not_stated
@@ -341,6 +381,8 @@ class VerdictText:
         elif inputs.readings:
             days = ", ".join(map(format_date, sorted({each.day for each in inputs.readings})))
             notes.append(f"Il fondo viene dalle misure del {days} (punti considerati: {len(inputs.readings)}).")
+        if self.measured_text:
+            notes.append(self.measured_text)
         if len({each.key for each in inputs.emitters}) < len(inputs.emitters):
             notes.append(
                 "Di un impianto che ha più configurazioni, tra attiva, autorizzata e in istruttoria, è sommata quella "
@@ -360,6 +402,11 @@ class VerdictText:
             found.append(
                 f"Una riduzione di potenza è stata ordinata ma non risulta attuata, e quindi non è conteggiata, per: "
                 f"{listed(late)}."
+            )
+        if self._only_later_conflict:
+            found.append(
+                "Insieme alle istanze presentate dopo, che non pesano su questo esito, è previsto un superamento: "
+                "sono i loro pareri a doverne tenere conto."
             )
         if self.unsplit_vm and (self.gaps or self.outcome_with_unsplit is not self.outcome):
             found.append(

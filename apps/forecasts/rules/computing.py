@@ -27,7 +27,7 @@ def compute(scene: Scene) -> Results:
     require_computable(scene)
     sums = _Sums(scene)
     summed, found = sums.worst(settings.scope)
-    in_scope = [each for each in inputs.emitters if each.status in IN_SCOPE[settings.scope]]
+    in_scope = [each for each in inputs.emitters if each.status in IN_SCOPE[settings.scope] and not each.later]
     radiations = ((each, scene.radiation(each)) for each in in_scope)
     results = Results(
         whole=View.of(found, every_level=not settings.screening),
@@ -39,10 +39,10 @@ def compute(scene: Scene) -> Results:
     )
     if applicant := inputs.applicant:
         alone = summed == (applicant,) and not inputs.readings
-        results = replace(results, own=results.whole if alone else View.of(assess(scene.site_of([applicant]))))
+        results = replace(results, own=results.whole if alone else View.of(assess(scene.own_site())))
         if any(each.status is Status.PENDING for each in inputs.emitters):
             without = Scope.AUTHORISED if settings.scope is Scope.PENDING else settings.scope
-            together, apart = sums.worst(Scope.PENDING)[1].worst, sums.worst(without)[1].worst
+            together, apart = sums.worst(Scope.PENDING, later=True)[1].worst, sums.worst(without)[1].worst
             results = replace(results, with_pending=together, without_pending=apart)
     return results
 
@@ -72,10 +72,10 @@ class _Sums:
         self.scene = scene
         self._found: dict[tuple[int, ...], SiteAssessment] = {}
 
-    def worst(self, scope: Scope) -> tuple[Selection, SiteAssessment]:
+    def worst(self, scope: Scope, *, later: bool = False) -> tuple[Selection, SiteAssessment]:
         choices: dict[str, list[Emitter]] = {}
         for each in self.scene.inputs.emitters:
-            if each.status in IN_SCOPE[scope] and self.scene.radiation(each).antennas:
+            if each.status in IN_SCOPE[scope] and (later or not each.later) and self.scene.radiation(each).antennas:
                 choices.setdefault(each.key, []).append(each)
         groups = [sorted(each, key=lambda one: IN_SCOPE[scope].index(one.status)) for each in choices.values()]
         selections = [tuple(group[0] for group in groups), tuple(group[-1] for group in groups)]

@@ -2,5 +2,11 @@
 
 from apps.compliance.versions import Correction
 
-FORECAST_CORRECTIONS: tuple[Correction, ...] = ()
+FORECAST_CORRECTIONS: tuple[Correction, ...] = (
+    Correction(
+        2,
+        "Il campo misurato di un impianto ora segue la sua potenza e le sue antenne, e non resta più nel fondo.",
+        lambda inputs: any(reading.on_air for reading in inputs.readings),
+    ),
+)
 """Each looks at a forecast's `Inputs`."""

@@ -6,10 +6,11 @@ from functools import cached_property
 from typing import Any, Protocol
 
 from apps.catasto.snapshots.place_facts import NO_FACTS, Facts
-from apps.compliance.forecast import Antenna, Background, Building, Receptor, Site, Terrain
+from apps.compliance.forecast import Antenna, Building, Receptor, Site, Terrain
 from apps.compliance.forecast.walls import NO_WALL
 from apps.compliance.law.regimes import Place
 from apps.forecasts.rules.antennas import Patterns, Radiation, decoded_pattern, radiation_of
+from apps.forecasts.rules.measured_fields import MeasuredFields
 from apps.forecasts.snapshots.inputs import Emitter, Inputs, Status
 from apps.forecasts.snapshots.question import PlaceRule
 from apps.forecasts.snapshots.terrain import unpacked_terrain
@@ -96,12 +97,28 @@ class Scene:
         return tuple(antenna for emitter in emitters for antenna in self.radiation(emitter).antennas)
 
     def site(self, emitters: Sequence[Emitter]) -> Site:
-        """The engine's site for these emitters, among all the places and over the measured background.
+        """The engine's site for these emitters, among all the places and with all that was measured.
 
         Pass at most one emitter for each impianto.
         """
-        inputs = self.inputs
         summed = {each.impianto_id for each in emitters}
+        backgrounds, measured = self._measured.of(emitters)
+        replaced = self.antennas(each for each in self.inputs.past if each.impianto_id in summed)
+        return replace(self.site_of(emitters), backgrounds=backgrounds, replaced=replaced, measured=measured)
+
+    def own_site(self) -> Site:
+        """The engine's site for the applicant's field alone, computed or measured."""
+        alone = self.inputs.applicant_alone()
+        _backgrounds, measured = MeasuredFields(alone, self.radiation).of(alone.emitters)
+        return replace(self.site_of(alone.emitters), measured=measured)
+
+    @cached_property
+    def _measured(self) -> MeasuredFields:
+        return MeasuredFields(self.inputs, self.radiation)
+
+    def site_of(self, emitters: Sequence[Emitter]) -> Site:
+        """The engine's site for these emitters with no background: their own field and nothing else."""
+        inputs = self.inputs
         applicant = next((each.key for each in emitters if each.status is Status.APPLICANT), None)
         return Site(
             antennas=self.antennas(emitters),
@@ -112,17 +129,7 @@ class Scene:
             terrain=self.terrain,
             ground_m=inputs.ground_m,
             radius_m=inputs.radius_m,
-            backgrounds=tuple(
-                Background(e_vm, each.x, each.y, each.z, on_air, name=each.name)
-                for each in inputs.readings
-                for e_vm, on_air in ((each.e_vm, each.on_air), (each.others_vm, ()))
-            ),
-            replaced=self.antennas(each for each in inputs.past if each.impianto_id in summed),
             method=inputs.settings.method,
             regime_id=inputs.settings.regime_id,
             options=inputs.options,
         )
-
-    def site_of(self, emitters: Sequence[Emitter]) -> Site:
-        """The engine's site for these emitters with no background: their own field and nothing else."""
-        return replace(self.site(emitters), backgrounds=(), replaced=())

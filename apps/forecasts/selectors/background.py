@@ -5,13 +5,15 @@ measurement, and whatever narrowband readings attribute to sources outside the f
 """
 
 import math
-from collections.abc import Set
+from collections import defaultdict
+from collections.abc import Iterable, Set
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 from apps.campaigns.models import Evaluation
 from apps.campaigns.selectors.measured_background import MeasuredBackground, measured_background
-from apps.catasto.models import Configuration
+from apps.campaigns.snapshots.inputs import SourceInputs
+from apps.catasto.models import Configuration, Impianto
 from apps.compliance.law.quantities import Quantity, convert
 from apps.compliance.survey import Carrier
 from apps.forecasts.rules.probe_height import Footing
@@ -21,7 +23,7 @@ from apps.forecasts.selectors.emitters import (
     with_owners,
 )
 from apps.forecasts.selectors.ground import Ground
-from apps.forecasts.snapshots.inputs import Emitter, MeasuredPoint, Status, source_key
+from apps.forecasts.snapshots.inputs import Emitter, MeasuredPoint, MeasuredShare, Status
 from apps.formats.geo.coordinates import distance_m
 
 # A later measurement this near, at about the same height, replaces an earlier one.
@@ -29,31 +31,77 @@ SAME_PLACE_M, SAME_HEIGHT_M = 10.0, 1.5
 
 
 def find_background(
-    ground: Ground, footing: Footing, radius_m: float, summed: Set[int], today: date
+    ground: Ground,
+    footing: Footing,
+    radius_m: float,
+    summed: Set[int],
+    today: date,
+    applicant_id: int | None = None,
+    reach_m: float = 0.0,
 ) -> tuple[list[MeasuredPoint], list[Emitter]]:
-    """The readings within `radius_m`, and the `summed` impianti as they transmitted during each."""
-    measured = _latest(measured_background(ground.site.latitude, ground.site.longitude, radius_m, until=today))
+    """The readings within `radius_m`, and the `summed` impianti as they transmitted during each.
+
+    Those that hold the field of the impianto `applicant_id` are taken as far as `reach_m`.
+    """
+    site = ground.site
+    measured = _latest(measured_background(site.latitude, site.longitude, max(radius_m, reach_m), until=today))
     if not measured:
         return [], []
+    heirs = {pk: row.pk for row in Impianto.objects.filter(pk__in=summed).order_by("pk") for pk in row.lineage()}
     readings = []
     past: dict[str, Emitter] = {}
     for evaluation in Evaluation.objects.filter(pk__in={each.evaluation_id for each in measured}).order_by("pk"):
-        emitters = _as_measured(evaluation, summed, ground)
-        past |= {emitter.key: emitter for emitter in emitters}
-        modelled = {source_key(emitter.impianto_id) for emitter in emitters if emitter.spec.pattern_ids}
+        sources = {source.impianto_id: source for source in evaluation.inputs.sources if source.impianto_id in heirs}
+        emitters = _as_measured(evaluation, heirs.keys(), ground)
         carriers = {point.name: point.carriers for point in evaluation.findings.points}
         points = {point.name: point for point in evaluation.inputs.points}
         for each in (each for each in measured if each.evaluation_id == evaluation.pk):
-            x, y = ground.position_of(each)
-            on_air = tuple(emitter.key for emitter in emitters if emitter.impianto_id in each.on_air)
-            others = (full.carrier for full in carriers[each.point_name] if full.carrier.source not in modelled)
-            z, others_vm = (
-                round(footing.probe_z(points[each.point_name], x, y), 2),
-                math.hypot(*map(carrier_vm, others)),
+            fields_vm = defaultdict(list)
+            for full in carriers[each.point_name]:
+                fields_vm[full.carrier.source].append(carrier_vm(full.carrier))
+            heard = {pk: fields_vm.pop(source.key) for pk, source in sources.items() if pk and source.key in fields_vm}
+            shares = tuple(
+                _share(heirs[pk], emitters.get(pk), sources.get(pk), heard.get(pk))
+                for pk in sorted(heard.keys() | (emitters.keys() & each.on_air))
             )
-            reading = MeasuredPoint(each.campaign_id, each.point_name, each.day, x, y, z, each.e_vm, on_air, others_vm)
-            readings.append(replace(reading, narrowband=bool(carriers[each.point_name])))
+            is_far = each.distance_m > radius_m
+            if is_far and not any(share.impianto_id == applicant_id for share in shares):
+                continue
+            past |= {emitter.key: emitter for emitter in emitters.values()}
+            x, y = ground.position_of(each)
+            reading = MeasuredPoint(
+                campaign_id=each.campaign_id,
+                name=each.point_name,
+                day=each.day,
+                x=x,
+                y=y,
+                z=round(footing.probe_z(points[each.point_name], x, y), 2),
+                e_vm=each.e_vm,
+                on_air=tuple(share.past for share in shares if share.past),
+                others_vm=math.hypot(*(e_vm for values in fields_vm.values() for e_vm in values)),
+                narrowband=bool(carriers[each.point_name]),
+                shares=shares,
+                is_far=is_far,
+            )
+            readings.append(reading)
     return readings, list(past.values())
+
+
+def _share(
+    impianto_id: int, past: Emitter | None, source: SourceInputs | None, fields_vm: list[float] | None
+) -> MeasuredShare:
+    stated_w = source and (source.power_w or source.full_power_w)
+    return MeasuredShare(
+        impianto_id=impianto_id,
+        past=past.key if past else "",
+        e_vm=None if fields_vm is None else math.hypot(*fields_vm),
+        power_w=(past.power_w if past else None) or stated_w,
+        running=_running(source),
+    )
+
+
+def _running(source: SourceInputs | None) -> float:
+    return source.power_w / source.full_power_w if source and source.power_w and source.full_power_w else 1.0
 
 
 def carrier_vm(carrier: Carrier) -> float:
@@ -65,20 +113,22 @@ def carrier_vm(carrier: Carrier) -> float:
     return convert(carrier.s_wm2 or 0.0, Quantity.S, Quantity.E)
 
 
-def _as_measured(evaluation: Evaluation, summed: Set[int], ground: Ground) -> list[Emitter]:
-    day = evaluation.inputs.day
-    reduced = {
-        source.impianto_id: source.power_w / source.full_power_w
-        for source in evaluation.inputs.sources
-        if source.power_w and source.full_power_w
-    }
-    rows = list(with_owners(Configuration.objects.on_air(day).filter(impianto__in=summed)))
+def _as_measured(evaluation: Evaluation, impianti: Iterable[int], ground: Ground) -> dict[int, Emitter]:
+    """The impianti that were on air, by id, at the lower of the powers that the catasto and the campaign give them.
+
+    Only the campaign can tell whether a cut made on its own day came before it.
+    """
+    day, sources = evaluation.inputs.day, {source.impianto_id: source for source in evaluation.inputs.sources}
+    rows = list(with_owners(Configuration.objects.on_air(day).filter(impianto__in=list(impianti))))
     specs = stored_specs(row.pk for row in rows)
-    emitters = []
+    emitters = {}
     for row in rows:
-        emitter = emitter_of(row, specs[row.pk], Status.PAST, ground, day)
-        factor = emitter.power_factor * reduced.get(row.impianto_id, 1.0)
-        emitters.append(replace(emitter, key=f"misurato-{row.pk}-{factor}", power_factor=factor))
+        emitter, source = emitter_of(row, specs[row.pk], Status.PAST, ground, day), sources.get(row.impianto_id)
+        factor, filed_w = emitter.power_factor, emitter.spec.total_power_w or emitter.declared_power_w
+        if source and source.full_power_w and filed_w:
+            factor = min(source.full_power_w / filed_w, row.power_factor(day - timedelta(1), applied=True))
+        factor *= _running(source)
+        emitters[row.impianto_id] = replace(emitter, key=f"misurato-{row.pk}-{factor}", power_factor=factor)
     return emitters
 
 

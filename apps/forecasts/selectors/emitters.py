@@ -72,6 +72,7 @@ def emitter_of(
         gestore_name=impianto.gestore.name,
         power_factor=configuration.power_factor(day, applied=not ordered_cuts, reserved=reserved),
         ordered_factor=configuration.power_factor(day, reserved=reserved),
+        declared_power_w=None if spec.total_power_w else configuration.declared_power_w,
     )
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 from django.db.models import QuerySet
@@ -11,7 +11,9 @@ from django.utils import timezone
 from apps.accounts.models import Agency, Gestore
 from apps.catasto.models import Configuration, Impianto, Site
 from apps.catasto.selectors.radio import resolve
+from apps.catasto.selectors.restrictions import inherited
 from apps.catasto.snapshots.radio_spec import RadioSpec
+from apps.catasto.snapshots.restrictions import Restriction
 from apps.compliance.comparison import lasting_digest
 from apps.compliance.law.regimes import regime_by_id, regime_for
 from apps.compliance.notes import Note
@@ -31,6 +33,7 @@ from apps.forecasts.selectors.ground import NOTABLE_M, Ground
 from apps.forecasts.selectors.neighbours import STATUSES, find_neighbours, mark_nplexed
 from apps.forecasts.selectors.place_facts import KnownPlaces
 from apps.forecasts.selectors.places import find_receptors
+from apps.forecasts.selectors.precedence import mark_later
 from apps.forecasts.selectors.variants import changed_spec
 from apps.forecasts.snapshots import forecast_notes
 from apps.forecasts.snapshots.inputs import Datum, Emitter, Inputs, SiteInputs, Status, source_key
@@ -51,10 +54,11 @@ class Question:
     settings: Settings = field(default_factory=Settings)
     declared: tuple[DeclaredReceptor, ...] = ()
     changes: tuple[Change, ...] = ()
+    waived: tuple[str, ...] = ()
 
     @classmethod
     def behind(cls, inputs: Inputs) -> "Question":
-        return cls(inputs.day, inputs.settings, inputs.declared, inputs.changes)
+        return cls(inputs.day, inputs.settings, inputs.declared, inputs.changes, inputs.waived)
 
 
 def gather_proposal(configuration_id: int, question: Question) -> Scene:
@@ -66,14 +70,13 @@ def gather_proposal(configuration_id: int, question: Question) -> Scene:
     spec = changed_spec(filed_spec(row.pk), question.changes)
     work = _Gathering(_site_inputs(row.impianto.site), question, spec)
     applicant = emitter_of(row, spec, Status.APPLICANT, work.ground, work.today)
+    if row.state in (State.PROPOSED, State.DISCARDED):  # It is assessed as filed. A variant holds it to its limits.
+        applicant = replace(applicant, power_factor=1.0, ordered_factor=1.0)
     others = mark_nplexed(work.neighbours(in_scope(Scope.PENDING).exclude(impianto=row.impianto)), row)
     host = row.shares_antennas_with
     if host and not any(each.impianto_id == host.pk for each in others):
         work.warnings.append(forecast_notes.HOST_NOT_ACTIVE(host=str(host)))
-    limited = row.impianto.configurations.filter(state=State.ACTIVE).exclude(pk=row.pk).first()
-    if limited and limited.power_factor(work.today) < 1:
-        work.warnings.append(forecast_notes.ACTIVE_IS_LIMITED())
-    return work.scene([applicant, *others])
+    return work.scene([applicant, *mark_later(others, row.pk)], inherited(row, work.today))
 
 
 def filed_spec(configuration_id: int) -> RadioSpec:
@@ -166,12 +169,14 @@ class _Gathering:
             ordered_cuts=self.settings.ordered_cuts,
         )
 
-    def scene(self, emitters: Sequence[Emitter]) -> Scene:
+    def scene(self, emitters: Sequence[Emitter], restrictions: tuple[Restriction, ...] = ()) -> Scene:
         ground, shelf, question = self.ground, self.shelf, self.question
         summed = {each.impianto_id for each in emitters}
+        applicant_id = next((each.impianto_id for each in emitters if each.status is Status.APPLICANT), None)
+        reach_m = max((math.hypot(each.x, each.y) + 1 for each in self.receptors if applicant_id), default=0.0)
         footing = Footing(self.buildings, self.receptors, ground.heights_m)
         readings, past = (
-            find_background(ground, footing, self.radius_m, summed, self.today)
+            find_background(ground, footing, self.radius_m, summed, self.today, applicant_id, reach_m)
             if self.settings.background
             else ([], [])
         )
@@ -196,6 +201,8 @@ class _Gathering:
             past=tuple(past),
             declared=question.declared,
             changes=question.changes,
+            restrictions=restrictions,
+            waived=question.waived,
             notes=tuple(ground.notes()),
             warnings=(*self.warnings, *self._level_warnings(emitters), *self._lost_rules()),
         )

@@ -44,6 +44,8 @@ def _emitters(old: Inputs, new: Inputs) -> Iterator[str]:
             yield f"{what}: {now.label}."
         elif was.status is not now.status:
             yield f"{now.label} ora risulta: {now.status.label.lower()}."
+        elif was.later != now.later:
+            yield f"È cambiato l'ordine di precedenza rispetto a {now.label}."
         elif (was.power_factor, was.ordered_factor) != (now.power_factor, now.ordered_factor):
             yield f"È cambiata la limitazione di potenza di {now.label}."
         elif _radio(was) != _radio(now) or _patterns(was, old) != _patterns(now, new):
@@ -73,6 +75,7 @@ def _patterns(emitter: Emitter, inputs: Inputs) -> dict[int, str | None]:
 
 def _surroundings(old: Inputs, new: Inputs) -> Iterator[str]:
     for names, text in (
+        (("restrictions",), "Sono cambiate le limitazioni o le prescrizioni dell'impianto."),
         (("site",), "Sono cambiati i dati del sito."),
         (("buildings",), "Sono cambiati gli edifici."),
         (("receptors",), "Sono cambiati i ricettori, i punti di misura o i luoghi dichiarati."),

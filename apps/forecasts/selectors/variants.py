@@ -5,8 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from apps.catasto.models.radio_items import validate
+from apps.catasto.rules.restrictions import breached, held
 from apps.catasto.selectors.radio import library_of
 from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec
+from apps.catasto.snapshots.restrictions import Restriction
 from apps.compliance.errors import InputError
 from apps.compliance.law.rounding import printed_power_w
 from apps.forecasts.snapshots.question import Change
@@ -22,6 +24,9 @@ def changed_spec(spec: RadioSpec, changes: Sequence[Change]) -> RadioSpec:
     if any(change.electrical_tilt_deg for change in changes):
         tilts = {pk: row.pattern().built_in_tilt_deg for pk, row in library_of(spec).items()}
     for change in changes:
+        if change.held_to:
+            spec = held(spec, change.held_to)
+            continue
         if not set(change.antennas) <= set(range(len(spec.antennas))):
             raise InputError("La variante indica un'antenna che l'impianto non ha.")
         spec = RadioSpec(
@@ -32,6 +37,17 @@ def changed_spec(spec: RadioSpec, changes: Sequence[Change]) -> RadioSpec:
         )
         validate(spec)
     return spec
+
+
+def kept_within(spec: RadioSpec, changes: Sequence[Change], binding: Sequence[Restriction]) -> tuple[Change, ...]:
+    """The changes, held to the restrictions that are `binding` now wherever they were held before, and at the end."""
+    kept = []
+    for step in (*(None if each.held_to else each for each in changes), None):
+        if step is None and not breached(spec, binding):
+            continue
+        kept.append(step or Change(held_to=tuple(binding)))
+        spec = changed_spec(spec, kept[-1:])
+    return tuple(kept)
 
 
 def _antenna(antenna: AntennaSpec, change: Change, tilts: dict[int, float | None]) -> AntennaSpec:
@@ -82,6 +98,9 @@ def summary(changes: Sequence[Change], spec: RadioSpec) -> str:
     """A variant's changes in one line, as in "Settore 1: potenza al 50 %, altezza +3 m"."""
     steps = []
     for change in changes:
+        if change.held_to:
+            steps.append("Entro i vincoli in vigore")
+            continue
         parts = (
             (change.power_factor != 1, f"potenza al {format_number(100 * change.power_factor)} %"),
             (change.mechanical_tilt_deg, f"tilt meccanico {_signed(change.mechanical_tilt_deg)}°"),

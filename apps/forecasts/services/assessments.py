@@ -1,7 +1,7 @@
 """Asking for a forecast, and storing it."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -31,12 +31,14 @@ from apps.forecasts.rules.scene import Scene
 from apps.forecasts.selectors.inputs import Question, gather_proposal, gather_site, spec_digest
 from apps.forecasts.selectors.places import declared_key
 from apps.forecasts.selectors.staleness import changes_since
-from apps.forecasts.selectors.variants import summary
+from apps.forecasts.selectors.variants import kept_within, summary
 from apps.forecasts.snapshots.question import DeclaredReceptor, PlaceRule, Scope, Settings
 from apps.jobs.models import Job
 from apps.jobs.services import enqueue
 
 ASSESS, ASSESS_SITE = "forecasts.assess", "forecasts.assess_site"
+DECISION_WATCHERS: list[Callable[[int], None]] = []
+"""Each is told the id of a configuration whose latest forecast, or whose prescription, has just changed."""
 SITE_SETTINGS = Settings(scope=Scope.ON_AIR)
 
 
@@ -58,15 +60,17 @@ def request_assessment(
     day: date | None = None,
     settings: Settings | None = None,
     replaces: Configuration | None = None,
+    waived: Sequence[str] | None = None,
 ) -> Job:
     """Queue the forecast of a stored configuration, in place of any other of its impianto.
 
     `day` selects the law. What is not given is as in the latest forecast of the configuration, or of the earlier
     version that it `replaces`, but for a comparison with another regime. Its gestore may ask, as it does by filing a
-    dossier, but may neither choose the settings nor follow the job.
+    dossier, but may neither choose the settings nor follow the job. `waived` names the impianto's restrictions to which
+    it is not to be held.
     """
     if actor is not None:
-        require(actor, *ARPA, *([Role.GESTORE] if settings is None else []))
+        require(actor, *ARPA, *([Role.GESTORE] if settings is None and waived is None else []))
         if not Configuration.objects.visible_to(actor).filter(pk=configuration.pk).exists():
             raise PermissionDenied
     latest = latest_forecast(configuration)
@@ -76,7 +80,9 @@ def request_assessment(
         question = replace(question, settings=replace(question.settings, regime_id=None))
     declared = question.declared if receptors is None else tuple(receptors)
     settings = _rules_follow(settings or question.settings, question.declared, declared)
-    question = Question(day or question.day, settings, declared)
+    question = Question(
+        day or question.day, settings, declared, (), question.waived if waived is None else tuple(waived)
+    )
     label = _("Previsione per %(name)s") % {"name": configuration.impianto}
     return enqueue(actor, ASSESS, configuration, label, question=to_json(question))
 
@@ -206,6 +212,13 @@ def _hold_rules(forecast: Forecast) -> None:
             audit.save(forecast.created_by, held)
 
 
+def tell_watchers(forecast: Forecast) -> None:
+    """Tell `DECISION_WATCHERS` of the forecast's configuration, in the transaction that changed it."""
+    assert forecast.configuration_id
+    for watcher in DECISION_WATCHERS:
+        watcher(forecast.configuration_id)
+
+
 @dataclass(frozen=True)
 class Assessed:
     """An unsaved forecast of a configuration, and its earlier prescription computed again, if it had one."""
@@ -224,15 +237,22 @@ class Assessed:
                 audit.save(
                     None, Prescription(forecast=self.forecast, variant=self.variant), _("Conferma dopo il ricalcolo")
                 )
+        tell_watchers(self.forecast)
         return self.forecast
 
 
 def assess_configuration(actor: User | None, configuration_id: int, question: Question) -> Assessed:
-    """Compute a configuration's forecast, unsaved, and its earlier prescription if the radio data is unchanged."""
+    """Compute a configuration's forecast, unsaved, and its earlier prescription if the radio data is unchanged.
+
+    While it is still to be decided, that prescription also holds it to the restrictions that stand on its impianto.
+    """
     forecast = forecast_of(gather_proposal(configuration_id, question), actor)
     prescriptions = Prescription.objects.filter(forecast__configuration=configuration_id).select_related("forecast")
     earlier = prescriptions.order_by("-forecast").first()
-    if earlier is None or earlier.forecast.spec_digest != forecast.spec_digest:
+    changes = earlier.variant.inputs.changes if earlier and earlier.forecast.spec_digest == forecast.spec_digest else ()
+    if forecast.spec and Configuration.objects.filter(pk=configuration_id, state=Configuration.State.PROPOSED).exists():
+        changes = kept_within(forecast.spec, changes, forecast.inputs.binding)
+    if not changes:
         return Assessed(forecast, None)
-    changed = replace(question, changes=earlier.variant.inputs.changes)
+    changed = replace(question, changes=changes)
     return Assessed(forecast, forecast_of(gather_proposal(configuration_id, changed), actor))

@@ -17,7 +17,7 @@ from apps.compliance.snapshot import to_json
 from apps.forecasts.models import Forecast, Prescription
 from apps.forecasts.selectors.inputs import Question, gather_proposal
 from apps.forecasts.selectors.variants import changed_spec
-from apps.forecasts.services.assessments import forecast_of, latest_forecast, require_current
+from apps.forecasts.services.assessments import forecast_of, latest_forecast, require_current, tell_watchers
 from apps.forecasts.snapshots.question import Change
 from apps.jobs.models import Job
 from apps.jobs.services import enqueue
@@ -66,7 +66,9 @@ def prescribe(actor: User, variant: Forecast) -> Prescription:
         raise ConflictError(_("La variante supera ancora i valori di legge: non si può prescrivere."))
     prescription = Prescription.objects.filter(forecast=variant.base).first() or Prescription(forecast=variant.base)
     prescription.variant = variant
-    return audit.save(actor, prescription, _("Prescrizione"))
+    audit.save(actor, prescription, _("Prescrizione"))
+    tell_watchers(variant)
+    return prescription
 
 
 @transaction.atomic
@@ -81,3 +83,4 @@ def withdraw_prescription(actor: User, forecast: Forecast) -> None:
     _open_to_prescriptions(forecast)
     for prescription in Prescription.objects.filter(forecast__configuration=forecast.configuration):
         audit.delete(actor, prescription)
+    tell_watchers(forecast)

@@ -1,11 +1,12 @@
 """What a forecast freezes of the catasto. Positions are metres east and north of the site; levels share one datum."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from apps.catasto.snapshots.place_facts import Facts
 from apps.catasto.snapshots.radio_spec import RadioSpec
+from apps.catasto.snapshots.restrictions import Restriction
 from apps.compliance.forecast.places import FLOOR_HEIGHT_M
 from apps.compliance.labels import Labelled
 from apps.compliance.law.options import RuleOptions
@@ -45,6 +46,8 @@ class Emitter(Snapshot):
 
     `grounds_m` is the ground under each antenna. `north_deg` is how far the y axis lies clockwise of true north there.
     `power_factor` is what a risanamento leaves of its power; `ordered_factor` also counts cuts not yet made.
+    `declared_power_w` is its total where the carriers do not give one. A pending one that is `later` was filed after
+    the applicant, and is left out of the verdict.
     """
 
     key: str
@@ -63,6 +66,14 @@ class Emitter(Snapshot):
     power_factor: float = 1.0
     ordered_factor: float = 1.0
     nplexed: bool = False
+    declared_power_w: float | None = None
+    later: bool = False
+
+    @property
+    def power_w(self) -> float | None:
+        """The watts into its antennas, after any cut."""
+        total_w = self.spec.total_power_w or self.declared_power_w
+        return None if total_w is None else total_w * self.power_factor
 
     @property
     def distance_m(self) -> float:
@@ -120,10 +131,27 @@ class PlaceFact(Snapshot):
 
 
 @dataclass(frozen=True)
+class MeasuredShare(Snapshot):
+    """An impianto of the forecast that was on air during a reading. `past` is its key in `Inputs.past`, if it has one.
+
+    `e_vm` is its narrowband field at full power; None if only broadband heard it. It was `running` at that share of its
+    full power, which made `power_w`.
+    """
+
+    impianto_id: int
+    past: str
+    e_vm: float | None
+    power_w: float | None
+    running: float = 1.0
+
+
+@dataclass(frozen=True)
 class MeasuredPoint(Snapshot):
     """A campaign's point, taken as background. `on_air` names the `Inputs.past` emitters whose field it holds.
 
-    `others_vm` is the part that narrowband readings attribute to sources which the forecast does not compute.
+    `others_vm` is the part that narrowband readings attribute to sources which the forecast does not hold. With
+    `shares`, each impianto's part follows its changes. A point that `is_far` lies outside the radius, and tells only of
+    the field there.
     """
 
     campaign_id: int
@@ -136,6 +164,8 @@ class MeasuredPoint(Snapshot):
     on_air: tuple[str, ...]
     others_vm: float = 0.0
     narrowband: bool = False
+    shares: tuple[MeasuredShare, ...] = ()
+    is_far: bool = False
 
 
 @dataclass(frozen=True)
@@ -181,6 +211,32 @@ class Inputs(Snapshot):
     notes: tuple[Note, ...] = ()
     warnings: tuple[Note, ...] = ()
     facts: tuple[PlaceFact, ...] = ()
+    restrictions: tuple[Restriction, ...] = ()
+    waived: tuple[str, ...] = ()
+
+    @property
+    def binding(self) -> tuple[Restriction, ...]:
+        """The `restrictions` that stand on the applicant, less those whose keys the parere has `waived`."""
+        return tuple(each for each in self.restrictions if each.key not in self.waived)
+
+    @property
+    def applicant_readings(self) -> list[tuple[MeasuredPoint, MeasuredShare]]:
+        """The readings that hold some of the applicant's own field, each with its share."""
+        own = self.applicant.impianto_id if self.applicant else None
+        return [(reading, share) for reading in self.readings for share in reading.shares if share.impianto_id == own]
+
+    def applicant_alone(self) -> "Inputs":
+        """These inputs with no other impianto: only the applicant, and what narrowband has measured of it."""
+        assert self.applicant
+        readings = tuple(
+            replace(reading, name="", e_vm=share.e_vm, on_air=(), others_vm=0.0, shares=(share,))
+            for reading, share in self.applicant_readings
+            if share.e_vm is not None
+        )
+        past = tuple(each for each in self.past if any(each.key == reading.shares[0].past for reading in readings))
+        cited = {str(pk) for each in (self.applicant, *past) for pk in each.spec.pattern_ids}
+        patterns = {pk: digest for pk, digest in self.patterns.items() if pk in cited}
+        return replace(self, emitters=(self.applicant,), patterns=patterns, readings=readings, past=past, warnings=())
 
     @property
     def frame(self) -> LocalFrame:

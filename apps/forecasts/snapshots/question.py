@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from apps.catasto.snapshots.place_facts import Facts
+from apps.catasto.snapshots.restrictions import Restriction
 from apps.compliance.errors import InputError
 from apps.compliance.forecast import Model, PatternMethod, Roof, Wall
 from apps.compliance.labels import Labelled
@@ -111,7 +112,10 @@ class DeclaredReceptor(Snapshot):
 
 @dataclass(frozen=True)
 class Change(Snapshot):
-    """One step of a variant, on the antennas at these positions in the spec, or on all. All but the power are added."""
+    """One step of a variant, on the antennas at these positions in the spec, or on all. All but the power are added.
+
+    A step with `held_to` does nothing else than bring the antennas within those restrictions.
+    """
 
     antennas: tuple[int, ...] = ()
     power_factor: float = 1.0
@@ -121,6 +125,7 @@ class Change(Snapshot):
     height_m: float = 0.0
     east_m: float = 0.0
     north_m: float = 0.0
+    held_to: tuple[Restriction, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "antennas", tuple(sorted(set(self.antennas))))
@@ -133,5 +138,5 @@ class Change(Snapshot):
             number(self.east_m, "Spostamento a Est", -MAX_SHIFT_M, MAX_SHIFT_M, "m"),
             number(self.north_m, "Spostamento a Nord", -MAX_SHIFT_M, MAX_SHIFT_M, "m"),
         )
-        if self.power_factor == 1 and not any(steps):
+        if self.power_factor == 1 and not any(steps) and not self.held_to:
             raise InputError("La variante non cambia nulla: indica almeno una modifica.")

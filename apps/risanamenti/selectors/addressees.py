@@ -1,5 +1,6 @@
 """Who adopts the order, who must obey it and who gets a copy."""
 
+import math
 from collections.abc import Collection, Sequence
 
 from django.utils import timezone
@@ -72,11 +73,12 @@ def parties_of(inputs: CampaignInputs, plan: Plan, *, ignored_limits: Collection
     gestori = Gestore.objects.in_bulk([source.gestore_id for source in sources if source.gestore_id])
     limits = (
         PowerLimit.objects.in_force(timezone.localdate())
-        .filter(configuration__state="active", configuration__impianto__in=[each.impianto_id for each in sources])
+        .filter(configuration__impianto__in=[each.impianto_id for each in sources])
         .exclude(pk__in=ignored_limits)
         .select_related("configuration")
     )
-    strictest = {limit.configuration.impianto_id: limit for limit in limits.order_by("-factor")}
+    loosest_first = sorted(limits, key=lambda limit: (limit.ceiling_w or math.inf, limit.factor), reverse=True)
+    strictest = {limit.configuration.impianto_id: limit for limit in loosest_first}
     parties = []
     for source in sources:
         gestore, limit = gestori.get(source.gestore_id or 0), strictest.get(source.impianto_id or 0)

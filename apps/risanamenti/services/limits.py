@@ -39,10 +39,11 @@ def impose(obligation: Obligation, adoption: Adoption) -> PowerLimit | None:
 
     None for a source that is outside the catasto, to be switched off or changed, or no longer as it was measured.
     """
-    active = _active(obligation)
+    inputs = adoption.edition.evaluation.inputs
+    then = Configuration.objects.filter(impianto=obligation.impianto_id or 0).on_air(inputs.day)
+    active = _active(obligation) or then.first()  # Going off the air for a while escapes no order.
     if not obligation.factor or active is None:
         return None
-    inputs = adoption.edition.evaluation.inputs
     measured = Configuration.objects.on_air(inputs.day).filter(pk=active.pk).exists()
     earlier = active.power_factor(inputs.day, applied=True) if measured else None
     source, allowed_w = inputs.source(obligation.source), obligation.allowed_power_w
