@@ -11,15 +11,15 @@ PIXEL = "([north, east]) => dm381Map.get('sagoma').latLngToContainerPoint([north
 
 
 def test_a_drawn_terrace_makes_the_next_forecast_exceed(world, visit):
-    """The roof, 30 m up and about 40 m away, is level with 14 kW: 16.2 V/m. The floor, 30 m lower, has 13."""
-    make_configuration(world, power_w=14_000)
+    """The roof, 30 m up and 32 m away, is level with 9 kW: 16.2 V/m. The floor, 30 m lower, has 11.8."""
+    make_configuration(world, power_w=9000)
     page = visit(world.tecnico)
     page.goto("/edifici/")
     follow(page, "Disegna un edificio")
     sheet = page.get_by_role("region", name="Mappa per disegnare la sagoma")
-    for corner in ((40, -15), (70, -15), (70, 15)):
+    for corner in ((32, -15), (70, -15), (70, 15)):
         sheet.click(position=page.evaluate(PIXEL, degrees(*corner)))
-    page.evaluate("(at) => { dm381Map.get('sagoma').panTo(at, { animate: false }); }", degrees(40, 15))
+    page.evaluate("(at) => { dm381Map.get('sagoma').panTo(at, { animate: false }); }", degrees(32, 15))
     sheet.press("ArrowUp")
     sheet.press("Enter")
     says(page, "Vertici: 4.")
@@ -44,5 +44,5 @@ def test_a_drawn_terrace_makes_the_next_forecast_exceed(world, visit):
     forecast()
     says(page, "Superamento")
     shown = re.search(r"previsti ([\d,]+) V/m, contro 15", page.get_by_role("main").inner_text())
-    assert math.isclose(float(shown[1].replace(",", ".")), math.sqrt(420_000) / 40, rel_tol=0.02)
+    assert math.isclose(float(shown[1].replace(",", ".")), math.sqrt(270_000) / 32, rel_tol=0.02)
     assert BuildingRecord.objects.get().recorded_by == world.tecnico
