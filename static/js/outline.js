@@ -56,7 +56,7 @@
   });
   box.querySelector("[data-undo]").addEventListener("click", () => change((vertices) => vertices.slice(0, -1)));
   box.querySelector("[data-clear]").addEventListener("click", () => write([]));
-  if (map.getZoom() === 17) map.setZoom(18, { animate: false });
+  if (!list.value && map.getZoom() === 17) map.setZoom(19, { animate: false });
   list.addEventListener("input", draw);
   epsg.addEventListener("change", draw);
   draw();

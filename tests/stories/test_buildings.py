@@ -16,6 +16,7 @@ from apps.catasto.models import Building, BuildingRecord, Receptor
 from apps.catasto.services import geodata
 from apps.compliance.forecast import Roof
 from apps.dossiers.display.working_parere import working_parere
+from apps.dossiers.models import DeclaredPlace
 from apps.forecasts.models import Forecast, HeldRule
 from apps.forecasts.selectors.inputs import Question, gather_site
 from apps.forecasts.selectors.staleness import changes_since
@@ -271,6 +272,7 @@ def test_a_receptor_keeps_its_facts_too(world, arpa, api):
 def test_a_rule_on_a_declared_place_outlives_its_dossier(world, arpa):
     forecast = working_parere(make_dossier(world)).forecast
     computed(arpa, f"forecasts/{forecast.pk}/recompute", rules=[{"key": "dichiarato-1", "place": "dwelling"}])
+    DeclaredPlace.objects.update(review=DeclaredPlace.Review.SET_ASIDE)
     later = site_forecast(world, forecast.site, Settings(scope=Scope.PENDING))
     assert later.index == approx(30 * 300 / 20**2 / 225, rel=2e-3)
     post(arpa, f"held-rules/{HeldRule.objects.get().pk}/promote")

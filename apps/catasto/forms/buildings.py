@@ -82,7 +82,7 @@ class BuildingRecordForm(RecordForm):
             record.footprint = {"type": "Polygon", "coordinates": [ring]}
         if chosen := data.get("building"):
             link_to_layer(record, self._candidates.get(chosen))
-        return record  # type: ignore[no-any-return]
+        return record
 
 
 def _vertex(number: int, line: str, epsg: int) -> list[float]:

@@ -6,10 +6,9 @@ describes. Any other that stands on its ground is evaluated too, with those of i
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from apps.catasto.models import Building, BuildingRecord
-from apps.catasto.models.geodata import Bounded
 from apps.catasto.rules.outlines import Outline, extent, inner_point
 from apps.catasto.snapshots.place_facts import NO_FACTS, Facts
 from apps.formats.geo.coordinates import Bounds, LocalFrame
@@ -20,6 +19,7 @@ REACH_M = 200.0
 """How far outside an area a record may lie, and still concern a building that reaches into it."""
 
 Mismatch = BuildingRecord.Mismatch
+Row = TypeVar("Row", Building, BuildingRecord)
 
 
 @dataclass
@@ -59,7 +59,7 @@ class LayerMatch:
         stated_for = Outline(record.layer_footprint, frame) if record.layer_footprint else None
         self.same: list[Building] = []
         self.overlaps: list[Building] = []
-        pieces = []
+        pieces: list[Building] = []
         near = Building.objects.touching(box) if among is None else (row for row in among if touches(row.bounds, box))
         for row in sorted(near, key=lambda row: (-row.height_m, -row.pk)):
             outline = Outline(row.footprint, frame)
@@ -137,11 +137,11 @@ def known_buildings(rows: Sequence[Building], records: Iterable[BuildingRecord])
     return list(known.values())
 
 
-def with_outline(model: type[Bounded], footprint: dict[str, Any]) -> list[Any]:
+def with_outline(model: type[Row], footprint: dict[str, Any]) -> list[Row]:
     """The imported buildings, or the records, that have this outline; the tallest first."""
     frame = LocalFrame(*inner_point(footprint))
     wanted = Outline(footprint, frame)
-    near = model.objects.touching(extent(footprint)).order_by("-height_m", "-pk")  # type: ignore[attr-defined]
+    near = model.objects.touching(extent(footprint)).order_by("-height_m", "-pk")
     return [
         row
         for row in near
@@ -155,7 +155,7 @@ def with_outline(model: type[Bounded], footprint: dict[str, Any]) -> list[Any]:
 def record_of(building: Building) -> BuildingRecord:
     """The record of an imported building or, if it has none, an unsaved one with what the layer says."""
     if stored := with_outline(BuildingRecord, building.footprint):
-        return stored[0]  # type: ignore[no-any-return]
+        return stored[0]
     return BuildingRecord(
         name=building.name,
         footprint=building.footprint,
@@ -172,7 +172,7 @@ def record_of(building: Building) -> BuildingRecord:
 def record_with(footprint: dict[str, Any], height_m: float, floors: int | None) -> BuildingRecord:
     """The record, perhaps unsaved, of a building that a forecast once had with this outline and size."""
     if stored := with_outline(BuildingRecord, footprint):
-        return stored[0]  # type: ignore[no-any-return]
+        return stored[0]
     rows = with_outline(Building, footprint)
     if rows and abs(rows[0].height_m - height_m) <= SAME_HEIGHT_M:
         return record_of(rows[0])

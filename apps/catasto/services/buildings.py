@@ -1,5 +1,7 @@
 """Drawing and annotating buildings, and keeping track of the records that the imported layers no longer match."""
 
+from collections.abc import Sequence
+
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
@@ -74,7 +76,7 @@ def _settle_size(record: BuildingRecord, stored: BuildingRecord | None) -> None:
         raise ValidationError({"height_m": _("Indica l'altezza oppure il numero di piani.")})
     if record.height_m is None:
         record.height_m = FLOOR_HEIGHT_M * record.floors
-    known = [stored] if stored else with_outline(Building, record.footprint)
+    known: Sequence[Building | BuildingRecord] = [stored] if stored else with_outline(Building, record.footprint)
     unchanged = any((each.height_m, each.floors) == (record.height_m, record.floors) for each in known)
     if record.floors and record.height_m < MIN_STOREY_M * record.floors and not unchanged:
         raise ValidationError({"height_m": _("Ogni piano misurerebbe meno di 2 m: correggi l'altezza o i piani.")})

@@ -27,7 +27,7 @@ class LockedRoof(Located):
         ACCEPTED = "accepted", _("Accolta")
         REJECTED = "rejected", _("Non accolta")
 
-    ground_altitude_m = None  # type: ignore[assignment]
+    ground_altitude_m = None
     dossier = models.ForeignKey(Dossier, models.PROTECT, editable=False, related_name="locked_roofs")
     name = models.CharField(_("edificio"), max_length=120, help_text=_("L'indirizzo, o una breve descrizione."))
     measures = models.TextField(

@@ -31,10 +31,11 @@ def declare_roof(actor: User, dossier: Dossier, roof: LockedRoof) -> LockedRoof:
     roof.latitude, roof.longitude = checked_position(roof.filed_north, roof.filed_east, roof.filed_epsg)
     if distance_m(roof.latitude, roof.longitude, site.latitude, site.longitude) > MAX_RADIUS_M:
         raise ValidationError({"filed_north": _("Il punto è lontano dall'impianto: controlla le coordinate.")})
-    standing = dossier.locked_roofs.exclude(state=State.REJECTED)
+    declared = LockedRoof.objects.filter(dossier=dossier)
+    standing = declared.exclude(state=State.REJECTED)
     if twin := standing.filter(latitude=roof.latitude, longitude=roof.longitude, measures=roof.measures).first():
         return twin
-    if dossier.locked_roofs.count() >= MAX_ROOFS:
+    if declared.count() >= MAX_ROOFS:
         raise ConflictError(_("Un'istanza può avere al massimo %s dichiarazioni di questo tipo.") % MAX_ROOFS)
     audit.save(actor, roof)
     advance(actor, dossier, _("Copertura dichiarata non accessibile"), f"{roof}: {roof.measures}")

@@ -7,6 +7,7 @@ from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, Role
 from apps.catasto.display.map_features import building_map
 from apps.catasto.selectors.buildings import record_at
+from apps.common import svg
 from apps.common.forms import form_page, posted
 from apps.common.rows import visible
 from apps.dossiers.forms import LockedRoofForm, RoofDecisionForm
@@ -43,7 +44,9 @@ def roof_decide(request: UserRequest, pk: int) -> HttpResponse:
     form, record = RoofDecisionForm(**posted(request)), record_at(roof.latitude, roof.longitude)
     accept = request.POST.get("do") == "accept"
     features = building_map(request.user, roof, record.footprint if record else None)
-    features["features"].append(point_feature(roof.latitude, roof.longitude, {"label": _("Punto dichiarato")}))
+    features["features"].append(
+        point_feature(roof.latitude, roof.longitude, {"title": _("Punto dichiarato"), "size": 4, "colour": svg.RED})
+    )
     return form_page(
         request,
         form,

@@ -2,16 +2,17 @@
 
 import json
 import zlib
+from typing import Any
 
 from django.db import migrations
 
 from apps.forecasts.rules.held_rules import held_in, identity
 
 
-def offer_rules(apps, schema_editor):
+def offer_rules(apps: Any, schema_editor: Any) -> None:
     Blob, Forecast, HeldRule = (apps.get_model("forecasts", name) for name in ("Blob", "Forecast", "HeldRule"))
 
-    def blob(digest):
+    def blob(digest: str) -> Any:
         return json.loads(zlib.decompress(Blob.objects.get(digest=digest).data))
 
     seen = set()
@@ -26,7 +27,7 @@ def offer_rules(apps, schema_editor):
                 HeldRule.objects.create(forecast_id=pk, **columns)
 
 
-def withdraw_rules(apps, schema_editor):
+def withdraw_rules(apps: Any, schema_editor: Any) -> None:
     apps.get_model("forecasts", "HeldRule").objects.all().delete()
 
 

@@ -13,7 +13,15 @@ from apps.compliance.forecast import Roof, Wall
 from apps.compliance.law.regimes import Place
 from apps.forecasts.models import HeldRule
 from apps.forecasts.selectors.ground import Ground
-from apps.forecasts.selectors.places import SAME_RECEPTOR_M, buildings_around, in_local_metres, is_declared
+from apps.forecasts.selectors.places import (
+    MEASURED_KEY,
+    RECEPTOR_KEY,
+    SAME_RECEPTOR_M,
+    buildings_around,
+    in_local_metres,
+    is_declared,
+    kind_of,
+)
 from apps.forecasts.snapshots.inputs import Basis, PlaceFact, ReceptorInputs
 from apps.forecasts.snapshots.question import Settings
 from apps.formats.geo.coordinates import LocalFrame
@@ -58,9 +66,11 @@ class KnownPlaces:
         receptors = list(found)
         for held in (each for each in self._held if not each.footprint):
             x, y = (round(float(metres), 2) for metres in self._frame.to_local(held.south, held.west))
-            rule, floors = held.rule, held.floors or 1
-            ruled = [each for each in receptors if _is_at(each, x, y) or (each.key == rule.key and _is_stored(each))]
-            lived_in = rule.place in (Place.DWELLING, Place.FREQUENTED)
+            rule, floors, kind = held.rule, held.floors or 1, kind_of(held.rule.key)
+            same = [each for each in receptors if each.key == rule.key and kind in (RECEPTOR_KEY, MEASURED_KEY)]
+            ruled = same or [each for each in receptors if _is_at(each, x, y) and each.floors >= floors]
+            ruled = [each for each in ruled if (kind_of(each.key) == MEASURED_KEY) == (kind == MEASURED_KEY)]
+            lived_in = rule.place in (Place.DWELLING, Place.FREQUENTED) and kind != MEASURED_KEY
             if not ruled and lived_in and math.hypot(x, y) <= self._radius_m:
                 (ground_m,) = ground.levels_m([(x, y, held.ground_altitude_m)])
                 ruled = [ReceptorInputs(_key(held), HELD_PLACE, x, y, floors, Place.ACCESSIBLE, False, False, ground_m)]
@@ -110,7 +120,7 @@ class KnownPlaces:
         for row in near.exclude(windowless=None, documented_db=None):
             x, y = map(float, frame.to_local(row.latitude, row.longitude))
             twins = [each.key for each in receptors if is_declared(each.key) and _is_at(each, x, y)]
-            own = f"ricettore-{row.pk}"
+            own = f"{RECEPTOR_KEY}-{row.pk}"
             for key in [own] if own in keys else twins[:1]:
                 walls[key] = row.facts.wall or Wall()
         return walls
@@ -122,7 +132,3 @@ def _key(held: HeldRule) -> str:
 
 def _is_at(receptor: ReceptorInputs, x: float, y: float) -> bool:
     return math.hypot(receptor.x - x, receptor.y - y) <= SAME_RECEPTOR_M
-
-
-def _is_stored(receptor: ReceptorInputs) -> bool:
-    return receptor.key.startswith("ricettore-")

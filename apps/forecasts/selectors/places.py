@@ -84,6 +84,11 @@ def declared_key(number: int) -> str:
     return f"dichiarato-{number}"
 
 
+def kind_of(key: str) -> str:
+    """The part of a place's key that says where it comes from."""
+    return key.partition("-")[0]
+
+
 def is_declared(key: str) -> bool:
     return key.startswith("dichiarato-")
 

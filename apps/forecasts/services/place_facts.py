@@ -21,7 +21,7 @@ from apps.common.errors import ConflictError, StaleRecordError
 from apps.compliance.errors import InputError
 from apps.forecasts.models import Forecast, HeldRule
 from apps.forecasts.selectors.place_rows import PlaceRecord, row_of_place, row_of_rule
-from apps.forecasts.selectors.places import is_declared
+from apps.forecasts.selectors.places import FILED_KEY, is_declared, kind_of
 from apps.forecasts.services.assessments import request_again
 from apps.jobs.models import Job
 
@@ -40,7 +40,7 @@ def record_place(
     if key not in forecast.results.whole.by_key:
         raise InputError(_("L'edificio o il ricettore non fa parte di questa previsione."))
     if (row := row_of_place(forecast, key)) is None:
-        raise InputError(_("Questo luogo non viene dal catasto: va corretto dove è stato indicato."))
+        raise InputError(_("È un punto di misura: va corretto nella sua campagna."))
     if version is not None and version != (current := row.version if row.pk else 0):
         message = _("Qualcun altro ha appena registrato dei dati su questo luogo: %s. Controlla, poi salva di nuovo.")
         raise StaleRecordError(message % facts_text(row.facts), current)
@@ -48,7 +48,7 @@ def record_place(
         raise InputError(_("Indica che cosa si sa di questo luogo."))
     if facts.roof and not isinstance(row, BuildingRecord):
         raise InputError(_("Un ricettore non ha una copertura: disegna l'edificio nel catasto."))
-    if is_declared(key) and Facts(facts.place).milder_than(forecast.inputs.known(key)):
+    if (is_declared(key) or kind_of(key) == FILED_KEY) and Facts(facts.place).milder_than(forecast.inputs.known(key)):
         raise ConflictError(_("È l'istanza a dichiarare l'uso di questo luogo: se è sbagliato, escludilo da lì."))
     _write(actor, row, facts, evidence)
     settings = forecast.inputs.settings
@@ -96,6 +96,8 @@ def promote(actor: User, held: HeldRule, evidence: str = "") -> HeldRule:
     """Make a held rule a fact of its place. It never undoes a stricter fact in a building's record."""
     held = _undecided(actor, held)
     row, facts = row_of_rule(held), held.rule.facts
+    if row is None:
+        raise ConflictError(_("È un punto di misura: correggilo nella sua campagna, poi scarta l'indicazione."))
     if isinstance(row, BuildingRecord) and (stricter := row.facts.stricter_than(facts)):
         message = _("La scheda dell'edificio dice già: %s. Se è sbagliata correggila; altrimenti scarta l'indicazione.")
         raise ConflictError(message % facts_text(stricter))

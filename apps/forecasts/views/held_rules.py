@@ -59,7 +59,7 @@ def held_rule_page(request: UserRequest, pk: int) -> HttpResponse:
         success=_("Decisione registrata."),
         title=held.name,
         held=held,
-        stored=row if row.pk else None,
+        stored=row if row and row.pk else None,
         may_decide=request.user.role in ARPA and held.state == HeldRule.State.UNDECIDED,
         crumbs=[_crumb()],
     )
