@@ -16,6 +16,7 @@ def test_a_drawn_terrace_makes_the_next_forecast_exceed(world, visit):
     page = visit(world.tecnico)
     page.goto("/edifici/")
     follow(page, "Disegna un edificio")
+    says(page, "Vertici: 0.")
     sheet = page.get_by_role("region", name="Mappa per disegnare la sagoma")
     for corner in ((32, -15), (70, -15), (70, 15)):
         sheet.click(position=page.evaluate(PIXEL, degrees(*corner)))

@@ -13,7 +13,7 @@ from apps.forecasts.display.rows import sources_of
 from apps.forecasts.display.verdict_text import VerdictText, verdict_of
 from apps.forecasts.display.wording import where
 from apps.forecasts.models import Batch, Forecast
-from apps.forecasts.snapshots.inputs import Basis
+from apps.forecasts.snapshots.inputs import FactBasis
 from apps.jobs.api import JobSerializer
 
 Serializer = serializers.Serializer[Any]
@@ -86,7 +86,7 @@ class ForecastFactSerializer(Serializer):
 
     key = CharField()
     name = CharField()
-    basis = CharField(help_text="; ".join(f"{value}: {label}" for value, label in Basis.choices()))
+    basis = CharField(help_text="; ".join(f"{value}: {label}" for value, label in FactBasis.choices()))
     place = CharField(source="facts.place", allow_null=True)
     roof = CharField(source="facts.roof", allow_null=True)
     windowless = BooleanField(source="facts.wall.windowless", allow_null=True)

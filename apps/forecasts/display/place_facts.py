@@ -2,14 +2,14 @@
 
 from apps.catasto.display.place_facts import facts_text
 from apps.compliance.forecast import Roof
-from apps.forecasts.snapshots.inputs import Basis, Inputs, PlaceFact
+from apps.forecasts.snapshots.inputs import FactBasis, Inputs, PlaceFact
 from apps.forecasts.snapshots.results import View
 
 _BASES = {
-    Basis.RECORDED: "risulta dal catasto",
-    Basis.DECLARED: "l'esito si basa su questa dichiarazione di un gestore, accolta dall'agenzia",
-    Basis.CARRIED: "risulta per un edificio che vi si sovrappone, e vale per cautela",
-    Basis.UNDECIDED: "indicato in una previsione precedente, e vale per cautela finché l'agenzia non decide",
+    FactBasis.RECORDED: "risulta dal catasto",
+    FactBasis.DECLARED: "l'esito si basa su questa dichiarazione di un gestore, accolta dall'agenzia",
+    FactBasis.CARRIED: "risulta per un edificio che vi si sovrappone, e vale per cautela",
+    FactBasis.UNDECIDED: "indicato in una previsione precedente, e vale per cautela finché l'agenzia non decide",
 }
 
 

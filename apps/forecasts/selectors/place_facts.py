@@ -22,7 +22,7 @@ from apps.forecasts.selectors.places import (
     is_declared,
     kind_of,
 )
-from apps.forecasts.snapshots.inputs import Basis, PlaceFact, ReceptorInputs
+from apps.forecasts.snapshots.inputs import FactBasis, PlaceFact, ReceptorInputs
 from apps.forecasts.snapshots.question import Settings
 from apps.formats.geo.coordinates import LocalFrame
 
@@ -91,22 +91,22 @@ class KnownPlaces:
         walls = self._walls(receptors)
         for each in receptors:
             if each.key in walls:
-                found.append(PlaceFact(each.key, each.name, Basis.RECORDED, Facts(wall=walls[each.key])))
+                found.append(PlaceFact(each.key, each.name, FactBasis.RECORDED, Facts(wall=walls[each.key])))
             found += self._stricter(each.key, each.name, Facts(each.place), Facts())
         return tuple(found)
 
     def _recorded(self, known: KnownBuilding, name: str) -> Iterator[PlaceFact]:
         facts = known.facts
         if self._named and known.record and known.record.roof_declared and facts.roof is Roof.CLOSED:
-            yield PlaceFact(known.key, name, Basis.DECLARED, Facts(roof=Roof.CLOSED))
+            yield PlaceFact(known.key, name, FactBasis.DECLARED, Facts(roof=Roof.CLOSED))
             facts = replace(facts, roof=None)
         if facts:
-            yield PlaceFact(known.key, name, Basis.RECORDED, facts)
+            yield PlaceFact(known.key, name, FactBasis.RECORDED, facts)
 
     def _stricter(self, key: str, name: str, recorded: Facts, carried: Facts) -> Iterator[PlaceFact]:
         """What is stricter than the forecast would be without it, so that a forecast's own rule does not outdate it."""
         applied = self._settings.rule(key).facts.over(recorded)
-        for basis, facts in ((Basis.CARRIED, carried), (Basis.UNDECIDED, self._undecided.get(key, Facts()))):
+        for basis, facts in ((FactBasis.CARRIED, carried), (FactBasis.UNDECIDED, self._undecided.get(key, Facts()))):
             if stricter := facts.stricter_than(applied):
                 yield PlaceFact(key, name, basis, stricter)
                 applied = stricter.over(applied)

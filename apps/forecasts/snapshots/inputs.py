@@ -111,7 +111,7 @@ class ReceptorInputs(Snapshot):
         return self.floor_m is not None and self.floors == 1
 
 
-class Basis(Labelled):
+class FactBasis(Labelled):
     """Why a forecast takes something for a fact."""
 
     RECORDED = "recorded", "Registrato nel catasto"
@@ -126,7 +126,7 @@ class PlaceFact(Snapshot):
 
     key: str
     name: str
-    basis: Basis
+    basis: FactBasis
     facts: Facts
 
 
