@@ -151,8 +151,8 @@ class BuildingRecordFilters(BuildingFilters):
         model = BuildingRecord
         fields = ["roof", "place"]
 
-    def by_mismatch(self, rows: Any, name: str, mismatched: bool) -> Any:
-        return rows.mismatched() if mismatched else rows.filter(mismatch="")
+    def by_mismatch(self, rows: Any, name: str, value: bool) -> Any:
+        return rows.mismatched() if value else rows.filter(mismatch="")
 
 
 class _NumberFilter(django_filters.NumberFilter):

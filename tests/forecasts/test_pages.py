@@ -61,7 +61,8 @@ def test_a_buildings_page_takes_what_the_technician_knows(world, login):
     client, forecast = login(world.tecnico), proposal(world)
     place = url("place", forecast.pk, forecast.results.whole.places[0].key)
     assert "fissata per legge" in client.post(place, {"windowless": "on", "documented_db": "2"}).text
-    client.post(place, {"documented_db": "3", "roof": "closed"})
+    assert "va documentato" in client.post(place, {"documented_db": "3", "roof": "closed"}).text
+    client.post(place, {"documented_db": "3", "roof": "closed", "do": "what-if"})
     run_all()
     walled = Forecast.objects.first()
     assert walled.results.whole.places[0].worst.index == approx(forecast.index / 10**0.3, rel=1e-3)

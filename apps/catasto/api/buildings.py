@@ -24,6 +24,9 @@ class BuildingRecordSerializer(RecordSerializer):
         help_text="L'edificio della cartografia che la scheda descrive: una nuova scheda ne prende ciò che non indica. "
         "Con null la scheda vale da sola.",
     )
+    mismatch = serializers.CharField(
+        read_only=True, help_text="Come la cartografia se ne discosta: missing, reshaped, height; vuoto se coincide."
+    )
 
     class Meta:
         model = BuildingRecord
