@@ -44,7 +44,7 @@ def test_the_guidelines_figures_are_in_both_pdfs(world, case):
 
 
 def test_the_comune_downloads_the_issued_order_and_a_docx_with_the_same_text(world, login):
-    round = opened(world, rows=ROWS[:1] * 2, powers_w={"Radio A": 1000.0})
+    round = opened(world, rows=(ROWS[0], ("Radio A", 90, 20.0)), powers_w={"Radio A": 1000.0})
     edition = issuing.issue_round(
         world.responsabile, round, issuing.Request.of(round, term_days=30, protocol_number="77/A")
     )

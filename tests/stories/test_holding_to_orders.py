@@ -8,6 +8,7 @@ import pytest
 from django.core.management import call_command
 
 from apps.campaigns.services.evaluations import evaluate
+from apps.catasto.models import Impianto
 from apps.documents.models import Message
 from apps.risanamenti.models import Edition
 from tests.campaigns.builders import add_carrier, add_point, make_campaign
@@ -99,9 +100,10 @@ def test_the_uncertainty_decides_and_an_unknown_one_excuses_nothing(case, a_vm, 
     assert outcomes(case.recheck(a_vm, 9.1, 6.8, uncertainty_db))[0] == outcome
 
 
-def test_a_reading_that_may_be_below_full_power_proves_no_compliance(world, case):
+def test_a_mobile_carrier_with_no_extrapolation_proves_no_compliance(world, case):
     campaign = case.recheck(10.0, 9.1, 6.8).evaluation.campaign
-    campaign.sources.filter(impianto__name="Radio A").update(operation="variable")
+    Impianto.objects.filter(name="Radio A").update(service="mobile")
+    campaign.points.get().narrowband.filter(frequency_mhz=89).update(frequency_mhz=806)
     evaluate(world.tecnico, campaign)
     assert outcomes(case) == ["undetermined", "within", "within"]
 
