@@ -38,8 +38,8 @@ def geodata_page(request: UserRequest) -> HttpResponse:
     boxes = [box_feature(row.bounds, title=row.name, url=row.get_absolute_url(), colour=ink) for row, ink in covered]
     features = collection(boxes, [(svg.BLUE, _("Edifici")), (svg.AMBER, _("Terreno"))]) if boxes else None
     context = {"title": geodata_crumb()[0], "sets": counted, "terrains": terrains, "features": features}
-    context["boundary_sets"] = BoundarySet.objects.visible_to(request.user)
-    return render(request, "catasto/geodata.html", context)
+    boundary_sets = BoundarySet.objects.visible_to(request.user)
+    return render(request, "catasto/geodata.html", {**context, "boundary_sets": boundary_sets})
 
 
 @allow(*STAFF)
