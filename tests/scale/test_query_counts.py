@@ -35,7 +35,7 @@ QUERIES = {
     "api:calibration-list": 4,
     "api:campaign-list": 7,
     "api:campaign-point-list": 4,
-    "api:campaign-source-list": 4,
+    "api:campaign-source-list": 5,
     "api:comune-list": 4,
     "api:configuration-list": 4,
     "api:document-list": 7,

@@ -6,9 +6,12 @@ import pytest
 from django.urls import reverse
 
 from apps.campaigns.models import Campaign, Evaluation, Source
+from apps.campaigns.rules.corrections import EVALUATION_CORRECTIONS
 from apps.campaigns.rules.findings import judge
 from apps.campaigns.selectors.measured_background import _measured
-from apps.campaigns.snapshots.inputs import CampaignInputs
+from apps.campaigns.snapshots.inputs import CampaignInputs, NarrowbandInputs, Scaling
+from apps.compliance.versions import corrections_since
+from tests.campaigns.test_findings import QUARTER, inputs
 from tests.stories.measuring import Technician
 
 
@@ -118,3 +121,20 @@ def test_release_1s_default_of_full_power_clears_nothing_when_evaluated_again(ar
     today.save()
     Campaign.objects.filter(pk=campaign).update(evaluation=today)
     assert arpa("get", f"campaigns/{campaign}/")["stale"]
+
+
+@pytest.mark.parametrize(
+    ("evidence", "reasons"),
+    [
+        ({"rows": [("a", 100, 5.0)]}, []),
+        ({"rows": [("a", 1845, 0.5)]}, ["telefonia mobile"]),
+        (
+            {"rows": [NarrowbandInputs("a", 450, 0.5, scaling=Scaling.GSM, gsm_carriers=4)], "sources": [QUARTER]},
+            ["canale di controllo"],
+        ),
+        ({"rows": [("a", 100, 17.0)], "logs": [(17.0, 14.25)], "place": "dwelling"}, ["24 ore"]),
+    ],
+)
+def test_each_correction_concerns_only_its_own_kind_of_evaluation(evidence, reasons):
+    found = corrections_since("1", EVALUATION_CORRECTIONS, inputs(**evidence))
+    assert all(reason in each.reason for reason, each in zip(reasons, found, strict=True))
