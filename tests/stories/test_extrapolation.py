@@ -137,6 +137,15 @@ def test_other_points_and_later_campaigns_follow_a_correction_unless_they_chose(
     assert arpa("get", f"campaigns/{next_campaign}/")["stale"]
 
 
+def test_a_correction_warns_of_the_acts_on_a_later_campaign_that_it_reaches(arpa, later):
+    arpa.read(*later, 0.5)
+    arpa.rapporto(later[0])
+    chosen = NarrowbandReading.objects.first()
+    refusal = arpa("patch", f"narrowband-readings/{chosen.pk}/", 409, version=chosen.version, boost=3)
+    assert "RM 1/" in refusal["detail"]
+    assert list(NarrowbandReading.objects.values_list("boost", flat=True)) == [1, 1]
+
+
 def test_replacing_a_points_carriers_keeps_their_factors(arpa):
     campaign, point = arpa.campaign()
     arpa.read(campaign, point, 0.6, **LTE)

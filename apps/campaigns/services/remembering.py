@@ -42,7 +42,7 @@ def pass_on(actor: User, campaign: Campaign, sources: Iterable[Source | None]) -
             before = _scaling(reading), reading.scaling_basis
             memory.propose(reading, keep=True)
             if (_scaling(reading), reading.scaling_basis) != before:
-                steps.save(actor, each, reading, "point")
+                steps.save(actor, steps.begin(actor, each), reading, "point")
 
 
 def changes_memory(reading: NarrowbandReading, stored: NarrowbandReading | None) -> bool:
