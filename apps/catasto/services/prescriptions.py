@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from datetime import date
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -38,7 +39,7 @@ def record_prescriptions(
     for row in configuration.prescriptions.filter(lifted_on=None):
         row.lifted_on, row.lifted_by = today, reference
         audit.save(actor, row, _("Sostituzione"))
-    duties = {bounds_text(each): each.to_json() for each in bounds} | {text: {} for text in texts}
+    duties: dict[str, Any] = {bounds_text(each): each.to_json() for each in bounds} | {text: {} for text in texts}
     for text, values in duties.items():
         row = StandingPrescription(configuration=configuration, reference=reference, imposed_on=today)
         row.text, row.bounds = text, values

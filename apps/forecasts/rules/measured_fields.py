@@ -128,7 +128,8 @@ class MeasuredFields:
         if identity not in self._modelled:
             field = Field(self.radiation(emitter).antennas, self.inputs.settings.method)
             weights = field.weights([lambda _, each: min(each.mean_eirp_w(daily=True), each.mean_eirp_w())])
-            self._modelled[identity] = field.sums(*zip(*self._points, strict=True), weights=weights)[0].tolist()
+            x, y, z = zip(*self._points, strict=True)
+            self._modelled[identity] = field.sums(x, y, z, weights)[0].tolist()
         return self._modelled[identity]
 
 

@@ -90,7 +90,7 @@ def find_background(
 def _share(
     impianto_id: int, past: Emitter | None, source: SourceInputs | None, fields_vm: list[float] | None
 ) -> MeasuredShare:
-    stated_w = source and (source.power_w or source.full_power_w)
+    stated_w = (source.power_w or source.full_power_w) if source else None
     return MeasuredShare(
         impianto_id=impianto_id,
         past=past.key if past else "",
