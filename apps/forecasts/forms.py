@@ -118,7 +118,8 @@ class ChangeForm(Form):
         steps = dict(self.cleaned_data)
         antennas, percent = set(steps.pop("antennas")), steps.pop("power_percent")
         chosen = () if len(antennas) == self._count else tuple(antennas)
-        return Change(chosen, percent / 100, **{name: value or 0.0 for name, value in steps.items()})
+        shifts: dict[str, Any] = {name: value or 0.0 for name, value in steps.items()}
+        return Change(chosen, percent / 100, **shifts)
 
 
 def _evidence(help_text: Any) -> forms.CharField:

@@ -61,6 +61,7 @@ QUERIES = {
     "api:parere-list": 4,
     "api:pattern-list": 4,
     "api:photo-list": 4,
+    "api:prescription-list": 4,
     "api:power-limit-list": 4,
     "api:receptor-list": 4,
     "api:register-import-list": 4,

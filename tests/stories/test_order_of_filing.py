@@ -9,12 +9,18 @@ import pytest
 from pytest import approx
 
 from apps.accounts.models import Agency
+from apps.campaigns.models import Campaign, Source
+from apps.campaigns.services.campaigns import create_campaign
+from apps.campaigns.services.evaluations import evaluate
+from apps.campaigns.services.points import point_at
+from apps.campaigns.services.readings import set_broadband
+from apps.campaigns.services.sources import save_source
 from apps.documents.models import Message
 from apps.dossiers.models import Draft
 from apps.dossiers.services.sending_back import follow_passed_drafts
 from apps.jobs.runner import run_all
-from tests.dossiers.builders import complete, make_dossier, make_draft, submit
-from tests.forecasts.builders import make_receptor
+from tests.dossiers.builders import complete, fresh, make_dossier, make_draft, submit
+from tests.forecasts.builders import degrees, make_receptor
 from tests.stories.filing import Desk, ago, measure
 
 
@@ -144,4 +150,21 @@ def test_any_change_of_decision_sends_the_draft_back_once(world, desk, passed, r
         run_all()
     shown = desk.parere(passed)
     assert not shown["ready"] and said in " ".join(shown["returned"])
+    assert notices().count() == 2
+
+
+def test_an_edit_of_the_campaign_that_cleared_it_sends_it_back_at_once(world, desk):
+    dossier = make_dossier(world, 5000.0)
+    point = point_at(*degrees(20, 0), name="Casa", place="dwelling", floor_height_m=30)
+    campaign = create_campaign(world.tecnico, Campaign(site=dossier.impianto.site, day=ago()), points=[point])
+    save_source(world.tecnico, Source(campaign=campaign, impianto=dossier.impianto, full_power_w=5000))
+    set_broadband(world.tecnico, point, {1.5: 3.0})
+    evaluate(world.tecnico, fresh(campaign))
+    desk.recompute(dossier)
+    assert desk.write(dossier, campaign=campaign.pk, ready=True)["outcome"] == "favourable"
+
+    set_broadband(world.tecnico, fresh(point), {1.5: 30.0})
+    shown = desk.parere(dossier)
+    assert not shown["ready"] and "«negativo»" in shown["returned"][0]
+    follow_passed_drafts()
     assert notices().count() == 2
