@@ -19,6 +19,7 @@ from apps.risanamenti.models import Round
 from tests.campaigns import survey_builders as survey
 from tests.campaigns.builders import add_carrier
 from tests.catasto import builders as catasto
+from tests.catasto.builders import prescription
 from tests.catasto.radio_builders import doubtful_file, small_spec
 from tests.documents.builders import document, message
 from tests.dossiers import builders as dossiers
@@ -74,7 +75,7 @@ def directory(world, go):
     go(RESPONSABILE, "put", "order-wording/", body=wording | {"texts": dict([wording["texts"].popitem()])})
 
 
-@covers("sites receptors impianti configurations power-limits patterns radio")
+@covers("sites receptors impianti configurations power-limits prescriptions patterns radio")
 def register(world, go):
     assert world.impianto
     place = {"name": "Nuovo", "comune": world.comune.pk, **HERE}
@@ -107,6 +108,9 @@ def register(world, go):
     limit = go.record(TECNICO, "power-limits", limit)
     go(TECNICO, "post", "power-limits/{id}/apply/", limit, body={"day": "2022-02-01"})
     go(TECNICO, "post", "power-limits/{id}/lift/", limit, body={"day": "2022-03-01"})
+    prescribed = prescription(world).pk
+    go.read(TECNICO, "prescriptions", prescribed)
+    go(RESPONSABILE, "post", "prescriptions/{id}/lift/", prescribed, body={"day": "2022-03-01", "reference": "Nota 1"})
     go.read(TECNICO, "sites", site)
     go.read(TECNICO, "impianti", impianto)
     go(GESTORE, "post", "impianti/{id}/decommission/", impianto, body={"day": today()}, keep=False)
