@@ -172,7 +172,7 @@ class PatternFilter(FilterSet):
         fields = ["gestore", "shared"]
 
     def by_state(self, queryset: Any, name: str, value: str) -> Any:
-        return queryset.filter(data__isnull=value == "waiting")
+        return queryset.waiting() if value == "waiting" else queryset.ready()
 
     def near(self, queryset: Any, name: str, value: float) -> Any:
         return queryset.filter(

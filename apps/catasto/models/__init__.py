@@ -4,7 +4,7 @@ from apps.catasto.models.configurations import Antenna, Carrier, Configuration, 
 from apps.catasto.models.geodata import Building, BuildingSet, Terrain
 from apps.catasto.models.impianti import Impianto, Service
 from apps.catasto.models.imports import RegisterImport
-from apps.catasto.models.patterns import AntennaPattern
+from apps.catasto.models.patterns import AntennaPattern, PatternImport
 from apps.catasto.models.prescriptions import StandingPrescription
 from apps.catasto.models.receptors import Receptor
 from apps.catasto.models.sites import Site
@@ -20,6 +20,7 @@ __all__ = [
     "Carrier",
     "Configuration",
     "Impianto",
+    "PatternImport",
     "PowerLimit",
     "Receptor",
     "RegisterImport",

@@ -9,13 +9,16 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Gestore
 from apps.accounts.visibility import VisibleQuerySet
+from apps.common.lists import Badge
 from apps.common.models import Record, StoredFile
 from apps.compliance.errors import InputError
 from apps.compliance.patterns import Pattern
 
+_READY = models.Q(data__isnull=False, misread="")
+
 
 class AntennaPatternQuerySet(VisibleQuerySet["AntennaPattern"]):
-    search_fields = ("name", "filename")
+    search_fields = ("name", "filename", "model")
 
     def for_gestore(self, gestore: Gestore) -> Self:
         """A gestore's own patterns, and the agency's that are shared or that describe one of its impianti."""
@@ -28,9 +31,13 @@ class AntennaPatternQuerySet(VisibleQuerySet["AntennaPattern"]):
         """The patterns that may describe this gestore's antennas: its own and the agency's."""
         return self.filter(models.Q(gestore=gestore) | models.Q(gestore=None))
 
+    def ready(self) -> Self:
+        """The patterns that a forecast may use."""
+        return self.filter(_READY)
+
     def waiting(self) -> Self:
-        """The doubtful patterns whose reading nobody has chosen yet."""
-        return self.filter(data__isnull=True)
+        """The doubtful patterns whose reading nobody has chosen yet, and the misread ones not yet reviewed."""
+        return self.filter(~_READY)
 
     def without_data(self) -> Self:
         """The patterns without their cuts, for lists and choices. `is_ready` still costs no query."""
@@ -40,7 +47,12 @@ class AntennaPatternQuerySet(VisibleQuerySet["AntennaPattern"]):
 class AntennaPattern(Record, StoredFile):
     """An antenna's radiation pattern in the library: the vendor's file, and its reading.
 
-    `data` is empty until a doubtful file's reading is chosen, then it is final.
+    `data` is empty until a doubtful file's reading is chosen, then it is final. Where a later reader gets something
+    else from the file, `misread` says what: `data` stays, but is not used until the agency has reviewed it.
+
+    A register's antennas are joined to it by `filename`, or by `model`, `frequency_mhz` and `electrical_tilt_deg`. A
+    file out of an archive is stored by itself, under its own name without folders; a row of an Atoll table is stored
+    as a table of one row, under the row's name plus ".txt". Waiting patterns with one `doubt` have the same readings.
     """
 
     name = models.CharField(_("nome"), max_length=200)
@@ -53,6 +65,12 @@ class AntennaPattern(Record, StoredFile):
     data = models.JSONField(null=True, editable=False)
     gain_dbi = models.FloatField(_("guadagno (dBi)"), null=True, editable=False)
     frequency_mhz = models.FloatField(_("frequenza (MHz)"), null=True, editable=False)
+    model = models.CharField(_("modello"), max_length=200, blank=True, editable=False)
+    electrical_tilt_deg = models.FloatField(_("tilt elettrico (°)"), null=True, editable=False)
+    origin = models.CharField(_("provenienza"), max_length=400, blank=True, editable=False)  # archive and folders
+    doubt = models.CharField(max_length=100, blank=True, editable=False)
+    misread = models.TextField(_("da rivedere perché"), blank=True, editable=False)
+    reader_version = models.PositiveSmallIntegerField(default=1, editable=False)
 
     objects = AntennaPatternQuerySet.as_manager()
 
@@ -69,12 +87,54 @@ class AntennaPattern(Record, StoredFile):
 
     @property
     def is_ready(self) -> bool:
-        return bool(getattr(self, "has_data", False)) if "data" in self.get_deferred_fields() else self.data is not None
+        deferred = "data" in self.get_deferred_fields()
+        return not self.misread and (bool(getattr(self, "has_data", False)) if deferred else self.data is not None)
 
     def pattern(self) -> Pattern:
         if self.data is None:
             raise InputError(_("Per il diagramma «%(name)s» va prima scelta la lettura.") % {"name": self.name})
         return Pattern.from_json(self.data)
+
+
+class PatternImportQuerySet(VisibleQuerySet["PatternImport"]):
+    search_fields = ("filename",)
+
+
+class PatternImport(Record, StoredFile):
+    """An uploaded archive or table of many patterns, kept with what it added to the library.
+
+    `report` holds the fields of `services.pattern_library.LibraryReport`, and is a preview until `state` is DONE.
+    """
+
+    class State(models.TextChoices):
+        UPLOADED = "uploaded", _("Da esaminare")
+        PREVIEWED = "previewed", _("Da confermare")
+        DONE = "done", _("Importato")
+
+    state = models.CharField(_("stato"), max_length=10, choices=State, default=State.UPLOADED, editable=False)
+    uploaded_at = models.DateTimeField(_("caricato il"), auto_now_add=True)
+    gestore = models.ForeignKey(
+        Gestore, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("gestore")
+    )
+    shared = models.BooleanField(_("a disposizione di tutti i gestori"), default=False)
+    report = models.JSONField(null=True, editable=False)
+
+    objects = PatternImportQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("importazione di diagrammi")
+        verbose_name_plural = _("importazioni di diagrammi")
+        ordering = ("-pk",)
+
+    def __str__(self) -> str:
+        return self.filename
+
+    def get_absolute_url(self) -> str:
+        return reverse("catasto:pattern-import", args=[self.pk])
+
+    @property
+    def badge(self) -> Badge:
+        return Badge(self.get_state_display(), "ok" if self.state == self.State.DONE else "warning")
 
 
 Library = Mapping[int, AntennaPattern]

@@ -9,12 +9,12 @@ from apps.accounts import audit
 from apps.accounts.access import require
 from apps.accounts.models import Gestore, User
 from apps.accounts.roles import Role
-from apps.catasto.models import AntennaPattern, Impianto
+from apps.catasto.models import AntennaPattern, Impianto, PatternImport
 from apps.catasto.services.importing.names import NO_GESTORE
 from apps.common.errors import ConflictError
 from apps.jobs.models import Job
 
-MOVED = (Impianto, AntennaPattern, User, Gestore)
+MOVED = (Impianto, AntennaPattern, PatternImport, User, Gestore)
 
 
 def _records_naming(gestore: Gestore) -> list[str]:

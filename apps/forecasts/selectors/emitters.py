@@ -79,7 +79,7 @@ def emitter_of(
 def shelve_patterns(specs: Sequence[RadioSpec], shelf: Shelf) -> dict[int, str]:
     """Shelve each pattern that these specs cite and whose reading is chosen, and return its digest by its id."""
     cited = {pk for spec in specs for pk in spec.pattern_ids}
-    ready = AntennaPattern.objects.filter(pk__in=cited, data__isnull=False)
+    ready = AntennaPattern.objects.ready().filter(pk__in=cited)
     return {row[0]: shelf.put_encoded(_pattern_data(*row)) for row in ready.values_list("pk", "sha256", "version")}
 
 
