@@ -30,6 +30,7 @@ from rest_framework.views import APIView
 
 from apps.accounts.login import client_address
 from apps.accounts.models import KeyedRequest
+from apps.common import confirmation
 from apps.common.errors import ConflictError
 from apps.common.problems import problem_response
 from apps.common.schema import IDEMPOTENCY_KEY, KEY_PATTERN
@@ -140,6 +141,7 @@ class IdempotentView(APIView):
         try:
             with ExitStack() as self._while_handling:
                 response = super().dispatch(request, *args, **kwargs)
+                confirmation.add_notice(response)
         finally:
             if self._claim:
                 self._claim.end(response)

@@ -1,20 +1,25 @@
 """Warnings that stop a change until the user repeats it with a confirmation.
 
-A service calls `require`. A form then shows the warning with a box to tick, and the API answers 409 until the request
-has the header `Confirm: true`. Outside a request there is nobody to ask, and the change goes ahead.
+A service calls `require`. A form then shows the warning with a box to tick. Programs written before the warning existed
+must keep working, so the API makes the change and returns the warning, unless the request has `Confirm: false`: then
+it answers 409. Outside a request there is nobody to ask, and the change goes ahead.
 """
 
 from collections.abc import Callable, Hashable
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from typing import Any
+from urllib.parse import quote
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
 from apps.common.errors import ConflictError
 
 FIELD, HEADER = "confirmed", "Confirm"
+NOTICE_FIELD, NOTICE_HEADER = "notice", "Dm381-Notice"
 
 
 class UnconfirmedError(ConflictError):
@@ -26,6 +31,7 @@ class _Dialogue:
     request: HttpRequest
     settled: set[Hashable] = field(default_factory=set)
     asked: bool = False
+    notices: list[str] = field(default_factory=list)
 
     @property
     def is_api(self) -> bool:
@@ -45,14 +51,25 @@ def is_due(subject: Hashable) -> bool:
 
 
 def require(warning: str) -> None:
-    """Refuse the change with `warning`, unless the request confirms it."""
+    """Refuse the change with `warning`, unless the request lets it go ahead."""
     if (dialogue := _dialogue.get()) is None:
         return
-    answer = dialogue.request.headers.get(HEADER) if dialogue.is_api else dialogue.request.POST.get(FIELD)
-    if answer != "true":
+    request = dialogue.request
+    if (request.headers.get(HEADER, "true") if dialogue.is_api else request.POST.get(FIELD)) != "true":
         dialogue.asked = True
         how = _("Per procedere ripeti la richiesta con l'intestazione «Confirm: true».") if dialogue.is_api else ""
         raise UnconfirmedError(f"{warning} {_('Nulla è stato ancora salvato.')} {how}".strip())
+    dialogue.notices.append(warning)
+
+
+def add_notice(response: Any) -> None:
+    """Put the warnings of a change that went ahead in the API's answer: in a header, and in its JSON object."""
+    dialogue = _dialogue.get()
+    if dialogue and dialogue.notices and response.status_code < 400:
+        notice = " ".join(dialogue.notices)
+        response[NOTICE_HEADER] = quote(Truncator(notice).chars(500), safe=" ,.:;/'")
+        if isinstance(getattr(response, "data", None), dict):
+            response.data[NOTICE_FIELD] = notice
 
 
 def was_asked() -> bool:

@@ -30,6 +30,21 @@ def authorised_w(case, days=0):
 ORDERED, FILED = pytest.approx(list(ORDERED_W.values())), list(WATTS.values())
 
 
+def forecast_share(configuration, after_days=0):
+    ground = mock.MagicMock(**{"position_of.return_value": (0, 0)})
+    return emitter_of(configuration, RadioSpec(()), Status.ACTIVE, ground, day(after_days)).power_factor
+
+
+def test_forecasts_credit_no_cut_that_is_only_due_or_that_a_re_check_refutes(world, api):
+    case = Proceedings(world, api).ordered(term_days=30)
+    rows = Configuration.objects.filter(impianto__name="Radio A")
+    assert forecast_share(rows.get(), 31) == 1
+    case.declared()
+    assert forecast_share(rows.get()) == pytest.approx(0.5828)
+    case.recheck(19.5, 9.1, 6.8).conclude()
+    assert forecast_share(rows.get()) == 1 and authorised_w(case) == ORDERED
+
+
 def test_closing_with_undeclared_obligations_takes_a_reason_and_settles_them(world, api, login):
     case = Proceedings(world, api).ordered().recheck(13.7, 9.1, 6.8)
     warning = "Non è stata dichiarata l&#x27;attuazione per «Radio A», «Radio B», «Radio C»"
@@ -42,11 +57,8 @@ def test_closing_with_undeclared_obligations_takes_a_reason_and_settles_them(wor
     assert authorised_w(case) == ORDERED
     assert "Motivazione: Le misure provano" in str(case.get(f"risanamenti/{case.case}/timeline"))
     configuration = Configuration.objects.get(impianto__name="Radio A")
-    ground = mock.MagicMock(**{"position_of.return_value": (0, 0)})
-    assert emitter_of(configuration, RadioSpec(()), Status.ACTIVE, ground, today()).power_factor == pytest.approx(
-        0.5828
-    )
-    assert "È questa la potenza autorizzata" in login(world.tecnico).get(configuration.get_absolute_url()).text
+    assert forecast_share(configuration) == pytest.approx(0.5828)
+    assert configuration.power_limits.get().applied_on == today()
 
 
 def test_a_limit_is_the_authorised_power_once_its_term_has_run(world, api):
@@ -74,7 +86,7 @@ def test_cases_of_the_first_release_get_their_terms(world, api):
         closed = Proceedings(world, api).ordered().recheck(13.7, 9.1, 6.8)
         closed.conclude(reason="Conforme.")
         running = Proceedings(world, api).ordered("13", term_days=30)
-    PowerLimit.objects.update(binds_from=None)
+    PowerLimit.objects.update(binds_from=None, applied_on=None)
     assert authorised_w(closed) == FILED
     migration = import_module("apps.risanamenti.migrations.0004_terms_of_adopted_orders")
     migration.fill_in(apps, mock.Mock(connection=connection))

@@ -153,11 +153,16 @@ def test_the_api_names_the_acts_before_any_change_and_the_case_shows_it_after(wo
     assert edit(case, 21.0).status_code == 200  # Nothing rests on it yet.
     case.ordered()
     campaign = case.get(f"campaigns/{case.campaign.pk}")
+    ask = {"headers": {"Confirm": "false"}}
     for refused in (
-        edit(case, 2.1),
-        case.arpa.delete(f"/api/v1/campaign-points/{reading(case).point_id}/"),
-        case.arpa.patch(f"/api/v1/campaigns/{campaign['id']}/", {"version": campaign["version"], "day": "2025-03-11"}),
-        case.arpa.post(f"/api/v1/campaigns/{campaign['id']}/narrowband/", {"text": "punto;frequenza;campo\nP1;99;1"}),
+        edit(case, 2.1, **ask),
+        case.arpa.delete(f"/api/v1/campaign-points/{reading(case).point_id}/", **ask),
+        case.arpa.patch(
+            f"/api/v1/campaigns/{campaign['id']}/", {"version": campaign["version"], "day": "2025-03-11"}, **ask
+        ),
+        case.arpa.post(
+            f"/api/v1/campaigns/{campaign['id']}/narrowband/", {"text": "punto;frequenza;campo\nP1;99;1"}, **ask
+        ),
     ):
         assert refused.status_code == 409 and "Ordinanza n. 12" in refused.json()["detail"]
     assert reading(case).e_vm == 21 and case.get(f"campaigns/{campaign['id']}/acts")["outdated"] == []
@@ -165,7 +170,9 @@ def test_the_api_names_the_acts_before_any_change_and_the_case_shows_it_after(wo
     def shown():
         return [login(world.responsabile).get(url).text for url in ("/", f"/risanamenti/{case.case}/")]
 
-    assert edit(case, 2.1, headers=CONFIRMED).status_code == 200
+    done = edit(case, 2.1)  # As a program that knows nothing of confirmations sends it.
+    assert done.status_code == 200 and reading(case).e_vm == 2.1
+    assert "Ordinanza n. 12" in done.json()["notice"] and "Ordinanza n. 12" in done["Dm381-Notice"]
     assert all("su dati poi modificati" in page and "non è ancora stata rivalutata" in page for page in shown())
     evaluate(world.tecnico, case.campaign)
     assert all("indice 1,165. Ora è: conforme, indice 0,074." in page for page in shown())

@@ -68,7 +68,7 @@ class CampaignViewSet(mixins.DestroyModelMixin, RecordViewSet):
     @extend_schema(responses=CampaignActsSerializer)
     @action(["get"], detail=True)
     def acts(self, request: Request, pk: str) -> Response:
-        """Gli atti che poggiano sulla campagna. Se ce ne sono, ogni modifica vuole l'intestazione `Confirm: true`."""
+        """Gli atti che poggiano sulla campagna. Una modifica li ricorda in `notice`; con `Confirm: false` si ferma."""
         campaign = self.get_object()
         change = next(iter(resting_acts.changes_under([campaign.pk])), None)
         outdated = {"outdated": change.acts if change else [], "summary": change.summary if change else ""}

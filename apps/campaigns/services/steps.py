@@ -27,14 +27,14 @@ def begin(actor: User, campaign: Campaign, *, changes_data: bool = True) -> Camp
 
 
 def warn_of_acts(actor: User, campaign: Campaign) -> None:
-    """Stop a request to change a campaign on which acts rest, until the user has confirmed it knowing which."""
+    """Warn whoever changes a campaign on which acts rest, naming them. A page asks for a confirmation first."""
     if campaign.evaluation_id and confirmation.is_due(campaign) and (acts := acts_on(campaign.pk)):
         message = _(
             "Su questa campagna poggiano atti già emessi: %(acts)s. La modifica non li cambia: se ne cambia l'esito, "
             "vanno rettificati o ritirati."
         )
         confirmation.require(message % {"acts": "; ".join(acts)})
-        audit.record(actor, campaign, _("Modifica confermata dopo l'emissione di atti"), acts=acts)
+        audit.record(actor, campaign, _("Modifica dopo l'emissione di atti"), acts=acts)
 
 
 def save(actor: User, campaign: Campaign, row: R, parent: str) -> R:

@@ -181,16 +181,17 @@ class Configuration(Record):
         every = (limit for configuration in limited for limit in configuration.power_limits.all())
         return [limit for limit in every if limit.imposed_on <= day < (limit.lifted_on or date.max)]
 
-    def power_factor(self, day: date, *, applied: bool = False, reserved: bool = False) -> float:
+    def power_factor(self, day: date, *, applied: bool = False, reserved: bool = False, presumed: bool = True) -> float:
         """The share of its filed power that the impianto may transmit with it on `day`.
 
-        With `applied`, only cuts that are made, or whose term has run, count. With `reserved`, a limit does not count
-        if a parere has cleared this configuration above it, so that the room stays free until it is lifted.
+        With `applied`, only cuts that are made count, and those whose term has run unless `presumed` is false. With
+        `reserved`, a limit does not count if a parere has cleared this configuration above it, so that the room stays
+        free until it is lifted.
         Query `with_limits`.
         """
         limits = [each for each in self.standing_limits(day) if not (reserved and each.waived_for_id == self.pk)]
         if applied:
-            limits = [each for each in limits if (each.applied_to(self) or date.max) <= day]
+            limits = [each for each in limits if (each.applied_to(self, presumed=presumed) or date.max) <= day]
         return min((each.factor_on(self) for each in limits), default=1.0)
 
     def assessed_power_w(self) -> float | None:
@@ -361,12 +362,12 @@ class PowerLimit(Record):
         unchanged = self.factor if own else 1.0
         return self.ceiling_w / filed_w if above(filed_w * unchanged, self.ceiling_w) else unchanged
 
-    def applied_to(self, configuration: Configuration) -> date | None:
+    def applied_to(self, configuration: Configuration, *, presumed: bool = True) -> date | None:
         """The day from which the cut counts as made on a configuration; None if it does not.
 
         One that went on air after the cut was made may have undone it, so it counts only if it is known to keep it.
         """
-        since = min(filter(None, (self.applied_on, self.binds_from)), default=None)
+        since = min(filter(None, (self.applied_on, self.binds_from if presumed else None)), default=None)
         if since is None or configuration.pk == self.configuration_id:
             return since
         if self.ceiling_w is None:

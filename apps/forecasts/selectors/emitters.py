@@ -70,7 +70,8 @@ def emitter_of(
         site_id=site.pk,
         gestore_id=impianto.gestore_id,
         gestore_name=impianto.gestore.name,
-        power_factor=configuration.power_factor(day, applied=not ordered_cuts, reserved=reserved),
+        # A term that has run changes what is authorised, not what a defaulter transmits.
+        power_factor=configuration.power_factor(day, applied=not ordered_cuts, reserved=reserved, presumed=False),
         ordered_factor=configuration.power_factor(day, reserved=reserved),
         declared_power_w=None if spec.total_power_w else configuration.declared_power_w,
     )

@@ -102,6 +102,17 @@ def follow_term(obligation: Obligation) -> None:
         audit.save(None, limit)
 
 
+def follow_measurement(obligation: Obligation, day: date, *, is_kept: bool) -> None:
+    """Tell the catasto what the re-check of `day` found: that the cut is made, or that a declared one is not."""
+    if (limit := _standing(obligation)) is None:
+        return
+    if is_kept and not limit.applied_on:
+        apply_power_limit(None, limit, max(day, limit.imposed_on))
+    elif not is_kept and limit.applied_on and limit.applied_on <= day:
+        limit.binds_from, limit.applied_on = min(limit.applied_on, limit.binds_from or date.max), None
+        audit.save(None, limit, _("Attuazione smentita dalle misure di verifica"))
+
+
 def restate(obligation: Obligation, adoption: Adoption) -> None:
     """Give the obligation's power limit the corrected number and date of the order."""
     if limit := _standing(obligation):

@@ -27,7 +27,7 @@ from apps.formats.values.text import fold
 from apps.risanamenti.display.ordered_fields import breach_in_words, worst_breach
 from apps.risanamenti.models import Adoption, Case, Obligation, Round
 from apps.risanamenti.selectors.standing_orders import remeasurement
-from apps.risanamenti.services import notices, obligations, steps
+from apps.risanamenti.services import limits, notices, obligations, steps
 from apps.risanamenti.snapshots.allowances import Allowance
 
 
@@ -139,8 +139,14 @@ def conclude_recheck(actor: User, round: Round, evaluation_id: int, reason: str 
     notices.tell_everyone(round, subject, line)
     if case.closed_on:
         obligations.settle_undeclared(actor, case)
+        found = remeasurement(round)
+        kept = {each.source for each in found.allowances if each.fields and not each.is_over} if found else set()
+        for obligation in obligations.undeclared(case):
+            if obligation.source in kept:
+                limits.follow_measurement(obligation, round.outcome.inputs.day, is_kept=True)
     for allowance in _breaches(round):
         obligation = Obligation.objects.get(pk=worst_breach(allowance).obligation_id)
+        limits.follow_measurement(obligation, round.outcome.inputs.day, is_kept=False)
         subject = _("valore ordinato superato")
         line = _("Misure di verifica del %(day)s:") % day + f" {breach_in_words(allowance)}"
         steps.note(actor, round, line, about=obligation)
