@@ -250,6 +250,7 @@ NAMES = {
     "apps.formats.gis.buildings:BuildingSet": "apps.formats.gis.buildings:BuildingLayer",
     "apps.formats.gis.rasters:Raster": "apps.formats.gis.rasters:RasterFile",
     "apps.formats.logs.cells:swap_day_and_month": "apps.formats.values.dates:swap_day_and_month",
+    "apps.formats.logs.plain:find_table": "apps.formats.logs.header:find_table",
     "apps.formats.logs.log:Instrument": "apps.formats.logs.log:StatedInstrument",
     "apps.formats.logs:Instrument": "apps.formats.logs:StatedInstrument",
     "apps.formats.logs.log:Log": "apps.formats.logs.log:ParsedLog",

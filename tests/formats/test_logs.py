@@ -21,6 +21,7 @@ from apps.formats.logs import (
     read_log,
     source,
 )
+from apps.formats.tabular.choices import TableChoices
 from tests.formats import log_files as files
 from tests.formats.log_files import WRITERS, content, samples
 from tests.samples import SAMPLES, needs_samples
@@ -280,9 +281,10 @@ def test_the_fast_split_equals_the_table_reader(seed, monkeypatch):
     monkeypatch.setattr(source, "BLOCK_BYTES", 200)
     taken, add_regular = [], plain._Reader.add_regular
     monkeypatch.setattr(plain._Reader, "add_regular", lambda *args: taken.append(add_regular(*args)) or taken[-1])
-    fast = read("\n".join(lines) + "\n")
+    choices = TableChoices(invalid={word for line in lines[1:] for word in line.replace('"', "").split(mark)[3:]})
+    fast = read("\n".join(lines) + "\n", choices=choices)
     monkeypatch.setattr(plain._Reader, "add_regular", lambda *args: False)
-    slow = read("\n".join(lines) + "\n")
+    slow = read("\n".join(lines) + "\n", choices=choices)
     assert True in taken
     assert (dump_series(fast.series), fast.dropped, fast.warnings) == (
         dump_series(slow.series),
@@ -303,14 +305,17 @@ def test_a_bad_value_costs_its_row_and_is_reported(value):
     ("data", "message"),
     [
         (b"", "vuoto"),
-        (b"nome;cognome\na;b\n", "Formati noti: Narda AMB-8059, Wavecontrol MonitEM, ExpoM-RF4, PMM 8055/8057 e tab"),
+        (b"nome;cognome\na;b\n", "Formati noti: Narda AMB-8059, Wavecontrol MonitEM, ExpoM-RF4, PMM 8055/8057, Exp"),
         (b"%PDF-1.7\n\x00\x01\x02", "Formati noti"),
-        (b"Data;Ora;Temperatura;Pioggia\n01/06/2025;10:00;21;0\n", "Formati noti"),
+        (
+            b"Data;Ora;Temperatura;Pioggia\n01/06/2025;10:00;21;0\n",
+            "manca la colonna «campo».*«Temperatura», «Pioggia»",
+        ),
         (b"data;ora;campo\n", "alcun campione"),
         (b"data;ora;campo [A/m]\n01/06/2025;10:00;1\n", "altra grandezza"),
         ("PMM 8057, sonda in µT\n01/06/2025;10:00;;1,5;2\n".encode(), "valori in µT"),
-        (b"data;ora;valore;media\n01/06/2025;10:00;1;2\n", "più colonne"),
-        (b"data;ora;campo\n06/12/2025;10:00;1\n06/13/2025;10:00;1\n06/14/2025;10:00;1\n", "riga 3.*giorno e mese"),
+        (b"data;ora;valore;media\n01/06/2025;10:00;1;2\n", "ripetuta, in «valore».*«media»"),
+        (b"data;ora;campo\n" + b"13/06/2025;10:00;1\n" * 2 + b"06/14/2025;10:00;1\n" * 2, "riga 4.*giorno e mese"),
         (b"01/06/2025;10:00;X;1,5;2\n", "non validi"),
         (b"data;ora;campo\n01/01/1970;10:00;1\n", "orologio"),
     ],

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from apps.formats.errors import FormatError
 from apps.formats.readers.narrowband import NarrowbandRow, read_narrowband
+from apps.formats.tabular.choices import TableChoices, questions_in
 from tests.formats.containers import WORKBOOKS, as_text
 
 HEADER = "sorgente;frequenza;campo\n"
@@ -83,7 +84,7 @@ def test_a_field_with_three_decimals():
         (HEADER + "A;1;1 W/m2", "fino a 3 MHz"),
         (HEADER + "A;89;1.250 mV/m", "ambiguo"),
         (HEADER + "A;89,5;1.250", "ambiguo"),
-        (HEADER + "A;89;1\nTotale;89;1", "riga 3.*totale"),
+        (HEADER + "A;89;1\nTotale;89;2", "riga 3.*totale"),
         (HEADER + "A;1;89;1", "riga 2: ci sono più valori"),
         (HEADER + "Radio 1;89;1\nRadio1;95;1", "riga 3.*spazi o accenti"),
         (HEADER + "Citt\ufffd;89;1", "danneggiate"),
@@ -226,3 +227,57 @@ def test_a_stray_mark_cannot_split_a_point_and_hide_its_exceedance(first, second
 def test_a_mark_that_is_part_of_a_number_tells_two_points_apart(first, second):
     rows = read_narrowband(f"punto;sorgente;frequenza;campo\n{first};A;89;15\n{second};B;95;15\n").rows
     assert [row.point for row in rows] == [first, second]
+
+
+@pytest.mark.parametrize("total", ["Banda larga;100", "Totale;", "Broadband;100 kHz-3 GHz", ";Total", "Campo totale;-"])
+def test_a_row_that_is_the_total_of_the_others_is_no_source(total):
+    text = HEADER + f"Radio Alfa;92,1;15\nRadio Beta;95,0;10\n{total};18,03"
+    assert carriers(text) == [("Radio Alfa", 92.1, 15), ("Radio Beta", 95, 10)]
+    assert "non conta come sorgente" in read_narrowband(text).notes[0]
+    with pytest.raises(FormatError, match=r"riga 4.*vale 30,00 V/m.*danno 18,03 V/m"):
+        read_narrowband(text.replace("18,03", "30"))
+
+
+def test_a_value_below_the_floor_counts_as_the_floor_with_a_note():
+    table = read_narrowband(HEADER + "Radio Alfa;92,1;21\nGestore Beta;947,5;<0,3")
+    assert [row.e_vm for row in table.rows] == [21, 0.3]
+    assert table.notes == ("Riga 3: «<0,3» è sotto la soglia, e vale quanto la soglia.",)
+
+
+@pytest.mark.parametrize("mark", ["9999", "999", "-9999", "999,9"])
+def test_a_mark_for_a_missing_value_is_no_field(mark):
+    with pytest.raises(FormatError, match=r"riga 2.*valore mancante"):
+        read_narrowband(HEADER + f"A;89;{mark}")
+
+
+@pytest.mark.parametrize(
+    ("heading", "first", "second"),
+    [
+        ("Luogo", "Scuola", "Parco"),
+        ("Altezza (m)", "1,1", "1,9"),
+        ("Stato", "valido", "scartato"),
+        ("Campo max (V/m)", "20", "30"),
+        ("E estrapolato (V/m)", "20", "30"),
+        ("Alfa 24 (%) stimato", "50", "60"),
+        ("zzz", "P1", "P2"),
+    ],
+)
+def test_an_unread_column_that_could_change_the_index_is_asked_about(heading, first, second):
+    text = f"sorgente;frequenza;campo;{heading}\nA;89;15;{first}\nB;95;10;{second}"
+    with pytest.raises(FormatError) as refusal:
+        read_narrowband(text)
+    assert [question.column for question in questions_in(refusal.value)] == [heading]
+    assert len(carriers(text, choices=TableChoices(ignored=[heading]))) == 2
+    assert carriers(text, choices=TableChoices(only={heading: second})) == [("B", 95, 10)]
+
+
+def test_columns_that_only_describe_a_carrier_are_passed_over():
+    header = "N.;sorgente;frequenza;campo;Gestore;Polarizzazione;Limite campo (V/m);Ora;Note"
+    assert len(carriers(f"{header}\n1;A;89;15;X;V;20;10:00;a\n2;B;95;10;Y;H;20;10:05;b")) == 2
+
+
+def test_an_analyser_s_list_is_read_with_the_user_s_columns_and_units():
+    text = "Model;XY-100\nUnit;dBµV/m\nIndex;Service;Fcent;Act\n1;FM;0,0921;120\n2;GSM;0,9475;100"
+    columns = {"sorgente": "Service", "frequenza": "Fcent", "campo": "Act"}
+    choices = TableChoices(columns, {"frequenza": "GHz", "campo": "dBµV/m"})
+    assert carriers(text, choices=choices) == [("FM", 92.1, pytest.approx(1)), ("GSM", 947.5, pytest.approx(0.1))]

@@ -1,6 +1,7 @@
 """The cells of a log as numbers. A log repeats its dates, times and values, so each distinct one is parsed once."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 from typing import Any
@@ -11,8 +12,11 @@ from numpy.typing import NDArray
 from apps.compliance.measurement.series import FIRST_YEAR, LAST_YEAR, MAX_FIELD_VM, MILLISECOND, Quality
 from apps.formats.errors import FormatError
 from apps.formats.logs.clock import DAY_MS
-from apps.formats.values.dates import parse_date, parse_time, swap_day_and_month
-from apps.formats.values.numbers import decimal_mark, is_ambiguous
+from apps.formats.tabular.cells import cell_text
+from apps.formats.tabular.choices import NO_CHOICES, TableChoices
+from apps.formats.values.dates import DateOrder, parse_date, parse_time, swap_day_and_month
+from apps.formats.values.numbers import decimal_mark, is_ambiguous, parse_number
+from apps.formats.values.status import IMPLAUSIBLE_VM, is_missing_mark
 from apps.formats.values.text import clean_text, quoted
 from apps.formats.values.units import Dimension, Unit, base_unit, parse_measure, split_value
 
@@ -21,6 +25,7 @@ LOOKS_LIKE_VALUE = re.compile(r"\s*(?:[<>]? ?[-+]?[.,]?\d[\d.,eE+-]*+\s*+(?:\S*V
 
 _MAX_REMEMBERED = 200_000
 _SIMPLE = re.compile(r"\d{1,4}[.,](?:\d\d?|\d{4,20})|0[.,]\d{3}", re.ASCII)
+_LIKE_A_MARK = re.compile(r"\s*-?(?:9[.,]?999?|999|65535|3276)")
 _EPOCH_DAY = date(1970, 1, 1)
 
 
@@ -68,6 +73,9 @@ def month_first_day_ms(cell: Any) -> complex:
         raise FormatError(f"{quoted(cell)} non è una data plausibile nell'ordine mese/giorno/anno.") from None
 
 
+DAY_PARSERS = {DateOrder.DAY_FIRST: day_ms, DateOrder.MONTH_FIRST: month_first_day_ms}
+
+
 def clock_ms(cell: Any) -> complex:
     """The ms since midnight, and the offset from UTC in ms: infinite if the cell states none. 24:00 ends the day."""
     if cell in ("24:00", "24:00:00", "24.00", timedelta(days=1)):
@@ -81,34 +89,73 @@ def clock_ms(cell: Any) -> complex:
 class FieldParser:
     """Reads a cell as a field in V/m, with its `Quality`.
 
-    LOW and "<0,3" are below the floor; a `*` marks an invalid sample.
+    LOW and "<0,3" are below the floor. A `*`, or a mark such as 9999, means an invalid sample: `marks` lists those met,
+    and `doubtful_marks` gives the field of those that could also be true values, as 9999 mV/m could.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, choices: TableChoices = NO_CHOICES) -> None:
+        self.choices = choices
         self.unit: Unit = VOLTS_PER_METRE
         self.decimal: str | None = None
         self.assumed: str | None = None
         self.over_range = False
+        self.marks: list[str] = []
+        self.doubtful_marks: dict[str, float] = {}
+        self.ambiguous: str | None = None
+        self._proofs: Counter[str] = Counter()
 
     def learn_decimal_mark(self, cells: Sequence[Any]) -> None:
-        """Set the decimal mark from the numbers that prove it.
+        """Set the decimal mark from the numbers that prove it, among these and all those read so far.
 
         If none does, 1.234 V/m is taken as decimal, and `assumed` holds it.
         """
-        parts = [split_value(cell.strip("<>* ")) for cell in cells if isinstance(cell, str)]
-        proofs = [mark for number, _ in parts if (mark := decimal_mark(number))]
-        if proofs:
-            self.decimal = max(".,", key=proofs.count)
-        elif self.unit.scale == "1" or self.unit.db_per_decade:
-            doubtful = (number for number, unit in parts if is_ambiguous(number) and unit in ("", "V/m"))
-            if example := next(doubtful, None):
-                self.decimal, self.assumed = example[-4], example
+        for cell in cells:
+            self._witness(cell)
+        if self._proofs:
+            self.decimal, self.assumed = max(".,", key=self._proofs.__getitem__), None
+        elif self.ambiguous and (self.unit.scale == "1" or self.unit.db_per_decade):
+            self.decimal, self.assumed = self.ambiguous[-4], self.ambiguous
+
+    def _witness(self, cell: Any) -> None:
+        if isinstance(cell, str):
+            number, unit = split_value(cell.strip("<>* "))
+            if mark := decimal_mark(number):
+                self._proofs[mark] += 1
+            elif self.ambiguous is None and is_ambiguous(number) and unit in ("", "V/m"):
+                self.ambiguous = number
+
+    def _is_missing(self, cell: Any) -> bool:
+        if not (self.choices.invalid or _LIKE_A_MARK.match(str(cell))):
+            return False
+        text = cell_text(cell)
+        if (valid := self.choices.says_valid(text)) is None:
+            number = split_value(text)[0]
+            if not LOOKS_LIKE_VALUE.fullmatch(number) or is_ambiguous(number):
+                return False
+            valid = self._is_a_value(text, parse_number(number))
+        if not valid and text not in self.marks:
+            self.marks.append(text)
+        return not valid
+
+    def _is_a_value(self, text: str, number: float) -> bool:
+        if not is_missing_mark(number):
+            return True
+        if self.unit.db_per_decade:
+            return False
+        e_vm = parse_measure(text, (Dimension.E,), unit=self.unit).value
+        if number >= 9999 and e_vm < IMPLAUSIBLE_VM:
+            self.doubtful_marks[text] = e_vm
+        return e_vm < IMPLAUSIBLE_VM
 
     def __call__(self, cell: Any) -> complex:
+        if self._is_missing(cell):
+            return complex(0, Quality.INVALID)
         quality = Quality.GOOD
         if isinstance(cell, str) and _SIMPLE.fullmatch(cell):
+            self._proofs["," if "," in cell else "."] += 1
             value = self.unit.to_base(float(cell.replace(",", ".")))
         else:
+            self._witness(cell)
             if isinstance(cell, str):
                 cell = clean_text(cell)
                 if cell.startswith("*") or cell.endswith("*"):

@@ -3,6 +3,7 @@
 import re
 from collections import deque
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import timezone, tzinfo
 from typing import Any
 
@@ -13,8 +14,10 @@ from apps.compliance.measurement.series import MAX_SAMPLES, MILLISECOND, Floats,
 from apps.compliance.notes import Note
 from apps.formats.errors import FormatError, Problem
 from apps.formats.logs import cells, clock, log_notes
+from apps.formats.logs.date_witness import DateWitness
 from apps.formats.logs.log import LogFormat, ParsedLog, StatedInstrument
-from apps.formats.values.dates import swap_day_and_month
+from apps.formats.tabular.choices import NO_CHOICES, TableChoices, TableQuestion, Topic
+from apps.formats.values.dates import DateOrder, swap_day_and_month
 from apps.formats.values.text import quoted
 
 MAX_DROPPED_LISTED = 100
@@ -28,18 +31,28 @@ _NO_OFFSET = np.iinfo(np.int32).max
 _GPS_TOLERANCE_MS = 20 * clock.MINUTE_MS
 
 
+@dataclass
+class ReadAgainError(Exception):
+    """The rows, taken together, show that the first ones were misread. It holds what a second reading starts from."""
+
+    date_order: DateOrder | None = None
+    decimal: str | None = None
+
+
 class Collector:
     """Gathers a reader's rows, and turns them into a `ParsedLog`.
 
     A reader sets `format` and `instrument`, then calls `add` for samples and `drop` for rows that hold none.
     """
 
-    def __init__(self, zone: tzinfo) -> None:
+    def __init__(self, zone: tzinfo, choices: TableChoices = NO_CHOICES, learnt: ReadAgainError | None = None) -> None:
+        self.choices, self._learnt = choices, learnt or ReadAgainError()
         self.zone = zone
         self.format = LogFormat.TABLE
         self.instrument = StatedInstrument()
-        self.field = cells.FieldParser()
-        self.days = cells.Memo(cells.day_ms)
+        self.field = cells.FieldParser(choices)
+        self.expect_dates(DateOrder.DAY_FIRST)
+        self.notes_assumed_order = False
         self.rows_seen = 0
         self.clocks, self._values = cells.Memo(cells.clock_ms), cells.Memo(self.field)
         # Buffers grow in place: a list of arrays would need twice the memory to be joined.
@@ -50,6 +63,14 @@ class Collector:
         self._swapped: list[Problem] = []
         self._gps_lead_ms: tuple[int, int] | None = None
         self._warnings: list[Note] = []
+
+    def expect_dates(self, usual: DateOrder, *, certain: bool = False) -> None:
+        """Set the order of dates that the format has, `certain` or only usually. The user's choice prevails."""
+        self._usual_order = usual
+        settled = DateOrder(self.choices.date_order) if self.choices.date_order else self._learnt.date_order
+        self.date_order = settled or usual
+        self.days = cells.Memo(cells.DAY_PARSERS[self.date_order])
+        self.witness = None if settled or certain else DateWitness(usual)
 
     def warn(self, message: Note) -> None:
         if message not in self._warnings:
@@ -90,11 +111,16 @@ class Collector:
         """Add a block of samples, given as columns of equal length. A row flagged invalid needs no value."""
         if not self.rows_seen:
             self.field.learn_decimal_mark(values[:500])
+            self.field.decimal = self._learnt.decimal or self.field.decimal
         self.rows_seen += len(rows)
         if self.rows_seen > MAX_SAMPLES:
             raise FormatError(f"il file supera il limite di {MAX_SAMPLES // 10**6} milioni di campioni: dividerlo.")
         self._recent.extend(values[-20:])
         days, clocks, fields = self.days.column(dates), self.clocks.column(times), self._values.column(values)
+        if self.witness:
+            self.witness.add(dates, times, clocks.real)
+            if self.witness.proves_other:
+                raise ReadAgainError(self.witness.other, self._learnt.decimal)
         if invalid is not None:
             fields[np.array(invalid, dtype=bool)] = complex(0, Quality.INVALID)
         bad = np.isnan(days) | np.isnan(clocks) | np.isnan(fields)
@@ -131,7 +157,31 @@ class Collector:
         faults = (("data", self.days, date), ("ora", self.clocks, time), ("campo", self._values, value))
         self.drop(row, next(f"{name}: {fault}" for name, memo, cell in faults if (fault := memo.fault(cell))))
 
+    def _review(self) -> None:
+        """Decide the order of the dates and the decimal mark on all the rows."""
+        order = self.witness.verdict() if self.witness else self.date_order
+        used = self.field.decimal
+        self.field.learn_decimal_mark(())
+        misread = self.field.ambiguous and self.field.decimal != used and not self._learnt.decimal
+        if misread or order not in (None, self.date_order):
+            settled = self._learnt.date_order if order in (None, self.date_order) else order
+            raise ReadAgainError(settled, self.field.decimal if misread else self._learnt.decimal)
+        if self.date_order is not self._usual_order:
+            self.warn(log_notes.DATE_ORDER(order=self.date_order.label))
+        elif self.witness and order is None and self.notes_assumed_order:
+            self.warn(log_notes.DAY_FIRST_ASSUMED(quoted=quoted(self.witness.ambiguous)))
+
+    def _check_marks(self, series: Series) -> None:
+        """9999 mV/m is a value among others like it. Far above them all, it may be a mark."""
+        for text, e_vm in self.field.doubtful_marks.items():
+            if not np.any((series.e_vm > e_vm / 2) & (series.e_vm != e_vm)):
+                cause = f"{quoted(text)} può essere un valore vero o il segno di un valore mancante: indicarlo."
+                raise FormatError([TableQuestion(cause, None, None, Topic.WORD, (text,))])
+        for text in self.field.marks[:5]:
+            self.warn(log_notes.MISSING_MARK(quoted=quoted(text)))
+
     def finish(self) -> ParsedLog:
+        self._review()
         self._values.clear()
         self.clocks.clear()
         if not self._columns["rows"]:
@@ -155,6 +205,7 @@ class Collector:
         series = Series.of(times, e_vm, quality, positions)
         if not series.valid.any():
             raise FormatError("tutti i campioni del file sono segnati come non validi.")
+        self._check_marks(series)
         self._warn_of_values(series)
         self._check_clock()
         dropped = tuple(sorted(self._dropped, key=lambda problem: problem.row or 0))

@@ -17,6 +17,7 @@ class LogFormat(StrEnum):
     EXPOM_RF4 = "expom-rf4"
     PMM_8055 = "pmm-8055"
     TABLE = "table"
+    EXPOM_RF3 = "expom-rf3"
 
     @property
     def label(self) -> str:
@@ -27,6 +28,7 @@ _LABELS = {
     LogFormat.NARDA_AMB_8059: "Narda AMB-8059",
     LogFormat.WAVECONTROL_MONITEM: "Wavecontrol MonitEM",
     LogFormat.EXPOM_RF4: "ExpoM-RF4",
+    LogFormat.EXPOM_RF3: "ExpoM-RF3",
     LogFormat.PMM_8055: "PMM 8055/8057",
     LogFormat.TABLE: "Tabella con le colonne data, ora e campo",
 }

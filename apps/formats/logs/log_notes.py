@@ -51,9 +51,24 @@ ZONE_IN_HEADER = NoteKind(
     "In testa al file si legge {quoted}: controllare che il fuso con cui è stato letto sia quello.",
     reader="In testa al file si legge {quoted}, forse diverso dal fuso usato.",
 )
+DATE_ORDER = NoteKind("log.date-order", "Le date sono state lette come {order}.")
+DAY_FIRST_ASSUMED = NoteKind(
+    "log.day-first-assumed", "Il file non mostra l'ordine delle date: {quoted} è stata letta come giorno/mese/anno."
+)
+ONLY_TIMES = NoteKind(
+    "log.only-times", "Le righe hanno solo l'ora: la prima è stata attribuita al {day}.", day=calendar_day
+)
+
+# The columns
+
+FIELD_COLUMN = NoteKind("log.field-column", "Il campo è stato letto dalla colonna {read}. Non sono lette: {unread}.")
+ROWS_PICKED = NoteKind("log.rows-picked", "Sono state lette solo le righe con {value} nella colonna {column}.")
+MATCHING_APPLIED = NoteKind("log.matching-applied", "Le colonne sono state lette con l'abbinamento salvato {name}.")
 
 # The values
 
+MISSING_MARK = NoteKind("log.missing-mark", "{quoted} indica un valore mancante: quei campioni non sono validi.")
+UNIT_CHOSEN = NoteKind("log.unit-chosen", "I valori sono stati letti in {unit}, l'unità indicata al caricamento.")
 UNIT_FROM_HEADER = NoteKind(
     "log.unit-from-header", "I valori sono stati letti in {unit}, l'unità citata in testa al file."
 )

@@ -8,6 +8,7 @@ from apps.formats.logs.lines import Layouts
 from apps.formats.logs.log import LogFormat, StatedInstrument
 from apps.formats.logs.preamble import stated
 from apps.formats.logs.source import LogSource
+from apps.formats.values.dates import DateOrder
 from apps.formats.values.units import Dimension, parse_unit
 
 # No "=" may follow the first: a record cut short and run into the next must not lend its value to that one's time.
@@ -27,6 +28,7 @@ def recognises(source: LogSource) -> bool:
 def read(source: LogSource, out: Collector) -> None:
     """Read a Narda AMB-8059 log into `out`, with any GPS fixes."""
     head = source.head
+    out.expect_dates(DateOrder.DAY_FIRST, certain=True)
     out.format = LogFormat.NARDA_AMB_8059
     out.instrument = StatedInstrument(
         model=stated(r"^#BM IDN=[^;\n]*;(?:[^;,\n]*,)?([^;\n]*);", head),

@@ -8,10 +8,11 @@ In a file longer than one block, rows with a note of several lines may be droppe
 
 import csv
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -20,70 +21,33 @@ from apps.compliance.measurement.series import Floats
 from apps.formats.errors import FormatError
 from apps.formats.limits import MAX_CELL_CHARS
 from apps.formats.logs import log_notes, preamble
-from apps.formats.logs.cells import LOOKS_LIKE_VALUE, Memo, day_ms
-from apps.formats.logs.clock import parse_zone
+from apps.formats.logs.cells import LOOKS_LIKE_VALUE
+from apps.formats.logs.clock import DAY_MS, parse_zone
 from apps.formats.logs.collector import CUT_OFF, UNREADABLE, Collector
+from apps.formats.logs.header import COLUMNS, FIELD, is_time, settled_columns
 from apps.formats.logs.lines import DateCarrier
 from apps.formats.logs.log import LogFormat
+from apps.formats.logs.other_columns import StatusColumn, UnreadColumns
 from apps.formats.logs.preamble import stated
 from apps.formats.logs.source import LineBlock, LogSource
 from apps.formats.tabular.cells import RawRow, cell_text
-from apps.formats.tabular.columns import DeclaredColumn, match_headings
 from apps.formats.tabular.delimited import ALIGNED, split_text
-from apps.formats.tabular.raw_table import RawTable, read_raw
+from apps.formats.tabular.headings import read_heading
+from apps.formats.tabular.matching import SECOND_FIELD, mentions
+from apps.formats.tabular.raw_table import RawTable
 from apps.formats.tabular.row_shape import RowShape
-from apps.formats.values.text import fold, quoted
-from apps.formats.values.units import Dimension, find_unit, parse_unit, split_heading
+from apps.formats.tabular.table import column_unit
+from apps.formats.values.dates import DateOrder, possible_orders, stated_order
+from apps.formats.values.status import status_meaning, yes_or_no
+from apps.formats.values.text import fold, listed, quoted
 
-_MOMENT = ("data e ora", "data ora", "date time", "date and time", "timestamp", "istante", "data ora *")
-_FIELD = ("e", "campo e", "campo elettrico", "valore", "value", "field", "e field", "rms", "e rms", "v m", "e vm")
-_CLOCK = "utc gmt solare legale locale local 0 00 1 01 2 02"
-COLUMNS = (
-    DeclaredColumn("data", ("date", "giorno", *_MOMENT), "datetime", qualifiers=_CLOCK),
-    DeclaredColumn("ora", ("time", "orario", "ora *", "time *"), "time", required=False, qualifiers=_CLOCK),
-    DeclaredColumn(
-        "campo", (*_FIELD, "media", "avg", "valore medio", "campo medio", "livello", "misura"), "number", (Dimension.E,)
-    ),
-    DeclaredColumn("stato", ("flag", "status", "non valido", "invalid", "invalido"), required=False),
-    DeclaredColumn("valido", ("valid", "validità"), required=False),
-    DeclaredColumn("unità", ("unit", "units", "unità di misura", "um", "udm"), required=False),
-    DeclaredColumn("latitudine", ("lat", "latitude"), required=False),
-    DeclaredColumn("longitudine", ("lon", "long", "longitude"), required=False),
-)
-_HEADERLESS = ("data", "ora", "campo")
-_MEANS_VALID = {
-    "stato": {"ok", "valido", "valid", "0", "no", "false", "falso"},
-    "valido": {"ok", "valido", "valid", "1", "si", "s", "yes", "y", "true", "vero", "x"},
-}
 _DATE_AND_TIME = re.compile(r"(.{4,24}?\d)(?:T|[ ,]{1,3}(?:ore )?)(\d\d?[:.]\d\d.*)", re.ASCII)
+_AMERICAN_DATE = re.compile(r"[1-9]/|\d\d/[1-9]/")
+_NEW_SERIES = re.compile(
+    r"(?:id |nome )?(?:centralina|stazione|station|postazione|sonda|probe|punto|sito|site|banda?) \w"
+)
 _NEEDS_CARE = ("'", "\x00")
-_HEAD_ROWS = 500
-
-
-def find_table(data: bytes | str) -> RawTable | None:
-    """The table in a workbook or in the first lines of a text, if it has a date and a field."""
-    if isinstance(data, str):
-        if (raw := _read_head(data.split("\n")[:_HEAD_ROWS])) is None:
-            return None
-    else:
-        raw = read_raw(data, COLUMNS, headerless=_HEADERLESS)
-    if raw.header_row:
-        found = match_headings(raw.header, COLUMNS)
-        return raw if "campo" in found and ("data" in found or "ora" in found) else None
-    first = [cell for cell in raw.rows[0].cells if cell != ""]
-    if len(first) not in (2, 3) or first != list(raw.rows[0].cells[: len(first)]):
-        return None
-    if Memo(day_ms).fault(first[0]) or not LOOKS_LIKE_VALUE.fullmatch(cell_text(first[-1])):
-        return None
-    return raw if len(first) == 3 else replace(raw, header=("data", "campo"))
-
-
-def _read_head(lines: list[str]) -> RawTable | None:
-    """Stray quotes in a row must not hide the header: that row is dropped later, alone."""
-    for attempt in (lines, [line.replace('"', "") if line.count('"') % 2 else line for line in lines]):
-        with suppress(FormatError):
-            return read_raw("\n".join(attempt), COLUMNS, headerless=_HEADERLESS)
-    return None
+_YES_MEANS_VALID = {"stato": None, "valido": True, "non valido": False}
 
 
 def fits_its_header(raw: RawTable) -> bool:
@@ -94,7 +58,9 @@ def fits_its_header(raw: RawTable) -> bool:
 
 def read_workbook(raw: RawTable, out: Collector) -> None:
     """Read into `out` the samples of the table that `find_table` found in a workbook."""
-    _Reader(raw, out).add_rows(raw.rows)
+    reader = _Reader(raw, out)
+    reader.add_rows(_with_dates_as_typed(raw.rows, reader.at.get("data")))
+    reader.ask()
 
 
 def read_text(raw: RawTable, source: LogSource, out: Collector) -> None:
@@ -111,37 +77,103 @@ def read_text(raw: RawTable, source: LogSource, out: Collector) -> None:
             reader.add_last_line(block)
         elif not reader.add_regular(block):
             reader.add_rows(reader.split(block))
+    reader.ask()
+
+
+def _with_dates_as_typed(rows: list[RawRow], index: int | None) -> list[RawRow]:
+    """Undo an Italian spreadsheet's reading of month-first dates: 03/15 stays text, and 03/12 is 3 December."""
+    if index is None or not any(possible_orders(row.cell(index)) == {DateOrder.MONTH_FIRST} for row in rows):
+        return rows
+
+    def typed(cell: Any) -> Any:
+        return (
+            cell.strftime("%d/%m/%Y %T" if isinstance(cell, datetime) else "%d/%m/%Y")
+            if isinstance(cell, date)
+            else cell
+        )
+
+    return [replace(row, cells=(*row.cells[:index], typed(row.cell(index)), *row.cells[index + 1 :])) for row in rows]
 
 
 class _Reader:
     def __init__(self, raw: RawTable, out: Collector) -> None:
         self.raw, self.out = raw, out
-        self.at = _positions(raw)
+        self.at = settled_columns(raw, out.choices)
+        self.last: RawRow | None = None
+        self.title = "\n".join(" ".join(map(cell_text, row.cells)) for row in raw.title)
+        is_expom = out.format is LogFormat.EXPOM_RF3
+        if not is_expom:
+            out.format = LogFormat.PMM_8055 if stated(preamble.STATION, self.title) else LogFormat.TABLE
+            preamble.describe(self.title, out)
+        self._read_unit()
+        self.day = self._read_clock()
+        self.clock_ms = 0.0
+        self.moment = self.at["data" if "data" in self.at else "ora"]
         self.shape = RowShape(raw, [column for column in COLUMNS if column.name in self.at], self.at)
         self.dates = DateCarrier(out)
-        self.flags = {name: Memo(_flag_parser(name)) for name in _MEANS_VALID if name in self.at}
-        self.last: RawRow | None = None
-
-        title = "\n".join(" ".join(map(cell_text, row.cells)) for row in raw.title)
-        out.format = LogFormat.PMM_8055 if stated(preamble.STATION, title) else LogFormat.TABLE
-        preamble.describe(title, out)
-        heading = raw.header[self.at["campo"]]
-        if written := split_heading(heading)[1]:
-            try:
-                out.field.unit = parse_unit(written, (Dimension.E,))
-            except FormatError as error:
-                raise FormatError(str(error), row=raw.header_row, column=heading) from None
-        elif "unità" not in self.at:
-            preamble.read_unit(f"{title} {heading}", out)
-        if zone := stated(preamble.ZONE, raw.header[self.at.get("ora", self.at["data"])].replace("_", " ")):
-            out.zone = parse_zone(zone)
-        if not raw.header_row:
-            out.warn(log_notes.NO_HEADER())
+        self.flags = {name: self._status(name) for name in _YES_MEANS_VALID if name in self.at}
+        self.unread = UnreadColumns(raw, self.at, out.choices, all_known=is_expom)
+        if not is_expom:
+            self._say_what_is_read()
         for row in raw.title:
             if LOOKS_LIKE_VALUE.fullmatch(cell_text(row.cell(self.at["campo"]))) and not out.days.fault(
-                row.cell(self.at["data"])
+                row.cell(self.moment)
             ):
                 out.drop(row.number, "il campione precede l'intestazione: spostare l'intestazione in cima.")
+
+    def _read_unit(self) -> None:
+        heading = self.raw.header[self.at["campo"]]
+        unit = column_unit(self.raw, self.at["campo"], FIELD, self.out.choices)
+        if unit and read_heading(heading).unit:
+            self.out.field.unit = unit
+        elif unit or "unità" not in self.at:
+            preamble.read_unit(f"{self.title}\n{heading}", self.out)
+
+    def _read_clock(self) -> date | None:
+        """Take what the headings say of dates and times. Where rows have only times, return the first one's date."""
+        raw, out = self.raw, self.out
+        if zone := stated(preamble.ZONE, raw.header[self.at["ora" if "ora" in self.at else "data"]].replace("_", " ")):
+            out.zone = parse_zone(zone)
+        if len(moments := self.at.keys() & {"data", "ora"}) == 1:
+            index = self.at.pop(moments.pop())
+            self.at["ora" if raw.rows and is_time(raw.rows[0].cell(index)) else "data"] = index
+        if "data" not in self.at:
+            day = preamble.first_day(self.title, out)
+            out.warn(log_notes.ONLY_TIMES(day=day))
+            return day
+        heading = raw.header[self.at["data"]]
+        if order := stated_order(heading):
+            out.expect_dates(order, certain=True)
+        elif out.witness and out.format is LogFormat.TABLE and mentions(heading, "date|day|time|timestamp|datetime"):
+            out.notes_assumed_order = True
+            if any(_AMERICAN_DATE.match(str(row.cell(self.at["data"]))) for row in raw.rows[:1]):
+                out.witness.doubt = "le intestazioni in inglese fanno pensare che il mese preceda il giorno"
+        return None
+
+    def _status(self, name: str) -> StatusColumn:
+        heading, label = self.raw.header[self.at[name]], self.raw.reference(self.at[name])
+        is_pmm_flag = not heading or (fold(heading) == "flag" and self.out.format is LogFormat.PMM_8055)
+        return StatusColumn(label, self.out.choices, _YES_MEANS_VALID[name], any_mark=is_pmm_flag)
+
+    def _say_what_is_read(self) -> None:
+        raw, out = self.raw, self.out
+        if not raw.header_row and not out.choices.columns:
+            out.warn(log_notes.NO_HEADER())
+        ignored = set(map(raw.position, out.choices.ignored))
+        fields = {index for index, heading in enumerate(raw.header) if SECOND_FIELD.covers(heading)}
+        unread = sorted(ignored | fields - {*self.at.values(), *self.unread.picks})
+        if unread or "campo" in out.choices.columns:
+            others = listed(map(raw.label, unread), 8) or "le altre"
+            out.warn(log_notes.FIELD_COLUMN(read=quoted(raw.label(self.at["campo"])), unread=others))
+        for index, value in self.unread.picks.items():
+            out.warn(log_notes.ROWS_PICKED(column=quoted(raw.label(index)), value=quoted(value)))
+
+    def ask(self) -> None:
+        """Raise what the rows, now all seen, leave open."""
+        questions = list(self.unread.questions(found_rows=bool(self.out.rows_seen)))
+        questions += [question for flags in self.flags.values() for question in flags.questions()]
+        if questions:
+            raise FormatError(questions)
 
     def split(self, block: LineBlock) -> list[RawRow]:
         """The table reader's rows. Where it refuses a block, as for a stray quote, only the guilty lines are lost."""
@@ -165,28 +197,47 @@ class _Reader:
         lines = text.split("\n")
         if (cells := _regular_cells(text, lines, separator, width)) is None:
             return False
-        if not all(cell[:1].isdigit() for cell in set(cells[self.at["data"] :: width])):
+        if not all(cell[:1].isdigit() for cell in set(cells[self.moment :: width])):
             return False
-        columns = {name: list(map(str.strip, cells[index::width])) for name, index in self.at.items()}
+        columns = {index: list(map(str.strip, cells[index::width])) for index in self._positions}
         self.last = RawRow(block.row + len(lines) - 1, tuple(map(str.strip, cells[-width:])))
-        if "ora" in columns:
-            self.dates.of(columns["data"][-1], columns["ora"][-1])
+        if self._is_dated_apart:
+            self.dates.of(columns[self.at["data"]][-1], columns[self.at["ora"]][-1])
         self._add(range(block.row, block.row + len(lines)), columns)
         return True
+
+    @property
+    def _positions(self) -> set[int]:
+        return {*self.at.values(), *self.unread.positions}
+
+    @property
+    def _is_dated_apart(self) -> bool:
+        return "data" in self.at and "ora" in self.at
 
     def add_rows(self, rows: Sequence[RawRow]) -> None:
         kept = []
         for row in rows:
+            if row.cell(self.moment) == self.raw.header[self.moment] != "":  # a repeated header
+                continue
+            self._refuse_new_series(row)
             if problem := self.shape.problem(row):
                 self.out.drop(row.number, problem.cause)
-            elif row.cell(self.at["data"]) != self.raw.header[self.at["data"]]:  # not a repeated header
+            else:
                 kept.append(row)
         if kept:
             self.last = kept[-1]
-            columns = {name: [row.cell(index) for row in kept] for name, index in self.at.items()}
-            if "ora" in columns:
-                columns["data"] = list(map(self.dates.of, columns["data"], columns["ora"]))
+            columns = {index: [row.cell(index) for row in kept] for index in self._positions}
+            if self._is_dated_apart:
+                columns[self.at["data"]] = list(map(self.dates.of, columns[self.at["data"]], columns[self.at["ora"]]))
             self._add([row.number for row in kept], columns)
+
+    def _refuse_new_series(self, row: RawRow) -> None:
+        """A title among the rows, other than the one above them, begins another station's samples."""
+        if isinstance(moment := row.cell(self.moment), str) and not moment[:1].isdigit():
+            text = " ".join(map(cell_text, row.cells))
+            if _NEW_SERIES.match(fold(text)) and not re.search(r"\d:\d\d", text) and fold(text) not in fold(self.title):
+                cause = f"con {quoted(text)} comincia un'altra serie: dividere il file, una serie per ciascuno."
+                raise FormatError(cause, row=row.number)
 
     def add_last_line(self, block: LineBlock) -> None:
         """A line with no line end counts only if it is as full as the one before."""
@@ -208,17 +259,27 @@ class _Reader:
             else:
                 self.out.drop(row.number, CUT_OFF)
 
-    def _add(self, rows: Sequence[int], columns: dict[str, list[Any]]) -> None:
-        dates: Sequence[Any] = columns["data"]
+    def _add(self, rows: Sequence[int], cells: dict[int, list[Any]]) -> None:
+        if (picked := self.unread.picked(cells)) is not None:
+            rows = list(compress(rows, picked))
+            cells = {index: list(compress(column, picked)) for index, column in cells.items()}
+            if not rows:
+                return
+        columns = {name: cells[index] for name, index in self.at.items()}
         times: Sequence[Any] = columns.get("ora", ())
+        dates: Sequence[Any] = columns.get("data") or list(map(self._day_of, times))
         if not times:
             dates, times = zip(*map(_date_and_time, dates), strict=True)
+        if self.unread.watched:
+            self._watch(cells, dates, times)
         values = columns["campo"]
         if "unità" in columns:
             values = list(map(_with_unit, values, columns["unità"]))
+        for word in map(cell_text, set(columns.get("fuori scala", ()))):
+            self.out.field.over_range |= bool(word) and yes_or_no(word) is not False and not status_meaning(word)
         invalid = np.zeros(len(rows), dtype=bool)
         for name, flags in self.flags.items():
-            invalid |= flags.column(columns[name]).real > 0
+            invalid |= flags.invalid(columns[name])
         if invalid.any():
             self.out.warn(log_notes.MARKED_INVALID())
         positions = None
@@ -226,6 +287,21 @@ class _Reader:
             positions = np.column_stack([_degrees(columns["latitudine"]), _degrees(columns["longitudine"])])
             positions[~(np.abs(positions) <= (90, 180)).all(axis=1) | (positions == 0).all(axis=1)] = np.nan
         self.out.add(rows, dates, times, values, invalid=invalid.tolist(), positions=positions)
+
+    def _watch(self, cells: Mapping[int, Sequence[Any]], dates: Sequence[Any], times: Sequence[Any]) -> None:
+        """A row with no time, such as a footer, says nothing of the samples."""
+        if not (timed := ~np.isnan(self.out.clocks.column(times))).all():
+            cells = {index: list(compress(column, timed)) for index, column in cells.items()}
+            dates, times = list(compress(dates, timed)), list(compress(times, timed))
+        self.unread.watch(cells, dates, times)
+
+    def _day_of(self, clock: Any) -> date:
+        """The date of a row that has only a time. It is the next day's once the clock has passed midnight."""
+        assert self.day is not None
+        if not np.isnan(clock_ms := self.out.clocks[clock].real):
+            self.day += timedelta(days=clock_ms < self.clock_ms - DAY_MS / 2)
+            self.clock_ms = clock_ms
+        return self.day
 
 
 def _regular_cells(text: str, lines: list[str], separator: str, width: int) -> list[str] | None:
@@ -242,31 +318,6 @@ def _regular_cells(text: str, lines: list[str], separator: str, width: int) -> l
                 return None
             cells += row
     return cells if len(cells) == width * len(lines) else None
-
-
-def _positions(raw: RawTable) -> dict[str, int]:
-    found = match_headings(raw.header, COLUMNS)
-    for name, indexes in found.items():
-        exact = [index for index in indexes if fold(split_heading(raw.header[index])[0]) == fold(name)]
-        if len(indexes) > 1 and len(exact) != 1:
-            twins = " e ".join(quoted(raw.label(index)) for index in indexes)
-            raise FormatError(f"più colonne possono essere «{name}» ({twins}): lasciarne una.", row=raw.header_row)
-        found[name] = exact or indexes
-    at = {name: indexes[0] for name, indexes in found.items()}
-    if "data" not in at:
-        at["data"] = at.pop("ora")
-    before, after = at["campo"] - 1, at["campo"] + 1
-    if "stato" not in at and before > at.get("ora", at["data"]) and not raw.header[before]:
-        at["stato"] = before
-    beside = {cell_text(row.cell(after)) for row in raw.rows[:20]} - {""}
-    if "unità" not in at and after < len(raw.header) and beside and all(map(find_unit, beside)):
-        at["unità"] = after
-    return at
-
-
-def _flag_parser(name: str) -> Callable[[Any], complex]:
-    """An empty cell marks nothing; a word that is not known to mean "valid" marks the sample invalid."""
-    return lambda cell: complex(cell != "" and fold(cell_text(cell)) not in _MEANS_VALID[name])
 
 
 def _date_and_time(cell: Any) -> tuple[Any, Any]:

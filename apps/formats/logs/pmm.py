@@ -14,6 +14,7 @@ from apps.formats.logs.lines import DateCarrier
 from apps.formats.logs.log import LogFormat
 from apps.formats.logs.preamble import stated
 from apps.formats.logs.source import LogSource
+from apps.formats.values.text import fold
 
 _DATE, _TIME = r"\d\d?/\d\d?/\d{2,4}", r"\d\d?:\d\d(?::\d\d)?"
 _VALUE = r"[<>]?-?\d[\d.,]*+|LOW|OVR|OVER"
@@ -23,8 +24,11 @@ _OLD_ROW = re.compile(
     re.M | re.ASCII | re.I,
 )
 _STARTS_AS_ROW = re.compile(r" *\S?\d\S{0,2}/")
-_HEADER = re.compile(r"^[^\w\n]*dat[ae]\W+(?:ora|time)\b.*", re.M | re.I)
-_OWN_HEADINGS = re.compile(r"\W*\w+\W+\w+\W+(?:flag\W+|stato\W+)?(?:valore|value|campo|rms|avg|media|e|V/m)\b", re.I)
+_HEADER = re.compile(r"^[^\w\n]*(?:(?:dat[ae]|giorno)\W+(?:ora|time)\b|[^\d;\n]+;[^\d;\n]+;.*\w).*", re.M | re.I)
+_OWN_HEADINGS = re.compile(
+    r"(?:dat[ae]|giorno) (?:ora|orario|time) (?:flag |stato )?(?:(?:valore|value|campo|rms|avg|medi[ao]|e|\w{0,3}v m) )+"
+    r"(?:(?:picco|peak|max) (?:\w{0,3}v m )?)?"
+)
 
 Sample = tuple[str, str, str, bool, bool]  # date, time, value, invalid, whether anything follows the value
 
@@ -34,12 +38,18 @@ def _first_row(head: str) -> re.Match[str] | None:
 
 
 def recognises(source: LogSource) -> bool:
-    """Whether the file has rows of this shape, and no header that says their third column is something else."""
+    """Whether the file has rows of this shape, under the station's own headings or none.
+
+    With neither headings nor the station's name, rows with more figures than a value and its peak are not its own.
+    """
     first = _first_row(source.head)
     if first is None:
         return False
-    header = _HEADER.search(source.head, 0, first.start())
-    return header is None or _OWN_HEADINGS.match(header[0]) is not None
+    above = source.head[: first.start()]
+    if headers := _HEADER.findall(above):
+        return _OWN_HEADINGS.fullmatch(fold(headers[-1]) + " ") is not None
+    cells = source.head[first.start() :].partition("\n")[0].split(";")[2:]
+    return bool(stated(preamble.STATION, above)) or sum(bool(LOOKS_LIKE_VALUE.fullmatch(cell)) for cell in cells) <= 2
 
 
 def read(source: LogSource, out: Collector) -> None:

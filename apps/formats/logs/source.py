@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import IO
@@ -16,6 +17,7 @@ BLOCK_BYTES = 131_072  # Larger blocks fall out of the processor's cache, and ar
 HEAD_BYTES = 65_536
 
 _PADDING = "\x00\x1a"
+_QUOTED_LINE = re.compile(r'^"((?:[^"\n]|"")*+)"[;,\t ]*$', re.M)
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,13 @@ class LogSource:
         self.head = _with_lf(self.start[self._mark :].decode(self._encoding, "replace"))
         if self.size > HEAD_BYTES:
             self.head = self.head[: self.head.rfind("\n") + 1]
+        # A spreadsheet that took each line for one cell saves it in quotes.
+        wrapped = sum(bool(re.search("[\t;,]", line)) for line in _QUOTED_LINE.findall(self.head))
+        self._is_wrapped = wrapped > 1 and 2 * wrapped > self.head.count("\n")
+        self.head = self._unwrapped(self.head)
+
+    def _unwrapped(self, text: str) -> str:
+        return _QUOTED_LINE.sub(lambda line: line[1].replace('""', '"'), text) if self._is_wrapped else text
 
     def read(self, size: int = -1) -> bytes:
         self._file.seek(0)
@@ -63,7 +72,7 @@ class LogSource:
             held = min(len(text) - len(text.rstrip("\r")), 2) if data else 0
             lines, ended, rest = _with_lf(text[: len(text) - held]).rpartition("\n")
             if ended:
-                yield LineBlock(row, lines)
+                yield LineBlock(row, self._unwrapped(lines))
                 row += lines.count("\n") + 1
             if len(rest) > MAX_LINE_CHARS:
                 rest = rest[:MAX_LINE_CHARS] + "\ufffd"
@@ -71,7 +80,8 @@ class LogSource:
             if not data:
                 break
         if (last := pending.rstrip(_PADDING)).strip():
-            yield LineBlock(row, last, unended=True)
+            whole = self._unwrapped(last)
+            yield LineBlock(row, whole, unended=whole == last)
 
 
 def _with_lf(text: str) -> str:

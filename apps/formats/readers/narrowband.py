@@ -10,6 +10,7 @@ from apps.compliance.errors import InputError
 from apps.compliance.law.quantities import Quantity, checked_frequency_mhz, convert
 from apps.compliance.validation import number
 from apps.formats.errors import FormatError, Problem
+from apps.formats.readers.narrowband_doubts import CONCERNS, check_total, mark_rows, unread_columns
 from apps.formats.readers.narrowband_factors import (
     FACTOR_COLUMNS,
     RowFactors,
@@ -17,18 +18,22 @@ from apps.formats.readers.narrowband_factors import (
     row_factors,
     unread_factors,
 )
-from apps.formats.tabular.choices import NO_CHOICES
-from apps.formats.tabular.columns import DeclaredColumn, match_headings
+from apps.formats.tabular.choices import NO_CHOICES, TableChoices, TableQuestion, Topic
+from apps.formats.tabular.columns import DeclaredColumn
+from apps.formats.tabular.headings import read_heading
+from apps.formats.tabular.matching import Found, chosen_columns, selected_rows, unanswered
+from apps.formats.tabular.preview import TablePreview
 from apps.formats.tabular.table import RawTable, Row, Table, bind, read_raw
 from apps.formats.values.numbers import format_number
+from apps.formats.values.status import IMPLAUSIBLE_VM
 from apps.formats.values.text import fold, has_damaged_accents, quoted
-from apps.formats.values.units import Dimension, Measure, find_unit, split_heading
+from apps.formats.values.units import Dimension, Measure, find_unit
 
 MAX_ROWS = 20_000
 MAX_NAME_CHARS = 200
 MAX_POWER_W = 1e8
 NO_S_UP_TO_MHZ = 3.0
-PLAUSIBLE_BELOW_VM = 1000.0  # 1.234 V/m is not read as 1234 V/m, twenty times the highest limit
+PLAUSIBLE_BELOW_VM = IMPLAUSIBLE_VM  # 1.234 V/m is not read as 1234 V/m, twenty times the highest limit
 
 
 @dataclass(frozen=True)
@@ -92,7 +97,11 @@ def _field_column(name: str, aliases: Sequence[str], *units: Dimension) -> Decla
 
 
 _ANY_FIELD = _field_column(
-    "campo", ("valore", "livello", "intensità", "valore di campo", "field"), Dimension.E, Dimension.H, Dimension.S
+    "campo",
+    ("valore", "livello", "intensità", "valore di campo", "field", "value", "level", "field strength"),
+    Dimension.E,
+    Dimension.H,
+    Dimension.S,
 )
 _FIELD_OF = {
     Dimension.E: _field_column(
@@ -119,7 +128,18 @@ _OTHERS = (
     ),
     DeclaredColumn(
         "punto",
-        ("punto*", "punti", "punto di misura", "id punto", "n punto", "nome punto", "postazione", "posizione", "point"),
+        (
+            "punto*",
+            "punti",
+            "punto di misura",
+            "id punto",
+            "n punto",
+            "nome punto",
+            "measurement point",
+            "postazione",
+            "posizione",
+            "point",
+        ),
         required=False,
         check=_check_name,
     ),
@@ -143,25 +163,38 @@ _OTHERS = (
 )
 COLUMNS = (*_OTHERS, *_FIELDS)
 HEADERLESS_ORDER = ("sorgente", "frequenza", "campo")
-_OCCASIONS = ("altezza", "h", "quota", "piano", "data", "giorno", "luogo", "localita", "ricettore", "recettore")
 # Punctuation, but for a mark between two digits and a minus sign: 1.1 is not 11, nor "Piano -1" "Piano 1".
 _STRAY_MARKS = re.compile(r"(?<!\d)[.,;:_]|[.,;:_-](?!\d)|(?<=[^\W\d])-")
 _ATTRIBUTE = {Dimension.E: "e_vm", Dimension.H: "h_am", Dimension.S: "s_wm2"}
 
 
 def read_narrowband(
-    data: bytes | str, *, headerless: bool = False, sheet: str | None = None, sources_optional: bool = False
+    data: bytes | str,
+    *,
+    headerless: bool = False,
+    sheet: str | None = None,
+    sources_optional: bool = False,
+    choices: TableChoices = NO_CHOICES,
 ) -> NarrowbandTable:
     """Read the columns sorgente, frequenza and campo, and optionally punto, alfa24, potenza and the extrapolation's.
 
     With `headerless`, a table with no header is read as source, frequency and field. Raises `FormatError` with every
     problem found, and returns nothing unless every row is right. With `sources_optional`, a table with no sorgente
-    column, as an analyser lists its peaks, gives rows whose source is "".
+    column, as an analyser lists its peaks, gives rows whose source is "". `choices` answer the problems that are
+    questions.
     """
-    order = HEADERLESS_ORDER if headerless else ()
-    raw = read_raw(data, COLUMNS, sheet=sheet, headerless=order, max_rows=MAX_ROWS)
-    table = _bind(raw, sources_optional)
-    problems, notes = [*table.problems, *unread_factors(table)], table.notes
+    raw = selected_rows(_read_raw(data, headerless, sheet), choices)
+    found = _positions(raw, choices)
+    values = [index for column in _FIELDS for index in found.get(column.name, ())]
+    marked = mark_rows(raw, found.get("sorgente", ()), found.get("frequenza", ()), values)
+    table = _bind(marked.raw, found, choices, sources_optional)
+    open_headings = {raw.header[index] for index in unanswered(raw, (), choices)}
+    factors = unread_factors(replace(table, ignored=[each for each in table.ignored if each in open_headings]))
+    problems = [*table.problems, *(TableQuestion(each.cause, each.row, each.column, Topic.UNUSED) for each in factors)]
+    notes = table.notes + marked.notes
+    notes += [
+        f"Sono lette solo le righe con {quoted(value)} in {quoted(name)}." for name, value in choices.only.items()
+    ]
     sources = _spellings(table, "sorgente", problems, notes)
     points = _spellings(table, "punto", problems, notes)
     rows = []
@@ -182,33 +215,65 @@ def read_narrowband(
                 **fields,
             )
         )
-    problems += _remeasured(raw, table, rows)
+    totals = [row for row in rows if row.number in marked.totals]
+    rows = [row for row in rows if row.number not in marked.totals]
+    carriers = {row.number: (row.point, row.source, row.frequency_mhz) for row in rows}
+    problems += unread_columns(raw, table.ignored, carriers, choices, has_alpha="alfa24" in found)
     rows = _pair_quantities(rows, problems, notes)
+    for total in totals if not problems else ():
+        parts = [_as_e_vm(row) for row in rows if row.point == total.point]
+        outcome = check_total(total.number, marked.totals[total.number], _as_e_vm(total), parts)
+        if isinstance(outcome, Problem):
+            problems.append(outcome)
+        else:
+            notes.append(outcome)
     if problems:
         raise FormatError(sorted(problems, key=lambda problem: problem.row or 0))
     return NarrowbandTable(tuple(rows), tuple(notes))
 
 
-def _bind(raw: RawTable, sources_optional: bool) -> Table:
+def preview_narrowband(
+    data: bytes | str, *, headerless: bool = False, sheet: str | None = None, choices: TableChoices = NO_CHOICES
+) -> TablePreview:
+    """The table's headings and first rows, and the columns that `read_narrowband` would use."""
+    raw = _read_raw(data, headerless, sheet)
+    return TablePreview.of(raw, _positions(raw, choices))
+
+
+def _read_raw(data: bytes | str, headerless: bool, sheet: str | None) -> RawTable:
+    return read_raw(data, COLUMNS, sheet=sheet, headerless=HEADERLESS_ORDER if headerless else (), max_rows=MAX_ROWS)
+
+
+def _positions(raw: RawTable, choices: TableChoices) -> Found:
     """Hand each field heading to its quantity, so that "Campo [V/m]" beside "Campo [A/m]" is no duplicate."""
-    found = match_headings(raw.header, COLUMNS)
+    found = chosen_columns(raw, COLUMNS, choices)
     for index in found.pop("campo") if len(found.get("campo", ())) > 1 else ():
-        unit = find_unit(split_heading(raw.header[index])[1])
+        unit = find_unit(read_heading(raw.header[index]).unit)
         found.setdefault(_FIELD_OF.get(unit.dimension, _ANY_FIELD).name if unit else "campo", []).append(index)
     magnetic = _FIELD_OF[Dimension.H].name
     for index in found.pop(magnetic, ()):
-        name, written = split_heading(raw.header[index])
-        unit = find_unit(written)
-        if fold(name) == "h" and not written:
-            cause = "può essere il campo magnetico o l'altezza: scrivere «H [A/m]» oppure «altezza»."
-            raise FormatError(cause, row=raw.header_row, column=raw.label(index))
-        if not (fold(name) == "h" and unit and unit.dimension is Dimension.LENGTH):
+        heading = read_heading(raw.header[index])
+        unit = find_unit(heading.unit)
+        if heading.name != "h" or magnetic in choices.columns or (unit and unit.dimension is not Dimension.LENGTH):
             found.setdefault(magnetic, []).append(index)
+    return found
+
+
+def _as_e_vm(row: NarrowbandRow) -> float:
+    values = {Quantity.E: row.e_vm, Quantity.H: row.h_am, Quantity.S: row.s_wm2}
+    return next(convert(value, quantity, Quantity.E) for quantity, value in values.items() if value is not None)
+
+
+def _bind(raw: RawTable, found: Found, choices: TableChoices, sources_optional: bool) -> Table:
+    for index in unanswered(raw, (index for positions in found.values() for index in positions), choices):
+        if read_heading(raw.header[index]).whole == "h":
+            cause = "può essere il campo magnetico o l'altezza: scrivere «H [A/m]» oppure «altezza»."
+            raise FormatError([TableQuestion(cause, raw.header_row, raw.reference(index), Topic.UNUSED)])
     present = [column for column in _FIELDS if column.name in found] or [_ANY_FIELD]
     fields = [replace(column, required=present == [column]) for column in _FIELDS]
     source, *others = _OTHERS
     source = replace(source, required=source.name in found or not sources_optional)
-    return bind(raw, [source, *others, *fields], found, strict=False, choices=NO_CHOICES)
+    return bind(raw, [source, *others, *fields], found, strict=False, choices=choices, concerns=CONCERNS)
 
 
 def _fields(row: Row) -> list[tuple[str, Measure]]:
@@ -261,22 +326,6 @@ def _spellings(table: Table, column: str, problems: list[Problem], notes: list[s
         elif earlier is not row:
             notes.append(f"Riga {row.number}: {pair} differiscono solo per le maiuscole e sono stati uniti.")
     return names
-
-
-def _remeasured(raw: RawTable, table: Table, rows: list[NarrowbandRow]) -> Iterator[Problem]:
-    """A carrier read again at another height, place or date is not a second carrier, and must not be added."""
-    cells = {row.number: row for row in raw.rows}
-    for index, heading in enumerate(raw.header):
-        if heading in table.ignored and fold(heading).partition(" ")[0] in _OCCASIONS:
-            first: dict[tuple[str | None, str, float], int] = {}
-            for row in rows:
-                earlier = first.setdefault((row.point, row.source, row.frequency_mhz), row.number)
-                if cells[earlier].cell(index) != cells[row.number].cell(index):
-                    cause = (
-                        f"la portante della riga {earlier} è ripetuta con un altro valore in questa colonna, e le due "
-                        "misure si sommerebbero: tenerne una, o distinguerle nella colonna «punto»."
-                    )
-                    yield Problem(cause, row.number, raw.label(index))
 
 
 def _pair_quantities(rows: list[NarrowbandRow], problems: list[Problem], notes: list[str]) -> list[NarrowbandRow]:

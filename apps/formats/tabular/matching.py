@@ -58,6 +58,20 @@ STATUS = Concern(
     STATUS_WORDS + r"|attiv[oa]|active|dismess[oa]|cessat[oa]|soppress[oa]|demolit[oa]",
     matters=lambda values: not all(status_meaning(value) for value in values if value),
 )
+NOT_MEASURED = r"limit[ei]?s?|sogli[ae]|attenzione|obiettivo|incertezza|uncertainty|percentuale|contributo"
+SECOND_FIELD = Concern(
+    "un altro campo misurato",
+    r"campo|field|valore|value|livello|level|medi[ao]|mean|avg|average|rms|total[ei]?|v m|vm|^e\d?(?= )",
+    (Dimension.E, Dimension.H, Dimension.S),
+    unless=NOT_MEASURED,
+)
+SERIES = Concern(
+    "più centraline, sonde o bande",
+    r"centralin[ae]|stazion[ei]|stations?|postazione|sito|site|punto|point|luogo|localita|location|sonda|probe|sensore?"
+    r"|strumento|instrument|device|dispositivo|matricola|serial[e]?|banda?|bande|frequenza|frequency|freq|canale|channel"
+    r"|servizio|service|parametro|parameter|grandezza|asse|axis|altezza|height",
+    matters=varies,
+)
 MINUTES_AND_SECONDS = Concern("i primi o i secondi di una coordinata", "primi|secondi|minuti|minutes|seconds|min|sec")
 
 
@@ -129,7 +143,8 @@ def open_questions(
     """The questions about columns that are not read: half understood headings, and those that `concerns` cover."""
     left = unanswered(raw, (index for positions in used.values() for index in positions), choices)
     absent = [column for column in columns if column.name not in used and column.name not in choices.columns]
-    alike = dict(half_understood([raw.header[index] for index in left], absent))
+    headings = ["" if mentions(raw.header[index], NOT_MEASURED) else raw.header[index] for index in left]
+    alike = dict(half_understood(headings, absent))
     questions = []
     for order, index in enumerate(left):
         covering = [concern for concern in concerns if concern.covers(raw.header[index])]
@@ -157,8 +172,9 @@ def half_understood_question(raw: RawTable, index: int, column: DeclaredColumn) 
 
 def unused_question(raw: RawTable, index: int, what: str, values: Collection[str]) -> TableQuestion:
     """The question for an unused column that could change the result."""
-    cause = (
-        f"non è letta, ma può indicare {what} e cambiare il risultato (vi si legge: {listed(values, 8)}). Scegliere "
-        "le righe di un solo valore, abbinarla o ignorarla; oppure toglierla dal file."
-    )
+    cause = f"non è letta, ma può indicare {what} e cambiare il risultato"
+    if varies(values):
+        cause += f" (vi si legge: {listed(values, 8)}). Scegliere le righe di un solo valore, abbinarla o ignorarla."
+    else:
+        cause += ": abbinarla, ignorarla o toglierla dal file."
     return TableQuestion(cause, raw.header_row or None, raw.reference(index), Topic.UNUSED, tuple(values)[:MAX_OPTIONS])

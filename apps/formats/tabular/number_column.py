@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from apps.compliance.errors import InputError
 from apps.formats.errors import FormatError
 from apps.formats.tabular.cells import Cell, cell_text
-from apps.formats.tabular.choices import NO_CHOICES, TableChoices
+from apps.formats.tabular.choices import NO_CHOICES, TableChoices, TableQuestion, Topic
 from apps.formats.tabular.columns import DeclaredColumn
 from apps.formats.values.numbers import AmbiguousNumberError, decimal_mark, is_ambiguous, parse_number
 from apps.formats.values.status import is_missing_mark
@@ -16,17 +16,6 @@ from apps.formats.values.units import Dimension, Measure, Unit, base_unit, parse
 _THREE_DECIMALS = re.compile(r"[.,]\d{3}$")
 _MARK_OF_SEPARATOR = {",": ".", ";": ","}
 _SMALLEST_DOUBTFUL_MARK = 9999  # 999 is an ordinary frequency or power
-
-
-class DoubtfulMarkError(FormatError):
-    """A number like 9999, which may be a value or the mark of a missing one."""
-
-    def __init__(self, mark: str) -> None:
-        self.mark = mark
-        super().__init__(
-            f"«{mark}» può essere il segno di un valore mancante: se lo è, svuotare la cella; altrimenti scrivervi "
-            "accanto l'unità."
-        )
 
 
 @dataclass
@@ -95,7 +84,7 @@ class NumberColumn:
             self.marks += [cell_text(cell)] * (cell_text(cell) not in self.marks)
             return None
         if unit is None and self.default_refused:
-            raise FormatError(self.default_refused)
+            raise FormatError([TableQuestion(self.default_refused, topic=Topic.UNIT)])
         return self._converted(value, unit)
 
     def _is_missing(self, cell: Cell, number: float, unit: Unit | None) -> bool:
@@ -109,7 +98,11 @@ class NumberColumn:
         if not self._is_valid(number, unit) or (plausible and not plausible(self._converted(number, unit))):
             return True
         if abs(number) >= _SMALLEST_DOUBTFUL_MARK and self.column.units:
-            raise DoubtfulMarkError(cell_text(cell))
+            cause = (
+                f"«{cell_text(cell)}» può essere il segno di un valore mancante: se lo è, svuotare la cella; "
+                "altrimenti scrivervi accanto l'unità."
+            )
+            raise FormatError([TableQuestion(cause, topic=Topic.WORD, options=(cell_text(cell),))])
         return False
 
     def _converted(self, number: float, unit: Unit | None) -> float | Measure:

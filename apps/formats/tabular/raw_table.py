@@ -73,25 +73,36 @@ def read_raw(
     `headerless` names the columns, in order, of a table that is allowed to have no header.
     """
     sheets = read_sheets(data, max_bytes=max_bytes, max_rows=max_rows, score=lambda found: _score(found, columns))
+    table = table_in(sheets, columns, sheet=sheet, headerless=headerless)
+    if len(table.rows) > max_rows:
+        raise limits.too_many_rows(max_rows)
+    return table
+
+
+def table_in(
+    sheets: list[Sheet], columns: Sequence[DeclaredColumn], *, sheet: str | None = None, headerless: Sequence[str] = ()
+) -> RawTable:
+    """What `read_raw` gives, for a file that is already open."""
     chosen = _choose_sheet(sheets, columns, sheet)
     position, matches = _named_header(chosen, columns)
     if headerless and (not matches or (matches == 1 and any(map(is_figure, chosen.rows[position].cells)))):
-        table = _without_header(chosen, headerless)
-    else:
-        if matches < min(2, max(len(columns), 1)):
-            position = _likely_header(chosen)
-        row, rows = chosen.rows[position], [below for below in chosen.rows[position + 1 :] if not _is_rule(below)]
-        header = tuple(map(cell_text, row.cells))
-        if rows and _holds_units(rows[0], row):
-            units, rows = rows[0], rows[1:]
-            header = tuple(
-                _with_unit(heading, units.cell(index), row.cell(index)) for index, heading in enumerate(header)
-            )
-        rows = [below for below in rows if below.cells != row.cells]  # a header repeated on every page
-        table = RawTable(header, row.number, rows, chosen.rows[:position], chosen.name, chosen.separator)
-    if len(table.rows) > max_rows:
-        raise limits.too_many_rows(max_rows)
-    return replace(table, notes=chosen.notes)
+        # Words in every column, above a row with figures, are a header even if none of them is known.
+        first, second = chosen.rows[0], chosen.rows[min(1, len(chosen.rows) - 1)]
+        is_wordy = sum(cell != "" for cell in first.cells) > 1 and not any(map(is_figure, first.cells))
+        if not (is_wordy and any(map(is_figure, second.cells))):
+            return replace(_without_header(chosen, headerless), notes=chosen.notes)
+    return table_below(chosen, position if matches >= min(2, max(len(columns), 1)) else _likely_header(chosen))
+
+
+def table_below(sheet: Sheet, position: int) -> RawTable:
+    """The table whose header is the sheet's row at this position."""
+    row, rows = sheet.rows[position], [below for below in sheet.rows[position + 1 :] if not _is_rule(below)]
+    header = tuple(map(cell_text, row.cells))
+    if rows and _holds_units(rows[0], row):
+        units, rows = rows[0], rows[1:]
+        header = tuple(_with_unit(heading, units.cell(index), row.cell(index)) for index, heading in enumerate(header))
+    rows = [below for below in rows if below.cells != row.cells]  # a header repeated on every page
+    return RawTable(header, row.number, rows, sheet.rows[:position], sheet.name, sheet.separator, sheet.notes)
 
 
 def is_figure(cell: Cell) -> bool:

@@ -23,6 +23,11 @@ _DECIMAL_COMMA_FIX = (
 )
 
 
+def is_total(label: str) -> bool:
+    """Whether a row's label calls it the total of the others."""
+    return bool(_TOTAL_HINT.search(label) and _TOTAL.fullmatch(fold(label)))
+
+
 class RowShape:
     """The checks on a whole row, for one table and one choice of columns."""
 
@@ -59,7 +64,7 @@ class RowShape:
             return Problem(cause, row.number, self.raw.label(index))
         for index in self.labels:
             label = row.cell(index)
-            if self.numeric and isinstance(label, str) and _TOTAL_HINT.search(label) and _TOTAL.fullmatch(fold(label)):
+            if self.numeric and isinstance(label, str) and is_total(label):
                 cause = f"{quoted(label)} indica una riga di totale, che conterebbe due volte i valori: eliminarla."
                 return Problem(cause, row.number, self.raw.label(index))
         return None

@@ -2,19 +2,19 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from apps.compliance.errors import InputError
 from apps.formats import limits
 from apps.formats.errors import FormatError, Problem
 from apps.formats.tabular.cells import BrokenCell, RawRow, cell_text
-from apps.formats.tabular.choices import NO_CHOICES, TableChoices, TableQuestion, Topic
+from apps.formats.tabular.choices import NO_CHOICES, TableChoices, TableQuestion, Topic, questions_in
 from apps.formats.tabular.columns import DeclaredColumn
 from apps.formats.tabular.date_column import date_order
 from apps.formats.tabular.headings import read_heading
 from apps.formats.tabular.matching import Concern, chosen_columns, column_problems, open_questions, selected_rows
-from apps.formats.tabular.number_column import DoubtfulMarkError, Habits, NumberColumn
+from apps.formats.tabular.number_column import Habits, NumberColumn
 from apps.formats.tabular.raw_table import RawTable, read_raw
 from apps.formats.tabular.row_shape import RowShape
 from apps.formats.values.dates import DateOrder, parse_date, parse_datetime, parse_time, swap_day_and_month
@@ -179,11 +179,9 @@ class _RowReader:
         for column in self.columns:
             try:
                 values[column.name] = self._value(row, column)
-            except DoubtfulMarkError as doubt:
-                label = self.raw.label(self.mapping[column.name])
-                problems.append(TableQuestion(str(doubt), row.number, label, Topic.WORD, (doubt.mark,)))
             except InputError as error:
-                problems.append(Problem(str(error), row.number, self.raw.label(self.mapping[column.name])))
+                problem = next(iter(questions_in(error)), Problem(str(error)))
+                problems.append(replace(problem, row=row.number, column=self.raw.label(self.mapping[column.name])))
         return problems or Row(row.number, values)
 
     def _value(self, row: RawRow, column: DeclaredColumn) -> object:

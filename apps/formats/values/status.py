@@ -8,13 +8,13 @@ from apps.formats.values.text import fold
 IMPLAUSIBLE_VM = 999.0
 
 _GOOD = re.compile(
-    r"(?:dato |misura |data )?(?:ok|valid[oa]?|validat[oa]|validated|convalidat[oa]|verificat[oa]|verified|buon[oa]"
+    r"(?:dato |misura |data )?(?:ok|va|valid[oa]?|validat[oa]|validated|convalidat[oa]|verificat[oa]|verified|buon[oa]"
     r"|good|corrett[oa]|regolare|normale?|approvat[oa]|approved|accettat[oa]|accepted|confermat[oa]|pass(?:ed)?"
     r"|attiv[oa]|active|acces[oa]|in esercizio)"
 )
 _BAD = re.compile(
     r"(?:dato |misura |data )?(?:(?:non|not|no) ?(?:ok|valid[oa]?|disponibile|available|attendibile)|invalid[oa]?|ko"
-    r"|invalidat[oa]|invalidated|nok|nv|n v|nd|n d|n a|err(?:or[ei]?|at[oa])?|guast[oa]|fault|fail(?:ed|ure)?|bad"
+    r"|invalidat[oa]|invalidated|nok|nv|n v|nd|n d|na|n a|err(?:or[ei]?|at[oa])?|guast[oa]|fault|fail(?:ed|ure)?|bad"
     r"|scartat[oa]|rejected|annullat[oa]|mancante|assente|missing|manutenzione|maintenance|taratura|calibrazione"
     r"|calibration|fuori servizio|no data)"
 )
