@@ -251,6 +251,7 @@ NAMES = {
     "apps.formats.gis.rasters:Raster": "apps.formats.gis.rasters:RasterFile",
     "apps.formats.logs.cells:swap_day_and_month": "apps.formats.values.dates:swap_day_and_month",
     "apps.formats.logs.plain:find_table": "apps.formats.logs.header:find_table",
+    "apps.formats.register:PREVIEW_ROWS": "apps.formats.tabular.preview:PREVIEW_ROWS",
     "apps.formats.logs.log:Instrument": "apps.formats.logs.log:StatedInstrument",
     "apps.formats.logs:Instrument": "apps.formats.logs:StatedInstrument",
     "apps.formats.logs.log:Log": "apps.formats.logs.log:ParsedLog",

@@ -3,6 +3,8 @@
 from apps.campaigns.models import Campaign, Log
 from apps.campaigns.selectors.inputs import Rows
 from apps.campaigns.services import evaluations, logs
+from apps.formats.errors import FormatError
+from apps.formats.tabular.choices import questions_in
 from apps.jobs.registry import handler
 from apps.jobs.runner import Run
 
@@ -29,7 +31,13 @@ def import_log(run: Run) -> None:
     """Read an uploaded file or a station's period, and save it as a log."""
     assert run.actor
     read = logs.read_upload if run.job.kind == logs.IMPORT else logs.read_period
-    reading = read(Campaign.objects.get(pk=run.item), run.params, run.progress)
+    campaign = Campaign.objects.get(pk=run.item)
+    try:
+        reading = read(campaign, run.params, run.progress)
+    except FormatError as error:
+        if questions_in(error):
+            logs.keep_for_answers(run.actor, campaign, run.params)
+        raise
     with run.saving():
         run.produced(logs.store_new(run.actor, reading))
 

@@ -178,7 +178,7 @@ def measures(world, go):
 
 
 @covers(
-    "instruments calibrations logs sweeps photos stations station-samples station-alerts "
+    "instruments calibrations logs table-matchings sweeps photos stations station-samples station-alerts "
     "measurement-report-drafts measurement-reports"
 )
 def surveys(world, go):
@@ -197,6 +197,16 @@ def surveys(world, go):
     go.edit(TECNICO, "logs", log, {"point": point.pk})
     go.read(TECNICO, "logs", log)
     go(TECNICO, "post", "logs/{id}/reread/", log, body={"zone": "UTC"}, keep=False)
+    go(
+        TECNICO,
+        "post",
+        "table-matchings/preview/",
+        body={"kind": "log", "file": Upload("a.csv", survey.two_stations())},
+    )
+    matching = {"name": "Rete", "kind": "log", "header": ["Data", "Esito"], "choices": {"columns": {"campo": "Esito"}}}
+    matching = go(TECNICO, "post", "table-matchings/", body=matching)["id"]
+    go.read(TECNICO, "table-matchings", matching)
+    go(TECNICO, "delete", "table-matchings/{id}/", matching)
     go.record(TECNICO, "sweeps", {"campaign": campaign.pk, "area": "Cortile", "max_e_vm": 2})
     photo = go.record(TECNICO, "photos", {"point": point.pk, "file": Upload("a.png", survey.picture())})
     go.read(TECNICO, "photos", photo)

@@ -1,4 +1,4 @@
-"""Instruments, logs, stations and reports for tests, made by the real services."""
+"""Instruments, logs, matchings, stations and reports for tests, made by the real services."""
 
 import io
 from datetime import UTC, date, datetime, timedelta
@@ -6,11 +6,12 @@ from datetime import UTC, date, datetime, timedelta
 from PIL import Image
 
 from apps.campaigns.models import Calibration, Campaign, Instrument, Log, Station, Sweep
-from apps.campaigns.services import instruments, logs, stations, sweeps
+from apps.campaigns.services import instruments, logs, matchings, stations, sweeps
 from apps.campaigns.services.evaluations import evaluate
 from apps.campaigns.services.reports import issue_report
 from apps.common.fields import Upload
 from apps.compliance.measurement.series import Series, to_millis
+from apps.formats.tabular.choices import TableChoices
 from apps.jobs.runner import run_all
 from tests.campaigns.builders import add_point, make_campaign
 from tests.formats import log_files
@@ -144,3 +145,25 @@ def evaluated(world):
 @once
 def report(world):
     return issue_report(world.responsabile, evaluated(world).evaluation)
+
+
+def two_stations(values=("22,0", "1,0"), heading="Valore (V/m)", day="14/06/2025"):
+    """Eight minutes of a school and of a park, in one table."""
+    rows = [
+        f"{name};{day};10:0{n};{value}"
+        for n in range(8)
+        for name, value in zip(("Scuola", "Parco"), values, strict=True)
+    ]
+    return "\n".join([f"Centralina;Data;Ora;{heading}", *rows, ""]).encode()
+
+
+@once
+def pending(world):
+    options = {"zone": "Europe/Rome", "floor_vm": None, "point": None}
+    return matchings.keep_pending(world.tecnico, log(world).campaign, "log", two_stations(), f"{SECRET}.csv", options)
+
+
+@once
+def matching(world):
+    choices = TableChoices({"campo": "Esito"})
+    return matchings.save_matching(world.tecnico, f"Abbinamento {SECRET}", "log", ["Data", "Ora", "Esito"], choices)

@@ -12,6 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.campaigns.api.instruments import FILE_FIELDS, TechnicalViewSet
+from apps.campaigns.api.matchings import TableChoicesField
 from apps.campaigns.api.serializers import CampaignPointSerializer
 from apps.campaigns.display.series_export import original_response
 from apps.campaigns.filters import LogFilters, PhotoFilters, SweepFilters
@@ -67,12 +68,13 @@ class SeriesSummarySerializer(serializers.Serializer[Any]):
 
 class LogSerializer(RecordSerializer):
     summary = SeriesSummarySerializer(read_only=True)
+    choices = TableChoicesField(read_only=True)
 
     class Meta:
         model = Log
         fields = [
             *("id", "version", "campaign", "point", "meter", "probe", "stationary", "station"),
-            *(*FILE_FIELDS, "created_at", "summary"),
+            *(*FILE_FIELDS, "created_at", "summary", "choices"),
         ]
         read_only_fields = ["campaign"]
         validators: list[Any] = []
@@ -81,6 +83,7 @@ class LogSerializer(RecordSerializer):
 class LogReadingSerializer(StrictSerializer):
     zone = serializers.CharField(default=str(ROME), max_length=60, help_text="Europe/Rome, solare, UTC, +01:00…")
     floor_vm = serializers.FloatField(default=None, allow_null=True, help_text="La soglia dei campioni LOW.")
+    choices = TableChoicesField(required=False)
 
 
 class LogUploadSerializer(LogReadingSerializer):
@@ -118,7 +121,7 @@ class LogViewSet(TechnicalViewSet):
     @extend_schema(request=LogReadingSerializer, responses={202: JobSerializer})
     @action(["post"], detail=True)
     def reread(self, request: Request, pk: str) -> Response:
-        """Rilegge l'originale con un altro fuso o un'altra soglia. Ciò che non si indica resta com'era."""
+        """Rilegge l'originale con altri fuso, soglia o scelte. Ciò che non si indica resta com'era."""
         log = self.get_object()
         options = {"zone": log.zone, "floor_vm": log.summary.floor_vm}
         return accepted(

@@ -7,6 +7,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from apps.accounts.models import Comune, User
+from apps.campaigns.api.matchings import TableChoicesField
 from apps.campaigns.forms.tables import MAX_PASTE_CHARS
 from apps.campaigns.models import BroadbandReading, Campaign, Evaluation, Instrument, NarrowbandReading, Point, Source
 from apps.campaigns.rules.reading_items import READING_FIELDS, TRACE_FIELDS
@@ -119,6 +120,7 @@ class NarrowbandImportSerializer(StrictSerializer):
     place = serializers.ChoiceField(Place.choices(), required=False, help_text="Crea i punti nuovi, di questo tipo.")
     existing = serializers.ChoiceField(Existing.choices(), default=Existing.REFUSE.value)
     sheet = serializers.CharField(required=False, max_length=100)
+    choices = TableChoicesField(required=False)
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if ("file" in attrs) == ("text" in attrs):

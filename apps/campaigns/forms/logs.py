@@ -39,14 +39,15 @@ class LogUploadForm(LogReadingForm):
         max_bytes=MAX_LOG_BYTES,
         most=MAX_FILES,
         help_text=_(
-            "Trascinali qui: Narda AMB-8059, Wavecontrol MonitEM, ExpoM-RF4, PMM 8055/8057, o una tabella con data, "
-            "ora e campo. Al massimo %(limit)s MB per invio."
+            "Trascinali qui: Narda AMB-8059, Wavecontrol MonitEM, ExpoM, PMM 8055/8057, o una tabella con orari e "
+            "valori: se una colonna non è chiara, ti viene chiesta. Al massimo %(limit)s MB per invio."
         )
         % {"limit": MAX_LOG_BYTES // 2**20},
     )
     point = forms.ModelChoiceField(
         Point.objects.all(), label=_("Punto di misura"), required=False, empty_label=_("Lo scelgo dopo")
     )
+    preview = forms.BooleanField(label=_("Mostra prima l'anteprima, per scegliere le colonne"), required=False)
     field_order = ["uploads", "point"]
 
     def __init__(self, *args: Any, campaign: Campaign, **kwargs: Any) -> None:

@@ -42,6 +42,7 @@ class ImportForm(Form):
     )
     existing = forms.ChoiceField(label=_("Se il punto ha già delle portanti"), choices=Existing.choices())
     sheet = forms.CharField(label=_("Foglio, se il file ne ha più d'uno"), required=False, max_length=100)
+    preview = forms.BooleanField(label=_("Mostra prima l'anteprima, per scegliere le colonne"), required=False)
 
     def __init__(self, *args: Any, campaign: Campaign, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cache, cached_property
 
 from django.db import models
 from django.urls import reverse
@@ -14,7 +14,7 @@ from apps.campaigns.models.campaigns import Campaign
 from apps.campaigns.models.instruments import Instrument, Measured, instrument_field
 from apps.campaigns.models.points import Point
 from apps.campaigns.models.stations import Station
-from apps.campaigns.rules.corrections import LOG_CORRECTIONS
+from apps.campaigns.rules.corrections import LOG_CORRECTIONS, LogReadAgain
 from apps.campaigns.snapshots.log_summary import LogPictures, LogSummary, summarise, summarise_log
 from apps.common import store
 from apps.common.models import Record, StoredFile
@@ -22,7 +22,9 @@ from apps.common.validators import between
 from apps.compliance.measurement.series import MAX_FIELD_VM
 from apps.compliance.versions import Correction, corrections_since
 from apps.documents.rules.stored_results import StoredResult, compare_figures
+from apps.formats.errors import FormatError
 from apps.formats.logs import load_series, parse_zone, read_log
+from apps.formats.tabular.choices import TableChoices
 
 STATION_FORMAT = "Campioni inviati da una centralina"
 
@@ -36,6 +38,7 @@ class Log(StoredResult, Record, StoredFile, Measured):
 
     `zone` is the clock that the user named, which the file may overrule. Only at a `point` does it enter a verdict.
     `samples_sha256` names its samples in the store: the same for two files that hold the same, however they were saved.
+    `choices_json` holds the user's answers about the file's columns, with which it is always read again.
     """
 
     campaign = models.ForeignKey(Campaign, models.CASCADE, related_name="logs", verbose_name=_("campagna"))
@@ -51,6 +54,7 @@ class Log(StoredResult, Record, StoredFile, Measured):
         Station, models.PROTECT, null=True, editable=False, related_name="logs", verbose_name=_("centralina")
     )
     zone = models.CharField(_("fuso orario"), max_length=60, editable=False)
+    choices_json = models.JSONField(_("scelte di lettura"), default=dict, blank=True, editable=False)
     summary_json = models.JSONField(_("risultati"), editable=False)
     samples_sha256 = models.CharField(max_length=64, editable=False)
     pictures_sha256 = models.CharField(max_length=64, editable=False)
@@ -63,7 +67,9 @@ class Log(StoredResult, Record, StoredFile, Measured):
         verbose_name = _("registrazione")
         verbose_name_plural = _("registrazioni")
         ordering = ("pk",)
-        constraints = [models.UniqueConstraint(fields=["campaign", "sha256"], name="one_log_per_file")]
+        constraints = [
+            models.UniqueConstraint(fields=["campaign", "sha256", "samples_sha256"], name="one_log_per_series")
+        ]
 
     def __str__(self) -> str:
         return self.filename
@@ -75,6 +81,10 @@ class Log(StoredResult, Record, StoredFile, Measured):
     def summary(self) -> LogSummary:
         return LogSummary.from_json(self.summary_json)
 
+    @property
+    def choices(self) -> TableChoices:
+        return TableChoices.from_json(self.choices_json)
+
     @cached_property
     def pictures(self) -> LogPictures:
         return LogPictures.from_bytes(store.read(self.pictures_sha256))
@@ -83,18 +93,25 @@ class Log(StoredResult, Record, StoredFile, Measured):
     def is_walk(self) -> bool:
         return self.summary.moving and not self.stationary
 
-    def moved_figures(self) -> list[str]:
-        """How the counts and the windows of the original, read again, differ from those stored."""
+    def _summarise_again(self) -> LogSummary:
         floor_vm = self.summary.floor_vm
         if self.station_id:
-            fresh = summarise(load_series(self.read()), floor_vm, STATION_FORMAT)
-        else:
-            with store.opened(self.sha256) as file:
-                fresh = summarise_log(read_log(file, parse_zone(self.zone)), floor_vm)
-        return compare_figures(self.summary.result, self.summary_json["result"], fresh.result)
+            return summarise(load_series(self.read()), floor_vm, STATION_FORMAT)
+        with store.opened(self.sha256) as file:
+            return summarise_log(read_log(file, parse_zone(self.zone), self.choices), floor_vm)
+
+    def moved_figures(self) -> list[str]:
+        """How the counts and the windows of the original, read again, differ from those stored."""
+        return compare_figures(self.summary.result, self.summary_json["result"], self._summarise_again().result)
 
     def later_corrections(self) -> list[Correction]:
-        return corrections_since(self.summary.engine_version, LOG_CORRECTIONS, self.summary)
+        def today() -> LogSummary | None:
+            try:
+                return self._summarise_again()
+            except FormatError:
+                return None
+
+        return corrections_since(self.summary.engine_version, LOG_CORRECTIONS, LogReadAgain(self.summary, cache(today)))
 
 
 class SweepQuerySet(VisibleQuerySet["Sweep"]):

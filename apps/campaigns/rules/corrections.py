@@ -1,9 +1,15 @@
 """The engine versions that changed what stored measurements give. docs/changing.md says when to add one."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+
 from apps.campaigns.rules.reading_items import FACTORS
 from apps.campaigns.snapshots.inputs import CampaignInputs, Operation
+from apps.campaigns.snapshots.log_summary import LogSummary
 from apps.compliance.measurement.mobile_bands import any_within, mobile_bands_on
 from apps.compliance.versions import Correction
+from apps.formats.logs import LogFormat, log_notes
+from apps.formats.values.status import IMPLAUSIBLE_VM
 
 
 def _may_have_mobile_field(inputs: CampaignInputs) -> bool:
@@ -40,5 +46,37 @@ EVALUATION_CORRECTIONS: tuple[Correction, ...] = (
 )
 """Each looks at a `CampaignInputs`. They also hold for the plans that rest on an evaluation."""
 
-LOG_CORRECTIONS: tuple[Correction, ...] = ()
-"""Each looks at a `LogSummary`."""
+
+@dataclass(frozen=True)
+class LogReadAgain:
+    """A log's stored summary, and a way to get today's from its original: None if today's reader refuses it."""
+
+    stored: LogSummary
+    today: Callable[[], LogSummary | None]
+
+
+def _was_a_guessed_table(log: LogReadAgain) -> bool:
+    """Whether today's reader asks about a table, or takes other columns, dates or rows from it."""
+    if log.stored.format not in (LogFormat.TABLE.label, LogFormat.PMM_8055.label):
+        return False
+    if (today := log.today()) is None:
+        return True
+    said = any(note.is_a(kind) for note in today.warnings for kind in (log_notes.FIELD_COLUMN, log_notes.DATE_ORDER))
+    rows = [(each.format, each.result.invalid, each.dropped_count) for each in (log.stored, today)]
+    return said or rows[0] != rows[1]
+
+
+def _counted_a_mark(log: LogReadAgain) -> bool:
+    today = log.today() if log.stored.result.max_vm >= IMPLAUSIBLE_VM else None
+    return today is not None and any(note.is_a(log_notes.MISSING_MARK) for note in today.warnings)
+
+
+LOG_CORRECTIONS: tuple[Correction, ...] = (
+    Correction(
+        2,
+        "Colonne, stati e ordine delle date di una tabella non si presumono più: il file va caricato di nuovo.",
+        _was_a_guessed_table,
+    ),
+    Correction(2, "Un segno di valore mancante, come 9999, non conta più come campione.", _counted_a_mark),
+)
+"""Each looks at a `LogReadAgain`."""

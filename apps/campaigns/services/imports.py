@@ -11,9 +11,10 @@ from django.utils.translation import gettext as _
 
 from apps.accounts import audit
 from apps.accounts.models import Agency, User
-from apps.campaigns.models import Campaign, NarrowbandReading, Point, Source
+from apps.campaigns.models import Campaign, NarrowbandReading, Point, SavedMatching, Source, TableKind
 from apps.campaigns.rules.reading_items import READING_FIELDS, SCALING_ITEMS, TRACE_FIELDS
 from apps.campaigns.rules.twins import further_carriers, same_values
+from apps.campaigns.selectors.matchings import with_saved
 from apps.campaigns.selectors.remembered import CarrierMemory
 from apps.campaigns.services import steps
 from apps.campaigns.services.points import MAX_POINTS, save_point
@@ -29,7 +30,9 @@ from apps.compliance.law.options import RuleOptions
 from apps.compliance.law.regimes import Place
 from apps.compliance.notes import frequencies
 from apps.formats.errors import FormatError, Problem
-from apps.formats.readers.narrowband import NarrowbandRow, loose_key, read_narrowband
+from apps.formats.logs import log_notes
+from apps.formats.readers.narrowband import NarrowbandRow, loose_key, preview_narrowband, read_narrowband
+from apps.formats.tabular.choices import NO_CHOICES, TableChoices
 from apps.formats.values.text import quoted
 
 T = TypeVar("T", Point, Source)
@@ -92,16 +95,26 @@ def import_narrowband(
     existing: Existing = Existing.REFUSE,
     headerless: bool = False,
     sheet: str | None = None,
+    choices: TableChoices = NO_CHOICES,
 ) -> Imported:
     """Import a table of carriers into a campaign, all of them or none.
 
     `point` takes the rows of a file that names no points. With `place`, points that are new are created. A row
-    with no factors takes those known for its carrier.
+    with no factors takes those known for its carrier. The table is read with `choices`, or with the matching saved
+    for its header.
     """
     campaign = steps.begin(actor, campaign)
-    table = read_narrowband(data, headerless=headerless, sheet=sheet, sources_optional=True)
+    matching = ""
+    if SavedMatching.objects.filter(kind=TableKind.NARROWBAND).exists():
+        preview = preview_narrowband(data, headerless=headerless, sheet=sheet)
+        choices, matching = with_saved(TableKind.NARROWBAND, preview, choices)
+    table = read_narrowband(data, headerless=headerless, sheet=sheet, sources_optional=True, choices=choices)
     _require_few_names(table.rows)
     notes = list(table.notes)
+    if choices:
+        audit.record(
+            actor, campaign, _("Scelte sulle colonne della banda stretta"), matching=matching, **choices.to_json()
+        )
     problems: list[Problem] = []
     points = _points(actor, campaign, table.rows, point, place, problems, notes)
     sources = _sources(actor, campaign, table.rows, problems, notes)
@@ -136,6 +149,8 @@ def import_narrowband(
     pass_on(actor, campaign, (each.source for each in readings.values() if each.has_own_scaling))
     notes += _remembered_notes(list(by_point), {each.pk for each in readings.values()})
     Campaign.objects.filter(pk=campaign.pk).touch()
+    if matching:
+        notes.append(log_notes.MATCHING_APPLIED(name=quoted(matching)))
     return Imported(list(by_point), len(table.rows), replaced, notes)
 
 

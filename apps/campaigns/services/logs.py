@@ -1,8 +1,9 @@
 """A campaign's logs. A request keeps the file and starts a job; the row exists only once the job has read it all."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from pathlib import PurePath
 from typing import IO, Any
 
 from django.core.exceptions import ValidationError
@@ -14,10 +15,12 @@ from apps.accounts import audit
 from apps.accounts.access import require
 from apps.accounts.models import User
 from apps.accounts.roles import ARPA
-from apps.campaigns.models import Campaign, Log, Point, Station, Sweep
+from apps.campaigns.models import Campaign, Log, Point, Station, Sweep, TableKind
 from apps.campaigns.models.survey import STATION_FORMAT
+from apps.campaigns.selectors.matchings import with_saved
 from apps.campaigns.services import steps
 from apps.campaigns.services.instruments import recognise
+from apps.campaigns.services.matchings import keep_pending
 from apps.campaigns.services.points import point_at, save_point
 from apps.campaigns.snapshots.log_summary import LogPictures, LogSummary, floored, summarise, summarise_log
 from apps.common import store
@@ -25,9 +28,11 @@ from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
 from apps.compliance.measurement.series import MAX_FIELD_VM, Series
 from apps.compliance.validation import number
-from apps.formats.errors import FormatError
-from apps.formats.logs import dump_series, load_series, parse_zone, read_log, require_known_format
+from apps.formats.errors import FormatError, Problem
+from apps.formats.logs import dump_series, first_questions, load_series, log_notes, parse_zone, preview_log, read_log
+from apps.formats.tabular.choices import NO_CHOICES, TableChoices, questions_in, same_text
 from apps.formats.values.dates import ROME
+from apps.formats.values.text import quoted
 from apps.jobs.models import Job
 from apps.jobs.services import enqueue
 
@@ -36,7 +41,7 @@ IMPORT_PERIOD = "campaigns.import_period"
 REREAD = "campaigns.reread_log"
 MAX_LOGS = 200
 FILE_FIELDS = ("sha256", "size_bytes", "filename")
-READ_FIELDS = ("zone", "summary_json", "samples_sha256", "pictures_sha256", "last_day")
+READ_FIELDS = ("zone", "choices_json", "summary_json", "samples_sha256", "pictures_sha256", "last_day")
 
 Progress = Callable[[int, str], None]
 
@@ -50,23 +55,31 @@ def request_import(
     zone: str = str(ROME),
     point: Point | None = None,
     floor_vm: float | None = None,
+    choices: TableChoices = NO_CHOICES,
 ) -> Job:
-    """Keep an open, seekable `file` and start reading it. An unknown format or a repeated file is refused at once."""
+    """Keep an open, seekable `file` and start reading it, with `choices` or the matching saved for its header.
+
+    An unknown format or a repeated file is refused at once, and so is a file that is seen to raise questions.
+    """
     require(actor, *ARPA)
     _check_point(campaign, point)
     _require_room(campaign.logs.count())
     params: dict[str, Any] = _reading_options(zone, floor_vm) | {"point": point and point.pk}
     try:
-        require_known_format(file)
+        choices, matching = with_saved(TableKind.LOG, preview_log(file), choices)
     except FormatError as error:
         raise InputError(f"«{filename}»: {error}") from None
-    log = Log(campaign=campaign)
-    log.store(file, filename)
+    if questions := first_questions(file, parse_zone(params["zone"]), choices):
+        raise _asking(filename, questions)
+    params |= {"choices": choices.to_json(), "matching": matching}
+    log = Log(campaign=campaign, choices_json=params["choices"])
+    name = PurePath(filename)
+    log.store(file, f"{name.stem} [{', '.join(choices.only.values())}]{name.suffix}" if choices.only else filename)
     with transaction.atomic():
         steps.begin(actor, campaign)
         _require_new(log)
         pending = Job.objects.about(campaign).pending().filter(kind=IMPORT).values_list("params", flat=True)
-        if any(each["sha256"] == log.sha256 for each in pending):
+        if any(_same_rows(log, each["sha256"], each.get("choices", {})) for each in pending):
             raise ConflictError(_("«%(name)s» è già in lettura: non viene contato due volte.") % {"name": log})
         params |= {name: getattr(log, name) for name in FILE_FIELDS}
         return enqueue(actor, IMPORT, campaign, _("Lettura di «%(name)s»") % {"name": log}, **params)
@@ -89,11 +102,14 @@ def request_period(actor: User, station: Station, point: Point, start: datetime,
     return enqueue(actor, IMPORT_PERIOD, point.campaign, label, **params)
 
 
-def request_reread(actor: User, log: Log, *, zone: str, floor_vm: float | None = None) -> Job:
-    """Read the original again with another clock or floor. Until that is done, the log stays as it is."""
+def request_reread(
+    actor: User, log: Log, *, zone: str, floor_vm: float | None = None, choices: TableChoices | None = None
+) -> Job:
+    """Read the original again with another clock, floor or choices. Until that is done, the log stays as it is."""
     require(actor, *ARPA)
     label = _("Nuova lettura di «%(name)s»") % {"name": log}
-    return enqueue(actor, REREAD, log, label, **_reading_options(zone, floor_vm))
+    params = _reading_options(zone, floor_vm) | ({} if choices is None else {"choices": choices.to_json()})
+    return enqueue(actor, REREAD, log, label, **params)
 
 
 @dataclass(frozen=True)
@@ -107,8 +123,16 @@ class UnsavedLog:
 def read_upload(campaign: Campaign, params: dict[str, Any], progress: Progress) -> UnsavedLog:
     """Read the file that `request_import` kept, without saving the log."""
     log = Log(campaign=campaign, zone=params["zone"], **{name: params[name] for name in FILE_FIELDS})
-    _read_original(log, params["floor_vm"], progress)
+    log.choices_json = params.get("choices", {})
+    _read_original(log, params["floor_vm"], progress, params.get("matching", ""))
     return UnsavedLog(log, params["point"])
+
+
+def keep_for_answers(actor: User, campaign: Campaign, params: dict[str, Any]) -> None:
+    """Keep waiting a file in which `read_upload` met a question."""
+    options = {name: params[name] for name in ("zone", "floor_vm", "point")}
+    with store.opened(params["sha256"]) as file:
+        keep_pending(actor, campaign, TableKind.LOG, file, params["filename"], options)
 
 
 def read_period(campaign: Campaign, params: dict[str, Any], progress: Progress) -> UnsavedLog:
@@ -131,11 +155,12 @@ def read_period(campaign: Campaign, params: dict[str, Any], progress: Progress) 
 def read_again(log: Log, params: dict[str, Any], progress: Progress) -> Log:
     """Read a log's original with the clock and the floor in `params`, without saving the log."""
     log.zone = str(ROME) if log.station_id else params["zone"]
+    log.choices_json = {} if log.station_id else params.get("choices", log.choices_json)
     _read_original(log, params["floor_vm"], progress)
     return log
 
 
-def _read_original(log: Log, floor_vm: float | None, progress: Progress) -> None:
+def _read_original(log: Log, floor_vm: float | None, progress: Progress, matching: str = "") -> None:
     """Fill `READ_FIELDS`. A new log also gets its instruments, whose floor serves where none is given."""
     progress(10, _("Lettura dei campioni"))
     if log.station_id:
@@ -144,9 +169,13 @@ def _read_original(log: Log, floor_vm: float | None, progress: Progress) -> None
     else:
         try:
             with store.opened(log.sha256) as file:
-                read = read_log(file, parse_zone(log.zone))
+                read = read_log(file, parse_zone(log.zone), log.choices)
         except FormatError as error:
+            if questions := questions_in(error):
+                raise _asking(log.filename, questions) from None
             raise InputError(f"«{log.filename}»: {error}") from None
+        if matching:
+            read = replace(read, warnings=(log_notes.MATCHING_APPLIED(name=quoted(matching)), *read.warnings))
         if log.pk is None:
             log.meter, log.probe = recognise(read.instrument, log.campaign)
         progress(70, _("Ricerca delle medie peggiori"))
@@ -249,11 +278,21 @@ def _check_point(campaign: Campaign, point: Point | None) -> None:
         raise ValidationError({"point": _("Questo punto appartiene a un'altra campagna.")})
 
 
+def _asking(filename: str, questions: Sequence[Problem]) -> FormatError:
+    return FormatError([Problem(_("«%(name)s»: serve una scelta sul file.") % {"name": filename}), *questions])
+
+
+def _same_rows(log: Log, sha256: str, choices: dict[str, Any]) -> bool:
+    """Whether another log may hold this one's rows: it has the same file, and picks no other value of one column."""
+    own, other = log.choices.only, choices.get("only", {})
+    return sha256 == log.sha256 and all(same_text(own[column], other[column]) for column in own.keys() & other.keys())
+
+
 def _require_new(log: Log) -> None:
     others = Log.objects.filter(campaign=log.campaign_id).exclude(pk=log.pk)
-    rows = list(others.values_list("filename", "sha256", "samples_sha256"))
-    for filename, sha256, samples_sha256 in rows:
-        if sha256 == log.sha256 or samples_sha256 == log.samples_sha256:
+    rows = list(others.values_list("filename", "sha256", "choices_json", "samples_sha256"))
+    for filename, sha256, choices, samples_sha256 in rows:
+        if _same_rows(log, sha256, choices) or samples_sha256 == log.samples_sha256:
             message = _("«%(name)s» è già nella campagna, come «%(twin)s»: non viene contato due volte.")
             raise ConflictError(message % {"name": log, "twin": filename})
     _require_room(len(rows))

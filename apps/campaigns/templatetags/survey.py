@@ -50,6 +50,7 @@ def survey_of_campaign(context: Any, campaign: Campaign, inputs: CampaignInputs)
         "logs": _logs(inputs),
         "joins": _joins(inputs),
         "jobs": context["imports"],
+        "waiting": campaign.pending_tables.all() if user.is_arpa else (),
         "form": LogUploadForm(user=user, campaign=campaign) if user.is_arpa else None,
         "sweeps": [
             (pk, sweep, sweep.point and inputs.point(sweep.point))

@@ -1,5 +1,7 @@
 """Narrowband carriers: importing them, matching them to the catasto, extrapolating one."""
 
+import io
+
 from django.contrib import messages
 from django.http import HttpResponse
 from django.urls import reverse
@@ -9,19 +11,34 @@ from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA
 from apps.campaigns.forms.records import CarrierForm
 from apps.campaigns.forms.tables import AttributionForm, ImportForm
-from apps.campaigns.models import NarrowbandReading, Point
+from apps.campaigns.models import Campaign, NarrowbandReading, Point, TableKind
 from apps.campaigns.selectors.catasto_matches import MAX_RADIUS_M, Declared, match_carriers
+from apps.campaigns.selectors.matchings import preview_of
 from apps.campaigns.selectors.remembered import CarrierMemory
 from apps.campaigns.services.attribution import attribute
-from apps.campaigns.services.imports import import_narrowband
+from apps.campaigns.services.imports import Imported, import_narrowband
+from apps.campaigns.services.matchings import keep_pending
 from apps.campaigns.services.readings import extrapolate_everywhere, save_narrowband
 from apps.campaigns.views.common import campaign_of, crumbs
 from apps.common.forms import form_page, posted
 from apps.common.rows import chosen_id, visible
 from apps.formats.errors import FormatError
+from apps.formats.tabular.choices import questions_in
 
 NOTES_SHOWN = 12
 WIDER_RADII_M = (2000, 5000, MAX_RADIUS_M)
+
+
+def report_import(request: UserRequest, campaign: Campaign, imported: Imported) -> Campaign | Point:
+    """Tell the user what an import did, and return the page that shows it."""
+    summary = _("Portanti importate: %(added)s.") % {"added": imported.added}
+    if imported.replaced:
+        summary += " " + _("Sostituite: %(replaced)s.") % {"replaced": imported.replaced}
+    messages.success(request, summary)
+    if notes := imported.notes:
+        more = [_("… e altre note (%s).") % (len(notes) - NOTES_SHOWN)] if len(notes) > NOTES_SHOWN else []
+        messages.warning(request, "\n".join([*more, *notes[-NOTES_SHOWN:]]))
+    return imported.points[0] if len(imported.points) == 1 else campaign
 
 
 @allow(*ARPA)
@@ -31,28 +48,21 @@ def carriers_import(request: UserRequest, pk: int) -> HttpResponse:
 
     def submit() -> object:
         data, upload = form.cleaned_data, form.cleaned_data["file"]
+        table = upload.data if upload else data["text"].encode()
+        options = {"place": data["place"] or None, "existing": data["existing"], "sheet": data["sheet"] or None}
+        options["headerless"] = upload is None
         try:
-            imported = import_narrowband(
-                request.user,
-                campaign,
-                upload.data if upload else data["text"],
-                point=data["point"],
-                place=data["place"] or None,
-                existing=data["existing"],
-                headerless=upload is None,
-                sheet=data["sheet"] or None,
-            )
+            if not data["preview"]:
+                imported = import_narrowband(request.user, campaign, table, point=data["point"], **options)
+                return report_import(request, campaign, imported)
+            preview_of(TableKind.NARROWBAND, io.BytesIO(table), options)
         except FormatError as error:
-            where = _("nel file «%(name)s»") % {"name": upload.name} if upload else _("nelle righe incollate")
-            raise FormatError(_("Nulla è stato importato. Da correggere %s:") % where + f"\n{error}") from None
-        summary = _("Portanti importate: %(added)s.") % {"added": imported.added}
-        if imported.replaced:
-            summary += " " + _("Sostituite: %(replaced)s.") % {"replaced": imported.replaced}
-        messages.success(request, summary)
-        if notes := imported.notes:
-            more = [_("… e altre note (%s).") % (len(notes) - NOTES_SHOWN)] if len(notes) > NOTES_SHOWN else []
-            messages.warning(request, "\n".join([*more, *notes[-NOTES_SHOWN:]]))
-        return imported.points[0] if len(imported.points) == 1 else campaign
+            if not questions_in(error):
+                where = _("nel file «%(name)s»") % {"name": upload.name} if upload else _("nelle righe incollate")
+                raise FormatError(_("Nulla è stato importato. Da correggere %s:") % where + f"\n{error}") from None
+        name = upload.name if upload else _("Righe incollate")
+        options["point"] = data["point"] and data["point"].pk
+        return keep_pending(request.user, campaign, TableKind.NARROWBAND, table, name, options)
 
     return form_page(
         request,

@@ -42,6 +42,10 @@ def instrument_list(request: UserRequest) -> HttpResponseBase:
         Column(_("Scadenza della taratura"), "calibrated_until", sort="calibrated_until"),
         Column(_("Stato"), calibration_badge),
     ]
+    actions = [
+        (_("Nuovo strumento"), reverse("campaigns:instrument-create")),
+        (_("Abbinamenti di colonne"), reverse("campaigns:matching-list")),
+    ]
     return list_page(
         request,
         Instrument.objects.visible_to(request.user).with_expiry(),
@@ -49,7 +53,7 @@ def instrument_list(request: UserRequest) -> HttpResponseBase:
         title=_("Strumenti"),
         empty=_("Il registro è vuoto. Un tecnico inserisce misuratori, sonde e antenne con «Nuovo strumento»."),
         filters=InstrumentFilters,
-        actions=[(_("Nuovo strumento"), reverse("campaigns:instrument-create"))] if request.user.is_arpa else [],
+        actions=actions if request.user.is_arpa else [],
     )
 
 

@@ -14,14 +14,19 @@ from apps.campaigns.display.series_export import original_response
 from apps.campaigns.display.survey_map import features
 from apps.campaigns.forms.fields import field_of
 from apps.campaigns.forms.logs import ZONES, LogForm, LogPointForm, LogReadingForm, LogUploadForm
-from apps.campaigns.models import Log, Sweep
+from apps.campaigns.models import Log, PendingTable, Sweep, TableKind
 from apps.campaigns.rules.findings import judge_point
 from apps.campaigns.selectors.inputs import gather
 from apps.campaigns.services import logs as services
+from apps.campaigns.services.matchings import keep_pending
 from apps.campaigns.snapshots import campaign_notes
 from apps.campaigns.views.common import campaign_of, crumbs, take_each
 from apps.common.forms import delete_page, form_page, posted
 from apps.common.rows import chosen_id, visible
+from apps.compliance.errors import InputError
+from apps.formats.errors import FormatError
+from apps.formats.logs import require_known_format
+from apps.formats.tabular.choices import questions_in
 from apps.jobs.following import FollowingRequest, follows_jobs
 from apps.jobs.models import Job
 
@@ -38,15 +43,25 @@ def _form_context(log: Log) -> dict[str, Any]:
 def log_upload(request: UserRequest, pk: int) -> HttpResponse:
     campaign = campaign_of(request, pk)
     form = LogUploadForm(**posted(request), campaign=campaign, initial={"point": chosen_id(request, "point")})
+    waiting: list[PendingTable] = []
 
-    def submit() -> str:
-        options = dict(form.cleaned_data)
-        all_taken = take_each(
-            request,
-            options.pop("uploads"),
-            lambda file: services.request_import(request.user, campaign, file.file, file.name or "", **options),  # type: ignore[arg-type]
-        )
-        return campaign.get_absolute_url() + ("#registrazioni" if all_taken else "")
+    def take(upload: Any) -> None:
+        data, name = form.cleaned_data, upload.name or ""
+        options = {"zone": data["zone"], "floor_vm": data["floor_vm"]}
+        try:
+            if not data["preview"]:
+                services.request_import(request.user, campaign, upload.file, name, point=data["point"], **options)
+                return
+            require_known_format(upload.file)
+        except FormatError as error:
+            if not questions_in(error):
+                raise InputError(f"«{name}»: {error}") from None
+        options["point"] = data["point"] and data["point"].pk
+        waiting.append(keep_pending(request.user, campaign, TableKind.LOG, upload.file, name, options))
+
+    def submit() -> object:
+        all_taken = take_each(request, form.cleaned_data["uploads"], take)
+        return waiting[-1] if waiting else campaign.get_absolute_url() + ("#registrazioni" if all_taken else "")
 
     return form_page(
         request,

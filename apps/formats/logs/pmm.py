@@ -26,7 +26,8 @@ _OLD_ROW = re.compile(
 _STARTS_AS_ROW = re.compile(r" *\S?\d\S{0,2}/")
 _HEADER = re.compile(r"^[^\w\n]*(?:(?:dat[ae]|giorno)\W+(?:ora|time)\b|[^\d;\n]+;[^\d;\n]+;.*\w).*", re.M | re.I)
 _OWN_HEADINGS = re.compile(
-    r"(?:dat[ae]|giorno) (?:ora|orario|time) (?:flag |stato )?(?:(?:valore|value|campo|rms|avg|medi[ao]|e|\w{0,3}v m) )+"
+    r"(?:dat[ae]|giorno) (?:ora|orario|time) (?:flag |stato )?"
+    r"(?:(?:valore|value|campo|rms|avg|medi[ao]|e|\w{0,3}v m) )+"
     r"(?:(?:picco|peak|max) (?:\w{0,3}v m )?)?"
 )
 

@@ -52,6 +52,12 @@ class NarrowbandRow:
     factors: RowFactors | None = None
 
     @property
+    def equivalent_e_vm(self) -> float:
+        """Its electric field, or that of a plane wave with its H or S."""
+        values = {Quantity.E: self.e_vm, Quantity.H: self.h_am, Quantity.S: self.s_wm2}
+        return next(convert(value, quantity, Quantity.E) for quantity, value in values.items() if value is not None)
+
+    @property
     def near_field(self) -> bool:
         """Whether the row gives both E and H, which are then both judged (linee guida, §3).
 
@@ -221,8 +227,8 @@ def read_narrowband(
     problems += unread_columns(raw, table.ignored, carriers, choices, has_alpha="alfa24" in found)
     rows = _pair_quantities(rows, problems, notes)
     for total in totals if not problems else ():
-        parts = [_as_e_vm(row) for row in rows if row.point == total.point]
-        outcome = check_total(total.number, marked.totals[total.number], _as_e_vm(total), parts)
+        parts = [row.equivalent_e_vm for row in rows if row.point == total.point]
+        outcome = check_total(total.number, marked.totals[total.number], total.equivalent_e_vm, parts)
         if isinstance(outcome, Problem):
             problems.append(outcome)
         else:
@@ -257,11 +263,6 @@ def _positions(raw: RawTable, choices: TableChoices) -> Found:
         if heading.name != "h" or magnetic in choices.columns or (unit and unit.dimension is not Dimension.LENGTH):
             found.setdefault(magnetic, []).append(index)
     return found
-
-
-def _as_e_vm(row: NarrowbandRow) -> float:
-    values = {Quantity.E: row.e_vm, Quantity.H: row.h_am, Quantity.S: row.s_wm2}
-    return next(convert(value, quantity, Quantity.E) for quantity, value in values.items() if value is not None)
 
 
 def _bind(raw: RawTable, found: Found, choices: TableChoices, sources_optional: bool) -> Table:

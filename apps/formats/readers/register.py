@@ -18,6 +18,7 @@ from apps.formats.readers.register_entries import RADIO_FIELDS, Entry, RadioData
 from apps.formats.readers.register_positions import coordinate_fields, default_epsg, read_position, why_epsg_is_needed
 from apps.formats.tabular.cells import BrokenCell, RawRow, cell_text
 from apps.formats.tabular.columns import match_headings
+from apps.formats.tabular.preview import first_rows
 from apps.formats.tabular.table import RawTable, Table, bind, read_raw
 from apps.formats.values.text import fold, quoted
 from apps.formats.values.units import split_heading
@@ -34,8 +35,6 @@ __all__ = [
     "preview_register",
     "read_register",
 ]
-
-PREVIEW_ROWS = 10
 
 Overrides = Mapping[str, int | str | None]
 
@@ -103,8 +102,7 @@ def preview_register(
     """The file's headings and first rows, and the columns that `read_register` would use."""
     raw = read_raw(data, COLUMNS, sheet=sheet)
     chosen = _mapping(raw, mapping)
-    width = range(len(raw.header))
-    sample = tuple(tuple(cell_text(row.cell(index)) for index in width) for row in raw.rows[:PREVIEW_ROWS])
+    sample = first_rows(raw)
     return RegisterPreview(raw.header, chosen, sample, len(raw.rows), bool(why_epsg_is_needed(raw, chosen)))
 
 

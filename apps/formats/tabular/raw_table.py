@@ -86,10 +86,10 @@ def table_in(
     chosen = _choose_sheet(sheets, columns, sheet)
     position, matches = _named_header(chosen, columns)
     if headerless and (not matches or (matches == 1 and any(map(is_figure, chosen.rows[position].cells)))):
-        # Words in every column, above a row with figures, are a header even if none of them is known.
-        first, second = chosen.rows[0], chosen.rows[min(1, len(chosen.rows) - 1)]
-        is_wordy = sum(cell != "" for cell in first.cells) > 1 and not any(map(is_figure, first.cells))
-        if not (is_wordy and any(map(is_figure, second.cells))):
+        # Words in every column, above rows with figures, are a header even if none of them is known.
+        first, *others = (row.cells for row in chosen.rows[: limits.MAX_HEADER_ROW])
+        is_wordy = sum(cell != "" for cell in first) > 1 and not any(map(is_figure, first))
+        if not (is_wordy and any(is_figure(cell) for cells in others for cell in cells)):
             return replace(_without_header(chosen, headerless), notes=chosen.notes)
     return table_below(chosen, position if matches >= min(2, max(len(columns), 1)) else _likely_header(chosen))
 

@@ -1,5 +1,17 @@
 from tests.access.routes import ARPA, RESPONSABILE, STAFF, Route, nothing
-from tests.campaigns.survey_builders import alert, calibration, evaluated, log, photo, probe, report, station, sweep
+from tests.campaigns.survey_builders import (
+    alert,
+    calibration,
+    evaluated,
+    log,
+    matching,
+    pending,
+    photo,
+    probe,
+    report,
+    station,
+    sweep,
+)
 
 PERIOD = {"start": "2025-06-14T00:00:00Z", "end": "2025-06-15T00:00:00Z"}
 
@@ -28,8 +40,13 @@ WRITE |= {"log-edit": log, "log-reread": log, "log-point": log, "log-delete": lo
 WRITE |= {"sweep-edit": sweep, "sweep-delete": sweep, "photo-upload": point, "photo-edit": photo, "photo-delete": photo}
 WRITE |= {"station-create": nothing, "station-edit": station, "station-delete": station, "station-key": station}
 WRITE |= {"station-period": station, "report": evaluated, "report-draft": evaluated}
+WRITE |= {"table": pending, "table-discard": pending, "matching-delete": matching}
 
 ROUTES = [
+    Route("campaigns:matching-list", get=STAFF, holding=matching),
+    Route("api:table-matching-list", get=STAFF, post=ARPA, holding=matching),
+    Route("api:table-matching-detail", matching, get=STAFF, delete=ARPA),
+    Route("api:table-matching-preview", post=ARPA),
     *(Route(f"campaigns:{name}", subject, get=STAFF) for name, subject in READ.items()),
     *(Route(f"campaigns:{name}", subject, get=ARPA) for name, subject in WRITE.items()),
     Route("campaigns:instrument-list", get=STAFF, holding=probe),

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from apps.common.commands import FileCommand, read_at_most, text_table
+from apps.common.table_options import add_table_arguments, table_choices
 from apps.compliance.measurement.windows import SeriesMeans, Sliding, evaluate
 from apps.formats.logs import ParsedLog, parse_zone, read_log
 from apps.formats.values.numbers import format_number, parse_number
@@ -22,10 +23,12 @@ class Command(FileCommand):
             "--zone", default="Europe/Rome", help="fuso dell'orologio dello strumento: Europe/Rome, solare, UTC, +01:00"
         )
         parser.add_argument("--floor", metavar="V/M", help="soglia della sonda, attribuita ai campioni LOW")
+        add_table_arguments(parser, dates=True)
 
     def compute_file(self, file: IO[bytes], path: Path, options: dict[str, Any]) -> tuple[dict[str, Any], str]:
         data = file if file.seekable() else read_at_most(file, self.max_bytes)
-        log = read_log(data, parse_zone(options["zone"]))
+        with table_choices(options) as choices:
+            log = read_log(data, parse_zone(options["zone"]), choices)
         floor = options["floor"]
         result = evaluate(log.series if floor is None else log.series.with_floor(parse_number(floor)))
         warnings = [*log.warnings, *_doubts(result.six_minutes, "6 minuti"), *_doubts(result.day, "24 ore")]

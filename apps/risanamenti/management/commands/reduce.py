@@ -17,6 +17,7 @@ from apps.campaigns.display.plan_display import has_cuts
 from apps.campaigns.rules.full_power import row_at_full_power
 from apps.campaigns.templatetags.plan import figure, index
 from apps.common.commands import FileCommand, text_table
+from apps.common.table_options import add_table_arguments, table_choices
 from apps.common.templatetags.ui import num
 from apps.compliance import ENGINE_VERSION
 from apps.compliance.errors import InputError
@@ -49,10 +50,12 @@ class Command(FileCommand):
         parser.add_argument("--trigger", metavar="1|0.8", default="1", help="la soglia di intervento dell'Allegato C")
         parser.add_argument("--method", choices=[each.value for each in COMPUTED_METHODS], default="allegato-c")
         parser.add_argument("--pdf", type=Path, metavar="OUT", help="scrive la relazione tecnica, in bozza")
+        add_table_arguments(parser)
 
     def compute(self, data: bytes, path: Path, options: dict[str, Any]) -> tuple[dict[str, Any], str]:
         day, rules = _day(options["date"]), RuleOptions(trigger=_trigger(options["trigger"]))
-        table = read_narrowband(data)
+        with table_choices(options) as choices:
+            table = read_narrowband(data, choices=choices)
         sources, power_notes = _sources(table.rows)
         points, extrapolations = _points(table.rows, Place(options["place"]), rules)
         survey = Survey(day, sources, points, rules)
