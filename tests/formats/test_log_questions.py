@@ -72,10 +72,12 @@ def test_a_table_with_a_header_is_never_read_by_position(header):
 def test_three_figures_with_no_header_are_not_a_value_and_its_peak():
     text = minutes("", "@;12,0;22,0;25,0")
     assert asked(text)[0][0] is Topic.COLUMN
-    assert result(text, columns={"data": "n. 1", "ora": "n. 2", "campo": "n. 4"}).max_vm == 22
+    assert result(text, columns={"data": "n. 1", "ora": "n. 2", "campo": "n. 4"}, ignored=["n. 3", "n. 5"]).max_vm == 22
 
 
-@pytest.mark.parametrize("heading", ["Centralina", "IdStazione", "Station name", "Banda", "Sonda", "zzz"])
+@pytest.mark.parametrize(
+    "heading", ["Centralina", "IdStazione", "Station name", "Banda", "Sonda", "zzz", "Note", "N.", "Lat"]
+)
 @pytest.mark.parametrize("names", [("Scuola", "Parco"), ("101", "102"), ("97,5", "947,5")])
 def test_two_series_in_one_file_are_read_apart(heading, names):
     text = minutes(f"{heading};Data;Ora;Valore (V/m)", f"{names[0]};@;22,0", f"{names[1]};@;1,0")
@@ -100,9 +102,10 @@ def test_a_second_station_far_down_the_file_is_noticed(monkeypatch):
 def test_a_second_field_is_asked_about_unless_the_one_read_is_the_total():
     assert result(minutes("Date;Time;FM;GSM (DL);Total", "@;3,0;4,0;5,0")).max_vm == 5
     assert result(minutes("Data;Ora;FM (V/m);GSM (V/m);Campo totale (V/m)", "@;3,0;4,0;5,0")).max_vm == 5
-    text = minutes("Data;Ora;Campo;Campo sonda 2 (V/m)", "@;3,0;40,0")
-    assert asked(text) == [(Topic.UNUSED, "Campo sonda 2 (V/m)", ())]
-    assert result(text, ignored=["Campo sonda 2 (V/m)"]).max_vm == 3
+    for read_one, other in (("Campo", "Campo sonda 2 (V/m)"), ("Valore", "Parco"), ("Total", "Total B")):
+        text = minutes(f"Data;Ora;{read_one};{other}", "@;3,0;40,0")
+        assert asked(text) == [(Topic.UNUSED, other, ())]
+        assert result(text, ignored=[other]).max_vm == 3
 
 
 @pytest.mark.parametrize("word", ["Validato", "VALIDO", "Dato valido", "VA", "Good", "ok", "0"])

@@ -238,6 +238,12 @@ def test_a_row_that_is_the_total_of_the_others_is_no_source(total):
         read_narrowband(text.replace("18,03", "30"))
 
 
+@pytest.mark.parametrize("name", ["Sonda EP330", "Totale FM", "Tutte le sorgenti"])
+def test_a_name_that_hints_at_a_total_is_one_only_if_its_field_is(name):
+    text = HEADER + f"Radio Alfa;92,1;15\nRadio Beta;95,0;10\n{name};100;"
+    assert (len(carriers(text + "18,03")), len(carriers(text + "12"))) == (2, 3)
+
+
 def test_a_value_below_the_floor_counts_as_the_floor_with_a_note():
     table = read_narrowband(HEADER + "Radio Alfa;92,1;21\nGestore Beta;947,5;<0,3")
     assert [row.e_vm for row in table.rows] == [21, 0.3]

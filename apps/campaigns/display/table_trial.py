@@ -49,9 +49,9 @@ def spectrum_chart(rows: Sequence[NarrowbandRow]) -> SafeString:
     for tick in y.ticks():
         parts.append(svg.tag("line", x1=LEFT, x2=WIDTH - 40, y1=y(tick), y2=y(tick), stroke=svg.GRID))
         parts.append(svg.text(format_number(tick), LEFT - 6, y(tick) + 4, anchor="end", size=11, fill=svg.MUTED))
-    for decade in range(first, last + 1):
-        label = f"{format_number(10.0**decade)} MHz"
-        parts.append(svg.text(label, x(decade), BOTTOM + 18, anchor="middle", size=11, fill=svg.MUTED))
+    for power in range(first, last + 1):
+        label = f"{format_number(10.0**power)} MHz"
+        parts.append(svg.text(label, x(power), BOTTOM + 18, anchor="middle", size=11, fill=svg.MUTED))
     for row, decade in zip(shown, decades, strict=True):
         ends = {"x1": x(decade), "x2": x(decade), "y1": BOTTOM, "y2": min(y(row.equivalent_e_vm), BOTTOM - 1)}
         parts.append(svg.tag("line", **ends, stroke=svg.BLUE, stroke_width=2))

@@ -35,8 +35,8 @@ def posted_choices(data: Mapping[str, Any], kind: str, preview: TablePreview | N
             made["units"][column.name] = unit
     for answer in (_decoded(data[name]) for name in data if name.startswith(_ANSWER)):
         match answer:
-            case ["only", str(column), value]:
-                made["only"][column] = value
+            case ["only", str(heading), value]:
+                made["only"][heading] = value
             case ["ignored" | "valid" | "invalid" as name, subject] if subject not in made["columns"].values():
                 made[name].append(subject)
     return TableChoices.from_json(made | {name: data.get(name, "") for name in ("date_order", "day")})

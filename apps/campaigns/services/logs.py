@@ -108,7 +108,9 @@ def request_reread(
     """Read the original again with another clock, floor or choices. Until that is done, the log stays as it is."""
     require(actor, *ARPA)
     label = _("Nuova lettura di «%(name)s»") % {"name": log}
-    params = _reading_options(zone, floor_vm) | ({} if choices is None else {"choices": choices.to_json()})
+    params: dict[str, Any] = _reading_options(zone, floor_vm) | (
+        {} if choices is None else {"choices": choices.to_json()}
+    )
     return enqueue(actor, REREAD, log, label, **params)
 
 

@@ -57,7 +57,7 @@ def table_page(request: UserRequest, pk: int) -> HttpResponse:
     return render(request, "campaigns/table.html", context)
 
 
-def _import(request: UserRequest, pending: PendingTable, trial: Trial, form: TableImportForm) -> object:
+def _import(request: UserRequest, pending: PendingTable, trial: Trial, form: TableImportForm) -> str:
     """Import the file, and return where to go: to another file that waits, if there is one."""
     campaign, point, name = pending.campaign, form.cleaned_data["point"], form.cleaned_data["name"]
     pending.options["point"] = point and point.pk
@@ -65,13 +65,13 @@ def _import(request: UserRequest, pending: PendingTable, trial: Trial, form: Tab
     outcome = import_pending(request.user, pending, trial, save_as=name, keep=keep)
     if name:
         messages.success(request, _("Abbinamento salvato come «%(name)s».") % {"name": name})
-    target: object = campaign.get_absolute_url() + "#registrazioni"
+    target = campaign.get_absolute_url() + "#registrazioni"
     if isinstance(outcome, Imported):
-        target = report_import(request, campaign, outcome)
+        target = report_import(request, campaign, outcome).get_absolute_url()
     following = pending if keep else campaign.pending_tables.filter(kind=pending.kind).first()
     if following and not isinstance(outcome, Imported):
         messages.success(request, _("«%(name)s» è in lettura.") % {"name": pending})
-    return following or target
+    return following.get_absolute_url() if following else target
 
 
 @allow(*ARPA)

@@ -74,7 +74,7 @@ def require_known_format(data: bytes | IO[bytes]) -> None:
 def preview_log(data: bytes | IO[bytes], choices: TableChoices = NO_CHOICES) -> TablePreview | None:
     """The headings and first rows of a log that is a table. None for an instrument's own format."""
     table = _layout(LogSource(data), choices).table
-    return table and TablePreview.of(table, header.proposed_columns(table, choices))
+    return TablePreview.of(table, header.proposed_columns(table, choices)) if table else None
 
 
 def first_questions(data: bytes | IO[bytes], zone: tzinfo, choices: TableChoices) -> list[TableQuestion]:

@@ -19,7 +19,7 @@ from apps.formats.values.dates import parse_date, swap_day_and_month
 from apps.formats.values.text import fold
 from apps.formats.values.units import Dimension, find_unit
 
-TOTAL_WORDS = r"total[ei]?|tot|complessivo|banda larga|larga banda|wide ?band|broad ?band|isotrop\w+"
+TOTAL_WORDS = r"total[ei]?|tot|complessivo|banda larga|larga banda|wide ?(?:band)?|broad ?band|isotrop\w+"
 
 _CLOCK = (
     "utc gmt solare legale locale local 0 00 1 01 2 02 inizio fine start end misura misurazione rilevamento "
@@ -27,9 +27,9 @@ _CLOCK = (
 )
 _MOMENT = ("data e ora", "data ora", "date time", "date and time", "timestamp", "istante", "data ora *")
 _FIELD = ("e", "campo e", "campo elettrico", "valore", "value", "field", "e field", "rms", "e rms", "v m", "e vm")
-_MORE_FIELD = ("livello", "level", "misura", "intensità", "electric field", "field strength", "eeff", "erms")
+_MORE_FIELD = ("val", "livello", "level", "misura", "intensità", "electric field", "field strength", "eeff", "erms")
 _MEAN = ("media", "medio", "med", "avg", "average", "mean", "emedio", "emed", "eavg")
-_TOTAL = ("totale", "total", "tot", "etot", "banda larga", "wideband", "wide band", "broadband", "isotropic")
+_TOTAL = ("totale", "total", "tot", "etot", "banda larga", "wide", "wideband", "wide band", "broadband", "isotropic")
 COLUMNS = (
     DeclaredColumn("data", ("date", "giorno", "day", *_MOMENT), "datetime", qualifiers=_CLOCK),
     DeclaredColumn("ora", ("time", "orario", "ora *", "time *"), "time", required=False, qualifiers=_CLOCK),

@@ -12,6 +12,7 @@ from apps.formats.logs.cells import LOOKS_LIKE_VALUE
 from apps.formats.logs.header import TOTAL_WORDS, is_moment
 from apps.formats.tabular.cells import cell_text
 from apps.formats.tabular.choices import MAX_OPTIONS, TableChoices, TableQuestion, Topic, same_text
+from apps.formats.tabular.headings import read_heading
 from apps.formats.tabular.matching import (
     SECOND_FIELD,
     SERIES,
@@ -34,8 +35,11 @@ _HOUSEKEEPING = (
     r"|velocita|heading|altitud\w+|not[ae]s?|comment\w*|osservazioni|annotazioni|remarks?|marker|operatore|tecnico"
     r"|seq\w*|progr\w*|contatore|counter|elapsed|durata|duration|intervallo|interval|millis\w*|allarm[ei]|alarms?|usb"
     r"|limit[ei]?s?|sogli[ae]|threshold|attenzione|obiettivo|incertezza|uncertainty|dev|std|stdev|deviazione|campioni"
-    r"|samples|^(?:n|nr|no|num|numero|index|indice|riga|row|record|campione|sample|ms|t|t c)(?= \|)"
+    r"|samples|tensione|voltage"
+    r"|^(?:n|nr|no|num|numero|index|indice|riga|row|record|campione|sample|ms|t|t c|alt)(?= \|)"
 )
+# Of those, the ones in which people also write which station a row is from.
+_FREE_TEXT = r"not[ae]s?|comment\w*|osservazioni|annotazioni|remarks?|marker|operatore|lat\w*|^(?:n|nr|no|num\w*)(?= )"
 _STATISTICS = r"e?min|minim[oa]|minimum|e?max|massim[oa]|maximum|picco|peak|mediana|median|^(?:campo |asse )?e? ?[xyz]"
 _CONCERNS = (
     Concern("il fuso orario", r"fuso|time ?zone|tz|offset|dst|legale|am ?pm"),
@@ -48,6 +52,11 @@ _CONCERNS = (
         "lo stato dei campioni",
         STATUS_WORDS,
         matters=lambda values: not all(status_meaning(value) or yes_or_no(value) is False for value in values if value),
+    ),
+    Concern(
+        "un'altra grandezza",
+        "parametro|parameter|grandezza|quantity",
+        matters=lambda values: varies(values) or not all(map(SECOND_FIELD.covers, filter(None, values))),
     ),
     SERIES,
 )
@@ -107,13 +116,17 @@ class UnreadColumns:
         self.field_is_total = mentions(raw.header[at["campo"]], TOTAL_WORDS)
         left = [] if all_known else unanswered(raw, at.values(), choices)
         self.watched = [index for index in left if not self._is_harmless(raw.header[index])]
+        closed = {*self.watched, *self.picks, *map(raw.position, choices.ignored)}
+        others = [index for index in (*left, at.get("latitudine")) if index is not None and index not in closed]
+        self.suspects = [index for index in others if mentions(raw.header[index], _FREE_TEXT)]
+        self._interleaved: dict[int, list[str]] = {}
         self._counts: dict[int, Counter[Any]] = {index: Counter() for index in (*self.picks, *self.watched)}
         self._at_one_time: set[int] = set()
 
     @property
     def positions(self) -> list[int]:
         """The columns whose cells `picked` and `watch` need."""
-        return list(self._counts)
+        return [*self._counts, *self.suspects]
 
     def _is_harmless(self, heading: str) -> bool:
         if mentions(heading, _HOUSEKEEPING):
@@ -133,7 +146,11 @@ class UnreadColumns:
     def watch(self, cells: Mapping[int, Sequence[Any]], dates: Sequence[Any], times: Sequence[Any]) -> None:
         """Take note of a block's values, and of the columns in which two of its rows on one timestamp differ."""
         live = [index for index in self.watched if len(self._counts[index]) <= MAX_OPTIONS]
-        moments = len(set(zip(dates, times, strict=True))) if live else 0
+        moments = len(set(zip(dates, times, strict=True))) if live or self.suspects else 0
+        for index in self.suspects if 2 < moments <= 0.6 * len(dates) else ():
+            values = dict.fromkeys(cells[index])  # Each timestamp has one row for each of them.
+            if len(set(zip(dates, times, cells[index], strict=True))) > 0.9 * len(values) * moments > moments:
+                self._interleaved[index] = list(map(cell_text, values))
         for index in live:
             self._count(index, cells[index])
             if moments < len(dates) and len(set(zip(dates, times, cells[index], strict=True))) > moments:
@@ -154,6 +171,8 @@ class UnreadColumns:
             elif "" in values and wanted:
                 cause = "in alcune righe la cella è vuota, e non si sa a quale serie appartengano: completarla."
                 yield TableQuestion(cause, None, self.raw.reference(index), Topic.UNUSED, tuple(values))
+        for index, values in self._interleaved.items():
+            yield unused_question(self.raw, index, SERIES.what, values)
         for index in self.watched:
             if any(values := self._values(index)) and (what := self._could_be(index, values)):
                 yield unused_question(self.raw, index, what, [] if what == SECOND_FIELD.what else values)
@@ -165,7 +184,8 @@ class UnreadColumns:
         repeats = 2 * len(values) <= self._counts[index].total()
         are_codes = len(values) <= _FEW_CODES and repeats and all(map(str.isdigit, filled))
         if are_figures and SECOND_FIELD.covers(heading):
-            return "" if self.field_is_total else SECOND_FIELD.what
+            is_rival = mentions(heading, TOTAL_WORDS) and not mentions(heading, "avg|medi[ao]|mean")
+            return SECOND_FIELD.what if is_rival or not self.field_is_total else ""
         if concern := next((each for each in _CONCERNS if each.covers(heading)), None):
             return concern.what if concern.matters(values) else ""
         if all(map(is_moment, filled[:20])):
@@ -174,4 +194,8 @@ class UnreadColumns:
             return "lo stato, l'unità o l'orario dei campioni"
         splits_a_time = index in self._at_one_time and (repeats or not are_figures) and len(values) <= MAX_OPTIONS
         is_label = not are_figures or (are_codes and not self.field_is_total)
-        return SERIES.what if splits_a_time or (is_label and (varies(values) or "" in values)) else ""
+        if splits_a_time or (is_label and (varies(values) or "" in values)):
+            return SERIES.what
+        is_measured = are_figures and any(re.search(r"\d[.,]\d", value) for value in filled)
+        states_unit = read_heading(heading).unit or re.search(r"[%°(\[]", heading)
+        return SECOND_FIELD.what if is_measured and not (states_unit or self.field_is_total) else ""

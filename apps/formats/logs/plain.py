@@ -270,7 +270,7 @@ class _Reader:
         dates: Sequence[Any] = columns.get("data") or list(map(self._day_of, times))
         if not times:
             dates, times = zip(*map(_date_and_time, dates), strict=True)
-        if self.unread.watched:
+        if self.unread.watched or self.unread.suspects:
             self._watch(cells, dates, times)
         values = columns["campo"]
         if "unità" in columns:

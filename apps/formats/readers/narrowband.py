@@ -10,7 +10,7 @@ from apps.compliance.errors import InputError
 from apps.compliance.law.quantities import Quantity, checked_frequency_mhz, convert
 from apps.compliance.validation import number
 from apps.formats.errors import FormatError, Problem
-from apps.formats.readers.narrowband_doubts import CONCERNS, check_total, mark_rows, unread_columns
+from apps.formats.readers.narrowband_doubts import CONCERNS, check_total, mark_rows, unmarked_totals, unread_columns
 from apps.formats.readers.narrowband_factors import (
     FACTOR_COLUMNS,
     RowFactors,
@@ -96,7 +96,9 @@ def _is_plausible(field: Measure) -> bool:
 
 
 def _field_column(name: str, aliases: Sequence[str], *units: Dimension) -> DeclaredColumn:
-    spellings = [f"{alias} {word}" for alias in (name, *aliases) for word in ("", "misurato", "misurata", "rms")]
+    spellings = [
+        f"{alias} {word}" for alias in (name, *aliases) for word in ("", "misurato", "misurata", "rms", "medio", "avg")
+    ]
     return DeclaredColumn(
         name, spellings, "measure", units, required=False, check=_check_field, plausible=_is_plausible
     )
@@ -221,14 +223,18 @@ def read_narrowband(
                 **fields,
             )
         )
-    totals = [row for row in rows if row.number in marked.totals]
-    rows = [row for row in rows if row.number not in marked.totals]
-    carriers = {row.number: (row.point, row.source, row.frequency_mhz) for row in rows}
+    carriers = {
+        row.number: (row.point, row.source, row.frequency_mhz) for row in rows if row.number not in marked.totals
+    }
+    measured = [(row.number, carriers[row.number], row.equivalent_e_vm) for row in rows if row.number in carriers]
+    labels = marked.totals | unmarked_totals(measured)
+    totals = [row for row in rows if row.number in labels]
+    rows = [row for row in rows if row.number not in labels]
     problems += unread_columns(raw, table.ignored, carriers, choices, has_alpha="alfa24" in found)
     rows = _pair_quantities(rows, problems, notes)
     for total in totals if not problems else ():
         parts = [row.equivalent_e_vm for row in rows if row.point == total.point]
-        outcome = check_total(total.number, marked.totals[total.number], total.equivalent_e_vm, parts)
+        outcome = check_total(total.number, labels[total.number], total.equivalent_e_vm, parts)
         if isinstance(outcome, Problem):
             problems.append(outcome)
         else:

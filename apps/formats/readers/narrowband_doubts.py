@@ -36,13 +36,15 @@ _DESCRIPTIVE = (
     rf"{NOT_MEASURED}|not[ae]s?|comment\w*|osservazioni|annotazioni|remarks?|gestore|operatore?|titolare|tecnico"
     r"|servizio|service|tipo\w*|type|tecnologia|technology|sistema|banda?|canale|channel|ch|cell[ae]?|settore|sector"
     r"|pci|arfcn|earfcn|scrambling|pol|polari[sz]\w+|modulazione|programma|mux|impianto|rbw|vbw|span|esito|conformita"
-    r"|progr\w*|marker|peak|picco|^(?:n|nr|no|num|numero|id|index|indice|riga)(?= \|)"
+    r"|progr\w*|marker|peak|picco|descrizione|description|azimuth?|direzione"
+    r"|^(?:ci?|n|nr|no|num|numero|id|index|indice|riga)(?= \|)"
 )
 _WHEN = r"data|date|giorno|day|ora|orario|time|timestamp"
 _BROADBAND = re.compile(
     r"(?:(?:misura|sonda|campo|valore|totale) (?:a |in )?)?(?:banda larga|larga banda|broad ?band|wide ?band)"
     r"(?: (?:totale?|rms|misurata|probe))?|total (?:field|value|exposure|rms)|overall|e tot(?:ale)?|etot|rss"
 )
+_LIKE_A_TOTAL = r"total[ei]?|tot|somma|sum|complessiv[oa]|globale|tutt[ei]|all|larga|\w+band|sonda|probe|isotrop\w+"
 
 Identity = tuple[str | None, str, float]  # a carrier's point, source and frequency
 
@@ -75,6 +77,20 @@ def mark_rows(raw: RawTable, labels: Sequence[int], frequency: Sequence[int], fi
                 )
         rows.append(RawRow(row.number, tuple(cells)) if label or floored else row)
     return Marked(replace(raw, rows=rows), totals, below)
+
+
+def unmarked_totals(rows: Sequence[tuple[int, Identity, float]]) -> dict[int, str]:
+    """By row, the names that only hint at a total, such as "Sonda EP330", and whose field is that of several others.
+
+    `rows` give each carrier's row number, identity and field in V/m.
+    """
+    totals = {}
+    for number, (point, source, _), e_vm in rows:
+        if mentions(source, _LIKE_A_TOTAL):
+            parts = [part for _, (at, name, _), part in rows if at == point and name != source]
+            if len(parts) > 1 and math.isclose(e_vm, math.hypot(*parts), rel_tol=TOTAL_TOLERANCE / 5):
+                totals[number] = source
+    return totals
 
 
 def check_total(number: int, label: str, total_vm: float, parts_vm: Sequence[float]) -> str | Problem:

@@ -58,7 +58,10 @@ STATUS = Concern(
     STATUS_WORDS + r"|attiv[oa]|active|dismess[oa]|cessat[oa]|soppress[oa]|demolit[oa]",
     matters=lambda values: not all(status_meaning(value) for value in values if value),
 )
-NOT_MEASURED = r"limit[ei]?s?|sogli[ae]|attenzione|obiettivo|incertezza|uncertainty|percentuale|contributo"
+NOT_MEASURED = (
+    r"limit[ei]?s?|sogli[ae]|attenzione|obiettivo|incertezza|uncertainty|percentuale|contributo"
+    r"|(?:valore|livello) di riferimento|reference level"
+)
 SECOND_FIELD = Concern(
     "un altro campo misurato",
     r"campo|field|valore|value|livello|level|medi[ao]|mean|avg|average|rms|total[ei]?|v m|vm|^e\d?(?= )",
