@@ -258,6 +258,7 @@ NAMES = {
     "apps.formats.logs:Log": "apps.formats.logs:ParsedLog",
     "apps.formats.logs.source:Block": "apps.formats.logs.source:LineBlock",
     "apps.formats.logs.source:Source": "apps.formats.logs.source:LogSource",
+    "apps.formats.gis.layers:Layer": "apps.formats.gis.features:Layer",
     "apps.formats.logs:Source": "apps.formats.logs:LogSource",
     "apps.formats.narrowband:Narrowband": "apps.formats.readers.narrowband:NarrowbandTable",
     "apps.formats.patterns.doubts:Question": "apps.formats.patterns.doubts:PatternQuestion",

@@ -33,6 +33,7 @@ def vector_files(name, layers, epsg):
                 arrays,
                 list(columns),
                 layer=layer,
+                driver="KML" if name.endswith(".kml") else None,
                 geometry_type="Unknown",
                 crs=epsg and f"EPSG:{epsg}",
             )
@@ -58,6 +59,38 @@ def geotiff(values, transform, epsg, scale=1.0, **profile):
             dataset.scales = [scale] * len(bands)
             dataset.write(bands)
         return memory.read()
+
+
+def kml(*placemarks):
+    return f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{"".join(placemarks)}</Document></kml>'.encode()
+
+
+def placemark(inside="", mode="clampToGround", z=17):
+    ring = " ".join(f"{x},{y},{z}" for x, y in shapely.box(9, 45, 9.0002, 45.0002).exterior.coords)
+    outline = f"<outerBoundaryIs><LinearRing><coordinates>{ring}</coordinates></LinearRing></outerBoundaryIs>"
+    return f"<Placemark>{inside}<Polygon><altitudeMode>{mode}</altitudeMode>{outline}</Polygon></Placemark>"
+
+
+def gml(*features, root=""):
+    members = "".join(f"<gml:featureMember><a:edifici>{each}</a:edifici></gml:featureMember>" for each in features)
+    spaces = 'xmlns:a="urn:a" xmlns:gml="http://www.opengis.net/gml" xmlns:xlink="http://www.w3.org/1999/xlink"'
+    return f"<a:FeatureCollection {spaces} {root}>{members}</a:FeatureCollection>".encode()
+
+
+def gml_polygon(system, numbers="45 9 45 9.0002 45.0002 9.0002 45.0002 9 45 9", more=""):
+    ring = f"<gml:LinearRing><gml:posList>{numbers}</gml:posList></gml:LinearRing>"
+    return f'<gml:Polygon srsName="{system}" {more}><gml:exterior>{ring}</gml:exterior></gml:Polygon>'
+
+
+def dxf(*entities, before=""):
+    return f"{before}0\nSECTION\n2\nENTITIES\n{''.join(entities)}0\nENDSEC\n0\nEOF\n".encode()
+
+
+def polyline(layer="EDIFICI", codes="", closed=True):
+    """A rectangle of 20 by 10 m, in Gauss-Boaga West."""
+    corners = shapely.box(1606300, 4820000, 1606320, 4820010).exterior.coords[:4]
+    points = "".join(f"10\n{x}\n20\n{y}\n" for x, y in corners)
+    return f"0\nLWPOLYLINE\n8\n{layer}\n{codes}90\n4\n70\n{int(closed)}\n{points}"
 
 
 @st.composite

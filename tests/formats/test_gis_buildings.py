@@ -82,7 +82,7 @@ def test_unusable_heights_are_reported_never_zero():
         (None, "4"),
         (0, None),
         (-9999, 0),
-        ("alto", 2.5),
+        ("alto", 250),
         (None, None),
         (True, []),
     ]
@@ -92,6 +92,41 @@ def test_unusable_heights_are_reported_never_zero():
     assert sizes == [(12.5, None, False), (9, 3, False), (12, 4, True)]
     assert [each.number for each in result.rejected] == [4, 5, 6, 7, 8]
     assert "«alto»" in result.rejected[2].reason
+
+
+def test_floors_as_openstreetmap_has_them():
+    read = {"4": 4, "2;3": 3, "2.5": 3, "3-4": 4, "5; 2": 5, "3 – 6": 6, "1,2,7": 7, "2, 8": 8, "2,5": 3, "2,3": 3}
+    values = [*read, 2.2, 3.0000001, [2, 5], "2,8", "-1", "3/4", "2;molti", "4+1", "0"]
+    result = read_buildings(geojson(*[(SQUARE, {"p": each}) for each in values]), floors_column="p")
+    assert [each.floors for each in result.buildings] == [*read.values(), 3, 3, 5]
+    assert [each.height_m for each in result.buildings[:4]] == [12, 9, 9, 12]
+    assert len(result.rejected) == 6
+    assert any("per eccesso" in note for note in result.notes)
+
+
+@pytest.mark.parametrize("declared", [None, "UTF-8"])
+@pytest.mark.parametrize(
+    ("stored", "name"),
+    [
+        (b"PROPRIET\xc0", "PROPRIETÀ"),
+        (b"localit\xe0", "località"),
+        (b"localit\x85", "località"),
+        ("città".encode(), "città"),
+    ],
+)
+def test_an_accent_in_the_name_of_a_field(stored, name, declared):
+    files = vector_files("a.shp", {"a": ([BOX], {"ALTEZZA": [12], "XXXXXXXXXX": ["privata"]})}, 3003)
+    del files["a.cpg"]
+    files["a.dbf"] = files["a.dbf"].replace(b"XXXXXXXXXX", stored.ljust(10, b"\0"))
+    data = zipped(files | ({"a.cpg": declared} if declared else {}))
+    (building,) = read_buildings(data, height_column="ALTEZZA", use_column=name).buildings
+    assert (building.height_m, building.use) == (12, "privata")
+
+
+def test_a_name_of_a_field_cut_inside_a_letter():
+    files = vector_files("a.shp", {"a": ([BOX], {"h": [12], "XXXXXXXXXX": ["Università"]})}, 3003)
+    files["a.dbf"] = files["a.dbf"].replace(b"XXXXXXXXXX", "abitabilità".encode()[1:11])
+    assert inspect_buildings(zipped(files))[0].columns[1].samples == ("Università",)
 
 
 def test_altitudes_posing_as_heights_are_noted():

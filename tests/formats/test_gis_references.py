@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import socket
 import sys
 from contextlib import suppress
 
@@ -13,7 +14,18 @@ from apps.formats.errors import FormatError
 from apps.formats.gis.buildings import read_buildings
 from apps.formats.gis.crs import declared_system
 from apps.formats.gis.terrain import read_terrain
-from tests.formats.gis_files import geojson, geotiff, unisolated, zipped
+from tests.formats.gis_files import (
+    dxf,
+    geojson,
+    geotiff,
+    gml,
+    gml_polygon,
+    kml,
+    placemark,
+    polyline,
+    unisolated,
+    zipped,
+)
 from tests.formats.test_gis_buildings import SHAPEFILE, SQUARE
 from tests.formats.test_gis_terrain import GRID, TRANSFORM, VALUES
 from tests.fuzz.outsized import geopackage
@@ -27,6 +39,7 @@ IN_OPEN = 0x20
 def other(tmp_path, monkeypatch):
     """The path of a file, and a function that says whether anything has opened it since it last was asked."""
     monkeypatch.setattr("apps.formats.gis.buildings.run_isolated", unisolated)
+    monkeypatch.setattr("apps.formats.gis.terrain.run_isolated", unisolated)
     (path := tmp_path / "altro").write_bytes(geotiff(VALUES, TRANSFORM, 25832))
     libc = ctypes.CDLL(None)
     events = libc.inotify_init1(os.O_NONBLOCK)
@@ -86,13 +99,63 @@ def terrains(path):
     source = f"<SimpleSource><SourceFilename>{path}</SourceFilename></SimpleSource>"
     vrt = f'<VRTDataset rasterXSize="3" rasterYSize="2"><VRTRasterBand band="1">{source}</VRTRasterBand></VRTDataset>'
     yield "side files", zipped({"a.tif": geotiff(VALUES, TRANSFORM, 25832), "a.tif.ovr": vrt, "a.tif.msk": vrt})
-    yield "vrt", zipped({"a.tif": vrt})
+    for extension in ("tif", "asc", "xyz", "flt"):
+        yield f"vrt as {extension}", zipped({f"a.{extension}": vrt, "a.hdr": vrt})
     for name, wkt in systems(path).items():
         yield f"prj {name}", zipped({"a.asc": GRID, "a.prj": wkt})
         yield f"citation {name}", cited(wkt)
 
 
+def linking_files(target):
+    """Files of buildings that name `target`, a path or an address. Those called "read" hold a building of their own."""
+    link = f"<NetworkLink><Link><href>{target}</href></Link></NetworkLink>"
+    own = placemark(
+        f'<styleUrl>{target}#a</styleUrl><ExtendedData><Data name="h"><value>9</value></Data></ExtendedData>'
+    )
+    yield "read kml", kml(link, own)
+    yield "read kmz", zipped({"doc.kml": kml(link), "a.kml": kml(own)})
+    yield "links alone", kml(link)
+    polygon = gml_polygon("urn:ogc:def:crs:EPSG::4326")
+    feature = f'<a:g>{polygon}</a:g><a:h>9</a:h><a:uso xlink:href="{target}#a"/>'
+    schema = f'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xsi:schemaLocation="urn:a {target}"'
+    yield "read gml", gml(feature, root=schema)
+    yield "read gml with side files", zipped({"a.gml": gml(feature), "a.xsd": f'<include schemaLocation="{target}"/>'})
+    yield "linked surface", gml(f'<a:g>{polygon}<gml:surfaceMember xlink:href="{target}#a"/></a:g><a:h>9</a:h>')
+    yield "linked system", gml(f"<a:g>{gml_polygon(target)}</a:g><a:h>9</a:h>")
+    for name, body in (("kml", kml(own.replace(">9<", ">&e;<"))), ("gml", gml(feature.replace(">9<", ">&e;<")))):
+        yield f"entity in {name}", f'<!DOCTYPE a [<!ENTITY e SYSTEM "{target}">]>'.encode() + body
+        yield f"dtd of {name}", f'<!DOCTYPE a SYSTEM "{target}">'.encode() + body
+    vrt = f'<OGRVRTDataSource><OGRVRTLayer name="a"><SrcDataSource>{target}</SrcDataSource></OGRVRTLayer>'
+    vrt += "</OGRVRTDataSource>"
+    for extension in ("kml", "gml", "dxf", "xml"):
+        yield f"vrt as {extension}", zipped({f"a.{extension}": vrt})
+    yield "vrt in a dxf", dxf(polyline(vrt), before=f"999\n{vrt}\n")
+    block = f"0\nSECTION\n2\nBLOCKS\n0\nBLOCK\n2\nX\n70\n4\n1\n{target}\n0\nENDBLK\n0\nENDSEC\n"
+    yield "xref", dxf(polyline(), "0\nINSERT\n2\nX\n10\n0\n20\n0\n", before=block)
+
+
+def test_no_address_is_followed():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        server.setblocking(False)
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr("apps.formats.gis.buildings.run_isolated", unisolated)
+            patch.setenv("GDAL_HTTP_TIMEOUT", "1")
+            patch.setenv("no_proxy", "127.0.0.1")
+            for name, data in linking_files(f"http://127.0.0.1:{server.getsockname()[1]}/a"):
+                try:
+                    heights = [each.height_m for each in read_buildings(data, height_column="h").buildings]
+                except FormatError:
+                    heights = []
+                assert heights == [9] * name.startswith("read"), name
+        with pytest.raises(BlockingIOError):
+            server.accept()
+        with socket.create_connection(server.getsockname()):  # A call would have been seen.
+            server.settimeout(10)
+            server.accept()[0].close()
+
+
 def building_files(path):
+    yield from linking_files(path)
     yield "link", geojson((SQUARE, {"h": 9}), crs={"type": "link", "properties": {"href": str(path)}})
     module = f"CREATE VIRTUAL TABLE edifici USING VirtualOGR(''{path}'')"
     yield (

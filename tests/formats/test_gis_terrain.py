@@ -12,7 +12,7 @@ from apps.formats.gis.contours import contour_levels, contour_lines
 from apps.formats.gis.crs import MissingCrsError
 from apps.formats.gis.terrain import read_terrain, sample_terrain, terrain_at
 from tests.formats import plain_geodesy as plain
-from tests.formats.gis_files import damaged, geotiff, zipped
+from tests.formats.gis_files import damaged, geotiff, unisolated, zipped
 from tests.samples import SAMPLES, needs_samples
 
 WEST, NORTH = 700_000, 5_040_020
@@ -21,6 +21,11 @@ VALUES = np.array([[100.0, 110, 120], [200, 210, 220]])
 HEADER = f"ncols 3\nnrows 2\nxllcorner {WEST}\nyllcorner {NORTH - 20}\ncellsize 10\n"
 GRID = HEADER + "100 110 120\n200 210 220\n"
 seeded = settings(derandomize=True, deadline=None, max_examples=20)
+
+
+@pytest.fixture(autouse=True)
+def in_this_process(monkeypatch):
+    monkeypatch.setattr("apps.formats.gis.terrain.run_isolated", unisolated)
 
 
 def at(stored, column, row):

@@ -38,7 +38,7 @@ def start_django():
 def prepare():
     """With no further child around these readers, a native crash or a hang is seen instead of becoming a message."""
     start_django()
-    for module in (pec, gis.buildings):
+    for module in (pec, gis.buildings, gis.terrain):
         module.run_isolated = unisolated
 
 

@@ -131,13 +131,25 @@ def buildings():
     return [packed(shapefile), geopackage, gis_files.geojson(*features), gis_files.geojson(*features, crs=crs)]
 
 
+def drawings():
+    height = '<name>Scuola</name><ExtendedData><Data name="altezza"><value>9</value></Data></ExtendedData>'
+    kml = gis_files.kml(gis_files.placemark(height), gis_files.placemark(mode="relativeToGround"))
+    polygon = gis_files.gml_polygon("urn:ogc:def:crs:EPSG::6706")
+    gml = gis_files.gml(f'<a:g>{polygon}</a:g><a:altezza uom="m">9</a:altezza>')
+    dxf = gis_files.dxf(gis_files.polyline(codes="39\n9\n38\n120\n"), gis_files.polyline("STRADE", closed=False))
+    return [kml, packed({"doc.kml": kml}), gml, dxf]
+
+
 def terrains():
     values, transform, grid = test_gis_terrain.VALUES, test_gis_terrain.TRANSFORM, test_gis_terrain.GRID
+    points = "x y z\n700035 5040015 130\n700045 5040015 140\n700035 5040005 230\n700045 5040005 240\n"
+    floats, header = values.astype("<f4").tobytes(), test_gis_terrain.HEADER + "byteorder LSBFIRST\n"
     tiled = {"tiled": True, "blockxsize": 16, "blockysize": 16, "compress": "deflate", "nodata": -9999}
     return [
         gis_files.geotiff(values, transform, 25832),
         gis_files.geotiff(np.tile(values, (9, 9)).astype("int16"), transform, 25832, scale=0.5, **tiled),
         packed({"dtm.asc": grid, "dtm.prj": CRS(25832).to_wkt("WKT1_ESRI")}),
+        packed({"a.asc": grid, "b.xyz": points, "c.flt": floats, "c.hdr": header, "tutti.prj": CRS(25832).to_wkt()}),
     ]
 
 

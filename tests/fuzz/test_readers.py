@@ -27,6 +27,7 @@ TARGETS = {
     "pattern": (readers.pattern, seeds.patterns, 300),
     "log": (readers.log, seeds.logs, 400),
     "buildings": (readers.buildings, seeds.buildings, 300),
+    "drawings": (readers.buildings, seeds.drawings, 300),
     "terrain": (readers.terrain, seeds.terrains, 300),
     "scenario": (readers.scenario, seeds.scenarios, 200),
     "picture": (readers.picture, seeds.pictures, 500),

@@ -138,7 +138,7 @@ class BuildingUploadForm(Form):
     file = UploadField(
         label=_("File degli edifici"),
         max_bytes=MAX_GIS_BYTES,
-        help_text=_("GeoJSON, GeoPackage, o uno shapefile in un archivio ZIP con i suoi .shx, .dbf e .prj."),
+        help_text=_("GeoJSON, GeoPackage, KML, KMZ, GML, DXF, o uno shapefile in uno ZIP con .shx, .dbf e .prj."),
     )
     name = _name()
 
@@ -175,10 +175,13 @@ class TerrainUploadForm(Form):
     file = UploadField(
         label=_("File del terreno"),
         max_bytes=MAX_GIS_BYTES,
-        help_text=_("GeoTIFF o griglia ASCII, anche in un archivio ZIP, con le quote in metri sul mare."),
+        help_text=_(
+            "GeoTIFF, griglia ASCII o .xyz, con le quote in metri sul mare. Più riquadri, o un .flt con il suo .hdr, "
+            "vanno in un archivio ZIP."
+        ),
     )
     prj = UploadField(
-        label=_("File .prj"), max_bytes=MAX_PRJ_BYTES, required=False, help_text=_("Quello di una griglia ASCII.")
+        label=_("File .prj"), max_bytes=MAX_PRJ_BYTES, required=False, help_text=_("Di una griglia ASCII o di un .xyz.")
     )
     name = _name()
     epsg = _epsg()

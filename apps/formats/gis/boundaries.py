@@ -15,7 +15,8 @@ from apps.formats.geo.geodesy import Bounds
 from apps.formats.geo.italy import in_italy
 from apps.formats.gis.buildings import budget_for, to_rdn2008
 from apps.formats.gis.crs import OUTSIDE_ITALY, choose_system
-from apps.formats.gis.layers import Layer, Loaders, open_layers
+from apps.formats.gis.features import Layer
+from apps.formats.gis.layers import Loaders, open_layers
 from apps.formats.isolation import run_isolated
 from apps.formats.values.text import clean_text, fold
 

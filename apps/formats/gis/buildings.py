@@ -4,7 +4,10 @@
 child process, with a budget of time and memory that grows with the file.
 """
 
+import math
+import re
 import statistics
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
@@ -18,7 +21,9 @@ from apps.formats.geo.geodesy import Bounds
 from apps.formats.geo.italy import in_italy
 from apps.formats.gis.archive import MAX_GIS_BYTES, Archive
 from apps.formats.gis.crs import OUTSIDE_ITALY, MissingCrsError, choose_system, declared_system
-from apps.formats.gis.layers import Layer, Loaders, open_layers
+from apps.formats.gis.features import Layer
+from apps.formats.gis.kml import HEIGHT_COLUMN
+from apps.formats.gis.layers import ASSUMED_WGS84, Loaders, open_layers
 from apps.formats.isolation import Budget, run_isolated
 from apps.formats.limits import MEGABYTE, check_size, is_zip
 from apps.formats.values.numbers import format_number
@@ -38,8 +43,31 @@ _SUSPECT_MEDIAN_HEIGHT_M = 60.0
 _PLAUSIBLE_FLOOR_M = (2.0, 8.0)
 _POLYGONAL = ("Polygon", "MultiPolygon")
 _USUAL_NAMES = {
-    "height": ("altezza", "altezza m", "height", "height m", "h", "un vol av", "alt uv", "building height"),
-    "floors": ("piani", "n piani", "num piani", "numero piani", "npiani", "floors", "levels", "building levels"),
+    "height": (
+        "altezza",
+        "altezza m",
+        "height",
+        "height m",
+        "h",
+        "un vol av",
+        "alt uv",
+        "building height",
+        "measuredheight",
+        "heightaboveground value",
+        fold(HEIGHT_COLUMN),
+    ),
+    "floors": (
+        "piani",
+        "n piani",
+        "num piani",
+        "numero piani",
+        "npiani",
+        "floors",
+        "levels",
+        "building levels",
+        "storeysaboveground",
+        "numberoffloorsaboveground",
+    ),
     "name": ("nome", "denominazione", "name"),
     "use": ("uso", "destinazione", "destinazione d uso", "edifc uso", "use", "building"),
 }
@@ -63,7 +91,7 @@ class LayerInfo:
     """What the user sees of a layer before choosing how to read it.
 
     `crs_name` is None where the user must state an EPSG code. `suggested` maps "height", "floors", "name" and "use" to
-    columns with a usual name, to preselect in a form.
+    columns with a usual name, to preselect in a form. `notes` say what the file leaves open.
     """
 
     name: str
@@ -72,6 +100,7 @@ class LayerInfo:
     crs_name: str | None
     columns: tuple[ColumnInfo, ...]
     suggested: dict[str, str]
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -175,7 +204,7 @@ def _read(
         raise FormatError(f"il livello {quoted(layer)} è vuoto.")
     columns = [_column(source, name) for name in names]
     system, notes = choose_system(source.crs, epsg)
-    notes += source.notes if epsg is None else ()
+    notes += [note for note in source.notes if epsg is None or note != ASSUMED_WGS84]
 
     buildings, rejected, repaired = [], [], 0
     for number, (geometry, height, floors, name, use) in enumerate(
@@ -195,6 +224,8 @@ def _read(
         raise FormatError(f"nessun edificio è utilizzabile. Ad esempio, {rejected[0]}")
     if repaired:
         notes.append(f"Geometrie non valide (ad esempio con lati che si incrociano) corrette: {repaired}.")
+    if rounded := sum(bool(each.floors) and each.floors != _number(columns[1][each.number - 1]) for each in buildings):
+        notes.append(f"Edifici con più numeri di piani, o con una frazione, arrotondati per eccesso: {rounded}.")
     boxes = np.array([building.bounds for building in buildings])
     bounds = Bounds(*boxes[:, :2].min(axis=0).tolist(), *boxes[:, 2:].max(axis=0).tolist())
     notes += _height_notes(buildings, floor_height_m)
@@ -213,7 +244,7 @@ def _describe(name: str, layer: Layer) -> LayerInfo:
         for role, usual in _USUAL_NAMES.items()
         if (found := next((words for words in usual if words in by_words), None))
     }
-    return LayerInfo(name, len(layer.geometries), _count_polygons(layer), crs_name, columns, suggested)
+    return LayerInfo(name, len(layer.geometries), _count_polygons(layer), crs_name, columns, suggested, layer.notes)
 
 
 def _describe_column(name: str, values: list[Any]) -> ColumnInfo:
@@ -317,10 +348,29 @@ def _number(value: object) -> float | None:
         return None
 
 
+def _highest(values: Sequence[object]) -> float | None:
+    numbers = [number for number in map(_number, values) if number is not None]
+    return max(numbers) if numbers and len(numbers) == len(values) else None
+
+
+def _floors(value: object) -> int | None:
+    """The highest of a list or a range, such as "2;3" or "3-4", and a fraction rounded up.
+
+    A lone comma is a decimal mark in "2,5". In "2,8" it may as well part a list, so that is not read.
+    """
+    parts = value if isinstance(value, list) else [value]
+    if isinstance(value, str):
+        if (pair := re.fullmatch(r"([0-9]{1,3}),([1-46-9])", value.strip())) and int(pair[2]) != int(pair[1]) + 1:
+            return None
+        commas = "," if value.count(",") > 1 and ";" not in value else r",\s"
+        parts = re.split(rf"[;|]|{commas}|(?<=[0-9]) ?[-–] ?", value.strip("; "))
+    count = _highest(parts)
+    return math.ceil(round(count, 3)) if count is not None and 0.1 <= count <= MAX_FLOORS else None
+
+
 def _size(height: object, floors: object, floor_height_m: float, *, has_height: bool) -> tuple[float, bool, int | None]:
-    """Height, whether it comes from the floors, and floors."""
-    height_m, count = _number(height), _number(floors)
-    whole = int(count) if count is not None and count.is_integer() and 1 <= count <= MAX_FLOORS else None
+    """Height, whether it comes from the floors, and floors. Of several heights, as in "9;12", the highest."""
+    height_m, whole = _highest(height.split(";") if isinstance(height, str) else [height]), _floors(floors)
     if height_m is not None and HEIGHT_RANGE_M[0] <= height_m <= HEIGHT_RANGE_M[1]:
         return height_m, False, whole
     if whole:
@@ -332,7 +382,7 @@ def _size(height: object, floors: object, floor_height_m: float, *, has_height: 
     elif has_height:
         causes.append("manca l'altezza")
     if _text(floors):
-        causes.append(f"il numero di piani {quoted(floors)} non è un intero tra 1 e {MAX_FLOORS}")
+        causes.append(f"il numero di piani {quoted(floors)} non è un numero tra 1 e {MAX_FLOORS}")
     raise FormatError(" e ".join(causes or ["manca il numero di piani"]) + ".")
 
 

@@ -41,6 +41,11 @@ def declared_system(declared: int | str | None) -> ReferenceSystem:
         raise MissingCrsError("il sistema di riferimento del file è illeggibile o non è in uso in Italia") from None
 
 
+def is_same_system(one: ReferenceSystem, other: ReferenceSystem) -> bool:
+    """Whether two definitions are of one system, however they are spelt."""
+    return one.crs.equals(other.crs, ignore_axis_order=True) or one.name == other.name
+
+
 def choose_system(declared: int | str | None, epsg: int | None) -> tuple[ReferenceSystem, list[str]]:
     """The system to read a file in, and notes for the user. A stated `epsg` prevails over the file's."""
     if epsg is None:
@@ -53,6 +58,6 @@ def choose_system(declared: int | str | None, epsg: int | None) -> tuple[Referen
         own = declared_system(declared)
     except MissingCrsError:
         return chosen, []
-    if own.crs.equals(chosen.crs, ignore_axis_order=True) or own.name == chosen.name:
+    if is_same_system(own, chosen):
         return chosen, []
     return chosen, [f"Il file dichiara «{own.name}», ma è stato letto in «{chosen.name}», come richiesto."]

@@ -1,8 +1,9 @@
-"""The layers of a GeoJSON, GeoPackage or zipped shapefile, told apart by content.
+"""The layers of a GeoJSON, GeoPackage, KML, GML, DXF or zipped shapefile, told apart by content.
 
 GDAL opens whatever it recognises, including descriptions of other files and of remote services. So it never sees
 GeoJSON, which is parsed here, nor a .prj; it sees a shapefile or a GeoPackage only after its signature is checked,
-under a name of ours in an empty folder, and a GeoPackage only after all but its plain tables are removed.
+under a name of ours in an empty folder, and a GeoPackage only after all but its plain tables are removed. The
+modules of the other formats say what it sees of those.
 """
 
 import json
@@ -12,7 +13,7 @@ import tempfile
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -20,32 +21,23 @@ from typing import Any
 from apps.formats.errors import FormatError
 from apps.formats.gis.archive import MAX_GIS_BYTES, Archive
 from apps.formats.gis.crs import names_a_file
-from apps.formats.isolation import is_out_of_memory
+from apps.formats.gis.dxf import dxf_layers, is_dxf
+from apps.formats.gis.features import DAMAGED, Layer, as_columns, gdal_faults
+from apps.formats.gis.gml import gml_features, gml_layer
+from apps.formats.gis.kml import has_links, kml_layer
+from apps.formats.gis.markup import read_markup
 from apps.formats.limits import check_size, is_zip
 from apps.formats.values.text import clean_text, decode_text, detect_encoding, quoted
 
 MAX_FEATURES = 500_000
 MAX_LAYERS = 200
+ASSUMED_WGS84 = "Il GeoJSON non dichiara un sistema di riferimento: per lo standard (RFC 7946) è WGS84."
 
 _SQLITE = b"SQLite format 3\x00"
 _SHAPEFILE = b"\x00\x00\x27\x0a"
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")  # JSON can spell them, and a database cannot hold them
-_UNKNOWN = "il file non è un GeoJSON, un GeoPackage o uno shapefile in un archivio ZIP."
-_DAMAGED = "il file è danneggiato o incompleto: esportarlo di nuovo dal programma GIS."
-
-
-@dataclass(frozen=True)
-class Layer:
-    """The features of one layer as its file has them: their geometries and their columns.
-
-    `geometries` are shapely's, or None where absent or unreadable; `crs` is an EPSG code or WKT, if declared.
-    """
-
-    crs: int | str | None
-    geometries: list[Any]
-    columns: dict[str, list[Any]]
-    notes: tuple[str, ...] = ()
-
+_CAD = re.compile(rb"AC10[0-9]{2}\0|AutoCAD Binary DXF")
+_UNKNOWN = "il file non è un GeoJSON, un GeoPackage, un KML o KMZ, un GML, un DXF o uno shapefile in un archivio ZIP."
 
 Loaders = dict[str, Callable[[], Layer]]
 
@@ -68,16 +60,75 @@ def _single(data: bytes, folder: Path) -> Loaders:
         return _geopackage(data, folder)
     if data.startswith(_SHAPEFILE):
         raise FormatError("il solo file .shp non basta: caricare un archivio ZIP con i file .shp, .shx, .dbf e .prj.")
-    return _geojson(data)
+    if _CAD.match(data):
+        raise FormatError("il file è un DWG o un DXF binario: salvarlo come DXF ASCII dal programma CAD.")
+    try:
+        text = decode_text(data)
+    except FormatError:
+        raise FormatError(_UNKNOWN) from None
+    if text.lstrip().startswith("{"):
+        return _geojson(text)
+    if text.lstrip().startswith("<"):
+        return _markup(text, folder)
+    if not is_dxf(text):
+        raise FormatError(_UNKNOWN)
+    if not (layers := dxf_layers(text, folder)):
+        raise FormatError("il DXF non contiene sagome chiuse: servono polilinee chiuse, non linee separate.")
+    return {name: partial(_counted, layer) for name, layer in layers.items()}
+
+
+def _markup(text: str, folder: Path) -> Loaders:
+    root = read_markup(text)
+    if root.tag in ("kml", "Document", "Folder", "Placemark"):
+        if (layer := kml_layer(root)).geometries or not has_links(root):
+            return {"KML": partial(_counted, layer)}
+        raise _OnlyLinksError(
+            "il KML rimanda soltanto ad altri file o indirizzi (NetworkLink), che non sono letti: caricare il file "
+            "che contiene gli edifici."
+        )
+    if not (types := gml_features(root)):
+        raise FormatError(f"il file XML (elemento {quoted(root.tag)}) non è un KML, né un GML che contenga elementi.")
+    _check_count(max(map(len, types.values())))
+    return {name: partial(gml_layer, root, features, folder) for name, features in types.items()}
+
+
+class _OnlyLinksError(FormatError):
+    """A KML that holds nothing but links, as the index of a KMZ may."""
+
+
+def _counted(layer: Layer) -> Layer:
+    _check_count(len(layer.geometries))
+    return layer
 
 
 def _zipped(archive: Archive, folder: Path) -> Loaders:
     if names := archive.names(".shp"):
         return {name[:-4]: partial(_shapefile, archive, name, folder / str(n)) for n, name in enumerate(names)}
-    others = archive.names(".gpkg", ".geojson", ".json")
-    if len(others) != 1:
-        raise FormatError("l'archivio deve contenere uno shapefile, oppure un solo GeoPackage o GeoJSON.")
-    return _single(archive.read(others[0]), folder)
+    if len(others := archive.names(".gpkg", ".geojson", ".json")) == 1:
+        return _single(archive.read(others[0]), folder)
+    if not (names := archive.names(".kml", ".gml", ".dxf") or archive.names(".xml")) or len(others) > 1:
+        raise FormatError(
+            "l'archivio deve contenere degli shapefile, dei KML, GML o DXF, oppure un solo GeoPackage o GeoJSON. "
+            "Un KMZ va caricato così com'è."
+        )
+    loaders: Loaders = {}
+    for number, name in enumerate(names):
+        (own := folder / str(number)).mkdir()
+        try:
+            found = _single(archive.read(name), own)
+        except FormatError as error:
+            if isinstance(error, _OnlyLinksError) and (loaders or name != names[-1]):
+                continue
+            raise FormatError(f"{quoted(name)}: {error}") from None
+        prefix = f"{name}: " if len(names) > 1 else ""
+        loaders |= {prefix + layer: partial(_with_prj, load, archive, name) for layer, load in found.items()}
+    return loaders
+
+
+def _with_prj(load: Callable[[], Layer], archive: Archive, name: str) -> Layer:
+    """A layer that declares no system takes that of the .prj beside its file."""
+    layer, projection = load(), archive.beside(name, ".prj")
+    return replace(layer, crs=projection.decode("utf-8-sig", "replace")) if projection and not layer.crs else layer
 
 
 def _shapefile(archive: Archive, name: str, folder: Path) -> Layer:
@@ -92,19 +143,30 @@ def _shapefile(archive: Archive, name: str, folder: Path) -> Layer:
     records = int.from_bytes((folder / "layer.dbf").read_bytes()[4:8], "little")
     if records != ((folder / "layer.shx").stat().st_size - 100) // 8:
         raise FormatError(f"i file .shp e .dbf di {quoted(name)} non hanno gli stessi elementi: esportarli di nuovo.")
-    if code_page := archive.beside(name, ".cpg") or _undeclared_code_page((folder / "layer.dbf").read_bytes()):
-        (folder / "layer.cpg").write_bytes(code_page[:32])
-    layer = _load(str(folder / "layer.shp"), None)
-    projection = archive.beside(name, ".prj")
-    return Layer(projection.decode("utf-8-sig", "replace") if projection else None, layer.geometries, layer.columns)
+    code_page = (archive.beside(name, ".cpg") or b"")[:32].strip()
+    encoding = _encoding_to_find((folder / "layer.dbf").read_bytes(), code_page)
+    if code_page or encoding:
+        (folder / "layer.cpg").write_bytes(b"ISO-8859-1" if encoding else code_page)
+    layer = _with_prj(lambda: replace(_load(str(folder / "layer.shp"), None), crs=None), archive, name)
+    if not encoding:
+        return layer
+
+    def decoded(value: Any) -> Any:
+        return value.encode("latin-1").decode(encoding, "replace") if isinstance(value, str) else value
+
+    return replace(layer, columns={decoded(key): list(map(decoded, values)) for key, values in layer.columns.items()})
 
 
-def _undeclared_code_page(table: bytes) -> bytes | None:
-    """What a .cpg would say of a .dbf whose header names no language. GDAL would take it as Latin-1."""
-    if table[29]:
+def _encoding_to_find(table: bytes, code_page: bytes) -> str | None:
+    """The encoding of the names and values of a .dbf that declares none, or UTF-8; None where GDAL can be trusted.
+
+    GDAL fails on a name in another encoding, and on UTF-8 that the width of a field has cut inside a letter.
+    """
+    if not re.search(rb"(?i)utf|65001", code_page) and (code_page or table[29]):
         return None
-    encoding = detect_encoding(table[int.from_bytes(table[8:10], "little") :].replace(b"\0", b" "))[0]
-    return {"utf-8": b"UTF-8", "cp1252": b"1252", "cp850": b"850"}.get(encoding)
+    start = int.from_bytes(table[8:10], "little")
+    names = [table[at : at + 11].partition(b"\0")[0] for at in range(32, start - 31, 32)]
+    return detect_encoding(b" ".join([*names, table[start:].replace(b"\0", b" ")]))[0]
 
 
 def _is_whole(extension: str, content: bytes) -> bool:
@@ -132,9 +194,9 @@ def _geopackage(data: bytes, folder: Path) -> Loaders:
             database.execute("PRAGMA trusted_schema = OFF")
             _forget_systems_in_files(database)
     except (sqlite3.Error, UnicodeDecodeError):
-        raise FormatError(_DAMAGED) from None
+        raise FormatError(DAMAGED) from None
     source = f"GPKG:{path}"
-    with _gdal_faults():
+    with gdal_faults():
         return {str(name): partial(_load, source, str(name)) for name, kind in pyogrio.list_layers(source) if kind}
 
 
@@ -148,25 +210,11 @@ def _forget_systems_in_files(database: sqlite3.Connection) -> None:
             database.executemany(f"UPDATE gpkg_spatial_ref_sys SET {column} = 'undefined' WHERE srs_id IS ?", named)
 
 
-@contextmanager
-def _gdal_faults() -> Iterator[None]:
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            yield
-    except FormatError:
-        raise
-    except Exception as fault:  # pyogrio lets GDAL's own error classes through, which share no base with its own
-        if is_out_of_memory(fault):
-            raise
-        raise FormatError(_DAMAGED) from fault
-
-
 def _load(source: str, name: str | None) -> Layer:
     import pyogrio.raw
     import shapely
 
-    with _gdal_faults():
+    with gdal_faults():
         _check_count(pyogrio.read_info(source, layer=name, force_feature_count=True)["features"])
         meta, _, wkb, values = pyogrio.raw.read(source, layer=name, force_2d=True, datetime_as_string=True)
         geometries = list(shapely.from_wkb(wkb, on_invalid="fix"))
@@ -184,20 +232,14 @@ def _check_count(features: int) -> None:
         raise FormatError(f"il livello supera il limite di {MAX_FEATURES} elementi: dividerlo in più parti.")
 
 
-def _geojson(data: bytes) -> Loaders:
-    try:
-        text = decode_text(data)
-    except FormatError:
-        raise FormatError(_UNKNOWN) from None
-    if not text.lstrip().startswith("{"):
-        raise FormatError(_UNKNOWN)
+def _geojson(text: str) -> Loaders:
     try:
         document = json.loads(text)
     except json.JSONDecodeError as fault:
         cause = f"il GeoJSON è incompleto o ha un errore di sintassi al carattere {fault.colno}: esportarlo di nuovo."
         raise FormatError(cause, row=fault.lineno) from None
     except (ValueError, RecursionError):
-        raise FormatError(_DAMAGED) from None
+        raise FormatError(DAMAGED) from None
     features = [document] if document.get("type") == "Feature" else document.get("features")
     if document.get("type") not in ("Feature", "FeatureCollection") or not isinstance(features, list):
         raise FormatError("il file JSON non è un GeoJSON: deve contenere una «FeatureCollection».")
@@ -216,16 +258,12 @@ def _geojson_layer(crs: object, features: list[Any]) -> Layer:
         if geometry is None:
             geometries[index] = _lenient_shape(features[index].get("geometry"))
     properties = [found if isinstance(found := feature.get("properties"), dict) else {} for feature in features]
-    names = dict.fromkeys(name for row in properties for name in row)
-    if len(names) * len(features) > 100 * MAX_FEATURES:
-        raise FormatError("il livello ha troppi attributi: esportare solo le colonne che servono.")
-    columns = {_UNSTORABLE.sub("\ufffd", name): [row.get(name) for row in properties] for name in names}
+    columns = {_UNSTORABLE.sub("\ufffd", name): values for name, values in as_columns(properties).items()}
     if crs is not None:
         return Layer(_named_crs(crs), geometries, columns)
     if any(geometry is not None and abs(geometry.bounds[3]) > 180 for geometry in geometries[:1000]):
         return Layer(None, geometries, columns)
-    note = "Il GeoJSON non dichiara un sistema di riferimento: per lo standard (RFC 7946) è WGS84."
-    return Layer(4326, geometries, columns, (note,))
+    return Layer(4326, geometries, columns, (ASSUMED_WGS84,))
 
 
 def _lenient_shape(geometry: Any) -> Any:

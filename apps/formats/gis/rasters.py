@@ -1,7 +1,7 @@
-"""The cells of a GeoTIFF or an ESRI ASCII grid, as the file has them.
+"""The cells of a GeoTIFF, an ESRI grid (.asc or .flt) or an .xyz file, as the file has them.
 
-GDAL is allowed its GeoTIFF driver only, on bytes in memory and with no side files. ASCII grids are parsed here, since
-GDAL reads a cell that is not a number as zero.
+GDAL is allowed its GeoTIFF driver only, on bytes in memory and with no side files. The others are parsed here, since
+GDAL reads a cell that is not a number as zero, and assumes what the header of an .flt leaves out.
 """
 
 import re
@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from apps.formats.errors import FormatError
 from apps.formats.gis.crs import names_a_file
+from apps.formats.gis.point_grids import fill_grid, grid_axis, is_point_grid, read_points
 from apps.formats.values.text import decode_text, quoted
 
 MAX_CELLS = 36_000_000  # 6 km square at 1 m, 60 km at 10 m
@@ -24,8 +25,14 @@ MAX_SIDE_CELLS = 100_000  # A thin strip is stored in square tiles, and costs as
 
 _TIFF = (b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+")
 _CITED_WKT = re.compile(rb"ESRI PE String = ([^\0]*)")
-_UNKNOWN = "il file non è un GeoTIFF né una griglia ASCII (ESRI .asc)."
-_KEYS = "ncols|nrows|[xy]ll(?:corner|center)|cellsize|d[xy]|nodata_value"
+_UNKNOWN = (
+    "il file non è un GeoTIFF né una griglia ASCII (ESRI .asc) o un .xyz. Un .flt va caricato in un archivio ZIP, "
+    "con il suo .hdr."
+)
+_BYTE_ORDERS = {"lsbfirst": "<f4", "i": "<f4", "msbfirst": ">f4", "m": ">f4"}
+_SYNONYMS = {"xdim": "dx", "ydim": "dy", "nodata": "nodata_value"}
+_ONE_FLOAT_BAND = {"nbands": "1", "nbits": "32", "pixeltype": "float", "skipbytes": "0"}
+_KEYS = "ncols|nrows|[xy]ll(?:corner|center)|cellsize|ul[xy]map|d[xy]|nodata_value"
 _HEADER_LINE = re.compile(rf"\s*({_KEYS})[ \t]+(\S+)[ \t]*(?:\n|$)", re.IGNORECASE)
 _PIECE = re.compile(r".{1,100000}\S*", re.DOTALL)  # whole words, however long or short the lines are
 _METRES = ("", "m", "metre", "meter", "metres", "meters", "metri")
@@ -45,8 +52,44 @@ class RasterFile:
 
 
 def read_raster(data: bytes) -> RasterFile:
-    """Read a GeoTIFF or an ESRI ASCII grid, told apart by content."""
-    return _geotiff(data) if data.startswith(_TIFF) else _ascii_grid(data)
+    """Read a GeoTIFF, an ESRI ASCII grid or an .xyz file, told apart by content."""
+    if data.startswith(_TIFF):
+        return _geotiff(data)
+    try:
+        text = decode_text(data)
+    except FormatError:
+        raise FormatError(_UNKNOWN) from None
+    if not _HEADER_LINE.match(text) and is_point_grid(text):
+        return _point_grid(text)
+    header, start = _header(text)
+    return _placed(_cells(text, start, *_shape(header)), header)
+
+
+def read_float_grid(data: bytes, description: bytes) -> RasterFile:
+    """Read an ESRI .flt, given its .hdr as ArcGIS or GDAL writes it."""
+    lines = (line.split() for line in decode_text(description).lower().split("\n"))
+    pairs = [(_SYNONYMS.get(words[0], words[0]), words[1]) for words in lines if len(words) == 2]
+    stated = dict(pairs)
+    if stated.get("byteorder") not in _BYTE_ORDERS:
+        raise FormatError("il file .hdr non indica l'ordine dei byte: «byteorder» deve essere LSBFIRST o MSBFIRST.")
+    if any(stated.get(key, value) != value for key, value in _ONE_FLOAT_BAND.items()):
+        raise FormatError("il file .hdr non descrive una sola banda di numeri a 32 bit: esportarlo come GeoTIFF.")
+    if (unit := stated.get("zunits", "")) not in (*_METRES, "no"):
+        raise FormatError(f"le quote sono in {quoted(unit)}: convertirle in metri.")
+    header, _ = _header("".join(f"{key} {value}\n" for key, value in pairs if re.fullmatch(_KEYS, key)))
+    rows, columns = _shape(header)
+    if len(data) != 4 * rows * columns:
+        raise FormatError(
+            f"il file .hdr annuncia {rows * columns} quote ({columns} × {rows}), ma il .flt ne ha {len(data) // 4}: "
+            "è incompleto, o i due file non vanno insieme."
+        )
+    values = np.frombuffer(data, _BYTE_ORDERS[stated["byteorder"]]).astype(np.float32).reshape(rows, columns)
+    # Ordinary altitudes with their bytes reversed are numbers such as 1e-41, which would pass for sea level.
+    if np.count_nonzero((values != 0) & (np.abs(values) < 1e-20)) > values.size / 10:
+        raise FormatError(
+            "le quote non hanno senso nell'ordine dei byte indicato dal file .hdr: correggere «byteorder»."
+        )
+    return _placed(values, header)
 
 
 @contextmanager
@@ -80,7 +123,8 @@ def write_geotiff(
         return bytes(memory.read())
 
 
-def _check_cells(columns: float, rows: float) -> None:
+def check_cells(columns: float, rows: float) -> None:
+    """Refuse a grid over the limits."""
     if columns * rows > MAX_CELLS:
         raise FormatError(
             f"la griglia supera il limite di {MAX_CELLS // 1_000_000} milioni di celle: ritagliarla, dividerla o "
@@ -105,8 +149,8 @@ def _geotiff(data: bytes) -> RasterFile:
 
 
 def _band(dataset: Any) -> RasterFile:
-    _check_cells(dataset.width, dataset.height)
-    _check_cells(*dataset.block_shapes[0])
+    check_cells(dataset.width, dataset.height)
+    check_cells(*dataset.block_shapes[0])
     if dataset.count != 1 or "complex" in dataset.dtypes[0] or dataset.colorinterp[0].name == "palette":
         raise FormatError("il GeoTIFF sembra un'immagine: un modello del terreno ha una sola banda, con le quote.")
     if dataset.transform.is_identity:
@@ -120,26 +164,38 @@ def _band(dataset: Any) -> RasterFile:
     return RasterFile(values, tuple(dataset.transform)[:6], dataset.crs.to_wkt() if dataset.crs else None)
 
 
-def _ascii_grid(data: bytes) -> RasterFile:
-    try:
-        text = decode_text(data)
-    except FormatError:
-        raise FormatError(_UNKNOWN) from None
-    header, start = _header(text)
+def _point_grid(text: str) -> RasterFile:
+    points = read_points(text)
+    (columns, west, width), (rows, south, height) = grid_axis(points[:, 0]), grid_axis(points[:, 1])
+    check_cells(int(columns.max()) + 1, int(rows.max()) + 1)
+    header = {"xllcenter": west, "yllcenter": south, "dx": width, "dy": height}
+    return _placed(fill_grid(rows, columns, points)[::-1], header)
+
+
+def _shape(header: dict[str, float]) -> tuple[int, int]:
+    """The rows and columns that an ESRI header announces."""
     columns, rows = header["ncols"], header["nrows"]
     if not all(count >= 1 and count.is_integer() for count in (columns, rows)):
         raise FormatError("«ncols» e «nrows» devono essere numeri interi positivi.")
-    _check_cells(columns, rows)
-    width, height = header["dx"], header["dy"]
-    if not (width > 0 and height > 0):
+    check_cells(columns, rows)
+    if not (header["dx"] > 0 and header["dy"] > 0):
         raise FormatError("«cellsize» deve essere un numero positivo.")
-    west = header["xllcorner"] if "xllcorner" in header else header["xllcenter"] - width / 2
-    south = header["yllcorner"] if "yllcorner" in header else header["yllcenter"] - height / 2
-    values = _cells(text, start, int(rows), int(columns))
+    return int(rows), int(columns)
+
+
+def _placed(values: NDArray[np.float32], header: dict[str, float]) -> RasterFile:
+    """Rows that run from the north, placed as an ESRI header says."""
+    width, height = header["dx"], header["dy"]
+    if "ulxmap" in header and "ulymap" in header:
+        west, north = header["ulxmap"] - width / 2, header["ulymap"] + height / 2
+    else:
+        west = header["xllcorner"] if "xllcorner" in header else header["xllcenter"] - width / 2
+        south = header["yllcorner"] if "yllcorner" in header else header["yllcenter"] - height / 2
+        north = south + len(values) * height
     if "nodata_value" in header:
         with np.errstate(over="ignore"):
             values[values == np.float32(header["nodata_value"])] = np.nan
-    return RasterFile(values, (width, 0.0, west, 0.0, -height, south + rows * height))
+    return RasterFile(values, (width, 0.0, west, 0.0, -height, north))
 
 
 def _header(text: str) -> tuple[dict[str, float], int]:
@@ -158,7 +214,9 @@ def _header(text: str) -> tuple[dict[str, float], int]:
         raise FormatError(_UNKNOWN)
     if "cellsize" in header:
         header["dx"] = header["dy"] = header["cellsize"]
-    needed = [("ncols",), ("nrows",), ("xllcorner", "xllcenter"), ("yllcorner", "yllcenter")]
+    needed: list[tuple[str, ...]] = [("ncols",), ("nrows",)]
+    if not ("ulxmap" in header and "ulymap" in header):
+        needed += [("xllcorner", "xllcenter"), ("yllcorner", "yllcenter")]
     for keys in (*needed, ("cellsize", "dx"), ("cellsize", "dy")):
         if not any(key in header for key in keys):
             raise FormatError(f"nell'intestazione della griglia manca «{keys[0]}».")

@@ -5,7 +5,10 @@ The stored file keeps the upload's own grid and reference system, so heights are
 Altitudes are taken as metres above sea level. No vertical datum is converted.
 """
 
-from dataclasses import dataclass, field
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,15 +20,31 @@ from apps.formats.geo.datums import ReferenceSystem, reference_system
 from apps.formats.geo.geodesy import Bounds, Floats, LocalFrame, distance_m
 from apps.formats.geo.italy import in_italy
 from apps.formats.gis.archive import MAX_GIS_BYTES, Archive
-from apps.formats.gis.crs import OUTSIDE_ITALY, choose_system
-from apps.formats.gis.rasters import RasterFile, open_geotiff, read_raster, write_geotiff
-from apps.formats.limits import check_size, is_zip
+from apps.formats.gis.crs import (
+    MAX_WKT_CHARS,
+    OUTSIDE_ITALY,
+    MissingCrsError,
+    choose_system,
+    declared_system,
+    is_same_system,
+)
+from apps.formats.gis.mosaic import join_tiles
+from apps.formats.gis.rasters import MAX_CELLS, RasterFile, open_geotiff, read_float_grid, read_raster, write_geotiff
+from apps.formats.isolation import Budget, run_isolated
+from apps.formats.limits import MEGABYTE, check_size, is_zip
 from apps.formats.values.numbers import format_number
+from apps.formats.values.text import listed, quoted
 
 ALTITUDE_RANGE_M = (-50.0, 4900.0)  # Italy's land lies between about −4 m and Monte Bianco
 CELL_RANGE_M = (0.05, 1000.0)
 
 _SYSTEM_TAG = "DM381_WKT"  # GeoTIFF's own keys cannot hold every system as it was declared
+_SCALE_TOLERANCE = 1.01  # a projection's metre is not quite one on the ground
+_BUDGET = Budget(
+    3072 * MEGABYTE,
+    300,
+    "il file è danneggiato o troppo grande per essere letto: dividerlo in più parti, o esportarlo come GeoTIFF.",
+)
 _ZERO_GAP_M = 50.0
 _MAX_FILL_VALUES = 3
 
@@ -50,22 +69,28 @@ class TerrainModel:
 
 
 def read_terrain(data: bytes, *, prj: bytes | None = None, epsg: int | None = None) -> TerrainModel:
-    """Read a terrain model from a GeoTIFF or an ASCII grid, alone or zipped with its .prj.
+    """Read a terrain model, in a child process: a GeoTIFF, an ASCII grid, an .xyz file, or a ZIP of tiles.
 
-    Raises `MissingCrsError` where `epsg` is needed.
+    The tiles may also be ESRI .flt files. `prj` is the system of what declares none. Raises `MissingCrsError` where
+    `epsg` is needed.
     """
     check_size(data, MAX_GIS_BYTES)
-    if is_zip(data):
-        archive = Archive(data)
-        names = archive.names(".tif", ".tiff", ".asc") or archive.names(".txt", ".grd")
-        if len(names) != 1:
-            raise FormatError("l'archivio deve contenere un solo GeoTIFF o una sola griglia ASCII, con il suo .prj.")
-        data, prj = archive.read(names[0]), prj or archive.beside(names[0], ".prj")
-    raster = read_raster(data)
-    system, notes = choose_system(raster.wkt or (prj.decode("utf-8-sig", "replace") if prj else None), epsg)
+    return run_isolated(_BUDGET, _read, data, prj, epsg)
+
+
+def _read(data: bytes, prj: bytes | None, epsg: int | None) -> TerrainModel:
+    tiles, notes = _tiles(Archive(data), prj) if is_zip(data) else ({"": _described(read_raster(data), prj)}, [])
+    system, system_notes = _common_system(tiles, epsg)
+    for name, tile in tiles.items():
+        try:
+            _extent(tile, system)
+        except FormatError as error:
+            raise FormatError(f"{quoted(name)}: {error}") if name else error from None
+    notes += system_notes + _clear_fill_values([tile.values for tile in tiles.values()])
+    raster, joining_notes = join_tiles(tiles)
+    notes += joining_notes
     bounds, cell_m = _extent(raster, system)
     values = raster.values
-    notes += _clear_fill_values(values)
     missing = int(np.isnan(values).sum())
     if missing == values.size:
         raise FormatError("il file non contiene quote: tutte le celle sono senza dato.")
@@ -74,6 +99,61 @@ def read_terrain(data: bytes, *, prj: bytes | None = None, epsg: int | None = No
     rows, columns = values.shape
     lowest_m, highest_m = float(np.nanmin(values)), float(np.nanmax(values))
     return TerrainModel(stored, bounds, system.name, columns, rows, cell_m, lowest_m, highest_m, missing, tuple(notes))
+
+
+def _tiles(archive: Archive, prj: bytes | None) -> tuple[dict[str, RasterFile], list[str]]:
+    """The grids of an archive by name, and a note of the files that may be others and were not read."""
+    names = sorted(archive.names(".tif", ".tiff", ".asc", ".xyz", ".flt") or archive.names(".txt", ".grd", ".csv"))
+    if not names:
+        raise FormatError(
+            "l'archivio non contiene GeoTIFF, griglie ASCII, .xyz o .flt. Gli archivi al suo interno non sono aperti."
+        )
+    tiles, cells, projections = {}, 0, archive.names(".prj")
+    if len(projections) == 1 and not any(archive.beside(name, ".prj") for name in names):
+        prj = prj or archive.read(projections[0])  # It is no tile's own, so it is the set's.
+    for name in names:
+        try:
+            if not name.lower().endswith(".flt"):
+                tile = read_raster(archive.read(name))
+            elif description := archive.beside(name, ".hdr"):
+                tile = read_float_grid(archive.read(name), description)
+            else:
+                raise FormatError("nell'archivio manca il suo file .hdr: aggiungerlo.")
+            own = archive.beside(name, ".prj")
+            tiles[name] = _described(tile, (prj or own) if len(names) == 1 else (own or prj))
+        except FormatError as error:
+            raise FormatError(f"{quoted(name)}: {error}") from None
+        if (cells := cells + tile.values.size) > 2 * MAX_CELLS:
+            raise FormatError("i riquadri superano insieme il limite di celle: dividerli in più archivi.")
+    others = archive.names(".zip", ".gz", ".7z", ".txt", ".grd", ".csv", ".img", ".bil", ".adf", ".hgt", ".dem")
+    unread = [name for name in others if name not in tiles]
+    return tiles, [f"File dell'archivio che non sono stati letti: {listed(unread, 10)}."] if unread else []
+
+
+def _described(raster: RasterFile, prj: bytes | None) -> RasterFile:
+    """The grid with the system of its .prj, if it has none of its own."""
+    wkt = raster.wkt or (prj.decode("utf-8-sig", "replace") if prj else None)
+    if wkt and re.search(r"(?is)(?:zunits\s+|VERT_?C.*UNIT\[\W*(?:US survey )?)f(?:ee|oo)t", wkt[:MAX_WKT_CHARS]):
+        raise FormatError("le quote sono in piedi: convertirle in metri.")
+    return replace(raster, wkt=wkt)
+
+
+def _common_system(tiles: dict[str, RasterFile], epsg: int | None) -> tuple[ReferenceSystem, list[str]]:
+    """The one system of all the tiles. What one of them declares says nothing of the others."""
+    declared: dict[str, ReferenceSystem] = {}
+    for name, tile in tiles.items():
+        with suppress(MissingCrsError):
+            declared[name] = declared_system(tile.wkt)
+    first = next(iter(declared or tiles))
+    for name in tiles if declared else ():
+        if name not in declared and epsg is None:
+            raise MissingCrsError(f"{quoted(name)} non dichiara un sistema di riferimento leggibile")
+        if name in declared and not is_same_system(declared[name], declared[first]):
+            raise FormatError(
+                f"{quoted(first)} è in «{declared[first].name}» e {quoted(name)} in «{declared[name].name}»: "
+                "caricare un archivio per ogni sistema di riferimento."
+            )
+    return choose_system(tiles[first].wkt, epsg)
 
 
 def sample_terrain(stored: bytes | Path, frame: LocalFrame, x_m: ArrayLike, y_m: ArrayLike) -> Floats:
@@ -143,7 +223,8 @@ def _extent(raster: RasterFile, system: ReferenceSystem) -> tuple[Bounds, float]
         distance_m(latitude[5, 0], longitude[5, 0], latitude[5, -1], longitude[5, -1]) / columns,
         distance_m(latitude[0, 5], longitude[0, 5], latitude[-1, 5], longitude[-1, 5]) / rows,
     )
-    if min(sides_m) < CELL_RANGE_M[0] or max(sides_m) > CELL_RANGE_M[1] or a * e == b * d:
+    smallest_m, largest_m = CELL_RANGE_M[0] / _SCALE_TOLERANCE, CELL_RANGE_M[1] * _SCALE_TOLERANCE
+    if min(sides_m) < smallest_m or max(sides_m) > largest_m or a * e == b * d:
         raise FormatError(
             "le celle devono misurare tra 5 cm e 1 km: controllare il loro lato e il sistema di riferimento."
         )
@@ -151,26 +232,30 @@ def _extent(raster: RasterFile, system: ReferenceSystem) -> tuple[Bounds, float]
     return bounds, max(sides_m)
 
 
-def _clear_fill_values(values: NDArray[np.float32]) -> list[str]:
+def _clear_fill_values(tiles: Sequence[NDArray[np.float32]]) -> list[str]:
     """Turn into NaN what stands for "no data" without being declared so, and say what it was."""
-    notes = []
-    values[np.isinf(values)] = np.nan
-    impossible = (values < ALTITUDE_RANGE_M[0]) | (values > ALTITUDE_RANGE_M[1])
-    if impossible.any():
-        found = np.unique(values[impossible])
+    notes, fills = [], []
+    for values in tiles:
+        values[np.isinf(values)] = np.nan
+        impossible = (values < ALTITUDE_RANGE_M[0]) | (values > ALTITUDE_RANGE_M[1])
+        fills.append(values[impossible])
+        values[impossible] = np.nan
+    if (found := np.unique(np.concatenate(fills))).size:
         if np.count_nonzero(found > 0) > _MAX_FILL_VALUES:
             raise FormatError("molte quote superano i 4900 m: controllare che siano metri e non centimetri o piedi.")
         shown = "; ".join(f"{value:g}".replace(".", ",") for value in found[:_MAX_FILL_VALUES])
         shown += "…" if found.size > _MAX_FILL_VALUES else ""
-        notes.append(f"Celle con una quota impossibile ({shown}), considerate senza dato: {impossible.sum()}.")
-        values[impossible] = np.nan
-    zero = values == 0
-    if zero.any():
-        lowest_m = float(np.min(values, where=~zero & ~np.isnan(values), initial=np.inf))
-        if _ZERO_GAP_M < lowest_m < np.inf:
-            notes.append(
-                f"Celle a quota 0, considerate senza dato perché le altre partono da {format_number(lowest_m, 0)} m: "
-                f"{zero.sum()}."
-            )
+        notes.append(f"Celle con una quota impossibile ({shown}), considerate senza dato: {sum(map(len, fills))}.")
+    lowest = [float(np.min(values, where=(values != 0) & ~np.isnan(values), initial=np.inf)) for values in tiles]
+    zeros, floor_m = 0, np.inf
+    for values, own_m in zip(tiles, lowest, strict=True):
+        lowest_m = own_m if own_m < np.inf else min(lowest)  # A tile of zeros alone is judged by the others.
+        if _ZERO_GAP_M < lowest_m < np.inf and (zero := values == 0).any():
+            zeros, floor_m = zeros + int(zero.sum()), min(floor_m, lowest_m)
             values[zero] = np.nan
+    if zeros:
+        notes.append(
+            f"Celle a quota 0, considerate senza dato perché le altre partono da {format_number(floor_m, 0)} m: "
+            f"{zeros}."
+        )
     return notes
