@@ -1,17 +1,18 @@
-"""The jobs that import large files."""
+"""The jobs that import large files, and the chore that reads old patterns again."""
 
+from datetime import timedelta
 from typing import Any
 
 from django.utils.translation import gettext as _
 
-from apps.catasto.models import BoundarySet, BuildingSet, RegisterImport
-from apps.catasto.services import boundaries, geodata, imports
+from apps.catasto.models import BoundarySet, BuildingSet, PatternImport, RegisterImport
+from apps.catasto.services import boundaries, geodata, imports, pattern_library, pattern_review
 from apps.catasto.snapshots.import_options import Options
 from apps.compliance.errors import InputError
 from apps.formats.gis.boundaries import read_boundaries
 from apps.formats.gis.buildings import read_buildings
 from apps.formats.readers.register import Register
-from apps.jobs.registry import handler
+from apps.jobs.registry import handler, periodic
 from apps.jobs.runner import Run
 
 
@@ -64,3 +65,23 @@ def import_boundaries(run: Run) -> None:
     run.progress(60, _("Salvataggio di %d confini") % len(found.comuni))
     with run.saving():
         run.produced(boundaries.store_boundaries(run.actor, upload, found))
+
+
+@handler(pattern_library.PREVIEW_JOB)
+def preview_patterns(run: Run) -> None:
+    """Read a library of patterns, and save the preview of its import."""
+    source = PatternImport.objects.get(pk=run.item)
+    run.produced(pattern_library.preview_library(run.actor, source, run.progress))
+
+
+@handler(pattern_library.IMPORT_JOB)
+def import_patterns(run: Run) -> None:
+    """Store a library of patterns. It commits as it goes, and a second attempt adds only what is missing."""
+    source = PatternImport.objects.get(pk=run.item)
+    run.produced(pattern_library.import_library(run.actor, source, run.progress))
+
+
+@periodic(timedelta(days=1))
+def reread_patterns() -> None:
+    """Read again the patterns that an earlier reader stored."""
+    pattern_review.reread_stored()

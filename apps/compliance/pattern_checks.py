@@ -12,7 +12,6 @@ from apps.compliance.patterns import (
     STATED_TILT_TOLERANCE_DEG,
     Pattern,
     rounded,
-    signed_deg,
 )
 from apps.compliance.validation import italian
 
@@ -67,7 +66,7 @@ def plausibility_warnings(pattern: Pattern) -> list[str]:
             f"{rounded(tilt)}°: fa fede il diagramma."
         )
     front = zip(pattern.vertical.angles_deg, pattern.vertical.losses_db, strict=True)
-    in_front = min((loss for angle, loss in front if abs(signed_deg(angle)) <= 90), default=0.0)
+    in_front = min((loss for angle, loss in front if angle <= 90 or angle >= 270), default=0.0)
     if in_front > NORMALISATION_WARNING_DB:
         warnings.append(
             f"Il massimo del diagramma verticale è nella metà posteriore: quella frontale, usata nel calcolo, resta "

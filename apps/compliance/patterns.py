@@ -58,7 +58,8 @@ def eirp_from_erp_w(erp_w: float) -> float:
 
 def wrap_deg(angle_deg: float) -> float:
     """The same direction in [0, 360), without floating-point dust."""
-    return round(float(angle_deg) % 360, _ANGLE_DECIMALS) % 360
+    angle = float(angle_deg) % 360
+    return (angle if angle.is_integer() else round(angle, _ANGLE_DECIMALS)) % 360
 
 
 def signed_deg(angle_deg: float) -> float:
@@ -89,7 +90,7 @@ class Cut:
     losses_db: tuple[float, ...]
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "angles_deg", tuple(float(angle) for angle in self.angles_deg))
+        object.__setattr__(self, "angles_deg", tuple(map(float, self.angles_deg)))
         object.__setattr__(self, "losses_db", tuple(float(loss) + 0.0 for loss in self.losses_db))
         if not self.angles_deg or len(self.angles_deg) != len(self.losses_db):
             raise InputError("Un diagramma deve avere almeno un angolo e un'attenuazione per ogni angolo.")
@@ -161,6 +162,11 @@ class Cut:
     def mirrored(self) -> "Cut":
         """The same cut with its angles run the other way."""
         return Cut.from_points((-angle for angle in self.angles_deg), self.losses_db)
+
+    def envelope(self, other: "Cut") -> "Cut":
+        """The lesser loss of two cuts, at the angles of both. Between those it never overstates a loss."""
+        angles = np.union1d(self.angles_deg, other.angles_deg)
+        return Cut(tuple(angles), tuple(np.round(np.minimum(self.loss_db(angles), other.loss_db(angles)), 10)))
 
     @cached_property
     def peaks_deg(self) -> tuple[float, ...]:

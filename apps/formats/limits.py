@@ -1,6 +1,6 @@
 """The stated size limits of uploads, and a ZIP opener that enforces them before unpacking anything.
 
-An archive inside an archive is never opened.
+It never opens an archive inside an archive.
 """
 
 import io
@@ -23,8 +23,8 @@ MAX_HEADER_ROW = 50  # among the rows that are not blank
 MAX_WORKBOOK_MEMORY_BYTES = 1024 * MEGABYTE
 MAX_WORKBOOK_SECONDS = 60
 
-_DAMAGED_ZIP = "l'archivio compresso è danneggiato o incompleto: salvarlo di nuovo e ripetere il caricamento."
-_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, OSError, RuntimeError, ValueError, OverflowError)
+DAMAGED_ZIP = "l'archivio compresso è danneggiato o incompleto: salvarlo di nuovo e ripetere il caricamento."
+ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, OSError, RuntimeError, ValueError, OverflowError)
 
 
 def size_in_words(size_bytes: int) -> str:
@@ -85,17 +85,22 @@ def open_zip(
             _verify(archive, member)
     except FormatError:
         raise
-    except _ZIP_FAULTS as fault:
-        raise FormatError(_DAMAGED_ZIP) from fault
+    except ZIP_FAULTS as fault:
+        raise FormatError(DAMAGED_ZIP) from fault
     return archive
 
 
-def _verify(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:
+def check_packing(member: zipfile.ZipInfo) -> None:
+    """Refuse a member that is encrypted, or compressed in an unusual way."""
     if member.flag_bits & 1:
         raise FormatError("l'archivio è protetto da password: salvarlo senza password.")
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         # zipfile unpacks bzip2 and LZMA blocks with no bound on memory.
         raise FormatError("l'archivio usa una compressione non prevista: crearlo come normale file ZIP.")
+
+
+def _verify(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:
+    check_packing(member)
     with archive.open(member) as stream:
         while stream.read(MEGABYTE):
             pass

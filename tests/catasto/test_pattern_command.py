@@ -6,7 +6,7 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from apps.formats.patterns import read_pattern
-from tests.formats.patterns.writers import ant, msi, pafx, panel
+from tests.formats.patterns.writers import ant, msi, pafx, panel, zipped
 
 H, V = panel(tilt=4, skew=10)
 FROM_THE_ZENITH = msi(H, np.roll(V, 90))
@@ -41,6 +41,21 @@ def test_a_doubtful_file_says_which_reading_it_shows(run):
     assert (chosen["peak_tilt_deg"], chosen["needs_choice"]) == (86, False)
 
 
+def test_a_beam_above_the_horizon_is_shown_as_written_with_no_recommendation(run):
+    data = msi(*panel(tilt=-11))
+    result = run(data, "--json")
+    assert (result["peak_tilt_deg"], result["needs_choice"]) == (-11, True)
+    assert not any(reading["recommended"] for reading in result["readings"])
+    assert "«vertical-envelope»" in result["warnings"][-1]
+    assert run(data, "--json", "--reading", "vertical-envelope")["needs_choice"] is False
+
+
+def test_a_bundle_says_what_it_could_not_read(run):
+    result = run(zipped({"a.msi": msi(H, V), "b.msi": msi(H, V)[:3000]}), "--json")
+    assert (result["members"], [each["path"] for each in result["refused"]]) == (["a.msi"], ["b.msi"])
+    assert "«b.msi» non è stato letto" in result["warnings"][-1]
+
+
 def test_members(run):
     data = pafx(H, V, (900, 1800))
     assert "del primo, «P900»" in run(data, "--json")["warnings"][-1]
@@ -49,7 +64,7 @@ def test_members(run):
 
 
 def test_the_table_is_in_italian(run):
-    shown = run(FROM_THE_ZENITH)
+    shown = run(msi(H, np.roll(V, 90), ["GAIN 17 dBi", "ELECTRICAL_TILT 4"]))
     assert "17 dBi (14,85 dBd)" in shown
     assert "Verticale ruotato di 90° (consigliata)" in shown
 

@@ -69,7 +69,7 @@ def test_a_doubtful_file_waits_for_a_choice_that_is_final(world, login):
     row, client = doubtful_pattern(world), login(world.gestore_user)
     assert row.name in client.get("/").text
     page = client.get(row.get_absolute_url()).text
-    assert page.count("Scegli questa lettura") == page.count("<title>Verticale") == 3
+    assert page.count("Scegli questa lettura") == page.count("<title>Verticale") == 4
     assert client.get(reverse("catasto:pattern-msi", args=[row.pk])).status_code == 400
     url = reverse("catasto:pattern-reading", args=[row.pk])
     for wrong in ("", "inventata"):

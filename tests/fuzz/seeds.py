@@ -103,7 +103,15 @@ def receipts():
 def patterns():
     h, v = writers.panel()
     several = writers.adf(h, v, more=writers.adf_cuts(h, v, 2100))
-    return [*(write(h, v) for write in writers.WRITERS.values()), writers.pafx(h, v, (800, 1800)), several]
+    rows = [("Prova", 17, "Società", "", writers.atoll_cell(h, v), tilt) for tilt in (4, "")]
+    inner = writers.zipped({"b.adf": writers.adf(h, v)})
+    bundle = writers.zipped({"1800/a.msi": writers.msi(h, v), "scheda.pdf": b"%PDF", "altri.zip": inner})
+    halves = [
+        writers.edx(h, v, elevations=range(0, -91, -1)),
+        writers.msi(h, v[:181]).replace(b"VERTICAL 360", b"VERTICAL 181"),
+    ]
+    many = [writers.pafx(h, v, (800, 1800)), several, writers.atoll_table(rows, separator=";"), bundle]
+    return [*(write(h, v) for write in writers.WRITERS.values()), *many, *halves]
 
 
 def logs():

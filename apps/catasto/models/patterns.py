@@ -14,6 +14,7 @@ from apps.common.models import Record, StoredFile
 from apps.compliance.errors import InputError
 from apps.compliance.patterns import Pattern
 
+MISREAD = "misread"  # how the `doubt` of a misread pattern begins
 _READY = models.Q(data__isnull=False, misread="")
 
 

@@ -43,7 +43,7 @@ def merge_gestore(actor: User, twin: Gestore, kept: Gestore) -> None:
         message = _("«%(twin)s» compare in: %(kinds)s. Deve restare: unisci invece l'altro gestore a questo.")
         raise ConflictError(message % {"twin": twin, "kinds": ", ".join(kinds)})
     action = _("Unione di due gestori")
-    for rows in (twin.impianti, twin.patterns, twin.users):
+    for rows in (twin.impianti, twin.patterns, PatternImport.objects.filter(gestore=twin), twin.users):
         audit.save_many(actor, [(row, {"gestore": kept}) for row in rows.select_for_update()], action)
     audit.save_many(actor, [(row, {"merged_into": kept}) for row in (twin, *twin.twins.select_for_update())], action)
     if lacking := [name for name in ("tax_code", "address", "pec") if getattr(twin, name) and not getattr(kept, name)]:

@@ -145,6 +145,7 @@ def _pattern(header: dict[str, TextLine], cuts: dict[str, _Block], *, several: b
         horizontal_beamwidth_deg=first("AZWIDT"),
         vertical_beamwidth_deg=first("ELWIDT"),
         warnings=tuple(warnings),
+        model=header.get("MODNUM", _ABSENT).text,
     )
 
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from apps.compliance.patterns import Cut, signed_deg, wrap_deg
+from apps.compliance.patterns import HALF_POWER_DB, Cut, signed_deg, wrap_deg
 from apps.compliance.validation import italian
 from apps.formats.errors import FormatError
 from apps.formats.patterns.raw import MAX_POINTS, CutScale, RawCut
@@ -14,6 +14,7 @@ MAX_GAP_DEG = 45.0
 # A linear value rounded to zero is a deep null, not an infinite one.
 NULL_LOSS_DB = 60.0
 _EDGE_DEG = 0.01
+_OUTSIDE_BEAM_DB = HALF_POWER_DB + 0.01
 
 
 def check_rows(raw: RawCut, plane: str) -> None:
@@ -67,53 +68,101 @@ def _warn_if_coarse(cut: Cut, step_deg: float, plane: str, warnings: list[str]) 
         )
 
 
-def whole_vertical(cut: Cut, horizontal: Cut, warnings: list[str]) -> Cut:
-    """The vertical cut round the whole circle, where a file gives only its front half or a part of that.
+def front_rows(cut: Cut) -> list[tuple[float, float]]:
+    """The angles and losses of a vertical cut's front half, from the sky down."""
+    rows = zip(map(signed_deg, cut.angles_deg), cut.losses_db, strict=True)
+    return sorted((angle, loss) for angle, loss in rows if abs(angle) <= 90)
 
-    Missing front angles take the strongest side lobe, or the last value given if that is stronger. The rear is the
-    front less the front-to-back ratio, which fades towards the poles as in the cautious model.
+
+def _is_partial(cut: Cut) -> bool:
+    """Whether a vertical cut lacks its rear half, or is the lower half alone, from its beam round to the rear."""
+    if all(angle <= 90 or angle >= 270 for angle in cut.angles_deg):
+        return True
+    beam_in_front = cut.angles_deg[cut.losses_db.index(cut.min_loss_db)] < MAX_GAP_DEG
+    return beam_in_front and cut.angles_deg[0] == 0 and 179 <= cut.angles_deg[-1] <= 180
+
+
+def whole_vertical(cut: Cut, horizontal: Cut, warnings: list[str]) -> Cut:
+    """The vertical cut round the whole circle, where a file gives only its front half, its lower half, or less.
+
+    Missing front angles take the strongest side lobe, or the last value given if that is stronger. Where the rows stop
+    inside the beam, its missing flank mirrors the given one down to that lobe: what is filled in is never a beam. The
+    rear is the front less the front-to-back ratio, which fades towards the poles as in the cautious model.
 
     The missing front angles are only an estimate: a grating lobe can exceed it.
     """
-    if any(abs(signed_deg(angle)) > 90 for angle in cut.angles_deg):
+    if not _is_partial(cut):
         check_circle(cut, "verticale", warnings)
         return cut
-    points = sorted(zip(map(signed_deg, cut.angles_deg), cut.losses_db, strict=True))
-    angles, losses = [angle for angle, _ in points], [loss for _, loss in points]
-    if not angles[0] <= 0 <= angles[-1]:
+    given = front_rows(cut)
+    angles = [angle for angle, _ in given]
+    if len(angles) < 2 or not angles[0] <= 0 <= angles[-1]:
         raise FormatError("il diagramma verticale non comprende l'orizzonte (0°): controllare l'origine degli angoli.")
     step = float(np.diff(angles).max())
     _warn_if_coarse(cut, step, "verticale", warnings)
-    lobe = _strongest_side_lobe_db(losses)
-    for pole, (edge, edge_loss), side in ((-90.0, points[0], "sopra"), (90.0, points[-1], "sotto")):
-        if abs(pole - edge) > 1:
-            level = min(edge_loss, lobe)
-            points += [(edge + math.copysign(_EDGE_DEG, pole), level), (pole, level)]
-            warnings.append(
-                f"Il diagramma verticale si ferma a {italian(abs(edge))}° {side} l'orizzonte. Oltre si assume "
-                f"un'attenuazione costante di {italian(round(level - min(losses), 1))} dB, la minore tra l'ultimo "
-                "valore e i lobi secondari presenti: è una stima, richiedere il diagramma completo."
-            )
+    upside_down = [(-angle, loss) for angle, loss in reversed(given)]
+    points = [
+        *given,
+        *((-angle, loss) for angle, loss in _to_the_pole(upside_down, "sopra", warnings)),
+        *_to_the_pole(given, "sotto", warnings),
+    ]
     front = Cut.from_points(*zip(*points, strict=True))
     behind = (min(horizontal.peaks_deg, key=lambda angle: abs(signed_deg(angle)), default=0.0) + 180) % 360
     front_to_back = horizontal.at(behind) - horizontal.min_loss_db
+    given_rear = [row for row in zip(cut.angles_deg, cut.losses_db, strict=True) if 90 < row[0] < 270]
+    thetas = sorted(theta for theta in {*range(-89, 90), *angles} - {-90, 90} if theta < 0 or not given_rear)
     rear = [
-        (180 - theta, round(front.at(theta) + front_to_back * math.cos(math.radians(theta)), 10))
-        for theta in sorted({*range(-89, 90), *angles} - {-90, 90})
+        (180 - theta, round(loss + front_to_back * math.cos(math.radians(theta)), 10))
+        for theta, loss in zip(thetas, front.loss_db(thetas).tolist(), strict=True)
     ]
+    if not given_rear:
+        warnings.append(
+            "Il file non contiene la metà posteriore del diagramma verticale: è stata ricavata da quella frontale e "
+            "dal rapporto avanti/indietro."
+        )
+    missing = [float(theta) for theta in range(-90, 91) if not angles[0] <= theta <= angles[-1]]
+    filled = zip(missing, front.loss_db(missing).tolist(), strict=True)
+    return Cut.from_points(*zip(*points, *filled, *rear, *given_rear, strict=True))
+
+
+def _to_the_pole(given: list[tuple[float, float]], side: str, warnings: list[str]) -> list[tuple[float, float]]:
+    """The rows that are missing between the last one given and 90°."""
+    angles, losses = [angle for angle, _ in given], [loss for _, loss in given]
+    edge, edge_loss, least = angles[-1], losses[-1], min(losses)
+    if 90 - edge <= 1:
+        return []
+    lobe = max(_strongest_side_lobe_db(losses), least + _OUTSIDE_BEAM_DB)
+    stop = f"Il diagramma verticale si ferma a {italian(abs(edge))}° {side} l'orizzonte"
+    if edge_loss > least + HALF_POWER_DB:
+        level = min(edge_loss, lobe)
+        warnings.append(
+            f"{stop}. Oltre si assume un'attenuazione costante di {italian(round(level - least, 1))} dB, la minore tra "
+            "l'ultimo valore e i lobi secondari presenti: è una stima, richiedere il diagramma completo."
+        )
+        return [(edge + _EDGE_DEG, level), (90.0, level)]
+    top = [angle for angle, loss in given if loss == least]
+    peak = edge if top[-1] == edge else (top[0] + top[-1]) / 2
+    rows, level = [], edge_loss
+    for angle, loss in reversed(given):
+        if edge < 2 * peak - angle < 90:
+            level = max(level, min(loss, lobe))
+            rows.append((2 * peak - angle, level))
     warnings.append(
-        "Il file non contiene la metà posteriore del diagramma verticale: è stata ricavata da quella frontale e dal "
-        "rapporto avanti/indietro."
+        f"{stop}, dentro il fascio. Oltre, il fascio è stato completato per simmetria fino al livello dei lobi "
+        "secondari presenti: è una stima, richiedere il diagramma completo."
     )
-    filled = [(float(theta), front.at(theta)) for theta in range(-90, 91) if not angles[0] <= theta <= angles[-1]]
-    return Cut.from_points(*zip(*points, *filled, *rear, strict=True))
+    return [*rows, (90.0, level)]
 
 
 def _strongest_side_lobe_db(losses: list[float]) -> float:
-    """The least loss beyond the nulls that bound the main lobe; infinite where there is only that lobe."""
+    """The least loss beyond the nulls that bound the main lobe; infinite where there is only that lobe.
+
+    A ripple within the beam's half-power width is no null.
+    """
     first = last = losses.index(min(losses))
-    while first > 0 and losses[first - 1] >= losses[first]:
+    in_beam = min(losses) + HALF_POWER_DB
+    while first > 0 and (losses[first - 1] >= losses[first] or losses[first] <= in_beam):
         first -= 1
-    while last < len(losses) - 1 and losses[last + 1] >= losses[last]:
+    while last < len(losses) - 1 and (losses[last + 1] >= losses[last] or losses[last] <= in_beam):
         last += 1
     return min(losses[:first] + losses[last + 1 :], default=math.inf)

@@ -18,7 +18,7 @@ from apps.compliance.patterns import (
     rounded,
     signed_deg,
 )
-from apps.formats.patterns.cuts import whole_vertical
+from apps.formats.patterns.cuts import front_rows, whole_vertical
 from apps.formats.patterns.raw import CutScale, RawCut, RawPattern
 
 T = TypeVar("T")
@@ -31,6 +31,17 @@ GAIN_MATCH_DB = 1.0
 MAX_EXCESS_DB = 20.0
 _ZERO_DB = NORMALISATION_WARNING_DB
 _DECIBELS = (CutScale.LOSS_DB, CutScale.RELATIVE_DB)
+ENVELOPE = "envelope"  # how the id of an envelope ends
+DOUBT_KINDS = {
+    "linear": "Valori lineari dichiarati in dB",
+    "reference": "Valori oltre il guadagno massimo",
+    "padded": "Metà superiore riempita di zeri",
+    "polar": "Fascio verso il suolo o il cielo",
+    "behind": "Fascio verticale alle spalle",
+    "uptilt": "Fascio sopra l'orizzonte",
+    "sense": "Verso degli angoli verticali non indicato",
+    "sideways": "Fascio orizzontale fuori dal puntamento",
+}
 
 
 @dataclass(frozen=True)
@@ -45,10 +56,15 @@ class Answer(Generic[T]):
 
 @dataclass(frozen=True)
 class PatternQuestion(Generic[T]):
-    """A doubt about a file, and the ways to take it. The first answer is the recommended one."""
+    """A doubt about a file, and the ways to take it. The first answer is recommended, unless it is `undecided`.
+
+    `kind` is a key of `DOUBT_KINDS`.
+    """
 
     answers: tuple[Answer[T], ...]
     doubt: str = ""
+    kind: str = ""
+    undecided: bool = False
 
 
 Scales = tuple[CutScale, CutScale]
@@ -72,7 +88,10 @@ def about_values(raw: RawPattern) -> PatternQuestion[Scales]:
     if any(linear := _linear_cuts(*cuts)):
         top = "100" if max(cuts[linear.index(True)].values) > 50 else "1"
         field = "Ogni valore è il rapporto tra il campo e il suo massimo: la metà vale 6 dB di attenuazione."
-        power = "Ogni valore è il rapporto tra la potenza e il suo massimo: la metà vale 3 dB di attenuazione."
+        power = (
+            "Ogni valore è il rapporto tra la potenza e il suo massimo: la metà vale 3 dB di attenuazione. È raro, ma "
+            "è l'inviluppo delle due letture lineari: in ogni direzione dà il campo più alto."
+        )
         return PatternQuestion(
             (
                 Answer(scales(CutScale.FIELD, linear), "linear-field", "Valori in campo relativo (E/E0)", field),
@@ -81,6 +100,7 @@ def about_values(raw: RawPattern) -> PatternQuestion[Scales]:
             ),
             f"I valori dovrebbero essere in dB, ma vanno da 0 a {top} come rapporti lineari: letti in dB scambiano i "
             "massimi con i nulli.",
+            "linear",
         )
 
     excess = [excess_db(cut, cut.scale) for cut in cuts]
@@ -124,7 +144,7 @@ def about_values(raw: RawPattern) -> PatternQuestion[Scales]:
             f"Presi come sono scritti, i valori superano di {rounded(max(excess))} dB il guadagno massimo: il segno o "
             "il riferimento non è quello previsto dal formato."
         )
-    return PatternQuestion(tuple(answers), doubt)
+    return PatternQuestion(tuple(answers), doubt, "reference")
 
 
 def _is_gain(value: float, gain_dbi: float | None) -> bool:
@@ -154,8 +174,9 @@ def _linear_cuts(horizontal: RawCut, vertical: RawCut) -> list[bool]:
 
 
 def _least_loss_db(cut: Cut, centre_deg: float, reach_deg: float) -> float:
-    near = [angle for angle in cut.angles_deg if abs(signed_deg(angle - centre_deg)) <= reach_deg]
-    return float(cut.loss_db([centre_deg - reach_deg, centre_deg + reach_deg, *near]).min())
+    angles = np.array(cut.angles_deg)
+    near = angles[np.abs((angles - centre_deg + 180) % 360 - 180) <= reach_deg]
+    return float(cut.loss_db(np.append(near, [centre_deg - reach_deg, centre_deg + reach_deg])).min())
 
 
 def _power_below(cut: Cut) -> float:
@@ -167,6 +188,8 @@ def about_vertical(pattern: Pattern, raw: RawPattern) -> PatternQuestion[Pattern
     cut, tilt, written = pattern.vertical, pattern.peak_tilt_deg, Answer(pattern)
     if tilt is None:
         return PatternQuestion((written,))
+    if padded := _about_padding(pattern, raw):
+        return padded
     at_horizon = _least_loss_db(cut, 0, 10)
     if abs(tilt) > POLAR_BEAM_DEG and at_horizon > HALF_POWER_DB:
         horizon = 90 if _least_loss_db(cut, 90, POLAR_BEAM_DEG) <= _ZERO_DB else 270
@@ -175,14 +198,19 @@ def about_vertical(pattern: Pattern, raw: RawPattern) -> PatternQuestion[Pattern
             f"dall'orizzonte) e all'orizzonte l'attenuazione è di {rounded(cut.at(0))} dB: gli angoli verticali "
             "sembrano contati da un'altra origine, e il campo sarebbe fortemente sottostimato."
         )
-        return PatternQuestion((*_turned(pattern, horizon), written), doubt)
+        return _followed_by(_turned(pattern, horizon), [written], doubt, "polar")
     if (in_front := _least_loss_db(cut, 0, 90)) > HALF_POWER_DB:
         doubt = (
             f"Il fascio principale del diagramma verticale è alle spalle dell'antenna e davanti l'attenuazione è di "
             f"almeno {rounded(in_front)} dB: gli angoli sembrano spostati di 180°, e il campo sarebbe sottostimato."
         )
-        return PatternQuestion((*_halved(pattern, raw.vertical_beamwidth_deg), *_turned(pattern, 180), written), doubt)
+        turned = _turned(pattern, 180)
+        if halved := _halved(pattern, raw.vertical_beamwidth_deg):
+            return _followed_by(halved, [*turned.answers, written], doubt, "behind")
+        return _followed_by(turned, [written], doubt, "behind")
 
+    if tilt >= -MIN_UPTILT_DEG and raw.vertical_sense_known:
+        return PatternQuestion((written,))
     flipped = Answer(
         replace(pattern, vertical=cut.mirrored()),
         "vertical-flipped",
@@ -191,33 +219,97 @@ def about_vertical(pattern: Pattern, raw: RawPattern) -> PatternQuestion[Pattern
     )
     stated = pattern.electrical_tilt_deg
     uptilt_is_stated = stated is not None and stated < 0 and abs(stated - tilt) <= STATED_TILT_TOLERANCE_DEG
-    downtilt_is_stated = stated is not None and stated > MIN_UPTILT_DEG and abs(stated + tilt) <= MIN_UPTILT_DEG
-    if tilt < -MIN_UPTILT_DEG and not uptilt_is_stated and (downtilt_is_stated or cut.at(-tilt) > HALF_POWER_DB):
+    # A flipped beam matters unless the file's own rows, not those filled in, show that it is broad enough to cover it.
+    upward = tilt < -MIN_UPTILT_DEG and not uptilt_is_stated
+    if upward and (_states_its_tilt(flipped.value) or cut.at(-tilt) > HALF_POWER_DB or not _is_given(raw, -tilt)):
         doubt = (
-            f"Il fascio principale punta {rounded(-tilt)}° sopra l'orizzonte, cosa rara: se gli angoli verticali sono "
-            "contati nel verso opposto, il campo verso il suolo sarebbe sottostimato."
+            f"Il fascio principale punta {rounded(-tilt)}° sopra l'orizzonte. Un fascio 5G può farlo, ma se gli angoli "
+            "verticali sono contati nel verso opposto il campo verso il suolo sarebbe sottostimato."
         )
-        return PatternQuestion((flipped, written), doubt)
-    below = np.arange(0.0, 90.5, 0.5)
-    if not raw.vertical_sense_known and np.abs(cut.loss_db(below) - cut.loss_db(-below)).max() > _ZERO_DB:
+        return _followed_by(_either_way(written, flipped), [], doubt, "uptilt")
+    if not raw.vertical_sense_known and not _is_symmetric(cut):
         doubt = (
             "La tabella non dice se gli angoli verticali positivi sono sotto o sopra l'orizzonte, e il diagramma non "
             "è simmetrico. Così com'è scritta, i positivi sono intesi verso il basso."
         )
-        return PatternQuestion(_lower_beam_first(written, flipped), doubt)
+        return _followed_by(_either_way(written, flipped), [], doubt, "sense")
     return PatternQuestion((written,))
 
 
-def _lower_beam_first(*answers: Answer[Pattern]) -> tuple[Answer[Pattern], ...]:
-    """The numbers cannot tell up from down, so the reading that sends more power towards the ground comes first."""
-    return tuple(sorted(answers, key=lambda answer: -round(_power_below(answer.value.vertical), 6)))
+def _is_given(raw: RawPattern, angle_deg: float) -> bool:
+    """Whether the file's own rows reach this angle of the front vertical half."""
+    front = [angle for angle in map(signed_deg, raw.vertical.angles_deg if raw.vertical else ()) if abs(angle) <= 135]
+    return bool(front) and min(front) <= angle_deg <= max(front)
 
 
-def _turned(pattern: Pattern, horizon_deg: float) -> tuple[Answer[Pattern], ...]:
+def _is_symmetric(cut: Cut) -> bool:
+    below = np.arange(0.0, 90.5, 0.5)
+    return bool(np.abs(cut.loss_db(below) - cut.loss_db(-below)).max() <= _ZERO_DB)
+
+
+def _states_its_tilt(pattern: Pattern) -> bool:
+    """Whether the header states a downtilt, and the beam is there."""
+    stated, tilt = pattern.electrical_tilt_deg, pattern.peak_tilt_deg
+    return stated is not None and tilt is not None and stated > MIN_UPTILT_DEG and abs(stated - tilt) <= MIN_UPTILT_DEG
+
+
+def _about_padding(pattern: Pattern, raw: RawPattern) -> PatternQuestion[Pattern] | None:
+    """Ask whether a sky that is at 0 dB throughout, over a beam with one flank, only stands for missing rows."""
+    cut = pattern.vertical
+    if cut.loss_db(np.arange(-89, 0)).max() > 0 or not _is_given(raw, -89):
+        return None
+    lower = Cut.from_points(*zip(*[(0.0, cut.at(0)), *(row for row in front_rows(cut) if row[0] > 0)], strict=True))
+    if len(lower.angles_deg) < 3 or lower.depth_db < BORESIGHT_LOSS_DB or lower.min_loss_db > _ZERO_DB:
+        return None
+    warnings = list(pattern.warnings)
+    vertical = whole_vertical(lower, pattern.horizontal, warnings)
+    half = Answer(
+        replace(pattern, vertical=vertical, warnings=tuple(warnings)),
+        "lower-half",
+        "Solo la metà inferiore",
+        "I valori sopra l'orizzonte sono riempitivi: quella metà è stimata da quella inferiore.",
+    )
+    doubt = "Sopra l'orizzonte l'attenuazione è sempre 0 dB, cosa impossibile: quella metà sembra mancare."
+    return PatternQuestion((half, Answer(pattern)), doubt, "padded")
+
+
+def _followed_by(
+    question: PatternQuestion[Pattern], others: list[Answer[Pattern]], doubt: str, kind: str
+) -> PatternQuestion[Pattern]:
+    return replace(question, answers=(*question.answers, *others), doubt=doubt, kind=kind)
+
+
+def _either_way(one: Answer[Pattern], other: Answer[Pattern]) -> PatternQuestion[Pattern]:
+    """Two answers that differ in which way is up, and their envelope.
+
+    Only a tilt stated in the header tells them apart. Where they agree on the beam the envelope is recommended, since
+    it costs little. Otherwise none is, and the file's own sense or else the lower beam comes first.
+    """
+    cut = one.value.vertical
+    pair = [one, other]
+    if one.id:
+        pair.sort(key=lambda answer: -round(_power_below(answer.value.vertical), 6))
+    if _is_symmetric(cut):
+        return PatternQuestion(tuple(pair))
+    envelope = Answer(
+        replace(one.value, vertical=cut.envelope(other.value.vertical)),
+        f"{one.id or 'vertical'}-{ENVELOPE}",
+        f"{one.label}, inviluppo dei due versi" if one.id else "Inviluppo dei due versi",
+        "In ogni direzione vale il più alto tra i campi dei due versi degli angoli verticali: non sottostima, "
+        "qualunque sia quello giusto.",
+    )
+    if any(_states_its_tilt(answer.value) for answer in pair):
+        return PatternQuestion((*sorted(pair, key=lambda answer: not _states_its_tilt(answer.value)), envelope))
+    if abs(one.value.peak_tilt_deg or 0) <= MIN_UPTILT_DEG:
+        return PatternQuestion((envelope, *pair))
+    return PatternQuestion((*pair, envelope), undecided=True)
+
+
+def _turned(pattern: Pattern, horizon_deg: float) -> PatternQuestion[Pattern]:
     cut = pattern.vertical.rotated(-horizon_deg)
     turn = "180°" if horizon_deg == 180 else "90°"
     explanation = f"Il diagramma verticale è ruotato di {turn}, per riportare il fascio sull'orizzonte frontale"
-    return _lower_beam_first(
+    return _either_way(
         Answer(replace(pattern, vertical=cut), "vertical-turned", f"Verticale ruotato di {turn}", f"{explanation}."),
         Answer(
             replace(pattern, vertical=cut.mirrored()),
@@ -228,11 +320,11 @@ def _turned(pattern: Pattern, horizon_deg: float) -> tuple[Answer[Pattern], ...]
     )
 
 
-def _halved(pattern: Pattern, stated_beamwidth_deg: float | None) -> tuple[Answer[Pattern], ...]:
+def _halved(pattern: Pattern, stated_beamwidth_deg: float | None) -> PatternQuestion[Pattern] | None:
     """Some programs spread the front half over all 360 rows, which makes the beam twice as wide as the file states."""
     found = pattern.vertical_beamwidth_deg
     if not (found and stated_beamwidth_deg and 1.7 < found / stated_beamwidth_deg < 2.3):
-        return ()
+        return None
     warnings = list(pattern.warnings)
     front = Cut.from_points((angle / 2 - 90 for angle in pattern.vertical.angles_deg), pattern.vertical.losses_db)
     cut = whole_vertical(front, pattern.horizontal, warnings)
@@ -242,7 +334,7 @@ def _halved(pattern: Pattern, stated_beamwidth_deg: float | None) -> tuple[Answe
         "Le righe del diagramma verticale coprono il solo semipiano frontale: così l'apertura del fascio è quella che "
         f"il file dichiara ({rounded(stated_beamwidth_deg)}°). Si va"
     )
-    return _lower_beam_first(
+    return _either_way(
         Answer(halved, "vertical-halved", label, f"{explanation} dal cielo al suolo."),
         Answer(
             replace(halved, vertical=cut.mirrored()),
@@ -272,4 +364,4 @@ def about_horizontal(pattern: Pattern) -> PatternQuestion[Pattern]:
         f"{rounded(pattern.horizontal.at(0))} dB: se il file non è riferito al nord, il campo davanti all'antenna "
         "sarebbe sottostimato."
     )
-    return PatternQuestion((turned, written), doubt)
+    return PatternQuestion((turned, written), doubt, "sideways")

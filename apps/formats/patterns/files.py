@@ -1,14 +1,20 @@
 """Recognising a pattern file by its content, and choosing among the patterns that it holds."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
+from io import BytesIO
+from itertools import chain
+from zipfile import ZipFile
 
 from apps.compliance.patterns import Pattern
-from apps.formats.errors import FormatError
+from apps.formats.errors import FormatError, Problem
 from apps.formats.limits import MEGABYTE, check_size, is_zip, open_zip
-from apps.formats.patterns import adf, ant, edx, msi, pafx, table
+from apps.formats.patterns import adf, ant, atoll, edx, msi, pafx, table
+from apps.formats.patterns.bundles import Part, Unpacker, is_bundle
 from apps.formats.patterns.lines import TextLine, check_last_value, content_lines
-from apps.formats.patterns.raw import MAX_NAME_CHARS, Member
+from apps.formats.patterns.raw import MAX_NAME_CHARS, Member, RawPattern
 from apps.formats.patterns.readings import Inspection, inspect
 from apps.formats.values.text import decode_text, quoted
 
@@ -19,6 +25,8 @@ FORMATS = {
     "pafx": "Planet (.pafx)",
     "ant": "Radio Mobile (.ant)",
     "edx": "EDX (.pat)",
+    "atoll": "tabella di antenne di Atoll",
+    "bundle": "archivio ZIP di questi file",
     "table": "tabella di angoli e valori in dB o E/E0",
 }
 _TEXT_READERS = {"adf": adf, "msi": msi, "edx": edx, "ant": ant}
@@ -27,10 +35,20 @@ _NAMES_SHOWN = 12
 
 @dataclass(frozen=True)
 class PatternFile:
-    """A recognised file. `format` is a key of `FORMATS`; the names of its `members` are all different."""
+    """A recognised file. `format` is a key of `FORMATS`; the names of its `members` are all different.
+
+    Of a bundle or an Atoll table, `sources` gives each member's own file and its name in that, which is empty where it
+    is alone there; `refused` lists the parts that could not be read.
+    """
 
     format: str
     members: tuple[Member, ...]
+    sources: dict[str, tuple[Part, str]] = field(default_factory=dict, repr=False, compare=False)
+    refused: tuple[Part, ...] = ()
+
+    def key(self, member: Member) -> str:
+        """What tells a member from the others of this file: nothing, where it is alone."""
+        return member.name if len(self.members) > 1 else ""
 
     @property
     def format_label(self) -> str:
@@ -61,8 +79,50 @@ class PatternFile:
 def inspect_patterns(data: bytes) -> PatternFile:
     """Recognise a file, whatever its name, and list its patterns."""
     check_size(data, MAX_PATTERN_BYTES)
-    format_id, members = _read(data)
+    parts = Unpacker(pafx.MAX_MEMBERS, pafx.MAX_UNPACKED_BYTES).parts(BytesIO(data))
+    first = next(parts, None)
+    if first is not None and not first.path:
+        return inspect_part(first)
+    is_table = not is_zip(data) or not is_bundle(ZipFile(BytesIO(data)))
+    return _gathered("atoll" if is_table else "bundle", chain([first] if first else [], parts))
+
+
+def inspect_part(part: Part) -> PatternFile:
+    """The patterns in one part of a bundle."""
+    if part.error:
+        raise FormatError(part.error)
+    check_size(part.data, MAX_PATTERN_BYTES)
+    format_id, members = _read(part.data)
     return PatternFile(format_id, _uniquely_named(members))
+
+
+def _gathered(format_id: str, parts: Iterator[Part]) -> PatternFile:
+    """The patterns of all the parts. Their cuts are dropped, and read again on demand."""
+    members, sources, refused = [], [], []
+    for part in (part for part in parts if not part.skipped):
+        try:
+            file = inspect_part(part)
+        except FormatError as fault:
+            refused.append(replace(part, data=b"", error=str(fault)))
+            continue
+        for member in file.members:
+            key = file.key(member)
+            name = member.name if format_id == "atoll" else f"{part.path} {key}".strip()[-MAX_NAME_CHARS:]
+            load = member.load if file.format == "pafx" else partial(_load, part, key)
+            members.append(replace(member, name=name, load=load))
+            sources.append((part, key))
+        if len(members) > pafx.MAX_MEMBERS:
+            raise FormatError(f"il file supera il limite di {pafx.MAX_MEMBERS} diagrammi: dividerlo in più parti.")
+    if not members:
+        causes = [Problem(f"«{part.path}»: {part.error}") for part in refused]
+        raise FormatError(causes or "l'archivio non contiene alcun file di diagrammi.")
+    named = _uniquely_named(members)
+    by_name = {member.name: source for member, source in zip(named, sources, strict=True)}
+    return PatternFile(format_id, named, by_name, tuple(refused))
+
+
+def _load(part: Part, key: str) -> RawPattern:
+    return inspect_part(part).member(key).load()
 
 
 def read_pattern(data: bytes, *, reading: str | None = None, member: str | None = None) -> Pattern:
@@ -82,6 +142,8 @@ def _read(data: bytes) -> tuple[str, list[Member]]:
             text = decode_text(data)
         except FormatError as fault:  # it may still be an old binary spreadsheet
             text, unreadable = "", f" Inoltre {fault.problems[0].cause}"
+        if rows := text and atoll.rows(data):
+            return "atoll", [Member.of(row.pattern()) for row in rows]
         if lines := content_lines(text):
             for format_id, reader in _TEXT_READERS.items():
                 if reader.recognises(lines):

@@ -30,15 +30,15 @@ def read(lines: Sequence[TextLine]) -> list[Member]:
     blocks: dict[str, list[TextLine]] = {}
     block: list[TextLine] | None = None
     for line in lines:
-        if found := _BLOCK.fullmatch(line.text):
+        if block is not None and line.is_numeric:
+            block.append(line)
+        elif found := _BLOCK.fullmatch(line.text):
             if found[1].upper() in blocks:
                 raise FormatError(
                     f"il blocco {found[1].upper()} è ripetuto: un file MSI deve contenere un solo diagramma.",
                     row=line.row,
                 )
             block = blocks[found[1].upper()] = [line]
-        elif line.is_numeric and block is not None:
-            block.append(line)
         else:
             _add_key(header, line)
     horizontal, vertical = _cut("HORIZONTAL", blocks), _cut("VERTICAL", blocks)

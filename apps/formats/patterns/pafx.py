@@ -31,14 +31,15 @@ def read(archive: zipfile.ZipFile) -> list[Member]:
     if len(indexes) != 1:
         raise FormatError("l'archivio deve contenere un solo indice dei diagrammi (antenna.paf).")
     folder = indexes[0][: indexes[0].rfind("/") + 1]
+    index = _xml(archive, indexes[0])
     members = [
         Member(
             _text(entry, "Name"),
             optional_number(_text(entry, "MeasurementFrequencyMHz")) or None,
             optional_number(_text(entry, "ElectricalTiltDegrees")),
-            partial(_load, archive, folder + _text(entry, "AntennaPatternsEntryName"), entry),
+            partial(_load, archive, folder + _text(entry, "AntennaPatternsEntryName"), entry, _text(index, "Name")),
         )
-        for entry in _xml(archive, indexes[0]).iterfind("{*}Patterns/{*}Pattern")
+        for entry in index.iterfind("{*}Patterns/{*}Pattern")
         if not _text(entry, "PolarizationType").lower().startswith(("cross", "x"))
     ]
     if not 0 < len(members) <= MAX_MEMBERS:
@@ -63,7 +64,7 @@ def _text(element: Element, tag: str) -> str:
     return clean_text(element.findtext(f"{{*}}{tag}") or "")
 
 
-def _load(archive: zipfile.ZipFile, name: str, entry: Element) -> RawPattern:
+def _load(archive: zipfile.ZipFile, name: str, entry: Element, model: str) -> RawPattern:
     root = _xml(archive, name)
     warnings: list[str] = []
     gain = _text(entry, "BoresightGain")
@@ -78,6 +79,7 @@ def _load(archive: zipfile.ZipFile, name: str, entry: Element) -> RawPattern:
             horizontal_beamwidth_deg=optional_number(_text(entry, "HorizontalBeamwidthDegrees")),
             vertical_beamwidth_deg=optional_number(_text(entry, "VerticalBeamwidthDegrees")),
             warnings=tuple(warnings),
+            model=model,
         )
     except FormatError as fault:
         raise FormatError(f"diagramma {quoted(name)}: {fault}") from fault

@@ -49,6 +49,7 @@ class RawPattern:
     vertical_beamwidth_deg: float | None = None
     vertical_sense_known: bool = True
     warnings: tuple[str, ...] = ()
+    model: str = ""  # where the file gives it apart from the pattern's name
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """The ways in which one pattern of a file can be read, and the rule that a doubtful one is never read by default."""
 
+import re
+import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -13,6 +15,8 @@ from apps.formats.patterns import cuts, doubts
 from apps.formats.patterns.raw import MAX_NAME_CHARS, CutScale, RawPattern
 from apps.formats.values.text import quoted
 
+# Raised when the same file may give another pattern, so that the stored ones are read again and compared.
+READER_VERSION = 2
 AS_WRITTEN = "as-written"
 BEAMWIDTH_MISMATCH_RATIO = 2.0
 
@@ -44,10 +48,16 @@ class ChoiceRequiredError(FormatError):
 
 @dataclass(frozen=True)
 class Inspection:
-    """What is suspect in a pattern, and its readings with the recommended one first. A sound one has just one."""
+    """What is suspect in a pattern, and its readings with the recommended one first. A sound one has just one.
+
+    Where the numbers cannot decide, none is marked as recommended. `kinds` are keys of `doubts.DOUBT_KINDS`.
+    `model` is the antenna's model, as far as the file tells.
+    """
 
     doubts: tuple[str, ...]
     readings: tuple[Reading, ...]
+    kinds: tuple[str, ...] = ()
+    model: str = ""
 
     @property
     def needs_choice(self) -> bool:
@@ -55,7 +65,15 @@ class Inspection:
 
     @property
     def recommended(self) -> Reading:
-        return self.readings[0]
+        """The recommended reading or, where there is none, the envelope of those that are in question."""
+        envelopes = (reading for reading in self.readings if doubts.ENVELOPE in reading.id)
+        return self.readings[0] if self.readings[0].recommended else next(envelopes)
+
+    @property
+    def doubt_key(self) -> str:
+        """What patterns have in common when they raise the same doubts and offer the same readings; else empty."""
+        offered = sorted(f"{reading.id}{'*' * reading.recommended}" for reading in self.readings)
+        return f"{'.'.join(self.kinds)}.{zlib.crc32(' '.join(offered).encode()):08x}" if self.doubts else ""
 
     def choose(self, reading: str | None = None) -> Reading:
         """The reading with this id. Only a sound pattern can be had without one."""
@@ -86,7 +104,7 @@ def inspect(raw: RawPattern) -> Inspection:
     if raw.vertical is not None:
         cuts.check_rows(raw.vertical, "verticale")
     readings: list[Reading] = []
-    found: tuple[str, ...] = ()
+    found: list[doubts.PatternQuestion[Any]] = []
     values = doubts.about_values(raw)
     for scales in values.answers:
         try:
@@ -98,12 +116,23 @@ def inspect(raw: RawPattern) -> Inspection:
         vertical = doubts.about_vertical(pattern, raw)
         for upright in vertical.answers:
             horizontal = doubts.about_horizontal(upright.value)
-            raised = tuple(question.doubt for question in (values, vertical, horizontal) if question.doubt)
-            found = found if readings else raised
+            questions: list[doubts.PatternQuestion[Any]] = [values, vertical, horizontal]
+            raised = tuple(question.doubt for question in questions if question.doubt)
+            found = found if readings else [question for question in questions if question.doubt]
             for facing in horizontal.answers:
                 answers: list[doubts.Answer[Any]] = [scales, upright, facing]
-                readings.append(_reading(raw, facing.value, answers, raised, recommended=not readings))
-    return Inspection(found, tuple(readings))
+                recommended = not readings and not vertical.undecided
+                readings.append(_reading(raw, facing.value, answers, raised, recommended=recommended))
+    model = model_name(raw.model or raw.name, raw.frequency_mhz)
+    return Inspection(tuple(each.doubt for each in found), tuple(readings), tuple(each.kind for each in found), model)
+
+
+def model_name(name: str, frequency_mhz: float | None) -> str:
+    """The model in a pattern's name. Vendors follow it with the frequency, or with figures between bars or slashes."""
+    frequency = rf"|[_ ]0?{int(frequency_mhz)}(?:[.,]\d+)?(?:MHz)?(?![^\W_])" if frequency_mhz else ""
+    return (
+        re.split(rf"(?i)\||/[XVH]/{frequency}", name[:MAX_NAME_CHARS], maxsplit=1)[0] or name[:MAX_NAME_CHARS]
+    ).strip()
 
 
 def _reading(

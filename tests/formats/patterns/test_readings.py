@@ -1,4 +1,4 @@
-"""Each trap is made from a known antenna, which the recommended reading must give back."""
+"""Each trap is made from a known antenna, which one of its readings must give back."""
 
 from dataclasses import replace
 
@@ -45,19 +45,40 @@ TRAPS = {
 }
 
 
+# Nothing in these says which way is up.
+UNDECIDED = {trap for trap, (_, reading) in TRAPS.items() if "vertical" in reading} - {"upside down"}
+
+
 @pytest.mark.parametrize("trap", TRAPS)
-def test_a_trap_needs_a_choice_and_the_recommended_one_is_right(trap):
+def test_a_trap_needs_a_choice_and_no_wrong_one_is_recommended(trap):
     data, expected = TRAPS[trap]
     with pytest.raises(ChoiceRequiredError, match=expected.replace("+", r"\+")):
         read_pattern(data)
     inspection = inspect_patterns(data).inspect()
-    assert [reading.id for reading in inspection.readings if reading.recommended] == [expected]
+    recommended = [reading.id for reading in inspection.readings if reading.recommended]
+    assert recommended == ([] if trap in UNDECIDED else [expected])
+    if trap in UNDECIDED:
+        envelope = inspection.recommended.pattern.vertical
+        assert envelope.loss_db(DEGREES) == pytest.approx(np.minimum(V, UPSIDE_DOWN), abs=0.02)
     assert len({reading.id for reading in inspection.readings}) == len(inspection.readings)
     pattern = read_pattern(data, reading=expected)
     assert pattern.horizontal.loss_db(DEGREES) == pytest.approx(H, abs=0.02)
     assert pattern.vertical.loss_db(DEGREES) == pytest.approx(V, abs=0.02)
     assert pattern.gain_dbi in (None, 17)
     assert pattern.warnings[: len(inspection.doubts)] == inspection.doubts
+
+
+def test_a_beam_above_the_horizon_may_be_real():
+    up = panel(tilt=-11)[1]
+    inspection = inspect_patterns(msi(H, up)).inspect()
+    offered = {each.id: (each.pattern.peak_tilt_deg, each.recommended) for each in inspection.readings}
+    assert offered == {AS_WRITTEN: (-11, False), "vertical-flipped": (11, False), "vertical-envelope": (11, False)}
+    assert inspection.choose("vertical-envelope").pattern.vertical.loss_db([-11, 11, -40]).tolist() == [0, 0, 18]
+
+
+def test_a_stated_tilt_tells_which_way_a_turned_cut_runs():
+    inspection = inspect_patterns(msi(H, np.roll(UPSIDE_DOWN, 90), ["ELECTRICAL_TILT 4"])).inspect()
+    assert [each.id for each in inspection.readings if each.recommended] == ["vertical-turned-flipped"]
 
 
 def test_power_ratios_are_offered_too():
@@ -67,8 +88,8 @@ def test_power_ratios_are_offered_too():
 def test_a_front_half_spread_over_all_the_rows():
     spread = np.interp(DEGREES / 2 - 90, FRONT, V[FRONT])
     inspection = inspect_patterns(msi(H, spread, ["V_WIDTH 8"])).inspect()
-    assert inspection.recommended.id == "vertical-halved"
-    assert_cuts(inspection.recommended.pattern, rows=FRONT[:-1])
+    assert inspection.readings[0].id == "vertical-halved"
+    assert_cuts(inspection.readings[0].pattern, rows=FRONT[:-1])
 
 
 def test_a_beam_that_really_points_at_the_sky_can_be_confirmed():
@@ -85,7 +106,7 @@ def test_a_table_that_does_not_say_which_way_is_up():
     rows = [f"{a};{H[a]};{panel(tilt=0)[1][a]}" for a in range(-180, 180)]
     inspection = inspect_patterns(text(["angolo;orizzontale;verticale", *rows])).inspect()
     assert inspection.needs_choice
-    assert [reading.id for reading in inspection.readings] == [AS_WRITTEN, "vertical-flipped"]
+    assert [reading.id for reading in inspection.readings] == ["vertical-envelope", AS_WRITTEN, "vertical-flipped"]
 
 
 def test_a_reading_that_is_not_offered_is_refused():

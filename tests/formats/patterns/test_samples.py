@@ -53,7 +53,7 @@ def test_only_the_traps_are_doubtful_and_their_beams_return_to_the_horizon():
             inspection = file.inspect(member.name)
             assert inspection.needs_choice == (len(inspection.readings) > 1)
             if inspection.needs_choice:
-                doubtful[path.name] = inspection.recommended.id.removesuffix("-flipped")
+                doubtful[path.name] = inspection.recommended.id.removesuffix("-flipped").removesuffix("-envelope")
                 assert inspection.recommended.pattern.vertical.at(0) < 0.5
     assert doubtful == DOUBTFUL
 

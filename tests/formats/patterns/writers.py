@@ -94,4 +94,23 @@ def table(h, v, unit="dB", value=lambda loss: loss):
     return text([f"Angolo (°);Orizzontale ({unit});Verticale ({unit})", *rows])
 
 
-WRITERS = {"msi": msi, "adf": adf, "ant": ant, "edx": edx, "pafx": pafx, "table": table}
+ATOLL_HEADER = ("Name", "Gain (dBi)", "Manufacturer", "Comments", "Pattern", "Pattern Electrical Tilt (°)")
+
+
+def atoll_cell(h, v):
+    cuts = (
+        f"{plane} 0 {len(cut)} " + " ".join(f"{a} {x:.2f}" for a, x in enumerate(cut))
+        for plane, cut in enumerate((h, v))
+    )
+    return f"2 {' '.join(cuts)} 0"
+
+
+def atoll_table(rows, header=ATOLL_HEADER, separator="\t"):
+    return text(separator.join(map(str, row)) for row in (header, *rows))
+
+
+def atoll(h, v):
+    return atoll_table([("Prova", 17, "Acme", "", atoll_cell(h, v), "")])
+
+
+WRITERS = {"msi": msi, "adf": adf, "ant": ant, "edx": edx, "pafx": pafx, "table": table, "atoll": atoll}

@@ -27,15 +27,22 @@ class Command(FileCommand):
         file = inspect_patterns(data)
         member = options["member"] or file.members[0].name
         inspection = file.inspect(member)
-        reading = inspection.choose(options["reading"] or inspection.recommended.id)
+        reading = inspection.choose(options["reading"] or inspection.readings[0].id)
         pattern = reading.pattern
         warnings = list(pattern.warnings)
         needs_choice = inspection.needs_choice and not options["reading"]
-        if needs_choice:
+        if needs_choice and not reading.recommended:
+            warnings.append(
+                f"Il file è dubbio e i suoi numeri non bastano a decidere: nessuna lettura è consigliata. I valori "
+                f"mostrati seguono «{reading.id}». Sceglierne una con la scheda tecnica (--reading), oppure "
+                f"l'inviluppo, «{inspection.recommended.id}», che non sottostima."
+            )
+        elif needs_choice:
             warnings.append(
                 f"Il file è dubbio: i valori mostrati seguono la lettura consigliata, «{reading.id}». Prima di usarlo "
                 "nei calcoli va scelta una lettura (--reading)."
             )
+        warnings += [f"«{part.path}» non è stato letto: {part.error}" for part in file.refused]
         if len(file.members) > 1 and not options["member"]:
             warnings.append(
                 f"Il file contiene {len(file.members)} diagrammi: i valori mostrati sono del primo, «{member}». Per un "
@@ -55,6 +62,8 @@ class Command(FileCommand):
             "horizontal_beamwidth_deg": pattern.horizontal_beamwidth_deg,
             "vertical_beamwidth_deg": pattern.vertical_beamwidth_deg,
             "members": [each.name for each in file.members],
+            "refused": [{"path": part.path, "reason": part.error} for part in file.refused],
+            "model": inspection.model or None,
             "reading": reading.id,
             "needs_choice": needs_choice,
             "readings": [
