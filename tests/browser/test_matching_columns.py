@@ -19,7 +19,7 @@ def test_columns_are_asked_about_and_the_matching_is_saved(world, visit):
     says(page, "manca la colonna «campo»")
     page.get_by_label("Campo", exact=True).select_option("Lettura")
     press(page, "Aggiorna l'anteprima")
-    page.get_by_label("Colonna «Centralina»").select_option(label="Solo le righe con «Scuola»")
+    page.get_by_label("Colonna «Centralina»").select_option(label="Solo «Scuola»")
     press(page, "Aggiorna l'anteprima")
     says(page, "Peggiore media su 6 minuti")
     page.get_by_label("Salva l'abbinamento con il nome").fill("Rete comunale")

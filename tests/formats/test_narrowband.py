@@ -287,3 +287,10 @@ def test_an_analyser_s_list_is_read_with_the_user_s_columns_and_units():
     columns = {"sorgente": "Service", "frequenza": "Fcent", "campo": "Act"}
     choices = TableChoices(columns, {"frequenza": "GHz", "campo": "dBµV/m"})
     assert carriers(text, choices=choices) == [("FM", 92.1, pytest.approx(1)), ("GSM", 947.5, pytest.approx(0.1))]
+
+
+@pytest.mark.parametrize(("stated", "chosen"), [("V/m", "dBµV/m"), ("dBm", "V/m"), ("dBm", None), ("%", None)])
+def test_the_unit_above_the_header_is_never_overruled(stated, chosen):
+    choices = TableChoices(units={"campo": chosen} if chosen else {})
+    with pytest.raises(FormatError, match=f"la riga 1 cita l'unità {stated}"):
+        read_narrowband(f"Unit;{stated}\n{HEADER}A;89;12", choices=choices)

@@ -122,7 +122,7 @@ class TableChoicesForm(Form):
         columns |= {column: offered.get(column, [value]) for column, value in choices.only.items()}
         columns |= {each.column: [*each.options] for each in questions if each.topic is Topic.UNUSED and each.column}
         for column, values in columns.items():
-            picks = [(["only", column, each], _("Solo le righe con %s") % quoted(each)) for each in values if each]
+            picks = [(["only", column, each], _("Solo %s") % quoted(each)) for each in values if each]
             given = ["only", column, choices.only[column]] if column in choices.only else ["ignored", column]
             options = [*picks, (["ignored", column], _("Ignora la colonna"))]
             is_answered = column in (*choices.only, *choices.ignored)

@@ -1,7 +1,7 @@
 """The one table reader, for every upload, paste and command: declared columns in, typed rows or every problem out."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -19,7 +19,7 @@ from apps.formats.tabular.raw_table import RawTable, read_raw
 from apps.formats.tabular.row_shape import RowShape
 from apps.formats.values.dates import DateOrder, parse_date, parse_datetime, parse_time, swap_day_and_month
 from apps.formats.values.text import fold, quoted
-from apps.formats.values.units import Unit, base_unit, find_unit, parse_unit
+from apps.formats.values.units import Dimension, Unit, base_unit, find_unit, parse_unit
 
 __all__ = ["DeclaredColumn", "RawRow", "RawTable", "Row", "Table", "bind", "read_raw", "read_table"]
 
@@ -224,7 +224,13 @@ def _number_columns(
                 reader.unit = column_unit(raw, index, column, choices)
             except FormatError as error:
                 problems += error.problems
-            reader.default_refused = _title_unit_doubt(raw, column)
+            stated = list(_title_units(raw, column))
+            reader.default_refused = _title_unit_doubt(stated, column)
+            # A choice may have been saved for an earlier file, whose title gave another unit.
+            is_chosen = column.kind == "measure" and reader.unit and not read_heading(raw.header[index]).unit
+            if is_chosen and stated and reader.unit not in [unit for _, unit in stated]:
+                cause = f"la riga {stated[0][0]} cita l'unità {stated[0][1].symbol}, ma ne è stata scelta un'altra."
+                problems.append(TableQuestion(cause, raw.header_row, raw.label(index), Topic.UNIT))
     if problems:
         raise FormatError(problems)
     return readers
@@ -247,17 +253,24 @@ def column_unit(raw: RawTable, index: int, column: DeclaredColumn, choices: Tabl
     return unit
 
 
-def _title_unit_doubt(raw: RawTable, column: DeclaredColumn) -> str:
-    """A title such as "Valori in dBµV/m" does not say which column it means, but it rules out a silent default."""
-    default = base_unit(column.units[0])
+def _title_units(raw: RawTable, column: DeclaredColumn) -> Iterator[tuple[int, Unit]]:
+    """The units above the header that may be a column's, each with its row. "Unit: dBm" is the measured value's."""
     for row in raw.title:
+        names_the_unit = column.kind == "measure" and _UNIT_HEADING.match(fold(cell_text(row.cell(0))))
         for cell in map(cell_text, row.cells):
-            for unit in map(find_unit, [cell, *_STATED_UNIT.findall(cell)]):
-                if unit and unit.dimension in column.units and unit != default:
-                    return (
-                        f"la riga {row.number} cita l'unità {unit.symbol}, ma la colonna non ne indica una: scriverla "
-                        f"nell'intestazione, ad esempio «{column.name} [{unit.symbol}]»."
-                    )
+            for unit in filter(None, map(find_unit, [cell, *_STATED_UNIT.findall(cell)])):
+                if unit.dimension in column.units or (names_the_unit and unit.dimension is not Dimension.FREQUENCY):
+                    yield row.number, unit
+
+
+def _title_unit_doubt(stated: Sequence[tuple[int, Unit]], column: DeclaredColumn) -> str:
+    """A title such as "Valori in dBµV/m" does not say which column it means, but it rules out a silent default."""
+    for number, unit in stated:
+        if unit != base_unit(column.units[0]):
+            return (
+                f"la riga {number} cita l'unità {unit.symbol}, ma la colonna non ne indica una: scriverla "
+                f"nell'intestazione, ad esempio «{column.name} [{unit.symbol}]»."
+            )
     return ""
 
 
