@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -10,7 +11,6 @@ from apps.accounts.models import Comune, User
 from apps.accounts.roles import STAFF, Role
 from apps.catasto.display.map_features import SURROUNDINGS_M
 from apps.catasto.models import (
-    AntennaPattern,
     BuildingRecord,
     BuildingSet,
     Configuration,
@@ -20,6 +20,7 @@ from apps.catasto.models import (
     RegisterImport,
     Site,
 )
+from apps.catasto.selectors.pattern_doubts import waiting_patterns
 from apps.catasto.services.patterns import LIBRARIANS
 from apps.common.lists import Badge
 from apps.common.panels import SHOWN, Line, Panel, panel
@@ -97,11 +98,11 @@ def at_site(user: User, site_id: int) -> Iterator[Panel]:
 
 
 def doubtful_patterns(user: User) -> Iterator[Panel]:
-    """The panel of the doubtful files in the user's own library: a gestore's, or the agency's."""
+    """The panel of the doubtful files in the user's own library, a gestore's or the agency's, and of misread ones."""
     if user.role in LIBRARIANS:
         yield panel(
             _("Diagrammi d'antenna dubbi"),
-            AntennaPattern.objects.visible_to(user).waiting().filter(gestore=user.gestore_id),
+            waiting_patterns(user).filter(Q(gestore=user.gestore_id) | ~Q(misread="")).defer("data"),
             lambda row: Line(row.name, row.get_absolute_url(), badge=Badge(_("Scegli la lettura"), "warning")),
-            more_url=reverse("catasto:pattern-list") + "?state=waiting",
+            more_url=reverse("catasto:pattern-review"),
         )

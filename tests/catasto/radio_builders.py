@@ -1,10 +1,12 @@
 """Radio data and patterns for tests."""
 
+import io
 from dataclasses import replace
 
 from apps.catasto.forms.radio_grid import RadioGrid
 from apps.catasto.models import AntennaPattern
 from apps.catasto.selectors.radio_names import PatternNames
+from apps.catasto.services import pattern_library
 from apps.catasto.services.patterns import add_patterns
 from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec
 from apps.catasto.views.radio_editor import fingerprint
@@ -23,6 +25,12 @@ def full_spec(world):
 @once
 def doubtful_pattern(world):
     return add_patterns(world.gestore_user, f"Collineare {SECRET}a.msi", doubtful_file()).added[0]
+
+
+@once
+def pattern_import(world):
+    source = pattern_library.upload_library(None, "libreria.msi", io.BytesIO(doubtful_file()))
+    return pattern_library.preview_library(None, source)
 
 
 def small_spec(world):

@@ -59,6 +59,7 @@ QUERIES = {
     "api:message-list": 5,
     "api:narrowband-reading-list": 4,
     "api:parere-list": 4,
+    "api:pattern-import-list": 4,
     "api:pattern-list": 4,
     "api:photo-list": 4,
     "api:prescription-list": 4,

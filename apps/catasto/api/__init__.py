@@ -1,6 +1,6 @@
 """The API's routes for this app."""
 
-from apps.catasto.api import boundaries, buildings, geodata, impianti, imports, places, radio
+from apps.catasto.api import boundaries, buildings, geodata, impianti, imports, pattern_imports, places, radio
 from apps.common.api import Router
 
 router = Router()
@@ -11,6 +11,7 @@ router.register("configurations", impianti.ConfigurationViewSet)
 router.register("power-limits", impianti.PowerLimitViewSet, basename="power-limit")
 router.register("prescriptions", impianti.StandingPrescriptionViewSet, basename="prescription")
 router.register("register-imports", imports.RegisterImportViewSet, basename="register-import")
+router.register("pattern-imports", pattern_imports.PatternImportViewSet, basename="pattern-import")
 router.register("building-sets", geodata.BuildingSetViewSet, basename="building-set")
 router.register("buildings", geodata.BuildingViewSet)
 router.register("building-records", buildings.BuildingRecordViewSet, basename="building-record")

@@ -18,9 +18,11 @@ from apps.catasto.display.pattern_plots import by_degree
 from apps.catasto.filters import PatternFilter
 from apps.catasto.forms.radio_sheets import MAX_SHEET_BYTES, read_sheet, sheet_response
 from apps.catasto.models import AntennaPattern, Configuration, Service
+from apps.catasto.selectors.pattern_doubts import doubt_groups
 from apps.catasto.selectors.radio import resolve, spec_of
 from apps.catasto.selectors.radio_checks import check
 from apps.catasto.services import patterns as library
+from apps.catasto.services.pattern_review import settle_together
 from apps.catasto.services.radio_corrections import MAX_REASON_CHARS, correct_radio_data, why_locked
 from apps.catasto.snapshots.radio_spec import RadioSpec
 from apps.catasto.views.patterns import READERS, msi_response
@@ -41,7 +43,7 @@ class PatternSerializer(RecordSerializer):
         model = AntennaPattern
         fields = [
             *("id", "version", "name", "gestore", "shared", "is_ready", "reading", "gain_dbi", "frequency_mhz"),
-            *("filename", "member", "size_bytes", "sha256"),
+            *("filename", "member", "size_bytes", "sha256", "model", "electrical_tilt_deg", "misread"),
         ]
         read_only_fields = ["gestore"]
 
@@ -53,8 +55,14 @@ class PatternUploadSerializer(StrictSerializer):
     shared = serializers.BooleanField(default=False)
 
 
+class PatternRefusalSerializer(serializers.Serializer[Any]):
+    path = serializers.CharField()
+    reason = serializers.CharField(source="error")
+
+
 class PatternUploadResultSerializer(serializers.Serializer[Any]):
     patterns = PatternSerializer(many=True)
+    refused = PatternRefusalSerializer(many=True, help_text="I file di un archivio che non sono stati letti.")
     added = serializers.SerializerMethodField(help_text="Quanti di questi non erano già nella libreria.")
 
     def get_added(self, result: library.Uploaded) -> int:
@@ -100,6 +108,15 @@ class PatternChoiceSerializer(StrictSerializer):
     reading = serializers.CharField(max_length=100)
 
 
+class PatternChoicesSerializer(PatternChoiceSerializer):
+    patterns = serializers.ListField(child=serializers.IntegerField(min_value=1, max_value=2**63 - 1))
+
+
+class PatternDoubtSerializer(serializers.Serializer[Any]):
+    title = serializers.CharField()
+    patterns = serializers.ListField(child=serializers.IntegerField(), help_text="Hanno le stesse letture possibili.")
+
+
 class PatternViewSet(mixins.DestroyModelMixin, RecordViewSet):
     queryset = AntennaPattern.objects.all()
     serializer_class = PatternSerializer
@@ -137,8 +154,8 @@ class PatternViewSet(mixins.DestroyModelMixin, RecordViewSet):
     @extend_schema(responses=PatternInspectionSerializer)
     @action(detail=True)
     def readings(self, request: Request, pk: str) -> Response:
-        """I dubbi sul file e le sue letture possibili, a partire dalla consigliata."""
-        return Response(PatternInspectionSerializer(library.inspection_of(self.get_object())).data)
+        """I dubbi sul file e le sue letture possibili, a partire dalla consigliata, se ce n'è una."""
+        return Response(PatternInspectionSerializer(library.choices_of(self.get_object())).data)
 
     @extend_schema(request=PatternChoiceSerializer, responses=PatternSerializer)
     @action(detail=True, methods=["post"], url_path="choose-reading")
@@ -146,6 +163,20 @@ class PatternViewSet(mixins.DestroyModelMixin, RecordViewSet):
         """Sceglie la lettura di un file dubbio. La scelta è definitiva."""
         row = library.choose_reading(self.user, self.get_object(), self.validated(PatternChoiceSerializer)["reading"])
         return Response(PatternSerializer(row).data)
+
+    @extend_schema(responses=PatternDoubtSerializer(many=True))
+    @action(detail=False, pagination_class=None, filter_backends=())
+    def doubts(self, request: Request) -> Response:
+        """I diagrammi la cui lettura è da scegliere o da rivedere, raggruppati per dubbio."""
+        return Response(PatternDoubtSerializer(doubt_groups(self.user), many=True).data)
+
+    @extend_schema(request=PatternChoicesSerializer, responses={204: None})
+    @action(detail=False, methods=["post"], url_path="choose-readings")
+    def choose_readings(self, request: Request) -> Response:
+        """Sceglie una stessa lettura per più diagrammi, fino a 200: per tutti o per nessuno."""
+        values = self.validated(PatternChoicesSerializer)
+        settle_together(self.user, values["patterns"], values["reading"])
+        return Response(status=status.HTTP_204_NO_CONTENT)
 
     @extend_schema(responses=FILE)
     @action(detail=True)

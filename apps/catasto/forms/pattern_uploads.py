@@ -9,15 +9,29 @@ from apps.accounts.models import Gestore, User
 from apps.catasto.services.patterns import MAX_FILES, MAX_UPLOAD_BYTES, Uploaded, upload_patterns
 from apps.compliance.errors import InputError
 from apps.formats.limits import MEGABYTE
-from apps.formats.patterns import MAX_PATTERN_BYTES
+from apps.formats.patterns import MAX_PATTERN_BYTES, bundles
 
 
 def limits_text() -> str:
     """The help text that lists the accepted formats and the limits of an upload."""
     return _(
-        "MSI/Planet, TIA-804 (.adf), .pafx, Radio Mobile (.ant), EDX (.pat) o una tabella di angoli e valori in dB o "
-        "E/E0. Fino a %(files)s file alla volta, di %(each)s MB ciascuno e %(total)s MB in tutto."
+        "MSI/Planet, TIA-804 (.adf), .pafx, Radio Mobile (.ant), EDX (.pat), una tabella di Atoll o di angoli e "
+        "valori, oppure un loro archivio ZIP. Fino a %(files)s file alla volta, di %(each)s MB ciascuno e %(total)s MB "
+        "in tutto."
     ) % {"files": MAX_FILES, "each": MAX_PATTERN_BYTES // MEGABYTE, "total": MAX_UPLOAD_BYTES // MEGABYTE}
+
+
+def library_limits_text() -> str:
+    """The help text that gives the limits of a whole library."""
+    return _(
+        "Uno ZIP fino a %(packed)s MB, con %(files)s file e %(unpacked)s MB una volta decompresso; oppure una tabella "
+        "di antenne di Atoll fino a %(table)s MB."
+    ) % {
+        "packed": bundles.MAX_LIBRARY_BYTES // MEGABYTE,
+        "files": bundles.MAX_LIBRARY_FILES,
+        "unpacked": bundles.MAX_LIBRARY_UNPACKED_BYTES // MEGABYTE,
+        "table": bundles.MAX_PART_BYTES // MEGABYTE,
+    }
 
 
 def receive(

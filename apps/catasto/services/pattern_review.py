@@ -83,7 +83,7 @@ def _difference(row: AntennaPattern, stored: Pattern, inspection: Inspection) ->
     if today is None:
         return _("La lettura scelta a suo tempo non è tra quelle che il file consente.")
     found = []
-    if row.reading == "vertical-flipped" and not inspection.readings[0].recommended:
+    if row.reading == "vertical-flipped" and inspection.is_undecided:
         found.append(_("L'alto e il basso furono scambiati, ma i numeri del file non bastano a deciderlo."))
     for label, unit, before, now in (
         (_("La frequenza"), "MHz", stored.frequency_mhz, today.frequency_mhz),

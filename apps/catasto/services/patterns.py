@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from django.apps import apps
 from django.core.exceptions import PermissionDenied
@@ -122,7 +122,8 @@ def add_patterns(
     for member in wanted:
         part, key = file.sources.get(member.name) or (Part("", filename, data), file.key(member))
         if same := owned.filter(sha256=hashlib.sha256(part.data).hexdigest(), member=key).first():
-            result.known += [] if same in result.patterns else [same]
+            if same not in result.patterns:
+                result.known.append(same)
             continue
         try:
             inspection = _inspected(file, member)
@@ -226,6 +227,20 @@ def _take(row: AntennaPattern, reading: Reading) -> None:
 def inspection_of(pattern: AntennaPattern) -> Inspection:
     """The doubts and the possible readings of the stored file."""
     return inspect_patterns(pattern.read()).inspect(pattern.member or None)
+
+
+def choices_of(pattern: AntennaPattern) -> Inspection:
+    """`inspection_of`, to which a misread pattern adds what differs and, as the reading `KEEP`, what is stored."""
+    if not pattern.misread:
+        return inspection_of(pattern)
+    explanation = _("È quella su cui si basano i calcoli fatti finora.")
+    stored = Reading(KEEP, _("Lettura registrata"), explanation, pattern.pattern(), recommended=False)
+    doubt = _("Una versione precedente del programma ha letto il file in un altro modo. %s") % pattern.misread
+    try:
+        today = inspection_of(pattern)
+    except InputError:
+        return Inspection((doubt,), (stored,))
+    return replace(today, doubts=(doubt, *today.doubts), readings=(*today.readings, stored))
 
 
 @transaction.atomic

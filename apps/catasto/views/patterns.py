@@ -72,7 +72,8 @@ def _pattern(request: UserRequest, pk: int) -> AntennaPattern:
     return visible(request, AntennaPattern, pk, "gestore")
 
 
-def _crumbs() -> list[tuple[str, str]]:
+def library_crumbs() -> list[tuple[str, str]]:
+    """The way back to the list of patterns."""
     return [(_("Diagrammi d'antenna"), reverse("catasto:pattern-list"))]
 
 
@@ -83,6 +84,8 @@ def _owner(pattern: AntennaPattern) -> str:
 
 
 def _state(pattern: AntennaPattern) -> Badge:
+    if pattern.misread:
+        return Badge(_("Lettura da rivedere"), "warning")
     return Badge(_("Utilizzabile"), "ok") if pattern.is_ready else Badge(_("Lettura da scegliere"), "warning")
 
 
@@ -90,14 +93,20 @@ def _state(pattern: AntennaPattern) -> Badge:
 def pattern_list(request: UserRequest) -> HttpResponseBase:
     columns = [
         Column(_("Nome"), "name", link=True, sort="name"),
+        Column(_("Modello"), "model", sort="model"),
         Column(_("Frequenza (MHz)"), "frequency_mhz", sort="frequency_mhz", numeric=True),
         Column(_("Guadagno (dBi)"), "gain_dbi", sort="gain_dbi", numeric=True, decimals=2),
+        Column(_("Tilt (°)"), "electrical_tilt_deg", sort="electrical_tilt_deg", numeric=True, decimals=1),
         Column(_("Libreria"), _owner, sort="gestore__name"),
         Column(_("Stato"), _state),
         Column(_("File"), "filename", export_only=True),
         Column("SHA-256", "sha256", export_only=True),
     ]
-    may_upload = request.user.role in LIBRARIANS
+    offered = (
+        (_("Carica diagrammi"), "catasto:pattern-upload", LIBRARIANS),
+        (_("Importa una libreria"), "catasto:pattern-imports", STAFF),
+        (_("Da rivedere"), "catasto:pattern-review", LIBRARIANS),
+    )
     return list_page(
         request,
         AntennaPattern.objects.visible_to(request.user).without_data().select_related("gestore"),
@@ -105,20 +114,20 @@ def pattern_list(request: UserRequest) -> HttpResponseBase:
         title=_("Diagrammi d'antenna"),
         empty=_("Nessun diagramma. Carica i file del costruttore: potrai usarli in tutti gli impianti."),
         filters=PatternFilter,
-        actions=[(_("Carica diagrammi"), reverse("catasto:pattern-upload"))] if may_upload else [],
+        actions=[(label, reverse(route)) for label, route, roles in offered if request.user.role in roles],
     )
 
 
 @allow(*LIBRARIANS)
 def pattern_upload(request: UserRequest) -> HttpResponse:
     form = UploadForm(**posted(request))
-    page: dict[str, Any] = {"title": _("Carica diagrammi"), "crumbs": _crumbs(), "button": _("Carica")}
+    page: dict[str, Any] = {"title": _("Carica diagrammi"), "crumbs": library_crumbs(), "button": _("Carica")}
 
     def submit() -> Any:
         values = form.cleaned_data
         owner = {"gestore": values.get("gestore"), "shared": values.get("shared", False)}
         results = pattern_uploads.receive(request.user, values["patterns"], **owner)
-        if len(results) == 1 and len(results[0].patterns) == 1:
+        if len(results) == 1 and len(results[0].patterns) == 1 and not results[0].refused:
             messages.success(
                 request, _("Diagramma caricato.") if results[0].added else _("Il file era già in libreria.")
             )
@@ -137,17 +146,19 @@ def pattern_detail(request: UserRequest, pk: int) -> HttpResponseBase:
     using = Impianto.objects.visible_to(request.user).filter(configurations__antennas__carriers__pattern=row)
     context: dict[str, Any] = {
         "title": row.name,
-        "crumbs": _crumbs(),
+        "crumbs": library_crumbs(),
         "row": row,
         "owner": _owner(row),
         "may_manage": library.may_manage(request.user, row),
+        "may_settle": library.may_settle(request.user, row),
+        "origin": row.origin if request.user.role in STAFF else "",  # its folders may name other gestori
         "impianti": using.distinct()[: USES_SHOWN + 1],
         "uses_shown": USES_SHOWN,
     }
     if row.is_ready:
         context |= {"pattern": (pattern := row.pattern()), "degrees": by_degree(pattern)}
     else:
-        context["inspection"] = library.inspection_of(row)
+        context["inspection"] = library.choices_of(row)
     return render(request, "catasto/radio/pattern.html", context)
 
 
@@ -171,7 +182,7 @@ def pattern_edit(request: UserRequest, pk: int) -> HttpResponse:
     return form_page(
         request,
         title=_("Modifica «%s»") % row.name,
-        crumbs=[*_crumbs(), (row.name, back)],
+        crumbs=[*library_crumbs(), (row.name, back)],
         form=PatternForm(**posted(request), instance=row),
         submit=lambda: library.save_pattern(request.user, row),
         success=_("Diagramma salvato."),

@@ -64,10 +64,14 @@ class Inspection:
         return bool(self.doubts)
 
     @property
+    def is_undecided(self) -> bool:
+        return len(self.readings) > 1 and not self.readings[0].recommended
+
+    @property
     def recommended(self) -> Reading:
         """The recommended reading or, where there is none, the envelope of those that are in question."""
         envelopes = (reading for reading in self.readings if doubts.ENVELOPE in reading.id)
-        return self.readings[0] if self.readings[0].recommended else next(envelopes)
+        return next(envelopes, self.readings[0]) if self.is_undecided else self.readings[0]
 
     @property
     def doubt_key(self) -> str:

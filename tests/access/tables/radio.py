@@ -1,5 +1,5 @@
 from tests.access.routes import ARPA, GESTORI, INSIDERS, OWNER, STAFF, Route
-from tests.catasto.radio_builders import doubtful_pattern
+from tests.catasto.radio_builders import doubtful_pattern, pattern_import
 
 READERS = STAFF | OWNER
 MANAGERS = ARPA | OWNER
@@ -19,6 +19,10 @@ ROUTES = [
     Route("catasto:pattern-upload", get=UPLOADERS),
     Route("catasto:pattern", doubtful_pattern, get=READERS),
     Route("catasto:pattern-reading", doubtful_pattern, post=MANAGERS),
+    Route("catasto:pattern-imports", get=STAFF, holding=pattern_import),
+    Route("catasto:pattern-import", pattern_import, get=STAFF),
+    Route("catasto:pattern-review", get=UPLOADERS),
+    Route("catasto:pattern-doubt", doubtful_pattern, get=MANAGERS),
     Route("catasto:pattern-edit", pattern, get=MANAGERS),
     Route("catasto:pattern-delete", pattern, post=MANAGERS),
     Route("catasto:pattern-original", pattern, get=READERS),
@@ -30,6 +34,11 @@ ROUTES = [
     Route("api:pattern-shape", pattern, get=READERS),
     Route("api:pattern-readings", doubtful_pattern, get=READERS),
     Route("api:pattern-choose-reading", doubtful_pattern, post=MANAGERS),
+    Route("api:pattern-doubts", get=STAFF | GESTORI),
+    Route("api:pattern-choose-readings", post=UPLOADERS),
+    Route("api:pattern-import-list", get=STAFF, post=STAFF, holding=pattern_import),
+    Route("api:pattern-import-detail", pattern_import, get=STAFF),
+    Route("api:pattern-import-confirm", pattern_import, post=STAFF),
     Route("api:pattern-original", pattern, get=READERS),
     Route("api:pattern-msi", pattern, get=READERS),
     Route("api:configuration-radio", configuration, get=INSIDERS, put=ARPA),

@@ -31,7 +31,7 @@ class Command(FileCommand):
         pattern = reading.pattern
         warnings = list(pattern.warnings)
         needs_choice = inspection.needs_choice and not options["reading"]
-        if needs_choice and not reading.recommended:
+        if needs_choice and inspection.is_undecided:
             warnings.append(
                 f"Il file è dubbio e i suoi numeri non bastano a decidere: nessuna lettura è consigliata. I valori "
                 f"mostrati seguono «{reading.id}». Sceglierne una con la scheda tecnica (--reading), oppure "
