@@ -4,8 +4,8 @@ name: dm381
 # The standard requires an address, and the project has no public repository yet: this one is of a reserved domain.
 # Whoever publishes the code puts the repository's address here, and a contact under `maintenance`.
 url: https://repository.example/dm381.git
-softwareVersion: "0.1.0"
-releaseDate: "2026-12-20"
+softwareVersion: "0.2.0"
+releaseDate: "2026-12-21"
 developmentStatus: beta
 softwareType: standalone/web
 platforms: [web, linux]

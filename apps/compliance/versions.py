@@ -9,15 +9,17 @@ from apps import compliance
 
 @dataclass(frozen=True)
 class Correction:
-    """A change, made in engine `version`, by which the same stored inputs give other figures.
+    """A change of the rules, made in engine `version`, after which earlier results are stale.
 
     `reason` is for users, in Italian. `concerns` tells from a result's frozen inputs whether the change can reach it.
-    Keep it narrow: a difference in a result that it concerns is put down to the correction.
+    Stored inputs normally keep the old rule, so they must still give the stored figures. Set `moves_figures` only where
+    they cannot: any difference in a result that it concerns is then put down to the correction, a forgery included.
     """
 
     version: int
     reason: str
     concerns: Callable[[Any], bool]
+    moves_figures: bool = False
 
 
 def corrections_since(version: str, corrections: Sequence[Correction], inputs: Any) -> list[Correction]:

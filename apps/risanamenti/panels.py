@@ -106,9 +106,13 @@ def _without_case() -> Panel:
     )
     return panel(
         _("Superamenti senza risanamento"),
-        campaigns.select_related("site"),
-        lambda each: Line(
-            str(each), reverse("risanamenti:open", args=[each.evaluation_id]), badge=Badge(_("Da aprire"), "bad")
+        campaigns.with_staleness().select_related("site"),
+        lambda each: (
+            Line(str(each), each.get_absolute_url(), badge=Badge(_("Da rivalutare"), "bad"))
+            if each.stale
+            else Line(
+                str(each), reverse("risanamenti:open", args=[each.evaluation_id]), badge=Badge(_("Da aprire"), "bad")
+            )
         ),
     )
 

@@ -22,6 +22,7 @@ from tests.forecasts.builders import (
     make_site,
     measured,
     proposal,
+    site_forecast,
 )
 from tests.pdfs import content_of
 from tests.world import make_impianto
@@ -183,3 +184,15 @@ def test_a_gestore_prechecks_through_the_api(world, api):
     answer = api(world.gestore_user).post("/api/v1/prechecks/", order, format="json").data
     assert (answer["verdict"]["outcome"], answer["places"][0]["name"]) == ("over", "Casa")
     assert not Forecast.objects.exists()
+
+
+def test_the_list_marks_a_replaced_forecast_and_one_of_an_earlier_engine(world, login, monkeypatch):
+    make_configuration(world)
+    client = login(world.tecnico)
+    site_forecast(world)
+    assert "Sostituita" not in client.get("/previsioni/").text
+    site_forecast(world)
+    page = client.get("/previsioni/").text
+    assert (page.count("Sostituita"), page.count("Da ricalcolare")) == (1, 0)
+    monkeypatch.setattr("apps.forecasts.views.forecasts.current_versions", lambda corrections: [])
+    assert client.get("/previsioni/").text.count("Da ricalcolare") == 1

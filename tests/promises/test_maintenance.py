@@ -97,14 +97,14 @@ def test_a_new_citation_is_no_difference():
 def corrected(monkeypatch):
     """`corrected(concerns)` makes engine 1000 today's, with one correction. It finds 99 V/m at every point."""
 
-    def correct(concerns):
+    def correct(concerns, moves_figures=True):
         from apps.campaigns.rules.findings import judge
 
         def today(inputs):
             found = judge(inputs)
             return replace(found, points=tuple(replace(each, e_vm=99.0) for each in found.points))
 
-        corrections = [Correction(1000, "Il campo era sottostimato.", concerns)]
+        corrections = [Correction(1000, "Il campo era sottostimato.", concerns, moves_figures)]
         monkeypatch.setattr("apps.compliance.ENGINE_VERSION", "1000")
         monkeypatch.setattr("apps.campaigns.models.evaluations.judge", today)
         for module in ("evaluations", "campaigns"):
@@ -149,3 +149,15 @@ def test_inputs_that_a_later_engine_refuses_are_a_correction_too(corrected, monk
     corrected(lambda inputs: True)
     monkeypatch.setattr("apps.campaigns.models.evaluations.judge", refuse)
     assert exceeded().verify() == ([], ("Il campo era sottostimato.",), ("Manca un fattore.",))
+
+
+def test_a_correction_that_keeps_the_old_rule_excuses_nothing_and_says_why_the_result_is_stale(corrected):
+    corrected(lambda inputs: True, moves_figures=False)
+    assert exceeded().recheck() and "Il campo era sottostimato." in exceeded().why_stale
+
+
+def test_a_forged_cut_shows_in_every_evaluation_of_the_first_release():
+    cases = [each for each in read(RELEASES[0], "results")["evaluations"] if each["findings"]["plan"]]
+    for case in cases:
+        case["findings"]["plan"]["cuts"][0]["factor"] = 0.9995
+    assert len(cases) > 20 and all(frozen_evaluation(case, "1").recheck() for case in cases)

@@ -88,6 +88,14 @@ class Evaluation(StoredResult, AppendOnly):
         """The engine's input behind `plan`, at full power."""
         return survey_of(self.inputs)
 
+    @property
+    def why_stale(self) -> str:
+        """For a stale evaluation, the cause in Italian."""
+        if self.engine_version in current_versions(EVALUATION_CORRECTIONS):
+            return str(_("Dopo la valutazione sono cambiati la campagna, il catasto o le impostazioni dell'agenzia."))
+        update = _("La valutazione precede un aggiornamento delle regole di calcolo.")
+        return " ".join([str(update), *(each.reason for each in self.later_corrections())])
+
     def rests_on(self, inputs: CampaignInputs) -> bool:
         """Whether it is what today's engine makes of `inputs`.
 

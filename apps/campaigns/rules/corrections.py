@@ -76,7 +76,10 @@ LOG_CORRECTIONS: tuple[Correction, ...] = (
         2,
         "Colonne, stati e ordine delle date di una tabella non si presumono più: il file va caricato di nuovo.",
         _was_a_guessed_table,
+        moves_figures=True,
     ),
-    Correction(2, "Un segno di valore mancante, come 9999, non conta più come campione.", _counted_a_mark),
+    Correction(
+        2, "Un segno di valore mancante, come 9999, non conta più come campione.", _counted_a_mark, moves_figures=True
+    ),
 )
 """Each looks at a `LogReadAgain`."""

@@ -45,7 +45,7 @@ def obstacle(campaign: Campaign) -> str:
     if evaluation is None:
         return _("La campagna non è ancora stata valutata.")
     if is_stale(evaluation):
-        return _("La campagna è cambiata dopo l'ultima valutazione: valutala di nuovo.")
+        return _("La campagna va valutata di nuovo. %s") % evaluation.why_stale
     if evaluation.inputs.is_comparison:
         return _("Su una valutazione di confronto con un altro regime non si emette un rapporto.")
     if Job.objects.about(campaign).pending().filter(kind__in=(IMPORT, IMPORT_PERIOD)).exists():

@@ -38,7 +38,8 @@ class StoredResult:
     def verify(self) -> Verified:
         """Compute it again, and tell a later correction of the engine from a fault."""
         try:
-            faults, later = self.inconsistencies(), self.later_corrections()
+            faults = self.inconsistencies()
+            later = [each for each in self.later_corrections() if each.moves_figures]
             try:
                 moved = self.moved_figures()
             except InputError as error:  # Today's engine may refuse inputs that an earlier one took.

@@ -43,6 +43,14 @@ class ForecastQuerySet(VisibleQuerySet["Forecast"]):
         """The forecasts of a configuration as it was filed, the latest first."""
         return self.filter(configuration=configuration, kind=Forecast.Kind.PROPOSAL)
 
+    def with_replacement(self) -> Self:
+        """Annotate `is_replaced`: its configuration, or its site, has been forecast again since."""
+        later = Forecast.objects.filter(site=models.OuterRef("site"), batch=None, pk__gt=models.OuterRef("pk"))
+        of_site = models.Q(kind=Forecast.Kind.SITE) & models.Exists(later.filter(kind=Forecast.Kind.SITE))
+        of_proposal = later.filter(kind=Forecast.Kind.PROPOSAL, configuration=models.OuterRef("configuration"))
+        replaced = models.ExpressionWrapper(of_site | models.Exists(of_proposal), models.BooleanField())
+        return self.annotate(is_replaced=replaced)
+
     def ranking(self, batch: Batch) -> Self:
         """A batch's sites in the order in which to inspect them, each with the day it was `last_measured`."""
         measured = Campaign.objects.filter(site=models.OuterRef("site"), evaluation__isnull=False)

@@ -31,7 +31,7 @@ def doubts(evaluation: Evaluation, forecast: Forecast) -> list[str]:
     if evaluation.inputs.is_comparison or evaluation.regime_id != forecast.regime_id:
         found.append(_("Le misure sono valutate con un regime diverso da quello della previsione."))
     if is_stale(evaluation):
-        found.append(_("La campagna è cambiata dopo l'ultima valutazione: va valutata di nuovo."))
+        found.append(_("La campagna va valutata di nuovo. %s") % evaluation.why_stale)
     clears = evaluation.verdict in (Verdict.COMPLIANT, Verdict.AT_LIMIT)
     if clears and (unmeasured := list(_unmeasured(evaluation, forecast))):
         message = _("Manca un punto di misura dello stesso tipo, entro %(m)s m e allo stesso piano, in: %(places)s.")

@@ -13,9 +13,10 @@ from apps.accounts.roles import ARPA, STAFF
 from apps.catasto.snapshots.place_facts import NO_FACTS
 from apps.common.downloads import TABLE_FORMATS, table_response
 from apps.common.forms import form_page, posted
-from apps.common.lists import PAGE_ROWS, Column, list_page
+from apps.common.lists import PAGE_ROWS, Badge, Column, list_page
 from apps.common.rows import visible
 from apps.compliance.forecast import evaluate_points
+from apps.compliance.versions import current_versions
 from apps.forecasts.display.layers import map_collection, map_key
 from apps.forecasts.display.picture_scope import Sight
 from apps.forecasts.display.place_facts import fact_text
@@ -26,6 +27,7 @@ from apps.forecasts.display.wording import bearing, field_text, index_text, posi
 from apps.forecasts.filters import ForecastFilters
 from apps.forecasts.forms import PlaceRuleForm, SettingsForm, SiteForecastForm
 from apps.forecasts.models import Forecast, HeldRule
+from apps.forecasts.rules.corrections import FORECAST_CORRECTIONS
 from apps.forecasts.rules.place_names import level_name
 from apps.forecasts.selectors.comparison import compare, own_campaign
 from apps.forecasts.selectors.place_rows import imported_as, row_of_place
@@ -61,6 +63,14 @@ def frame_of(forecast: Forecast, tab: str) -> dict[str, Any]:
     return {"forecast": forecast, "tabs": links, "tab_title": tabs[tab]}
 
 
+def _outdated(forecast: Any) -> Badge | None:
+    """What a list can tell without reading the catasto again; the forecast's page tells the rest."""
+    if forecast.is_replaced:
+        return Badge(_("Sostituita"), "neutral")
+    current = forecast.engine_version in current_versions(FORECAST_CORRECTIONS)
+    return None if current else Badge(_("Da ricalcolare"), "warning")
+
+
 @allow(*STAFF)
 def forecast_list(request: UserRequest) -> HttpResponseBase:
     columns = [
@@ -69,7 +79,8 @@ def forecast_list(request: UserRequest) -> HttpResponseBase:
         Column(_("Tipo"), "get_kind_display"),
         Column(_("Sito"), "site", sort="site__name"),
         Column(_("Comune"), "site.comune.name"),
-        Column(_("Esito"), "badge"),
+        Column(_("Esito al calcolo"), "badge"),
+        Column(_("Avviso"), _outdated),
         Column(_("Indice"), "index", sort="index", numeric=True, printed=index_text),
         Column(_("Campo (V/m)"), "e_vm", numeric=True, printed=field_text),
         Column(_("Regime"), "get_regime_id_display", export_only=True),
@@ -77,7 +88,7 @@ def forecast_list(request: UserRequest) -> HttpResponseBase:
     ]
     return list_page(
         request,
-        Forecast.objects.visible_to(request.user).filter(batch=None).select_related("site__comune"),
+        Forecast.objects.visible_to(request.user).filter(batch=None).with_replacement().select_related("site__comune"),
         columns,
         title=_("Previsioni"),
         empty=_("Nessuna previsione. Se ne calcola una per ogni istanza presentata, o su richiesta per un sito."),

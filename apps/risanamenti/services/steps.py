@@ -65,7 +65,7 @@ def unusable(evaluation: Evaluation) -> str:
     if evaluation.inputs.is_comparison:
         return _("La valutazione usa un regime scelto solo per confronto: toglilo dalla campagna e valutala di nuovo.")
     if is_stale(evaluation):
-        return _("La valutazione non è aggiornata: dopo il calcolo qualcosa è cambiato. Valuta di nuovo la campagna.")
+        return _("La valutazione non è aggiornata: valuta di nuovo la campagna. %s") % evaluation.why_stale
     return twin_obstacle(evaluation.inputs)
 
 

@@ -41,7 +41,8 @@ class Command(BaseCommand):
                 say(f"{label}: {counts[name]}")
         except DatabaseError as error:
             raise CommandError(
-                f"Il database non si può leggere ({error}): controlla DM381_DATA_DIR e DATABASE_URL."
+                f"Il database non si può leggere ({error}): controlla DM381_DATA_DIR e DATABASE_URL. "
+                "Dopo un aggiornamento, avvia prima l'applicazione o esegui «dm381 migrate»."
             ) from None
         if options["json"]:
             self.stdout.write(json.dumps({"checked": counts, "differences": found, "corrected": corrected}))
