@@ -12,6 +12,7 @@ from apps.formats.errors import FormatError
 
 MEGABYTE = 1024 * 1024
 MAX_TABLE_BYTES = 20 * MEGABYTE
+MAX_REGISTER_BYTES = 40 * MEGABYTE  # as many rows, with an antenna and a pattern named in each
 MAX_ROWS = 200_000
 MAX_BLANK_LINES = 1_048_576  # Excel sometimes saves every empty row of a sheet
 MAX_COLUMNS = 256

@@ -4,24 +4,39 @@
 A register may have a row for each impianto, or for each of its carriers.
 """
 
-import re
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
+from functools import cache
 from typing import Any
 
 from apps.compliance.errors import InputError
 from apps.formats.errors import FormatError, Problem
 from apps.formats.geo.coordinates import SYSTEMS
 from apps.formats.gis.crs import MissingCrsError
-from apps.formats.readers.register_columns import COLUMNS, LABELS, SERVICES, is_placeholder, mend_text
-from apps.formats.readers.register_entries import RADIO_FIELDS, Entry, RadioData, entry_of, merged
-from apps.formats.readers.register_positions import coordinate_fields, default_epsg, read_position, why_epsg_is_needed
-from apps.formats.tabular.cells import BrokenCell, RawRow, cell_text
-from apps.formats.tabular.columns import match_headings
+from apps.formats.limits import MAX_REGISTER_BYTES
+from apps.formats.readers.register_angles import angle_columns, why_mangled
+from apps.formats.readers.register_cells import date_choices, take_classes, tidied
+from apps.formats.readers.register_columns import COLUMNS, COORDINATES, LABELS, SERVICES
+from apps.formats.readers.register_entries import RADIO_FIELDS, Entry, RadioData, entry_of, joined, require_same_spot
+from apps.formats.readers.register_headings import register_headings
+from apps.formats.readers.register_positions import (
+    coordinate_fields,
+    default_epsg,
+    epsg_in_headings,
+    read_position,
+    why_epsg_is_needed,
+)
+from apps.formats.readers.register_questions import column_questions, owner_questions
+from apps.formats.readers.register_states import ListedState, states_in
+from apps.formats.tabular.cells import cell_text
+from apps.formats.tabular.choices import NO_CHOICES, TableChoices, TableQuestion
+from apps.formats.tabular.headings import read_heading
+from apps.formats.tabular.matching import selected_rows, unanswered
 from apps.formats.tabular.preview import first_rows
-from apps.formats.tabular.table import RawTable, Table, bind, read_raw
-from apps.formats.values.text import fold, quoted
-from apps.formats.values.units import split_heading
+from apps.formats.tabular.table import RawTable, Row, Table, bind, read_raw
+from apps.formats.values.dates import ROME, DateOrder
+from apps.formats.values.text import fold, listed, quoted
 
 __all__ = [
     "LABELS",
@@ -33,21 +48,24 @@ __all__ = [
     "RegisterPreview",
     "Rejected",
     "preview_register",
+    "raw_register",
     "read_register",
 ]
 
+MAX_LISTED_VALUES = 30
+PROGRESS_ROWS = 5000
+
 Overrides = Mapping[str, int | str | None]
 
-_COORDINATES = ("latitude", "longitude", "north", "east")
-_REFERENCE_LEVEL = re.compile(r"(?i)(?<=\bm) ?(?:s\.? ?l\.? ?[ms]\b\.?|dal suolo)")
-_OMNIDIRECTIONAL = ("omni", "omnidirezionale")
+_NAMING = ("record_id", "code", "name", "broadcaster")
 
 
 @dataclass(frozen=True)
 class RegisterPreview:
     """A register's headings and first rows, for the user to match its columns.
 
-    `mapping` gives each field of `LABELS` that was found its position in `header`.
+    `mapping` gives each field of `LABELS` that was found its position in `header`. `values` has, for each column, its
+    distinct values if they are few.
     """
 
     header: tuple[str, ...]
@@ -55,6 +73,8 @@ class RegisterPreview:
     sample: tuple[tuple[str, ...], ...]
     row_count: int
     needs_epsg: bool
+    questions: tuple[TableQuestion, ...] = ()
+    values: tuple[tuple[str, ...], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -72,6 +92,7 @@ class Register:
     Every row of the file is in one entry's `rows` or in `rejected`.
 
     `epsg` is the system of rows that state none; `epsg_assumed` says that nobody stated it, and so do the `notes`.
+    `rejected_names` are the names and codes, folded, that the rejected rows hold.
     """
 
     entries: tuple[Entry, ...]
@@ -80,15 +101,12 @@ class Register:
     epsg: int | None
     epsg_assumed: bool
     notes: tuple[str, ...]
+    rejected_names: frozenset[str] = field(default_factory=frozenset)
 
     def to_json(self) -> dict[str, Any]:
         """The result of `import_catasto --dry-run --json`."""
-        shown = ("name", "latitude", "longitude", "key", "code", "gestore", "service", "comune", "complete")
         return {
-            "rows": [
-                {name: getattr(entry, name) for name in shown} | {"row": entry.rows[0], "warnings": [*entry.warnings]}
-                for entry in self.entries
-            ],
+            "rows": [_shown(entry) for entry in self.entries],
             "rejected": [{"row": each.row, "reason": each.reason} for each in self.rejected],
             "epsg": self.epsg,
             "epsg_assumed": self.epsg_assumed,
@@ -96,14 +114,33 @@ class Register:
         }
 
 
+def _shown(entry: Entry) -> dict[str, Any]:
+    shown = ("name", "latitude", "longitude", "key", "code", "gestore", "service", "comune", "complete", "state")
+    days = {name: getattr(entry, name) for name in ("authorisation_date", "active_from", "active_until")}
+    return {
+        **{name: getattr(entry, name) for name in shown},
+        **{name: day and day.isoformat() for name, day in days.items()},
+        "power_class": entry.power_class and vars(entry.power_class),
+        "row": entry.rows[0],
+        "warnings": [*entry.warnings],
+    }
+
+
+def raw_register(data: bytes | str, sheet: str | None = None) -> RawTable:
+    """A register's header and rows, still without meaning."""
+    return read_raw(data, COLUMNS, sheet=sheet, max_bytes=MAX_REGISTER_BYTES)
+
+
 def preview_register(
     data: bytes | str, *, mapping: Overrides | None = None, sheet: str | None = None
 ) -> RegisterPreview:
-    """The file's headings and first rows, and the columns that `read_register` would use."""
-    raw = read_raw(data, COLUMNS, sheet=sheet)
-    chosen = _mapping(raw, mapping)
-    sample = first_rows(raw)
-    return RegisterPreview(raw.header, chosen, sample, len(raw.rows), bool(why_epsg_is_needed(raw, chosen)))
+    """The file's headings and first rows, the columns that `read_register` would use, and what it would ask."""
+    raw = raw_register(data, sheet)
+    chosen, choices = _mapping(raw, mapping, NO_CHOICES)
+    distinct = (dict.fromkeys(row.cell(index) for row in raw.rows) for index in range(len(raw.header)))
+    values = tuple(tuple(map(cell_text, cells)) if len(cells) <= MAX_LISTED_VALUES else () for cells in distinct)
+    needs_epsg, questions = bool(why_epsg_is_needed(raw, chosen)), tuple(column_questions(raw, chosen, choices))
+    return RegisterPreview(raw.header, chosen, first_rows(raw), len(raw.rows), needs_epsg, questions, values)
 
 
 def read_register(
@@ -113,41 +150,73 @@ def read_register(
     mapping: Overrides | None = None,
     service: str | None = None,
     sheet: str | None = None,
+    choices: TableChoices = NO_CHOICES,
+    states: Mapping[str, str] | None = None,
+    progress: Callable[[float], None] = lambda share: None,
 ) -> Register:
     """The impianti of a register, and the rows that cannot be used.
 
     `mapping` corrects the automatic matching: it gives a field a column, by position or heading, or None for no column.
     `epsg` and `service` hold for the rows that do not state their own. Raises `MissingCrsError` where `epsg` is needed.
+    A `TableQuestion` is answered by `choices`, or by `states`, which gives a word of the file its `ListedState`.
+    `progress` is told the share of the work that is done.
     """
     if service is not None and service not in SERVICES:
         raise FormatError(f"il tipo di servizio {quoted(service)} non esiste. Tipi previsti: {', '.join(SERVICES)}.")
-    raw = read_raw(data, COLUMNS, sheet=sheet)
-    chosen = _mapping(raw, mapping)
-    north, east = _check_essentials(raw, chosen, epsg)
-    chosen = {name: index for name, index in chosen.items() if name in (north, east) or name not in _COORDINATES}
-    raw = _tidied(raw, chosen)
+    raw = selected_rows(raw_register(data, sheet), choices)
+    progress(0.1)
+    chosen, choices = _mapping(raw, mapping, choices)
+    questions = column_questions(raw, chosen, choices)
+    pair = _check_essentials(raw, chosen, epsg, questions)
+    left = unanswered(raw, chosen.values(), choices)
+    chosen = {name: index for name, index in chosen.items() if name in pair or name not in COORDINATES}
+    raw = tidied(raw, chosen)
+    _refuse_mangled(raw, chosen[pair[0]], chosen[pair[1]])
     default = default_epsg(raw, chosen, epsg)
-    table = bind(raw, COLUMNS, chosen, strict=False)
+    meanings = states_in(raw, chosen["state"], states or {}) if "state" in chosen else {}
+    north, east = angle_columns(raw, chosen, pair)
+    raw, classes, problems = take_classes(raw, chosen, choices)
+    choices = replace(date_choices(raw, chosen, choices), ignored=[f"n. {at + 1}" for at in range(len(raw.header))])
+    progress(0.2)
+    table = bind(raw, COLUMNS, chosen, strict=False, choices=choices)
 
-    problems = list(table.problems)
-    entries: dict[str, Entry] = {}
-    for row in table.rows:
+    faulty = {problem.row for problem in problems}
+    problems += table.problems
+    position, today = cache(read_position), datetime.now(ROME).date()
+    rows: dict[str, list[Entry]] = {}
+    for count, row in enumerate(row for row in table.rows if row.number not in faulty):
+        if count % PROGRESS_ROWS == 0:
+            progress(0.6 + 0.3 * count / len(table.rows))
+        state, warnings = _state(row, meanings, today, has_column="state" in chosen)
+        read = Row(row.number, {**row.values, "state": state, "power_class": classes.get(row.number)})
         try:
-            entry = entry_of(row, read_position(row[north], row[east], row["epsg"], default), service)
-            entries[entry.key] = merged(entries[entry.key], entry) if entry.key in entries else entry
+            filed = position(north.read(row), east.read(row), row["epsg"], default)
+            entry = entry_of(read, filed, service, choices.date_order == DateOrder.MONTH_FIRST)
+            require_same_spot(rows.get(entry.key, [entry])[0], entry)
         except InputError as error:
             problems.append(Problem(str(error), row.number))
+        else:
+            entry = replace(entry, warnings=entry.warnings + warnings) if warnings else entry
+            rows.setdefault(entry.key, []).append(entry)
+    entries = [joined(each) for each in rows.values()]
+    if not chosen.keys() & {"gestore", "broadcaster"} and (questions := list(owner_questions(raw, entries, left))):
+        raise FormatError(questions)
     reasons = _reasons(problems)
-    accepted = _whole_impianti(list(entries.values()), raw, chosen, reasons)
-    assumed = epsg is None and default is not None
+    accepted = _whole_impianti(entries, raw, chosen, reasons)
+    assumed = epsg is None and default is not None and not epsg_in_headings(raw, chosen)
     notes = _system_notes(default, assumed) + _column_notes(raw, chosen, table) + _entry_notes(accepted)
     rejected = tuple(Rejected(row, reason) for row, reason in sorted(reasons.items()))
-    return Register(tuple(accepted), rejected, chosen, default, assumed, tuple(notes))
+    naming = [chosen[name] for name in _NAMING if name in chosen]
+    names = {fold(cell_text(row.cell(index))) for row in raw.rows if row.number in reasons for index in naming}
+    return Register(tuple(accepted), rejected, chosen, default, assumed, tuple(notes), frozenset(names - {""}))
 
 
-def _mapping(raw: RawTable, overrides: Overrides | None) -> dict[str, int]:
+def _mapping(raw: RawTable, overrides: Overrides | None, choices: TableChoices) -> tuple[dict[str, int], TableChoices]:
+    """Each field's column. A column that the user took away from its field is one more that they chose to ignore."""
+    by_reference = {name: None if each is None else raw.position(each) for name, each in choices.columns.items()}
+    overrides = {**(overrides or {}), **by_reference}
     chosen: dict[str, int] = {}
-    for name, column in (overrides or {}).items():
+    for name, column in overrides.items():
         if name not in LABELS:
             raise FormatError(f"il campo {quoted(name)} non esiste. Campi previsti: {', '.join(LABELS)}.")
         if column is None:
@@ -160,34 +229,52 @@ def _mapping(raw: RawTable, overrides: Overrides | None) -> dict[str, int]:
         if len(found) != 1:
             raise FormatError(f"la colonna {quoted(column)}, scelta per «{LABELS[name]}», non esiste o è ripetuta.")
         chosen[name] = found[0]
-    automatic = raw.match(COLUMNS).items()
-    return {name: at for name, at in automatic if name not in (overrides or {}) and at not in chosen.values()} | chosen
+    closed = {*chosen.values(), *map(raw.position, choices.ignored)}
+    ignored = list(choices.ignored)
+    for name, positions in register_headings(raw.header).items():
+        free = [index for index in positions if index not in closed]
+        if name in overrides:
+            ignored += map(raw.reference, free if name in chosen or len(positions) == 1 else ())
+        elif len(free) == 1:
+            chosen[name] = free[0]
+    return chosen, replace(choices, columns={}, ignored=ignored)
 
 
-def _check_essentials(raw: RawTable, mapping: Mapping[str, int], epsg: int | None) -> tuple[str, str]:
+def _check_essentials(
+    raw: RawTable, mapping: Mapping[str, int], epsg: int | None, questions: list[TableQuestion]
+) -> tuple[str, str]:
+    """The fields of the position, unless a needed column is missing or there are `questions`."""
     pair = coordinate_fields(mapping, epsg)
-    if pair and mapping.keys() & {"name", "code", "record_id"}:
-        return pair
-    missing = "del nome o del codice" if pair else "delle coordinate (Latitudine e Longitudine, o Nord ed Est)"
-    seen = ", ".join(quoted(heading) for heading in raw.header[:20] if heading)
-    raise FormatError(
-        f"le colonne {missing} mancano o sono ripetute. Nell'intestazione si legge: {seen}. Abbinarle o rinominarle.",
-        row=raw.header_row,
-    )
+    seen = f"Nell'intestazione si legge: {listed(raw.header)}."
+    if pair is None or not mapping.keys() & set(_NAMING):
+        missing = "del nome o del codice" if pair else "delle coordinate (Latitudine e Longitudine, o Nord ed Est)"
+        cause = f"le colonne {missing} mancano o sono ripetute. {seen} Abbinarle o rinominarle."
+        raise FormatError([TableQuestion(cause, raw.header_row), *questions])
+    if questions:
+        raise FormatError([*questions, Problem(seen)])
+    return pair
 
 
-def _tidied(raw: RawTable, mapping: Mapping[str, int]) -> RawTable:
-    """The table with "NO DATA" and its like emptied, and spoilt text mended, in the columns that are read."""
-    rows, positions = [], set(mapping.values())
-    for row in raw.rows:
-        cells = list(row.cells)
-        for index in positions:
-            cell = row.cell(index)
-            if cell != "" and isinstance(cell, str) and not isinstance(cell, BrokenCell):
-                omni = index == mapping.get("azimuth_deg") and fold(cell) in _OMNIDIRECTIONAL
-                cells[index] = "" if omni or is_placeholder(cell) else mend_text(cell)
-        rows.append(RawRow(row.number, tuple(cells)))
-    return replace(raw, rows=rows, header=tuple(_REFERENCE_LEVEL.sub("", heading) for heading in raw.header))
+def _refuse_mangled(raw: RawTable, north: int, east: int) -> None:
+    """Where most coordinates have lost their decimal point, the few that still read may have lost it too."""
+    causes = [(why_mangled(row.cell(north), row.cell(east)), row.number) for row in raw.rows[:200]]
+    mangled = [Problem(cause, number) for cause, number in causes if cause]
+    if 2 * len(mangled) > len(causes):
+        raise FormatError(mangled[:1])
+
+
+def _state(
+    row: Row, meanings: Mapping[str, ListedState], today: date, *, has_column: bool
+) -> tuple[ListedState | None, tuple[str, ...]]:
+    """A row's state, by its word or else by its dates, and the warnings about it."""
+    state, has_ended = meanings.get(row["state"]), (row["active_until"] or date.max) <= today
+    if state is None and has_ended:
+        return ListedState.DISMANTLED, ()
+    if state is None and (row["active_from"] or date.min) > today:
+        return ListedState.PLANNED, ()
+    if state is ListedState.ACTIVE and has_ended:
+        return state, ("Lo stato è attivo, ma c'è una data di dismissione: vale lo stato.",)
+    return state, ("Manca lo stato: l'impianto è considerato attivo.",) if has_column and state is None else ()
 
 
 def _reasons(problems: list[Problem]) -> dict[int, str]:
@@ -202,10 +289,10 @@ def _whole_impianti(
     entries: list[Entry], raw: RawTable, mapping: Mapping[str, int], reasons: dict[int, str]
 ) -> list[Entry]:
     """Reject, in `reasons`, the other rows of an impianto that lost one: with fewer carriers it would look quieter."""
-    if not reasons or not mapping.keys() & set(RADIO_FIELDS):
+    if not reasons or not mapping.keys() & {*RADIO_FIELDS, "power_class"}:
         return entries
-    naming = [mapping[name] for name in ("record_id", "code", "name") if name in mapping]
-    gestore = [mapping["gestore"]] if "gestore" in mapping else []
+    naming = [mapping[name] for name in _NAMING if name in mapping]
+    gestore = [mapping[name] for name in ("gestore", "broadcaster") if name in mapping][:1]
     owners: dict[int, tuple[str, ...]] = {}
     owner: tuple[str, ...] = ()
     for row in raw.rows:
@@ -237,12 +324,17 @@ def _system_notes(epsg: int | None, assumed: bool) -> list[str]:
 def _column_notes(raw: RawTable, mapping: Mapping[str, int], table: Table) -> list[str]:
     notes = [
         f"Più colonne possono contenere «{LABELS[name]}» e nessuna è stata letta: sceglierne una."
-        for name, found in match_headings(raw.header, COLUMNS).items()
+        for name, found in register_headings(raw.header).items()
         if len(found) > 1 and name not in mapping
     ]
-    for name, unit in (("gain_dbi", "dBi"), ("power_w", "W"), ("erp_w", "W"), ("frequency_mhz", "MHz")):
-        if name in mapping and not split_heading(raw.header[mapping[name]])[1]:
+    for name, unit in (("power_w", "W"), ("erp_w", "W"), ("frequency_mhz", "MHz")):
+        if name in mapping and not read_heading(raw.header[mapping[name]]).unit:
             notes.append(f"In {quoted(raw.label(mapping[name]))} i valori senza unità sono stati letti in {unit}.")
+    if "gain_dbi" in mapping and not read_heading(raw.header[mapping["gain_dbi"]]).unit:
+        notes.append(
+            f"{quoted(raw.label(mapping['gain_dbi']))} non dice se i guadagni sono in dBi o in dBd: sono stati letti "
+            "in dBi. Se sono in dBd valgono 2,15 dB di più: scriverlo nell'intestazione."
+        )
     return notes + table.notes
 
 

@@ -9,6 +9,7 @@ from apps.formats.errors import FormatError
 from apps.formats.geo.coordinate_text import parse_degrees, parse_metres
 from apps.formats.geo.coordinates import SYSTEMS, Position, get_system, parse_position
 from apps.formats.gis.crs import MissingCrsError
+from apps.formats.readers.register_angles import NORTHINGS_M, mangled_latitude, why_mangled
 from apps.formats.tabular.cells import Cell, cell_text
 from apps.formats.tabular.raw_table import RawTable
 from apps.formats.values.text import fold, quoted
@@ -53,7 +54,7 @@ def why_epsg_is_needed(raw: RawTable, mapping: Mapping[str, int]) -> str:
     It is empty where the file states its system, or has degrees and no sign of a datum other than WGS84's.
     """
     pair = coordinate_fields(mapping, None)
-    if pair is None or "epsg" in mapping:
+    if pair is None or "epsg" in mapping or epsg_in_headings(raw, mapping):
         return ""
     north, east = (mapping[name] for name in pair)
     around = [raw.header[north], raw.header[east], *(cell_text(cell) for row in raw.title for cell in row.cells)]
@@ -62,8 +63,19 @@ def why_epsg_is_needed(raw: RawTable, mapping: Mapping[str, int]) -> str:
     cells = [(row.cell(north), row.cell(east)) for row in raw.rows[:200]]
     in_metres = sum(_reads_as(*both, metres=True) for both in cells)
     if in_metres > sum(_reads_as(*both, metres=False) for both in cells):
-        return "le coordinate sono in metri, e il file non dice in quale sistema (Gauss-Boaga Ovest è 3003, Est 3004)"
+        cause = "le coordinate sono in metri, e il file non dice in quale sistema (Gauss-Boaga Ovest è 3003, Est 3004)"
+        if pair == _ANGLES and (latitude := mangled_latitude(cells[0][0])):
+            cause += f"; oppure sono gradi come {latitude}, a cui un foglio di calcolo ha tolto il punto decimale"
+        return cause
     return ""
+
+
+def epsg_in_headings(raw: RawTable, mapping: Mapping[str, int]) -> int | None:
+    """The system whose code both coordinates' headings give, as «LAT_Y_4326» does."""
+    pair = coordinate_fields(mapping, None) or ()
+    codes = [{int(code) for code in re.findall(r"(?<!\d)\d{4,5}(?!\d)", raw.header[mapping[name]])} for name in pair]
+    shared = set(SYSTEMS).intersection(*codes)
+    return shared.pop() if len(shared) == 1 else None
 
 
 def default_epsg(raw: RawTable, mapping: Mapping[str, int], epsg: int | None) -> int | None:
@@ -72,7 +84,7 @@ def default_epsg(raw: RawTable, mapping: Mapping[str, int], epsg: int | None) ->
         return get_system(epsg).epsg
     if cause := why_epsg_is_needed(raw, mapping):
         raise MissingCrsError(cause)
-    return None if "epsg" in mapping else ASSUMED_EPSG
+    return epsg_in_headings(raw, mapping) or (None if "epsg" in mapping else ASSUMED_EPSG)
 
 
 def read_position(north: Cell | None, east: Cell | None, stated: str | None, default: int | None) -> Filed:
@@ -83,7 +95,14 @@ def read_position(north: Cell | None, east: Cell | None, stated: str | None, def
     if epsg is None:
         raise FormatError("manca il sistema di riferimento: scriverne il codice EPSG.")
     y, x = _typed(north), _typed(east)
-    position = parse_position(y, x, epsg)
+    try:
+        position = parse_position(y, x, epsg)
+    except InputError:
+        if cause := why_mangled(north, east):
+            raise FormatError(cause) from None
+        raise
+    if not SYSTEMS[epsg].projected and all(cell_text(cell).rstrip("°").isdigit() for cell in (y, x)):
+        raise FormatError("le coordinate sono in gradi interi, e sbagliano di decine di chilometri: mancano i primi.")
     if SYSTEMS[epsg].projected:
         numbers, coarse = f"{parse_metres(y, 'north'):.0f} {parse_metres(x, 'east'):.0f}", False
     else:
@@ -99,7 +118,8 @@ def _typed(cell: Cell | None) -> str | float:
 def _reads_as(north: Cell, east: Cell, *, metres: bool) -> bool:
     try:
         if metres:
-            return max(parse_metres(_typed(north), "north"), parse_metres(_typed(east), "east")) > 1e6
+            larger_m = max(parse_metres(_typed(north), "north"), parse_metres(_typed(east), "east"))
+            return 1e6 < larger_m <= NORTHINGS_M[1]
         return parse_degrees(_typed(north), "north") < 90
     except InputError:
         return False
