@@ -59,7 +59,12 @@ def waiting_for(user: User) -> Iterator[Panel]:
     if not Site.objects.exists():
         empty = _("Il catasto è vuoto: comincia importando quello che l'agenzia ha già.")
         yield Panel(_("Catasto"), [], 0, empty=empty, actions=[(_("Importa un catasto"), page)])
-    previewed = RegisterImport.objects.filter(state=RegisterImport.State.PREVIEWED, report__new_impianti__gt=0)
+    else:
+        about = _("Quali impianti le previsioni non possono calcolare, e da quali cominciare.")
+        actions = [(_("Completezza del catasto"), reverse("catasto:completeness"))]
+        yield Panel(_("Catasto"), [], 0, empty=about, actions=actions)
+    previewed = RegisterImport.objects.filter(state=RegisterImport.State.PREVIEWED)
+    previewed = previewed.filter(Q(report__new_impianti__gt=0) | Q(report__differences__0__isnull=False))
     lines = [Line(str(row), row.get_absolute_url(), badge=row.badge) for row in previewed.only("filename", "state")]
     lines += [
         Line(row.name, row.get_absolute_url(), badge=Badge(_("Colonne da scegliere"), "warning"))

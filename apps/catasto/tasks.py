@@ -1,5 +1,6 @@
 """The jobs that import large files, and the chore that reads old patterns again."""
 
+from collections.abc import Callable
 from datetime import timedelta
 from typing import Any
 
@@ -7,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from apps.catasto.models import BoundarySet, BuildingSet, PatternImport, RegisterImport
 from apps.catasto.services import boundaries, geodata, imports, pattern_library, pattern_review
+from apps.catasto.services.importing.plan import plan_import
 from apps.catasto.snapshots.import_options import Options
 from apps.compliance.errors import InputError
 from apps.formats.gis.boundaries import read_boundaries
@@ -23,10 +25,13 @@ def _upload(model: Any, run: Run) -> Any:
     raise InputError(_("Il file è stato eliminato: caricalo di nuovo."))
 
 
+def _stage(run: Run, start: int, end: int, message: str) -> Callable[[float], None]:
+    return lambda share: run.progress(round(start + (end - start) * share), message)
+
+
 def _register(run: Run) -> tuple[RegisterImport, Register]:
     source = _upload(RegisterImport, run)
-    register = Options(**source.options).read(source.read())
-    run.progress(55, _("Confronto di %d impianti con il catasto") % len(register.entries))
+    register = Options(**source.options).read(source.read(), _stage(run, 10, 50, _("Lettura del file")))
     run.produced(source)
     return source, register
 
@@ -35,14 +40,17 @@ def _register(run: Run) -> tuple[RegisterImport, Register]:
 def preview_register(run: Run) -> None:
     """Read a large register, and save the preview of its import."""
     source, register = _register(run)
+    message = _("Confronto di %d impianti con il catasto") % len(register.entries)
+    plan = plan_import(register, Options(**source.options), _stage(run, 50, 99, message))
     with run.saving():
-        imports.save_preview(run.actor, source, register)
+        imports.save_preview(run.actor, source, register, plan)
 
 
 @handler(imports.IMPORT_JOB)
 def import_register(run: Run) -> None:
     """Read a large register, and store what it adds to the catasto."""
     source, register = _register(run)
+    run.progress(50, _("Salvataggio di %d impianti, tutti insieme") % len(register.entries))
     with run.saving():
         imports.import_register(run.actor, source, register)
 

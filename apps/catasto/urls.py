@@ -3,6 +3,7 @@ from django.urls import path
 from apps.catasto.views import (
     boundaries,
     buildings,
+    completeness,
     configurations,
     geodata,
     impianti,
@@ -56,6 +57,10 @@ urlpatterns = [
     path("importazioni/<int:pk>/", imports.import_detail, name="import-detail"),
     path("importazioni/<int:pk>/conferma/", imports.import_confirm, name="import-confirm"),
     path("importazioni/<int:pk>/scartate.<slug:extension>", imports.import_rejected, name="import-rejected"),
+    path("importazioni/<int:pk>/differenze.xlsx", imports.import_differences, name="import-differences"),
+    path("completezza/", completeness.completeness_page, name="completeness"),
+    path("completezza/abbina/", completeness.patterns_join, name="patterns-join"),
+    path("completezza/abbina/<slug:group>/", completeness.pattern_choose, name="pattern-choose"),
     path("importazioni/comuni/<int:pk>/", imports.comune_match, name="comune-match"),
     path("gestori/<int:pk>/unisci/", imports.gestore_merge, name="gestore-merge"),
     path("importazioni/servizi/<int:pk>/", imports.service_assign, name="service-assign"),

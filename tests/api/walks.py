@@ -124,6 +124,9 @@ def imports(world, go):
     version = go(TECNICO, "post", "register-imports/{id}/preview/", source, body={"mapping": {"name": 0}})["version"]
     go(TECNICO, "post", "register-imports/{id}/confirm/", source, body={"version": version})
     go.read(TECNICO, "register-imports", source)
+    catasto.unmatched_group(world)
+    go(TECNICO, "get", "register-imports/completeness/")
+    go(TECNICO, "post", "register-imports/join-patterns/", body={})
     merged = {"provisional": catasto.provisional_comune(world).pk, "comune": make_comune("Vecchia", "900003").pk}
     go(TECNICO, "post", "register-imports/merge-comune/", body=merged)
     twins = {"twin": Gestore.objects.create(name="Doppione").pk, "kept": world.gestore.pk}

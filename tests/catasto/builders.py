@@ -8,6 +8,7 @@ from shapely.geometry import box, mapping
 
 from apps.accounts.models import Agency, Comune
 from apps.catasto.models import BoundarySet, StandingPrescription
+from apps.catasto.rules.pattern_matches import WantedPattern
 from apps.catasto.selectors.buildings import record_of
 from apps.catasto.services import geodata, imports
 from apps.catasto.services.buildings import save_building
@@ -95,6 +96,13 @@ def terrain(world):
 @once
 def register_import(world):
     return previewed(world)
+
+
+@once
+def unmatched_group(world):
+    """The key under which an imported carrier waits for its pattern."""
+    imported(world, "Nome;Lat;Lon;Frequenza;Diagramma\nSenza diagramma;45,60001;8,70001;900;assente.msi")
+    return (WantedPattern("assente.msi").key,)
 
 
 @once

@@ -100,7 +100,7 @@ def test_a_later_file_completes_an_impianto_once_and_places_its_antennas(world):
     assert [imported(world, data)["completed"] for _ in range(2)] == [1, 0]
     assert Antenna.objects.get().north_m == pytest.approx(5.56, abs=0.01)  # 0.00005° of 111.13 km
     report = imported(world, radio("30;0;;;900;80;;15"))
-    assert any("un'altra potenza" in warning["text"] for warning in report["warnings"])
+    assert [each["lines"] for each in report["differences"]] == [["900 MHz a 0°, potenza in antenna (W): 20 → 80"]]
     assert Carrier.objects.get().power_w == 20
 
 

@@ -5,9 +5,8 @@ from django.utils.translation import gettext as _
 
 from apps.catasto.models import RegisterImport
 from apps.common.downloads import table_response
-from apps.formats.readers.register_columns import COLUMNS
+from apps.formats.readers.register import raw_register
 from apps.formats.tabular.cells import cell_text
-from apps.formats.tabular.table import read_raw
 
 
 def rejected_response(source: RegisterImport, extension: str) -> HttpResponseBase:
@@ -16,7 +15,7 @@ def rejected_response(source: RegisterImport, extension: str) -> HttpResponseBas
     The file's own columns come first, so the same matching of columns holds.
     """
     reasons = {each["row"]: each["reason"] for each in (source.report or {}).get("rejected", ())}
-    raw = read_raw(source.read(), COLUMNS)
+    raw = raw_register(source.read())
     rows = (
         [*(cell_text(row.cell(index)) for index in range(len(raw.header))), row.number, reasons[row.number]]
         for row in raw.rows

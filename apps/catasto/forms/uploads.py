@@ -1,4 +1,4 @@
-"""The forms that bring in a register, buildings or terrain."""
+"""The forms that bring in buildings or terrain, and that tidy up after a register."""
 
 from typing import Any
 
@@ -6,102 +6,14 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Comune, Gestore
-from apps.catasto.models import BuildingSet, RegisterImport, Service
-from apps.catasto.snapshots.import_options import Options
+from apps.catasto.forms.register import NO_COLUMN
+from apps.catasto.models import BuildingSet, Service
 from apps.common.fields import LookupField, NumberField, UploadField
 from apps.common.forms import Form
-from apps.formats.geo.coordinates import SYSTEM_CHOICES
 from apps.formats.gis.archive import MAX_GIS_BYTES
 from apps.formats.gis.buildings import FLOOR_HEIGHT_M
-from apps.formats.limits import MAX_TABLE_BYTES
-from apps.formats.readers.register import LABELS
-from apps.formats.readers.register_entries import RADIO_FIELDS
 
 MAX_PRJ_BYTES = 2**20
-MAX_NAMES_TO_MATCH = 40
-NO_COLUMN = ("", _("— nessuna —"))
-
-
-class RegisterUploadForm(Form):
-    file = UploadField(label=_("File del catasto"), max_bytes=MAX_TABLE_BYTES, help_text=_("CSV, XLSX, XLS o ODS."))
-
-
-class RegisterOptionsForm(Form):
-    """The matching of columns and, once a preview has found them, of the names that are not stored."""
-
-    epsg = forms.TypedChoiceField(
-        label=_("Sistema di riferimento"),
-        choices=[("", _("Come dice il file")), *SYSTEM_CHOICES],
-        coerce=int,
-        empty_value=None,
-        required=False,
-    )
-    service = forms.ChoiceField(
-        label=_("Servizio"), choices=[("", _("Non indicato")), *Service.choices], required=False
-    )
-    comune = LookupField(
-        Comune.objects.filter(active=True), label=_("Comune"), required=False, empty_label=_("Non indicato")
-    )
-    gestore = LookupField(Gestore.objects.all(), label=_("Gestore"), required=False, empty_label=_("Non indicato"))
-
-    def __init__(self, *args: Any, source: RegisterImport, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.saved = saved = Options(**source.options)
-        self.initial = {name: getattr(saved, name) for name in ("epsg", "service", "comune", "gestore")}
-        if source.needs_epsg:
-            self.fields["epsg"].help_text = _("Il file non lo dice: senza, le coordinate non si possono leggere.")
-        columns = [NO_COLUMN, *((index, name or f"n. {index + 1}") for index, name in enumerate(source.header))]
-        for name, label in LABELS.items():
-            self.fields[f"column_{name}"] = forms.TypedChoiceField(
-                label=label, choices=columns, coerce=int, empty_value=None, required=False
-            )
-            self.initial[f"column_{name}"] = saved.mapping.get(name)
-        report = source.report or {}
-        official = Comune.objects.filter(active=True).exclude(istat_code="")
-        self.names: dict[str, dict[str, str]] = {
-            "comuni": self._offer("comuni", report.get("provisional_comuni", ()), official, _("Resta provvisorio")),
-            "gestori": self._offer("gestori", report.get("new_gestori", ()), Gestore.objects.all(), _("È nuovo")),
-        }
-
-    def _offer(self, kind: str, unknown: Any, rows: Any, otherwise: Any) -> dict[str, str]:
-        """A choice for each name, keyed by the name's own bytes so that a later preview cannot shift them."""
-        chosen = getattr(self.saved, kind)
-        names = [*chosen, *(each["name"] for each in unknown[:MAX_NAMES_TO_MATCH])] if rows.exists() else []
-        keyed = {f"{kind}_{name.encode().hex()}": name for name in names}
-        for key, name in keyed.items():
-            self.fields[key] = LookupField(rows, label=name, required=False, empty_label=otherwise)
-            self.initial[key] = chosen.get(name)
-        return keyed
-
-    def groups(self) -> list[tuple[Any, list[forms.BoundField], bool]]:
-        """The groups of fields, each with its title and whether it starts open. A long list of names does not."""
-        groups = [
-            (_("Per le righe che non lo indicano"), ["epsg", "service", "comune", "gestore"]),
-            (_("Colonne dell'impianto"), [f"column_{name}" for name in LABELS if name not in RADIO_FIELDS]),
-            (_("Colonne dei dati radio"), [f"column_{name}" for name in LABELS if name in RADIO_FIELDS]),
-            (_("Comuni non trovati: a quale corrispondono?"), list(self.names["comuni"])),
-            (_("Gestori non trovati: sono già registrati con un altro nome?"), list(self.names["gestori"])),
-        ]
-        return [
-            (title, [self[name] for name in names], len(names) <= len(LABELS) or bool(self.errors))
-            for title, names in groups
-            if names
-        ]
-
-    def options(self) -> Options:
-        data = self.cleaned_data
-        matched = {
-            kind: {name: data[key].pk for key, name in keyed.items() if data[key]} for kind, keyed in self.names.items()
-        }
-        return Options(
-            mapping={name: data[f"column_{name}"] for name in LABELS},
-            epsg=data["epsg"],
-            service=data["service"] or None,
-            comune=data["comune"] and data["comune"].pk,
-            gestore=data["gestore"] and data["gestore"].pk,
-            comuni=matched["comuni"],
-            gestori=matched["gestori"],
-        )
 
 
 class ServiceForm(Form):

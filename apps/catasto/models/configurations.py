@@ -99,7 +99,8 @@ class Configuration(Record):
 
     A change is a new one, so that the past stays known. It is on air from `active_from` (unknown, if empty) to the day
     before `active_until`. `limits_kept_from` is the day from which it is known to keep to cuts that were made before it
-    went on air.
+    went on air. A day that is `assumed` is that of an import, by which the change had happened. `power_class` is all
+    that a register said of its power: the class's bounds are never its watts.
     """
 
     class State(models.TextChoices):
@@ -129,6 +130,11 @@ class Configuration(Record):
     )
     frozen = models.BooleanField(_("dati radioelettrici dichiarati in un'istanza"), default=False, editable=False)
     limits_kept_from = models.DateField(_("rispetta le limitazioni precedenti dal"), null=True, editable=False)
+    start_assumed = models.BooleanField(_("giorno dell'attivazione non noto"), default=False, editable=False)
+    end_assumed = models.BooleanField(_("giorno della cessazione non noto"), default=False, editable=False)
+    power_class = models.CharField(_("classe di potenza"), max_length=100, blank=True, editable=False)
+    power_class_min_w = models.FloatField(_("minimo della classe (W)"), null=True, editable=False)
+    power_class_max_w = models.FloatField(_("massimo della classe (W)"), null=True, editable=False)
 
     objects = ConfigurationQuerySet.as_manager()
 
@@ -169,8 +175,14 @@ class Configuration(Record):
         """When it was on air, in words; empty if it never was."""
         if self.state not in self.AIRED:
             return ""
-        start = _("dal %s") % format_date(self.active_from) if self.active_from else _("da data non nota")
-        return str(start) + (", " + _("cessata il %s") % format_date(self.active_until) if self.active_until else "")
+        start, end = (day and format_date(day) for day in (self.active_from, self.active_until))
+        if start is None or (self.start_assumed and start == end):
+            parts = [_("da data non nota")]
+        else:
+            parts = [(_("almeno dal %s") if self.start_assumed else _("dal %s")) % start]
+        if end:
+            parts.append((_("cessata entro il %s") if self.end_assumed else _("cessata il %s")) % end)
+        return ", ".join(map(str, parts))
 
     def standing_limits(self, day: date) -> list["PowerLimit"]:
         """The power limits that bind the impianto on `day`, whichever configuration they were imposed on."""
@@ -217,7 +229,7 @@ class AntennaQuerySet(ChildQuerySet["Antenna"]):
 class Antenna(Record):
     """One antenna or sector of a configuration: where it stands and where it points.
 
-    Empty figures are those that an imported register did not have.
+    Empty figures are those that an imported register did not have. `altitude_m` is a register's, and no height.
     """
 
     configuration = models.ForeignKey(Configuration, models.CASCADE, related_name="antennas")
@@ -235,6 +247,7 @@ class Antenna(Record):
     )
     east_m = models.FloatField(_("spostamento a Est del sito (m)"), default=0, validators=between(-500, 500))
     north_m = models.FloatField(_("spostamento a Nord del sito (m)"), default=0, validators=between(-500, 500))
+    altitude_m = models.FloatField(_("quota del centro elettrico (m s.l.m.)"), null=True, editable=False)
 
     objects = AntennaQuerySet.as_manager()
 
@@ -267,6 +280,7 @@ class Carrier(Record):
     """One frequency that an antenna transmits, with its power, gain and pattern.
 
     `power_w` is always the power into the antenna; where ERP was filed it is derived, and `erp_w` is kept.
+    `pattern_file` is the file that a register names for it.
     """
 
     antenna = models.ForeignKey(Antenna, models.CASCADE, related_name="carriers")
@@ -288,6 +302,7 @@ class Carrier(Record):
     pattern = models.ForeignKey(
         AntennaPattern, models.PROTECT, null=True, blank=True, related_name="carriers", verbose_name=_("diagramma")
     )
+    pattern_file = models.CharField(_("file del diagramma"), max_length=255, blank=True, editable=False)
 
     objects = CarrierQuerySet.as_manager()
 

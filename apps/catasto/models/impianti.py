@@ -38,7 +38,8 @@ class Impianto(Record):
     """One gestore's installation at a site, which stays the same while its antennas change.
 
     What it emits, and when, is in its `configurations`. `service` is empty where a register did not say. One that
-    `replaces` a dismantled impianto inherits the limits and prescriptions that stand on it.
+    `replaces` a dismantled impianto inherits the limits and prescriptions that stand on it. `register` is the first
+    edition of the register that lists it, and `register_digest` a sign of what that last said of it and was taken in.
     """
 
     site = models.ForeignKey(Site, models.PROTECT, related_name="impianti", verbose_name=_("sito"))
@@ -48,6 +49,8 @@ class Impianto(Record):
     service = models.CharField(_("servizio"), max_length=10, choices=Service, blank=True)
     technologies = models.CharField(_("tecnologie dichiarate"), max_length=255, blank=True)
     import_key = models.CharField(max_length=32, blank=True, editable=False)  # its identity in a register
+    register = models.ForeignKey("RegisterImport", models.PROTECT, null=True, editable=False, related_name="+")
+    register_digest = models.CharField(max_length=16, blank=True, editable=False)
     replaces = models.ForeignKey(
         "self", models.PROTECT, null=True, editable=False, related_name="+", verbose_name=_("subentra a")
     )

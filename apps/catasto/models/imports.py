@@ -17,7 +17,8 @@ class RegisterImport(Record, StoredFile):
     """An uploaded register, kept with how it was read and what it added to the catasto.
 
     `options` holds the fields of `snapshots.import_options.Options`. `report` is that of `ImportPlan.report`, and is a
-    preview until `state` is DONE.
+    preview until `state` is DONE. `questions` are those that its columns raise, and `column_values` each column's
+    distinct values, where they are few.
     """
 
     class State(models.TextChoices):
@@ -30,6 +31,8 @@ class RegisterImport(Record, StoredFile):
     row_count = models.PositiveIntegerField(_("righe"), default=0, editable=False)
     header = models.JSONField(default=list, editable=False)
     sample = models.JSONField(default=list, editable=False)
+    questions = models.JSONField(default=list, editable=False)
+    column_values = models.JSONField(default=list, editable=False)
     needs_epsg = models.BooleanField(default=False, editable=False)
     options = models.JSONField(default=dict, editable=False)
     report = models.JSONField(null=True, editable=False)

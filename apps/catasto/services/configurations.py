@@ -66,6 +66,8 @@ def save_configuration(actor: User | None, configuration: Configuration) -> Conf
     if configuration.pk and (stored := audit.locked(configuration)).version == configuration.version:
         if (stored.state, stored.impianto_id) != (configuration.state, configuration.impianto_id):
             raise ConflictError(_("Lo stato cambia solo autorizzando, attivando o dismettendo; l'impianto non cambia."))
+        configuration.start_assumed &= configuration.active_from == stored.active_from
+        configuration.end_assumed &= configuration.active_until == stored.active_until
         limited = stored.power_limits.filter(lifted_on=None).exists()
         if limited and stored.declared_power_w not in (None, configuration.declared_power_w):
             message = _("Una limitazione è espressa come frazione di questa potenza, che quindi non si può cambiare.")

@@ -40,8 +40,11 @@ def store_spec(
         if antenna is None:
             audit.delete(actor, row)
             continue
-        old_carriers = list(Carrier.objects.filter(antenna=row)) if row else []
         named = replace(antenna, label=antenna.label or str(number))
+        if row and (row.label, row.model) != (named.label, named.model):  # A register spoke of another antenna.
+            row.altitude_m = None
+            Carrier.objects.filter(antenna=row).update(pattern_file="")
+        old_carriers = list(Carrier.objects.filter(antenna=row)) if row else []
         saved = _write(actor, row or Antenna(configuration=configuration), named, ANTENNA_ITEMS)
         for old, carrier in zip_longest(old_carriers, antenna.carriers):
             if carrier is None:
@@ -55,6 +58,8 @@ def _write(actor: User | None, row: Any, source: AntennaSpec | CarrierSpec, item
     values = item_values(source, items)
     if row.pk and values == item_values(row, items):
         return row
+    if any(getattr(row, name) != values[name] for name in ("frequency_mhz", "electrical_tilt_deg") if name in values):
+        row.pattern_file = ""
     for name, value in values.items():
         setattr(row, name, value)
     return audit.save(actor, row)

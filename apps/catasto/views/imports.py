@@ -10,14 +10,10 @@ from apps.accounts.access import UserRequest, allow
 from apps.accounts.models import Comune, Gestore
 from apps.accounts.roles import STAFF, Role
 from apps.catasto.display.map_features import collection
+from apps.catasto.display.register_report import difference_groups, differences_response, state_counts
 from apps.catasto.display.rejected_rows import rejected_response
-from apps.catasto.forms.uploads import (
-    ComuneMatchForm,
-    GestoreMergeForm,
-    RegisterOptionsForm,
-    RegisterUploadForm,
-    ServiceForm,
-)
+from apps.catasto.forms.register import RegisterOptionsForm, RegisterUploadForm
+from apps.catasto.forms.uploads import ComuneMatchForm, GestoreMergeForm, ServiceForm
 from apps.catasto.models import RegisterImport
 from apps.catasto.services import gestori, impianti, imports
 from apps.common.downloads import TABLE_FORMATS
@@ -74,6 +70,8 @@ def import_detail(request: FollowingRequest, pk: int) -> HttpResponse:
         title=source.filename,
         source=source,
         report=source.report,
+        differences=difference_groups(source.report or {}),
+        states=state_counts(source.report or {}),
         job=job if job and job.state != Job.State.DONE and source.state != source.State.DONE else None,
         features=collection(points),
         crumbs=[_crumb()],
@@ -85,7 +83,7 @@ def import_confirm(request: UserRequest, pk: int) -> HttpResponse:
     source = visible(request, RegisterImport, pk)
     seen = request.POST.get("version", "")
     source.version = int(seen) if seen.isascii() and seen.isdecimal() and len(seen) < 10 else 0
-    imports.request_import(request.user, source)
+    imports.request_import(request.user, source, request.POST.getlist("accept"))
     return redirect(source)
 
 
@@ -94,6 +92,11 @@ def import_rejected(request: UserRequest, pk: int, extension: str) -> HttpRespon
     if extension not in TABLE_FORMATS:
         raise Http404
     return rejected_response(visible(request, RegisterImport, pk), extension)
+
+
+@allow(*STAFF)
+def import_differences(request: UserRequest, pk: int) -> HttpResponseBase:
+    return differences_response(visible(request, RegisterImport, pk))
 
 
 @allow(*STAFF)

@@ -88,11 +88,14 @@ def _in_range(
     one_watt_m = _reach_of_one_watt_m(regime)
     rows = candidates.filter(impianto__in=near.order_by().values("pk").union(far.order_by().values("pk"))).order_by()
     found = []
-    for pk, *position, service, declared_w, eirp_w in rows.values_list(*columns).annotate(
-        eirp_w=Sum(Greatest(by_power, by_erp))
+    # The bound of a register's class of power only ever widens the search.
+    of_class = Coalesce("power_class_max_w", "power_class_min_w", Value(0.0))
+    for pk, *position, service, declared_w, class_w, eirp_w in rows.values_list(*columns).annotate(
+        class_w=of_class, eirp_w=Sum(Greatest(by_power, by_erp))
     ):
         eirp_w = max(eirp_w or 0.0, (declared_w or 0.0) * 10 ** (ASSUMED_GAIN_DBI / 10))
-        limit_m = max(within_m, evaluated_m + one_watt_m * math.sqrt(eirp_w))
+        most_w = max(eirp_w, class_w * 10 ** (ASSUMED_GAIN_DBI / 10))
+        limit_m = max(within_m, evaluated_m + one_watt_m * math.sqrt(most_w))
         if not eirp_w and service in (Service.RADIO, Service.TV):
             limit_m = max(limit_m, UNKNOWN_BROADCAST_M)
         if distance_m(latitude, longitude, *position) <= limit_m:

@@ -229,7 +229,9 @@ def _mapping(raw: RawTable, overrides: Overrides | None, choices: TableChoices) 
         if len(found) != 1:
             raise FormatError(f"la colonna {quoted(column)}, scelta per «{LABELS[name]}», non esiste o è ripetuta.")
         chosen[name] = found[0]
-    closed = {*chosen.values(), *map(raw.position, choices.ignored)}
+    unwanted = set(map(raw.position, choices.ignored))
+    chosen = {name: index for name, index in chosen.items() if index not in unwanted}
+    closed = {*chosen.values(), *unwanted}
     ignored = list(choices.ignored)
     for name, positions in register_headings(raw.header).items():
         free = [index for index in positions if index not in closed]

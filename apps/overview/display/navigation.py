@@ -26,6 +26,7 @@ MENU: list[tuple[Any, Entries]] = [
             (_("Diagrammi d'antenna"), "catasto:pattern-list"),
             (_("Edifici e terreno"), "catasto:geodata"),
             (_("Importa un catasto"), "catasto:import"),
+            (_("Completezza del catasto"), "catasto:completeness"),
         ],
     ),
     (_("Istanze"), [(_("Istanze"), "dossiers:list")]),

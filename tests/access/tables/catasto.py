@@ -21,6 +21,7 @@ from tests.catasto.builders import (
     register_import,
     terrain,
     turn_on_public_map,
+    unmatched_group,
 )
 
 impianto, configuration, receptor = map(attrgetter, ("impianto", "configuration", "receptor"))
@@ -82,6 +83,10 @@ ROUTES = [
     Route("catasto:import", get=STAFF, holding=register_import),
     Route("catasto:import-detail", register_import, get=STAFF),
     Route("catasto:import-confirm", register_import, get=NOBODY, post=STAFF),
+    Route("catasto:import-differences", register_import, get=STAFF),
+    Route("catasto:completeness", get=STAFF),
+    Route("catasto:patterns-join", get=NOBODY, post=STAFF),
+    Route("catasto:pattern-choose", unmatched_group, get=STAFF),
     Route("catasto:import-rejected", with_argument(register_import, "csv"), get=STAFF),
     Route("catasto:comune-match", provisional_comune, get=STAFF),
     Route("catasto:service-assign", attrgetter("gestore"), get=STAFF),
@@ -129,6 +134,8 @@ ROUTES = [
     Route("api:register-import-preview", register_import, post=STAFF),
     Route("api:register-import-confirm", register_import, post=STAFF),
     Route("api:register-import-rejected", register_import, get=STAFF),
+    Route("api:register-import-completeness", get=STAFF),
+    Route("api:register-import-join-patterns", post=STAFF),
     Route("api:register-import-merge-comune", post=STAFF),
     Route("api:building-set-list", get=STAFF, post=STAFF, holding=building_set),
     Route("api:building-set-detail", building_set, get=STAFF, delete=STAFF),

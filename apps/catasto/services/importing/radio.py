@@ -1,6 +1,9 @@
 """A register's rows of radio data, as antennas and carriers."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import chain, count
 
 from django.utils.translation import gettext as _
 
@@ -40,24 +43,33 @@ class Radio:
 def radio_of(entry: Entry, site: Site) -> Radio:
     """The antennas and carriers of a register's entry.
 
-    Rows with one height, azimuth and mechanical tilt are one antenna, placed where the register puts it.
+    Rows with one model, height, azimuth and mechanical tilt are one antenna, placed where the register puts it.
 
     A row with no frequency gives an antenna with no carrier, which marks the impianto as incomplete.
     """
-    radio = Radio()
+    radio = Radio(declared_power_w=entry.total_power_w, total_power_w=entry.total_power_w)
     if not entry.radio:
         return radio
-    offset = LocalFrame(site.latitude, site.longitude).to_local(entry.latitude, entry.longitude)
-    east_m, north_m = (round(float(metres), 2) for metres in offset)
+    east_m = north_m = 0.0
+    if (site.latitude, site.longitude) != (entry.latitude, entry.longitude):
+        offset = LocalFrame(site.latitude, site.longitude).to_local(entry.latitude, entry.longitude)
+        east_m, north_m = (round(float(metres), 2) for metres in offset)
     antennas: dict[tuple[object, ...], Antenna] = {}
     for data in entry.radio:
         mechanical_deg, electrical_deg = _tilts(data, radio.warnings)
-        key = (data.height_m, data.azimuth_deg, mechanical_deg, data.frequency_mhz is None)
+        values = {
+            "model": data.antenna_model or "",
+            "height_m": data.height_m or None,
+            "altitude_m": data.antenna_altitude_m,
+            "azimuth_deg": data.azimuth_deg,
+            "mechanical_tilt_deg": mechanical_deg,
+            "east_m": east_m + (data.east_m or 0.0),
+            "north_m": north_m + (data.north_m or 0.0),
+        }
+        key = (*values.values(), data.frequency_mhz is None)
         if key not in antennas:
-            antennas[key] = Antenna(label=str(len(antennas) + 1), east_m=east_m, north_m=north_m)
+            antennas[key] = Antenna(label=_label(data.sector, antennas.values()), **values)
         antenna = antennas[key]
-        antenna.height_m, antenna.azimuth_deg = data.height_m or None, data.azimuth_deg
-        antenna.mechanical_tilt_deg = mechanical_deg
         if 0 in (data.power_w, data.erp_w, data.height_m):
             radio.warnings.append(_("Una potenza o un'altezza pari a zero è stata considerata non nota."))
         if data.frequency_mhz is None:
@@ -65,14 +77,23 @@ def radio_of(entry: Entry, site: Site) -> Radio:
             continue
         carrier = Carrier(antenna=antenna, frequency_mhz=data.frequency_mhz, technology=_technology(data.technology))
         carrier.power_w, carrier.erp_w, carrier.gain_dbi = _power_w(data), data.erp_w or None, data.gain_dbi
-        carrier.electrical_tilt_deg = electrical_deg
+        carrier.electrical_tilt_deg, carrier.pattern_file = electrical_deg, data.pattern_file or ""
         radio.carriers.append(carrier)
     radio.antennas = list(antennas.values())
     require_size(len(radio.antennas), len(radio.carriers))
     powers = [_power_w(data) for data in entry.radio]
-    radio.total_power_w = None if None in powers else sum(power or 0.0 for power in powers)
-    radio.declared_power_w = radio.total_power_w if len(radio.carriers) < len(entry.radio) else None
+    if None not in powers:
+        radio.total_power_w = sum(power or 0.0 for power in powers)
+        radio.declared_power_w = radio.total_power_w if len(radio.carriers) < len(entry.radio) else None
     return radio
+
+
+def _label(sector: str, earlier: Iterable[Antenna]) -> str:
+    """The register's name for a sector or, where it has none of its own, a number."""
+    taken = {antenna.label for antenna in earlier}
+    return next(
+        label for label in chain([sector[:60]], map(str, count(len(taken) + 1))) if label and label not in taken
+    )
 
 
 def _power_w(data: RadioData) -> float | None:
@@ -97,6 +118,7 @@ def _tilts(data: RadioData, warnings: list[str]) -> tuple[float, float | None]:
     return mechanical, electrical
 
 
+@lru_cache(maxsize=256)
 def _technology(text: str) -> str:
     words = set(fold(text).split())
     found = [technology for technology, names in _TECHNOLOGIES.items() if names & words]
