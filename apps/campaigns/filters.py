@@ -16,6 +16,8 @@ from apps.campaigns.models import (
     Log,
     MeasurementReport,
     NarrowbandReading,
+    PastImport,
+    PastMeasurement,
     Photo,
     Point,
     Source,
@@ -149,3 +151,17 @@ class MeasurementReportFilters(FilterSet):
     class Meta:
         model = MeasurementReport
         fields = ["campaign"]
+
+
+class PastMeasurementFilters(FilterSet):
+    site = extend_schema_field(int)(RowFilter(label=_("Sito"), queryset=Site.objects.all(), method="by_site"))
+    source = RowFilter(label=_("File importato"), queryset=PastImport.objects.all())
+    day_from = DateFilter(label=_("Dal"), field_name="day", lookup_expr="gte")
+    day_to = DateFilter(label=_("Al"), field_name="day", lookup_expr="lte")
+
+    class Meta:
+        model = PastMeasurement
+        fields = ["standing", "site", "source", "day_from", "day_to"]
+
+    def by_site(self, rows: Any, name: str, site: Site) -> Any:
+        return rows.of_site(site)

@@ -4,18 +4,21 @@ from collections.abc import Iterator
 from datetime import timedelta
 from typing import Any
 
-from django.db.models import Exists, F, OuterRef, Q
+from django.db.models import Case, Exists, F, OuterRef, Q, When
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
 from apps.accounts.roles import Role
+from apps.campaigns.display.past import past_line
 from apps.campaigns.display.plan_display import verdict_badge
-from apps.campaigns.models import Campaign, Instrument, MeasurementReport, Station, StationAlert
+from apps.campaigns.models import Campaign, Instrument, MeasurementReport, PastMeasurement, Station, StationAlert
 from apps.campaigns.models.instruments import EXPIRY_NOTICE
 from apps.campaigns.models.stations import SILENT_AFTER
+from apps.campaigns.rules.past_standing import PastStanding
 from apps.campaigns.selectors.resting_acts import changes_under
+from apps.catasto.models import Site
 from apps.common.lists import Badge
 from apps.common.panels import SHOWN, Line, Panel, panel
 from apps.common.templatetags.ui import cell
@@ -147,6 +150,14 @@ def _campaigns(user: User) -> Iterator[Panel]:
         yield panel(title, found, _line, more_url=f"{listed}?verdict={verdict}")
 
 
+def _past_at_site(user: User, site_id: int) -> Panel:
+    """Exceedances come first, so that newer rows never push one out of sight."""
+    rows = PastMeasurement.objects.visible_to(user).of_site(Site.objects.get(pk=site_id))
+    rows = rows.order_by(Case(When(standing=PastStanding.BELOW.value, then=1), default=0), "standing", "-day", "pk")
+    listed = f"{reverse('campaigns:past-list')}?site={site_id}"
+    return panel(_("Misure storiche importate"), rows, past_line, more_url=listed)
+
+
 def at_site(user: User, site_id: int) -> Iterator[Panel]:
     """The panels of a site's campaigns and stations, for the agency's staff."""
     if user.is_agency_staff:
@@ -158,6 +169,7 @@ def at_site(user: User, site_id: int) -> Iterator[Panel]:
             empty=_("Nessuna campagna in questo sito."),
             actions=[(_("Nuova campagna"), f"{reverse('campaigns:create')}?site={site_id}")] if user.is_arpa else [],
         )
+        yield _past_at_site(user, site_id)
         listed = f"{reverse('campaigns:station-list')}?site={site_id}"
         stations = Station.objects.visible_to(user).with_state().filter(site=site_id)
         yield panel(_("Centraline"), stations, _station_line, more_url=listed)

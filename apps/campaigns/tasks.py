@@ -1,8 +1,9 @@
 """This app's background work."""
 
-from apps.campaigns.models import Campaign, Log
+from apps.campaigns.models import Campaign, Log, PastImport
 from apps.campaigns.selectors.inputs import Rows
-from apps.campaigns.services import evaluations, logs
+from apps.campaigns.services import evaluations, logs, past
+from apps.compliance.errors import InputError
 from apps.formats.errors import FormatError
 from apps.formats.tabular.choices import questions_in
 from apps.jobs.registry import handler
@@ -49,3 +50,30 @@ def reread_log(run: Run) -> None:
     log = logs.read_again(Log.objects.get(pk=run.item), run.params, run.progress)
     with run.saving():
         run.produced(logs.store_reread(run.actor, log))
+
+
+def _past_import(run: Run) -> PastImport:
+    run.progress(10, "Lettura del file")
+    if source := PastImport.objects.filter(pk=run.item).first():
+        run.produced(source)
+        return source
+    raise InputError("Il file è stato eliminato: caricalo di nuovo.")
+
+
+@handler(past.PREVIEW_JOB)
+def preview_past(run: Run) -> None:
+    """Read a large table of past measurements, and save the preview of its import."""
+    source = _past_import(run)
+    report = past.trial_report(source)
+    with run.saving():
+        past.save_past_preview(run.actor, source, report)
+
+
+@handler(past.IMPORT_JOB)
+def import_past(run: Run) -> None:
+    """Read a large table of past measurements, and store the new ones."""
+    source = _past_import(run)
+    table = past.read_source(source)
+    run.progress(60, f"Salvataggio di {len(table.rows)} misure")
+    with run.saving():
+        past.store_past(run.actor, source, table)

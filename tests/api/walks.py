@@ -18,6 +18,7 @@ from apps.forecasts.services.batches import start_batch
 from apps.risanamenti.models import Round
 from tests.campaigns import survey_builders as survey
 from tests.campaigns.builders import add_carrier
+from tests.campaigns.past_builders import past_row, past_table
 from tests.catasto import builders as catasto
 from tests.catasto.builders import prescription
 from tests.catasto.radio_builders import doubtful_file, small_spec
@@ -142,6 +143,19 @@ def imports(world, go):
     go.read(TECNICO, "boundary-sets", catasto.boundary_set(world).pk)
     go(TECNICO, "delete", "boundary-sets/{id}/", catasto.boundary_set(world).pk)
     go.record(TECNICO, "terrains", {"file": Upload("dtm.asc", catasto.flat_grid(240)), "epsg": 6706})
+
+
+@covers("past-imports past-measurements")
+def past_measurements(world, go):
+    source = go(TECNICO, "post", "past-imports/", body={"file": Upload("a.csv", past_table(past_row()))})["id"]
+    options = {"epsg": 6706, "choices": {"ignored": ["Sito"]}}
+    version = go(TECNICO, "post", "past-imports/{id}/preview/", source, body=options)["version"]
+    go(TECNICO, "post", "past-imports/{id}/confirm/", source, body={"version": version})
+    go.read(TECNICO, "past-imports", source)
+    row = go(TECNICO, "get", "past-measurements/")["results"][0]["id"]
+    go.read(TECNICO, "past-measurements", row)
+    go(TECNICO, "patch", "past-measurements/{id}/", row, body={"version": 1, "place": "dwelling"})
+    go(TECNICO, "delete", "past-imports/{id}/", source)
 
 
 @covers("campaigns campaign-sources campaign-points broadband-readings narrowband-readings evaluations")

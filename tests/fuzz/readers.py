@@ -17,6 +17,7 @@ from apps.formats.readers.attachments import inspect_attachment
 from apps.formats.readers.comuni import read_comuni, read_pec
 from apps.formats.readers.images import clean_image
 from apps.formats.readers.narrowband import read_narrowband
+from apps.formats.readers.past_measurements import read_past
 from apps.formats.readers.pec import read_certification
 from apps.formats.readers.places import read_places
 from apps.formats.readers.register import preview_register, read_register
@@ -68,6 +69,10 @@ def pec_list(data):
 
 def places(data):
     return read_places(data, 6706)
+
+
+def past_measurements(data):
+    return read_past(data)
 
 
 def radio_sheet(data):

@@ -12,7 +12,15 @@ from pyproj import CRS
 
 from apps.catasto.forms.radio_sheets import header
 from tests.dossiers import test_files as attached
-from tests.formats import gis_files, log_files, test_comuni, test_gis_terrain, test_pec, test_register
+from tests.formats import (
+    gis_files,
+    log_files,
+    test_comuni,
+    test_gis_terrain,
+    test_past_measurements,
+    test_pec,
+    test_register,
+)
 from tests.formats.containers import as_ods, as_text, as_xls, saved, xlsx_book
 from tests.formats.patterns import writers
 from tests.fuzz.mutations import members, packed
@@ -76,6 +84,10 @@ def pec_lists():
 
 def places():
     return [attached.TABLE.encode()]
+
+
+def past_measurements():
+    return texts(_rows(test_past_measurements.TABLE))
 
 
 def radio_sheets():

@@ -22,6 +22,7 @@ TARGETS = {
     "comuni": (readers.comuni, seeds.comuni, 150),
     "pec-list": (readers.pec_list, seeds.pec_lists, 150),
     "places": (readers.places, seeds.places, 200),
+    "past-measurements": (readers.past_measurements, seeds.past_measurements, 200),
     "radio-sheet": (readers.radio_sheet, seeds.radio_sheets, 200),
     "receipt": (readers.receipt, seeds.receipts, 400),
     "pattern": (readers.pattern, seeds.patterns, 300),

@@ -2,7 +2,7 @@
 
 from django.urls import path
 
-from apps.campaigns.api import campaigns, instruments, logs, matchings, readings, reports, stations
+from apps.campaigns.api import campaigns, instruments, logs, matchings, past, readings, reports, stations
 from apps.common.api import Router
 
 router = Router()
@@ -16,6 +16,8 @@ router.register("instruments", instruments.InstrumentViewSet)
 router.register("calibrations", instruments.CalibrationViewSet)
 router.register("logs", logs.LogViewSet)
 router.register("table-matchings", matchings.SavedMatchingViewSet, "table-matching")
+router.register("past-measurements", past.PastMeasurementViewSet, "past-measurement")
+router.register("past-imports", past.PastImportViewSet, "past-import")
 router.register("sweeps", logs.SweepViewSet)
 router.register("photos", logs.PhotoViewSet)
 router.register("stations", stations.StationViewSet)

@@ -7,15 +7,17 @@ from typing import IO, Any
 from apps.campaigns.models import SavedMatching, TableKind
 from apps.compliance.errors import InputError
 from apps.formats.logs import ParsedLog, header, parse_zone, preview_log, read_log
-from apps.formats.readers import narrowband
+from apps.formats.readers import narrowband, past_measurements
 from apps.formats.tabular.choices import TableChoices, TableQuestion, questions_in
 from apps.formats.tabular.columns import DeclaredColumn
 from apps.formats.tabular.preview import TablePreview
 from apps.formats.values.dates import ROME
 
+PAST = "past"
 COLUMNS_OF: dict[str, tuple[DeclaredColumn, ...]] = {
     TableKind.LOG: header.COLUMNS,
     TableKind.NARROWBAND: narrowband.COLUMNS,
+    PAST: past_measurements.COLUMNS,
 }
 OF_ONE_FILE = frozenset({"only", "day"})
 """The choices that no saved matching holds."""

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from datetime import date
 
-from apps.campaigns.models import Campaign, Point
+from apps.campaigns.models import Campaign, PastMeasurement, Point
 from apps.campaigns.selectors.inputs import gather
 from apps.campaigns.snapshots.inputs import CampaignInputs, Operation
 from apps.catasto.models import Configuration
@@ -58,7 +58,7 @@ def measured_background(
             continue
         impianti = {source.key: source.impianto_id for source in inputs.sources if source.impianto_id}
         off = {source.impianto_id for source in inputs.sources if source.operation is Operation.OFF}
-        around = _on_air_around(latitude, longitude, radius_m + ON_AIR_RADIUS_M, inputs.day) | set(impianti.values())
+        around = on_air_around(latitude, longitude, radius_m + ON_AIR_RADIUS_M, inputs.day) | set(impianti.values())
         for point, finding in zip(inputs.points, evaluation.findings.points, strict=True):
             if point.latitude is None or point.longitude is None or finding.e_vm is None:
                 continue
@@ -83,6 +83,12 @@ def measured_background(
     return sorted(found, key=lambda each: (-each.day.toordinal(), each.distance_m))
 
 
+def past_background(latitude: float, longitude: float, radius_m: float, until: date) -> list[PastMeasurement]:
+    """The imported measurements that count within `radius_m`, up to `until`, the latest first."""
+    near = PastMeasurement.objects.counting().filter(day__lte=until).nearest(latitude, longitude, radius_m)
+    return sorted((row for row, _m in near), key=lambda row: (-row.day.toordinal(), row.pk))
+
+
 def _measured(inputs: CampaignInputs) -> tuple[object, ...]:
     """All that a background rests on."""
     points = [replace(point, comune_id=0, comune_name="", ruling=None) for point in inputs.points]
@@ -95,7 +101,8 @@ def _measured(inputs: CampaignInputs) -> tuple[object, ...]:
     return inputs.day, inputs.regime_id, options, inputs.evidence, points, sources
 
 
-def _on_air_around(latitude: float, longitude: float, radius_m: float, day: date) -> set[int]:
+def on_air_around(latitude: float, longitude: float, radius_m: float, day: date) -> set[int]:
+    """The ids of the impianti that the catasto has on air that day, in the box that holds the circle."""
     box = bounding_box(latitude, longitude, radius_m)
     configurations = Configuration.objects.on_air(day).filter(
         impianto__site__latitude__range=(box.south, box.north), impianto__site__longitude__range=(box.west, box.east)

@@ -82,6 +82,8 @@ def cautions(forecast: Forecast, measurement: Evaluation | None) -> list[str]:
         )
     if measured := verdict_of(forecast).measured_text:
         found.append(measured)
+    if imported := verdict_of(forecast).imported_text:
+        found.append(imported)
     if not inputs.settings.background:
         found.append("Il campo di fondo misurato non è stato sommato alla previsione.")
     elif not inputs.readings:

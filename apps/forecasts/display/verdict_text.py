@@ -1,5 +1,6 @@
 """A forecast's answer in words: the verdict, whose share, the power allowed, and what to be wary of."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
@@ -15,7 +16,7 @@ from apps.forecasts.display.wording import field_text, index_text, threshold_tex
 from apps.forecasts.models import Forecast
 from apps.forecasts.rules.place_names import listed
 from apps.forecasts.selectors.precheck import Precheck
-from apps.forecasts.snapshots.inputs import Emitter, Inputs, Status
+from apps.forecasts.snapshots.inputs import Emitter, Inputs, MeasuredPoint, Status
 from apps.forecasts.snapshots.question import Scope
 from apps.forecasts.snapshots.results import TONES, Gap, Results
 from apps.formats.values.dates import format_date
@@ -24,6 +25,7 @@ from apps.formats.values.numbers import format_number
 BACKGROUND = "Fondo misurato"
 OTHERS = "Altre sorgenti e fondo"
 # Beyond this the applicant's power is no longer what limits the site, and the figure would only mislead.
+MAX_DAYS_LISTED = 10
 AMPLE_FACTOR = 100
 MISPLACED = (
     engine_notes.ANTENNA_UNDERGROUND,
@@ -102,12 +104,22 @@ class VerdictText:
         return "Le altre sorgenti superano il valore anche senza l'impianto richiedente."
 
     @property
+    def imported_text(self) -> str:
+        """What the forecast owes to imported measurements; empty if nothing. Fit for the applicant."""
+        if not (count := sum(bool(each.imported_id) for each in self.inputs.readings)):
+            return ""
+        text = (
+            f"Misure del fondo importate da un archivio, senza dati su strumenti ed esercizio degli impianti: {count}."
+        )
+        return text + " Nella zona non ce ne sono altre." * (count == len(self.inputs.readings))
+
+    @property
     def measured_text(self) -> str:
         """How the applicant's own measured field was used; empty if it was never measured. Fit for the applicant."""
         readings = self.inputs.applicant_readings
         if not readings:
             return ""
-        days = ", ".join(map(format_date, sorted({reading.day for reading, _share in readings})))
+        days = _days([reading for reading, _share in readings])
         text = (
             f"Nei punti misurati ({days}) il campo dell'impianto è riportato alla potenza e alle antenne valutate, e "
             "vale dove supera quello calcolato."
@@ -379,10 +391,9 @@ class VerdictText:
             notes = [note for note in stored if not note.is_a(engine_notes.NO_BACKGROUND)]
             notes.append("Le misure del campo di fondo non sono state considerate.")
         elif inputs.readings:
-            days = ", ".join(map(format_date, sorted({each.day for each in inputs.readings})))
+            days = _days(inputs.readings)
             notes.append(f"Il fondo viene dalle misure del {days} (punti considerati: {len(inputs.readings)}).")
-        if self.measured_text:
-            notes.append(self.measured_text)
+        notes += filter(None, (self.imported_text, self.measured_text))
         if len({each.key for each in inputs.emitters}) < len(inputs.emitters):
             notes.append(
                 "Di un impianto che ha più configurazioni, tra attiva, autorizzata e in istruttoria, è sommata quella "
@@ -423,3 +434,9 @@ class VerdictText:
 def verdict_of(answer: Forecast | Precheck) -> VerdictText:
     """The verdict of a stored forecast, or of a gestore's pre-check."""
     return VerdictText(answer.inputs, answer.results)
+
+
+def _days(readings: Sequence[MeasuredPoint]) -> str:
+    """The days of some readings. An imported archive may have hundreds."""
+    days = [format_date(day) for day in sorted({each.day for each in readings})]
+    return ", ".join(days) if len(days) <= MAX_DAYS_LISTED else f"periodo dal {days[0]} al {days[-1]}"

@@ -11,7 +11,7 @@ from operator import or_
 from django.db.models import Exists, OuterRef, Q
 
 from apps.accounts.models import Gestore
-from apps.campaigns.models import Point
+from apps.campaigns.models import PastMeasurement, Point
 from apps.catasto.models import Site
 from apps.catasto.services.places import SAME_SPOT_M
 from apps.compliance.law.regimes import Place
@@ -29,7 +29,10 @@ FILED_PLACES: list[FiledPlaces] = []
 
 @dataclass
 class KnownPoint:
-    """A spot where the agency has measured, once or many times. `point_id` is the first campaign's point there."""
+    """A spot where the agency has measured, once or many times. `point_id` is the first campaign's point there.
+
+    At a spot that `is_imported`, it is the first past measurement's.
+    """
 
     point_id: int
     latitude: float
@@ -37,6 +40,13 @@ class KnownPoint:
     floor_height_m: float | None
     place: Place
     receptor_id: int | None
+    is_imported: bool = False
+
+    @classmethod
+    def of_past(cls, row: PastMeasurement) -> "KnownPoint":
+        """Of a place whose kind is not on record, it is known only that someone could get there."""
+        place = Place(row.place or Place.ACCESSIBLE)
+        return cls(row.pk, row.latitude, row.longitude, row.floor_height_m, place, None, is_imported=True)
 
     def is_at(self, other: "KnownPoint") -> bool:
         if (self.floor_height_m is None) != (other.floor_height_m is None):
@@ -51,7 +61,8 @@ def measured_points(latitude: float, longitude: float, radius_m: float) -> list[
     """The campaigns' points within `radius_m`, and the farther ones of the campaigns of the site at this position.
 
     Points on one spot are one, of the strictest of their kinds. A point that only a forecast has proposed counts once
-    it has a reading. One that is recorded as gone takes the earlier ones on its spot with it.
+    it has a reading. One that is recorded as gone takes the earlier ones on its spot with it. Imported
+    measurements within `radius_m` count too.
     """
     of_site = Q(campaign__site__in=Site.objects.around(latitude, longitude, SAME_SPOT_M))
     read = (Exists(Point.objects.filter(pk=OuterRef("pk"), **{f"{name}__isnull": False})) for name in READINGS)
@@ -60,10 +71,16 @@ def measured_points(latitude: float, longitude: float, radius_m: float) -> list[
     rows = rows.filter(reduce(or_, read, Q(campaign__verification=None))).annotate(of_site=of_site)
     columns = ("pk", "latitude", "longitude", "floor_height_m", "place", "receptor", "gone_reason", "of_site")
     found: list[KnownPoint] = []
-    for pk, north, east, floor_height_m, place, receptor_id, gone, own in rows.order_by("pk").values_list(*columns):
-        if not own and distance_m(latitude, longitude, north, east) > radius_m:
-            continue
-        point = KnownPoint(pk, north, east, floor_height_m, Place(place), receptor_id)
+    points = [
+        (KnownPoint(pk, north, east, floor_height_m, Place(place), receptor_id), gone)
+        for pk, north, east, floor_height_m, place, receptor_id, gone, own in rows.order_by("pk").values_list(*columns)
+        if own or distance_m(latitude, longitude, north, east) <= radius_m
+    ]
+    closed = [point for point, gone in points if gone]
+    past = (row for row, _m in PastMeasurement.objects.counting().nearest(latitude, longitude, radius_m))
+    imported = map(KnownPoint.of_past, sorted(past, key=lambda row: row.pk))
+    points += [(point, "") for point in imported if not any(map(point.is_at, closed))]
+    for point, gone in points:
         twin = next(filter(point.is_at, found), None)
         if twin and gone:
             found.remove(twin)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from apps.accounts.models import Gestore
-from apps.campaigns.models import Point
+from apps.campaigns.models import PastMeasurement, Point
 from apps.catasto.models import Building, BuildingRecord, Receptor
 from apps.catasto.selectors.buildings import REACH_M, KnownBuilding, known_buildings
 from apps.compliance.errors import InputError
@@ -25,6 +25,7 @@ MAX_DECLARED_DISTANCE_M = 20_000.0
 SAME_RECEPTOR_M = 1.0
 MAX_STOREY_M = 100.0
 RECEPTOR_KEY, FILED_KEY, MEASURED_KEY = "ricettore", "segnalato", "censito"
+IMPORTED_MARK = "i"
 
 
 def find_buildings(frame: LocalFrame, radius_m: float) -> list[dict[str, Any]]:
@@ -137,8 +138,8 @@ def _measured(point: KnownPoint, ground: Ground, footing: Footing) -> ReceptorIn
     storeys = footing.storeys(point, x, y) if unrecorded else None
     floors, storey_m = storeys or (1, FLOOR_HEIGHT_M)
     return ReceptorInputs(
-        key=f"{MEASURED_KEY}-{point.point_id}",
-        name=f"Luogo censito n. {point.point_id}",
+        key=f"{MEASURED_KEY}-{IMPORTED_MARK * point.is_imported}{point.point_id}",
+        name=f"Luogo {'di misura storica' if point.is_imported else 'censito'} n. {point.point_id}",
         x=x,
         y=y,
         floors=floors,
@@ -152,10 +153,11 @@ def _measured(point: KnownPoint, ground: Ground, footing: Footing) -> ReceptorIn
     )
 
 
-def point_behind(key: str) -> Point | None:
-    """The campaign's point that a forecast's place stands for, if it is one and still exists."""
+def point_behind(key: str) -> Point | PastMeasurement | None:
+    """The campaign's point or past measurement that a forecast's place stands for, if it is one and still exists."""
     kind, _dash, pk = key.partition("-")
-    return Point.objects.filter(pk=pk).first() if kind == MEASURED_KEY else None
+    rows = PastMeasurement.objects if pk.startswith(IMPORTED_MARK) else Point.objects
+    return rows.filter(pk=pk.removeprefix(IMPORTED_MARK)).first() if kind == MEASURED_KEY else None
 
 
 def _receptor(key: str, row: Receptor | DeclaredReceptor, name: str, ground: Ground) -> ReceptorInputs:

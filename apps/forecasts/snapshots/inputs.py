@@ -151,7 +151,7 @@ class MeasuredPoint(Snapshot):
 
     `others_vm` is the part that narrowband readings attribute to sources which the forecast does not hold. With
     `shares`, each impianto's part follows its changes. A point that `is_far` lies outside the radius, and tells only of
-    the field there.
+    the field there. An imported measurement has an `imported_id`, and 0 for its campaign.
     """
 
     campaign_id: int
@@ -166,6 +166,7 @@ class MeasuredPoint(Snapshot):
     narrowband: bool = False
     shares: tuple[MeasuredShare, ...] = ()
     is_far: bool = False
+    imported_id: int = 0
 
 
 @dataclass(frozen=True)

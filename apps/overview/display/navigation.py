@@ -42,6 +42,7 @@ MENU: list[tuple[Any, Entries]] = [
         _("Misure"),
         [
             (_("Campagne"), "campaigns:list"),
+            (_("Misure storiche"), "campaigns:past-list"),
             (_("Centraline"), "campaigns:station-list"),
             (_("Strumenti"), "campaigns:instrument-list"),
         ],
