@@ -143,8 +143,8 @@ def test_a_carrier_is_extrapolated_and_matched_from_its_pages(world, client):
     assert client.get(url("match", campaign)).context["form"][f"m{reading.pk}"].value() == str(world.impianto.pk)
     client.post(url("match", campaign), {f"m{reading.pk}": world.impianto.pk})
     reading.refresh_from_db()
-    data = {"version": 2, "source": reading.source_id, "frequency_mhz": "1800", "e_vm": "0,13", "scaling": "lte"}
-    data |= {"bandwidth_mhz": "10", "boost": "1", "pilot_share": "0,1"}
+    data = {"version": reading.version, "source": reading.source_id, "frequency_mhz": "1800", "e_vm": "0,13"}
+    data |= {"scaling": "lte", "bandwidth_mhz": "10", "boost": "1", "pilot_share": "0,1"}
     page = text(client.post(url("carrier-edit", reading), data, follow=True))
     assert "n_RS = 600: numero di sottoportanti; fonte: tabella, per una banda di 10 MHz" in page
     assert "3,18 V/m" in page

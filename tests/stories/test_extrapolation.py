@@ -141,8 +141,9 @@ def test_a_correction_warns_of_the_acts_on_a_later_campaign_that_it_reaches(arpa
     arpa.read(*later, 0.5)
     arpa.rapporto(later[0])
     chosen = NarrowbandReading.objects.first()
-    refusal = arpa("patch", f"narrowband-readings/{chosen.pk}/", 409, version=chosen.version, boost=3)
-    assert "RM 1/" in refusal["detail"]
+    address, change = f"/api/v1/narrowband-readings/{chosen.pk}/", {"version": chosen.version, "boost": 3}
+    refusal = arpa.client.patch(address, change, format="json", headers={"Confirm": "false"})
+    assert refusal.status_code == 409 and "RM 1/" in refusal.json()["detail"]
     assert list(NarrowbandReading.objects.values_list("boost", flat=True)) == [1, 1]
 
 
