@@ -26,7 +26,7 @@ MAX_VALUE_CHARS = 5000
 BATCH_ROWS = 1000
 
 WATCHERS: dict[type[Record], Callable[[Record, set[str]], None]] = {}
-"""By model: told of each changed row and of the names of its changed fields, in the transaction that saves it."""
+"""By model: told of each saved row and of its changed fields, none if it is new, in the transaction that saves it."""
 
 
 def event(actor: User | None, subject: models.Model, action: str, **details: Any) -> AuditEvent:
@@ -79,8 +79,7 @@ def save(actor: User | None, row: R, action: str = "", *, sets: Mapping[str, Ite
         raise ConflictError(_("Un altro utente ha appena salvato gli stessi dati. Ricarica la pagina.")) from None
     for name, after in members.items():
         getattr(row, name).set(after)
-    if stored is not None:
-        _tell_watcher(row, changes)
+    _tell_watcher(row, changes if stored else ())
     if row.is_private:
         return row
     entry = event(actor, row, action or (_("Modifica") if stored else _("Creazione")))

@@ -30,6 +30,7 @@ from apps.compliance.reduction import plan_reduction
 from apps.compliance.snapshot import Snapshot
 
 NO_READINGS = campaign_notes.NO_READINGS()
+CLEARING = (Verdict.COMPLIANT, Verdict.AT_LIMIT)
 
 
 @dataclass(frozen=True)
@@ -214,6 +215,10 @@ def _weigh(
         elif conflict and conflict.spot_standing is engine.SpotStanding.OVERRULED:
             verdict = worst((verdict, conflict.mean.verdict))
             deciding = conflict.mean if conflict.mean.index > narrow.index else None
+    if point.recorded_place and not gaps and verdict in CLEARING:
+        as_recorded = judge_point(inputs, replace(point, place=point.recorded_place, recorded_place=None))
+        if as_recorded.verdict not in CLEARING:
+            gaps.append(campaign_notes.STRICTER_PLACE_RECORDED(place=point.recorded_place))
     if gaps:
         verdict = worst((verdict, Verdict.UNDETERMINED))
 

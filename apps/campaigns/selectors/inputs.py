@@ -13,6 +13,7 @@ from apps.campaigns.models import BroadbandReading, Campaign, Instrument, Narrow
 from apps.campaigns.models.campaigns import service_is_mobile
 from apps.campaigns.rules.mobile import presumed_operation
 from apps.campaigns.selectors.evidence import EvidenceRows
+from apps.campaigns.selectors.recorded_places import RECEPTOR_COLUMNS, stricter_places
 from apps.campaigns.snapshots.inputs import (
     BroadbandInputs,
     CampaignInputs,
@@ -78,9 +79,9 @@ class Rows:
         self.technicians = _by("campaigns", User.objects.filter(campaigns__in=ids), "name")
         self.sources = _by("campaign_id", Source.objects.filter(campaign__in=ids), *_SOURCE_COLUMNS)
         points = Point.objects.filter(campaign__in=ids)
-        self.points = _by(
-            "campaign_id", points, "pk", "place", "comune_id", "comune__name", *_POINT_COLUMNS, *_RULING_COLUMNS
-        )
+        columns = ("pk", "place", "comune_id", "comune__name", "repeats", "gone_reason", *RECEPTOR_COLUMNS)
+        self.points = _by("campaign_id", points, *columns, *_POINT_COLUMNS, *_RULING_COLUMNS)
+        self.recorded_places = stricter_places(row for rows in self.points.values() for row in rows)
         broadband = BroadbandReading.objects.filter(point__campaign__in=ids).order_by("quantity", "height_m")
         self.broadband = _by("point_id", broadband, "quantity", "height_m", "value", "instrument_id")
         narrowband = NarrowbandReading.objects.filter(point__campaign__in=ids)
@@ -134,6 +135,7 @@ class Rows:
                     broadband=tuple(_broadband(each, instruments) for each in self.broadband[row["pk"]]),
                     narrowband=tuple(_narrowband(each, sources, instruments) for each in self.narrowband[row["pk"]]),
                     ruling=_ruling(row),
+                    recorded_place=self.recorded_places.get(row["pk"]),
                     **{name: row[name] for name in _POINT_COLUMNS},
                 )
                 for row in self.points[campaign_id]

@@ -91,7 +91,7 @@ def past_background(latitude: float, longitude: float, radius_m: float, until: d
 
 def _measured(inputs: CampaignInputs) -> tuple[object, ...]:
     """All that a background rests on."""
-    points = [replace(point, comune_id=0, comune_name="", ruling=None) for point in inputs.points]
+    points = [replace(point, comune_id=0, comune_name="", ruling=None, recorded_place=None) for point in inputs.points]
     # Full power and normal operation give the same field, and release 1 recorded both as the first.
     sources = [
         (each.key, each.operation is Operation.OFF, each.power_w, each.full_power_w, each.control_channel_kept_because)

@@ -16,7 +16,7 @@ from apps.campaigns.models import BroadbandReading, Campaign, Instrument, Narrow
 from apps.campaigns.rules.twins import twin_obstacle
 from apps.campaigns.selectors.staleness import is_stale
 from apps.campaigns.services.points import save_point
-from apps.campaigns.services.sources import align_with_catasto
+from apps.campaigns.services.sources import align_with_catasto, list_undeclared
 from apps.campaigns.services.steps import warn_of_acts
 from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
@@ -34,12 +34,16 @@ def create_campaign(
     instruments: Iterable[Instrument] = (),
     points: Iterable[Point] = (),
 ) -> Campaign:
-    """Store a new campaign with its unsaved `points`. Its sources are the site's impianti on air that day."""
+    """Store a new campaign with its unsaved `points`.
+
+    Its sources are the site's impianti on air that day, and the undeclared emitters last heard there.
+    """
     require(actor, *ARPA)
     _check_day(campaign)
     people = _technicians([actor] if technicians is None else technicians)
     audit.save(actor, campaign, sets={"technicians": people, "instruments": list(instruments)})
     align_with_catasto(actor, campaign)
+    list_undeclared(actor, campaign)
     for point in points:
         point.campaign = campaign
         save_point(actor, point)

@@ -99,6 +99,23 @@ def source_for(actor: User, campaign: Campaign, impianto: Impianto) -> Source:
     return found or save_source(actor, Source(campaign=campaign, impianto=impianto))
 
 
+def list_undeclared(actor: User, campaign: Campaign) -> None:
+    """Add to a new campaign the emitters that the catasto lacks, and that the site's last evaluated one listed.
+
+    One whose latest readings are all 0 was looked for and not found, and is left out.
+    """
+    earlier = Campaign.objects.filter(site=campaign.site_id, day__lte=campaign.day).exclude(evaluation=None)
+    listed = list(Source.objects.filter(campaign__in=earlier.values("pk")[:1], impianto=None))
+    if not listed:
+        return
+    measured = Source.objects.filter(campaign__in=earlier, impianto=None).exclude(readings=None)
+    latest = {name_key(e.name): e for e in measured.order_by("campaign__day", "pk").prefetch_related("readings")}
+    for old in listed:
+        heard = latest.get(name_key(old.name))
+        if heard and any(each.e_vm or each.h_am or each.s_wm2 for each in heard.readings.all()):
+            save_source(actor, Source(campaign=campaign, name=old.name, gestore_id=old.gestore_id))
+
+
 @transaction.atomic
 def align_with_catasto(actor: User, campaign: Campaign, *, previous_day: date | None = None) -> None:
     """Add the site's impianti that were on air on the campaign's day, and read the declared figures again.

@@ -4,9 +4,11 @@ from django.db.models import Q
 
 from apps.accounts import audit
 from apps.accounts.models import Comune, Gestore, User
-from apps.campaigns.models import Campaign
-from apps.catasto.models import Impianto, Site
+from apps.campaigns.models import Campaign, Point
+from apps.campaigns.selectors.staleness import is_stale
+from apps.catasto.models import BuildingRecord, Impianto, Receptor, Site
 from apps.common.models import Record
+from apps.compliance.law.regimes import Place
 
 # The fields that `selectors.inputs` reads, and the ways in which a campaign reaches the row.
 FROZEN: dict[type[Record], tuple[set[str], list[str]]] = {
@@ -26,6 +28,18 @@ def mark_stale(row: Record, changed: set[str]) -> None:
         Campaign.objects.filter(Q(*reached, _connector=Q.OR)).touch()
 
 
+def follow_place(row: Record, _changed: set[str]) -> None:
+    """Mark stale the evaluations of the points to which a building's record or a receptor now gives another kind."""
+    there = Q(receptor=row.pk)
+    if isinstance(row, BuildingRecord):
+        there = Q(latitude__range=(row.south, row.north), longitude__range=(row.west, row.east))
+    points = Point.objects.filter(there, place=Place.ACCESSIBLE.value)
+    for campaign in Campaign.objects.filter(pk__in=points.values("campaign")).with_staleness().up_to_date():
+        if campaign.evaluation and is_stale(campaign.evaluation):
+            Campaign.objects.filter(pk=campaign.pk).touch()
+
+
 def watch() -> None:
-    """Have each audited change to a row that evaluations freeze call `mark_stale`."""
+    """Have each audited change to a row that evaluations freeze call `mark_stale` or `follow_place`."""
     audit.WATCHERS.update(dict.fromkeys(FROZEN, mark_stale))
+    audit.WATCHERS.update(dict.fromkeys((BuildingRecord, Receptor), follow_place))

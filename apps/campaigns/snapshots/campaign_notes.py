@@ -2,7 +2,7 @@
 
 from apps.campaigns.snapshots.inputs import Prevailing
 from apps.compliance.law.quantities import Quantity
-from apps.compliance.law.regimes import Averaging
+from apps.compliance.law.regimes import Averaging, Place
 from apps.compliance.notes import (
     NoteKind,
     all_names,
@@ -34,6 +34,13 @@ COMPARISON = NoteKind(
     "campaign.comparison", "Valutazione di confronto secondo {regime}: non è il regime della data delle misure."
 )
 NO_READINGS = NoteKind("campaign.no-readings", "In questo punto non ci sono misure da valutare.")
+STRICTER_PLACE_RECORDED = NoteKind(
+    "campaign.stricter-place-recorded",
+    "Nel catasto questo luogo risulta «{place}», e come tale non sarebbe conforme: correggi il tipo di luogo del "
+    "punto, oppure la scheda dell'edificio o del ricettore.",
+    reader="Nel catasto questo luogo risulta «{place}», e come tale non sarebbe conforme.",
+    place=label(Place),
+)
 
 # A point's broadband readings
 

@@ -157,6 +157,8 @@ class PointInputs(Snapshot):
     broadband: tuple[BroadbandInputs, ...] = ()
     narrowband: tuple[NarrowbandInputs, ...] = ()
     ruling: Ruling | None = None
+    recorded_place: Place | None = None
+    """The kind that the catasto gives to this spot, where it is stricter than `place`."""
 
 
 @dataclass(frozen=True)

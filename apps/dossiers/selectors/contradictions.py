@@ -16,6 +16,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from apps.accounts.models import Comune, Gestore
+from apps.campaigns.selectors.open_exceedances import open_exceedances
 from apps.catasto.display.map_features import SURROUNDINGS_M
 from apps.catasto.models import Receptor, Terrain
 from apps.catasto.selectors.comune_check import ComuneCheck
@@ -31,6 +32,7 @@ from apps.forecasts.models import Forecast
 from apps.forecasts.selectors.known_places import filed_places, measured_points
 from apps.forecasts.selectors.places import buildings_around, in_local_metres
 from apps.formats.geo.coordinates import LocalFrame
+from apps.formats.values.dates import format_date
 from apps.formats.values.numbers import format_number
 
 ALTITUDE_M = 10.0
@@ -201,19 +203,39 @@ class Declarations:
 class DossierDoubts:
     """What stands against a dossier's latest version today, and what ARPA has said of it.
 
-    A dwelling of unknown floor that `forecast` could not clear counts as a contradiction too. A declared place that
-    ARPA has set aside is no longer checked.
+    A dwelling of unknown floor that `forecast` could not clear counts as a contradiction too, and so does an
+    exceedance at the site that it cannot place. A declared place that ARPA has set aside is no longer checked.
     """
 
     def __init__(self, dossier: Dossier, filed: Version, forecast: Forecast | None) -> None:
         places = list(filed.places.exclude(review=DeclaredPlace.Review.SET_ASIDE))
-        self.filed, self.forecast = filed, forecast
+        self.filed, self.forecast, self.site_id = filed, forecast, dossier.impianto.site_id
         self.declarations = Declarations(filed, dossier.comune, places)
 
     @cached_property
     def messages(self) -> list[str]:
         floorless = verdict_of(self.forecast.decisive).floorless_text if self.forecast else ""
-        return [*(each.message for each in self.declarations.contradictions), *filter(None, [floorless])]
+        return [
+            *(each.message for each in self.declarations.contradictions),
+            *filter(None, [floorless]),
+            *self._unplaced,
+        ]
+
+    @cached_property
+    def _unplaced(self) -> list[str]:
+        """The open exceedances with no position. Of a station's alerts only the highest is told."""
+        found = open_exceedances(self.site_id)
+        texts = []
+        if alerts := [each.e_vm for each in found if each.point is None]:
+            message = _("Una centralina del sito ha misurato %s V/m, oltre la soglia: la previsione lo ignora.")
+            texts.append(message % format_number(round(max(alerts), 1)))
+        message = _(
+            "Il %(day)s l'agenzia ha misurato presso il sito %(field)s V/m, oltre la soglia, in un punto senza "
+            "coordinate: la previsione non ne tiene conto."
+        )
+        for each in (each for each in found if each.point and each.point.latitude is None):
+            texts.append(message % {"day": format_date(each.day), "field": format_number(round(each.e_vm, 1))})
+        return list(dict.fromkeys(texts))
 
     @cached_property
     def overrulings(self) -> list[Overruling]:
@@ -246,4 +268,8 @@ class DossierDoubts:
         found = []
         if texts := [each.message for each in self.declarations.contradictions]:
             found.append(_("L'istanza non concorda con i dati dell'agenzia. %s") % " ".join(texts))
-        return [*found, *(_("Motivazione dell'agenzia: %s") % each.reason for each in self.overrulings)]
+        return [
+            *found,
+            *self._unplaced,
+            *(_("Motivazione dell'agenzia: %s") % each.reason for each in self.overrulings),
+        ]

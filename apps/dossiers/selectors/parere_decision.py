@@ -5,11 +5,12 @@ from dataclasses import replace
 from datetime import date
 from functools import cached_property
 
+from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import Agency
-from apps.campaigns.models import Campaign, Evaluation
+from apps.campaigns.models import Campaign, Evaluation, Point
 from apps.campaigns.selectors.measured_background import measured_background
 from apps.catasto.display.radio_differences import differences
 from apps.catasto.rules.restrictions import breached
@@ -32,6 +33,7 @@ from apps.forecasts.selectors.prevailing import doubts
 from apps.forecasts.services.assessments import latest_job, require_fit_for_parere
 from apps.forecasts.snapshots.inputs import Status
 from apps.forecasts.snapshots.question import MAX_RADIUS_M, Scope
+from apps.formats.geo.coordinates import bounding_box
 from apps.formats.values.dates import format_date, local_time
 
 State, Stance = Dossier.State, ParereDraft.Stance
@@ -221,18 +223,22 @@ class ParereDecision:
                 yield message % each.reference
 
     def _ignored_measurements(self) -> Iterator[str]:
-        """What was measured of the impianto must be in the forecast, which leaves out a campaign edited since."""
+        """What was measured of the impianto or near it must be in the forecast, which leaves out an edited campaign."""
         inputs, lineage = self.decisive.inputs, self.dossier.impianto.lineage()
-        own = Campaign.objects.filter(sources__impianto__in=lineage, points__latitude__isnull=False).values("pk")
-        evaluated = list(Campaign.objects.filter(pk__in=own).exclude(evaluation=None).with_staleness())
+        site, located = inputs.site, Point.objects.exclude(latitude=None)
+        own = located.filter(campaign__sources__impianto__in=lineage)
+        box = bounding_box(site.latitude, site.longitude, inputs.radius_m)
+        near = located.filter(latitude__range=(box.south, box.north), longitude__range=(box.west, box.east))
+        measured = Q(pk__in=own.values("campaign")) | Q(pk__in=near.values("campaign"))
+        evaluated = list(Campaign.objects.filter(measured).exclude(evaluation=None).with_staleness())
         if not evaluated:
             return
         if not inputs.settings.background:
-            yield _("La previsione ignora le misure di questo impianto: ricalcolala con il campo misurato.")
+            yield _("La previsione ignora le misure fatte presso l'impianto: ricalcolala con il campo misurato.")
         elif stale := [each for each in evaluated if getattr(each, "stale", False)]:
-            usable = measured_background(inputs.site.latitude, inputs.site.longitude, MAX_RADIUS_M)
+            usable = measured_background(site.latitude, site.longitude, MAX_RADIUS_M)
             for each in (each for each in stale if all(each.pk != point.campaign_id for point in usable)):
-                message = _("La campagna del %s, che ha misurato questo impianto, è cambiata: va valutata di nuovo.")
+                message = _("La campagna del %s, fatta presso questo impianto, è cambiata: va valutata di nuovo.")
                 yield message % format_date(each.day)
 
     def _rivals(self) -> list[Dossier]:

@@ -7,7 +7,7 @@ measurement, and whatever narrowband readings attribute to sources outside the f
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence, Set
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import groupby
 
@@ -19,7 +19,8 @@ from apps.campaigns.selectors.measured_background import (
     on_air_around,
     past_background,
 )
-from apps.campaigns.snapshots.inputs import SourceInputs
+from apps.campaigns.selectors.open_exceedances import SAME_HEIGHT_M, SAME_PLACE_M
+from apps.campaigns.snapshots.inputs import Operation, SourceInputs
 from apps.catasto.models import Configuration, Impianto
 from apps.compliance.forecast.places import BODY_HEIGHT_M
 from apps.compliance.law.quantities import Quantity, convert
@@ -34,9 +35,49 @@ from apps.forecasts.selectors.ground import Ground
 from apps.forecasts.selectors.known_places import KnownPoint
 from apps.forecasts.snapshots.inputs import Emitter, MeasuredPoint, MeasuredShare, Status
 from apps.formats.geo.coordinates import distance_m
+from apps.formats.values.text import fold
 
-# A later measurement this near, at about the same height, replaces an earlier one.
-SAME_PLACE_M, SAME_HEIGHT_M = 10.0, 1.5
+
+@dataclass(eq=False)
+class _Visit:
+    """One campaign's measurement at one point, and the impianti as they then transmitted.
+
+    Of the emitters that the catasto lacks, by name, it measured `undeclared_vm` and only listed the `unheard`.
+    """
+
+    at: MeasuredBackground
+    reading: MeasuredPoint
+    past: list[Emitter]
+    undeclared_vm: dict[str, float]
+    unheard: set[str]
+
+    def follows(self, earlier: "_Visit") -> bool:
+        """Whether it was made on a later day, at the same place."""
+        one, other = self.at, earlier.at
+        return (
+            one.day > other.day
+            and math.isclose(one.height_m, other.height_m, abs_tol=SAME_HEIGHT_M)
+            and distance_m(one.latitude, one.longitude, other.latitude, other.longitude) <= SAME_PLACE_M
+        )
+
+    def lacks(self, earlier: "_Visit") -> list[MeasuredShare]:
+        """The shares of the impianti that the earlier visit held, and this one does not."""
+        held = {share.impianto_id for share in self.reading.shares}
+        return [share for share in earlier.reading.shares if share.impianto_id not in held]
+
+    def complete_from(self, earlier: "_Visit") -> None:
+        """Add the earlier narrowband fields of the sources that were off, or were not measured."""
+        reading, shares = self.reading, [share for share in self.lacks(earlier) if share.e_vm is not None]
+        others_vm = [e_vm for name, e_vm in earlier.undeclared_vm.items() if name in self.unheard]
+        self.unheard -= earlier.undeclared_vm.keys()
+        self.past += [each for each in earlier.past if any(share.past == each.key for share in shares)]
+        self.reading = replace(
+            reading,
+            e_vm=math.hypot(reading.e_vm, *others_vm, *(share.e_vm or 0.0 for share in shares)),
+            others_vm=math.hypot(reading.others_vm, *others_vm),
+            on_air=(*reading.on_air, *(share.past for share in shares if share.past)),
+            shares=(*reading.shares, *shares),
+        )
 
 
 def find_background(
@@ -53,31 +94,27 @@ def find_background(
     Those that hold the field of the impianto `applicant_id` are taken as far as `reach_m`.
     """
     site = ground.site
-    measured = _latest(measured_background(site.latitude, site.longitude, max(radius_m, reach_m), until=today))
+    measured = measured_background(site.latitude, site.longitude, max(radius_m, reach_m), until=today)
     imported = _unreplaced(past_background(site.latitude, site.longitude, max(radius_m, reach_m), today), measured)
     if not measured and not imported:
         return [], []
     heirs = {pk: row.pk for row in Impianto.objects.filter(pk__in=summed).order_by("pk") for pk in row.lineage()}
-    readings = []
-    past: dict[str, Emitter] = {}
+    visits = []
     for evaluation in Evaluation.objects.filter(pk__in={each.evaluation_id for each in measured}).order_by("pk"):
         sources = {source.impianto_id: source for source in evaluation.inputs.sources if source.impianto_id in heirs}
+        undeclared = [source for source in evaluation.inputs.sources if source.impianto_id is None]
         emitters = _as_measured(evaluation.inputs.day, sources, heirs.keys(), ground)
-        carriers = {point.name: point.carriers for point in evaluation.findings.points}
+        findings = {point.name: point for point in evaluation.findings.points}
         points = {point.name: point for point in evaluation.inputs.points}
         for each in (each for each in measured if each.evaluation_id == evaluation.pk):
-            fields_vm = defaultdict(list)
-            for full in carriers[each.point_name]:
+            finding, fields_vm = findings[each.point_name], defaultdict(list)
+            for full in finding.carriers:
                 fields_vm[full.carrier.source].append(carrier_vm(full.carrier))
             heard = {pk: fields_vm.pop(source.key) for pk, source in sources.items() if pk and source.key in fields_vm}
             shares = tuple(
                 _share(heirs[pk], emitters.get(pk), sources.get(pk), heard.get(pk))
                 for pk in sorted(heard.keys() | (emitters.keys() & each.on_air))
             )
-            is_far = each.distance_m > radius_m
-            if is_far and not any(share.impianto_id == applicant_id for share in shares):
-                continue
-            past |= {emitter.key: emitter for emitter in emitters.values()}
             x, y = ground.position_of(each)
             reading = MeasuredPoint(
                 campaign_id=each.campaign_id,
@@ -89,11 +126,20 @@ def find_background(
                 e_vm=each.e_vm,
                 on_air=tuple(share.past for share in shares if share.past),
                 others_vm=math.hypot(*(e_vm for values in fields_vm.values() for e_vm in values)),
-                narrowband=bool(carriers[each.point_name]),
+                narrowband=bool(finding.carriers),
                 shares=shares,
-                is_far=is_far,
+                is_far=each.distance_m > radius_m,
             )
-            readings.append(reading)
+            undeclared_vm = {fold(e.name): math.hypot(*fields_vm[e.key]) for e in undeclared if e.key in fields_vm}
+            unheard = {fold(e.name) for e in undeclared if e.operation is Operation.OFF or not finding.broadband}
+            visits.append(_Visit(each, reading, [*emitters.values()], undeclared_vm, unheard - undeclared_vm.keys()))
+    standing = [
+        each
+        for each in _standing(visits)
+        if not each.reading.is_far or any(share.impianto_id == applicant_id for share in each.reading.shares)
+    ]
+    past = {emitter.key: emitter for each in standing for emitter in each.past}
+    readings = [each.reading for each in standing]
     for day, rows in groupby(imported, key=lambda row: row.day):
         around = on_air_around(site.latitude, site.longitude, max(radius_m, reach_m) + ON_AIR_RADIUS_M, day)
         emitters = _as_measured(day, {}, heirs.keys() & around, ground)
@@ -190,12 +236,17 @@ def _as_measured(
     return emitters
 
 
-def _latest(measured: list[MeasuredBackground]) -> list[MeasuredBackground]:
-    def replaces(later: MeasuredBackground, each: MeasuredBackground) -> bool:
-        return (
-            later.day > each.day
-            and math.isclose(later.height_m, each.height_m, abs_tol=SAME_HEIGHT_M)
-            and distance_m(later.latitude, later.longitude, each.latitude, each.longitude) <= SAME_PLACE_M
-        )
+def _standing(visits: list[_Visit]) -> list[_Visit]:
+    """The last visit to each place, completed from the earlier ones with the sources that it did not measure.
 
-    return [each for each in measured if not any(replaces(later, each) for later in measured)]
+    An earlier visit stands too if it held such a source only in its broadband, from which it cannot be taken.
+    """
+    by_day = sorted(visits, key=lambda each: each.reading.day, reverse=True)
+    kept: list[_Visit] = []
+    for visit in by_day:
+        later = [each for each in kept if each.follows(visit)]
+        for each in later:
+            each.complete_from(visit)
+        if all(each.lacks(visit) for each in later):
+            kept.append(visit)
+    return [each for each in visits if each in kept]

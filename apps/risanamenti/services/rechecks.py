@@ -15,14 +15,16 @@ from apps.accounts.roles import ARPA, Role
 from apps.campaigns.models import Campaign, Evaluation, Source
 from apps.campaigns.models.campaigns import MIN_POWER_W
 from apps.campaigns.pdf.rapporto import named_flags
+from apps.campaigns.selectors.open_exceedances import OpenExceedance, is_elsewhere, open_exceedances
 from apps.campaigns.services.campaigns import create_campaign
 from apps.campaigns.services.points import repeat_of
-from apps.campaigns.services.sources import save_source
+from apps.campaigns.services.sources import delete_source, save_source
 from apps.campaigns.snapshots.inputs import Operation, PointInputs
 from apps.catasto.models import Configuration
 from apps.common.errors import ConflictError
 from apps.compliance.law.verdicts import Verdict, below
 from apps.formats.values.dates import format_date
+from apps.formats.values.numbers import format_number
 from apps.formats.values.text import fold
 from apps.risanamenti.display.ordered_fields import breach_in_words, worst_breach
 from apps.risanamenti.models import Adoption, Case, Obligation, Round
@@ -76,7 +78,7 @@ def use_as_recheck(actor: User, round: Round, campaign: Campaign) -> Campaign:
 def judge(round: Round) -> Judgement:
     """Judge a round's re-check.
 
-    It passes at an index of 1 or less, on complete evidence, at every point that was exceeded.
+    It passes at an index of 1 or less, on complete evidence, at every point that any campaign found exceeded.
     """
     evaluation = round.recheck_campaign.evaluation if round.recheck_campaign else None
     if evaluation is None:
@@ -101,6 +103,11 @@ def judge(round: Round) -> Judgement:
             obstacles.append(message % {"name": old.name})
         elif new.place != old.place:
             cautions.append(_("Il tipo di luogo del punto «%(name)s» è cambiato.") % {"name": old.name})
+        if new and is_elsewhere(new, old):
+            cautions.append(_("Il punto «%(name)s» non è più dove fu trovato il superamento.") % {"name": old.name})
+    began_on = round.case.rounds.earliest("number").campaign.day
+    for each in _found_elsewhere(round):
+        (obstacles if each.day >= began_on else cautions).append(_still_open(each))
     cautions += [*map(breach_in_words, _breaches(round)), *_loose_ends(round)]
     return Judgement(evaluation, tuple(obstacles), (*cautions, *_silent_sources(round, evaluation)), not obstacles)
 
@@ -155,6 +162,21 @@ def conclude_recheck(actor: User, round: Round, evaluation_id: int, reason: str 
     return case
 
 
+def _found_elsewhere(round: Round) -> list[OpenExceedance]:
+    """The site's open exceedances, but those of the case's own campaigns, which `_unsettled_points` follows."""
+    own = set(round.case.rounds.values_list("campaign", flat=True))
+    return [each for each in open_exceedances(round.case.site_id) if each.campaign_id not in own]
+
+
+def _still_open(found: OpenExceedance) -> str:
+    values = {"day": format_date(found.day), "field": format_number(round(found.e_vm, 2))}
+    if found.point is None:
+        message = _("Il %(day)s una centralina del sito ha misurato %(field)s V/m: serve una campagna successiva.")
+        return message % values
+    message = _("Il %(day)s un'altra campagna ha trovato %(field)s V/m nel punto «%(name)s»: va misurato di nuovo.")
+    return message % (values | {"name": found.point.name})
+
+
 def _loose_ends(round: Round) -> list[str]:
     """What closing would leave unfinished: cuts that nobody declared, and a schema that nobody adopted."""
     found = []
@@ -205,7 +227,7 @@ def _prepare_sources(actor: User, round: Round, campaign: Campaign) -> None:
     completed = {obligation.source: obligation for obligation in done}
     overdue = Obligation.objects.standing().filter(edition=round.edition_id, due_on__lt=campaign.day)
     overdue_w = dict(overdue.values_list("source", "allowed_power_w"))
-    listed = {source.impianto_id: source for source in campaign.sources.all()}
+    listed = {source.impianto_id or fold(source.name): source for source in campaign.sources.all()}
     on_air = set(
         Configuration.objects.on_air(campaign.day)
         .filter(impianto__in=round.campaign.sources.values("impianto"))
@@ -213,9 +235,11 @@ def _prepare_sources(actor: User, round: Round, campaign: Campaign) -> None:
     )
     for old in round.campaign.sources.all():
         obligation = completed.get(old.key)
+        new = listed.get(old.impianto_id or fold(old.name))
         if (obligation and obligation.factor == 0) or (old.impianto_id and old.impianto_id not in on_air):
+            if new and not old.impianto_id:
+                delete_source(actor, new)
             continue
-        new = listed.get(old.impianto_id) if old.impianto_id else None
         new = new or Source(campaign=campaign, impianto=old.impianto, name=old.name, gestore=old.gestore)
         if new.full_power_w is None and not old.impianto_id:
             new.full_power_w, new.authorised_power_w = old.full_power_w, old.authorised_power_w
