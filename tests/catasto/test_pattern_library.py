@@ -12,11 +12,15 @@ from django.core.management import CommandError, call_command
 
 from apps.accounts.models import AuditEvent
 from apps.catasto.models import AntennaPattern, PatternImport
+from apps.catasto.selectors.radio_checks import check
 from apps.catasto.services import pattern_library, pattern_review, patterns
 from apps.compliance.errors import InputError
 from apps.compliance.patterns import Cut
+from apps.forecasts.models.blobs import Shelf
+from apps.forecasts.selectors.emitters import shelve_patterns
 from apps.formats.patterns import read_pattern
 from apps.jobs.runner import run_all
+from tests.catasto.radio_builders import small_spec
 from tests.formats.patterns.writers import atoll_cell, atoll_table, edx, msi, pafx, panel, zipped
 from tests.submitting import address, submit
 
@@ -172,6 +176,14 @@ def test_a_misread_pattern_is_set_aside_unchanged_until_the_agency_reviews_it(wo
     half.refresh_from_db()
     assert (half.is_ready, half.pattern().peak_tilt_deg) == (True, 0)
     assert AuditEvent.objects.filter(action="Revisione della lettura", actor=world.tecnico).count() == 1
+
+
+def test_no_forecast_rests_on_a_misread_pattern(world):
+    spec = small_spec(world)
+    assert list(shelve_patterns([spec], Shelf())) == [world.pattern.pk]
+    AntennaPattern.objects.update(misread="La frequenza cambia.")
+    assert shelve_patterns([spec], Shelf()) == {}
+    assert not check(spec, "mobile").complete
 
 
 def test_the_agency_may_keep_what_was_stored(world):

@@ -33,6 +33,7 @@ _LACKS_FIGURES = (
     | models.Q(azimuth_deg=None)
     | models.Q(carriers__power_w=None)
     | models.Q(carriers__pattern=None)
+    | models.Q(carriers__pattern__misread__gt="")
     | models.Q(carriers__gain_dbi=None)
 )
 

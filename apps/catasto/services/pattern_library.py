@@ -200,7 +200,8 @@ def request_import(actor: User, source: PatternImport) -> Job:
 def import_library(actor: User | None, source: PatternImport, progress: ReportProgress = _quiet) -> PatternImport:
     """Store the new patterns of `source`, a hundred to a transaction. Running it again adds only what is missing."""
     permit(actor, source, *STAFF)
-    report, rows = LibraryReport(), []
+    report = LibraryReport()
+    rows: list[AntennaPattern] = []
     taken = patterns.names_in(AntennaPattern.objects.filter(gestore=source.gestore))
     with store.opened(source.sha256) as file:
         in_store = ""

@@ -60,8 +60,10 @@ class AtollRow:
     def text(self, column: str) -> str:
         return cell_text(self.row.cell(self.columns[column][0])) if column in self.columns else ""
 
-    def unit(self, column: str) -> str:
-        return self.columns[column][1] if column in self.columns else ""
+    def _measure(self, column: str) -> str:
+        """A cell, followed by its heading's unit unless it has its own."""
+        text = self.text(column)
+        return f"{text} {self.columns[column][1]}".strip() if text[-1:].isdigit() else text
 
     def as_table(self) -> bytes:
         """The header and this row alone, as a table in UTF-8."""
@@ -73,13 +75,14 @@ class AtollRow:
     def pattern(self) -> RawPattern:
         if any(self.row.cells[len(self.header.cells) :]):
             raise FormatError("la riga ha più celle dell'intestazione: un valore contiene il separatore di colonna.")
-        horizontal, vertical = _cuts(numbers(self.text("pattern").split()))
-        warnings, gain = list(self.notes), self.text("gain")
+        ends_row = self.columns["pattern"][0] == len(self.row.cells) - 1
+        horizontal, vertical = _cuts(numbers(self.text("pattern").split()), ends_row=ends_row)
+        warnings = list(self.notes)
         return RawPattern(
             horizontal,
             vertical,
             name=self.text("name"),
-            gain_dbi=gain_dbi(f"{gain} {self.unit('gain')}".strip(), warnings) if gain else None,
+            gain_dbi=gain_dbi(self._measure("gain"), warnings),
             frequency_mhz=self._frequency_mhz(warnings),
             electrical_tilt_deg=optional_number(self.text("tilt")),
             horizontal_beamwidth_deg=optional_number(self.text("width")),
@@ -89,14 +92,9 @@ class AtollRow:
         )
 
     def _frequency_mhz(self, warnings: list[str]) -> float | None:
-        def stated(column: str) -> float | None:
-            text = self.text(column)
-            unit = self.unit(column) if text[-1:].isdigit() else ""
-            return frequency_mhz(f"{text} {unit}".strip(), warnings)
-
-        if measured_at := stated("frequency"):
+        if measured_at := frequency_mhz(self._measure("frequency"), warnings):
             return measured_at
-        low, high = stated("low"), stated("high")
+        low, high = (frequency_mhz(self._measure(end), warnings) for end in ("low", "high"))
         if low and high and low != high:
             return frequency_mhz(f"{low:g}-{high:g} MHz", warnings)
         return low or high
@@ -158,7 +156,7 @@ def _columns(header: RawRow) -> dict[str, tuple[int, str]]:
     return columns
 
 
-def _cuts(run: list[float]) -> tuple[RawCut, RawCut | None]:
+def _cuts(run: list[float], *, ends_row: bool) -> tuple[RawCut, RawCut | None]:
     if not run or run[0] not in (1, 2):
         raise FormatError("la cella «Pattern» deve cominciare con il numero dei tagli co-polari, 1 o 2.")
     cuts: dict[float, RawCut] = {}
@@ -176,6 +174,8 @@ def _cuts(run: list[float]) -> tuple[RawCut, RawCut | None]:
     if 0 not in cuts:
         raise FormatError("nella cella «Pattern» manca il taglio orizzontale.")
     rest = run[at:]
+    if ends_row and not rest:  # only the count of cross-polar cuts shows that the last value is whole
+        raise FormatError("alla cella «Pattern» manca lo 0 finale: il file è troncato.")
     if any(rest) and (rest[0] not in (1, 2) or len(rest) < 10):
         raise FormatError("nella cella «Pattern» ci sono più valori di quelli dichiarati.")
     return cuts[0], cuts.get(1)
