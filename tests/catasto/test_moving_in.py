@@ -78,6 +78,12 @@ def test_an_altitude_is_shown_and_is_no_height(world, login):
     assert "262 m sul mare" in login(world.tecnico).get(Impianto.objects.get().get_absolute_url()).text
 
 
+def test_an_altitude_that_was_stored_as_a_height_is_a_difference(world):
+    imported(world, register("Altezza;Frequenza;ERP", "A;262;99,5;2000"))
+    accepting(world, register("Altezza s.l.m.;Frequenza;ERP", "A;262;99,5;2000"), "changed")
+    assert Antenna.objects.values_list("height_m", "altitude_m").get(configuration__state="active") == (None, 262)
+
+
 def test_the_page_asks_about_a_column_and_a_state(world, login):
     client = login(world.tecnico)
     url = client.post("/importazioni/", {"file": upload(register("Stato;N. portanti", "A;Spento;4"))})["Location"]

@@ -164,6 +164,16 @@ def test_a_neighbour_without_radio_data_is_a_gap_and_qualifies_the_verdict(world
     assert str(forecast.badge) == "Conforme, con riserva"
 
 
+def test_a_class_of_power_makes_a_distant_impianto_a_gap_and_gives_it_no_power(world):
+    make_receptor(world, 100, 0)
+    # At 20 dBi, 10 kW give 2.2 V/m at 2.5 km and 7 W give 0.06 V/m.
+    for name, high_w in (("Fino a 10 kW", 10_000), ("Fino a 7 W", 7)):
+        impianto = make_impianto(make_site(world, 0, 2500), world.other_gestore, name, "mobile")
+        impianto.configurations.update(power_class=name, power_class_max_w=high_w)
+    forecast = assessed(world, make_configuration(world, state="proposed"))
+    assert [(each.name, each.power_w) for each, _gap in verdict_of(forecast).gaps] == [("Fino a 10 kW", None)]
+
+
 def test_a_site_with_no_buildings_is_never_plainly_compliant(world):
     forecast = assessed(world, make_configuration(world, state="proposed"))
     assert forecast.qualified and "solo le aree aperte" in verdict_of(forecast).reservations[0]

@@ -40,7 +40,7 @@ def positions(text):
     ],
 )
 def test_degrees_minutes_and_seconds_in_three_columns(headings):
-    text = f"Nome;{headings}\nAlfa;45;27;51,3;9;11;24,1\nBeta;45;41;40,0;9;40;12,0"
+    text = f"Nome;{headings}\nAlfa;45;27;51,3;9;11;24,1\nBeta;45,0;41,0;4,0E+01;9;40;12,0"
     assert positions(text) == [(45.464250, 9.190028), (45.694444, 9.670000)]
 
 

@@ -4,7 +4,7 @@
 A register may have a row for each impianto, or for each of its carriers.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import cache
@@ -184,9 +184,9 @@ def read_register(
     problems += table.problems
     position, today = cache(read_position), datetime.now(ROME).date()
     rows: dict[str, list[Entry]] = {}
-    for count, row in enumerate(row for row in table.rows if row.number not in faulty):
-        if count % PROGRESS_ROWS == 0:
-            progress(0.6 + 0.3 * count / len(table.rows))
+    for row in _drained(table.rows, lambda share: progress(0.6 + 0.3 * share)):
+        if row.number in faulty:
+            continue
         state, warnings = _state(row, meanings, today, has_column="state" in chosen)
         read = Row(row.number, {**row.values, "state": state, "power_class": classes.get(row.number)})
         try:
@@ -198,7 +198,7 @@ def read_register(
         else:
             entry = replace(entry, warnings=entry.warnings + warnings) if warnings else entry
             rows.setdefault(entry.key, []).append(entry)
-    entries = [joined(each) for each in rows.values()]
+    entries = [joined(rows.pop(key)) for key in list(rows)]
     if not chosen.keys() & {"gestore", "broadcaster"} and (questions := list(owner_questions(raw, entries, left))):
         raise FormatError(questions)
     reasons = _reasons(problems)
@@ -209,6 +209,16 @@ def read_register(
     naming = [chosen[name] for name in _NAMING if name in chosen]
     names = {fold(cell_text(row.cell(index))) for row in raw.rows if row.number in reasons for index in naming}
     return Register(tuple(accepted), rejected, chosen, default, assumed, tuple(notes), frozenset(names - {""}))
+
+
+def _drained(rows: list[Row], progress: Callable[[float], None]) -> Iterator[Row]:
+    """The rows in order, each taken out of the list, so that a large register is not held twice."""
+    total = len(rows)
+    rows.reverse()
+    for count in range(total):
+        if count % PROGRESS_ROWS == 0:
+            progress(count / total)
+        yield rows.pop()
 
 
 def _mapping(raw: RawTable, overrides: Overrides | None, choices: TableChoices) -> tuple[dict[str, int], TableChoices]:

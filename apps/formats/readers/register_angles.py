@@ -9,6 +9,7 @@ from apps.formats.errors import FormatError
 from apps.formats.tabular.cells import Cell, cell_text
 from apps.formats.tabular.raw_table import RawTable
 from apps.formats.tabular.table import Row
+from apps.formats.values.numbers import format_number, parse_number
 from apps.formats.values.text import quoted
 
 NORTHINGS_M = (3.8e6, 5.4e6)  # all of Italy, in every grid
@@ -46,6 +47,15 @@ def notation_of(text: str) -> Notation | None:
     return next((notation for notation in Notation if _word(notation.value).search(text)), None)
 
 
+def plain_part(cell: Cell) -> str:
+    """Degrees, minutes or seconds with no symbol, exponent or final zeros: 45.0° is "45"."""
+    text = cell_text(cell).rstrip("°º'′’\"″” ")
+    try:
+        return format_number(parse_number(text, decimal="," if "," in text else "."))
+    except FormatError:
+        return text
+
+
 @dataclass(frozen=True)
 class AngleColumn:
     """One coordinate of a register: its field, its notation, and the fields of its minutes and seconds."""
@@ -65,7 +75,7 @@ class AngleColumn:
         return cell if bare is None else f"{self._unpacked(bare[2])}{bare[1] or bare[3]}"
 
     def _joined(self, degrees: Cell, parts: list[Cell | None]) -> str:
-        texts = [cell_text("" if cell is None else cell).rstrip("°º'′’\"″” ") for cell in (degrees, *parts)]
+        texts = [plain_part("" if cell is None else cell) for cell in (degrees, *parts)]
         if not all(texts):
             raise FormatError("mancano i primi o i secondi di una coordinata: se valgono zero, scrivere 0.")
         return "".join(text + mark for text, mark in zip(texts, "°'\"", strict=False))

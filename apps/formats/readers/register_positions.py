@@ -17,6 +17,7 @@ from apps.formats.values.text import fold, quoted
 ASSUMED_EPSG = 4326
 
 _ANGLES, _METRES = ("latitude", "longitude"), ("north", "east")
+_WHOLE_DEGREES = re.compile(r"\d+(?:[.,]0)?°?")
 _OLD_DATUM = re.compile(r"\b(ed ?(19)?50|roma ?(19)?40|monte mario|gauss|boaga)\b")
 _NAMED = {fold(system.label).replace(" ", ""): epsg for epsg, system in SYSTEMS.items()} | {
     "wgs84": 4326,
@@ -101,7 +102,7 @@ def read_position(north: Cell | None, east: Cell | None, stated: str | None, def
         if cause := why_mangled(north, east):
             raise FormatError(cause) from None
         raise
-    if not SYSTEMS[epsg].projected and all(cell_text(cell).rstrip("°").isdigit() for cell in (y, x)):
+    if not SYSTEMS[epsg].projected and all(_WHOLE_DEGREES.fullmatch(cell_text(cell)) for cell in (y, x)):
         raise FormatError("le coordinate sono in gradi interi, e sbagliano di decine di chilometri: mancano i primi.")
     if SYSTEMS[epsg].projected:
         numbers, coarse = f"{parse_metres(y, 'north'):.0f} {parse_metres(x, 'east'):.0f}", False

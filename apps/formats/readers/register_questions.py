@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from apps.formats.readers.register_angles import plain_part
 from apps.formats.readers.register_columns import COLUMNS, COORDINATES, LABELS, is_placeholder
 from apps.formats.readers.register_entries import Entry
 from apps.formats.readers.register_headings import is_above_sea, level_field, register_headings
@@ -92,7 +93,7 @@ def _unnamed_parts(raw: RawTable, mapping: Mapping[str, int], left: Sequence[int
     """Whole degrees or minutes, followed by a column of numbers under 60."""
     for name in ("latitude", "longitude", "latitude_minutes", "longitude_minutes"):
         if name in mapping and (after := mapping[name] + 1) in left:
-            whole, values = raw.values(mapping[name]), raw.values(after)
+            whole, values = map(plain_part, raw.values(mapping[name])), raw.values(after)
             sixtieths = sum(bool(re.fullmatch(r"[0-5]?\d(?:[.,]\d+)?", value)) for value in values)
             if not any(re.search(r"\d\D+\d", value) for value in whole) and 2 * sixtieths >= len(values):
                 yield unused_question(raw, after, MINUTES_AND_SECONDS.what, values)

@@ -74,6 +74,9 @@ def _compare_rows(old: list[Emission], listed: Addition, result: RadioComparison
             result.lines.append((_("%s: non c'è più") if was else _("%s: in più")) % _name(was or now))
             continue
         changed, kept = set(), []
+        if now[0].height_m is None and was[0].height_m is not None and was[0].height_m == now[0].altitude_m:
+            changed.add("altitude_m")
+            result.lines.append(_("%s: l'altezza registrata è in realtà una quota sul mare") % _name(was))
         for before, after, names in ((was[0], now[0], _OF_ANTENNA), (was[1], now[1], _OF_CARRIER)):
             for name in names if before and after else ():
                 had, has = getattr(before, name), getattr(after, name)
