@@ -1,5 +1,6 @@
 """The forms that bring in a register."""
 
+from dataclasses import replace
 from typing import Any
 
 from django import forms
@@ -15,6 +16,7 @@ from apps.formats.limits import MAX_REGISTER_BYTES
 from apps.formats.readers.register import LABELS
 from apps.formats.readers.register_columns import is_placeholder
 from apps.formats.readers.register_entries import RADIO_FIELDS
+from apps.formats.readers.register_headings import register_headings
 from apps.formats.readers.register_states import ListedState, state_meaning
 from apps.formats.tabular.raw_table import RawTable
 from apps.formats.values.dates import DateOrder
@@ -55,13 +57,18 @@ class RegisterOptionsForm(Form):
     )
     edition = forms.NullBooleanField(
         label=_("È una nuova edizione completa?"),
+        required=False,
         widget=forms.Select(choices=[("", _("Come risulta dal file")), ("True", _("Sì")), ("False", _("No"))]),
         help_text=_("Se lo è, l'anteprima elenca gli impianti che non ci sono più."),
     )
 
     def __init__(self, *args: Any, source: RegisterImport, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.saved = saved = Options(**source.options)
+        saved = Options(**source.options)
+        # A field left out of the saved matching is matched by its heading: shown as empty, it would be taken away.
+        found = register_headings(source.header).items()
+        free = {name: at[0] for name, at in found if len(at) == 1 and at[0] not in saved.mapping.values()}
+        self.saved = saved = replace(saved, mapping={**free, **saved.mapping})
         self.initial = {name: getattr(saved, name) for name in ("epsg", "service", "comune", "gestore", "edition")}
         self.initial["date_order"] = saved.choices.get("date_order")
         if source.needs_epsg:

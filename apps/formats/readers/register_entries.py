@@ -52,8 +52,9 @@ class RadioData:
 
     @property
     def complete(self) -> bool:
-        """Whether it has height, frequency, and either ERP or power and gain."""
-        radiated = self.erp_w is not None or None not in (self.power_w, self.gain_dbi)
+        """Whether it has height, frequency, and either ERP, or power with a gain or a pattern that may give one."""
+        has_gain = self.gain_dbi is not None or bool(self.antenna_model or self.pattern_file)
+        radiated = self.erp_w is not None or (self.power_w is not None and has_gain)
         return radiated and None not in (self.height_m, self.frequency_mhz)
 
 
