@@ -121,8 +121,9 @@ def test_it_is_background_and_a_place_until_it_is_set_aside(world, login):
     assert any(
         "importate da un archivio" in text and "non ce ne sono altre" in text for text in cautions(forecast, None)
     )
-    page = login(world.tecnico).get(f"{forecast.get_absolute_url()}edifici/{place.key}")
-    assert row.get_absolute_url() in page.text
+    client = login(world.tecnico)
+    for page in (f"edifici/{place.key}", "dati/"):
+        assert row.get_absolute_url() in client.get(forecast.get_absolute_url() + page).text
     row.excluded_reason = "Emittente trasferita"
     past.amend_past(world.tecnico, row)
     assert changes_since(before) == []

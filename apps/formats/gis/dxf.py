@@ -59,7 +59,8 @@ def dxf_layers(text: str, folder: Path) -> dict[str, Layer]:
 def _checked(text: str) -> str:
     """The drawing's pairs of lines. GDAL would read a cut file in part, and a damaged number as zero."""
     body = text.lstrip()
-    skipped, lines, kept = text.count("\n", 0, len(text) - len(body)), body.translate(_NO_MARKUP).split("\n"), []
+    skipped, lines = text.count("\n", 0, len(text) - len(body)), body.translate(_NO_MARKUP).split("\n")
+    kept: list[str] = []
     in_entities = False  # A block is scaled where it is inserted, so a thickness in it is no height.
     for index in range(0, len(lines) - 1, 2):
         code, value, row = lines[index].strip(), lines[index + 1].strip(), skipped + index + 1
