@@ -134,6 +134,8 @@ ACTS_ON_CAMPAIGNS = [
     "apps.dossiers.selectors.acts_on_campaigns.PARERI",
     "apps.campaigns.selectors.resting_acts.REPORTS",
 ]
+# The function that sets an evaluation against the standing orders, which `campaigns` may not import either.
+BROKEN_ORDERS = "apps.risanamenti.display.ordered_fields.broken_orders_in_words"
 
 ROOT_URLCONF = "dm381site.urls"
 WSGI_APPLICATION = "dm381site.wsgi.application"

@@ -13,8 +13,10 @@ from apps.campaigns.models import Campaign
 from apps.common.lists import Badge
 from apps.common.panels import Line, Panel, panel
 from apps.formats.values.dates import format_date
+from apps.risanamenti.display.ordered_fields import breach_in_words
 from apps.risanamenti.models import Adoption, Case, Consent, Obligation, Proposal, Round
 from apps.risanamenti.selectors.addressees import authority_key
+from apps.risanamenti.selectors.breaches import open_breaches
 
 State = Case.State
 
@@ -36,6 +38,7 @@ def waiting_for(user: User) -> Iterator[Panel]:
     more = {"more_url": f"{reverse('risanamenti:list')}?open=true"}
     if user.is_arpa:
         yield _without_case()
+        yield _over_their_order()
         outdated = (
             Round.objects.current()
             .exclude(edition=None)
@@ -115,6 +118,15 @@ def _without_case() -> Panel:
             )
         ),
     )
+
+
+def _over_their_order() -> Panel:
+    """The sources whose latest measurement is over a standing order. All are shown, since no list holds them."""
+    lines = [
+        Line(str(campaign), reverse("campaigns:evaluation", args=[campaign.evaluation_id]), breach_in_words(allowance))
+        for campaign, allowance in open_breaches()
+    ]
+    return Panel(_("Sorgenti oltre il valore ordinato"), lines, len(lines))
 
 
 def _case_line(case: Case) -> Line:

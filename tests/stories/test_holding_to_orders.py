@@ -8,11 +8,13 @@ import pytest
 from django.core.management import call_command
 
 from apps.campaigns.services.evaluations import evaluate
+from apps.campaigns.services.reports import issue_report
 from apps.catasto.models import Impianto
 from apps.documents.models import Message
 from apps.risanamenti.models import Edition
 from tests.campaigns.builders import add_carrier, add_point, make_campaign
 from tests.campaigns.survey_builders import kit
+from tests.pdfs import unprinted
 from tests.risanamenti.builders import today
 from tests.stories.ordering import ORDERED_VM, ORDERED_W, Proceedings, alpha, rows_of
 
@@ -165,3 +167,42 @@ def test_a_new_point_raises_no_watts(world, api):
     case.open(later)
     assert 1000 * alpha(*fields_vm.values()) > ORDERED_W["Radio A"]
     assert {name: each["allowed_power_w"] for name, each in case.plan().items()} == ORDERED_W
+
+
+def routine(case, a_vm):
+    campaign = make_campaign(case.world, today(), case.campaign.site, kit(case.world))
+    rows = rows_of({"Radio A": a_vm, "Radio B": 3.0, "Radio C": 3.0})
+    add_point(case.world, campaign, "P1", rows=rows, narrowband_uncertainty_db=2)
+    return evaluate(case.world.tecnico, campaign)
+
+
+def test_an_ordinary_campaign_names_a_source_over_its_order(world, case, login):
+    case.recheck(13.7, 9.1, 6.8).conclude()
+    staff, said = login(world.tecnico), "«Radio A» dà 18,00 V/m nel punto «P1», oltre i 13,74 V/m consentiti"
+    evaluation = routine(case, 18.0)  # 2.35 dB over the order, and an index of 0.855
+    assert evaluation.verdict == "compliant"
+    for page in (evaluation.get_absolute_url(), evaluation.campaign.get_absolute_url(), "/"):
+        assert said in staff.get(page).text
+    assert said in case.get(f"evaluations/{evaluation.pk}")["broken_orders"][0]
+    with unprinted():
+        text = case.text(issue_report(world.responsabile, evaluation).document_id)
+    assert said in text and "alcun provvedimento" not in text and "non era scaduto" not in text
+
+    routine(case, 17.0)  # 1.85 dB over, which the uncertainty explains
+    assert "oltre il valore ordinato" not in staff.get("/").text
+    assert said in staff.get(evaluation.get_absolute_url()).text
+
+
+def test_a_breach_stays_on_the_home_page_until_a_new_order_answers_it(world, case, login):
+    staff, said = login(world.tecnico), "«Radio A» dà 19,50 V/m"
+    case.recheck(19.5, 9.1, 6.8).conclude()
+    assert said in staff.get("/").text
+    case.ordered("13")
+    assert said not in staff.get("/").text
+    assert said in case.get(f"evaluations/{case.evaluation.pk}")["broken_orders"][0]
+
+
+def test_a_source_still_within_its_term_is_said_to_be(world, api):
+    case = Proceedings(world, api).ordered()
+    (said,) = case.get(f"evaluations/{routine(case, 18.0).pk}")["broken_orders"]
+    assert "non era scaduto" in said

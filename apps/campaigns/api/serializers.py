@@ -11,6 +11,7 @@ from apps.campaigns.api.matchings import TableChoicesField
 from apps.campaigns.forms.tables import MAX_PASTE_CHARS
 from apps.campaigns.models import BroadbandReading, Campaign, Evaluation, Instrument, NarrowbandReading, Point, Source
 from apps.campaigns.rules.reading_items import READING_FIELDS, TRACE_FIELDS
+from apps.campaigns.selectors.broken_orders import broken_orders
 from apps.campaigns.selectors.catasto_matches import MAX_RADIUS_M, Standing
 from apps.campaigns.selectors.staleness import is_stale
 from apps.campaigns.services.imports import Existing
@@ -212,9 +213,14 @@ class EvaluationSerializer(EvaluationSummarySerializer):
     cuts = EvaluatedCutSerializer(source="plan.cuts", many=True, read_only=True, default=list)
     plan = SnapshotField(help_text="Il calcolo completo secondo l'Allegato C; null senza banda stretta.")
     inputs = SnapshotField(help_text="Tutti i dati valutati, come erano.")
+    broken_orders = serializers.SerializerMethodField(help_text="Le sorgenti oltre un'ordinanza oggi in vigore.")
 
     class Meta(EvaluationSummarySerializer.Meta):
         fields = [*EvaluationSummarySerializer.Meta.fields, "notes", "points", "outcome", "cuts", "plan", "inputs"]
+        fields += ["broken_orders"]
+
+    def get_broken_orders(self, evaluation: Evaluation) -> list[str]:
+        return broken_orders(evaluation)
 
     def get_stale(self, evaluation: Evaluation) -> bool:
         return is_stale(evaluation)

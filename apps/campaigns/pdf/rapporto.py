@@ -1,4 +1,4 @@
-"""The rapporto di misura, built from a frozen evaluation. Only the map's buildings are read from today's catasto."""
+"""The rapporto di misura, built from a frozen evaluation. The map's buildings and the orders are today's."""
 
 import math
 import re
@@ -13,6 +13,7 @@ from apps.campaigns.models.reports import TEXTS, ReportTexts
 from apps.campaigns.rules.findings import Findings, PointFinding
 from apps.campaigns.rules.logs import threshold_vm
 from apps.campaigns.rules.mobile import in_normal_operation
+from apps.campaigns.selectors.broken_orders import broken_orders
 from apps.campaigns.selectors.evidence_flags import unfollowed_sweeps
 from apps.campaigns.snapshots import campaign_notes
 from apps.campaigns.snapshots.inputs import CampaignInputs, Operation
@@ -38,11 +39,13 @@ def report_act(evaluation: Evaluation, texts: ReportTexts, replaces: Document | 
     """
     inputs, site = evaluation.inputs, evaluation.inputs.site
     written = {name: getattr(texts, name) for name in TEXTS}
+    broken = broken_orders(evaluation)
     data = {
         "evaluation": evaluation.pk,
         "engine_version": evaluation.engine_version,
         "inputs": inputs.to_json(),
         "findings": evaluation.findings.to_json(),
+        "broken_orders": broken,
         **written,
     }
     images = {
@@ -56,7 +59,7 @@ def report_act(evaluation: Evaluation, texts: ReportTexts, replaces: Document | 
             f"presso il sito «{site.name}», comune di {site.comune_name}"
         ),
         template="campaigns/pdf/rapporto.html",
-        content=Content(_context(evaluation) | written, data, images),
+        content=Content(_context(evaluation, broken) | written, data, images),
         key=f"evaluation:{evaluation.pk}" + (f":replaces:{replaces.pk}" if replaces else ""),
         comuni=list(Comune.objects.filter(pk__in={site.comune_id, *(point.comune_id for point in inputs.points)})),
         site_id=site.id,
@@ -76,7 +79,7 @@ def named_flags(inputs: CampaignInputs) -> list[Note]:
     return named
 
 
-def _context(evaluation: Evaluation) -> dict[str, Any]:
+def _context(evaluation: Evaluation, broken: list[str]) -> dict[str, Any]:
     inputs, findings, evidence = evaluation.inputs, evaluation.findings, evaluation.inputs.evidence
     logs = {log.id: log for log in evidence.recordings}
     swept = {sweep.log_id for sweep in evidence.sweeps}
@@ -87,7 +90,8 @@ def _context(evaluation: Evaluation) -> dict[str, Any]:
         "regime": inputs.regime,
         "acts": inputs.regime.measurement_acts_on(inputs.day),
         "thresholds": [_threshold(check) for check in _checks(inputs)],
-        "summary": plain_summary(inputs, findings),
+        "summary": plain_summary(inputs, findings, breaks_an_order=bool(broken)),
+        "broken_orders": broken,
         "map": report_map(inputs, tracks_of(inputs)),
         "instruments": [(each, Instrument.Kind(each.kind).label) for each in evidence.instruments],
         "flags": named_flags(inputs),
@@ -159,7 +163,7 @@ def _point(inputs: CampaignInputs, finding: PointFinding) -> dict[str, Any]:
 MAX_NAMED = 6
 
 
-def plain_summary(inputs: CampaignInputs, findings: Findings) -> list[str]:
+def plain_summary(inputs: CampaignInputs, findings: Findings, *, breaks_an_order: bool = False) -> list[str]:
     """The summary's paragraphs: what was done, what was found, what follows."""
     count = len(findings.points)
     paragraphs = [
@@ -202,7 +206,7 @@ def plain_summary(inputs: CampaignInputs, findings: Findings) -> list[str]:
             f"La ricognizione dell'area ha trovato fino a {highest} V/m, come valore istantaneo, dove non è stato "
             "posto un punto di misura: il giudizio non vale per quel luogo."
         )
-    if findings.verdict is Verdict.COMPLIANT and not (objectives or findings.notes or unfollowed):
+    if findings.verdict is Verdict.COMPLIANT and not (objectives or findings.notes or unfollowed or breaks_an_order):
         paragraphs.append("Da queste misure non risulta necessario alcun provvedimento.")
     if straddling := [each for each in findings.points if each.straddles]:
         paragraphs.append(

@@ -9,6 +9,7 @@ from apps.campaigns.display.plan_display import UNATTRIBUTED
 from apps.campaigns.display.remarks import for_reader
 from apps.campaigns.rules.findings import Findings, PointFinding
 from apps.campaigns.rules.reading_items import FACTORS
+from apps.campaigns.selectors.broken_orders import broken_orders
 from apps.campaigns.snapshots.inputs import CampaignInputs, Scaling
 from apps.compliance.law.verdicts import Verdict
 from apps.compliance.plan import Outcome
@@ -44,6 +45,12 @@ def findings_summary(findings: Findings) -> str:
     elif counts[Verdict.EXCEEDED]:
         sentences.append("Per calcolare le riduzioni serve un'analisi in banda stretta che spieghi il superamento.")
     return " ".join(sentences) or f"Le soglie di legge sono rispettate {where(Verdict.COMPLIANT)}."
+
+
+@register.inclusion_tag("campaigns/findings/broken_orders.html")
+def findings_broken_orders(evaluation: Any) -> dict[str, Any]:
+    """The notice of the sources that are over a standing order, if any is."""
+    return {"broken_orders": broken_orders(evaluation)}
 
 
 @register.inclusion_tag("campaigns/findings/points.html")

@@ -1,13 +1,17 @@
 """Ordered against measured, as the rows and sentences that pages and reports print."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 from django.utils.translation import gettext as _
 
+from apps.campaigns.models import Evaluation
 from apps.campaigns.templatetags.plan import figure
 from apps.common.lists import Badge
 from apps.common.templatetags.ui import num
+from apps.risanamenti.models import Obligation
+from apps.risanamenti.selectors.breaches import earlier_allowances
 from apps.risanamenti.snapshots.allowances import OUTCOMES, Allowance, OrderedField
 
 TONES = {"within": "ok", "within-uncertainty": "warning", "over": "bad"}
@@ -45,3 +49,14 @@ def breach_in_words(allowance: Allowance) -> str:
         "allowed": num(field.allowed_e_vm),
         "order": field.order,
     }
+
+
+def broken_orders_in_words(evaluation: Evaluation) -> list[str]:
+    """A sentence for each source that an evaluation finds over a standing order, for the setting `BROKEN_ORDERS`."""
+    sentences = []
+    for allowance in (each for each in earlier_allowances(evaluation) if each.is_breach):
+        obligation, text = Obligation.objects.get(pk=worst_breach(allowance).obligation_id), breach_in_words(allowance)
+        if evaluation.inputs.day < min(obligation.completed_on or date.max, obligation.binds_from or date.max):
+            text += " " + _("Alla data delle misure il termine per attuare la riduzione non era scaduto.")
+        sentences.append(text)
+    return sentences
