@@ -77,7 +77,7 @@ def test_the_page_records_a_ruling(world, arpa, login):
     client, address = login(world.tecnico), reverse("campaigns:point-ruling", args=[point])
     for page in (reverse("campaigns:detail", args=[campaign]), reverse("campaigns:point", args=[point])):
         assert address in client.get(page).text
-    assert "14,25 V/m" in client.get(address).text
+    assert all(words in client.get(address).text for words in ("14,25 V/m", "lo leggeranno anche i gestori"))
     assert client.post(address, {"prevails": "spot", "reason": WHY}).status_code == 302
     assert arpa.finding(point)["verdict"] == "exceeded"
 
@@ -96,6 +96,17 @@ def test_the_six_minute_limit_still_orders_its_cut_in_every_plan(world, arpa):
         text = " ".join(cases.copy_of(round.edition.report, gestore)[0].split())
         assert "Fanno eccezione le verifiche sulle 24 ore" in text
         assert "comprende già il fattore α24" not in text
+
+
+def test_the_gestore_that_a_ruling_cuts_reads_the_mean_and_the_reason(world, arpa):
+    campaign, point, _reading = measure(arpa)
+    rule(arpa, point, "spot")
+    round = open_case(world.tecnico, Evaluation.objects.get(pk=arpa.evaluate(campaign)["id"])).last_round()
+    text, data = cases.copy_of(cases.issue(world, round, reason="Misure valide").edition.report, world.gestore)
+    assert "«P1», 14,25 V/m" in text and f"prevale la misura di 6 minuti in banda stretta. Motivo: {WHY}" in text
+    (mean,) = data["day_means"]
+    assert mean["mean_vm"] == pytest.approx(14.25, abs=0.005)
+    assert (mean["ruling"]["prevails"], mean["ruling"]["reason"]) == ("spot", WHY)
 
 
 def test_a_case_whose_evidence_comes_into_conflict_is_not_told_to_close(world, arpa):

@@ -78,7 +78,7 @@ class CampaignSourceSerializer(RecordSerializer):
 
 class RulingSerializer(StrictSerializer):
     prevails = serializers.ChoiceField(Prevailing.choices())
-    reason = serializers.CharField(max_length=MAX_REASON_CHARS)
+    reason = serializers.CharField(max_length=MAX_REASON_CHARS, help_text="Lo leggeranno anche i gestori.")
     evidence = serializers.CharField(required=False, help_text="Il `conflict.evidence` letto nell'esito del punto.")
 
 

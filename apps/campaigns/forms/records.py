@@ -80,7 +80,10 @@ class RulingForm(Form):
         label=_("Motivo"),
         max_length=MAX_REASON_CHARS,
         widget=forms.Textarea(attrs={"rows": 3}),
-        help_text=_("È stampato nel rapporto, con il tuo nome. La decisione decade se le misure cambiano."),
+        help_text=_(
+            "È stampato con il tuo nome nel rapporto e nella relazione tecnica, e lo leggeranno anche i gestori: non "
+            "scrivere potenze né dati dei residenti. La decisione decade se le misure cambiano."
+        ),
     )
     evidence = forms.CharField(widget=forms.HiddenInput, required=False)
 

@@ -25,7 +25,7 @@ from apps.risanamenti.models.obligations import duty_in_words
 from apps.risanamenti.pdf import relazione
 from apps.risanamenti.pdf.order_text import Order
 from apps.risanamenti.rules.agreements import addressed
-from apps.risanamenti.rules.confidentiality import plan_seen_by, sources_of
+from apps.risanamenti.rules.confidentiality import DayMean, day_means, plan_seen_by, sources_of
 from apps.risanamenti.selectors.standing_orders import default_plan
 from apps.risanamenti.snapshots.edition_basis import Basis
 
@@ -41,6 +41,7 @@ class RoundFigures:
     evaluation: Evaluation | None
     terms: dict[str, Any] | None
     own: frozenset[str] | None
+    day_means: tuple[DayMean, ...] = ()
 
     def data(self) -> dict[str, Any]:
         """The PDF's attachment."""
@@ -48,6 +49,7 @@ class RoundFigures:
             "engine_version": ENGINE_VERSION,
             "inputs": self.inputs.to_json(),
             "basis": self.basis.to_json(),
+            "day_means": [each.to_json() for each in self.day_means],
         }
         if self.evaluation and self.evaluation.survey:
             data |= {"survey": self.evaluation.survey.to_json(), "terms": self.terms}
@@ -74,12 +76,14 @@ class Papers:
 
     def reading(self, gestore_id: int | None = None) -> RoundFigures:
         inputs, imposed = self.evaluation.inputs, self._imposed
+        means = day_means(inputs, self.evaluation.findings)
         if gestore_id is None:
             terms = self.proposal.terms_json if self.proposal else None
-            return RoundFigures(inputs, self.plan, imposed, self.basis, self.evaluation, terms, None)
+            return RoundFigures(inputs, self.plan, imposed, self.basis, self.evaluation, terms, None, means)
         own = sources_of(inputs, gestore_id)
         plan, imposed = plan_seen_by(self.plan, own), plan_seen_by(imposed, own)
-        return RoundFigures(_inputs_seen_by(inputs, own), plan, imposed, self.basis.seen_by(own), None, None, own)
+        inputs, basis = _inputs_seen_by(inputs, own), self.basis.seen_by(own)
+        return RoundFigures(inputs, plan, imposed, basis, None, None, own, means)
 
     @cached_property
     def _imposed(self) -> Plan:
@@ -150,12 +154,14 @@ def _report_context(reading: RoundFigures) -> dict[str, Any]:
         places = [(reading.inputs.point(each.key), each.e_vm, each) for each in findings.points]
     else:
         point_notes = relazione.notes_by_point(plan)
+        point_notes += [(mean.name, note) for mean in reading.day_means for note in mean.notes]
         places = [(reading.inputs.point(each.key), each.total_e_vm, each) for each in plan.before.points]
     notes = [*(findings.notes if findings else ()), *relazione.other_notes(plan)]
     cured = {point.key for point in context["exceeded"]}
     return context | {
         "evaluation": evaluation,
         "places": places,
+        "day_means": reading.day_means,
         "own_working": [
             (step, plan.cut(line.source).name, line) for step in plan.steps if reading.own for line in step.lines
         ],

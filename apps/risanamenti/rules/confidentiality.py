@@ -3,12 +3,24 @@
 Pages, API, PDFs and their attachments all start from `plan_seen_by`, so none of them has anything to hide.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
-from apps.campaigns.snapshots.inputs import CampaignInputs
+from apps.campaigns.rules.findings import Findings
+from apps.campaigns.snapshots import campaign_notes
+from apps.campaigns.snapshots.inputs import CampaignInputs, Ruling
 from apps.compliance.exposure import Assessment, PointResult
+from apps.compliance.notes import Note
 from apps.compliance.plan import Plan, SourceCut
+from apps.compliance.snapshot import Snapshot
 from apps.compliance.survey import Source
+
+ON_DAY_MEANS = (
+    campaign_notes.RULED,
+    campaign_notes.DAY_MEAN_DISPUTES,
+    campaign_notes.DAY_MEAN_ABOVE_CUTS,
+    campaign_notes.ONLY_DAY_MEAN_EXCEEDS,
+    campaign_notes.ONLY_NARROWBAND_EXCEEDS,
+)
 
 
 def sources_of(inputs: CampaignInputs, gestore_id: int) -> frozenset[str]:
@@ -62,3 +74,29 @@ def _point(point: PointResult, own: frozenset[str], forecast: set[str]) -> Point
         for check in point.checks
     )
     return replace(point, checks=checks, fields=tuple(each for each in point.fields if each.source not in forecast))
+
+
+@dataclass(frozen=True)
+class DayMean(Snapshot):
+    """A point's highest measured 24-hour mean, with how it was weighed against the narrowband. Every party may know it.
+
+    `ruling` is the technician's decision, if one holds.
+    """
+
+    point: str
+    name: str
+    mean_vm: float
+    ruling: Ruling | None
+    notes: tuple[Note, ...]
+
+
+def day_means(inputs: CampaignInputs, findings: Findings) -> tuple[DayMean, ...]:
+    """The measured 24-hour mean of each point that has one."""
+    found = []
+    for point in findings.points:
+        logs = (log for log in inputs.evidence.logs if log.point == point.key)
+        if means := [log.max_24h_vm for log in logs if log.max_24h_vm is not None]:
+            notes = tuple(note for note in (*point.gaps, *point.notes) if note.is_a(*ON_DAY_MEANS))
+            ruling = point.conflict.ruling if point.conflict else None
+            found.append(DayMean(point.key, point.name, max(means), ruling, notes))
+    return tuple(found)
