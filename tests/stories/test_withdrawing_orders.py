@@ -121,7 +121,7 @@ def test_revoking_a_second_order_leaves_the_first(world, api):
     assert {each["revoked_on"] for each in case.obligations(round=first).values()} == {None}
 
 
-def test_revoking_a_correction_restores_the_order_that_it_replaced(world, api):
+def test_revoking_a_correction_restores_the_order_that_it_replaced(world, api, login):
     case = Proceedings(world, api).ordered()
     correct(case, 19.0)
     case.ordered("13", correction="Valore corretto.")
@@ -131,6 +131,8 @@ def test_revoking_a_correction_restores_the_order_that_it_replaced(world, api):
     assert share() == pytest.approx(0.5828) and state(case) == "adopted"
     rows = case.get("risanamento-obligations", case.alfa)
     assert [(each["order_number"], each["state"]) for each in rows] == [("12", "to-do"), ("13", "revoked")]
+    page = login(world.gestore_user).get(f"/risanamenti/{case.case}/").text
+    assert "precedente, che è in vigore" in page and "quella nuova" not in page
 
 
 def test_archiving_withdraws_a_schema_and_an_archived_order_can_still_be_revoked(world, api):

@@ -190,6 +190,7 @@ class PowerLimitSerializer(RecordSerializer):
             "reference",
             "imposed_on",
             "applied_on",
+            "disproved_on",
             "binds_from",
             "lifted_on",
             "lifted_by",

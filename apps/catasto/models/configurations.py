@@ -334,6 +334,7 @@ class PowerLimit(Record):
 
     Those watts bind every configuration of the impianto until the limit is lifted. Of several, the smallest binds.
     From `binds_from`, when the order's term has run, they are the authorised power even if no cut was declared.
+    `disproved_on` is the day of the measurements that last showed a declared cut not to be made.
     `waived_for` is the configuration for which a parere has found that the order's authority may lift it.
     """
 
@@ -345,6 +346,7 @@ class PowerLimit(Record):
     reference = models.CharField(_("provvedimento"), max_length=300)
     imposed_on = models.DateField(_("imposta il"))
     applied_on = models.DateField(_("attuata il"), null=True, blank=True)
+    disproved_on = models.DateField(_("attuazione smentita dalle misure del"), null=True, blank=True, editable=False)
     binds_from = models.DateField(_("potenza autorizzata dal"), null=True, blank=True)
     lifted_on = models.DateField(_("revocata il"), null=True, blank=True)
     lifted_by = models.CharField(_("atto di revoca"), max_length=300, blank=True)

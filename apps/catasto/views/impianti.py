@@ -56,6 +56,7 @@ def impianto_page(request: UserRequest, pk: int) -> HttpResponse:
     limits, main = limits_of(impianto).order_by("-imposed_on", "-pk"), summary.main
     factor = main.power_factor(today) if main else 1.0
     host = summary.main and summary.main.shares_antennas_with_id
+    binding = main.standing_limits(today) if main else []
     context = {
         "title": impianto.name,
         "impianto": impianto,
@@ -63,8 +64,11 @@ def impianto_page(request: UserRequest, pk: int) -> HttpResponse:
         "spec": summary.main and spec_of(summary.main),
         "host": host and Impianto.objects.visible_to(request.user).filter(pk=host).first(),
         "limits": limits,
-        "binding": main.standing_limits(today) if main else [],
-        "undeclared": main and any(each.applied_on is None for each in main.standing_limits(today)),
+        "binding": binding,
+        "undeclared": any(each.applied_on is None for each in binding),
+        "disproved_on": max(
+            (each.disproved_on for each in binding if each.disproved_on and not each.applied_on), default=None
+        ),
         "unapplied": main and main.power_factor(today, applied=True) > factor,
         "prescriptions": prescriptions_of(impianto).order_by("-pk"),
         "allowed_percent": round(100 * factor, 8),

@@ -110,6 +110,7 @@ def follow_measurement(obligation: Obligation, day: date, *, is_kept: bool) -> N
         apply_power_limit(None, limit, max(day, limit.imposed_on))
     elif not is_kept and limit.applied_on and limit.applied_on <= day:
         limit.binds_from, limit.applied_on = min(limit.applied_on, limit.binds_from or date.max), None
+        limit.disproved_on = day
         audit.save(None, limit, _("Attuazione smentita dalle misure di verifica"))
 
 

@@ -26,9 +26,13 @@ CUT_NOT_DECLARED = NoteKind(
     "edition.cut-not-declared",
     "Alla data delle misure «{source}» non aveva dichiarato attuata la riduzione già ordinata: controlla che la "
     "potenza massima indicata nella campagna sia quella a cui trasmetteva.",
+    reader="Alla data delle misure «{source}» non aveva dichiarato attuata la riduzione già ordinata: i watt "
+    "consentiti sono calcolati sulla potenza massima indicata in questa relazione.",
 )
 POWER_ABOVE_ALLOWED = NoteKind(
     "edition.power-above-allowed",
     "«{source}» ha dichiarato attuata la riduzione, ma nella campagna ha una potenza massima superiore a quella "
     "consentita: controlla che sia quella a cui trasmetteva.",
+    reader="«{source}» ha dichiarato attuata la riduzione, ma la sua potenza massima indicata in questa relazione è "
+    "superiore a quella consentita.",
 )
