@@ -9,6 +9,7 @@ from django.core.management import call_command
 
 from apps.campaigns.services.evaluations import evaluate
 from apps.campaigns.services.reports import issue_report
+from apps.campaigns.services.sources import save_source
 from apps.catasto.models import Impianto
 from apps.documents.models import Message
 from apps.risanamenti.models import Edition
@@ -118,12 +119,14 @@ def test_a_source_within_the_uncertainty_is_no_defaulter_but_gains_nothing(case)
     assert "raw_readings_reason" in str(case.issue(raw_readings_reason="x", status=400))
 
 
-def test_a_recheck_that_passes_still_names_the_defaulter(case):
+def test_a_recheck_that_passes_still_names_the_defaulter(world, case, login):
     case.recheck(17.0, 5.0, 5.0, uncertainty_db=1)
     assert "segnalazioni" in str(case.conclude(status=400))
     assert case.conclude(reason="Segnalato al Comune.")["state"] == "closed"
     own = case.obligations(case.alfa)["Radio A"]
     assert (own["state"], own["exceeded_on"]) == ("exceeded", str(today()))
+    page = login(world.tecnico).get(Impianto.objects.get(name="Radio A").get_absolute_url()).text
+    assert f"ma le misure del {today():%d/%m/%Y}" in page and "non è stata dichiarata" not in page
 
 
 def test_no_agreement_raises_an_allowance(case):
@@ -206,3 +209,24 @@ def test_a_source_still_within_its_term_is_said_to_be(world, api):
     case = Proceedings(world, api).ordered()
     (said,) = case.get(f"evaluations/{routine(case, 18.0).pk}")["broken_orders"]
     assert "non era scaduto" in said
+
+
+def test_a_declared_power_is_credited_to_the_gestore_and_its_field_is_not_called_measured(world, api):
+    case = Proceedings(world, api).ordered()
+    body = {"day": str(today()), "power_w": 500, "declaration": "Nota n. 1"}
+    case.post(f"risanamento-obligations/{case.obligations()['Radio A']['id']}/complete", case.alfa, **body)
+    case.recheck(21.0, 9.1, 6.8).conclude()
+    issued = case.issue(reason="Le potenze sono state controllate.")
+    report, order = case.text(issued["report"]), case.text(issued["order"])
+    declaration = f"dichiarazione del gestore sull'attuazione del {today():%d/%m/%Y}"
+    assert f"500 W: potenza durante la misura; fonte: {declaration}" in report and f"Secondo la {declaration}" in report
+    for text in (report, order):
+        assert "22,67" in text  # 21 V/m × √(582.8 / 500)
+        assert not any(words in text for words in ("Campo misurato", "quelli misurati", "valori misurati"))
+    assert "«Radio B» non aveva dichiarato attuata" in report and "controlla che" not in report
+    assert verifies() == 4
+
+    source = case.evaluation.campaign.sources.get(impianto__name="Radio A")
+    assert save_source(world.tecnico, source).power_declared_on == today()
+    source.power_w = 450
+    assert save_source(world.tecnico, source).power_declared_on is None

@@ -146,7 +146,8 @@ class Source(Record):
     """An impianto, or a named emitter that the catasto lacks, with its operating state during the campaign.
 
     Until someone states it, `operation` is only a presumption: read it through `operation_now`. Saving an empty one
-    withdraws the statement.
+    withdraws the statement. `power_declared_on` is set while `power_w` is only what the gestore declared, when it
+    reported that it had carried out an order on that day.
     """
 
     campaign = models.ForeignKey(Campaign, models.CASCADE, related_name="sources", verbose_name=_("campagna"))
@@ -173,6 +174,9 @@ class Source(Record):
         help_text=_("Di norma li abbassa, e si lascia vuoto: alla loro estrapolazione si aggiunge P_max / P_mis."),
     )
     power_w = _power(_("potenza durante le misure (W)"), _("Solo se l'impianto era a potenza ridotta."))
+    power_declared_on = models.DateField(
+        _("potenza dichiarata dal gestore per il"), null=True, blank=True, editable=False
+    )
     full_power_w = _power(_("potenza massima (W)"), _("I watt consentiti si calcolano su questa."))
     authorised_power_w = _power(_("potenza autorizzata (W)"))
     frequencies_mhz = models.JSONField(_("frequenze dichiarate"), default=list, editable=False)

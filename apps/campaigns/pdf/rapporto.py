@@ -211,7 +211,7 @@ def plain_summary(inputs: CampaignInputs, findings: Findings, *, breaks_an_order
     if straddling := [each for each in findings.points if each.straddles]:
         paragraphs.append(
             f"La distanza dal valore ammesso è minore dell'incertezza della misura {_at(straddling)}: "
-            "il giudizio si basa sul valore misurato."
+            "il giudizio si basa sul valore ricavato dalle misure."
         )
     if ruled := [each for each in findings.points if each.conflict and each.conflict.ruling]:
         paragraphs.append(
@@ -222,6 +222,11 @@ def plain_summary(inputs: CampaignInputs, findings: Findings, *, breaks_an_order
         paragraphs.append(
             f"Lo stato di esercizio di {some_names(presumed)} non è stato accertato: il giudizio presume la massima "
             "potenza."
+        )
+    if declared := [each.name for each in inputs.sources if each.power_declared_on]:
+        paragraphs.append(
+            f"La potenza di {some_names(declared)} durante le misure è quella dichiarata dal gestore, e non è stata "
+            "accertata: il campo è riportato alla massima potenza in base a quella dichiarazione."
         )
     paragraphs += findings.notes
     if inputs.evidence.flags:

@@ -74,6 +74,10 @@ def _extrapolate(
         worked = extrapolation.extrapolate_power(
             measured, max_power_w=source.full_power_w, power_w=source.power_w, quantity=quantity
         )
+        if source.power_declared_on:
+            most, actual = worked.factors
+            declared = campaign_notes.FACTOR_FROM_DECLARATION(day=source.power_declared_on)
+            worked = replace(worked, factors=(most, replace(actual, origin=declared)))
         by_power = _crediting(worked, FROM_OPERATION)
     if reading.scaling is Scaling.OPERATION:
         return by_power

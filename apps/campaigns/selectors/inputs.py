@@ -41,6 +41,7 @@ _SOURCE_COLUMNS = (
     "operation",
     "operation_stated",
     "control_channel_kept_because",
+    "power_declared_on",
     "frequencies_mhz",
     *_POWERS,
     *_NAMES,
@@ -194,6 +195,7 @@ def _source(row: Row, measured_mhz: set[float], bands: Bands) -> SourceInputs:
         mobile=service_is_mobile(row["impianto__service"]),
         control_channel_lowered=not row["control_channel_kept_because"],
         control_channel_kept_because=row["control_channel_kept_because"],
+        power_declared_on=row["power_declared_on"],
         **{name: row[name] for name in _POWERS},
     )
     if not source.is_presumed:

@@ -60,6 +60,8 @@ def save_source(actor: User, source: Source) -> Source:
             source.frequencies_mhz = declared["frequencies_mhz"]
             source.full_power_w = source.full_power_w or declared["full_power_w"]
             source.authorised_power_w = source.authorised_power_w or declared["authorised_power_w"]
+    if stored and stored.power_declared_on and (source.operation, source.power_w) != (stored.operation, stored.power_w):
+        source.power_declared_on = None  # The statement is now the technician's.
     _settle_operation(source, stored or Source())
     steps.save(actor, campaign, source, "campaign")
     if stored and (stored.impianto_id, stored.name) != (source.impianto_id, source.name):

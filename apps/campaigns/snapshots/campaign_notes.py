@@ -135,6 +135,9 @@ DAY_ACROSS_FILES = NoteKind(
 # A point's narrowband readings
 
 FACTOR_FROM_OPERATION = NoteKind("campaign.factor-from-operation", "stato di esercizio registrato nella campagna")
+FACTOR_FROM_DECLARATION = NoteKind(
+    "campaign.factor-from-declaration", "dichiarazione del gestore sull'attuazione del {day}", day=calendar_day
+)
 CARRIER_FIELD_MISSING = NoteKind(
     "campaign.carrier-field-missing",
     "In campo vicino servono E e H: ne manca uno per le portanti a {mhz} MHz.",

@@ -85,6 +85,8 @@ class SourceInputs(Snapshot):
     control_channel_lowered: bool = False
     """Whether running below full power lowers its control channels too."""
     control_channel_kept_because: str = ""
+    power_declared_on: date | None = None
+    """The day of the cut that the gestore declared, if `power_w` comes from that declaration."""
 
     @property
     def is_presumed(self) -> bool:

@@ -179,7 +179,7 @@ class Order:
         header = (
             "Impianto",
             *(["Punto"] if several else []),
-            "Campo misurato (V/m)",
+            "Campo nel calcolo (V/m)",
             "Fattore di potenza",
             "Riduzione (dB)",
             "Campo consentito (V/m)",
@@ -216,8 +216,8 @@ class Order:
     def _table_notes(self) -> Iterator[str]:
         where = ", nel punto indicato" if len(self.plan.before.points) > 1 else ""
         yield (
-            f"I campi sono quelli misurati{where}: dove non sono stati estrapolati, il calcolo li assume come campi "
-            "alla massima potenza di esercizio alla data delle misure. Il fattore "
+            f"I campi sono ricavati dalle misure{where}: sono estrapolati alla massima potenza di esercizio alla data "
+            "delle misure o, dove non lo sono, il calcolo li assume come tali. Il fattore "
             "moltiplica quella potenza, su tutte le portanti dell'impianto. Fattori e valori consentiti sono "
             "arrotondati per difetto, i decibel per eccesso. Fa fede la potenza consentita o, se manca, il fattore."
         )

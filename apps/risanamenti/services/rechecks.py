@@ -247,6 +247,7 @@ def _prepare_sources(actor: User, round: Round, campaign: Campaign) -> None:
             new.full_power_w = new.authorised_power_w = min(allowed_w, new.full_power_w or allowed_w)
             if (power_w := obligation.declared_power_w or 0) >= MIN_POWER_W and below(power_w, new.full_power_w):
                 new.operation, new.power_w = Operation.REDUCED.value, power_w
+                new.power_declared_on = obligation.completed_on
         elif not old.impianto_id and (allowed_w := overdue_w.get(old.key)):
             new.full_power_w = new.authorised_power_w = min(allowed_w, new.full_power_w or allowed_w)
         save_source(actor, new)
