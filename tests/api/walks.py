@@ -25,6 +25,7 @@ from tests.catasto.radio_builders import doubtful_file, small_spec
 from tests.documents.builders import document, message
 from tests.dossiers import builders as dossiers
 from tests.forecasts import builders as forecasts
+from tests.formats.patterns.writers import zipped
 from tests.formats.test_comuni import TEXT as ISTAT_LIST
 from tests.pdfs import blank_pdf
 from tests.risanamenti import builders as cases
@@ -76,7 +77,7 @@ def directory(world, go):
     go(RESPONSABILE, "put", "order-wording/", body=wording | {"texts": dict([wording["texts"].popitem()])})
 
 
-@covers("sites receptors impianti configurations power-limits prescriptions patterns radio")
+@covers("sites receptors impianti configurations power-limits prescriptions patterns pattern-imports radio")
 def register(world, go):
     assert world.impianto
     place = {"name": "Nuovo", "comune": world.comune.pk, **HERE}
@@ -90,7 +91,13 @@ def register(world, go):
     upload = {"file": Upload("a.msi", doubtful_file()), "gestore": world.gestore.pk}
     pattern = go(TECNICO, "post", "patterns/", body=upload)["patterns"][0]["id"]
     reading = go(TECNICO, "get", "patterns/{id}/readings/", pattern)["readings"][0]["id"]
+    go(TECNICO, "get", "patterns/doubts/")
+    go(TECNICO, "post", "patterns/choose-readings/", body={"patterns": [pattern], "reading": reading}, keep=False)
     go(TECNICO, "post", "patterns/{id}/choose-reading/", pattern, body={"reading": reading})
+    library = Upload("libreria.zip", zipped({"pannelli/b.msi": doubtful_file()}))
+    library = go(TECNICO, "post", "pattern-imports/", body={"file": library})["id"]
+    go(TECNICO, "post", "pattern-imports/{id}/confirm/", library)
+    go.read(TECNICO, "pattern-imports", library)
     go.edit(TECNICO, "patterns", pattern)
     go.read(TECNICO, "patterns", pattern)
 

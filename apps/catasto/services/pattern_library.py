@@ -24,7 +24,7 @@ from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
 from apps.formats.limits import size_in_words
 from apps.formats.patterns import Inspection
-from apps.formats.patterns.bundles import MAX_LIBRARY_BYTES, Part, Unpacker
+from apps.formats.patterns.bundles import MAX_LIBRARY_BYTES, BundlePart, Unpacker
 from apps.formats.patterns.doubts import DOUBT_KINDS
 from apps.formats.patterns.files import inspect_part
 from apps.jobs.models import Job
@@ -62,7 +62,7 @@ class LibraryReport:
     def to_json(self) -> dict[str, object]:
         return {**vars(self), "doubts": dict(self.doubts.most_common())}
 
-    def add(self, part: Part, inspection: Inspection) -> None:
+    def add(self, part: BundlePart, inspection: Inspection) -> None:
         self.new += 1
         if inspection.needs_choice:
             self.doubtful += 1
@@ -73,13 +73,13 @@ class LibraryReport:
             tilt = {"electrical_tilt_deg": pattern.built_in_tilt_deg}
             self.first.append({"path": part.path or part.filename, "model": inspection.model, **figures, **tilt})
 
-    def refuse(self, part: Part, member: str, error: InputError) -> None:
+    def refuse(self, part: BundlePart, member: str, error: InputError) -> None:
         self.refused.append({"path": f"{part.path or part.filename} {member}".strip()[-400:], "reason": str(error)})
 
 
 @dataclass(frozen=True)
 class _NewPattern:
-    part: Part
+    part: BundlePart
     sha256: str
     member: str
     inspection: Inspection

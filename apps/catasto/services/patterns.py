@@ -22,7 +22,7 @@ from apps.compliance.errors import InputError
 from apps.formats.errors import MAX_PROBLEMS_SHOWN
 from apps.formats.limits import MEGABYTE
 from apps.formats.patterns import Inspection, Member, PatternFile, Reading, inspect_patterns
-from apps.formats.patterns.bundles import Part
+from apps.formats.patterns.bundles import BundlePart
 from apps.formats.patterns.readings import READER_VERSION, model_name
 from apps.formats.values.text import clean_text
 
@@ -45,7 +45,7 @@ class Uploaded:
     added: list[AntennaPattern] = field(default_factory=list)
     known: list[AntennaPattern] = field(default_factory=list)
     error: str = ""
-    refused: list[Part] = field(default_factory=list)
+    refused: list[BundlePart] = field(default_factory=list)
 
     @property
     def patterns(self) -> list[AntennaPattern]:
@@ -120,7 +120,7 @@ def add_patterns(
     owned = locked_library(owner)
     result, taken = Uploaded(filename, refused=[] if members else list(file.refused)), names_in(owned)
     for member in wanted:
-        part, key = file.sources.get(member.name) or (Part("", filename, data), file.key(member))
+        part, key = file.sources.get(member.name) or (BundlePart("", filename, data), file.key(member))
         if same := owned.filter(sha256=hashlib.sha256(part.data).hexdigest(), member=key).first():
             if same not in result.patterns:
                 result.known.append(same)
@@ -130,7 +130,7 @@ def add_patterns(
         except InputError as error:
             if not file.sources:
                 raise
-            result.refused.append(Part(part.path, part.filename, error=str(error)))
+            result.refused.append(BundlePart(part.path, part.filename, error=str(error)))
             continue
         row = AntennaPattern(gestore=owner, shared=shared, member=key, origin=origin_of(filename, part))
         row.store(part.data, part.filename)
@@ -152,7 +152,7 @@ def names_in(library: models.QuerySet[AntennaPattern]) -> set[str]:
     return {name.casefold() for name in library.values_list("name", flat=True)}
 
 
-def origin_of(bundle: str, part: Part) -> str:
+def origin_of(bundle: str, part: BundlePart) -> str:
     """Where a part was, for `AntennaPattern.origin`: nothing for a file that came by itself."""
     return clean_text(f"{bundle}/{part.path}")[-400:] if part.path else ""
 

@@ -33,7 +33,7 @@ _OTHER_ARCHIVES = (b"Rar!", b"7z\xbc\xaf", b"\x1f\x8b")
 
 
 @dataclass(frozen=True)
-class Part:
+class BundlePart:
     """One file of a bundle: its content, or the `error` that keeps it unread, or `skipped` as no pattern at all.
 
     `path` says where it is in the bundle, and `share` how much of the bundle has been gone through with it, up to 1.
@@ -70,11 +70,11 @@ class Unpacker:
     _files: int = 0
     _bytes: int = 0
 
-    def parts(self, file: IO[bytes], filename: str = "") -> Iterator[Part]:
+    def parts(self, file: IO[bytes], filename: str = "") -> Iterator[BundlePart]:
         """The parts of a seekable file. One that is no bundle is its own only part, with an empty path."""
-        return self._parts(file, Part("", filename), 0.0, 0)
+        return self._parts(file, BundlePart("", filename), 0.0, 0)
 
-    def _parts(self, file: IO[bytes], whole: Part, start: float, depth: int) -> Iterator[Part]:
+    def _parts(self, file: IO[bytes], whole: BundlePart, start: float, depth: int) -> Iterator[BundlePart]:
         head = file.read(4)
         if head.startswith(_OTHER_ARCHIVES):
             raise FormatError("è un archivio RAR, 7z o gzip: estrarne i file e comprimerli in un normale ZIP.")
@@ -88,15 +88,17 @@ class Unpacker:
         data = _within_limit(file.read(MAX_PART_BYTES + 1))
         rows = None if archive and _is_pafx(archive) else atoll.rows(data)
         if rows is None:
-            yield Part(whole.path, whole.filename, data, share=whole.share)
+            yield BundlePart(whole.path, whole.filename, data, share=whole.share)
             return
         self._spend(len(rows), 0)
         for count, row in enumerate(rows, 1):
             name = row.text("name")[:190] or f"riga {row.row.number}"
             path = _joined(whole.path, f"riga {row.row.number}: {name}")
-            yield Part(path, f"{name}.txt", row.as_table(), share=start + (whole.share - start) * count / len(rows))
+            yield BundlePart(
+                path, f"{name}.txt", row.as_table(), share=start + (whole.share - start) * count / len(rows)
+            )
 
-    def _members(self, archive: zipfile.ZipFile, whole: Part, start: float, depth: int) -> Iterator[Part]:
+    def _members(self, archive: zipfile.ZipFile, whole: BundlePart, start: float, depth: int) -> Iterator[BundlePart]:
         named = ((_name(member), member) for member in archive.infolist())
         members = [(name, member) for name, member in named if not _is_hidden(name)]
         wanted = (member.file_size for name, member in members if not name.lower().endswith(_OTHER_TYPES))
@@ -105,15 +107,15 @@ class Unpacker:
         for index, (name, member) in enumerate(members):
             path, filename, share = _joined(whole.path, name), name.rpartition("/")[2], start + step * (index + 1)
             if name.lower().endswith(_OTHER_TYPES):
-                yield Part(path, filename, skipped=True, share=share)
+                yield BundlePart(path, filename, skipped=True, share=share)
                 continue
             try:
                 content = BytesIO(_unpacked(archive, member))
-                yield from self._parts(content, Part(path, filename, share=share), share - step, depth + 1)
+                yield from self._parts(content, BundlePart(path, filename, share=share), share - step, depth + 1)
             except BundleLimitError:
                 raise
             except FormatError as fault:
-                yield Part(path, filename, error=str(fault), share=share)
+                yield BundlePart(path, filename, error=str(fault), share=share)
 
     def _spend(self, files: int, size_bytes: int) -> None:
         self._files += files

@@ -12,7 +12,7 @@ from apps.compliance.patterns import Pattern
 from apps.formats.errors import FormatError, Problem
 from apps.formats.limits import MEGABYTE, check_size, is_zip, open_zip
 from apps.formats.patterns import adf, ant, atoll, edx, msi, pafx, table
-from apps.formats.patterns.bundles import Part, Unpacker, is_bundle
+from apps.formats.patterns.bundles import BundlePart, Unpacker, is_bundle
 from apps.formats.patterns.lines import TextLine, check_last_value, content_lines
 from apps.formats.patterns.raw import MAX_NAME_CHARS, Member, RawPattern
 from apps.formats.patterns.readings import Inspection, inspect
@@ -43,8 +43,8 @@ class PatternFile:
 
     format: str
     members: tuple[Member, ...]
-    sources: dict[str, tuple[Part, str]] = field(default_factory=dict, repr=False, compare=False)
-    refused: tuple[Part, ...] = ()
+    sources: dict[str, tuple[BundlePart, str]] = field(default_factory=dict, repr=False, compare=False)
+    refused: tuple[BundlePart, ...] = ()
 
     def key(self, member: Member) -> str:
         """What tells a member from the others of this file: nothing, where it is alone."""
@@ -87,7 +87,7 @@ def inspect_patterns(data: bytes) -> PatternFile:
     return _gathered("atoll" if is_table else "bundle", chain([first] if first else [], parts))
 
 
-def inspect_part(part: Part) -> PatternFile:
+def inspect_part(part: BundlePart) -> PatternFile:
     """The patterns in one part of a bundle."""
     if part.error:
         raise FormatError(part.error)
@@ -96,7 +96,7 @@ def inspect_part(part: Part) -> PatternFile:
     return PatternFile(format_id, _uniquely_named(members))
 
 
-def _gathered(format_id: str, parts: Iterator[Part]) -> PatternFile:
+def _gathered(format_id: str, parts: Iterator[BundlePart]) -> PatternFile:
     """The patterns of all the parts. Their cuts are dropped, and read again on demand."""
     members, sources, refused = [], [], []
     for part in (part for part in parts if not part.skipped):
@@ -121,7 +121,7 @@ def _gathered(format_id: str, parts: Iterator[Part]) -> PatternFile:
     return PatternFile(format_id, named, by_name, tuple(refused))
 
 
-def _load(part: Part, key: str) -> RawPattern:
+def _load(part: BundlePart, key: str) -> RawPattern:
     return inspect_part(part).member(key).load()
 
 
