@@ -229,9 +229,7 @@ ONLY_OPEN_GROUND = NoteKind(
 ONLY_RECEPTORS = NoteKind(
     "site.only-receptors", "Non sono disponibili edifici: la valutazione riguarda solo i ricettori e le aree aperte."
 )
-NO_BACKGROUND = NoteKind(
-    "site.no-background", "Non sono disponibili misure del campo di fondo: la previsione non ne tiene conto."
-)
+NO_BACKGROUND = NoteKind("site.no-background", "Alla previsione non è sommata alcuna misura del campo di fondo.")
 BACKGROUND_ADDED = NoteKind(
     "site.background-added",
     "In ogni punto è sommato un fondo di {e_vm} V/m: il più alto valore misurato, al netto delle sorgenti già "

@@ -118,9 +118,7 @@ def test_it_is_background_and_a_place_until_it_is_set_aside(world, login):
     assert (forecast.results.assessment.background_vm, forecast.outcome) == (15, ForecastOutcome.OVER)
     (place,) = forecast.inputs.receptors
     assert (place.place, place.floor_m, "Casa" in place.name) == (Place.DWELLING, 30, False)
-    assert any(
-        "importate da un archivio" in text and "non ce ne sono altre" in text for text in cautions(forecast, None)
-    )
+    assert any("importate da un archivio" in text and "non ne usa altre" in text for text in cautions(forecast, None))
     client = login(world.tecnico)
     for page in (f"edifici/{place.key}", "dati/"):
         assert row.get_absolute_url() in client.get(forecast.get_absolute_url() + page).text

@@ -223,7 +223,7 @@ def test_the_background_names_the_impianti_that_it_contains(world):
     save_source(world.tecnico, changed(campaign.sources.get(impianto=off), operation="off"))
     broad = builders.add_point(world, campaign, "Larga", broadband={1.5: 2.5}, floor_height_m=9)
     builders.add_point(world, campaign, "Stretta", rows=[("Propria", 96.2, 2.0)])
-    assert measured_background(LATITUDE, LONGITUDE, 200) == []
+    assert [each.e_vm for each in measured_background(LATITUDE, LONGITUDE, 200)] == [2.5, 2.0]
     evaluations.evaluate(world.tecnico, campaign)
 
     first, second = measured_background(LATITUDE, LONGITUDE, 200)
@@ -236,7 +236,7 @@ def test_the_background_names_the_impianti_that_it_contains(world):
     assert Campaign.objects.with_staleness().get().stale
     assert measured_background(LATITUDE, LONGITUDE, 200) == [first, second]
     set_broadband(world.tecnico, broad, {1.5: 3})
-    assert measured_background(LATITUDE, LONGITUDE, 200) == []
+    assert [each.e_vm for each in measured_background(LATITUDE, LONGITUDE, 200)] == [3.0, 2.0]
 
 
 def test_a_batch_reads_campaigns_together_and_gives_each_its_own_inputs(world, monkeypatch):

@@ -61,7 +61,7 @@ def test_a_compliant_forecast_gives_a_favourable_parere_sent_to_comune_and_gesto
     parere = issue(world, dossier)
     assert (parere.outcome, parere.prescriptions, fresh(dossier).state) == ("favourable", [], "favourable")
     assert "4,75 V/m" in text_of(parere, world.comune_user)  # √9000 / 20 = 4.743, rounded up
-    assert "non ci sono misure del campo di fondo" in text_of(parere, world.gestore_user)
+    assert "non somma misure del campo di fondo" in text_of(parere, world.gestore_user)
     sent = {each.address: each.copy.gestore for each in Message.objects.of(parere.document)}
     assert sent == {world.comune.pec: None, world.gestore.pec: world.gestore}
     with pytest.raises(ConflictError, match="già stato emesso"):

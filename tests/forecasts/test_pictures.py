@@ -58,7 +58,7 @@ def test_the_allegato_map_is_a_true_1_to_1500_with_north_up(world):
     words = " ".join(pages[-1].extract_text().split())
     for expected in ("Scala 1:1500", "Nord geografico", "Curve di livello ogni", "520", "(4 piani)", "7"):
         assert expected in words
-    assert "Scuola <b>Verdi</b>" in pdf_text(pdf) and "Non sono disponibili misure" in pdf_text(pdf)
+    assert "Scuola <b>Verdi</b>" in pdf_text(pdf) and "sommata alcuna misura" in pdf_text(pdf)
     assert pdf_data(pdf)["previsione"]["results"] == forecast.results.to_json()
 
 

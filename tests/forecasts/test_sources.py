@@ -207,7 +207,7 @@ def measure(world, site, e_vm, day=date(2024, 6, 1), narrowband=(), **state):
 
 
 def test_the_background_is_added_without_counting_a_source_twice(world, applicant):
-    assert any("Non sono disponibili misure" in each for each in verdict_of(assessed(world, applicant)).notes)
+    assert any("non è sommata alcuna misura" in each for each in verdict_of(assessed(world, applicant)).notes)
     make_configuration(world, impianto=applicant.impianto)
     measure(world, world.site, 5, day=date(2024, 5, 1))
     measure(world, world.site, 2)

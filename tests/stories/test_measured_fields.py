@@ -54,7 +54,8 @@ def test_leaving_the_measurements_out_clears_nothing(world, desk):
     campaign = measure(world, old.impianto.site, ago(10), {"Radio A": 17.5}).campaign
     dossier = file_change(world, old.impianto, radio(world, 2000))
     add_carrier(world, campaign.points.get(), "Abusiva", 95, e_vm=1.0)
-    assert "va valutata di nuovo" in str(desk.recompute(dossier)["obstacles"])
+    assert desk.recompute(dossier)["outcome"] == "negative"
+    assert desk.decisive(dossier)["e_vm"] == approx(math.hypot(17.5 * math.sqrt(2000 / 1024), 1), rel=1e-3)
     asked = {"configuration": dossier.configuration_id, "settings": {"background": False}}
     desk.send(world.tecnico, "forecasts", **asked)
     assert "ignora le misure" in str(desk.issue(dossier, refused=409))

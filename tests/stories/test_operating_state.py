@@ -1,14 +1,11 @@
 """Normale esercizio, and documents that print no assumption as a finding. A dwelling's threshold is 15 V/m."""
 
-from dataclasses import replace
-
 import pytest
 from django.urls import reverse
 
 from apps.campaigns.models import Campaign, Evaluation, Source
 from apps.campaigns.rules.corrections import EVALUATION_CORRECTIONS
 from apps.campaigns.rules.findings import judge
-from apps.campaigns.selectors.measured_background import _measured
 from apps.campaigns.snapshots.inputs import CampaignInputs, NarrowbandInputs, Scaling
 from apps.compliance.versions import corrections_since
 from tests.campaigns.test_findings import QUARTER, inputs
@@ -114,8 +111,6 @@ def test_release_1s_default_of_full_power_clears_nothing_when_evaluated_again(ar
     frozen["sources"] = [{"key": today.inputs.sources[0].key, "name": "SRB", "operation": "full", "full_power_w": 462}]
     old = CampaignInputs.from_json(frozen)
     assert judge(old).verdict == "compliant"
-    assert _measured(old) == _measured(today.inputs)  # Forecasts keep it as their background.
-    assert _measured(old) != _measured(replace(old, sources=(replace(old.sources[0], power_w=100),)))
 
     today.pk, today.engine_version, today._state.adding = None, "1", True
     today.save()

@@ -135,9 +135,7 @@ def test_an_undeclared_emitter_is_looked_for_until_it_is_found_gone(office):
 def test_editing_a_neighbours_campaign_does_not_take_its_field_out_of_a_parere(office):
     campaign, dossier = office.campaign(10, {"Radio A": 18, "Radio B": 12})["id"], office.file()
     office.change(f"campaign-points/{office.get('campaign-points', campaign=campaign)[0]['id']}", notes="Dalla scala.")
-    assert office.issue(dossier) is None
-    assert "va valutata di nuovo" in str(office.get(f"{dossier}/parere")["obstacles"])
-    office.evaluated(campaign)
+    assert office.field_vm(dossier) == approx(math.hypot(18, 12), rel=1e-3)
     assert office.issue(dossier) == "negative"
 
 

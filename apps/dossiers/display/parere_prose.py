@@ -87,9 +87,7 @@ def cautions(forecast: Forecast, measurement: Evaluation | None) -> list[str]:
     if not inputs.settings.background:
         found.append("Il campo di fondo misurato non è stato sommato alla previsione.")
     elif not inputs.readings:
-        found.append(
-            "Nella zona non ci sono misure del campo di fondo: la previsione comprende solo gli impianti noti."
-        )
+        found.append("La previsione non somma misure del campo di fondo: comprende solo gli impianti noti.")
     if forecast.outcome == ForecastOutcome.OVER and (gaps := verdict_of(forecast).gaps):
         found.append(f"Mancano, in tutto o in parte, i dati radio di: {listed(each.name for each, _gap in gaps)}.")
     return found

@@ -5,13 +5,11 @@ from dataclasses import replace
 from datetime import date
 from functools import cached_property
 
-from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import Agency
-from apps.campaigns.models import Campaign, Evaluation, Point
-from apps.campaigns.selectors.measured_background import measured_background
+from apps.campaigns.models import Campaign, Evaluation
 from apps.catasto.display.radio_differences import differences
 from apps.catasto.rules.restrictions import breached
 from apps.catasto.selectors.radio import resolve, spec_of
@@ -29,11 +27,11 @@ from apps.forecasts.models import Forecast
 from apps.forecasts.rules.computing import compute
 from apps.forecasts.rules.place_names import listed
 from apps.forecasts.rules.scene import Scene
+from apps.forecasts.selectors.inputs import Question, gather_proposal
 from apps.forecasts.selectors.prevailing import doubts
 from apps.forecasts.services.assessments import latest_job, require_fit_for_parere
 from apps.forecasts.snapshots.inputs import Status
-from apps.forecasts.snapshots.question import MAX_RADIUS_M, Scope
-from apps.formats.geo.coordinates import bounding_box
+from apps.forecasts.snapshots.question import Scope
 from apps.formats.values.dates import format_date, local_time
 
 State, Stance = Dossier.State, ParereDraft.Stance
@@ -223,23 +221,20 @@ class ParereDecision:
                 yield message % each.reference
 
     def _ignored_measurements(self) -> Iterator[str]:
-        """What was measured of the impianto or near it must be in the forecast, which leaves out an edited campaign."""
-        inputs, lineage = self.decisive.inputs, self.dossier.impianto.lineage()
-        site, located = inputs.site, Point.objects.exclude(latitude=None)
-        own = located.filter(campaign__sources__impianto__in=lineage)
-        box = bounding_box(site.latitude, site.longitude, inputs.radius_m)
-        near = located.filter(latitude__range=(box.south, box.north), longitude__range=(box.west, box.east))
-        measured = Q(pk__in=own.values("campaign")) | Q(pk__in=near.values("campaign"))
-        evaluated = list(Campaign.objects.filter(measured).exclude(evaluation=None).with_staleness())
-        if not evaluated:
-            return
+        """What was measured of the impianto, or near it, must be in the forecast."""
+        inputs = self.decisive.inputs
+        for campaign_id, day in dict.fromkeys((each.campaign_id, each.day) for each in inputs.unjudged):
+            names = listed(each.name for each in inputs.unjudged if each.campaign_id == campaign_id)
+            message = _(
+                "Nella campagna del %(day)s non si possono valutare le misure di %(names)s: completale o correggile, "
+                "data compresa, poi ricalcola."
+            )
+            yield message % {"day": format_date(day), "names": names}
         if not inputs.settings.background:
-            yield _("La previsione ignora le misure fatte presso l'impianto: ricalcolala con il campo misurato.")
-        elif stale := [each for each in evaluated if getattr(each, "stale", False)]:
-            usable = measured_background(site.latitude, site.longitude, MAX_RADIUS_M)
-            for each in (each for each in stale if all(each.pk != point.campaign_id for point in usable)):
-                message = _("La campagna del %s, fatta presso questo impianto, è cambiata: va valutata di nuovo.")
-                yield message % format_date(each.day)
+            question = replace(Question.behind(inputs), settings=replace(inputs.settings, background=True))
+            whole = gather_proposal(self.dossier.configuration_id, question).inputs
+            if whole.readings or whole.unjudged:
+                yield _("La previsione ignora le misure fatte presso l'impianto: ricalcolala con il campo misurato.")
 
     def _rivals(self) -> list[Dossier]:
         """Those with a favourable parere, or filed earlier, that a forecast left out, if it fails with them."""

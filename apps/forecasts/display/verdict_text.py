@@ -16,7 +16,7 @@ from apps.forecasts.display.wording import field_text, index_text, threshold_tex
 from apps.forecasts.models import Forecast
 from apps.forecasts.rules.place_names import listed
 from apps.forecasts.selectors.precheck import Precheck
-from apps.forecasts.snapshots.inputs import Emitter, Inputs, MeasuredPoint, Status
+from apps.forecasts.snapshots.inputs import Emitter, Inputs, MeasuredPoint, Status, UnjudgedPoint
 from apps.forecasts.snapshots.question import Scope
 from apps.forecasts.snapshots.results import TONES, Gap, Results
 from apps.formats.values.dates import format_date
@@ -111,7 +111,7 @@ class VerdictText:
         text = (
             f"Misure del fondo importate da un archivio, senza dati su strumenti ed esercizio degli impianti: {count}."
         )
-        return text + " Nella zona non ce ne sono altre." * (count == len(self.inputs.readings))
+        return text + " La previsione non ne usa altre." * (count == len(self.inputs.readings))
 
     @property
     def measured_text(self) -> str:
@@ -199,6 +199,11 @@ class VerdictText:
             )
         if floorless := self.floorless_text:
             found.append(floorless)
+        if unjudged := self.inputs.unjudged:
+            found.append(
+                f"Il calcolo non comprende alcune misure fatte nella zona ({_days(unjudged)}), che non si possono "
+                "valutare così come sono registrate. Il campo reale può essere più alto."
+            )
         if self.unsplit_vm and self.outcome_with_unsplit is ForecastOutcome.OVER:
             found.append(
                 "Il fondo è stimato da misure in banda larga, togliendo il campo calcolato degli impianti noti. Se il "
@@ -305,6 +310,7 @@ class VerdictText:
             (authorised and inputs.settings.scope is Scope.ON_AIR, "non sono sommati gli impianti già autorizzati"),
             (self.outcome is not over and self.results.fails_only_together, "con le altre istanze c'è un superamento"),
             (inputs.site.id and not inputs.settings.background, "il fondo misurato non è stato sommato"),
+            (inputs.unjudged, "alcune misure della zona non si possono valutare"),
             (self.unsplit_vm and self.outcome_with_unsplit is not self.outcome, "il fondo è noto solo in banda larga"),
             (any(each.floor_unknown for each in inputs.receptors), "di un'abitazione non è noto il piano"),
             (found.on_other_base, "è incerta la quota di un edificio su un pendio"),
@@ -436,7 +442,7 @@ def verdict_of(answer: Forecast | Precheck) -> VerdictText:
     return VerdictText(answer.inputs, answer.results)
 
 
-def _days(readings: Sequence[MeasuredPoint]) -> str:
+def _days(readings: Sequence[MeasuredPoint | UnjudgedPoint]) -> str:
     """The days of some readings. An imported archive may have hundreds."""
     days = [format_date(day) for day in sorted({each.day for each in readings})]
     return ", ".join(days) if len(days) <= MAX_DAYS_LISTED else f"periodo dal {days[0]} al {days[-1]}"

@@ -11,15 +11,16 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import groupby
 
-from apps.campaigns.models import Evaluation, PastMeasurement
+from apps.campaigns.models import PastMeasurement
 from apps.campaigns.selectors.measured_background import (
     ON_AIR_RADIUS_M,
+    JudgedPoint,
     MeasuredBackground,
-    measured_background,
+    judged_points,
     on_air_around,
     past_background,
 )
-from apps.campaigns.selectors.open_exceedances import SAME_HEIGHT_M, SAME_PLACE_M
+from apps.campaigns.selectors.open_exceedances import SAME_HEIGHT_M, SAME_PLACE_M, is_elsewhere
 from apps.campaigns.snapshots.inputs import Operation, SourceInputs
 from apps.catasto.models import Configuration, Impianto
 from apps.compliance.forecast.places import BODY_HEIGHT_M
@@ -33,7 +34,7 @@ from apps.forecasts.selectors.emitters import (
 )
 from apps.forecasts.selectors.ground import Ground
 from apps.forecasts.selectors.known_places import KnownPoint
-from apps.forecasts.snapshots.inputs import Emitter, MeasuredPoint, MeasuredShare, Status
+from apps.forecasts.snapshots.inputs import Emitter, MeasuredPoint, MeasuredShare, Status, UnjudgedPoint
 from apps.formats.geo.coordinates import distance_m
 from apps.formats.values.text import fold
 
@@ -88,26 +89,27 @@ def find_background(
     today: date,
     applicant_id: int | None = None,
     reach_m: float = 0.0,
-) -> tuple[list[MeasuredPoint], list[Emitter]]:
-    """The readings within `radius_m`, and the `summed` impianti as they transmitted during each.
+) -> tuple[list[MeasuredPoint], list[Emitter], list[UnjudgedPoint]]:
+    """The readings within `radius_m`, the `summed` impianti as they transmitted during each, and what gave no field.
 
     Those that hold the field of the impianto `applicant_id` are taken as far as `reach_m`.
     """
     site = ground.site
-    measured = measured_background(site.latitude, site.longitude, max(radius_m, reach_m), until=today)
+    judged = list(judged_points(site.latitude, site.longitude, max(radius_m, reach_m)))
+    measured = [each.background for each in judged if each.background]
     imported = _unreplaced(past_background(site.latitude, site.longitude, max(radius_m, reach_m), today), measured)
-    if not measured and not imported:
-        return [], []
+    if not judged and not imported:
+        return [], [], []
     heirs = {pk: row.pk for row in Impianto.objects.filter(pk__in=summed).order_by("pk") for pk in row.lineage()}
     visits = []
-    for evaluation in Evaluation.objects.filter(pk__in={each.evaluation_id for each in measured}).order_by("pk"):
-        sources = {source.impianto_id: source for source in evaluation.inputs.sources if source.impianto_id in heirs}
-        undeclared = [source for source in evaluation.inputs.sources if source.impianto_id is None]
-        emitters = _as_measured(evaluation.inputs.day, sources, heirs.keys(), ground)
-        findings = {point.name: point for point in evaluation.findings.points}
-        points = {point.name: point for point in evaluation.inputs.points}
-        for each in (each for each in measured if each.evaluation_id == evaluation.pk):
-            finding, fields_vm = findings[each.point_name], defaultdict(list)
+    for campaign, of_campaign in groupby(judged, key=lambda found: found.campaign):
+        sources = {source.impianto_id: source for source in campaign.sources if source.impianto_id in heirs}
+        undeclared = [source for source in campaign.sources if source.impianto_id is None]
+        emitters = _as_measured(campaign.day, sources, heirs.keys(), ground)
+        for found in of_campaign:
+            if (each := found.background) is None:
+                continue
+            finding, fields_vm = found.finding, defaultdict(list)
             for full in finding.carriers:
                 fields_vm[full.carrier.source].append(carrier_vm(full.carrier))
             heard = {pk: fields_vm.pop(source.key) for pk, source in sources.items() if pk and source.key in fields_vm}
@@ -122,7 +124,7 @@ def find_background(
                 day=each.day,
                 x=x,
                 y=y,
-                z=round(footing.probe_z(points[each.point_name], x, y), 2),
+                z=round(footing.probe_z(found.point, x, y), 2),
                 e_vm=each.e_vm,
                 on_air=tuple(share.past for share in shares if share.past),
                 others_vm=math.hypot(*(e_vm for values in fields_vm.values() for e_vm in values)),
@@ -149,7 +151,23 @@ def find_background(
             if not is_far or any(share.impianto_id == applicant_id for share in shares):
                 past |= {emitter.key: emitter for emitter in emitters.values()}
                 readings.append(_imported_reading(row, shares, is_far, ground, footing))
-    return readings, list(past.values())
+    own = {pk for pk, heir in heirs.items() if heir == applicant_id}
+    return readings, list(past.values()), _unjudged(judged, radius_m, own)
+
+
+def _unjudged(judged: Sequence[JudgedPoint], radius_m: float, own: Set[int]) -> list[UnjudgedPoint]:
+    """The points whose readings are left out, in whole or in part, unless they are gone or were measured again.
+
+    Beyond `radius_m`, only those of a campaign that lists one of the impianti `own`.
+    """
+
+    def stands(each: JudgedPoint) -> bool:
+        later = (e for e in judged if e.campaign.day > each.campaign.day and (e.is_whole or e.is_gone))
+        concerns = each.distance_m <= radius_m or any(source.impianto_id in own for source in each.campaign.sources)
+        return concerns and all(is_elsewhere(each.point, other.point) for other in later)
+
+    left_out = (each for each in judged if not (each.is_whole or each.is_gone) and stands(each))
+    return [UnjudgedPoint(each.campaign.campaign_id, each.point.name, each.campaign.day) for each in left_out]
 
 
 def _imported_reading(

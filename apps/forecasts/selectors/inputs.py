@@ -175,10 +175,10 @@ class _Gathering:
         applicant_id = next((each.impianto_id for each in emitters if each.status is Status.APPLICANT), None)
         reach_m = max((math.hypot(each.x, each.y) + 1 for each in self.receptors if applicant_id), default=0.0)
         footing = Footing(self.buildings, self.receptors, ground.heights_m)
-        readings, past = (
+        readings, past, unjudged = (
             find_background(ground, footing, self.radius_m, summed, self.today, applicant_id, reach_m)
             if self.settings.background
-            else ([], [])
+            else ([], [], [])
         )
         patterns = shelve_patterns([each.spec for each in (*emitters, *past)], shelf)
         inputs = Inputs(
@@ -199,6 +199,7 @@ class _Gathering:
             terrain=shelf.put(packed_terrain(ground.terrain)) if ground.terrain else None,
             readings=tuple(readings),
             past=tuple(past),
+            unjudged=tuple(unjudged),
             declared=question.declared,
             changes=question.changes,
             restrictions=restrictions,

@@ -80,7 +80,7 @@ def _surroundings(old: Inputs, new: Inputs) -> Iterator[str]:
         (("buildings",), "Sono cambiati gli edifici."),
         (("receptors",), "Sono cambiati i ricettori, i punti di misura o i luoghi dichiarati."),
         (("terrain", "datum", "ground_m"), "Sono cambiate le quote del suolo."),
-        (("readings", "past"), "Sono cambiate le misure del campo di fondo."),
+        (("readings", "past", "unjudged"), "Sono cambiate le misure del campo di fondo."),
         (("options", "neighbour_radius_m"), "Sono cambiate le impostazioni dell'agenzia."),
     ):
         if any(getattr(old, name) != getattr(new, name) for name in names):

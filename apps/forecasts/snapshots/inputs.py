@@ -170,6 +170,15 @@ class MeasuredPoint(Snapshot):
 
 
 @dataclass(frozen=True)
+class UnjudgedPoint(Snapshot):
+    """A campaign's point whose readings give no field, so that the background lacks them."""
+
+    campaign_id: int
+    name: str
+    day: date
+
+
+@dataclass(frozen=True)
 class SiteInputs(Snapshot):
     """The site at the centre of a forecast. A pre-check's has only a position and perhaps an altitude."""
 
@@ -214,6 +223,7 @@ class Inputs(Snapshot):
     facts: tuple[PlaceFact, ...] = ()
     restrictions: tuple[Restriction, ...] = ()
     waived: tuple[str, ...] = ()
+    unjudged: tuple[UnjudgedPoint, ...] = ()
 
     @property
     def binding(self) -> tuple[Restriction, ...]:
@@ -237,7 +247,8 @@ class Inputs(Snapshot):
         past = tuple(each for each in self.past if any(each.key == reading.shares[0].past for reading in readings))
         cited = {str(pk) for each in (self.applicant, *past) for pk in each.spec.pattern_ids}
         patterns = {pk: digest for pk, digest in self.patterns.items() if pk in cited}
-        return replace(self, emitters=(self.applicant,), patterns=patterns, readings=readings, past=past, warnings=())
+        alone = replace(self, emitters=(self.applicant,), patterns=patterns, readings=readings, past=past)
+        return replace(alone, warnings=(), unjudged=())
 
     @property
     def frame(self) -> LocalFrame:
