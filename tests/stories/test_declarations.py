@@ -110,7 +110,9 @@ def test_a_dwelling_of_unknown_floor_that_could_be_over_bars_a_favourable_parere
     draft = draft_with_no_homes(world, 5000.0, no_places=False)
     dossier = dossiers.submit(dossiers.complete(world.gestore_user, draft, home_east_m=200))
     (text,) = api(world.tecnico).get(f"/api/v1/dossiers/{dossier.pk}/contradictions/").json()["open"]
-    assert "Non è noto a che piano" in text and issue(world, api, dossier).status_code == 409
+    refusal = issue(world, api, dossier)
+    assert "Non è noto a che piano" in text and refusal.status_code == 409
+    assert "sono incompleti" in refusal.text and "non concorda" not in refusal.text
 
 
 @pytest.mark.parametrize(

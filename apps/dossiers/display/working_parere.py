@@ -43,9 +43,10 @@ class WorkingParere(ParereDecision):
     @cached_property
     def changes_since_passed(self) -> list[str]:
         """How a passed draft now differs from what was passed; empty if it does not, or was not passed."""
+        return self._changes() if self.draft.ready else []
+
+    def _changes(self) -> list[str]:
         draft = self.draft
-        if not draft.ready:
-            return []
         if not draft.passed:
             return [] if draft.basis_id == self.decisive.pk else [_("La previsione è stata ricalcolata.")]
         was, before, now = ParereOutcome(draft.passed["outcome"]), draft.passed["prescriptions"], self.prescriptions
@@ -63,8 +64,9 @@ class WorkingParere(ParereDecision):
 
     @property
     def returned(self) -> list[str]:
-        """The changes that have sent it back to the technician, until it is saved again."""
-        return self.changes_since_passed or self.draft.returned
+        """The changes that have sent it back to the technician, as they stand now, until it is saved again."""
+        draft = self.draft
+        return self._changes() if draft.returned and draft.passed else self.changes_since_passed or draft.returned
 
     @cached_property
     def obstacles(self) -> list[str]:

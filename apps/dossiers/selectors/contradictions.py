@@ -256,11 +256,22 @@ class DossierDoubts:
 
     @property
     def obstacles(self) -> list[str]:
-        message = _(
-            "L'istanza non concorda con i dati dell'agenzia: chiedi integrazioni, correggi il catasto, oppure motiva "
-            "perché le incongruenze non impediscono un parere favorevole."
-        )
+        if self.blames_the_dossier:
+            message = _(
+                "L'istanza non concorda con i dati dell'agenzia: chiedi integrazioni, correggi il catasto, oppure "
+                "motiva perché le incongruenze non impediscono un parere favorevole."
+            )
+        else:
+            message = _(
+                "I dati dell'agenzia sono incompleti: completali, oppure motiva perché non impediscono un parere "
+                "favorevole."
+            )
         return [message] if self.open else []
+
+    @property
+    def blames_the_dossier(self) -> bool:
+        """Whether a declaration is among the open messages. The others are gaps in the agency's own records."""
+        return not set(self.open).isdisjoint(each.message for each in self.declarations.contradictions)
 
     @property
     def cautions(self) -> list[str]:

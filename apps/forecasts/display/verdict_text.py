@@ -6,6 +6,8 @@ from decimal import Decimal
 
 from django.utils.text import get_text_list
 
+from apps.catasto.rules.restrictions import assessed_power_w, held
+from apps.catasto.snapshots.radio_spec import CarrierSpec, RadioSpec
 from apps.compliance import engine_notes
 from apps.compliance.forecast import CheckValue, ForecastOutcome, Share, Spot
 from apps.compliance.forecast.exposure import lowest_threshold_vm
@@ -306,6 +308,7 @@ class VerdictText:
         over = ForecastOutcome.OVER
         reasons = (
             (not inputs.building_count, "non sono noti gli edifici attorno al sito"),
+            (contradictions(inputs, self.results.whole), "un'ipotesi del calcolo contrasta con ciò che risulta"),
             (self.gaps, "mancano i dati radio di alcuni impianti vicini"),
             (authorised and inputs.settings.scope is Scope.ON_AIR, "non sono sommati gli impianti già autorizzati"),
             (self.outcome is not over and self.results.fails_only_together, "con le altre istanze c'è un superamento"),
@@ -381,11 +384,33 @@ class VerdictText:
         if not allowed.factor:
             return f"Nessuna: le altre sorgenti superano già il valore in {where(allowed.binding)}."
         if allowed.factor > AMPLE_FACTOR:
-            return f"Oltre {AMPLE_FACTOR} volte la potenza valutata."
+            return f"Oltre {AMPLE_FACTOR} volte la potenza valutata.{self.lower_limits}"
         percent = format_number((100 * allowed.factor).normalize())
         watts = "" if allowed.power_w is None else f", cioè {format_number(allowed.power_w)} W in tutto"
         binding = where(allowed.binding)
-        return f"Su ogni portante, {percent} % della potenza valutata{watts}. Punto determinante: {binding}."
+        text = f"Su ogni portante, {percent} % della potenza valutata{watts}. Punto determinante: {binding}."
+        return text + self.lower_limits
+
+    @property
+    def lower_limits(self) -> str:
+        """Sentences, each after a space, on the acts that hold the power below the highest compliant one.
+
+        Fit for the applicant. An order stands even where the parere departs from it.
+        """
+        inputs, allowed = self.inputs, self.allowed
+        if allowed is None or inputs.applicant is None:
+            return ""
+        at_most = [
+            replace(antenna, carriers=tuple(_scaled(each, float(allowed.factor)) for each in antenna.carriers))
+            for antenna in inputs.applicant.spec.antennas
+        ]
+        standing = [each for each in inputs.restrictions if each.is_order or each in inputs.binding]
+        total_w = assessed_power_w(RadioSpec(tuple(at_most)).carriers())
+        return "".join(
+            f" Resta però in vigore un limite più basso ({each.reference}). {each.text}"
+            for each in standing
+            if assessed_power_w(held(RadioSpec(tuple(at_most)), [each]).carriers()) < total_w
+        )
 
     @property
     def notes(self) -> list[str]:
@@ -440,6 +465,12 @@ class VerdictText:
 def verdict_of(answer: Forecast | Precheck) -> VerdictText:
     """The verdict of a stored forecast, or of a gestore's pre-check."""
     return VerdictText(answer.inputs, answer.results)
+
+
+def _scaled(carrier: CarrierSpec, factor: float) -> CarrierSpec:
+    return replace(
+        carrier, power_w=carrier.power_w and carrier.power_w * factor, erp_w=carrier.erp_w and carrier.erp_w * factor
+    )
 
 
 def _days(readings: Sequence[MeasuredPoint | UnjudgedPoint]) -> str:
