@@ -37,6 +37,9 @@ def _listed(waiting_for: str = "") -> str:
 def waiting_for(user: User) -> Iterator[Panel]:
     """The home page's panels of the dossiers and drafts that concern this user's role."""
     dossiers = Dossier.objects.visible_to(user).select_related("gestore", "comune").by_urgency()
+    if user.is_arpa or user.role == Role.AUTHORITY:
+        contradicted = dossiers.filter(state__in=Dossier.OPEN_TO_PARERE).exclude(contradicted_on=None)
+        yield panel(_("Pareri contraddetti da fatti nuovi"), contradicted, _line, more_url=_listed())
     if user.is_arpa:
         yield from _for_arpa(user, dossiers)
     elif user.role == Role.GESTORE:

@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from apps.dossiers.services import decisions, sending_back
+from apps.dossiers.services import decisions, later_facts, sending_back
 from apps.jobs.registry import periodic
 
 
@@ -17,3 +17,9 @@ def follow_terms() -> None:
 def follow_passed_drafts() -> None:
     """Send back to the technician the passed drafts that new facts or measurements have changed."""
     sending_back.follow_passed_drafts()
+
+
+@periodic(timedelta(minutes=15))
+def follow_standing_pareri() -> None:
+    """Set the favourable pareri against the facts recorded since."""
+    later_facts.follow_standing_pareri()

@@ -38,6 +38,7 @@ class DossierSerializer(RecordSerializer):
             *("submitted_on", "request_days", "parere_days", "tacit_consent_days", "request_pauses_term"),
             *("request_due", "requested_on", "request_text", "resubmitted_on", "parere_due", "decision_due"),
             *("outcome", "parere_on", "days_taken", "decided_on", "decision_reference", "activated_on", "closed_on"),
+            "contradicted_on",
         ]
 
 

@@ -70,6 +70,18 @@ def situation(dossier: Dossier) -> str:
     return text % days
 
 
+def contradicted_text(dossier: Dossier) -> str:
+    """That facts contradict a live dossier's favourable parere, or nothing. It holds no data, so all may read it."""
+    if not dossier.contradicted_on or dossier.state not in Dossier.OPEN_TO_PARERE:
+        return ""
+    message = _(
+        "Dal %s, con i dati che l'agenzia ha registrato dopo il parere, per questa configurazione è previsto un "
+        "superamento dei valori di legge. Il parere non ne tiene conto, e va riesaminato."
+    )
+    before = _("Prima di decidere, il Comune senta l'agenzia: i termini continuano a decorrere.")
+    return message % format_date(dossier.contradicted_on) + f" {before}" * (dossier.state in Dossier.APPROVED)
+
+
 def with_distances(origin: Contents, places: Iterable[PlaceContents]) -> list[tuple[PlaceContents, float | None]]:
     """Each place with its metres from `origin`, nearest first. The distance is None where a position is missing."""
     centre = origin.position

@@ -129,6 +129,7 @@ class Dossier(Record):
     parere_on = models.DateField(_("parere emesso il"), null=True, blank=True)  # of the first
     days_taken = models.PositiveIntegerField(_("giorni impiegati per il parere"), null=True, blank=True)
     had_negative_parere = models.BooleanField(_("ha avuto un parere negativo"), default=False)
+    contradicted_on = models.DateField(_("parere contraddetto dai fatti dal"), null=True, blank=True)
     decided_on = models.DateField(_("decisa il"), null=True, blank=True)
     decision_reference = models.CharField(_("provvedimento"), max_length=200, blank=True)
     activated_on = models.DateField(_("attivato il"), null=True, blank=True)

@@ -130,7 +130,7 @@ def issue_parere(
         _record_restrictions(actor, working, str(document))
     if dossier.parere_on is None:
         dossier.parere_on, dossier.days_taken = today, dossier.terms.days_taken(today)
-    dossier.outcome = outcome
+    dossier.outcome, dossier.contradicted_on = outcome, None
     title = (_("Parere rettificato: %s") if draft.correction_reason else _("Parere %s")) % outcome.label.lower()
     advance(actor, dossier, title, draft.correction_reason, document=document, tell_asl=True)
     outbox.send_document(actor, document, addresses.usual_recipients(document))

@@ -13,8 +13,10 @@ from apps.documents.services import outbox
 from apps.dossiers.display.working_parere import WorkingParere
 from apps.dossiers.models import Dossier, ParereDraft
 from apps.dossiers.services.steps import of_arpa
+from apps.forecasts.models import Forecast
 from apps.forecasts.selectors.staleness import changes_since
 from apps.forecasts.services.assessments import latest_forecast, latest_job, request_assessment
+from apps.forecasts.snapshots.question import Settings
 from apps.jobs.models import Job
 
 
@@ -48,6 +50,13 @@ def follow_passed_drafts() -> None:
     passed = Dossier.objects.filter(parere_draft__ready=True, state__in=Dossier.OPEN_TO_PARERE)
     for dossier in passed.select_related("configuration"):
         send_back_if_changed(dossier.configuration_id)
-        forecast, job = latest_forecast(dossier.configuration), latest_job(dossier.configuration)
-        if forecast and (job is None or job.state == Job.State.DONE) and changes_since(forecast):
-            request_assessment(None, dossier.configuration)
+        if forecast := latest_forecast(dossier.configuration):
+            keep_current(forecast)
+
+
+def keep_current(latest: Forecast, settings: Settings | None = None) -> None:
+    """Compute a configuration's latest forecast again if it is stale, or lacks `settings`. A failure is not retried."""
+    assert latest.configuration
+    job, is_other = latest_job(latest.configuration), settings not in (None, latest.inputs.settings)
+    if (job is None or job.state == Job.State.DONE) and (is_other or changes_since(latest)):
+        request_assessment(None, latest.configuration, settings=settings)

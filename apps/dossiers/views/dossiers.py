@@ -18,7 +18,14 @@ from apps.common.downloads import TABLE_FORMATS, stored_file_response
 from apps.common.lists import Column, list_page
 from apps.common.rows import is_id, visible
 from apps.compliance.errors import InputError
-from apps.dossiers.display.dossiers import running_term, situation, surroundings_map, term_badge, with_distances
+from apps.dossiers.display.dossiers import (
+    contradicted_text,
+    running_term,
+    situation,
+    surroundings_map,
+    term_badge,
+    with_distances,
+)
 from apps.dossiers.display.places_sheet import places_response
 from apps.dossiers.filters import DossierFilters
 from apps.dossiers.models import Attachment, DeclaredPlace, Dossier
@@ -142,6 +149,7 @@ def tabs(user: User, dossier: Dossier, current: str, earlier: Precedents | None 
         "dossier": dossier,
         "tabs": [(label, url, url == current) for label, url in links],
         "crumbs": crumbs(),
+        "contradicted": contradicted_text(dossier),
         "precedents": (earlier or precedents(dossier)) if is_ahead else None,
     }
 

@@ -15,6 +15,7 @@ from apps.catasto.models import Impianto
 from apps.common.forms import Form, form_page, posted
 from apps.common.rows import visible
 from apps.dossiers import forms
+from apps.dossiers.display.dossiers import contradicted_text
 from apps.dossiers.models import Dossier
 from apps.dossiers.services import decisions, review
 from apps.dossiers.views.dossiers import crumbs, dossier_of
@@ -31,7 +32,8 @@ def step_page(
         service(request.user, dossier, **form.cleaned_data)
         return str(back)
 
-    context.setdefault("button", context["title"])
+    context = {"button": context["title"], "template": "dossiers/step.html", **context}
+    context["contradicted"] = contradicted_text(dossier)
     return form_page(request, form, take, cancel=dossier.get_absolute_url(), crumbs=crumbs(dossier), **context)
 
 

@@ -33,7 +33,7 @@ def doubts(evaluation: Evaluation, forecast: Forecast) -> list[str]:
     if is_stale(evaluation):
         found.append(_("La campagna va valutata di nuovo. %s") % evaluation.why_stale)
     clears = evaluation.verdict in (Verdict.COMPLIANT, Verdict.AT_LIMIT)
-    if clears and (unmeasured := list(_unmeasured(evaluation, forecast))):
+    if clears and (unmeasured := list(unmeasured_places(evaluation, forecast))):
         message = _("Manca un punto di misura dello stesso tipo, entro %(m)s m e allo stesso piano, in: %(places)s.")
         found.append(message % {"m": format_number(SAME_SPOT_M), "places": listed(unmeasured)})
     return found
@@ -57,7 +57,8 @@ def _absent_sources(evaluation: Evaluation, forecast: Forecast) -> Iterator[str]
             yield message % {"name": emitter.name, "power": format_number(power_w, 1)}
 
 
-def _unmeasured(evaluation: Evaluation, forecast: Forecast) -> Iterator[str]:
+def unmeasured_places(evaluation: Evaluation, forecast: Forecast) -> Iterator[str]:
+    """The places where `forecast` exceeds, and `evaluation` has no point."""
     found, frame = forecast.results.assessment, forecast.inputs.frame
     points = [
         (frame.to_local(each.latitude, each.longitude), each.floor_height_m or 0.0, each.place)
