@@ -24,7 +24,7 @@ def stricter_places(points: Iterable[Mapping[str, Any]]) -> dict[int, Place]:
     if located := [(each["longitude"], each["latitude"]) for each in accessible if each["latitude"] is not None]:
         east, north = zip(*located, strict=True)
         records += BuildingRecord.objects.touching(Bounds(min(east), min(north), max(east), max(north)))
-    found = {}
+    found: dict[int, Place] = {}
     for point in accessible:
         kinds = {_by_receptor(point), *(_by_building(point, record) for record in records)}
         if strictest := next((kind for kind in (Place.DWELLING, Place.FREQUENTED) if kind in kinds), None):
