@@ -178,12 +178,12 @@ class Configuration(Record):
             return ""
         start, end = (day and format_date(day) for day in (self.active_from, self.active_until))
         if start is None or (self.start_assumed and start == end):
-            parts = [_("da data non nota")]
+            parts = [str(_("da data non nota"))]
         else:
             parts = [(_("almeno dal %s") if self.start_assumed else _("dal %s")) % start]
         if end:
             parts.append((_("cessata entro il %s") if self.end_assumed else _("cessata il %s")) % end)
-        return ", ".join(map(str, parts))
+        return ", ".join(parts)
 
     def standing_limits(self, day: date) -> list["PowerLimit"]:
         """The power limits that bind the impianto on `day`, whichever configuration they were imposed on."""

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from datetime import date
 from functools import reduce
+from typing import Any
 
 from apps.formats.errors import FormatError
 from apps.formats.geo.coordinates import distance_m
@@ -119,7 +120,7 @@ def identity(record_id: str, gestore: str, code: str, name: str, filed_numbers: 
 def entry_of(row: Row, filed: Filed, default_service: str | None, month_first: bool = False) -> Entry:
     """The impianto of one row. `month_first` is the order of a date inside its authorisation."""
     names = ("name", "code", "record_id", "gestore", "comune", "province", "address", "technology")
-    text = {name: row[name] or "" for name in names}
+    text: dict[str, Any] = {name: row[name] or "" for name in names}
     stated = row.values.get
     text["name"] = text["name"] or text["code"] or text["record_id"] or stated("broadcaster") or ""
     text["gestore"] = text["gestore"] or stated("broadcaster") or ""

@@ -221,7 +221,10 @@ class _Planner:
         if stored.frozen or not (is_first or result.fills):
             return []
         if stored.impianto.site_id in self.restricted:
-            standing = [prescriptions_of(stored.impianto), *([] if is_first else [limits_of(stored.impianto)])]
+            standing: list[Any] = [
+                prescriptions_of(stored.impianto),
+                *([] if is_first else [limits_of(stored.impianto)]),
+            ]
             if any(rows.filter(lifted_on=None).exists() for rows in standing):
                 return [
                     _("L'impianto ha prescrizioni o limitazioni: i suoi dati radio vanno inseriti nella sua scheda.")
