@@ -9,16 +9,19 @@ DEBIAN_PACKAGES := libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-de
 # Without cached bytecode, every test process would compile the project again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-slow test-browser lint install lock pdf-libraries
+.PHONY: run test test-slow test-stories test-browser lint install lock pdf-libraries
 
 run: .venv/.runtime pdf-libraries
 	@$(BIN)/python manage.py serve --demo --port $(PORT)
 
 test: .venv/.dev pdf-libraries
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --check-posts -m "not browser and not faults and not fuzz and not slow"
+	$(BIN)/pytest -q -n auto --maxprocesses 4 -m "not browser and not faults and not fuzz and not slow"
 
 test-slow: .venv/.dev pdf-libraries
-	$(BIN)/pytest -q -n auto --maxprocesses 4 -m slow
+	$(BIN)/pytest -q -n auto --maxprocesses 4 -m "slow and not story and not browser"
+
+test-stories: .venv/.dev pdf-libraries
+	$(BIN)/pytest -q -n auto --maxprocesses 4 -m "story and not browser"
 
 test-browser: .venv/.dev pdf-libraries
 	$(BIN)/pytest -q -m browser

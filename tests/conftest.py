@@ -21,6 +21,9 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if {"db", "transactional_db"} & set(item.fixturenames) or item.get_closest_marker("django_db"):
             item.add_marker(pytest.mark.database)
+        if item.path.parent.name == "stories":
+            item.add_marker(pytest.mark.slow)
+            item.add_marker(pytest.mark.story)
         if "browser" in item.fixturenames:
             item.add_marker(pytest.mark.browser)
     long_files = {item.path for item in items if any(mark.name in LONG for mark in item.iter_markers())}

@@ -2,6 +2,7 @@
 
 import json
 from datetime import date
+from unittest import mock
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 from shapely.geometry import box, mapping
@@ -17,6 +18,7 @@ from apps.catasto.snapshots.import_options import Options
 from apps.formats.geo.coordinates import LocalFrame
 from apps.formats.gis.writers import feature, write_geojson
 from apps.jobs.runner import run_all
+from tests.formats.gis_files import unisolated
 from tests.world import LATITUDE, LONGITUDE, SECRET, once
 
 REGISTER = """Nome;Codice;Gestore;Servizio;Comune;Provincia;Indirizzo;Latitudine;Longitudine;Riferimento
@@ -60,6 +62,7 @@ def houses(*boxes, **properties):
     return write_geojson(features)
 
 
+@mock.patch("apps.formats.gis.buildings.run_isolated", unisolated)
 def add_buildings(world, data, **options):
     row = geodata.upload_buildings(world.tecnico, "edifici.geojson", data)
     geodata.request_buildings(world.tecnico, row, **{"height_column": "altezza", **options})

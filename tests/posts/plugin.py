@@ -5,7 +5,7 @@ import pytest
 SWEEPS = ("tests/access/",)
 """Tests that post to every page without looking at the effect. Their successes do not count."""
 
-NOT_IN_MAKE_TEST = ("browser", "faults", "fuzz", "slow")
+NOT_COUNTED = ("browser", "faults", "fuzz")
 
 
 def pytest_addoption(parser):
@@ -49,7 +49,7 @@ class PostCheck:
         report = yield
         if call.when == "call":
             seen = item.stash[self.SEEN]
-            counts = not (item.nodeid.startswith(SWEEPS) or any(map(item.get_closest_marker, NOT_IN_MAKE_TEST)))
+            counts = not (item.nodeid.startswith(SWEEPS) or any(map(item.get_closest_marker, NOT_COUNTED)))
             report.posts_offered = sorted(seen.offered)
             report.posts_succeeded = sorted(seen.succeeded) if counts else []
         return report

@@ -73,6 +73,5 @@ def test_what_is_excused_from_storing_still_exists():
     assert STORE_NOTHING - {*routes_that_take_a_post(), *buttons_in_templates()} == set()
 
 
-def test_make_test_asks_for_the_check():
-    recipe = (ROOT / "Makefile").read_text().partition("\ntest:")[2].partition("\n\n")[0]
-    assert "--check-posts" in recipe
+def test_ci_asks_for_the_check():
+    assert "--check-posts" in (ROOT / ".ci" / "run").read_text().splitlines()[-1]

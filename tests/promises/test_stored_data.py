@@ -76,6 +76,7 @@ def tables_of(path):
         }
 
 
+@pytest.mark.slow
 @each_release
 def test_a_backup_opens_whole(release, transactional_db, tmp_path, settings, login):
     settings.DATA_DIR = tmp_path / "data"

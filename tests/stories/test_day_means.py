@@ -50,9 +50,7 @@ def test_a_conflict_orders_no_cut_until_a_technician_rules(arpa):
     assert arpa.world.tecnico.name in text
     assert [word for word in ("α24 dichiarat", "Superamento", "sopra la soglia") if word in text] == []
 
-    rule(arpa, point, "spot", 409)  # The rapporto rests on the first ruling.
-    body = {"prevails": "spot", "reason": WHY}
-    arpa.client.post(f"/api/v1/campaign-points/{point}/ruling/", body, format="json", headers={"Confirm": "true"})
+    assert "RM 1/" in rule(arpa, point, "spot")["notice"]  # The rapporto rests on the first ruling.
     result = arpa.evaluate(campaign)
     assert (result["verdict"], result["cuts"][0]["power_factor"]) == ("exceeded", pytest.approx(0.8 * 225 / 289))
     assert [each.recheck() for each in Evaluation.objects.all()] == [[]] * 3

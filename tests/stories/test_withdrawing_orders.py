@@ -15,7 +15,6 @@ from tests.risanamenti.builders import SIGNED, today
 from tests.stories.ordering import ALPHA, ORDERED_VM, Proceedings, alpha
 
 TYPO = {"Radio A": 21.0, "Radio B": 3.0, "Radio C": 4.0}  # For 2,1. The index is 1.165, and should be 0.073525.
-CONFIRMED = {"Confirm": "true"}
 
 
 def share(name="Radio A"):
@@ -33,7 +32,7 @@ def edit(case, e_vm, **options):
 
 
 def correct(case, e_vm):
-    assert edit(case, e_vm, headers=CONFIRMED).status_code == 200
+    assert edit(case, e_vm).status_code == 200
     evaluate(case.world.tecnico, case.campaign)
 
 
