@@ -30,7 +30,8 @@ def open_breaches() -> list[tuple[Campaign, Allowance]]:
     earlier = standing.filter(concerned, edition__adoptions__day__lte=OuterRef("day"))
     earlier = earlier.filter(~Q(edition__evaluation__campaign=OuterRef("pk")))
     campaigns = Campaign.objects.filter(Exists(earlier), regime_id="").exclude(evaluation=None).select_related("site")
-    mark, settled, found = digest(orders), set(), []
+    mark, found = digest(orders), []
+    settled: set[tuple[int, float]] = set()
     for campaign in campaigns.order_by("-day", "-pk"):
         assert campaign.evaluation_id
         for allowance in _unanswered(campaign.evaluation_id, mark):
