@@ -17,7 +17,7 @@ from apps.formats.values.text import fold, quoted
 ASSUMED_EPSG = 4326
 
 _ANGLES, _METRES = ("latitude", "longitude"), ("north", "east")
-_WHOLE_DEGREES = re.compile(r"\d+(?:[.,]0)?°?")
+_WHOLE_DEGREES = re.compile(r"\d+°?")
 _OLD_DATUM = re.compile(r"\b(ed ?(19)?50|roma ?(19)?40|monte mario|gauss|boaga)\b")
 _NAMED = {fold(system.label).replace(" ", ""): epsg for epsg, system in SYSTEMS.items()} | {
     "wgs84": 4326,
