@@ -11,6 +11,7 @@ from apps.accounts.models import Gestore
 from apps.campaigns.models import Campaign
 from apps.campaigns.services.campaigns import set_published
 from apps.campaigns.services.evaluations import evaluate
+from apps.campaigns.services.readings import set_broadband
 from apps.catasto.models import Configuration, Site
 from apps.common.caching import remembered
 from tests.campaigns.builders import add_point, make_campaign
@@ -52,6 +53,8 @@ def test_a_measurement_shows_only_once_published_and_never_where_it_was_taken(wo
     assert shown["longitude"] == 7.6825  # taken at 7.681
     assert "1,50" in page.text
     assert SECRET not in data.text + page.text
+    set_broadband(world.tecnico, campaign.points.get(), {1.1: 15, 1.9: 15})
+    assert Client().get(DATA).json()["measurements"] == []
 
 
 def test_the_kept_answer_follows_every_change_at_once(world):

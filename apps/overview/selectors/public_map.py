@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from django.db.models import Count, Sum
+from django.db.models import Count, F, Sum
 from django.http import Http404
 
 from apps.accounts.models import Agency, Comune, Gestore
@@ -78,9 +78,12 @@ def public_sites() -> list[PublicSite]:
 
 
 def published_campaigns() -> Any:
-    """The published campaigns, latest first, with only the parts of their evaluation that `measurements_of` reads."""
+    """The published campaigns, latest first, with only the parts of their evaluation that `measurements_of` reads.
+
+    One that has changed since its evaluation is left out, since its verdict may no longer be true.
+    """
     parts = ("inputs_json__day", "inputs_json__site", "inputs_json__points", "findings_json__points")
-    published = Campaign.objects.filter(published=True, evaluation__isnull=False).order_by("-day", "-pk")
+    published = Campaign.objects.filter(published=True, evaluation__revision=F("revision")).order_by("-day", "-pk")
     return published.values_list(*(f"evaluation__{part}" for part in parts))
 
 
