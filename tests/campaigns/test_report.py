@@ -101,7 +101,7 @@ def test_only_a_current_evaluation_under_its_own_law_is_issued(world):
     campaign = build.evaluated(world)
     old = campaign.evaluation
     set_broadband(world.tecnico, campaign.points.get(), {1.5: 3.0})
-    with pytest.raises(ConflictError, match="è cambiata"):
+    with pytest.raises(ConflictError, match="va valutata di nuovo"):
         reports.issue_report(world.responsabile, old)
     evaluate(world.tecnico, campaign)
     with pytest.raises(ConflictError, match="valutata di nuovo"):
