@@ -140,6 +140,13 @@ def test_a_table_sent_twice_counts_once(survey, existing, status, as_file):
     assert answers == [201, status]
     assert survey.send().json()["warnings"]
     assert survey.evaluation()["index"] == index_of(15, 15, 4)
+
+
+@pytest.mark.parametrize("second", ["15", "15,04"])
+def test_twin_rows_of_one_table_hold_every_act_until_one_is_confirmed(survey, second):
+    assert "uguali o quasi" in " ".join(survey.paste("Radio A;89;15", f"Radio A;89;{second}").json()["notes"])
+    assert "uguali o quasi" in survey.open_case().json()["detail"]
+    survey.client.patch(f"{READINGS}{NarrowbandReading.objects.last().pk}/", {"version": 1, "another_carrier": True})
     assert survey.open_case().status_code == 201
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from apps.campaigns.rules.known_carriers import unmeasured
 from apps.campaigns.rules.logs import log_gaps
 from apps.campaigns.rules.mobile import in_normal_operation
 from apps.campaigns.snapshots import campaign_notes
@@ -130,6 +131,7 @@ def _assess(
     on_air = [source for source in inputs.sources if source.operation is not Operation.OFF]
     frequencies = {mhz for source in on_air for mhz in source.frequencies_mhz}
     frequencies |= {each.frequency_mhz for each in point.narrowband}
+    frequencies |= {mhz for missing in unmeasured(inputs, point).values() for mhz in missing}
     measured = {each.source for each in point.narrowband}
     if frequencies and not all(source.frequencies_mhz or source.key in measured for source in on_air):
         # A source of unknown frequency may be in any band that the probes cover.

@@ -27,6 +27,10 @@ def _has_day_mean_and_narrowband(inputs: CampaignInputs) -> bool:
     return any(log.max_24h_vm is not None and inputs.point(log.point).narrowband for log in inputs.evidence.logs)
 
 
+def _has_narrowband(inputs: CampaignInputs) -> bool:
+    return any(point.narrowband for point in inputs.points)
+
+
 EVALUATION_CORRECTIONS: tuple[Correction, ...] = (
     Correction(
         2,
@@ -43,6 +47,7 @@ EVALUATION_CORRECTIONS: tuple[Correction, ...] = (
         "Una media sulle 24 ore in contrasto con la banda stretta richiede la decisione di un tecnico.",
         _has_day_mean_and_narrowband,
     ),
+    Correction(2, "Un punto è conforme solo se ogni portante nota vi è stata misurata.", _has_narrowband),
 )
 """Each looks at a `CampaignInputs`. They also hold for the plans that rest on an evaluation."""
 

@@ -290,6 +290,7 @@ def _notes(inputs: CampaignInputs) -> tuple[Note, ...]:
         for source in inputs.sources
         if source.impianto_id is None
     ]
+    notes += [campaign_notes.SOURCE_NOT_LISTED(source=source.name) for source in inputs.sources if not source.listed]
     if inputs.is_comparison:
         notes.insert(0, campaign_notes.COMPARISON(regime=inputs.regime.title))
     return tuple(notes)

@@ -1,11 +1,13 @@
 """A point's narrowband set against its broadband and its sources: does it account for all the field that is there?"""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from apps.campaigns.rules.broadband import BroadbandFinding
 from apps.campaigns.rules.day_conflict import DayConflict
 from apps.campaigns.rules.full_power import FullPower, at_full_power
-from apps.campaigns.rules.mobile import is_mobile
+from apps.campaigns.rules.known_carriers import unmeasured
+from apps.campaigns.rules.mobile import is_mobile, presumed_operation
 from apps.campaigns.rules.reading_items import FACTORS
 from apps.campaigns.snapshots import campaign_notes
 from apps.campaigns.snapshots.inputs import (
@@ -123,27 +125,35 @@ class Reconciliation:
             self.notes.append(campaign_notes.RULING_LAPSED(day=self.point.ruling.day))
 
     def _require_every_source(self) -> None:
+        missing = unmeasured(self.inputs, self.point)
         for source in self.inputs.sources:
+            mhz = missing.get(source.key, [])
             readings = [each for each in self.point.narrowband if each.source == source.key]
             if source.operation is Operation.OFF:
                 if any(any(each.values.values()) for each in readings):
                     self.gaps.append(campaign_notes.OFF_BUT_MEASURED(source=source.name))
             elif not readings:
-                if not self._broadband_clears(source):
+                if not self._broadband_clears(source.operation, [*source.frequencies_mhz, *mhz]):
                     self.gaps.append(campaign_notes.SOURCE_NOT_MEASURED(source=source.name))
-            elif any(self._power_is_unknown(each, source) for each in readings):
-                self.gaps.append(campaign_notes.SOURCE_NOT_EXTRAPOLATED(source=source.name))
+            else:
+                if mhz and not self._broadband_clears(source.operation, mhz):
+                    self.gaps.append(campaign_notes.CARRIERS_NOT_MEASURED(source=source.name, mhz=mhz))
+                if any(self._power_is_unknown(each, source) for each in readings):
+                    self.gaps.append(campaign_notes.SOURCE_NOT_EXTRAPOLATED(source=source.name))
+        mhz = missing.get(None, [])
+        if mhz and not self._broadband_clears(presumed_operation(None, mhz, self.inputs.mobile_bands_mhz), mhz):
+            self.gaps.append(campaign_notes.UNATTRIBUTED_NOT_MEASURED(mhz=mhz))
 
-    def _broadband_clears(self, source: SourceInputs) -> bool:
-        """Whether the broadband shows that a source with no carrier here cannot matter."""
+    def _broadband_clears(self, operation: Operation, frequencies_mhz: Sequence[float]) -> bool:
+        """Whether the broadband shows that a source's carriers with no reading here cannot matter."""
         cross = self.cross_check
-        if cross is None or self.probe is None or not all(map(self.probe.covers, source.frequencies_mhz)):
+        if cross is None or self.probe is None or not all(map(self.probe.covers, frequencies_mhz)):
             return False
-        if source.operation is Operation.NORMAL:
+        if operation is Operation.NORMAL:
             # The margin for traffic would magnify the error of a difference, so the whole reading is taken as its own.
             most = cross.quantity.scaled(cross.broadband, self.inputs.options.normal_operation_share**-2)
             return self._has_room_for(most, cross.quantity)
-        return source.operation is Operation.FULL and self._residual_is_harmless()
+        return operation is Operation.FULL and self._residual_is_harmless()
 
     def _power_is_unknown(self, reading: NarrowbandInputs, source: SourceInputs) -> bool:
         """Whether a carrier rests on a stated state that gives no power. A mobile one has a gap of its own."""

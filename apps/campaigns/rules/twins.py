@@ -5,7 +5,6 @@ One source can have two carriers on one frequency, even with equal fields. Whoev
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -40,22 +39,6 @@ def are_identical(one: Any, other: Any) -> bool:
 def are_alike(one: Any, other: Any) -> bool:
     """Whether two readings of a point are so close that one probably repeats the other."""
     return on_one_frequency(one, other) and _agree(one, other, VALUES[1:], ALIKE_WITHIN)
-
-
-def further_carriers(rows: Sequence[Any]) -> list[bool]:
-    """For each of a table's rows at one point, whether listing it says that it is another carrier.
-
-    Rows of one table add in power. But a table in which each of several carriers is repeated was probably pasted
-    twice, and says nothing.
-    """
-    by_frequency: dict[float, list[Any]] = defaultdict(list)
-    further = []
-    for row in rows:
-        further.append(any(are_alike(row, earlier) for earlier in by_frequency[row.frequency_mhz]))
-        by_frequency[row.frequency_mhz].append(row)
-    firsts = [row for row, is_further in zip(rows, further, strict=True) if not is_further]
-    copies = (sum(are_identical(first, row) for row in by_frequency[first.frequency_mhz]) for first in firsts)
-    return [False] * len(rows) if len(firsts) > 1 and all(count > 1 for count in copies) else further
 
 
 def suspected_twins(readings: Iterable[NarrowbandInputs]) -> list[NarrowbandInputs]:

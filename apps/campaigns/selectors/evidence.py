@@ -54,7 +54,7 @@ class EvidenceRows:
         """
         logs = {log.pk: _recording(log) for log in self.logs[inputs.campaign_id]}
         evidence = Evidence(
-            logs=tuple(_weighed(logs, {log.pk: log.samples_sha256 for log in self.logs[inputs.campaign_id]})),
+            logs=tuple(log_means(self.logs[inputs.campaign_id])),
             recordings=tuple(logs.values()),
             sweeps=tuple(_sweep(sweep, logs) for sweep in self.sweeps[inputs.campaign_id]),
             photos=tuple(self.photos[inputs.campaign_id]),
@@ -66,6 +66,11 @@ class EvidenceRows:
             instruments=tuple(_instrument(each, periods[each.pk]) for each in instruments),
             flags=flags_of(inputs, evidence, instruments, periods),
         )
+
+
+def log_means(logs: list[Log]) -> Iterator[LogMeans]:
+    """The worst means of logs that are at points, with those that continue each other joined."""
+    return _weighed({log.pk: _recording(log) for log in logs}, {log.pk: log.samples_sha256 for log in logs})
 
 
 def _key(point_id: int | None) -> str | None:

@@ -13,6 +13,8 @@ from apps.campaigns.models import BroadbandReading, Campaign, Instrument, Narrow
 from apps.campaigns.models.campaigns import service_is_mobile
 from apps.campaigns.rules.mobile import presumed_operation
 from apps.campaigns.selectors.evidence import EvidenceRows
+from apps.campaigns.selectors.known_emissions import KnownEmissions
+from apps.campaigns.selectors.other_day_means import OtherDayMeans
 from apps.campaigns.selectors.recorded_places import RECEPTOR_COLUMNS, stricter_places
 from apps.campaigns.snapshots.inputs import (
     BroadbandInputs,
@@ -87,6 +89,9 @@ class Rows:
         self.broadband = _by("point_id", broadband, "quantity", "height_m", "value", "instrument_id")
         narrowband = NarrowbandReading.objects.filter(point__campaign__in=ids)
         self.narrowband = _by("point_id", narrowband, "source_id", *_NARROWBAND_COLUMNS)
+        impianti = (row["impianto_id"] for rows in self.sources.values() for row in rows)
+        self.emissions = KnownEmissions(self.campaigns.values(), impianti)
+        self.other_means = OtherDayMeans(self.campaigns.values())
         self.evidence = EvidenceRows(ids, (each for listed in self.instruments.values() for each in listed))
 
     @classmethod
@@ -126,7 +131,7 @@ class Rows:
             request=campaign.request,
             notes=campaign.notes,
             technicians=tuple(row["name"] for row in self.technicians[campaign_id]),
-            sources=tuple(sources.values()),
+            sources=(*sources.values(), *self.emissions.unlisted(campaign, sources.values(), bands)),
             points=tuple(
                 PointInputs(
                     key=str(row["pk"]),
@@ -144,7 +149,11 @@ class Rows:
             mobile_bands_mhz=bands,
             weighs_day_means=True,
         )
-        return dataclasses.replace(inputs, evidence=self.evidence.evidence(inputs, instruments))
+        inputs = dataclasses.replace(inputs, known_carriers=tuple(self.emissions.known_carriers(inputs)))
+        evidence = self.evidence.evidence(inputs, instruments)
+        repeated = {str(row["pk"]): row["repeats"] for row in self.points[campaign_id]}
+        flags = (*evidence.flags, *self.other_means.flags(dataclasses.replace(inputs, evidence=evidence), repeated))
+        return dataclasses.replace(inputs, evidence=dataclasses.replace(evidence, flags=flags))
 
 
 def load(campaign_id: int) -> Campaign:

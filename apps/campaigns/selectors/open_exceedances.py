@@ -7,15 +7,12 @@ from django.utils import timezone
 
 from apps.campaigns.models import Campaign, StationAlert
 from apps.campaigns.rules.findings import CLEARING, judge_point
+from apps.campaigns.rules.same_place import is_elsewhere
 from apps.campaigns.selectors.inputs import Rows
 from apps.campaigns.snapshots.inputs import PointInputs
 from apps.compliance.law.regimes import CheckKind
 from apps.compliance.law.verdicts import Verdict
-from apps.formats.geo.coordinates import distance_m
 from apps.formats.values.text import fold
-
-# A measurement this near an earlier one, at about the same height, is of the same place.
-SAME_PLACE_M, SAME_HEIGHT_M = 10.0, 1.5
 
 
 @dataclass(frozen=True)
@@ -26,15 +23,6 @@ class OpenExceedance:
     e_vm: float
     campaign_id: int | None = None
     point: PointInputs | None = None
-
-
-def is_elsewhere(one: PointInputs, other: PointInputs) -> bool | None:
-    """Whether two points are known to be different places; None if one of them has no position."""
-    if one.latitude is None or one.longitude is None or other.latitude is None or other.longitude is None:
-        return None
-    heights_m = [each.floor_height_m for each in (one, other) if each.floor_height_m is not None]
-    apart_m = distance_m(one.latitude, one.longitude, other.latitude, other.longitude)
-    return apart_m > SAME_PLACE_M or max(heights_m, default=0) - min(heights_m, default=0) > SAME_HEIGHT_M
 
 
 def open_exceedances(site_id: int) -> list[OpenExceedance]:

@@ -5,6 +5,7 @@ from datetime import timedelta
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -17,6 +18,7 @@ from apps.campaigns.rules.twins import twin_obstacle
 from apps.campaigns.selectors.staleness import is_stale
 from apps.campaigns.services.points import save_point
 from apps.campaigns.services.sources import align_with_catasto, list_undeclared
+from apps.campaigns.services.staleness import review
 from apps.campaigns.services.steps import warn_of_acts
 from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
@@ -77,6 +79,7 @@ def update_campaign(
         Campaign.objects.filter(pk=campaign.pk).touch()
     if campaign.day != stored.day:
         align_with_catasto(actor, campaign, previous_day=stored.day)
+        review(_sharing_sources(campaign))
     return campaign
 
 
@@ -102,7 +105,14 @@ def set_published(actor: User, campaign: Campaign, published: bool) -> Campaign:
 def delete_campaign(actor: User, campaign: Campaign) -> None:
     """Delete a campaign. Only one that was never evaluated can go."""
     require(actor, *ARPA)
+    others = _sharing_sources(campaign)
     audit.delete(actor, campaign)
+    review(others)
+
+
+def _sharing_sources(campaign: Campaign) -> Q:
+    impianti = list(campaign.sources.exclude(impianto=None).values_list("impianto", flat=True))
+    return Q(site=campaign.site_id) | Q(sources__impianto__in=impianti)
 
 
 def _with_current_state(campaign: Campaign) -> Campaign:

@@ -13,7 +13,8 @@ from apps.accounts import audit
 from apps.accounts.models import Agency, User
 from apps.campaigns.models import Campaign, NarrowbandReading, Point, SavedMatching, Source, TableKind
 from apps.campaigns.rules.reading_items import READING_FIELDS, SCALING_ITEMS, TRACE_FIELDS
-from apps.campaigns.rules.twins import further_carriers, same_values
+from apps.campaigns.rules.twins import same_values, suspected_twins
+from apps.campaigns.selectors.inputs import narrowband_inputs
 from apps.campaigns.selectors.matchings import with_saved
 from apps.campaigns.selectors.remembered import CarrierMemory
 from apps.campaigns.services import steps
@@ -21,7 +22,9 @@ from apps.campaigns.services.points import MAX_POINTS, save_point
 from apps.campaigns.services.readings import check_narrowband, require_room
 from apps.campaigns.services.remembering import pass_on
 from apps.campaigns.services.sources import MAX_SOURCES, save_source
+from apps.campaigns.services.staleness import follow_carriers
 from apps.campaigns.services.steps import name_key
+from apps.campaigns.snapshots import campaign_notes
 from apps.campaigns.snapshots.inputs import Scaling, ScalingBasis
 from apps.common.errors import ConflictError, message_of
 from apps.compliance.errors import InputError
@@ -141,14 +144,15 @@ def import_narrowband(
     for target, rows in by_point.items():
         replaced += _make_room(actor, target, rows, Existing(existing), notes)
         created = [readings[row] for row in rows]
-        for reading, is_further in zip(created, further_carriers(created), strict=True):
-            reading.another_carrier = is_further
+        if twins := sorted({each.frequency_mhz for each in suspected_twins(map(narrowband_inputs, created))}):
+            notes.append(campaign_notes.AT_POINT(points=[target.name], flag=campaign_notes.ENTERED_TWICE(mhz=twins)))
         NarrowbandReading.objects.bulk_create(created)
         kept = [[each.pk, each.source_id, *(getattr(each, name) for name in RECORDED)] for each in created]
         audit.record(actor, target, _("Importazione in banda stretta"), columns=["id", "source", *RECORDED], rows=kept)
     pass_on(actor, campaign, (each.source for each in readings.values() if each.has_own_scaling))
     notes += _remembered_notes(list(by_point), {each.pk for each in readings.values()})
     Campaign.objects.filter(pk=campaign.pk).touch()
+    follow_carriers(campaign)
     if matching:
         notes.append(log_notes.MATCHING_APPLIED(name=quoted(matching)))
     return Imported(list(by_point), len(table.rows), replaced, notes)

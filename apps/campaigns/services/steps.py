@@ -8,8 +8,9 @@ from apps.accounts import audit
 from apps.accounts.access import require
 from apps.accounts.models import User
 from apps.accounts.roles import ARPA
-from apps.campaigns.models import Campaign
+from apps.campaigns.models import Campaign, Log, NarrowbandReading, Point, Source
 from apps.campaigns.selectors.resting_acts import acts_on
+from apps.campaigns.services.staleness import follow_carriers, follow_site
 from apps.common import confirmation
 from apps.common.models import Record
 from apps.compliance.errors import InputError
@@ -47,14 +48,23 @@ def save(actor: User, campaign: Campaign, row: R, parent: str) -> R:
         version = stored.version
     audit.save(actor, row)
     if row.version != version:
-        Campaign.objects.filter(pk=campaign.pk).touch()
+        _changed(campaign, row)
     return row
 
 
 def delete(actor: User, campaign: Campaign, row: Record) -> None:
     """Delete a part of `campaign`, and mark its evaluation stale."""
     audit.delete(actor, row)
+    _changed(campaign, row)
+
+
+def _changed(campaign: Campaign, row: Record) -> None:
+    """Mark stale the campaign's evaluation, and those of other campaigns that rest on the part that changed."""
     Campaign.objects.filter(pk=campaign.pk).touch()
+    if isinstance(row, Log) or (isinstance(row, Point) and campaign.logs.exists()):
+        follow_site(campaign)
+    if isinstance(row, NarrowbandReading | Point | Source):
+        follow_carriers(campaign)
 
 
 def name_key(name: str) -> str:

@@ -30,6 +30,12 @@ SOURCE_WAS_OFF = NoteKind(
     "campaign.source-was-off", "«{source}» era spento durante le misure: il giudizio non tiene conto del suo campo."
 )
 SOURCE_NOT_IN_CATASTO = NoteKind("campaign.source-not-in-catasto", "«{source}» non risulta nel catasto.")
+SOURCE_NOT_LISTED = NoteKind(
+    "campaign.source-not-listed",
+    "Secondo il catasto «{source}» era in onda, ma non è tra le sorgenti della campagna: va aggiunto, anche se era "
+    "spento.",
+    reader="Secondo il catasto «{source}» era in onda, ma non è stato registrato tra le sorgenti della campagna.",
+)
 COMPARISON = NoteKind(
     "campaign.comparison", "Valutazione di confronto secondo {regime}: non è il regime della data delle misure."
 )
@@ -154,6 +160,20 @@ SOURCE_NOT_MEASURED = NoteKind(
     "rilevabili).",
     reader="Manca il contributo di «{source}», che era in onda.",
 )
+CARRIERS_NOT_MEASURED = NoteKind(
+    "campaign.carriers-not-measured",
+    "Di «{source}» mancano le portanti a {mhz} MHz, dichiarate nel catasto o già misurate: vanno misurate anche qui "
+    "(0 se sono spente o non rilevabili).",
+    reader="Di «{source}» mancano le portanti a {mhz} MHz, dichiarate nel catasto o già misurate.",
+    mhz=frequencies,
+)
+UNATTRIBUTED_NOT_MEASURED = NoteKind(
+    "campaign.unattributed-not-measured",
+    "Mancano le portanti non attribuite a {mhz} MHz, trovate in un altro punto: vanno misurate anche qui (0 se non "
+    "sono rilevabili).",
+    reader="Mancano le portanti non attribuite a {mhz} MHz, trovate in un altro punto.",
+    mhz=frequencies,
+)
 SOURCE_NOT_EXTRAPOLATED = NoteKind(
     "campaign.source-not-extrapolated",
     "«{source}» non era a potenza nota: le sue portanti vanno estrapolate.",
@@ -257,6 +277,13 @@ ENTERED_TWICE = NoteKind(
     "oppure indica che è un'altra portante.",
     reader="A {mhz} MHz ci sono misure uguali o quasi, sommate come portanti distinte senza che sia confermato.",
     mhz=frequencies,
+)
+DAY_MEAN_ELSEWHERE = NoteKind(
+    "flag.day-mean-elsewhere",
+    "La campagna n. {campaign} ha misurato nello stesso luogo e nello stesso giorno una media sulle 24 ore di "
+    "{mean_vm} V/m, che contrasta con questo esito e non vi concorre.",
+    campaign=str,
+    mean_vm=with_decimals(2),
 )
 PROBE_NOT_NAMED = NoteKind(
     "flag.probe-not-named", "Non è indicata la sonda delle misure in banda larga: la sua taratura non è verificabile."

@@ -87,11 +87,23 @@ class SourceInputs(Snapshot):
     control_channel_kept_because: str = ""
     power_declared_on: date | None = None
     """The day of the cut that the gestore declared, if `power_w` comes from that declaration."""
+    listed: bool = True
+    """False for an impianto that was on air at the site, and that the campaign leaves out."""
 
     @property
     def is_presumed(self) -> bool:
         """Whether `operation` is a default that nobody stated."""
         return not self.operation_stated and self.operation in (Operation.FULL, Operation.NORMAL)
+
+
+@dataclass(frozen=True)
+class KnownCarrier(Snapshot):
+    """A carrier that every point must account for, by a reading within `reach_mhz`. It may have no `source`."""
+
+    source: str | None
+    frequency_mhz: float
+    reach_mhz: float
+    may_be_gsm_traffic: bool = False
 
 
 @dataclass(frozen=True)
@@ -201,6 +213,7 @@ class CampaignInputs(Snapshot):
     mobile_bands_mhz: tuple[tuple[float, float], ...] = ()
     weighs_day_means: bool = False
     """Whether a measured 24-hour mean can contradict the narrowband. In release 1 it could not."""
+    known_carriers: tuple[KnownCarrier, ...] = ()
 
     @property
     def regime(self) -> Regime:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from datetime import timedelta
+from itertools import zip_longest
 
 from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
@@ -89,7 +90,9 @@ def campaign_detail(request: FollowingRequest, pk: int) -> HttpResponse:
         "campaign": campaign,
         "inputs": inputs,
         "points": [(point, judge_point(inputs, point)) for point in inputs.points],
-        "sources": list(zip(inputs.sources, campaign.sources.values_list("pk", flat=True), strict=False)),
+        "sources": list(
+            zip_longest(inputs.sources, campaign.sources.values_list("pk", flat=True)[: len(inputs.sources)])
+        ),
         "has_readings": bool(inputs.evidence.logs) or any(each.broadband or each.narrowband for each in inputs.points),
         "has_carriers": bool(standings),
         "undeclared": standings[Standing.UNDECLARED],

@@ -15,6 +15,8 @@ from apps.campaigns.forms.records import PointForm, RulingForm
 from apps.campaigns.forms.sheet import SheetForm
 from apps.campaigns.models import Point
 from apps.campaigns.rules.findings import judge_point
+from apps.campaigns.rules.known_carriers import unmeasured
+from apps.campaigns.rules.narrowband_coverage import listed_mhz
 from apps.campaigns.selectors.catasto_matches import Declared
 from apps.campaigns.selectors.inputs import gather
 from apps.campaigns.services import points as services
@@ -183,6 +185,7 @@ def point_sheet(request: UserRequest, pk: int) -> HttpResponse:
         finding=finding,
         following=following,
         near_field=near_field,
+        unmeasured=[(key and inputs.source(key), listed_mhz(mhz)) for key, mhz in unmeasured(inputs, stored).items()],
         comune_warning=comune_warning(point.comune or campaign.site.comune, point.latitude, point.longitude),
         flags=[flag for flag in inputs.evidence.flags if flag.point in (None, point.key)],
     )

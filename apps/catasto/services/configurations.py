@@ -16,6 +16,7 @@ from apps.accounts.models import User
 from apps.accounts.roles import STAFF, Role
 from apps.catasto.models import Configuration, Impianto
 from apps.catasto.selectors.radio import spec_of
+from apps.catasto.services.emissions import emissions_changed
 from apps.catasto.services.guards import check_past, permit
 from apps.catasto.services.prescriptions import lift_waived, require_prescriptions_kept
 from apps.catasto.services.radio import store_spec
@@ -77,7 +78,14 @@ def save_configuration(actor: User | None, configuration: Configuration) -> Conf
     _check(configuration)
     if configuration.pk is None and configuration.state == State.ACTIVE:
         _keep_limits(configuration, configuration.active_from or timezone.localdate())
-    return audit.save(actor, configuration)
+    return _save_on_air(actor, configuration)
+
+
+def _save_on_air(actor: User | None, configuration: Configuration, action: str = "") -> Configuration:
+    audit.save(actor, configuration, action)
+    if configuration.state in Configuration.AIRED:
+        emissions_changed(configuration.impianto)
+    return configuration
 
 
 def _keep_limits(configuration: Configuration, day: date) -> None:
@@ -129,7 +137,7 @@ def activate_configuration(actor: User | None, configuration: Configuration, day
     stored.state, stored.active_from = State.ACTIVE, day
     _keep_limits(stored, day)
     lift_waived(actor, stored, day)
-    return audit.save(actor, stored, _("Attivazione"))
+    return _save_on_air(actor, stored, _("Attivazione"))
 
 
 @transaction.atomic
@@ -142,7 +150,7 @@ def decommission_configuration(actor: User | None, configuration: Configuration,
         message = _("La dismissione non può precedere l'attivazione, che è del %(day)s.")
         raise ValidationError({"day": message % {"day": format_date(stored.active_from)}})
     stored.state, stored.active_until = State.SUPERSEDED, day
-    return audit.save(actor, stored, _("Dismissione"))
+    return _save_on_air(actor, stored, _("Dismissione"))
 
 
 @transaction.atomic
@@ -162,6 +170,7 @@ def delete_configuration(actor: User, configuration: Configuration) -> None:
     if stored.frozen:
         raise ConflictError(_("La configurazione è stata dichiarata in un'istanza: non si può eliminare."))
     audit.delete(actor, stored)
+    emissions_changed(stored.impianto)
 
 
 @transaction.atomic

@@ -13,6 +13,7 @@ from apps.catasto.models import Antenna, AntennaPattern, Carrier, Configuration
 from apps.catasto.models.patterns import Library
 from apps.catasto.models.radio_items import ANTENNA_ITEMS, CARRIER_ITEMS, Item, item_values, validate
 from apps.catasto.selectors.radio import library_of, resolve
+from apps.catasto.services.emissions import emissions_changed
 from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec, antenna_name, carrier_name
 from apps.compliance.errors import InputError
 
@@ -51,6 +52,8 @@ def store_spec(
                 audit.delete(actor, old)
             else:
                 _write(actor, old or Carrier(antenna=saved), carrier, CARRIER_ITEMS)
+    if configuration.state in Configuration.AIRED:
+        emissions_changed(configuration.impianto)
     return configuration
 
 

@@ -12,6 +12,7 @@ from datetime import date, timedelta
 from itertools import groupby
 
 from apps.campaigns.models import PastMeasurement
+from apps.campaigns.rules.same_place import SAME_HEIGHT_M, SAME_PLACE_M, is_elsewhere
 from apps.campaigns.selectors.measured_background import (
     ON_AIR_RADIUS_M,
     JudgedPoint,
@@ -20,7 +21,6 @@ from apps.campaigns.selectors.measured_background import (
     on_air_around,
     past_background,
 )
-from apps.campaigns.selectors.open_exceedances import SAME_HEIGHT_M, SAME_PLACE_M, is_elsewhere
 from apps.campaigns.snapshots.inputs import Operation, SourceInputs
 from apps.catasto.models import Configuration, Impianto
 from apps.compliance.forecast.places import BODY_HEIGHT_M

@@ -15,7 +15,8 @@ from apps.accounts.roles import ARPA, Role
 from apps.campaigns.models import Campaign, Evaluation, Source
 from apps.campaigns.models.campaigns import MIN_POWER_W
 from apps.campaigns.pdf.rapporto import named_flags
-from apps.campaigns.selectors.open_exceedances import OpenExceedance, is_elsewhere, open_exceedances
+from apps.campaigns.rules.same_place import is_elsewhere
+from apps.campaigns.selectors.open_exceedances import OpenExceedance, open_exceedances
 from apps.campaigns.services.campaigns import create_campaign
 from apps.campaigns.services.points import repeat_of
 from apps.campaigns.services.sources import delete_source, save_source
@@ -275,7 +276,11 @@ def _silent_sources(round: Round, evaluation: Evaluation) -> list[str]:
     """Sources of the plan that were off, or not listed, although nothing says that they have ceased."""
     assert round.edition is not None
     inputs, plan = evaluation.inputs, round.edition.plan
-    heard = {each.impianto_id or fold(each.name) for each in inputs.sources if each.operation is not Operation.OFF}
+    heard = {
+        each.impianto_id or fold(each.name)
+        for each in inputs.sources
+        if each.listed and each.operation is not Operation.OFF
+    }
     ids = [party.impianto_id for party in round.edition.basis.parties]
     on_air = set(Configuration.objects.on_air(inputs.day).filter(impianto__in=ids).values_list("impianto", flat=True))
     return [

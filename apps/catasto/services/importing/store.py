@@ -10,6 +10,7 @@ from apps.accounts import audit
 from apps.accounts.models import AuditEvent, Comune, Gestore, User
 from apps.catasto.models import Antenna, Carrier, Configuration, Impianto, RegisterImport, Site
 from apps.catasto.selectors.restrictions import restricted_sites
+from apps.catasto.services.emissions import emissions_changed
 from apps.catasto.services.importing.configurations import Addition
 from apps.catasto.services.importing.differences import accept, digest_of
 from apps.catasto.services.importing.plan import ImportPlan
@@ -33,7 +34,7 @@ def store_plan(
     """
     details = {"importazione": source.pk, "file": source.filename}
     register_id = plan.edition_of or source.pk
-    added = _store_differences(actor, plan, source, register_id)
+    added, updated = _store_differences(actor, plan, source, register_id)
     sites, joined, impianti = plan.new_sites(), plan.joined_sites(), plan.impianti()
     restricted = restricted_sites()
     for impianto in impianti:
@@ -68,12 +69,16 @@ def store_plan(
                 antenna.configuration = addition.configuration
         Antenna.objects.bulk_create([row for each in batch for row in each.radio.antennas], BATCH_ROWS)
         Carrier.objects.bulk_create([row for each in batch for row in each.radio.carriers], BATCH_ROWS)
+    emissions_changed(*updated, *(addition.configuration.impianto for addition in additions))
 
 
 def _store_differences(
     actor: User | None, plan: ImportPlan, source: RegisterImport, register_id: int
-) -> list[Addition]:
-    """Store what was accepted, and note what the register has said. It returns the configurations still to add."""
+) -> tuple[list[Addition], list[Impianto]]:
+    """Store what was accepted, and note what the register has said.
+
+    It returns the configurations still to add, and the impianti that it updated.
+    """
     accepted = plan.accepted(source.options.get("accepted", ()))
     action = _("Aggiornamento da «%s»") % source.filename
     for found in accepted:
@@ -84,4 +89,4 @@ def _store_differences(
         values |= {} if digest is None else {"register_digest": digest}
         if any(getattr(impianto, name) != value for name, value in values.items()):
             Impianto.objects.filter(pk=impianto.pk).update(**values)
-    return [addition for found in accepted for addition in found.added]
+    return [addition for found in accepted for addition in found.added], [found.impianto for found in accepted]
