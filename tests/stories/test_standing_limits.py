@@ -5,6 +5,7 @@ import math
 
 import pytest
 from django.apps import apps
+from django.urls import reverse
 from pytest import approx
 
 from apps.campaigns.services.sources import declared_on
@@ -123,12 +124,25 @@ def test_a_corrected_negative_parere_is_held_like_any_other(world, desk):
     assert fresh(dossier.configuration).total_power_w() == 1024
 
 
-def test_an_order_binds_a_dossier_that_was_approved_before_it(world, desk):
+@pytest.mark.parametrize("before", ["authorisation", "silence", "activation"])
+def test_an_order_binds_a_dossier_that_was_approved_before_it(world, desk, login, before):
     old = station(world)
-    dossier = file_change(world, old.impianto, radio(world, 3000))
-    assert desk.issue(dossier)["outcome"] == "favourable"
+    with on(ago(70 if before == "silence" else 0)):
+        dossier = file_change(world, old.impianto, radio(world, 3000))
+        assert desk.issue(dossier)["outcome"] == "favourable"
+    authorisation = {"path": f"dossiers/{dossier.pk}/authorise", "day": str(ago()), "reference": "7/A"}
+    if before == "activation":
+        desk.send(world.comune_user, **authorisation)
     desk.limit(old)
-    desk.put_on_air(dossier)
+    cut = "solo 1024 W in antenna, anziché 3000 W"
+    assert cut in login(world.comune_user).get(dossier.get_absolute_url()).text
+    if before == "authorisation":
+        assert cut in login(world.comune_user).get(reverse("dossiers:authorise", args=[dossier.pk])).text
+        desk.send(world.comune_user, **authorisation)
+        assert fresh(dossier.configuration).total_power_w() == 1024
+    desk.send(world.gestore_user, f"dossiers/{dossier.pk}/activate", day=str(ago()))
+    assert fresh(dossier.configuration).total_power_w() == 1024
+    assert sum(cut in step.note for step in dossier.steps.all()) == 1
     assert "non superiore a 1024 W" in dossier.steps.last().note
     assert [may_transmit_w(old.impianto), summed_w(world, desk, old.impianto)] == approx([1024, 1024])
 

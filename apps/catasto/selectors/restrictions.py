@@ -7,6 +7,8 @@ from django.db.models import Q
 from apps.catasto.models import Configuration, Impianto, PowerLimit, StandingPrescription
 from apps.catasto.models.configurations import PowerLimitQuerySet
 from apps.catasto.models.prescriptions import StandingPrescriptionQuerySet
+from apps.catasto.rules.restrictions import breached
+from apps.catasto.selectors.radio import resolve, spec_of
 from apps.catasto.snapshots.restrictions import Restriction
 
 
@@ -38,6 +40,16 @@ def binding_prescriptions(configuration: Configuration, day: date) -> list[Restr
     """The prescriptions that this configuration must keep: its own parere's, and the earlier ones not waived for it."""
     earlier = earlier_prescriptions(configuration, day).exclude(waived_for=configuration)
     return [row.restriction for row in (*earlier, *configuration.prescriptions.in_force(day))]
+
+
+def exceeded_limits(configuration: Configuration, day: date) -> list[Restriction]:
+    """The power limits that this configuration goes above, with no parere having cleared it to.
+
+    One imposed on the configuration itself is a share of its power, and so is never among them.
+    """
+    limits = limits_of(configuration.impianto).in_force(day).exclude(configuration=configuration)
+    standing = [row.restriction for row in limits.exclude(waived_for=configuration)]
+    return breached(resolve(spec_of(configuration)), standing) if standing else []
 
 
 def restricted_sites() -> set[int]:

@@ -18,7 +18,7 @@ from apps.catasto.models import Configuration, Impianto
 from apps.catasto.selectors.radio import spec_of
 from apps.catasto.services.emissions import emissions_changed
 from apps.catasto.services.guards import check_past, permit
-from apps.catasto.services.prescriptions import lift_waived, require_prescriptions_kept
+from apps.catasto.services.prescriptions import hold_to_limits, lift_waived, require_prescriptions_kept
 from apps.catasto.services.radio import store_spec
 from apps.common.errors import ConflictError
 from apps.formats.values.dates import format_date
@@ -111,6 +111,7 @@ def authorise_configuration(
     check_past(day)
     if not stored.frozen:  # A dossier's was held to them by its parere, or by its tacit consent.
         require_prescriptions_kept(stored)
+    hold_to_limits(stored)
     stored.state, stored.authorised_on, stored.reference = State.AUTHORISED, day, reference or stored.reference
     return audit.save(actor, stored, _("Autorizzazione"))
 
@@ -124,6 +125,7 @@ def activate_configuration(actor: User | None, configuration: Configuration, day
     if stored.authorised_on and day < stored.authorised_on:
         message = _("L'attivazione non può precedere l'autorizzazione, che è del %(day)s.")
         raise ValidationError({"day": message % {"day": format_date(stored.authorised_on)}})
+    hold_to_limits(stored)
     require_prescriptions_kept(stored)
     aired = list(stored.impianto.configurations.filter(state__in=Configuration.AIRED))
     for other in aired:

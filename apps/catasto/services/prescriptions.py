@@ -18,13 +18,14 @@ from apps.catasto.selectors.radio import resolve, spec_of
 from apps.catasto.selectors.restrictions import (
     binding_prescriptions,
     earlier_prescriptions,
+    exceeded_limits,
     inherited,
     limits_of,
     prescriptions_of,
 )
 from apps.catasto.services.guards import check_past, permit
 from apps.catasto.services.radio import store_spec
-from apps.catasto.snapshots.restrictions import AntennaBounds
+from apps.catasto.snapshots.restrictions import AntennaBounds, Restriction
 from apps.common.errors import ConflictError
 from apps.formats.values.dates import format_date
 
@@ -102,7 +103,17 @@ def require_prescriptions_kept(configuration: Configuration) -> None:
 
 def hold_to_restrictions(configuration: Configuration) -> None:
     """Bring a configuration that no parere has examined within its impianto's restrictions."""
-    standing = inherited(configuration, timezone.localdate())
+    _hold(configuration, inherited(configuration, timezone.localdate()))
+
+
+def hold_to_limits(configuration: Configuration) -> None:
+    """Bring a dossier's configuration within the limits that orders have imposed since it was examined."""
+    if configuration.frozen and (exceeded := exceeded_limits(configuration, timezone.localdate())):
+        _hold(configuration, exceeded)
+        configuration.refresh_from_db()
+
+
+def _hold(configuration: Configuration, standing: Sequence[Restriction]) -> None:
     spec = resolve(spec_of(configuration))
     if (within := held(spec, standing)) != spec:
         action = _("Dati radioelettrici ricondotti ai vincoli in vigore")

@@ -6,9 +6,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.catasto.models import Configuration, PowerLimit, StandingPrescription
-from apps.catasto.selectors.restrictions import limits_of, prescriptions_of
+from apps.catasto.selectors.restrictions import exceeded_limits, limits_of, prescriptions_of
 from apps.catasto.snapshots.restrictions import Restriction
+from apps.compliance.law.rounding import printed_power_w
 from apps.dossiers.models import Dossier, Draft, Parere
+from apps.formats.values.numbers import format_number
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,23 @@ def in_force_text(restriction: Restriction) -> str:
 
 def _stopped(text: str) -> str:
     return text if text.endswith(".") else f"{text}."
+
+
+def cut_text(dossier: Dossier) -> str:
+    """What an order takes off the power of a dossier that is approved but not yet on air; empty if nothing."""
+    if dossier.state not in (*Dossier.APPROVED, *Dossier.GRANTED):
+        return ""
+    if not (exceeded := exceeded_limits(dossier.configuration, timezone.localdate())):
+        return ""
+    lowest = min(exceeded, key=lambda each: each.ceiling_w or 0.0)
+    watts = {"allowed": lowest.ceiling_w, "asked": dossier.configuration.assessed_power_w()}
+    message = _(
+        "Un limite successivo all'esame dell'istanza (%(act)s) consente solo %(allowed)s W in antenna, anziché "
+        "%(asked)s W: l'autorizzazione e l'attivazione valgono per questa potenza, ridotta in proporzione su ogni "
+        "portante."
+    )
+    figures = {name: format_number(printed_power_w(each or 0.0).normalize()) for name, each in watts.items()}
+    return message % {"act": lowest.reference, **figures}
 
 
 def precedents(filing: Draft | Dossier) -> Precedents:

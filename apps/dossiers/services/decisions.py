@@ -21,6 +21,7 @@ from apps.common.errors import ConflictError
 from apps.documents.selectors import addresses
 from apps.documents.services import outbox
 from apps.dossiers.models import Dossier
+from apps.dossiers.selectors.earlier_acts import cut_text
 from apps.dossiers.services.steps import advance, begin, require_state
 from apps.formats.values.dates import format_date
 
@@ -66,26 +67,27 @@ def _act(dossier: Dossier, note: str) -> str:
     return (_("Provvedimento %(reference)s del %(day)s.") % values + "\n" + note.strip()).strip()
 
 
-def _with_restrictions(dossier: Dossier, note: str) -> str:
-    """A step's note, followed by what still binds the impianto."""
+def _with_restrictions(dossier: Dossier, note: str, cut: str) -> str:
+    """A step's note, followed by the `cut` that it makes in the power and by what still binds the impianto."""
     today, configuration = timezone.localdate(), dossier.configuration
     limits = [limit.restriction for limit in configuration.standing_limits(today)]
     lines = [f"{each.reference}. {each.text}" for each in (*limits, *binding_prescriptions(configuration, today))]
     heading = _("Restano in vigore, finché un atto non li revoca, questi vincoli dell'impianto:")
-    return "\n".join([note, heading, *lines]) if lines else note
+    return "\n".join(filter(None, [note, cut, heading, *lines])) if lines else note
 
 
 @transaction.atomic
 def authorise(actor: User, dossier: Dossier, day: date, reference: str, note: str = "") -> Dossier:
     """Record the Comune's authorisation, which needs a favourable parere.
 
-    What is authorised is the configuration with that parere's prescriptions.
+    What is authorised is the configuration with that parere's prescriptions, within any order adopted since.
     """
     dossier = _deciding(actor, dossier, Dossier.APPROVED, day, reference)
     if dossier.parere_on and day < dossier.parere_on:
         raise ValidationError({"day": _("Il parere è del %s: la data lo precede.") % format_date(dossier.parere_on)})
     dossier.state = State.AUTHORISED
-    advance(actor, dossier, _("Autorizzazione del Comune"), _with_restrictions(dossier, _act(dossier, note)))
+    note = _with_restrictions(dossier, _act(dossier, note), cut_text(dossier))
+    advance(actor, dossier, _("Autorizzazione del Comune"), note)
     configurations.authorise_configuration(actor, dossier.configuration, day, dossier.decision_reference)
     return dossier
 
@@ -122,9 +124,10 @@ def settle_consent(dossier: Dossier) -> Dossier:
     dossier.decision_reference = _("Silenzio assenso sull'istanza n. %s") % dossier.reference
     if not dossier.outcome:
         hold_to_restrictions(dossier.configuration)
+    cut = cut_text(dossier)
     configurations.authorise_configuration(None, dossier.configuration, dossier.decided_on, dossier.decision_reference)
     note = _("Il termine è scaduto il %s senza un diniego né un parere negativo.") % format_date(dossier.decision_due)
-    return advance(None, dossier, _("Silenzio assenso"), _with_restrictions(dossier, note))
+    return advance(None, dossier, _("Silenzio assenso"), _with_restrictions(dossier, note, cut))
 
 
 def settle_due_consents() -> None:
@@ -139,13 +142,14 @@ def notify_activation(actor: User, dossier: Dossier, day: date) -> Dossier:
     """Record that the dossier's configuration is on air from `day`, in place of the one that was."""
     dossier = settle_consent(begin(actor, dossier, [Role.GESTORE]))
     require_state(dossier, Dossier.GRANTED)
+    cut = cut_text(dossier)
     configurations.activate_configuration(actor, dossier.configuration, day)
     impianto, filed = audit.locked(dossier.impianto), dossier.latest_version()
     impianto.name, impianto.code = filed.name, filed.code
     save_impianto(actor, impianto)
     close_ceased(actor, impianto)
     dossier.state, dossier.activated_on = State.ACTIVE, day
-    note = _with_restrictions(dossier, _("In esercizio dal %s.") % format_date(day))
+    note = _with_restrictions(dossier, _("In esercizio dal %s.") % format_date(day), cut)
     return advance(actor, dossier, _("Attivazione comunicata"), note)
 
 

@@ -30,7 +30,7 @@ from apps.dossiers.display.places_sheet import places_response
 from apps.dossiers.filters import DossierFilters
 from apps.dossiers.models import Attachment, DeclaredPlace, Dossier
 from apps.dossiers.selectors.contradictions import DossierDoubts
-from apps.dossiers.selectors.earlier_acts import Precedents, precedents
+from apps.dossiers.selectors.earlier_acts import Precedents, cut_text, precedents
 from apps.dossiers.selectors.version_diff import changes
 from apps.dossiers.services.decisions import may_decide
 from apps.dossiers.services.review import review_places, why_no_request
@@ -163,6 +163,7 @@ def dossier_detail(request: FollowingRequest, pk: int) -> HttpResponse:
     places = list(versions[-1].places.all())
     context: dict[str, Any] = {
         "situation": situation(dossier),
+        "cut": cut_text(dossier),
         "term": term_badge(dossier),
         "actions": list(_actions(user, dossier)),
         "has_next_step": dossier.state in TURNS.get(user.role, ()),

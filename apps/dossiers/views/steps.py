@@ -17,6 +17,7 @@ from apps.common.rows import visible
 from apps.dossiers import forms
 from apps.dossiers.display.dossiers import contradicted_text
 from apps.dossiers.models import Dossier
+from apps.dossiers.selectors.earlier_acts import cut_text
 from apps.dossiers.services import decisions, review
 from apps.dossiers.views.dossiers import crumbs, dossier_of
 from apps.formats.values.dates import format_date
@@ -83,13 +84,15 @@ def _to_decide(request: UserRequest, pk: int) -> Dossier:
 
 @allow(*decisions.DECIDERS)
 def authorise(request: UserRequest, pk: int) -> HttpResponse:
+    dossier = _to_decide(request, pk)
+    intro = _("Il Comune autorizza la configurazione con le prescrizioni del parere. La registrazione è definitiva.")
     return step_page(
         request,
-        _to_decide(request, pk),
+        dossier,
         forms.DecisionForm,
         decisions.authorise,
         title=_("Registra l'autorizzazione"),
-        intro=_("Il Comune autorizza la configurazione con le prescrizioni del parere. La registrazione è definitiva."),
+        intro=f"{cut_text(dossier)} {intro}",
         success=_("Autorizzazione registrata."),
     )
 
@@ -110,15 +113,15 @@ def refuse(request: UserRequest, pk: int) -> HttpResponse:
 
 @allow(Role.GESTORE)
 def activate(request: UserRequest, pk: int) -> HttpResponse:
+    dossier = dossier_of(request, pk)
+    intro = _("Indica il giorno da cui l'impianto trasmette nella configurazione autorizzata, prescrizioni comprese.")
     return step_page(
         request,
-        dossier_of(request, pk),
+        dossier,
         DayForm,
         decisions.notify_activation,
         title=_("Comunica l'attivazione"),
-        intro=_(
-            "Indica il giorno da cui l'impianto trasmette nella configurazione autorizzata, prescrizioni comprese."
-        ),
+        intro=f"{cut_text(dossier)} {intro}",
         success=_("Attivazione comunicata: il catasto è aggiornato."),
     )
 
