@@ -43,7 +43,6 @@ def shown(result):
 def test_a_precheck_is_the_same_whatever_competitors_have(world, draft):
     make_receptor(world, 15, 0, name="Casa di un privato")
     make_building(world, 40, 0, 50, 10)
-    measure(world, world.site, 1)  # Where the agency has measured is a place; what it found there is not told.
     before = shown(check(world, draft))
     for state in ("active", "authorised", "proposed"):
         make_configuration(world, state=state, gestore=world.other_gestore, power_w=5000)

@@ -66,7 +66,6 @@ def test_a_dossier_that_denies_a_measured_flat_is_negative_and_its_gestore_never
     make_receptor(world, 0, 90, name="Villa Bianchi")
     draft = draft_with_no_homes(world)
     precheck = api(world.gestore_user).post(f"/api/v1/dossier-drafts/{draft.pk}/precheck/").json()
-    assert precheck["verdict"]["worst"]["check"]["e_vm"] == approx(FLAT_VM, rel=2e-3)
 
     dossier = dossiers.submit(draft)
     parere = parere_of(world, api, dossier)
@@ -78,6 +77,21 @@ def test_a_dossier_that_denies_a_measured_flat_is_negative_and_its_gestore_never
     given = json.dumps([precheck, copy.data]) + copy.context["technical"].allegato_map
     assert "Luogo censito" in given and "Ricettore del catasto" in given
     assert "Rossi" not in given and "Bianchi" not in given
+
+
+def test_a_draft_is_told_the_same_wherever_the_agency_has_measured(world, api):
+    """One draft denies any home, and the other has one floor on the flat's spot."""
+    denying, low = draft_with_no_homes(world), draft_with_no_homes(world, no_places=False)
+    dossiers.complete(world.gestore_user, low, home_east_m=15).places.update(floors=1)
+
+    def told():
+        client, urls = api(world.gestore_user), [f"/api/v1/dossier-drafts/{each.pk}" for each in (denying, low)]
+        return [(client.post(f"{url}/precheck/").json(), client.get(f"{url}/check/").json()) for url in urls]
+
+    before = told()
+    measure(world, api)
+    assert told() == before
+    assert "luoghi che l'agenzia conosce" in before[0][0]["disclaimer"] and "warnings" in before[0][1]
 
 
 def test_variants_batches_and_forecasts_with_no_background_have_it_too(world, api, login):

@@ -74,7 +74,8 @@ class _Known:
 class Declarations:
     """What a draft or a filed version declares, and what is known within 300 m of it.
 
-    `shown_to` is the gestore of a draft, which learns nothing of the places in its competitors' pending dossiers.
+    `shown_to` is the gestore of a draft, which learns nothing of the places in its competitors' pending dossiers,
+    nor of where the agency has measured.
     """
 
     def __init__(
@@ -141,7 +142,7 @@ class Declarations:
         found = [
             _Known(self._point(e.latitude, e.longitude), e.floors, e.place == Place.DWELLING, e.sensitive) for e in rows
         ]
-        for each in measured_points(*self.position, SURROUNDINGS_M):
+        for each in () if self.shown_to else measured_points(*self.position, SURROUNDINGS_M):
             point = self._point(each.latitude, each.longitude)
             if each.place is not Place.ACCESSIBLE and math.hypot(point.x, point.y) <= SURROUNDINGS_M:
                 floors = int((each.floor_height_m or 0.0) / FLOOR_HEIGHT_M)  # One fewer, if it is a terrace on top.

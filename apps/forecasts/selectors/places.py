@@ -107,6 +107,7 @@ def find_receptors(
 
     A place that is described twice is taken once. A name may be a resident's, so only a forecast that no gestore gets
     is `named`; in the others, schools and hospitals keep theirs. `shown_to` is the gestore that asks for a pre-check.
+    It gets no measured point, which may be the home of someone who complained.
     """
     position = (ground.site.latitude, ground.site.longitude)
     nearest = [row for row, _m in Receptor.objects.nearest(*position, radius_m)]
@@ -125,6 +126,8 @@ def find_receptors(
         receptor = _receptor(f"{FILED_KEY}-{pk}", place, f"Luogo segnalato n. {pk}", ground)
         if not any(_same(receptor, other) for other in found):
             found.append(receptor)
+    if shown_to:
+        return found
     footing = Footing(buildings, [*found, *stored], ground.heights_m)
     return [*found, *(_measured(each, ground, footing) for each in measured_points(*position, radius_m))]
 

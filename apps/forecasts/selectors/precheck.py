@@ -3,6 +3,7 @@
 Any result that depended on a competitor's antennas, even a bare yes or no, would give them away: by trying powers and
 positions a gestore could map their field. So the pre-check never reads them, nor the measured background, which is
 mostly their field. It sums the draft with the gestore's own impianti, and its result is the same whatever others have.
+Nor does it read the points where the agency has measured, which would lead to the residents who asked for it.
 """
 
 from collections.abc import Sequence
@@ -33,7 +34,8 @@ SETTINGS = Settings(scope=Scope.AUTHORISED, background=False)
 DISCLAIMER = (
     "La verifica somma il progetto e gli altri impianti dello stesso gestore. Non considera gli impianti di altri "
     "gestori, nemmeno se condividono le antenne, né il fondo misurato: i loro dati sono riservati. La valutazione "
-    "dell'agenzia li comprende, e può quindi dare valori più alti e un esito diverso."
+    "dell'agenzia li comprende, insieme agli altri luoghi che l'agenzia conosce, come quelli in cui ha misurato: può "
+    "quindi dare valori più alti e un esito diverso."
 )
 
 
