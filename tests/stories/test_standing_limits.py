@@ -10,8 +10,11 @@ from pytest import approx
 
 from apps.campaigns.services.sources import declared_on
 from apps.catasto.models import Configuration, Impianto, StandingPrescription
+from apps.catasto.rules.restrictions import bounds_between, held
 from apps.catasto.services.configurations import add_configuration
 from apps.catasto.services.radio_corrections import correct_radio_data
+from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec
+from apps.catasto.snapshots.restrictions import AntennaBounds, Restriction
 from apps.common.errors import ConflictError
 from apps.dossiers.models import Parere
 from apps.dossiers.services.decisions import settle_due_consents
@@ -55,9 +58,9 @@ def test_a_change_back_to_the_power_that_an_order_cut_is_held_to_the_order(world
     orders.remeasured(world, round, [("Radio A", 100, 17.5)])
 
     dossier = file_change(world, old.impianto, radio(world, 2000))
-    filed, held = desk.as_filed(dossier), desk.decisive(dossier)
+    filed, kept = desk.as_filed(dossier), desk.decisive(dossier)
     assert (filed["outcome"], filed["e_vm"]) == ("over", approx(17.5 * math.sqrt(2000 / 1024), rel=1e-3))
-    assert held["e_vm"] == approx(17.5, rel=1e-3)
+    assert kept["e_vm"] == approx(17.5, rel=1e-3)
     assert any("vincolo" in each for each in dossier.latest_version().warnings)
 
     issued = desk.issue(dossier)
@@ -236,6 +239,44 @@ def test_prescriptions_are_repeated_until_a_parere_departs_from_them(world, desk
     assert [each["lifted_on"] for each in desk.get(listed)["results"]] == [None, None]
     desk.put_on_air(dossier)
     assert [each["lifted_on"] for each in desk.get(listed)["results"]] == [str(ago()), None]
+
+
+def test_a_prescribed_power_covers_an_antenna_added_beside_it_under_any_name(world, desk, prescribed):
+    """1,000 + 250 W are cut to 1,000 in proportion."""
+    antennas = (*radio(world, 1000, label="C").antennas, *radio(world, 250, label="B").antennas)
+    dossier = file_change(world, prescribed, RadioSpec(antennas))
+    assert [each["carriers"][0]["power_w"] for each in desk.decisive(dossier)["radio"]["antennas"]] == [800, 200]
+    said = " ".join(desk.parere(dossier)["prescriptions"])
+    assert "1000 W in tutto, compresa quella di «B»" in said and "«A»" not in said
+
+
+def sectors(text):
+    """Antennas written as label:azimuth:watts."""
+    rows = (each.split(":") for each in text.split())
+    return RadioSpec(
+        tuple(
+            AntennaSpec(n, azimuth_deg=float(deg), carriers=(CarrierSpec(900, power_w=float(w)),)) for n, deg, w in rows
+        )
+    )
+
+
+@pytest.mark.parametrize(
+    ("other", "filed", "allowed_w"),
+    [
+        ("", "A:0:240 B:0:10", [230.4, 9.6]),
+        ("", "A:0:240 B:180:240", [120, 120]),
+        ("B:120:500", "A:0:240 B:120:900 C:130:50", [240, 900, 50]),
+        ("B:120:500", "A:0:240 B:120:500 C:10:240", [120, 500, 120]),
+        ("B:120:500", "A:0:240 B:0:240", [120, 120]),
+        ("B:120:500", "A:120:240 B:0:240", [120, 120]),
+        ("B:120:500", "B:120:500", [500]),
+        ("B:0:500", "X:0:480 Y:0:500", [240, 500]),
+    ],
+)
+def test_a_prescribed_power_leaves_the_other_sectors_free(other, filed, allowed_w):
+    (bounds,) = bounds_between(sectors(f"A:0:400 {other}"), sectors(f"A:0:240 {other}"))
+    restriction = Restriction("key", "Parere", "", ago(), bounds=AntennaBounds.from_json(bounds.to_json()))
+    assert [each.power_w for each in held(sectors(filed), [restriction]).carriers()] == allowed_w
 
 
 def test_silence_and_staff_keep_prescriptions_too(world, desk, prescribed, login):

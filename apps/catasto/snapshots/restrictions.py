@@ -16,10 +16,20 @@ class TiltBound(Snapshot):
 
 
 @dataclass(frozen=True)
+class AntennaMark(Snapshot):
+    """What an antenna is recognised by in a later configuration."""
+
+    label: str
+    pointing_deg: float
+
+
+@dataclass(frozen=True)
 class AntennaBounds(Snapshot):
     """What a parere prescribed for one antenna. A value that is None was left free.
 
     `label` and `pointing_deg` find the antenna in a later configuration. `power_w` caps the sum of its carriers.
+    `among` holds all the antennas that the parere judged, with this one at `position`. With it, the cap also covers the
+    antennas that are later added beside this one.
     """
 
     label: str
@@ -31,6 +41,8 @@ class AntennaBounds(Snapshot):
     east_m: float | None = None
     north_m: float | None = None
     tilts: tuple[TiltBound, ...] = ()
+    among: tuple[AntennaMark, ...] = ()
+    position: int = 0
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from apps.accounts.models import Agency
 from apps.campaigns.models import Campaign, Evaluation
 from apps.catasto.display.radio_differences import differences
-from apps.catasto.rules.restrictions import breached
+from apps.catasto.rules.restrictions import as_it_binds, breached
 from apps.catasto.selectors.radio import resolve, spec_of
 from apps.catasto.snapshots.restrictions import Restriction
 from apps.common.errors import ConflictError
@@ -108,8 +108,10 @@ class ParereDecision:
 
     @property
     def repeated(self) -> list[Restriction]:
-        """The restrictions of the impianto that the parere prescribes again."""
-        return [each for each in self.forecast.inputs.restrictions if each.key not in self.draft.waived]
+        """The restrictions of the impianto that the parere prescribes again, worded for the antennas that it has."""
+        spec = self.decisive.spec
+        kept = (each for each in self.forecast.inputs.restrictions if each.key not in self.draft.waived)
+        return list(filter(None, (as_it_binds(each, spec) if spec else each for each in kept)))
 
     def evidence_days(self, restriction: Restriction) -> list[date]:
         """The days, since a restriction was imposed, of the forecast's narrowband readings of the applicant.
