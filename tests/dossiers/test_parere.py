@@ -171,7 +171,7 @@ def test_two_dossiers_that_fail_together_cannot_both_pass(world, login):
     Agency(pk=1, order_of_filing=False).save()
     first = make_dossier(world, MEASURE_W)
     second = make_dossier(world, MEASURE_W, user=world.other_gestore_user, east_m=40)
-    assert "Nuova istanza in istruttoria" in obstacles(first)
+    assert "Nuova istanza" in obstacles(first)
     reassess(world, first)
     for one, other in ((first, second), (second, first)):
         page = login(world.tecnico).get(reverse("dossiers:parere", args=[one.pk])).text

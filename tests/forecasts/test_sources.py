@@ -105,7 +105,7 @@ def test_two_dossiers_that_pass_alone_and_fail_together_are_caught_before_either
         True,
     )
     assert second.results.without_pending.index == approx(index_of(1000, 15), rel=2e-3)
-    with pytest.raises(ConflictError, match="Nuova istanza in istruttoria: Secondo"):
+    with pytest.raises(ConflictError, match="Nuova istanza: Secondo"):
         require_fit_for_parere(first)
 
     apart = assessed(world, applicant, settings=Settings(scope=Scope.AUTHORISED))

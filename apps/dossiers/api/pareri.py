@@ -63,7 +63,7 @@ class WorkingParereSerializer(serializers.Serializer[Any]):
     waiver_reason = serializers.CharField(source="draft.waiver_reason")
     prescriptions = texts()
     remarks = texts(help_text="Ciò che il parere dice in ogni caso.")
-    needs_acknowledgement = serializers.BooleanField(help_text="Supera solo insieme ad altre istanze in istruttoria.")
+    needs_acknowledgement = serializers.BooleanField(help_text="Supera solo insieme ad altre istanze non decise.")
     conflicts: Any = serializers.PrimaryKeyRelatedField(many=True, read_only=True, pk_field=serializers.IntegerField())
     later_conflicts: Any = serializers.PrimaryKeyRelatedField(
         many=True, read_only=True, pk_field=serializers.IntegerField(), help_text="Presentate dopo: non pesano."

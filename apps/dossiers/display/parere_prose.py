@@ -10,7 +10,6 @@ from apps.dossiers.models import Dossier, ParereOutcome, Version
 from apps.forecasts.display.verdict_text import verdict_of
 from apps.forecasts.display.wording import field_text, index_text, threshold_text, where
 from apps.forecasts.models import Forecast
-from apps.forecasts.rules.place_names import listed
 from apps.formats.values.dates import format_date
 
 CONCLUSIONS = {
@@ -88,8 +87,8 @@ def cautions(forecast: Forecast, measurement: Evaluation | None) -> list[str]:
         found.append("Il campo di fondo misurato non è stato sommato alla previsione.")
     elif not inputs.readings:
         found.append("La previsione non somma misure del campo di fondo: comprende solo gli impianti noti.")
-    if forecast.outcome == ForecastOutcome.OVER and (gaps := verdict_of(forecast).gaps):
-        found.append(f"Mancano, in tutto o in parte, i dati radio di: {listed(each.name for each, _gap in gaps)}.")
+    if forecast.outcome == ForecastOutcome.OVER and (names := verdict_of(forecast, discreet=True).gap_names):
+        found.append(f"Mancano, in tutto o in parte, i dati radio di: {names}.")
     return found
 
 

@@ -18,7 +18,7 @@ ATTACHED = ("outcome", "texts", "findings", "prescriptions", "correction_reason"
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ParereContext(TypedContext):
-    """What one copy of the parere prints. Only `technical` differs between the two."""
+    """What one copy of the parere prints. The two differ in `technical`, and in what they say of other projects."""
 
     dossier: Dossier
     version: Version
@@ -52,7 +52,7 @@ def parere_act(working: WorkingParere) -> Act:
 
 
 def _copy(working: WorkingParere, *, for_applicant: bool) -> Content:
-    verdict = verdict_of(working.decisive)
+    verdict = verdict_of(working.decisive, discreet=for_applicant)
     technical = sections(working.forecast, for_applicant=for_applicant, measurement=working.measurement)
     context = ParereContext(
         dossier=working.dossier,

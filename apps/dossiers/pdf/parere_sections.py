@@ -1,7 +1,8 @@
 """The technical sections of a parere: the context of their templates, and the data to attach.
 
 The applicant's copy is built only from its own radio data and its own field, with the totals at each check's peak that
-justify the verdict. Of the other impianti it has the names, and their summed share at the worst point.
+justify the verdict. It names the other impianti that are on air, and no project: all else is one summed share at the
+worst point.
 """
 
 from collections.abc import Sequence
@@ -28,7 +29,7 @@ from apps.forecasts.display.verdict_text import ShareLine, verdict_of
 from apps.forecasts.display.wording import position_text, where
 from apps.forecasts.models import Forecast
 from apps.forecasts.selectors.comparison import Comparison, compare, own_campaign
-from apps.forecasts.snapshots.inputs import Emitter, Inputs, SiteInputs
+from apps.forecasts.snapshots.inputs import Emitter, Inputs, SiteInputs, Status
 from apps.forecasts.snapshots.question import Settings
 from apps.forecasts.snapshots.results import PlaceRow, View
 
@@ -118,7 +119,7 @@ def sections(forecast: Forecast, *, for_applicant: bool = False, measurement: Ev
 
 def _technical(forecast: Forecast, for_applicant: bool, measurement: Evaluation | None) -> TechnicalSections:
     decisive = forecast.decisive
-    inputs, results, verdict = decisive.inputs, decisive.results, verdict_of(decisive)
+    inputs, results, verdict = decisive.inputs, decisive.results, verdict_of(decisive, discreet=for_applicant)
     assert inputs.applicant and results.own
     sight = (Sight.own if for_applicant else Sight.whole)(decisive.scene, results)
     height_m, volumes = sight.telling_height_m, alike_volumes(sight.volumes())
@@ -136,9 +137,9 @@ def _technical(forecast: Forecast, for_applicant: bool, measurement: Evaluation 
         neighbour_radius_m=inputs.neighbour_radius_m,
         building_count=inputs.building_count,
         receptor_count=len(inputs.receptors),
-        as_filed=_verdict(forecast) if decisive is not forecast else None,
+        as_filed=_verdict(forecast, for_applicant) if decisive is not forecast else None,
         variant=decisive.subject if decisive is not forecast else "",
-        verdict=_verdict(decisive),
+        verdict=_verdict(decisive, for_applicant),
         peaks=[(where(spot), spot.check) for spot in results.assessment.peaks],
         shares=(verdict.pooled_shares if for_applicant else verdict.shares)(verdict.worst),
         notes=verdict.notes,
@@ -159,8 +160,8 @@ def _technical(forecast: Forecast, for_applicant: bool, measurement: Evaluation 
     return _for_applicant(shared, decisive) if for_applicant else _for_agency(shared, decisive, measurement)
 
 
-def _verdict(forecast: Forecast) -> PrintedVerdict:
-    verdict = verdict_of(forecast)
+def _verdict(forecast: Forecast, for_applicant: bool) -> PrintedVerdict:
+    verdict = verdict_of(forecast, discreet=for_applicant)
     return PrintedVerdict(
         tone=verdict.tone,
         headline=verdict.headline,
@@ -184,11 +185,12 @@ def _places(view: View, own: View) -> list[tuple[PlaceRow, PlaceRow]]:
 
 def _for_applicant(shared: TechnicalSections, forecast: Forecast) -> TechnicalSections:
     assert forecast.results.own
-    summed = [each for each in forecast.summed if not forecast.inputs.is_own(each)]
+    on_air = [each for each in forecast.inputs.emitters if each.status is Status.ACTIVE]
+    summed = {each.key for each in forecast.summed}
     return replace(
         shared,
-        summed_names=sorted({each.label for each in summed}),
-        gap_names=sorted({each.label for each, _gap in verdict_of(forecast).gaps}),
+        summed_names=sorted({each.label for each in on_air if each.key in summed}),
+        gap_names=sorted({each.label for each, _gap in verdict_of(forecast).gaps if each in on_air}),
         warnings=forecast.results.own.assessment.warnings,
     )
 

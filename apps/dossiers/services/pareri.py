@@ -111,7 +111,7 @@ def issue_parere(
     if working.obstacles:
         raise ConflictError("\n".join(working.obstacles))
     if working.needs_acknowledgement and not conflict_seen:
-        raise ConflictError(_("C'è un conflitto con altre istanze in istruttoria: conferma di averlo esaminato."))
+        raise ConflictError(_("C'è un conflitto con altre istanze non ancora decise: conferma di averlo esaminato."))
 
     document = issue(actor, parere_act(working))
     parere = Parere.objects.create(

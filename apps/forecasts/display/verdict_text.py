@@ -16,6 +16,7 @@ from apps.compliance.law.rounding import printed_factor, printed_field, printed_
 from apps.forecasts.display.place_facts import contradictions, place_notes
 from apps.forecasts.display.wording import field_text, index_text, threshold_text, where
 from apps.forecasts.models import Forecast
+from apps.forecasts.rules.computing import IN_SCOPE
 from apps.forecasts.rules.place_names import listed
 from apps.forecasts.selectors.precheck import Precheck
 from apps.forecasts.snapshots.inputs import Emitter, Inputs, MeasuredPoint, Status, UnjudgedPoint
@@ -62,11 +63,12 @@ class VerdictText:
     """A forecast's verdict in Italian words.
 
     Only the members marked "fit for the applicant" may go in its copy: the others may tell of a competitor's radio
-    data.
+    data. For that copy it is also made `discreet`, and then tells of no project that is not on air.
     """
 
     inputs: Inputs
     results: Results
+    discreet: bool = False
 
     @property
     def worst(self) -> Spot:
@@ -80,6 +82,18 @@ class VerdictText:
     def gaps(self) -> list[tuple[Emitter, Gap]]:
         emitters = {each.configuration_id: each for each in self.inputs.emitters}
         return [(emitters[gap.configuration_id], gap) for gap in self.results.gaps]
+
+    @property
+    def gap_names(self) -> str:
+        """The impianti that lack radio data, as a list in words. Fit for the applicant."""
+        named = [each.name for each, _gap in self.gaps if not self.discreet or each.status is Status.ACTIVE]
+        parts = (listed(named) if named else "", "altre sorgenti" if len(named) < len(self.gaps) else "")
+        return " e ".join(filter(None, parts))
+
+    @property
+    def _conflict(self) -> bool:
+        """Whether to say that it fails only together with other dossiers."""
+        return self.results.fails_only_together and not self.discreet
 
     @property
     def pending(self) -> list[Emitter]:
@@ -184,10 +198,10 @@ class VerdictText:
         if self.outcome is ForecastOutcome.OVER:
             return []
         found = contradictions(self.inputs, self.results.whole)
-        if gaps := self.gaps:
+        if self.gaps:
             found.append(
                 f"Il calcolo non comprende, in tutto o in parte, gli impianti di cui mancano i dati radio: "
-                f"{listed(each.name for each, _gap in gaps)}. Il campo reale può essere più alto."
+                f"{self.gap_names}. Il campo reale può essere più alto."
             )
         if not self.results.whole.places:
             found.append(
@@ -213,9 +227,9 @@ class VerdictText:
             )
         if self._other_base is ForecastOutcome.OVER:
             found.append(self._other_base_text)
-        if self.results.fails_only_together and not self._only_later_conflict:
+        if self._conflict and not self._only_later_conflict:
             found.append(
-                f"Sommando le altre istanze in istruttoria ({self._earlier}), che questo "
+                f"Sommando le altre istanze in attesa di decisione ({self._earlier}), che questo "
                 "esito non comprende, è previsto un superamento."
             )
         return found
@@ -227,8 +241,8 @@ class VerdictText:
     @property
     def headline(self) -> str:
         """The verdict in a few words. Fit for the applicant."""
-        if self.outcome is ForecastOutcome.OVER and self.results.fails_only_together:
-            return "Superamento previsto insieme ad altre istanze in istruttoria"
+        if self.outcome is ForecastOutcome.OVER and self._conflict:
+            return "Superamento previsto insieme ad altre istanze in attesa di decisione"
         if not self.reservations:
             return self.outcome.label
         if self.outcome is ForecastOutcome.COMPLIANT:
@@ -254,12 +268,12 @@ class VerdictText:
         elif self.outcome is ForecastOutcome.OVER:
             limit = self.results.assessment.power_limit
             others_exceed = limit is not None and limit.factor == 0
-            if self.results.fails_only_together and others_exceed:
+            if self._conflict and others_exceed:
                 lines.append(
                     f"Le altre istanze ({self._earlier}) portano al superamento anche "
                     "senza l'impianto richiedente, e senza di esse non c'è superamento: vanno esaminate per prime."
                 )
-            elif self.results.fails_only_together:
+            elif self._conflict:
                 lines.append(
                     f"Senza le altre istanze ({self._earlier}) non c'è superamento: non "
                     "possono essere accolte tutte così come sono."
@@ -303,15 +317,16 @@ class VerdictText:
         """
         inputs, found = self.inputs, self.results.assessment
         deciding = (self.worst, found.power_limit.binding if found.power_limit else None)
-        authorised = any(each.status is Status.AUTHORISED for each in inputs.emitters)
+        left_out = {each.status for each in inputs.emitters if not each.later} - {*IN_SCOPE[inputs.settings.scope]}
         misplaced = any(note.is_a(*MISPLACED) for note in found.warnings)
         over = ForecastOutcome.OVER
         reasons = (
             (not inputs.building_count, "non sono noti gli edifici attorno al sito"),
             (contradictions(inputs, self.results.whole), "un'ipotesi del calcolo contrasta con ciò che risulta"),
             (self.gaps, "mancano i dati radio di alcuni impianti vicini"),
-            (authorised and inputs.settings.scope is Scope.ON_AIR, "non sono sommati gli impianti già autorizzati"),
-            (self.outcome is not over and self.results.fails_only_together, "con le altre istanze c'è un superamento"),
+            (self.discreet and left_out, "non sono sommate tutte le altre sorgenti"),
+            (not self.discreet and Status.AUTHORISED in left_out, "non sono sommati gli impianti già autorizzati"),
+            (self.outcome is not over and self._conflict, "con le altre istanze c'è un superamento"),
             (inputs.site.id and not inputs.settings.background, "il fondo misurato non è stato sommato"),
             (inputs.unjudged, "alcune misure della zona non si possono valutare"),
             (self.unsplit_vm and self.outcome_with_unsplit is not self.outcome, "il fondo è noto solo in banda larga"),
@@ -425,9 +440,9 @@ class VerdictText:
             days = _days(inputs.readings)
             notes.append(f"Il fondo viene dalle misure del {days} (punti considerati: {len(inputs.readings)}).")
         notes += filter(None, (self.imported_text, self.measured_text))
-        if len({each.key for each in inputs.emitters}) < len(inputs.emitters):
+        if not self.discreet and len({each.key for each in inputs.emitters}) < len(inputs.emitters):
             notes.append(
-                "Di un impianto che ha più configurazioni, tra attiva, autorizzata e in istruttoria, è sommata quella "
+                "Di un impianto che ha più configurazioni, tra attiva, autorizzata e richiesta, è sommata quella "
                 "che porta al valore più alto."
             )
         return [*notes, *place_notes(inputs, self.results.whole)]
@@ -462,9 +477,9 @@ class VerdictText:
         return [*self.inputs.warnings, *found]
 
 
-def verdict_of(answer: Forecast | Precheck) -> VerdictText:
+def verdict_of(answer: Forecast | Precheck, *, discreet: bool = False) -> VerdictText:
     """The verdict of a stored forecast, or of a gestore's pre-check."""
-    return VerdictText(answer.inputs, answer.results)
+    return VerdictText(answer.inputs, answer.results, discreet)
 
 
 def _scaled(carrier: CarrierSpec, factor: float) -> CarrierSpec:

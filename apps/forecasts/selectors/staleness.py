@@ -40,7 +40,7 @@ def _emitters(old: Inputs, new: Inputs) -> Iterator[str]:
     for pk, now in after.items():
         was = before.get(pk)
         if was is None:
-            what = "Nuova istanza in istruttoria" if now.status is Status.PENDING else "Nuovo impianto da considerare"
+            what = "Nuova istanza" if now.status is Status.PENDING else "Nuovo impianto da considerare"
             yield f"{what}: {now.label}."
         elif was.status is not now.status:
             yield f"{now.label} ora risulta: {now.status.label.lower()}."

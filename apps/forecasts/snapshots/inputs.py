@@ -23,7 +23,7 @@ class Status(Labelled):
     APPLICANT = "applicant", "Richiedente"
     ACTIVE = "active", "Attivo"
     AUTHORISED = "authorised", "Autorizzato, non ancora attivo"
-    PENDING = "pending", "In istruttoria"
+    PENDING = "pending", "In attesa di decisione"
     PAST = "past", "Attivo alla data della misura"
 
 

@@ -20,7 +20,7 @@ class Scope(Labelled):
 
     ON_AIR = "on-air", "Solo gli impianti attivi"
     AUTHORISED = "authorised", "Impianti attivi e autorizzati"
-    PENDING = "pending", "Impianti attivi, autorizzati e in istruttoria"
+    PENDING = "pending", "Impianti attivi, autorizzati e in attesa di decisione"
 
 
 @dataclass(frozen=True)
