@@ -100,7 +100,7 @@ class WorkingParere(ParereDecision):
     def cautions(self) -> list[str]:
         waived = [] if self.is_negative else self.waived
         waivers = [parere_prose.waiver(each, self.evidence_days(each), self.draft.waiver_reason) for each in waived]
-        standing = [in_force_text(each) for each in self.forecast.inputs.restrictions] if self.is_negative else []
+        standing = map(in_force_text, self.reworded(self.forecast.inputs.restrictions)) if self.is_negative else ()
         return [*parere_prose.cautions(self.decisive, self.measurement), *self.doubts.cautions, *waivers, *standing]
 
     @property

@@ -1,6 +1,6 @@
 """What the forecast, the measurements and the dossier's state allow a parere to decide now."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date
 from functools import cached_property
@@ -108,10 +108,13 @@ class ParereDecision:
 
     @property
     def repeated(self) -> list[Restriction]:
-        """The restrictions of the impianto that the parere prescribes again, worded for the antennas that it has."""
+        """The restrictions of the impianto that the parere prescribes again."""
+        return self.reworded(each for each in self.forecast.inputs.restrictions if each.key not in self.draft.waived)
+
+    def reworded(self, restrictions: Iterable[Restriction]) -> list[Restriction]:
+        """Those that bear on the antennas assessed, under the names that these have now."""
         spec = self.decisive.spec
-        kept = (each for each in self.forecast.inputs.restrictions if each.key not in self.draft.waived)
-        return list(filter(None, (as_it_binds(each, spec) if spec else each for each in kept)))
+        return list(filter(None, (as_it_binds(each, spec) if spec else each for each in restrictions)))
 
     def evidence_days(self, restriction: Restriction) -> list[date]:
         """The days, since a restriction was imposed, of the forecast's narrowband readings of the applicant.

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from django.utils.text import get_text_list
 
-from apps.catasto.rules.restrictions import assessed_power_w, held
+from apps.catasto.rules.restrictions import as_it_binds, assessed_power_w, held
 from apps.catasto.snapshots.radio_spec import CarrierSpec, RadioSpec
 from apps.compliance import engine_notes
 from apps.compliance.forecast import CheckValue, ForecastOutcome, Share, Spot
@@ -423,7 +423,7 @@ class VerdictText:
         total_w = assessed_power_w(RadioSpec(tuple(at_most)).carriers())
         return "".join(
             f" Resta però in vigore un limite più basso ({each.reference}). {each.text}"
-            for each in standing
+            for each in filter(None, (as_it_binds(one, inputs.applicant.spec) for one in standing))
             if assessed_power_w(held(RadioSpec(tuple(at_most)), [each]).carriers()) < total_w
         )
 
