@@ -67,8 +67,12 @@ def judged_points(latitude: float, longitude: float, radius_m: float) -> Iterato
     box = bounding_box(latitude, longitude, radius_m)
     read = (Exists(model.objects.filter(point=OuterRef("pk"))) for model in (BroadbandReading, NarrowbandReading, Log))
     boxed = Point.objects.filter(latitude__range=(box.south, box.north), longitude__range=(box.west, box.east))
-    columns = boxed.filter(Q(*read, _connector=Q.OR)).values_list("pk", "campaign", "latitude", "longitude")
-    distances = {(campaign_id, pk): distance_m(latitude, longitude, *at) for pk, campaign_id, *at in columns}
+    points = boxed.filter(Q(*read, _connector=Q.OR)).values_list("pk", "campaign", "latitude", "longitude")
+    distances = {
+        (campaign_id, pk): distance_m(latitude, longitude, north, east)
+        for pk, campaign_id, north, east in points
+        if north is not None and east is not None
+    }
     near = {key: metres for key, metres in distances.items() if metres <= radius_m}
     if not near:
         return
