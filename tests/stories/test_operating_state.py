@@ -122,7 +122,7 @@ def test_release_1s_default_of_full_power_clears_nothing_when_evaluated_again(ar
     ("evidence", "reasons"),
     [
         ({"rows": [("a", 100, 5.0)]}, []),
-        ({"rows": [("a", 1845, 0.5)]}, ["telefonia mobile"]),
+        ({"rows": [("a", 1845, 0.5)]}, ["telefonia mobile", "portante nota"]),
         (
             {"rows": [NarrowbandInputs("a", 450, 0.5, scaling=Scaling.GSM, gsm_carriers=4)], "sources": [QUARTER]},
             ["canale di controllo"],

@@ -27,8 +27,11 @@ def _has_day_mean_and_narrowband(inputs: CampaignInputs) -> bool:
     return any(log.max_24h_vm is not None and inputs.point(log.point).narrowband for log in inputs.evidence.logs)
 
 
-def _has_narrowband(inputs: CampaignInputs) -> bool:
-    return any(point.narrowband for point in inputs.points)
+def _may_lack_a_carrier(inputs: CampaignInputs) -> bool:
+    """Whether a point's narrowband lacks a frequency that a source declares, or that another point has."""
+    read = [{each.frequency_mhz for each in point.narrowband} for point in inputs.points if point.narrowband]
+    known = {mhz for source in inputs.sources for mhz in source.frequencies_mhz}.union(*read)
+    return any(known - at_point for at_point in read)
 
 
 EVALUATION_CORRECTIONS: tuple[Correction, ...] = (
@@ -47,7 +50,7 @@ EVALUATION_CORRECTIONS: tuple[Correction, ...] = (
         "Una media sulle 24 ore in contrasto con la banda stretta richiede la decisione di un tecnico.",
         _has_day_mean_and_narrowband,
     ),
-    Correction(2, "Un punto è conforme solo se ogni portante nota vi è stata misurata.", _has_narrowband),
+    Correction(2, "Un punto è conforme solo se ogni portante nota vi è stata misurata.", _may_lack_a_carrier),
 )
 """Each looks at a `CampaignInputs`. They also hold for the plans that rest on an evaluation."""
 
