@@ -28,7 +28,7 @@ CATALOGUES = [
     for path in sorted(ROOT.glob("apps/**/*.py"))
     if "= NoteKind(" in path.read_text()
 ]
-SAMPLES = ([1.5, 900.0], "2024-12-31", 1.25, "Nome", "E", "24h", "mean")
+SAMPLES = ([1.5, 900.0], "2024-12-31", 1.25, "Nome", "E", "24h", "mean", "dwelling")
 
 
 def sample_of(kind):

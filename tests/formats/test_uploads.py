@@ -155,7 +155,7 @@ def many_logs(world):
 
 
 def many_patterns(world):
-    return {"file": SimpleUploadedFile("a.pafx", writers.pafx(*writers.panel(), range(1000, 1301)))}
+    return {"file": SimpleUploadedFile("a.pafx", writers.pafx(*writers.panel(), range(1000, 2001)))}
 
 
 def one_more_photo(world):
@@ -178,7 +178,7 @@ def one_more_attachment(world):
         ("api:campaign-narrowband", "tecnico", narrowband("P;Alfa;{};1", 1001), "1000 portanti"),
         ("api:campaign-narrowband", "tecnico", narrowband("P;Alfa;{};1", 20_001), "20000 righe"),
         ("campaigns:log-upload", "tecnico", many_logs, "50 file"),
-        ("api:pattern-list", "tecnico", many_patterns, "301 diagrammi"),
+        ("api:pattern-list", "tecnico", many_patterns, "1001 diagrammi"),
         ("api:photo-list", "tecnico", one_more_photo, "12 fotografie"),
         ("api:dossier-draft-attachment-list", "gestore_user", one_more_attachment, "30 allegati"),
     ],
