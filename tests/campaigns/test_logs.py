@@ -45,6 +45,7 @@ def flags(campaign):
 
 
 @needs_samples
+@pytest.mark.slow
 def test_the_real_files_dropped_together(world, login):
     expected = {"narda": (4483, 20.46), "wavecontrol": (2993, 20.81), "expom": (157, 6.3902)}
     files = {name: next((SAMPLES / "instruments").glob(f"{name}*")).read_bytes() for name in expected}

@@ -76,6 +76,7 @@ def test_the_finest_terrain_wins_and_outside_all_is_unknown(world, login, api):
 
 
 @needs_samples
+@pytest.mark.slow
 def test_real_buildings_and_terrain(world):
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:

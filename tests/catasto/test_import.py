@@ -221,6 +221,7 @@ def test_the_command_stores(world, file):
     ("name", "options", "rows"),
     [("arpat_toscana_livorno_2025.csv", ["--epsg", 3003], 34), ("arpav_veneto_2019_PD_BL.derived.csv", [], 2290)],
 )
+@pytest.mark.slow
 def test_real_registers_go_in_whole_and_once(db, name, options, rows):
     first, second = (run(SAMPLES / "catasto" / name, *options, "--json") for _ in range(2))
     assert (first["rejected"], first["stored"]["new_impianti"], second["stored"]["known"]) == ([], rows, rows)

@@ -214,6 +214,7 @@ def test_the_table_by_degree_gives_field_not_power():
 
 
 @needs_samples
+@pytest.mark.slow
 def test_every_real_file_goes_through_the_upload_page(world, login):
     client = login(world.gestore_user)
     files = {path.name: path.read_bytes() for path in sorted((SAMPLES / "patterns").iterdir())}

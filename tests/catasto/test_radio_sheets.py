@@ -78,6 +78,7 @@ def test_a_damaged_sheet_gives_a_message_or_valid_data(extension, spec, at, cut,
 
 
 @pytest.mark.parametrize("extension", ["csv", "xlsx"])
+@pytest.mark.slow
 def test_patterns_read_back_even_with_a_namesake(world, extension):
     spec, usable = full_spec(world), usable_patterns(world.tecnico, world.gestore)
     make_pattern(AntennaPattern.objects.get(pk=min(spec.pattern_ids)).name)

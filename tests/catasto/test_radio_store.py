@@ -28,6 +28,7 @@ def correct(world, spec, reason="", actor=None):
 )
 def test_a_spec_has_every_field_of_the_models(model, spec, items):
     columns = {field.attname for field in model._meta.fields} - {"id", "version", "configuration_id", "antenna_id"}
+    columns -= {"altitude_m", "pattern_file"}  # What a register said, kept only until the radio data is complete.
     assert columns == {item.name for item in items} == {field.name for field in fields(spec)} - {"carriers"}
 
 

@@ -17,6 +17,8 @@ from tests.dossiers.builders import filed_at, fresh, make_dossier, make_draft, m
 from tests.pdfs import content_of, pdf_data, pdf_text
 from tests.world import SECRET
 
+pytestmark = pytest.mark.slow
+
 DIGITS = dict.fromkeys(map(ord, "0123456789"))
 
 

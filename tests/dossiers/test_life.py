@@ -43,6 +43,8 @@ from tests.dossiers.builders import (
     write,
 )
 
+pytestmark = pytest.mark.slow
+
 # The terms of a dossier filed on this day end on 4 February, 19 February and 21 March.
 DAY = date(2025, 1, 20)
 

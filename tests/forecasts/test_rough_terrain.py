@@ -37,6 +37,8 @@ from tests.forecasts.builders import (
 from tests.forecasts.test_field_values import ONE_KW_AT_1_M, make_slope
 from tests.world import LATITUDE, LONGITUDE
 
+pytestmark = pytest.mark.slow
+
 TO_UTM = Transformer.from_crs(6706, 7791, always_xy=True)
 CORNER = np.floor(TO_UTM.transform(LONGITUDE, LATITUDE))
 HALF_M, MAST_M = 80, 12

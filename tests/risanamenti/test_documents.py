@@ -26,6 +26,8 @@ from tests.cases import CASE_1, CASE_2, CASE_3
 from tests.pdfs import content_of, pdf_data, pdf_text
 from tests.risanamenti.builders import ROWS, adopt, copy_of, fresh, issue, measured, obligation, opened, today
 
+pytestmark = pytest.mark.slow
+
 # Field, factor, dB, allowed field, and watts out of 1000, worked by hand from the linee guida's β and α.
 PRINTED = {
     CASE_1: ["14,00 0,5795 2,37 10,65 1000 579,5", "23,00 0,3506 4,56 13,61 1000 350,6", "6,00 0,5795 2,37 4,56"],

@@ -28,6 +28,8 @@ from tests.risanamenti.builders import (
     today,
 )
 
+pytestmark = pytest.mark.slow
+
 
 def waiting(user):
     return [panel.title for panel in waiting_for(user) if panel.lines]
