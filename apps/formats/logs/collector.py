@@ -18,6 +18,7 @@ from apps.formats.logs.date_witness import DateWitness
 from apps.formats.logs.log import LogFormat, ParsedLog, StatedInstrument
 from apps.formats.tabular.choices import NO_CHOICES, TableChoices, TableQuestion, Topic
 from apps.formats.values.dates import DateOrder, swap_day_and_month
+from apps.formats.values.numbers import format_number
 from apps.formats.values.text import quoted
 
 MAX_DROPPED_LISTED = 100
@@ -28,6 +29,7 @@ UNREADABLE = "la riga è incompleta o danneggiata."
 _NUMBER = re.compile(r"[<>*\s]*[-+]?(\d*)(?:[.,](\d*))?(.*)", re.S)
 _KINDS = {"rows": "i4", "wall": "i8", "offset": "i4", "e_vm": "f8", "quality": "u1", "positions": "f8"}
 _NO_OFFSET = np.iinfo(np.int32).max
+_MOST_INTERLEAVED = 4  # More samples than this on a timestamp differ widely in one series too.
 _GPS_TOLERANCE_MS = 20 * clock.MINUTE_MS
 
 
@@ -206,6 +208,8 @@ class Collector:
         if not series.valid.any():
             raise FormatError("tutti i campioni del file sono segnati come non validi.")
         self._check_marks(series)
+        if self.format is LogFormat.TABLE and not self.choices.ignored:
+            _refuse_interleaved(series)
         self._warn_of_values(series)
         self._check_clock()
         dropped = tuple(sorted(self._dropped, key=lambda problem: problem.row or 0))
@@ -248,6 +252,25 @@ class Collector:
         if all(abs(lead_ms - side[0]) > _GPS_TOLERANCE_MS for side in clock.offsets(np.array([wall]), self.zone)):
             likely = timezone(round(lead_ms / clock.HOUR_MS) * clock.HOUR_MS * MILLISECOND)
             self.warn(log_notes.GPS_DISAGREES(zone=str(self.zone), likely=str(likely)))
+
+
+def _refuse_interleaved(series: Series) -> None:
+    """A few samples on each timestamp, nearly always far apart, are several series and not a fast instrument."""
+    if 4 * np.count_nonzero(series.times_ms[1:] == series.times_ms[:-1]) < len(series.e_vm):
+        return
+    times, e_vm = series.times_ms[series.valid], series.e_vm[series.valid]
+    starts = np.flatnonzero(np.r_[True, times[1:] != times[:-1]])
+    sizes = np.diff(starts, append=len(times))
+    shared = sizes > 1
+    if np.count_nonzero(shared) < 3 or np.median(sizes) > _MOST_INTERLEAVED:
+        return
+    low, high = np.minimum.reduceat(e_vm, starts)[shared], np.maximum.reduceat(e_vm, starts)[shared]
+    if np.mean(apart := high > 2 * low + 0.3) >= 0.9:
+        pair = " e ".join(format_number(float(side[apart][0]), 2) for side in (low, high))
+        raise FormatError(
+            f"gli stessi orari hanno valori molto diversi, come {pair} V/m: sembrano più serie, di cui non si può fare "
+            "la media. Dividere il file, o aggiungere una colonna «centralina» che le distingua."
+        )
 
 
 def _shape(value: str) -> tuple[int, int, int]:

@@ -14,7 +14,7 @@ from apps.formats.tabular.columns import DeclaredColumn, half_understood, match_
 from apps.formats.tabular.containers import read_sheets
 from apps.formats.tabular.headings import read_heading
 from apps.formats.tabular.matching import chosen_columns, column_problems, half_understood_question, unanswered
-from apps.formats.tabular.raw_table import RawTable, is_figure, read_raw, table_below, table_in
+from apps.formats.tabular.raw_table import RawTable, is_figure, is_unit_or_format, read_raw, table_below, table_in
 from apps.formats.values.dates import parse_date, swap_day_and_month
 from apps.formats.values.text import fold
 from apps.formats.values.units import Dimension, find_unit
@@ -105,7 +105,9 @@ def _above_samples(sheets: list[Sheet]) -> RawTable | None:
         return None
     for position in range(max(first - 3, 0), first):
         table = table_below(sheet, position)
-        if table.rows[0] is rows[first] and _is_header(rows[position]):
+        below = list(map(cell_text, rows[position + 1].cells))
+        is_title = _is_header(rows[position + 1]) and below[0] != "" and not any(map(is_unit_or_format, below))
+        if table.rows[0] is rows[first] and _is_header(rows[position]) and not is_title:
             return table
     return RawTable(("",) * len(rows[first].cells), 0, sheet.rows[first:], rows[:first], sheet.name, sheet.separator)
 

@@ -26,7 +26,7 @@ from apps.formats.tabular.matching import (
 )
 from apps.formats.tabular.raw_table import RawTable
 from apps.formats.values.status import status_meaning, yes_or_no
-from apps.formats.values.text import fold, listed
+from apps.formats.values.text import fold, listed, quoted
 from apps.formats.values.units import find_unit
 
 # What instruments write beside the field, and that has no bearing on it.
@@ -42,7 +42,7 @@ _HOUSEKEEPING = (
 _FREE_TEXT = r"not[ae]s?|comment\w*|osservazioni|annotazioni|remarks?|marker|operatore|lat\w*|^(?:n|nr|no|num\w*)(?= )"
 _STATISTICS = r"e?min|minim[oa]|minimum|e?max|massim[oa]|maximum|picco|peak|mediana|median|^(?:campo |asse )?e? ?[xyz]"
 _CONCERNS = (
-    Concern("il fuso orario", r"fuso|time ?zone|tz|offset|dst|legale|am ?pm"),
+    Concern("il fuso orario", r"fuso|time ?zone|tz|offset|dst|legale"),
     Concern(
         "un fattore da applicare",
         "fattore|factor|moltiplicatore|multiplier|scala|scale|correzione|correction",
@@ -61,6 +61,10 @@ _CONCERNS = (
     SERIES,
 )
 _FEW_CODES = 20
+_NOT_A_FIELD = (
+    r"id|cod\w*|matricola|serial\w*|sn|n|nr|num\w*|freq\w*|altezza|height|piano|anno|year|mese|month|giorno|day|istat"
+)
+_DISOWNED = re.compile(r"\b(?:non valid|not valid|invalid|non attendibil|da scartare|scartat[oaie]\b)")
 
 
 class StatusColumn:
@@ -119,6 +123,7 @@ class UnreadColumns:
         closed = {*self.watched, *self.picks, *map(raw.position, choices.ignored)}
         others = [index for index in (*left, at.get("latitudine")) if index is not None and index not in closed]
         self.suspects = [index for index in others if mentions(raw.header[index], _FREE_TEXT)]
+        self._disowning: dict[int, str] = {}
         self._interleaved: dict[int, list[str]] = {}
         self._counts: dict[int, Counter[Any]] = {index: Counter() for index in (*self.picks, *self.watched)}
         self._at_one_time: set[int] = set()
@@ -151,6 +156,10 @@ class UnreadColumns:
             values = dict.fromkeys(cells[index])  # Each timestamp has one row for each of them.
             if len(set(zip(dates, times, cells[index], strict=True))) > 0.9 * len(values) * moments > moments:
                 self._interleaved[index] = list(map(cell_text, values))
+        for index in self.suspects:
+            for cell in {cell for cell in cells[index] if isinstance(cell, str) and cell[:1].isalpha()}:
+                if _DISOWNED.search(fold(cell)):
+                    self._disowning[index] = cell
         for index in live:
             self._count(index, cells[index])
             if moments < len(dates) and len(set(zip(dates, times, cells[index], strict=True))) > moments:
@@ -173,6 +182,8 @@ class UnreadColumns:
                 yield TableQuestion(cause, None, self.raw.reference(index), Topic.UNUSED, tuple(values))
         for index, values in self._interleaved.items():
             yield unused_question(self.raw, index, SERIES.what, values)
+        for index, note in self._disowning.items():
+            yield unused_question(self.raw, index, f"lo stato dei campioni ({quoted(note)})", [])
         for index in self.watched:
             if any(values := self._values(index)) and (what := self._could_be(index, values)):
                 yield unused_question(self.raw, index, what, [] if what == SECOND_FIELD.what else values)
@@ -186,8 +197,16 @@ class UnreadColumns:
         if are_figures and SECOND_FIELD.covers(heading):
             is_rival = mentions(heading, TOTAL_WORDS) and not mentions(heading, "avg|medi[ao]|mean")
             return SECOND_FIELD.what if is_rival or not self.field_is_total else ""
+        is_measured = are_figures and any(re.search(r"\d[.,]\d", value) for value in filled)
+        may_be_field = not (read_heading(heading).unit or re.search(r"[%°(\[]", heading) or self.field_is_total)
+        is_small = are_figures and any(re.fullmatch(r"[1-9]\d{0,2}", value) for value in filled)
+        is_unexplained = bool(heading) and (is_measured or is_small) and not mentions(heading, _NOT_A_FIELD)
         if concern := next((each for each in _CONCERNS if each.covers(heading)), None):
-            return concern.what if concern.matters(values) else ""
+            if concern.matters(values):
+                return concern.what
+            # «Sonda» holds a probe's number, and «Sonda B» what that probe read.
+            is_reading = concern is SERIES and is_unexplained and (is_measured or " " in fold(heading))
+            return SECOND_FIELD.what if is_reading and may_be_field else ""
         if all(map(is_moment, filled[:20])):
             return ""
         if any(status_meaning(value) is False or find_unit(value) or re.fullmatch("[AP]M", value) for value in filled):
@@ -196,6 +215,4 @@ class UnreadColumns:
         is_label = not are_figures or (are_codes and not self.field_is_total)
         if splits_a_time or (is_label and (varies(values) or "" in values)):
             return SERIES.what
-        is_measured = are_figures and any(re.search(r"\d[.,]\d", value) for value in filled)
-        states_unit = read_heading(heading).unit or re.search(r"[%°(\[]", heading)
-        return SECOND_FIELD.what if is_measured and not (states_unit or self.field_is_total) else ""
+        return SECOND_FIELD.what if (is_measured or is_unexplained) and may_be_field else ""

@@ -46,6 +46,9 @@ _AMERICAN_DATE = re.compile(r"[1-9]/|\d\d/[1-9]/")
 _NEW_SERIES = re.compile(
     r"(?:id |nome )?(?:centralina|stazione|station|postazione|sonda|probe|punto|sito|site|banda?) \w"
 )
+_HALF_DAY = re.compile(r"[AP]\.?M\.?", re.I)
+_MAX_REMARKS = 1000
+_MEAN_WORDS = "e?avg|average|mean|e?medi[ao]|rms"
 _NEEDS_CARE = ("'", "\x00")
 _YES_MEANS_VALID = {"stato": None, "valido": True, "non valido": False}
 
@@ -105,7 +108,12 @@ class _Reader:
         if not is_expom:
             out.format = LogFormat.PMM_8055 if stated(preamble.STATION, self.title) else LogFormat.TABLE
             preamble.describe(self.title, out)
+        if not (is_expom or "campo" in out.choices.columns or mentions(raw.header[self.at["campo"]], _MEAN_WORDS)):
+            preamble.refuse_extremes(self.title)
+        self.unit_text: str | None = None  # what the unit was taken from, unless a heading or a column gives it
+        self.remarks: set[str] = set()
         self._read_unit()
+        self._find_half_day()
         self.day = self._read_clock()
         self.clock_ms = 0.0
         self.moment = self.at["data" if "data" in self.at else "ora"]
@@ -127,7 +135,27 @@ class _Reader:
         if unit and read_heading(heading).unit:
             self.out.field.unit = unit
         elif unit or "unità" not in self.at:
-            preamble.read_unit(f"{self.title}\n{heading}", self.out)
+            self.unit_text = f"{self.title}\n{heading}"
+            preamble.read_unit(self.unit_text, self.out)
+
+    def _find_half_day(self) -> None:
+        """A column of AM and PM is part of the time, whatever its heading."""
+        for index in set(range(len(self.raw.header))) - set(self.at.values()):
+            cells = {cell_text(row.cell(index)) for row in self.raw.rows[:20]} - {""}
+            if cells and all(map(_HALF_DAY.fullmatch, cells)):
+                self.at["am/pm"] = index
+
+    def _read_remark(self, row: RawRow) -> None:
+        """A line of text among or below the samples may give their unit or their clock."""
+        if any(str(row.cell(index))[:1].isdigit() for index in (self.at["campo"], self.moment)):
+            return
+        text = " ".join(map(cell_text, row.cells))
+        if self.out.format is LogFormat.EXPOM_RF3 or text in self.remarks or len(self.remarks) > _MAX_REMARKS:
+            return
+        self.remarks.add(text)
+        preamble.note_zone(text, self.out)
+        if self.unit_text is not None:
+            preamble.check_remark(self.unit_text, text, row.number, self.out)
 
     def _read_clock(self) -> date | None:
         """Take what the headings say of dates and times. Where rows have only times, return the first one's date."""
@@ -220,6 +248,7 @@ class _Reader:
             if row.cell(self.moment) == self.raw.header[self.moment] != "":  # a repeated header
                 continue
             self._refuse_new_series(row)
+            self._read_remark(row)
             if problem := self.shape.problem(row):
                 self.out.drop(row.number, problem.cause)
             else:
@@ -245,6 +274,7 @@ class _Reader:
             self.out.drop(block.row, CUT_OFF)
             return
         for row in self.split(block):
+            self._read_remark(row)
             end, before = len(row.cells) - 1, self.last or row
             if len(row.cells) < len(before.cells) and end < max(self.at.values()):
                 whole = False
@@ -270,6 +300,8 @@ class _Reader:
         dates: Sequence[Any] = columns.get("data") or list(map(self._day_of, times))
         if not times:
             dates, times = zip(*map(_date_and_time, dates), strict=True)
+        if "am/pm" in columns:
+            times = list(map(_with_half_day, times, columns["am/pm"]))
         if self.unread.watched or self.unread.suspects:
             self._watch(cells, dates, times)
         values = columns["campo"]
@@ -327,6 +359,11 @@ def _date_and_time(cell: Any) -> tuple[Any, Any]:
     if isinstance(cell, datetime):
         return cell.date(), cell.timetz()
     return cell, time() if isinstance(cell, date) else ""
+
+
+def _with_half_day(clock: Any, half: Any) -> Any:
+    """An hour that only a 24-hour clock has needs no AM or PM. Any other is unreadable without."""
+    return clock if re.match(r"(?:00?|1[3-9]|2\d)[:.]", str(clock)) else f"{clock} {half or '?'}"
 
 
 def _with_unit(value: Any, unit: Any) -> Any:

@@ -25,6 +25,11 @@ _OF_SOMETHING_ELSE = re.compile(
     r"|salvat|scaric|download|\b(?:end|stop|fine)\b",
     re.I,
 )
+_EXTREMES = (
+    r"^\W*(?:result(?: type)?|detector|rivelatore|trace|traccia|mod[eo]|modalità"
+    r"|tipo(?: di)? (?:risultat|valor|dat)[oie])"
+    r"[ \t:;=,]+((?:min|max|minim[oi]|massim[oi]|minimum|maximum|peak|picco)(?: ?hold)?)\W*$"
+)
 _MAGNETIC = re.compile(r"[µμunm]T|mG|(?i:(?:micro)?tesla)")
 
 
@@ -56,6 +61,27 @@ def read_unit(text: str, out: Collector) -> bool:
     return bool(fields)
 
 
+def check_remark(above: str, line: str, row: int, out: Collector) -> None:
+    """Read a line of text among the rows as if it stood `above` them. The samples already read cannot change unit."""
+    used = out.field.unit
+    read_unit(f"{above}\n{line}", out)
+    if out.field.unit != used:
+        raise _unit_question(
+            f"la riga {row} cita l'unità {out.field.unit.symbol}, ma la colonna non ne indica una: scegliere quella "
+            "dei valori, o scriverla nell'intestazione."
+        )
+
+
+def refuse_extremes(text: str) -> None:
+    """Ask about a log whose text says that its values are minima or maxima, since the law judges means."""
+    if kind := stated(_EXTREMES, text):
+        cause = (
+            f"il file dichiara valori di tipo {quoted(kind)}, e non medi: esportare i valori medi, oppure abbinare la "
+            "colonna a «campo» per usarla comunque."
+        )
+        raise FormatError([TableQuestion(cause, None, "campo")])
+
+
 def _unit_question(cause: str) -> FormatError:
     return FormatError([TableQuestion(cause, topic=Topic.UNIT)])
 
@@ -85,6 +111,11 @@ def describe(text: str, out: Collector) -> None:
         serial=stated(r"\b(?:S/N|serial(?: number|e)?|matricola)\b[\s:;.]{0,4}([\w-]*\d[\w-]*)", text),
         probe=stated(r"\b(?:sonda|probe)\b[ \t:;]{0,4}([A-Z]+-?\d[\w-]*)", text),
     )
+    note_zone(text, out)
+
+
+def note_zone(text: str, out: Collector) -> None:
+    """Warn if a text mentions a time zone."""
     if zone := stated(ZONE, text):
         out.warn(log_notes.ZONE_IN_HEADER(quoted=quoted(zone)))
 

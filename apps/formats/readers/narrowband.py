@@ -10,7 +10,14 @@ from apps.compliance.errors import InputError
 from apps.compliance.law.quantities import Quantity, checked_frequency_mhz, convert
 from apps.compliance.validation import number
 from apps.formats.errors import FormatError, Problem
-from apps.formats.readers.narrowband_doubts import CONCERNS, check_total, mark_rows, unmarked_totals, unread_columns
+from apps.formats.readers.narrowband_doubts import (
+    CONCERNS,
+    check_total,
+    mark_rows,
+    subtotals,
+    unmarked_totals,
+    unread_columns,
+)
 from apps.formats.readers.narrowband_factors import (
     FACTOR_COLUMNS,
     RowFactors,
@@ -229,7 +236,10 @@ def read_narrowband(
     measured = [(row.number, carriers[row.number], row.equivalent_e_vm) for row in rows if row.number in carriers]
     labels = marked.totals | unmarked_totals(measured)
     totals = [row for row in rows if row.number in labels]
-    rows = [row for row in rows if row.number not in labels]
+    partial = subtotals([each for each in measured if each[0] not in labels])
+    problems += [outcome for outcome in partial.values() if isinstance(outcome, Problem)]
+    notes += [outcome for outcome in partial.values() if isinstance(outcome, str)]
+    rows = [row for row in rows if row.number not in labels and row.number not in partial]
     problems += unread_columns(raw, table.ignored, carriers, choices, has_alpha="alfa24" in found)
     rows = _pair_quantities(rows, problems, notes)
     for total in totals if not problems else ():

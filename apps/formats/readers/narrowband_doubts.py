@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate
 
 from apps.formats.errors import Problem
 from apps.formats.tabular.cells import Cell, RawRow, cell_text
@@ -45,6 +46,10 @@ _BROADBAND = re.compile(
     r"(?: (?:totale?|rms|misurata|probe))?|total (?:field|value|exposure|rms)|overall|e tot(?:ale)?|etot|rss"
 )
 _LIKE_A_TOTAL = r"total[ei]?|tot|somma|sum|complessiv[oa]|globale|tutt[ei]|all|larga|\w+band|sonda|probe|isotrop\w+"
+_SUBTOTAL = re.compile(
+    r"(?:sub ?tot(?:al[ei]?)?|total[ei]|tot|parziale)\b.*|.* sub ?total[ei]?"
+    r"|(?:somma|sum|total) (?:\w+ )?(?:fm|am|tv|dab|dvb|radio|srb|gsm|umts|lte|[2-5]g|telefonia|banda?|parziale)\b.*"
+)
 
 Identity = tuple[str | None, str, float]  # a carrier's point, source and frequency
 
@@ -91,6 +96,32 @@ def unmarked_totals(rows: Sequence[tuple[int, Identity, float]]) -> dict[int, st
             if len(parts) > 1 and math.isclose(e_vm, math.hypot(*parts), rel_tol=TOTAL_TOLERANCE / 5):
                 totals[number] = source
     return totals
+
+
+def subtotals(rows: Sequence[tuple[int, Identity, float]]) -> dict[int, str | Problem]:
+    """By row, the note for a subtotal of the rows just above or below it, or the problem of one that is in doubt.
+
+    "Totale FM" may be a band's only row and "Somma Lombardo" a place: they are sources unless they are such a sum.
+    """
+    named = {number for number, (_, source, _), _ in rows if _SUBTOTAL.fullmatch(fold(source))}
+    outcomes: dict[int, str | Problem] = {}
+    for number, (point, source, _), e_vm in rows:
+        if number not in named and not mentions(source, "total[ei]?|tot|somma|sum"):
+            continue
+        parts = [(row, part) for row, (at, _, _), part in rows if at == point and row not in named]
+        sides = ([part for row, part in parts[::-1] if row < number], [part for row, part in parts if row > number])
+        is_partial = number in named and mentions(source, r"sub ?tot\w*|parziale")
+        sums = (each for side in sides for each in list(accumulate(side, math.hypot))[0 if is_partial else 1 :])
+        is_sum = any(math.isclose(e_vm, each, rel_tol=TOTAL_TOLERANCE / 5) for each in sums)
+        if is_sum and number in named:
+            outcomes[number] = f"Riga {number}: {quoted(source)} somma le righe vicine, e non conta come sorgente."
+        elif is_sum or is_partial:
+            cause = (
+                f"{quoted(source)} può essere un totale parziale, che conterebbe due volte i valori: toglierlo dalla "
+                "tabella o, se è una sorgente, dargli un altro nome."
+            )
+            outcomes[number] = Problem(cause, number)
+    return outcomes
 
 
 def check_total(number: int, label: str, total_vm: float, parts_vm: Sequence[float]) -> str | Problem:

@@ -13,6 +13,7 @@ from apps.formats.geo.coordinate_text import COORDINATE_WORDS
 from apps.formats.geo.coordinates import get_system
 from apps.formats.gis.crs import MissingCrsError
 from apps.formats.readers.places import TYPE_WORDS
+from apps.formats.readers.register_angles import angle_columns
 from apps.formats.readers.register_positions import Filed, read_position
 from apps.formats.tabular.cells import Cell, RawRow
 from apps.formats.tabular.choices import NO_CHOICES, TableChoices, TableQuestion, Topic
@@ -154,10 +155,11 @@ def read_past(data: bytes, *, epsg: int | None = None, choices: TableChoices = N
     if epsg is None and "sistema di riferimento" not in found:
         raise MissingCrsError
     default = None if epsg is None else get_system(epsg).epsg
+    north, east = angle_columns(raw, {name: at[0] for name, at in found.items()}, (NORTH, EAST))
     rows, rejected = [], list(table.problems)
     for row in table.rows:
         try:
-            filed = read_position(row[NORTH], row[EAST], row["sistema di riferimento"], default)
+            filed = read_position(north.read(row), east.read(row), row["sistema di riferimento"], default)
         except InputError as error:
             rejected.append(table.problem(row, NORTH, str(error)))
         else:

@@ -7,10 +7,11 @@ from enum import Enum
 
 from apps.formats.errors import FormatError
 from apps.formats.tabular.cells import Cell, cell_text
+from apps.formats.tabular.matching import mentions
 from apps.formats.tabular.raw_table import RawTable
 from apps.formats.tabular.table import Row
 from apps.formats.values.numbers import format_number, parse_number
-from apps.formats.values.text import quoted
+from apps.formats.values.text import listed, quoted
 
 NORTHINGS_M = (3.8e6, 5.4e6)  # all of Italy, in every grid
 
@@ -98,7 +99,8 @@ class AngleColumn:
 
 def angle_columns(raw: RawTable, mapping: Mapping[str, int], pair: tuple[str, str]) -> list[AngleColumn]:
     """How to read each of a pair of coordinates. One whose heading is silent, beside a packed one, is not assumed."""
-    title = notation_of(" ".join(cell_text(cell) for row in raw.title for cell in row.cells))
+    title = notation_of(" ".join(cell_text(cell) for row in raw.captions for cell in row.cells))
+    title = _notation_in_cells(raw, mapping) or title
     stated = [notation_of(raw.header[mapping[name]]) or title for name in pair]
     doubt = Notation.SEXAGESIMAL if set(stated) - {None, Notation.DECIMAL} else None
     columns = []
@@ -108,6 +110,23 @@ def angle_columns(raw: RawTable, mapping: Mapping[str, int], pair: tuple[str, st
             raise FormatError("ci sono i secondi, ma non i primi: abbinarli.", column=raw.label(mapping[parts[0]]))
         columns.append(AngleColumn(name, notation or doubt, parts))
     return columns
+
+
+def _notation_in_cells(raw: RawTable, mapping: Mapping[str, int]) -> Notation | None:
+    """The notation that a column such as «Formato coordinate» gives, which must be the same on every row."""
+    for index, heading in enumerate(raw.header):
+        if index in mapping.values() or mentions(heading, "data|date"):
+            continue
+        first = {notation_of(str(cell)) for cell in {row.cell(index) for row in raw.rows[:200]}}
+        if not (mentions(heading, "formato?|notazione") or first & _PACKED.keys()):
+            continue
+        values = dict.fromkeys(cell_text(row.cell(index)) for row in raw.rows if row not in raw.remarks)
+        if len(notations := set(map(notation_of, values))) > 1:
+            cause = f"il formato delle coordinate non è lo stesso in ogni riga ({listed(values, 8)}): dividere il file."
+            raise FormatError(cause, column=raw.label(index))
+        if notation := next(iter(notations), None):
+            return notation
+    return None
 
 
 def mangled_latitude(cell: Cell | None) -> str:

@@ -58,7 +58,7 @@ def why_epsg_is_needed(raw: RawTable, mapping: Mapping[str, int]) -> str:
     if pair is None or "epsg" in mapping or epsg_in_headings(raw, mapping):
         return ""
     north, east = (mapping[name] for name in pair)
-    around = [raw.header[north], raw.header[east], *(cell_text(cell) for row in raw.title for cell in row.cells)]
+    around = [raw.header[north], raw.header[east], *(cell_text(cell) for row in raw.captions for cell in row.cells)]
     if named := next((text for text in around if _OLD_DATUM.search(fold(text))), None):
         return f"il file cita un sistema di riferimento diverso da WGS84 ({quoted(named)})"
     cells = [(row.cell(north), row.cell(east)) for row in raw.rows[:200]]

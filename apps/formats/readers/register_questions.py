@@ -103,7 +103,7 @@ def _heights(raw: RawTable, mapping: Mapping[str, int]) -> Iterator[TableQuestio
     if "height_m" not in mapping:
         return
     heading = raw.header[mapping["height_m"]]
-    titles = (cell_text(cell) for row in raw.title for cell in row.cells)
+    titles = (cell_text(cell) for row in raw.captions for cell in row.cells)
     by_title = level_field(heading) is None and any(is_above_sea(text) and "altezz" in text.lower() for text in titles)
     if is_above_sea(heading) or by_title:
         cause = (

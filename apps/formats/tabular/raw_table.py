@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 from apps.formats import limits
 from apps.formats.errors import FormatError
@@ -11,13 +12,22 @@ from apps.formats.tabular.cells import Cell, RawRow, Sheet, cell_text
 from apps.formats.tabular.choices import same_text
 from apps.formats.tabular.columns import DeclaredColumn, half_understood, match_headings
 from apps.formats.tabular.containers import read_sheets
+from apps.formats.values.status import status_meaning
 from apps.formats.values.text import fold, listed, quoted
 from apps.formats.values.units import find_unit, split_value
+
+_NEAR_ROWS = 20
+_FORMAT = re.compile(r"[\[(]?[gdmahy]{2,4}[./:-][gdmahyps]{2,4}\b", re.I)  # gg/mm/aaaa, hh:mm, GG.PPSS
+_MARKED_FIGURE = re.compile(r"[<>≤≥NSEW]=? ?\d")
+_LABEL = re.compile(r"\*|.*:$|(?:unit[aàs]?|formato|coordinate|datum|sistema|valori|altezze|not[ae]|legenda)\b", re.I)
 
 
 @dataclass(frozen=True)
 class RawTable:
-    """A header and the rows below it, still without meaning. `header_row` is 0 where the caller supplied the header."""
+    """A header and the rows below it, still without meaning. `header_row` is 0 where the caller supplied the header.
+
+    `remarks` are those of `rows` that are lines of text, just before or after the data.
+    """
 
     header: tuple[str, ...]
     header_row: int
@@ -26,6 +36,12 @@ class RawTable:
     sheet: str = ""
     separator: str = ""
     notes: tuple[str, ...] = ()
+    remarks: Sequence[RawRow] = ()
+
+    @property
+    def captions(self) -> list[RawRow]:
+        """The lines above and below the data, which may say how to read them."""
+        return [*self.title, *self.remarks]
 
     def match(self, columns: Sequence[DeclaredColumn]) -> dict[str, int]:
         """The position of each column that exactly one heading names: a proposal for the user to complete."""
@@ -98,11 +114,17 @@ def table_below(sheet: Sheet, position: int) -> RawTable:
     """The table whose header is the sheet's row at this position."""
     row, rows = sheet.rows[position], [below for below in sheet.rows[position + 1 :] if not _is_rule(below)]
     header = tuple(map(cell_text, row.cells))
-    if rows and _holds_units(rows[0], row):
+    lines = [row.cells]
+    while rows and len(lines) < 4:
+        if not (_holds_units(rows[0], row) or _describes_columns(rows[0], row, rows[1:_NEAR_ROWS])):
+            break
         units, rows = rows[0], rows[1:]
+        lines.append(units.cells)
+        header += ("",) * (max(at + 1 for at, cell in enumerate(units.cells) if cell != "") - len(header))
         header = tuple(_with_unit(heading, units.cell(index), row.cell(index)) for index, heading in enumerate(header))
-    rows = [below for below in rows if below.cells != row.cells]  # a header repeated on every page
-    return RawTable(header, row.number, rows, sheet.rows[:position], sheet.name, sheet.separator, sheet.notes)
+    rows = [below for below in rows if below.cells not in lines]  # a header repeated on every page
+    title = sheet.rows[:position]
+    return RawTable(header, row.number, rows, title, sheet.name, sheet.separator, sheet.notes, _remarks(rows))
 
 
 def is_figure(cell: Cell) -> bool:
@@ -179,5 +201,45 @@ def _holds_units(row: RawRow, header: RawRow) -> bool:
     return any(map(find_unit, cells)) and (all(map(find_unit, cells)) or all(in_brackets))
 
 
+def _describes_columns(row: RawRow, header: RawRow, below: Sequence[RawRow]) -> bool:
+    """Whether a row under the header has words where the rows below have figures, and is not a row with gaps.
+
+    A row with gaps names its subject in a column of text, and gives no unit or format.
+    """
+    said = {at: cell_text(cell) for at, cell in enumerate(row.cells) if cell not in ("", "-", header.cell(at))}
+    if any(map(_is_datum, row.cells)) or said.keys() <= {0} or (0 in said and "" in map(header.cell, said)):
+        return False
+    columns = {at: [_is_datum(each.cell(at)) for each in below if each.cell(at) != ""] for at in said}
+    words = [text for at, text in said.items() if 2 * sum(columns[at]) > len(columns[at])]
+    if any(map(is_unit_or_format, words)):
+        return True
+    names_a_subject = len(words) < sum(map(bool, columns.values()))
+    return not names_a_subject and any(status_meaning(text) is None for text in words)
+
+
+def is_unit_or_format(text: str) -> bool:
+    """Whether a cell begins with a unit, as "m s.l.m." does, or with a format such as "hh:mm"."""
+    return bool(_FORMAT.match(text) or find_unit(text.partition(" ")[0]))
+
+
+def _is_datum(cell: Cell) -> bool:
+    return is_figure(cell) or _MARKED_FIGURE.match(str(cell)) is not None
+
+
+def _remarks(rows: Sequence[RawRow]) -> list[RawRow]:
+    """The lines of text that open or close the rows of data."""
+
+    def is_aside(row: RawRow) -> bool:
+        filled = [cell for cell in row.cells if cell != ""]
+        return not any(map(_is_datum, filled[:1] if len(filled) < 3 else filled))
+
+    def is_remark(row: RawRow) -> bool:
+        texts = [cell_text(cell) for cell in row.cells if cell != ""]
+        return len(texts) == 1 or any(map(_LABEL.match, texts[:1])) or any(map(find_unit, texts))
+
+    ends = (*takewhile(is_aside, rows[:_NEAR_ROWS]), *takewhile(is_aside, reversed(rows[-_NEAR_ROWS:])))
+    return list(filter(is_remark, ends))
+
+
 def _with_unit(heading: str, unit: Cell, above: Cell) -> str:
-    return heading if unit in ("", "-", above) else f"{heading} [{cell_text(unit).strip('[]')}]"
+    return heading if unit in ("", "-", above) else f"{heading} [{cell_text(unit).strip('[]')}]".lstrip()

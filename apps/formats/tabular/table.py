@@ -254,8 +254,8 @@ def column_unit(raw: RawTable, index: int, column: DeclaredColumn, choices: Tabl
 
 
 def _title_units(raw: RawTable, column: DeclaredColumn) -> Iterator[tuple[int, Unit]]:
-    """The units above the header that may be a column's, each with its row. "Unit: dBm" is the measured value's."""
-    for row in raw.title:
+    """The units around the table that may be a column's, each with its row. "Unit: dBm" is the measured value's."""
+    for row in raw.captions:
         names_the_unit = column.kind == "measure" and _UNIT_HEADING.match(fold(cell_text(row.cell(0))))
         for cell in map(cell_text, row.cells):
             for unit in filter(None, map(find_unit, [cell, *_STATED_UNIT.findall(cell)])):
