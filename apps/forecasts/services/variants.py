@@ -65,6 +65,8 @@ def prescribe(actor: User, variant: Forecast) -> Prescription:
     if variant.outcome == ForecastOutcome.OVER:
         raise ConflictError(_("La variante supera ancora i valori di legge: non si può prescrivere."))
     prescription = Prescription.objects.filter(forecast=variant.base).first() or Prescription(forecast=variant.base)
+    if prescription.pk and prescription.variant_id == variant.pk:
+        return prescription
     prescription.variant = variant
     audit.save(actor, prescription, _("Prescrizione"))
     tell_watchers(variant)
