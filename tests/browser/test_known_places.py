@@ -21,7 +21,7 @@ def test_a_flat_entered_in_a_campaign_makes_the_next_parere_negative(world, visi
     press(page, "Salva e inserisci le misure")
     says(page, "Punto salvato.")
 
-    dossier = submit(draft_with_no_homes(world), assess=False)
+    dossier = submit(draft_with_no_homes(world))
     page.goto(dossier.get_absolute_url())
     says(page, "l'agenzia conosce 1 luogo censito")
     page.goto(f"{dossier.get_absolute_url()}parere/")

@@ -15,7 +15,7 @@ def test_the_parere_prescribes_the_limit_again(world, visit):
     limit = impose_power_limit(world.tecnico, old, factor=0.512, reference="Ordinanza n. 12", day=ago(20))
     apply_power_limit(world.tecnico, limit, ago(15))
     measure(world, old.impianto.site, ago(10), {"Radio A": 17.5})
-    dossier = file_change(world, old.impianto, radio(world, 2000), assess=False)
+    dossier = file_change(world, old.impianto, radio(world, 2000))
 
     page = visit(world.responsabile)
     page.goto(dossier.parere_draft.get_absolute_url())

@@ -63,4 +63,5 @@ def test_a_case_of_two_rounds(world, visit):
         for text in ("Il sito è risanato", "Adottata: Ordinanza n. 12", "Adottata: Ordinanza n. 31"):
             says(page, text)
     limits = PowerLimit.objects.values_list("factor", "allowed_power_w", "applied_on")
-    assert [(round(factor, 9), *rest) for factor, *rest in limits] == [(0.2, 200, today()), (0.1024, 102.4, today())]
+    # The first cut was declared, but the re-check disproved it.
+    assert [(round(factor, 9), *rest) for factor, *rest in limits] == [(0.2, 200, None), (0.1024, 102.4, today())]
