@@ -17,7 +17,7 @@ STATION = r"\b((?:PMM|AMB)[- ]?805[57](?:[-/]?[A-Z0-9]{1,4}\b)?)"
 ZONE = r"\b(solare|legale|(?:UTC|GMT)(?: ?[+-]\d\d?(?::?\d\d)?)?)\b"
 
 _WORD = re.compile(r"[^\s;,:=()\[\]|\"]+")
-_UNIT_LINE = re.compile(r"^\W*(?:units?|unit[aà]'?(?: di misura)?)\b[ \t:;=,]+(dB\S*|%|\w?W)(?!\S)", re.I | re.M)
+_UNIT_LINE = re.compile(r"^[^\w\n]*(?:units?|unit[aà]'?(?: di misura)?)\b[ \t:;=,]+(dB\S*|%|\w?W)(?!\S)", re.I | re.M)
 _DATE = re.compile(r"(?<![\d./-])(?:\d{4}([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2(?:\d{4}|\d\d))(?![\d./-])")
 _OF_THE_MEASUREMENT = re.compile(r"\b(?:dat[ae]|giorno|day|start|inizio|misur\w+|measure\w*)\b", re.I)
 _OF_SOMETHING_ELSE = re.compile(
