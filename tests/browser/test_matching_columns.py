@@ -3,6 +3,7 @@
 from apps.jobs.runner import run_all
 from tests.browser.steps import file, press, says
 from tests.campaigns.survey_builders import school, two_stations
+from tests.servers import wait_until
 
 
 def send(page, campaign, data):
@@ -29,7 +30,8 @@ def test_columns_are_asked_about_and_the_matching_is_saved(world, visit):
     send(page, campaign, two_stations(("5,0", "5,0"), "Lettura", "15/06/2025").replace(b"Parco", b"Scuola"))
     says(page, "Registrazioni")
     run_all()
-    first, second = campaign.logs.all()
+    wait_until(lambda: campaign.logs.count() == 2, what="both logs")  # The server's worker may have taken a job.
+    first, second = campaign.logs.order_by("last_day")
     assert (first.summary.result.max_vm, second.summary.result.max_vm) == (22, 5)
     page.goto(second.get_absolute_url())
     says(page, "abbinamento salvato «Rete comunale»")
