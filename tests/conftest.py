@@ -10,6 +10,12 @@ from rest_framework.test import APIClient
 
 from apps.accounts.tokens import create_token
 from apps.common import guards
+from tests.databases import (  # noqa: F401  They replace pytest-django's fixtures of the same names.
+    django_db_createdb,
+    django_db_keepdb,
+    django_db_modify_db_settings,
+    django_db_setup,
+)
 from tests.world import World
 
 CHROMIUMS = ("chromium-headless-shell", "chromium", "chromium-browser")  # The first takes half the time.
