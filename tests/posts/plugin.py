@@ -6,6 +6,7 @@ SWEEPS = ("tests/access/",)
 """Tests that post to every page without looking at the effect. Their successes do not count."""
 
 NOT_COUNTED = ("browser", "faults", "fuzz")
+FAILED = pytest.ExitCode.TESTS_FAILED
 
 
 def pytest_addoption(parser):
@@ -62,11 +63,11 @@ class PostCheck:
     def pytest_sessionfinish(self, session):
         from tests.posts.offered import buttons_in_templates, routes_that_take_a_post
 
-        if hasattr(session.config, "workerinput") or session.exitstatus != pytest.ExitCode.OK:
+        if hasattr(session.config, "workerinput") or session.exitstatus not in (pytest.ExitCode.OK, FAILED):
             return
         self.missing = untested(routes_that_take_a_post(), buttons_in_templates(), self.offered, self.succeeded)
         if self.missing:
-            session.exitstatus = pytest.ExitCode.TESTS_FAILED
+            session.exitstatus = FAILED
 
     def pytest_terminal_summary(self, terminalreporter):
         if self.missing:

@@ -18,6 +18,7 @@ from tests.posts.offered import buttons_pressed, is_page, posts_offered_by
 STORE_NOTHING = {
     "accounts:logout",
     "accounts:password-forgotten",
+    "action=preview",
     "campaigns:point-advice",
     "documents:verify",
     "do=add-antenna",

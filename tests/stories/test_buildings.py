@@ -227,13 +227,15 @@ def test_a_rule_counts_for_all_until_someone_decides(world, arpa, login, house, 
     post(arpa, f"held-rules/{held['id']}/dismiss", 409, evidence="Ripensamento")
 
 
-def test_a_dismissed_rule_stops_counting_and_does_not_come_back(world, arpa, house, first):
+def test_a_dismissed_rule_stops_counting_and_does_not_come_back(world, arpa, login, house, first):
     ruled = computed(
         arpa, f"forecasts/{first['id']}/recompute", rules=[{"key": f"edificio-{house.pk}", "roof": "terrace"}]
     )
     dismiss = f"held-rules/{HeldRule.objects.get().pk}/dismiss"
     post(arpa, dismiss, 400)
-    assert post(arpa, dismiss, evidence="Era una prova")["decided_by"] == world.tecnico.pk
+    page = address("forecasts:held-rule", HeldRule.objects.get())
+    submit(login(world.tecnico), page, {"evidence": "Era una prova"}, press="do=dismiss")
+    assert HeldRule.objects.values_list("state", "decided_by").get() == ("dismissed", world.tecnico.pk)
     computed(arpa, f"forecasts/{ruled['id']}/recompute")
     assert evaluated(world) == [(-10, 30, "cover")]
 
@@ -246,7 +248,10 @@ def test_the_place_page_records_by_default_and_can_try(world, login, house, firs
     assert (tried.outcome, evaluated(world)) == ("over", [(-10, 30, "cover")])
     page = address("forecasts:place", tried, f"edificio-{house.pk}")
     assert "non è un dato del catasto" in client.get(page).text
-    assert client.post(page, {"roof": "terrace", "version": 0}).status_code == 302
+    submit(client, page, press="do=drop")
+    run_all()
+    assert (Forecast.objects.first().inputs.settings.rules, evaluated(world)) == ((), [(-10, 30, "cover")])
+    submit(client, page, {"roof": "terrace"}, press="do=record")
     run_all()
     assert (Forecast.objects.first().inputs.settings.rules, evaluated(world)) == ((), [(-10, 30, "terrace")])
     assert "Qualcun altro" in client.post(page, {"roof": "cover", "version": 0, "evidence": "Foto"}).text
@@ -300,6 +305,17 @@ def test_a_locked_roof_counts_once_it_is_accepted(world, arpa, api, login):
     with unprinted():
         text, _data = read_unprinted(content_of(client.get(address("dossiers:parere-preview", dossier))))
     assert "l'esito si basa su questa dichiarazione di un gestore" in text
+
+
+def test_a_rejected_roof_stays_in_the_forecast(world, api, login):
+    add_buildings(world, houses(HOUSE, piani=2), floors_column="piani")
+    dossier = make_dossier(world, 1500)
+    typed = {"name": "Capannone", "measures": "Un cartello", **filed_at(-20)}
+    roof = post(api(world.gestore_user), "locked-roofs", 201, dossier=dossier.pk, **typed)
+    page = address("dossiers:roof-decide", roof["id"])
+    submit(login(world.tecnico), page, {"reason": "La scala è aperta"}, press="do=reject")
+    run_all()
+    assert (dossier.locked_roofs.get().state, working_parere(fresh(dossier)).outcome) == ("rejected", "negative")
 
 
 def test_a_declaration_neither_undoes_a_terrace_nor_closes_thin_air(world, arpa, api, house):
