@@ -49,6 +49,7 @@ def test_pareri_count_in_the_year_of_their_issue(world, figures):
             impianto=impianto,
             configuration=impianto.configurations.get(),
             submitted_on=date(2020, 12, 28),
+            received_on=date(2020, 12, 28),
             parere_on=date(2021, 2, 1),
             request_days=15,
             parere_days=30,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from datetime import date
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from django.db import models
 from django.urls import reverse
@@ -17,6 +17,7 @@ from apps.common.lists import Badge
 from apps.common.models import AppendOnly, Record
 from apps.documents.models import Document
 from apps.dossiers.rules.deadlines import Deadlines
+from apps.dossiers.rules.procedures import ROUTES, Procedure, Route
 
 if TYPE_CHECKING:
     from apps.dossiers.models.versions import Version
@@ -61,6 +62,7 @@ class Dossier(Record):
     """A gestore's filed request to install or change an impianto, followed from its filing to the impianto's end.
 
     It keeps the terms that the agency had on the day of filing. `configuration` is what the catasto holds for it.
+    The Comune's terms run from `filed_on`, whose column is `submitted_on`, and ARPA's from `received_on`.
     """
 
     class Kind(models.TextChoices):
@@ -77,18 +79,20 @@ class Dossier(Record):
         NEGATIVE = "negative", _("Parere negativo")
         AUTHORISED = "authorised", _("Autorizzata")
         TACIT_CONSENT = "tacit-consent", _("Silenzio assenso")
+        EFFECTIVE = "effective", _("Efficace")
         REFUSED = "refused", _("Respinta dal Comune")
         ACTIVE = "active", _("Impianto attivato")
         SUPERSEDED = "superseded", _("Superata da una modifica")
         DECOMMISSIONED = "decommissioned", _("Impianto dismesso")
         WITHDRAWN = "withdrawn", _("Ritirata")
+        LAPSED = "lapsed", _("Decaduta")
 
     WITH_ARPA = (State.SUBMITTED, State.UNDER_REVIEW, State.RESUBMITTED)
     AWAITING_PARERE = (*WITH_ARPA, State.DOCUMENTS_REQUESTED)
     APPROVED = (State.FAVOURABLE, State.PRESCRIPTIONS)
     WITH_COMUNE = (*APPROVED, State.NEGATIVE)
     UNDECIDED = (*AWAITING_PARERE, *WITH_COMUNE)
-    GRANTED = (State.AUTHORISED, State.TACIT_CONSENT)
+    GRANTED = (State.AUTHORISED, State.TACIT_CONSENT, State.EFFECTIVE)
     LIVE = (*AWAITING_PARERE, *APPROVED, *GRANTED)
     """Those that may still put a configuration on air. An impianto has one at most."""
     OPEN_TO_PARERE = (*UNDECIDED, *GRANTED, State.ACTIVE)
@@ -102,6 +106,7 @@ class Dossier(Record):
 
     reference = models.CharField(_("numero"), max_length=30, blank=True)
     kind = models.CharField(_("tipo"), max_length=10, choices=Kind)
+    procedure = models.CharField(_("procedimento"), max_length=20, choices=Procedure, default=Procedure.ISTANZA)
     name = models.CharField(_("impianto"), max_length=200)
     gestore = models.ForeignKey(Gestore, models.PROTECT, related_name="dossiers", verbose_name=_("gestore"))
     comune = models.ForeignKey(Comune, models.PROTECT, related_name="dossiers", verbose_name=_("comune"))
@@ -115,6 +120,7 @@ class Dossier(Record):
     )
 
     submitted_on = models.DateField(_("presentata il"))
+    received_on = models.DateField(_("ricevuta dall'agenzia il"), blank=True)
     request_days = models.PositiveSmallIntegerField(_("giorni per chiedere integrazioni"))
     parere_days = models.PositiveSmallIntegerField(_("giorni per il parere"))
     tacit_consent_days = models.PositiveSmallIntegerField(_("giorni per il silenzio assenso"))
@@ -143,10 +149,27 @@ class Dossier(Record):
         ordering = ("-pk",)
 
     def __str__(self) -> str:
-        return _("Istanza n. %s") % self.reference
+        return f"{self.route.noun} n. {self.reference}"
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self.received_on = self.received_on or self.submitted_on
+        super().save(*args, **kwargs)
 
     def get_absolute_url(self) -> str:
         return reverse("dossiers:detail", args=[self.pk])
+
+    @property
+    def route(self) -> Route:
+        return ROUTES[self.procedure]
+
+    @property
+    def filed_on(self) -> date:
+        """The day of filing with the Comune."""
+        return self.submitted_on
+
+    @filed_on.setter
+    def filed_on(self, day: date) -> None:
+        self.submitted_on = day
 
     @property
     def badge(self) -> Badge:

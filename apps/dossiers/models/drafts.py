@@ -14,6 +14,7 @@ from apps.catasto.models import Impianto
 from apps.common.models import M, Record
 from apps.dossiers.models.contents import AttachmentContents, Contents, PlaceContents
 from apps.dossiers.models.dossiers import Dossier
+from apps.dossiers.rules.procedures import ROUTES, Procedure, Route
 
 
 class _PrivateQuerySet(VisibleQuerySet[M]):
@@ -44,6 +45,7 @@ class Draft(Record, Contents):
 
     gestore = models.ForeignKey(Gestore, models.PROTECT, related_name="+", verbose_name=_("gestore"))
     dossier = models.OneToOneField(Dossier, models.PROTECT, null=True, editable=False, related_name="draft")
+    procedure = models.CharField(_("procedimento"), max_length=20, choices=Procedure, default=Procedure.ISTANZA)
     # Nothing here may block a deletion by the agency, which would learn of the draft.
     impianto = models.ForeignKey(
         Impianto, models.SET_NULL, null=True, blank=True, related_name="+", verbose_name=_("impianto")
@@ -68,6 +70,10 @@ class Draft(Record, Contents):
 
     def get_absolute_url(self) -> str:
         return reverse("dossiers:draft", args=[self.pk])
+
+    @property
+    def route(self) -> Route:
+        return ROUTES[self.procedure]
 
     @property
     def is_open(self) -> bool:

@@ -5,7 +5,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts import audit
-from apps.accounts.models import Agency, User
+from apps.accounts.models import User
 from apps.catasto.forms.positions import POSITION_FIELDS
 from apps.catasto.models import Configuration, Impianto, Site
 from apps.catasto.services.configurations import discard_configuration, propose_configuration
@@ -24,7 +24,7 @@ from apps.dossiers.selectors.site_match import as_receptors, follows_draft, is_b
 from apps.dossiers.selectors.version_diff import changes, shared_system
 from apps.dossiers.services.decisions import settle_consent
 from apps.dossiers.services.drafts import opened, pin_to_site, touch
-from apps.dossiers.services.steps import advance, require_state, set_terms
+from apps.dossiers.services.steps import advance, require_state, set_terms, terms_in_force
 from apps.dossiers.services.surroundings import identity
 from apps.forecasts.services.assessments import request_assessment
 
@@ -86,7 +86,7 @@ def submit(actor: User, draft: Draft, version: int, note: str = "") -> Dossier:
     request_assessment(
         actor, configuration, receptors=as_receptors(places), day=dossier.submitted_on, replaces=replaces
     )
-    return dossier
+    return settle_consent(dossier)  # A notice takes effect as it is filed, and a late entry may be past its terms.
 
 
 def _site(actor: User, draft: Draft) -> Site:
@@ -118,7 +118,7 @@ def _propose(actor: User, draft: Draft) -> Configuration:
 
 def _new_dossier(draft: Draft, configuration: Configuration) -> Dossier:
     assert draft.comune
-    agency, today, impianto = Agency.current(), timezone.localdate(), configuration.impianto
+    today, impianto = timezone.localdate(), configuration.impianto
     on_air = impianto.configurations.filter(state=Configuration.State.ACTIVE).exists()
     dossier = Dossier.objects.create(
         kind=Dossier.Kind.CHANGE if on_air else Dossier.Kind.NEW,
@@ -128,10 +128,9 @@ def _new_dossier(draft: Draft, configuration: Configuration) -> Dossier:
         impianto=impianto,
         configuration=configuration,
         submitted_on=today,
-        request_days=agency.request_days,
-        parere_days=agency.parere_days,
-        tacit_consent_days=agency.tacit_consent_days,
-        request_pauses_term=agency.request_pauses_term,
+        received_on=today,
+        procedure=draft.procedure,
+        **terms_in_force(draft.procedure, draft.comune),
     )
     dossier.reference = f"{dossier.pk}/{today.year}"
     ParereDraft.objects.create(dossier=dossier)

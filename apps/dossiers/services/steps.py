@@ -1,13 +1,14 @@
 """What every step of a dossier does: lock it, check its state, then save, note and announce the change."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.utils.translation import gettext as _
 
 from apps.accounts import audit
 from apps.accounts.access import require
-from apps.accounts.models import Agency, Body, User
+from apps.accounts.models import Agency, Body, Comune, User
 from apps.common.errors import ConflictError
 from apps.documents.models import Document
 from apps.documents.selectors import addresses
@@ -31,6 +32,17 @@ def require_state(dossier: Dossier, states: Sequence[str]) -> None:
     if dossier.state not in states:
         message = _("L'operazione non è possibile: lo stato dell'istanza è «%s».")
         raise ConflictError(message % dossier.get_state_display())
+
+
+def terms_in_force(procedure: str, comune: Comune) -> dict[str, Any]:
+    """The fields in which a new dossier keeps the terms of the day on which it is entered."""
+    agency = Agency.current()
+    return {
+        "request_days": agency.request_days,
+        "parere_days": agency.parere_days,
+        "tacit_consent_days": agency.tacit_consent_days,
+        "request_pauses_term": agency.request_pauses_term,
+    }
 
 
 def set_terms(dossier: Dossier) -> None:

@@ -143,6 +143,7 @@ class Archive:
             state=state.value,
             assignee_id=None if state == State.SUBMITTED else tecnico.id,
             submitted_on=filing.day,
+            received_on=filing.day,
             parere_due=terms.parere_due,
             decision_due=terms.decision_due,
             decided_on=None if state in Dossier.UNDECIDED else filing.after(DAYS_TO_DECISION),
