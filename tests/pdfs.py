@@ -47,3 +47,12 @@ def read_unprinted(content):
     """The text, with white space folded, and the data of a document that was made `unprinted`."""
     page, _, data = content.decode().removeprefix("%PDF-").rpartition("\n")
     return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", page)).split()), json.loads(data)
+
+
+def figures_of(data):
+    """A JSON value without its texts, which an attachment holds only where its document prints them."""
+    if isinstance(data, dict):
+        return {name: figures_of(value) for name, value in data.items()}
+    if isinstance(data, list):
+        return [figures_of(value) for value in data]
+    return "" if isinstance(data, str) else data

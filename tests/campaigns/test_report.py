@@ -33,7 +33,7 @@ from apps.formats.geo.geodesy import LocalFrame
 from apps.formats.values.dates import ROME
 from tests.campaigns import survey_builders as build
 from tests.campaigns.builders import add_carrier, add_point, case_evaluation, make_campaign
-from tests.pdfs import content_of, pdf_data, pdf_text
+from tests.pdfs import content_of, figures_of, pdf_data, pdf_text
 
 REASON = "La taratura successiva conferma i fattori."
 
@@ -76,7 +76,7 @@ def test_a_compliant_report_has_all_its_parts(world):
     assert "BOZZA" not in text and "Rilievi" not in text
     assert b"pdfaid:part" in reader.trailer["/Root"]["/Metadata"].get_data()
     assert sum(len(page.images) for page in reader.pages) >= 1
-    assert pdf_data(pdf)["findings"] == evaluation.findings.to_json()
+    assert figures_of(pdf_data(pdf)["findings"]) == figures_of(evaluation.findings.to_json())
     assert list(Document.objects.visible_to(world.comune_user)) == [report.document]
     assert not Document.objects.visible_to(world.gestore_user).exists()
     delete_log(world.tecnico, log)

@@ -23,7 +23,7 @@ from apps.formats.geo.coordinates import distance_m
 from tests.forecasts.builders import assessed, degrees, lopsided, make_building, make_configuration, make_receptor
 from tests.forecasts.pdf import pdf_of
 from tests.forecasts.test_field_values import make_slope
-from tests.pdfs import pdf_data, pdf_text
+from tests.pdfs import figures_of, pdf_data, pdf_text
 from tests.world import LATITUDE, LONGITUDE
 
 PIXELS_PER_MM = 4
@@ -59,7 +59,7 @@ def test_the_allegato_map_is_a_true_1_to_1500_with_north_up(world):
     for expected in ("Scala 1:1500", "Nord geografico", "Curve di livello ogni", "520", "(4 piani)", "7"):
         assert expected in words
     assert "Scuola <b>Verdi</b>" in pdf_text(pdf) and "sommata alcuna misura" in pdf_text(pdf)
-    assert pdf_data(pdf)["previsione"]["results"] == forecast.results.to_json()
+    assert figures_of(pdf_data(pdf)["previsione"]["results"]) == figures_of(forecast.results.to_json())
 
 
 def test_colours_change_where_the_outcome_does():

@@ -1,6 +1,7 @@
 from apps.documents.models.annotations import Annotation
-from apps.documents.models.documents import AdoptedOrder, Copy, CopyQuerySet, Counter, Document, Kind
+from apps.documents.models.documents import AdoptedOrder, Copy, CopyQuerySet, Counter, Disclosure, Document, Kind
 from apps.documents.models.messages import Message, Receipt, Recipient
+from apps.documents.models.publications import Publication
 
 __all__ = [
     "AdoptedOrder",
@@ -8,9 +9,11 @@ __all__ = [
     "Copy",
     "CopyQuerySet",
     "Counter",
+    "Disclosure",
     "Document",
     "Kind",
     "Message",
+    "Publication",
     "Receipt",
     "Recipient",
 ]

@@ -6,7 +6,9 @@ import re
 from typing import Any, Self
 
 from django.db import models
+from django.db.models.functions import Coalesce
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Comune, Gestore, User
@@ -24,6 +26,13 @@ class Kind(models.TextChoices):
     RECEIPT = "receipt", _("Ricevuta")
     ORDER_NOTICE = "order-notice", _("Comunicazione sull'ordinanza")
     WITHDRAWAL = "withdrawal", _("Atto di ritiro")
+    PROCEEDINGS = "proceedings", _("Schema di avvio del procedimento")
+    CLOSING = "closing", _("Atto di chiusura")
+
+
+def kind_choices() -> list[tuple[str, Any]]:
+    """The kinds as a field's choices. Given as a function, a new kind needs no migration."""
+    return Kind.choices
 
 
 PREFIXES = {
@@ -34,6 +43,8 @@ PREFIXES = {
     "receipt": "RI",
     "order-notice": "CO",
     "withdrawal": "AR",
+    "proceedings": "AV",
+    "closing": "AC",
 }
 AUTOMATIC_KINDS = (Kind.RECEIPT, Kind.ORDER_NOTICE)
 """They tell one gestore what was recorded. So they need no responsabile, and that gestore's copy is the only one."""
@@ -42,7 +53,7 @@ AUTOMATIC_KINDS = (Kind.RECEIPT, Kind.ORDER_NOTICE)
 class Counter(models.Model):
     """The last number of a series. It rises in the transaction that stores the document, so it leaves no gap."""
 
-    kind = models.CharField(max_length=20, choices=Kind)
+    kind = models.CharField(max_length=20, choices=kind_choices)
     year = models.PositiveSmallIntegerField()
     last = models.PositiveIntegerField(default=0)
 
@@ -64,7 +75,7 @@ class DocumentQuerySet(VisibleQuerySet["Document"]):
         return super().search(text)
 
     def for_gestore(self, gestore: Gestore) -> Self:
-        return self.filter(pk__in=Copy.objects.for_gestore(gestore).values("document"))
+        return self.filter(pk__in=Copy.objects.released().filter(gestore=gestore).values("document"))
 
     def for_territory(self, comuni: models.QuerySet[Comune]) -> Self:
         return self.filter(pk__in=Document.comuni.through.objects.filter(comune__in=comuni).values("document"))
@@ -73,7 +84,7 @@ class DocumentQuerySet(VisibleQuerySet["Document"]):
 class Document(AppendOnly):
     """A numbered act. It is never changed or deleted, only replaced by another that names it."""
 
-    kind = models.CharField(_("tipo"), max_length=20, choices=Kind)
+    kind = models.CharField(_("tipo"), max_length=20, choices=kind_choices)
     year = models.PositiveSmallIntegerField(_("anno"))
     number = models.PositiveIntegerField(_("numero"))
     subject = models.CharField(_("oggetto"), max_length=500)
@@ -85,6 +96,8 @@ class Document(AppendOnly):
     replaces = models.OneToOneField(
         "self", models.PROTECT, null=True, related_name="replaced_by", verbose_name=_("sostituisce")
     )
+    # False if it was issued before copies had neutral labels, and attachments only what is printed.
+    is_guarded = models.BooleanField(_("emesso con la tutela dei dati personali"), default=False)
 
     objects = DocumentQuerySet.as_manager()
 
@@ -123,7 +136,9 @@ class AdoptedOrder(AppendOnly):
 
 class CopyQuerySet(VisibleQuerySet["Copy"]):
     def for_gestore(self, gestore: Gestore) -> Self:
-        return self.released().filter(gestore=gestore)
+        latest = Disclosure.objects.filter(copy=models.OuterRef("pk")).order_by("-pk").values("extent")[:1]
+        extent = Coalesce(models.Subquery(latest), models.Value(Disclosure.Extent.COPY))
+        return self.released().filter(gestore=gestore).alias(extent=extent).exclude(extent=Disclosure.Extent.NOTHING)
 
     def released(self) -> Self:
         """The copies that may reach a gestore. Until an authority adopts it, an order is that authority's draft."""
@@ -152,3 +167,26 @@ class Copy(AppendOnly, StoredFile):
 
     def __str__(self) -> str:
         return self.filename
+
+
+class Disclosure(AppendOnly):
+    """The agency's decision on how much a gestore gets of a document. The latest holds; with none, it gets its copy."""
+
+    class Extent(models.TextChoices):
+        COPY = "copy", _("La sua copia")
+        PLACES = "places", _("La sua copia, e indirizzi e coordinate dei luoghi")
+        NOTHING = "nothing", _("Solo l'estratto: la copia non si scarica più")
+
+    copy = models.ForeignKey(Copy, models.PROTECT, related_name="disclosures")
+    extent = models.CharField(_("che cosa può avere il gestore"), max_length=10, choices=Extent)
+    reason = models.TextField(_("motivo"), max_length=2000)
+    decided_at = models.DateTimeField(_("deciso il"), default=timezone.now)
+    decided_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("deciso da"))
+
+    class Meta:
+        verbose_name = _("decisione sull'accesso")
+        verbose_name_plural = _("decisioni sull'accesso")
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return self.get_extent_display()

@@ -14,7 +14,7 @@ class Content:
 
     context: Mapping[str, Any]
     data: Mapping[str, Any] | None = None
-    """Inputs and results as JSON, attached to the PDF."""
+    """Inputs and results as JSON, attached to the PDF without the free text that its pages do not print."""
     images: Mapping[str, bytes] = field(default_factory=dict)
     """PNG or JPEG files, which the template shows with `src="image:NAME"`."""
 
@@ -36,3 +36,5 @@ class Act:
     site_id: int | None = None
     gestore_copies: Mapping[Gestore, Content] = field(default_factory=dict)
     replaces: Document | None = None
+    publication: Content | None = None
+    """What anybody may read: see `Audience.PUBLICATION`. Without it, only an extract with the subject is published."""

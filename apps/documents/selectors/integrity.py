@@ -81,9 +81,10 @@ def series() -> Iterator[Checked]:
 
 def documents() -> Iterator[Checked]:
     """Check that each document still has the copies and hashes that the audit trail recorded at its issue."""
-    for document in Document.objects.order_by("pk").prefetch_related("copies").iterator(500):
+    for document in Document.objects.order_by("pk").prefetch_related("copies", "publication").iterator(500):
+        files = [*document.copies.all(), *filter(None, [getattr(document, "publication", None)])]
         issuing = AuditEvent.objects.about(document).order_by("pk").first()
-        same = issuing and issuing.details.get("sha256") == {copy.code: copy.sha256 for copy in document.copies.all()}
+        same = issuing and issuing.details.get("sha256") == {file.code: file.sha256 for file in files}
         yield Checked(
             str(document), [] if same else [_("Le copie non sono quelle annotate nel registro all'emissione.")]
         )

@@ -5,13 +5,13 @@ import secrets
 from collections import Counter as Tally
 from collections.abc import Callable, Mapping
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any, ParamSpec, TypeVar
 
 from django.conf import settings
 from django.db import transaction
-from django.http import FileResponse
+from django.http import FileResponse, HttpResponseBase
 from django.template.loader import render_to_string
 from django.utils import timezone
 from django.utils.text import slugify
@@ -22,13 +22,15 @@ from apps.accounts.access import require
 from apps.accounts.models import Agency, Gestore, User
 from apps.accounts.roles import Role
 from apps.common import store
-from apps.common.downloads import file_response
+from apps.common.downloads import file_response, stored_file_response
 from apps.common.errors import ConflictError
-from apps.documents.models import Copy, Counter, Document, Kind, Message
+from apps.documents.models import Copy, Counter, Document, Kind, Message, Publication
 from apps.documents.models.documents import AUTOMATIC_KINDS
 from apps.documents.pdf import seal
 from apps.documents.pdf.acts import Act, Content
 from apps.documents.pdf.rendering import render_pdf
+from apps.documents.rules.attachment import printed_only
+from apps.documents.rules.audiences import Audience
 from apps.documents.services import outbox
 
 PDF = "application/pdf"
@@ -39,6 +41,7 @@ P = ParamSpec("P")
 R = TypeVar("R")
 _Slot = tuple[Kind, frozenset[Gestore]]
 """Tells apart the acts that one step issues: by kind, and by the gestori that get a copy."""
+_Reader = Gestore | Audience
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,7 @@ class _Page:
     data: Mapping[str, Any] | None
 
     def pdf(self, sealer: Any = None) -> bytes:
-        pdf = render_pdf(self.html, self.images, self.data)
+        pdf = render_pdf(self.html, self.images, self.data and printed_only(self.data, self.html))
         return seal.apply(pdf, sealer) if sealer else pdf
 
 
@@ -59,13 +62,13 @@ class _Press:
     """What outlives the attempts of one step: the copies' codes, and each act's pages with their PDFs."""
 
     now: datetime = field(default_factory=timezone.localtime)
-    codes: dict[tuple[_Slot, Gestore | None], str] = field(default_factory=dict)
+    codes: dict[tuple[_Slot, _Reader], str] = field(default_factory=dict)
     rendered: dict[_Slot, tuple[list[_Page], list[bytes]]] = field(default_factory=dict)
     renders: Tally[_Slot] = field(default_factory=Tally)
 
-    def code(self, slot: _Slot, gestore: Gestore | None) -> str:
+    def code(self, slot: _Slot, reader: _Reader) -> str:
         new = "-".join("".join(secrets.choice(CODE_ALPHABET) for _char in range(4)) for _group in range(4))
-        return self.codes.setdefault((slot, gestore), new)
+        return self.codes.setdefault((slot, reader), new)
 
     def holds(self, slot: _Slot, pages: list[_Page]) -> bool:
         return slot in self.rendered and self.rendered[slot][0] == pages
@@ -111,24 +114,52 @@ def atomic_issuing(step: Callable[P, R]) -> Callable[P, R]:
     return run
 
 
-def _page(act: Act, content: Content, agency: Agency, now: datetime, **issued: Any) -> _Page:
+def _contents(act: Act) -> dict[_Reader, Content]:
+    """What each reader gets. The version for publication has no attachment."""
+    contents: dict[_Reader, Content] = dict([(Audience.WHOLE, act.content), *act.gestore_copies.items()])
+    if act.publication:
+        contents[Audience.PUBLICATION] = replace(act.publication, data=None)
+    return contents
+
+
+def _page(act: Act, reader: _Reader, agency: Agency, now: datetime, **issued: Any) -> _Page:
+    content = _contents(act)[reader]
+    gestore, audience = (reader, Audience.GESTORE) if isinstance(reader, Gestore) else (None, reader)
     images = {**content.images, **({"logo": store.read(agency.logo_sha256)} if agency.logo_sha256 else {})}
     frame = {"act": act, "agency": agency, "now": now, "base_url": settings.BASE_URL}
-    return _Page(render_to_string(act.template, {**content.context, **frame, **issued}), images, content.data)
+    context = {**content.context, **frame, "copy_for": gestore, "audience": audience, **issued}
+    return _Page(render_to_string(act.template, context), images, content.data)
 
 
-def draft(act: Act, *, gestore: Gestore | None = None, agency: Agency | None = None) -> bytes:
-    """The PDF of the act, or of a gestore's copy, watermarked and with no number.
+def draft(
+    act: Act, *, gestore: Gestore | None = None, agency: Agency | None = None, for_publication: bool = False
+) -> bytes:
+    """The PDF of the act, of a gestore's copy or of the version for publication, watermarked and with no number.
 
     Given `agency`, it needs no database.
     """
-    content = act.gestore_copies[gestore] if gestore else act.content
-    return _page(act, content, agency or Agency.current(), timezone.localtime(), copy_for=gestore).pdf()
+    reader = Audience.PUBLICATION if for_publication else gestore or Audience.WHOLE
+    return _page(act, reader, agency or Agency.current(), timezone.localtime()).pdf()
 
 
-def draft_response(act: Act, *, gestore: Gestore | None = None) -> FileResponse:
+def draft_response(act: Act, *, gestore: Gestore | None = None, for_publication: bool = False) -> FileResponse:
     """A response that shows the draft's PDF in the browser."""
-    return file_response(draft(act, gestore=gestore), f"bozza-{slugify(act.kind.label)}.pdf", PDF, inline=True)
+    pdf = draft(act, gestore=gestore, for_publication=for_publication)
+    return file_response(pdf, f"bozza-{slugify(act.kind.label)}.pdf", PDF, inline=True)
+
+
+def publication_response(document: Document) -> HttpResponseBase:
+    """The version for publication. A document that was issued without one gives an extract: number, date, subject."""
+    if stored := Publication.objects.filter(document=document).first():
+        return stored_file_response(stored)
+    extract = Content({})
+    act = Act(Kind(document.kind), document.subject, "documents/pdf/extract.html", extract, publication=extract)
+    page = _page(act, Audience.PUBLICATION, Agency.current(), timezone.localtime(), document=document)
+    return file_response(page.pdf(), _filename(document, "estratto"), PDF)
+
+
+def _filename(document: Document, whose: object) -> str:
+    return slugify(f"{document.get_kind_display()} {document.number} {document.year} {whose}")[:100] + ".pdf"
 
 
 def _locked_counter(kind: Kind) -> tuple[Counter, datetime]:
@@ -142,7 +173,7 @@ def _locked_counter(kind: Kind) -> tuple[Counter, datetime]:
 
 @atomic_issuing
 def issue(actor: User, act: Act) -> Document:
-    """Give the act the next number of its series, and store it and each gestore's copy for good.
+    """Give the act the next number of its series, and store each reader's PDF for good.
 
     A responsabile issues everything but the `AUTOMATIC_KINDS`.
     """
@@ -167,30 +198,32 @@ def issue(actor: User, act: Act) -> Document:
         issued_by=actor,
         site_id=act.site_id,
         replaces=act.replaces,
+        is_guarded=True,
     )
     document.comuni.set(act.comuni)
 
     slot = (act.kind, frozenset(act.gestore_copies))
     agency, press = Agency.current(), _press.get() or _Press()
-    contents: dict[Gestore | None, Content] = dict([(None, act.content), *act.gestore_copies.items()])
+    readers = list(_contents(act))
     if act.kind in AUTOMATIC_KINDS and act.gestore_copies:
-        del contents[None]
-    pages = [
-        _page(act, content, agency, press.now, document=document, code=press.code(slot, gestore), copy_for=gestore)
-        for gestore, content in contents.items()
-    ]
+        readers.remove(Audience.WHOLE)
+    pages = [_page(act, each, agency, press.now, document=document, code=press.code(slot, each)) for each in readers]
     if not press.holds(slot, pages):
         if press is _press.get() and press.renders[slot] < MOST_RENDERS_UNLOCKED:
             raise _NotRenderedError(slot, pages, sealer)
         press.render(slot, pages, sealer)
     hashes = {}
-    for gestore, pdf in zip(contents, press.rendered[slot][1], strict=True):
-        code = press.code(slot, gestore)
-        name = slugify(f"{act.kind.label} {document.number} {year} {gestore or ''}")
-        copy = Copy(document=document, gestore=gestore, code=code)
-        copy.store(pdf, f"{name[:100]}.pdf", PDF)
-        copy.save()
-        hashes[code] = copy.sha256
+    for reader, pdf in zip(readers, press.rendered[slot][1], strict=True):
+        file: Copy | Publication
+        if reader is Audience.PUBLICATION:
+            file, whose = Publication(document=document), "pubblicazione"
+        else:
+            gestore = reader if isinstance(reader, Gestore) else None
+            file, whose = Copy(document=document, gestore=gestore), str(gestore or "")
+        file.code = press.code(slot, reader)
+        file.store(pdf, _filename(document, whose), PDF)
+        file.save()
+        hashes[file.code] = file.sha256
     if act.replaces:
         outbox.drop_unsent(actor, Message.objects.of(act.replaces))
     audit.record(actor, document, _("Emissione"), sha256=hashes)
