@@ -14,7 +14,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.utils.functional import lazy
 from xstatic.pkg import leaflet_markercluster
 
-from dm381site.mail import smtp_settings
+from dm381site.mail import imap_mailbox, smtp_settings
 from dm381site.secret import stored_secret
 
 django_stubs_ext.monkeypatch()
@@ -253,6 +253,8 @@ EMAIL_TIMEOUT = 30
 DEFAULT_FROM_EMAIL = env.str("DM381_EMAIL_FROM", "") or "dm381@localhost"
 if EMAIL_URL:
     globals().update(smtp_settings(EMAIL_URL, env.str("DM381_EMAIL_FROM", "")))
+EMAIL_MAX_MB = env.int("DM381_EMAIL_MAX_MB", 30)  # What every PEC provider must accept (RFC 6109, §3.1.1).
+MAILBOX = imap_mailbox(env.str("DM381_IMAP_URL")) if env.str("DM381_IMAP_URL", "") else None
 
 # With a PKCS#12 file, issued documents are sealed.
 SEAL_FILE = env.str("DM381_SEAL_FILE", "")

@@ -12,6 +12,7 @@ urlpatterns = [
     path("documenti/<int:pk>/invia/", delivery.document_send, name="send"),
     path("documenti/<int:pk>/notifica/", delivery.document_handover, name="handover"),
     path("posta/", outbox.message_list, name="outbox"),
+    path("posta/riprendi/", outbox.accounts_resume, name="accounts-resume"),
     path("posta/<int:pk>/", outbox.message_detail, name="message"),
     path("posta/<int:pk>/riprova/", outbox.message_retry, name="message-retry"),
     path("posta/<int:pk>/annulla/", outbox.message_cancel, name="message-cancel"),

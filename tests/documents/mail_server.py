@@ -18,6 +18,7 @@ class Script:
 
     def __init__(self, steps):
         self.steps, self.step, self.accepted, self.logins = list(steps), None, [], []
+        self.password, self.refusal = PASSWORD, None
 
     async def handle_RCPT(self, server, session, envelope, address, options):
         self.step = self.steps.pop(0) if self.steps else None
@@ -41,19 +42,27 @@ class Script:
 
     def authenticate(self, server, session, envelope, mechanism, given):
         self.logins.append(given.login.decode())
-        return AuthResult(success=(given.login.decode(), given.password.decode()) == (USER, PASSWORD), handled=False)
+        right = (given.login.decode(), given.password.decode()) == (USER, self.password)
+        return AuthResult(success=right and not self.refusal, handled=False, message=self.refusal)
 
 
 @contextmanager
-def smtp_server(*steps, scheme="smtp+tls", name="127.0.0.1", authority=AUTHORITY, offers_tls=True):
+def smtp_server(*steps, scheme="smtp+tls", name="127.0.0.1", authority=AUTHORITY, offers_tls=True, **options):
     """Gives the script, with the server's `url` as DM381_EMAIL_URL would hold it."""
     context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
     authority.issue_cert(name).configure_cert(context)
     tls = {"ssl_context" if scheme == "smtp+ssl" else "tls_context": context} if offers_tls else {}
+    options |= tls
     script, port = Script(steps), free_port()
     script.url = f"{scheme}://arpa%40pec.example.org:p%40ss%2Fword+1@127.0.0.1:{port}"
     server = Controller(
-        script, "127.0.0.1", port, authenticator=script.authenticate, auth_require_tls=False, ready_timeout=30, **tls
+        script,
+        "127.0.0.1",
+        port,
+        authenticator=script.authenticate,
+        auth_require_tls=False,
+        ready_timeout=30,
+        **options,
     )
     server.start()
     try:

@@ -12,12 +12,13 @@ from django.db import connection, transaction
 from django.utils import timezone
 
 from apps.common import store
-from apps.documents.models import Message
+from apps.documents.models import Copy, MailAccount, Message
 from apps.documents.services import outbox, sending
 from dm381site.mail import smtp_settings
 from tests.documents import builders
 from tests.documents.mail_server import AUTHORITY, PASSWORD, USER, smtp_server
 from tests.servers import free_port, process, wait_until
+from tests.submitting import submit
 
 pytestmark = pytest.mark.filterwarnings("ignore:Session.login_data", "ignore:Requiring AUTH")
 
@@ -104,13 +105,54 @@ def test_nothing_goes_to_a_server_that_does_not_prove_who_it_is(world, use, serv
     assert (server.logins, server.accepted) == ([], [])
 
 
-def test_a_wrong_password_is_named_and_not_shown(world, use):
-    message = builders.message(world)
+def test_a_wrong_password_is_tried_once_and_every_message_waits(world, login, use):
+    message, administrator = builders.message(world), login(world.administrator)
+    outbox.notify([f"utente{number}@example.org" for number in range(5)], "Avviso", "Testo")
     with smtp_server() as server:
         use(server.url.replace("word+1", "word+2"))
-        assert try_now(message) == "failed"
-    assert "utente e password" in message.error
-    assert "word+2" not in message.error
+        assert [try_now(message), try_now(message), len(server.logins)] == ["queued", "queued", 1]
+        assert set(Message.objects.values_list("state", "attempts")) == {("queued", 0)}
+        home = administrator.get("/").text
+        assert "Accesso sospeso" in home and "utente e password" in home and "word+2" not in home
+
+        submit(administrator, "/posta/", to="/posta/riprendi/")
+        assert [try_now(message), try_now(message), len(server.logins)] == ["queued", "queued", 2]
+
+        use(server.url)
+        assert "Accesso sospeso" not in administrator.get("/").text
+        assert (try_now(message), len(server.accepted)) == ("accepted", 6)
+
+
+def test_a_server_that_cannot_check_the_password_is_tried_later(world, use):
+    message = builders.message(world)
+    with smtp_server() as server:
+        use(server.url)
+        server.refusal = "454 4.7.0 Temporary authentication failure"
+        assert [try_now(message), try_now(message), len(server.logins)] == ["queued", "queued", 1]
+        server.refusal = None
+        MailAccount.objects.update(resume_at=MailAccount.objects.get().resume_at - timedelta(minutes=15))
+        assert (try_now(message), MailAccount.objects.faulty()) == ("accepted", [])
+
+
+@pytest.mark.parametrize("missing", ["LOGIN", "PLAIN"])
+def test_a_password_with_accents_logs_in(world, use, missing):
+    message = builders.message(world)
+    with smtp_server(auth_exclude_mechanism=[missing]) as server:
+        server.password = "p@ss/word+città"
+        use(server.url.replace("word+1", "word+citt%C3%A0"))
+        assert try_now(message) == "accepted"
+
+
+@pytest.mark.parametrize(("megabytes", "state"), [(0.7, "accepted"), (0.75, "failed")])
+def test_the_size_limit_counts_the_attachment_as_it_travels(world, use, settings, monkeypatch, megabytes, state):
+    """Base 64 makes 78 bytes of every 57, so 1 MB holds a file of 0.73 MB."""
+    settings.EMAIL_MAX_MB = 1
+    message = builders.message(world)
+    monkeypatch.setattr(Copy, "read", lambda copy: bytes(int(megabytes * 10**6)))
+    with smtp_server() as server:
+        use(server.url)
+        assert try_now(message) == state
+    assert (len(server.logins), "la PEC ne accetta 1" in message.error) == (state == "accepted", state == "failed")
 
 
 def test_a_failed_goodbye_does_not_send_twice(world, use):

@@ -34,7 +34,7 @@ class MessageSerializer(serializers.ModelSerializer[Message]):
         model = Message
         fields = [
             *("id", "version", "document", "copy", "recipient_name", "address", "subject", "text", "created_at"),
-            *("state", "attempts", "due_at", "error", "internet_id", "accepted_at"),
+            *("state", "attempts", "due_at", "error", "internet_id", "accepted_at", "is_ordinary"),
             *("protocol_number", "protocol_date", "notified_on", "means", "receipts"),
         ]
 

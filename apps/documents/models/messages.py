@@ -48,10 +48,11 @@ class MessageQuerySet(VisibleQuerySet["Message"]):
         return self.filter(state__in=Message.SENT)
 
     def troubled(self) -> Self:
-        """The messages that someone should look at: given up, returned, still failing, or taken up by no sender."""
+        """The messages that someone should look at: unsent, taken up by no sender, or with a receipt that warns."""
         overdue = models.Q(due_at__lt=timezone.now() - OVERDUE)
         failing = models.Q(state__in=Message.PENDING) & (overdue | ~models.Q(error=""))
-        return self.filter(failing | models.Q(state__in=(Message.State.FAILED, Message.State.RETURNED)))
+        warned = models.Q(state__in=Message.SENT) & ~models.Q(error="")
+        return self.filter(failing | warned | models.Q(state__in=(Message.State.FAILED, Message.State.RETURNED)))
 
 
 class Message(Record):
@@ -89,6 +90,7 @@ class Message(Record):
     error = models.CharField(_("ultimo errore"), max_length=500, blank=True)
     internet_id = models.CharField("Message-ID", max_length=250, blank=True)
     accepted_at = models.DateTimeField(_("accettato dal server il"), null=True, blank=True)
+    is_ordinary = models.BooleanField(_("l'indirizzo non è una casella PEC"), default=False)
 
     protocol_number = models.CharField(_("numero di protocollo"), max_length=50, blank=True)
     protocol_date = models.DateField(_("data del protocollo"), null=True, blank=True)
@@ -101,7 +103,10 @@ class Message(Record):
         verbose_name = _("messaggio")
         verbose_name_plural = _("posta in uscita")
         ordering = ("-pk",)
-        indexes = [models.Index(fields=["state", "due_at"], name="messages_due")]
+        indexes = [
+            models.Index(fields=["state", "due_at"], name="messages_due"),
+            models.Index(fields=["internet_id"], name="messages_internet_id"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.subject} → {self.recipient_name or self.address}"
@@ -121,6 +126,10 @@ class Message(Record):
             return Badge(_("Non ancora inviato: si ritenta"), "warning")
         if self.state == self.State.IN_FOLDER:
             return Badge(_("Non inviato"), "warning")
+        if self.state == self.State.ACCEPTED and self.is_ordinary:
+            return Badge(_("Inviato a una casella non PEC"), "warning")
+        if self.has_warning:
+            return Badge(_("%s, con una ricevuta da controllare") % self.get_state_display(), "warning")
         tones = {"accepted": "ok", "notified": "ok", "failed": "bad", "returned": "bad"}
         return Badge(self.get_state_display(), tones.get(self.state, "neutral"))
 
@@ -128,6 +137,11 @@ class Message(Record):
     def can_retry(self) -> bool:
         """Whether the message can be tried again, or cancelled. One that has left, or is leaving, can be neither."""
         return self.state in (*self.UNSENT, self.State.QUEUED)
+
+    @property
+    def has_warning(self) -> bool:
+        """Whether it has left, and a receipt says something that nobody has dealt with yet."""
+        return self.state in self.SENT and bool(self.error)
 
     @property
     def takes_receipts(self) -> bool:
@@ -155,7 +169,7 @@ class Receipt(AppendOnly, StoredFile):
     day = models.DateField(_("data"))
     detail = models.CharField(_("dettagli"), max_length=500, blank=True)
     uploaded_at = models.DateTimeField(_("caricata il"), default=timezone.now)
-    uploaded_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    uploaded_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")  # None: from the mailbox.
 
     objects = ReceiptQuerySet.as_manager()
 

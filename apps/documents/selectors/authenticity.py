@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.compliance.errors import InputError
 from apps.documents.models import Copy, Document
 from apps.documents.models.annotations import still_true
+from apps.formats.readers.envelopes import signed_content
 
 MAX_BYTES = 100 * 2**20
 MAX_REVISIONS = 20
@@ -23,6 +24,7 @@ class AuthenticityOutcome(models.TextChoices):
     """What a check found out about a file or a verification code."""
 
     AUTHENTIC = "authentic", _("Il file è quello emesso")
+    ENVELOPED = "enveloped", _("Il file firmato contiene quello emesso")
     EXTENDED = "extended", _("Il file è stato modificato dopo l'emissione")
     DIFFERENT = "different", _("Il file non è quello emesso con questo codice")
     UNKNOWN_FILE = "unknown-file", _("Il file non è un documento emesso")
@@ -52,6 +54,11 @@ class Authenticity:
     outcome: AuthenticityOutcome
     document: Issued | None = None
 
+    @property
+    def is_intact(self) -> bool:
+        """Whether the file, or what its signed envelope holds, is the issued one, byte for byte."""
+        return self.outcome in (AuthenticityOutcome.AUTHENTIC, AuthenticityOutcome.ENVELOPED)
+
 
 def check(file: bytes | None, code: str = "") -> Authenticity:
     """Find out whether a document is one that was issued: by its file, by the code on each page, or by both."""
@@ -67,7 +74,10 @@ def check(file: bytes | None, code: str = "") -> Authenticity:
         return _about(AuthenticityOutcome.KNOWN_CODE, named)
     if copy := copies.filter(sha256=hashlib.sha256(file).hexdigest()).first():
         return _about(AuthenticityOutcome.AUTHENTIC, copy)
-    if copy := copies.filter(sha256__in=_earlier_revisions(file)).first():
+    enclosed = signed_content(file)
+    if enclosed and (copy := copies.filter(sha256=hashlib.sha256(enclosed).hexdigest()).first()):
+        return _about(AuthenticityOutcome.ENVELOPED, copy)
+    if copy := copies.filter(sha256__in=_earlier_revisions(enclosed or file)).first():
         return _about(AuthenticityOutcome.EXTENDED, copy)
     return (
         _about(AuthenticityOutcome.DIFFERENT, named) if code.strip() else Authenticity(AuthenticityOutcome.UNKNOWN_FILE)

@@ -21,7 +21,7 @@ from apps.accounts.roles import ARPA, STAFF
 from apps.common.errors import ConflictError
 from apps.common.templatetags.ui import cell
 from apps.compliance.errors import InputError
-from apps.documents.models import Annotation, Copy, Document, Message, Recipient
+from apps.documents.models import Annotation, Copy, Document, MailAccount, Message, Recipient
 from apps.documents.models.annotations import still_true
 from apps.documents.selectors import addresses
 from apps.formats.values.dates import format_date
@@ -126,11 +126,14 @@ def _refuse_outdated(document: Document) -> None:
 
 
 def drop_unsent(actor: User | None, earlier: Iterable[Message]) -> None:
-    """Cancel those of `earlier` that have not left, because something else takes their place."""
+    """Cancel those of `earlier` that have not left, and end the others' warnings: something takes their place."""
     for message in map(audit.locked, earlier):
         if message.can_retry:
             message.state = State.CANCELLED
             audit.save(actor, message, _("Annullamento per sostituzione"))
+        elif message.has_warning:
+            message.error = ""
+            audit.save(actor, message)
 
 
 @transaction.atomic
@@ -156,7 +159,8 @@ def send_document(
         message = _addressed(actor, document, recipient)
         _set_protocol(message, protocol_number, protocol_date)
         earlier = list(Message.objects.of(document).to(recipient))
-        if any(each.state in Message.PENDING or (each.state in Message.SENT and not again) for each in earlier):
+        served = [each for each in earlier if each.notified_on or (each.state in Message.SENT and not each.is_ordinary)]
+        if any(each.state in Message.PENDING for each in earlier) or (served and not again):
             continue
         drop_unsent(actor, earlier)
         message.text = _cover_text(message, note)
@@ -218,18 +222,31 @@ def retry(actor: User, message: Message) -> Message:
     _queue(message)
     if not message.address:
         raise InputError(message.error)
+    MailAccount.objects.filter(purpose=MailAccount.Purpose.SENDING).update(stopped=False)
     return audit.save(actor, message, _("Nuovo tentativo di invio"))
 
 
 @transaction.atomic
 def cancel(actor: User, message: Message) -> Message:
-    """Give up a message that has not left or has come back."""
+    """Give up a message that has not left or has come back. Of one that has left, only end the warning."""
     require(actor, *STAFF)
     message = audit.locked(message)
+    if message.has_warning:
+        message.error = ""
+        return audit.save(actor, message, _("Presa d'atto di un avviso"))
     if not message.can_retry:
         raise ConflictError(_("Il messaggio è già partito, o è stato annullato."))
     message.state = State.CANCELLED
     return audit.save(actor, message, _("Annullamento"))
+
+
+@transaction.atomic
+def resume_accounts(actor: User) -> None:
+    """Let the mail accounts that a refused login has stopped try once more."""
+    require(actor, *STAFF)
+    for account in MailAccount.objects.filter(stopped=True):
+        audit.record(actor, account, _("Nuovo tentativo di accesso"), cause=account.fault)
+        account.note()
 
 
 @dataclass(frozen=True)

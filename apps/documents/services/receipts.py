@@ -1,5 +1,6 @@
 """Receipts, and the day of notification that follows from them. Legal terms run from that day."""
 
+import hashlib
 from datetime import date
 
 from django.db import transaction
@@ -17,6 +18,7 @@ from apps.compliance.errors import InputError
 from apps.documents.models import Message, Receipt
 from apps.documents.selectors import addresses
 from apps.documents.services.outbox import check_day, one_line
+from apps.formats.limits import check_size
 from apps.formats.readers.pec import Certification, read_certification
 from apps.formats.values.dates import format_date
 
@@ -38,7 +40,31 @@ PEC_KINDS = {
 def add_receipt(actor: User, message: Message, file: Upload, kind: str = "", day: date | None = None) -> Receipt:
     """Keep `file` with `message`. A PEC receipt gives its own kind and day; any other file needs both."""
     require(actor, *ARPA)
+    return _add(actor, audit.locked(message), file, kind, day)
+
+
+@transaction.atomic
+def add_fetched_receipt(message: Message, file: Upload) -> None:
+    """Keep a receipt that the mailbox holds for `message`. One that cannot be used leaves a warning on the message."""
     message = audit.locked(message)
+    if message.receipts.filter(sha256=hashlib.sha256(file.data).hexdigest()).exists():
+        return
+    if message.accepted_at is None:  # It did leave, though its sender never heard so: it must not go twice.
+        message.accepted_at = timezone.now()
+        if message.state != State.NOTIFIED:
+            message.state, message.error = State.ACCEPTED, ""
+        audit.save(None, message, _("Invio provato da una ricevuta"))
+    try:
+        with transaction.atomic():
+            check_size(file.data, MAX_BYTES)
+            _add(None, audit.locked(message), file)
+    except InputError as error:
+        text = _("Nella casella PEC c'è una ricevuta che non è stata registrata: controllala e caricala tu. %s")
+        message.error = one_line(text % error, 500)
+        audit.save(None, message, _("Ricevuta non registrata"))
+
+
+def _add(actor: User | None, message: Message, file: Upload, kind: str = "", day: date | None = None) -> Receipt:
     if not (message.copy and message.takes_receipts):
         raise ConflictError(_("Le ricevute si caricano solo per un documento già partito."))
     if certified := read_certification(file.data):
@@ -56,6 +82,12 @@ def add_receipt(actor: User, message: Message, file: Upload, kind: str = "", day
         )
     check_day(message.copy.document, receipt.day, _("La data della ricevuta"))
     _apply(receipt, message)
+    if certified and message.address.lower() in certified.ordinary and message.state == State.ACCEPTED:
+        message.is_ordinary = True
+        message.error = _(
+            "L'indirizzo non è una casella PEC: la ricevuta di consegna non arriverà. Correggi l'anagrafica e "
+            "invia di nuovo il documento, oppure registra una notifica fatta con un altro mezzo."
+        )
 
     receipt.message, receipt.uploaded_by = message, actor
     receipt.store(

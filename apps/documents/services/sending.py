@@ -3,17 +3,20 @@
 A sender claims a message by raising its version, so two senders never take the same one. A claim that its sender did
 not end runs out, and the message goes again with the same Message-ID. SMTP cannot tell a lost message from a lost
 answer, so after a crash a message may arrive twice; it is never lost, and never marked sent without the server's word.
+
+When the server refuses the account itself, every message stays in the queue and sending stops: see `MailAccount`.
 """
 
 import contextlib
 import logging
+import math
 import smtplib
 import ssl
 import time
 from datetime import timedelta
 from email.charset import QP, Charset
 from email.utils import make_msgid, parseaddr
-from typing import Any
+from typing import Any, TypeGuard
 
 from django.conf import settings
 from django.core import mail
@@ -26,7 +29,7 @@ from django.utils.translation import gettext as _
 
 from apps.accounts import audit
 from apps.common.store import DamagedFileError
-from apps.documents.models import Message
+from apps.documents.models import MailAccount, Message
 from apps.documents.services.outbox import one_line
 
 logger = logging.getLogger(__name__)
@@ -35,13 +38,22 @@ State = Message.State
 RETRY_MINUTES = (1, 5, 15, 60, 180, 360, 720)
 CLAIM = timedelta(minutes=10)
 ROUND_SECONDS = 20
+PAUSE = timedelta(minutes=15)
+
+
+class _TooLargeError(Exception):
+    pass
 
 
 def send_due() -> None:
     """Send what is due, oldest first. A round is short, so that a slow server does not hold up other chores."""
     deadline = time.monotonic() + ROUND_SECONDS
-    while time.monotonic() < deadline and (message := claim_next()):
+    while time.monotonic() < deadline and _account().may_log_in and (message := claim_next()):
         attempt(message)
+
+
+def _account() -> MailAccount:
+    return MailAccount.objects.in_use(MailAccount.Purpose.SENDING) if settings.EMAIL_URL else MailAccount()
 
 
 def claim_next() -> Message | None:
@@ -90,16 +102,52 @@ def attempt(message: Message) -> None:
     connection = mail.get_connection()
     try:
         email = compose(message)
+        if settings.EMAIL_URL:
+            _check_size(email)
         connection.open()
         if not connection.send_messages([email]):
             raise smtplib.SMTPException("nothing was sent")
     except Exception as error:
-        _failed(message, error)
+        if _refuses_account(error):
+            _held(message, error)
+        else:
+            _failed(message, error)
     else:
         _left(message)
+        _account().note()
     finally:
         with contextlib.suppress(OSError):  # The server has answered: a failed goodbye changes nothing.
             connection.close()
+
+
+def _check_size(email: mail.EmailMessage) -> None:
+    """The limit is on the message as it travels, in which an attachment is over a third larger."""
+    size_mb = len(email.message().as_bytes(linesep="\r\n")) / 10**6  # type: ignore[call-arg]
+    if size_mb > settings.EMAIL_MAX_MB:
+        text = _(
+            "Con l'allegato il messaggio è di %(size)s MB, e la PEC ne accetta %(most)s. Consegna il documento con un "
+            "altro mezzo, poi registra la notifica."
+        )
+        raise _TooLargeError(text % {"size": math.ceil(size_mb), "most": settings.EMAIL_MAX_MB})
+
+
+def _refuses_account(error: Exception) -> TypeGuard[smtplib.SMTPResponseException]:
+    """Whether the next message would be refused as well. An answer of 552 to the sender is about this one's size."""
+    if isinstance(error, smtplib.SMTPSenderRefused):
+        return error.smtp_code >= 500 and error.smtp_code != 552
+    return isinstance(error, smtplib.SMTPAuthenticationError)
+
+
+@transaction.atomic
+def _held(message: Message, error: smtplib.SMTPResponseException) -> None:
+    """Stop the account, and put the message back as if it had not been tried."""
+    cause = one_line(_explain(error)[0], 500)
+    logger.error("Sending mail is stopped: %s", cause)
+    _account().note(cause, stopped=True, resume_at=timezone.now() + PAUSE if error.smtp_code < 500 else None)
+    claimed = Message.objects.filter(pk=message.pk, state=State.SENDING, due_at=message.due_at)
+    claimed.update(
+        state=State.QUEUED, attempts=F("attempts") - 1, due_at=message.created_at, error=cause, version=F("version") + 1
+    )
 
 
 @transaction.atomic
@@ -136,6 +184,8 @@ def _explain(error: Exception) -> tuple[str, bool]:
             return _("Il server di posta ha rifiutato il destinatario: %s") % _reply(code, reply), code >= 500
         case smtplib.SMTPAuthenticationError(smtp_code=code, smtp_error=answer):
             return _("Il server di posta ha rifiutato utente e password: %s") % _reply(code, answer), code >= 500
+        case smtplib.SMTPSenderRefused(smtp_code=code, smtp_error=answer) if code != 552:
+            return _("Il server di posta ha rifiutato il mittente: %s") % _reply(code, answer), code >= 500
         case smtplib.SMTPResponseException(smtp_code=code, smtp_error=answer):
             return _("Il server di posta ha rifiutato il messaggio: %s") % _reply(code, answer), code >= 500
         case smtplib.SMTPNotSupportedError():
@@ -148,7 +198,7 @@ def _explain(error: Exception) -> tuple[str, bool]:
             return _("Il collegamento al server di posta è mancato o si è interrotto: %s") % error, False
         case ValidationError():
             return _("L'indirizzo del destinatario non è valido: correggilo nella sua anagrafica."), True
-        case DamagedFileError():
+        case DamagedFileError() | _TooLargeError():
             return str(error), True
     logger.error("Unexpected failure of a message", exc_info=error)
     return _("Errore interno: avvisa l'amministratore."), True

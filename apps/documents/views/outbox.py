@@ -17,7 +17,7 @@ from apps.common.lists import Column, list_page
 from apps.common.rows import visible
 from apps.documents.filters import MessageFilters
 from apps.documents.forms import NotificationForm, ProtocolForm, ReceiptForm
-from apps.documents.models import Message, Receipt
+from apps.documents.models import MailAccount, Message, Receipt
 from apps.documents.services import outbox, receipts
 
 
@@ -48,14 +48,23 @@ def message_list(request: UserRequest) -> HttpResponseBase:
         empty=_("Nessun messaggio. Per inviare un documento, aprilo e scegli «Invia»."),
         template="documents/outbox.html",
         has_server=bool(settings.EMAIL_URL),
+        faulty=MailAccount.objects.faulty(),
     )
+
+
+@allow(*STAFF, post_only=True)
+def accounts_resume(request: UserRequest) -> HttpResponse:
+    outbox.resume_accounts(request.user)
+    messages.success(request, _("L'accesso alla posta sarà ritentato entro pochi minuti."))
+    return redirect("documents:outbox")
 
 
 @allow(*STAFF)
 def message_detail(request: UserRequest, pk: int) -> HttpResponse:
     message = _message(request, pk)
     title = _("Invio a %s") % (message.recipient_name or message.address)
-    return render(request, "documents/message.html", {"title": title, "mail": message})
+    context = {"title": title, "mail": message, "reads_mailbox": bool(settings.MAILBOX)}
+    return render(request, "documents/message.html", context)
 
 
 @allow(*STAFF, post_only=True)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from apps.formats.errors import FormatError
 from apps.formats.limits import MEGABYTE, check_size
+from apps.formats.readers.envelopes import signed_content
 from apps.formats.readers.images import open_image
 
 MAX_ATTACHMENT_BYTES = 25 * MEGABYTE
@@ -41,7 +42,7 @@ def inspect_attachment(data: bytes) -> AttachedFile:
         if data.startswith(magic):
             _check_image(data, name)
             return AttachedFile(content_type, extension)
-    signed = _signed_content(data)
+    signed = signed_content(data)
     if not signed.startswith(b"%PDF-"):
         raise FormatError(_UNKNOWN)
     return AttachedFile("application/pkcs7-mime", ".p7m", _sheet_side_mm(signed))
@@ -72,14 +73,3 @@ def _check_image(data: bytes, name: str) -> None:
         else:
             image.draft("L", (1, 1))
             image.load()
-
-
-def _signed_content(data: bytes, envelopes: int = 4) -> bytes:
-    """What a CAdES envelope holds; each further signer may have added one. Empty if `data` is none."""
-    from asn1crypto.cms import ContentInfo
-
-    try:
-        inner = bytes(ContentInfo.load(data)["content"]["encap_content_info"]["content"].native)
-    except (ValueError, TypeError, KeyError, AttributeError, RecursionError, OverflowError):
-        return b""
-    return inner if inner.startswith(b"%PDF-") or envelopes == 1 else _signed_content(inner, envelopes - 1)

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from email.message import Message
-from xml.etree.ElementTree import ParseError
+from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import ElementTree
 
@@ -38,6 +38,8 @@ class Certification:
     """The sender's own Message-ID without its brackets, or nothing."""
     provider: str
     error: str
+    ordinary: tuple[str, ...] = ()
+    """The recipients marked `esterno`: they are no PEC mailboxes, so no delivery receipt will come."""
 
 
 def read_certification(data: bytes) -> Certification | None:
@@ -92,8 +94,13 @@ def _read_xml(data: bytes) -> Certification:
     return Certification(
         kind=root.get("tipo", "").strip(),
         at=at,
-        recipients=tuple((each.text or "").strip().lower() for each in named),
+        recipients=tuple(map(_address, named)),
         message_id=text("dati/msgid").strip("<>"),
         provider=text("dati/gestore-emittente"),
         error=text("dati/errore-esteso") or ("" if brief == "nessuno" else brief),
+        ordinary=tuple(_address(each) for each in root.findall("intestazione/destinatari[@tipo='esterno']")),
     )
+
+
+def _address(element: Element) -> str:
+    return (element.text or "").strip().lower()

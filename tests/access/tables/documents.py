@@ -11,6 +11,7 @@ ROUTES = [
     Route("documents:handover", document, get=ARPA),
     Route("documents:outbox", get=STAFF, holding=message),
     Route("documents:message", message, get=STAFF),
+    Route("documents:accounts-resume", post=STAFF),
     Route("documents:message-retry", message, post=STAFF),
     Route("documents:message-cancel", message, post=STAFF),
     Route("documents:message-protocol", message, get=ARPA),
