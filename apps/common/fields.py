@@ -90,6 +90,20 @@ class UploadField(forms.FileField):
             raise ValidationError(str(error)) from None
 
 
+class _FilesInput(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class UploadsField(UploadField):
+    """Any number of files, each within the limit. It cleans to a list of `Upload`."""
+
+    widget = _FilesInput
+
+    def clean(self, data: Any, initial: Any = None) -> Any:
+        clean_one = super().clean
+        return list(filter(None, (clean_one(each) for each in data or [None])))
+
+
 def read_upload(file: UploadedFile, max_bytes: int) -> Upload:
     """Read an uploaded file into memory, refusing one over `max_bytes`."""
     if (file.size or 0) > max_bytes:

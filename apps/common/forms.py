@@ -38,7 +38,8 @@ class Renderer(TemplatesSetting):
     bound_field_class = BoundField
 
 
-def _form_field(model_field: models.Field[Any, Any], **kwargs: Any) -> forms.Field | None:
+def form_field(model_field: Any, **kwargs: Any) -> Any:
+    """The form field for a column, with the project's own widgets."""
     if isinstance(model_field, models.FloatField) and not model_field.choices:
         signed = any(getattr(validator, "limit_value", 0) < 0 for validator in model_field.validators)
         kwargs.setdefault("form_class", fields.SignedNumberField if signed else fields.NumberField)
@@ -68,7 +69,7 @@ class Form(forms.Form):
 class _RecordFormMetaclass(forms.models.ModelFormMetaclass):
     def __new__(mcs, name: str, bases: tuple[type, ...], attrs: dict[str, Any]) -> Any:
         if "Meta" in attrs:
-            attrs["Meta"].formfield_callback = _form_field
+            attrs["Meta"].formfield_callback = form_field
         return super().__new__(mcs, name, bases, attrs)
 
 

@@ -8,6 +8,7 @@ class DossiersConfig(AppConfig):
         from apps.dossiers.selectors.filing_order import filed_later
         from apps.dossiers.selectors.unexamined_places import unexamined_places
         from apps.dossiers.services.later_facts import check_standing_parere
+        from apps.dossiers.services.notices import sort_notice
         from apps.dossiers.services.sending_back import send_back_if_changed
         from apps.forecasts.selectors.known_places import FILED_PLACES
         from apps.forecasts.selectors.precedence import FILED_LATER
@@ -15,4 +16,4 @@ class DossiersConfig(AppConfig):
 
         FILED_PLACES[:] = [unexamined_places]
         FILED_LATER[:] = [filed_later]
-        DECISION_WATCHERS[:] = [check_standing_parere, send_back_if_changed]
+        DECISION_WATCHERS[:] = [check_standing_parere, send_back_if_changed, sort_notice]

@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from apps.common.lists import DateFilter, FilterSet, YesNoFilter
-from apps.dossiers.models import Dossier, Draft, DraftAttachment, DraftPlace, LockedRoof, Parere
+from apps.dossiers.models import Dossier, Draft, DraftAttachment, DraftPlace, LockedRoof, Parere, Triage
 
 State = Dossier.State
 WAITING_FOR = {
@@ -49,6 +49,17 @@ class DraftFilters(FilterSet):
 
     def _open(self, queryset: Any, name: str, value: bool) -> Any:
         return queryset.open() if value else queryset.exclude(pk__in=queryset.open())
+
+
+class TriageFilters(FilterSet):
+    waiting = YesNoFilter(label=_("Da esaminare"), method="_waiting")
+
+    class Meta:
+        model = Triage
+        fields = ["dossier", "state"]
+
+    def _waiting(self, queryset: Any, name: str, value: bool) -> Any:
+        return queryset.waiting() if value else queryset.exclude(pk__in=queryset.waiting())
 
 
 class DraftPlaceFilters(FilterSet):

@@ -11,8 +11,8 @@ from apps.accounts.models import User
 from apps.accounts.roles import Role
 from apps.common.panels import Line, Panel, panel
 from apps.dossiers.display.dossiers import term_badge
-from apps.dossiers.models import Dossier, Draft, Opinion, ParereOutcome
-from apps.dossiers.views.drafts import starting_actions
+from apps.dossiers.models import Dossier, Draft, Opinion, ParereOutcome, Triage
+from apps.dossiers.views.drafts import entering_actions, starting_actions
 from apps.formats.values.dates import format_date, format_datetime
 
 State = Dossier.State
@@ -28,6 +28,13 @@ def _line(dossier: Dossier, url: str = "") -> Line:
 
 def _draft_line(draft: Draft) -> Line:
     return Line(str(draft), draft.get_absolute_url(), _("Salvata il %s") % format_datetime(draft.saved_at))
+
+
+def _notice_line(triage: Triage) -> Line:
+    dossier = triage.dossier
+    return Line(
+        f"{dossier.reference} · {dossier.name}", dossier.get_absolute_url(), " ".join(triage.reasons[:1]), triage.badge
+    )
 
 
 def _listed(waiting_for: str = "") -> str:
@@ -95,7 +102,12 @@ def _for_arpa(user: User, dossiers: Any) -> Iterator[Panel]:
         _line,
         more_url=_listed("arpa"),
         empty=_("Nessuna istanza attende il parere."),
+        actions=entering_actions(),
     )
+    notices = Triage.objects.visible_to(user).waiting().select_related("dossier")
+    yield panel(_("Comunicazioni da esaminare"), notices, _notice_line, more_url=reverse("dossiers:notices"))
+    entered = Draft.objects.visible_to(user).filter(dossier=None)
+    yield panel(_("PEC da finire di registrare"), entered, _draft_line, more_url=reverse("dossiers:draft-list"))
     yield panel(_("Rettifiche in preparazione"), open_to_parere.filter(parere_draft__correction_reason__gt=""), to_desk)
     unexamined = dossiers.filter(state__in=(State.TACIT_CONSENT, State.ACTIVE)).exclude(
         outcome__in=ParereOutcome.values

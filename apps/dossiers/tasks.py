@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from apps.dossiers.services import decisions, later_facts, sending_back
+from apps.dossiers.services import decisions, later_facts, notices, sending_back
 from apps.jobs.registry import periodic
 
 
@@ -10,6 +10,7 @@ from apps.jobs.registry import periodic
 def follow_terms() -> None:
     """Record the tacit consents that are due, and close the dossiers whose configuration has left the air."""
     decisions.settle_due_consents()
+    notices.end_temporaries()
     decisions.close_ceased(None)
 
 

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.dossiers.views import contradictions, dossiers, drafts, pareri, roofs, steps, surroundings
+from apps.dossiers.views import contradictions, dossiers, drafts, entry, notices, pareri, roofs, steps, surroundings
 
 app_name = "dossiers"
 
@@ -9,6 +9,12 @@ urlpatterns = [
     path("istanze/bozze/", drafts.draft_list, name="draft-list"),
     path("istanze/bozze/nuova/", drafts.draft_new, name="draft-new"),
     path("istanze/bozze/modifica/", drafts.draft_change, name="draft-change"),
+    path("istanze/bozze/da-pec/", entry.enter, name="enter"),
+    path("istanze/bozze/ponte-radio/", entry.link, name="link"),
+    path("istanze/comunicazioni/", notices.notice_queue, name="notices"),
+    path("istanze/<int:pk>/esame/", notices.examine, name="examine"),
+    path("istanze/bozze/<int:pk>/misure/nuova/", surroundings.measurement_new, name="measurement-new"),
+    path("istanze/bozze/<int:pk>/misure/togli/", surroundings.measurement_delete, name="measurement-delete"),
     path("istanze/bozze/<int:pk>/", drafts.draft_impianto, name="draft"),
     path("istanze/bozze/<int:pk>/antenne/", drafts.draft_radio, name="draft-radio"),
     path("istanze/bozze/<int:pk>/n-plexing/", drafts.draft_sharing, name="draft-sharing"),

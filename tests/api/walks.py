@@ -348,6 +348,14 @@ def filing(world, go):
     go.read(TECNICO, "dossiers", dossier)
 
 
+@covers("dossier-notices")
+def notices(world, go):
+    triage = dossiers.notice(world).triage
+    go.read(TECNICO, "dossier-notices", triage.pk)
+    triage.refresh_from_db()
+    go(TECNICO, "post", "dossier-notices/{id}/examine/", triage.pk, body={"version": triage.version, "remark": "Vista"})
+
+
 @covers(
     "risanamenti risanamento-rounds risanamento-proposals risanamento-adoptions risanamento-obligations "
     "risanamento-revocations statistics public-map"

@@ -144,3 +144,9 @@ def locked_roof(world):
 @once
 def parere(world):
     return issue(world, assessed_dossier(world))
+
+
+@once
+def notice(world):
+    """An autocertificazione of 300 W, which waits for its forecast."""
+    return make_dossier(world, assess=False, procedure="autocertificazione", east_m=40)

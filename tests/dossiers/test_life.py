@@ -209,7 +209,7 @@ def test_the_catasto_follows_a_change_and_the_decommissioning(world):
         first = activated(world, make_dossier(world))
     with on(date(2025, 5, 5)):
         draft = drafts.start_from_impianto(user, first.impianto)
-        assert (draft.places.count(), draft.attachments.count()) == (1, 0)
+        assert (draft.places.count(), draft.attachments.get().kind) == (1, "map")
         change = submit(complete(user, change_draft(user, draft, name="Rinnovato", radio=spec(user, 400.0).to_json())))
         assert (change.kind, change.impianto.name) == ("change", first.name)
         assert latest_forecast(change.configuration).e_vm == pytest.approx(12000**0.5 / 20, rel=1e-3)
@@ -285,10 +285,9 @@ def test_pages_make_no_more_queries_for_more_rows(world, login):
 
     client, small = login(world.tecnico), make_dossier(world, assess=False)
     before = queries(small)
-    draft = drafts.start_from_impianto(world.gestore_user, world.impianto)
+    draft = make_draft(world, east_m=50)
     rows = "".join(f"Casa {n};45,07{n};7,681;3;scuola\n" for n in range(10, 30))
     surroundings.import_places(world.gestore_user, draft, f"nome;nord;est;piani;tipo\n{rows}".encode(), 6706)
-    draft = complete(world.gestore_user, change_draft(world.gestore_user, draft, address="Via Larga 2"))
     assert queries(submit(draft, assess=False)) == before
 
 

@@ -4,6 +4,7 @@ from apps.common.api import Router
 from apps.dossiers.api.contradictions import ContradictionViewSet
 from apps.dossiers.api.dossiers import AttachmentViewSet, DossierViewSet, ImpiantoNoticeViewSet
 from apps.dossiers.api.drafts import DraftAttachmentViewSet, DraftPlaceViewSet, DraftViewSet
+from apps.dossiers.api.notices import FiledFactsViewSet, TriageViewSet
 from apps.dossiers.api.pareri import ParereDraftViewSet, ParereViewSet
 from apps.dossiers.api.roofs import LockedRoofViewSet
 
@@ -11,6 +12,8 @@ router = Router()
 router.register("dossier-drafts", DraftViewSet, "dossier-draft")
 router.register("dossier-draft-places", DraftPlaceViewSet, "dossier-draft-place")
 router.register("dossier-draft-attachments", DraftAttachmentViewSet, "dossier-draft-attachment")
+router.register("dossier-notices", TriageViewSet, "dossier-notice")
+router.register("dossiers", FiledFactsViewSet, "dossier-filed")
 router.register("dossiers", DossierViewSet, "dossier")
 router.register("dossiers", ParereDraftViewSet, "dossier-parere")
 router.register("dossiers", ContradictionViewSet, "dossier-doubts")

@@ -1,14 +1,16 @@
-"""Drafts in the API. Only the gestore that owns one reaches it."""
+"""Drafts in the API. A gestore reaches its own, and the staff those that the agency has typed."""
 
 from typing import Any
 
 from django.http import HttpResponseBase
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers, status
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from apps.accounts.models import Gestore
 from apps.accounts.roles import Role
 from apps.accounts.viewsets import ReadOnlyViewSet, RecordViewSet
 from apps.catasto.api.radio import SHEET_TYPE, sheet_extension
@@ -26,13 +28,16 @@ from apps.dossiers.api.serializers import (
     PLACE,
     DossierSerializer,
     DossierSubmissionSerializer,
+    OwnMeasurementSerializer,
     texts,
 )
 from apps.dossiers.display.places_sheet import places_response
 from apps.dossiers.models import AttachmentKind, Draft, DraftAttachment, DraftPlace, MapContent
+from apps.dossiers.rules.procedures import Procedure
 from apps.dossiers.selectors.completeness import DraftSection, check_draft
 from apps.dossiers.selectors.site_match import shareable_systems
 from apps.dossiers.services import drafts, filing, surroundings
+from apps.dossiers.snapshots.own_measurements import OwnMeasurement
 from apps.forecasts.api.serializers import PrecheckSerializer
 from apps.formats.geo.coordinates import SYSTEM_CHOICES
 from apps.formats.readers.attachments import MAX_ATTACHMENT_BYTES
@@ -54,16 +59,29 @@ class DossierDraftSerializer(PositionSerializerFields, RecordSerializer):
         allow_null=True,
         help_text="Uno degli `id` dati da `shareable-systems`.",
     )
+    gestore = VisibleRelatedField(
+        queryset=Gestore.objects.all(), required=False, help_text="Lo indica l'agenzia, per ciò che riceve per PEC."
+    )
+    own_measurements = OwnMeasurementSerializer(many=True, required=False)
     is_open = serializers.BooleanField(read_only=True)
 
     class Meta:
         model = Draft
-        fields = ["id", "version", "is_open", "dossier", "impianto", "comune", *CONTENTS, "shares_antennas_with"]
+        fields = [
+            *("id", "version", "is_open", "dossier", "impianto", "comune", *CONTENTS, "shares_antennas_with"),
+            *("procedure", "gestore", "entered_by"),
+        ]
         read_only_fields = ["impianto"]
+
+    def validate_own_measurements(self, given: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        if any({"point", "day", "e_vm"} - each.keys() for each in given):  # A PATCH makes every key optional.
+            raise serializers.ValidationError(_("Ogni misura deve avere `point`, `day` ed `e_vm`."))
+        return [OwnMeasurement(**each).to_json() for each in given]
 
 
 class DraftOfImpiantoSerializer(StrictSerializer):
     impianto = VisibleRelatedField(queryset=Impianto.objects.all())
+    procedure = serializers.ChoiceField(Procedure.choices, required=False)
 
 
 class DraftRemarkSerializer(serializers.Serializer[Any]):
@@ -76,6 +94,10 @@ class DraftChecklistSerializer(serializers.Serializer[Any]):
     missing = DraftRemarkSerializer(many=True)
     warnings = DraftRemarkSerializer(many=True)
     unchecked = serializers.ListField(child=serializers.CharField(), help_text="Ciò che non si è potuto verificare.")
+    unmet = texts(help_text="Le condizioni del procedimento scelto che non ricorrono.")
+    proposed = serializers.ChoiceField(
+        Procedure.choices, source="proposed.procedure", allow_null=True, help_text="Il procedimento adatto ai dati."
+    )
 
 
 class ShareableSystemSerializer(serializers.Serializer[Any]):
@@ -100,7 +122,7 @@ class DraftViewSet(mixins.DestroyModelMixin, RecordViewSet):
     queryset = Draft.objects.select_related("dossier")
     serializer_class = DossierDraftSerializer
     filterset_class = filters.DraftFilters
-    read_roles = write_roles = GESTORI
+    read_roles = write_roles = drafts.FILERS
 
     def save(self, row: Draft, extra: dict[str, Any]) -> Draft:
         if not isinstance(row.radio, dict):
@@ -114,7 +136,7 @@ class DraftViewSet(mixins.DestroyModelMixin, RecordViewSet):
     @extend_schema(request=DraftOfImpiantoSerializer)
     @action(detail=False, methods=["post"], url_path="from-impianto")
     def from_impianto(self, request: Request) -> Response:
-        """La bozza per un proprio impianto, a partire dalla configurazione attuale; o quella già aperta."""
+        """La bozza per un impianto, a partire dalla configurazione attuale; o quella già aperta."""
         draft = drafts.start_from_impianto(self.user, **self.validated(DraftOfImpiantoSerializer))
         return Response(self.get_serializer(draft).data)
 
@@ -125,7 +147,7 @@ class DraftViewSet(mixins.DestroyModelMixin, RecordViewSet):
         return Response(DraftChecklistSerializer(check_draft(self.get_object())).data)
 
     @extend_schema(request=None, responses=PrecheckSerializer)
-    @action(detail=True, methods=["post"])
+    @action(detail=True, methods=["post"], write_roles=GESTORI)
     def precheck(self, request: Request, pk: str) -> Response:
         """Il campo previsto per la bozza e per gli altri impianti dello stesso gestore."""
         return Response(PrecheckSerializer(drafts.precheck_draft(self.user, self.get_object())).data)
@@ -168,7 +190,7 @@ class DraftPlaceViewSet(mixins.DestroyModelMixin, RecordViewSet):
     queryset = DraftPlace.objects.all()
     serializer_class = DraftPlaceSerializer
     filterset_class = filters.DraftPlaceFilters
-    read_roles = write_roles = GESTORI
+    read_roles = write_roles = drafts.FILERS
 
     def save(self, row: DraftPlace, extra: dict[str, Any]) -> DraftPlace:
         return surroundings.save_place(self.user, row)
@@ -194,7 +216,7 @@ class DraftAttachmentViewSet(mixins.DestroyModelMixin, ReadOnlyViewSet):
     queryset = DraftAttachment.objects.all()
     serializer_class = DraftAttachmentSerializer
     filterset_class = filters.DraftAttachmentFilters
-    read_roles = write_roles = GESTORI
+    read_roles = write_roles = drafts.FILERS
 
     @extend_schema(request={"multipart/form-data": DraftAttachmentUploadSerializer})
     def create(self, request: Request) -> Response:

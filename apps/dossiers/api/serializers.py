@@ -8,11 +8,15 @@ from rest_framework import serializers
 from apps.catasto.api.radio_serializers import RadioSpecSerializer
 from apps.catasto.forms.positions import POSITION_FIELDS
 from apps.common.api import RecordSerializer, StrictSerializer
+from apps.dossiers.display.filed_facts import transcription_text
 from apps.dossiers.models import Attachment, DeclaredPlace, Dossier, Opinion, Step, Version
+from apps.dossiers.rules.conditions import OWN_FIELDS
 from apps.dossiers.selectors.version_diff import changes
 
 POSITION = [*POSITION_FIELDS, "latitude", "longitude", "ground_altitude_m"]
 CONTENTS = ["name", "code", "service", "address", *POSITION, "description", "radio", "map_confirmed", "no_places"]
+CONTENTS += [*OWN_FIELDS, "engineer", "engineer_register", "own_measurements", "joint_code"]
+CONTENTS += ["filed_on", "received_on", "protocol"]
 PLACE = ["name", "address", *POSITION, "place", "floors", "sensitive", "under_construction"]
 ATTACHMENT = ["id", "kind", "description", "filename", "content_type", "size_bytes", "sha256"]
 
@@ -54,8 +58,20 @@ class DossierAttachmentSerializer(RecordSerializer):
         fields = ATTACHMENT
 
 
+class OwnMeasurementSerializer(StrictSerializer):
+    point = serializers.CharField(max_length=200)
+    day = serializers.DateField()
+    e_vm = serializers.FloatField(min_value=0, max_value=1000)
+    height_m = serializers.FloatField(min_value=0, max_value=500, required=False, allow_null=True)
+    instrument = serializers.CharField(max_length=200, required=False, allow_blank=True)
+
+
 class DossierVersionSerializer(RecordSerializer):
     radio = RadioSpecSerializer()
+    before = RadioSpecSerializer(help_text="Per una modifica, i dati che sostituisce.")
+    own_measurements = OwnMeasurementSerializer(many=True)
+    unmet = texts(help_text="Le condizioni del procedimento che non ricorrono.")
+    transcription = serializers.SerializerMethodField(help_text="Per ciò che è arrivato per PEC, chi lo ha trascritto.")
     map_confirmed = texts()
     warnings = texts()
     places = DeclaredPlaceSerializer(many=True)
@@ -66,8 +82,11 @@ class DossierVersionSerializer(RecordSerializer):
         model = Version
         fields = [
             *("number", "submitted_at", "receipt", *CONTENTS),
-            *("shared_system", "warnings", "places", "attachments", "changes"),
+            *("shared_system", "warnings", "places", "attachments", "changes", "before", "unmet", "transcription"),
         ]
+
+    def get_transcription(self, version: Version) -> str:
+        return transcription_text(version)
 
     @extend_schema_field(texts())
     def get_changes(self, version: Version) -> list[str]:
@@ -93,6 +112,9 @@ class AslOpinionSerializer(RecordSerializer):
 class DossierSubmissionSerializer(StrictSerializer):
     version = serializers.IntegerField(min_value=1, help_text="La versione letta della bozza.")
     note = _note()
+    filed_on = serializers.DateField(required=False, help_text="Solo per l'agenzia: la presentazione al Comune.")
+    received_on = serializers.DateField(required=False, help_text="Solo per l'agenzia: l'arrivo della copia.")
+    protocol = serializers.CharField(max_length=60, required=False, help_text="Solo per l'agenzia.")
 
 
 class DossierTextSerializer(StrictSerializer):

@@ -1,6 +1,7 @@
 from apps.dossiers.models.contents import AttachmentKind, MapContent
 from apps.dossiers.models.dossiers import Dossier, Opinion, ParereOutcome, Step
 from apps.dossiers.models.drafts import Draft, DraftAttachment, DraftPlace
+from apps.dossiers.models.notices import Triage
 from apps.dossiers.models.pareri import Parere, ParereDraft
 from apps.dossiers.models.roofs import LockedRoof
 from apps.dossiers.models.versions import Attachment, DeclaredPlace, Overruling, Version
@@ -21,5 +22,6 @@ __all__ = [
     "ParereDraft",
     "ParereOutcome",
     "Step",
+    "Triage",
     "Version",
 ]

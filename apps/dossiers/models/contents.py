@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.core.validators import MinLengthValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
@@ -11,6 +12,7 @@ from apps.catasto.snapshots.radio_spec import RadioSpec
 from apps.common.models import StoredFile
 from apps.common.validators import between
 from apps.compliance.law.regimes import Place
+from apps.dossiers.snapshots.own_measurements import OwnMeasurement
 from apps.formats.geo.coordinates import RDN2008, SYSTEMS
 
 MAP_SCALE = 1500
@@ -33,6 +35,9 @@ class AttachmentKind(models.TextChoices):
     DATA_SHEET = "data-sheet", _("Scheda tecnica delle antenne")
     REPORT = "report", _("Relazione tecnica")
     DRAWING = "drawing", _("Elaborato grafico o fotografia")
+    DECLARATION = "declaration", _("Dichiarazione firmata")
+    MEASUREMENTS = "measurements", _("Rapporto delle misure di fondo")
+    PEC = "pec", _("Allegato della PEC")
     OTHER = "other", _("Altro documento")
 
 
@@ -74,7 +79,8 @@ class Positioned(Copyable):
 class Contents(Positioned):
     """What Allegato 1 asks about the impianto itself, the same in a draft and in a filed version.
 
-    Antennas stand where `radio` puts them from the position given here.
+    Antennas stand where `radio` puts them from the position given here. Only the agency's staff gives a draft the two
+    dates and the protocol number, which are those of the PEC that it copies.
     """
 
     name = models.CharField(_("nome dell'impianto"), max_length=200, blank=True)
@@ -87,6 +93,27 @@ class Contents(Positioned):
     no_places = models.BooleanField(
         _("entro 300 m non ci sono abitazioni, nemmeno in costruzione, né luoghi di pubblico accesso"), default=False
     )
+    radiating_area_m2 = models.FloatField(
+        _("superficie radiante dell'antenna più grande (m²)"), null=True, blank=True, validators=between(0, 1000)
+    )
+    added_area_m2 = models.FloatField(
+        _("aumento della sagoma (m²)"), null=True, blank=True, validators=between(0, 1000)
+    )
+    starts_on = models.DateField(_("collocato il"), null=True, blank=True)
+    ends_on = models.DateField(_("ultimo giorno"), null=True, blank=True)
+    engineer = models.CharField(_("tecnico incaricato"), max_length=200, blank=True)
+    engineer_register = models.CharField(_("albo e numero di iscrizione"), max_length=200, blank=True)
+    own_measurements = models.JSONField(_("misure di fondo del richiedente"), default=list, blank=True)
+    joint_code = models.CharField(
+        _("codice della presentazione congiunta"),
+        max_length=60,
+        blank=True,
+        validators=[MinLengthValidator(8)],
+        help_text=_("Solo se più gestori presentano insieme: ognuno scrive lo stesso codice, di almeno 8 caratteri."),
+    )
+    filed_on = models.DateField(_("presentata al Comune il"), null=True, blank=True)
+    received_on = models.DateField(_("ricevuta dall'agenzia il"), null=True, blank=True)
+    protocol = models.CharField(_("protocollo dell'agenzia"), max_length=60, blank=True)
 
     class Meta:
         abstract = True
@@ -94,6 +121,10 @@ class Contents(Positioned):
     @property
     def spec(self) -> RadioSpec:
         return RadioSpec.from_json(self.radio)
+
+    @property
+    def measurements(self) -> list[OwnMeasurement]:
+        return [OwnMeasurement.from_json(each) for each in self.own_measurements]
 
     def map_contents(self) -> list[tuple[str, bool]]:
         return [(str(content.label), content.value in self.map_confirmed) for content in MapContent]

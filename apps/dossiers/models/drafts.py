@@ -1,4 +1,4 @@
-"""A gestore's working copy. Nobody else sees it, the agency included, and it leaves nothing in the audit trail."""
+"""A working copy: a gestore's, which nobody else sees, or the agency's of a PEC. It leaves nothing in the trail."""
 
 from typing import Any, Self
 
@@ -7,8 +7,8 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.models import Comune, Gestore
-from apps.accounts.roles import Role
+from apps.accounts.models import Comune, Gestore, User
+from apps.accounts.roles import STAFF, Role
 from apps.accounts.visibility import VisibleQuerySet
 from apps.catasto.models import Impianto
 from apps.common.models import M, Record
@@ -18,16 +18,23 @@ from apps.dossiers.rules.procedures import ROUTES, Procedure, Route
 
 
 class _PrivateQuerySet(VisibleQuerySet[M]):
-    owner = "draft__gestore"
+    to_draft = "draft__"
 
     def visible_to(self, user: Any) -> Self:
-        is_gestore = user.is_authenticated and user.is_active and user.role == Role.GESTORE
-        return self.filter(**{self.owner: user.gestore_id}) if is_gestore else self.none()
+        """The staff sees what the agency typed. The gestore sees that too, but only once it is filed."""
+        if not (user.is_authenticated and user.is_active):
+            return self.none()
+        unentered = models.Q(**{f"{self.to_draft}entered_by": None})
+        if user.role in STAFF:
+            return self.exclude(unentered)
+        filed = models.Q(**{f"{self.to_draft}dossier__isnull": False})
+        own = models.Q(**{f"{self.to_draft}gestore": user.gestore_id})
+        return self.filter(own, unentered | filed) if user.role == Role.GESTORE else self.none()
 
 
 class DraftQuerySet(_PrivateQuerySet["Draft"]):
-    owner = "gestore"
-    search_fields = ("name", "code", "address", "comune__name")
+    to_draft = ""
+    search_fields = ("name", "code", "address", "comune__name", "protocol")
 
     def open(self) -> Self:
         return self.filter(models.Q(dossier=None) | models.Q(dossier__state=Dossier.State.DOCUMENTS_REQUESTED))
@@ -36,7 +43,8 @@ class DraftQuerySet(_PrivateQuerySet["Draft"]):
 class Draft(Record, Contents):
     """A gestore's private working copy of a dossier, in which anything may still be missing.
 
-    Once filed it closes, and it opens again if ARPA asks for documents.
+    Once filed it closes, and it opens again if ARPA asks for documents. One that is `entered_by` a technician, for a
+    filing that came by PEC, is the agency's; it becomes private if the gestore goes on to answer a request in it.
 
     Its version also rises with its places and attachments, so a submission is of what its author last saw.
     """
@@ -55,6 +63,9 @@ class Draft(Record, Contents):
     )
     shares_antennas_with = models.ForeignKey(
         Impianto, models.SET_NULL, null=True, editable=False, related_name="+", verbose_name=_("n-plexing con")
+    )
+    entered_by = models.ForeignKey(
+        User, models.PROTECT, null=True, editable=False, related_name="+", verbose_name=_("inserita da")
     )
     saved_at = models.DateTimeField(_("salvata il"), default=timezone.now, editable=False)
 

@@ -8,6 +8,8 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.accounts.visibility import ChildQuerySet, VisibleQuerySet
 from apps.catasto.models import Configuration, Receptor
+from apps.catasto.models.patterns import RadioSpecField
+from apps.catasto.snapshots.radio_spec import RadioSpec
 from apps.common.lists import Badge
 from apps.common.models import AppendOnly, Record
 from apps.documents.models import Document
@@ -22,7 +24,9 @@ class VersionQuerySet(ChildQuerySet["Version"]):
 class Version(AppendOnly, Contents):
     """One submission of a dossier, frozen so that what was filed is never overwritten.
 
-    `configuration` is the one that it proposed. `warnings` are those that its author was shown.
+    `configuration` is the one that it proposed. `warnings` are those that its author was shown, and `unmet` the
+    conditions of its kind that it fails. A change keeps in `before` the radio data that it replaces, at the power
+    allowed that day. One that is `transcribed` came by PEC, and `submitted_by` is who typed it.
     """
 
     dossier = models.ForeignKey(Dossier, models.PROTECT, related_name="versions")
@@ -33,6 +37,9 @@ class Version(AppendOnly, Contents):
     shared_system = models.CharField(_("n-plexing con"), max_length=450, blank=True)
     warnings = models.JSONField(_("avvertenze"), default=list)
     receipt = models.OneToOneField(Document, models.PROTECT, related_name="+", verbose_name=_("ricevuta"))
+    transcribed = models.BooleanField(_("trascritta dall'agenzia"), default=False)
+    unmet = models.JSONField(_("condizioni che non ricorrono"), default=list)
+    before = RadioSpecField(_("dati radioelettrici precedenti"))
 
     objects = VersionQuerySet.as_manager()
 
@@ -47,6 +54,15 @@ class Version(AppendOnly, Contents):
 
     def get_absolute_url(self) -> str:
         return reverse("dossiers:version", args=[self.dossier_id, self.number])
+
+    @property
+    def before_spec(self) -> RadioSpec | None:
+        return RadioSpec.from_json(self.before) if self.before else None
+
+    @property
+    def lists_places(self) -> bool:
+        """Whether it says where the homes are, or that there are none."""
+        return self.no_places or self.places.exists()
 
 
 class DeclaredPlaceQuerySet(ChildQuerySet["DeclaredPlace"]):

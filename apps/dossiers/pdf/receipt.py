@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from apps.documents.models import Kind
 from apps.documents.pdf.acts import Act, Content
 from apps.dossiers.display.dossiers import with_distances
+from apps.dossiers.display.filed_facts import transcription_text
 from apps.dossiers.models import Attachment, DeclaredPlace, Dossier, Version
 from apps.dossiers.models.contents import AttachmentContents, Contents, PlaceContents
 
@@ -14,7 +15,7 @@ PLACES_PRINTED = 60
 def subject_of(dossier: Dossier) -> str:
     """The subject line of a dossier's documents."""
     what = "nuovo impianto" if dossier.kind == Dossier.Kind.NEW else "modifica dell'impianto"
-    return f"Istanza n. {dossier.reference} di {dossier.gestore}: {what} «{dossier.name}», comune di {dossier.comune}"
+    return f"{dossier} di {dossier.gestore}: {what} «{dossier.name}», comune di {dossier.comune}"
 
 
 def receipt_act(
@@ -31,12 +32,15 @@ def receipt_act(
             "files": files,
             "changes": changes,
             "note": note,
+            "confirmed": [label for label, is_confirmed in version.map_contents() if is_confirmed],
+            "transcription": transcription_text(version),
         },
         data={
             "dossier": dossier.reference,
             "version": version.number,
             "submitted_at": version.submitted_at,
             **version.values_of(Contents),
+            "procedure": dossier.procedure,
             "shared_system": version.shared_system,
             "places": [place.values_of(PlaceContents) for place in places],
             "attachments": [file.values_of(AttachmentContents) for file in files],

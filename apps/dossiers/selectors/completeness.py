@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from django.db import models
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -13,11 +14,14 @@ from apps.catasto.models import AntennaPattern, Configuration
 from apps.catasto.rules.restrictions import breached
 from apps.catasto.selectors.radio import resolve, spec_of
 from apps.catasto.selectors.radio_checks import check
-from apps.dossiers.models import AttachmentKind, Dossier, Draft
+from apps.dossiers.models import AttachmentKind, Dossier, Draft, Version
 from apps.dossiers.models.contents import MAP_SCALE
+from apps.dossiers.rules.conditions import REQUIREMENTS, proposed, unmet
+from apps.dossiers.rules.procedures import ROUTES, Route
 from apps.dossiers.selectors.contradictions import Declarations
 from apps.dossiers.selectors.earlier_acts import Precedents, in_force_text, precedents
 from apps.dossiers.selectors.site_match import SiteMatch, shareable_systems
+from apps.dossiers.selectors.works import current_of, needs_surroundings, works_of
 from apps.formats.geo.coordinates import distance_m
 from apps.formats.values.numbers import format_number
 
@@ -52,13 +56,17 @@ class Checklist:
     """What a draft lacks, and what in it is doubtful.
 
     `missing` blocks a submission; `warnings` never does, and ARPA sees them too. `unchecked` says which
-    declarations the agency lacks the data to check.
+    declarations the agency lacks the data to check. `unmet` has the conditions of its kind that it fails, which are
+    among the warnings too, and `proposed` the kind that its data suggest, once it has any.
     """
 
     missing: list[Remark]
     warnings: list[Remark]
     precedents: Precedents | None = None
     unchecked: list[str] = field(default_factory=list)
+    unmet: list[str] = field(default_factory=list)
+    proposed: Route | None = None
+    needs_surroundings: bool = True
 
     @property
     def complete(self) -> bool:
@@ -68,24 +76,32 @@ class Checklist:
 def check_draft(draft: Draft, *, filing: bool = False) -> Checklist:
     """Check a draft against Allegato 1 and the catasto.
 
-    Only with `filing` is it checked against a site that holds nothing but competitors' plans.
+    Only with `filing` is it checked against a site that holds nothing but competitors' plans. What came by PEC was
+    filed as it is: the map and the homes that it lacks are to be asked for, and do not keep it from being entered.
     """
     if draft.impianto and draft.impianto.gestore_id != draft.gestore_id:
         message = _("Nel catasto l'impianto è passato a un altro gestore: la bozza non si può presentare.")
         return Checklist([Remark(DraftSection.IMPIANTO, message)], [])
     earlier = precedents(draft)
-    found = Checklist([], [], earlier)
+    works, needed = works_of(draft), needs_surroundings(draft)
+    failed = unmet(draft.procedure, works) if draft.position and works.spec.antennas else []
+    suggested = ROUTES[proposed(works)] if draft.position and works.spec.total_power_w else None
+    found = Checklist([], [], earlier, unmet=failed, proposed=suggested, needs_surroundings=needed)
+    absent = (DOUBT if draft.entered_by_id else MISSING) if needed else None
     for section, notes in (
         (DraftSection.IMPIANTO, (*_impianto(draft), *_against_catasto(draft, SiteMatch(draft, filing=filing)))),
+        (DraftSection.IMPIANTO, _procedure(draft, failed)),
         (DraftSection.RADIO, _radio(draft, earlier)),
         (DraftSection.SHARING, _sharing(draft)),
-        (DraftSection.PLACES, _places(draft)),
-        (DraftSection.ATTACHMENTS, _map(draft)),
+        (DraftSection.PLACES, _places(draft, absent)),
+        (DraftSection.ATTACHMENTS, _map(draft, absent)),
     ):
         for blocks, message in notes:
             (found.missing if blocks else found.warnings).append(Remark(section, message))
     if draft.position:
-        declared = Declarations(draft, draft.comune, list(draft.places.all()), shown_to=draft.gestore)
+        places = list(draft.places.all())
+        listed = needed or draft.no_places or bool(places)
+        declared = Declarations(draft, draft.comune, places, shown_to=draft.gestore, lists_places=listed)
         found.warnings.extend(Remark(DraftSection(each.section), each.message) for each in declared.contradictions)
         found.unchecked.extend(declared.unchecked)
     return found
@@ -107,8 +123,23 @@ def _impianto(draft: Draft) -> Iterator[Note]:
         yield DOUBT, _("Non è indicata la quota del suolo: senza un modello del terreno si suppone che sia piano.")
     others = Dossier.objects.filter(impianto=draft.impianto_id or 0, state__in=Dossier.LIVE)
     if other := others.exclude(pk=draft.dossier_id or 0).first():
-        message = _("Per questo impianto è ancora aperta l'istanza n. %s: attendi che si concluda, oppure ritirala.")
-        yield MISSING, message % other.reference
+        message = _("Per questo impianto è ancora aperta %s: attendi che si concluda, oppure ritirala.")
+        yield MISSING, message % f"{other.route.the} n. {other.reference}"
+
+
+def _procedure(draft: Draft, failed: list[str]) -> Iterator[Note]:
+    for text in failed:
+        yield DOUBT, _("Non ricorre una condizione dell'%s.") % draft.route.article + f" {text}"
+    if REQUIREMENTS[draft.procedure].stay:
+        if current_of(draft.impianto):  # At its end the lasting impianto would leave the sums with it.
+            yield MISSING, _("Un impianto temporaneo si comunica come nuovo impianto, e non come modifica.")
+        if draft.ends_on is None:
+            yield DOUBT, _("Non è indicato l'ultimo giorno: vale la durata massima di legge.")
+        elif draft.ends_on < timezone.localdate() and not draft.entered_by_id:
+            yield MISSING, _("L'ultimo giorno dell'impianto è già passato.")
+    same = Version.objects.filter(protocol=draft.protocol, dossier__gestore=draft.gestore_id)
+    if draft.protocol and (entered := same.select_related("dossier").first()):
+        yield DOUBT, _("Con questo protocollo è già registrata la pratica n. %s.") % entered.dossier.reference
 
 
 def _against_catasto(draft: Draft, match: SiteMatch) -> Iterator[Note]:
@@ -153,9 +184,12 @@ def _sharing(draft: Draft) -> Iterator[Note]:
         )
 
 
-def _places(draft: Draft) -> Iterator[Note]:
+def _places(draft: Draft, absent: bool | None) -> Iterator[Note]:
+    """`absent` is what the lack of a list counts as; None where no list is needed."""
     places = list(draft.places.all())
-    if not places and not draft.no_places:
+    if not places and not draft.no_places and absent == DOUBT:
+        yield DOUBT, _("Manca l'elenco delle abitazioni e dei luoghi pubblici entro 300 m.")
+    elif not places and not draft.no_places and absent:
         yield MISSING, _("Indica le abitazioni e i luoghi pubblici entro 300 m, oppure dichiara che non ce ne sono.")
     if not draft.position:
         return
@@ -174,13 +208,15 @@ def _places(draft: Draft) -> Iterator[Note]:
         yield DOUBT, _("Nessuno dei luoghi indicati è entro 300 m: controlla le coordinate e il loro sistema.")
 
 
-def _map(draft: Draft) -> Iterator[Note]:
+def _map(draft: Draft, absent: bool | None) -> Iterator[Note]:
     attached = draft.attachments.filter(kind=AttachmentKind.MAP).first()
+    if absent is None:
+        return
     if attached is None:
-        yield MISSING, _("Manca la mappa del territorio in scala 1:1500.")
+        yield absent, _("Manca la mappa del territorio in scala 1:1500.")
         return
     if open_items := [label[0].lower() + label[1:] for label, confirmed in draft.map_contents() if not confirmed]:
-        yield MISSING, _("Conferma che la mappa: %s.") % "; ".join(open_items)
+        yield absent, _("Conferma che la mappa: %s.") % "; ".join(open_items)
     if attached.sheet_side_mm is not None and attached.sheet_side_mm < MAP_SIDE_MM:
         message = _(
             "Il foglio della mappa ha un lato di %(side)s mm, ma 300 m di raggio in scala 1:1500 ne occupano "

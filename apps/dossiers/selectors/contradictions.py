@@ -20,7 +20,7 @@ from apps.campaigns.selectors.open_exceedances import open_exceedances
 from apps.catasto.display.map_features import SURROUNDINGS_M
 from apps.catasto.models import Receptor, Terrain
 from apps.catasto.selectors.comune_check import ComuneCheck
-from apps.compliance.forecast import Building
+from apps.compliance.forecast import Building, ForecastOutcome
 from apps.compliance.forecast.places import FLOOR_HEIGHT_M
 from apps.compliance.forecast.surfaces import footprints_on
 from apps.compliance.law.regimes import Place
@@ -75,14 +75,20 @@ class Declarations:
     """What a draft or a filed version declares, and what is known within 300 m of it.
 
     `shown_to` is the gestore of a draft, which learns nothing of the places in its competitors' pending dossiers,
-    nor of where the agency has measured.
+    nor of where the agency has measured. A filing that `lists_places` answers for those that it leaves out.
     """
 
     def __init__(
-        self, filing: Contents, comune: Comune | None, places: Sequence[PlaceContents], shown_to: Gestore | None = None
+        self,
+        filing: Contents,
+        comune: Comune | None,
+        places: Sequence[PlaceContents],
+        shown_to: Gestore | None = None,
+        lists_places: bool = True,
     ) -> None:
         assert filing.position
         self.filing, self.position, self.comune, self.shown_to = filing, filing.position, comune, shown_to
+        self.lists_places = lists_places
         self.frame, self.comune_check = LocalFrame(*filing.position), ComuneCheck()
         self.places = [(each, self._point(*each.position)) for each in places if each.position]
 
@@ -171,6 +177,8 @@ class Declarations:
                 yield message % {"label": antenna.label, **heights}
 
     def _omissions(self) -> Iterator[str]:
+        if not self.lists_places:
+            return
         near = [point for _place, point in self.places if math.hypot(point.x, point.y) <= SURROUNDINGS_M]
         if not near and (self.filing.no_places or self.places):
             buildings = sum(not each.unused for each in self._buildings)
@@ -211,7 +219,8 @@ class DossierDoubts:
     def __init__(self, dossier: Dossier, filed: Version, forecast: Forecast | None) -> None:
         places = list(filed.places.exclude(review=DeclaredPlace.Review.SET_ASIDE))
         self.filed, self.forecast, self.site_id = filed, forecast, dossier.impianto.site_id
-        self.declarations = Declarations(filed, dossier.comune, places)
+        self.is_notice = dossier.route.is_notice
+        self.declarations = Declarations(filed, dossier.comune, places, lists_places=bool(places) or filed.lists_places)
 
     @cached_property
     def messages(self) -> list[str]:
@@ -220,7 +229,25 @@ class DossierDoubts:
             *(each.message for each in self.declarations.contradictions),
             *filter(None, [floorless]),
             *self._unplaced,
+            *self._unheeded,
         ]
+
+    @cached_property
+    def _unheeded(self) -> list[str]:
+        """What a forecast short of an exceedance cannot see: homes that nobody lists, and the applicant's readings."""
+        if self.forecast is None or (verdict := verdict_of(self.forecast.decisive)).outcome is ForecastOutcome.OVER:
+            return []
+        texts = []
+        if not (self.declarations.lists_places or verdict.inputs.building_count or self.is_notice):
+            texts.append(_("Le abitazioni non sono elencate, e l'agenzia non conosce gli edifici attorno al sito."))
+        highest = max(self.filed.measurements, key=lambda each: each.e_vm, default=None)
+        if highest and verdict.outcome_with_background(highest.e_vm) is ForecastOutcome.OVER:
+            message = _(
+                "Il richiedente ha misurato un fondo di %(field)s V/m (%(point)s), che la previsione non comprende: "
+                "sommandolo ci sarebbe un superamento."
+            )
+            texts.append(message % {"field": format_number(highest.e_vm), "point": highest.point})
+        return texts
 
     @cached_property
     def _unplaced(self) -> list[str]:
@@ -283,5 +310,6 @@ class DossierDoubts:
         return [
             *found,
             *self._unplaced,
+            *self._unheeded,
             *(_("Motivazione dell'agenzia: %s") % each.reason for each in self.overrulings),
         ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace
-from datetime import datetime
+from datetime import date, datetime
 
 from django.db.models import Max
 
@@ -10,12 +10,14 @@ from apps.accounts.models import Agency
 from apps.compliance.errors import InputError
 from apps.compliance.forecast import ForecastOutcome
 from apps.dossiers.models import Dossier
+from apps.dossiers.selectors.joint_filings import partners_of
 from apps.forecasts.models import Forecast
 from apps.forecasts.rules.computing import compute
 from apps.forecasts.rules.scene import Scene
 from apps.forecasts.selectors.inputs import Question, gather_proposal
 from apps.forecasts.snapshots.inputs import Status
 from apps.forecasts.snapshots.question import Scope
+from apps.formats.values.dates import local_time
 
 State = Dossier.State
 
@@ -23,21 +25,27 @@ State = Dossier.State
 def filed_later(configuration_id: int, others: Collection[int]) -> set[int]:
     """Of the `others`, the configurations whose dossiers yield to that of `configuration_id`.
 
-    A dossier is complete from its last submission. While documents are awaited it is not, and follows all that are.
+    A dossier is complete from the day of its last filing, whenever that was typed. While documents are awaited it is
+    not, and follows all that are. Joint filings come first (art. 44 c. 3), and none of their parts yields to another.
     A favourable parere holds its room whatever its turn.
     """
     if not Agency.current().order_of_filing:
         return set()
     rows = Dossier.objects.filter(configuration__in=[configuration_id, *others]).order_by()
-    turns: dict[int, tuple[bool, datetime, int]] = {}
-    approved = set()
-    for pk, state, at, version in rows.values_list("configuration", "state").annotate(
-        at=Max("versions__submitted_at"), last=Max("versions")
-    ):
-        turns[pk] = (state == State.DOCUMENTS_REQUESTED, at, version)
-        approved |= {pk} if state in Dossier.APPROVED else set()
+    found = rows.values_list("pk", "configuration", "state").annotate(
+        day=Max("versions__filed_on"), at=Max("versions__submitted_at"), last=Max("versions")
+    )
+    configurations = {pk: configuration for pk, configuration, *_rest in found}
+    joint = partners_of(configurations)
+    turns: dict[int, tuple[bool, bool, date, datetime, int]] = {}
+    exempt = set()
+    for pk, configuration, state, day, at, version in found:
+        is_waiting = state == State.DOCUMENTS_REQUESTED
+        turns[configuration] = (is_waiting, pk not in joint, day or local_time(at).date(), at, version)
+        is_partner = any(configurations.get(each) == configuration_id for each in joint.get(pk, ()))
+        exempt |= {configuration} if state in Dossier.APPROVED or is_partner else set()
     own = turns.get(configuration_id)
-    return {pk for pk, turn in turns.items() if own and turn > own} - approved
+    return {pk for pk, turn in turns.items() if own and turn > own} - exempt
 
 
 def crowded_out(forecast: Forecast) -> Iterator[Dossier]:

@@ -21,6 +21,7 @@ from apps.dossiers.models import DeclaredPlace, Dossier, Opinion, Parere, Parere
 from apps.dossiers.selectors.contradictions import DossierDoubts
 from apps.dossiers.selectors.earlier_acts import Precedents, precedents
 from apps.dossiers.selectors.filing_order import crowded_out
+from apps.dossiers.selectors.joint_filings import partners
 from apps.dossiers.selectors.site_match import as_receptors
 from apps.forecasts.display.verdict_text import verdict_of
 from apps.forecasts.models import Forecast
@@ -248,7 +249,8 @@ class ParereDecision:
         if Agency.current().order_of_filing:
             rivals = [each for each in self.conflicts if each not in self.later_conflicts]
         else:
-            rivals = [each for each in self.conflicts if each.state in Dossier.APPROVED]
+            joint = partners(self.dossier)
+            rivals = [each for each in self.conflicts if each.state in Dossier.APPROVED or each in joint]
         if not rivals:
             return []
         inputs, ids = self.decisive.inputs, {each.configuration_id for each in rivals}

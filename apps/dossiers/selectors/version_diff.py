@@ -9,6 +9,7 @@ from apps.catasto.display.radio_differences import differences
 from apps.common.templatetags.ui import cell
 from apps.dossiers.models import Draft, Version
 from apps.dossiers.models.contents import PlaceContents
+from apps.dossiers.rules.conditions import REQUIREMENTS
 from apps.dossiers.selectors.site_match import shareable_systems
 from apps.formats.geo.coordinates import distance_m
 from apps.formats.values.numbers import format_number
@@ -18,10 +19,13 @@ Filing = Draft | Version
 
 def changes(old: Version, new: Filing) -> list[str]:
     """What differs between two filings, as Italian sentences."""
-    names = ("name", "code", "service", "address", "ground_altitude_m", "description", "no_places")
+    names: tuple[str, ...] = ("name", "code", "service", "address", "ground_altitude_m", "description", "no_places")
+    names += (*REQUIREMENTS[old.dossier.procedure].asks, "engineer", "engineer_register")
     found = [text[0].upper() + text[1:] + "." for text in _fields(old, new, names)]
     if old.shared_system != (shared := shared_system(new)):
         found.append(_("N-plexing: da «%(old)s» a «%(new)s».") % {"old": cell(old.shared_system), "new": cell(shared)})
+    if old.measurements != new.measurements:
+        found.append(_("Sono cambiate le misure di fondo del richiedente."))
     return [*found, *differences(old.spec, new.spec), *_places(old, new), *_attachments(old, new)]
 
 

@@ -106,7 +106,7 @@ def refuse(actor: User, dossier: Dossier, day: date, reference: str, note: str) 
     return advance(actor, dossier, _("Diniego del Comune"), _act(dossier, note))
 
 
-def discard(actor: User, dossier: Dossier) -> None:
+def discard(actor: User | None, dossier: Dossier) -> None:
     """Discard the dossier's configuration in the catasto, unless that is already done."""
     if audit.locked(dossier.configuration).state != Configuration.State.DISCARDED:
         configurations.discard_configuration(actor, dossier.configuration)

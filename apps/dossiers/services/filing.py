@@ -1,5 +1,8 @@
 """Submission: a draft becomes a frozen version, a receipt, a proposed configuration and a forecast."""
 
+from datetime import date
+
+from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -16,24 +19,41 @@ from apps.common.errors import StaleRecordError
 from apps.compliance.errors import InputError
 from apps.documents.services.issuing import issue
 from apps.documents.services.outbox import send_document
-from apps.dossiers.models import Attachment, DeclaredPlace, Dossier, Draft, ParereDraft, Version
+from apps.dossiers.display.filed_facts import transcription_text
+from apps.dossiers.models import Attachment, DeclaredPlace, Dossier, Draft, ParereDraft, Triage, Version
 from apps.dossiers.models.contents import AttachmentContents, Contents, PlaceContents
 from apps.dossiers.pdf.receipt import receipt_act
+from apps.dossiers.rules.conditions import OWN_FIELDS, REQUIREMENTS
 from apps.dossiers.selectors.completeness import check_draft
+from apps.dossiers.selectors.joint_filings import partners
 from apps.dossiers.selectors.site_match import as_receptors, follows_draft, is_built, site_of, spec_at
 from apps.dossiers.selectors.version_diff import changes, shared_system
+from apps.dossiers.selectors.works import as_allowed, current_of
 from apps.dossiers.services.decisions import settle_consent
-from apps.dossiers.services.drafts import opened, pin_to_site, touch
+from apps.dossiers.services.drafts import PEC_FIELDS, check_dates, opened, pin_to_site, touch
+from apps.dossiers.services.notices import end_if_over
 from apps.dossiers.services.steps import advance, require_state, set_terms, terms_in_force
 from apps.dossiers.services.surroundings import identity
 from apps.forecasts.services.assessments import request_assessment
+from apps.formats.values.dates import format_date
 
 State = Dossier.State
 
 
 @transaction.atomic
-def submit(actor: User, draft: Draft, version: int, note: str = "") -> Dossier:
-    """File the draft at the `version` that its author saw: as a new dossier, or as the answer to ARPA's request."""
+def submit(
+    actor: User,
+    draft: Draft,
+    version: int,
+    note: str = "",
+    filed_on: date | None = None,
+    received_on: date | None = None,
+    protocol: str = "",
+) -> Dossier:
+    """File the draft at the `version` that its author saw: as a new dossier, or as the answer to ARPA's request.
+
+    The staff may give the dates and the protocol number of the PEC, in place of those in the draft.
+    """
     draft = opened(actor, draft)
     if draft.version != version:
         message = _("La bozza è stata modificata dopo che l'hai controllata: rileggila, poi presentala.")
@@ -44,6 +64,7 @@ def submit(actor: User, draft: Draft, version: int, note: str = "") -> Dossier:
     if draft.impianto:
         audit.locked(draft.impianto)
     pin_to_site(draft)
+    _date(actor, draft, filed_on, received_on, protocol)
     checklist = check_draft(draft, filing=True)
     if not checklist.complete:
         raise InputError("\n".join([_("L'istanza non è completa."), *(each.message for each in checklist.missing)]))
@@ -54,9 +75,10 @@ def submit(actor: User, draft: Draft, version: int, note: str = "") -> Dossier:
         raise InputError(_("Non hai cambiato nulla: modifica la bozza, oppure scrivi la tua risposta nella nota."))
     if dossier:
         discard_configuration(actor, dossier.configuration)
-    shared = shared_system(draft)
+    shared, current = shared_system(draft), current_of(draft.impianto)
+    before = as_allowed(current).to_json() if current else {}
     configuration = _propose(actor, draft)
-    dossier = _resubmitted(dossier) if dossier else _new_dossier(draft, configuration)
+    dossier = _resubmitted(dossier, draft) if dossier else _new_dossier(draft, configuration)
     dossier.configuration, dossier.name = configuration, draft.name
     set_terms(dossier)
 
@@ -68,7 +90,10 @@ def submit(actor: User, draft: Draft, version: int, note: str = "") -> Dossier:
         configuration=configuration,
         shared_system=shared,
         warnings=[each.message for each in checklist.warnings],
-        **draft.values_of(Contents),
+        transcribed=actor.is_arpa,
+        unmet=checklist.unmet,
+        before=before,
+        **draft.values_of(Contents) | dict.fromkeys(set(OWN_FIELDS) - set(REQUIREMENTS[draft.procedure].asks)),
     )
     places = _places(draft, filed, previous)
     files = [Attachment(filed_in=filed, **row.values_of(AttachmentContents)) for row in draft.attachments.all()]
@@ -78,15 +103,39 @@ def submit(actor: User, draft: Draft, version: int, note: str = "") -> Dossier:
     Attachment.objects.bulk_create(files)
 
     draft.dossier, draft.impianto = dossier, configuration.impianto
+    draft.filed_on, draft.received_on, draft.protocol = None, None, ""  # An answer has its own.
     touch(actor, draft)
-    title = _("Integrazioni presentate") if previous else _("Istanza presentata")
-    advance(actor, dossier, title, note.strip(), document=filed.receipt, tell_asl=True)
-    send_document(None, filed.receipt, [dossier.gestore])
+    title = _("Integrazioni presentate") if previous else _("%s presentata") % dossier.route.noun
+    told = "\n".join(filter(None, [transcription_text(filed), note.strip()]))
+    advance(actor, dossier, title, told, document=filed.receipt, tell_asl=not dossier.route.is_notice)
+    if dossier.gestore.pec or not filed.transcribed:
+        send_document(None, filed.receipt, [dossier.gestore])
     replaces = previous.configuration if previous else None
     request_assessment(
         actor, configuration, receptors=as_receptors(places), day=dossier.submitted_on, replaces=replaces
     )
-    return settle_consent(dossier)  # A notice takes effect as it is filed, and a late entry may be past its terms.
+    for partner in partners(dossier) if filed.joint_code else ():
+        if partner.state in Dossier.AWAITING_PARERE:  # From now on each is judged with the other.
+            _reassess(partner)
+    # A notice takes effect as it is filed, and a late entry may be past its terms or its last day.
+    return end_if_over(settle_consent(dossier))
+
+
+def _date(actor: User, draft: Draft, filed_on: date | None, received_on: date | None, protocol: str) -> None:
+    """Give the draft the dates of this filing: today's for a gestore. The staff's one date stands for both."""
+    for name, value in zip(PEC_FIELDS, (filed_on, received_on, protocol.strip()), strict=True):
+        setattr(draft, name, value or getattr(draft, name))
+    check_dates(actor, draft)
+    draft.filed_on = draft.filed_on or draft.received_on or timezone.localdate()
+    draft.received_on = draft.received_on or draft.filed_on
+    if draft.dossier and draft.dossier.requested_on and draft.filed_on < draft.dossier.requested_on:
+        message = _("Le integrazioni sono state chieste il %s: la data precede la richiesta.")
+        raise ValidationError({"filed_on": message % format_date(draft.dossier.requested_on)})
+
+
+def _reassess(dossier: Dossier) -> None:
+    places = dossier.latest_version().places.exclude(review=DeclaredPlace.Review.SET_ASIDE)
+    request_assessment(None, dossier.configuration, receptors=as_receptors(places), day=dossier.submitted_on)
 
 
 def _site(actor: User, draft: Draft) -> Site:
@@ -117,8 +166,8 @@ def _propose(actor: User, draft: Draft) -> Configuration:
 
 
 def _new_dossier(draft: Draft, configuration: Configuration) -> Dossier:
-    assert draft.comune
-    today, impianto = timezone.localdate(), configuration.impianto
+    assert draft.comune and draft.filed_on and draft.received_on
+    impianto = configuration.impianto
     on_air = impianto.configurations.filter(state=Configuration.State.ACTIVE).exists()
     dossier = Dossier.objects.create(
         kind=Dossier.Kind.CHANGE if on_air else Dossier.Kind.NEW,
@@ -127,18 +176,20 @@ def _new_dossier(draft: Draft, configuration: Configuration) -> Dossier:
         comune=draft.comune,
         impianto=impianto,
         configuration=configuration,
-        submitted_on=today,
-        received_on=today,
+        submitted_on=draft.filed_on,
+        received_on=draft.received_on,
         procedure=draft.procedure,
         **terms_in_force(draft.procedure, draft.comune),
     )
-    dossier.reference = f"{dossier.pk}/{today.year}"
+    dossier.reference = f"{dossier.pk}/{timezone.localdate().year}"
     ParereDraft.objects.create(dossier=dossier)
+    if dossier.route.is_notice:
+        Triage.objects.create(dossier=dossier)
     return dossier
 
 
-def _resubmitted(dossier: Dossier) -> Dossier:
-    dossier.state, dossier.resubmitted_on = State.RESUBMITTED, timezone.localdate()
+def _resubmitted(dossier: Dossier, draft: Draft) -> Dossier:
+    dossier.state, dossier.resubmitted_on = State.RESUBMITTED, draft.received_on
     return dossier
 
 

@@ -1,4 +1,4 @@
-"""A draft's homes and public places, its map and its other attachments."""
+"""A draft's homes and public places, its own measurements, its map and its other attachments."""
 
 import hashlib
 from dataclasses import asdict
@@ -15,6 +15,7 @@ from apps.compliance.errors import InputError
 from apps.dossiers.models import AttachmentKind, Draft, DraftAttachment, DraftPlace
 from apps.dossiers.models.contents import PlaceContents
 from apps.dossiers.services.drafts import locate, opened, save_draft, touch
+from apps.dossiers.snapshots.own_measurements import OwnMeasurement
 from apps.formats.errors import FormatError
 from apps.formats.readers.attachments import inspect_attachment
 from apps.formats.readers.places import MAX_PLACES, read_places
@@ -119,3 +120,20 @@ def remove(actor: User, row: DraftPlace | DraftAttachment) -> None:
         draft.map_confirmed = []
     audit.delete(actor, row)
     touch(actor, draft)
+
+
+@transaction.atomic
+def add_measurement(actor: User, draft: Draft, measurement: OwnMeasurement) -> Draft:
+    """Add one of the applicant's background measurements. The same one twice is kept once."""
+    draft = opened(actor, draft)
+    draft.own_measurements = [each.to_json() for each in dict.fromkeys([*draft.measurements, measurement])]
+    return save_draft(actor, draft)
+
+
+@transaction.atomic
+def remove_measurement(actor: User, draft: Draft, position: int, version: int) -> Draft:
+    """Remove the measurement at `position`, from 0, of the draft at the `version` that its author saw."""
+    draft = opened(actor, draft)
+    draft.own_measurements = [each for index, each in enumerate(draft.own_measurements) if index != position]
+    draft.version = version
+    return save_draft(actor, draft)

@@ -26,6 +26,7 @@ from apps.dossiers.display.dossiers import (
     term_badge,
     with_distances,
 )
+from apps.dossiers.display.filed_facts import facts_on_page
 from apps.dossiers.display.places_sheet import places_response
 from apps.dossiers.filters import DossierFilters
 from apps.dossiers.models import Attachment, DeclaredPlace, Dossier
@@ -34,7 +35,7 @@ from apps.dossiers.selectors.earlier_acts import Precedents, cut_text, precedent
 from apps.dossiers.selectors.version_diff import changes
 from apps.dossiers.services.decisions import may_decide
 from apps.dossiers.services.review import review_places, why_no_request
-from apps.dossiers.views.drafts import starting_actions
+from apps.dossiers.views.drafts import entering_actions, starting_actions
 from apps.forecasts.services.assessments import ASSESS, latest_forecast
 from apps.jobs.following import FollowingRequest, follows_jobs
 
@@ -78,6 +79,8 @@ def dossier_list(request: UserRequest) -> HttpResponseBase:
         *([Column(_("In carico a"), "assignee")] if user.is_agency_staff else []),
     ]
     own = [*starting_actions(), (_("Bozze"), reverse("dossiers:draft-list"))]
+    queue = (_("Comunicazioni da esaminare"), reverse("dossiers:notices"))
+    of_staff = [*entering_actions(), own[-1], queue] if user.is_arpa else []
     return list_page(
         request,
         Dossier.objects.visible_to(user).by_urgency().select_related("gestore", "comune", "assignee"),
@@ -88,7 +91,7 @@ def dossier_list(request: UserRequest) -> HttpResponseBase:
         if is_gestore
         else _("Nessuna istanza. Compariranno qui quando un gestore le presenta."),
         filters=DossierFilters,
-        actions=own if is_gestore else [],
+        actions=own if is_gestore else of_staff,
     )
 
 
@@ -184,6 +187,7 @@ def dossier_detail(request: FollowingRequest, pk: int) -> HttpResponse:
         context |= {"job": request.jobs.latest(ASSESS), "forecast": latest_forecast(dossier.configuration)}
     if user.is_arpa and dossier.parere_draft.is_open:
         context["doubts"] = DossierDoubts(dossier, versions[-1], context["forecast"])
+    context |= facts_on_page(user, dossier, versions[-1], context.get("forecast"))
     return render(request, "dossiers/detail.html", context | tabs(user, dossier, request.path))
 
 

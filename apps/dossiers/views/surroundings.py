@@ -9,17 +9,18 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
-from apps.accounts.roles import Role
 from apps.common.downloads import TABLE_FORMATS, stored_file_response
 from apps.common.forms import form_page, posted
-from apps.common.rows import visible
+from apps.common.rows import is_id, visible
+from apps.compliance.errors import InputError
 from apps.dossiers import forms
 from apps.dossiers.display.dossiers import surroundings_map, with_distances
 from apps.dossiers.display.places_sheet import places_response
 from apps.dossiers.models import AttachmentKind, Draft, DraftAttachment, DraftPlace
 from apps.dossiers.selectors.completeness import DraftSection
 from apps.dossiers.services import surroundings
-from apps.dossiers.services.drafts import save_draft
+from apps.dossiers.services.drafts import FILERS, save_draft
+from apps.dossiers.snapshots.own_measurements import OwnMeasurement
 from apps.dossiers.views.drafts import LAST, after, draft_of, frame, step_url
 from apps.formats.readers.places import MAX_PLACES
 
@@ -29,7 +30,7 @@ def _back(draft: Draft, step: str) -> dict[str, Any]:
     return {"cancel": url, "crumbs": [(_("Istanze"), reverse("dossiers:list")), (draft, url)]}
 
 
-@allow(Role.GESTORE)
+@allow(*FILERS)
 def draft_places(request: UserRequest, pk: int) -> HttpResponseBase:
     draft = draft_of(request, pk)
     places = list(draft.places.all())
@@ -70,19 +71,19 @@ def _place_page(request: UserRequest, place: DraftPlace, title: str) -> HttpResp
     )
 
 
-@allow(Role.GESTORE)
+@allow(*FILERS)
 def place_new(request: UserRequest, pk: int) -> HttpResponse:
     return _place_page(request, DraftPlace(draft=draft_of(request, pk)), _("Nuovo luogo"))
 
 
-@allow(Role.GESTORE)
+@allow(*FILERS)
 def place_edit(request: UserRequest, pk: int) -> HttpResponse:
     place = visible(request, DraftPlace, pk)
     place.draft = draft_of(request, place.draft_id)
     return _place_page(request, place, place.name)
 
 
-@allow(Role.GESTORE, post_only=True)
+@allow(*FILERS, post_only=True)
 def place_delete(request: UserRequest, pk: int) -> HttpResponse:
     place = visible(request, DraftPlace, pk)
     surroundings.remove(request.user, place)
@@ -90,7 +91,7 @@ def place_delete(request: UserRequest, pk: int) -> HttpResponse:
     return redirect(step_url(place.draft, DraftSection.PLACES))
 
 
-@allow(Role.GESTORE)
+@allow(*FILERS)
 def places_upload(request: UserRequest, pk: int) -> HttpResponseBase:
     draft = draft_of(request, pk)
     if (extension := request.GET.get("modello")) in TABLE_FORMATS:
@@ -117,7 +118,7 @@ def places_upload(request: UserRequest, pk: int) -> HttpResponseBase:
     )
 
 
-@allow(Role.GESTORE)
+@allow(*FILERS)
 def draft_attachments(request: UserRequest, pk: int) -> HttpResponse:
     draft = draft_of(request, pk)
     form = forms.MapForm(**posted(request), instance=draft, initial={"confirmed": draft.map_confirmed})
@@ -139,7 +140,7 @@ def draft_attachments(request: UserRequest, pk: int) -> HttpResponse:
     )
 
 
-@allow(Role.GESTORE)
+@allow(*FILERS)
 def attachment_new(request: UserRequest, pk: int) -> HttpResponse:
     draft, form = draft_of(request, pk), forms.AttachmentForm(**posted(request))
 
@@ -159,14 +160,44 @@ def attachment_new(request: UserRequest, pk: int) -> HttpResponse:
     )
 
 
-@allow(Role.GESTORE)
+@allow(*FILERS)
 def attachment_download(request: UserRequest, pk: int) -> HttpResponseBase:
     return stored_file_response(visible(request, DraftAttachment, pk))
 
 
-@allow(Role.GESTORE, post_only=True)
+@allow(*FILERS, post_only=True)
 def attachment_delete(request: UserRequest, pk: int) -> HttpResponse:
     file = visible(request, DraftAttachment, pk)
     surroundings.remove(request.user, file)
     messages.success(request, _("Allegato tolto."))
     return redirect(step_url(file.draft, DraftSection.ATTACHMENTS))
+
+
+@allow(*FILERS)
+def measurement_new(request: UserRequest, pk: int) -> HttpResponse:
+    draft, form = draft_of(request, pk), forms.OwnMeasurementForm(**posted(request))
+
+    def save() -> str:
+        surroundings.add_measurement(request.user, draft, OwnMeasurement(**form.cleaned_data))
+        return step_url(draft, DraftSection.ATTACHMENTS)
+
+    return form_page(
+        request,
+        form,
+        save,
+        success=_("Misura aggiunta."),
+        title=_("Misura di fondo del richiedente"),
+        intro=_("Il campo presente prima dell'intervento. Il rapporto di misura va tra gli allegati."),
+        button=_("Aggiungi"),
+        **_back(draft, DraftSection.ATTACHMENTS),
+    )
+
+
+@allow(*FILERS, post_only=True)
+def measurement_delete(request: UserRequest, pk: int) -> HttpResponse:
+    draft, given = draft_of(request, pk), [request.POST.get(name, "") for name in ("number", "version")]
+    if not all(map(is_id, given)):
+        raise InputError(_("Scegli la misura da togliere."))
+    surroundings.remove_measurement(request.user, draft, int(given[0]) - 1, int(given[1]))
+    messages.success(request, _("Misura tolta."))
+    return redirect(step_url(draft, DraftSection.ATTACHMENTS))

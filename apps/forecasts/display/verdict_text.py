@@ -163,8 +163,12 @@ class VerdictText:
     @property
     def outcome_with_unsplit(self) -> ForecastOutcome:
         """The outcome if nothing were taken off: a bound, since it counts the known impianti twice."""
+        return self.outcome_with_background(self.unsplit_vm)
+
+    def outcome_with_background(self, background_vm: float) -> ForecastOutcome:
+        """The outcome if the background were at least this high everywhere."""
         found = self.results.assessment
-        added = max(self.unsplit_vm**2 - (found.background_vm or 0.0) ** 2, 0.0)
+        added = max(background_vm**2 - (found.background_vm or 0.0) ** 2, 0.0)
         return ForecastOutcome.of(max(check.index + added / check.threshold_vm**2 for check in self._national_peaks))
 
     @property
@@ -193,6 +197,16 @@ class VerdictText:
         return f"Non è noto a che piano sia {names}: è valutato a terra, ma più in alto ci sarebbe un superamento."
 
     @property
+    def placeless_text(self) -> str:
+        """That the homes around the site are not known, if they are not. Fit for the applicant."""
+        opening = "Attorno al sito non risultano edifici né ricettori: sono valutate solo le aree aperte"
+        if not self.results.whole.places:
+            return f"{opening}, e non il valore che si applica nelle abitazioni."
+        if not self.inputs.building_count and all(each.floor_m is not None for each in self.inputs.receptors):
+            return f"{opening} e alcuni punti censiti, e non i piani delle abitazioni."
+        return ""
+
+    @property
     def reservations(self) -> list[str]:
         """Why a verdict short of an exceedance may not hold. Fit for the applicant."""
         if self.outcome is ForecastOutcome.OVER:
@@ -203,16 +217,8 @@ class VerdictText:
                 f"Il calcolo non comprende, in tutto o in parte, gli impianti di cui mancano i dati radio: "
                 f"{self.gap_names}. Il campo reale può essere più alto."
             )
-        if not self.results.whole.places:
-            found.append(
-                "Attorno al sito non risultano edifici né ricettori: sono valutate solo le aree aperte, e non il "
-                "valore che si applica nelle abitazioni."
-            )
-        elif not self.inputs.building_count and all(each.floor_m is not None for each in self.inputs.receptors):
-            found.append(
-                "Attorno al sito non risultano edifici né ricettori: sono valutate solo le aree aperte e alcuni punti "
-                "censiti, e non i piani delle abitazioni."
-            )
+        if placeless := self.placeless_text:
+            found.append(placeless)
         if floorless := self.floorless_text:
             found.append(floorless)
         if unjudged := self.inputs.unjudged:

@@ -1,5 +1,5 @@
-from tests.access.routes import ARPA, ASL, COMUNE, GESTORI, INSIDERS, LOGGED_IN, OWNER, RESPONSABILE, Route
-from tests.dossiers.builders import assessed_dossier, dossier, draft, locked_roof, parere
+from tests.access.routes import ARPA, ASL, COMUNE, GESTORI, INSIDERS, LOGGED_IN, OWNER, RESPONSABILE, STAFF, Route
+from tests.dossiers.builders import assessed_dossier, dossier, draft, locked_roof, notice, parere
 
 
 def place(world):
@@ -18,12 +18,26 @@ def impianto(world):
     return world.impianto
 
 
+def triage(world):
+    return notice(world).triage
+
+
+FILERS = GESTORI | ARPA
 DRAFT_PAGES = ("draft", "draft-radio", "draft-sharing", "draft-places", "draft-attachments", "draft-precheck")
-DRAFT_FORMS = ("draft-submit", "place-new", "places-upload", "attachment-new")
+DRAFT_FORMS = ("draft-submit", "place-new", "places-upload", "attachment-new", "measurement-new")
 
 ROUTES = [
     Route("dossiers:list", get=LOGGED_IN, holding=dossier),
-    Route("dossiers:draft-list", get=GESTORI, holding=draft),
+    Route("dossiers:draft-list", get=FILERS, holding=draft),
+    Route("dossiers:enter", get=ARPA),
+    Route("dossiers:link", get=FILERS),
+    Route("dossiers:measurement-delete", draft, post=OWNER),
+    Route("dossiers:notices", get=STAFF, holding=notice),
+    Route("dossiers:examine", notice, get=ARPA),
+    Route("api:dossier-notice-list", get=STAFF, holding=notice),
+    Route("api:dossier-notice-detail", triage, get=STAFF),
+    Route("api:dossier-notice-examine", triage, post=ARPA),
+    Route("api:dossier-filed-facts", dossier, get=INSIDERS),
     Route("dossiers:draft-new", get=GESTORI),
     Route("dossiers:draft-change", get=GESTORI, holding=impianto),
     *(Route(f"dossiers:{name}", draft, get=OWNER) for name in (*DRAFT_PAGES, *DRAFT_FORMS)),
@@ -51,14 +65,14 @@ ROUTES = [
     Route("dossiers:decommission", impianto, get=OWNER),
     Route("dossiers:parere-preview", assessed_dossier, get=ARPA),
     Route("dossiers:issue", assessed_dossier, get=RESPONSABILE),
-    Route("api:dossier-draft-list", get=GESTORI, post=GESTORI, holding=draft),
-    Route("api:dossier-draft-from-impianto", post=GESTORI),
+    Route("api:dossier-draft-list", get=FILERS, post=FILERS, holding=draft),
+    Route("api:dossier-draft-from-impianto", post=FILERS),
     Route("api:dossier-draft-detail", draft, get=OWNER, patch=OWNER, delete=OWNER),
     *(Route(f"api:dossier-draft-{name}", draft, get=OWNER) for name in ("check", "shareable-systems", "places-sheet")),
     *(Route(f"api:dossier-draft-{name}", draft, post=OWNER) for name in ("precheck", "import-places", "submit")),
-    Route("api:dossier-draft-place-list", get=GESTORI, post=GESTORI, holding=draft),
+    Route("api:dossier-draft-place-list", get=FILERS, post=FILERS, holding=draft),
     Route("api:dossier-draft-place-detail", place, get=OWNER, patch=OWNER, delete=OWNER),
-    Route("api:dossier-draft-attachment-list", get=GESTORI, post=GESTORI, holding=draft),
+    Route("api:dossier-draft-attachment-list", get=FILERS, post=FILERS, holding=draft),
     Route("api:dossier-draft-attachment-detail", draft_file, get=OWNER, delete=OWNER),
     Route("api:dossier-draft-attachment-file", draft_file, get=OWNER),
     Route("api:dossier-list", get=LOGGED_IN, holding=dossier),

@@ -1,0 +1,72 @@
+"""Why a notice needs a technician. One with no reason is clearly fine."""
+
+from collections.abc import Iterator
+
+from django.utils.translation import gettext as _
+
+from apps.catasto.rules.restrictions import assessed_power_w, breached
+from apps.catasto.selectors.radio import resolve
+from apps.compliance.forecast import ForecastOutcome
+from apps.compliance.forecast.exposure import lowest_threshold_vm
+from apps.compliance.law.regimes import Place
+from apps.dossiers.models import Dossier, Version
+from apps.dossiers.selectors.contradictions import DossierDoubts
+from apps.dossiers.selectors.earlier_acts import in_force_text
+from apps.forecasts.display.verdict_text import MISPLACED, verdict_of
+from apps.forecasts.models import Forecast
+from apps.forecasts.snapshots.question import Scope
+
+NEAREST_HOME_M = 3.0
+"""Where the homes are not known, one is supposed this far from the antenna, in its beam."""
+MEASURE_INDEX, NEGLIGIBLE_INDEX = 0.25, 0.01  # linee guida, §7 and §8
+
+
+def reasons_to_examine(dossier: Dossier, forecast: Forecast) -> list[str]:
+    """All that keeps a notice from being put aside unread, given the latest forecast of its configuration."""
+    filed = dossier.latest_version()
+    broken = breached(resolve(filed.spec), forecast.inputs.restrictions)
+    held = _("I dati comunicati non rispettano un vincolo, a cui catasto e previsione li riconducono. %s")
+    reasons = [
+        *(_("Non ricorre una condizione del procedimento. %s") % text for text in filed.unmet),
+        *(held % in_force_text(each) for each in broken),
+        *_of_forecast(filed, forecast),
+        *DossierDoubts(dossier, filed, forecast).open,
+    ]
+    return list(dict.fromkeys(reasons))
+
+
+def _of_forecast(filed: Version, forecast: Forecast) -> Iterator[str]:
+    verdict, found, settings = verdict_of(forecast), forecast.results.assessment, forecast.inputs.settings
+    if verdict.outcome is not ForecastOutcome.COMPLIANT:
+        yield _("Esito della previsione: %s.") % verdict.outcome.label.lower()
+    elif found.cautious_outcome is not ForecastOutcome.COMPLIANT:
+        yield _("Con il modello cautelativo l'esito sarebbe: %s.") % found.cautious_outcome.label.lower()
+    if forecast.fails_only_together:
+        yield _("Insieme ad altre istanze in attesa di decisione è previsto un superamento.")
+    if forecast.inputs.is_comparison or not settings.background or settings.scope is not Scope.PENDING:
+        yield _("L'ultima previsione non somma tutte le sorgenti, oppure usa un altro regime.")
+    if any(note.is_a(*MISPLACED) for note in found.warnings):
+        yield _("Un'antenna risulta dentro un edificio o sotto il suolo.")
+    if any(spot.near_field and spot.place is not Place.ACCESSIBLE for spot in (found.worst, *found.near_field)):
+        yield _("Un luogo di permanenza è nel campo vicino di un'antenna.")
+    yield from (text for text in verdict.reservations if text != verdict.placeless_text)
+    knows_homes = forecast.inputs.building_count or filed.lists_places
+    if not knows_homes and not _is_harmless_anywhere(forecast):
+        yield _(
+            "Attorno al sito non sono noti gli edifici, e vicino all'antenna il campo non è trascurabile: va accertato "
+            "dove sono le abitazioni."
+        )
+
+
+def _is_harmless_anywhere(forecast: Forecast) -> bool:
+    """Whether even a home beside the antennas, in all their beams, would need no measurement.
+
+    Where other sources are summed that home's field is not known, so the notice's own part must be negligible.
+    """
+    inputs, spec = forecast.inputs, forecast.spec
+    assert spec
+    eirp_w = sum(assessed_power_w([each]) * 10 ** ((each.gain_dbi or 0.0) / 10) for each in spec.carriers())
+    threshold_vm = min(map(lowest_threshold_vm, inputs.regime.checks(Place.DWELLING)))
+    index = 30 * eirp_w / (NEAREST_HOME_M * threshold_vm) ** 2
+    is_alone = len(forecast.results.summed) == 1 and not inputs.readings
+    return index <= (MEASURE_INDEX if is_alone else NEGLIGIBLE_INDEX)

@@ -1,0 +1,1 @@
+"""Frozen values that are stored as JSON. No queries."""
