@@ -253,25 +253,31 @@ WALLS_NOT_APPLIED = NoteKind(
 ANTENNA_UNDERGROUND = NoteKind(
     "site.antenna-underground",
     "L'antenna «{antenna}» risulta sotto il suolo: controllare la sua quota e quella del terreno.",
+    reader="L'antenna «{antenna}» risulta sotto il suolo: la sua quota, o quella del terreno, è dubbia.",
 )
 ANTENNA_IN_BUILDING = NoteKind(
     "site.antenna-in-building",
     "L'antenna «{antenna}» risulta dentro l'edificio «{building}»: i valori nell'edificio non sono attendibili. "
     "Controllare la posizione dell'antenna e l'altezza dell'edificio.",
+    reader="L'antenna «{antenna}» risulta dentro l'edificio «{building}»: i valori nell'edificio non sono attendibili.",
 )
 NEIGHBOUR_UNDERGROUND = NoteKind(
     "site.neighbour-underground",
     "Un'antenna di «{source}» risulta sotto il suolo: controllare la sua quota e quella del terreno.",
+    reader="Un'antenna di «{source}» risulta sotto il suolo: la sua quota, o quella del terreno, è dubbia.",
 )
 NEIGHBOUR_IN_BUILDING = NoteKind(
     "site.neighbour-in-building",
     "Un'antenna di «{source}» risulta dentro l'edificio «{building}»: i valori nell'edificio non sono attendibili. "
     "Controllare la posizione dell'antenna e l'altezza dell'edificio.",
+    reader="Un'antenna di «{source}» risulta dentro l'edificio «{building}»: i valori nell'edificio non sono "
+    "attendibili.",
 )
 ODD_STOREYS = NoteKind(
     "site.odd-storeys",
     "Altezza e numero di piani danno piani più bassi di {low_m} m o più alti di {high_m} m per: {buildings}. "
     "Controllare i dati degli edifici.",
+    reader="Altezza e numero di piani danno piani più bassi di {low_m} m o più alti di {high_m} m per: {buildings}.",
     low_m=figures(),
     high_m=figures(),
     buildings=some_names,

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.common.fields import DateField, UploadField
 from apps.common.forms import Form, RecordForm
 from apps.documents.models import Document, Message, Receipt, Recipient
+from apps.documents.models.wording import AgencyWording
 from apps.documents.selectors import addresses, authenticity
 from apps.documents.services import receipts
 
@@ -96,3 +97,20 @@ class VerifyForm(Form):
     code = forms.CharField(
         label=_("Codice di verifica"), max_length=40, required=False, help_text=_("È in fondo a ogni pagina.")
     )
+
+
+class WordingForm(Form):
+    """A box for each section of an act's prose."""
+
+    def __init__(self, *args: Any, wording: AgencyWording, **kwargs: Any) -> None:
+        super().__init__(*args, initial={**wording.texts, "version": wording.version}, **kwargs)
+        self.fields["version"] = forms.IntegerField(widget=forms.HiddenInput)
+        for section in wording.phrasebook.sections:
+            needs = ", ".join(f"{{{name}}}" for name in section.needs)
+            self.fields[section.name] = forms.CharField(
+                label=section.label,
+                help_text=_("Deve contenere: %s.") % needs if needs else "",
+                required=False,
+                max_length=10_000,
+                widget=forms.Textarea(attrs={"rows": min(2 + len(wording.texts[section.name]) // 110, 10)}),
+            )

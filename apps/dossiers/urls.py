@@ -45,6 +45,7 @@ urlpatterns = [
     path("istanze/<int:pk>/attivazione/", steps.activate, name="activate"),
     path("istanze/<int:pk>/ritiro/", steps.withdraw, name="withdraw"),
     path("istanze/impianti/<int:pk>/dismissione/", steps.decommission, name="decommission"),
+    path("testi-parere/", pareri.parere_wording, name="parere-wording"),
     path("istanze/<int:pk>/parere/", pareri.parere, name="parere"),
     path("istanze/<int:pk>/parere/ricalcola/", pareri.parere_reassess, name="reassess"),
     path("istanze/<int:pk>/parere/bozza.pdf", pareri.parere_preview, name="parere-preview"),

@@ -15,8 +15,7 @@ from apps.common.validators import between
 from apps.compliance.plan import Method, Plan
 from apps.formats.values.dates import format_date
 from apps.formats.values.numbers import format_number
-from apps.risanamenti.models import Adoption, Obligation, Round, Wording
-from apps.risanamenti.rules.order_wording import SECTIONS
+from apps.risanamenti.models import Adoption, Obligation, Round
 from apps.risanamenti.selectors.changed_configuration import CANDIDATE_STATES
 from apps.risanamenti.services.adoption import MAX_SIGNED_BYTES
 from apps.risanamenti.snapshots.edition_basis import Authority, Basis, Party
@@ -224,14 +223,3 @@ class ConsentForm(Form):
         self.fields["party"].choices = [("", "—"), *((each.key, each.holder) for each in parties)]  # type: ignore[attr-defined]
         if self.user.gestore_id:
             del self.fields["party"], self.fields["evidence"]
-
-
-class WordingForm(Form):
-    def __init__(self, *args: Any, wording: Wording, **kwargs: Any) -> None:
-        super().__init__(*args, initial={**wording.texts, "version": wording.version}, **kwargs)
-        self.fields["version"] = forms.IntegerField(widget=forms.HiddenInput)
-        for section in SECTIONS:
-            needs = ", ".join(f"{{{name}}}" for name in section.needs)
-            rows = 2 + len(wording.texts[section.name]) // 110
-            hint = _("Deve contenere: %s.") % needs if needs else ""
-            self.fields[section.name] = _text(section.label, hint, required=False, most=10_000, rows=min(rows, 10))

@@ -53,7 +53,7 @@ def pdf():
     return Upload("atto.pdf", blank_pdf("atto"))
 
 
-@covers("index agency audit-events bodies comuni gestori users order-wording")
+@covers("index agency audit-events bodies comuni gestori users order-wording parere-wording")
 def directory(world, go):
     go.afterwards = lambda: go.open(reverse("overview:home"))
     version = go(ADMINISTRATOR, "get", "agency/")["version"]
@@ -75,6 +75,8 @@ def directory(world, go):
     go.read(TECNICO, "audit-events", AuditEvent.objects.first().pk)
     wording = go(TECNICO, "get", "order-wording/")
     go(RESPONSABILE, "put", "order-wording/", body=wording | {"texts": dict([wording["texts"].popitem()])})
+    version = go(TECNICO, "get", "parere-wording/")["version"]
+    go(RESPONSABILE, "put", "parere-wording/", body={"version": version, "texts": {"regional": "Vista la legge."}})
 
 
 @covers("sites receptors impianti configurations power-limits prescriptions patterns pattern-imports radio")

@@ -70,7 +70,7 @@ def test_no_homes_among_known_buildings_bars_a_favourable_parere_until_a_reason_
     body = {"reason": "Sopralluogo: sono tre fienili.", "mark": tecnico.get(url).json()["mark"]}
     assert tecnico.post(url, body).json()["open"] == []
     (copy,) = parere_act(working_parere(dossier)).gestore_copies.values()
-    assert "conosce 3 edifici" in " ".join(copy.context["findings"]) and "tre fienili" in copy.context["findings"][-1]
+    assert all(text in " ".join(copy.context["cautions"]) for text in ("conosce 3 edifici", "tre fienili"))
 
     measure(world, api, 200, floor_height_m=0)
     assert tecnico.post(f"/api/v1/dossiers/{dossier.pk}/parere/reassess/").status_code == 202

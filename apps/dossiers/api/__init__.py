@@ -1,11 +1,13 @@
 """The API's routes for this app."""
 
+from django.urls import path
+
 from apps.common.api import Router
 from apps.dossiers.api.contradictions import ContradictionViewSet
 from apps.dossiers.api.dossiers import AttachmentViewSet, DossierViewSet, ImpiantoNoticeViewSet
 from apps.dossiers.api.drafts import DraftAttachmentViewSet, DraftPlaceViewSet, DraftViewSet
 from apps.dossiers.api.notices import FiledFactsViewSet, TriageViewSet
-from apps.dossiers.api.pareri import ParereDraftViewSet, ParereViewSet
+from apps.dossiers.api.pareri import ParereDraftViewSet, ParereViewSet, ParereWordingView
 from apps.dossiers.api.roofs import LockedRoofViewSet
 
 router = Router()
@@ -22,4 +24,4 @@ router.register("impianti", ImpiantoNoticeViewSet, "dossier-impianto")
 router.register("locked-roofs", LockedRoofViewSet, "locked-roof")
 router.register("pareri", ParereViewSet, "parere")
 
-urlpatterns = router.urls
+urlpatterns = [*router.urls, path("parere-wording/", ParereWordingView.as_view(), name="parere-wording")]

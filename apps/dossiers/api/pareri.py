@@ -13,11 +13,12 @@ from apps.accounts.roles import ARPA, EVERYONE, Role
 from apps.accounts.viewsets import ReadOnlyViewSet, ViewSet
 from apps.common.api import RecordSerializer, StrictSerializer
 from apps.common.schema import FILE
+from apps.documents.api.wording import ActWordingView
 from apps.documents.services.issuing import draft_response
 from apps.dossiers.api.serializers import texts
 from apps.dossiers.display.working_parere import working_parere
 from apps.dossiers.filters import ParereFilters
-from apps.dossiers.models import Dossier, Parere, ParereDraft, ParereOutcome
+from apps.dossiers.models import Dossier, Parere, ParereDraft, ParereOutcome, ParereWording
 from apps.dossiers.models.pareri import PROSE
 from apps.dossiers.pdf.parere import parere_act
 from apps.dossiers.services import pareri
@@ -140,12 +141,13 @@ class ParereDraftViewSet(ViewSet):
         job = reassess(self.user, self.get_object())
         return accepted(job)
 
-    @extend_schema(parameters=[OpenApiParameter("copy", enum=["gestore"])], responses=FILE)
+    @extend_schema(parameters=[OpenApiParameter("copy", enum=["gestore", "publication"])], responses=FILE)
     @action(detail=True, url_path="parere/preview")
     def preview(self, request: Request, pk: str) -> HttpResponseBase:
         dossier = self.get_object()
         gestore = dossier.gestore if "copy" in request.query_params else None
-        return draft_response(parere_act(working_parere(dossier)), gestore=gestore)
+        for_publication = request.query_params.get("copy") == "publication"
+        return draft_response(parere_act(working_parere(dossier)), gestore=gestore, for_publication=for_publication)
 
     @extend_schema(request=ParereIssueSerializer, responses={201: ParereSerializer})
     @action(detail=True, methods=["post"], url_path="parere/issue", write_roles=(Role.RESPONSABILE,))
@@ -162,3 +164,9 @@ class ParereDraftViewSet(ViewSet):
             return Response(status=status.HTTP_204_NO_CONTENT)
         pareri.start_correction(self.user, self.get_object(), **self.validated(ParereCorrectionSerializer))
         return self._shown()
+
+
+class ParereWordingView(ActWordingView):
+    """I testi del parere."""
+
+    kind = ParereWording

@@ -7,34 +7,40 @@ from apps.campaigns.models import Evaluation
 from apps.catasto.snapshots.restrictions import Restriction
 from apps.compliance.forecast import ForecastOutcome
 from apps.dossiers.models import Dossier, ParereOutcome, Version
+from apps.dossiers.rules.procedures import Move
 from apps.forecasts.display.verdict_text import verdict_of
-from apps.forecasts.display.wording import field_text, index_text, threshold_text, where
 from apps.forecasts.models import Forecast
 from apps.formats.values.dates import format_date
+from apps.formats.values.numbers import format_number
 
 CONCLUSIONS = {
     ParereOutcome.FAVOURABLE: (
         "Per quanto di competenza si esprime parere favorevole. Il parere vale per la configurazione dichiarata e per "
-        "lo stato dei luoghi qui descritto: ogni modifica dell'impianto richiede una nuova istanza."
+        "lo stato dei luoghi qui descritto."
     ),
     ParereOutcome.PRESCRIPTIONS: (
         "Per quanto di competenza si esprime parere favorevole, a condizione che siano rispettate le prescrizioni. Il "
-        "parere vale per lo stato dei luoghi qui descritto: ogni altra modifica richiede una nuova istanza."
+        "parere vale per lo stato dei luoghi qui descritto."
     ),
-    ParereOutcome.NEGATIVE: (
-        "Per i motivi esposti, per quanto di competenza si esprime parere negativo. Il gestore può presentare una "
-        "nuova istanza con una configurazione diversa."
-    ),
+    ParereOutcome.NEGATIVE: "Per i motivi esposti, per quanto di competenza si esprime parere negativo.",
+}
+_MEETS = {
+    ForecastOutcome.COMPLIANT: "resta entro la metà dei valori di legge",
+    ForecastOutcome.MEASURE: "rispetta i valori di legge, ma ne supera la metà",
+    ForecastOutcome.OVER: "supera i valori di legge",
 }
 
 
 def premise(dossier: Dossier, filed: Version) -> str:
     """The drafted premise: who asks for what and where, and any request for documents."""
-    what = "installare l'impianto" if dossier.kind == Dossier.Kind.NEW else "modificare l'impianto"
+    route, is_new = dossier.route, dossier.kind == Dossier.Kind.NEW
+    what = "l'installazione" if is_new else "la modifica"
+    if route.has(Move.AUTHORISATION):
+        what = "l'autorizzazione all'installazione" if is_new else "l'autorizzazione alla modifica"
     lines = [
-        f"Con l'istanza n. {dossier.reference} del {format_date(dossier.submitted_on)}, {dossier.gestore} chiede di "
-        f"{what} «{filed.name}» (servizio: {filed.get_service_display().lower()}) in {filed.address}, nel comune di "
-        f"{dossier.comune}."
+        f"Con {route.the} n. {dossier.reference} del {format_date(dossier.submitted_on)}, {dossier.gestore} "
+        f"{route.verb} {what} dell'impianto «{filed.name}» (servizio: {filed.get_service_display().lower()}) in "
+        f"{filed.address}, nel comune di {dossier.comune}."
     ]
     if filed.shared_system:
         lines.append("Poiché usa antenne già in esercizio, è valutato tutto il sistema (linee guida, Allegato 1).")
@@ -42,33 +48,26 @@ def premise(dossier: Dossier, filed: Version) -> str:
         answer = f"sono pervenute il {format_date(day)}" if (day := dossier.resubmitted_on) else "non sono pervenute"
         lines.append(f"Le integrazioni chieste il {format_date(dossier.requested_on)} {answer}.")
     lines.append("La valutazione si basa sui dati dichiarati dal gestore e su quelli del catasto degli impianti.")
-    return "\n\n".join(lines)
-
-
-def _peak(forecast: Forecast) -> str:
-    worst = verdict_of(forecast).worst
-    return (
-        f"il valore più alto rispetto a quello applicabile si trova in {where(worst)}: {field_text(worst.e_vm)} V/m "
-        f"contro {threshold_text(worst.check)} V/m (indice {index_text(worst.index)})"
-    )
+    return " ".join(lines)
 
 
 def assessment(forecast: Forecast, measurement: Evaluation | None) -> str:
-    """The drafted assessment: the forecast's peak, any variant's, and whether the law is met."""
+    """The drafted assessment: whether the law is met as filed, and with any variant.
+
+    It gives no figure, since every copy has this text and each has figures of its own.
+    """
     decisive = forecast.decisive
-    lines = [f"Con la configurazione presentata, {_peak(forecast)}."]
+    lines = [f"Il campo è stato calcolato entro {format_number(forecast.inputs.radius_m)} m dall'impianto."]
+    lines.append(f"Con la configurazione presentata la previsione {_MEETS[ForecastOutcome(forecast.outcome)]}.")
     if decisive != forecast:
         why = "evitare il superamento" if forecast.outcome == ForecastOutcome.OVER else "minimizzare l'esposizione"
         if any(change.held_to for change in decisive.inputs.changes):
             why = "rispettare i vincoli in vigore sull'impianto"
-        lines.append(f"Per {why} è stata valutata una configurazione modificata, con la quale {_peak(decisive)}.")
-    if decisive.outcome != ForecastOutcome.OVER:
-        lines.append("Nei luoghi valutati la previsione rispetta i valori di legge.")
-    elif measurement is None:
-        lines.append("La previsione supera i valori di legge.")
-    else:
-        lines.append("La previsione supera i valori di legge, ma le misure eseguite sul posto li rispettano.")
-    return "\n\n".join(lines)
+        meets = _MEETS[ForecastOutcome(decisive.outcome)]
+        lines.append(f"Per {why} è stata valutata una configurazione modificata, con la quale la previsione {meets}.")
+    if measurement:
+        lines.append("Le misure eseguite sul posto rispettano invece i valori di legge, e prevalgono.")
+    return " ".join(lines)
 
 
 def cautions(forecast: Forecast, measurement: Evaluation | None) -> list[str]:

@@ -2,7 +2,7 @@ from apps.dossiers.models.contents import AttachmentKind, MapContent
 from apps.dossiers.models.dossiers import Dossier, Opinion, ParereOutcome, Step
 from apps.dossiers.models.drafts import Draft, DraftAttachment, DraftPlace
 from apps.dossiers.models.notices import Triage
-from apps.dossiers.models.pareri import Parere, ParereDraft
+from apps.dossiers.models.pareri import Parere, ParereDraft, ParereWording
 from apps.dossiers.models.roofs import LockedRoof
 from apps.dossiers.models.versions import Attachment, DeclaredPlace, Overruling, Version
 
@@ -21,6 +21,7 @@ __all__ = [
     "Parere",
     "ParereDraft",
     "ParereOutcome",
+    "ParereWording",
     "Step",
     "Triage",
     "Version",

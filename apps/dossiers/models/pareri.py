@@ -9,8 +9,10 @@ from apps.campaigns.models import Campaign, Evaluation
 from apps.common.lists import Badge
 from apps.common.models import AppendOnly, Record
 from apps.documents.models import Document
+from apps.documents.models.wording import AgencyWording
 from apps.dossiers.models.dossiers import OUTCOME_TONES, Dossier, ParereOutcome
 from apps.dossiers.models.versions import Version
+from apps.dossiers.rules.parere_wording import PHRASEBOOK
 from apps.forecasts.models import Forecast
 
 MAX_PROSE_CHARS = 10_000
@@ -123,3 +125,22 @@ class Parere(AppendOnly):
     @property
     def badge(self) -> Badge:
         return Badge(self.get_outcome_display(), OUTCOME_TONES[self.outcome])
+
+
+class ParereWordingQuerySet(VisibleQuerySet["ParereWording"]):
+    pass
+
+
+class ParereWording(AgencyWording):
+    """The agency's own legal preamble for the parere."""
+
+    phrasebook = PHRASEBOOK
+
+    objects = ParereWordingQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = verbose_name_plural = _("testi del parere")
+        constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_parere_wording")]
+
+    def __str__(self) -> str:
+        return str(_("Testi del parere"))

@@ -1,72 +1,98 @@
-"""The parere as a document: one copy for the agency and the Comune, and the applicant's own."""
+"""The parere as a document: the whole of it, the applicant's copy, and the version for publication."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from apps.common.contexts import TypedContext
 from apps.common.lists import Badge
 from apps.documents.models import Kind
 from apps.documents.pdf.acts import Act, Content
+from apps.dossiers.display import parere_preamble, parere_summary
+from apps.dossiers.display.radio_remarks import declared_doubts
 from apps.dossiers.display.working_parere import WorkingParere
 from apps.dossiers.models import Dossier, Opinion, Version
 from apps.dossiers.pdf.parere_sections import TechnicalSections, sections
 from apps.dossiers.pdf.receipt import subject_of
 from apps.forecasts.display.verdict_text import verdict_of
 
-ATTACHED = ("outcome", "texts", "findings", "prescriptions", "correction_reason")
+ATTACHED = ("outcome", "texts", "findings", "reservations", "cautions", "prescriptions", "correction_reason")
 """The fields of the context that are also attached to the PDF as data."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ParereContext(TypedContext):
-    """What one copy of the parere prints. The two differ in `technical`, and in what they say of other projects."""
+    """What one copy of the parere prints. The fields with a default are those that nobody may publish."""
 
     dossier: Dossier
     version: Version
+    addressees: list[parere_preamble.ParereAddressee]
+    preamble: dict[str, list[str]]
+    legal_basis: list[str]
     outcome: str
     badge: Badge
-    binds: bool
-    forecast_headline: str
-    is_variant: bool
+    grounds: str
+    duties: dict[str, str]
     findings: list[str]
     prescriptions: list[str]
     texts: dict[str, str]
-    correction_reason: str
-    opinions: list[Opinion]
-    technical: TechnicalSections
+
+    reservations: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
+    correction_reason: str = ""
+    opinions: tuple[Opinion, ...] = ()
+    technical: TechnicalSections | None = None
 
 
 def parere_act(working: WorkingParere) -> Act:
     """The parere as it stands, ready to be drafted or issued."""
-    dossier, previous = working.dossier, working.previous
+    dossier, previous, public = working.dossier, working.previous, _public(working)
     return Act(
         Kind.PARERE,
         subject_of(dossier),
         "dossiers/pdf/parere.html",
-        _copy(working, for_applicant=False),
+        _copy(working, public, for_applicant=False),
         key=f"dossier:{dossier.pk}:after:{previous.pk if previous else 0}",
         comuni=[dossier.comune],
         site_id=dossier.impianto.site_id,
-        gestore_copies={dossier.gestore: _copy(working, for_applicant=True)},
+        gestore_copies={dossier.gestore: _copy(working, public, for_applicant=True)},
         replaces=previous.document if previous else None,
+        publication=Content(public),
     )
 
 
-def _copy(working: WorkingParere, *, for_applicant: bool) -> Content:
-    verdict = verdict_of(working.decisive, discreet=for_applicant)
-    technical = sections(working.forecast, for_applicant=for_applicant, measurement=working.measurement)
-    context = ParereContext(
-        dossier=working.dossier,
+def _public(working: WorkingParere) -> ParereContext:
+    """What anybody may read. It has the drafted prose, since what was typed may name anything."""
+    dossier, count = working.dossier, len(working.prescriptions)
+    withheld = f"Il testo delle prescrizioni ({count}) è nel documento intero, perché può contenere dati tecnici."
+    is_qualified = bool(verdict_of(working.decisive, discreet=True).reservations)
+    return ParereContext(
+        dossier=dossier,
         version=working.filed,
+        addressees=parere_preamble.addressees(dossier),
+        preamble=parere_preamble.preamble(dossier),
+        legal_basis=parere_preamble.legal_basis(dossier, working.decisive.inputs.regime),
         outcome=working.outcome.value,
         badge=working.badge,
-        binds=working.binds,
-        forecast_headline=verdict.headline,
-        is_variant=working.decisive != working.forecast,
-        findings=[*verdict.sentences, *working.cautions],
+        grounds=parere_summary.grounds(working),
+        duties=parere_summary.duties(working),
+        findings=["L'esito della previsione è con riserva: i motivi sono nel documento intero."] * is_qualified,
+        prescriptions=[withheld] if count else [],
+        texts=working.drafted,
+    )
+
+
+def _copy(working: WorkingParere, public: ParereContext, *, for_applicant: bool) -> Content:
+    verdict = verdict_of(working.decisive, discreet=for_applicant)
+    technical = sections(working.forecast, for_applicant=for_applicant, measurement=working.measurement)
+    first, *others = verdict.findings
+    context = replace(
+        public,
+        findings=[f"Con le prescrizioni. {first}" if working.decisive != working.forecast else first, *others],
+        reservations=tuple(verdict.reservations),
+        cautions=(*working.cautions, *declared_doubts(working.filed)),
         prescriptions=working.prescriptions,
         texts=working.texts,
         correction_reason=working.draft.correction_reason,
-        opinions=working.opinions,
+        opinions=tuple(working.opinions),
         technical=technical.context["technical"],
     )
     attached = {"dossier": working.dossier.reference, **{name: context[name] for name in ATTACHED}}

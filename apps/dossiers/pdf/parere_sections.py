@@ -18,8 +18,11 @@ from apps.common.contexts import TypedContext
 from apps.compliance.forecast import CheckValue, ForecastOutcome, RespectVolume
 from apps.compliance.forecast.results import ProposedPoint
 from apps.compliance.law.regimes import Check, Regime
+from apps.compliance.notes import Note
 from apps.compliance.snapshot import to_json
 from apps.documents.pdf.acts import Content
+from apps.dossiers.display.radio_remarks import modelling_notes
+from apps.forecasts.display.band_table import BandTable, band_table
 from apps.forecasts.display.picture_scope import Sight
 from apps.forecasts.display.pictures.allegato import allegato_map
 from apps.forecasts.display.pictures.plans import buildings_plan, field_plan
@@ -29,12 +32,15 @@ from apps.forecasts.display.verdict_text import ShareLine, verdict_of
 from apps.forecasts.display.wording import position_text, where
 from apps.forecasts.models import Forecast
 from apps.forecasts.selectors.comparison import Comparison, compare, own_campaign
+from apps.forecasts.snapshots import forecast_notes
 from apps.forecasts.snapshots.inputs import Emitter, Inputs, SiteInputs, Status
 from apps.forecasts.snapshots.question import Settings
 from apps.forecasts.snapshots.results import PlaceRow, View
 
 PLACES_LISTED, MOST_PLACES_LISTED = 12, 60
 VOLUMES_DRAWN = 3
+OWN_WARNINGS = (forecast_notes.ALTITUDES_DISAGREE, forecast_notes.HOST_NOT_ACTIVE, forecast_notes.RULES_LOST)
+"""The warnings on a forecast's inputs that name no neighbour."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -46,6 +52,7 @@ class PrintedVerdict(TypedContext):
     sentences: Sequence[str]
     headroom: str
     allowed_text: str
+    bands: BandTable | None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -143,7 +150,7 @@ def _technical(forecast: Forecast, for_applicant: bool, measurement: Evaluation 
         peaks=[(where(spot), spot.check) for spot in results.assessment.peaks],
         shares=(verdict.pooled_shares if for_applicant else verdict.shares)(verdict.worst),
         notes=verdict.notes,
-        radio_notes=results.own.assessment.source_notes.get(inputs.applicant.key, ()),
+        radio_notes=modelling_notes(results.own.assessment.source_notes.get(inputs.applicant.key, ())),
         places=_places(sight.view, results.own),
         with_own=not for_applicant and results.own != results.whole,
         flags=flags_of(sight.view),
@@ -168,6 +175,7 @@ def _verdict(forecast: Forecast, for_applicant: bool) -> PrintedVerdict:
         sentences=verdict.sentences,
         headroom=verdict.headroom,
         allowed_text=verdict.allowed_text,
+        bands=band_table(forecast),
     )
 
 
@@ -187,11 +195,12 @@ def _for_applicant(shared: TechnicalSections, forecast: Forecast) -> TechnicalSe
     assert forecast.results.own
     on_air = [each for each in forecast.inputs.emitters if each.status is Status.ACTIVE]
     summed = {each.key for each in forecast.summed}
+    of_site = [each for each in forecast.inputs.warnings if each.is_a(*OWN_WARNINGS)]
     return replace(
         shared,
         summed_names=sorted({each.label for each in on_air if each.key in summed}),
         gap_names=sorted({each.label for each, _gap in verdict_of(forecast).gaps if each in on_air}),
-        warnings=forecast.results.own.assessment.warnings,
+        warnings=_for_reader([*of_site, *forecast.results.own.assessment.warnings]),
     )
 
 
@@ -201,10 +210,14 @@ def _for_agency(shared: TechnicalSections, forecast: Forecast, measurement: Eval
     return replace(
         shared,
         sources=[row for row in sources_of(forecast) if not row.own],
-        warnings=verdict_of(forecast).warnings,
+        warnings=_for_reader(verdict_of(forecast).warnings),
         proposals=forecast.results.assessment.proposals,
         comparison=compare(forecast, measurement) if measurement else None,
     )
+
+
+def _for_reader(texts: Sequence[str]) -> list[str]:
+    return [each.for_reader if isinstance(each, Note) else each for each in texts]
 
 
 def _frozen(forecast: Forecast, inputs: Inputs) -> dict[str, Any]:

@@ -9,9 +9,11 @@ from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, Role
 from apps.common.forms import form_page, posted
 from apps.documents.services.issuing import draft_response
+from apps.documents.services.wording import EDITORS
+from apps.documents.views.wording import wording_page
 from apps.dossiers import forms
 from apps.dossiers.display.working_parere import WorkingParere, working_parere
-from apps.dossiers.models import Dossier, ParereDraft
+from apps.dossiers.models import Dossier, ParereDraft, ParereWording
 from apps.dossiers.pdf.parere import parere_act
 from apps.dossiers.services import pareri
 from apps.dossiers.services.review import reassess
@@ -72,9 +74,9 @@ def parere_reassess(request: UserRequest, pk: int) -> HttpResponse:
 @allow(*ARPA)
 def parere_preview(request: UserRequest, pk: int) -> HttpResponseBase:
     dossier = dossier_of(request, pk)
-    return draft_response(
-        parere_act(working_parere(dossier)), gestore=dossier.gestore if "copia" in request.GET else None
-    )
+    gestore = dossier.gestore if "copia" in request.GET else None
+    act = parere_act(working_parere(dossier))
+    return draft_response(act, gestore=gestore, for_publication="pubblicazione" in request.GET)
 
 
 @allow(Role.RESPONSABILE)
@@ -131,3 +133,9 @@ def parere_drop_correction(request: UserRequest, pk: int) -> HttpResponse:
     draft = pareri.drop_correction(request.user, dossier_of(request, pk))
     messages.success(request, _("Rettifica abbandonata: resta il parere già emesso."))
     return redirect(draft.dossier)
+
+
+@allow(*EDITORS)
+def parere_wording(request: UserRequest) -> HttpResponse:
+    inserted = _("Destinatari, esito, adempimenti ed elenco delle norme sono inseriti dal programma.")
+    return wording_page(request, ParereWording, inserted)

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from apps.compliance.forecast import RespectVolume, Spot
+from apps.forecasts.display.wording import percent_text
 from apps.forecasts.models import Forecast
 from apps.forecasts.snapshots.inputs import Emitter
 from apps.forecasts.snapshots.results import View
-from apps.formats.values.numbers import format_number
 
 FLAGS_LISTED = 5
 
@@ -46,7 +46,7 @@ def sources_of(forecast: Forecast) -> list[SourceRow]:
             use = "Ne è sommata un'altra configurazione" if each.key in summed_keys else "Escluso dall'esito"
         use += "; condivide le antenne del richiedente" if each.nplexed else ""
         if each.power_factor < 1:
-            use += f"; potenza ridotta al {format_number(100 * each.power_factor)} % per risanamento"
+            use += f"; potenza ridotta al {percent_text(each.power_factor)} per risanamento"
         total_w = each.spec.total_power_w
         power_w = None if total_w is None else total_w * each.power_factor
         notes = results.assessment.source_notes.get(each.key, ()) if summed else ()

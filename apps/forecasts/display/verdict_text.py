@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from decimal import Decimal
+from decimal import ROUND_CEILING, Decimal
 
 from django.utils.text import get_text_list
 
@@ -14,7 +14,7 @@ from apps.compliance.forecast.exposure import lowest_threshold_vm
 from apps.compliance.law.regimes import CheckKind, Place
 from apps.compliance.law.rounding import printed_factor, printed_field, printed_power_w
 from apps.forecasts.display.place_facts import contradictions, place_notes
-from apps.forecasts.display.wording import field_text, index_text, threshold_text, where
+from apps.forecasts.display.wording import factor_text, field_text, index_text, percent_text, spans_bands, where
 from apps.forecasts.models import Forecast
 from apps.forecasts.rules.computing import IN_SCOPE
 from apps.forecasts.rules.place_names import listed
@@ -256,19 +256,25 @@ class VerdictText:
         return "Conforme con riserva, e con misure obbligatorie"
 
     @property
-    def sentences(self) -> list[str]:
-        """The verdict explained: the most exposed point, what follows from it, and the reservations.
-
-        Fit for the applicant.
-        """
+    def peak_text(self) -> str:
+        """The field at the most exposed point, against the law's value. It does not say where."""
         check = self.worst.check
-        threshold = threshold_text(check)
-        by_band = "" if threshold == format_number(check.threshold_vm) else ", che dipende dalla frequenza"
-        lines = [
-            f"Punto più esposto: {where(self.worst)}. Vi sono previsti {field_text(check.e_vm)} V/m, contro "
-            f"{threshold} V/m ({check.label.lower()}, {check.averaging.label}{by_band}): l'indice di "
-            f"esposizione è {index_text(check.index)}, e non deve superare 1."
-        ]
+        value = f"{check.label.lower()}, {check.averaging.label}"
+        against = f"contro {format_number(check.threshold_vm)} V/m ({value}): l'indice di esposizione è"
+        if spans_bands(check):
+            against = f"su bande che hanno limiti diversi ({value}): decide l'indice di esposizione, che è"
+        field, index = field_text(check.e_vm), index_text(check.index)
+        return f"Vi sono previsti {field} V/m, {against} {index}, e non deve superare 1."
+
+    @property
+    def sentences(self) -> list[str]:
+        """The verdict explained, with its reservations. Fit for the applicant."""
+        return self.findings + self.reservations
+
+    @property
+    def findings(self) -> list[str]:
+        """The most exposed point, and what follows from it. Fit for the applicant."""
+        lines = [f"Punto più esposto: {where(self.worst)}. {self.peak_text}"]
         if self.outcome is ForecastOutcome.MEASURE:
             lines.append("La previsione supera la metà del valore applicabile: il campo va misurato (linee guida, §7).")
         elif self.outcome is ForecastOutcome.OVER:
@@ -288,7 +294,7 @@ class VerdictText:
                 lines.append(self._others_exceed)
             if self.gaps:
                 lines.append("Gli impianti di cui mancano i dati radio non sono sommati: il campo può essere più alto.")
-        return lines + self.reservations
+        return lines
 
     def shares(self, spot: Spot) -> list[ShareLine]:
         emitters = {each.key: each for each in self.inputs.emitters}
@@ -400,16 +406,15 @@ class VerdictText:
         if (allowed := self.allowed) is None:
             if ceiling.factor >= 1:
                 return self._not_stated
-            cut = format_number((100 * (1 - ceiling.factor)).normalize())
-            return f"{self._not_stated} Il solo superamento previsto richiede già di ridurre la potenza del {cut} %."
+            cut = percent_text(1 - ceiling.factor, ROUND_CEILING)
+            return f"{self._not_stated} Il solo superamento previsto richiede già di ridurre la potenza del {cut}."
         if not allowed.factor:
             return f"Nessuna: le altre sorgenti superano già il valore in {where(allowed.binding)}."
         if allowed.factor > AMPLE_FACTOR:
             return f"Oltre {AMPLE_FACTOR} volte la potenza valutata.{self.lower_limits}"
-        percent = format_number((100 * allowed.factor).normalize())
         watts = "" if allowed.power_w is None else f", cioè {format_number(allowed.power_w)} W in tutto"
         binding = where(allowed.binding)
-        text = f"Su ogni portante, {percent} % della potenza valutata{watts}. Punto determinante: {binding}."
+        text = f"Su ogni portante, {factor_text(allowed.factor)}{watts}. Punto determinante: {binding}."
         return text + self.lower_limits
 
     @property

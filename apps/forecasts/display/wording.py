@@ -1,7 +1,7 @@
 """Places and figures in Italian words, for pages and documents alike."""
 
 import math
-from decimal import ROUND_CEILING, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 from apps.catasto.display.place_facts import facts_text
 from apps.compliance.forecast import CheckValue, Spot
@@ -36,14 +36,29 @@ def position_text(latitude: float, longitude: float) -> str:
     return ", ".join(format_dms(latitude, longitude))
 
 
-def threshold_text(check: CheckValue) -> str:
-    """A check's threshold in V/m, as text.
+def spans_bands(check: CheckValue) -> bool:
+    """Whether bands with different limits weigh on the point, so that its field cannot be set against one of them."""
+    return check.index * check.threshold_vm**2 < 0.99 * check.e_vm**2
 
-    It adds "o più" where bands with different limits weigh on the point, since the field cannot then be set against the
-    lowest alone.
-    """
-    mixed = check.index * check.threshold_vm**2 < 0.99 * check.e_vm**2
-    return format_number(check.threshold_vm) + (" o più" if mixed else "")
+
+def threshold_text(check: CheckValue) -> str:
+    """A check's threshold in V/m, as text, or "per banda" where it has no single one."""
+    return "per banda" if spans_bands(check) else format_number(check.threshold_vm)
+
+
+def percent_text(share: float | Decimal, rounding: str = ROUND_FLOOR) -> str:
+    """A share of 1 as a percentage with one decimal, or two significant figures. What is allowed is rounded down."""
+    percent = Decimal(f"{100 * share:.10g}")
+    step = Decimal(1).scaleb(min(-1, percent.adjusted() - 1))
+    return f"{format_number(percent.quantize(step, rounding).normalize())} %"
+
+
+def factor_text(factor: float | Decimal) -> str:
+    """A factor on the assessed power, rounded down: "21,6 % della potenza valutata", or "22,7 volte" it."""
+    if factor < 2:
+        return f"{percent_text(factor)} della potenza valutata"
+    times = Decimal(f"{factor:.10g}").quantize(Decimal("0.1"), ROUND_FLOOR)
+    return f"{format_number(times.normalize())} volte la potenza valutata"
 
 
 def field_text(e_vm: float) -> str:

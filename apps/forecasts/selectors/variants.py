@@ -11,6 +11,7 @@ from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpe
 from apps.catasto.snapshots.restrictions import Restriction
 from apps.compliance.errors import InputError
 from apps.compliance.law.rounding import printed_power_w
+from apps.compliance.validation import italian
 from apps.forecasts.snapshots.question import Change
 from apps.formats.values.numbers import format_number
 
@@ -102,7 +103,7 @@ def summary(changes: Sequence[Change], spec: RadioSpec) -> str:
             steps.append("Entro i vincoli in vigore")
             continue
         parts = (
-            (change.power_factor != 1, f"potenza al {format_number(100 * change.power_factor)} %"),
+            (change.power_factor != 1, f"potenza al {italian(100 * change.power_factor, 3)} %"),
             (change.mechanical_tilt_deg, f"tilt meccanico {_signed(change.mechanical_tilt_deg)}°"),
             (change.electrical_tilt_deg, f"tilt elettrico {_signed(change.electrical_tilt_deg)}°"),
             (change.azimuth_deg, f"azimut {_signed(change.azimuth_deg)}°"),

@@ -37,6 +37,8 @@ ALTITUDES_DISAGREE = NoteKind(
     "forecast.altitudes-disagree",
     "La quota dichiarata per il sito ({declared_m} m) differisce da quella del modello del terreno ({terrain_m} m), "
     "che è stata usata: controllare posizione e quota.",
+    reader="La quota dichiarata per il sito ({declared_m} m) differisce da quella del modello del terreno "
+    "({terrain_m} m), che è stata usata.",
     declared_m=with_decimals(1),
     terrain_m=with_decimals(1),
 )

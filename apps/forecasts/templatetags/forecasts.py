@@ -7,6 +7,7 @@ from django import template
 from apps.common.lists import Badge
 from apps.compliance.forecast import ForecastOutcome
 from apps.forecasts.display import wording
+from apps.forecasts.display.band_table import band_table
 from apps.forecasts.display.picture_scope import Sight
 from apps.forecasts.display.pictures.plans import buildings_plan
 from apps.forecasts.display.prescriptions import prescriptions
@@ -23,6 +24,7 @@ register = template.Library()
 register.filter("field_vm", wording.field_text)
 register.filter("field_index", wording.index_text)
 register.filter("threshold_vm", wording.threshold_text)
+register.filter("band_table", band_table)
 register.filter("where", wording.where)
 register.filter("level_name", level_name)
 register.filter("verdict", verdict_of)

@@ -65,6 +65,7 @@ MENU: list[tuple[Any, Entries]] = [
             (_("Gestori"), "accounts:gestore-list"),
             (_("Enti"), "accounts:body-list"),
             (_("Comuni"), "accounts:comune-list"),
+            (_("Testi del parere"), "dossiers:parere-wording"),
             (_("Testi dell'ordinanza"), "risanamenti:wording"),
             (_("Elaborazioni"), "jobs:list"),
             (_("Registro delle modifiche"), "accounts:audit-list"),

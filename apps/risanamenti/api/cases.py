@@ -1,22 +1,19 @@
 """Cases, their timeline and the order's wording in the API."""
 
-from typing import Any
-
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, status
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.views import APIView
 
-from apps.accounts.roles import ARPA, EVERYONE, STAFF
+from apps.accounts.roles import ARPA, EVERYONE
 from apps.accounts.viewsets import ReadOnlyViewSet
 from apps.campaigns.models import Evaluation
 from apps.common.api import RecordSerializer, StrictSerializer, VisibleRelatedField
+from apps.documents.api.wording import ActWordingSerializer, ActWordingView
 from apps.risanamenti.filters import CaseFilters
 from apps.risanamenti.models import Case, Event, Wording
 from apps.risanamenti.services import cases
-from apps.risanamenti.services.wording import EDITORS, save_wording
 
 
 class RisanamentoSerializer(RecordSerializer):
@@ -83,26 +80,12 @@ class CaseViewSet(ReadOnlyViewSet):
         return Response(RisanamentoEventSerializer(events, many=True).data)
 
 
-class OrderWordingSerializer(StrictSerializer):
-    version = serializers.IntegerField(min_value=0, help_text="La versione letta. Va rimandata in ogni modifica.")
-    texts = serializers.DictField(
-        child=serializers.CharField(allow_blank=True, max_length=10_000),
-        help_text="Le parti da cambiare. Una parte vuota torna al testo predefinito.",
-    )
+class OrderWordingSerializer(ActWordingSerializer):
+    pass
 
 
-class WordingView(APIView):
+class WordingView(ActWordingView):
     """I testi dell'ordinanza."""
 
+    kind = Wording
     serializer_class = OrderWordingSerializer
-    read_roles = STAFF
-    write_roles = EDITORS
-
-    def get(self, request: Request) -> Response:
-        return Response(OrderWordingSerializer(Wording.current()).data)
-
-    @extend_schema(request=OrderWordingSerializer)
-    def put(self, request: Any) -> Response:
-        body = OrderWordingSerializer(data=request.data)
-        body.is_valid(raise_exception=True)
-        return Response(OrderWordingSerializer(save_wording(request.user, **body.validated_data)).data)

@@ -12,10 +12,11 @@ from apps.compliance.exposure import CheckResult, PointResult
 from apps.compliance.law.quantities import Quantity
 from apps.compliance.law.rounding import printed_factor
 from apps.compliance.plan import Method, Plan
+from apps.documents.rules.wording import filled
 from apps.formats.values.dates import format_date
 from apps.risanamenti.display.ordered_fields import breach_in_words
 from apps.risanamenti.rules.agreements import addressed, is_changed
-from apps.risanamenti.rules.order_wording import BLANK, filled
+from apps.risanamenti.rules.order_wording import BLANK
 from apps.risanamenti.snapshots.edition_basis import Basis, Party
 
 SIGNERS = {"comune": "Il Sindaco", "provincia": "La Provincia", "regione": "La Regione"}

@@ -1,17 +1,11 @@
-"""The order's prose. A placeholder is a name in braces, replaced once by plain text: there is nothing to execute.
+"""The order's prose.
 
 The findings, the acts cited, the addressees and the table of cuts are not prose, so no wording can leave them out.
 """
 
-import re
-from collections.abc import Mapping
-from dataclasses import dataclass
-
-from apps.compliance.errors import InputError
+from apps.documents.rules.wording import Phrasebook, WordingSection
 
 BLANK = "______________"
-MAX_CHARS = 4000
-PLACEHOLDER = re.compile(r"\{([^{}]*)\}")
 
 PLACEHOLDERS = {
     "agenzia": "la sigla dell'agenzia",
@@ -27,20 +21,6 @@ PLACEHOLDERS = {
     "giorni_capo_stato": "i giorni per il ricorso al Capo dello Stato",
     "spazio": "una riga che l'autorità compila",
 }
-
-
-@dataclass(frozen=True)
-class WordingSection:
-    """A part of the order's prose that the agency may reword.
-
-    Each line of its text is a paragraph. `needs` are the placeholders that it cannot do without.
-    """
-
-    name: str
-    label: str
-    default: str
-    needs: tuple[str, ...] = ()
-    optional: bool = False
 
 
 SECTIONS = (
@@ -116,29 +96,6 @@ SECTIONS = (
         "copia a:",
     ),
 )
-DEFAULTS = {section.name: section.default for section in SECTIONS}
-
-
-def checked(section: WordingSection, text: str) -> str:
-    """`text` with tidy lines, if every brace belongs to a known placeholder and none that is needed is missing."""
-    text = "\n".join(" ".join(line.split()) for line in text.splitlines() if line.strip())
-    if not text and not section.optional:
-        raise InputError("Questa parte dell'ordinanza non può restare vuota.")
-    if len(text) > MAX_CHARS:
-        raise InputError(f"Il testo supera il limite di {MAX_CHARS} caratteri.")
-    if section.name == "subject" and "\n" in text:
-        raise InputError("L'oggetto va scritto su una sola riga.")
-    used = PLACEHOLDER.findall(text)
-    if unknown := [name for name in used if name not in PLACEHOLDERS]:
-        known = ", ".join(f"{{{name}}}" for name in PLACEHOLDERS)
-        raise InputError(f"Il segnaposto {{{unknown[0][:40]}}} non esiste. Si possono usare: {known}.")
-    if set("{}") & set(PLACEHOLDER.sub("", text)):
-        raise InputError("C'è una parentesi graffa isolata: le graffe servono solo per i segnaposto, come {sito}.")
-    if missing := [name for name in section.needs if name not in used]:
-        raise InputError(f"Manca il segnaposto {{{missing[0]}}}: {PLACEHOLDERS[missing[0]]}.")
-    return text
-
-
-def filled(text: str, values: Mapping[str, str]) -> list[str]:
-    """The paragraphs of a checked text. Braces within the values stay as they are."""
-    return [PLACEHOLDER.sub(lambda found: values[found[1]], line) for line in text.splitlines()]
+PHRASEBOOK = Phrasebook(SECTIONS, PLACEHOLDERS)
+DEFAULTS = PHRASEBOOK.defaults
+checked = PHRASEBOOK.checked

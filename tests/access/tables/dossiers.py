@@ -1,4 +1,16 @@
-from tests.access.routes import ARPA, ASL, COMUNE, GESTORI, INSIDERS, LOGGED_IN, OWNER, RESPONSABILE, STAFF, Route
+from tests.access.routes import (
+    ADMINISTRATOR,
+    ARPA,
+    ASL,
+    COMUNE,
+    GESTORI,
+    INSIDERS,
+    LOGGED_IN,
+    OWNER,
+    RESPONSABILE,
+    STAFF,
+    Route,
+)
 from tests.dossiers.builders import assessed_dossier, dossier, draft, locked_roof, notice, parere
 
 
@@ -92,6 +104,8 @@ ROUTES = [
     Route("api:dossier-parere-preview", assessed_dossier, get=ARPA),
     Route("api:dossier-parere-issue", dossier, post=RESPONSABILE),
     Route("api:dossier-parere-correction", dossier, post=ARPA, delete=ARPA),
+    Route("dossiers:parere-wording", get=RESPONSABILE | ADMINISTRATOR),
+    Route("api:parere-wording", get=STAFF, put=RESPONSABILE | ADMINISTRATOR),
     Route("api:parere-list", get=LOGGED_IN, holding=parere),
     Route("api:parere-detail", parere, get=INSIDERS),
 ]

@@ -1,0 +1,72 @@
+"""Page 1 of a parere: why it concludes as it does, and what the Comune and the gestore must do.
+
+It names no place and gives no radio data, so every reader may have it.
+"""
+
+from collections.abc import Iterator
+
+from django.utils.text import capfirst
+
+from apps.compliance.forecast import ForecastOutcome
+from apps.dossiers.display.working_parere import WorkingParere
+from apps.dossiers.rules.procedures import Effect, Move
+from apps.formats.values.dates import format_date
+
+
+def grounds(working: WorkingParere) -> str:
+    """The reason for the outcome, in one sentence."""
+    if working.is_negative:
+        if working.exceeds and not working.measurement:
+            return "Con l'impianto, così come è presentato, il campo previsto supera i valori di legge."
+        return "Il parere negativo non dipende da un superamento: i motivi sono nella valutazione e nelle conclusioni."
+    if working.measurement:
+        return "La previsione supera i valori di legge, ma le misure eseguite sul posto li rispettano, e prevalgono."
+    if working.forecast.outcome == ForecastOutcome.OVER:
+        return "Così come è presentato l'impianto supererebbe i valori di legge; con le prescrizioni li rispetta."
+    return "Nei luoghi valutati il campo previsto rispetta i valori di legge."
+
+
+def duties(working: WorkingParere) -> dict[str, str]:
+    """What follows from the parere, for each of its two readers."""
+    return {"Il Comune": " ".join(_of_comune(working)), "Il gestore": " ".join(_of_gestore(working))}
+
+
+def _of_comune(working: WorkingParere) -> Iterator[str]:
+    dossier, route = working.dossier, working.dossier.route
+    if not working.binds and not route.is_notice:
+        settled = "risulta già accolta" if route.effect is Effect.BY_CONSENT else "ha già effetto"
+        yield f"{capfirst(route.the)} {settled}: il parere è trasmesso al Comune per quanto di sua competenza."
+    elif working.is_negative:
+        yield route.if_negative
+    elif route.effect is Effect.BY_CONSENT:
+        yield route.if_favourable
+        if dossier.decision_due:
+            yield f"Il termine scade il {format_date(dossier.decision_due)}."
+        if working.prescriptions:
+            yield "Le prescrizioni vanno richiamate nell'autorizzazione."
+    else:
+        yield "Non deve rilasciare un'autorizzazione."
+        if route.has(Move.REFUSAL) and dossier.decision_due:
+            yield f"Un suo eventuale diniego va comunicato entro il {format_date(dossier.decision_due)}."
+
+
+def _of_gestore(working: WorkingParere) -> Iterator[str]:
+    route = working.dossier.route
+    if working.is_negative:
+        if working.binds:
+            yield "Non può attivare l'impianto nella configurazione presentata."
+        else:
+            yield "Deve comunque rispettare i valori di legge."
+        yield "Può presentare un progetto con una configurazione diversa."
+        return
+    terms = "alle prescrizioni" if working.prescriptions else "alla configurazione dichiarata"
+    yield f"Si attiene {terms}."
+    if not working.binds or route.is_notice:
+        return
+    if route.effect is Effect.BY_CONSENT:
+        yield (
+            "Realizza l'impianto dopo l'autorizzazione o il silenzio assenso, entro dodici mesi, e ne comunica "
+            "l'attivazione al Comune e all'agenzia entro 15 giorni (art. 44, comma 11)."
+        )
+    else:
+        yield route.if_favourable
