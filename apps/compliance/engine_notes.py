@@ -299,7 +299,7 @@ GAIN_DIFFERS = NoteKind(
 )
 TILTED_DOWN = NoteKind(
     "site.tilted-down",
-    "Il tilt elettrico dichiarato ({declared_deg}°) è diverso da quello del diagramma ({pattern_deg}°): il diagramma "
+    "Il tilt elettrico valutato ({declared_deg}°) è diverso da quello del diagramma ({pattern_deg}°): il diagramma "
     "verticale è stato traslato di {shift_deg}° verso il basso.",
     declared_deg=_rounded,
     pattern_deg=_rounded,
@@ -307,7 +307,7 @@ TILTED_DOWN = NoteKind(
 )
 TILTED_UP = NoteKind(
     "site.tilted-up",
-    "Il tilt elettrico dichiarato ({declared_deg}°) è diverso da quello del diagramma ({pattern_deg}°): il diagramma "
+    "Il tilt elettrico valutato ({declared_deg}°) è diverso da quello del diagramma ({pattern_deg}°): il diagramma "
     "verticale è stato traslato di {shift_deg}° verso l’alto.",
     declared_deg=_rounded,
     pattern_deg=_rounded,
@@ -315,7 +315,7 @@ TILTED_UP = NoteKind(
 )
 TILT_RANGE = NoteKind(
     "site.tilt-range",
-    "Tilt elettrico dichiarato da {min_deg}° a {max_deg}°: in ogni direzione si usa l'attenuazione minima "
+    "Tilt elettrico variabile da {min_deg}° a {max_deg}°: in ogni direzione si usa l'attenuazione minima "
     "dell'intervallo.",
     min_deg=_rounded,
     max_deg=_rounded,

@@ -1,6 +1,7 @@
 """The filters of the forecasts' lists and of their API."""
 
 import django_filters
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Comune
@@ -26,8 +27,12 @@ class ForecastFilters(RankingFilters):
 
 
 class ForecastApiFilters(ForecastFilters):
-    configuration = django_filters.NumberFilter("configuration", max_value=2**62, decimal_places=0)
+    configuration = django_filters.NumberFilter(method="of_configuration", max_value=2**62, decimal_places=0)
     base = django_filters.NumberFilter("base", max_value=2**62, decimal_places=0)
+
+    def of_configuration(self, rows: QuerySet[Forecast], _name: str, pk: int) -> QuerySet[Forecast]:
+        """A prescribed configuration has the forecasts of the one that was filed."""
+        return rows.filter(Q(configuration=pk) | Q(configuration__prescribed=pk))
 
 
 class BatchFilters(FilterSet):

@@ -9,8 +9,9 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import Comune
 from apps.catasto.models import Site
 from apps.catasto.models.facts import MAX_EVIDENCE_CHARS
+from apps.catasto.rules.bands import Band, band_of
 from apps.catasto.snapshots.place_facts import NO_FACTS, Facts
-from apps.catasto.snapshots.radio_spec import RadioSpec
+from apps.catasto.snapshots.radio_spec import RadioSpec, carrier_name
 from apps.common.fields import LookupField, NumberField, SignedNumberField
 from apps.common.forms import Form
 from apps.compliance.errors import InputError
@@ -86,9 +87,14 @@ class ChangeForm(Form):
     """One more change to try in a variant."""
 
     antennas = forms.TypedMultipleChoiceField(label=_("Antenne"), coerce=int, widget=forms.CheckboxSelectMultiple)
+    scope = forms.ChoiceField(
+        label=_("Portanti"), required=False, help_text=_("La scelta vale per la potenza e per il tilt elettrico.")
+    )
     power_percent = NumberField(label=_("Potenza (% dell'attuale)"), initial=100, min_value=0.01, max_value=10_000)
-    mechanical_tilt_deg = SignedNumberField(label=_("Tilt meccanico (° in più in basso)"), required=False)
     electrical_tilt_deg = SignedNumberField(label=_("Tilt elettrico (° in più in basso)"), required=False)
+    min_tilt_deg = SignedNumberField(label=_("Tilt elettrico minimo consentito (°)"), required=False)
+    max_tilt_deg = SignedNumberField(label=_("Tilt elettrico massimo consentito (°)"), required=False)
+    mechanical_tilt_deg = SignedNumberField(label=_("Tilt meccanico (° in più in basso)"), required=False)
     azimuth_deg = SignedNumberField(label=_("Rotazione (° in senso orario)"), required=False)
     height_m = SignedNumberField(label=_("Altezza (m in più)"), required=False)
     east_m = SignedNumberField(label=_("Spostamento a Est (m)"), required=False)
@@ -98,6 +104,7 @@ class ChangeForm(Form):
         super().__init__(*args, **kwargs)
         described = _("%(label)s: azimut %(azimuth)s°, tilt meccanico %(tilt)s°, a %(height)s m")
         self._count = len(spec.antennas)
+        self.fields["scope"].choices = _carrier_choices(spec)  # type: ignore[attr-defined]
         field: Any = self.fields["antennas"]
         field.initial = list(range(self._count))
         field.choices = [
@@ -118,8 +125,28 @@ class ChangeForm(Form):
         steps = dict(self.cleaned_data)
         antennas, percent = set(steps.pop("antennas")), steps.pop("power_percent")
         chosen = () if len(antennas) == self._count else tuple(antennas)
-        shifts: dict[str, Any] = {name: value or 0.0 for name, value in steps.items()}
-        return Change(chosen, percent / 100, **shifts)
+        scope = steps.pop("scope")
+        values: dict[str, Any] = {name: value for name, value in steps.items() if value is not None}
+        if ":" in scope:
+            antenna, carrier = map(int, scope.split(":"))
+            if antenna not in antennas:
+                raise InputError(str(_("La portante scelta è di un'antenna che non hai selezionato.")))
+            return Change((antenna,), percent / 100, carriers=(carrier,), **values)
+        return Change(chosen, percent / 100, band_mhz=float(scope) if scope else None, **values)
+
+
+def _carrier_choices(spec: RadioSpec) -> list[tuple[Any, Any]]:
+    """All the carriers; each band, by one of its frequencies; and each carrier, as `antenna:carrier`."""
+    bands: dict[Band, list[float]] = {}
+    for mhz in sorted({each.frequency_mhz for each in spec.carriers() if each.frequency_mhz}):
+        bands.setdefault(band_of(mhz), []).append(mhz)
+    by_band = [(str(each[0]), f"{', '.join(map(format_number, each))} MHz") for each in bands.values()]
+    by_carrier = [
+        (f"{index}:{position}", f"{antenna.label}, {carrier_name(carrier, position)}")
+        for index, antenna in enumerate(spec.antennas)
+        for position, carrier in enumerate(antenna.carriers)
+    ]
+    return [("", _("Tutte")), (_("Una banda"), by_band), (_("Una portante"), by_carrier)]
 
 
 def _evidence(help_text: Any) -> forms.CharField:

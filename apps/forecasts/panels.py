@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from django.db.models import Exists, OuterRef
+from django.db.models.functions import Coalesce
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -36,10 +37,12 @@ def waiting_for(user: User) -> Iterator[Panel]:
     decisive = forecasts.filter(pk__in=last.exclude(pk__in=prescribed.values("forecast"))) | forecasts.filter(
         pk__in=prescribed.values("variant")
     )
-    unmeasured = ~Exists(evaluated.filter(day__gte=OuterRef("configuration__active_from")))
-    due = decisive.filter(unmeasured, configuration__state=Configuration.State.ACTIVE).exclude(
-        outcome=ForecastOutcome.COMPLIANT
+    decisive = decisive.alias(
+        state=Coalesce("configuration__prescribed__state", "configuration__state"),
+        active_from=Coalesce("configuration__prescribed__active_from", "configuration__active_from"),
     )
+    unmeasured = ~Exists(evaluated.filter(day__gte=OuterRef("active_from")))
+    due = decisive.filter(unmeasured, state=Configuration.State.ACTIVE).exclude(outcome=ForecastOutcome.COMPLIANT)
     yield panel(
         _("Impianti attivati da misurare"),
         due.select_related("configuration__impianto").order_by("-index"),

@@ -34,7 +34,7 @@ def test_the_parere_prescribes_the_limit_again(world, visit):
     follow(page, "Rileggi ed emetti")
     press(page, "Emetti il parere")
     expect(page.get_by_text("emesso, e messo in partenza")).to_be_visible()
-    assert fresh(dossier.configuration).total_power_w() == 1024
+    assert fresh(dossier).configuration.total_power_w() == 1024
 
     page.goto(old.impianto.get_absolute_url())
     says(page, "Vale per ogni configurazione, finché un atto non la revoca")

@@ -50,7 +50,7 @@ def reassess(world, dossier):
 
 
 def catasto_w(dossier):
-    return fresh(dossier.configuration).total_power_w()
+    return fresh(dossier).configuration.total_power_w()
 
 
 def test_a_compliant_forecast_gives_a_favourable_parere_sent_to_comune_and_gestore(world):

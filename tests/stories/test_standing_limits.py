@@ -110,7 +110,7 @@ def test_silence_lifts_nothing(world, desk):
     settle_due_consents()
     assert "non superiore a 1024 W" in fresh(dossier).steps.last().note
     desk.send(world.gestore_user, f"dossiers/{dossier.pk}/activate", day=str(ago()))
-    assert fresh(dossier.configuration).total_power_w() == may_transmit_w(old.impianto) == 1024
+    assert fresh(dossier).configuration.total_power_w() == may_transmit_w(old.impianto) == 1024
 
 
 def test_a_corrected_negative_parere_is_held_like_any_other(world, desk):
@@ -124,7 +124,7 @@ def test_a_corrected_negative_parere_is_held_like_any_other(world, desk):
     assert "limitazioni o le prescrizioni" in str(desk.issue(dossier, refused=409))
     desk.recompute(dossier)
     desk.issue(dossier)
-    assert fresh(dossier.configuration).total_power_w() == 1024
+    assert fresh(dossier).configuration.total_power_w() == 1024
 
 
 @pytest.mark.parametrize("before", ["authorisation", "silence", "activation"])
@@ -142,9 +142,9 @@ def test_an_order_binds_a_dossier_that_was_approved_before_it(world, desk, login
     if before == "authorisation":
         assert cut in login(world.comune_user).get(reverse("dossiers:authorise", args=[dossier.pk])).text
         desk.send(world.comune_user, **authorisation)
-        assert fresh(dossier.configuration).total_power_w() == 1024
+        assert fresh(dossier).configuration.total_power_w() == 1024
     desk.send(world.gestore_user, f"dossiers/{dossier.pk}/activate", day=str(ago()))
-    assert fresh(dossier.configuration).total_power_w() == 1024
+    assert fresh(dossier).configuration.total_power_w() == 1024
     assert sum(cut in step.note for step in dossier.steps.all()) == 1
     assert "non superiore a 1024 W" in dossier.steps.last().note
     assert [may_transmit_w(old.impianto), summed_w(world, desk, old.impianto)] == approx([1024, 1024])

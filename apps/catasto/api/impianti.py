@@ -121,7 +121,7 @@ class ConfigurationSerializer(RecordSerializer):
         model = Configuration
         fields = [
             *("id", "version", "impianto", "state", *STATED, "shares_antennas_with", "copy_of"),
-            *("frozen", "incomplete", "total_power_w", "start_assumed", "end_assumed"),
+            *("frozen", "filed_as", "incomplete", "total_power_w", "start_assumed", "end_assumed"),
             *("power_class", "power_class_min_w", "power_class_max_w"),
         ]
         # The service checks the one active configuration; DRF would apply that constraint to every state.

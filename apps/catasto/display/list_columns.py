@@ -18,6 +18,7 @@ from apps.catasto.models import Carrier, Configuration
 from apps.catasto.selectors.summaries import Summary
 from apps.common.downloads import TABLE_FORMATS, file_response, stream_response, table_response
 from apps.common.lists import Badge, Column, FilterSet, filtered, list_page, ordered
+from apps.compliance.power import carrier_power_w
 from apps.formats.geo.coordinates import RDN2008
 from apps.formats.gis.writers import geojson_chunks, point_feature, write_geopackage
 from apps.formats.values.text import fold
@@ -139,6 +140,7 @@ CARRIERS = ListLayout(
         _extra("α24", "alpha24"),
         _extra("F_TDC", "f_tdc"),
         _extra("F_PR", "f_pr"),
+        _extra(_("Potenza valutata (W)"), carrier_power_w),
     ],
     attrgetter(f"{_IMPIANTO}site"),
 )

@@ -1,12 +1,13 @@
 """What an impianto emits: dated configurations, each with antennas, each with carriers."""
 
+from collections.abc import Iterable
 from datetime import date
 from functools import cached_property
 from typing import Any, Self
 
 from django.core.exceptions import ValidationError
 from django.db import models
-from django.db.models.functions import Coalesce
+from django.db.models.functions import Coalesce, Greatest, Power
 from django.db.models.lookups import Exact
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -15,13 +16,14 @@ from apps.accounts.models import Comune, Gestore
 from apps.accounts.visibility import ChildQuerySet, VisibleQuerySet
 from apps.catasto.models.impianti import Impianto
 from apps.catasto.models.patterns import AntennaPattern
-from apps.catasto.rules.restrictions import assessed_power_w
 from apps.catasto.snapshots.restrictions import Restriction
 from apps.common.lists import Badge
 from apps.common.models import Record
 from apps.common.validators import between, positive_up_to
 from apps.compliance.law.rounding import printed_power_w
 from apps.compliance.law.verdicts import above
+from apps.compliance.patterns import DIPOLE_GAIN_DBI
+from apps.compliance.power import assessed_power_w, total_power_w
 from apps.formats.values.dates import format_date
 from apps.formats.values.numbers import format_number
 
@@ -38,9 +40,15 @@ _LACKS_FIGURES = (
 )
 
 
-def _known_total_w(column: str) -> models.Case:
-    """The sum over antennas and their carriers; NULL if an antenna has no carrier, or a carrier no power."""
-    return models.Case(models.When(Exact(models.Count("pk"), models.Count(column)), then=models.Sum(column)))
+def _known_total_w() -> models.Case:
+    """The assessed watts over antennas and their carriers; NULL if an antenna has no carrier, or a carrier no power.
+
+    It is `apps.compliance.power.total_power_w`, worked out by the database.
+    """
+    declared_w, gain_dbd = models.F("carriers__power_w"), models.F("carriers__gain_dbi") - DIPOLE_GAIN_DBI
+    by_erp_w = models.F("carriers__erp_w") / Power(10.0, gain_dbd / 10.0)
+    watts = Greatest(Coalesce(declared_w, by_erp_w), Coalesce(by_erp_w, declared_w))
+    return models.Case(models.When(Exact(models.Count("pk"), models.Count(watts)), then=models.Sum(watts)))
 
 
 class ConfigurationQuerySet(VisibleQuerySet["Configuration"]):
@@ -57,6 +65,11 @@ class ConfigurationQuerySet(VisibleQuerySet["Configuration"]):
             models.Q(active_until=None) | models.Q(active_until__gt=day),
             state__in=Configuration.AIRED,
         )
+
+    def standing_for(self, ids: Iterable[int]) -> Self:
+        """These configurations, each replaced by the one that was prescribed in its place, if any was."""
+        ids = list(ids)
+        return self.filter(models.Q(pk__in=ids, prescribed=None) | models.Q(filed_as__in=ids))
 
     def with_limits(self) -> Self:
         """Fetch ahead the power limits that `Configuration.power_factor` reads."""
@@ -81,7 +94,7 @@ class ConfigurationQuerySet(VisibleQuerySet["Configuration"]):
     def with_power(self) -> Self:
         """Annotate `power_w`, which is `Configuration.total_power_w` worked out by the database."""
         antennas = Antenna.objects.filter(configuration=models.OuterRef("pk")).order_by().values("configuration")
-        total = antennas.annotate(watts=_known_total_w("carriers__power_w")).values("watts")
+        total = antennas.annotate(watts=_known_total_w()).values("watts")
         return self.annotate(power_w=Coalesce(models.Subquery(total), "declared_power_w"))
 
     def powers(self, *columns: str) -> list[tuple[Any, ...]]:
@@ -90,7 +103,7 @@ class ConfigurationQuerySet(VisibleQuerySet["Configuration"]):
         For a whole catasto it is quicker than `with_power`.
         """
         antennas = Antenna.objects.filter(configuration__in=self.values("pk")).order_by().values_list("configuration")
-        totals_w = dict(antennas.annotate(watts=_known_total_w("carriers__power_w")))
+        totals_w = dict(antennas.annotate(watts=_known_total_w()))
         rows = self.order_by().values_list("pk", "declared_power_w", *columns)
         return [(*row[2:], totals_w.get(row[0]) or row[1]) for row in rows]
 
@@ -102,6 +115,8 @@ class Configuration(Record):
     before `active_until`. `limits_kept_from` is the day from which it is known to keep to cuts that were made before it
     went on air. A day that is `assumed` is that of an import, by which the change had happened. `power_class` is all
     that a register said of its power: the class's bounds are never its watts.
+
+    One that is `filed_as` another holds what acts have prescribed in its place, so that the filed one stays as it was.
     """
 
     class State(models.TextChoices):
@@ -130,6 +145,9 @@ class Configuration(Record):
         help_text=_("Vale finché non sono descritte le portanti."),
     )
     frozen = models.BooleanField(_("dati radioelettrici dichiarati in un'istanza"), default=False, editable=False)
+    filed_as = models.OneToOneField(
+        "self", models.PROTECT, null=True, editable=False, related_name="prescribed", verbose_name=_("presentata come")
+    )
     limits_kept_from = models.DateField(_("rispetta le limitazioni precedenti dal"), null=True, editable=False)
     start_assumed = models.BooleanField(_("giorno dell'attivazione non noto"), default=False, editable=False)
     end_assumed = models.BooleanField(_("giorno della cessazione non noto"), default=False, editable=False)
@@ -165,7 +183,17 @@ class Configuration(Record):
     @property
     def badge(self) -> Badge:
         tones: dict[str, str] = {self.State.ACTIVE: "ok", self.State.AUTHORISED: "info", self.State.PROPOSED: "info"}
-        return Badge(self.get_state_display(), tones.get(self.state, "neutral"))
+        label = self.get_state_display()
+        return Badge(_("%s, come prescritta") % label if self.filed_as_id else label, tones.get(self.state, "neutral"))
+
+    @property
+    def filed_id(self) -> int:
+        """The id of the configuration as it was filed, to which the forecasts belong."""
+        return self.filed_as_id or self.pk
+
+    def standing(self) -> "Configuration":
+        """The configuration that was prescribed in its place or, with none, itself. One query."""
+        return Configuration.objects.filter(filed_as=self.pk).first() or self
 
     @property
     def follows_dossier(self) -> bool:
@@ -208,19 +236,17 @@ class Configuration(Record):
         return min((each.factor_on(self) for each in limits), default=1.0)
 
     def assessed_power_w(self) -> float | None:
-        """`total_power_w`, or more where an ERP implies more. Prefetch `antennas__carriers`."""
+        """`total_power_w`, or the known carriers' watts if they are more. Prefetch `antennas__carriers`."""
         carriers = (carrier for antenna in self.antennas.all() for carrier in antenna.carriers.all())
         return max(self.total_power_w() or 0.0, assessed_power_w(carriers)) or None
 
     def total_power_w(self) -> float | None:
-        """Watts into the antennas: the carriers' sum, or the declared total where any is unknown.
+        """The assessed watts into the antennas: the carriers' sum, or the declared total where any is unknown.
 
         Prefetch `antennas__carriers`.
         """
-        antennas = [[carrier.power_w for carrier in antenna.carriers.all()] for antenna in self.antennas.all()]
-        if not antennas or any(not powers or None in powers for powers in antennas):
-            return self.declared_power_w
-        return sum(power or 0.0 for powers in antennas for power in powers)
+        powers = [total_power_w(antenna.carriers.all()) for antenna in self.antennas.all()]
+        return self.declared_power_w if not powers or None in powers else sum(power or 0.0 for power in powers)
 
 
 class AntennaQuerySet(ChildQuerySet["Antenna"]):
@@ -280,7 +306,8 @@ class CarrierQuerySet(ChildQuerySet["Carrier"]):
 class Carrier(Record):
     """One frequency that an antenna transmits, with its power, gain and pattern.
 
-    `power_w` is always the power into the antenna; where ERP was filed it is derived, and `erp_w` is kept.
+    `power_w` is the declared power into the antenna, or is derived where only an ERP was filed. The two may disagree:
+    ask `apps.compliance.power` for the one that counts.
     `pattern_file` is the file that a register names for it.
     """
 

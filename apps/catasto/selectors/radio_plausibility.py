@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from apps.catasto.models import Service, Technology
 from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec
 from apps.compliance.patterns import DIPOLE_GAIN_DBI, erp_from_power_w
+from apps.compliance.power import carrier_power_w
 from apps.compliance.validation import italian
 
 Bands = tuple[tuple[float, float], ...]
@@ -130,7 +131,7 @@ def _frequency_doubts(carrier: CarrierSpec, service: str) -> Iterator[Doubt]:
 
 
 def _power_doubts(declared: CarrierSpec, resolved: CarrierSpec, service: str) -> Iterator[Doubt]:
-    power_w, name = resolved.power_w, "erp_w" if declared.power_w is None else "power_w"
+    power_w, name = carrier_power_w(resolved), "erp_w" if declared.power_w is None else "power_w"
     if power_w is None:
         return
     low, high = CARRIER_POWER_W.get(service, ANY_POWER_W)
@@ -140,21 +141,25 @@ def _power_doubts(declared: CarrierSpec, resolved: CarrierSpec, service: str) ->
     elif power_w < low:
         message = _("la potenza in antenna di %s W è insolitamente bassa: controlla che il valore non sia in kW.")
         yield name, message % italian(power_w, 4)
-    elif service == Service.MOBILE and declared.power_w in USUAL_DBM:
+    elif service == Service.MOBILE and declared.power_w is not None and declared.power_w in USUAL_DBM:
         message = _("%(value)s è un valore tipico in dBm (%(watts)s W): la potenza va scritta in watt.")
-        yield name, message % {"value": italian(power_w), "watts": italian(10 ** (power_w / 10 - 3), 2)}
+        yield (
+            name,
+            message % {"value": italian(declared.power_w), "watts": italian(10 ** (declared.power_w / 10 - 3), 2)},
+        )
     if declared.power_w is not None and declared.erp_w is not None and resolved.gain_dbi is not None:
         expected_w = erp_from_power_w(declared.power_w, resolved.gain_dbi)
         apart_db = 10 * (math.log10(declared.erp_w) - math.log10(expected_w))
         if abs(apart_db) > ERP_TOLERANCE_DB:
             message = _(
                 "potenza ed ERP non concordano: %(power)s W con %(gain)s dBi danno un'ERP di %(expected)s W, non "
-                "%(erp)s W. Nel calcolo vale la potenza in antenna."
+                "%(erp)s W. Vale il dato che dà il campo più alto: la potenza valutata è %(assessed)s W."
             ) % {
                 "power": italian(declared.power_w),
                 "gain": italian(resolved.gain_dbi),
                 "expected": italian(expected_w, 4),
                 "erp": italian(declared.erp_w),
+                "assessed": italian(power_w, 4),
             }
             if abs(apart_db - DIPOLE_GAIN_DBI) <= 0.2:
                 message += " " + _("Il valore sembra un'EIRP: l'ERP è riferita al dipolo.")

@@ -29,7 +29,7 @@ STEPS = ("authorise", "activate", "decommission", "discard")
 
 def _locked(configuration: Configuration, *states: str) -> Configuration:
     audit.locked(configuration.impianto)
-    stored = audit.locked(configuration)
+    stored = audit.locked(configuration.standing())
     if states and stored.state not in states:
         message = _("L'operazione non è possibile: la configurazione risulta «%(state)s».")
         raise ConflictError(message % {"state": stored.get_state_display().lower()})
@@ -111,7 +111,7 @@ def authorise_configuration(
     check_past(day)
     if not stored.frozen:  # A dossier's was held to them by its parere, or by its tacit consent.
         require_prescriptions_kept(stored)
-    hold_to_limits(stored)
+    stored = hold_to_limits(stored)
     stored.state, stored.authorised_on, stored.reference = State.AUTHORISED, day, reference or stored.reference
     return audit.save(actor, stored, _("Autorizzazione"))
 
@@ -125,7 +125,7 @@ def activate_configuration(actor: User | None, configuration: Configuration, day
     if stored.authorised_on and day < stored.authorised_on:
         message = _("L'attivazione non può precedere l'autorizzazione, che è del %(day)s.")
         raise ValidationError({"day": message % {"day": format_date(stored.authorised_on)}})
-    hold_to_limits(stored)
+    stored = hold_to_limits(stored)
     require_prescriptions_kept(stored)
     aired = list(stored.impianto.configurations.filter(state__in=Configuration.AIRED))
     for other in aired:

@@ -24,7 +24,7 @@ from apps.catasto.selectors.restrictions import (
     prescriptions_of,
 )
 from apps.catasto.services.guards import check_past, permit
-from apps.catasto.services.radio import store_spec
+from apps.catasto.services.succession import prescribe_spec
 from apps.catasto.snapshots.restrictions import AntennaBounds, Restriction
 from apps.common.errors import ConflictError
 from apps.formats.values.dates import format_date
@@ -101,23 +101,23 @@ def require_prescriptions_kept(configuration: Configuration) -> None:
         raise ConflictError(message % " ".join(f"{each.reference}: {each.text}" for each in broken))
 
 
-def hold_to_restrictions(configuration: Configuration) -> None:
-    """Bring a configuration that no parere has examined within its impianto's restrictions."""
-    _hold(configuration, inherited(configuration, timezone.localdate()))
+def hold_to_restrictions(configuration: Configuration) -> Configuration:
+    """The configuration, which no parere has examined, or the one that brings it within its impianto's restrictions."""
+    return _hold(configuration, inherited(configuration, timezone.localdate()))
 
 
-def hold_to_limits(configuration: Configuration) -> None:
-    """Bring a dossier's configuration within the limits that orders have imposed since it was examined."""
+def hold_to_limits(configuration: Configuration) -> Configuration:
+    """A dossier's configuration, or the one that brings it within the limits ordered since it was examined."""
     if configuration.frozen and (exceeded := exceeded_limits(configuration, timezone.localdate())):
-        _hold(configuration, exceeded)
-        configuration.refresh_from_db()
+        return _hold(configuration, exceeded)
+    return configuration
 
 
-def _hold(configuration: Configuration, standing: Sequence[Restriction]) -> None:
+def _hold(configuration: Configuration, standing: Sequence[Restriction]) -> Configuration:
     spec = resolve(spec_of(configuration))
-    if (within := held(spec, standing)) != spec:
-        action = _("Dati radioelettrici ricondotti ai vincoli in vigore")
-        store_spec(None, audit.locked(configuration), within, action=action)
+    if (within := held(spec, standing)) == spec:
+        return configuration
+    return prescribe_spec(None, configuration, within, _("Dati radioelettrici ricondotti ai vincoli in vigore"))
 
 
 def predecessor_of(impianto: Impianto) -> Impianto | None:

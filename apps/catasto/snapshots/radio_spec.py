@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Protocol
 
 from apps.compliance.patterns import power_from_erp_w
+from apps.compliance.power import total_power_w
 from apps.compliance.snapshot import Snapshot
 from apps.formats.values.numbers import format_number
 
@@ -90,9 +91,8 @@ class RadioSpec(Snapshot):
 
     @property
     def total_power_w(self) -> float | None:
-        """Watts into the antennas, or None if there is no carrier or one's power is empty. `resolve` first."""
-        powers = [carrier.power_w for carrier in self.carriers()]
-        return None if not powers or None in powers else sum(power or 0.0 for power in powers)
+        """The assessed watts into the antennas, or None if there is no carrier or one has no power. `resolve` first."""
+        return total_power_w(self.carriers())
 
 
 def antenna_name(antenna: AntennaSpec, index: int) -> str:

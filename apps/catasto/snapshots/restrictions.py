@@ -8,11 +8,23 @@ from apps.compliance.snapshot import Snapshot
 
 @dataclass(frozen=True)
 class TiltBound(Snapshot):
-    """The electrical tilt prescribed on one frequency, up to `max_deg` if it is a range."""
+    """The electrical tilt prescribed on one frequency, up to `max_deg` if it is a range.
+
+    It binds the carriers in `band_mhz` or, with no band, all those of the antenna.
+    """
 
     frequency_mhz: float
     tilt_deg: float
     max_deg: float | None = None
+    band_mhz: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class BandPower(Snapshot):
+    """The most watts prescribed for the sum of an antenna's carriers in one band."""
+
+    band_mhz: tuple[float, float]
+    power_w: float
 
 
 @dataclass(frozen=True)
@@ -28,8 +40,8 @@ class AntennaBounds(Snapshot):
     """What a parere prescribed for one antenna. A value that is None was left free.
 
     `label` and `pointing_deg` find the antenna in a later configuration. `power_w` caps the sum of its carriers.
-    `among` holds all the antennas that the parere judged, with this one at `position`. With it, the cap also covers the
-    antennas that are later added beside this one.
+    `among` holds all the antennas that the parere judged, with this one at `position`. With it, the bounds cover
+    the antennas that are later added beside this one, or that point to `turned_from_deg`, where it was filed.
     """
 
     label: str
@@ -43,6 +55,8 @@ class AntennaBounds(Snapshot):
     tilts: tuple[TiltBound, ...] = ()
     among: tuple[AntennaMark, ...] = ()
     position: int = 0
+    bands: tuple[BandPower, ...] = ()
+    turned_from_deg: float | None = None
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from apps.catasto.display import pattern_plots
 from apps.catasto.models import Technology
 from apps.catasto.selectors.radio import library_of, resolve
 from apps.catasto.snapshots.radio_spec import RadioSpec
+from apps.compliance.power import carrier_power_w
 from apps.compliance.validation import italian
 
 register = template.Library()
@@ -35,12 +36,13 @@ def radio_table(spec: Any, links: bool = False) -> dict[str, Any]:
         rows = []
         for carrier in carriers:
             full = carrier.resolved(library)
+            assessed_w = carrier_power_w(full)
             rows.append(
                 {
                     "carrier": carrier,
                     "technology": Technology(carrier.technology).label if carrier.technology else "",
                     "pattern": library.get(carrier.pattern_id or 0),
-                    "derived_power": italian(full.power_w, 4) if full.power_w and carrier.power_w is None else "",
+                    "derived_power": italian(assessed_w, 4) if assessed_w and assessed_w != carrier.power_w else "",
                     "derived_gain": full.gain_dbi if carrier.gain_dbi is None else None,
                 }
             )
@@ -51,7 +53,7 @@ def radio_table(spec: Any, links: bool = False) -> dict[str, Any]:
         "antennas": declared.antennas,
         "carrier_count": declared.carrier_count,
         "total_power": "" if total_w is None else italian(total_w),
-        "has_derived": resolved != declared,
+        "has_derived": resolved != declared or any(row["derived_power"] for _alike, rows in groups for row in rows),
         "links": links,
     }
 

@@ -56,8 +56,8 @@ class Section:
 class RespectVolume(Snapshot):
     """The volume di rispetto: where one antenna alone exceeds a check.
 
-    Extents are from the antenna, along and across its beam's azimuth. `plan` is its shadow from above, as (x, y);
-    `side` is its cut through the beam, as (metres from the antenna, z).
+    Extents are from the antenna, along and across its declared azimuth. `plan` is its shadow from above, as (x, y);
+    `side` is its shadow from the side, as (metres from the antenna, z).
     """
 
     name: str
@@ -157,8 +157,9 @@ def respect_volumes(site: Site, antennas: Sequence[Antenna] | None = None) -> tu
 def _volumes(shared: Sequence[Antenna], checks: Sequence[Check], method: PatternMethod) -> Iterable[RespectVolume]:
     """The index falls as 1/d², so in each direction the volume ends at the square root of the index at 1 m."""
     antenna, field = shared[0], Field(shared, method)
-    azimuth_deg = antenna.beam()[0]
-    turn, rise = np.radians(np.arange(361.0))[None, :], np.radians(np.linspace(-90, 90, 721))[:, None]
+    azimuth_deg = antenna.azimuth_deg % 360
+    rises_deg = np.union1d(np.linspace(-90, 90, 721), [-antenna.beam()[1]])  # A dish's beam may fall between two.
+    turn, rise = np.radians(np.arange(361.0))[None, :], np.radians(rises_deg)[:, None]
     bearing, flat = turn + math.radians(azimuth_deg), np.cos(rise)
     east, north, up = flat * np.sin(bearing), flat * np.cos(bearing), np.sin(rise) + np.zeros_like(turn)
     weights = field.weights([index_of({each.source for each in shared}, check) for check in checks])
@@ -168,7 +169,7 @@ def _volumes(shared: Sequence[Antenna], checks: Sequence[Check], method: Pattern
         ahead, right, high = reach_m * flat * np.cos(turn), reach_m * flat * np.sin(turn), reach_m * up
         widest = (reach_m * flat).max(axis=0)
         plan = np.column_stack([antenna.x + widest * np.sin(bearing[0]), antenna.y + widest * np.cos(bearing[0])])
-        side = np.column_stack([np.r_[ahead[:, 0], ahead[::-1, 180]], antenna.z + np.r_[high[:, 0], high[::-1, 180]]])
+        side = _shadow(ahead.ravel(), high.ravel()) + np.array([0.0, antenna.z])
         yield RespectVolume(
             name=antenna.label,
             sources=tuple(dict.fromkeys(each.source for each in shared)),
@@ -187,6 +188,16 @@ def _volumes(shared: Sequence[Antenna], checks: Sequence[Check], method: Pattern
             plan=_ring(plan),
             side=_ring(np.vstack([side, side[:1]])),
         )
+
+
+def _shadow(ahead: Floats, high: Floats) -> Floats:
+    """The outline of these points of a plane: the farthest from the origin in each quarter of a degree."""
+    sector, far = np.round(4 * np.degrees(np.arctan2(high, ahead))).astype(int) % 1440, np.hypot(ahead, high)
+    farthest = np.zeros(1440)
+    np.maximum.at(farthest, sector, far)
+    outermost = np.flatnonzero(far == farthest[sector])
+    kept = outermost[np.unique(sector[outermost], return_index=True)[1]]
+    return np.column_stack([ahead[kept], high[kept]])
 
 
 def _ring(points: Floats) -> Ring:

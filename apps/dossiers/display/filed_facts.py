@@ -10,10 +10,10 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
 from apps.catasto.display.radio_differences import differences
-from apps.catasto.rules.restrictions import assessed_power_w
 from apps.catasto.selectors.radio import resolve
 from apps.catasto.snapshots.radio_spec import RadioSpec
 from apps.compliance.law.regimes import CheckKind
+from apps.compliance.power import assessed_power_w
 from apps.dossiers.models import Dossier, Draft, Triage, Version
 from apps.dossiers.selectors.field_before import field_before
 from apps.dossiers.selectors.joint_filings import partners

@@ -10,9 +10,9 @@ from datetime import date, timedelta
 
 from django.utils.translation import gettext as _
 
-from apps.catasto.rules.restrictions import assessed_power_w
 from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec, antenna_name
 from apps.compliance.law.verdicts import above
+from apps.compliance.power import assessed_power_w
 from apps.dossiers.rules.procedures import Procedure
 from apps.formats.values.numbers import format_number
 

@@ -7,6 +7,7 @@ from datetime import date, datetime
 from django.db.models import Max
 
 from apps.accounts.models import Agency
+from apps.catasto.models import Configuration
 from apps.compliance.errors import InputError
 from apps.compliance.forecast import ForecastOutcome
 from apps.dossiers.models import Dossier
@@ -59,6 +60,7 @@ def crowded_out(forecast: Forecast) -> Iterator[Dossier]:
     earlier = [each.configuration_id for each in pending if not each.later and each.site_id != applicant.site_id]
     if not earlier or not Agency.current().order_of_filing:
         return
+    standing_id = Configuration.objects.standing_for([applicant.configuration_id]).get().pk
     for dossier in Dossier.objects.filter(configuration__in=earlier, state__in=(*Dossier.WITH_ARPA, *Dossier.APPROVED)):
         if (latest := Forecast.objects.of(dossier.configuration).first()) is None:
             continue
@@ -69,7 +71,7 @@ def crowded_out(forecast: Forecast) -> Iterator[Dossier]:
             emitters = tuple(
                 replace(each, spec=applicant.spec, later=True) if is_own else each
                 for each in scene.inputs.emitters
-                if (is_own := each.configuration_id == applicant.configuration_id) or not each.later
+                if (is_own := each.configuration_id == standing_id) or not each.later
             )
             results = compute(Scene(replace(scene.inputs, emitters=emitters), scene.shelf))
         except InputError:

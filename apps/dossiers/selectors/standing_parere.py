@@ -72,6 +72,7 @@ class StandingParere:
         weighed = {each.configuration_id for each in then.emitters if not each.later}
         planned = [e.configuration_id for e in inputs.emitters if e.status in (Status.PENDING, Status.AUTHORISED)]
         later = Dossier.objects.filter(configuration__in=set(planned) - weighed, pk__gt=self.dossier.pk)
+        later = later.exclude(configuration__filed_as__in=weighed)
         yielding = set(later.values_list("configuration", flat=True))
         new_keys = {each.key for each in inputs.receptors} - {each.key for each in then.receptors}
         ids = [key.removeprefix(f"{FILED_KEY}-") for key in new_keys if key.startswith(f"{FILED_KEY}-")]

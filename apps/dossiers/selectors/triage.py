@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
-from apps.catasto.rules.restrictions import assessed_power_w, breached
+from apps.catasto.rules.restrictions import breached
 from apps.catasto.selectors.radio import resolve
 from apps.compliance.forecast import ForecastOutcome
 from apps.compliance.forecast.exposure import lowest_threshold_vm
 from apps.compliance.law.regimes import Place
+from apps.compliance.power import assessed_power_w
 from apps.dossiers.models import Dossier, Version
 from apps.dossiers.selectors.contradictions import DossierDoubts
 from apps.dossiers.selectors.earlier_acts import in_force_text

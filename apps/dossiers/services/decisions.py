@@ -69,7 +69,7 @@ def _act(dossier: Dossier, note: str) -> str:
 
 def _with_restrictions(dossier: Dossier, note: str, cut: str) -> str:
     """A step's note, followed by the `cut` that it makes in the power and by what still binds the impianto."""
-    today, configuration = timezone.localdate(), dossier.configuration
+    today, configuration = timezone.localdate(), dossier.configuration.standing()
     limits = [limit.restriction for limit in configuration.standing_limits(today)]
     lines = [f"{each.reference}. {each.text}" for each in (*limits, *binding_prescriptions(configuration, today))]
     heading = _("Restano in vigore, finché un atto non li revoca, questi vincoli dell'impianto:")
@@ -87,9 +87,8 @@ def authorise(actor: User, dossier: Dossier, day: date, reference: str, note: st
         raise ValidationError({"day": _("Il parere è del %s: la data lo precede.") % format_date(dossier.parere_on)})
     dossier.state = State.AUTHORISED
     note = _with_restrictions(dossier, _act(dossier, note), cut_text(dossier))
-    advance(actor, dossier, _("Autorizzazione del Comune"), note)
     configurations.authorise_configuration(actor, dossier.configuration, day, dossier.decision_reference)
-    return dossier
+    return advance(actor, dossier, _("Autorizzazione del Comune"), note)
 
 
 @transaction.atomic
@@ -123,7 +122,7 @@ def settle_consent(dossier: Dossier) -> Dossier:
     dossier.state, dossier.decided_on = State.TACIT_CONSENT, dossier.decision_due + timedelta(1)
     dossier.decision_reference = _("Silenzio assenso sull'istanza n. %s") % dossier.reference
     if not dossier.outcome:
-        hold_to_restrictions(dossier.configuration)
+        dossier.configuration = hold_to_restrictions(dossier.configuration)
     cut = cut_text(dossier)
     configurations.authorise_configuration(None, dossier.configuration, dossier.decided_on, dossier.decision_reference)
     note = _("Il termine è scaduto il %s senza un diniego né un parere negativo.") % format_date(dossier.decision_due)

@@ -11,7 +11,7 @@ from apps.accounts.roles import ARPA, Role
 from apps.catasto.models import Configuration
 from apps.catasto.rules.restrictions import bounds_between, held
 from apps.catasto.services.prescriptions import record_prescriptions, record_waivers
-from apps.catasto.services.radio import store_spec
+from apps.catasto.services.succession import prescribe_spec
 from apps.common.errors import ConflictError, StaleRecordError
 from apps.documents.models import Counter, Kind
 from apps.documents.selectors import addresses
@@ -147,7 +147,7 @@ def _bind(actor: User, working: WorkingParere, parere: Parere) -> None:
         discard(actor, dossier)  # It must not weigh on its neighbours as a pending dossier.
     elif spec and working.changes_catasto:
         action = _("Dati radioelettrici secondo: %s") % parere.document
-        store_spec(actor, audit.locked(dossier.configuration), spec, action=action)
+        dossier.configuration = prescribe_spec(actor, dossier.configuration, spec, action)
 
 
 def _record_restrictions(actor: User, working: WorkingParere, reference: str) -> None:

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from apps.accounts import audit
 from apps.accounts.access import require
 from apps.accounts.models import Agency, Body, Comune, User
+from apps.catasto.models import Configuration
 from apps.common.errors import ConflictError
 from apps.documents.models import Document
 from apps.documents.selectors import addresses
@@ -54,6 +55,11 @@ def set_terms(dossier: Dossier) -> None:
     dossier.decision_due = None if dossier.had_negative_parere else dossier.terms.decision_due
 
 
+def follow_prescribed(prescribed: Configuration) -> None:
+    """Point a dossier at the configuration that has taken the place of the one that it filed."""
+    Dossier.objects.filter(configuration=prescribed.filed_id).update(configuration=prescribed)
+
+
 def advance(
     actor: User | None,
     dossier: Dossier,
@@ -65,6 +71,7 @@ def advance(
 ) -> Dossier:
     """Save the locked `dossier`, and tell the gestore, the Comune and ARPA. `note` is read by all who see it."""
     set_terms(dossier)
+    dossier.configuration = dossier.configuration.standing()
     audit.save(actor, dossier, title)
     author = str(actor.gestore or actor.body or Agency.current().short_name) if actor else ""
     Step.objects.create(dossier=dossier, author=author, title=title, note=note, document=document)

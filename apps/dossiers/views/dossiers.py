@@ -134,7 +134,8 @@ def _actions(user: User, dossier: Dossier) -> Iterator[tuple[str, str]]:
 
 def configuration_of(pk: int) -> Configuration | None:
     """The subject of a dossier's jobs."""
-    return Configuration.objects.filter(dossier=pk).only("pk").first()
+    standing = Configuration.objects.filter(dossier=pk).only("filed_as").first()
+    return standing and Configuration(pk=standing.filed_id)
 
 
 def tabs(user: User, dossier: Dossier, current: str, earlier: Precedents | None = None) -> dict[str, Any]:

@@ -92,7 +92,7 @@ class ForecastOrderSerializer(StrictSerializer):
 
 
 class ForecastChangeSerializer(StrictSerializer):
-    """Tranne il fattore sulla potenza, ogni valore si somma a quello dell'antenna."""
+    """Tranne il fattore sulla potenza e i limiti del tilt, ogni valore si somma a quello dell'antenna."""
 
     antennas = serializers.ListField(
         child=serializers.IntegerField(min_value=0),
@@ -100,6 +100,17 @@ class ForecastChangeSerializer(StrictSerializer):
         max_length=MAX_LISTED,
         help_text="Le posizioni delle antenne, da 0. Se manca, tutte.",
     )
+    band_mhz = serializers.FloatField(
+        required=False, help_text="Una frequenza: potenza e tilt elettrico cambiano solo nella sua banda."
+    )
+    carriers = serializers.ListField(
+        child=serializers.IntegerField(min_value=0),
+        required=False,
+        max_length=MAX_LISTED,
+        help_text="Le posizioni nell'antenna, da 0, delle sole portanti di cui cambiano potenza e tilt elettrico.",
+    )
+    min_tilt_deg = serializers.FloatField(required=False, help_text="Il tilt elettrico minimo consentito.")
+    max_tilt_deg = serializers.FloatField(required=False, help_text="Il tilt elettrico massimo consentito.")
     power_factor = serializers.FloatField(required=False)
     mechanical_tilt_deg = serializers.FloatField(required=False)
     electrical_tilt_deg = serializers.FloatField(required=False)

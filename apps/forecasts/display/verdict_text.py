@@ -6,13 +6,14 @@ from decimal import ROUND_CEILING, Decimal
 
 from django.utils.text import get_text_list
 
-from apps.catasto.rules.restrictions import as_it_binds, assessed_power_w, held
+from apps.catasto.rules.restrictions import as_it_binds, held
 from apps.catasto.snapshots.radio_spec import CarrierSpec, RadioSpec
 from apps.compliance import engine_notes
 from apps.compliance.forecast import CheckValue, ForecastOutcome, Share, Spot
 from apps.compliance.forecast.exposure import lowest_threshold_vm
 from apps.compliance.law.regimes import CheckKind, Place
 from apps.compliance.law.rounding import printed_factor, printed_field, printed_power_w
+from apps.compliance.power import assessed_power_w
 from apps.forecasts.display.place_facts import contradictions, place_notes
 from apps.forecasts.display.wording import factor_text, field_text, index_text, percent_text, spans_bands, where
 from apps.forecasts.models import Forecast

@@ -41,7 +41,7 @@ class ForecastQuerySet(VisibleQuerySet["Forecast"]):
 
     def of(self, configuration: Configuration) -> Self:
         """The forecasts of a configuration as it was filed, the latest first."""
-        return self.filter(configuration=configuration, kind=Forecast.Kind.PROPOSAL)
+        return self.filter(configuration=configuration.filed_id, kind=Forecast.Kind.PROPOSAL)
 
     def with_replacement(self) -> Self:
         """Annotate `is_replaced`: its configuration, or its site, has been forecast again since."""
@@ -149,6 +149,11 @@ class Forecast(StoredResult, AppendOnly):
     def decisive(self) -> Forecast:
         """What a parere rests on: the prescribed variant if there is one, else this forecast."""
         return self.prescribed.variant if self.prescribed else self
+
+    @property
+    def dossier(self) -> object | None:
+        """The dossier that its configuration was filed in, for pages to link to."""
+        return getattr(getattr(self.configuration, "prescribed", self.configuration), "dossier", None)
 
     @property
     def spec(self) -> RadioSpec | None:

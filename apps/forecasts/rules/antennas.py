@@ -3,13 +3,14 @@
 import functools
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec
 from apps.compliance.errors import InputError
 from apps.compliance.forecast import Antenna, Carrier
 from apps.compliance.notes import Note
-from apps.compliance.patterns import Pattern, power_from_erp_w
+from apps.compliance.patterns import Pattern
+from apps.compliance.power import erp_decides
 from apps.forecasts.snapshots import forecast_notes
 from apps.forecasts.snapshots.inputs import Emitter
 
@@ -74,11 +75,7 @@ def _lacking(antenna: AntennaSpec, carrier: CarrierSpec, pattern: Pattern | None
 def _carrier(spec: CarrierSpec, pattern: Pattern, factor: float) -> Carrier:
     """Where both power and ERP were declared and disagree, the one that gives the higher field counts."""
     gain_dbi = pattern.gain_dbi if spec.gain_dbi is None else spec.gain_dbi
-    power_w, erp_w = spec.power_w, spec.erp_w
-    if erp_w is not None and (power_w is None or gain_dbi is None or power_from_erp_w(erp_w, gain_dbi) > power_w):
-        power_w = None
-    else:
-        erp_w = None
+    power_w, erp_w = (None, spec.erp_w) if erp_decides(replace(spec, gain_dbi=gain_dbi)) else (spec.power_w, None)
     carrier = Carrier(
         frequency_mhz=spec.frequency_mhz or 0.0,
         pattern=pattern,

@@ -64,12 +64,13 @@ class Question:
 def gather_proposal(configuration_id: int, question: Question) -> Scene:
     """The scene of a configuration, in place of any other of its impianto, with everything around it.
 
-    Pending dossiers are gathered whatever the scope, so that two which fail together are always caught.
+    Pending dossiers are gathered whatever the scope, so that two which fail together are always caught. The
+    applicant is the configuration as filed, in the state and under the limits of any that was prescribed in its place.
     """
-    row = with_owners(Configuration.objects.all()).get(pk=configuration_id)
-    spec = changed_spec(filed_spec(row.pk), question.changes)
+    row = with_owners(Configuration.objects.standing_for([configuration_id])).get()
+    spec = changed_spec(filed_spec(row.filed_id), question.changes)
     work = _Gathering(_site_inputs(row.impianto.site), question, spec)
-    applicant = emitter_of(row, spec, Status.APPLICANT, work.ground, work.today)
+    applicant = replace(emitter_of(row, spec, Status.APPLICANT, work.ground, work.today), configuration_id=row.filed_id)
     if row.state in (State.PROPOSED, State.DISCARDED):  # It is assessed as filed. A variant holds it to its limits.
         applicant = replace(applicant, power_factor=1.0, ordered_factor=1.0)
     others = mark_nplexed(work.neighbours(in_scope(Scope.PENDING).exclude(impianto=row.impianto)), row)
@@ -80,7 +81,7 @@ def gather_proposal(configuration_id: int, question: Question) -> Scene:
 
 
 def filed_spec(configuration_id: int) -> RadioSpec:
-    """The radio data as the gestore filed it, also once a parere has written a prescribed variant in the catasto."""
+    """The radio data as the gestore filed it, also where an earlier release wrote a prescribed variant over it."""
     stored = stored_specs([configuration_id])[configuration_id]
     variants = Forecast.objects.filter(configuration=configuration_id, kind=Forecast.Kind.VARIANT)
     variant = variants.filter(spec_digest=spec_digest(stored)).select_related("base").first()

@@ -42,8 +42,8 @@ def doubts(evaluation: Evaluation, forecast: Forecast) -> list[str]:
 def _absent_sources(evaluation: Evaluation, forecast: Forecast) -> Iterator[str]:
     """A configuration on air that day was measured, unless the campaign says it was off. Any other must be a source."""
     sources = {source.impianto_id: source for source in evaluation.inputs.sources}
-    summed = Configuration.objects.filter(pk__in=[each.configuration_id for each in forecast.summed])
-    on_air = set(summed.on_air(evaluation.inputs.day).values_list("pk", flat=True))
+    summed = Configuration.objects.standing_for(each.configuration_id for each in forecast.summed)
+    on_air = {pk for pair in summed.on_air(evaluation.inputs.day).values_list("pk", "filed_as") for pk in pair}
     for emitter in forecast.summed:
         source, power_w = sources.get(emitter.impianto_id), emitter.spec.total_power_w or 0.0
         if source is not None and source.operation is Operation.OFF:

@@ -5,12 +5,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from apps.catasto.models.radio_items import validate
-from apps.catasto.rules.restrictions import breached, held
+from apps.catasto.rules.bands import band_of, in_band
+from apps.catasto.rules.restrictions import breached, held, tilt_range, tilt_within
 from apps.catasto.selectors.radio import library_of
 from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec
 from apps.catasto.snapshots.restrictions import Restriction
 from apps.compliance.errors import InputError
 from apps.compliance.law.rounding import printed_power_w
+from apps.compliance.power import carrier_power_w
 from apps.compliance.validation import italian
 from apps.forecasts.snapshots.question import Change
 from apps.formats.values.numbers import format_number
@@ -22,7 +24,7 @@ def changed_spec(spec: RadioSpec, changes: Sequence[Change]) -> RadioSpec:
     Powers are rounded down as a document prints them, so that what is prescribed is what was computed.
     """
     tilts = {}
-    if any(change.electrical_tilt_deg for change in changes):
+    if any(map(_tilts, changes)):
         tilts = {pk: row.pattern().built_in_tilt_deg for pk, row in library_of(spec).items()}
     for change in changes:
         if change.held_to:
@@ -30,6 +32,8 @@ def changed_spec(spec: RadioSpec, changes: Sequence[Change]) -> RadioSpec:
             continue
         if not set(change.antennas) <= set(range(len(spec.antennas))):
             raise InputError("La variante indica un'antenna che l'impianto non ha.")
+        if (change.band_mhz or change.carriers) and not _chosen_carriers(change, spec):
+            raise InputError("La variante indica una banda o una portante che le antenne scelte non hanno.")
         spec = RadioSpec(
             tuple(
                 _antenna(antenna, change, tilts) if index in change.antennas or not change.antennas else antenna
@@ -51,6 +55,20 @@ def kept_within(spec: RadioSpec, changes: Sequence[Change], binding: Sequence[Re
     return tuple(kept)
 
 
+def _tilts(change: Change) -> bool:
+    return bool(change.electrical_tilt_deg) or (change.min_tilt_deg, change.max_tilt_deg) != (None, None)
+
+
+def _concerns(change: Change, position: int, carrier: CarrierSpec) -> bool:
+    band = band_of(change.band_mhz) if change.band_mhz else None
+    return in_band(carrier.frequency_mhz, band) and (position in change.carriers or not change.carriers)
+
+
+def _chosen_carriers(change: Change, spec: RadioSpec) -> list[CarrierSpec]:
+    antennas = [spec.antennas[index] for index in change.antennas] or spec.antennas
+    return [each for one in antennas for position, each in enumerate(one.carriers) if _concerns(change, position, each)]
+
+
 def _antenna(antenna: AntennaSpec, change: Change, tilts: dict[int, float | None]) -> AntennaSpec:
     azimuth_deg = antenna.azimuth_deg
     return replace(
@@ -60,7 +78,10 @@ def _antenna(antenna: AntennaSpec, change: Change, tilts: dict[int, float | None
         mechanical_tilt_deg=round(antenna.mechanical_tilt_deg + change.mechanical_tilt_deg, 6),
         east_m=round(antenna.east_m + change.east_m, 6),
         north_m=round(antenna.north_m + change.north_m, 6),
-        carriers=tuple(_carrier(each, change, tilts.get(each.pattern_id or 0)) for each in antenna.carriers),
+        carriers=tuple(
+            _carrier(each, change, tilts.get(each.pattern_id or 0)) if _concerns(change, position, each) else each
+            for position, each in enumerate(antenna.carriers)
+        ),
     )
 
 
@@ -71,15 +92,19 @@ def _carrier(carrier: CarrierSpec, change: Change, built_in_deg: float | None) -
             for watts in (carrier.power_w, carrier.erp_w)
         )
         carrier = replace(carrier, power_w=power_w, erp_w=erp_w)
-    if step := change.electrical_tilt_deg:
-        tilt_deg = built_in_deg if carrier.electrical_tilt_deg is None else carrier.electrical_tilt_deg
-        if tilt_deg is None:
-            raise InputError(
-                "Il diagramma verticale di una portante è piatto: il suo tilt elettrico non si può variare."
-            )
-        highest_deg = _added(carrier.electrical_tilt_max_deg, step)
-        carrier = replace(carrier, electrical_tilt_deg=_added(tilt_deg, step), electrical_tilt_max_deg=highest_deg)
-    return carrier
+    if not _tilts(change):
+        return carrier
+    tilt_deg = built_in_deg if carrier.electrical_tilt_deg is None else carrier.electrical_tilt_deg
+    if tilt_deg is None:
+        raise InputError(
+            f"Il tilt elettrico della portante a {_band(carrier)} non si può variare: non ha un diagramma verticale "
+            "con un massimo. Scegli le altre portanti."
+        )
+    step = change.electrical_tilt_deg
+    highest_deg = _added(carrier.electrical_tilt_max_deg, step)
+    shifted = replace(carrier, electrical_tilt_deg=_added(tilt_deg, step), electrical_tilt_max_deg=highest_deg)
+    bounded = tilt_within(shifted, change.min_tilt_deg, change.max_tilt_deg)
+    return bounded if step or bounded != shifted else carrier
 
 
 def _added(value: float | None, step: float) -> float | None:
@@ -102,10 +127,17 @@ def summary(changes: Sequence[Change], spec: RadioSpec) -> str:
         if change.held_to:
             steps.append("Entro i vincoli in vigore")
             continue
+        frequencies = ", ".join(dict.fromkeys(map(_band, _chosen_carriers(change, spec))))
+        only = f" a {frequencies}" if change.band_mhz or change.carriers else ""
         parts = (
-            (change.power_factor != 1, f"potenza al {italian(100 * change.power_factor, 3)} %"),
+            (change.power_factor != 1, f"potenza al {italian(100 * change.power_factor, 3)} %{only}"),
             (change.mechanical_tilt_deg, f"tilt meccanico {_signed(change.mechanical_tilt_deg)}°"),
-            (change.electrical_tilt_deg, f"tilt elettrico {_signed(change.electrical_tilt_deg)}°"),
+            (change.electrical_tilt_deg, f"tilt elettrico {_signed(change.electrical_tilt_deg)}°{only}"),
+            (change.min_tilt_deg is not None, f"tilt elettrico da {format_number(change.min_tilt_deg or 0)}°{only}"),
+            (
+                change.max_tilt_deg is not None,
+                f"tilt elettrico fino a {format_number(change.max_tilt_deg or 0)}°{only}",
+            ),
             (change.azimuth_deg, f"azimut {_signed(change.azimuth_deg)}°"),
             (change.height_m, f"altezza {_signed(change.height_m)} m"),
             (change.east_m or change.north_m, f"spostamento di {_shift(change.east_m, change.north_m)}"),
@@ -142,11 +174,30 @@ def _duties(old: AntennaSpec, new: AntennaSpec) -> Iterator[str]:
     if shift := _shift(round(new.east_m - old.east_m, 5), round(new.north_m - old.north_m, 5)):
         yield f"posizione spostata di {shift} rispetto a quella dichiarata"
     pairs = list(zip(old.carriers, new.carriers, strict=True))
-    for name, label in (("power_w", "potenza in antenna"), ("erp_w", "ERP")):
-        if caps := [(now, getattr(now, name)) for was, now in pairs if getattr(was, name) != getattr(now, name)]:
-            yield f"{label} non superiore a " + ", ".join(f"{format_number(w)} W a {_band(each)}" for each, w in caps)
-    if tilted := [now for was, now in pairs if was.electrical_tilt_deg != now.electrical_tilt_deg]:
-        yield "tilt elettrico " + ", ".join(f"{_tilt(each)} a {_band(each)}" for each in tilted)
+    caps = {
+        "potenza in antenna": [(now, _cap_w(now)) for was, now in pairs if was.power_w != now.power_w],
+        "ERP": [(now, now.erp_w) for was, now in pairs if was.erp_w != now.erp_w],
+    }
+    for label, capped in caps.items():
+        if capped:
+            listed = (f"{format_number(watts or 0)} W a {_named(each, new)}" for each, watts in capped)
+            yield f"{label} non superiore a {', '.join(listed)}"
+    if tilted := [now for was, now in pairs if tilt_range(was) != tilt_range(now)]:
+        yield "tilt elettrico " + ", ".join(f"{_tilt(each)} a {_named(each, new)}" for each in tilted)
+
+
+def _cap_w(carrier: CarrierSpec) -> float | None:
+    """The assessed power as it is prescribed. One that follows from the ERP is rounded down."""
+    watts = carrier_power_w(carrier)
+    return watts if watts is None or watts == carrier.power_w else float(printed_power_w(watts))
+
+
+def _named(carrier: CarrierSpec, antenna: AntennaSpec) -> str:
+    """A carrier's frequency and, where the antenna has others on it, its number."""
+    if sum(each.frequency_mhz == carrier.frequency_mhz for each in antenna.carriers) == 1:
+        return _band(carrier)
+    number = next(number for number, each in enumerate(antenna.carriers, 1) if each is carrier)
+    return f"{_band(carrier)} (portante {number})"
 
 
 def _band(carrier: CarrierSpec) -> str:

@@ -49,7 +49,7 @@ def latest_forecast(configuration: Configuration) -> Forecast | None:
 
 def latest_job(configuration: Configuration) -> Job | None:
     """The last request to assess a configuration: pending, failed with its cause, or done."""
-    return Job.objects.about(configuration).filter(kind=ASSESS).first()
+    return Job.objects.about(configuration.filed_as or configuration).filter(kind=ASSESS).first()
 
 
 def request_assessment(
@@ -84,7 +84,7 @@ def request_assessment(
         day or question.day, settings, declared, (), question.waived if waived is None else tuple(waived)
     )
     label = _("Previsione per %(name)s") % {"name": configuration.impianto}
-    return enqueue(actor, ASSESS, configuration, label, question=to_json(question))
+    return enqueue(actor, ASSESS, configuration.filed_as or configuration, label, question=to_json(question))
 
 
 def _rules_follow(settings: Settings, old: Sequence[DeclaredReceptor], new: Sequence[DeclaredReceptor]) -> Settings:
@@ -215,8 +215,9 @@ def _hold_rules(forecast: Forecast) -> None:
 def tell_watchers(forecast: Forecast) -> None:
     """Tell `DECISION_WATCHERS` of the forecast's configuration, in the transaction that changed it."""
     assert forecast.configuration_id
+    standing = Configuration.objects.standing_for([forecast.configuration_id]).get()
     for watcher in DECISION_WATCHERS:
-        watcher(forecast.configuration_id)
+        watcher(standing.pk)
 
 
 @dataclass(frozen=True)
@@ -247,10 +248,15 @@ def assess_configuration(actor: User | None, configuration_id: int, question: Qu
     While it is still to be decided, that prescription also holds it to the restrictions that stand on its impianto.
     """
     forecast = forecast_of(gather_proposal(configuration_id, question), actor)
-    prescriptions = Prescription.objects.filter(forecast__configuration=configuration_id).select_related("forecast")
+    prescriptions = Prescription.objects.filter(forecast__configuration=forecast.configuration_id).select_related(
+        "forecast"
+    )
     earlier = prescriptions.order_by("-forecast").first()
     changes = earlier.variant.inputs.changes if earlier and earlier.forecast.spec_digest == forecast.spec_digest else ()
-    if forecast.spec and Configuration.objects.filter(pk=configuration_id, state=Configuration.State.PROPOSED).exists():
+    if (
+        forecast.spec
+        and Configuration.objects.standing_for([configuration_id]).get().state == Configuration.State.PROPOSED
+    ):
         changes = kept_within(forecast.spec, changes, forecast.inputs.binding)
     if not changes:
         return Assessed(forecast, None)

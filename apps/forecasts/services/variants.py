@@ -35,7 +35,8 @@ def request_variant(actor: User, forecast: Forecast, change: Change) -> Job:
     if len(inputs.changes) >= MAX_STEPS:
         raise InputError(_("La variante ha già troppe modifiche: riparti dalla configurazione presentata."))
     require_current(base)
-    changed_spec(inputs.applicant.spec, [change])
+    if changed_spec(inputs.applicant.spec, [change]) == inputs.applicant.spec and not change.held_to:
+        raise InputError(_("La variante non cambia nulla: le portanti scelte rispettano già questi valori."))
     question = replace(Question.behind(inputs), changes=(*inputs.changes, change))
     return enqueue(actor, TRY_VARIANT, base, _("Variante per %s") % base.subject, question=to_json(question))
 
@@ -49,7 +50,7 @@ def compute_variant(actor: User | None, base: Forecast, question: Question) -> F
 
 def _open_to_prescriptions(base: Forecast) -> None:
     assert base.configuration is not None
-    if audit.locked(base.configuration).state != Configuration.State.PROPOSED:
+    if audit.locked(base.configuration.standing()).state != Configuration.State.PROPOSED:
         raise ConflictError(_("La configurazione non è più in istruttoria: le prescrizioni non si cambiano."))
     if latest_forecast(base.configuration) != base:
         raise ConflictError(_("C'è una previsione più recente per questa configurazione: lavora su quella."))

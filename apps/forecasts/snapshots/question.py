@@ -114,6 +114,9 @@ class DeclaredReceptor(Snapshot):
 class Change(Snapshot):
     """One step of a variant, on the antennas at these positions in the spec, or on all. All but the power are added.
 
+    Power and electrical tilt may be changed on some carriers only: those in the band of `band_mhz`, or at the positions
+    `carriers` in their antenna. `min_tilt_deg` and `max_tilt_deg` then bound the electrical tilt, and are not added.
+
     A step with `held_to` does nothing else than bring the antennas within those restrictions.
     """
 
@@ -126,6 +129,10 @@ class Change(Snapshot):
     east_m: float = 0.0
     north_m: float = 0.0
     held_to: tuple[Restriction, ...] = ()
+    band_mhz: float | None = None
+    carriers: tuple[int, ...] = ()
+    min_tilt_deg: float | None = None
+    max_tilt_deg: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "antennas", tuple(sorted(set(self.antennas))))
@@ -138,5 +145,18 @@ class Change(Snapshot):
             number(self.east_m, "Spostamento a Est", -MAX_SHIFT_M, MAX_SHIFT_M, "m"),
             number(self.north_m, "Spostamento a Nord", -MAX_SHIFT_M, MAX_SHIFT_M, "m"),
         )
-        if self.power_factor == 1 and not any(steps) and not self.held_to:
+        object.__setattr__(self, "carriers", tuple(sorted(set(self.carriers))))
+        if self.band_mhz is not None:
+            number(self.band_mhz, "Banda", 0.1, 300_000, "MHz")
+        given = (("Tilt elettrico minimo", self.min_tilt_deg), ("Tilt elettrico massimo", self.max_tilt_deg))
+        bounds = [number(value, name, -45, 45, "°") for name, value in given if value is not None]
+        if bounds != sorted(bounds):
+            raise InputError("Il tilt elettrico minimo non può superare quello massimo.")
+        of_carriers = self.power_factor != 1 or self.electrical_tilt_deg or bounds
+        if not (of_carriers or any(steps) or self.held_to):
             raise InputError("La variante non cambia nulla: indica almeno una modifica.")
+        if (self.band_mhz or self.carriers) and not of_carriers:
+            raise InputError(
+                "Di una banda o di una portante si cambiano solo la potenza e il tilt elettrico: il resto vale per "
+                "tutta l'antenna."
+            )

@@ -45,7 +45,17 @@ PLACES_SHOWN = 5
 
 def forecast_for(request: UserRequest, pk: int) -> Forecast:
     """The forecast with this id, if the user may see it."""
-    return visible(request, Forecast, pk, "site__comune", "base", "batch", "created_by", "configuration__dossier")
+    return visible(
+        request,
+        Forecast,
+        pk,
+        "site__comune",
+        "base",
+        "batch",
+        "created_by",
+        "configuration__dossier",
+        "configuration__prescribed__dossier",
+    )
 
 
 def frame_of(forecast: Forecast, tab: str) -> dict[str, Any]:

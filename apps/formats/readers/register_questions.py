@@ -45,7 +45,13 @@ _STATE = Concern(
 _CONCERNS = (
     _STATE,
     MINUTES_AND_SECONDS,
-    Concern("un'altra potenza", r"potenz[ae]\d?|pot|power|e?i?rp\d?|watt", (Dimension.POWER,), unless=_UNITS),
+    # The catasto's own export has a "potenza valutata", which follows from the columns that are read.
+    Concern(
+        "un'altra potenza",
+        r"potenz[ae]\d?|pot|power|e?i?rp\d?|watt",
+        (Dimension.POWER,),
+        unless=_UNITS + "|potenza valutata",
+    ),
     Concern("un'altra frequenza", r"frequenz[ae]\d?|freq\d?|frequency", unless=_UNITS),
     Concern("un'altra altezza, o da dove è contata", r"altezz[ae]\d?|height|quot[ae]|hce|slm|s l m", unless=_UNITS),
     Concern("un altro puntamento", r"azimuth?\d?|(?:down)?tilt\d?|inclinazione", unless=_UNITS),

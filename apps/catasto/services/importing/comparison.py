@@ -57,7 +57,9 @@ def _compare_totals(stored: Configuration, listed: Addition, result: RadioCompar
     if stored_w is None:
         return
     if (listed_w := listed.radio.total_power_w) is not None:
-        if not _same(stored_w, listed_w):
+        carriers = (carrier for antenna in stored.antennas.all() for carrier in antenna.carriers.all())
+        declared_w = sum(each.power_w or 0.0 for each in carriers)  # A register may know nothing of a higher ERP.
+        if not (_same(stored_w, listed_w) or _same(declared_w, listed_w)):
             result.lines.append(_line(_("Potenza totale (W)"), stored_w, listed_w))
     elif not (new.power_class_min_w or 0) <= stored_w <= (new.power_class_max_w or math.inf):
         result.lines.append(_line(_("Potenza totale (W)"), stored_w, new.power_class))

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from apps.catasto.models import Antenna, Carrier, Site, Technology
 from apps.catasto.models.radio_items import require_size
 from apps.compliance.patterns import power_from_erp_w
+from apps.compliance.power import carrier_power_w
 from apps.formats.geo.coordinates import LocalFrame
 from apps.formats.readers.register import Entry, RadioData
 from apps.formats.values.text import fold
@@ -81,7 +82,7 @@ def radio_of(entry: Entry, site: Site) -> Radio:
         radio.carriers.append(carrier)
     radio.antennas = list(antennas.values())
     require_size(len(radio.antennas), len(radio.carriers))
-    powers = [_power_w(data) for data in entry.radio]
+    powers = [carrier_power_w(data) or None for data in entry.radio]
     if None not in powers:
         radio.total_power_w = sum(power or 0.0 for power in powers)
         radio.declared_power_w = radio.total_power_w if len(radio.carriers) < len(entry.radio) else None

@@ -140,7 +140,7 @@ def _key(sight: Sight, ground: GroundFrame, contours: str) -> list[SafeString]:
     plain = {"public": False, "sensitive": False, "unfinished": False}
     x, rows = 200, [top + 8 * i for i in range(8)]
     entries = [
-        (dot(x, rows[0], 2.2, fill=svg.INK), "Punto di installazione; le frecce sono le direzioni di puntamento"),
+        (dot(x, rows[0], 2.2, fill=svg.INK), "Punto di installazione; le frecce sono gli azimut delle antenne"),
         (
             box(x - 3, rows[1] - 2, 6, 4, fill=BUILDING, stroke=OUTLINE, stroke_width=0.25),
             "Edificio, con il numero di piani fuori terra (* se stimato dall'altezza)",

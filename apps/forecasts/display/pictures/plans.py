@@ -87,12 +87,12 @@ def _paper(ground: GroundFrame) -> SafeString:
 
 
 def beams(sight: Sight, ground: GroundFrame, length: float) -> list[SafeString]:
-    """The own antennas, with an arrow along each directional beam."""
+    """The own antennas, with an arrow along the declared azimuth of each directional one."""
     parts = []
     for antenna in sight.own_antennas:
         x, y = ground.at(antenna.x, antenna.y)
         if any(carrier.pattern.peak_azimuth_deg is not None for carrier in antenna.carriers):
-            turn = math.radians(antenna.beam()[0])
+            turn = math.radians(antenna.azimuth_deg)
             head = [(0.8, -0.11), (1.0, 0.0), (0.8, 0.11)]
             tips = [
                 (x + length * far * math.sin(turn + off), y - length * far * math.cos(turn + off)) for far, off in head

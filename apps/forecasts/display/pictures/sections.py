@@ -93,7 +93,7 @@ def _axes(across: svg.Scale, up: svg.Scale, x_title: str, y_title: str) -> list[
 
 
 def volume_picture(volumes: Sequence[RespectVolume]) -> SafeString:
-    """The SVG of one antenna's `volumes`, from above and from the side, at one scale, with the beam to the right."""
+    """The SVG of one antenna's `volumes`, from above and from the side, at one scale, with its azimuth to the right."""
     first = volumes[0]
     turn = np.radians(first.azimuth_deg)
     to_beam = np.array([[np.sin(turn), -np.cos(turn)], [np.cos(turn), np.sin(turn)]])
