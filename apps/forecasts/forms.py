@@ -13,12 +13,13 @@ from apps.catasto.rules.bands import Band, band_of
 from apps.catasto.snapshots.place_facts import NO_FACTS, Facts
 from apps.catasto.snapshots.radio_spec import RadioSpec, carrier_name
 from apps.common.fields import LookupField, NumberField, SignedNumberField
-from apps.common.forms import Form
+from apps.common.forms import Form, RecordForm
 from apps.compliance.errors import InputError
 from apps.compliance.forecast import Model, Roof, Wall
 from apps.compliance.forecast.walls import MAX_DOCUMENTED_DB
 from apps.compliance.law.regimes import REGIMES, Place
 from apps.forecasts.display.picture_scope import Sight
+from apps.forecasts.models import ShareIncrease, SpectrumShare
 from apps.forecasts.snapshots.question import MAX_RADIUS_M, MIN_RADIUS_M, Change, PlaceRule, Scope, Settings
 from apps.formats.values.numbers import format_number
 
@@ -234,3 +235,27 @@ class PictureForm(Form):
         sight, height_m = self._sight, data.get("altezza")
         sight = sight.against(limit=data["verifica"] == "limit") if data else sight
         return sight, sight.telling_height_m if height_m is None else height_m
+
+
+class SpectrumShareForm(RecordForm):
+    class Meta:
+        model = SpectrumShare
+        fields = ("gestore", "valid_from", "percent", "source")
+
+    is_exempt = forms.BooleanField(label=_("Il gestore non è soggetto al riparto"), required=False)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.initial["is_exempt"] = bool(self.instance.pk) and self.instance.percent is None
+
+    def clean(self) -> dict[str, Any]:
+        given = self.cleaned_data
+        if "percent" in given and given["is_exempt"] != (given["percent"] is None):
+            self.add_error("percent", _("Indica la quota, oppure lasciala vuota e spunta che il gestore non ne ha."))
+        return super().clean() or given
+
+
+class ShareIncreaseForm(RecordForm):
+    class Meta:
+        model = ShareIncrease
+        fields = ("gestore", "site", "percent", "starts_on", "ends_on", "reason")

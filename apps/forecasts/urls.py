@@ -1,6 +1,6 @@
 from django.urls import path, re_path
 
-from apps.forecasts.views import batches, forecasts, held_rules, measurements, pictures, variants
+from apps.forecasts.views import batches, forecasts, held_rules, measurements, pictures, spectrum_shares, variants
 
 app_name = "forecasts"
 
@@ -26,6 +26,14 @@ urlpatterns = [
     path("previsioni/<int:pk>/campagna/", measurements.make_campaign, name="campaign"),
     path("indicazioni/", held_rules.held_rule_list, name="held-rule-list"),
     path("indicazioni/<int:pk>/", held_rules.held_rule_page, name="held-rule"),
+    path("quote/", spectrum_shares.share_list, name="share-list"),
+    path("quote/nuova/", spectrum_shares.share_page, name="share-new"),
+    path("quote/<int:pk>/", spectrum_shares.share_page, name="share"),
+    path("quote/<int:pk>/elimina/", spectrum_shares.share_delete, name="share-delete"),
+    path("quote/incrementi/", spectrum_shares.increase_list, name="increase-list"),
+    path("quote/incrementi/nuovo/", spectrum_shares.increase_page, name="increase-new"),
+    path("quote/incrementi/<int:pk>/", spectrum_shares.increase_page, name="increase"),
+    path("quote/incrementi/<int:pk>/elimina/", spectrum_shares.increase_delete, name="increase-delete"),
     path("rivalutazioni/", batches.batch_list, name="batch-list"),
     path("rivalutazioni/nuova/", batches.batch_create, name="batch-create"),
     path("rivalutazioni/<int:pk>/", batches.batch_detail, name="batch"),

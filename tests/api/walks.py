@@ -3,7 +3,7 @@
 A walk names the resources that it covers. `go(role, method, path, *ids, body=…)` is a `Prober`.
 """
 
-from datetime import timedelta
+from datetime import date, timedelta
 
 from django.urls import reverse
 from django.utils import timezone
@@ -294,6 +294,17 @@ def places(world, go):
     roof = go(GESTORE, "post", "locked-roofs/", body=declared)["id"]
     go.read(GESTORE, "locked-roofs", roof)
     go(TECNICO, "post", "locked-roofs/{id}/decide/", roof, body={"accept": True, "reason": "Sopralluogo"})
+
+
+@covers("spectrum-shares share-increases")
+def shares(world, go):
+    station = forecasts.make_configuration(world)
+    station.authorised_on, station.impianto.service = date(2024, 5, 2), "mobile"
+    station.save(), station.impianto.save()
+    own = {"gestore": world.gestore.pk, "percent": 25}
+    go.record(RESPONSABILE, "spectrum-shares", {**own, "valid_from": "2024-04-29", "source": "Tabella"})
+    days = {"starts_on": "2025-06-01", "ends_on": "2025-09-30"}
+    go.record(RESPONSABILE, "share-increases", {**own, **days, "site": world.site.pk, "percent": 40, "reason": "Fiera"})
 
 
 @covers("dossier-drafts dossier-draft-places dossier-draft-attachments dossier-attachments dossiers pareri")

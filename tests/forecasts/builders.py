@@ -18,7 +18,7 @@ from apps.catasto.models import (
 )
 from apps.compliance.forecast import Roof
 from apps.compliance.patterns import Cut, Pattern
-from apps.forecasts.models import Forecast
+from apps.forecasts.models import Forecast, ShareIncrease, SpectrumShare
 from apps.forecasts.services.assessments import request_assessment, request_site_forecast, request_with_rule
 from apps.forecasts.services.batches import start_batch
 from apps.forecasts.services.measurements import make_campaign
@@ -153,3 +153,15 @@ def measured(world):
         set_broadband(world.tecnico, point, {1.5: 2.0})
     evaluate(world.tecnico, campaign)
     return proposal(world)
+
+
+@once
+def share(world):
+    """It begins in the future, so that it changes no forecast."""
+    return SpectrumShare.objects.create(gestore=world.gestore, valid_from=date(2090, 1, 1), percent=25, source="Prova")
+
+
+@once
+def share_increase(world):
+    days = {"starts_on": date(2090, 1, 1), "ends_on": date(2090, 6, 30)}
+    return ShareIncrease.objects.create(gestore=world.gestore, site=world.site, percent=40, reason="Fiera", **days)

@@ -86,6 +86,11 @@ class Agency(Record):
         default=True,
         help_text=_("Un'istanza non è sommata a quelle presentate complete prima di essa, finché non è approvata."),
     )
+    shares_bind = models.BooleanField(
+        _("il limite assentibile è vincolante"),
+        default=True,
+        help_text=_("Altrimenti la quota di un operatore mobile è solo riportata, e non incide sul parere."),
+    )
     neighbour_radius_m = models.PositiveIntegerField(
         _("raggio minimo degli impianti vicini (m)"), default=500, validators=between(300, 5000)
     )

@@ -20,7 +20,7 @@ SECTIONS = {
     _("Lettura delle norme"): "trigger several_points local_objective_vm dpcm_2003_from dl179_2012_from l214_2023_from "
     "lte_reference_signals normal_operation_percent cut_at_limit quality_orders_cut",
     _("Istanze e pareri"): "request_days parere_days tacit_consent_days neighbour_radius_m request_pauses_term "
-    "order_of_filing",
+    "order_of_filing shares_bind",
     _("Risanamenti"): "ordering_authority risanamento_days tar_appeal_days head_of_state_appeal_days",
     _("Pubblico"): "public_map",
 }

@@ -59,8 +59,11 @@ def assessment(forecast: Forecast, measurement: Evaluation | None) -> str:
     decisive = forecast.decisive
     lines = [f"Il campo è stato calcolato entro {format_number(forecast.inputs.radius_m)} m dall'impianto."]
     lines.append(f"Con la configurazione presentata la previsione {_MEETS[ForecastOutcome(forecast.outcome)]}.")
+    if forecast.over_share:
+        lines.append("Gli impianti del gestore superano il limite assentibile (D.Lgs. 259/2003, art. 44, comma 1-ter).")
     if decisive != forecast:
-        why = "evitare il superamento" if forecast.outcome == ForecastOutcome.OVER else "minimizzare l'esposizione"
+        exceeds = forecast.outcome == ForecastOutcome.OVER or forecast.over_share
+        why = "evitare il superamento" if exceeds else "minimizzare l'esposizione"
         if any(change.held_to for change in decisive.inputs.changes):
             why = "rispettare i vincoli in vigore sull'impianto"
         meets = _MEETS[ForecastOutcome(decisive.outcome)]

@@ -18,11 +18,17 @@ def grounds(working: WorkingParere) -> str:
     if working.is_negative:
         if working.exceeds and not working.measurement:
             return "Con l'impianto, così come è presentato, il campo previsto supera i valori di legge."
+        if working.decisive.over_share:
+            return "L'impianto, così come è presentato, supera il limite assentibile, cioè la quota del suo gestore."
         return "Il parere negativo non dipende da un superamento: i motivi sono nella valutazione e nelle conclusioni."
     if working.measurement:
         return "La previsione supera i valori di legge, ma le misure eseguite sul posto li rispettano, e prevalgono."
     if working.forecast.outcome == ForecastOutcome.OVER:
         return "Così come è presentato l'impianto supererebbe i valori di legge; con le prescrizioni li rispetta."
+    if working.forecast.over_share:
+        return (
+            "Così come è presentato l'impianto supererebbe la quota del suo gestore; con le prescrizioni la rispetta."
+        )
     return "Nei luoghi valutati il campo previsto rispetta i valori di legge."
 
 

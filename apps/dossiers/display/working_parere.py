@@ -33,7 +33,9 @@ class WorkingParere(ParereDecision):
             *map(in_force_text, self.repeated),
             *(parere_prose.until_lifted(e) for e in self.waived if e.is_order),
         ]
-        return [*prescriptions(self.forecast), *standing, *self.further_prescriptions]
+        share = verdict_of(self.decisive).own_allotment
+        after_increase = filter(None, [share.prescription if share else ""])
+        return [*prescriptions(self.forecast), *after_increase, *standing, *self.further_prescriptions]
 
     @property
     def decision(self) -> dict[str, Any]:

@@ -22,6 +22,7 @@ from apps.compliance.notes import Note
 from apps.compliance.snapshot import to_json
 from apps.documents.pdf.acts import Content
 from apps.dossiers.display.radio_remarks import modelling_notes
+from apps.forecasts.display.allotments import AllotmentLine
 from apps.forecasts.display.band_table import BandTable, band_table
 from apps.forecasts.display.picture_scope import Sight
 from apps.forecasts.display.pictures.allegato import allegato_map
@@ -83,6 +84,7 @@ class TechnicalSections(TypedContext):
     as_filed: PrintedVerdict | None
     peaks: Sequence[tuple[str, CheckValue]]
     shares: Sequence[ShareLine]
+    allotments: Sequence[AllotmentLine]
     places: Sequence[tuple[PlaceRow, PlaceRow]]
     with_own: bool
     flags: Sequence[DoubtRow]
@@ -149,6 +151,7 @@ def _technical(forecast: Forecast, for_applicant: bool, measurement: Evaluation 
         verdict=_verdict(decisive, for_applicant),
         peaks=[(where(spot), spot.check) for spot in results.assessment.peaks],
         shares=(verdict.pooled_shares if for_applicant else verdict.shares)(verdict.worst),
+        allotments=verdict.allotments,
         notes=verdict.notes,
         radio_notes=modelling_notes(results.own.assessment.source_notes.get(inputs.applicant.key, ())),
         places=_places(sight.view, results.own),

@@ -88,7 +88,8 @@ class ParereDecision:
 
     @property
     def suggested(self) -> str:
-        return Stance.NEGATIVE if self.exceeds and not self.measurement else Stance.FAVOURABLE
+        fails = self.decisive.over_share or (self.exceeds and not self.measurement)
+        return Stance.NEGATIVE if fails else Stance.FAVOURABLE
 
     @property
     def is_negative(self) -> bool:
@@ -202,6 +203,7 @@ class ParereDecision:
             why = _("ha già un parere favorevole") if approved else _("ha la precedenza")
             message = _("Insieme a %(names)s, che %(why)s, è previsto un superamento: serve una variante.")
             yield message % {"names": listed(each.name for each in rivals), "why": why}
+        yield from self._against_share()
         yield from self._against_restrictions()
         yield from self._ignored_measurements()
         if not self.binds and self.changes_catasto:
@@ -209,6 +211,20 @@ class ParereDecision:
         later = Dossier.objects.filter(impianto=dossier.impianto_id, pk__gt=dossier.pk)
         if dossier.state == State.NEGATIVE and later.exclude(state__in=(State.WITHDRAWN, State.REFUSED)).exists():
             yield _("Per questo impianto il gestore ha già presentato un'altra istanza: il parere va dato su quella.")
+
+    def _against_share(self) -> Iterator[str]:
+        """No measurement lifts a share: it limits what may be authorised, and not what is transmitted today."""
+        own = verdict_of(self.decisive).own_allotment
+        if own and own.is_breached:
+            yield _(
+                "Il gestore supera il limite assentibile: il parere può essere favorevole solo prescrivendo una "
+                "variante che resti nella quota, oppure con un incremento temporaneo."
+            )
+        elif own and own.allotment.binds and own.allotment.share is None:
+            yield _(
+                "Il limite assentibile è vincolante, ma alla data della pratica il gestore non ha una quota: "
+                "registrala, o registra che non vi è soggetto, poi ricalcola."
+            )
 
     def _against_restrictions(self) -> Iterator[str]:
         spec = self.decisive.spec

@@ -11,6 +11,7 @@ from apps.compliance.forecast.exposure import lowest_threshold_vm
 from apps.compliance.law.regimes import Place
 from apps.compliance.power import assessed_power_w
 from apps.dossiers.models import Dossier, Version
+from apps.dossiers.rules.procedures import Procedure
 from apps.dossiers.selectors.contradictions import DossierDoubts
 from apps.dossiers.selectors.earlier_acts import in_force_text
 from apps.forecasts.display.verdict_text import MISPLACED, verdict_of
@@ -42,6 +43,10 @@ def _of_forecast(filed: Version, forecast: Forecast) -> Iterator[str]:
         yield _("Esito della previsione: %s.") % verdict.outcome.label.lower()
     elif found.cautious_outcome is not ForecastOutcome.COMPLIANT:
         yield _("Con il modello cautelativo l'esito sarebbe: %s.") % found.cautious_outcome.label.lower()
+    if (share := verdict.own_allotment) and (share.use.is_over or share.allotment.share is None):
+        yield share.finding
+    elif share is None and filed.dossier.procedure == Procedure.INCREMENTO:
+        yield _("Che l'aumento resti nella quota del gestore non è verificato: la quota non è registrata.")
     if forecast.fails_only_together:
         yield _("Insieme ad altre istanze in attesa di decisione è previsto un superamento.")
     if forecast.inputs.is_comparison or not settings.background or settings.scope is not Scope.PENDING:

@@ -230,4 +230,5 @@ def precheck_draft(actor: User, draft: Draft) -> Precheck:
         ground_altitude_m=assessed_altitude_m(draft),
         impianto=draft.impianto,
         receptors=as_receptors(draft.places.all()),
+        service=draft.service,
     )

@@ -93,6 +93,24 @@ class ForecastFactSerializer(Serializer):
     documented_db = FloatField(source="facts.wall.documented_db", allow_null=True)
 
 
+class OperatorShareSerializer(Serializer):
+    """Il limite assentibile di un operatore mobile. Le quote sono parti dell'indice, da 0 a 1."""
+
+    gestore = CharField(source="allotment.gestore_name")
+    is_applicant = BooleanField(source="allotment.is_applicant")
+    binds = BooleanField(source="allotment.binds")
+    share = FloatField(source="allotment.share", allow_null=True, help_text="null se non è registrata.")
+    raised_to = FloatField(source="allotment.raised_to", allow_null=True, help_text="Con l'incremento temporaneo.")
+    raised_until = serializers.DateField(source="allotment.raised_until", allow_null=True)
+    index = FloatField(source="use.peak.index", allow_null=True, help_text="Il più alto dei suoi soli impianti.")
+    e_vm = FloatField(source="use.peak.e_vm", allow_null=True)
+    used = FloatField(allow_null=True, help_text="L'indice diviso per la quota in vigore.")
+    is_over = BooleanField(source="use.is_over")
+    is_partial = BooleanField(help_text="Mancano gli edifici o alcuni suoi dati radio: l'uso può essere più alto.")
+    max_power_factor = FloatField(source="max_factor", allow_null=True, help_text="Arrotondato per difetto.")
+    max_power_w = FloatField(allow_null=True, help_text="Solo per il richiedente. Arrotondata per difetto.")
+
+
 class ForecastVerdictSerializer(Serializer):
     outcome = CharField()
     headline = CharField()
@@ -102,6 +120,7 @@ class ForecastVerdictSerializer(Serializer):
     headroom_unknown = _texts(source="unknowns", help_text="Perché il margine e la potenza massima sono null.")
     max_power_factor = FloatField(source="allowed.factor", allow_null=True, help_text="Arrotondato per difetto.")
     max_power_w = FloatField(source="allowed.power_w", allow_null=True, help_text="Arrotondata per difetto.")
+    operator_shares = OperatorShareSerializer(source="allotments", many=True)
     worst = ForecastSpotSerializer()
     peaks = ForecastSpotSerializer(source="results.assessment.peaks", many=True)
     near_field = ForecastSpotSerializer(source="results.assessment.near_field", many=True)
@@ -135,7 +154,7 @@ class ForecastSerializer(serializers.ModelSerializer[Forecast]):
         fields = [
             *("id", "kind", "subject", "site", "configuration", "base", "batch", "created_at", "regime_id"),
             *("engine_version", "outcome", "qualified", "index", "e_vm", "threshold_vm", "place", "own_share"),
-            *("sensitive_index", "gap_count", "fails_only_together"),
+            *("sensitive_index", "gap_count", "fails_only_together", "over_share"),
         ]
 
 

@@ -1,5 +1,6 @@
 """A forecast's answer in words: the verdict, whose share, the power allowed, and what to be wary of."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, Decimal
@@ -13,7 +14,9 @@ from apps.compliance.forecast import CheckValue, ForecastOutcome, Share, Spot
 from apps.compliance.forecast.exposure import lowest_threshold_vm
 from apps.compliance.law.regimes import CheckKind, Place
 from apps.compliance.law.rounding import printed_factor, printed_field, printed_power_w
+from apps.compliance.notes import lower_first
 from apps.compliance.power import assessed_power_w
+from apps.forecasts.display.allotments import AMPLE_FACTOR, AllotmentLine, allotment_lines
 from apps.forecasts.display.place_facts import contradictions, place_notes
 from apps.forecasts.display.wording import factor_text, field_text, index_text, percent_text, spans_bands, where
 from apps.forecasts.models import Forecast
@@ -28,9 +31,7 @@ from apps.formats.values.numbers import format_number
 
 BACKGROUND = "Fondo misurato"
 OTHERS = "Altre sorgenti e fondo"
-# Beyond this the applicant's power is no longer what limits the site, and the figure would only mislead.
 MAX_DAYS_LISTED = 10
-AMPLE_FACTOR = 100
 MISPLACED = (
     engine_notes.ANTENNA_UNDERGROUND,
     engine_notes.ANTENNA_IN_BUILDING,
@@ -52,11 +53,15 @@ class ShareLine:
 
 @dataclass(frozen=True)
 class AllowedPower:
-    """The most that the applicant may transmit: the factor on all its powers, and their total, rounded down."""
+    """The most that the applicant may transmit: the factor on all its powers, and their total, rounded down.
+
+    It is `by_share` where the operator's share, and not the law's value, sets it.
+    """
 
     factor: Decimal
     power_w: Decimal | None
     binding: Spot
+    by_share: bool = False
 
 
 @dataclass(frozen=True)
@@ -78,6 +83,26 @@ class VerdictText:
     @property
     def outcome(self) -> ForecastOutcome:
         return self.results.assessment.outcome
+
+    @property
+    def allotments(self) -> list[AllotmentLine]:
+        """The limite assentibile of each mobile operator or, if `discreet`, of the applicant alone."""
+        lines = allotment_lines(self.inputs, self.results)
+        return [each for each in lines if each.allotment.is_applicant or not self.discreet]
+
+    @property
+    def own_allotment(self) -> AllotmentLine | None:
+        return next((each for each in self.allotments if each.allotment.is_applicant), None)
+
+    @property
+    def _binding_share(self) -> AllotmentLine | None:
+        own = self.own_allotment
+        return own if own and own.allotment.binds else None
+
+    @property
+    def is_over_share(self) -> bool:
+        """Whether the applicant is over a share that binds."""
+        return bool(self.own_allotment and self.own_allotment.is_breached)
 
     @property
     def gaps(self) -> list[tuple[Emitter, Gap]]:
@@ -243,6 +268,8 @@ class VerdictText:
 
     @property
     def tone(self) -> str:
+        if self.is_over_share:
+            return "bad"
         return "warning" if self.reservations else TONES[self.outcome]
 
     @property
@@ -250,6 +277,8 @@ class VerdictText:
         """The verdict in a few words. Fit for the applicant."""
         if self.outcome is ForecastOutcome.OVER and self._conflict:
             return "Superamento previsto insieme ad altre istanze in attesa di decisione"
+        if self.is_over_share and self.outcome is not ForecastOutcome.OVER:
+            return "Oltre il limite assentibile"
         if not self.reservations:
             return self.outcome.label
         if self.outcome is ForecastOutcome.COMPLIANT:
@@ -295,6 +324,8 @@ class VerdictText:
                 lines.append(self._others_exceed)
             if self.gaps:
                 lines.append("Gli impianti di cui mancano i dati radio non sono sommati: il campo può essere più alto.")
+        if self.own_allotment:
+            lines.append(self.own_allotment.finding)
         return lines
 
     def shares(self, spot: Spot) -> list[ShareLine]:
@@ -341,6 +372,7 @@ class VerdictText:
             (not self.discreet and Status.AUTHORISED in left_out, "non sono sommati gli impianti già autorizzati"),
             (self.outcome is not over and self._conflict, "con le altre istanze c'è un superamento"),
             (inputs.site.id and not inputs.settings.background, "il fondo misurato non è stato sommato"),
+            (self._binding_share and self._binding_share.used is None, "il limite assentibile non è verificato"),
             (inputs.unjudged, "alcune misure della zona non si possono valutare"),
             (self.unsplit_vm and self.outcome_with_unsplit is not self.outcome, "il fondo è noto solo in banda larga"),
             (any(each.floor_unknown for each in inputs.receptors), "di un'abitazione non è noto il piano"),
@@ -356,9 +388,18 @@ class VerdictText:
         return f"Non determinabile, perché {get_text_list(list(self.unknowns), 'e')}."
 
     @property
+    def _left_of_share(self) -> float:
+        own = self._binding_share
+        share, peak = (own.allotment.in_force, own.use.peak) if own else (None, None)
+        return share - peak.index if share and peak else math.inf
+
+    @property
     def free_share(self) -> float | None:
-        """The part of the index still free, or None where it is not known. An exceedance is known, and negative."""
-        free = self.worst.check.headroom
+        """The part of the index still free, or None where it is not known. An exceedance is known, and negative.
+
+        An applicant whose share binds has no more than what is left of that.
+        """
+        free = min(self.worst.check.headroom, self._left_of_share)
         return None if free > 0 and self.unknowns else free
 
     @property
@@ -371,6 +412,8 @@ class VerdictText:
             return self._not_stated
         if free <= 0:
             return "Nessuno."
+        if self._left_of_share < math.inf:
+            return f"Entro il suo limite assentibile, al gestore resta il {percent_text(free)} dell'indice."
         alone = " Sono contati solo gli impianti attivi." if self.inputs.settings.scope is Scope.ON_AIR else ""
         least_vm = min(check.headroom_vm for check in self._national_peaks)
         return (
@@ -390,9 +433,14 @@ class VerdictText:
         limit, applicant = self.results.assessment.power_limit, self.inputs.applicant
         if not (limit and applicant and limit.binding) or limit.factor is None:
             return None
+        share = self._binding_share
+        if share and share.use.peak and share.use.factor is not None and share.use.factor < limit.factor:
+            limit = replace(limit, factor=share.use.factor, binding=share.use.peak)
+        assert limit.binding and limit.factor is not None
+        by_share = limit is not self.results.assessment.power_limit
         total_w = applicant.spec.total_power_w
         power_w = None if total_w is None else printed_power_w(total_w * applicant.power_factor * limit.factor)
-        return AllowedPower(printed_factor(limit.factor), power_w, limit.binding)
+        return AllowedPower(printed_factor(limit.factor), power_w, limit.binding, by_share)
 
     @property
     def allowed_text(self) -> str:
@@ -407,16 +455,18 @@ class VerdictText:
         if (allowed := self.allowed) is None:
             if ceiling.factor >= 1:
                 return self._not_stated
+            cause = "Il limite assentibile" if ceiling.by_share else "Il solo superamento previsto"
             cut = percent_text(1 - ceiling.factor, ROUND_CEILING)
-            return f"{self._not_stated} Il solo superamento previsto richiede già di ridurre la potenza del {cut}."
+            return f"{self._not_stated} {cause} richiede già di ridurre la potenza del {cut}."
+        if not allowed.factor and allowed.by_share:
+            return "Nessuna: gli altri impianti del gestore occupano già la sua quota."
         if not allowed.factor:
             return f"Nessuna: le altre sorgenti superano già il valore in {where(allowed.binding)}."
         if allowed.factor > AMPLE_FACTOR:
             return f"Oltre {AMPLE_FACTOR} volte la potenza valutata.{self.lower_limits}"
         watts = "" if allowed.power_w is None else f", cioè {format_number(allowed.power_w)} W in tutto"
-        binding = where(allowed.binding)
-        text = f"Su ogni portante, {factor_text(allowed.factor)}{watts}. Punto determinante: {binding}."
-        return text + self.lower_limits
+        why = "È il limite assentibile." if allowed.by_share else f"Punto determinante: {where(allowed.binding)}."
+        return f"Su ogni portante, {factor_text(allowed.factor)}{watts}. {why}{self.lower_limits}"
 
     @property
     def lower_limits(self) -> str:
@@ -433,7 +483,14 @@ class VerdictText:
         ]
         standing = [each for each in inputs.restrictions if each.is_order or each in inputs.binding]
         total_w = assessed_power_w(RadioSpec(tuple(at_most)).carriers())
-        return "".join(
+        own = self.own_allotment
+        is_advised = own and not own.allotment.binds and own.max_factor is not None and own.max_factor < allowed.factor
+        advised = (
+            f" Entro il limite assentibile, solo informativo: {lower_first(own.power_text)}."
+            if own and is_advised
+            else ""
+        )
+        return advised + "".join(
             f" Resta però in vigore un limite più basso ({each.reference}). {each.text}"
             for each in filter(None, (as_it_binds(one, inputs.applicant.spec) for one in standing))
             if assessed_power_w(held(RadioSpec(tuple(at_most)), [each]).carriers()) < total_w

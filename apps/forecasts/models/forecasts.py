@@ -94,6 +94,7 @@ class Forecast(StoredResult, AppendOnly):
     sensitive_index = models.FloatField(_("indice massimo nei ricettori sensibili"), null=True)
     gap_count = models.PositiveIntegerField(_("impianti senza dati"))
     fails_only_together = models.BooleanField(_("supera solo insieme ad altre istanze"))
+    over_share = models.BooleanField(_("oltre un limite assentibile vincolante"), default=False)
 
     spec_digest = models.CharField(max_length=64, blank=True)  # of the applicant's radio data
     inputs_digest = models.CharField(max_length=64)
@@ -117,6 +118,8 @@ class Forecast(StoredResult, AppendOnly):
     @property
     def badge(self) -> Badge:
         outcome = ForecastOutcome(self.outcome)
+        if self.over_share and outcome is not ForecastOutcome.OVER:
+            return Badge(_("Oltre la quota"), "bad")
         if self.qualified:
             return Badge(_("%(outcome)s, con riserva") % {"outcome": SHORT_OUTCOMES[outcome]}, "warning")
         return Badge(SHORT_OUTCOMES[outcome], TONES[outcome])

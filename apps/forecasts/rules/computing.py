@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from apps.compliance.errors import InputError
 from apps.compliance.forecast import SiteAssessment, Spot, assess, evaluate_points
+from apps.forecasts.rules.allotments import allotment_uses
 from apps.forecasts.rules.scene import Scene
 from apps.forecasts.rules.unknown_floors import over_if_higher
 from apps.forecasts.snapshots.inputs import Emitter, Status
@@ -36,6 +37,7 @@ def compute(scene: Scene) -> Results:
             Gap(each.configuration_id, its.missing, bool(its.antennas)) for each, its in radiations if its.missing
         ),
         over_if_higher=over_if_higher(scene, summed),
+        allotments=allotment_uses(scene),
     )
     if applicant := inputs.applicant:
         alone = summed == (applicant,) and not inputs.readings

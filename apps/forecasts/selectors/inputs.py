@@ -15,12 +15,13 @@ from apps.catasto.selectors.restrictions import inherited
 from apps.catasto.snapshots.radio_spec import RadioSpec
 from apps.catasto.snapshots.restrictions import Restriction
 from apps.compliance.comparison import lasting_digest
-from apps.compliance.law.regimes import regime_by_id, regime_for
+from apps.compliance.law.regimes import Regime, regime_by_id, regime_for
 from apps.compliance.notes import Note
 from apps.forecasts.models import Forecast
 from apps.forecasts.models.blobs import Shelf
 from apps.forecasts.rules.probe_height import Footing
 from apps.forecasts.rules.scene import Scene
+from apps.forecasts.selectors.allotments import Drafter, find_allotments
 from apps.forecasts.selectors.background import find_background
 from apps.forecasts.selectors.emitters import (
     emitter_of,
@@ -36,6 +37,7 @@ from apps.forecasts.selectors.places import find_receptors
 from apps.forecasts.selectors.precedence import mark_later
 from apps.forecasts.selectors.variants import changed_spec
 from apps.forecasts.snapshots import forecast_notes
+from apps.forecasts.snapshots.allotments import Allotment
 from apps.forecasts.snapshots.inputs import Datum, Emitter, Inputs, SiteInputs, Status, source_key
 from apps.forecasts.snapshots.question import Change, DeclaredReceptor, Scope, Settings
 from apps.forecasts.snapshots.terrain import packed_terrain
@@ -104,7 +106,12 @@ def gather_site(site_id: int, question: Question) -> Scene:
 
 
 def gather_draft(
-    site: SiteInputs, spec: RadioSpec, question: Question, gestore: Gestore, impianto: Impianto | None
+    site: SiteInputs,
+    spec: RadioSpec,
+    question: Question,
+    gestore: Gestore,
+    impianto: Impianto | None,
+    service: str = "",
 ) -> Scene:
     """The scene of a gestore's draft among its own impianti.
 
@@ -114,7 +121,9 @@ def gather_draft(
     grounds_m = grounds_under(spec, 0.0, 0.0, site.ground_altitude_m, work.ground)
     applicant = Emitter(source_key(0), Status.APPLICANT, "Impianto in progetto", spec, grounds_m)
     own = in_scope(Scope.AUTHORISED).filter(impianto__gestore=gestore)
-    return work.scene([applicant, *work.neighbours(own.exclude(impianto=impianto) if impianto else own)])
+    drafter = Drafter(gestore.pk, gestore.name, service, impianto.site_id if impianto else 0)
+    others = work.neighbours(own.exclude(impianto=impianto) if impianto else own)
+    return work.scene([applicant, *others], drafter=drafter)
 
 
 def in_scope(scope: Scope) -> QuerySet[Configuration]:
@@ -156,13 +165,16 @@ class _Gathering:
         self.receptors = self.places.with_held_receptors(self.receptors, self.ground)
         self.warnings = self.ground.warnings()
 
-    def neighbours(self, candidates: QuerySet[Configuration]) -> list[Emitter]:
+    @property
+    def regime(self) -> Regime:
         chosen = self.settings.regime_id
-        regime = regime_by_id(chosen) if chosen else regime_for(self.question.day, self.options)
+        return regime_by_id(chosen) if chosen else regime_for(self.question.day, self.options)
+
+    def neighbours(self, candidates: QuerySet[Configuration]) -> list[Emitter]:
         return find_neighbours(
             candidates,
             self.ground,
-            regime,
+            self.regime,
             self.shelf,
             today=self.today,
             within_m=self.agency.neighbour_radius_m,
@@ -170,7 +182,9 @@ class _Gathering:
             ordered_cuts=self.settings.ordered_cuts,
         )
 
-    def scene(self, emitters: Sequence[Emitter], restrictions: tuple[Restriction, ...] = ()) -> Scene:
+    def scene(
+        self, emitters: Sequence[Emitter], restrictions: tuple[Restriction, ...] = (), drafter: Drafter | None = None
+    ) -> Scene:
         ground, shelf, question = self.ground, self.shelf, self.question
         summed = {each.impianto_id for each in emitters}
         applicant_id = next((each.impianto_id for each in emitters if each.status is Status.APPLICANT), None)
@@ -205,10 +219,18 @@ class _Gathering:
             changes=question.changes,
             restrictions=restrictions,
             waived=question.waived,
+            allotments=self._allotments(emitters, drafter),
             notes=tuple(ground.notes()),
             warnings=(*self.warnings, *self._level_warnings(emitters), *self._lost_rules()),
         )
         return Scene(inputs, shelf)
+
+    def _allotments(self, emitters: Sequence[Emitter], drafter: Drafter | None) -> tuple[Allotment, ...]:
+        """The screening of a site has none. An applicant's share is never left out."""
+        if self.settings.screening and all(each.status is not Status.APPLICANT for each in emitters):
+            return ()
+        day, site_id = self.question.day, self.site.id
+        return find_allotments(emitters, self.regime, day, site_id=site_id, radius_m=self.radius_m, drafter=drafter)
 
     def _level_warnings(self, emitters: Sequence[Emitter]) -> list[Note]:
         ground = self.ground

@@ -65,6 +65,7 @@ def precheck(
     ground_altitude_m: float | None = None,
     impianto: Impianto | None = None,
     receptors: Sequence[DeclaredReceptor] = (),
+    service: str = "",
 ) -> Precheck:
     """Compute a gestore's draft among its own impianti, storing nothing.
 
@@ -86,5 +87,12 @@ def precheck(
         SiteInputs(latitude, longitude, ground_altitude_m),
         Question(settings=SETTINGS, declared=tuple(receptors)),
     )
-    scene = gather_draft(site, resolve(spec, library), question, actor.gestore, impianto)
+    scene = gather_draft(
+        site,
+        resolve(spec, library),
+        question,
+        actor.gestore,
+        impianto,
+        service or (impianto.service if impianto else ""),
+    )
     return Precheck(scene, compute(scene))

@@ -77,6 +77,7 @@ def _surroundings(old: Inputs, new: Inputs) -> Iterator[str]:
     for names, text in (
         (("restrictions",), "Sono cambiate le limitazioni o le prescrizioni dell'impianto."),
         (("site",), "Sono cambiati i dati del sito."),
+        (("allotments",), "Sono cambiate le quote degli operatori mobili, o gli impianti che vi sono contati."),
         (("buildings",), "Sono cambiati gli edifici."),
         (("receptors",), "Sono cambiati i ricettori, i punti di misura o i luoghi dichiarati."),
         (("terrain", "datum", "ground_m"), "Sono cambiate le quote del suolo."),

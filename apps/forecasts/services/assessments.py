@@ -180,6 +180,7 @@ def forecast_of(scene: Scene, actor: User | None, **links: object) -> Forecast:
         sensitive_index=max((row.worst.index for row in results.whole.places if row.sensitive), default=None),
         gap_count=len(results.gaps),
         fails_only_together=results.fails_only_together,
+        over_share=verdict.is_over_share,
         spec_digest=spec_digest(applicant.spec) if applicant else "",
         inputs_digest=scene.shelf.put(inputs.to_stored()),
         results_digest=scene.shelf.put(results.to_stored()),

@@ -13,6 +13,7 @@ from apps.compliance.law.options import RuleOptions
 from apps.compliance.law.regimes import Place, Regime, regime_by_id, regime_for
 from apps.compliance.notes import Note
 from apps.compliance.snapshot import Snapshot
+from apps.forecasts.snapshots.allotments import Allotment
 from apps.forecasts.snapshots.question import Change, DeclaredReceptor, Settings
 from apps.formats.geo.coordinates import LocalFrame
 
@@ -224,6 +225,7 @@ class Inputs(Snapshot):
     restrictions: tuple[Restriction, ...] = ()
     waived: tuple[str, ...] = ()
     unjudged: tuple[UnjudgedPoint, ...] = ()
+    allotments: tuple[Allotment, ...] = ()
 
     @property
     def binding(self) -> tuple[Restriction, ...]:
@@ -248,7 +250,10 @@ class Inputs(Snapshot):
         cited = {str(pk) for each in (self.applicant, *past) for pk in each.spec.pattern_ids}
         patterns = {pk: digest for pk, digest in self.patterns.items() if pk in cited}
         alone = replace(self, emitters=(self.applicant,), patterns=patterns, readings=readings, past=past)
-        return replace(alone, warnings=(), unjudged=())
+        own = tuple(
+            replace(e, configurations=(self.applicant.configuration_id,)) for e in self.allotments if e.is_applicant
+        )
+        return replace(alone, warnings=(), unjudged=(), allotments=own)
 
     @property
     def frame(self) -> LocalFrame:

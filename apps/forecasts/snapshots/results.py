@@ -6,6 +6,7 @@ from functools import cached_property
 from apps.compliance.forecast import ForecastOutcome, Level, PlaceResult, SiteAssessment, Spot
 from apps.compliance.notes import Note
 from apps.compliance.snapshot import Snapshot
+from apps.forecasts.snapshots.allotments import AllotmentUse
 
 # A flagged or proposed point keeps its largest shares. The worst point and each check's peak keep them all.
 SHARES_KEPT = 5
@@ -104,6 +105,7 @@ class Results(Snapshot):
     with_pending: Spot | None = None
     without_pending: Spot | None = None
     over_if_higher: tuple[str, ...] = ()
+    allotments: tuple[AllotmentUse, ...] = ()
 
     @property
     def assessment(self) -> SiteAssessment:

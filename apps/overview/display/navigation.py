@@ -36,6 +36,7 @@ MENU: list[tuple[Any, Entries]] = [
             (_("Previsioni"), "forecasts:list"),
             (_("Rivalutazioni del catasto"), "forecasts:batch-list"),
             (_("Indicazioni sui luoghi"), "forecasts:held-rule-list"),
+            (_("Limite assentibile"), "forecasts:share-list"),
         ],
     ),
     (

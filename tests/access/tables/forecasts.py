@@ -1,5 +1,7 @@
-from tests.access.routes import ARPA, GESTORI, STAFF, Route
-from tests.forecasts.builders import batch, held_rule, measured, proposal, variant
+from tests.access.routes import ADMINISTRATOR, ARPA, GESTORI, RESPONSABILE, STAFF, Route
+from tests.forecasts.builders import batch, held_rule, measured, proposal, share, share_increase, variant
+
+KEEPERS = RESPONSABILE | ADMINISTRATOR
 
 
 def place(world):
@@ -21,6 +23,16 @@ ROUTES = [
     Route("forecasts:campaign", proposal, post=ARPA),
     Route("forecasts:held-rule-list", get=STAFF, holding=held_rule),
     Route("forecasts:held-rule", held_rule, get=STAFF, post=ARPA),
+    Route("forecasts:share-list", get=STAFF, holding=share),
+    Route("forecasts:share-new", get=KEEPERS),
+    *(Route(f"forecasts:{name}", share, get=KEEPERS) for name in ("share", "share-delete")),
+    Route("forecasts:increase-list", get=STAFF, holding=share_increase),
+    Route("forecasts:increase-new", get=RESPONSABILE),
+    *(Route(f"forecasts:{name}", share_increase, get=RESPONSABILE) for name in ("increase", "increase-delete")),
+    Route("api:spectrum-share-list", get=STAFF, post=KEEPERS, holding=share),
+    Route("api:spectrum-share-detail", share, get=STAFF, patch=KEEPERS, delete=KEEPERS),
+    Route("api:share-increase-list", get=STAFF, post=RESPONSABILE, holding=share_increase),
+    Route("api:share-increase-detail", share_increase, get=STAFF, patch=RESPONSABILE, delete=RESPONSABILE),
     Route("forecasts:batch-list", get=STAFF, holding=batch),
     Route("forecasts:batch-create", get=ARPA),
     Route("forecasts:batch", batch, get=STAFF),
