@@ -313,6 +313,47 @@ TILTED_UP = NoteKind(
     pattern_deg=_rounded,
     shift_deg=_rounded,
 )
+BEAM_SET = NoteKind(
+    "site.beam-set",
+    "Insieme di fasci ({count}): la potenza è contata una volta, e in ogni direzione si usa il guadagno più alto.",
+)
+BEAM_STEERED = NoteKind(
+    "site.beam-steered",
+    "Il fascio si sposta da {left_deg}° a {right_deg}° in azimut e da {up_deg}° a {down_deg}° in tilt: in ogni "
+    "direzione si usa l'attenuazione minima, senza perdite di scansione.",
+    left_deg=_rounded,
+    right_deg=_rounded,
+    up_deg=_rounded,
+    down_deg=_rounded,
+)
+BEAMS_DECLARED_ENVELOPE = NoteKind(
+    "site.beams-declared-envelope",
+    "Il diagramma è dichiarato come inviluppo di tutti i fasci, fornito dal costruttore.",
+)
+BEAM_DECLARED_FIXED = NoteKind("site.beam-declared-fixed", "L'antenna è dichiarata passiva, senza fasci mobili.")
+BEAMS_HOLD_TILT = NoteKind(
+    "site.beams-hold-tilt",
+    "I fasci hanno già il loro tilt, da {min_deg}° a {max_deg}°: quello dichiarato non è applicato di nuovo.",
+    min_deg=_rounded,
+    max_deg=_rounded,
+)
+BEAMS_WIDENED = NoteKind(
+    "site.beams-widened",
+    "I fasci hanno tilt da {min_deg}° a {max_deg}°: per comprendere quello dichiarato sono estesi da {low_deg}° a "
+    "{high_deg}°.",
+    min_deg=_rounded,
+    max_deg=_rounded,
+    low_deg=_rounded,
+    high_deg=_rounded,
+)
+TILT_FILES = NoteKind(
+    "site.tilt-files", "In ogni direzione si usa il più alto dei file del costruttore per questi tilt: {tilts}."
+)
+TILT_FILES_MOVED = NoteKind(
+    "site.tilt-files-moved",
+    "In ogni direzione si usa il più alto dei file del costruttore per questi tilt: {tilts}. Per i tilt dichiarati che "
+    "non hanno un file è traslato il più vicino.",
+)
 TILT_RANGE = NoteKind(
     "site.tilt-range",
     "Tilt elettrico variabile da {min_deg}° a {max_deg}°: in ogni direzione si usa l'attenuazione minima "

@@ -7,7 +7,7 @@ from boresight, seen from above. Vertical angles: 0 front horizon, 90 ground, 18
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from apps.compliance import engine_notes
 from apps.compliance.errors import InputError
-from apps.compliance.validation import italian
+from apps.compliance.labels import Labelled
+from apps.compliance.pattern_spheres import Sphere
+from apps.compliance.snapshot import Snapshot
+from apps.compliance.validation import italian, require
 
 DIPOLE_GAIN_DBI = 2.15
 NORMALISATION_WARNING_DB = 0.5
@@ -163,6 +166,19 @@ class Cut:
         """The same cut with its angles run the other way."""
         return Cut.from_points((-angle for angle in self.angles_deg), self.losses_db)
 
+    def swept(self, low_deg: float, high_deg: float) -> "Cut":
+        """The least loss over every turn from `low_deg` to `high_deg`."""
+        if low_deg == high_deg or self.is_flat:
+            return self.rotated(low_deg)
+        rows = self._arrays[0]
+        every = np.r_[rows + low_deg, rows + high_deg, np.arange(0, 360, ENVELOPE_STEP_DEG)]
+        angles = np.unique(np.round(every % 360, _ANGLE_DECIMALS) % 360)
+        return Cut(tuple(angles), tuple(_least_db(self, angles, low_deg, high_deg)))
+
+    def lowered(self, low_deg: float, high_deg: float) -> "Cut":
+        """The least loss of a vertical cut over every downward shift from `low_deg` to `high_deg`, front and rear."""
+        return _swept(self, low_deg, high_deg) if low_deg or high_deg else self
+
     def envelope(self, other: "Cut") -> "Cut":
         """The lesser loss of two cuts, at the angles of both. Between those it never overstates a loss."""
         angles = np.union1d(self.angles_deg, other.angles_deg)
@@ -202,12 +218,45 @@ class Cut:
         return width
 
 
+class PatternKind(Labelled):
+    """What a pattern stands for. `ENVELOPE` and `FIXED` are one file, of which somebody has declared that."""
+
+    FILE = "file", "Un file"
+    BEAMS = "beams", "Insieme di fasci"
+    STEERED = "steered", "Fascio con puntamento variabile"
+    ENVELOPE = "envelope", "Inviluppo dei fasci, del costruttore"
+    FIXED = "fixed", "Antenna passiva, senza fasci mobili"
+    TILTS = "tilts", "File del costruttore per ogni tilt"
+    COMPUTED = "computed", "Diagramma calcolato"
+
+
+@dataclass(frozen=True)
+class Steering(Snapshot):
+    """How far a beam moves from where its file has it, from and to: clockwise, and downward."""
+
+    azimuth_deg: tuple[float, float] = (0.0, 0.0)
+    tilt_deg: tuple[float, float] = (0.0, 0.0)
+
+    def __post_init__(self) -> None:
+        for name, label, limit in (("azimuth_deg", "azimut", 180), ("tilt_deg", "tilt", 90)):
+            first, last = map(float, getattr(self, name))
+            for value in (first, last):
+                require(f"Puntamento in {label} (°)", value, -limit, limit)
+            if first > last:
+                raise InputError(f"Nel puntamento in {label} il primo valore non può superare il secondo.")
+            object.__setattr__(self, name, (first, last))
+
+
 @dataclass(frozen=True)
 class Pattern:
     """An antenna's radiation pattern at one frequency: two cuts and a gain. What its file does not state is None.
 
     Both cuts always reach 0 dB: one that does not is shifted on construction, and above 0.5 dB `warnings` says so.
     `electrical_tilt_deg` is the tilt that the file states, positive downward. It is already in the vertical cut.
+
+    `pattern_sets` builds those that are more than one file. A set radiates as the best of its `parts`: its own cuts are
+    only an outline, whose sum is never weaker. A steered beam's cuts are already swept, and `beams` is the beam at
+    rest. A computed pattern radiates as its `sphere`, and its cuts pass through the peak.
     """
 
     horizontal: Cut
@@ -217,6 +266,10 @@ class Pattern:
     name: str = ""
     electrical_tilt_deg: float | None = None
     warnings: tuple[str, ...] = ()
+    kind: PatternKind = PatternKind.FILE
+    beams: tuple["Pattern", ...] = ()
+    steering: Steering | None = None
+    sphere: Sphere | None = None
 
     def __post_init__(self) -> None:
         low, high = GAIN_RANGE_DBI
@@ -239,6 +292,27 @@ class Pattern:
                 )
             object.__setattr__(self, field, cut.normalised())
         object.__setattr__(self, "warnings", tuple(warnings))
+
+    @property
+    def is_set(self) -> bool:
+        return self.kind in (PatternKind.BEAMS, PatternKind.TILTS)
+
+    @property
+    def parts(self) -> tuple[tuple["Pattern", float], ...]:
+        """The patterns of which the strongest counts in each direction, each with its dB below the highest gain.
+
+        They are the members of a set, and else the pattern alone.
+        """
+        if not self.is_set:
+            return ((self, 0.0),)
+        return tuple((beam, (self.gain_dbi or 0.0) - (beam.gain_dbi or 0.0)) for beam in self.beams)
+
+    def loss_db(self, azimuth_deg: ArrayLike, below_deg: ArrayLike) -> Floats:
+        """The loss in any directions of the antenna's frame, by the sum of the cuts where that is all there is."""
+        if self.sphere:
+            return self.sphere.loss_db(azimuth_deg, below_deg)
+        each = (one.horizontal.loss_db(azimuth_deg) + one.vertical.loss_db(below_deg) + db for one, db in self.parts)
+        return reduce(np.minimum, each)
 
     @property
     def peak_azimuth_deg(self) -> float | None:
@@ -275,7 +349,12 @@ class Pattern:
 
     @property
     def built_in_tilt_deg(self) -> float | None:
-        """The tilt already in the vertical cut: the stated one where the cut bears it out, else the peak's."""
+        """The tilt already in the vertical cut: the stated one where the cut bears it out, else the peak's.
+
+        A set has no one tilt. A steered beam has that of the beam at rest.
+        """
+        if self.beams:
+            return None if self.is_set else self.beams[0].built_in_tilt_deg
         peak, stated = self.peak_tilt_deg, self.electrical_tilt_deg
         if peak is not None and stated is not None and abs(stated - peak) <= STATED_TILT_TOLERANCE_DEG:
             return stated
@@ -294,6 +373,8 @@ class Pattern:
 
         Electrical tilt lowers the beam all round, so the rear half of the cut moves down too.
         """
+        if self.beams or self.sphere:
+            return self.with_tilt_range(tilt_deg, tilt_deg)
         shift = self.tilt_shift_deg(tilt_deg)
         if not shift:
             return self
@@ -307,6 +388,10 @@ class Pattern:
         low, high = self.tilt_shift_deg(min_tilt_deg), self.tilt_shift_deg(max_tilt_deg)
         if min_tilt_deg > max_tilt_deg:
             raise InputError("Il tilt elettrico minimo non può superare quello massimo.")
+        if self.beams or self.sphere:
+            from apps.compliance.pattern_sets import at_tilts
+
+            return at_tilts(self, min_tilt_deg, max_tilt_deg)
         if min_tilt_deg == max_tilt_deg:
             return self.with_tilt(min_tilt_deg)
         if self.vertical.is_flat:
@@ -316,7 +401,16 @@ class Pattern:
         return replace(self, vertical=vertical, electrical_tilt_deg=None, warnings=(*self.warnings, note))
 
     def to_json(self) -> dict[str, Any]:
-        """Plain values for a JSON column. `from_json` gives back an equal pattern."""
+        """Plain values for a JSON column. `from_json` gives back an equal pattern.
+
+        A file has only the keys that it always had, since forecasts know it by the digest of this.
+        """
+        beyond_a_file = {
+            "kind": self.kind is not PatternKind.FILE and self.kind.value,
+            "beams": [beam.to_json() for beam in self.beams],
+            "steering": self.steering and self.steering.to_json(),
+            "sphere": self.sphere and self.sphere.to_json(),
+        }
         return {
             "name": self.name,
             "gain_dbi": self.gain_dbi,
@@ -327,6 +421,7 @@ class Pattern:
                 plane: {"angles_deg": list(cut.angles_deg), "losses_db": list(cut.losses_db)}
                 for plane, cut in (("horizontal", self.horizontal), ("vertical", self.vertical))
             },
+            **{key: value for key, value in beyond_a_file.items() if value},
         }
 
     @classmethod
@@ -340,6 +435,10 @@ class Pattern:
                 name=data.get("name", ""),
                 electrical_tilt_deg=data.get("electrical_tilt_deg"),
                 warnings=tuple(data.get("warnings", ())),
+                kind=PatternKind(data.get("kind", "file")),
+                beams=tuple(map(cls.from_json, data.get("beams", ()))),
+                steering=Steering.from_json(data["steering"]) if data.get("steering") else None,
+                sphere=Sphere(**data["sphere"]) if data.get("sphere") else None,
             )
         except InputError:
             raise
@@ -359,16 +458,26 @@ def _swept(cut: Cut, low_deg: float, high_deg: float) -> Cut:
     """
     angles, losses = [], []
     for rear, half in ((False, cut), (True, cut.mirrored().rotated(180))):
-        rows, row_losses = half._arrays
+        rows = half._arrays[0]
         below = [rows + low_deg, rows + high_deg, np.array([-90.0, 90.0])]
         if high_deg > low_deg:
             below.append(np.arange(-90, 90, ENVELOPE_STEP_DEG))
         theta = np.unique(np.round((np.concatenate(below) + 180) % 360 - 180, _ANGLE_DECIMALS))
         theta = theta[np.abs(theta) < 90] if rear else theta[np.abs(theta) <= 90]
-        least = np.minimum(half.loss_db(theta - low_deg), half.loss_db(theta - high_deg))
-        for row, loss in zip(rows, row_losses, strict=True):
-            reached = (theta - low_deg - row + _SAME_DB) % 360 <= high_deg - low_deg + 2 * _SAME_DB
-            least[reached] = np.minimum(least[reached], loss)
         angles.append(180 - theta if rear else theta)
-        losses.append(np.round(least, 10))
+        losses.append(_least_db(half, theta, low_deg, high_deg))
     return Cut.from_points(np.concatenate(angles), np.concatenate(losses))
+
+
+def _least_db(cut: Cut, angles_deg: Floats, low_deg: float, high_deg: float) -> Floats:
+    """At each angle, the least loss of the cut turned by anything from `low_deg` to `high_deg`."""
+    rows, losses = cut._arrays
+    rows, losses = np.r_[rows, rows + 360, rows + 720], np.tile(losses, 3)
+    start = (angles_deg - high_deg - _SAME_DB) % 360
+    first, past = (
+        np.searchsorted(rows, start),
+        np.searchsorted(rows, start + high_deg - low_deg + 2 * _SAME_DB, "right"),
+    )
+    within = np.where(past > first, np.minimum.reduceat(losses, np.column_stack([first, past]).ravel())[::2], np.inf)
+    ends = np.minimum(cut.loss_db(angles_deg - low_deg), cut.loss_db(angles_deg - high_deg))
+    return np.round(np.minimum(ends, within), 10)

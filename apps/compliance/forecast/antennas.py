@@ -5,7 +5,7 @@ is positive downward.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -16,7 +16,7 @@ from apps.compliance import engine_notes
 from apps.compliance.errors import InputError
 from apps.compliance.labels import Labelled
 from apps.compliance.law.quantities import checked_frequency_mhz, far_field_distance_m
-from apps.compliance.patterns import GAIN_RANGE_DBI, MAX_LOSS_DB, Floats, Pattern, eirp_from_erp_w
+from apps.compliance.patterns import GAIN_RANGE_DBI, MAX_LOSS_DB, Floats, Pattern, PatternKind, eirp_from_erp_w
 from apps.compliance.snapshot import Snapshot
 from apps.compliance.validation import italian, require, require_position
 
@@ -119,11 +119,23 @@ class Carrier(Snapshot):
     @property
     def notes(self) -> tuple[str, ...]:
         """What a report must say about how this carrier was modelled."""
-        notes = self.tilted_pattern.warnings
+        notes = (*_what_radiates(self.pattern), *self.tilted_pattern.warnings)
         declared, filed = self.gain_dbi, self.pattern.gain_dbi
         if self.power_w is not None and declared is not None and filed is not None and abs(declared - filed) > 0.5:
             notes += (engine_notes.GAIN_DIFFERS(declared_dbi=declared, pattern_dbi=filed),)
         return notes
+
+
+def _what_radiates(pattern: Pattern) -> Iterator[str]:
+    if pattern.kind is PatternKind.BEAMS:
+        yield engine_notes.BEAM_SET(count=len(pattern.beams))
+    if pattern.steering:
+        (left, right), (up, down) = pattern.steering.azimuth_deg, pattern.steering.tilt_deg
+        yield engine_notes.BEAM_STEERED(left_deg=left, right_deg=right, up_deg=up, down_deg=down)
+    if pattern.kind is PatternKind.ENVELOPE:
+        yield engine_notes.BEAMS_DECLARED_ENVELOPE()
+    if pattern.kind is PatternKind.FIXED:
+        yield engine_notes.BEAM_DECLARED_FIXED()
 
 
 @lru_cache(maxsize=256)

@@ -90,7 +90,8 @@ class Field:
         out = np.zeros((weights.shape[1], count), np.float32)
 
         def run(start: int) -> None:
-            accumulate(xs, ys, zs, through, *layout, weights, *options, start, min(start + POINTS_PER_TASK, count), out)
+            stop = min(start + POINTS_PER_TASK, count)
+            accumulate(xs, ys, zs, through, *layout, weights, *options, start, stop, out, *tables.shapes)
 
         in_threads(run, range(0, count, POINTS_PER_TASK), threads)
         return out

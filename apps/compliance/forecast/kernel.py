@@ -20,6 +20,7 @@ from apps.compliance.forecast.compiled import kernel
 Array = NDArray[Any]
 
 BLOCK = 256
+BEAM_SET = -1  # as in `tables.py`; any other negative start is a sphere
 DEGREES = 180 / np.pi
 # Least-squares fits at Chebyshev nodes: atan(t)/t in t² on [0, 1], and 2^f on [0, 1]. Both err by less than 1e-6.
 ATAN = (0.999999437, -0.333301067, 0.199485090, -0.139158023, 0.096562565, -0.056063177, 0.021946611, -0.004073309)
@@ -87,6 +88,8 @@ def accumulate(
     start: int,
     stop: int,
     out: Array,
+    shape_wholes: Array,
+    shape_floats: Array,
 ) -> None:
     """Add to out[channel, start:stop] the sum over lobes of weights[lobe, channel] · gain / d².
 
@@ -131,25 +134,34 @@ def accumulate(
             _locate(below, f32(90), rows_per_deg[antenna, 1], count, v_row, v_fraction)
 
             for lobe in range(first_lobe[antenna], first_lobe[antenna + 1]):
-                horizontal, front = table[lobes[lobe, 0] :], table[lobes[lobe, 1] :]
-                for i in range(count):
-                    h_entry[i] = horizontal[h_row[i]]
-                    v_entry[i] = front[v_row[i]]
-                if cautious:
-                    rear, peak = table[lobes[lobe, 2] :], peaks_deg[lobe]
+                if lobes[lobe, 0] < 0:
+                    wholes, floats = shape_wholes[lobes[lobe, 1] :], shape_floats[lobes[lobe, 2] :]
+                    if lobes[lobe, 0] == BEAM_SET:
+                        _best_beam(azimuth, below, cosine, cautious, wholes, floats, count, gain)
+                    else:
+                        _on_sphere(azimuth, below, wholes, floats, count, gain)
                     for i in range(count):
-                        r_entry[i] = rear[v_row[i]]
-                    for i in range(count):
-                        h, v = _interpolate(h_pairs, h_fraction, i), _interpolate(v_pairs, v_fraction, i)
-                        away = abs(azimuth[i] - peak)
-                        behind = min(away, f32(360) - away) * f32(1 / 180)
-                        blended = (f32(1) - behind) * (v + h * cosine[i])
-                        blended += behind * _interpolate(r_pairs, v_fraction, i)
-                        gain[i] = _exp2(max(max(h + v, blended), least)) * spreading[i]
+                        gain[i] = _exp2(max(gain[i], least)) * spreading[i]
                 else:
+                    horizontal, front = table[lobes[lobe, 0] :], table[lobes[lobe, 1] :]
                     for i in range(count):
-                        h, v = _interpolate(h_pairs, h_fraction, i), _interpolate(v_pairs, v_fraction, i)
-                        gain[i] = _exp2(max(h + v, least)) * spreading[i]
+                        h_entry[i] = horizontal[h_row[i]]
+                        v_entry[i] = front[v_row[i]]
+                    if cautious:
+                        rear, peak = table[lobes[lobe, 2] :], peaks_deg[lobe]
+                        for i in range(count):
+                            r_entry[i] = rear[v_row[i]]
+                        for i in range(count):
+                            h, v = _interpolate(h_pairs, h_fraction, i), _interpolate(v_pairs, v_fraction, i)
+                            away = abs(azimuth[i] - peak)
+                            behind = min(away, f32(360) - away) * f32(1 / 180)
+                            blended = (f32(1) - behind) * (v + h * cosine[i])
+                            blended += behind * _interpolate(r_pairs, v_fraction, i)
+                            gain[i] = _exp2(max(max(h + v, blended), least)) * spreading[i]
+                    else:
+                        for i in range(count):
+                            h, v = _interpolate(h_pairs, h_fraction, i), _interpolate(v_pairs, v_fraction, i)
+                            gain[i] = _exp2(max(h + v, least)) * spreading[i]
                 if walls.shape[1]:
                     through = walls[lobes[lobe, 3], first : first + count]
                     for i in range(count):
@@ -171,3 +183,61 @@ def _locate(angles: Array, half_span: Any, rows_per_deg: Any, count: int, rows: 
         row = np.int32(position)
         rows[i] = row
         fractions[i] = position - f32(row)
+
+
+@numba.njit(inline="always")
+def _between(values: Array, start: Any, position: Any) -> Any:
+    row = np.int32(position)
+    at = np.uint32(start + row)
+    return values[at] + (position - f32(row)) * (values[at + np.uint32(1)] - values[at])
+
+
+@numba.njit(fastmath=True, error_model="numpy")
+def _best_beam(
+    azimuth: Array, below: Array, cosine: Array, cautious: bool, cells: Array, beams: Array, count: int, gain: Array
+) -> None:
+    """The highest gain of a set's beams, as a power of two, among those listed for each point's cell."""
+    for i in range(count):
+        x, y = min(max(azimuth[i] + f32(180), f32(0)), f32(360)), min(max(below[i] + f32(90), f32(0)), f32(180))
+        cell = np.uint32(min(np.int32(y), 179) * 360 + min(np.int32(x), 359))
+        best = f32(-1e4)
+        for entry in range(cells[cell], cells[cell + 1]):
+            at = np.uint32(cells[np.uint32(entry)])
+            across, down = beams[at], beams[at + 1]
+            front = at + 6 + 360 * np.int32(across)
+            h, v = _between(beams, at + 4, x * across), _between(beams, front, y * down)
+            own = h + v
+            if cautious:
+                away = abs(azimuth[i] - beams[at + 2])
+                behind = min(away, f32(360) - away) * f32(1 / 180)
+                rear = _between(beams, front + 2 + 180 * np.int32(down), y * down)
+                own = max(own, (f32(1) - behind) * (v + h * cosine[i]) + behind * rear)
+            best = max(best, own + beams[at + 3])
+        gain[i] = best
+
+
+@numba.njit(inline="always")
+def _along(values: Array, start: Any, size: Any, angle: Any) -> Any:
+    """The step of an uneven axis in which an angle lies, and how far along it."""
+    low, high = 0, size - 1
+    while high - low > 1:
+        middle = (low + high) >> 1
+        if values[start + middle] <= angle:
+            low = middle
+        else:
+            high = middle
+    first = values[start + low]
+    return low, min(max((angle - first) / max(values[start + low + 1] - first, f32(1e-9)), f32(0)), f32(1))
+
+
+@numba.njit(fastmath=True, error_model="numpy")
+def _on_sphere(azimuth: Array, below: Array, sizes: Array, values: Array, count: int, gain: Array) -> None:
+    """The gain of a pattern that is tabulated in both angles, as a power of two."""
+    columns, rows = sizes[0], sizes[1]
+    for i in range(count):
+        column, across = _along(values, 0, columns, azimuth[i])
+        row, down = _along(values, columns, rows, below[i])
+        at = columns + rows + row * columns + column
+        upper = values[at] + across * (values[at + 1] - values[at])
+        lower = values[at + columns] + across * (values[at + columns + 1] - values[at + columns])
+        gain[i] = upper + down * (lower - upper)

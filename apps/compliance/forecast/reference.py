@@ -4,6 +4,7 @@ It shares no geometry with the compiled kernel, so that a mistake in one shows a
 """
 
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,7 +19,7 @@ from apps.compliance.forecast.antennas import (
     Model,
     PatternMethod,
 )
-from apps.compliance.patterns import Floats
+from apps.compliance.patterns import Floats, Pattern
 
 
 def reference_field_vm(
@@ -53,7 +54,14 @@ def _seen_from(antenna: Antenna, x: Floats, y: Floats, z: Floats) -> tuple[Float
 
 
 def _loss_db(carrier: Carrier, azimuth_deg: Floats, below_deg: Floats, method: PatternMethod) -> Floats:
-    pattern = carrier.tilted_pattern
+    each = (_beam_db(beam, azimuth_deg, below_deg, method) + db for beam, db in carrier.tilted_pattern.parts)
+    loss_db = reduce(np.minimum, each)
+    return loss_db if method.max_attenuation_db is None else np.minimum(loss_db, method.max_attenuation_db)
+
+
+def _beam_db(pattern: Pattern, azimuth_deg: Floats, below_deg: Floats, method: PatternMethod) -> Floats:
+    if pattern.sphere:
+        return pattern.sphere.loss_db(azimuth_deg, below_deg)
     horizontal = np.interp(azimuth_deg, pattern.horizontal.angles_deg, pattern.horizontal.losses_db, period=360)
     front = np.interp(below_deg, pattern.vertical.angles_deg, pattern.vertical.losses_db, period=360)
     loss_db = horizontal + front
@@ -62,4 +70,4 @@ def _loss_db(carrier: Carrier, azimuth_deg: Floats, below_deg: Floats, method: P
         behind = np.abs((azimuth_deg - (pattern.peak_azimuth_deg or 0.0) + 180) % 360 - 180) / 180
         blended = (1 - behind) * (front + horizontal * np.cos(np.radians(below_deg))) + behind * rear
         loss_db = np.minimum(loss_db, blended)
-    return loss_db if method.max_attenuation_db is None else np.minimum(loss_db, method.max_attenuation_db)
+    return loss_db

@@ -197,7 +197,7 @@ def _power_on(mast: complex) -> Channel:
 
 def _emitter(antenna: Antenna) -> list[float]:
     """Position, axis, and the vertical and horizontal angular steps that its narrowest beams need, in radians."""
-    steps_deg = np.min([_steps_deg(carrier.tilted_pattern) for carrier in antenna.carriers], axis=0)
+    steps_deg = np.min([_steps_deg(beam) for each in antenna.carriers for beam, _ in each.tilted_pattern.parts], axis=0)
     return [*antenna.position, *(antenna.frame[2] + 0.0), *np.radians(steps_deg)]
 
 

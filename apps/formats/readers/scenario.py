@@ -9,7 +9,8 @@ import numpy as np
 from apps.compliance.forecast import Antenna, Axis, Carrier, Grid, Model, PatternMethod
 from apps.compliance.forecast.antennas import MIN_DISTANCE_M
 from apps.compliance.pattern_checks import compare_with_declared
-from apps.compliance.patterns import Floats, Pattern
+from apps.compliance.pattern_sets import MAX_BEAMS, beam_set, steered
+from apps.compliance.patterns import Floats, Pattern, Steering
 from apps.compliance.validation import MAX_COORDINATE_M
 from apps.formats.errors import FormatError
 from apps.formats.limits import MEGABYTE, check_size
@@ -96,16 +97,35 @@ def _antenna(node: Node, number: int, load: _PatternLoader) -> Antenna:
 
 
 def _carrier(node: Node, load: _PatternLoader) -> Carrier:
-    keys = node.members(["frequency_mhz", "pattern"], [*_CARRIER_NUMBERS, "reading", "member", "name"])
-    texts = {key: keys[key].text() for key in ("pattern", "reading", "member", "name") if key in keys}
-    numbers = {key: value.number() for key, value in keys.items() if key not in texts}
-    with keys["pattern"].blamed(f"diagramma «{clean_text(texts['pattern'][-200:])}»: "):
-        try:
-            pattern = load(texts["pattern"], texts.get("reading"), texts.get("member"))
-        except ChoiceRequiredError as error:
-            raise FormatError(f"{error} Indicarne una con la chiave «reading» della portante.") from None
+    keys = node.members(["frequency_mhz", "pattern"], [*_CARRIER_NUMBERS, "steering", "reading", "member", "name"])
+    texts = {key: keys[key].text() for key in ("reading", "member", "name") if key in keys}
+    numbers = {key: value.number() for key, value in keys.items() if key == "frequency_mhz" or key in _CARRIER_NUMBERS}
+
+    def beam(path: Node) -> Pattern:
+        name = path.text()
+        with path.blamed(f"diagramma «{clean_text(name[-200:])}»: "):
+            try:
+                return load(name, texts.get("reading"), texts.get("member"))
+            except ChoiceRequiredError as error:
+                raise FormatError(f"{error} Indicarne una con la chiave «reading» della portante.") from None
+
+    paths = keys["pattern"]
+    beams = [beam(path) for path in (paths.items(MAX_BEAMS, 1) if isinstance(paths.value, list) else [paths])]
+    with paths.blamed():
+        pattern = beams[0] if len(beams) == 1 else beam_set(beams)
+    if "steering" in keys:
+        pattern = _steered(pattern, keys["steering"])
     with node.blamed():
         return Carrier(pattern=pattern, name=texts.get("name", ""), **numbers)
+
+
+def _steered(pattern: Pattern, node: Node) -> Pattern:
+    ranges = {}
+    for key, member in node.members([], ["azimuth_deg", "tilt_deg"]).items():
+        first, last = member.items(2, 2)
+        ranges[key] = first.number(), last.number()
+    with node.blamed():
+        return steered(pattern, Steering(**ranges))
 
 
 def _triple(node: Node) -> list[float]:
