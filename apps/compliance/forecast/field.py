@@ -91,7 +91,7 @@ class Field:
 
         def run(start: int) -> None:
             stop = min(start + POINTS_PER_TASK, count)
-            accumulate(xs, ys, zs, through, *layout, weights, *options, start, stop, out, *tables.shapes)
+            accumulate(xs, ys, zs, through, *layout, weights, *options, start, stop, out, tables.shapes)
 
         in_threads(run, range(0, count, POINTS_PER_TASK), threads)
         return out

@@ -88,8 +88,7 @@ def accumulate(
     start: int,
     stop: int,
     out: Array,
-    shape_wholes: Array,
-    shape_floats: Array,
+    shapes: tuple[Array, Array] | None = None,
 ) -> None:
     """Add to out[channel, start:stop] the sum over lobes of weights[lobe, channel] · gain / d².
 
@@ -135,11 +134,12 @@ def accumulate(
 
             for lobe in range(first_lobe[antenna], first_lobe[antenna + 1]):
                 if lobes[lobe, 0] < 0:
-                    wholes, floats = shape_wholes[lobes[lobe, 1] :], shape_floats[lobes[lobe, 2] :]
-                    if lobes[lobe, 0] == BEAM_SET:
-                        _best_beam(azimuth, below, cosine, cautious, wholes, floats, count, gain)
-                    else:
-                        _on_sphere(azimuth, below, wholes, floats, count, gain)
+                    if shapes is not None:
+                        wholes, floats = shapes[0][lobes[lobe, 1] :], shapes[1][lobes[lobe, 2] :]
+                        if lobes[lobe, 0] == BEAM_SET:
+                            _best_beam(azimuth, below, cosine, cautious, wholes, floats, count, gain)
+                        else:
+                            _on_sphere(azimuth, below, wholes, floats, count, gain)
                     for i in range(count):
                         gain[i] = _exp2(max(gain[i], least)) * spreading[i]
                 else:

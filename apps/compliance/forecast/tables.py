@@ -37,7 +37,7 @@ class Tables:
     peaks_deg: NDArray[np.float32]  # [lobe]: azimuth of the beam's peak, in (−180, 180]
     table: NDArray[np.uint64]
     lobe_of_carrier: NDArray[np.int64]  # [carrier], counted antenna by antenna
-    shapes: Shape  # a shape's lobe has its kind, then where it starts in each of these
+    shapes: Shape | None = None  # a shape's lobe has its kind, then where it starts in each of these
 
 
 def lay_out(antennas: Sequence[Antenna]) -> Tables:
