@@ -301,7 +301,7 @@ def test_a_locked_roof_counts_once_it_is_accepted(world, arpa, api, login):
     run_all()
     working = working_parere(fresh(dossier))
     assert (working.forecast.e_vm, working.outcome) == (approx(math.sqrt(45_000 / 325), rel=2e-3), "prescriptions")
-    assert "La copertura di «Edificio 1» deve restare inaccessibile alla popolazione." in working.prescriptions
+    assert any(text.startswith("La copertura di «Edificio 1» (") for text in working.prescriptions)
     with unprinted():
         text, _data = read_unprinted(content_of(client.get(address("dossiers:parere-preview", dossier))))
     assert "l'esito si basa su questa dichiarazione di un gestore" in text

@@ -12,6 +12,8 @@ from tests.forecasts.builders import make_building, make_configuration, make_sit
 from tests.risanamenti.builders import copy_of
 from tests.stories.filing import Desk
 
+WITHHELD = "che questa copia non descrive, l'esito della previsione è: superamento previsto"
+
 
 @pytest.fixture
 def desk(world, api):
@@ -40,7 +42,7 @@ def test_earlier_projects_are_among_the_other_sources(world, desk, api, login):
     whole, own = issued(world, desk, dossier)
     assert all(f"{name} Segreto" in whole for name in ("Delta", "Autorizzato", "Incompleto"))
     assert "Senza le altre istanze" in whole and "istruttoria" not in whole.lower()
-    assert "Parere negativo" in own and "Sono sommati: Già acceso (Gestore Beta)." in own and "Altre sorgenti" in own
+    assert "Parere negativo" in own and "Sono sommati: Già acceso (Gestore Beta)." in own and WITHHELD in own
 
     paths = (f"dossiers/{dossier.pk}/", f"dossiers/{dossier.pk}/timeline/", "pareri/", "documents/")
     answers = [api(world.gestore_user).get(f"/api/v1/{path}") for path in paths]

@@ -1,5 +1,7 @@
 """The parere as it would be issued now, in words."""
 
+import re
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -13,9 +15,15 @@ from apps.dossiers.models.dossiers import OUTCOME_TONES
 from apps.dossiers.models.pareri import PROSE
 from apps.dossiers.selectors.earlier_acts import in_force_text
 from apps.dossiers.selectors.parere_decision import ParereDecision
+from apps.forecasts.display.outside_view import labels_only, withheld_names
 from apps.forecasts.display.prescriptions import prescriptions
 from apps.forecasts.display.verdict_text import verdict_of
+from apps.forecasts.models import Forecast
 from apps.forecasts.services.assessments import latest_forecast
+
+TYPED = (*PROSE, "further_prescriptions", "waiver_reason", "correction_reason")
+SHORTEST_NAME = 4
+"""A shorter one, such as a point's «P1», identifies nobody."""
 
 
 class WorkingParere(ParereDecision):
@@ -35,7 +43,7 @@ class WorkingParere(ParereDecision):
         ]
         share = verdict_of(self.decisive).own_allotment
         after_increase = filter(None, [share.prescription if share else ""])
-        return [*prescriptions(self.forecast), *after_increase, *standing, *self.further_prescriptions]
+        return [*prescriptions(labels_only(self.forecast)), *after_increase, *standing, *self.further_prescriptions]
 
     @property
     def decision(self) -> dict[str, Any]:
@@ -73,7 +81,18 @@ class WorkingParere(ParereDecision):
     @cached_property
     def obstacles(self) -> list[str]:
         again = _("Il parere è cambiato dopo il passaggio al responsabile: rileggilo e salvalo di nuovo.")
-        return [*super().obstacles, *([again] if self.draft.is_open and self.returned else [])]
+        if not self.draft.is_open:
+            return super().obstacles
+        return [*super().obstacles, *self._indiscretions(), *([again] if self.returned else [])]
+
+    def _indiscretions(self) -> Iterator[str]:
+        """What was typed goes to the gestore as it is, so it may hold no name that the rest of its copy withholds."""
+        typed = "\n".join(getattr(self.draft, name) for name in TYPED)
+        for name, label in withheld_names(self.forecast).items() if typed.strip() else ():
+            if len(name) >= SHORTEST_NAME and re.search(rf"(?<!\w){re.escape(name)}(?!\w)", typed):
+                remedy = _("scrivi «%s»") % label if label else _("toglilo")
+                message = _("Il testo nomina «%(name)s», ma lo legge anche il gestore: %(remedy)s.")
+                yield message % {"name": name, "remedy": remedy}
 
     @property
     def outcome(self) -> ParereOutcome:
@@ -100,10 +119,14 @@ class WorkingParere(ParereDecision):
 
     @property
     def cautions(self) -> list[str]:
+        return self.cautions_on(self.decisive)
+
+    def cautions_on(self, shown: Forecast) -> list[str]:
+        """The cautions of a copy whose reader gets the decisive forecast as `shown`."""
         waived = [] if self.is_negative else self.waived
         waivers = [parere_prose.waiver(each, self.evidence_days(each), self.draft.waiver_reason) for each in waived]
         standing = map(in_force_text, self.reworded(self.forecast.inputs.restrictions)) if self.is_negative else ()
-        return [*parere_prose.cautions(self.decisive, self.measurement), *self.doubts.cautions, *waivers, *standing]
+        return [*parere_prose.cautions(shown, self.measurement), *self.doubts.cautions, *waivers, *standing]
 
     @property
     def remarks(self) -> list[str]:

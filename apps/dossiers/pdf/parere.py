@@ -1,16 +1,20 @@
 """The parere as a document: the whole of it, the applicant's copy, and the version for publication."""
 
 from dataclasses import dataclass, replace
+from typing import cast
+
+from django.utils.functional import SimpleLazyObject
 
 from apps.common.contexts import TypedContext
 from apps.common.lists import Badge
 from apps.documents.models import Kind
 from apps.documents.pdf.acts import Act, Content
 from apps.dossiers.display import parere_preamble, parere_summary
+from apps.dossiers.display.forecast_as_read import ForecastAsRead
 from apps.dossiers.display.radio_remarks import declared_doubts
 from apps.dossiers.display.working_parere import WorkingParere
 from apps.dossiers.models import Dossier, Opinion, Version
-from apps.dossiers.pdf.parere_sections import TechnicalSections, sections
+from apps.dossiers.pdf.parere_sections import TechnicalSections, sections_of
 from apps.dossiers.pdf.receipt import subject_of
 from apps.forecasts.display.verdict_text import verdict_of
 
@@ -45,6 +49,8 @@ class ParereContext(TypedContext):
 def parere_act(working: WorkingParere) -> Act:
     """The parere as it stands, ready to be drafted or issued."""
     dossier, previous, public = working.dossier, working.previous, _public(working)
+    # It may need a computation of its own, which a draft of the whole document must not pay for.
+    own_copy = SimpleLazyObject(lambda: _copy(working, public, for_applicant=True))
     return Act(
         Kind.PARERE,
         subject_of(dossier),
@@ -53,7 +59,7 @@ def parere_act(working: WorkingParere) -> Act:
         key=f"dossier:{dossier.pk}:after:{previous.pk if previous else 0}",
         comuni=[dossier.comune],
         site_id=dossier.impianto.site_id,
-        gestore_copies={dossier.gestore: _copy(working, public, for_applicant=True)},
+        gestore_copies={dossier.gestore: cast(Content, own_copy)},
         replaces=previous.document if previous else None,
         publication=Content(public),
     )
@@ -81,14 +87,14 @@ def _public(working: WorkingParere) -> ParereContext:
 
 
 def _copy(working: WorkingParere, public: ParereContext, *, for_applicant: bool) -> Content:
-    verdict = verdict_of(working.decisive, discreet=for_applicant)
-    technical = sections(working.forecast, for_applicant=for_applicant, measurement=working.measurement)
+    read = ForecastAsRead(working.forecast, for_applicant)
+    verdict, technical = read.verdict, sections_of(read, working.measurement)
     first, *others = verdict.findings
     context = replace(
         public,
         findings=[f"Con le prescrizioni. {first}" if working.decisive != working.forecast else first, *others],
         reservations=tuple(verdict.reservations),
-        cautions=(*working.cautions, *declared_doubts(working.filed)),
+        cautions=(*working.cautions_on(read.shown.decisive), *declared_doubts(working.filed)),
         prescriptions=working.prescriptions,
         texts=working.texts,
         correction_reason=working.draft.correction_reason,

@@ -1,8 +1,8 @@
 """The technical sections of a parere: the context of their templates, and the data to attach.
 
 The applicant's copy is built only from its own radio data and its own field, with the totals at each check's peak that
-justify the verdict. It names the other impianti that are on air, and no project: all else is one summed share at the
-worst point.
+justify the verdict. It is computed without the competitors' plans, and tells of them only what they do to the outcome.
+It names the other impianti that are on air, with one summed share at the worst point.
 """
 
 from collections.abc import Sequence
@@ -21,9 +21,9 @@ from apps.compliance.law.regimes import Check, Regime
 from apps.compliance.notes import Note
 from apps.compliance.snapshot import to_json
 from apps.documents.pdf.acts import Content
+from apps.dossiers.display.forecast_as_read import ForecastAsRead, PrintedVerdict
 from apps.dossiers.display.radio_remarks import modelling_notes
 from apps.forecasts.display.allotments import AllotmentLine
-from apps.forecasts.display.band_table import BandTable, band_table
 from apps.forecasts.display.picture_scope import Sight
 from apps.forecasts.display.pictures.allegato import allegato_map
 from apps.forecasts.display.pictures.plans import buildings_plan, field_plan
@@ -42,18 +42,6 @@ PLACES_LISTED, MOST_PLACES_LISTED = 12, 60
 VOLUMES_DRAWN = 3
 OWN_WARNINGS = (forecast_notes.ALTITUDES_DISAGREE, forecast_notes.HOST_NOT_ACTIVE, forecast_notes.RULES_LOST)
 """The warnings on a forecast's inputs that name no neighbour."""
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class PrintedVerdict(TypedContext):
-    """The parts of a forecast's verdict that are fit for the applicant."""
-
-    tone: str
-    headline: str
-    sentences: Sequence[str]
-    headroom: str
-    allowed_text: str
-    bands: BandTable | None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -121,12 +109,18 @@ def sections(forecast: Forecast, *, for_applicant: bool = False, measurement: Ev
     `measurement` is the one that the parere rests on; without it, the forecast's own campaign is compared, if any.
     The pictures are drawn when the copy is first printed, so that a draft does not pay for the other copy.
     """
-    decisive, attach = forecast.decisive, _own_data if for_applicant else _whole_data
-    data = {"previsione": attach(forecast), **({"variante": attach(decisive)} if decisive is not forecast else {})}
-    return Content({"technical": SimpleLazyObject(lambda: _technical(forecast, for_applicant, measurement))}, data)
+    return sections_of(ForecastAsRead(forecast, for_applicant), measurement)
 
 
-def _technical(forecast: Forecast, for_applicant: bool, measurement: Evaluation | None) -> TechnicalSections:
+def sections_of(read: ForecastAsRead, measurement: Evaluation | None) -> Content:
+    """`sections`, of a forecast that is already prepared for its reader."""
+    source, attach = (read.shown, _own_data) if read.for_applicant else (read.real, _whole_data)
+    data = {"previsione": attach(source), **({"variante": attach(source.decisive)} if source.prescribed else {})}
+    return Content({"technical": SimpleLazyObject(lambda: _technical(read, measurement))}, data)
+
+
+def _technical(read: ForecastAsRead, measurement: Evaluation | None) -> TechnicalSections:
+    forecast, for_applicant = read.shown, read.for_applicant
     decisive = forecast.decisive
     inputs, results, verdict = decisive.inputs, decisive.results, verdict_of(decisive, discreet=for_applicant)
     assert inputs.applicant and results.own
@@ -146,9 +140,9 @@ def _technical(forecast: Forecast, for_applicant: bool, measurement: Evaluation 
         neighbour_radius_m=inputs.neighbour_radius_m,
         building_count=inputs.building_count,
         receptor_count=len(inputs.receptors),
-        as_filed=_verdict(forecast, for_applicant) if decisive is not forecast else None,
+        as_filed=read.as_filed,
         variant=decisive.subject if decisive is not forecast else "",
-        verdict=_verdict(decisive, for_applicant),
+        verdict=read.verdict,
         peaks=[(where(spot), spot.check) for spot in results.assessment.peaks],
         shares=(verdict.pooled_shares if for_applicant else verdict.shares)(verdict.worst),
         allotments=verdict.allotments,
@@ -168,18 +162,6 @@ def _technical(forecast: Forecast, for_applicant: bool, measurement: Evaluation 
         allegato_map=allegato_map(sight),
     )
     return _for_applicant(shared, decisive) if for_applicant else _for_agency(shared, decisive, measurement)
-
-
-def _verdict(forecast: Forecast, for_applicant: bool) -> PrintedVerdict:
-    verdict = verdict_of(forecast, discreet=for_applicant)
-    return PrintedVerdict(
-        tone=verdict.tone,
-        headline=verdict.headline,
-        sentences=verdict.sentences,
-        headroom=verdict.headroom,
-        allowed_text=verdict.allowed_text,
-        bands=band_table(forecast),
-    )
 
 
 def _places(view: View, own: View) -> list[tuple[PlaceRow, PlaceRow]]:
@@ -238,6 +220,5 @@ def _own_data(forecast: Forecast) -> dict[str, Any]:
     return {
         **_frozen(forecast, inputs.applicant_alone()),
         "applicant_alone": results.own.to_json(),
-        "outcome": forecast.outcome,
         "peaks": [to_json(spot.check) for spot in results.assessment.peaks],
     }

@@ -16,6 +16,7 @@ from apps.compliance.forecast import (
 )
 from apps.compliance.forecast.pictures import MAP_CELLS_PER_RADIUS
 from apps.compliance.law.regimes import Averaging, Check, CheckKind, Place
+from apps.forecasts.rules.neutral_places import unplaced_keys
 from apps.forecasts.rules.scene import Scene
 from apps.forecasts.snapshots.inputs import Emitter
 from apps.forecasts.snapshots.results import Results, View
@@ -29,7 +30,8 @@ STEPS = (0.1, 0.25, 0.5, 0.75, 1.0)
 class Sight:
     """What a set of pictures shows: which impianti, and whether the background is added.
 
-    Fields are drawn against one check: the exposure limit if `limit`, else the value that applies in dwellings.
+    Fields are drawn against one check: the exposure limit if `limit`, else the value that applies in dwellings. The
+    receptors in `unplaced` are not drawn.
     """
 
     scene: Scene
@@ -37,6 +39,7 @@ class Sight:
     emitters: tuple[Emitter, ...]
     background: bool
     limit: bool
+    unplaced: frozenset[str] = frozenset()
 
     @classmethod
     def whole(cls, scene: Scene, results: Results) -> "Sight":
@@ -46,7 +49,12 @@ class Sight:
     @classmethod
     def own(cls, scene: Scene, results: Results) -> "Sight":
         assert results.own and scene.inputs.applicant
-        return cls(scene, results.own, (scene.inputs.applicant,), background=False, limit=_limit_decides(results.own))
+        own = cls(scene, results.own, (scene.inputs.applicant,), background=False, limit=_limit_decides(results.own))
+        return own.for_gestore()
+
+    def for_gestore(self) -> "Sight":
+        """The same, without the receptors whose position the applicant may not have."""
+        return replace(self, unplaced=unplaced_keys(self.scene.inputs))
 
     def against(self, *, limit: bool) -> "Sight":
         return replace(self, limit=limit)

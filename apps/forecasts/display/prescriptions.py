@@ -4,6 +4,7 @@ from django.utils.text import get_text_list
 
 from apps.compliance.forecast import ForecastOutcome, Roof
 from apps.forecasts.display.verdict_text import verdict_of
+from apps.forecasts.display.wording import bearing
 from apps.forecasts.models import Forecast
 from apps.forecasts.selectors.variants import obligations
 
@@ -17,7 +18,7 @@ def prescriptions(forecast: Forecast) -> list[str]:
     if decisive.inputs.settings.roofs is Roof.CLOSED:
         found.append("Le coperture degli edifici, non valutate, devono restare inaccessibili alla popolazione.")
     elif closed := _closed_roofs(decisive):
-        found += [f"La copertura di «{name}» deve restare inaccessibile alla popolazione." for name in closed]
+        found += [f"La copertura di {name} deve restare inaccessibile alla popolazione." for name in closed]
     assessment = decisive.results.assessment
     near = any(spot.cautious_outcome is not ForecastOutcome.COMPLIANT for spot in assessment.near_field)
     reasons = (
@@ -36,4 +37,5 @@ def prescriptions(forecast: Forecast) -> list[str]:
 
 
 def _closed_roofs(forecast: Forecast) -> list[str]:
-    return [row.name for row in forecast.results.whole.places if forecast.scene.taken_for(row.key).roof is Roof.CLOSED]
+    rows = (row for row in forecast.results.whole.places if forecast.scene.taken_for(row.key).roof is Roof.CLOSED)
+    return [f"«{row.name}» ({bearing(row.worst_floor.x, row.worst_floor.y)})" for row in rows]

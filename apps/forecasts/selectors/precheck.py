@@ -4,6 +4,7 @@ Any result that depended on a competitor's antennas, even a bare yes or no, woul
 positions a gestore could map their field. So the pre-check never reads them, nor the measured background, which is
 mostly their field. It sums the draft with the gestore's own impianti, and its result is the same whatever others have.
 Nor does it read the points where the agency has measured, which would lead to the residents who asked for it.
+The agency's receptors are given only a coarse position.
 """
 
 from collections.abc import Sequence
@@ -22,6 +23,7 @@ from apps.catasto.snapshots.radio_spec import RadioSpec
 from apps.compliance.errors import InputError
 from apps.compliance.validation import number
 from apps.forecasts.rules.computing import compute
+from apps.forecasts.rules.neutral_places import Relabelling
 from apps.forecasts.rules.scene import Scene
 from apps.forecasts.selectors.inputs import Question, gather_draft
 from apps.forecasts.snapshots.inputs import Inputs, SiteInputs
@@ -95,4 +97,5 @@ def precheck(
         impianto,
         service or (impianto.service if impianto else ""),
     )
-    return Precheck(scene, compute(scene))
+    coarsened = Relabelling(scene.inputs, {}, {})
+    return Precheck(scene, coarsened(compute(scene)))

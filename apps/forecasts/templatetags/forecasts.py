@@ -63,5 +63,5 @@ def precheck_result(check: Precheck) -> dict[str, Any]:
         "verdict": verdict_of(check),
         "places": [(row, None) for row in check.most_exposed],
         "flags": flags_of(check.results.whole),
-        "plan": buildings_plan(Sight.whole(check.scene, check.results)),
+        "plan": buildings_plan(Sight.whole(check.scene, check.results).for_gestore()),
     }

@@ -121,7 +121,8 @@ def _receptor_symbol(x: float, y: float, *, public: bool, sensitive: bool, unfin
 
 
 def _receptors(sight: Sight, ground: GroundFrame, labels: Labels) -> Iterator[SafeString]:
-    for each in (each for each in sight.scene.inputs.receptors if ground.holds(each.x, each.y)):
+    placed = (each for each in sight.scene.inputs.receptors if each.key not in sight.unplaced)
+    for each in (each for each in placed if ground.holds(each.x, each.y)):
         x, y = ground.at(each.x, each.y)
         public = each.place is not Place.DWELLING
         yield _receptor_symbol(x, y, public=public, sensitive=each.sensitive, unfinished=each.under_construction)

@@ -128,7 +128,7 @@ def _overlay(sight: Sight, ground: GroundFrame, shapes: Any, *, named: bool) -> 
         dot(SIDE / 2, SIDE / 2, SIDE / 2 - 1, fill="none", stroke=svg.MUTED, stroke_dasharray="5 5"),
         path(ground.rings(sensitive), stroke=SENSITIVE, stroke_width=2.2),
     ]
-    for each in (each for each in site.receptors if ground.holds(each.x, each.y)):
+    for each in (each for each in site.receptors if ground.holds(each.x, each.y) and each.key not in sight.unplaced):
         colour = colour_of(view.by_key[each.key].worst_floor.index)
         parts.append(_receptor(*ground.at(each.x, each.y), colour, sensitive=each.sensitive))
     parts += [_neighbour(*ground.at(e.x, e.y)) for e in sight.neighbours if e.distance_m and ground.holds(e.x, e.y)]
@@ -136,7 +136,9 @@ def _overlay(sight: Sight, ground: GroundFrame, shapes: Any, *, named: bool) -> 
     if named:
         labels = Labels(ground, 12.5)
         labels.keep_clear(SIDE / 2, SIDE / 2, 18)
-        rows = sorted(view.places, key=lambda row: -row.worst_floor.index)
+        rows = sorted(
+            (row for row in view.places if row.key not in sight.unplaced), key=lambda row: -row.worst_floor.index
+        )
         rows = [row for row in rows if ground.holds(row.worst_floor.x, row.worst_floor.y)]
         chosen = dict.fromkeys([*rows[:PLACES_NAMED], *[row for row in rows if row.sensitive][:PLACES_NAMED]])
         for row in chosen:
@@ -144,7 +146,7 @@ def _overlay(sight: Sight, ground: GroundFrame, shapes: Any, *, named: bool) -> 
         for row in chosen:
             text = f"{Truncator(row.name).chars(28)}: {field_text(row.worst_floor.e_vm)} V/m"
             parts += labels.beside(text, *ground.at(row.worst_floor.x, row.worst_floor.y))
-    if ground.holds(worst.x, worst.y):
+    if ground.holds(worst.x, worst.y) and worst.key not in sight.unplaced:
         parts += _target(*ground.at(worst.x, worst.y))
     length_m = 100 * math.ceil(ground.half_m / 400)
     return [
