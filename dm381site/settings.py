@@ -215,7 +215,8 @@ AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
 AXES_ENABLE_ADMIN = AXES_VERBOSE = AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
-AXES_CLIENT_IP_CALLABLE = "apps.accounts.login.client_address"
+AXES_CLIENT_IP_CALLABLE = "apps.accounts.login.counted_address"
+AXES_HANDLER = "apps.accounts.login.LockoutHandler"
 AXES_USERNAME_CALLABLE = "apps.accounts.login.attempted_username"
 AXES_WHITELIST_CALLABLE = "apps.accounts.login.tries_no_password"
 AXES_SENSITIVE_PARAMETERS = ["username"]  # The log names the address. A user name may be a mistyped password.
@@ -228,12 +229,17 @@ if OIDC_ISSUER:
     OIDC_RP_CLIENT_SECRET = _oidc("DM381_OIDC_CLIENT_SECRET")
     OIDC_OP_AUTHORIZATION_ENDPOINT = _oidc("DM381_OIDC_AUTHORIZATION_URL")
     OIDC_OP_TOKEN_ENDPOINT = _oidc("DM381_OIDC_TOKEN_URL")
-    OIDC_OP_USER_ENDPOINT = _oidc("DM381_OIDC_USERINFO_URL")
+    OIDC_OP_USER_ENDPOINT = _address("DM381_OIDC_USERINFO_URL", "https", "http", example="https://server/percorso")
     OIDC_OP_JWKS_ENDPOINT = _oidc("DM381_OIDC_JWKS_URL")
 OIDC_AUTHENTICATION_CALLBACK_URL = "accounts:oidc-callback"
 OIDC_RP_SIGN_ALGO = "RS256"
 OIDC_USE_PKCE = OIDC_TOKEN_USE_BASIC_AUTH = True
 OIDC_TIMEOUT = 10
+OIDC_VERIFY_SSL = env.str("SSL_CERT_FILE", "") or True  # `requests` does not read that variable by itself.
+OIDC_RP_SCOPES = env.str("DM381_OIDC_SCOPES", "") or "openid email"
+OIDC_ID_CLAIM = env.str("DM381_OIDC_ID_CLAIM", "")
+OIDC_BUTTON = env.str("DM381_OIDC_BUTTON", "")
+OIDC_HAS_MFA = env.bool("DM381_OIDC_HAS_MFA", False)
 
 API_REQUESTS_PER_MINUTE = _positive("DM381_API_REQUESTS_PER_MINUTE", 1200)
 if REDIS_URL:  # The cache holds the rate limits' counters, which every web process must share, and the public map.
@@ -253,7 +259,7 @@ EMAIL_TIMEOUT = 30
 DEFAULT_FROM_EMAIL = env.str("DM381_EMAIL_FROM", "") or "dm381@localhost"
 if EMAIL_URL:
     globals().update(smtp_settings(EMAIL_URL, env.str("DM381_EMAIL_FROM", "")))
-EMAIL_MAX_MB = env.int("DM381_EMAIL_MAX_MB", 30)  # What every PEC provider must accept (RFC 6109, §3.1.1).
+EMAIL_MAX_MB = _positive("DM381_EMAIL_MAX_MB", 30)  # What every PEC provider must accept (RFC 6109, §3.1.1).
 MAILBOX = imap_mailbox(env.str("DM381_IMAP_URL")) if env.str("DM381_IMAP_URL", "") else None
 
 # With a PKCS#12 file, issued documents are sealed.

@@ -1,13 +1,18 @@
 """Logging in by password, and the limits on how often anybody may try or call."""
 
 import logging
+import re
 import time
+from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
 from typing import Any
 
+from axes.handlers.database import AxesDatabaseHandler
+from axes.models import AccessAttempt
 from django.conf import settings
 from django.contrib.auth.backends import ModelBackend
 from django.core.cache import cache
 from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from rest_framework.throttling import BaseThrottle
 
@@ -15,6 +20,9 @@ from apps.accounts.models import User
 from apps.common.error_pages import error_response
 
 logger = logging.getLogger(__name__)
+
+MAX_FAILED_NAMES = 20
+"""Well above what an office that shares one address mistypes in a quarter of an hour."""
 
 
 def may_log_in(user: Any) -> bool:
@@ -39,7 +47,39 @@ def client_address(request: HttpRequest) -> str:
     In production it is the one that the proxy appended: what comes before that is the client's own word.
     """
     forwarded = request.headers.get("X-Forwarded-For", "") if settings.PRODUCTION else ""
-    return forwarded.rsplit(",", 1)[-1].strip() or str(request.META.get("REMOTE_ADDR", ""))
+    address = _ip_address(forwarded.rsplit(",", 1)[-1].strip()) or _ip_address(request.META.get("REMOTE_ADDR", ""))
+    return str(address or "")
+
+
+def _ip_address(text: str) -> IPv4Address | IPv6Address | None:
+    """The address in `text`, to which some proxies add a port: `192.0.2.7:5000`, `[2001:db8::7]:5000`."""
+    with_port = re.fullmatch(r"\[(.+)\](?::\d+)?|([\d.]+):\d+", text)
+    try:
+        address = ip_address((with_port[1] or with_port[2] if with_port else text).partition("%")[0])
+    except ValueError:
+        return None
+    return getattr(address, "ipv4_mapped", None) or address
+
+
+def counted_address(request: HttpRequest) -> str | None:
+    """The address under which failed logins are counted. One IPv6 client has a whole /64 to choose from."""
+    address = client_address(request)
+    return str(ip_network(f"{address}/64", strict=False).network_address) if ":" in address else address or None
+
+
+def has_tried_many_names(request: HttpRequest) -> bool:
+    """Whether logins from this address have lately failed for so many user names that it must wait."""
+    recent = AccessAttempt.objects.filter(
+        ip_address=counted_address(request), attempt_time__gte=timezone.now() - settings.AXES_COOLOFF_TIME
+    )
+    return bool(recent.values("username").distinct().count() >= MAX_FAILED_NAMES)
+
+
+class LockoutHandler(AxesDatabaseHandler):
+    """Keeps count of failed logins. They are stored in lower case, so unlocking ignores letter case too."""
+
+    def reset_attempts(self, *, username: str | None = None, **others: Any) -> int:
+        return int(super().reset_attempts(username=username and username.lower(), **others))
 
 
 def attempted_username(request: HttpRequest, credentials: dict[str, Any] | None) -> str:

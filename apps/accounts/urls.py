@@ -3,7 +3,7 @@ from django.urls import path
 
 from apps.accounts import oidc
 from apps.accounts.access import public
-from apps.accounts.views import agency, audit, gestori, login, territory, users
+from apps.accounts.views import agency, audit, gestori, login, second_factors, territory, users
 
 app_name = "accounts"
 
@@ -11,6 +11,8 @@ urlpatterns = [
     path("accedi/", public(login.LoginView.as_view()), name="login"),
     path("accedi/oidc/", oidc.start, name="oidc-start"),
     path("accedi/oidc/ritorno/", oidc.callback, name="oidc-callback"),
+    path("accedi/codice/", second_factors.second_step, name="second-step"),
+    path("due-passaggi/", second_factors.own_factor, name="own-factor"),
     path("esci/", public(LogoutView.as_view()), name="logout"),
     path("password/", login.password_change, name="password-change"),
     path("password/dimenticata/", login.password_forgotten, name="password-forgotten"),
@@ -23,6 +25,7 @@ urlpatterns = [
     path("utenti/nuovo/", users.user_edit, name="user-new"),
     path("utenti/<int:pk>/", users.user_edit, name="user-edit"),
     path("utenti/<int:pk>/invita/", users.user_invite, name="user-invite"),
+    path("utenti/<int:pk>/togli-secondo-fattore/", second_factors.factor_reset, name="factor-reset"),
     path("gestori/", gestori.gestore_list, name="gestore-list"),
     path("gestori/nuovo/", gestori.gestore_edit, name="gestore-new"),
     path("gestori/<int:pk>/", gestori.gestore_edit, name="gestore-edit"),

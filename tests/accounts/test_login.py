@@ -1,9 +1,11 @@
 import io
 import re
+from datetime import timedelta
 from unittest import mock
 
 import pytest
 import redis
+from axes.models import AccessAttempt
 from django.contrib.sessions.models import Session
 from django.core.cache import cache
 from django.core.management import CommandError, call_command
@@ -12,8 +14,9 @@ from django.utils import timezone
 
 from apps.accounts.models import ApiToken, AuditEvent, User
 from apps.accounts.panels import waiting_for
-from apps.accounts.services.users import create_administrator, save_user
+from apps.accounts.services.users import create_administrator, password_link, save_user
 from apps.overview.tasks import remove_expired_sessions
+from tests.submitting import submit
 from tests.world import PASSWORD
 
 NEW = {"new_password1": "scelta-da-me-2026", "new_password2": "scelta-da-me-2026"}
@@ -184,3 +187,60 @@ def test_a_user_changes_the_password_and_only_that_session_stays_open(world, log
     assert User.objects.get(pk=world.tecnico.pk).check_password(NEW["new_password1"])
     assert AuditEvent.objects.get(action="Cambio della password").actor == world.tecnico
     assert (client.get("/password/").status_code, elsewhere.get("/password/").status_code) == (200, 302)
+
+
+@pytest.mark.parametrize(
+    "forwarded",
+    ["192.0.2.7:500{}", "[2001:db8::7]:500{}", "2001:db8::{}", "[::ffff:192.0.2.7]", "fe80::7%eth{}", "unknown{}"],
+)
+def test_a_port_or_a_neighbouring_ipv6_address_buys_no_more_attempts(world, settings, forwarded):
+    settings.PRODUCTION, name = True, world.tecnico.username
+    answers = [log_in(name, "sbagliata", headers={"X-Forwarded-For": forwarded.format(n)}) for n in range(5)]
+    assert answers == [200, 200, 200, 200, 429]
+    assert log_in(name, PASSWORD, headers={"X-Forwarded-For": "192.0.2.8:5000"}) == 302
+
+
+def test_one_password_cannot_be_tried_on_many_names(world):
+    name = world.tecnico.username
+    assert [log_in(f"utente{number}", "Primavera2026") for number in range(21)] == [200] * 20 + [429]
+    assert (log_in(name, PASSWORD), log_in(name, PASSWORD, REMOTE_ADDR="127.0.0.2")) == (429, 302)
+    AccessAttempt.objects.update(attempt_time=timezone.now() - timedelta(minutes=16))
+    assert log_in(name, PASSWORD) == 302
+
+
+def test_the_command_unlocks_a_name_with_capitals(world):
+    assert world.tecnico and [log_in("Tecnico", "sbagliata") for _ in range(5)][-1] == 429
+    call_command("axes_reset_username", "Tecnico", stdout=io.StringIO())
+    assert log_in("Tecnico", PASSWORD) == 302
+
+
+def test_a_session_does_not_come_back_with_a_reactivated_account(world, login):
+    client, user = login(world.tecnico), User.objects.get(pk=world.tecnico.pk)
+    user.name = "Altro nome"
+    save_user(world.administrator, user)
+    assert client.get("/").status_code == 200
+    for is_active in (False, True):
+        user.is_active = is_active
+        save_user(world.administrator, user)
+    assert client.get("/").status_code == 302
+
+
+def test_a_password_reset_revokes_tokens_and_a_change_keeps_them_only_on_request(world, api, login):
+    program = api(world.tecnico)
+    submit(login(world.tecnico), "/password/", {"old_password": PASSWORD, **NEW, "keep_tokens": "on"})
+    assert program.get("/api/v1/users/me/").status_code == 200
+    assert choose_password(password_link(User.objects.get(pk=world.tecnico.pk)))
+    assert program.get("/api/v1/users/me/").status_code == 401
+
+
+def test_a_token_can_be_for_reading_only_and_lasts_a_year_by_default(world, login):
+    page = submit(login(world.administrator), "/token/", {"name": "Cruscotto", "read_only": "on"}).text
+    program = Client(headers={"Authorization": f"Bearer {re.search('>(dm381_.*?)<', page)[1]}"})
+    refused = program.post("/api/v1/gestori/", {"name": "Nuovo"}, content_type="application/json")
+    assert (refused.status_code, refused.json()["detail"]) == (403, "Questo token può solo leggere.")
+
+    today = timezone.localdate()
+    assert ApiToken.objects.get().expires_on == today + timedelta(days=365)
+    for last_day, status in ((today, 200), (today - timedelta(days=1), 401)):
+        ApiToken.objects.update(expires_on=last_day)
+        assert program.get("/api/v1/gestori/").status_code == status

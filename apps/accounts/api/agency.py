@@ -25,6 +25,9 @@ class AgencySerializer(RecordSerializer):
         max_length=50,
         help_text="Coppie: larghezza di banda in MHz, n_RS.",
     )
+    second_factor_roles = serializers.ListField(
+        child=serializers.ChoiceField(Role.choices), max_length=len(Role), required=False
+    )
 
     class Meta:
         model = Agency

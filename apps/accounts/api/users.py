@@ -19,7 +19,8 @@ from apps.common.api import RecordSerializer
 class UserSerializer(RecordSerializer):
     class Meta:
         model = User
-        fields = ["id", "version", "username", "name", "email", "role", "gestore", "body", "is_active"]
+        fields = ["id", "version", "username", "name", "email", "role", "gestore", "body", "is_active", "external_id"]
+        extra_kwargs = {"external_id": {"write_only": True}}
 
 
 class InvitationSerializer(serializers.Serializer[Any]):

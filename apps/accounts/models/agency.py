@@ -109,6 +109,8 @@ class Agency(Record):
     tar_appeal_days = _days(_("giorni per il ricorso al TAR"), 60)
     head_of_state_appeal_days = _days(_("giorni per il ricorso al Capo dello Stato"), 120)
 
+    second_factor_roles = models.JSONField(_("ruoli che devono usare un secondo fattore"), default=list, blank=True)
+
     public_map = models.BooleanField(_("mappa pubblica attiva"), default=False)
 
     objects = AgencyQuerySet.as_manager()

@@ -49,6 +49,13 @@ class User(Record, AbstractBaseUser):
     body = models.ForeignKey(Body, models.PROTECT, null=True, blank=True, related_name="users", verbose_name=_("ente"))
     is_active = models.BooleanField(_("può accedere"), default=True)
     is_demo = models.BooleanField(_("utenza dimostrativa"), default=False, editable=False)
+    external_id = models.CharField(
+        _("identità digitale"),
+        max_length=255,
+        blank=True,
+        help_text=_("Come la comunica il sistema di accesso. Per SPID e CIE è il codice fiscale."),
+    )
+    session_epoch = models.PositiveIntegerField(_("chiusure delle sessioni"), default=0, editable=False)
 
     objects: ClassVar[Any] = UserManager()
 
@@ -89,6 +96,11 @@ class User(Record, AbstractBaseUser):
         if self.body and (self.role == Role.ASL) != (self.body.kind == Body.Kind.ASL):
             raise ValidationError({"body": _("Il tipo di ente non corrisponde al ruolo.")})
 
+    def _get_session_auth_hash(self, secret: str | None = None) -> str:
+        """What a session must hold to stay open. It changes with the password, and when `session_epoch` is raised."""
+        of_password: str = super()._get_session_auth_hash(secret)  # type: ignore[misc]
+        return f"{of_password}:{self.session_epoch}" if self.session_epoch else of_password
+
     @property
     def is_arpa(self) -> bool:
         return self.role in ARPA
@@ -115,6 +127,8 @@ class ApiToken(Record):
     created_at = models.DateTimeField(_("creato il"), default=timezone.now, editable=False)
     last_used_at = models.DateTimeField(_("ultimo uso"), null=True, editable=False)
     revoked_at = models.DateTimeField(_("revocato il"), null=True, editable=False)
+    expires_on = models.DateField(_("valido fino al"), null=True, blank=True, help_text=_("Se è vuoto, non scade."))
+    read_only = models.BooleanField(_("può solo leggere"), default=False)
 
     objects = ApiTokenQuerySet.as_manager()
 
@@ -125,3 +139,7 @@ class ApiToken(Record):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def has_expired(self) -> bool:
+        return self.expires_on is not None and self.expires_on < timezone.localdate()

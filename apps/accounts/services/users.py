@@ -18,7 +18,7 @@ from apps.accounts.access import require
 from apps.accounts.login import may_log_in
 from apps.accounts.models import Agency, User
 from apps.accounts.roles import Role
-from apps.accounts.tokens import revoke_token
+from apps.accounts.tokens import revoke_tokens
 from apps.common.errors import ConflictError
 
 logger = logging.getLogger(__name__)
@@ -28,17 +28,20 @@ logger = logging.getLogger(__name__)
 def save_user(actor: User, user: User) -> User:
     """Create or change a user.
 
-    Deactivating revokes the user's tokens, so that none comes back to life with the account.
+    Deactivating ends the user's sessions and tokens, so that none comes back to life with the account. A new role
+    ends the sessions too, since it may require a second factor.
     """
     require(actor, Role.ADMINISTRATOR)
     if user.pk == actor.pk and not (user.is_active and user.role == Role.ADMINISTRATOR):
         raise ValidationError(_("Non puoi toglierti l'accesso o il ruolo: deve farlo un altro amministratore."))
     if user.pk is None:
         user.set_unusable_password()
+    else:
+        stored = audit.locked(user)
+        user.session_epoch = stored.session_epoch + ((stored.is_active, stored.role) != (user.is_active, user.role))
     audit.save(actor, user)
     if not user.is_active:
-        for token in user.tokens.filter(revoked_at=None):
-            revoke_token(actor, token)
+        revoke_tokens(actor, user)
     return user
 
 
@@ -50,11 +53,16 @@ def create_administrator(username: str, name: str, email: str) -> User:
 
 
 @transaction.atomic
-def set_password(user: User, password: str) -> User:
-    """Store the password that a user has chosen, and forget their failed logins."""
+def set_password(user: User, password: str, *, keep_tokens: bool = False) -> User:
+    """Store the password that a user has chosen, and forget their failed logins.
+
+    Their tokens are revoked, because whoever knew the old password could have made one.
+    """
     user = audit.locked(user)
+    if not keep_tokens:
+        revoke_tokens(user, user)
     user.set_password(password)
-    forget_failed_logins(username=user.username.lower())
+    forget_failed_logins(username=user.username)
     return audit.save(user, user, _("Cambio della password"))
 
 

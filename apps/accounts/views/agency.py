@@ -22,6 +22,7 @@ SECTIONS = {
     _("Istanze e pareri"): "request_days parere_days tacit_consent_days neighbour_radius_m request_pauses_term "
     "order_of_filing shares_bind",
     _("Risanamenti"): "ordering_authority risanamento_days tar_appeal_days head_of_state_appeal_days",
+    _("Accesso"): "second_factor_roles",
     _("Pubblico"): "public_map",
 }
 
@@ -48,6 +49,13 @@ class AgencyForm(RecordForm):
     logo = UploadField(label=_("Logo"), required=False, max_bytes=MAX_LOGO_BYTES, help_text=_("PNG o JPEG."))
     remove_logo = forms.BooleanField(label=_("Togli il logo attuale"), required=False)
     lte_reference_signals = PairsField(label=_("n_RS per larghezza di banda LTE (MHz = n_RS)"))
+    second_factor_roles = forms.MultipleChoiceField(
+        label=_("Ruoli che devono usare la verifica in due passaggi"),
+        choices=Role.choices,
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text=_("Chi non l'ha ancora, te compreso, dovrà accedere di nuovo e attivarla."),
+    )
 
     class Meta:
         model = Agency

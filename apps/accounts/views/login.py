@@ -13,8 +13,9 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from apps.accounts import sessions
 from apps.accounts.access import UserRequest, allow, public
-from apps.accounts.login import may_log_in, over_limit
+from apps.accounts.login import has_tried_many_names, locked_out, may_log_in, over_limit
 from apps.accounts.models import User
 from apps.accounts.roles import EVERYONE
 from apps.accounts.services.users import send_password_link, set_password
@@ -27,11 +28,18 @@ PASSWORD_RULES = gettext_lazy("Almeno 12 caratteri, non solo cifre, diversa dal 
 class LoginView(auth_views.LoginView):
     template_name = "accounts/login.html"
 
+    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        return locked_out(request) if has_tried_many_names(request) else super().post(request, *args, **kwargs)
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        return sessions.begin(self.request, form.get_user(), self.get_success_url())
+
     def get_form_kwargs(self) -> dict[str, Any]:
         return {**super().get_form_kwargs(), "label_suffix": ""}
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(oidc=bool(settings.OIDC_ISSUER), no_users=not User.objects.exists(), **kwargs)
+        oidc = settings.OIDC_ISSUER and (settings.OIDC_BUTTON or _("Entra con le credenziali dell'agenzia"))
+        return super().get_context_data(oidc=oidc, no_users=not User.objects.exists(), **kwargs)
 
 
 def _with_short_help(form: Any) -> Any:
@@ -43,9 +51,17 @@ def _with_short_help(form: Any) -> Any:
 @allow(*EVERYONE)
 def password_change(request: UserRequest) -> HttpResponse:
     form = _with_short_help(auth_forms.PasswordChangeForm(request.user, posted(request).get("data")))
+    if request.user.tokens.filter(revoked_at=None).exists():
+        form.fields["keep_tokens"] = forms.BooleanField(
+            label=_("Lascia validi i miei token per l'API"),
+            required=False,
+            help_text=_("Solo se nessun altro conosceva la vecchia password."),
+        )
 
     def submit() -> str:
-        update_session_auth_hash(request, set_password(request.user, form.cleaned_data["new_password1"]))
+        keep_tokens = form.cleaned_data.get("keep_tokens", False)
+        user = set_password(request.user, form.cleaned_data["new_password1"], keep_tokens=keep_tokens)
+        update_session_auth_hash(request, user)
         return "overview:home"
 
     return form_page(request, form, submit, title=_("Cambia la password"), success=_("Password cambiata."))

@@ -1,9 +1,14 @@
 """The pages of users, and each user's API tokens."""
 
+from datetime import timedelta
+from typing import Any
+
+from django.conf import settings
 from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
@@ -18,17 +23,27 @@ from apps.common.forms import RecordForm, form_page, posted
 from apps.common.lists import Badge, Column, list_page
 from apps.common.rows import visible
 
+TOKEN_LIFE = timedelta(days=365)
+
 
 class UserForm(RecordForm):
     class Meta:
         model = User
-        fields = ["username", "name", "email", "role", "gestore", "body", "is_active"]
+        fields = ["username", "name", "email", "role", "gestore", "body", "external_id", "is_active"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not settings.OIDC_ID_CLAIM:
+            del self.fields["external_id"]
 
 
 class TokenForm(RecordForm):
     class Meta:
         model = ApiToken
-        fields = ["name"]
+        fields = ["name", "expires_on", "read_only"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, initial={"expires_on": timezone.localdate() + TOKEN_LIFE}, **kwargs)
 
 
 def _state(user: User) -> Badge:
@@ -50,9 +65,10 @@ def user_list(request: UserRequest) -> HttpResponseBase:
         Column(_("Gestore o ente"), lambda user: user.gestore or user.body),
         Column(_("E-mail"), "email", export_only=True),
         Column(_("Stato"), _state),
+        Column(_("Due passaggi"), lambda user: hasattr(user, "second_factor")),
         Column(_("Ultimo accesso"), "last_login", sort="last_login"),
     ]
-    users = User.objects.visible_to(request.user).select_related("gestore", "body")
+    users = User.objects.visible_to(request.user).select_related("gestore", "body", "second_factor")
     actions = [(_("Invita un utente"), reverse("accounts:user-new"))]
     return list_page(request, users, columns, title=_("Utenti"), empty="", filters=UserFilters, actions=actions)
 
@@ -86,7 +102,7 @@ def token_list(request: UserRequest) -> HttpResponse:
     context = {"title": _("Token per l'API"), "tokens": ApiToken.objects.visible_to(request.user)}
 
     def submit() -> HttpResponse:
-        secret = create_token(request.user, form.cleaned_data["name"])[1]
+        secret = create_token(request.user, **form.cleaned_data)[1]
         page = render(
             request, "accounts/tokens.html", {**context, "secret": secret, "form": TokenForm(user=request.user)}
         )

@@ -77,6 +77,7 @@ MENU: list[tuple[Any, Entries]] = [
 USER_MENU: Entries = [
     (_("Guida"), "overview:guide"),
     (_("Cambia la password"), "accounts:password-change"),
+    (_("Verifica in due passaggi"), "accounts:own-factor"),
     (_("Token per l'API"), "accounts:token-list"),
 ]
 

@@ -40,6 +40,9 @@ ROUTES = [
     Route("accounts:login", get=EVERYBODY),
     Route("accounts:oidc-start"),  # These two exist only once a provider is configured.
     Route("accounts:oidc-callback"),
+    Route("accounts:second-step", get=EVERYBODY),
+    Route("accounts:own-factor", get=LOGGED_IN),
+    Route("accounts:factor-reset", user, post=ADMINISTRATOR),
     Route("accounts:logout", post=EVERYBODY),
     Route("accounts:password-change", get=LOGGED_IN),
     Route("accounts:password-forgotten", get=EVERYBODY),
