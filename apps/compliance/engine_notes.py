@@ -297,6 +297,18 @@ GAIN_DIFFERS = NoteKind(
     declared_dbi=figures(4),
     pattern_dbi=figures(4),
 )
+DISH_ENVELOPE = NoteKind(
+    "site.dish-envelope",
+    "Parabola di {diameter_m} m: il diagramma è l'inviluppo di riferimento ITU-R F.699, calcolato a {mhz} MHz.",
+    diameter_m=figures(),
+    mhz=figures(),
+)
+SYSTEM_COMPUTED = NoteKind(
+    "site.system-computed",
+    "Il diagramma è calcolato a {mhz} MHz da posizione, potenza e fase degli elementi ({count}), senza il sostegno e "
+    "con i nulli in parte riempiti.",
+    mhz=figures(),
+)
 TILTED_DOWN = NoteKind(
     "site.tilted-down",
     "Il tilt elettrico valutato ({declared_deg}°) è diverso da quello del diagramma ({pattern_deg}°): il diagramma "

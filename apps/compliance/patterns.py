@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from apps.compliance import engine_notes
 from apps.compliance.errors import InputError
 from apps.compliance.labels import Labelled
+from apps.compliance.pattern_designs import Dish, RadiatingSystem
 from apps.compliance.pattern_spheres import Sphere
 from apps.compliance.snapshot import Snapshot
 from apps.compliance.validation import italian, require
@@ -256,7 +257,8 @@ class Pattern:
 
     `pattern_sets` builds those that are more than one file. A set radiates as the best of its `parts`: its own cuts are
     only an outline, whose sum is never weaker. A steered beam's cuts are already swept, and `beams` is the beam at
-    rest. A computed pattern radiates as its `sphere`, and its cuts pass through the peak.
+    rest. A computed pattern radiates as its `sphere`, and its cuts pass through the peak; `dish` or `system`
+    is what it was computed from.
     """
 
     horizontal: Cut
@@ -270,6 +272,8 @@ class Pattern:
     beams: tuple["Pattern", ...] = ()
     steering: Steering | None = None
     sphere: Sphere | None = None
+    dish: Dish | None = None
+    system: RadiatingSystem | None = None
 
     def __post_init__(self) -> None:
         low, high = GAIN_RANGE_DBI
@@ -313,6 +317,13 @@ class Pattern:
             return self.sphere.loss_db(azimuth_deg, below_deg)
         each = (one.horizontal.loss_db(azimuth_deg) + one.vertical.loss_db(below_deg) + db for one, db in self.parts)
         return reduce(np.minimum, each)
+
+    def cautious_loss_db(self, azimuth_deg: Floats, below_deg: Floats) -> Floats:
+        """The loss of the two cuts by the cautious model, which also heeds the rear half of the vertical one."""
+        horizontal, front = self.horizontal.loss_db(azimuth_deg), self.vertical.loss_db(below_deg)
+        behind = np.abs((azimuth_deg - (self.peak_azimuth_deg or 0.0) + 180) % 360 - 180) / 180
+        ahead = front + horizontal * np.cos(np.radians(below_deg))
+        return np.minimum(horizontal + front, (1 - behind) * ahead + behind * self.vertical.loss_db(180 - below_deg))
 
     @property
     def peak_azimuth_deg(self) -> float | None:
@@ -410,6 +421,8 @@ class Pattern:
             "beams": [beam.to_json() for beam in self.beams],
             "steering": self.steering and self.steering.to_json(),
             "sphere": self.sphere and self.sphere.to_json(),
+            "dish": self.dish and self.dish.to_json(),
+            "system": self.system and self.system.to_json(),
         }
         return {
             "name": self.name,
@@ -439,6 +452,8 @@ class Pattern:
                 beams=tuple(map(cls.from_json, data.get("beams", ()))),
                 steering=Steering.from_json(data["steering"]) if data.get("steering") else None,
                 sphere=Sphere(**data["sphere"]) if data.get("sphere") else None,
+                dish=Dish.from_json(data["dish"]) if data.get("dish") else None,
+                system=RadiatingSystem.from_json(data["system"]) if data.get("system") else None,
             )
         except InputError:
             raise

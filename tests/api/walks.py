@@ -100,6 +100,8 @@ def register(world, go):
     library = go(TECNICO, "post", "pattern-imports/", body={"file": library})["id"]
     go(TECNICO, "post", "pattern-imports/{id}/confirm/", library)
     go.read(TECNICO, "pattern-imports", library)
+    go(TECNICO, "post", "patterns/dishes/", body={"frequency_mhz": 18000, "diameter_m": 0.6, "gain_dbi": 38.5})
+    go(TECNICO, "post", "patterns/systems/", body={"frequency_mhz": 100, "elements": [{"up_m": 1}, {"up_m": -1}]})
     go.edit(TECNICO, "patterns", pattern)
     go.read(TECNICO, "patterns", pattern)
 

@@ -145,3 +145,9 @@ def test_the_form_offers_bands_and_carriers(scope, expected):
     )
     assert form.is_valid()
     assert form.change() == Change(power_factor=0.5, max_tilt_deg=0, **expected)
+
+
+def test_an_added_dish_keeps_its_own_height_and_direction():
+    spec, found = prescribed(height_m=5, azimuth_deg=20)
+    dish = sector("Ponte", 10.0, CarrierSpec(18_000.0, power_w=0.1, gain_dbi=38.0))
+    assert not breached(RadioSpec((*spec.antennas, dish)), found)

@@ -15,6 +15,7 @@ from apps.formats.patterns import inspect_patterns, write_msi
 from apps.formats.readers import pec
 from apps.formats.readers.attachments import inspect_attachment
 from apps.formats.readers.comuni import read_comuni, read_pec
+from apps.formats.readers.elements import read_elements
 from apps.formats.readers.images import clean_image
 from apps.formats.readers.narrowband import read_narrowband
 from apps.formats.readers.past_measurements import read_past
@@ -65,6 +66,10 @@ def comuni(data):
 
 def pec_list(data):
     return read_pec(data, [("040012", "Forlì", "FC"), ("016065", "Castro", "BG"), ("075096", "Castro", "LE")])
+
+
+def elements(data):
+    return read_elements(data)
 
 
 def places(data):

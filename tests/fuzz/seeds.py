@@ -11,6 +11,8 @@ from PIL import Image
 from pyproj import CRS
 
 from apps.catasto.forms.radio_sheets import header
+from apps.compliance.pattern_designs import regular_elements
+from apps.formats.readers.elements import elements_text
 from tests.dossiers import test_files as attached
 from tests.formats import (
     gis_files,
@@ -80,6 +82,10 @@ def comuni():
 def pec_lists():
     header = ["codice ISTAT", "comune", "sigla", "PEC"]
     return texts([header, ["040012", "Forlì", "FC", "a@pec.example.org"], ["", "Castro", "LE", "b@pec.example.org"]])
+
+
+def element_tables():
+    return [elements_text(regular_elements((0, 120), 3, 2.6, 1.1, 15)).encode(), b"0;0;1,5;0;1;0\n0;0;-1,5;0;1;-20"]
 
 
 def places():

@@ -24,6 +24,7 @@ TARGETS = {
     "places": (readers.places, seeds.places, 200),
     "past-measurements": (readers.past_measurements, seeds.past_measurements, 200),
     "radio-sheet": (readers.radio_sheet, seeds.radio_sheets, 200),
+    "elements": (readers.elements, seeds.element_tables, 150),
     "receipt": (readers.receipt, seeds.receipts, 400),
     "pattern": (readers.pattern, seeds.patterns, 300),
     "log": (readers.log, seeds.logs, 400),

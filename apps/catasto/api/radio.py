@@ -13,6 +13,7 @@ from rest_framework.response import Response
 from apps.accounts.models import Gestore
 from apps.accounts.roles import ARPA, EVERYONE, TERRITORIAL
 from apps.accounts.viewsets import RecordViewSet, ViewSet
+from apps.catasto.api import designs
 from apps.catasto.api.radio_serializers import RadioFindingsSerializer, RadioSpecSerializer
 from apps.catasto.display.pattern_plots import by_degree
 from apps.catasto.filters import PatternFilter
@@ -22,6 +23,7 @@ from apps.catasto.selectors.pattern_doubts import doubt_groups
 from apps.catasto.selectors.radio import resolve, spec_of
 from apps.catasto.selectors.radio_checks import check
 from apps.catasto.services import patterns as library
+from apps.catasto.services.designs import add_dish, add_system
 from apps.catasto.services.pattern_review import settle_together
 from apps.catasto.services.radio_corrections import MAX_REASON_CHARS, correct_radio_data, why_locked
 from apps.catasto.snapshots.radio_spec import RadioSpec
@@ -30,6 +32,7 @@ from apps.common.api import RecordSerializer, Router, StrictSerializer, VisibleR
 from apps.common.downloads import TABLE_FORMATS, stored_file_response
 from apps.common.fields import read_upload
 from apps.common.schema import FILE
+from apps.compliance.pattern_designs import Dish, Element
 from apps.compliance.patterns import Pattern
 from apps.formats.patterns import MAX_PATTERN_BYTES
 
@@ -85,6 +88,8 @@ class PatternShapeSerializer(serializers.Serializer[Any]):
     horizontal_beamwidth_deg = serializers.FloatField(allow_null=True)
     vertical_beamwidth_deg = serializers.FloatField(allow_null=True)
     warnings = serializers.ListField(child=serializers.CharField())
+    dish = designs.DishSerializer(allow_null=True)
+    system = designs.RadiatingSystemSerializer(allow_null=True)
     degrees = PatternDegreeSerializer(many=True, read_only=True, required=False)
 
     def to_representation(self, instance: Pattern) -> dict[str, Any]:
@@ -138,6 +143,22 @@ class PatternViewSet(mixins.DestroyModelMixin, RecordViewSet):
         result = library.add_patterns(self.user, file.name, file.data, **values)
         code = status.HTTP_201_CREATED if result.added else status.HTTP_200_OK
         return Response(PatternUploadResultSerializer(result).data, code)
+
+    @extend_schema(request=designs.DishOrderSerializer, responses={201: PatternSerializer})
+    @action(detail=False, methods=["post"])
+    def dishes(self, request: Request) -> Response:
+        """Calcola il diagramma di una parabola, con l'inviluppo ITU-R F.699, e lo mette in libreria."""
+        values = self.validated(designs.DishOrderSerializer)
+        filing = {name: values.pop(name) for name in ("name", "gestore")}
+        return Response(PatternSerializer(add_dish(self.user, Dish(**values), **filing)).data, status.HTTP_201_CREATED)
+
+    @extend_schema(request=designs.SystemOrderSerializer, responses={201: PatternSerializer})
+    @action(detail=False, methods=["post"])
+    def systems(self, request: Request) -> Response:
+        """Calcola il diagramma di un sistema FM o TV dai suoi pannelli o dipoli, e lo mette in libreria."""
+        values = self.validated(designs.SystemOrderSerializer)
+        values["elements"] = [Element(**each) for each in values["elements"]]
+        return Response(PatternSerializer(add_system(self.user, **values)).data, status.HTTP_201_CREATED)
 
     def save(self, row: AntennaPattern, extra: dict[str, Any]) -> AntennaPattern:
         return library.save_pattern(self.user, row)

@@ -24,6 +24,7 @@ GEOMETRY = {
 
 # An antenna that is added this near to a prescribed azimuth, or to the one that it replaced, serves the same sector.
 SAME_SECTOR_DEG = 60.0
+DISH_FROM_DBI = 30.0
 # Powers are rounded down as printed, so that one cut leaves them shares that differ by up to this.
 SAME_CUT = 0.011
 
@@ -71,7 +72,12 @@ def as_it_binds(restriction: Restriction, spec: RadioSpec) -> Restriction | None
 
 
 def _of_added(bounds: AntennaBounds, antenna: AntennaSpec) -> AntennaBounds:
-    """The bounds of an antenna that stands beside the bound one. The azimuth binds it only in the same sector."""
+    """The bounds of an antenna that stands beside the bound one. The azimuth binds it only in the same sector.
+
+    A dish serves no sector, and only shares the power.
+    """
+    if antenna.carriers and all((each.gain_dbi or 0.0) > DISH_FROM_DBI for each in antenna.carriers):
+        return AntennaBounds(bounds.label, power_w=bounds.power_w, bands=bounds.bands)
     apart_deg = min(_apart_deg(antenna, each) for each in _directions_deg(bounds, bounds.pointing_deg))
     return bounds if apart_deg < SAME_SECTOR_DEG else replace(bounds, azimuth_deg=None)
 

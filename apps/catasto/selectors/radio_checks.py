@@ -13,6 +13,10 @@ from apps.catasto.selectors.radio_plausibility import Doubt, antenna_doubts, car
 from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec, antenna_name, carrier_name
 from apps.compliance.pattern_checks import compare_with_declared
 from apps.compliance.patterns import Pattern
+from apps.compliance.validation import italian
+
+# How far from its own frequency a computed pattern may be used: the product's own margins.
+DISH_FREQUENCY_SHARE, SYSTEM_FREQUENCY_SHARE = 0.1, 0.02
 
 
 @dataclass(frozen=True)
@@ -62,7 +66,7 @@ def check(spec: RadioSpec, service: str = "", patterns: QuerySet[AntennaPattern]
         warnings += (RadioFinding(f"{name}: {text}", index, None, (item,)) for item, text in doubts)
         for position, carrier in enumerate(antenna.carriers):
             where = f"{name}, {carrier_name(carrier, position)}"
-            gaps = _carrier_gaps(carrier, library)
+            gaps = (*_carrier_gaps(carrier, library), *_against_design(carrier, shapes.get(carrier.pattern_id or 0)))
             missing += (RadioFinding(f"{where}: {text}", index, position, items) for items, text in gaps)
             doubts = (
                 *carrier_doubts(carrier, carrier.resolved(library), service),
@@ -116,6 +120,24 @@ def _carrier_gaps(carrier: CarrierSpec, library: Library) -> Iterator[tuple[tupl
         yield ("pattern_id",), _("il diagramma «%s» è dubbio: aprilo e scegline la lettura.") % pattern.name
     if low is not None and high is not None and high < low:
         yield ("electrical_tilt_max_deg",), _("il tilt elettrico massimo è minore del tilt elettrico: scambiali.")
+
+
+def _against_design(carrier: CarrierSpec, pattern: Pattern | None) -> Iterator[tuple[tuple[str, ...], str]]:
+    """A computed pattern holds for its own frequency and tilt alone."""
+    if pattern is None or (design := pattern.dish or pattern.system) is None:
+        return
+    mhz, tolerance = carrier.frequency_mhz, DISH_FREQUENCY_SHARE if pattern.dish else SYSTEM_FREQUENCY_SHARE
+    if mhz is not None and abs(mhz - design.frequency_mhz) > tolerance * mhz:
+        message = _("il diagramma è calcolato a %s MHz: va calcolato di nuovo per questa frequenza.")
+        yield ("pattern_id",), message % italian(design.frequency_mhz)
+    tilts = {
+        name: tilt
+        for name in ("electrical_tilt_deg", "electrical_tilt_max_deg")
+        if (tilt := getattr(carrier, name)) is not None
+    }
+    if any(pattern.tilt_shift_deg(tilt_deg) for tilt_deg in tilts.values()):
+        where = _("una parabola si punta con il tilt meccanico") if pattern.dish else _("è già nelle fasi del sistema")
+        yield tuple(tilts), _("lascia vuoto il tilt elettrico: %s.") % where
 
 
 def _against_pattern(carrier: CarrierSpec, pattern: Pattern | None) -> Iterator[Doubt]:

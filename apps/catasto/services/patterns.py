@@ -81,7 +81,8 @@ def _managed(actor: User, pattern: AntennaPattern) -> AntennaPattern:
     return stored
 
 
-def _owner(actor: User, gestore: Gestore | None) -> Gestore | None:
+def owner_for(actor: User, gestore: Gestore | None) -> Gestore | None:
+    """The gestore into whose library `actor` adds a pattern; None for the agency's."""
     require(actor, *LIBRARIANS)
     if actor.role != Role.GESTORE:
         return gestore
@@ -105,7 +106,7 @@ def add_patterns(
     Each file of a bundle, and each row of an Atoll table, is stored or refused by itself.
     Only the owner's own library is searched for the same file, so the outcome says nothing about anybody else's.
     """
-    owner = _owner(actor, gestore)
+    owner = owner_for(actor, gestore)
     require_shareable(owner, shared)
     file = inspect_patterns(data)
     wanted = [file.member(name) for name in dict.fromkeys(members)] or list(file.members)
@@ -159,7 +160,7 @@ def origin_of(bundle: str, part: BundlePart) -> str:
 
 def describe(row: AntennaPattern, inspection: Inspection, taken: set[str]) -> None:
     """Fill a new row, whose file is stored, with a name that is not `taken`, and with its reading unless in doubt."""
-    row.name = _free_name(_name(row.filename, row.member), taken)
+    row.name = free_name(_name(row.filename, row.member), taken)
     first = inspection.readings[0]
     row.frequency_mhz, row.electrical_tilt_deg = first.pattern.frequency_mhz, first.pattern.electrical_tilt_deg
     row.model, row.doubt, row.reader_version = model_of(row, inspection), inspection.doubt_key, READER_VERSION
@@ -176,7 +177,7 @@ def upload_patterns(
     actor: User, files: Iterable[tuple[str, bytes]], *, gestore: Gestore | None = None, shared: bool = False
 ) -> list[Uploaded]:
     """Call `add_patterns` on each (name, content). A refused file does not stop the others."""
-    require_shareable(_owner(actor, gestore), shared)
+    require_shareable(owner_for(actor, gestore), shared)
     results = []
     for filename, data in files:
         try:
@@ -209,7 +210,8 @@ def _name(filename: str, member: str) -> str:
     return name[:_NAME_CHARS].strip() or _("Diagramma")
 
 
-def _free_name(name: str, taken: set[str]) -> str:
+def free_name(name: str, taken: set[str]) -> str:
+    """`name`, numbered if it is `taken`. It is then taken too."""
     free, number = name, 1
     while free.casefold() in taken:
         number += 1

@@ -5,7 +5,7 @@ from typing import Any
 
 from django import template
 
-from apps.catasto.display import pattern_plots
+from apps.catasto.display import pattern_plots, system_drawing
 from apps.catasto.models import Technology
 from apps.catasto.selectors.radio import library_of, resolve
 from apps.catasto.snapshots.radio_spec import RadioSpec
@@ -16,6 +16,9 @@ register = template.Library()
 
 register.simple_tag(pattern_plots.horizontal_plot)
 register.simple_tag(pattern_plots.vertical_plot)
+register.simple_tag(system_drawing.system_plan)
+register.simple_tag(system_drawing.system_elevation)
+register.simple_tag(system_drawing.element_shares)
 
 
 def _spec(value: Any) -> RadioSpec:
@@ -66,3 +69,10 @@ def radio_patterns(spec: Any, links: bool = False) -> dict[str, Any]:
     used = dict.fromkeys(carrier.pattern_id for carrier in declared.carriers() if carrier.pattern_id in library)
     rows = [library[pk or 0] for pk in used]
     return {"patterns": [(row, row.pattern() if row.is_ready else None) for row in rows], "links": links}
+
+
+@register.inclusion_tag("catasto/radio/designs.html")
+def radio_designs(spec: Any) -> dict[str, Any]:
+    """Each dish and system that the spec uses, with what its pattern was computed from."""
+    used = radio_patterns(spec)["patterns"]
+    return {"patterns": [(row, pattern) for row, pattern in used if pattern and (pattern.dish or pattern.system)]}

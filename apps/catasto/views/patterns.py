@@ -104,6 +104,8 @@ def pattern_list(request: UserRequest) -> HttpResponseBase:
     ]
     offered = (
         (_("Carica diagrammi"), "catasto:pattern-upload", LIBRARIANS),
+        (_("Descrivi una parabola"), "catasto:pattern-dish", LIBRARIANS),
+        (_("Descrivi un sistema FM o TV"), "catasto:pattern-system", LIBRARIANS),
         (_("Importa una libreria"), "catasto:pattern-imports", STAFF),
         (_("Da rivedere"), "catasto:pattern-review", LIBRARIANS),
     )
@@ -150,6 +152,7 @@ def pattern_detail(request: UserRequest, pk: int) -> HttpResponseBase:
         "row": row,
         "owner": _owner(row),
         "may_manage": library.may_manage(request.user, row),
+        "may_describe": request.user.role in LIBRARIANS,
         "may_settle": library.may_settle(request.user, row),
         "origin": row.origin if request.user.role in STAFF else "",  # its folders may name other gestori
         "impianti": using.distinct()[: USES_SHOWN + 1],

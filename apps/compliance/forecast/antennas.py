@@ -136,6 +136,10 @@ def _what_radiates(pattern: Pattern) -> Iterator[str]:
         yield engine_notes.BEAMS_DECLARED_ENVELOPE()
     if pattern.kind is PatternKind.FIXED:
         yield engine_notes.BEAM_DECLARED_FIXED()
+    if pattern.dish:
+        yield engine_notes.DISH_ENVELOPE(diameter_m=pattern.dish.diameter_m, mhz=pattern.dish.frequency_mhz)
+    if pattern.system:
+        yield engine_notes.SYSTEM_COMPUTED(count=len(pattern.system.elements), mhz=pattern.system.frequency_mhz)
 
 
 @lru_cache(maxsize=256)
@@ -147,7 +151,8 @@ def _tilted(pattern: Pattern, tilt_deg: float, max_tilt_deg: float | None) -> Pa
 class Antenna(Snapshot):
     """An antenna of the impianto whose key is `source`. `z` is its electrical centre, `size_m` its largest dimension.
 
-    Services of several sources n-plexed into one physical antenna are one `Antenna` each, at the same place.
+    Services of several sources n-plexed into one physical antenna are one `Antenna` each, at the same place. The size
+    is never less than that of the dish or the system from which a carrier's pattern was computed.
     """
 
     source: str
@@ -168,6 +173,8 @@ class Antenna(Snapshot):
         require("Dimensione dell'antenna (m)", self.size_m, 0, 1000, above_low=True)
         if not self.carriers:
             raise InputError("Un'antenna deve avere almeno una portante: senza dati radio il campo non è calcolabile.")
+        if designs := [design for each in self.carriers if (design := each.pattern.dish or each.pattern.system)]:
+            object.__setattr__(self, "size_m", max(self.size_m or 0.0, *(design.size_m for design in designs)))
 
     @property
     def label(self) -> str:

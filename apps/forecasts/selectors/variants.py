@@ -12,6 +12,8 @@ from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpe
 from apps.catasto.snapshots.restrictions import Restriction
 from apps.compliance.errors import InputError
 from apps.compliance.law.rounding import printed_power_w
+from apps.compliance.pattern_sets import tilt_of
+from apps.compliance.patterns import Pattern
 from apps.compliance.power import carrier_power_w
 from apps.compliance.validation import italian
 from apps.forecasts.snapshots.question import Change
@@ -23,9 +25,9 @@ def changed_spec(spec: RadioSpec, changes: Sequence[Change]) -> RadioSpec:
 
     Powers are rounded down as a document prints them, so that what is prescribed is what was computed.
     """
-    tilts = {}
+    patterns = {}
     if any(map(_tilts, changes)):
-        tilts = {pk: row.pattern().built_in_tilt_deg for pk, row in library_of(spec).items()}
+        patterns = {pk: row.pattern() for pk, row in library_of(spec).items()}
     for change in changes:
         if change.held_to:
             spec = held(spec, change.held_to)
@@ -36,7 +38,7 @@ def changed_spec(spec: RadioSpec, changes: Sequence[Change]) -> RadioSpec:
             raise InputError("La variante indica una banda o una portante che le antenne scelte non hanno.")
         spec = RadioSpec(
             tuple(
-                _antenna(antenna, change, tilts) if index in change.antennas or not change.antennas else antenna
+                _antenna(antenna, change, patterns) if index in change.antennas or not change.antennas else antenna
                 for index, antenna in enumerate(spec.antennas)
             )
         )
@@ -69,7 +71,7 @@ def _chosen_carriers(change: Change, spec: RadioSpec) -> list[CarrierSpec]:
     return [each for one in antennas for position, each in enumerate(one.carriers) if _concerns(change, position, each)]
 
 
-def _antenna(antenna: AntennaSpec, change: Change, tilts: dict[int, float | None]) -> AntennaSpec:
+def _antenna(antenna: AntennaSpec, change: Change, patterns: dict[int, Pattern]) -> AntennaSpec:
     azimuth_deg = antenna.azimuth_deg
     return replace(
         antenna,
@@ -79,13 +81,13 @@ def _antenna(antenna: AntennaSpec, change: Change, tilts: dict[int, float | None
         east_m=round(antenna.east_m + change.east_m, 6),
         north_m=round(antenna.north_m + change.north_m, 6),
         carriers=tuple(
-            _carrier(each, change, tilts.get(each.pattern_id or 0)) if _concerns(change, position, each) else each
+            _carrier(each, change, patterns.get(each.pattern_id or 0)) if _concerns(change, position, each) else each
             for position, each in enumerate(antenna.carriers)
         ),
     )
 
 
-def _carrier(carrier: CarrierSpec, change: Change, built_in_deg: float | None) -> CarrierSpec:
+def _carrier(carrier: CarrierSpec, change: Change, pattern: Pattern | None) -> CarrierSpec:
     if change.power_factor != 1:
         power_w, erp_w = (
             None if watts is None else float(printed_power_w(watts * change.power_factor))
@@ -94,6 +96,15 @@ def _carrier(carrier: CarrierSpec, change: Change, built_in_deg: float | None) -
         carrier = replace(carrier, power_w=power_w, erp_w=erp_w)
     if not _tilts(change):
         return carrier
+    if pattern and pattern.sphere:
+        raise InputError(
+            f"La portante a {_band(carrier)} è di una parabola o di un sistema calcolato, e non ha un tilt elettrico "
+            "da variare: cambia quello meccanico, o scegli le altre portanti."
+        )
+    if pattern and pattern.is_set and carrier.electrical_tilt_deg is None:  # It is assessed at all its files' tilts.
+        own_deg = [tilt_of(each) for each in pattern.beams]
+        carrier = replace(carrier, electrical_tilt_deg=min(own_deg), electrical_tilt_max_deg=max(own_deg))
+    built_in_deg = pattern.built_in_tilt_deg if pattern else None
     tilt_deg = built_in_deg if carrier.electrical_tilt_deg is None else carrier.electrical_tilt_deg
     if tilt_deg is None:
         raise InputError(

@@ -4,8 +4,10 @@ from dataclasses import replace
 
 from apps.accounts.models import User
 from apps.catasto.models import AntennaPattern
+from apps.catasto.services.designs import add_dish, add_system
 from apps.catasto.services.patterns import add_patterns
 from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec
+from apps.compliance.pattern_designs import Dish, regular_elements
 from apps.compliance.patterns import Pattern
 from apps.compliance.synthetic_patterns import omni, sector_panel
 from apps.formats.patterns import write_msi
@@ -64,7 +66,9 @@ def doubtful_file() -> bytes:
 
 
 def build(region: Region) -> None:
-    """Add a doubtful pattern to a gestore's library, and two shared ones to the agency's."""
+    """Add a doubtful pattern to a gestore's library, and two shared ones, a dish and an FM system to the agency's."""
     add_patterns(region.gestore_users["delta"], "Collineare sintetica 900 MHz.msi", doubtful_file())
     for pattern in (omni(), sector_panel()):
         add_patterns(region.tecnico, f"{pattern.name}.msi", write_msi(pattern), shared=True)
+    add_dish(region.tecnico, Dish(18_000.0, 0.6, 38.5))
+    add_system(region.tecnico, 99.5, regular_elements((0.0,), 4, 2.6, 0.0, 15.0))

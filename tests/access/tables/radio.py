@@ -17,6 +17,8 @@ def configuration(world):
 ROUTES = [
     Route("catasto:pattern-list", get=STAFF | GESTORI, holding=pattern),
     Route("catasto:pattern-upload", get=UPLOADERS),
+    Route("catasto:pattern-dish", get=UPLOADERS),
+    Route("catasto:pattern-system", get=UPLOADERS),
     Route("catasto:pattern", doubtful_pattern, get=READERS),
     Route("catasto:pattern-reading", doubtful_pattern, post=MANAGERS),
     Route("catasto:pattern-imports", get=STAFF, holding=pattern_import),
@@ -31,6 +33,8 @@ ROUTES = [
     Route("catasto:configuration-radio-edit", configuration, get=ARPA),
     Route("api:pattern-list", get=STAFF | GESTORI, post=UPLOADERS, holding=pattern),
     Route("api:pattern-detail", pattern, get=READERS, patch=MANAGERS, delete=MANAGERS),
+    Route("api:pattern-dishes", post=UPLOADERS),
+    Route("api:pattern-systems", post=UPLOADERS),
     Route("api:pattern-shape", pattern, get=READERS),
     Route("api:pattern-readings", doubtful_pattern, get=READERS),
     Route("api:pattern-choose-reading", doubtful_pattern, post=MANAGERS),
