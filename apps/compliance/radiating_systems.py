@@ -61,7 +61,7 @@ def system_pattern(system: RadiatingSystem, name: str = "") -> Pattern:
     kind = "pannelli" if system.panel else "dipoli"
     name = name or f"Sistema di {kind} ({len(system.elements)}), {italian(system.frequency_mhz)} MHz"
     pattern = computed(gain_dbi, azimuths_deg=across, below_deg=below, frequency_mhz=system.frequency_mhz, name=name)
-    return replace(pattern, system=system)
+    return replace(pattern, gain_dbi=math.ceil(100 * (pattern.gain_dbi or 0.0)) / 100, system=system)
 
 
 def _steps(span_deg: float, across_m: float, system: RadiatingSystem) -> int:

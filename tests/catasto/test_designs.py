@@ -70,6 +70,8 @@ def test_a_computed_pattern_holds_for_its_own_frequency_and_tilt(world):
     assert check(spec_with(row, frequency_mhz=101.0)).complete
     assert "calcolato a 100 MHz" in str(*check(spec_with(row, frequency_mhz=106.0)).missing)
     assert "nelle fasi" in str(*check(spec_with(row, electrical_tilt_deg=5.0)).missing)
+    assert "l'ERP non basta" in str(*check(spec_with(row, power_w=None, erp_w=200.0)).missing)
+    assert "vuoto il guadagno" in str(*check(spec_with(row, gain_dbi=3.0)).missing)
     with pytest.raises(InputError, match="non ha un tilt elettrico"):
         changed_spec(spec_with(row), [Change(electrical_tilt_deg=2)])
 

@@ -123,13 +123,18 @@ def _carrier_gaps(carrier: CarrierSpec, library: Library) -> Iterator[tuple[tupl
 
 
 def _against_design(carrier: CarrierSpec, pattern: Pattern | None) -> Iterator[tuple[tuple[str, ...], str]]:
-    """A computed pattern holds for its own frequency and tilt alone."""
+    """A computed pattern holds for its own frequency, tilt and gain alone."""
     if pattern is None or (design := pattern.dish or pattern.system) is None:
         return
     mhz, tolerance = carrier.frequency_mhz, DISH_FREQUENCY_SHARE if pattern.dish else SYSTEM_FREQUENCY_SHARE
     if mhz is not None and abs(mhz - design.frequency_mhz) > tolerance * mhz:
         message = _("il diagramma è calcolato a %s MHz: va calcolato di nuovo per questa frequenza.")
         yield ("pattern_id",), message % italian(design.frequency_mhz)
+    # A system's peak is computed high on purpose. Scaling the pattern to a declared one would lower the rest of it.
+    if pattern.system and carrier.power_w is None and carrier.erp_w is not None:
+        yield ("power_w",), _("per un sistema calcolato serve la potenza in antenna: l'ERP non basta.")
+    if pattern.system and carrier.gain_dbi is not None and carrier.gain_dbi < (pattern.gain_dbi or 0.0):
+        yield ("gain_dbi",), _("lascia vuoto il guadagno: vale quello calcolato per il sistema.")
     tilts = {
         name: tilt
         for name in ("electrical_tilt_deg", "electrical_tilt_max_deg")
