@@ -37,12 +37,12 @@ def waiting_for(user: User) -> Iterator[Panel]:
     decisive = forecasts.filter(pk__in=last.exclude(pk__in=prescribed.values("forecast"))) | forecasts.filter(
         pk__in=prescribed.values("variant")
     )
-    decisive = decisive.alias(
+    dated = decisive.annotate(
         state=Coalesce("configuration__prescribed__state", "configuration__state"),
         active_from=Coalesce("configuration__prescribed__active_from", "configuration__active_from"),
     )
     unmeasured = ~Exists(evaluated.filter(day__gte=OuterRef("active_from")))
-    due = decisive.filter(unmeasured, state=Configuration.State.ACTIVE).exclude(outcome=ForecastOutcome.COMPLIANT)
+    due = dated.filter(unmeasured, state=Configuration.State.ACTIVE).exclude(outcome=ForecastOutcome.COMPLIANT)
     yield panel(
         _("Impianti attivati da misurare"),
         due.select_related("configuration__impianto").order_by("-index"),

@@ -60,7 +60,10 @@ def panel_id_of(row: AntennaPattern) -> int | None:
 
 def _require_usable(actor: User, owner: Gestore | None, panel: AntennaPattern, frequency_mhz: float) -> None:
     """A system holds its panel's pattern, so it must not take one gestore's into another library."""
-    if panel.gestore not in (None, owner) or not library.usable_patterns(actor).filter(pk=panel.pk).ready().exists():
+    if (
+        panel.gestore not in (None, owner)
+        or not AntennaPattern.objects.visible_to(actor).ready().filter(pk=panel.pk).exists()
+    ):
         raise InputError(_("Il diagramma del pannello è di un'altra libreria, o la sua lettura è ancora da scegliere."))
     for mismatch in compare_with_declared(panel.pattern(), frequency_mhz=frequency_mhz):
         raise InputError(mismatch.message)
