@@ -8,10 +8,12 @@ from apps.campaigns.services.campaigns import set_published, update_campaign
 from apps.campaigns.services.evaluations import evaluate
 from apps.campaigns.services.readings import set_broadband
 from apps.catasto.models import Site
-from apps.forecasts.models import Forecast
+from apps.compliance.law.regimes import L214_2023
+from apps.forecasts.models import Forecast, SpectrumShare
 from apps.forecasts.services.assessments import request_site_forecast
 from apps.forecasts.services.batches import start_batch
 from apps.forecasts.services.measurements import make_campaign
+from apps.forecasts.services.spectrum_shares import save_share
 from apps.forecasts.snapshots.question import Scope, Settings
 from apps.jobs.runner import run_all
 from apps.overview.demo.instruments import kit_of
@@ -23,7 +25,11 @@ MEASURED_SHARES = (0.55, 0.4, 0.62, 0.35, 0.48)
 
 
 def build(region: Region) -> None:
-    """Forecast one site, measure and publish it, and re-evaluate the comune under the old law."""
+    """Record the shares; forecast, measure and publish one site; and re-evaluate the comune under the old law."""
+    for user, percent in ((region.gestore_users["delta"], 45), (region.gestore_users["epsilon"], 55)):
+        share = SpectrumShare(gestore=user.gestore, valid_from=L214_2023.starts_on, percent=percent)
+        share.source = "Tabella fittizia"
+        save_share(region.responsabile, share)
     site = Site.objects.get(name=NEIGHBOURS[0][0])
     request_site_forecast(region.tecnico, site)
     run_all()

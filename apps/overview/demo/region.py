@@ -63,7 +63,7 @@ def build_region() -> Region:
     agency.name, agency.short_name = "ARPA Esempio (agenzia fittizia)", "ARPA Esempio"
     agency.department = "Dipartimento Agenti fisici, Campi elettromagnetici"
     agency.address, agency.city, agency.pec = "Via dell'Esempio 1", "Valfinta", "protocollo@pec.arpa.example"
-    agency.public_map = True
+    agency.public_map, agency.shares_bind = True, False
     audit.save(None, agency)
 
     hashed = User()
