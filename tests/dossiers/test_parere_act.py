@@ -48,10 +48,10 @@ def test_the_act_has_its_addressee_its_officer_its_law_and_the_agencys_preamble(
 
 def test_the_law_and_the_duties_follow_the_kind_of_filing(world):
     working = working_parere(make_dossier(world, OVER_W))
-    assert "impedisce il silenzio assenso" in duties(working)["Il Comune"]
-    assert "Non può attivare" in duties(working)["Il gestore"]
+    assert "impedisce il silenzio assenso" in duties(working)["Comune"]
+    assert "Non può attivare" in duties(working)["Gestore"]
     working.dossier.procedure = "scia"
-    assert "divieto di prosecuzione" in duties(working)["Il Comune"]
+    assert "divieto di prosecuzione" in duties(working)["Comune"]
     assert "art. 45: SCIA" in legal_basis(working.dossier, working.forecast.inputs.regime)[0]
 
 

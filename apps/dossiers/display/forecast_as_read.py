@@ -56,14 +56,15 @@ class ForecastAsRead:
         whole, told = (verdict_of(each, discreet=self.for_applicant) for each in (real, shown))
         differs = whole.headline != told.headline
         withheld = (
-            "Con quanto è già autorizzato o è stato presentato prima, che questa copia non descrive, l'esito della "
+            "Con gli altri progetti e luoghi di cui tenere conto, che questa copia non descrive, l'esito della "
             f"previsione è: {whole.headline.lower()}."
         )
+        peak, *others = told.findings
         needs_real_power = self.for_applicant and (differs or self.real.outcome == ForecastOutcome.OVER)
         return PrintedVerdict(
             tone=whole.tone,
             headline=whole.headline,
-            findings=[*told.findings, *([withheld] if differs else [])],
+            findings=[peak, *([withheld] if differs else []), *others],
             reservations=told.reservations,
             headroom=(whole if needs_real_power else told).headroom,
             allowed_text=_without_place(whole) if needs_real_power else told.allowed_text,

@@ -34,7 +34,7 @@ def grounds(working: WorkingParere) -> str:
 
 def duties(working: WorkingParere) -> dict[str, str]:
     """What follows from the parere, for each of its two readers."""
-    return {"Il Comune": " ".join(_of_comune(working)), "Il gestore": " ".join(_of_gestore(working))}
+    return {"Comune": " ".join(_of_comune(working)), "Gestore": " ".join(_of_gestore(working))}
 
 
 def _of_comune(working: WorkingParere) -> Iterator[str]:
@@ -61,6 +61,8 @@ def _of_gestore(working: WorkingParere) -> Iterator[str]:
     if working.is_negative:
         if working.binds:
             yield "Non può attivare l'impianto nella configurazione presentata."
+        elif route.is_notice:
+            yield "Non può trasmettere nella configurazione comunicata."
         else:
             yield "Deve comunque rispettare i valori di legge."
         yield "Può presentare un progetto con una configurazione diversa."

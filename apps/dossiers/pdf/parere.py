@@ -92,7 +92,7 @@ def _copy(working: WorkingParere, public: ParereContext, *, for_applicant: bool)
     first, *others = verdict.findings
     context = replace(
         public,
-        findings=[f"Con le prescrizioni. {first}" if working.decisive != working.forecast else first, *others],
+        findings=[f"Valori con le prescrizioni. {first}" if working.decisive != working.forecast else first, *others],
         reservations=tuple(verdict.reservations),
         cautions=(*working.cautions_on(read.shown.decisive), *declared_doubts(working.filed)),
         prescriptions=working.prescriptions,

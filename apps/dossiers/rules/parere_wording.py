@@ -13,7 +13,9 @@ PHRASEBOOK = Phrasebook(
             ("norma",),
         ),
         WordingSection(
-            "law", "Base normativa (segue l'elenco delle norme)", "Si applicano le norme in vigore il {data}:"
+            "law",
+            "Base normativa (segue l'elenco delle norme)",
+            "Secondo il regime in vigore il {data}, si fa riferimento a:",
         ),
         WordingSection("regional", "Disciplina regionale", "", optional=True),
         WordingSection(
