@@ -137,6 +137,7 @@ def form_page(
     """Show `form`; once it is valid, call `submit` and go to what it returns (a model, a URL or a response).
 
     The default template takes `title`, and optionally `intro`, `button`, `danger`, `cancel` (a URL) and `crumbs`.
+    With `issues`, its button first asks whether to issue a numbered act.
     """
     if found := lookup_response(request, form):
         return found

@@ -158,9 +158,12 @@ PROBE_BAND_UNUSABLE = NoteKind(
 NOTHING_COVERED = NoteKind(
     "broadband.nothing-covered",
     "La sonda non copre nessuna delle frequenze in onda: ripetere la misura con un'altra sonda.",
+    reader="La sonda non copre nessuna delle frequenze in onda.",
 )
 POWER_DENSITY_IN_NEAR_FIELD = NoteKind(
-    "broadband.power-density-in-near-field", "In campo vicino la densità di potenza non ha significato: misurare E e H."
+    "broadband.power-density-in-near-field",
+    "In campo vicino la densità di potenza non ha significato: misurare E e H.",
+    reader="In campo vicino la densità di potenza non ha significato.",
 )
 BOTH_FIELDS_NEEDED = NoteKind(
     "broadband.both-fields-needed", "In campo vicino servono sia il campo elettrico sia il campo magnetico."

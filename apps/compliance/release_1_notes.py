@@ -26,6 +26,8 @@ RESTATED = {
     " Se lo strumento non cambia ora, indicare il suo fuso fisso: «solare» (+01:00) o «legale» (+02:00).": "",
     ": se è così, indicare quel fuso.": ".",
     " Se il punto è in campo vicino occorre dichiararlo, per verificare sia E sia H.": "",
+    ": controlla che la potenza massima indicata nella campagna sia quella a cui trasmetteva.": ".",
+    ": controlla che sia quella a cui trasmetteva.": ".",
 }
 """Each instruction to a technician, and what a document says in its place."""
 

@@ -11,6 +11,7 @@ from apps.common.forms import Form, RecordForm
 from apps.documents.models import Document, Message, Receipt, Recipient
 from apps.documents.models.wording import AgencyWording
 from apps.documents.selectors import addresses, authenticity
+from apps.documents.selectors.disclosures import possible_extents
 from apps.documents.services import receipts
 
 
@@ -114,3 +115,18 @@ class WordingForm(Form):
                 max_length=10_000,
                 widget=forms.Textarea(attrs={"rows": min(2 + len(wording.texts[section.name]) // 110, 10)}),
             )
+
+
+class DisclosureForm(Form):
+    extent = forms.ChoiceField(label=_("Che cosa può avere il gestore"), widget=forms.RadioSelect)
+    reason = forms.CharField(
+        label=_("Motivo"),
+        help_text=_("Lo legge solo l'agenzia."),
+        max_length=2000,
+        widget=forms.Textarea(attrs={"rows": 3}),
+    )
+
+    def __init__(self, *args: Any, document: Document, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        field: Any = self.fields["extent"]
+        field.choices = [(each.value, each.label) for each in possible_extents(document)]

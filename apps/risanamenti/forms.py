@@ -14,13 +14,13 @@ from apps.common.forms import Form
 from apps.common.validators import between
 from apps.compliance.plan import Method, Plan
 from apps.formats.values.dates import format_date
-from apps.formats.values.numbers import format_number
+from apps.formats.values.numbers import format_readable
 from apps.risanamenti.models import Adoption, Obligation, Round
 from apps.risanamenti.selectors.changed_configuration import CANDIDATE_STATES
 from apps.risanamenti.services.adoption import MAX_SIGNED_BYTES
 from apps.risanamenti.snapshots.edition_basis import Authority, Basis, Party
 
-READ_BY_ALL = _("La leggono anche gli altri gestori: non indicare potenze, antenne o diagrammi.")
+READ_BY_ALL = _("La leggono anche i gestori: non indicare potenze, antenne o diagrammi, né chi abita nei luoghi.")
 
 
 def _text(
@@ -44,14 +44,24 @@ class IssueActsForm(Form):
         max_length=40,
         help_text=_("Se manca, l'ordinanza lascia lo spazio in bianco."),
     )
+    proceedings = forms.CharField(
+        label=_("Avvio del procedimento già comunicato con"),
+        required=False,
+        max_length=100,
+        help_text=_("Per esempio: nota n. 45 del 3/2/2026. Se manca, con gli atti è emesso lo schema dell'avviso."),
+    )
+    urgency = _text(_("Motivi dell'urgenza"), READ_BY_ALL)
     reason = _text(_("Perché gli atti si possono emettere nonostante le segnalazioni"), READ_BY_ALL)
     correction = _text(_("Motivo della sostituzione"), READ_BY_ALL)
     raw_readings_reason = _text(_("Perché applicare l'Allegato C alle misure tal quali"), READ_BY_ALL)
 
-    def __init__(self, *args: Any, round: Round, basis: Basis, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, round: Round, basis: Basis, urgent: bool = False, **kwargs: Any) -> None:
         seen = {"evaluation_id": round.campaign.evaluation_id, "round_version": round.version}
-        reason = round.edition.basis.reason if round.edition else ""
-        super().__init__(*args, initial={**seen, "term_days": basis.term_days, "reason": reason}, **kwargs)
+        old = round.edition.basis if round.edition else basis
+        kept = {"reason": old.reason, "urgency": old.urgency, "proceedings": old.proceedings}
+        term_days = None if urgent and not old.urgency else basis.term_days
+        super().__init__(*args, initial={**seen, **kept, "term_days": term_days}, **kwargs)
+        del self.fields["proceedings" if urgent else "urgency"]
         if not (basis.flags or basis.doubts):
             del self.fields["reason"]
         if round.edition_id is None:
@@ -197,7 +207,7 @@ class ProposalForm(Form):
         if not (self.sources and field.queryset.exists()):
             del self.fields["configurations"]
         for source, cut in zip(start.before.sources, start.cuts, strict=True) if self.sources else ():
-            watts = _("Su %s W.") % format_number(source.power_w) if source.power_w else ""
+            watts = _("Su %s W.") % format_readable(source.power_w) if source.power_w else ""
             self.fields[f"factor-{cut.source}"] = NumberField(
                 label=cut.name, initial=float(cut.printed_factor or 1), validators=between(0, 1), help_text=watts
             )

@@ -12,6 +12,7 @@ urlpatterns = [
     path("risanamenti/<int:pk>/archivia/", cases.case_archive, name="archive"),
     path("risanamenti/fasi/<int:pk>/bozza-relazione/", acts.draft, {"kind": Kind.REPORT}, name="draft-report"),
     path("risanamenti/fasi/<int:pk>/bozza-ordinanza/", acts.draft, {"kind": Kind.ORDER}, name="draft-order"),
+    path("risanamenti/fasi/<int:pk>/bozza-avvio/", acts.draft, {"kind": Kind.PROCEEDINGS}, name="draft-proceedings"),
     path("risanamenti/fasi/<int:pk>/emetti/", acts.issue, name="issue"),
     path("risanamenti/fasi/<int:pk>/adozione/", acts.adopt, name="adopt"),
     path("risanamenti/fasi/<int:pk>/ritira/", withdrawals.withdraw_acts, name="withdraw-acts"),

@@ -22,7 +22,7 @@ from tests.campaigns.past_builders import past_row, past_table
 from tests.catasto import builders as catasto
 from tests.catasto.builders import prescription
 from tests.catasto.radio_builders import doubtful_file, small_spec
-from tests.documents.builders import document, message
+from tests.documents.builders import message, published
 from tests.dossiers import builders as dossiers
 from tests.forecasts import builders as forecasts
 from tests.formats.patterns.writers import zipped
@@ -441,7 +441,7 @@ def risanamento(world, go):
 
 @covers("documents document-copies messages message-receipts verification")
 def delivery(world, go):
-    issued = document(world)
+    issued = published(world)
     go.afterwards = lambda: go.open(issued.get_absolute_url())
     keys = [each["key"] for each in go(TECNICO, "get", "documents/{id}/recipients/", issued.pk) if each["address"]]
     go(TECNICO, "post", "documents/{id}/send/", issued.pk, body={"recipients": keys[:1]}, keep=False)
@@ -458,4 +458,6 @@ def delivery(world, go):
     go.read(TECNICO, "documents", issued.pk)
     copy = issued.copies.first()
     go.read(TECNICO, "document-copies", copy.pk)
+    decision = {"extent": "copy", "reason": "Già notificata"}
+    go(RESPONSABILE, "post", "document-copies/{id}/disclosure/", issued.copies.last().pk, body=decision)
     go(TECNICO, "post", "verification/", body={"code": copy.code})

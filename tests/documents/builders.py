@@ -3,7 +3,7 @@
 from django.utils import timezone
 
 from apps.common.fields import Upload
-from apps.documents.models import Copy, Counter, Document, Kind
+from apps.documents.models import Copy, Counter, Document, Kind, Publication
 from apps.documents.services import outbox, receipts
 from tests.pdfs import blank_pdf
 from tests.world import SECRET, once
@@ -31,6 +31,15 @@ def stored_document(world, kind=Kind.REPORT, gestori=None, **fields):
 
 
 document = once(stored_document)
+
+
+@once
+def published(world):
+    """`document`, with a version for publication."""
+    file = Publication(document=document(world), code="TEST-TEST-PUBB-0001")
+    file.store(blank_pdf("pubblicazione"), "pubblicazione.pdf", "application/pdf")
+    file.save()
+    return file.document
 
 
 @once

@@ -2,9 +2,13 @@
 
 import pytest
 
+from apps.documents.models import Kind
+from apps.documents.pdf.acts import Content
 from apps.documents.rules.attachment import OMITTED, Code, printed_only
 from apps.documents.rules.audiences import Audience, NeutralPlace, masked, neutral_label, offset_m
+from apps.documents.services.issuing import issue
 from apps.formats.geo.geodesy import Position
+from tests.pdfs import read_unprinted, unprinted
 
 PAGE = """<head><title>Titolo</title></head><p>Sito «L&#x27;Alpe»,
    in <b>via Alta</b></p><img alt="Didascalia"><svg><title>Suggerimento</title></svg>"""
@@ -56,3 +60,15 @@ def test_a_place_is_described_by_kind_floor_distance_and_bearing():
 def test_names_are_masked_once_as_whole_words():
     names = {"Casa": "Punto B", "Casa Rossi": "Punto A", "Punto A": "Punto C", "": "x"}
     assert masked("casa rossi, Casa, Casale e Punto A", names) == "Punto A, Punto B, Casale e Punto C"
+
+
+@pytest.mark.parametrize("kind", Kind)
+def test_every_kind_of_act_goes_through_the_rule_and_is_published_with_no_attachment(world, make_act, kind):
+    content = Content({"text": "Stampato"}, {"said": "Stampato", "unsaid": "Camera Rossi"})
+    act = make_act(kind=kind, content=content, gestore_copies={world.gestore: content}, publication=content)
+    with unprinted():
+        document = issue(world.responsabile, act)
+    for copy in document.copies.all():
+        assert read_unprinted(copy.read())[1] == {"said": "Stampato", "unsaid": OMITTED}
+    text, data = read_unprinted(document.publication.read())
+    assert data is None and "(nome omesso)" in text

@@ -52,8 +52,12 @@ def test_each_copy_of_a_risanamento_is_rendered_once_and_unlocked(world, rendere
     monkeypatch.setattr(issuing, "MOST_GESTORI_AT_ONCE", 0 if by_job else 4)
     assert isinstance(issuing.request_issue(world.responsabile, round, issuing.Request.of(round)), Job) == by_job
     run_all()
-    assert renderer.locked == [False] * 6
-    assert [(each.kind, each.number) for each in Document.objects.order_by("pk")] == [("report", 1), ("order", 1)]
+    assert renderer.locked == [False] * 9
+    assert [(each.kind, each.number) for each in Document.objects.order_by("pk")] == [
+        ("report", 1),
+        ("order", 1),
+        ("proceedings", 1),
+    ]
     assert all(copy.code in copy_of(copy.document, copy.gestore)[0] for copy in Copy.objects.all())
     assert fresh(round).editions.count() == 1
     assert not Job.objects.exclude(state=Job.State.DONE).exists()

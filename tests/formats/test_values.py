@@ -13,7 +13,14 @@ from hypothesis import strategies as st
 from apps.formats.errors import FormatError
 from apps.formats.limits import open_zip
 from apps.formats.values.dates import format_datetime, parse_date, parse_datetime, parse_time
-from apps.formats.values.numbers import AmbiguousNumberError, format_number, parse_number
+from apps.formats.values.numbers import (
+    AmbiguousNumberError,
+    format_allowed,
+    format_number,
+    format_percent,
+    format_readable,
+    parse_number,
+)
 from apps.formats.values.text import decode_text, text_lines
 from apps.formats.values.units import Dimension, parse_measure, parse_unit, split_heading
 
@@ -188,3 +195,23 @@ def test_archives():
     ]:
         with pytest.raises(FormatError, match=cause):
             open_zip(bad, **limit)
+
+
+@pytest.mark.parametrize(
+    ("show", "value", "shown"),
+    [
+        (format_readable, 19.95262, "19,95"),
+        (format_readable, 4977.25, "4977,3"),
+        (format_readable, 1000.0, "1000"),
+        (format_readable, 0.00123456, "0,001235"),
+        (format_readable, 0, "0"),
+        (format_allowed, 19.95999, "19,95"),
+        (format_allowed, 0.39999999999999997, "0,4"),
+        (format_percent, 0.2165933333, "21,65"),
+        (format_percent, 0.29, "29"),
+        (format_percent, 0.9999999, "99,99"),
+        (format_percent, 22.7701, "2277"),
+    ],
+)
+def test_computed_figures_are_readable_and_allowances_round_down(show, value, shown):
+    assert show(value) == shown

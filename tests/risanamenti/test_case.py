@@ -76,7 +76,7 @@ def test_issuing_is_refused_to_a_technician_when_stale_and_twice(world):
     issue(world, round)
     with pytest.raises(ConflictError, match="sono stati emessi"):
         issuing.issue_round(world.responsabile, round, seen)
-    assert Document.objects.count() == 2 and state(round) == "issued"
+    assert Document.objects.count() == 3 and state(round) == "issued"
 
 
 def test_no_order_without_a_reachable_plan(world):

@@ -41,7 +41,10 @@ def test_the_guidelines_figures_are_in_both_pdfs(world, case):
     round = opened(world, case_campaign(world, case))
     for kind in (Kind.REPORT, Kind.ORDER):
         text = pdf_text(draft(issuing.draft_act(round, kind)))
-        assert [row for row in PRINTED[case] if row not in text] == []
+        rows = [row.split() for row in PRINTED[case]]
+        if kind == Kind.ORDER:  # It gives only the allowance that binds, and not the allowed field.
+            rows = [row[:3] + row[4:] for row in rows]
+        assert [row for row in rows if " ".join(row) not in text] == []
         assert "DM 10 settembre 1998, n. 381" in text and "in bozza" in text and "2003" not in text
 
 
@@ -61,13 +64,18 @@ def test_the_comune_downloads_the_issued_order_and_a_docx_with_the_same_text(wor
         "protocollo n. 77/A del",
         "indice 2,000",
         "Legge 30 dicembre 2023, n. 214",
-        "Gestore Alfa, per «Radio A»",
+        "Gestore Alfa, per «Radio A» (89; 90 MHz), nel sito «",
+        "art. 5 del DPCM 8 luglio 2003 e del suo Allegato C",
+        "art. 7 della legge 241/1990",
+        "art. 15 della legge 36/2001",
+        "per le sanzioni",
+        "Ispettorato territoriale",
         "entro 30 giorni dalla notifica",
         "di comunicare entro lo stesso termine",
         "verifica con nuove misure",
         "Responsabile del procedimento",
         "entro 60 giorni",
-        "Capo dello Stato entro 120 giorni",
+        "DPR 1199/1971 entro 120 giorni",
         "trasmesso in copia a",
     ):
         assert element in text
@@ -102,19 +110,21 @@ def test_a_gestore_learns_nothing_from_a_competitors_private_data(world, login, 
         parts += Message.objects.filter(address__icontains="alfa" if gestore else "").values_list("text", flat=True)
         return " ".join(parts)
 
-    secrets = ["7777", "4977", "6543", "95.55", "0.4321", "Un vicino"]
+    secrets = ["7777", "4977", "6543", "95.55", "0.4321"]
     whole, own = read_by(world.comune_user), read_by(world.gestore_user)
     assert [secret for secret in secrets if secret not in whole] == []
-    assert [secret for secret in secrets if secret in own] == []
+    assert [secret for secret in secrets if secret in own] == [] and "Un vicino" not in whole + own
     text, data = copy_of(round.edition.order, world.gestore)
-    assert "Radio A P1 20,00 0,6400 1,94 16,00 1000 640,0" in text and "Radio B P1 10,00 0,6400 1,94 8,00 – –" in text
+    assert "Radio A A 20,00 0,6400 1,94 1000 640,0 W" in text and "Radio B A 10,00 0,6400 1,94 – omesso" in text
     assert "per «Radio A», ridurre la potenza a non più di 640,0 W (fattore 0,6400, cioè 1,94 dB)" in text
     assert [each["name"] for each in data["inputs"]["sources"]] == ["Radio A"]
 
 
 def test_a_source_outside_the_catasto_is_addressed_by_name(world):
     round = adopt(world, issue(world, opened(world, powers_w={"Radio A": 1000.0})))
-    assert "il titolare dell'emittente «Radio B», non censita nel catasto" in copy_of(round.edition.order)[0]
+    order = copy_of(round.edition.order)[0]
+    assert "il titolare dell'emittente «Radio B» (95 MHz), non censita nel catasto" in order
+    assert "a cui si segnala quanto non risulta nel catasto: «Radio B»" in order and "fattore 0,6400" in order
     outsider = round.edition.obligations.get(name="Radio B")
     assert (outsider.gestore, outsider.factor, outsider.allowed_power_w) == (None, 0.64, None)
 
@@ -141,7 +151,7 @@ def test_a_source_above_its_authorised_power_is_held_to_its_cut_and_clauses_keep
     save_source(world.tecnico, source)
     order = issue(world, opened(world, campaign)).edition.order
     whole, competitors = copy_of(order)[0], copy_of(order, world.gestore)[0]
-    assert "oltre i 7777 W autorizzati, di non superare in alcun caso la potenza consentita di 5760,0 W" in whole
+    assert "oltre i 7777 W autorizzati, di non superare in alcun caso il limite" in whole and "5760,0 W" in whole
     assert "2. di comunicare" in whole and "2. di comunicare" in competitors and "inoltre" not in competitors
 
 
@@ -240,7 +250,8 @@ def test_every_copy_states_the_thresholds_and_the_readings_behind_a_cut(world):
         assert "Radio A 89 12,00 V/m" in report and "campo × 2,000" in report and "24,00 V/m" in report
         assert ("95,55" in report) is (gestore is None)
         assert "oltre 3, fino a 300000 15 0,039 0,59" in report
-        assert "(media su 6 minuti) di 60, 20 o 40 V/m secondo la frequenza: indice 1,690" in order
+        assert "(media su 6 minuti) di 20 V/m: indice 1,690" in order and "Radio A 12,00 24,00" in order
+        assert "campo misurato 15,62 V/m, che estrapolato alla massima potenza è 26,00 V/m" in order
         assert "(media sulle 24 ore) di 15 V/m: indice 3,004" in order and "22 febbraio 2001, n. 36" in order
 
 
@@ -249,9 +260,9 @@ def test_cuts_computed_without_a_source_on_air_are_issued_only_with_a_reason(wor
     with pytest.raises(ValidationError, match="segnalazioni"):
         issue(world, round)
     report = issue(world, round, reason="Radio B irradia dalla parte opposta.").edition.report
-    for gestore in (None, world.gestore):
+    for gestore, name in ((None, "P1"), (world.gestore, "A")):
         text = copy_of(report, gestore)[0]
-        assert "Nel punto «P1» le misure sono incomplete" in text and "dalla parte opposta" in text
+        assert f"Nel punto «{name}» le misure sono incomplete" in text and "dalla parte opposta" in text
 
 
 def test_a_later_campaign_elsewhere_does_not_hide_an_exceedance_from_the_home_page(world, login):

@@ -41,6 +41,7 @@ class CutRow:
     allowed: AllowedField | None
     power_w: float | None
     allowed_power_w: Decimal | None
+    point_key: str = ""
 
 
 @dataclass(frozen=True)
@@ -110,6 +111,7 @@ def cut_rows(plan: Plan, *, gestori: Mapping[str, str] | None = None) -> list[Cu
                 allowed=cut.field_at(key),
                 power_w=sources[cut.source].power_w,
                 allowed_power_w=cut.allowed_power_w,
+                point_key=key,
             )
         )
     return sorted(rows, key=lambda row: (1.0 if row.cut.factor is None else row.cut.factor, -(row.e_vm or 0.0)))

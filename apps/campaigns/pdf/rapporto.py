@@ -13,6 +13,7 @@ from apps.campaigns.models.reports import TEXTS, ReportTexts
 from apps.campaigns.rules.findings import Findings, PointFinding
 from apps.campaigns.rules.logs import threshold_vm
 from apps.campaigns.rules.mobile import in_normal_operation
+from apps.campaigns.rules.point_labels import PointLabels
 from apps.campaigns.selectors.broken_orders import broken_orders
 from apps.campaigns.selectors.evidence_flags import unfollowed_sweeps
 from apps.campaigns.snapshots import campaign_notes
@@ -24,6 +25,7 @@ from apps.compliance.measurement.windows import MIN_COVERAGE
 from apps.compliance.notes import Note, some_names
 from apps.documents.models import Document, Kind
 from apps.documents.pdf.acts import Act, Content
+from apps.documents.rules.audiences import Audience
 from apps.formats.geo.geodesy import distance_m
 from apps.formats.readers.images import clean_image
 from apps.formats.values.dates import format_date
@@ -64,6 +66,7 @@ def report_act(evaluation: Evaluation, texts: ReportTexts, replaces: Document | 
         comuni=list(Comune.objects.filter(pk__in={site.comune_id, *(point.comune_id for point in inputs.points)})),
         site_id=site.id,
         replaces=replaces,
+        publication=Content(_public_context(evaluation, broken)),
     )
 
 
@@ -79,12 +82,46 @@ def named_flags(inputs: CampaignInputs) -> list[Note]:
     return named
 
 
+def _public_context(evaluation: Evaluation, broken: list[str]) -> dict[str, Any]:
+    """The verdicts by label. No request, map, photograph, note or power: any of them may tell who lives there."""
+    labels = PointLabels(evaluation.inputs, Audience.PUBLICATION)
+    inputs, findings = evaluation.inputs, labels.neutral(evaluation.findings)
+    return {
+        "verdict": evaluation.verdict,
+        "summary": plain_summary(inputs, findings, breaks_an_order=bool(broken), with_chapters=False),
+        "to_do": what_follows(findings, breaks_an_order=bool(broken)),
+        "broken_orders": [labels.text(each) for each in broken],
+        "day": inputs.day,
+        "regime": inputs.regime,
+        "acts": inputs.regime.measurement_acts_on(inputs.day),
+        "thresholds": [_threshold(check) for check in _checks(inputs)],
+        "points": [(labels.description(each.key), each) for each in findings.points],
+    }
+
+
+def what_follows(findings: Findings, *, breaks_an_order: bool = False) -> str:
+    """What the Comune must do on reading the rapporto."""
+    if findings.needs_reduction:
+        return "Attendere la relazione tecnica e lo schema di ordinanza, con cui le riduzioni vanno ordinate."
+    if breaks_an_order:
+        return "Far rispettare l'ordinanza, o informarne l'autorità che l'ha adottata."
+    if findings.verdict is Verdict.EXCEEDED:
+        return "Attendere l'analisi dell'Agenzia, che stabilirà a quali impianti ordinare una riduzione."
+    if findings.verdict is Verdict.UNDETERMINED:
+        return "Attendere gli altri accertamenti dell'Agenzia: questo rapporto non attesta la conformità."
+    return "Prendere atto dell'esito: queste misure non impongono di ordinare riduzioni."
+
+
 def _context(evaluation: Evaluation, broken: list[str]) -> dict[str, Any]:
     inputs, findings, evidence = evaluation.inputs, evaluation.findings, evaluation.inputs.evidence
     logs = {log.id: log for log in evidence.recordings}
+    places = PointLabels(inputs).places
     swept = {sweep.log_id for sweep in evidence.sweeps}
     return {
         "evaluation": evaluation,
+        "verdict": evaluation.verdict,
+        "day": inputs.day,
+        "to_do": what_follows(findings, breaks_an_order=bool(broken)),
         "inputs": inputs,
         "findings": findings,
         "regime": inputs.regime,
@@ -95,7 +132,10 @@ def _context(evaluation: Evaluation, broken: list[str]) -> dict[str, Any]:
         "map": report_map(inputs, tracks_of(inputs)),
         "instruments": [(each, Instrument.Kind(each.kind).label) for each in evidence.instruments],
         "flags": named_flags(inputs),
-        "points": [_point(inputs, each) | _narrowband(inputs, findings, each.key) for each in findings.points],
+        "points": [
+            _point(inputs, each) | _narrowband(inputs, findings, each.key) | {"neutral": places[each.key]}
+            for each in findings.points
+        ],
         "sweeps": [
             (sweep, sweep.point and inputs.point(sweep.point), logs.get(sweep.log_id or 0)) for sweep in evidence.sweeps
         ],
@@ -163,9 +203,11 @@ def _point(inputs: CampaignInputs, finding: PointFinding) -> dict[str, Any]:
 MAX_NAMED = 6
 
 
-def plain_summary(inputs: CampaignInputs, findings: Findings, *, breaks_an_order: bool = False) -> list[str]:
+def plain_summary(
+    inputs: CampaignInputs, findings: Findings, *, breaks_an_order: bool = False, with_chapters: bool = True
+) -> list[str]:
     """The summary's paragraphs: what was done, what was found, what follows."""
-    count = len(findings.points)
+    count, whole = len(findings.points), "" if with_chapters else " del documento intero"
     paragraphs = [
         f"In data {format_date(inputs.day)} l'Agenzia ha misurato il campo elettromagnetico prodotto dagli impianti di "
         f"telecomunicazione in {'un punto' if count == 1 else f'{count} punti'} attorno al sito «{inputs.site.name}»."
@@ -215,8 +257,8 @@ def plain_summary(inputs: CampaignInputs, findings: Findings, *, breaks_an_order
         )
     if ruled := [each for each in findings.points if each.conflict and each.conflict.ruling]:
         paragraphs.append(
-            f"La media sulle 24 ore e la misura di 6 minuti danno esiti diversi {_at(ruled)}: il capitolo 6 dice "
-            "quale prevale, e perché."
+            f"La media sulle 24 ore e la misura di 6 minuti danno esiti diversi {_at(ruled)}: il capitolo "
+            f"6{whole} dice quale prevale, e perché."
         )
     if presumed := [each.name for each in inputs.sources if each.is_presumed and each.operation is Operation.FULL]:
         paragraphs.append(
@@ -228,9 +270,10 @@ def plain_summary(inputs: CampaignInputs, findings: Findings, *, breaks_an_order
             f"La potenza di {some_names(declared)} durante le misure è quella dichiarata dal gestore, e non è stata "
             "accertata: il campo è riportato alla massima potenza in base a quella dichiarazione."
         )
-    paragraphs += findings.notes
+    paragraphs += [note.for_reader for note in findings.notes]
     if inputs.evidence.flags:
-        paragraphs.append("Sugli strumenti o sulle registrazioni ci sono rilievi, esposti e motivati al capitolo 4.")
+        chapter = f"capitolo 4{whole}"
+        paragraphs.append(f"Sugli strumenti o sulle registrazioni ci sono rilievi, esposti e motivati al {chapter}.")
     return paragraphs
 
 

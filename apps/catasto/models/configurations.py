@@ -25,7 +25,7 @@ from apps.compliance.law.verdicts import above
 from apps.compliance.patterns import DIPOLE_GAIN_DBI
 from apps.compliance.power import assessed_power_w, total_power_w
 from apps.formats.values.dates import format_date
-from apps.formats.values.numbers import format_number
+from apps.formats.values.numbers import format_number, format_percent
 
 MAX_POWER_W = 10_000_000
 
@@ -424,7 +424,7 @@ class PowerLimit(Record):
     @property
     def restriction(self) -> Restriction:
         if self.ceiling_w is None:
-            cap = _("al %s %% di quella dichiarata") % format_number(round(100 * self.factor, 8))
+            cap = _("al %s %% di quella dichiarata") % format_percent(self.factor)
         else:
             cap = _("a %s W") % format_number(printed_power_w(self.ceiling_w).normalize())
         text = _("Potenza totale in antenna non superiore %s.") % cap

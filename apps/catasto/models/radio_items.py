@@ -19,7 +19,7 @@ from apps.catasto.snapshots.radio_spec import (
     antenna_name,
 )
 from apps.compliance.errors import InputError
-from apps.formats.values.numbers import SIGNIFICANT_DIGITS, format_number
+from apps.formats.values.numbers import SIGNIFICANT_DIGITS, format_number, format_readable
 from apps.formats.values.text import clean_text
 from apps.formats.values.units import Dimension
 
@@ -84,7 +84,8 @@ class Item:
     def shown(self, value: Any) -> str:
         """A number or a text as a sentence gives it."""
         if self.is_number:
-            return format_number(value) + (self.unit if self.unit in ("", "°") else f" {self.unit}")
+            figure = format_readable(value) if self.unit in ("W", "dBi") else format_number(value)
+            return figure + (self.unit if self.unit in ("", "°") else f" {self.unit}")
         return str(Technology(value).label) if self.name == "technology" else f"«{value}»"
 
 

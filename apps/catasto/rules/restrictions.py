@@ -11,7 +11,7 @@ from apps.compliance.law.rounding import printed_power_w
 from apps.compliance.law.verdicts import above
 from apps.compliance.patterns import signed_deg
 from apps.compliance.power import assessed_power_w
-from apps.formats.values.numbers import format_number
+from apps.formats.values.numbers import format_allowed, format_number
 
 GEOMETRY = {
     "height_m": "altezza del centro elettrico dal suolo di %s m",
@@ -233,7 +233,7 @@ def _duties(bounds: AntennaBounds, beside: Sequence[str] = ()) -> list[str]:
     shared = f", compresa quella di {', '.join(f'«{label}»' for label in beside)}" if beside else ""
     caps = [] if bounds.power_w is None else [(bounds.power_w, "in tutto")]
     caps += [(each.power_w, f"nella banda {band_text(each.band_mhz)}") for each in bounds.bands]
-    duties += [f"potenza in antenna non superiore a {format_number(watts)} W {where}{shared}" for watts, where in caps]
+    duties += [f"potenza in antenna non superiore a {format_allowed(watts)} W {where}{shared}" for watts, where in caps]
     for tilt in bounds.tilts:
         low, band = format_number(tilt.tilt_deg), format_number(tilt.frequency_mhz)
         span = f"di {low}°" if tilt.max_deg is None else f"tra {low}° e {format_number(tilt.max_deg)}°"

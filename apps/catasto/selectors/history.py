@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
 from apps.catasto.models import Configuration, Impianto, Site
-from apps.formats.values.numbers import format_number
+from apps.formats.values.numbers import format_percent
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ def _events(configurations: Iterable[Configuration]) -> Iterator[HistoryEvent]:
             (each.active_from, _("Attivazione di una nuova configurazione") if changed else _("Attivazione"), ""),
         ]
         for limit in each.power_limits.all():
-            share = format_number(round(100 * limit.factor, 8))
+            share = format_percent(limit.factor)
             steps += [
                 (limit.imposed_on, _("Potenza limitata al %s %% di quella dichiarata") % share, limit.reference),
                 (limit.applied_on, _("Riduzione di potenza attuata"), limit.reference),

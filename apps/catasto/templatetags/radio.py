@@ -10,7 +10,7 @@ from apps.catasto.models import Technology
 from apps.catasto.selectors.radio import library_of, resolve
 from apps.catasto.snapshots.radio_spec import RadioSpec
 from apps.compliance.power import carrier_power_w
-from apps.compliance.validation import italian
+from apps.formats.values.numbers import format_readable
 
 register = template.Library()
 
@@ -45,7 +45,9 @@ def radio_table(spec: Any, links: bool = False) -> dict[str, Any]:
                     "carrier": carrier,
                     "technology": Technology(carrier.technology).label if carrier.technology else "",
                     "pattern": library.get(carrier.pattern_id or 0),
-                    "derived_power": italian(assessed_w, 4) if assessed_w and assessed_w != carrier.power_w else "",
+                    "derived_power": format_readable(assessed_w)
+                    if assessed_w and assessed_w != carrier.power_w
+                    else "",
                     "derived_gain": full.gain_dbi if carrier.gain_dbi is None else None,
                 }
             )
@@ -55,7 +57,7 @@ def radio_table(spec: Any, links: bool = False) -> dict[str, Any]:
         "groups": groups,
         "antennas": declared.antennas,
         "carrier_count": declared.carrier_count,
-        "total_power": "" if total_w is None else italian(total_w),
+        "total_power": "" if total_w is None else format_readable(total_w),
         "has_derived": resolved != declared or any(row["derived_power"] for _alike, rows in groups for row in rows),
         "links": links,
     }

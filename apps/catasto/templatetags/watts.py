@@ -2,13 +2,12 @@
 
 from django import template
 
-from apps.catasto.selectors.summaries import tidy_watts
-from apps.common.templatetags.ui import num
+from apps.common.templatetags.ui import readable
 
 register = template.Library()
 
 
 @register.filter
 def watts(power_w: float | None) -> str:
-    """A power in watts as an Italian number, to seven significant digits at most."""
-    return num(tidy_watts(power_w))
+    """A power in watts as an Italian number, with no more digits than a reader needs."""
+    return readable(power_w)

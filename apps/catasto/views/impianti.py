@@ -24,6 +24,7 @@ from apps.catasto.views.sites import empty_text
 from apps.common.forms import delete_page, form_page, posted
 from apps.common.lists import filtered
 from apps.common.rows import chosen, visible
+from apps.formats.values.numbers import format_percent
 
 
 def crumbs_to(impianto: Impianto | None = None) -> list[tuple[str, str]]:
@@ -72,6 +73,7 @@ def impianto_page(request: UserRequest, pk: int) -> HttpResponse:
         "unapplied": main and main.power_factor(today, applied=True) > factor,
         "prescriptions": prescriptions_of(impianto).order_by("-pk"),
         "allowed_percent": round(100 * factor, 8),
+        "allowed_share": format_percent(factor),
         "events": history(impianto.configurations.all()),
         "staff": request.user.role in STAFF,
         "may_correct": request.user.role in ARPA and summary.main and not why_locked(summary.main),

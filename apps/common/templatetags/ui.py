@@ -14,7 +14,7 @@ from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
 from apps.common.lists import Badge
-from apps.formats.values.numbers import format_number
+from apps.formats.values.numbers import format_allowed, format_number, format_readable
 
 register = template.Library()
 
@@ -25,6 +25,18 @@ MISSING = "–"
 def num(value: float | Decimal | str | None, decimals: int | None = None) -> str:
     """A number with a decimal comma, or a dash where there is none."""
     return MISSING if value is None or isinstance(value, str) else format_number(value, decimals)
+
+
+@register.filter
+def readable(value: float | Decimal | str | None) -> str:
+    """A figure that may come from a computation or a change of unit, without the digits that say nothing."""
+    return MISSING if value is None or isinstance(value, str) else format_readable(value)
+
+
+@register.filter
+def allowed(value: float | Decimal | str | None) -> str:
+    """As `readable`, for an upper bound: rounded down."""
+    return MISSING if value is None or isinstance(value, str) else format_allowed(value)
 
 
 @register.filter

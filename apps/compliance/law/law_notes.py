@@ -5,4 +5,5 @@ from apps.compliance.notes import NoteKind
 NO_POWER_DENSITY = NoteKind(
     "law.no-power-density",
     "Fino a 3 MHz la norma non fissa valori di densità di potenza: indicare il campo elettrico o il campo magnetico.",
+    reader="Fino a 3 MHz la norma non fissa valori di densità di potenza.",
 )

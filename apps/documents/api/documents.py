@@ -12,17 +12,20 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from apps.accounts.roles import ARPA, EVERYONE, STAFF
+from apps.accounts.roles import ARPA, EVERYONE, STAFF, Role
 from apps.accounts.viewsets import ReadOnlyViewSet, ViewSet
 from apps.common.api import StrictSerializer
 from apps.common.downloads import stored_file_response
 from apps.compliance.errors import InputError
 from apps.documents.api.messages import MessageSerializer
 from apps.documents.filters import DocumentFilters
-from apps.documents.models import Copy, Document, Recipient
+from apps.documents.models import Copy, Disclosure, Document, Recipient
 from apps.documents.models.annotations import Annotation, still_true
 from apps.documents.selectors import addresses
+from apps.documents.selectors.disclosures import released_places
 from apps.documents.services import outbox
+from apps.documents.services.disclosing import disclose
+from apps.documents.services.issuing import publication_response
 
 PDF_RESPONSE = {(200, "application/pdf"): OpenApiTypes.BINARY}
 KEY_HELP = "Una `key` dell'elenco dei destinatari possibili, come `gestore:3`."
@@ -54,7 +57,7 @@ class DocumentSerializer(serializers.ModelSerializer[Document]):
         model = Document
         fields = [
             *("id", "kind", "year", "number", "reference", "subject", "issued_at", "issued_by"),
-            *("comuni", "site", "replaces", "replaced_by", "copies", "annotations"),
+            *("comuni", "site", "replaces", "replaced_by", "copies", "annotations", "is_guarded"),
         ]
 
     @extend_schema_field(DocumentAnnotationSerializer(many=True))
@@ -67,6 +70,19 @@ class DocumentRecipientSerializer(serializers.Serializer[Any]):
     name = serializers.CharField()
     address = serializers.CharField(allow_blank=True)
     usual = serializers.BooleanField(help_text="Se di norma riceve questo tipo di documento.")
+
+
+class DocumentPlaceSerializer(serializers.Serializer[Any]):
+    label = serializers.CharField()
+    address = serializers.CharField(allow_blank=True)
+    latitude = serializers.FloatField(allow_null=True)
+    longitude = serializers.FloatField(allow_null=True)
+
+
+class DisclosureSerializer(StrictSerializer):
+    extent = serializers.ChoiceField(Disclosure.Extent.choices)
+    reason = serializers.CharField(max_length=2000)
+    decided_at = serializers.DateTimeField(read_only=True)
 
 
 class _ProtocolSerializer(StrictSerializer):
@@ -112,6 +128,18 @@ class DocumentViewSet(ReadOnlyViewSet):
             return stored_file_response(copy)
         raise Http404
 
+    @extend_schema(responses=PDF_RESPONSE)
+    @action(detail=True)
+    def publication(self, request: Request, pk: str) -> HttpResponseBase:
+        """La versione per la pubblicazione, senza dati personali. Se il documento non ne ha una, un estratto."""
+        return publication_response(self.get_object())
+
+    @extend_schema(responses=DocumentPlaceSerializer(many=True), filters=False)
+    @action(detail=True, pagination_class=None)
+    def places(self, request: Request, pk: str) -> Response:
+        """Per un gestore, indirizzi e coordinate dei luoghi, se l'agenzia glieli ha resi noti."""
+        return Response(DocumentPlaceSerializer(released_places(self.get_object(), self.user), many=True).data)
+
     @extend_schema(responses=DocumentRecipientSerializer(many=True), filters=False)
     @action(detail=True, read_roles=STAFF, pagination_class=None)
     def recipients(self, request: Request, pk: str) -> Response:
@@ -145,6 +173,14 @@ class DocumentViewSet(ReadOnlyViewSet):
 class CopyViewSet(ViewSet):
     queryset = Copy.objects.all()
     read_roles = EVERYONE
+    write_roles = (Role.RESPONSABILE,)
+
+    @extend_schema(request=DisclosureSerializer, responses={201: DisclosureSerializer})
+    @action(["post"], detail=True)
+    def disclosure(self, request: Request, pk: str) -> Response:
+        """Registra che cosa può avere il gestore di questa copia."""
+        decision = disclose(self.user, self.get_object(), **self.validated(DisclosureSerializer))
+        return Response(DisclosureSerializer(decision).data, status=201)
 
     @extend_schema(responses=PDF_RESPONSE)
     @action(detail=True)

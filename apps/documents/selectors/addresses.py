@@ -74,7 +74,7 @@ def usual_recipients(document: Document) -> list[Recipient]:
     receipt to no body.
     """
     kinds = {Kind.REPORT: [Agency.current().ordering_authority], Kind.RECEIPT: []}
-    kinds[Kind.ORDER] = kinds[Kind.WITHDRAWAL] = kinds[Kind.REPORT]
+    kinds |= dict.fromkeys((Kind.ORDER, Kind.PROCEEDINGS, Kind.WITHDRAWAL, Kind.CLOSING), kinds[Kind.REPORT])
     wanted = kinds.get(Kind(document.kind), [Body.Kind.COMUNE])
     bodies = [body for comune in document.comuni.all() for body in covering(comune, *wanted)]
     # An order binds a gestore only once the authority has adopted it, and it is the authority that serves it.

@@ -19,3 +19,10 @@ def released_places(document: Document, user: User) -> Sequence[NamedPlace]:
         return ()
     latest = Disclosure.objects.filter(copy__document=document, copy__gestore=user.gestore_id).last()
     return PLACES_OF[document.kind](document) if latest and latest.extent == Disclosure.Extent.PLACES else ()
+
+
+def possible_extents(document: Document) -> list[Disclosure.Extent]:
+    """A guarded copy is the gestore's by right. An earlier one already names its places, and may be withheld."""
+    if not document.is_guarded:
+        return [Disclosure.Extent.COPY, Disclosure.Extent.NOTHING]
+    return [Disclosure.Extent.COPY, *([Disclosure.Extent.PLACES] if document.kind in PLACES_OF else [])]

@@ -5,14 +5,19 @@ from django.shortcuts import render
 from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
-from apps.accounts.roles import EVERYONE
+from apps.accounts.roles import EVERYONE, Role
 from apps.common.downloads import stored_file_response
+from apps.common.forms import form_page, posted
 from apps.common.lists import Column, list_page
 from apps.common.rows import visible
 from apps.documents.display.standing import standing, with_standing
 from apps.documents.filters import DocumentFilters
+from apps.documents.forms import DisclosureForm
 from apps.documents.models import Copy, Document
 from apps.documents.models.annotations import still_true
+from apps.documents.selectors.disclosures import PLACES_OF, possible_extents, released_places
+from apps.documents.services.disclosing import disclose
+from apps.documents.services.issuing import publication_response
 
 
 def visible_document(request: UserRequest, pk: int) -> Document:
@@ -50,6 +55,8 @@ def document_detail(request: UserRequest, pk: int) -> HttpResponse:
         "title": str(document),
         "document": document,
         "copies": Copy.objects.visible_to(request.user).filter(document=document).select_related("gestore"),
+        "places": released_places(document, request.user),
+        "may_disclose": request.user.role == Role.RESPONSABILE and len(possible_extents(document)) > 1,
         "newer": newer,
         "annotations": still_true(document.annotations.all()),
         "linked": set(linked.values_list("pk", flat=True)),
@@ -67,3 +74,33 @@ def document_download(request: UserRequest, pk: int) -> HttpResponseBase:
 @allow(*EVERYONE)
 def copy_download(request: UserRequest, pk: int) -> HttpResponseBase:
     return stored_file_response(visible(request, Copy, pk))
+
+
+@allow(*EVERYONE)
+def publication_download(request: UserRequest, pk: int) -> HttpResponseBase:
+    return publication_response(visible_document(request, pk))
+
+
+@allow(Role.RESPONSABILE)
+def copy_disclosure(request: UserRequest, pk: int) -> HttpResponse:
+    copy = visible(request, Copy, pk, "document", "gestore")
+    if copy.gestore is None:
+        raise Http404
+    document, decisions = copy.document, list(copy.disclosures.select_related("decided_by").reverse())
+    form = DisclosureForm(
+        **posted(request), document=document, initial={"extent": decisions[0].extent if decisions else "copy"}
+    )
+    return form_page(
+        request,
+        form,
+        lambda: disclose(request.user, copy, **form.cleaned_data).copy.document,
+        success=_("Decisione registrata."),
+        template="documents/disclosure.html",
+        title=_("Accesso di %s") % copy.gestore,
+        button=_("Registra la decisione"),
+        crumbs=[(document, document.get_absolute_url())],
+        cancel=document.get_absolute_url(),
+        copy=copy,
+        decisions=decisions,
+        places=PLACES_OF[document.kind](document) if document.is_guarded and document.kind in PLACES_OF else (),
+    )

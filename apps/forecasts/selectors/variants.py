@@ -17,7 +17,7 @@ from apps.compliance.patterns import Pattern
 from apps.compliance.power import carrier_power_w
 from apps.compliance.validation import italian
 from apps.forecasts.snapshots.question import Change
-from apps.formats.values.numbers import format_number
+from apps.formats.values.numbers import format_allowed, format_number
 
 
 def changed_spec(spec: RadioSpec, changes: Sequence[Change]) -> RadioSpec:
@@ -191,7 +191,7 @@ def _duties(old: AntennaSpec, new: AntennaSpec) -> Iterator[str]:
     }
     for label, capped in caps.items():
         if capped:
-            listed = (f"{format_number(watts or 0)} W a {_named(each, new)}" for each, watts in capped)
+            listed = (f"{format_allowed(watts or 0)} W a {_named(each, new)}" for each, watts in capped)
             yield f"{label} non superiore a {', '.join(listed)}"
     if tilted := [now for was, now in pairs if tilt_range(was) != tilt_range(now)]:
         yield "tilt elettrico " + ", ".join(f"{_tilt(each)} a {_named(each, new)}" for each in tilted)

@@ -3,13 +3,14 @@
 import math
 import re
 from collections.abc import Callable
-from decimal import ROUND_HALF_UP, Context, Decimal
+from decimal import ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
 
 from apps.formats.errors import FormatError
 from apps.formats.values.text import clean_text, quoted
 
 MAX_MAGNITUDE = 1e15
 SIGNIFICANT_DIGITS = 12
+READABLE_DIGITS = 4
 
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'"})
 _PLAIN = re.compile(r"[+-]?(?:\d+(?:([.,])\d*)?|([.,])\d+)(?:[eE][+-]?\d{1,3})?", re.ASCII)
@@ -103,3 +104,26 @@ def format_number(value: float | Decimal, decimals: int | None = None) -> str:
     elif not isinstance(value, Decimal | int):
         exact = Context(prec=SIGNIFICANT_DIGITS, rounding=ROUND_HALF_UP).normalize(exact)
     return f"{exact if exact else abs(exact):f}".replace(".", ",")
+
+
+def format_readable(value: float | Decimal, rounding: str = ROUND_HALF_UP, least_decimals: int = 1) -> str:
+    """A computed figure as a reader wants it: four significant digits, or `least_decimals` if that is more.
+
+    19.95262 is 19,95 and 4977.25 is 4977,3. No zero is added: 1000 stays 1000.
+    """
+    exact = Context(prec=SIGNIFICANT_DIGITS).create_decimal(str(value))
+    if not exact.is_finite():
+        raise ValueError(f"{value} cannot be shown as a number")
+    decimals = max(least_decimals, READABLE_DIGITS - 1 - exact.adjusted())
+    context = Context(prec=max(exact.adjusted(), 0) + decimals + 2, rounding=rounding)
+    return format_number(context.normalize(context.quantize(exact, Decimal(1).scaleb(-decimals))))
+
+
+def format_allowed(value: float | Decimal) -> str:
+    """A readable upper bound, rounded down so that obeying the printed figure is enough."""
+    return format_readable(value, ROUND_FLOOR)
+
+
+def format_percent(share: float | Decimal, rounding: str = ROUND_FLOOR) -> str:
+    """A share of 1 as a readable percentage, without its sign. By default it is an allowance, and is rounded down."""
+    return format_readable(100 * share, rounding, least_decimals=0)

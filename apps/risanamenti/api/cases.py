@@ -13,6 +13,7 @@ from apps.common.api import RecordSerializer, StrictSerializer, VisibleRelatedFi
 from apps.documents.api.wording import ActWordingSerializer, ActWordingView
 from apps.risanamenti.filters import CaseFilters
 from apps.risanamenti.models import Case, Event, Wording
+from apps.risanamenti.selectors.discretion import timeline_for
 from apps.risanamenti.services import cases
 
 
@@ -76,7 +77,8 @@ class CaseViewSet(ReadOnlyViewSet):
     @extend_schema(responses=RisanamentoEventSerializer(many=True), filters=False)
     @action(["GET"], detail=True, pagination_class=None)
     def timeline(self, request: Request, pk: str) -> Response:
-        events = Event.objects.visible_to(self.user).filter(round__case=self.get_object())
+        case = self.get_object()
+        events = timeline_for(self.user, Event.objects.visible_to(self.user).filter(round__case=case), case.pk)
         return Response(RisanamentoEventSerializer(events, many=True).data)
 
 

@@ -10,6 +10,7 @@ from rest_framework.response import Response
 
 from apps.accounts.roles import ARPA, EVERYONE, Role
 from apps.accounts.viewsets import ReadOnlyViewSet
+from apps.campaigns.rules.point_labels import PointLabels
 from apps.catasto.models import Configuration
 from apps.common.api import RecordSerializer, StrictSerializer, VisibleRelatedField
 from apps.risanamenti.api.cases import RisanamentoReasonSerializer
@@ -45,6 +46,15 @@ class AgreementSerializer(RecordSerializer):
             "decided_on",
             "decision",
         ]
+
+    def to_representation(self, instance: Proposal) -> Any:
+        data = super().to_representation(instance)
+        if self.context["request"].user.gestore_id:
+            masks = self.context.setdefault("masks", {})
+            if instance.evaluation_id not in masks:
+                masks[instance.evaluation_id] = PointLabels(instance.evaluation.inputs).text
+            data |= {name: masks[instance.evaluation_id](data[name]) for name in ("reasons", "decision")}
+        return data
 
     @extend_schema_field(AgreementPartySerializer(many=True))
     def get_consents(self, proposal: Proposal) -> list[dict[str, Any]]:

@@ -16,7 +16,7 @@ from apps.accounts.roles import ARPA, EVERYONE, STAFF, TERRITORIAL, Role
 from apps.accounts.viewsets import ReadOnlyViewSet
 from apps.campaigns.models import Campaign
 from apps.common.api import RecordSerializer, StrictSerializer, VisibleRelatedField
-from apps.common.downloads import stored_file_response
+from apps.common.downloads import file_response, stored_file_response
 from apps.common.fields import read_upload
 from apps.documents.models import Document, Kind
 from apps.documents.services.issuing import PDF, draft_response
@@ -80,6 +80,18 @@ class RisanamentoIssueSerializer(StrictSerializer):
         max_length=2000,
         help_text="Perché applicare l'Allegato C alle misure tal quali, senza prima riportare al valore ordinato le "
         "sorgenti che lo superano.",
+    )
+    urgency = serializers.CharField(
+        required=False,
+        allow_blank=True,
+        max_length=2000,
+        help_text="I motivi di un'ordinanza urgente, che omette l'avvio del procedimento. Richiede `term_days`.",
+    )
+    proceedings = serializers.CharField(
+        required=False,
+        allow_blank=True,
+        max_length=100,
+        help_text="Gli estremi della comunicazione di avvio già fatta. Se mancano, ne è emesso lo schema.",
     )
 
 
@@ -173,12 +185,19 @@ class RoundViewSet(ReadOnlyViewSet):
     def draft_order(self, request: Request, pk: str) -> HttpResponseBase:
         return draft_response(issuing.draft_act(self.get_object(), Kind.ORDER))
 
-    @extend_schema(responses={(200, DOCX): OpenApiTypes.BINARY})
+    @extend_schema(
+        parameters=[OpenApiParameter("text", str, enum=list(issuing.OTHER_TEXTS))],
+        responses={(200, DOCX): OpenApiTypes.BINARY},
+    )
     @action(["GET"], detail=True, read_roles=(*STAFF, *TERRITORIAL))
     def docx(self, request: Request, pk: str) -> HttpResponseBase:
-        """Lo schema di ordinanza in vigore, come DOCX."""
-        editions = Edition.objects.visible_to(self.user)
-        return stored_file_response(get_object_or_404(editions, pk=self.get_object().edition_id))
+        """Lo schema di ordinanza in vigore, come DOCX. Con `text`, l'avviso di avvio o il testo da pubblicare."""
+        edition = get_object_or_404(Edition.objects.visible_to(self.user), pk=self.get_object().edition_id)
+        if (text := request.query_params.get("text")) is None:
+            return stored_file_response(edition)
+        if text not in issuing.OTHER_TEXTS:
+            raise serializers.ValidationError({"text": _("Scegli tra: %s.") % ", ".join(issuing.OTHER_TEXTS)})
+        return file_response(*issuing.docx_of(edition, text), DOCX)
 
     @extend_schema(
         parameters=[OpenApiParameter("gestore", int, OpenApiParameter.PATH)],

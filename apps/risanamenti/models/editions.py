@@ -16,7 +16,7 @@ from apps.campaigns.rules.corrections import EVALUATION_CORRECTIONS
 from apps.common.models import AppendOnly, StoredFile
 from apps.compliance.plan import Plan
 from apps.compliance.versions import Correction, corrections_since
-from apps.documents.models import Document
+from apps.documents.models import Document, Kind
 from apps.documents.rules.stored_results import StoredResult, compare_figures
 from apps.formats.values.dates import format_date
 from apps.risanamenti.models.cases import Round
@@ -73,6 +73,11 @@ class Edition(StoredResult, AppendOnly, StoredFile):
     @property
     def documents(self) -> tuple[Document, Document]:
         return self.report, self.order
+
+    @property
+    def proceedings(self) -> Document | None:
+        """The schema of the notice that proceedings have begun, if one was issued with the acts."""
+        return Document.objects.filter(kind=Kind.PROCEEDINGS, key=self.order.key).first()
 
     def standing_adoptions(self) -> list[Adoption]:
         """Each authority's adoption as last corrected, unless it is revoked."""

@@ -1,4 +1,4 @@
-"""The two documents of a round, whole and as each gestore gets them."""
+"""The documents of a round: whole, as each gestore gets them, and for publication."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -10,6 +10,7 @@ from django.utils import timezone
 from apps.accounts.models import Agency, Comune, Gestore
 from apps.campaigns.models import Evaluation
 from apps.campaigns.rules.findings import PointFinding, carriers_at_full_power
+from apps.campaigns.rules.point_labels import PointLabels
 from apps.campaigns.snapshots.evidence import Evidence
 from apps.campaigns.snapshots.inputs import CampaignInputs, PointInputs
 from apps.compliance import ENGINE_VERSION
@@ -18,21 +19,23 @@ from apps.compliance.law.verdicts import Verdict
 from apps.compliance.plan import Plan
 from apps.documents.models import Document, Kind
 from apps.documents.pdf.acts import Act, Content
+from apps.documents.rules.audiences import Audience
 from apps.formats.values.dates import format_date
 from apps.risanamenti.display.ordered_fields import comparison_context
 from apps.risanamenti.models import Proposal
 from apps.risanamenti.models.obligations import duty_in_words
 from apps.risanamenti.pdf import relazione
-from apps.risanamenti.pdf.order_text import Order
+from apps.risanamenti.pdf.order_text import Order, OrderBlock
 from apps.risanamenti.rules.agreements import addressed
 from apps.risanamenti.rules.confidentiality import DayMean, day_means, plan_seen_by, sources_of
+from apps.risanamenti.rules.observed import Observed
 from apps.risanamenti.selectors.standing_orders import default_plan
 from apps.risanamenti.snapshots.edition_basis import Basis
 
 
 @dataclass(frozen=True)
 class RoundFigures:
-    """A round's figures as one reader may see them. `evaluation` and `terms` are None for a gestore."""
+    """A round's figures as one reader may see them. `evaluation` and `terms` are only in the whole."""
 
     inputs: CampaignInputs
     plan: Plan
@@ -42,6 +45,7 @@ class RoundFigures:
     terms: dict[str, Any] | None
     own: frozenset[str] | None
     day_means: tuple[DayMean, ...] = ()
+    audience: Audience = Audience.WHOLE
 
     def data(self) -> dict[str, Any]:
         """The PDF's attachment."""
@@ -80,10 +84,33 @@ class Papers:
         if gestore_id is None:
             terms = self.proposal.terms_json if self.proposal else None
             return RoundFigures(inputs, self.plan, imposed, self.basis, self.evaluation, terms, None, means)
-        own = sources_of(inputs, gestore_id)
-        plan, imposed = plan_seen_by(self.plan, own), plan_seen_by(imposed, own)
-        inputs, basis = _inputs_seen_by(inputs, own), self.basis.seen_by(own)
-        return RoundFigures(inputs, plan, imposed, basis, None, None, own, means)
+        return self._reduced(sources_of(inputs, gestore_id), Audience.GESTORE)
+
+    def public_reading(self) -> RoundFigures:
+        """The figures for publication: those of a gestore that has no source here."""
+        return self._reduced(frozenset(), Audience.PUBLICATION)
+
+    def labels(self, audience: Audience = Audience.GESTORE) -> PointLabels:
+        return PointLabels(self.evaluation.inputs, audience)
+
+    def _reduced(self, own: frozenset[str], audience: Audience) -> RoundFigures:
+        labels, inputs = self.labels(audience), self.evaluation.inputs
+        plan = labels.neutral(plan_seen_by(self.plan, own))
+        imposed = labels.neutral(plan_seen_by(self._imposed, own)) if self.proposal else plan
+        means = labels.neutral(day_means(inputs, self.evaluation.findings))
+        seen, basis = labels.neutral((_inputs_seen_by(inputs, own), self.basis.seen_by(own)))
+        if audience is Audience.PUBLICATION:
+            seen = replace(seen, technicians=())
+        return RoundFigures(seen, plan, imposed, basis, None, None, own, means, audience)
+
+    @cached_property
+    def _readings(self) -> dict[Gestore | Audience, RoundFigures]:
+        own: dict[Gestore | Audience, RoundFigures] = {gestore: self.reading(gestore.pk) for gestore in self.gestori}
+        return own | {Audience.WHOLE: self.reading(), Audience.PUBLICATION: self.public_reading()}
+
+    @cached_property
+    def _observed(self) -> Observed:
+        return Observed.of(self.evaluation.inputs, self.evaluation.findings, self.plan)
 
     @cached_property
     def _imposed(self) -> Plan:
@@ -105,10 +132,17 @@ class Papers:
             f"Campi elettromagnetici a radiofrequenza presso il sito «{site.name}», comune di {site.comune_name}: "
             f"esito delle misure del {format_date(self.evaluation.inputs.day)} e riduzione a conformità"
         )
-        return self._act(Kind.REPORT, subject, relazione.TEMPLATE, _report_context, key, replaces)
+
+        def context(reading: RoundFigures) -> dict[str, Any]:
+            return _report_context(reading, self.labels(reading.audience), self._observed)
+
+        return self._act(Kind.REPORT, subject, relazione.TEMPLATE, context, key, replaces)
 
     def order(self, reading: RoundFigures, issued_report: Document | None = None) -> Order:
-        order = Order(reading.inputs, reading.plan, reading.basis, self._agency_name)
+        labels, plan, basis = self.labels(reading.audience), reading.plan, reading.basis
+        if reading.audience is Audience.WHOLE:
+            plan, basis = labels.neutral((plan, basis))
+        order = Order(reading.inputs, plan, basis, self._agency_name, labels, self._observed)
         if issued_report is None:
             return order
         day = format_date(timezone.localdate(issued_report.issued_at))
@@ -116,10 +150,33 @@ class Papers:
 
     def order_act(self, issued_report: Document | None = None, key: str = "", replaces: Document | None = None) -> Act:
         def context(reading: RoundFigures) -> dict[str, Any]:
-            return {"blocks": self.order(reading, issued_report).blocks()}
+            order = self.order(reading, issued_report)
+            exceeded = [point for point in reading.plan.before.points if point.needs_reduction]
+            return {
+                "blocks": order.blocks(),
+                "exceeded": [(order.labels.label(point.key), point.name) for point in exceeded],
+                "must_act": len(addressed(reading.plan)),
+            }
 
-        subject = self.order(self.reading(), issued_report).subject
+        subject = self._common_order(issued_report).subject
         return self._act(Kind.ORDER, subject, "risanamenti/pdf/order.html", context, key, replaces)
+
+    def notice(self, issued_report: Document | None = None) -> list[OrderBlock]:
+        """The notice that proceedings have begun. One text goes to all, so it holds no gestore's own data."""
+        return self._common_order(issued_report).notice_blocks()
+
+    def notice_act(self, issued_report: Document | None = None, key: str = "", replaces: Document | None = None) -> Act:
+        content = Content({"basis": self.basis, "blocks": self.notice(issued_report)})
+        subject, site_id = self._common_order(issued_report).notice_subject, self.evaluation.inputs.site.id
+        template = "risanamenti/pdf/proceedings.html"
+        return Act(Kind.PROCEEDINGS, subject, template, content, key, self.comuni, site_id, replaces=replaces)
+
+    def _common_order(self, issued_report: Document | None) -> Order:
+        return self.order(self._common, issued_report)
+
+    @cached_property
+    def _common(self) -> RoundFigures:
+        return self._reduced(frozenset(), Audience.GESTORE)
 
     @cached_property
     def _agency_name(self) -> str:
@@ -138,12 +195,13 @@ class Papers:
             shared = {"inputs": reading.inputs, "basis": reading.basis, "duties": reading.duties()}
             return Content({**shared, **context(reading)}, reading.data())
 
-        copies = {gestore: content(self.reading(gestore.pk)) for gestore in self.gestori}
+        copies = {gestore: content(self._readings[gestore]) for gestore in self.gestori}
+        whole, public = content(self._readings[Audience.WHOLE]), content(self._readings[Audience.PUBLICATION])
         site_id = self.evaluation.inputs.site.id
-        return Act(kind, subject, template, content(self.reading()), key, self.comuni, site_id, copies, replaces)
+        return Act(kind, subject, template, whole, key, self.comuni, site_id, copies, replaces, public)
 
 
-def _report_context(reading: RoundFigures) -> dict[str, Any]:
+def _report_context(reading: RoundFigures, labels: PointLabels, observed: Observed) -> dict[str, Any]:
     plan, evaluation = reading.plan, reading.evaluation
     context = relazione.plan_context(plan) | comparison_context(reading.basis.allowances)
     findings = evaluation.findings if evaluation else None
@@ -160,7 +218,18 @@ def _report_context(reading: RoundFigures) -> dict[str, Any]:
     cured = {point.key for point in context["exceeded"]}
     return context | {
         "evaluation": evaluation,
-        "places": places,
+        "places": [
+            {
+                "point": point,
+                "label": labels.label(point.key),
+                "description": labels.description(point.key),
+                "read_vm": observed.read_vm.get((point.key, "")),
+                "e_vm": e_vm,
+                "result": result,
+            }
+            for point, e_vm, result in places
+        ],
+        "extrapolated": bool(observed.read_vm),
         "day_means": reading.day_means,
         "own_working": [
             (step, plan.cut(line.source).name, line) for step in plan.steps if reading.own for line in step.lines
@@ -187,7 +256,7 @@ def _own_readings(inputs: CampaignInputs, exceeded: list[PointResult]) -> list[P
 
 
 def _inputs_seen_by(inputs: CampaignInputs, own: frozenset[str]) -> CampaignInputs:
-    """The gestore's own sources and readings. Who asked for the measurements, and all free notes, stay out."""
+    """The gestore's own sources and readings. The requester, where each point is, and all notes stay out."""
     points = tuple(
         PointInputs(
             point.key,
@@ -195,10 +264,6 @@ def _inputs_seen_by(inputs: CampaignInputs, own: frozenset[str]) -> CampaignInpu
             point.place,
             point.comune_id,
             point.comune_name,
-            point.description,
-            latitude=point.latitude,
-            longitude=point.longitude,
-            floor_height_m=point.floor_height_m,
             near_field=point.near_field,
             broadband=point.broadband,
             narrowband=tuple(each for each in point.narrowband if each.source in own),

@@ -3,7 +3,7 @@
 from typing import Any
 
 from apps.campaigns.display.plan_display import has_cuts
-from apps.common.templatetags.ui import num
+from apps.common.templatetags.ui import num, readable
 from apps.compliance import engine_notes
 from apps.compliance.exposure import Assessment
 from apps.compliance.law.verdicts import above
@@ -44,8 +44,8 @@ def power_remarks(plan: Plan) -> list[str]:
     remarks = []
     for source, cut in zip(plan.before.sources, plan.cuts, strict=True):
         if source.power_w and source.authorised_power_w:
-            powers = f"«{source.name}» risulta avere una potenza massima di {num(source.power_w)} W"
-            authorised = f"potenza autorizzata di {num(source.authorised_power_w)} W"
+            powers = f"«{source.name}» risulta avere una potenza massima di {readable(source.power_w)} W"
+            authorised = f"potenza autorizzata di {readable(source.authorised_power_w)} W"
             if source.above_authorised_power:
                 remarks.append(f"{powers}, oltre la {authorised}. La riduzione a conformità non sana l'eccedenza.")
             elif cut.factor == 1 and above(source.authorised_power_w, source.power_w):

@@ -7,11 +7,13 @@ from django.utils import timezone
 
 from apps.accounts.models import Body, Comune, Gestore, User
 from apps.campaigns.snapshots.inputs import CampaignInputs
-from apps.catasto.models import PowerLimit
+from apps.catasto.models import Impianto, PowerLimit
 from apps.compliance.law.rounding import printed_power_w
 from apps.compliance.plan import Plan
 from apps.formats.values.text import fold
 from apps.risanamenti.snapshots.edition_basis import Authority, Party
+
+INSPECTORATE = "Ispettorato territoriale del Ministero competente per le comunicazioni"
 
 
 def comuni_of(inputs: CampaignInputs) -> list[Comune]:
@@ -60,10 +62,18 @@ def asl_of(comune_ids: Collection[int]) -> list[Body]:
 
 
 def copy_list(comuni: Sequence[Comune], kind: str, agency_name: str) -> tuple[str, ...]:
-    """The names of the bodies that get a copy of the order."""
+    """The names of the bodies that get a copy of the order. The Regione gets one as the body that fines."""
     others = [] if kind == Body.Kind.COMUNE and len(comuni) == 1 else [f"Comune di {each.name}" for each in comuni]
     asl = [body.name for body in asl_of([comune.pk for comune in comuni])]
-    return (agency_name, *(asl or ["Azienda sanitaria locale competente per territorio"]), *others)
+    regions = [] if kind == Body.Kind.REGIONE else authorities_of(comuni, Body.Kind.REGIONE)
+    fining = [f"{each.name.strip()}, per le sanzioni" for each in regions]
+    return (
+        agency_name,
+        *(asl or ["Azienda sanitaria locale competente per territorio"]),
+        *others,
+        *fining,
+        INSPECTORATE,
+    )
 
 
 def parties_of(inputs: CampaignInputs, plan: Plan, *, ignored_limits: Collection[int] = ()) -> tuple[Party, ...]:
@@ -79,6 +89,8 @@ def parties_of(inputs: CampaignInputs, plan: Plan, *, ignored_limits: Collection
     )
     loosest_first = sorted(limits, key=lambda limit: (limit.ceiling_w or math.inf, limit.factor), reverse=True)
     strictest = {limit.configuration.impianto_id: limit for limit in loosest_first}
+    impianti = Impianto.objects.filter(pk__in=[each.impianto_id for each in sources]).select_related("site__comune")
+    sites = {each.pk: f"sito «{each.site.name}», {each.site.comune.name}" for each in impianti}
     parties = []
     for source in sources:
         gestore, limit = gestori.get(source.gestore_id or 0), strictest.get(source.impianto_id or 0)
@@ -92,6 +104,7 @@ def parties_of(inputs: CampaignInputs, plan: Plan, *, ignored_limits: Collection
                 address=gestore.address if gestore else "",
                 earlier_order=limit.reference if limit else "",
                 earlier_allowed_w=printed_power_w(limit.allowed_power_w) if limit and limit.allowed_power_w else None,
+                site=sites.get(source.impianto_id or 0, ""),
             )
         )
     return tuple(parties)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from apps.accounts.models import User
 from apps.campaigns.models import Evaluation
+from apps.campaigns.rules.point_labels import PointLabels
 from apps.common.errors import ConflictError
 from apps.compliance.plan import Method, Plan, SourceCut
 from apps.risanamenti.rules.agreements import total_db
@@ -26,7 +27,9 @@ class ComparisonRow:
 
 def seen_by(user: User, evaluation: Evaluation, plan: Plan) -> Plan:
     """The plan as `user` may see it: whole, unless the user is a gestore's."""
-    return plan_seen_by(plan, sources_of(evaluation.inputs, user.gestore_id) if user.gestore_id else None)
+    if not user.gestore_id:
+        return plan
+    return PointLabels(evaluation.inputs).neutral(plan_seen_by(plan, sources_of(evaluation.inputs, user.gestore_id)))
 
 
 def computed_plans(user: User, evaluation: Evaluation, allowances: Sequence[Allowance] = ()) -> list[Plan]:

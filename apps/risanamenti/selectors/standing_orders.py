@@ -9,6 +9,7 @@ from django.db.models import Q
 
 from apps.accounts.models import User
 from apps.campaigns.models import Evaluation, Point
+from apps.campaigns.rules.point_labels import PointLabels
 from apps.campaigns.snapshots.inputs import PointInputs, SourceInputs
 from apps.compliance import survey as engine
 from apps.compliance.plan import Plan
@@ -108,7 +109,7 @@ def remeasurement(round: Round, user: User | None = None) -> Remeasurement | Non
     allowances = allowances_of(evaluation, binding(evaluation).filter(edition__round__lte=round.pk))
     if user and user.gestore_id:
         own = sources_of(evaluation.inputs, user.gestore_id)
-        allowances = tuple(each.seen_by(own) for each in allowances)
+        allowances = PointLabels(evaluation.inputs).neutral(tuple(each.seen_by(own) for each in allowances))
     return Remeasurement(evaluation, allowances)
 
 

@@ -40,6 +40,7 @@ from apps.risanamenti.snapshots.edition_basis import Agreed, Basis, ChangedImpia
 ISSUE = "risanamenti.issue"
 MOST_GESTORI_AT_ONCE = 4
 MOST_FIELDS_AT_ONCE = 60
+OTHER_TEXTS = {"avvio": "avvio del procedimento", "pubblicazione": "ordinanza per la pubblicazione"}
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,8 @@ class Request:
     reason: str = ""
     correction: str = ""
     raw_readings_reason: str = ""
+    urgency: str = ""
+    proceedings: str = ""
 
     @classmethod
     def of(cls, round: Round, **choices: object) -> "Request":
@@ -127,22 +130,38 @@ def draft_papers(round: Round, raw_readings_reason: str = "") -> Papers:
     return Papers(evaluation, plan, basis, agreement)
 
 
-def draft_act(round: Round, kind: Kind, raw_readings_reason: str = "") -> Act:
-    """The draft of a round's report or order.
+def draft_act(round: Round, kind: Kind, raw_readings_reason: str = "", urgency: str = "") -> Act:
+    """The draft of a round's report, order or notice of proceedings.
 
     The report is given even where it can only say that no plan exists; the order only where there is a plan.
     """
     papers, old = draft_papers(round, raw_readings_reason), round.edition
+    papers = replace(papers, basis=replace(papers.basis, urgency=urgency))
     if kind == Kind.REPORT:
         return papers.report_act(replaces=old.report if old else None)
     if papers.plan.outcome is not Outcome.REDUCED:
         raise ConflictError(_("Senza un piano di riduzione non c'è un'ordinanza."))
+    if kind == Kind.PROCEEDINGS:
+        return papers.notice_act()
     return papers.order_act(replaces=old.order if old else None)
 
 
 def issued_papers(edition: Edition) -> Papers:
     """The papers from which an edition was issued."""
     return Papers(edition.evaluation, edition.plan, edition.basis, edition.proposal)
+
+
+def docx_of(edition: Edition, text: str) -> tuple[bytes, str]:
+    """The bytes and the name of one of the `OTHER_TEXTS` as DOCX, written from what the edition froze."""
+    papers = issued_papers(edition)
+    order = papers.order(papers.public_reading(), edition.report)
+    document = edition.proceedings if text == "avvio" else edition.order
+    if document is None or not document.is_guarded:
+        raise ConflictError(_("Questi atti sono stati emessi senza questo testo."))
+    blocks = papers.notice(edition.report) if text == "avvio" else order.blocks()
+    footer = f"Dallo schema {document.reference} di {order.agency}: {OTHER_TEXTS[text]}"
+    name = slugify(f"{OTHER_TEXTS[text]} {document.number} {document.year}")
+    return write_docx(blocks, title=document.subject, author=order.agency, footer=footer), f"{name}.docx"
 
 
 def _incomplete(evaluation: Evaluation) -> list[Note]:
@@ -193,7 +212,7 @@ def request_issue(actor: User, round: Round, request: Request) -> Edition | Job:
 
 @atomic_issuing
 def issue_round(actor: User, round: Round, request: Request) -> Edition:
-    """Issue the report and the order together, and send them. If the round has acts, these replace them."""
+    """Issue and send the report, the order and any notice of proceedings. They replace the round's earlier acts."""
     return _issue(actor, *_checked(actor, round, request))
 
 
@@ -216,8 +235,18 @@ def _checked(actor: User, round: Round, request: Request) -> tuple[Round, Papers
     needs_correction = _("Indica che cosa cambia rispetto agli atti che vengono sostituiti.")
     reason = steps.written(request.reason, "reason", needs_reason if basis.flags or basis.doubts else "")
     correction = steps.written(request.correction, "correction", needs_correction if round.edition else "")
+    urgency = steps.written(request.urgency, "urgency", "")
+    proceedings = " ".join(steps.written(request.proceedings, "proceedings", "", 100).split())
+    if urgency and proceedings:
+        raise ValidationError(
+            {"proceedings": _("L'ordinanza urgente omette la comunicazione di avvio: non indicarla.")}
+        )
+    if urgency and request.term_days is None:
+        raise ValidationError({"term_days": _("Per un'ordinanza urgente indica il termine.")})
     basis = replace(
         basis,
+        urgency=urgency,
+        proceedings=proceedings,
         term_days=steps.check_term(basis.term_days if request.term_days is None else request.term_days),
         protocol_number=" ".join(steps.written(request.protocol_number, "protocol_number", "", 40).split()),
         reason=reason if basis.flags or basis.doubts else "",
@@ -230,6 +259,8 @@ def _issue(actor: User, round: Round, papers: Papers) -> Edition:
     old, key = round.edition, f"round:{round.pk}:{round.editions.count() + 1}"
     report = issue(actor, papers.report_act(key, old.report if old else None))
     order = issue(actor, papers.order_act(report, key, old.order if old else None))
+    if papers.basis.awaits_notice:
+        issue(actor, papers.notice_act(report, key, old.proceedings if old else None))
     edition = Edition(round=round, evaluation=papers.evaluation, proposal=papers.proposal, report=report, order=order)
     edition.engine_version, edition.authority_kind = ENGINE_VERSION, papers.basis.authorities[0].kind
     edition.basis_json, edition.plan_json = papers.basis.to_stored(), papers.plan.to_stored()
@@ -255,6 +286,8 @@ def _issue(actor: User, round: Round, papers: Papers) -> Edition:
         }
     if why := papers.basis.raw_readings_reason:
         line += " " + _("L'Allegato C è applicato alle misure tal quali: %s") % why
+    if why := papers.basis.urgency:
+        line += " " + _("L'ordinanza è proposta in via d'urgenza: %s") % why
     steps.note(actor, round, line)
     steps.settle(actor, round.case)
     notices.send_acts(actor, edition)

@@ -11,13 +11,15 @@ from apps.documents.selectors import addresses
 from apps.documents.services import outbox
 from apps.formats.values.dates import format_date
 from apps.risanamenti.models import Adoption, Edition, Obligation, Proposal, Round
+from apps.risanamenti.selectors.discretion import mask_of
 from apps.risanamenti.services import steps
 
 
 def send_acts(actor: User, edition: Edition) -> None:
     """Send an edition's report and order.
 
-    The order goes to the authority, which serves it. The report also goes to each Comune and each gestore.
+    The order and the notice of proceedings go to the authority, which serves them.
+    The report also goes to each Comune and each gestore.
     """
     number, comuni = edition.basis.protocol_number, list(edition.order.comuni.all())
     day = timezone.localdate(edition.report.issued_at) if number else None
@@ -25,6 +27,8 @@ def send_acts(actor: User, edition: Edition) -> None:
     readers = dict.fromkeys([*addresses.usual_recipients(edition.report), *towns])
     outbox.send_document(actor, edition.report, readers, protocol_number=number, protocol_date=day)
     outbox.send_document(actor, edition.order, addresses.usual_recipients(edition.order))
+    if notice := edition.proceedings:
+        outbox.send_document(actor, notice, addresses.usual_recipients(notice))
     for authority in edition.basis.authorities:
         comune = next(each for each in comuni if each.pk in authority.comune_ids)
         if not addresses.covering(comune, authority.kind):
@@ -57,6 +61,13 @@ def send_withdrawal(actor: User, withdrawal: Document, editions: Sequence[Editio
     possible = addresses.possible_recipients(withdrawal).values()
     everyone = dict.fromkeys([*addresses.usual_recipients(withdrawal), *bodies, *earlier])
     outbox.send_document(actor, withdrawal, [each for each in everyone if each and each in possible])
+
+
+def send_closing(actor: User, closing: Document) -> None:
+    """Send a closing act to the authority, each Comune, each ASL and each gestore."""
+    kinds = (Body.Kind.COMUNE, Body.Kind.ASL)
+    bodies = [each for comune in closing.comuni.all() for each in addresses.covering(comune, *kinds)]
+    outbox.send_document(actor, closing, dict.fromkeys([*addresses.usual_recipients(closing), *bodies]))
 
 
 def tell_all_recipients(edition: Edition, subject: str, text: str) -> None:
@@ -104,4 +115,5 @@ def _authorities(round: Round) -> list[str]:
 
 
 def _notify(to: list[str], round: Round, subject: str, text: str) -> None:
-    outbox.notify(to, f"{round.case}: {subject}", text, url=round.get_absolute_url())
+    """Mail is forwarded and kept, so it names no point, whoever gets it."""
+    outbox.notify(to, f"{round.case}: {subject}", mask_of(round.case_id)(text), url=round.get_absolute_url())

@@ -24,11 +24,13 @@ from apps.campaigns.snapshots.inputs import Operation, PointInputs
 from apps.catasto.models import Configuration
 from apps.common.errors import ConflictError
 from apps.compliance.law.verdicts import Verdict, below
+from apps.documents.services.issuing import atomic_issuing, issue
 from apps.formats.values.dates import format_date
 from apps.formats.values.numbers import format_number
 from apps.formats.values.text import fold
 from apps.risanamenti.display.ordered_fields import breach_in_words, worst_breach
 from apps.risanamenti.models import Adoption, Case, Obligation, Round
+from apps.risanamenti.pdf.closing import closing_act
 from apps.risanamenti.selectors.standing_orders import remeasurement
 from apps.risanamenti.services import limits, notices, obligations, steps
 from apps.risanamenti.snapshots.allowances import Allowance
@@ -113,9 +115,9 @@ def judge(round: Round) -> Judgement:
     return Judgement(evaluation, tuple(obstacles), (*cautions, *_silent_sources(round, evaluation)), not obstacles)
 
 
-@transaction.atomic
+@atomic_issuing
 def conclude_recheck(actor: User, round: Round, evaluation_id: int, reason: str = "") -> Case:
-    """Close the case, which takes a responsabile, or open the next round on the re-check's own measurements."""
+    """Close the case, by an act that a responsabile issues, or open the next round on the re-check's measurements."""
     round = _begin(actor, round)
     if round.recheck_campaign is None:
         raise ConflictError(_("Non c'è ancora una campagna di verifica."))
@@ -146,6 +148,8 @@ def conclude_recheck(actor: User, round: Round, evaluation_id: int, reason: str 
     steps.note(actor, round, line)
     notices.tell_everyone(round, subject, line)
     if case.closed_on:
+        closing = issue(actor, closing_act(round, _breaches(round)))
+        notices.send_closing(actor, closing)
         obligations.settle_undeclared(actor, case)
         found = remeasurement(round)
         kept = {each.source for each in found.allowances if each.fields and not each.is_over} if found else set()

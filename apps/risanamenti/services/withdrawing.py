@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.utils import timezone
@@ -15,10 +16,12 @@ from apps.common.errors import ConflictError
 from apps.compliance.law.verdicts import Verdict
 from apps.documents.models import Annotation, Document, Kind
 from apps.documents.pdf.acts import Act, Content
+from apps.documents.rules.attachment import OMITTED
 from apps.documents.services.annotating import annotate
 from apps.documents.services.issuing import atomic_issuing, issue
 from apps.risanamenti.models import Adoption, Case, Edition, Obligation, Revocation, Round, Withdrawal
 from apps.risanamenti.selectors.addressees import authorities_for
+from apps.risanamenti.selectors.discretion import mask_of
 from apps.risanamenti.selectors.standing_orders import orders_at
 from apps.risanamenti.services import limits, notices, steps
 from apps.risanamenti.services.adoption import signed_file_kind
@@ -60,7 +63,14 @@ def issue_withdrawal(
     for edition in editions:
         Withdrawal.objects.create(edition=edition, document=document, reason=reason)
         fate = Annotation.Fate.REVOCATION_PROPOSED if edition is adopted else Annotation.Fate.WITHDRAWN
-        annotate(actor, edition.documents, fate, document.reference, timezone.localdate(document.issued_at))
+        notice = edition.proceedings if edition is unadopted else None
+        annotate(
+            actor,
+            [*edition.documents, *filter(None, [notice])],
+            fate,
+            document.reference,
+            timezone.localdate(document.issued_at),
+        )
     line = (
         _("Con l'atto %(act)s l'agenzia propone di revocare l'ordinanza, che vale fino alla revoca. Motivo: %(why)s")
         if adopted
@@ -163,22 +173,27 @@ def _follow(actor: User, round: Round) -> None:
 def _withdrawal_act(round: Round, reason: str, unadopted: Edition | None, adopted: Edition | None) -> Act:
     editions: Sequence[Edition] = [each for each in (unadopted, adopted) if each]
     site, replaced = round.case.site, _replaced_order(adopted) if adopted else None
-    facts = {
-        "reason": reason,
+    facts: dict[str, Any] = {
         "orders": [str(each) for each in adopted.standing_adoptions()] if adopted else [],
         "restored": [str(each) for each in replaced.standing_adoptions()] if replaced else [],
         "others": [str(each) for each in orders_at(site.pk) if each.edition != adopted],
     }
     authorities = list(dict.fromkeys(each for edition in editions for each in edition.basis.authorities))
-    content = Content({**facts, "unadopted": unadopted, "adopted": adopted, "authorities": authorities}, facts)
+
+    def content(reason: str) -> Content:
+        said = facts | {"reason": reason}
+        return Content({**said, "unadopted": unadopted, "adopted": adopted, "authorities": authorities}, said)
+
+    discreet = content(mask_of(round.case_id)(reason))
     copies = (copy for edition in editions for copy in edition.report.copies.select_related("gestore"))
     return Act(
         Kind.WITHDRAWAL,
         f"Atti per la riduzione a conformità del sito «{site.name}», comune di {site.comune.name}",
         "risanamenti/pdf/withdrawal.html",
-        content,
+        content(reason),
         key=f"edition:{editions[0].pk}",
         comuni=list(dict.fromkeys(comune for edition in editions for comune in edition.order.comuni.all())),
         site_id=site.pk,
-        gestore_copies={copy.gestore: content for copy in copies if copy.gestore},
+        gestore_copies={copy.gestore: discreet for copy in copies if copy.gestore},
+        publication=content(OMITTED),
     )

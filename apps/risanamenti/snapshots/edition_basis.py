@@ -33,11 +33,18 @@ class Party(Snapshot):
     earlier_order: str = ""
     """The order behind the strictest limit that already binds the impianto, if any."""
     earlier_allowed_w: Decimal | None = None
+    site: str = ""
+    """Where the impianto stands, which may be another site than the campaign's."""
 
     @property
     def key(self) -> str:
         """The party's key, which is the same for all sources of one gestore."""
         return f"gestore-{self.gestore_id}" if self.gestore_id else self.source
+
+    @property
+    def is_undeclared(self) -> bool:
+        """Whether the catasto lacks it. A copy that hides an impianto's id still gives its site."""
+        return not (self.impianto_id or self.site)
 
     @property
     def holder(self) -> str:
@@ -91,6 +98,15 @@ class Basis(Snapshot):
     """What earlier orders allow, against what was measured."""
     raw_readings_reason: str = ""
     """Why Allegato C ran on the readings as they were, although a source was over its order."""
+    urgency: str = ""
+    """Why the order is urgent, so that no notice of the proceedings precedes it."""
+    proceedings: str = ""
+    """The notice with which the authority has already told the gestori that proceedings began."""
+
+    @property
+    def awaits_notice(self) -> bool:
+        """Whether the gestori must still be told that proceedings have begun (L. 241/1990, art. 7)."""
+        return not (self.urgency or self.proceedings)
 
     def party(self, source: str) -> Party:
         return {party.source: party for party in self.parties}[source]
@@ -108,9 +124,11 @@ class Basis(Snapshot):
         return {party.source: party.gestore_name for party in self.parties}
 
     def seen_by(self, own: frozenset[str]) -> "Basis":
-        """The basis as the gestore of the sources `own` may see it: of the other parties, only the names."""
+        """The basis as the gestore of the sources `own` may see it: of the other parties, only names and sites."""
         parties = tuple(
-            party if party.source in own else Party(party.source, party.name, gestore_name=party.gestore_name)
+            party
+            if party.source in own
+            else Party(party.source, party.name, gestore_name=party.gestore_name, site=party.site)
             for party in self.parties
         )
         agreed = self.agreed and replace(

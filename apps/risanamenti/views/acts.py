@@ -10,14 +10,15 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, STAFF, TERRITORIAL, Role
-from apps.common.downloads import stored_file_response
+from apps.common.downloads import file_response, stored_file_response
 from apps.common.forms import posted
 from apps.common.rows import visible
 from apps.documents.models import Kind
 from apps.documents.services.issuing import draft_response
 from apps.jobs.models import Job
 from apps.risanamenti.forms import AdoptionForm, IssueActsForm
-from apps.risanamenti.models import Adoption, Edition
+from apps.risanamenti.models import Adoption, Edition, Round
+from apps.risanamenti.pdf.order_docx import DOCX
 from apps.risanamenti.rules.order_wording import BLANK
 from apps.risanamenti.selectors.addressees import authorities_for
 from apps.risanamenti.services import adoption, issuing
@@ -29,15 +30,24 @@ def _raw_readings(request: UserRequest) -> str:
     return BLANK if request.GET.get("misure") == "tal-quali" else ""
 
 
+def _is_urgent(request: UserRequest, round: Round) -> bool:
+    """`?variante=urgente` or `ordinaria`. Without it, a correction stays what the acts were."""
+    usual = "urgente" if round.edition and round.edition.basis.urgency else "ordinaria"
+    return request.GET.get("variante", usual) == "urgente"
+
+
 @allow(*STAFF)
 def draft(request: UserRequest, pk: int, kind: Kind) -> HttpResponseBase:
-    """The draft PDF of a round's report or order. `?gestore=ID` gives that gestore's copy."""
-    act, gestore = issuing.draft_act(visible_round(request, pk), kind, _raw_readings(request)), None
+    """The draft PDF of a round's act. `?gestore=ID` gives that gestore's copy, `?pubblicazione` the public one."""
+    round, gestore = visible_round(request, pk), None
+    act = issuing.draft_act(round, kind, _raw_readings(request), BLANK if _is_urgent(request, round) else "")
     if wanted := request.GET.get("gestore"):
         gestore = next((each for each in act.gestore_copies if str(each.pk) == wanted), None)
         if gestore is None:
             raise Http404
-    return draft_response(act, gestore=gestore)
+    return draft_response(
+        act, gestore=gestore, for_publication=bool(act.publication) and "pubblicazione" in request.GET
+    )
 
 
 @allow(Role.RESPONSABILE)
@@ -45,7 +55,8 @@ def issue(request: UserRequest, pk: int) -> HttpResponse:
     round = visible_round(request, pk)
     papers = issuing.draft_papers(round, _raw_readings(request))
     basis = papers.basis
-    form = IssueActsForm(**posted(request), round=round, basis=basis)
+    urgent = _is_urgent(request, round)
+    form = IssueActsForm(**posted(request), round=round, basis=basis, urgent=urgent)
     if form.is_bound and form.data.get("round_version") != str(round.version):
         form.fields.pop("correction", None)  # A second click on the same button: the service says what happened.
 
@@ -56,14 +67,20 @@ def issue(request: UserRequest, pk: int) -> HttpResponse:
     context: dict[str, Any] = {"title": _("Emetti gli atti"), "button": _("Emetti relazione e ordinanza")}
     if round.edition:
         context = {"title": _("Sostituisci gli atti"), "button": _("Emetti i nuovi atti")}
-    context |= {"template": "risanamenti/issue.html", "basis": basis, "plan": papers.plan}
+    context |= {"template": "risanamenti/issue.html", "basis": basis, "plan": papers.plan, "urgent": urgent}
     context["obstacles"] = issuing.obstacles(round, on_raw_readings=bool(basis.raw_readings_reason))
-    return step_page(request, round, form, submit, current=round, **context)
+    return step_page(request, round, form, submit, current=round, issues=True, **context)
 
 
 @allow(*STAFF, *TERRITORIAL)
 def order_docx(request: UserRequest, pk: int) -> HttpResponseBase:
-    return stored_file_response(visible(request, Edition, pk))
+    """The order as DOCX or, with `?testo=`, one of the other texts."""
+    edition = visible(request, Edition, pk)
+    if (text := request.GET.get("testo")) is None:
+        return stored_file_response(edition)
+    if text not in issuing.OTHER_TEXTS:
+        raise Http404
+    return file_response(*issuing.docx_of(edition, text), DOCX)
 
 
 @allow(*STAFF, Role.AUTHORITY)

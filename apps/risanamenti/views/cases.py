@@ -9,10 +9,12 @@ from django.utils.translation import gettext as _
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, EVERYONE, Role
 from apps.campaigns.models import Evaluation
+from apps.campaigns.rules.point_labels import PointLabels
 from apps.campaigns.selectors.resting_acts import changes_under
 from apps.common.forms import Form, form_page, posted
 from apps.common.lists import Column, list_page
 from apps.common.rows import visible
+from apps.documents.models import Document, Kind
 from apps.jobs.following import FollowingRequest, follows_jobs
 from apps.risanamenti.display.next_step import next_step
 from apps.risanamenti.display.ordered_fields import comparison_context
@@ -33,6 +35,7 @@ from apps.risanamenti.pdf import relazione
 from apps.risanamenti.pdf.acts import Papers
 from apps.risanamenti.selectors import standing_orders
 from apps.risanamenti.selectors.addressees import authorities_for
+from apps.risanamenti.selectors.discretion import timeline_for
 from apps.risanamenti.services import cases, issuing, withdrawing
 from apps.risanamenti.services.obligations import may_manage
 from apps.risanamenti.views.common import crumbs, step_page
@@ -94,6 +97,7 @@ def case_detail(request: FollowingRequest, pk: int) -> HttpResponse:
     obligations = list(standing.prefetch_related("edition__round__case"))
     standing_orders.mark_breaches(user, obligations)
     editions = Edition.objects.visible_to(user).filter(round=round).select_related("report", "order")
+    events = Event.objects.visible_to(user).filter(round__case=case).select_related("actor").reverse()
     context = {
         "title": case.site.name,
         "crumbs": crumbs(),
@@ -109,7 +113,7 @@ def case_detail(request: FollowingRequest, pk: int) -> HttpResponse:
         .filter(round=round)
         .select_related("gestore")
         .defer("plan_json", "terms_json"),
-        "events": Event.objects.visible_to(user).filter(round__case=case).select_related("actor").reverse(),
+        "events": timeline_for(user, events, case.pk),
     }
     if round.edition:
         context |= _plan_context(request, issuing.issued_papers(round.edition))
@@ -119,6 +123,7 @@ def case_detail(request: FollowingRequest, pk: int) -> HttpResponse:
         context |= _draft_context(request, round)
     if found := standing_orders.remeasurement(round, user):
         context["recheck"] = comparison_context(found.allowances) | {"day": found.evaluation.inputs.day}
+        context["recheck"]["legend"] = _legend(request, PointLabels(found.evaluation.inputs))
     if user.is_agency_staff:
         context["changes"] = changes_under(
             [pk for each in rounds for pk in (each.campaign_id, each.recheck_campaign_id) if pk]
@@ -139,6 +144,7 @@ def _acts_context(request: UserRequest, round: Round) -> dict[str, Any]:
         "revocations": Revocation.objects.filter(adoption__edition__round=round).select_related("adoption"),
         "order_notices": order_notices.select_related("document", "gestore"),
         "withdrawals": list({each.document_id: each for each in withdrawals}.values()),
+        "closing": round.outcome_id and Document.objects.filter(kind=Kind.CLOSING, key=f"round:{round.pk}").first(),
         "may_withdraw": unadopted,
         "may_propose_revocation": adopted,
         "may_revoke": order and withdrawing.revocable(user, round),
@@ -149,7 +155,15 @@ def _plan_context(request: UserRequest, papers: Papers) -> dict[str, Any]:
     reading = papers.reading(request.user.gestore_id)
     notes = relazione.other_notes(reading.plan)
     context = relazione.plan_context(reading.plan) | comparison_context(reading.basis.allowances)
+    context["legend"] = _legend(request, papers.labels())
     return context | {"basis": reading.basis, "notes": notes, "duties": reading.duties()}
+
+
+def _legend(request: UserRequest, labels: PointLabels) -> list[tuple[str, str]]:
+    """What the letters in the acts stand for: a description for a gestore, the point's name for the offices."""
+    if request.user.gestore_id:
+        return labels.legend()
+    return [(labels.label(point.key), point.name) for point in labels.inputs.points]
 
 
 def _draft_context(request: UserRequest, round: Round) -> dict[str, Any]:
@@ -186,4 +200,5 @@ def case_archive(request: UserRequest, pk: int) -> HttpResponse:
         intro=intro,
         button=_("Archivia"),
         danger=True,
+        issues=bool(unadopted),
     )

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, EVERYONE, Role
+from apps.campaigns.rules.point_labels import PointLabels
 from apps.common.forms import posted
 from apps.common.rows import visible
 from apps.compliance.plan import Method
@@ -69,6 +70,14 @@ def proposal_detail(request: UserRequest, pk: int) -> HttpResponse:
     imposed, plan = (alternatives.seen_by(user, evaluation, each) for each in (default, proposal.plan))
     pending = proposal.state == Proposal.State.PENDING and round.is_current
     consents, own_party = proposal.standing_consents(), proposals.own_party(user, proposal)
+    problems = proposals.why_not_accept(proposal) if pending else []
+    if user.gestore_id:
+        mask = PointLabels(evaluation.inputs).text
+        problems, proposal.decision, proposal.reasons = (
+            [*map(mask, problems)],
+            mask(proposal.decision),
+            mask(proposal.reasons),
+        )
     context = {
         **alternatives.side_by_side(evaluation, [imposed, plan]),
         "title": f"{proposal}: {plan.method.label.lower()}",
@@ -78,7 +87,7 @@ def proposal_detail(request: UserRequest, pk: int) -> HttpResponse:
         "notes": relazione.other_notes(plan),
         "has_changes": bool(proposal.terms_json["changes"]),
         "pending": pending,
-        "problems": proposals.why_not_accept(proposal) if pending else [],
+        "problems": problems,
         "consents": consents,
         "own_party": own_party,
         "own_consent": next((consent for party, consent in consents if party == own_party), None),

@@ -36,7 +36,9 @@ def withdraw_acts(request: UserRequest, pk: int) -> HttpResponse:
     def submit() -> None:
         withdrawing.withdraw_acts(request.user, round, form.cleaned_data["reason"])
 
-    return step_page(request, round, form, submit, title=title, intro=intro, button=_("Emetti l'atto"), danger=True)
+    return step_page(
+        request, round, form, submit, title=title, intro=intro, button=_("Emetti l'atto"), danger=True, issues=True
+    )
 
 
 @allow(*ARPA, Role.AUTHORITY)

@@ -1,5 +1,10 @@
-from tests.access.routes import ARPA, EVERYBODY, INSIDERS, LOGGED_IN, OWNER, STAFF, TERRITORY, Route
-from tests.documents.builders import document, message, receipt
+from tests.access.routes import ARPA, EVERYBODY, INSIDERS, LOGGED_IN, OWNER, RESPONSABILE, STAFF, TERRITORY, Route
+from tests.documents.builders import document, message, published, receipt
+
+
+def gestores_copy(world):
+    return document(world).copies.get(gestore=world.gestore)
+
 
 ROUTES = [
     Route("documents:list", get=LOGGED_IN, holding=message),
@@ -7,6 +12,11 @@ ROUTES = [
     Route("documents:download", document, get=INSIDERS),
     Route("documents:copy", lambda world: document(world).copies.get(gestore=None), get=STAFF | TERRITORY),
     Route("documents:copy", lambda world: document(world).copies.get(gestore=world.gestore), get=STAFF | OWNER),
+    Route("documents:publication", published, get=INSIDERS),
+    Route("documents:disclosure", gestores_copy, get=RESPONSABILE),
+    Route("api:document-publication", published, get=INSIDERS),
+    Route("api:document-places", document, get=INSIDERS),
+    Route("api:copy-disclosure", gestores_copy, post=RESPONSABILE),
     Route("documents:send", document, get=ARPA),
     Route("documents:handover", document, get=ARPA),
     Route("documents:outbox", get=STAFF, holding=message),

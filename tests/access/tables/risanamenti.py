@@ -47,6 +47,7 @@ ROUTES = [
     Route("risanamenti:archive", case, get=ARPA),
     Route("risanamenti:draft-report", own_round, get=STAFF),
     Route("risanamenti:draft-order", own_round, get=STAFF),
+    Route("risanamenti:draft-proceedings", own_round, get=STAFF),
     Route("risanamenti:issue", own_round, get=RESPONSABILE),
     Route("risanamenti:adopt", own_round, get=MANAGERS),
     Route("risanamenti:withdraw-acts", own_round, get=RESPONSABILE),
