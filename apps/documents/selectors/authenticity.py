@@ -11,7 +11,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.compliance.errors import InputError
-from apps.documents.models import Copy, Document
+from apps.documents.models import Copy, Document, Publication
 from apps.documents.models.annotations import still_true
 from apps.formats.readers.envelopes import signed_content
 
@@ -62,26 +62,25 @@ class Authenticity:
 
 def check(file: bytes | None, code: str = "") -> Authenticity:
     """Find out whether a document is one that was issued: by its file, by the code on each page, or by both."""
-    if not code.strip():
-        if file is None:
-            raise InputError(gettext("Scegli un file, oppure scrivi il codice di verifica."))
-        copies = Copy.objects.all()
-    else:
-        copies = Copy.objects.filter(code=_canonical(code))
-        if (named := copies.first()) is None:
-            return Authenticity(AuthenticityOutcome.UNKNOWN_CODE)
+    if not code.strip() and file is None:
+        raise InputError(gettext("Scegli un file, oppure scrivi il codice di verifica."))
+    which = {"code": _canonical(code)} if code.strip() else {}
+    if which and (named := _issued_file(**which)) is None:
+        return Authenticity(AuthenticityOutcome.UNKNOWN_CODE)
     if file is None:
         return _about(AuthenticityOutcome.KNOWN_CODE, named)
-    if copy := copies.filter(sha256=hashlib.sha256(file).hexdigest()).first():
+    if copy := _issued_file(**which, sha256=hashlib.sha256(file).hexdigest()):
         return _about(AuthenticityOutcome.AUTHENTIC, copy)
     enclosed = signed_content(file)
-    if enclosed and (copy := copies.filter(sha256=hashlib.sha256(enclosed).hexdigest()).first()):
+    if enclosed and (copy := _issued_file(**which, sha256=hashlib.sha256(enclosed).hexdigest())):
         return _about(AuthenticityOutcome.ENVELOPED, copy)
-    if copy := copies.filter(sha256__in=_earlier_revisions(enclosed or file)).first():
+    if copy := _issued_file(**which, sha256__in=_earlier_revisions(enclosed or file)):
         return _about(AuthenticityOutcome.EXTENDED, copy)
-    return (
-        _about(AuthenticityOutcome.DIFFERENT, named) if code.strip() else Authenticity(AuthenticityOutcome.UNKNOWN_FILE)
-    )
+    return _about(AuthenticityOutcome.DIFFERENT, named) if which else Authenticity(AuthenticityOutcome.UNKNOWN_FILE)
+
+
+def _issued_file(**which: object) -> Copy | Publication | None:
+    return Copy.objects.filter(**which).first() or Publication.objects.filter(**which).first()
 
 
 def _canonical(code: str) -> str:
@@ -101,14 +100,14 @@ def _earlier_revisions(file: bytes) -> list[str]:
     return hashes
 
 
-def _about(outcome: AuthenticityOutcome, copy: Copy | None) -> Authenticity:
+def _about(outcome: AuthenticityOutcome, copy: Copy | Publication | None) -> Authenticity:
     assert copy
     newer = Document.objects.filter(replaces=copy.document).first()
     annotations = still_true(copy.document.annotations.all())
     issued = Issued(
-        title=str(copy.document),
+        title=str(copy.document) + ("" if isinstance(copy, Copy) else gettext(", versione per la pubblicazione")),
         issued_at=copy.document.issued_at,
-        is_gestore_copy=copy.gestore_id is not None,
+        is_gestore_copy=isinstance(copy, Copy) and copy.gestore_id is not None,
         sha256=copy.sha256,
         replaced_by=str(newer) if newer else None,
         replaced_at=newer.issued_at if newer else None,
