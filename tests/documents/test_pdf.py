@@ -187,3 +187,9 @@ def test_verapdf_finds_them_conformant(world, make_act, seal_with, tmp_path):
     command = ["java", "-cp", os.environ["VERAPDF_CLASSPATH"], Path(__file__).with_name("Validate.java"), "3a", *files]
     report = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
     assert report.splitlines() == [f"PASS 3a {name}" for name in files]
+
+
+def test_a_few_lines_are_not_left_alone_on_a_last_page(db, make_act):
+    """At 6.8 mm each, these lines and the frame fill more than the page's 257 mm."""
+    pdf = draft(make_act(markup="<p>Riga</p>" * 32))
+    assert len(PdfReader(io.BytesIO(pdf)).pages) == 1 and pdf_text(pdf).count("Riga") == 32

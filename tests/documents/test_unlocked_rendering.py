@@ -68,7 +68,7 @@ def test_a_parere_and_a_rapporto_are_rendered_once_and_unlocked(world, renderer)
     working = working_parere(dossier)
     issue_parere(world.responsabile, dossier, working.draft.version, working.decisive.pk)
     issue_report(world.responsabile, evaluated(world).evaluation)
-    assert renderer.locked == [False] * 3
+    assert renderer.locked == [False] * 5
 
 
 def test_a_number_taken_meanwhile_is_not_printed(world, renderer, make_act):

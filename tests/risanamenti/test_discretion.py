@@ -72,7 +72,7 @@ def test_no_act_page_or_message_tells_a_gestore_or_the_public_who_lives_there(wo
             assert not (copy.gestore and found(text)), copy
         response = login(world.tecnico).get(reverse("documents:publication", args=[document.pk]))
         text, data = read_unprinted(content_of(response))
-        private = ["7777", "4977", "640,0", "dal sito", str(world.responsabile)]
+        private = ["7777", "4977", "640,0", "dal sito", "responsabile Responsabile", "Tecnico"]
         assert (found(text), data, [each for each in private if each in text]) == ([], None, []), document
     assert found(copy_of(round.edition.report)[0]) == ["Zqnome", "Zqvia", "Zqmeteo"]
     for gestore in (None, world.gestore):

@@ -56,6 +56,11 @@ class PointFinding(Snapshot):
     conflict: DayConflict | None = None
 
     @property
+    def is_extrapolated(self) -> bool:
+        """Whether `e_vm` is a field at full power that was worked out from a lower reading."""
+        return any(each.extrapolation and each.extrapolation.field_ratio != 1 for each in self.carriers)
+
+    @property
     def awaits_ruling(self) -> bool:
         """Whether a technician has yet to say which of two conflicting measurements prevails."""
         return self.conflict is not None and self.conflict.ruling is None

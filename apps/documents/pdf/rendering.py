@@ -20,6 +20,7 @@ from apps.compliance.memory import without_garbage_collection
 
 ASSETS = "https://dm381.invalid/static/"  # A base for relative addresses; it is never contacted.
 ATTACHMENT_NAME = "dati.json"
+NEARLY_EMPTY, MOST_PAGES_TIGHTENED = 0.3, 8
 
 _one_at_a_time = threading.Lock()  # Fontconfig and Pango are not safe to share among threads.
 
@@ -89,6 +90,14 @@ def _conform(document: Any, pdf: Any) -> None:
         pdf.catalog["AF"][:] = dict.fromkeys(pdf.catalog["AF"])
 
 
+def _ends_nearly_empty(document: Any) -> bool:
+    """Whether a short document's last page has so little on it that closer lines may save it."""
+    if not 1 < len(document.pages) <= MOST_PAGES_TIGHTENED:
+        return False
+    page = document.pages[-1]._page_box
+    return bool(page.children[0].height < NEARLY_EMPTY * page.height)
+
+
 def _write(html: str, images: Mapping[str, bytes], attachment: bytes | None) -> tuple[bytes, set[str]]:
     """The PDF, and the characters for which there was no glyph."""
     from PIL import ImageFile
@@ -115,7 +124,14 @@ def _write(html: str, images: Mapping[str, bytes], attachment: bytes | None) -> 
         now = datetime.now(UTC)
         facts = {"name": ATTACHMENT_NAME, "description": "Dati di ingresso e risultati", "relationship": "Data"}
         options["attachments"] = [Attachment(file_obj=io.BytesIO(attachment), created=now, modified=now, **facts)]
-    document = HTML(string=pictures.html, base_url=ASSETS, url_fetcher=Fetcher()).render(_fonts(), **options)
+
+    def laid_out(page: str) -> Any:
+        return HTML(string=page, base_url=ASSETS, url_fetcher=Fetcher()).render(_fonts(), **options)
+
+    document = laid_out(pictures.html)
+    if _ends_nearly_empty(document):
+        tighter = laid_out(pictures.html.replace("<body>", '<body class="tight">', 1))
+        document = tighter if len(tighter.pages) < len(document.pages) else document
     with pictures.all_drawn():
         pdf = document.write_pdf(finisher=_conform, **options)
     if failed := refused or [url for url, image in decoded.items() if image is None]:

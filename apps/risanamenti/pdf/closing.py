@@ -41,6 +41,7 @@ def closing_act(round: Round, breaches: Sequence[Allowance]) -> Act:
                 "name": point.name if whole else "",
                 "place": labels.description(point.key),
                 "e_vm": point.e_vm,
+                "is_extrapolated": point.is_extrapolated,
                 "index": point.index,
                 "check": point.check,
                 "verdict": point.verdict,

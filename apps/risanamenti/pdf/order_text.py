@@ -310,8 +310,8 @@ class Order:
             "Vincola il limite dell'ultima colonna, su tutte le portanti dell'impianto; le altre colonne ne danno "
             "ragione. Il fattore moltiplica la massima potenza di esercizio alla data delle misure. Un campo non "
             "estrapolato è assunto come campo a quella potenza. Fattori e limiti sono arrotondati per difetto, i "
-            "decibel per eccesso. Il rispetto del limite è accertato misurando il campo, che la relazione tecnica "
-            "indica per la potenza ridotta."
+            "decibel per eccesso. Il rispetto del limite è accertato confrontando il campo con quello che la "
+            "relazione tecnica indica come consentito."
         )
         named = {row.point_key for row in cut_rows(self.plan)}
         others = [each.key for each in self.plan.before.points if each.key in named and not each.needs_reduction]
