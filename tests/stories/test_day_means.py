@@ -101,7 +101,7 @@ def test_the_gestore_that_a_ruling_cuts_reads_the_mean_and_the_reason(world, arp
     rule(arpa, point, "spot")
     round = open_case(world.tecnico, Evaluation.objects.get(pk=arpa.evaluate(campaign)["id"])).last_round()
     text, data = cases.copy_of(cases.issue(world, round, reason="Misure valide").edition.report, world.gestore)
-    assert "«P1», 14,25 V/m" in text and f"prevale la misura di 6 minuti in banda stretta. Motivo: {WHY}" in text
+    assert "«A», 14,25 V/m" in text and f"prevale la misura di 6 minuti in banda stretta. Motivo: {WHY}" in text
     (mean,) = data["day_means"]
     assert mean["mean_vm"] == pytest.approx(14.25, abs=0.005)
     assert (mean["ruling"]["prevails"], mean["ruling"]["reason"]) == ("spot", WHY)

@@ -49,7 +49,7 @@ def test_the_defaulter_is_named_and_held_and_the_others_pay_nothing(world, case,
     assert outcomes(case, case.alfa) == [] and case.obligations(case.alfa)["Radio A"]["state"] == "done"
 
     case.conclude()
-    said = "«Radio A» dà 19,50 V/m nel punto «P1», oltre i 13,74 V/m consentiti (Ordinanza n. 12"
+    said = "«Radio A» dà 19,50 V/m nel punto «A», oltre i 13,74 V/m consentiti (Ordinanza n. 12"
     told = set(Message.objects.filter(text__contains=said).values_list("address", flat=True))
     assert {world.gestore_user.email, world.comune_user.email} <= told and world.other_gestore_user.email not in told
     seen = case.get(f"{first}/recheck-comparison", case.beta)
@@ -61,8 +61,8 @@ def test_the_defaulter_is_named_and_held_and_the_others_pay_nothing(world, case,
     assert factors(plan) == pytest.approx([HOLD, 1, 1])
     assert (plan["Radio A"]["allowed_e_vm"], plan["Radio A"]["allowed_power_w"]) == (13.74, 289.4)  # 582.8 W × HOLD
     issued = case.issue()
-    for client in (case.comune, case.beta):
-        assert said in case.text(issued["report"], client)
+    assert said in case.text(issued["report"], case.beta)
+    assert said.replace("«A»", "«P1»") in case.text(issued["report"], case.comune)
     assert "alle altre sorgenti non si chiede alcuna nuova riduzione" in case.text(issued["report"])
     assert "riportando prima ai valori già ordinati" in case.text(issued["order"])
     for copy in Edition.objects.last().report.copies.filter(gestore=world.other_gestore):
@@ -222,7 +222,8 @@ def test_a_declared_power_is_credited_to_the_gestore_and_its_field_is_not_called
     assert f"500 W: potenza durante la misura; fonte: {declaration}" in report and f"Secondo la {declaration}" in report
     for text in (report, order):
         assert "22,67" in text  # 21 V/m × √(582.8 / 500)
-        assert not any(words in text for words in ("Campo misurato", "quelli misurati", "valori misurati"))
+        assert "Campo estrapolato" in text and not any(each in text for each in ("quelli misurati", "valori misurati"))
+    assert "Radio A 21,00 22,67" in order
     assert "«Radio B» non aveva dichiarato attuata" in report and "controlla che" not in report
     assert verifies() == 4
 
