@@ -100,11 +100,14 @@ class Indices:
 
 
 class Exposure:
-    """Evaluates a site's checks at any points. `checks` holds every check of the regime, the national ones first."""
+    """Evaluates a site's checks at any points. `checks` holds every check of the regime, the national ones first.
 
-    def __init__(self, site: Site) -> None:
+    With `near` it uses the near-field model.
+    """
+
+    def __init__(self, site: Site, *, near: bool = False) -> None:
         self.site = site
-        self.field = Field(site.antennas, site.method)
+        self.field = Field(site.antennas, site.method, near=near)
         self.cautious_field = self.field.with_model(Model.CAUTIOUS)
         by_place = [site.regime.checks(place, site.options) for place in PLACES]
         found = dict.fromkeys(check for checks in by_place for check in checks)
@@ -298,9 +301,12 @@ def _squared_field_of(sources: Container[str], check: Check) -> Channel:
 
 
 def evaluate_points(
-    site: Site, points: ArrayLike, place: Place = Place.DWELLING, wall: Wall = NO_WALL
+    site: Site, points: ArrayLike, place: Place = Place.DWELLING, wall: Wall = NO_WALL, *, near: bool = False
 ) -> tuple[Spot, ...]:
-    """Every check and every source's share at each [x, y, z], for instance to compare with a measurement."""
+    """Every check and every source's share at each [x, y, z], for instance to compare with a measurement.
+
+    With `near` they are by the near-field model.
+    """
     array = as_points(points)
     where = Where(Setting.POINT, Place(place), transmission=wall.transmission(site.rules_day))
-    return tuple(Exposure(site).spots(array, [where] * len(array)))
+    return tuple(Exposure(site, near=near).spots(array, [where] * len(array)))

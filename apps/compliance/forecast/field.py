@@ -19,6 +19,7 @@ from apps.compliance.forecast.antennas import (
     PatternMethod,
 )
 from apps.compliance.forecast.grids import Grid, GridSummary
+from apps.compliance.forecast.near_tables import lay_out_near
 from apps.compliance.forecast.tables import LOG2_GAIN_PER_DB, lay_out
 from apps.compliance.patterns import Floats
 from apps.compliance.validation import MAX_COORDINATE_M
@@ -35,12 +36,22 @@ _IN_THE_OPEN = np.empty((2, 0), np.float32)
 
 
 class Field:
-    """Antennas made ready for the kernel. Build it once, then evaluate it from any thread."""
+    """Antennas made ready for the kernel. Build it once, then evaluate it from any thread.
 
-    def __init__(self, antennas: Sequence[Antenna], method: PatternMethod = DEFAULT_METHOD) -> None:
+    With `near` it gives the near-field model's field, which joins that of `method` with distance.
+    """
+
+    def __init__(
+        self, antennas: Sequence[Antenna], method: PatternMethod = DEFAULT_METHOD, *, near: bool = False
+    ) -> None:
         self.antennas = tuple(antennas)
         self.method = method
-        self.tables = lay_out(self.antennas)
+        self.tables = lay_out(self.antennas, by_frequency=near)
+        self._near = None
+        if near:
+            carriers = [(antenna, carrier) for antenna in self.antennas for carrier in antenna.carriers]
+            firsts = np.unique(self.tables.lobe_of_carrier, return_index=True)[1]
+            self._near = lay_out_near([carriers[i] for i in firsts])
 
     def with_model(self, model: Model) -> "Field":
         other = copy.copy(self)
@@ -91,7 +102,7 @@ class Field:
 
         def run(start: int) -> None:
             stop = min(start + POINTS_PER_TASK, count)
-            accumulate(xs, ys, zs, through, *layout, weights, *options, start, stop, out, tables.shapes)
+            accumulate(xs, ys, zs, through, *layout, weights, *options, start, stop, out, tables.shapes, self._near)
 
         in_threads(run, range(0, count, POINTS_PER_TASK), threads)
         return out

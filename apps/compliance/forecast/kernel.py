@@ -11,6 +11,7 @@ from typing import Any
 
 import numba
 import numpy as np
+from numba.cpython.unsafe.numbers import leading_zeros
 from numba.extending import intrinsic
 from numpy import float32 as f32
 from numpy.typing import NDArray
@@ -21,6 +22,7 @@ Array = NDArray[Any]
 
 BLOCK = 256
 BEAM_SET = -1  # as in `tables.py`; any other negative start is a sphere
+LINE, SPHERE_BOUND, ELLIPSES, CELLS_PER_DEG = 0, 2, 48, 10  # as in `near_tables.py`
 DEGREES = 180 / np.pi
 # Least-squares fits at Chebyshev nodes: atan(t)/t in t² on [0, 1], and 2^f on [0, 1]. Both err by less than 1e-6.
 ATAN = (0.999999437, -0.333301067, 0.199485090, -0.139158023, 0.096562565, -0.056063177, 0.021946611, -0.004073309)
@@ -89,11 +91,14 @@ def accumulate(
     stop: int,
     out: Array,
     shapes: tuple[Array, Array] | None = None,
+    near: Any = None,
 ) -> None:
     """Add to out[channel, start:stop] the sum over lobes of weights[lobe, channel] · gain / d².
 
     `walls[band, point]` is the share of power let through, or has no columns in the open. `floor` is the least gain,
     as a power of two. The other arrays are those of `tables.Tables`.
+
+    `near` is a `near_tables.NearTables`. Where it is None, numba compiles a version with no trace of that model.
     """
     forward, right, down = np.empty(BLOCK, f32), np.empty(BLOCK, f32), np.empty(BLOCK, f32)
     azimuth, below = np.empty(BLOCK, f32), np.empty(BLOCK, f32)
@@ -103,6 +108,9 @@ def accumulate(
     h_entry, v_entry, r_entry = np.empty(BLOCK, np.uint64), np.empty(BLOCK, np.uint64), np.empty(BLOCK, np.uint64)
     h_pairs, v_pairs, r_pairs = h_entry.view(f32), v_entry.view(f32), r_entry.view(f32)
     least, nearest, on_axis = f32(floor), f32(min_distance_m**2), f32(axis_tolerance**2)
+    if near is not None:
+        scratch, cells = np.empty((6, BLOCK), f32), np.empty((4, BLOCK), np.uint32)
+        geometry = (forward, right, down, azimuth, spreading)
 
     for first in range(start, stop, BLOCK):
         count = min(BLOCK, stop - first)
@@ -162,6 +170,8 @@ def accumulate(
                         for i in range(count):
                             h, v = _interpolate(h_pairs, h_fraction, i), _interpolate(v_pairs, v_fraction, i)
                             gain[i] = _exp2(max(h + v, least)) * spreading[i]
+                if near is not None:
+                    _bring_near(near[0][lobe], near[1][lobe], near[2], geometry, least, count, scratch, cells, gain)
                 if walls.shape[1]:
                     through = walls[lobes[lobe, 3], first : first + count]
                     for i in range(count):
@@ -241,3 +251,136 @@ def _on_sphere(azimuth: Array, below: Array, sizes: Array, values: Array, count:
         upper = values[at] + across * (values[at + 1] - values[at])
         lower = values[at + columns] + across * (values[at + columns + 1] - values[at + columns])
         gain[i] = upper + down * (lower - upper)
+
+
+@numba.njit(fastmath=True, error_model="numpy")
+def _bring_near(
+    starts: Array,
+    sizes: Array,
+    values: Array,
+    geometry: Any,
+    least: Any,
+    count: int,
+    scratch: Array,
+    cells: Array,
+    gain: Array,
+) -> None:
+    """Turn one lobe's far-field `gain` over d² into the near-field model's, at the points within its reach."""
+    forward, right, down, azimuth, spreading = geometry
+    inner, outer = f32(1) / sizes[2], f32(1) / sizes[3]
+    reached = 0
+    for i in range(count):
+        reached += spreading[i] > outer * outer
+    if not reached:
+        return
+    level, own = scratch[0], scratch[1]
+    for i in range(count):
+        level[i] = forward[i] * forward[i] + right[i] * right[i]
+    if starts[0] == LINE:
+        _line(starts, sizes[0], values, level, down, azimuth, count, scratch, cells, own)
+    else:
+        _bound(starts, sizes, values, level, down, azimuth, spreading, gain, count, scratch, cells, own)
+    floor, per_span = _exp2(least), f32(1) / (inner - outer)
+    for i in range(count):
+        share = min(max((np.sqrt(spreading[i]) - outer) * per_span, f32(0)), f32(1))
+        share = share * share * (f32(3) - f32(2) * share)
+        capped = max(own[i], floor * min(spreading[i], f32(1) / (sizes[0] * sizes[0])))
+        gain[i] = share * capped + (f32(1) - share) * gain[i]
+
+
+@numba.njit(inline="always")
+def _cell(angle: Any, cells: int) -> Any:
+    return np.int32(min(max(angle * f32(CELLS_PER_DEG), f32(0)), f32(cells - 1)))
+
+
+@numba.njit(fastmath=True, error_model="numpy")
+def _line(
+    starts: Array,
+    half: Any,
+    values: Array,
+    level: Array,
+    down: Array,
+    azimuth: Array,
+    count: int,
+    scratch: Array,
+    cells: Array,
+    own: Array,
+) -> None:
+    """A line's gain over d². Its horizontal loss fades with the cosine of the elevation, as in the cautious model."""
+    horizontal, table, columns = values[starts[1] :], values[starts[2] :], np.int32(starts[3])
+    along, outward, cosine, across = scratch[2], scratch[3], scratch[4], scratch[5]
+    at, turn, last = cells[0], cells[1], f32(columns - 1)
+    for i in range(count):
+        above, under = down[i] + half, down[i] - half
+        major = (np.sqrt(level[i] + above * above) + np.sqrt(level[i] + under * under)) * f32(0.5)
+        minor = np.sqrt(max(major * major - half * half, f32(0)))
+        per_major = f32(1) / major
+        sine = min(max(down[i] * per_major, f32(-1)), f32(1))
+        x = min((sine + f32(1)) * f32(0.5) * last, last - f32(0.001))
+        y = min(np.sqrt(half / (minor + half)) * f32(ELLIPSES - 1), f32(ELLIPSES - 1.001))
+        column, row = np.int32(x), np.int32(y)
+        at[i], along[i], outward[i] = row * columns + column, x - f32(column), y - f32(row)
+        turn[i] = _cell(azimuth[i] + f32(180), 360 * CELLS_PER_DEG)
+        cosine[i], own[i] = np.sqrt(max(f32(1) - sine * sine, f32(0))), per_major * per_major
+    one, next_row = np.uint32(1), np.uint32(columns)
+    for i in range(count):
+        here, there = at[i], at[i] + next_row
+        farther = table[here] + along[i] * (table[here + one] - table[here])
+        nearer = table[there] + along[i] * (table[there + one] - table[there])
+        own[i] *= farther + outward[i] * (nearer - farther)
+        across[i] = horizontal[turn[i]]
+    for i in range(count):
+        own[i] *= _exp2(max(across[i] * cosine[i], f32(-60)))
+
+
+@numba.njit(inline="always")
+def _climb(ladder: Array, width: int, first: Array, last: Array, count: int, highest: Array) -> None:
+    """The highest value of the cells from `first` to `last`, on the rung whose span covers half of them or more."""
+    for i in range(count):
+        rung = 63 - leading_zeros(np.int64(last[i]) - np.int64(first[i]) + 1)
+        row = rung * width
+        highest[i] = max(ladder[np.uint64(row + first[i])], ladder[np.uint64(row + last[i] + 1 - (1 << rung))])
+
+
+@numba.njit(fastmath=True, error_model="numpy")
+def _bound(
+    starts: Array,
+    sizes: Array,
+    values: Array,
+    level: Array,
+    down: Array,
+    azimuth: Array,
+    spreading: Array,
+    far: Array,
+    count: int,
+    scratch: Array,
+    cells: Array,
+    own: Array,
+) -> None:
+    """The bound of `near_models.py`, as a gain over d²."""
+    half, half_width, radian_m, ceiling = sizes[0], sizes[1], sizes[4], sizes[5]
+    across, below, rows, columns = scratch[2], scratch[3], 180 * CELLS_PER_DEG, 720 * CELLS_PER_DEG
+    top, bottom, left, right = cells[0], cells[1], cells[2], cells[3]
+    for i in range(count):
+        off_axis = np.sqrt(level[i])
+        first = _cell(_atan2_deg(down[i] - half, off_axis) + f32(90), rows)
+        top[i], bottom[i] = first, max(_cell(_atan2_deg(down[i] + half, off_axis) + f32(90), rows), first)
+    for i in range(count):
+        clear = level[i] - half_width * half_width
+        spread = _atan2_deg(half_width, np.sqrt(max(clear, f32(0))))
+        spread = spread if clear > f32(0) else f32(180)
+        start = azimuth[i] + f32(180) - spread
+        start = start + f32(360) if start < f32(0) else start
+        first = _cell(start, columns)
+        left[i], right[i] = first, max(_cell(start + f32(2) * spread, columns), first)
+    _climb(values[starts[1] :], columns, left, right, count, across)
+    _climb(values[starts[2] :], rows, top, bottom, count, below)
+    by_least, stored = starts[0] == SPHERE_BOUND, min((f32(np.pi) * radian_m / half) ** 2, f32(1))
+    for i in range(count):
+        beyond = max(abs(down[i]) - half, f32(0))
+        squared = max(level[i] + beyond * beyond, f32(1e-4))
+        summed = across[i] * np.sqrt(level[i] / max(level[i] + down[i] * down[i], f32(1e-12))) + below[i]
+        best = _exp2(max(min(across[i], below[i]) if by_least else summed, f32(-60)))
+        reactive = radian_m * radian_m / (squared + half * half)
+        best += stored * f32(4) * reactive * (f32(1) + reactive) * min(squared * spreading[i], f32(1))
+        own[i] = min(max(best / squared, far[i]), ceiling)

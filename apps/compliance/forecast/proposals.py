@@ -1,6 +1,6 @@
 """Where to measure (linee guida, §7): the tallest buildings, the main beams, schools and hospitals."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import islice
 
 import numpy as np
@@ -14,16 +14,19 @@ from apps.compliance.patterns import Floats
 TALLEST_BUILDINGS = 3
 MAX_PER_REASON = 10
 # Two proposals on one level and this near are one point.
-SAME_POINT_M = 5.0
+SAME_POINT_M, SAME_NEAR_POINT_M = 5.0, 0.1
 
 
 def propose(
-    surfaces: Surfaces, points: Floats, level: Positions, index: Singles, best: Positions, doubtful: Sequence[int]
+    surfaces: Surfaces, points: Floats, level: Positions, index: Singles, best: Positions, doubtful: Sequence[int], near: Mapping[int, Reason] | None = None
 ) -> dict[int, tuple[Reason, ...]]:
     """The points to measure, by position in `points` and highest first, each with its reasons.
 
     `level` and `index` describe each point, `best` is each level's peak, and `doubtful` are the points where the
     cautious model changes the outcome. Every sensitive place is proposed.
+
+    `near` are the near-field model's peaks, highest first. Those that must be measured are all proposed, and none is
+    merged into a point nearby, since the field there changes within a metre.
     """
     site, wheres = surfaces.site, surfaces.wheres
     chosen: dict[int, set[Reason]] = {}
@@ -65,6 +68,11 @@ def propose(
     tallest = (point for point in by_height if np.hypot(*points[point, :2]) <= site.radius_m)
     add(Reason.TALLEST, list(islice(tallest, TALLEST_BUILDINGS)))
     add(Reason.CAUTIOUS, doubtful, MAX_PER_REASON)
+    optional = [point for point, reason in (near or {}).items() if reason is Reason.NEAR_PEAK][MAX_PER_REASON:]
+    for point, reason in (near or {}).items():
+        if point not in optional:
+            same = (other for other in chosen if np.linalg.norm(points[other] - points[point]) <= SAME_NEAR_POINT_M)
+            chosen.setdefault(next(same, point), set()).add(reason)
     return {
         point: tuple(reason for reason in Reason if reason in chosen[point])
         for point in sorted(chosen, key=lambda each: -index[each])

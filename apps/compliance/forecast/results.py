@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
 from apps.compliance.labels import Labelled
 from apps.compliance.law.regimes import Averaging, CheckKind, Place
 from apps.compliance.notes import Note
@@ -25,6 +28,16 @@ class ForecastOutcome(Labelled):
             return cls.COMPLIANT
         return cls.MEASURE if index <= OVER_ABOVE_INDEX else cls.OVER
 
+    @property
+    def rank(self) -> int:
+        """0 for the best outcome, and more for each worse one."""
+        return list(ForecastOutcome).index(self)
+
+    @staticmethod
+    def ranks(indices: NDArray[np.floating]) -> NDArray[np.intp]:
+        """The `rank` of each index's outcome."""
+        return np.searchsorted([MEASURE_ABOVE_INDEX, OVER_ABOVE_INDEX], indices)
+
 
 class Setting(Labelled):
     """The kind of surface or position on which a forecast's point lies."""
@@ -47,6 +60,19 @@ class Reason(Labelled):
     MAIN_BEAM = "main-beam", "Direzione di massimo irraggiamento"
     TALLEST = "tallest", "Edificio tra i più alti"
     CAUTIOUS = "cautious", "Il modello cautelativo cambia l'esito"
+    NEAR_WORSE = "near-worse", "Il modello di campo vicino dà un esito peggiore: misura obbligatoria"
+    NEAR_PEAK = "near-peak", "Massimo in campo vicino"
+
+
+class NearMethod(Labelled):
+    """How a carrier is computed near its antenna: as a fitted line, or by a bound, and why."""
+
+    LINE = "line", "Sorgenti in linea, adattate al diagramma"
+    LONGER_LINE = "longer-line", "Sorgenti in linea: la lunghezza dichiarata non basta a dare il diagramma"
+    POOR_FIT = "poor-fit", "Stima per eccesso: nessuna linea di sorgenti riproduce il diagramma"
+    BEAMS = "beams", "Stima per eccesso: antenna a più fasci"
+    SURFACE = "surface", "Stima per eccesso: antenna ad apertura, o sistema di antenne"
+    SHORT = "short", "Stima per eccesso: antenna più corta di una lunghezza d'onda"
 
 
 @dataclass(frozen=True)
@@ -125,7 +151,10 @@ class Spot(Snapshot):
 
 @dataclass(frozen=True)
 class Level(Snapshot):
-    """The peak of one floor, roof or courtyard. `near_field` is true if any part of it is in a near field."""
+    """The peak of one floor, roof or courtyard. `near_field` is true if any part of it is in a near field.
+
+    `near_e_vm` and `near_index` are its peak by the near-field model, where that reaches it.
+    """
 
     setting: Setting
     floor: int | None
@@ -136,10 +165,16 @@ class Level(Snapshot):
     index: float
     cautious_index: float
     near_field: bool
+    near_e_vm: float | None = None
+    near_index: float | None = None
 
     @property
     def outcome(self) -> ForecastOutcome:
         return ForecastOutcome.of(self.index)
+
+    @property
+    def near_is_worse(self) -> bool:
+        return ForecastOutcome.of(self.near_index or 0.0).rank > self.outcome.rank
 
     @property
     def cautious_changes_outcome(self) -> bool:
@@ -193,6 +228,76 @@ class ProposedPoint(Snapshot):
 
 
 @dataclass(frozen=True)
+class NearPoint(Snapshot):
+    """A peak of the near-field model. `far` is the same check there by the far-field formula.
+
+    `far_index` is that formula's highest index there, of any national check.
+    """
+
+    spot: Spot
+    far: CheckValue
+    far_index: float
+
+    @property
+    def is_worse(self) -> bool:
+        """Whether the model gives a worse outcome than the formula, which makes measurement compulsory there."""
+        return self.spot.outcome.rank > ForecastOutcome.of(self.far_index).rank
+
+
+@dataclass(frozen=True)
+class CarrierFit(Snapshot):
+    """How one carrier was modelled near its antenna. It is confidential to its gestore.
+
+    `error` is the fit's RMS difference from the vertical cut, over the cut's own RMS; None where none was tried.
+    """
+
+    source: str
+    antenna: str
+    frequency_mhz: float
+    method: NearMethod
+    declared_m: float | None
+    length_m: float
+    error: float | None
+
+
+@dataclass(frozen=True)
+class UnsizedAntenna(Snapshot):
+    """An antenna with no declared length, and some place within the `zone_m` that its near field could take."""
+
+    source: str
+    antenna: str
+    zone_m: float
+
+
+@dataclass(frozen=True)
+class NearFieldResult(Snapshot):
+    """What the near-field model finds on the `place_count` places within its reach. It never clears one.
+
+    `points` has each place's peak, and its highest point with a worse outcome; highest first. `peaks` and
+    `power_limit` are as in `SiteAssessment`, over those places alone.
+    """
+
+    points: tuple[NearPoint, ...] = ()
+    peaks: tuple[Spot, ...] = ()
+    power_limit: MaxPower | None = None
+    place_count: int = 0
+    fits: tuple[CarrierFit, ...] = ()
+    unsized: tuple[UnsizedAntenna, ...] = ()
+
+    @property
+    def index(self) -> float:
+        return max((point.spot.index for point in self.points), default=0.0)
+
+    @property
+    def worse(self) -> tuple[NearPoint, ...]:
+        return tuple(point for point in self.points if point.is_worse)
+
+    @property
+    def exceeds(self) -> bool:
+        return ForecastOutcome.of(self.index) is ForecastOutcome.OVER
+
+
+@dataclass(frozen=True)
 class SiteAssessment(Snapshot):
     """The result of a site's forecast: its outcome, its worst points and where to measure.
 
@@ -203,6 +308,9 @@ class SiteAssessment(Snapshot):
     assumptions and `warnings` the doubtful inputs; `source_notes` tell of a source's radio data, so they are
     confidential to its gestore. `on_other_base` is where the outcome would be worse if a building on a slope stood on
     the lowest or the highest ground along its walls.
+
+    All of that is by the far-field formula, which the law asks for. `near` is by the near-field model, None where that
+    was not run. Where it asks for a measurement, `outcome` does too; it never makes `outcome` an exceedance.
     """
 
     regime_id: str
@@ -224,6 +332,7 @@ class SiteAssessment(Snapshot):
     source_notes: dict[str, tuple[Note, ...]]
     points_evaluated: int
     on_other_base: Spot | None = None
+    near: NearFieldResult | None = None
 
     @property
     def index(self) -> float:
@@ -237,3 +346,16 @@ class SiteAssessment(Snapshot):
     @property
     def cautious_outcome(self) -> ForecastOutcome:
         return self.cautious_worst.cautious_outcome
+
+    @property
+    def safest_power_limit(self) -> MaxPower | None:
+        """`power_limit`, or the near-field model's where that is lower and leaves the applicant some power."""
+        far, near = self.power_limit, self.near.power_limit if self.near else None
+        return near if far and near and near.factor and near.factor < (far.factor or 0.0) else far
+
+
+def outcome_of(worst: Spot, near: NearFieldResult | None) -> ForecastOutcome:
+    """A site's outcome: its far-field peak's, with measurement compulsory where the near-field model is worse."""
+    if worst.outcome is ForecastOutcome.COMPLIANT and near and near.worse:
+        return ForecastOutcome.MEASURE
+    return worst.outcome

@@ -5,7 +5,7 @@ best samples of each surface, a compass search then climbs to the top without le
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from functools import lru_cache
 
@@ -66,9 +66,15 @@ class Goal:
 
 
 class Search:
-    """The search for peaks over one site's surfaces: `seeds` samples them, and `climb` refines the best."""
+    """The search for peaks over one site's surfaces: `seeds` samples them, and `climb` refines the best.
 
-    def __init__(self, exposure: Exposure, surfaces: Surfaces, *, screening: bool = False) -> None:
+    `only` limits it to some surfaces.
+    """
+
+    def __init__(
+        self, exposure: Exposure, surfaces: Surfaces, *, screening: bool = False, only: Positions | None = None
+    ) -> None:
+        self._searched = np.arange(len(surfaces)) if only is None else only
         self.coarseness = SCREENING_COARSENESS if screening else 1.0
         self.seed_share = SCREENING_SEED_SHARE if screening else SEED_SHARE
         self.exposure, self.surfaces = exposure, surfaces
@@ -147,10 +153,14 @@ class Search:
 
     def near_field(self) -> Samples:
         """On each surface that enters an antenna's near field, its point nearest to that antenna."""
+        return self.nearest((antenna, antenna.near_field_m) for antenna in self.surfaces.site.antennas)
+
+    def nearest(self, reaches_m: Iterable[tuple[Antenna, float]]) -> Samples:
+        """On each surface that comes within an antenna's given distance, its point nearest to that antenna."""
         surfaces, reach_m = self.surfaces, dict[tuple[float, float, float], float]()
-        for antenna in surfaces.site.antennas:
+        for antenna, own_m in reaches_m:
             at = (antenna.x, antenna.y, antenna.z)
-            reach_m[at] = max(reach_m.get(at, 0.0), antenna.near_field_m)
+            reach_m[at] = max(reach_m.get(at, 0.0), own_m)
         west, south, east, north = surfaces.bounds[surfaces.outline].T
         parts = []
         for (x0, y0, z0), radius_m in reach_m.items():
@@ -165,15 +175,16 @@ class Search:
         from apps.compliance.forecast.sampling import cover
 
         surfaces = self.surfaces
-        outlines = (surfaces.edges, surfaces.first_edge, surfaces.bounds, surfaces.outline)
+        outlines = (surfaces.edges, surfaces.first_edge, surfaces.bounds, surfaces.outline[self._searched])
         spans, emitters = self._spans(), np.unique([_emitter(antenna) for antenna in surfaces.site.antennas], axis=0)
+        spans = spans[self._searched]
         spans[:, 2] *= self.coarseness
         emitters[:, 6:] *= self.coarseness
         first, out = 0, np.empty((4, SAMPLES_PER_BATCH))
-        while first < len(surfaces):
+        while first < len(spans):
             count, first = cover(*outlines, spans, emitters, first, out)
             if count:
-                yield out[3, :count].astype(np.intp), out[0, :count], out[1, :count], out[2, :count]
+                yield self._searched[out[3, :count].astype(np.intp)], out[0, :count], out[1, :count], out[2, :count]
             else:
                 out = np.empty((4, 2 * out.shape[1]))
 

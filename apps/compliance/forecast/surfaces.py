@@ -80,7 +80,8 @@ class Surfaces:
     """Level or ground-hugging polygons, as flat arrays with one entry per surface.
 
     `z` is NaN for a surface that follows the terrain. A *level* is what the results report: one surface, or all the
-    tiles of the open ground. `wheres` has one entry per level, and the open ground's comes last.
+    tiles of the open ground. `wheres` has one entry per level, and the open ground's comes last. `owner` numbers
+    each level's building or receptor, or the open ground.
     """
 
     def __init__(self, site: Site, *, screening: bool = False) -> None:
@@ -101,6 +102,7 @@ class Surfaces:
         self.outline = np.array([row[0] for row in self._rows], np.intp)
         self.z = np.array([row[1] for row in self._rows], np.float64)
         self.level = np.array([row[2] for row in self._rows], np.intp)
+        self.owner = _owners([*self.building_levels, *self.receptor_levels, range(self.ground_level is not None)])
         self.place = np.array([PLACES.index(where.place) for where in self.wheres], np.intp)[self.level]
         self._walls = np.array([where.transmission for where in self.wheres], np.float32)[self.level].T
         self._has_walls = bool((self._walls < 1).any())

@@ -40,8 +40,8 @@ class Tables:
     shapes: Shape | None = None  # a shape's lobe has its kind, then where it starts in each of these
 
 
-def lay_out(antennas: Sequence[Antenna]) -> Tables:
-    """Build the kernel's tables for these antennas."""
+def lay_out(antennas: Sequence[Antenna], by_frequency: bool = False) -> Tables:
+    """Build the kernel's tables. `by_frequency` is for the near field, where a lobe depends on more than its cuts."""
     pieces: list[NDArray[np.uint64]] = [np.zeros(1, np.uint64)]
     starts: dict[tuple[Cut, str, int], int] = {}
     size = 1
@@ -65,7 +65,7 @@ def lay_out(antennas: Sequence[Antenna]) -> Tables:
         plain = [pattern for pattern in patterns if not (pattern.is_set or pattern.sphere)]
         across = max((_rows_per_deg(pattern.horizontal) for pattern in plain), default=1)
         below = max((_rows_per_deg(pattern.vertical) for pattern in plain), default=1)
-        own: dict[tuple[int, int, int, int], int] = {}
+        own: dict[object, int] = {}
         for carrier, pattern in zip(antenna.carriers, patterns, strict=True):
             where = (shaped and shape_lobes.get(pattern)) or (
                 start_of(pattern.horizontal, "horizontal", across),
@@ -73,11 +73,12 @@ def lay_out(antennas: Sequence[Antenna]) -> Tables:
                 start_of(pattern.vertical, "rear", below),
             )
             lobe = (*where, int(is_high_band(carrier.frequency_mhz)))
-            if lobe not in own:
-                own[lobe] = len(lobes)
+            key = (lobe, carrier.frequency_mhz, carrier.gain_dbi, carrier.pattern) if by_frequency else lobe
+            if key not in own:
+                own[key] = len(lobes)
                 lobes.append(lobe)
                 peaks_deg.append(signed_deg(pattern.peak_azimuth_deg or 0.0))
-            lobe_of_carrier.append(own[lobe])
+            lobe_of_carrier.append(own[key])
         spacings.append((across, below))
         first_lobe.append(len(lobes))
     return Tables(

@@ -24,6 +24,7 @@ MAX_SCENARIO_BYTES = 50 * MEGABYTE
 MAX_ANTENNAS = 1000
 MAX_CARRIERS = 200
 MAX_POINTS = 1_000_000
+NEAR_FIELD = "near-field"
 
 _CARRIER_NUMBERS = (
     "power_w",
@@ -42,7 +43,7 @@ _PatternLoader = Callable[[str, str | None, str | None], Pattern]
 class Scenario:
     """The antennas of a scenario, and where to compute their field.
 
-    `points` is an [n, 3] array, perhaps empty. `warnings` are for the user.
+    `points` is an [n, 3] array, perhaps empty. `warnings` are for the user. `near_field` asks for that model's field.
     """
 
     antennas: tuple[Antenna, ...]
@@ -50,6 +51,7 @@ class Scenario:
     points: Floats
     grid: Grid | None
     warnings: tuple[str, ...]
+    near_field: bool = False
 
 
 def read_scenario(data: bytes, read_file: Callable[[str], bytes]) -> Scenario:
@@ -71,15 +73,20 @@ def read_scenario(data: bytes, read_file: Callable[[str], bytes]) -> Scenario:
     grid = _grid(keys["grid"], antennas) if "grid" in keys else None
     if grid is None and not len(points):
         raise root.fault("non c'è nulla da calcolare: indicare «points» oppure «grid».")
-    return Scenario(antennas, _method(keys), points, grid, _warnings(antennas))
+    near_field = "model" in keys and keys["model"].text() == NEAR_FIELD
+    for node, antenna in zip(nodes, antennas, strict=True):
+        if near_field and antenna.size_m is None:
+            raise node.fault(f"il modello «{NEAR_FIELD}» richiede la lunghezza dell'antenna: indicare «size_m».")
+    return Scenario(antennas, _method(keys), points, grid, _warnings(antennas), near_field)
 
 
 def _method(keys: dict[str, Node]) -> PatternMethod:
     model = Model.SUM
     if node := keys.get("model"):
         name = node.text()
-        with node.blamed():
-            model = Model(name)
+        if name not in (names := [*Model, NEAR_FIELD]):
+            raise node.fault(f"{quoted(name)} non è un valore ammesso; scegliere tra: {', '.join(names)}.")
+        model = Model.SUM if name == NEAR_FIELD else Model(name)
     if node := keys.get("max_attenuation_db"):
         cap_db = node.number()
         with node.blamed():

@@ -9,8 +9,10 @@ from apps.common.commands import FileCommand, read_file, text_table
 from apps.compliance.errors import InputError
 from apps.compliance.forecast import Field, GridSummary
 from apps.compliance.forecast.antennas import in_near_field
+from apps.compliance.forecast.near_search import fits_of
+from apps.forecasts.display.near_field import fit_text
 from apps.formats.patterns import MAX_PATTERN_BYTES
-from apps.formats.readers.scenario import MAX_SCENARIO_BYTES, Scenario, read_scenario
+from apps.formats.readers.scenario import MAX_SCENARIO_BYTES, NEAR_FIELD, Scenario, read_scenario
 from apps.formats.values.numbers import format_number
 
 
@@ -20,7 +22,7 @@ class Command(FileCommand):
 
     def compute(self, data: bytes, path: Path, options: dict[str, Any]) -> tuple[dict[str, Any], str]:
         scenario = read_scenario(data, lambda name: _read_pattern_file(path.parent, name))
-        field = Field(scenario.antennas, scenario.method)
+        field = Field(scenario.antennas, scenario.method, near=scenario.near_field)
         near = in_near_field(scenario.antennas, scenario.points)
         columns = (field.e_vm(scenario.points), field.e_vm(scenario.points, daily=True), near)
         points = [
@@ -28,12 +30,14 @@ class Command(FileCommand):
             for e_vm, daily_vm, is_near in zip(*(column.tolist() for column in columns), strict=True)
         ]
         grid = field.summary(scenario.grid) if scenario.grid else None
-        result = {
-            "model": scenario.method.model.value,
+        result: dict[str, Any] = {
+            "model": NEAR_FIELD if scenario.near_field else scenario.method.model.value,
             "points": points,
             "grid": asdict(grid) if grid else None,
             "warnings": list(scenario.warnings),
         }
+        if scenario.near_field:
+            result["fits"] = [fit.to_json() for fit in fits_of(scenario.antennas)]
         return result, "" if options["json"] else _as_text(scenario, points, grid)
 
 
@@ -48,7 +52,10 @@ def _read_pattern_file(folder: Path, name: str) -> bytes:
 def _as_text(scenario: Scenario, points: list[dict[str, Any]], grid: GridSummary | None) -> str:
     cap_db = scenario.method.max_attenuation_db
     cap = "" if cap_db is None else f", attenuazione limitata a {format_number(cap_db)} dB"
-    blocks = [f"Previsione in spazio libero: {scenario.method.model.label.lower()}{cap}."]
+    model = "modello di campo vicino" if scenario.near_field else scenario.method.model.label.lower()
+    blocks = [f"Previsione in spazio libero: {model}{cap}."]
+    if scenario.near_field:
+        blocks.append("\n".join(f"Antenna {fit.antenna}, {fit_text(fit)}" for fit in fits_of(scenario.antennas)))
     if points:
         header = ["Punto", "x (m)", "y (m)", "z (m)", "E 6 min (V/m)", "E 24 h (V/m)", ""]
         rows = [

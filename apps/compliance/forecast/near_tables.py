@@ -1,0 +1,132 @@
+"""The near-field models laid out as the flat arrays that the kernel reads.
+
+A line's field is tabulated once, on the ellipses whose foci are its ends and the hyperbolas that cross them. Along an
+ellipse it varies no faster than the far-field cut does, however near, so one small table serves every distance.
+
+A bound needs the highest gain over a range of angles. Its *ladder* has a rung for each power of two, holding the
+highest gain of that many cells from each angle on, so that any range is two look-ups.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from apps.compliance.forecast.antennas import Antenna, Carrier
+from apps.compliance.forecast.near_models import JOIN_FROM, JOIN_TO, NearModel, near_model, near_zone_m, wavelength_m
+from apps.compliance.patterns import Cut, Floats, Pattern
+
+Singles = NDArray[np.float32]
+
+# The kernel has the same numbers.
+LINE, BOUND, SPHERE_BOUND = 0, 1, 2
+ELLIPSES, CELLS_PER_DEG = 48, 10
+COLUMNS_PER_WAVELENGTH, LEAST_COLUMNS = 12, 121
+# With less gain an antenna is no aperture, and has no ceiling.
+APERTURE_FROM_DBI = 20.0
+LOG2_GAIN_PER_DB = -np.log2(10) / 10
+
+
+class NearTables(NamedTuple):
+    """What the kernel needs of each lobe's model. `values` holds all the tables end to end."""
+
+    # [lobe]: its kind; where its horizontal ladder starts; where its table or vertical ladder starts; its columns
+    starts: NDArray[np.int64]
+    # [lobe]: half its length and half its width; where the join starts and ends; λ/2π; its ceiling, as a gain over d²
+    sizes: Singles
+    values: Singles
+
+
+def lay_out_near(lobes: Sequence[tuple[Antenna, Carrier]]) -> NearTables:
+    """Build the tables for these lobes, each given as one of its carriers."""
+    pieces: list[Singles] = [np.zeros(1, np.float32)]
+    placed: dict[NearModel, tuple[int, int, int, int]] = {}
+    starts, sizes = [], []
+    for antenna, carrier in lobes:
+        model, wave_m, zone_m = near_model(antenna, carrier), wavelength_m(carrier), near_zone_m(antenna, carrier)
+        if model not in placed:
+            (horizontal, vertical), first = _tables(model), sum(map(len, pieces))
+            kind = LINE if model.lines else SPHERE_BOUND if model.pattern.sphere else BOUND
+            placed[model] = (kind, first, first + horizontal.size, vertical.shape[1])
+            pieces += [horizontal.ravel(), vertical.ravel()]
+        starts.append(placed[model])
+        halves_m = (model.length * wave_m / 2, model.width * wave_m / 2)
+        sizes.append((*halves_m, zone_m, zone_m * JOIN_TO / JOIN_FROM, wave_m / (2 * math.pi), _ceiling(carrier)))
+    return NearTables(
+        np.array(starts, np.int64).reshape(-1, 4), np.array(sizes, np.float32).reshape(-1, 6), np.concatenate(pieces)
+    )
+
+
+def _ceiling(carrier: Carrier) -> float:
+    """P·G/4π·d² equals 4·P/A at d = G·λ/8π. Of two gains, the lower gives the higher ceiling."""
+    gains_dbi = [gain for gain in (carrier.gain_dbi, carrier.pattern.gain_dbi) if gain is not None]
+    if not gains_dbi or min(gains_dbi) < APERTURE_FROM_DBI:
+        return 1e30
+    return (8 * math.pi / wavelength_m(carrier) / 10 ** (min(gains_dbi) / 10)) ** 2
+
+
+@lru_cache(maxsize=256)
+def _tables(model: NearModel) -> tuple[Singles, Singles]:
+    horizontal, vertical = _outlines(model.pattern)
+    if model.lines:
+        return _cells(horizontal, 180), _line_table(model)
+    return _ladder(_cells(horizontal, 180, turns=2)), _ladder(_cells(vertical, 90))
+
+
+def _outlines(pattern: Pattern) -> tuple[Cut, Cut]:
+    """The two cuts. For a pattern known in every direction, its least loss at each azimuth and at each elevation."""
+    if not (sphere := pattern.sphere):
+        return pattern.horizontal, pattern.vertical
+    across, below = sphere.table.min(axis=0), sphere.table.min(axis=1)
+    return Cut.from_points(sphere.azimuths_deg, across), Cut.from_points(sphere.below_deg, below)
+
+
+def _cells(cut: Cut, half_span: int, turns: int = 1) -> Singles:
+    """The highest gain in each cell from −`half_span` degrees on, as a power of two."""
+    count = 2 * half_span * CELLS_PER_DEG
+    edges = cut.loss_db(np.arange(count + 1) / CELLS_PER_DEG - half_span)
+    least = np.minimum(edges[:-1], edges[1:])
+    cell = ((np.array(cut.angles_deg) + half_span) % 360 * CELLS_PER_DEG).astype(np.intp)
+    np.minimum.at(least, cell[cell < count], np.array(cut.losses_db)[cell < count])
+    return np.tile(LOG2_GAIN_PER_DB * least, turns).astype(np.float32)
+
+
+def _ladder(cells: Singles) -> Singles:
+    rungs = [cells]
+    while (span := 2 ** (len(rungs) - 1)) * 2 <= len(cells):
+        rungs.append(np.maximum(rungs[-1], np.r_[rungs[-1][span:], rungs[-1][-span:]]))
+    return np.array(rungs)
+
+
+def _line_table(model: NearModel) -> Singles:
+    """Gain over d², times the square of the ellipse's major semi-axis, indexed [ellipse, hyperbola].
+
+    With c half the length and b the minor semi-axis, rows are even in √(c / (b + c)), from infinity to the line itself.
+    Columns are even in the height over the major semi-axis, which far away is the sine of the angle below the horizon.
+    """
+    half = model.length / 2
+    sines = np.linspace(-1, 1, max(round(COLUMNS_PER_WAVELENGTH * model.length), LEAST_COLUMNS))
+    minor = half / np.maximum(np.linspace(0, 1, ELLIPSES), 1e-3) ** 2 - half
+    positions = model.lines[0].fit.positions
+    steered = [
+        line.fit.weights * np.exp(-2j * np.pi * shift * positions)[:, None]
+        for line in model.lines
+        for shift in line.shifts
+    ]
+    weights = np.hstack(steered).astype(np.complex64)
+    table = np.array([_on_ellipse(b, half, sines, positions, weights) for b in minor])
+    unexplained = 10 ** (-model.pattern.vertical.loss_db(np.degrees(np.arcsin(sines))) / 10) - table[0]
+    return np.asarray(table + np.maximum(unexplained, 0), np.float32)
+
+
+def _on_ellipse(minor: float, half: float, sines: Floats, positions: Floats, weights: NDArray[np.complex64]) -> Singles:
+    major = math.hypot(minor, half)
+    squared = (minor**2 * (1 - sines**2))[:, None] + (major * sines[:, None] - positions) ** 2
+    distance = np.sqrt(np.maximum(squared, (positions[1] - positions[0]) ** 2 / 4))
+    phase, spreading = (2 * np.pi * (major - distance)).astype(np.float32), (major / distance).astype(np.float32)
+    waves = np.empty(phase.shape, np.complex64)
+    waves.real, waves.imag = spreading * np.cos(phase), spreading * np.sin(phase)
+    return np.abs(weights.T @ waves.T).max(axis=0) ** 2
