@@ -361,14 +361,16 @@ def _bound(
     half, half_width, radian_m, ceiling = sizes[0], sizes[1], sizes[4], sizes[5]
     across, below, rows, columns = scratch[2], scratch[3], 180 * CELLS_PER_DEG, 720 * CELLS_PER_DEG
     top, bottom, left, right = cells[0], cells[1], cells[2], cells[3]
+    fringe = scratch[4]
     for i in range(count):
-        off_axis = np.sqrt(level[i])
-        first = _cell(_atan2_deg(down[i] - half, off_axis) + f32(90), rows)
-        top[i], bottom[i] = first, max(_cell(_atan2_deg(down[i] + half, off_axis) + f32(90), rows), first)
+        fringe[i] = np.sqrt(f32(np.pi / 2) * radian_m / np.sqrt(spreading[i]))
+        off_axis, seen = np.sqrt(level[i]), half + fringe[i]
+        first = _cell(_atan2_deg(down[i] - seen, off_axis) + f32(90), rows)
+        top[i], bottom[i] = first, max(_cell(_atan2_deg(down[i] + seen, off_axis) + f32(90), rows), first)
     for i in range(count):
-        clear = level[i] - half_width * half_width
-        spread = _atan2_deg(half_width, np.sqrt(max(clear, f32(0))))
-        spread = spread if clear > f32(0) else f32(180)
+        seen = half_width + fringe[i]
+        spread = _atan2_deg(seen, np.sqrt(max(level[i] - seen * seen, f32(0))))
+        spread = spread if level[i] > half_width * half_width else f32(180)
         start = azimuth[i] + f32(180) - spread
         start = start + f32(360) if start < f32(0) else start
         first = _cell(start, columns)

@@ -5,7 +5,8 @@ unexplained is added in power, so a lobe that the fit misses is not lost.
 
 **The bound** is for an antenna that is no line, or that no line fits. Each part of the antenna sees the point in a
 different direction, so the bound takes the highest gain over all those directions, at the distance of the nearest
-part. It adds the terms of a short dipole's field that fall as 1/d² and 1/d³. It is never under the far-field value,
+part. For diffraction, the antenna is taken as larger all round by half the radius of the first Fresnel zone, √(λ·d)/2.
+It adds the terms of a short dipole's field that fall as 1/d² and 1/d³. It is never under the far-field value,
 but for an aperture's ceiling: 4·P/A, the highest power density on the axis of an evenly lit one, with A = G·λ²/4π.
 
 Either holds up to 2·D²/λ, and gives way smoothly to the far-field value, which it reaches at twice that distance.
@@ -14,6 +15,7 @@ Either holds up to 2·D²/λ, and gives way smoothly to the far-field value, whi
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -27,7 +29,7 @@ from apps.compliance.patterns import Cut, Floats, Pattern, PatternKind
 # The far-field value takes over between these multiples of max(λ, D²/λ).
 JOIN_FROM, JOIN_TO = 2.0, 4.0
 # A fit's error, as in `LineFit`. Short of a good one, a longer line is tried, and taken if it is clearly better.
-GOOD_ERROR, POOR_ERROR, CLEARLY_BETTER = 0.03, 0.12, 0.5
+GOOD_ERROR, POOR_ERROR, CLEARLY_BETTER = 0.045, 0.12, 0.5
 # Rows this many lobes apart say nothing of a line.
 COARSEST_STEP = 1.3
 # An evenly fed line of L wavelengths has a beam 0.886/L radians wide. A tapered one needs up to half as much again.
@@ -137,7 +139,11 @@ def _model(filed: Pattern, tilted: Pattern, tilts_deg: tuple[float, float] | Non
 
 def _length_for_gain(pattern: Pattern, across_deg: float) -> float:
     """A line of L wavelengths has a gain of about 2·L, times what its horizontal beam adds."""
-    return TAPERED * 10 ** ((pattern.gain_dbi or 0.0) / 10) / 2 * across_deg / 360 if across_deg >= NARROWEST_LINE_DEG else 0.0
+    return (
+        TAPERED * 10 ** ((pattern.gain_dbi or 0.0) / 10) / 2 * across_deg / 360
+        if across_deg >= NARROWEST_LINE_DEG
+        else 0.0
+    )
 
 
 def _files(pattern: Pattern, tilts_deg: tuple[float, float] | None) -> list[tuple[Cut, float, float]]:
@@ -150,7 +156,7 @@ def _files(pattern: Pattern, tilts_deg: tuple[float, float] | None) -> list[tupl
     low_deg, high_deg = tilts_deg or (own.min(), own.max())
     edges = np.linspace(low_deg, high_deg, MAX_TILT_FILES + 1)
     spans: dict[int, list[float]] = {}
-    for first, last in zip(edges[:-1], edges[1:], strict=True):
+    for first, last in pairwise(edges):
         spans.setdefault(int(np.abs(own - (first + last) / 2).argmin()), []).extend([first, last])
     return [
         (pattern.beams[i].vertical, _sine(min(span)) - _sine(own[i]), _sine(max(span)) - _sine(own[i]))

@@ -18,7 +18,13 @@ SAME_POINT_M, SAME_NEAR_POINT_M = 5.0, 0.1
 
 
 def propose(
-    surfaces: Surfaces, points: Floats, level: Positions, index: Singles, best: Positions, doubtful: Sequence[int], near: Mapping[int, Reason] | None = None
+    surfaces: Surfaces,
+    points: Floats,
+    level: Positions,
+    index: Singles,
+    best: Positions,
+    doubtful: Sequence[int],
+    near: Mapping[int, Reason] | None = None,
 ) -> dict[int, tuple[Reason, ...]]:
     """The points to measure, by position in `points` and highest first, each with its reasons.
 

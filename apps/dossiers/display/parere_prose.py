@@ -26,7 +26,7 @@ CONCLUSIONS = {
 }
 _MEETS = {
     ForecastOutcome.COMPLIANT: "resta entro la metà dei valori di legge",
-    ForecastOutcome.MEASURE: "rispetta i valori di legge, ma ne supera la metà",
+    ForecastOutcome.MEASURE: "rispetta i valori di legge, ma va confermata con misure",
     ForecastOutcome.OVER: "supera i valori di legge",
 }
 

@@ -24,6 +24,7 @@ from apps.documents.pdf.acts import Content
 from apps.dossiers.display.forecast_as_read import ForecastAsRead, PrintedVerdict
 from apps.dossiers.display.radio_remarks import modelling_notes
 from apps.forecasts.display.allotments import AllotmentLine
+from apps.forecasts.display.near_field import NearSection, near_section
 from apps.forecasts.display.picture_scope import Sight
 from apps.forecasts.display.pictures.allegato import allegato_map
 from apps.forecasts.display.pictures.plans import buildings_plan, field_plan
@@ -76,6 +77,7 @@ class TechnicalSections(TypedContext):
     places: Sequence[tuple[PlaceRow, PlaceRow]]
     with_own: bool
     flags: Sequence[DoubtRow]
+    near: NearSection | None
 
     # The figures.
     check: Check
@@ -151,6 +153,7 @@ def _technical(read: ForecastAsRead, measurement: Evaluation | None) -> Technica
         places=_places(sight.view, results.own),
         with_own=not for_applicant and results.own != results.whole,
         flags=flags_of(sight.view),
+        near=near_section(inputs, sight.view, own_only=True),
         threshold_vm=sight.threshold_vm,
         check=sight.check,
         height_m=height_m,
@@ -171,6 +174,7 @@ def _places(view: View, own: View) -> list[tuple[PlaceRow, PlaceRow]]:
         for rank, row in enumerate(view.places)
         if rank < PLACES_LISTED
         or row.sensitive
+        or row.near_worst
         or (rank < MOST_PLACES_LISTED and row.worst.outcome is not ForecastOutcome.COMPLIANT)
     )
     return [(row, own.by_key[row.key]) for row in notable]

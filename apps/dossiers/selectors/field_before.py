@@ -45,4 +45,4 @@ def _computed(forecast: Forecast, before: RadioSpec, *, own: bool) -> View | Non
     if scene.radiation(earlier).missing:
         return None
     summed = [each for each in emitters if each.configuration_id in forecast.results.summed]
-    return View.of(assess(scene.own_site() if own else scene.site(summed)), every_level=False)
+    return View.of(assess(scene.own_site() if own else scene.site(summed), near_field=False), every_level=False)

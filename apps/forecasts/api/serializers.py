@@ -7,6 +7,7 @@ from rest_framework import serializers
 from rest_framework.fields import BooleanField, CharField, FloatField, IntegerField, ListField
 
 from apps.catasto.api.radio_serializers import RadioSpecSerializer
+from apps.compliance.forecast import NearMethod
 from apps.forecasts.api.requests import ForecastChangeSerializer, ForecastSettingsSerializer
 from apps.forecasts.display.prescriptions import prescriptions
 from apps.forecasts.display.rows import sources_of
@@ -71,6 +72,30 @@ class ForecastLevelSerializer(Serializer):
     index = FloatField()
     cautious_index = FloatField()
     near_field = BooleanField()
+    near_e_vm = FloatField(allow_null=True, help_text="Il massimo secondo il modello di campo vicino.")
+    near_index = FloatField(allow_null=True)
+
+
+class ForecastNearPointSerializer(Serializer):
+    spot = ForecastSpotSerializer()
+    far = ForecastCheckSerializer(help_text="La stessa verifica, nello stesso punto, con la formula di campo lontano.")
+    is_worse = BooleanField(help_text="L'esito è peggiore che con la formula: la misura è obbligatoria.")
+
+
+class ForecastCarrierFitSerializer(Serializer):
+    key = CharField(source="source", help_text="La sorgente.")
+    antenna = CharField()
+    frequency_mhz = FloatField()
+    method = CharField(help_text="; ".join(f"{value}: {label}" for value, label in NearMethod.choices()))
+    declared_m = FloatField(allow_null=True)
+    length_m = FloatField()
+    error = FloatField(allow_null=True, help_text="Lo scarto relativo dal diagramma verticale.")
+
+
+class ForecastNearSerializer(Serializer):
+    points = ForecastNearPointSerializer(many=True)
+    place_count = IntegerField()
+    fits = ForecastCarrierFitSerializer(many=True)
 
 
 class ForecastPlaceSerializer(Serializer):
@@ -124,6 +149,7 @@ class ForecastVerdictSerializer(Serializer):
     worst = ForecastSpotSerializer()
     peaks = ForecastSpotSerializer(source="results.assessment.peaks", many=True)
     near_field = ForecastSpotSerializer(source="results.assessment.near_field", many=True)
+    near_model = ForecastNearSerializer(source="results.assessment.near", allow_null=True)
     cautious_changes = ForecastSpotSerializer(source="results.assessment.cautious_changes", many=True)
     background_vm = FloatField(source="results.assessment.background_vm", allow_null=True)
     notes = _texts()

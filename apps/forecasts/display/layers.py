@@ -55,6 +55,7 @@ def _place(sight: Sight, row: PlaceRow, kind: str, coordinates: Any, **shown: An
         indice_con_coperture_e_cortili=row.worst.index,
         sensibile=row.sensitive,
         campo_vicino=row.near_field,
+        peggiore_in_campo_vicino=row.near_worst is not None,
     )
 
 

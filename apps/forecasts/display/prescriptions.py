@@ -22,7 +22,9 @@ def prescriptions(forecast: Forecast) -> list[str]:
     assessment = decisive.results.assessment
     near = any(spot.cautious_outcome is not ForecastOutcome.COMPLIANT for spot in assessment.near_field)
     reasons = (
-        (decisive.outcome == ForecastOutcome.MEASURE, "la previsione supera la metà del valore applicabile"),
+        (assessment.worst.outcome is ForecastOutcome.MEASURE, "la previsione supera la metà del valore applicabile"),
+        (assessment.near and assessment.near.worse, "il modello di campo vicino dà un esito peggiore"),
+        (assessment.near and assessment.near.unsized, "manca la lunghezza di alcune antenne"),
         (decisive.gap_count, "mancano i dati radio di alcuni impianti vicini"),
         (verdict_of(decisive).outcome_with_unsplit is ForecastOutcome.OVER, "il fondo è noto solo in banda larga"),
         (near, "alcuni dei punti più esposti sono in campo vicino"),

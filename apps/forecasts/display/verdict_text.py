@@ -17,6 +17,7 @@ from apps.compliance.law.rounding import printed_factor, printed_field, printed_
 from apps.compliance.notes import lower_first
 from apps.compliance.power import assessed_power_w
 from apps.forecasts.display.allotments import AMPLE_FACTOR, AllotmentLine, allotment_lines
+from apps.forecasts.display.near_field import near_findings, near_reservations
 from apps.forecasts.display.place_facts import contradictions, place_notes
 from apps.forecasts.display.wording import factor_text, field_text, index_text, percent_text, spans_bands, where
 from apps.forecasts.models import Forecast
@@ -174,9 +175,12 @@ class VerdictText:
 
     @property
     def _national_peaks(self) -> list[CheckValue]:
+        return self._national(self.results.assessment.peaks)
+
+    def _national(self, spots: Sequence[Spot]) -> list[CheckValue]:
         """Each with its lowest threshold in any band: a source that is not known may transmit in any."""
         checks = {check.kind: check for place in Place for check in self.inputs.regime.checks(place)}
-        peaks = (spot.check for spot in self.results.assessment.peaks if spot.check.kind is not CheckKind.LOCAL)
+        peaks = (spot.check for spot in spots if spot.check.kind is not CheckKind.LOCAL)
         return [replace(each, threshold_vm=lowest_threshold_vm(checks[each.kind])) for each in peaks]
 
     @property
@@ -243,6 +247,7 @@ class VerdictText:
                 f"Il calcolo non comprende, in tutto o in parte, gli impianti di cui mancano i dati radio: "
                 f"{self.gap_names}. Il campo reale può essere più alto."
             )
+        found += near_reservations(self.inputs, self.results, discreet=self.discreet)
         if placeless := self.placeless_text:
             found.append(placeless)
         if floorless := self.floorless_text:
@@ -305,7 +310,7 @@ class VerdictText:
     def findings(self) -> list[str]:
         """The most exposed point, and what follows from it. Fit for the applicant."""
         lines = [f"Punto più esposto: {where(self.worst)}. {self.peak_text}"]
-        if self.outcome is ForecastOutcome.MEASURE:
+        if self.worst.outcome is ForecastOutcome.MEASURE:
             lines.append("La previsione supera la metà del valore applicabile: il campo va misurato (linee guida, §7).")
         elif self.outcome is ForecastOutcome.OVER:
             limit = self.results.assessment.power_limit
@@ -324,6 +329,7 @@ class VerdictText:
                 lines.append(self._others_exceed)
             if self.gaps:
                 lines.append("Gli impianti di cui mancano i dati radio non sono sommati: il campo può essere più alto.")
+        lines += near_findings(self.results.assessment.near)
         if self.own_allotment:
             lines.append(self.own_allotment.finding)
         return lines
@@ -363,7 +369,7 @@ class VerdictText:
         deciding = (self.worst, found.power_limit.binding if found.power_limit else None)
         left_out = {each.status for each in inputs.emitters if not each.later} - {*IN_SCOPE[inputs.settings.scope]}
         misplaced = any(note.is_a(*MISPLACED) for note in found.warnings)
-        over = ForecastOutcome.OVER
+        over, near = ForecastOutcome.OVER, found.near
         reasons = (
             (not inputs.building_count, "non sono noti gli edifici attorno al sito"),
             (contradictions(inputs, self.results.whole), "un'ipotesi del calcolo contrasta con ciò che risulta"),
@@ -379,6 +385,8 @@ class VerdictText:
             (found.on_other_base, "è incerta la quota di un edificio su un pendio"),
             (misplaced, "un'antenna risulta in un edificio o sotto il suolo"),
             (any(spot and spot.near_field for spot in deciding), "il punto determinante è in campo vicino"),
+            (self.outcome is not over and near and near.exceeds, "il modello di campo vicino dà un superamento"),
+            (near and near.unsized, "manca la lunghezza di alcune antenne"),
             (self.outcome is not over and found.cautious_outcome is over, "il modello cautelativo dà un superamento"),
         )
         return [text for holds, text in reasons if holds]
@@ -399,7 +407,9 @@ class VerdictText:
 
         An applicant whose share binds has no more than what is left of that.
         """
-        free = min(self.worst.check.headroom, self._left_of_share)
+        free, near = min(self.worst.check.headroom, self._left_of_share), self.results.assessment.near
+        if free > 0 and near and not self.unknowns:
+            return min(free, 1 - near.index)
         return None if free > 0 and self.unknowns else free
 
     @property
@@ -415,7 +425,8 @@ class VerdictText:
         if self._left_of_share < math.inf:
             return f"Entro il suo limite assentibile, al gestore resta il {percent_text(free)} dell'indice."
         alone = " Sono contati solo gli impianti attivi." if self.inputs.settings.scope is Scope.ON_AIR else ""
-        least_vm = min(check.headroom_vm for check in self._national_peaks)
+        near = self.results.assessment.near
+        least_vm = min(check.headroom_vm for check in self._national_peaks + self._national(near.peaks if near else ()))
         return (
             f"Quota dell'indice ancora libera nel punto più esposto: {int(100 * free)} %. Un'altra sorgente potrebbe "
             f"portare fino a {format_number(printed_field(least_vm))} V/m in ognuno dei luoghi valutati.{alone}"
@@ -430,14 +441,15 @@ class VerdictText:
     @property
     def _ceiling(self) -> AllowedPower | None:
         """What the places and the sources that are known allow. Those that are not can only lower it."""
-        limit, applicant = self.results.assessment.power_limit, self.inputs.applicant
+        found, applicant = self.results.assessment, self.inputs.applicant
+        limit = by_places = found.power_limit if self.unknowns else found.safest_power_limit
         if not (limit and applicant and limit.binding) or limit.factor is None:
             return None
         share = self._binding_share
         if share and share.use.peak and share.use.factor is not None and share.use.factor < limit.factor:
             limit = replace(limit, factor=share.use.factor, binding=share.use.peak)
         assert limit.binding and limit.factor is not None
-        by_share = limit is not self.results.assessment.power_limit
+        by_share = limit is not by_places
         total_w = applicant.spec.total_power_w
         power_w = None if total_w is None else printed_power_w(total_w * applicant.power_factor * limit.factor)
         return AllowedPower(printed_factor(limit.factor), power_w, limit.binding, by_share)
@@ -465,7 +477,10 @@ class VerdictText:
         if allowed.factor > AMPLE_FACTOR:
             return f"Oltre {AMPLE_FACTOR} volte la potenza valutata.{self.lower_limits}"
         watts = "" if allowed.power_w is None else f", cioè {format_number(allowed.power_w)} W in tutto"
-        why = "È il limite assentibile." if allowed.by_share else f"Punto determinante: {where(allowed.binding)}."
+        binding, found = where(allowed.binding), self.results.assessment
+        if found.safest_power_limit is not found.power_limit:
+            binding += ", secondo il modello di campo vicino"
+        why = "È il limite assentibile." if allowed.by_share else f"Punto determinante: {binding}."
         return f"Su ogni portante, {factor_text(allowed.factor)}{watts}. {why}{self.lower_limits}"
 
     @property

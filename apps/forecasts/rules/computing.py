@@ -1,10 +1,11 @@
 """From a scene to its results. The arithmetic is the engine's; this file chooses what is summed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from apps.compliance.errors import InputError
-from apps.compliance.forecast import SiteAssessment, Spot, assess, evaluate_points
+from apps.compliance.forecast import NearFieldResult, SiteAssessment, Spot, assess, evaluate_points
+from apps.compliance.forecast.results import MaxPower, Reason, outcome_of
 from apps.forecasts.rules.allotments import allotment_uses
 from apps.forecasts.rules.scene import Scene
 from apps.forecasts.rules.unknown_floors import over_if_higher
@@ -41,11 +42,15 @@ def compute(scene: Scene) -> Results:
     )
     if applicant := inputs.applicant:
         alone = summed == (applicant,) and not inputs.readings
-        results = replace(results, own=results.whole if alone else View.of(assess(scene.own_site())))
+        own = results.whole if alone else View.of(assess(scene.own_site(), near_field=inputs.near_field_model))
+        results = replace(results, own=own)
         if any(each.status is Status.PENDING for each in inputs.emitters):
             without = Scope.AUTHORISED if settings.scope is Scope.PENDING else settings.scope
             together, apart = sums.worst(Scope.PENDING, later=True)[1].worst, sums.worst(without)[1].worst
             results = replace(results, with_pending=together, without_pending=apart)
+            if found.near and settings.scope is not Scope.PENDING:
+                near = sums.worst(Scope.PENDING)[1].near
+                results = replace(results, near_over_with_pending=bool(near and near.exceeds))
     return results
 
 
@@ -67,7 +72,8 @@ class _Sums:
     """An impianto with a new configuration authorised or pending will transmit either that or its present one.
 
     Neither may be assumed, since the new one can be weaker, or never built. So the worst choice is looked for: all the
-    oldest, all the newest, and the mixture that is highest at any of the peaks that those two find.
+    oldest, all the newest, and the mixture that is highest at any of the peaks that those two find. The near-field
+    model may be highest with another choice than the formula, so its own is looked for in the same way.
     """
 
     def __init__(self, scene: Scene) -> None:
@@ -85,24 +91,33 @@ class _Sums:
             selections.append(self._mixture(groups, selections))
         tried = [(each, self._assess(each)) for each in selections]
         summed, found = max(tried, key=lambda pair: pair[1].index)
-        limits = [each.power_limit for _selection, each in tried if each.power_limit and each.power_limit.binding]
-        if limits:
-            found = replace(found, power_limit=min(limits, key=lambda limit: limit.factor or 0.0))
+        found = replace(found, power_limit=_lowest(each.power_limit for _, each in tried) or found.power_limit)
+        if found.near:
+            if len(selections) > 2:
+                selections.append(self._mixture(groups, selections[:2], near=True))
+            found = _with_worst_near(found, [self._assess(each) for each in selections])
         return summed, found
 
     def _assess(self, selection: Selection) -> SiteAssessment:
         identity = tuple(each.configuration_id for each in selection)
         if identity not in self._found:
-            self._found[identity] = assess(self.scene.site(selection), screening=self.scene.inputs.settings.screening)
+            site, inputs = self.scene.site(selection), self.scene.inputs
+            self._found[identity] = assess(
+                site, screening=inputs.settings.screening, near_field=inputs.near_field_model
+            )
         return self._found[identity]
 
-    def _mixture(self, groups: Sequence[Sequence[Emitter]], known: Sequence[Selection]) -> Selection:
+    def _mixture(
+        self, groups: Sequence[Sequence[Emitter]], known: Sequence[Selection], *, near: bool = False
+    ) -> Selection:
         best_index, best = -1.0, known[0]
         for selection in known:
             found = self._assess(selection)
             places = sorted((each.worst for each in (*found.buildings, *found.receptors)), key=lambda spot: -spot.index)
             spots = [*found.peaks, *places[:PLACES_TRIED]]
-            parts = [[self._indices(each, spots) for each in group] if len(group) > 1 else [] for group in groups]
+            if near and found.near:
+                spots = [*found.near.peaks, *(point.spot for point in found.near.points[:PLACES_TRIED])]
+            parts = [[self._indices(each, spots, near) for each in group] if len(group) > 1 else [] for group in groups]
             for position, spot in enumerate(spots):
                 index, mixed = spot.index, list(selection)
                 for number, (group, indices) in enumerate(zip(groups, parts, strict=True)):
@@ -113,12 +128,34 @@ class _Sums:
                     best_index, best = index, tuple(mixed)
         return best
 
-    def _indices(self, emitter: Emitter, spots: Sequence[Spot]) -> list[float]:
+    def _indices(self, emitter: Emitter, spots: Sequence[Spot], near: bool) -> list[float]:
         """What the emitter alone adds to the check of each spot."""
         site, indices = self.scene.site_of([emitter]), [0.0] * len(spots)
         for place in {spot.place for spot in spots}:
             positions = [i for i, spot in enumerate(spots) if spot.place is place]
-            alone = evaluate_points(site, [(spots[i].x, spots[i].y, spots[i].z) for i in positions], place)
+            alone = evaluate_points(site, [(spots[i].x, spots[i].y, spots[i].z) for i in positions], place, near=near)
             for i, own in zip(positions, alone, strict=True):
                 indices[i] = next(check.index for check in own.checks if check.kind is spots[i].check.kind)
         return indices
+
+
+def _lowest(limits: Iterable[MaxPower | None]) -> MaxPower | None:
+    return min((each for each in limits if each and each.binding), key=lambda each: each.factor or 0.0, default=None)
+
+
+def _with_worst_near(found: SiteAssessment, tried: Sequence[SiteAssessment]) -> SiteAssessment:
+    """`found`, with the near-field result of the sum where that is worst, and the points that it says to measure."""
+
+    def severity(near: NearFieldResult | None) -> tuple[int, float]:
+        return (max((point.spot.outcome.rank for point in near.worse), default=0), near.index) if near else (0, 0.0)
+
+    worst = max(tried, key=lambda each: severity(each.near))
+    assert worst.near
+    nears = [each.near for each in tried if each.near]
+    near = replace(
+        worst.near,
+        power_limit=_lowest(each.power_limit for each in nears) or worst.near.power_limit,
+        unsized=tuple(dict.fromkeys(antenna for each in nears for antenna in each.unsized)),
+    )
+    added = (each for each in worst.proposals if Reason.NEAR_WORSE in each.reasons and each not in found.proposals)
+    return replace(found, near=near, outcome=outcome_of(found.worst, near), proposals=(*found.proposals, *added))

@@ -30,7 +30,7 @@ def differences(stored: Results, fresh: Results) -> list[str]:
 
 
 def _impianti(results: Results) -> object:
-    return results.summed, [(gap.configuration_id, gap.partly) for gap in results.gaps]
+    return results.summed, results.near_over_with_pending, [(gap.configuration_id, gap.partly) for gap in results.gaps]
 
 
 def _figures(results: Results) -> dict[str, float]:
@@ -51,7 +51,15 @@ def _of_view(view: View, prefix: str) -> dict[str, float]:
     figures |= {f"{spot.check.kind.label}, indice": spot.index for spot in found.peaks}
     if found.power_limit and found.power_limit.factor is not None:
         figures["Fattore di potenza massimo"] = found.power_limit.factor
+    if near := found.near:
+        figures["Campo vicino, indice massimo"] = near.index
+        figures["Campo vicino, antenne senza lunghezza"] = len(near.unsized)
+        figures |= {f"Campo vicino, {spot.check.kind.label.lower()}": spot.index for spot in near.peaks}
+        if near.power_limit and near.power_limit.factor is not None:
+            figures["Campo vicino, fattore di potenza massimo"] = near.power_limit.factor
     for row in view.places:
+        if level := row.near_worst:
+            figures[f"«{row.name}» ({row.key}), campo vicino"] = level.near_index or 0.0
         figures[f"«{row.name}» ({row.key}), indice massimo"] = row.worst.index
         figures[f"«{row.name}» ({row.key}), piano più esposto"] = row.worst_floor.index
     return {prefix + name: value for name, value in figures.items()}

@@ -215,6 +215,7 @@ class _Gathering:
             readings=tuple(readings),
             past=tuple(past),
             unjudged=tuple(unjudged),
+            near_field_model=True,
             declared=question.declared,
             changes=question.changes,
             restrictions=restrictions,

@@ -18,7 +18,7 @@ from apps.compliance.forecast.places import BODY_HEIGHT_M
 from apps.compliance.law.regimes import Place
 from apps.compliance.law.verdicts import Verdict
 from apps.forecasts.models import Forecast
-from apps.forecasts.rules.place_names import level_name, listed
+from apps.forecasts.rules.place_names import level_name, listed, place_name
 from apps.formats.values.numbers import format_number
 
 SAME_SPOT_M, SAME_FLOOR_M = 10.0, 1.5
@@ -58,7 +58,7 @@ def _absent_sources(evaluation: Evaluation, forecast: Forecast) -> Iterator[str]
 
 
 def unmeasured_places(evaluation: Evaluation, forecast: Forecast) -> Iterator[str]:
-    """The places where `forecast` exceeds, and `evaluation` has no point."""
+    """The places where `forecast` exceeds, by either model, and `evaluation` has no point."""
     found, frame = forecast.results.assessment, forecast.inputs.frame
     points = [
         (frame.to_local(each.latitude, each.longitude), each.floor_height_m or 0.0, each.place)
@@ -89,3 +89,8 @@ def unmeasured_places(evaluation: Evaluation, forecast: Forecast) -> Iterator[st
         and not measured(found.ground, found.ground.height_m)
     ):
         yield found.ground.setting.label
+    for point in found.near.worse if found.near else ():
+        spot = point.spot
+        lived_in = spot.floor is not None and spot.place is not Place.ACCESSIBLE
+        if spot.outcome is ForecastOutcome.OVER and not measured(spot, spot.height_m, lived_in=lived_in):
+            yield _("%s (campo vicino)") % place_name(spot)

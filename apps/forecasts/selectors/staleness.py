@@ -76,6 +76,7 @@ def _patterns(emitter: Emitter, inputs: Inputs) -> dict[int, str | None]:
 def _surroundings(old: Inputs, new: Inputs) -> Iterator[str]:
     for names, text in (
         (("restrictions",), "Sono cambiate le limitazioni o le prescrizioni dell'impianto."),
+        (("near_field_model",), "Ora i luoghi vicini alle antenne sono valutati anche in campo vicino."),
         (("site",), "Sono cambiati i dati del sito."),
         (("allotments",), "Sono cambiate le quote degli operatori mobili, o gli impianti che vi sono contati."),
         (("buildings",), "Sono cambiati gli edifici."),

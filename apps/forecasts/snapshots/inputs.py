@@ -199,6 +199,7 @@ class Inputs(Snapshot):
     `day` selects the law. `emitters` may hold several configurations of one impianto, of which one is summed.
 
     Patterns (by their id in the library), buildings and terrain are named by their digest in `blobs`.
+    `near_field_model` is false only in forecasts stored before there was one.
     """
 
     site: SiteInputs
@@ -226,6 +227,7 @@ class Inputs(Snapshot):
     waived: tuple[str, ...] = ()
     unjudged: tuple[UnjudgedPoint, ...] = ()
     allotments: tuple[Allotment, ...] = ()
+    near_field_model: bool = False
 
     @property
     def binding(self) -> tuple[Restriction, ...]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from apps.compliance.forecast import ForecastOutcome, Level, PlaceResult, SiteAssessment, Spot
+from apps.compliance.forecast import ForecastOutcome, Level, NearFieldResult, PlaceResult, SiteAssessment, Spot
 from apps.compliance.notes import Note
 from apps.compliance.snapshot import Snapshot
 from apps.forecasts.snapshots.allotments import AllotmentUse
@@ -36,13 +36,19 @@ class PlaceRow(Snapshot):
         return any(level.near_field for level in self.levels)
 
     @property
+    def near_worst(self) -> Level | None:
+        """The highest level by the near-field model, of those where its outcome is worse."""
+        worse = (level for level in self.levels if level.near_is_worse)
+        return max(worse, key=lambda level: level.near_index or 0.0, default=None)
+
+    @property
     def cautious_changes_outcome(self) -> bool:
         return any(level.cautious_changes_outcome for level in self.levels)
 
     @classmethod
     def of(cls, result: PlaceResult, *, every_level: bool) -> "PlaceRow":
         row = cls(result.key, result.worst.name, result.worst.sensitive, result.ground_m, result.levels)
-        kept = row.levels if every_level else dict.fromkeys((row.worst_floor, row.worst))
+        kept = row.levels if every_level else dict.fromkeys((row.worst_floor, row.worst, row.near_worst or row.worst))
         levels = (
             replace(each, x=round(each.x, 2), y=round(each.y, 2), z=round(each.z, 2), e_vm=round(each.e_vm, 4))
             for each in kept
@@ -67,6 +73,7 @@ class View(Snapshot):
             cautious_changes=tuple(map(_brief, found.cautious_changes[:FLAGS_KEPT])),
             near_field=tuple(map(_brief, found.near_field[:FLAGS_KEPT])),
             proposals=tuple(replace(each, spot=_brief(each.spot)) for each in found.proposals),
+            near=_brief_near(found.near) if found.near else None,
         )
         return cls(assessment, tuple(sorted(rows, key=lambda row: -row.worst.index)))
 
@@ -77,6 +84,12 @@ class View(Snapshot):
 
 def _brief(spot: Spot) -> Spot:
     return replace(spot, shares=spot.shares[:SHARES_KEPT])
+
+
+def _brief_near(near: NearFieldResult) -> NearFieldResult:
+    """Every point where the outcome is worse is kept, since each must be measured."""
+    kept = (point for rank, point in enumerate(near.points) if rank < FLAGS_KEPT or point.is_worse)
+    return replace(near, points=tuple(replace(point, spot=_brief(point.spot)) for point in kept))
 
 
 @dataclass(frozen=True)
@@ -96,6 +109,7 @@ class Results(Snapshot):
 
     Where dossiers are pending nearby, `with_pending` and `without_pending` are the worst points of the two sums.
     `over_if_higher` has the keys of the dwellings of unknown floor that an upper floor would put over a threshold.
+    `near_over_with_pending` is whether the near-field model exceeds once the earlier pending dossiers are summed.
     """
 
     whole: View
@@ -106,6 +120,7 @@ class Results(Snapshot):
     without_pending: Spot | None = None
     over_if_higher: tuple[str, ...] = ()
     allotments: tuple[AllotmentUse, ...] = ()
+    near_over_with_pending: bool = False
 
     @property
     def assessment(self) -> SiteAssessment:

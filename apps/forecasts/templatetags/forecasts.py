@@ -5,9 +5,10 @@ from typing import Any
 from django import template
 
 from apps.common.lists import Badge
-from apps.compliance.forecast import ForecastOutcome
+from apps.compliance.forecast import ForecastOutcome, Level
 from apps.forecasts.display import wording
 from apps.forecasts.display.band_table import band_table
+from apps.forecasts.display.near_field import near_section
 from apps.forecasts.display.picture_scope import Sight
 from apps.forecasts.display.pictures.plans import buildings_plan
 from apps.forecasts.display.prescriptions import prescriptions
@@ -17,7 +18,7 @@ from apps.forecasts.models import Forecast
 from apps.forecasts.rules.place_names import level_name
 from apps.forecasts.selectors.precheck import Precheck
 from apps.forecasts.selectors.staleness import changes_since
-from apps.forecasts.snapshots.results import SHORT_OUTCOMES, TONES
+from apps.forecasts.snapshots.results import SHORT_OUTCOMES, TONES, PlaceRow
 
 register = template.Library()
 
@@ -42,6 +43,20 @@ def outcome_badge(index: float) -> Badge:
     return Badge(SHORT_OUTCOMES[outcome], TONES[outcome])
 
 
+@register.filter
+def level_badge(level: Level) -> Badge:
+    """A level's outcome. Where the near-field model's is worse it is to be measured, and in doubt if that exceeds."""
+    if not level.near_is_worse:
+        return outcome_badge(level.index)
+    exceeds = ForecastOutcome.of(level.near_index or 0.0) is ForecastOutcome.OVER
+    return Badge(SHORT_OUTCOMES[ForecastOutcome.MEASURE] + ", con riserva" * exceeds, "warning")
+
+
+@register.filter
+def place_badge(row: PlaceRow) -> Badge:
+    return level_badge(row.worst if row.worst.outcome is ForecastOutcome.OVER else row.near_worst or row.worst)
+
+
 @register.inclusion_tag("forecasts/summary.html")
 def forecast_summary(forecast: Forecast) -> dict[str, Any]:
     """A forecast's verdict, whether it is still current, its prescriptions and a plan, for the agency's staff."""
@@ -63,5 +78,6 @@ def precheck_result(check: Precheck) -> dict[str, Any]:
         "verdict": verdict_of(check),
         "places": [(row, None) for row in check.most_exposed],
         "flags": flags_of(check.results.whole),
+        "near": near_section(check.inputs, check.results.whole),
         "plan": buildings_plan(Sight.whole(check.scene, check.results).for_gestore()),
     }

@@ -18,6 +18,7 @@ from apps.common.rows import visible
 from apps.compliance.forecast import evaluate_points
 from apps.compliance.versions import current_versions
 from apps.forecasts.display.layers import map_collection, map_key
+from apps.forecasts.display.near_field import near_section
 from apps.forecasts.display.picture_scope import Sight
 from apps.forecasts.display.place_facts import fact_text
 from apps.forecasts.display.prescriptions import prescriptions
@@ -160,6 +161,7 @@ def forecast_detail(request: UserRequest, pk: int) -> HttpResponse:
         "shares": verdict.shares(verdict.worst),
         "places": _with_own(forecast, notable),
         "flags": flags_of(view),
+        "near": near_section(forecast.inputs, view),
         "held": HeldRule.objects.undecided().around(site.latitude, site.longitude, forecast.inputs.radius_m),
         "campaign": campaign,
         "comparison": compare(forecast, campaign.evaluation) if campaign and campaign.evaluation else None,

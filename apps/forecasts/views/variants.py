@@ -46,7 +46,7 @@ class Option:
             buildings_plan(Sight.whole(forecast.scene, forecast.results), bare=True),
             fmean(row.worst_floor.e_vm for row in places) if places else None,
             max((row.worst_floor.e_vm for row in places if row.sensitive), default=None),
-            sum(row.worst.outcome is not ForecastOutcome.COMPLIANT for row in places),
+            sum(row.worst.outcome is not ForecastOutcome.COMPLIANT or bool(row.near_worst) for row in places),
             sum(row.worst.outcome is ForecastOutcome.OVER for row in places),
         )
 

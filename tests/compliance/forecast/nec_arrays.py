@@ -112,7 +112,9 @@ def solve(array, count=600, seed=0):
     points = (distance[:, None] * direction).round(3)
 
     # NEC's theta runs down from the zenith, and its phi anticlockwise from east.
-    report = _run([*array.cards(), "RP 0 360 1 1000 90 90 1 0", *(f"NE 0 1 1 1 {x} {y} {z} 0 0 0" for x, y, z in points)])
+    report = _run(
+        [*array.cards(), "RP 0 360 1 1000 90 90 1 0", *(f"NE 0 1 1 1 {x} {y} {z} 0 0 0" for x, y, z in points)]
+    )
     vertical_dbi = _gains_dbi(report)
     peak_deg = 90 + np.arange(-30, 31)[vertical_dbi[np.arange(-30, 31)].argmax()]
     horizontal_dbi = _gains_dbi(_run([*array.cards(), f"RP 0 1 360 1000 {peak_deg} 90 0 -1"]))
