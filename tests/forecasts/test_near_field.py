@@ -11,7 +11,7 @@ from apps.campaigns.services.evaluations import evaluate
 from apps.campaigns.services.readings import set_broadband
 from apps.compliance.forecast import ForecastOutcome
 from apps.compliance.synthetic_patterns import sector_panel
-from apps.dossiers.pdf.parere_sections import technical_sections
+from apps.dossiers.pdf.parere_sections import sections
 from apps.forecasts.display.prescriptions import prescriptions
 from apps.forecasts.display.verdict_text import VerdictText, verdict_of
 from apps.forecasts.rules.computing import compute
@@ -47,7 +47,7 @@ def pattern(world):
 
 
 def panel(world, power_w, size_m=1.9, **options):
-    """A body on the roof is 3 to 5 m ahead of the panel and 0.7 m under its centre: off the beam, but facing its foot."""
+    """A body on the roof is 3 to 5 m ahead of the panel and 0.7 m under its centre: off the beam, facing its foot."""
     mast = {"size_m": size_m, "height_m": 11.2}
     return make_configuration(
         world, antenna=mast, power_w=power_w, frequency_mhz=1800, pattern=pattern(world), **options
@@ -55,7 +55,7 @@ def panel(world, power_w, size_m=1.9, **options):
 
 
 def test_an_exceedance_in_the_near_field_alone_qualifies_the_verdict_everywhere(world, client):
-    forecast = assessed(world, panel(world, 15, state="proposed"))
+    forecast = assessed(world, panel(world, 30, state="proposed"))
     verdict = verdict_of(forecast)
     assert forecast.index < 1 < forecast.results.assessment.near.index
     assert (forecast.outcome, forecast.qualified, verdict.allowed, verdict.free_share) == ("measure", True, None, None)
@@ -65,7 +65,7 @@ def test_an_exceedance_in_the_near_field_alone_qualifies_the_verdict_everywhere(
 
     point = forecast.results.assessment.near.worse[0]
     client.force_login(world.tecnico)
-    copies = [html_of(technical_sections(forecast, for_applicant=each)) for each in (True, False)]
+    copies = [html_of(sections(forecast, for_applicant=each)) for each in (True, False)]
     for page in (client.get(forecast.get_absolute_url()).text, *copies):
         assert "Modello di campo vicino" in page
         assert "Obbligatoria</strong>, di E e di H" in page
@@ -81,7 +81,7 @@ def test_an_exceedance_in_the_near_field_alone_qualifies_the_verdict_everywhere(
 
 
 def test_a_prescribed_variant_that_still_needs_measuring_says_so(world):
-    forecast = assessed(world, panel(world, 15, state="proposed"))
+    forecast = assessed(world, panel(world, 30, state="proposed"))
     variant = result_of(request_variant(world.tecnico, forecast, Change(power_factor=0.2)))
     prescribe(world.tecnico, variant)
     assert (variant.index < 0.25, variant.outcome, variant.qualified) == (True, "measure", False)
@@ -91,7 +91,7 @@ def test_a_prescribed_variant_that_still_needs_measuring_says_so(world):
 
 
 def test_a_measurement_must_cover_the_near_field_peak_with_e_and_h(world):
-    panel(world, 15)
+    panel(world, 30)
     forecast = site_forecast(world)
     campaign = make_campaign(world.tecnico, forecast)
     assert campaign.points.get(notes__contains="misura obbligatoria").near_field
@@ -103,17 +103,17 @@ def test_a_measurement_must_cover_the_near_field_peak_with_e_and_h(world):
 
 
 def test_a_neighbour_s_near_field_counts_whichever_of_its_configurations_is_higher_in_the_far_field(world):
-    neighbour = panel(world, 15, name="Vicino")
+    neighbour = panel(world, 30, name="Vicino")
     far_above = {"size_m": 0.1, "height_m": 20}
     make_configuration(world, state="authorised", impianto=neighbour.impianto, power_w=1000, antenna=far_above)
     forecast = assessed(world, make_configuration(world, state="proposed", power_w=1))
     assert neighbour.pk not in forecast.results.summed
     assert verdict_of(forecast, discreet=True).reservations[0].startswith(EXCEEDS)
-    assert "Lunghezza 1,9" not in html_of(technical_sections(forecast, for_applicant=True))
+    assert "Lunghezza 1,9" not in html_of(sections(forecast, for_applicant=True))
 
 
 def test_pending_dossiers_left_out_of_the_sum_are_tried_in_the_near_field_too(world):
-    panel(world, 15, state="proposed")
+    panel(world, 30, state="proposed")
     own = make_configuration(world, state="proposed", power_w=1)
     forecast = assessed(world, own, settings=Settings(Scope.AUTHORISED))
     assert forecast.results.near_over_with_pending
@@ -128,7 +128,7 @@ def test_a_missing_length_is_a_gap(world):
 
 
 def test_inputs_stored_before_the_model_keep_the_old_rule_and_a_forged_result_shows(world):
-    panel(world, 3)
+    panel(world, 6)
     scene = gather_site(world.site.pk, Question())
     stored = scene.inputs.to_stored()
     del stored["near_field_model"]

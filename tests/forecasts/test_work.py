@@ -216,10 +216,10 @@ def test_a_measurement_on_the_roof_does_not_clear_the_floor_under_it(world):
 
 
 def test_the_room_left_for_another_source_holds_in_every_band(world):
-    """At 3.7 GHz the limit is 40 V/m, and 30 m under the antenna the index is 1/48. Under 3 GHz it is 20 V/m."""
+    """At 3.7 GHz the limit is 40 V/m, and 29.5 m under the antenna's foot the index is 1/46. Under 3 GHz it is 20."""
     empty = PlaceRule(f"edificio-{make_building(world, 280, 0, 290, 10, floors=1).pk}", Place.ACCESSIBLE)
     make_configuration(world, frequency_mhz=3700)
-    assert "fino a 19,79 V/m" in verdict_of(site_forecast(world, None, Settings(rules=(empty,)))).headroom
+    assert "fino a 19,78 V/m" in verdict_of(site_forecast(world, None, Settings(rules=(empty,)))).headroom
 
 
 def test_no_parere_rests_on_a_forecast_of_another_engine(over, monkeypatch):

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from apps.compliance.forecast.assessment import POWER_MARGIN
 from apps.compliance.forecast.exposure import Exposure, Indices
 from apps.compliance.forecast.field import Singles
+from apps.compliance.forecast.peaks import POWER_MARGIN
 from apps.compliance.forecast.results import OVER_ABOVE_INDEX, Spot
 from apps.compliance.forecast.search import Goal, Samples, Search
 from apps.compliance.forecast.site import Site

@@ -85,6 +85,7 @@ def _without_plans(forecast: Forecast) -> Forecast:
     assert results.own
     own_share = tuple(each for each in results.allotments if each.allotment.is_applicant)
     matter = {row.key for row in results.own.places if row.worst.outcome is not ForecastOutcome.COMPLIANT}
+    matter |= {row.key for row in results.own.places if row.near_worst}
     matter |= {each.peak.key or "" for each in own_share if each.peak}
     filed = {each.key for each in inputs.receptors if kind_of(each.key) == FILED_KEY} - matter
     known = replace(

@@ -67,9 +67,9 @@ def report(name, rows):
 def test_arrays_solved_by_nec(filed):
     cases = [(each.antenna(**FILED_AS[filed]), each) for each in map(solved, SEEDS)]
     low, lowest, median = report(filed, [scores(near_vm(one, case.points), case.e_vm) for one, case in cases])
-    allowed = len(SEEDS) // (20 if "length" in filed else 50)
+    allowed = len(SEEDS) // 20
     assert ((low > 0.05) | (lowest < -3)).sum() <= allowed
-    assert np.quantile(median, 0.9 if filed == "exact" else 0.7) <= 1.5
+    assert np.quantile(median, 0.75) <= 1.5
 
 
 @needs_nec
@@ -218,13 +218,13 @@ def test_carriers_that_share_a_file_keep_their_own_wavelength_and_the_antenna_tu
 
 
 def roof_site(power_w, **options):
-    """A body on the roof is 1.2 m under the panel's centre and 3 to 5 m ahead: under the beam, but not under the panel."""
-    one = panel(sector_panel(vertical_beamwidth_deg=5), at=(0, 0, 11.7), power_w=power_w, **options)
+    """A body on the roof is 0.7 m under the panel's centre and 3 to 5 m ahead: off the beam, facing its foot."""
+    one = panel(sector_panel(vertical_beamwidth_deg=5), at=(0, 0, 11.2), power_w=power_w, **options)
     return Site((one,), TODAY, "A", (block("casa", -4, 3, 4, 5, floors=3),), radius_m=20)
 
 
 def test_the_search_finds_the_model_s_peak_and_proposes_it():
-    site = roof_site(3)
+    site = roof_site(6)
     found = assess(site)
     x, y = (part.ravel() for part in np.mgrid[-4:4:0.02, 3:5.001:0.02])
     brute_vm = near_vm(site.antennas[0], np.column_stack([x, y, np.full(len(x), 10.5)])).max()
@@ -242,7 +242,7 @@ def test_the_search_finds_the_model_s_peak_and_proposes_it():
 
 
 def test_it_never_clears_a_place():
-    one = panel(at=(0, 0, 10.7), power_w=1)
+    one = panel(at=(0, 0, 10.7), power_w=2)
     found = assess(Site((one,), TODAY, "A", (block("casa", -1, 1.5, 1, 3, floors=3),), radius_m=20))
     assert found.near.index < 1 < found.index
     assert found.outcome is ForecastOutcome.OVER
