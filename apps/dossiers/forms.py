@@ -294,6 +294,65 @@ class DecisionForm(Form):
     note = _text(_("Motivi o note"))
 
 
+class ComuneRequestForm(Form):
+    day = DateField(label=_("Data della richiesta"), initial=timezone.localdate)
+    text = _text(_("Che cosa ha chiesto il Comune"), required=True)
+
+
+class ComuneAnswerForm(Form):
+    day = DateField(label=_("Arrivate al Comune il"), initial=timezone.localdate)
+
+
+class DissentForm(Form):
+    authority = forms.CharField(label=_("Amministrazione che dissente"), max_length=200)
+    day = DateField(label=_("Data del dissenso"), initial=timezone.localdate)
+    text = _text(_("Estremi dell'atto e motivi"), required=True)
+
+
+class RefusalNoticeForm(Form):
+    day = DateField(label=_("Ricevuto dal gestore il"), initial=timezone.localdate)
+    text = _text(_("Motivi che ostano all'accoglimento"), required=True)
+
+
+class ReplyForm(Form):
+    day = DateField(label=_("Presentate il"), initial=timezone.localdate)
+    text = _text(_("Osservazioni"), required=True, rows=6)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.user.gestore_id:
+            del self.fields["day"]
+
+
+class ActivationForm(Form):
+    day = DateField(label=_("Data"), initial=timezone.localdate)
+    notified_on = DateField(label=_("Comunicata dal gestore il"), initial=timezone.localdate)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.user.gestore_id:
+            del self.fields["notified_on"]
+
+
+class BuiltForm(Form):
+    day = DateField(label=_("Opere ultimate il"))
+    note = _text(_("Da che cosa risulta"), required=True)
+
+
+class LapseForm(Form):
+    note = _text(_("Da che cosa risulta, e con quale atto del Comune"), required=True)
+
+
+class FeeForm(Form):
+    state = forms.ChoiceField(
+        label=_("Il contributo è"),
+        choices=[("paid", _("Pagato")), ("exempt", _("Esente")), ("due", _("Ancora da incassare"))],
+        widget=forms.RadioSelect,
+    )
+    day = DateField(label=_("Pagato il"), required=False, initial=timezone.localdate)
+    reference = forms.CharField(label=_("Estremi del pagamento, o motivo"), max_length=200, required=False)
+
+
 class WithdrawalForm(Form):
     note = _text(_("Motivo"))
 

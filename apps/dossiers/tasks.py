@@ -2,15 +2,16 @@
 
 from datetime import timedelta
 
-from apps.dossiers.services import decisions, later_facts, notices, sending_back
+from apps.dossiers.services import decisions, later_facts, notices, sending_back, works
 from apps.jobs.registry import periodic
 
 
 @periodic(timedelta(minutes=15))
 def follow_terms() -> None:
-    """Record the tacit consents that are due, and close the dossiers whose configuration has left the air."""
+    """Record what follows from silence, flag unbuilt works, and close the dossiers that have left the air."""
     decisions.settle_due_consents()
     notices.end_temporaries()
+    works.flag_unbuilt()
     decisions.close_ceased(None)
 
 

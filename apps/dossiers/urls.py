@@ -1,6 +1,17 @@
 from django.urls import path
 
-from apps.dossiers.views import contradictions, dossiers, drafts, entry, notices, pareri, roofs, steps, surroundings
+from apps.dossiers.views import (
+    contradictions,
+    dossiers,
+    drafts,
+    entry,
+    fees,
+    notices,
+    pareri,
+    roofs,
+    steps,
+    surroundings,
+)
 
 app_name = "dossiers"
 
@@ -42,6 +53,15 @@ urlpatterns = [
     path("istanze/<int:pk>/asl/", steps.opinion, name="opinion"),
     path("istanze/<int:pk>/autorizzazione/", steps.authorise, name="authorise"),
     path("istanze/<int:pk>/diniego/", steps.refuse, name="refuse"),
+    path("istanze/<int:pk>/comune/integrazioni/", steps.comune_request, name="comune-request"),
+    path("istanze/<int:pk>/comune/integrazioni/arrivo/", steps.comune_answer, name="comune-answer"),
+    path("istanze/<int:pk>/dissenso/", steps.dissent, name="dissent"),
+    path("istanze/<int:pk>/preavviso/", steps.refusal_notice, name="refusal-notice"),
+    path("istanze/<int:pk>/preavviso/osservazioni/", steps.reply, name="reply"),
+    path("istanze/<int:pk>/opere/", steps.built, name="built"),
+    path("istanze/<int:pk>/decadenza/", steps.lapse, name="lapse"),
+    path("istanze/contributi/", fees.fee_list, name="fee-list"),
+    path("istanze/contributi/<int:pk>/", fees.fee_settle, name="fee"),
     path("istanze/<int:pk>/attivazione/", steps.activate, name="activate"),
     path("istanze/<int:pk>/ritiro/", steps.withdraw, name="withdraw"),
     path("istanze/impianti/<int:pk>/dismissione/", steps.decommission, name="decommission"),

@@ -13,7 +13,7 @@ from apps.campaigns.models import Campaign
 from apps.campaigns.services.evaluations import evaluate
 from apps.common.fields import Upload
 from apps.documents.models import Message
-from apps.dossiers.models import Draft, MapContent
+from apps.dossiers.models import Dossier, Draft, MapContent
 from apps.forecasts.services.batches import start_batch
 from apps.risanamenti.models import Round
 from tests.campaigns import survey_builders as survey
@@ -309,7 +309,9 @@ def shares(world, go):
     go.record(RESPONSABILE, "share-increases", {**own, **days, "site": world.site.pk, "percent": 40, "reason": "Fiera"})
 
 
-@covers("dossier-drafts dossier-draft-places dossier-draft-attachments dossier-attachments dossiers pareri")
+@covers(
+    "dossier-drafts dossier-draft-places dossier-draft-attachments dossier-attachments dossier-fees dossiers pareri"
+)
 def filing(world, go):
     go(GESTORE, "post", "dossier-drafts/from-impianto/", body={"impianto": world.impianto.pk}, keep=False)
     contents = {"name": "Nuovo", "service": "other", "comune": world.comune.pk, "address": "Via di Prova 1"}
@@ -358,7 +360,19 @@ def filing(world, go):
     step(TECNICO, "parere/correction", method="delete")
     decision = {"day": today(), "reference": "12/A", "note": "Motivo"}
     step(COMUNE, "refuse", decision, keep=False)
+    (fee,) = go(TECNICO, "get", "dossier-fees/")["results"]
+    go.read(TECNICO, "dossier-fees", fee["id"])
+    go(TECNICO, "post", "dossier-fees/{id}/settle/", fee["id"], body={"settlement": "paid", "day": today()})
+    dated = {"day": today(), "text": "Motivo"}
+    step(COMUNE, "comune-request", dated)
+    step(COMUNE, "comune-answer", {"day": today()})
+    step(COMUNE, "dissent", dated | {"authority": "Soprintendenza"})
+    step(COMUNE, "refusal-notice", dated)
+    step(GESTORE, "reply", {"text": "Osservazioni"})
     step(COMUNE, "authorise", decision)
+    step(TECNICO, "built", {"day": today(), "note": "Sopralluogo"}, keep=False)
+    Dossier.objects.filter(pk=dossier).update(build_due="2020-01-01")
+    step(TECNICO, "lapse", {"note": "Sopralluogo"}, keep=False)
     step(GESTORE, "activate", {"day": today()})
     go.read(TECNICO, "dossiers", dossier)
 

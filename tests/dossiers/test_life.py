@@ -93,7 +93,7 @@ def test_terms_are_fixed_at_filing_and_order_the_queue(world):
     queue = [(each, each.parere_due) for each in Dossier.objects.by_urgency()]
     with on(date(2025, 2, 5)):
         badges = [str(term_badge(each)) for each, _due in queue[:3]]
-    assert badges == ["Parere in ritardo di 1 giorno", "Parere entro 14 giorni", "Termini sospesi"]
+    assert badges == ["Parere in ritardo di 1 giorno", "Parere entro 14 giorni", "Silenzio assenso entro 34 giorni"]
     assert queue[:3] == [(second, date(2025, 2, 4)), (first, date(2025, 2, 19)), (paused, None)]
 
 
@@ -124,8 +124,8 @@ def test_a_resubmission_is_a_new_version_with_its_differences(world):
         dossier = submit(dossier.draft)
     assert (dossier.state, dossier.parere_due, dossier.decision_due) == (
         "resubmitted",
-        date(2025, 3, 16),
-        date(2025, 4, 15),
+        date(2025, 3, 17),  # The 16th is a Sunday.
+        date(2025, 3, 21),
     )
     first, second = dossier.versions.all()
     assert (first.spec.total_power_w, first.places.get().floors) == (300, 11)
@@ -151,13 +151,13 @@ def test_consent_is_tacit_from_the_day_after_the_term(world):
         decisions.notify_activation(world.gestore_user, dossier, date(2025, 3, 21))
 
 
-@pytest.mark.parametrize(("pauses", "state"), [(True, "documents-requested"), (False, "tacit-consent")])
-def test_the_pause_holds_tacit_consent_back(world, pauses, state):
+@pytest.mark.parametrize(("pauses", "due"), [(True, None), (False, date(2025, 2, 19))])
+def test_the_agencys_pause_does_not_hold_tacit_consent_back(world, pauses, due):
     set_agency(request_pauses_term=pauses)
     dossier = filed_on(DAY, world)
     with on(DAY):
-        review.request_documents(world.tecnico, dossier, "La scheda tecnica.")
-    assert state_on(date(2025, 12, 1), dossier) == state
+        assert review.request_documents(world.tecnico, dossier, "La scheda tecnica.").parere_due == due
+    assert state_on(date(2025, 3, 22), dossier) == "tacit-consent"
 
 
 def test_consent_is_never_tacit_after_a_negative_parere_a_refusal_or_a_withdrawal(world):

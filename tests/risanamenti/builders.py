@@ -1,11 +1,12 @@
 """Cases for tests, made by the real services. Where a test does not read the PDF itself, its HTML stands in for it."""
 
-from datetime import date
+from datetime import date, timedelta
 
 from django.utils import timezone
 
 from apps.campaigns.models import Campaign
 from apps.campaigns.services.evaluations import evaluate
+from apps.common.working_days import off_holidays
 from apps.risanamenti.models import Obligation, Round
 from apps.risanamenti.services import adoption, issuing, obligations, proposals, rechecks, withdrawing
 from apps.risanamenti.services.cases import open_case
@@ -28,6 +29,11 @@ def copy_of(document, gestore=None):
 
 def today():
     return timezone.localdate()
+
+
+def term(days):
+    """In how many days a term of `days` from today ends, since it does not end on a holiday."""
+    return (off_holidays(today() + timedelta(days)) - today()).days
 
 
 def fresh(round):

@@ -32,6 +32,7 @@ from tests.risanamenti.builders import (
     obligation,
     opened,
     remeasured,
+    term,
     today,
 )
 
@@ -120,7 +121,7 @@ def test_a_crowded_site_is_issued_by_a_job(world):
 def test_one_round_to_closure(world):
     round = adopted(world)
     own = obligation(round, "Radio A")
-    assert (own.factor, own.allowed_power_w, own.due_on) == (0.64, 640, today() + timedelta(days=60))
+    assert (own.factor, own.allowed_power_w, own.due_on) == (0.64, 640, today() + timedelta(days=term(60)))
     assert (share("Radio A"), share("Radio A", applied=True), state(round)) == (0.64, 1, "adopted")
     with pytest.raises(ValidationError, match="Supera i 640 W"):
         obligations.declare_completion(world.gestore_user, own, day=today(), power_w=641)
@@ -219,8 +220,8 @@ def test_terms_run_from_notification_with_one_reminder_and_one_default(world):
 
     assert notices_on(400) == 0
     obligations.record_notification(world.comune_user, [own], today())
-    assert [notices_on(days) for days in (22, 23, 30, 31, 32)] == [0, 1, 1, 2, 2]
-    assert obligation(round, "Radio A").defaulted_on == today() + timedelta(days=31)
+    assert [notices_on(term(30) + days) for days in (-8, -7, 0, 1, 2)] == [0, 1, 1, 2, 2]
+    assert obligation(round, "Radio A").defaulted_on == today() + timedelta(days=term(30) + 1)
     assert obligation(round, "Radio B").defaulted_on is None
     extended = obligations.extend_term(world.comune_user, own, today() + timedelta(days=45), "Nota 5")
     assert (extended.defaulted_on, extended.reminded_on) == (None, None)
@@ -251,7 +252,7 @@ def test_a_bad_adoption_stores_nothing(world, fields, said):
 def test_recording_the_order_again_corrects_it(world):
     round = adopt(world, adopted(world), number="21", term_days=30)
     own = obligation(round, "Radio A")
-    assert own.due_on == today() + timedelta(days=30) and own.power_limit.reference.startswith("Ordinanza n. 21")
+    assert own.due_on == today() + timedelta(days=term(30)) and own.power_limit.reference.startswith("Ordinanza n. 21")
     assert PowerLimit.objects.count() == 2
 
 
@@ -269,12 +270,12 @@ def test_a_corrected_notification_or_term_is_told_and_keeps_an_extension(world):
     assert (obligation(round, "Radio A").due_on, told()) == (extended, 0)
     with mock.patch("django.utils.timezone.localdate", return_value=second):
         obligations.record_notification(world.comune_user, list(round.edition.obligations.all()), second)
-    assert [obligation(round, name).due_on for name in ("Radio A", "Radio B")] == [extended, day(63)]
+    assert [obligation(round, name).due_on for name in ("Radio A", "Radio B")] == [extended, day(term(63))]
     assert Event.objects.filter(
         text__startswith=f"Rettificata la data di notifica, che era il {first:%d/%m/%Y}"
     ).exists()
     adopt(world, round, term_days=30)
-    assert [obligation(round, name).due_on for name in ("Radio A", "Radio B")] == [extended, day(33)]
+    assert [obligation(round, name).due_on for name in ("Radio A", "Radio B")] == [extended, day(term(33))]
     assert told() == 2
 
 

@@ -24,7 +24,7 @@ from apps.risanamenti.services.wording import save_wording
 from tests.campaigns.builders import add_carrier, add_point, case_campaign, make_campaign
 from tests.cases import CASE_1, CASE_2, CASE_3
 from tests.pdfs import content_of, pdf_data, pdf_text
-from tests.risanamenti.builders import ROWS, adopt, copy_of, fresh, issue, measured, obligation, opened, today
+from tests.risanamenti.builders import ROWS, adopt, copy_of, fresh, issue, measured, obligation, opened, term, today
 
 pytestmark = pytest.mark.slow
 
@@ -184,7 +184,7 @@ def test_points_in_two_comuni_reach_both_mayors(world, login):
     with pytest.raises(PermissionDenied):
         obligations.extend_term(world.comune_user, own, own.due_on + timedelta(days=1), "Nota 5")
     adopt(world, round, number="99", term_days=10)
-    assert obligation(round, "Radio A").due_on == today() + timedelta(days=60)
+    assert obligation(round, "Radio A").due_on == today() + timedelta(days=term(60))
     page = second.get(round.get_absolute_url()).text
     assert "Proroga" in page and "Le scadenze restano quelle della prima" in page
     assert [each.authority_name for each in round.edition.adoptions.all()] == [

@@ -13,7 +13,7 @@ from apps.catasto.snapshots.radio_spec import RadioSpec
 from apps.documents.models import Annotation, Copy, Message
 from apps.forecasts.selectors.emitters import emitter_of
 from apps.forecasts.snapshots.inputs import Status
-from tests.risanamenti.builders import today
+from tests.risanamenti.builders import term, today
 from tests.stories.ordering import ORDERED_W, WATTS, Proceedings
 
 
@@ -63,7 +63,7 @@ def test_closing_with_undeclared_obligations_takes_a_reason_and_settles_them(wor
 
 def test_a_limit_is_the_authorised_power_once_its_term_has_run(world, api):
     case = Proceedings(world, api).ordered(term_days=30)
-    assert (authorised_w(case, 30), authorised_w(case, 31)) == (FILED, ORDERED)
+    assert (authorised_w(case, term(30)), authorised_w(case, term(30) + 1)) == (FILED, ORDERED)
     own = case.obligations()["Radio A"]["id"]
     case.post(f"risanamento-obligations/{own}/extend", case.comune, due_on=str(day(45)), reason="Nota 5")
     assert authorised_w(case, 45) == pytest.approx([1000, ORDERED_W["Radio B"], ORDERED_W["Radio C"]])
@@ -90,7 +90,11 @@ def test_cases_of_the_first_release_get_their_terms(world, api):
     assert authorised_w(closed) == FILED
     migration = import_module("apps.risanamenti.migrations.0004_terms_of_adopted_orders")
     migration.fill_in(apps, mock.Mock(connection=connection))
-    assert (authorised_w(closed), authorised_w(running, 30), authorised_w(running, 31)) == (ORDERED, FILED, ORDERED)
+    assert (authorised_w(closed), authorised_w(running, term(30)), authorised_w(running, term(30) + 1)) == (
+        ORDERED,
+        FILED,
+        ORDERED,
+    )
     assert list(Annotation.objects.values_list("reference", "term_days")) == [("12", 60)] * 2 + [("13", 30)] * 2
 
 
@@ -113,16 +117,16 @@ def test_a_gestore_is_told_the_adopted_term_and_each_change_of_it(world, api, lo
 
     own = case.obligations()["Radio A"]["id"]
     case.post(f"risanamento-obligations/{own}/notify", case.comune, day=str(today()))
-    assert f"{day(30):%d/%m/%Y}" in latest() and (len(notices()), len(notices(case.beta))) == (2, 1)
+    assert f"{day(term(30)):%d/%m/%Y}" in latest() and (len(notices()), len(notices(case.beta))) == (2, 1)
 
     case.adopt("21", term_days=20)
-    assert "Ordinanza n. 21" in latest() and f"{day(20):%d/%m/%Y}" in latest() and "n. 12" not in latest()
+    assert "Ordinanza n. 21" in latest() and f"{day(term(20)):%d/%m/%Y}" in latest() and "n. 12" not in latest()
     sent = (
         Message.objects.to(world.gestore).filter(copy__document__kind="order-notice").exclude(state="cancelled").get()
     )
-    assert f"Termine: 20 giorni dalla notifica.\nPer «Radio A» scade il {day(20):%d/%m/%Y}." in sent.text
+    assert f"Termine: 20 giorni dalla notifica.\nPer «Radio A» scade il {day(term(20)):%d/%m/%Y}." in sent.text
     duty = case.obligations(case.alfa)["Radio A"]
-    assert (duty["order_number"], duty["term_days"], duty["due_on"]) == ("21", 20, str(day(20)))
+    assert (duty["order_number"], duty["term_days"], duty["due_on"]) == ("21", 20, str(day(term(20))))
 
     said = "Il termine che vale è il suo: 20 giorni"
     (annotation,) = case.get(f"documents/{schema}", case.alfa)["annotations"]

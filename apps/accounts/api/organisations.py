@@ -48,6 +48,8 @@ class ComuneSerializer(RecordSerializer):
             "region_name",
             "pec",
             "active",
+            "consent_days",
+            "patron_day",
         ]
 
 

@@ -24,6 +24,10 @@ def _days(label: Any, default: int) -> models.PositiveSmallIntegerField[int, int
     return models.PositiveSmallIntegerField(label, default=default, validators=between(1, 730))
 
 
+def _fee(label: Any, default: float) -> models.FloatField[float, float]:
+    return models.FloatField(label, default=default, validators=between(0, 100_000))
+
+
 class AgencyQuerySet(VisibleQuerySet["Agency"]):
     pass
 
@@ -80,7 +84,20 @@ class Agency(Record):
     request_days = _days(_("giorni per chiedere integrazioni"), 15)
     parere_days = _days(_("giorni per il parere"), 30)
     tacit_consent_days = _days(_("giorni per il silenzio assenso"), 60)
-    request_pauses_term = models.BooleanField(_("la richiesta di integrazioni sospende i termini"), default=True)
+    request_pauses_term = models.BooleanField(
+        _("la richiesta di integrazioni dell'agenzia sospende il termine del parere"),
+        default=True,
+        help_text=_("Il termine del Comune è sospeso solo dalla richiesta del Comune."),
+    )
+    warning_pauses_term = models.BooleanField(
+        _("il preavviso di diniego sospende il termine del Comune"),
+        default=False,
+        help_text=_("Fino alle osservazioni del gestore, o alla fine dei suoi dieci giorni."),
+    )
+    istanza_fee_eur = _fee(_("contributo per un'istanza (€)"), 370)
+    istanza_joint_fee_eur = _fee(_("per un'istanza congiunta, ciascuno (€)"), 300)
+    scia_fee_eur = _fee(_("contributo per una SCIA dell'art. 45 (€)"), 315)
+    scia_joint_fee_eur = _fee(_("per una SCIA congiunta, ciascuno (€)"), 270)
     order_of_filing = models.BooleanField(
         _("le istanze si valutano in ordine di presentazione"),
         default=True,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from datetime import datetime
 from typing import Any, Self
 
 from django.core.exceptions import ValidationError
@@ -12,6 +13,17 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.visibility import VisibleQuerySet
 from apps.common.models import Record
+from apps.common.validators import between
+
+
+def day_and_month(text: str) -> None:
+    """Accept a day of the year, written `24/06`."""
+    try:
+        is_valid = f"{datetime.strptime(f'{text}/2000 +0000', '%d/%m/%Y %z'):%d/%m}" == text
+    except ValueError:
+        is_valid = False
+    if not is_valid:
+        raise ValidationError(_("Scrivi giorno e mese con due cifre ciascuno, come 24/06."))
 
 
 class ComuneQuerySet(VisibleQuerySet["Comune"]):
@@ -50,6 +62,20 @@ class Comune(Record):
     region_name = models.CharField(_("regione"), max_length=120)
     pec = models.EmailField(_("PEC"), blank=True)
     active = models.BooleanField(_("esistente"), default=True, help_text=_("Non più, se il comune è stato soppresso."))
+    consent_days = models.PositiveSmallIntegerField(
+        _("giorni per il silenzio assenso"),
+        null=True,
+        blank=True,
+        validators=between(1, 60),
+        help_text=_("Solo se il Comune ha fissato un termine più breve. Vale per le istanze registrate in seguito."),
+    )
+    patron_day = models.CharField(
+        _("festa patronale"),
+        max_length=5,
+        blank=True,
+        validators=[day_and_month],
+        help_text=_("Giorno e mese, come 24/06. Indicala solo se proroga i termini del Comune."),
+    )
 
     objects = ComuneQuerySet.as_manager()
 

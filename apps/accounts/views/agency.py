@@ -20,7 +20,8 @@ SECTIONS = {
     _("Lettura delle norme"): "trigger several_points local_objective_vm dpcm_2003_from dl179_2012_from l214_2023_from "
     "lte_reference_signals normal_operation_percent cut_at_limit quality_orders_cut",
     _("Istanze e pareri"): "request_days parere_days tacit_consent_days neighbour_radius_m request_pauses_term "
-    "order_of_filing shares_bind",
+    "warning_pauses_term order_of_filing shares_bind",
+    _("Contributi per i pareri"): "istanza_fee_eur istanza_joint_fee_eur scia_fee_eur scia_joint_fee_eur",
     _("Risanamenti"): "ordering_authority risanamento_days tar_appeal_days head_of_state_appeal_days",
     _("Accesso"): "second_factor_roles",
     _("Pubblico"): "public_map",

@@ -24,7 +24,17 @@ from apps.common.lists import Column, list_page
 class ComuneForm(RecordForm):
     class Meta:
         model = Comune
-        fields = ["name", "istat_code", "province_name", "province_code", "region_name", "pec", "active"]
+        fields = [
+            "name",
+            "istat_code",
+            "province_name",
+            "province_code",
+            "region_name",
+            "pec",
+            "consent_days",
+            "patron_day",
+            "active",
+        ]
 
 
 class BodyForm(RecordForm):

@@ -24,6 +24,7 @@ class Kind(models.TextChoices):
     MEASUREMENT_REPORT = "measurement-report", _("Rapporto di misura")
     PARERE = "parere", _("Parere")
     RECEIPT = "receipt", _("Ricevuta")
+    REQUEST = "request", _("Richiesta di integrazioni")
     ORDER_NOTICE = "order-notice", _("Comunicazione sull'ordinanza")
     WITHDRAWAL = "withdrawal", _("Atto di ritiro")
     PROCEEDINGS = "proceedings", _("Schema di avvio del procedimento")
@@ -41,13 +42,14 @@ PREFIXES = {
     "measurement-report": "RM",
     "parere": "PA",
     "receipt": "RI",
+    "request": "IN",
     "order-notice": "CO",
     "withdrawal": "AR",
     "proceedings": "AV",
     "closing": "AC",
 }
-AUTOMATIC_KINDS = (Kind.RECEIPT, Kind.ORDER_NOTICE)
-"""They tell one gestore what was recorded. So they need no responsabile, and that gestore's copy is the only one."""
+AUTOMATIC_KINDS = (Kind.RECEIPT, Kind.REQUEST, Kind.ORDER_NOTICE)
+"""They decide nothing, and need no responsabile. But for a request, one gestore's copy is the only one."""
 
 
 class Counter(models.Model):

@@ -205,7 +205,7 @@ def issue(actor: User, act: Act) -> Document:
     slot = (act.kind, frozenset(act.gestore_copies))
     agency, press = Agency.current(), _press.get() or _Press()
     readers = list(_contents(act))
-    if act.kind in AUTOMATIC_KINDS and act.gestore_copies:
+    if act.kind in AUTOMATIC_KINDS and act.kind != Kind.REQUEST and act.gestore_copies:
         readers.remove(Audience.WHOLE)
     pages = [_page(act, each, agency, press.now, document=document, code=press.code(slot, each)) for each in readers]
     if not press.holds(slot, pages):

@@ -6,6 +6,7 @@ from apps.common.api import Router
 from apps.dossiers.api.contradictions import ContradictionViewSet
 from apps.dossiers.api.dossiers import AttachmentViewSet, DossierViewSet, ImpiantoNoticeViewSet
 from apps.dossiers.api.drafts import DraftAttachmentViewSet, DraftPlaceViewSet, DraftViewSet
+from apps.dossiers.api.fees import FeeViewSet
 from apps.dossiers.api.notices import FiledFactsViewSet, TriageViewSet
 from apps.dossiers.api.pareri import ParereDraftViewSet, ParereViewSet, ParereWordingView
 from apps.dossiers.api.roofs import LockedRoofViewSet
@@ -20,6 +21,7 @@ router.register("dossiers", DossierViewSet, "dossier")
 router.register("dossiers", ParereDraftViewSet, "dossier-parere")
 router.register("dossiers", ContradictionViewSet, "dossier-doubts")
 router.register("dossier-attachments", AttachmentViewSet, "dossier-attachment")
+router.register("dossier-fees", FeeViewSet, "dossier-fee")
 router.register("impianti", ImpiantoNoticeViewSet, "dossier-impianto")
 router.register("locked-roofs", LockedRoofViewSet, "locked-roof")
 router.register("pareri", ParereViewSet, "parere")

@@ -18,7 +18,7 @@ from apps.common.schema import FILE
 from apps.dossiers.api import serializers as bodies
 from apps.dossiers.filters import DossierFilters
 from apps.dossiers.models import Attachment, Dossier
-from apps.dossiers.services import decisions, review
+from apps.dossiers.services import comune_steps, decisions, review, works
 
 GESTORI = (Role.GESTORE,)
 WHOLE_LIST: dict[str, Any] = {"pagination_class": None, "filter_backends": ()}
@@ -68,7 +68,7 @@ class DossierViewSet(ReadOnlyViewSet):
     @extend_schema(request=bodies.DossierTextSerializer)
     @action(detail=True, methods=["post"], url_path="request-documents")
     def request_documents(self, request: Request, pk: str) -> Response:
-        """Una volta sola, entro `request_due`. Riapre la bozza del gestore."""
+        """Una volta sola, entro `request_due`. Emette la richiesta, la mette in coda e riapre la bozza del gestore."""
         return self._step(review.request_documents, bodies.DossierTextSerializer)
 
     @extend_schema(request=bodies.PlaceReviewSerializer, responses=bodies.DeclaredPlaceSerializer(many=True))
@@ -96,14 +96,67 @@ class DossierViewSet(ReadOnlyViewSet):
     def _require_decider(self) -> None:
         decisions.require_decider(self.user, self.get_object())
 
+    @extend_schema(request=bodies.DossierDatedTextSerializer)
+    @action(detail=True, methods=["post"], url_path="comune-request", write_roles=decisions.DECIDERS)
+    def comune_request(self, request: Request, pk: str) -> Response:
+        """Le integrazioni chieste dal Comune, che sospendono il suo termine."""
+        self._require_decider()
+        return self._step(comune_steps.record_request, bodies.DossierDatedTextSerializer)
+
     @extend_schema(request=bodies.DossierDaySerializer)
-    @action(detail=True, methods=["post"], write_roles=GESTORI)
+    @action(detail=True, methods=["post"], url_path="comune-answer", write_roles=decisions.DECIDERS)
+    def comune_answer(self, request: Request, pk: str) -> Response:
+        """Il giorno in cui le integrazioni sono arrivate al Comune."""
+        self._require_decider()
+        return self._step(comune_steps.record_answer, bodies.DossierDaySerializer)
+
+    @extend_schema(request=bodies.DossierDissentSerializer)
+    @action(detail=True, methods=["post"], write_roles=decisions.DECIDERS)
+    def dissent(self, request: Request, pk: str) -> Response:
+        """Il dissenso motivato che impedisce il silenzio assenso."""
+        self._require_decider()
+        return self._step(comune_steps.record_dissent, bodies.DossierDissentSerializer)
+
+    @extend_schema(request=bodies.DossierDatedTextSerializer)
+    @action(detail=True, methods=["post"], url_path="refusal-notice", write_roles=decisions.DECIDERS)
+    def refusal_notice(self, request: Request, pk: str) -> Response:
+        """Il preavviso di diniego, dal giorno in cui il gestore lo riceve."""
+        self._require_decider()
+        return self._step(comune_steps.record_warning, bodies.DossierDatedTextSerializer)
+
+    @extend_schema(request=bodies.DossierReplySerializer)
+    @action(detail=True, methods=["post"], write_roles=(*GESTORI, *decisions.DECIDERS))
+    def reply(self, request: Request, pk: str) -> Response:
+        """Le osservazioni del gestore sul preavviso di diniego."""
+        comune_steps.require_replier(self.user, self.get_object())
+        return self._step(comune_steps.record_reply, bodies.DossierReplySerializer)
+
+    @extend_schema(request=bodies.DossierBuiltSerializer)
+    @action(detail=True, methods=["post"], write_roles=decisions.DECIDERS)
+    def built(self, request: Request, pk: str) -> Response:
+        """Le opere sono state realizzate entro `build_due`."""
+        works.require_checker(self.user, self.get_object())
+        return self._step(works.record_built, bodies.DossierBuiltSerializer)
+
+    @extend_schema(request=bodies.DossierLapseSerializer)
+    @action(detail=True, methods=["post"], write_roles=decisions.DECIDERS)
+    def lapse(self, request: Request, pk: str) -> Response:
+        """La decadenza, dopo `build_due`."""
+        works.require_checker(self.user, self.get_object())
+        return self._step(works.record_lapse, bodies.DossierLapseSerializer)
+
+    @extend_schema(request=bodies.DossierActivationSerializer)
+    @action(detail=True, methods=["post"], write_roles=decisions.FILERS)
     def activate(self, request: Request, pk: str) -> Response:
-        return self._step(decisions.notify_activation, bodies.DossierDaySerializer)
+        """Del gestore. L'agenzia la registra se ha trascritto la pratica, o se il gestore non ha utenti."""
+        decisions.require_filer(self.user, self.get_object())
+        return self._step(decisions.notify_activation, bodies.DossierActivationSerializer)
 
     @extend_schema(request=bodies.DossierNoteSerializer)
-    @action(detail=True, methods=["post"], write_roles=GESTORI)
+    @action(detail=True, methods=["post"], write_roles=decisions.FILERS)
     def withdraw(self, request: Request, pk: str) -> Response:
+        """Del gestore. L'agenzia lo registra se ha trascritto la pratica, o se il gestore non ha utenti."""
+        decisions.require_filer(self.user, self.get_object())
         return self._step(decisions.withdraw, bodies.DossierNoteSerializer)
 
 

@@ -31,9 +31,12 @@ def _note(**options: Any) -> serializers.CharField:
 
 
 class DossierSerializer(RecordSerializer):
+    filed_on = serializers.DateField(help_text="La presentazione al Comune, come `submitted_on`.")
     request_due = serializers.DateField(
-        source="terms.request_due", help_text="Ultimo giorno per chiedere integrazioni."
+        allow_null=True, help_text="Ultimo giorno per chiedere integrazioni, se il procedimento le prevede."
     )
+    silence_due = serializers.DateField(allow_null=True, help_text="Dopo questo giorno il silenzio dà titolo.")
+    reply_due = serializers.DateField(source="terms.reply_due", allow_null=True, help_text="Per le osservazioni.")
 
     class Meta:
         model = Dossier
@@ -42,7 +45,9 @@ class DossierSerializer(RecordSerializer):
             *("submitted_on", "request_days", "parere_days", "tacit_consent_days", "request_pauses_term"),
             *("request_due", "requested_on", "request_text", "resubmitted_on", "parere_due", "decision_due"),
             *("outcome", "parere_on", "days_taken", "decided_on", "decision_reference", "activated_on", "closed_on"),
-            "contradicted_on",
+            *("contradicted_on", "procedure", "filed_on", "received_on", "request_document", "silence_due"),
+            *("comune_requested_on", "comune_answered_on", "dissent_on", "dissent_by"),
+            *("warned_on", "reply_due", "replied_on", "build_due", "built_on", "activation_notified_on"),
         ]
 
 
@@ -126,6 +131,30 @@ class DossierNoteSerializer(StrictSerializer):
 
 
 class DossierDaySerializer(StrictSerializer):
+    day = serializers.DateField()
+
+
+class DossierActivationSerializer(DossierDaySerializer):
+    notified_on = serializers.DateField(required=False, help_text="Solo per l'agenzia: il giorno della comunicazione.")
+
+
+class DossierDatedTextSerializer(DossierDaySerializer):
+    text = serializers.CharField(max_length=5000)
+
+
+class DossierDissentSerializer(DossierDatedTextSerializer):
+    authority = serializers.CharField(max_length=200, help_text="L'amministrazione che dissente.")
+
+
+class DossierReplySerializer(DossierTextSerializer):
+    day = serializers.DateField(required=False, help_text="Solo per chi registra una risposta arrivata per PEC.")
+
+
+class DossierLapseSerializer(StrictSerializer):
+    note = serializers.CharField(max_length=5000, help_text="Da che cosa risulta.")
+
+
+class DossierBuiltSerializer(DossierLapseSerializer):
     day = serializers.DateField()
 
 

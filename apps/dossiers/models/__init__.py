@@ -1,6 +1,7 @@
 from apps.dossiers.models.contents import AttachmentKind, MapContent
 from apps.dossiers.models.dossiers import Dossier, Opinion, ParereOutcome, Step
 from apps.dossiers.models.drafts import Draft, DraftAttachment, DraftPlace
+from apps.dossiers.models.fees import Fee
 from apps.dossiers.models.notices import Triage
 from apps.dossiers.models.pareri import Parere, ParereDraft, ParereWording
 from apps.dossiers.models.roofs import LockedRoof
@@ -14,6 +15,7 @@ __all__ = [
     "Draft",
     "DraftAttachment",
     "DraftPlace",
+    "Fee",
     "LockedRoof",
     "MapContent",
     "Opinion",

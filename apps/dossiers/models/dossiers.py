@@ -6,6 +6,8 @@ from datetime import date
 from typing import TYPE_CHECKING, Any, Self
 
 from django.db import models
+from django.db.models import Q
+from django.db.models.functions import Coalesce, Least
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -17,7 +19,7 @@ from apps.common.lists import Badge
 from apps.common.models import AppendOnly, Record
 from apps.documents.models import Document
 from apps.dossiers.rules.deadlines import Deadlines
-from apps.dossiers.rules.procedures import ROUTES, Procedure, Route
+from apps.dossiers.rules.procedures import ROUTES, SCIAS, Effect, Procedure, Route
 
 if TYPE_CHECKING:
     from apps.dossiers.models.versions import Version
@@ -46,16 +48,36 @@ class DossierQuerySet(VisibleQuerySet["Dossier"]):
     def by_urgency(self) -> Self:
         """The dossiers by urgency.
 
-        First come those that wait for a parere, by its term and with the paused ones last; then all others, latest
-        first.
+        First come those that wait for a parere, by its term or by an earlier tacit consent, and with the paused ones
+        last; then all others, latest first.
         """
         waiting = models.Q(state__in=Dossier.AWAITING_PARERE)
-        due = models.Case(models.When(waiting, then="parere_due"))
+        sooner = Least(Coalesce("parere_due", "decision_due"), Coalesce("decision_due", "parere_due"))
+        due = models.Case(
+            models.When(waiting & Q(procedure=Procedure.ISTANZA), then=sooner), models.When(waiting, then="parere_due")
+        )
         rank = models.Case(models.When(waiting, then=0), default=1)
         age = models.Case(
             models.When(waiting, then="pk"), default=-models.F("pk"), output_field=models.BigIntegerField()
         )
         return self.order_by(rank, due.asc(nulls_last=True), age)
+
+    def waiting_for(self, party: str) -> Self:
+        """Those in which it is the turn of `arpa`, the `gestore` or the `comune`. It can be that of two."""
+        state, istanza = Dossier.State, Q(procedure=Procedure.ISTANZA)
+        owes_comune = Q(state__in=Dossier.UNDECIDED, comune_requested_on__isnull=False, comune_answered_on=None)
+        may_reply = Q(state__in=Dossier.UNDECIDED, warned_on__isnull=False, replied_on=None)
+        may_activate = Q(state__in=Dossier.GRANTED) | (Q(state__in=Dossier.APPROVED) & ~istanza)
+        turns = {
+            "arpa": Q(state__in=Dossier.WITH_ARPA),
+            "gestore": Q(state=state.DOCUMENTS_REQUESTED) | owes_comune | may_reply | may_activate,
+            "comune": (Q(state__in=Dossier.WITH_COMUNE) & istanza) | Q(state=state.NEGATIVE, procedure__in=SCIAS),
+        }
+        return self.filter(turns[party])
+
+    def unbuilt(self) -> Self:
+        """Those whose twelve months have passed with no activation and no word of the works."""
+        return self.filter(state__in=Dossier.GRANTED, build_due__lt=timezone.localdate(), built_on=None)
 
 
 class Dossier(Record):
@@ -128,6 +150,18 @@ class Dossier(Record):
     requested_on = models.DateField(_("integrazioni richieste il"), null=True, blank=True)
     request_text = models.TextField(_("integrazioni richieste"), max_length=5000, blank=True)
     resubmitted_on = models.DateField(_("integrata il"), null=True, blank=True)
+    request_document = models.ForeignKey(
+        Document, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("richiesta di integrazioni")
+    )
+    earlier_rules = models.BooleanField(_("termini senza proroga festiva e con una sola sospensione"), default=True)
+    local_holiday = models.CharField(_("festa patronale"), max_length=5, blank=True)
+    comune_requested_on = models.DateField(_("integrazioni chieste dal Comune il"), null=True, blank=True)
+    comune_answered_on = models.DateField(_("integrazioni arrivate al Comune il"), null=True, blank=True)
+    dissent_on = models.DateField(_("dissenso espresso il"), null=True, blank=True)
+    dissent_by = models.CharField(_("dissenso espresso da"), max_length=200, blank=True)
+    warning_pauses_term = models.BooleanField(_("il preavviso di diniego sospende il termine"), default=False)
+    warned_on = models.DateField(_("preavviso di diniego del"), null=True, blank=True)
+    replied_on = models.DateField(_("osservazioni presentate il"), null=True, blank=True)
     parere_due = models.DateField(_("termine per il parere"), null=True, blank=True)
     decision_due = models.DateField(_("termine per il diniego"), null=True, blank=True)
 
@@ -139,6 +173,10 @@ class Dossier(Record):
     decided_on = models.DateField(_("decisa il"), null=True, blank=True)
     decision_reference = models.CharField(_("provvedimento"), max_length=200, blank=True)
     activated_on = models.DateField(_("attivato il"), null=True, blank=True)
+    activation_notified_on = models.DateField(_("attivazione comunicata il"), null=True, blank=True)
+    build_due = models.DateField(_("termine per le opere"), null=True, blank=True)
+    works_flagged_on = models.DateField(_("dodici mesi segnalati il"), null=True, blank=True)
+    built_on = models.DateField(_("opere realizzate il"), null=True, blank=True)
     closed_on = models.DateField(_("chiusa il"), null=True, blank=True)
 
     objects = DossierQuerySet.as_manager()
@@ -177,15 +215,56 @@ class Dossier(Record):
 
     @property
     def terms(self) -> Deadlines:
-        days = (self.request_days, self.parere_days, self.tacit_consent_days)
-        return Deadlines(self.submitted_on, *days, self.request_pauses_term, self.requested_on, self.resubmitted_on)
+        return Deadlines(
+            self.submitted_on,
+            self.request_days,
+            self.parere_days,
+            self.tacit_consent_days,
+            self.request_pauses_term,
+            self.requested_on,
+            self.resubmitted_on,
+            earlier_rules=self.earlier_rules,
+            received_on=self.received_on,
+            local_holiday=self.local_holiday,
+            comune_requested_on=self.comune_requested_on,
+            comune_answered_on=self.comune_answered_on,
+            warned_on=self.warned_on,
+            replied_on=self.replied_on,
+            warning_pauses=self.warning_pauses_term,
+        )
+
+    @property
+    def request_due(self) -> date | None:
+        """The last day for ARPA's request for documents, in a kind that has one."""
+        return self.terms.request_due if self.request_days else None
+
+    @property
+    def awaits_comune_documents(self) -> bool:
+        return self.state in self.UNDECIDED and bool(self.comune_requested_on) and not self.comune_answered_on
+
+    @property
+    def parere_is_late(self) -> bool:
+        """Whether the first parere came after its term."""
+        return bool(self.parere_on and self.parere_due and self.parere_on > self.parere_due)
+
+    @property
+    def silence_due(self) -> date | None:
+        """The day after which silence lets the configuration go on air; None during a pause, or if it never will."""
+        if self.route.effect is Effect.BY_CONSENT:
+            return self.decision_due
+        arpa_due = self.parere_due or (self.parere_on if self.state in self.APPROVED else None)
+        if arpa_due is None or self.state == self.State.NEGATIVE:
+            return None
+        return max(arpa_due, self.decision_due or arpa_due)
 
     def latest_version(self) -> Version:
         return self.versions.latest("number")
 
     def consent_is_due(self, day: date) -> bool:
-        """Whether by `day` the term has passed with no refusal and no negative parere."""
-        return self.state in self.UNDECIDED and self.decision_due is not None and day > self.decision_due
+        """Whether by `day` the terms have passed with no refusal and no negative parere. A notice has none."""
+        if self.state not in self.UNDECIDED:
+            return False
+        return self.route.is_notice or (self.silence_due is not None and day > self.silence_due)
 
 
 class StepQuerySet(ChildQuerySet["Step"]):

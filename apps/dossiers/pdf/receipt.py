@@ -6,6 +6,7 @@ from apps.documents.models import Kind
 from apps.documents.pdf.acts import Act, Content
 from apps.dossiers.display.dossiers import with_distances
 from apps.dossiers.display.filed_facts import transcription_text
+from apps.dossiers.display.terms import term_rows
 from apps.dossiers.models import Attachment, DeclaredPlace, Dossier, Version
 from apps.dossiers.models.contents import AttachmentContents, Contents, PlaceContents
 
@@ -27,6 +28,7 @@ def receipt_act(
         {
             "dossier": dossier,
             "version": version,
+            "terms": term_rows(dossier),
             "places": with_distances(version, places)[:PLACES_PRINTED],
             "unlisted": max(len(places) - PLACES_PRINTED, 0),
             "files": files,

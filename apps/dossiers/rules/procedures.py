@@ -61,7 +61,7 @@ class Move(Enum):
     """Within the Comune's term."""
     REFUSAL_NOTICE = auto()
     BAN = auto()
-    """The Comune's act after a negative parere on a SCIA."""
+    """The Comune's act after a negative parere on what needs no authorisation."""
     LAPSE = auto()
     """The works must be built within twelve months."""
 
@@ -71,7 +71,8 @@ class Route:
     """One kind of filing. Its texts are Italian, for pages and acts alike.
 
     `noun` opens a title («SCIA n. 4/2026») and `the` stands in a sentence («la SCIA»). `verb` is what the gestore does
-    with it. `comune_days` is the Comune's term in law, and `max_days_on_air` the life of a temporary impianto.
+    with it. `comune_days` is the Comune's term in law, `objection_days` a term of ARPA's that no setting changes,
+    and `max_days_on_air` the life of a temporary impianto.
     `if_favourable` and `if_negative` say what follows a parere. `tariff` names the agency's fee, if one is owed.
     """
 
@@ -88,6 +89,7 @@ class Route:
     if_negative: str
     moves: frozenset[Move] = frozenset()
     comune_days: int | None = None
+    objection_days: int | None = None
     max_days_on_air: int | None = None
     tariff: str = ""
 
@@ -107,6 +109,11 @@ class Route:
     def is_notice(self) -> bool:
         """Whether it takes effect as it is filed, with no term for anybody."""
         return not self.has_parere_term
+
+    @property
+    def is_scia(self) -> bool:
+        """Whether the filing is itself the title, though a parere follows it."""
+        return self.effect is Effect.UNLESS_OPPOSED and self.arpa is ArpaPart.PARERE
 
     def has(self, move: Move) -> bool:
         return move in self.moves
@@ -187,6 +194,7 @@ _ROUTES = (
         then="Si invia mentre si esegue l'intervento, e vale come comunicazione dell'attivazione.",
         if_favourable=_NOTICE_HOLDS,
         if_negative=_NOTICE_FAILS,
+        moves=frozenset({Move.BAN}),
     ),
     Route(
         Procedure.VARIAZIONE,
@@ -201,7 +209,7 @@ _ROUTES = (
         then="Ha effetto da subito, senza termini. L'agenzia verifica quanto dichiarato.",
         if_favourable=_NOTICE_HOLDS,
         if_negative=_NOTICE_FAILS,
-        moves=frozenset({Move.LAPSE}),
+        moves=frozenset({Move.BAN, Move.LAPSE}),
     ),
     Route(
         Procedure.TEMPORANEO,
@@ -217,6 +225,7 @@ _ROUTES = (
         "(art. 47, comma 1).",
         if_negative="L'impianto non può essere attivato (art. 47, comma 1).",
         moves=frozenset({Move.ARPA_REQUEST}),
+        objection_days=30,
         max_days_on_air=120,
     ),
     Route(
@@ -231,6 +240,7 @@ _ROUTES = (
         then="Si invia mentre si esegue l'intervento, e vale come comunicazione dell'attivazione.",
         if_favourable=_NOTICE_HOLDS,
         if_negative=_NOTICE_FAILS,
+        moves=frozenset({Move.BAN}),
         max_days_on_air=7,
     ),
     Route(
@@ -245,12 +255,9 @@ _ROUTES = (
         then="Ha effetto da subito, senza termini.",
         if_favourable=_NOTICE_HOLDS,
         if_negative=_NOTICE_FAILS,
+        moves=frozenset({Move.BAN}),
     ),
 )
 ROUTES: dict[str, Route] = {route.procedure.value: route for route in _ROUTES}
 NOTICES = tuple(name for name, route in ROUTES.items() if route.is_notice)
-
-
-def having(move: Move) -> list[str]:
-    """The kinds that have this step."""
-    return [name for name, route in ROUTES.items() if route.has(move)]
+SCIAS = tuple(name for name, route in ROUTES.items() if route.is_scia)

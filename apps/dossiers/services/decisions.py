@@ -1,43 +1,38 @@
 """From the Comune's decision, or its silence, to the impianto's last day."""
 
+from collections.abc import Callable
 from datetime import date, timedelta
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts import audit
 from apps.accounts.access import require
-from apps.accounts.models import Body, User
+from apps.accounts.models import User
 from apps.accounts.roles import ARPA, Role
 from apps.catasto.models import Configuration, Impianto
 from apps.catasto.selectors.restrictions import binding_prescriptions
 from apps.catasto.services import configurations
-from apps.catasto.services.guards import check_past
 from apps.catasto.services.impianti import save_impianto
 from apps.catasto.services.prescriptions import hold_to_restrictions
 from apps.common.errors import ConflictError
 from apps.documents.selectors import addresses
 from apps.documents.services import outbox
 from apps.dossiers.models import Dossier
+from apps.dossiers.rules.deadlines import activation_notice_due
+from apps.dossiers.rules.procedures import Effect, Procedure
+from apps.dossiers.selectors import moves
 from apps.dossiers.selectors.earlier_acts import cut_text
-from apps.dossiers.services.steps import advance, begin, require_state
+from apps.dossiers.selectors.moves import may_decide
+from apps.dossiers.services.steps import advance, begin, check_day, forbid, note_step, require_state, written
 from apps.formats.values.dates import format_date
 
 State = Dossier.State
 DECIDERS = (Role.AUTHORITY, *ARPA)
-
-
-def may_decide(user: User, dossier: Dossier) -> bool:
-    """Whether `user` may record the decision on a dossier.
-
-    The Comune decides, never a Provincia or a Regione. ARPA records the act of a Comune that has no login.
-    """
-    town_hall = User.objects.filter(is_active=True, body__kind=Body.Kind.COMUNE, body__comuni=dossier.comune_id)
-    if user.role == Role.AUTHORITY:
-        return town_hall.filter(pk=user.pk).exists()
-    return user.is_arpa and not town_hall.exists()
+FILERS = (Role.GESTORE, *ARPA)
 
 
 def require_decider(actor: User, dossier: Dossier) -> None:
@@ -45,20 +40,34 @@ def require_decider(actor: User, dossier: Dossier) -> None:
         raise PermissionDenied(_("Sull'istanza decide il Comune."))
 
 
-def _deciding(actor: User, dossier: Dossier, states: tuple[str, ...], day: date, reference: str) -> Dossier:
+def require_filer(actor: User, dossier: Dossier) -> None:
+    """Refuse all but the gestore, and ARPA where it records what that gestore sends by PEC."""
+    if not moves.acts_for_gestore(actor, dossier):
+        raise PermissionDenied(_("Questo passaggio spetta al gestore, che ha un proprio accesso."))
+
+
+def begin_for_comune(actor: User, dossier: Dossier, why_not: Callable[[Dossier], str], day: date) -> Dossier:
+    """The locked dossier, if `actor` may record in it the Comune's act of `day`."""
     dossier = begin(actor, dossier, DECIDERS)
     require_decider(actor, dossier)
-    require_state(dossier, states)
-    check_past(day)
-    if day < dossier.submitted_on:
-        raise ValidationError({"day": _("L'istanza è del %s: la data la precede.") % format_date(dossier.submitted_on)})
-    if dossier.decision_due and day > dossier.decision_due:
-        message = _("Il termine è scaduto il %s, e il consenso si è già formato per silenzio assenso.")
-        raise ConflictError(message % format_date(dossier.decision_due))
-    if not reference.strip():
-        raise ValidationError({"reference": _("Indica il numero del provvedimento.")})
-    dossier.decided_on, dossier.decision_reference = day, reference.strip()
+    forbid(why_not(dossier))
+    check_day(day, dossier.filed_on, dossier.route.the[0].upper() + dossier.route.the[1:])
     return dossier
+
+
+def check_in_term(dossier: Dossier, day: date) -> None:
+    """Refuse an act of the Comune's that is dated after its term."""
+    if dossier.decision_due and day > dossier.decision_due:
+        if dossier.route.effect is Effect.BY_CONSENT:
+            message = _("Il termine è scaduto il %s, e il consenso si è già formato per silenzio assenso.")
+        else:
+            message = _("Il termine per il diniego è scaduto il %s.")
+        raise ConflictError(message % format_date(dossier.decision_due))
+
+
+def _decide(dossier: Dossier, day: date, reference: str) -> None:
+    dossier.decision_reference = written(reference, "reference", _("Indica il numero del provvedimento."))
+    dossier.decided_on = day
 
 
 def _act(dossier: Dossier, note: str) -> str:
@@ -82,7 +91,9 @@ def authorise(actor: User, dossier: Dossier, day: date, reference: str, note: st
 
     What is authorised is the configuration with that parere's prescriptions, within any order adopted since.
     """
-    dossier = _deciding(actor, dossier, Dossier.APPROVED, day, reference)
+    dossier = begin_for_comune(actor, dossier, moves.why_no_authorisation, day)
+    check_in_term(dossier, day)
+    _decide(dossier, day, reference)
     if dossier.parere_on and day < dossier.parere_on:
         raise ValidationError({"day": _("Il parere è del %s: la data lo precede.") % format_date(dossier.parere_on)})
     dossier.state = State.AUTHORISED
@@ -93,16 +104,35 @@ def authorise(actor: User, dossier: Dossier, day: date, reference: str, note: st
 
 @transaction.atomic
 def refuse(actor: User, dossier: Dossier, day: date, reference: str, note: str) -> Dossier:
-    """Record the Comune's refusal.
+    """Record the Comune's refusal, or the ban that follows a negative parere on what needs no authorisation.
 
-    One adopted within the term holds even if it is recorded after it, so long as nothing went on air.
+    One adopted within the term holds even if it is recorded after it. What a SCIA has already put on air stays in the
+    catasto until it is switched off.
     """
-    dossier = _deciding(actor, dossier, (*Dossier.UNDECIDED, State.TACIT_CONSENT), day, reference)
-    if not note.strip():
-        raise ValidationError({"note": _("Un diniego va motivato.")})
+    dossier = begin_for_comune(actor, dossier, moves.why_no_refusal, day)
+    if is_ban := moves.is_ban(dossier):
+        check_day(day, dossier.parere_on, _("L'emissione del parere"))
+    else:
+        check_in_term(dossier, day)
+    _check_reply_awaited(dossier, day)
+    _decide(dossier, day, reference)
+    note = _act(dossier, written(note, "note", _("Un diniego va motivato.")))
+    if dossier.state == State.ACTIVE:
+        note += "\n" + _("L'impianto risulta attivo: resta nel catasto finché non ne è registrata la dismissione.")
+    else:
+        discard(actor, dossier)
     dossier.state, dossier.closed_on = State.REFUSED, day
-    discard(actor, dossier)
-    return advance(actor, dossier, _("Diniego del Comune"), _act(dossier, note))
+    return advance(actor, dossier, _("Divieto del Comune") if is_ban else _("Diniego del Comune"), note)
+
+
+def _check_reply_awaited(dossier: Dossier, day: date) -> None:
+    """A refusal waits for the reply that its notice invited, unless waiting would let the term pass."""
+    due = dossier.terms.reply_due
+    if due is None or day > due or (dossier.replied_on and dossier.replied_on <= day):
+        return
+    if dossier.decision_due is None or dossier.decision_due > due:
+        message = _("Il gestore può rispondere al preavviso fino al %s: il diniego segue quel giorno, o la risposta.")
+        raise ValidationError({"day": message % format_date(due)})
 
 
 def discard(actor: User | None, dossier: Dossier) -> None:
@@ -112,53 +142,116 @@ def discard(actor: User | None, dossier: Dossier) -> None:
 
 
 def settle_consent(dossier: Dossier) -> Dossier:
-    """Record on the locked `dossier` the tacit consent that is due, as of the first day after the term.
-
-    Silence lifts nothing: with no parere, what is authorised is held to the impianto's limits and prescriptions.
-    """
+    """Record on the locked `dossier` what follows from silence: tacit consent, or the effect of another kind."""
     if not dossier.consent_is_due(timezone.localdate()):
         return dossier
-    assert dossier.decision_due
-    dossier.state, dossier.decided_on = State.TACIT_CONSENT, dossier.decision_due + timedelta(1)
-    dossier.decision_reference = _("Silenzio assenso sull'istanza n. %s") % dossier.reference
+    if dossier.route.is_notice:
+        return _notice_takes_effect(dossier)
+    if dossier.route.effect is Effect.UNLESS_OPPOSED and dossier.state in Dossier.APPROVED:
+        return _parere_gives_effect(dossier)
+    due = dossier.silence_due
+    assert due
+    note = _("Il termine è scaduto il %s senza un diniego né un parere negativo.") % format_date(due)
+    if dossier.route.effect is Effect.BY_CONSENT:
+        title, reference = _("Silenzio assenso"), _("Silenzio assenso sull'istanza n. %s") % dossier.reference
+        cut = _grant(dossier, State.TACIT_CONSENT, due + timedelta(1), reference)
+    else:
+        title, cut = _("Efficace per decorso del termine"), _grant(dossier, State.EFFECTIVE, due + timedelta(1))
+    return advance(None, dossier, title, _with_restrictions(dossier, note, cut))
+
+
+def _grant(dossier: Dossier, state: State, day: date, reference: str = "") -> str:
+    """Give the configuration its title from `day`, or from the filing of a SCIA, and return what an order cuts from it.
+
+    Silence lifts nothing: with no parere, what is granted is held to the impianto's limits and prescriptions.
+    """
+    dossier.state, dossier.decided_on, dossier.decision_reference = state, day, reference or str(dossier)
     if not dossier.outcome:
         dossier.configuration = hold_to_restrictions(dossier.configuration)
-    cut = cut_text(dossier)
-    configurations.authorise_configuration(None, dossier.configuration, dossier.decided_on, dossier.decision_reference)
-    note = _("Il termine è scaduto il %s senza un diniego né un parere negativo.") % format_date(dossier.decision_due)
-    return advance(None, dossier, _("Silenzio assenso"), _with_restrictions(dossier, note, cut))
+    cut, since = cut_text(dossier), dossier.filed_on if dossier.route.is_scia else day
+    dossier.configuration = configurations.authorise_configuration(
+        None, dossier.configuration, since, dossier.decision_reference
+    )
+    return cut
+
+
+def _parere_gives_effect(dossier: Dossier) -> Dossier:
+    assert dossier.parere_on
+    cut = _grant(dossier, State.EFFECTIVE, dossier.parere_on)
+    note = _("Non serve un'autorizzazione: vale la configurazione del parere, con le sue prescrizioni.")
+    return note_step(None, dossier, _("Efficace con il parere favorevole"), _with_restrictions(dossier, note, cut))
+
+
+def _notice_takes_effect(dossier: Dossier) -> Dossier:
+    cut, title = _grant(dossier, State.EFFECTIVE, dossier.filed_on), _("Efficace dalla presentazione")
+    if dossier.route.effect is Effect.ALREADY_ON_AIR:
+        _put_on_air(None, dossier, dossier.filed_on, dossier.filed_on)
+        title = _("In esercizio dalla presentazione")
+    return note_step(None, dossier, title, _with_restrictions(dossier, dossier.route.then, cut))
 
 
 def settle_due_consents() -> None:
-    """Record tacit consent on every undecided dossier whose term has passed."""
-    for dossier in Dossier.objects.filter(state__in=Dossier.UNDECIDED, decision_due__lt=timezone.localdate()):
-        with transaction.atomic():
-            settle_consent(audit.locked(dossier))
+    """Record what follows from silence on every undecided dossier whose terms have passed."""
+    today = timezone.localdate()
+    others = Q(state__in=(*Dossier.AWAITING_PARERE, *Dossier.APPROVED)) & ~Q(procedure=Procedure.ISTANZA)
+    for dossier in Dossier.objects.filter(Q(decision_due__lt=today) | others, state__in=Dossier.UNDECIDED):
+        if dossier.consent_is_due(today):
+            with transaction.atomic():
+                settle_consent(audit.locked(dossier))
 
 
-@transaction.atomic
-def notify_activation(actor: User, dossier: Dossier, day: date) -> Dossier:
-    """Record that the dossier's configuration is on air from `day`, in place of the one that was."""
-    dossier = settle_consent(begin(actor, dossier, [Role.GESTORE]))
-    require_state(dossier, Dossier.GRANTED)
-    cut = cut_text(dossier)
-    configurations.activate_configuration(actor, dossier.configuration, day)
+def _put_on_air(actor: User | None, dossier: Dossier, day: date, notified_on: date) -> None:
+    dossier.configuration = configurations.activate_configuration(actor, dossier.configuration, day)
     impianto, filed = audit.locked(dossier.impianto), dossier.latest_version()
     impianto.name, impianto.code = filed.name, filed.code
     save_impianto(actor, impianto)
     close_ceased(actor, impianto)
-    dossier.state, dossier.activated_on = State.ACTIVE, day
-    note = _with_restrictions(dossier, _("In esercizio dal %s.") % format_date(day), cut)
+    dossier.state, dossier.activated_on, dossier.activation_notified_on = State.ACTIVE, day, notified_on
+
+
+def _for_gestore(actor: User, note: str) -> str:
+    recorded = _("Registrato dall'agenzia su comunicazione del gestore.") if actor.is_arpa else ""
+    return "\n".join(filter(None, (note, recorded)))
+
+
+@transaction.atomic
+def notify_activation(actor: User, dossier: Dossier, day: date, notified_on: date | None = None) -> Dossier:
+    """Record that the dossier's configuration is on air from `day`, in place of the one that was.
+
+    The gestore's own notice is of today; ARPA gives as `notified_on` the day of one that came by PEC. A late notice is
+    recorded all the same, and says that it is late.
+    """
+    dossier = begin(actor, dossier, FILERS)
+    require_filer(actor, dossier)
+    forbid(moves.why_no_activation(settle_consent(dossier)))
+    if dossier.state in Dossier.APPROVED:
+        _parere_gives_effect(dossier)
+    notified_on = notified_on if notified_on and actor.is_arpa else timezone.localdate()
+    check_day(day, None, "")
+    check_day(notified_on, day, _("L'attivazione"), "notified_on")
+    cut, lines = cut_text(dossier), [_("In esercizio dal %s.") % format_date(day)]
+    _put_on_air(actor, dossier, day, notified_on)
+    if notified_on > (due := activation_notice_due(day)):
+        late = _("Comunicata il %(day)s, oltre i 15 giorni, scaduti il %(due)s.")
+        lines.append(late % {"day": format_date(notified_on), "due": format_date(due)})
+    if dossier.decided_on and day < dossier.decided_on:
+        lines.append(_("L'attivazione ha preceduto il parere e la scadenza del suo termine."))
+    if dossier.build_due and day > dossier.build_due and not dossier.built_on:
+        lines.append(_("Le opere andavano realizzate entro il %s.") % format_date(dossier.build_due))
+    note = _with_restrictions(dossier, _for_gestore(actor, " ".join(lines)), cut)
     return advance(actor, dossier, _("Attivazione comunicata"), note)
 
 
 @transaction.atomic
 def withdraw(actor: User, dossier: Dossier, note: str = "") -> Dossier:
     """Withdraw a dossier. Its gestore may do so until the impianto goes on air or the Comune refuses."""
-    dossier = begin(actor, dossier, [Role.GESTORE], (*Dossier.UNDECIDED, *Dossier.GRANTED))
+    dossier = begin(actor, dossier, FILERS)
+    require_filer(actor, dossier)
+    require_state(dossier, (*Dossier.UNDECIDED, *Dossier.GRANTED))
     dossier.state, dossier.closed_on = State.WITHDRAWN, timezone.localdate()
     discard(actor, dossier)
-    return advance(actor, dossier, _("Istanza ritirata"), note.strip(), tell_asl=True)
+    title = _("%s ritirata") % dossier.route.noun
+    return advance(actor, dossier, title, _for_gestore(actor, note.strip()), tell_asl=True)
 
 
 @transaction.atomic

@@ -23,6 +23,7 @@ from apps.dossiers.models import Dossier, Parere, ParereDraft, ParereOutcome
 from apps.dossiers.models.pareri import PROSE
 from apps.dossiers.pdf.parere import parere_act
 from apps.dossiers.services.decisions import discard, settle_consent
+from apps.dossiers.services.fees import charge
 from apps.dossiers.services.sending_back import send_back
 from apps.dossiers.services.steps import advance, begin
 from apps.forecasts.services.assessments import request_assessment
@@ -130,6 +131,7 @@ def issue_parere(
         _record_restrictions(actor, working, str(document))
     if dossier.parere_on is None:
         dossier.parere_on, dossier.days_taken = today, dossier.terms.days_taken(today)
+        charge(actor, dossier)
     dossier.outcome, dossier.contradicted_on = outcome, None
     title = (_("Parere rettificato: %s") if draft.correction_reason else _("Parere %s")) % outcome.label.lower()
     advance(actor, dossier, title, draft.correction_reason, document=document, tell_asl=True)

@@ -14,13 +14,17 @@ from apps.catasto.models import Receptor
 from apps.catasto.services.places import find_or_create_receptor
 from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
+from apps.documents.selectors import addresses
+from apps.documents.services import outbox
+from apps.documents.services.issuing import atomic_issuing, issue
 from apps.dossiers.models import DeclaredPlace, Dossier, Opinion
 from apps.dossiers.models.contents import PlaceContents
+from apps.dossiers.pdf.request import request_act
+from apps.dossiers.selectors.moves import acts_for_gestore, why_no_request
 from apps.dossiers.selectors.site_match import as_receptors
 from apps.dossiers.services.decisions import settle_consent
-from apps.dossiers.services.steps import advance, begin, require_state
+from apps.dossiers.services.steps import advance, begin, forbid, set_terms, written
 from apps.forecasts.services.assessments import request_assessment
-from apps.formats.values.dates import format_date
 from apps.jobs.models import Job
 
 State, Review = Dossier.State, DeclaredPlace.Review
@@ -37,30 +41,21 @@ def take_charge(actor: User, dossier: Dossier) -> Dossier:
     return advance(actor, dossier, _("Istruttoria avviata"))
 
 
-def why_no_request(dossier: Dossier) -> str:
-    """Why ARPA can no longer ask for documents, or nothing if it can."""
-    if dossier.requested_on:
-        message = _("Le integrazioni si chiedono una volta sola, e sono già state chieste il %s.")
-        return message % format_date(dossier.requested_on)
-    if timezone.localdate() > dossier.terms.request_due:
-        return _("Il termine per chiedere integrazioni è scaduto il %s.") % format_date(dossier.terms.request_due)
-    return ""
-
-
-@transaction.atomic
+@atomic_issuing
 def request_documents(actor: User, dossier: Dossier, text: str) -> Dossier:
-    """Ask the gestore for more documents, which opens its draft again. It can be done once, within its term."""
+    """Issue and send the request for more documents, which opens the draft again. Once only, and within its term."""
     dossier = settle_consent(begin(actor, dossier, ARPA))
-    if cause := why_no_request(dossier):
-        raise ConflictError(cause)
-    require_state(dossier, Dossier.WITH_ARPA)
-    if not text.strip():
-        raise ValidationError({"text": _("Scrivi che cosa deve integrare il gestore.")})
+    forbid(why_no_request(dossier))
+    dossier.request_text = written(text, "text", _("Scrivi che cosa deve integrare il gestore."))
     dossier.state, dossier.assignee = State.DOCUMENTS_REQUESTED, dossier.assignee or actor
-    dossier.requested_on, dossier.request_text = timezone.localdate(), text.strip()
+    dossier.requested_on = timezone.localdate()
+    set_terms(dossier)
+    has_login = not acts_for_gestore(actor, dossier)
+    dossier.request_document = document = issue(actor, request_act(dossier, has_login=has_login))
     dossier.parere_draft.ready = False
     audit.save(actor, dossier.parere_draft)
-    return advance(actor, dossier, _("Integrazioni richieste"), dossier.request_text)
+    outbox.send_document(actor, document, addresses.usual_recipients(document))
+    return advance(actor, dossier, _("Integrazioni richieste"), dossier.request_text, document=document)
 
 
 @transaction.atomic

@@ -18,6 +18,7 @@ from apps.common.downloads import TABLE_FORMATS, stored_file_response
 from apps.common.lists import Column, list_page
 from apps.common.rows import is_id, visible
 from apps.compliance.errors import InputError
+from apps.documents.services.outbox import delivery
 from apps.dossiers.display.dossiers import (
     contradicted_text,
     running_term,
@@ -28,24 +29,23 @@ from apps.dossiers.display.dossiers import (
 )
 from apps.dossiers.display.filed_facts import facts_on_page
 from apps.dossiers.display.places_sheet import places_response
+from apps.dossiers.display.terms import term_rows
 from apps.dossiers.filters import DossierFilters
-from apps.dossiers.models import Attachment, DeclaredPlace, Dossier
+from apps.dossiers.models import Attachment, DeclaredPlace, Dossier, Fee
+from apps.dossiers.rules.procedures import Effect
+from apps.dossiers.selectors import moves
 from apps.dossiers.selectors.contradictions import DossierDoubts
 from apps.dossiers.selectors.earlier_acts import Precedents, cut_text, precedents
 from apps.dossiers.selectors.version_diff import changes
-from apps.dossiers.services.decisions import may_decide
-from apps.dossiers.services.review import review_places, why_no_request
+from apps.dossiers.services.review import review_places
 from apps.dossiers.views.drafts import entering_actions, starting_actions
 from apps.forecasts.services.assessments import ASSESS, latest_forecast
+from apps.formats.values.dates import format_date
 from apps.jobs.following import FollowingRequest, follows_jobs
 
 State = Dossier.State
-TURNS: dict[str, tuple[str, ...]] = {
-    **dict.fromkeys(ARPA, Dossier.WITH_ARPA),
-    Role.GESTORE: (State.DOCUMENTS_REQUESTED, *Dossier.GRANTED),
-    Role.AUTHORITY: Dossier.WITH_COMUNE,
-    Role.ASL: Dossier.UNDECIDED,
-}
+LATE_ENTRY_DAYS = 60
+TURNS: dict[str, str] = {**dict.fromkeys(ARPA, "arpa"), Role.GESTORE: "gestore", Role.AUTHORITY: "comune"}
 
 
 def dossier_of(request: UserRequest, pk: int) -> Dossier:
@@ -66,10 +66,12 @@ def dossier_list(request: UserRequest) -> HttpResponseBase:
     columns = [
         Column(_("Numero"), "reference", link=True, sort="pk"),
         Column(_("Impianto"), "name", link=True, sort="name"),
+        Column(_("Procedimento"), "get_procedure_display", sort="procedure"),
         Column(_("Tipo"), "get_kind_display", export_only=True),
         Column(_("Gestore"), "gestore", sort="gestore__name", export_only=is_gestore),
         Column(_("Comune"), "comune", sort="comune__name"),
         Column(_("Presentata il"), "submitted_on", sort="submitted_on"),
+        Column(_("Ricevuta il"), "received_on", export_only=True),
         Column(_("Stato"), "badge", sort="state"),
         Column(_("Termine"), term_badge),
         Column(_("Data del termine"), running_term, export_only=True),
@@ -81,6 +83,7 @@ def dossier_list(request: UserRequest) -> HttpResponseBase:
     own = [*starting_actions(), (_("Bozze"), reverse("dossiers:draft-list"))]
     queue = (_("Comunicazioni da esaminare"), reverse("dossiers:notices"))
     of_staff = [*entering_actions(), own[-1], queue] if user.is_arpa else []
+    of_staff += [(_("Contributi"), reverse("dossiers:fee-list"))] if user.is_agency_staff else []
     return list_page(
         request,
         Dossier.objects.visible_to(user).by_urgency().select_related("gestore", "comune", "assignee"),
@@ -95,41 +98,98 @@ def dossier_list(request: UserRequest) -> HttpResponseBase:
     )
 
 
+def _link(name: str, pk: int) -> str:
+    return reverse(f"dossiers:{name}", args=[pk])
+
+
 def _actions(user: User, dossier: Dossier) -> Iterator[tuple[str, str]]:
     """What `user` can do now, the likeliest first."""
-
-    def link(name: str, pk: int = dossier.pk) -> str:
-        return reverse(f"dossiers:{name}", args=[pk])
-
-    state, today = dossier.state, timezone.localdate()
-    change = f"{reverse('dossiers:draft-change')}?impianto={dossier.impianto_id}"
+    state, pk, decides = dossier.state, dossier.pk, moves.may_decide(user, dossier)
     if user.is_arpa and dossier.parere_draft.is_open:
-        yield _("Previsione e parere"), link("parere")
-    if user.is_arpa and state in Dossier.WITH_ARPA and not why_no_request(dossier):
-        yield _("Chiedi integrazioni"), link("request")
-    if state in (*Dossier.UNDECIDED, State.TACIT_CONSENT) and may_decide(user, dossier):
-        if state in Dossier.APPROVED:
-            yield _("Registra l'autorizzazione"), link("authorise")
-        yield _("Registra il diniego"), link("refuse")
-    if user.is_arpa and state in Dossier.OPEN_TO_PARERE and not dossier.parere_draft.is_open:
-        yield _("Rettifica il parere"), link("correct")
+        yield _("Previsione e parere"), _link("parere", pk)
+    if user.is_arpa and not moves.why_no_request(dossier):
+        yield _("Chiedi integrazioni"), _link("request", pk)
+    if decides and dossier.awaits_comune_documents:
+        yield _("Registra l'arrivo delle integrazioni"), _link("comune-answer", pk)
+    if decides and not moves.why_no_authorisation(dossier):
+        yield _("Registra l'autorizzazione"), _link("authorise", pk)
+    if decides and not moves.why_no_refusal(dossier) and (state != State.ACTIVE or _refusal_is_recent(dossier)):
+        yield _("Registra il divieto") if moves.is_ban(dossier) else _("Registra il diniego"), _link("refuse", pk)
+    if (decides or user.is_arpa) and _is_overdue(dossier):
+        yield _("Registra le opere realizzate"), _link("built", pk)
+        yield _("Registra la decadenza"), _link("lapse", pk)
     if user.role == Role.ASL and state in Dossier.UNDECIDED:
-        yield _("Esprimi la valutazione"), link("opinion")
-    if user.role != Role.GESTORE:
-        return
-    if state == State.DOCUMENTS_REQUESTED:
-        yield _("Integra l'istanza"), dossier.draft.get_absolute_url()
-    if state in Dossier.AWAITING_PARERE:
-        yield _("Dichiara una copertura non accessibile"), link("roof-declare")
-    if state in Dossier.GRANTED or dossier.consent_is_due(today):
-        yield _("Comunica l'attivazione"), link("activate")
-    if state == State.ACTIVE:
+        yield _("Esprimi la valutazione"), _link("opinion", pk)
+    if moves.acts_for_gestore(user, dossier):
+        yield from _gestore_actions(user, dossier)
+    if user.is_arpa and state in Dossier.OPEN_TO_PARERE and not dossier.parere_draft.is_open:
+        yield _("Rettifica il parere"), _link("correct", pk)
+
+
+def _refusal_is_recent(dossier: Dossier) -> bool:
+    """Whether a refusal is still worth offering on a station that is on air."""
+    due = dossier.decision_due
+    return moves.is_ban(dossier) or (due is not None and (timezone.localdate() - due).days <= LATE_ENTRY_DAYS)
+
+
+def _is_overdue(dossier: Dossier) -> bool:
+    is_past = dossier.build_due is not None and dossier.build_due < timezone.localdate()
+    return is_past and not moves.why_no_works_check(dossier)
+
+
+def _gestore_actions(user: User, dossier: Dossier) -> Iterator[tuple[str, str]]:
+    """The gestore's steps, or those that ARPA records for it."""
+    state, pk, own = dossier.state, dossier.pk, not user.is_arpa
+    change = f"{reverse('dossiers:draft-change')}?impianto={dossier.impianto_id}"
+    if own and state == State.DOCUMENTS_REQUESTED:
+        yield _("Integra %s") % dossier.route.the, dossier.draft.get_absolute_url()
+    if own and not moves.why_no_reply(dossier):
+        yield _("Rispondi al preavviso di diniego"), _link("reply", pk)
+    if not moves.why_no_activation(dossier):
+        yield _("Comunica l'attivazione") if own else _("Registra l'attivazione"), _link("activate", pk)
+    if own and state in Dossier.AWAITING_PARERE:
+        yield _("Dichiara una copertura non accessibile"), _link("roof-declare", pk)
+    if own and state == State.ACTIVE:
         yield _("Modifica l'impianto"), change
-        yield _("Comunica la dismissione"), link("decommission", dossier.impianto_id)
-    if state in (State.NEGATIVE, State.REFUSED, State.WITHDRAWN):
+    if own and dossier.configuration.state == Configuration.State.ACTIVE:
+        yield _("Comunica la dismissione"), _link("decommission", dossier.impianto_id)
+    if own and state in (State.NEGATIVE, State.REFUSED, State.WITHDRAWN, State.LAPSED):
         yield _("Prepara una nuova istanza"), change
     if state in (*Dossier.UNDECIDED, *Dossier.GRANTED):
-        yield _("Ritira l'istanza"), link("withdraw")
+        yield _("Ritira %s") % dossier.route.the if own else _("Registra il ritiro"), _link("withdraw", pk)
+
+
+def _rarer_acts(user: User, dossier: Dossier) -> list[tuple[str, str]]:
+    """The acts at the Comune that move its term. They are links beside the terms, not buttons."""
+    if dossier.route.effect is not Effect.BY_CONSENT or not moves.may_decide(user, dossier):
+        return []
+    acts = [
+        (_("Integrazioni chieste dal Comune"), "comune-request", moves.why_no_comune_request),
+        (_("Dissenso di un'amministrazione di tutela"), "dissent", moves.why_no_dissent),
+        (_("Preavviso di diniego"), "refusal-notice", moves.why_no_warning),
+        (_("Osservazioni del gestore"), "reply", moves.why_no_reply),
+    ]
+    if dossier.comune_answered_on:
+        acts.append((_("Un'altra data di arrivo delle integrazioni"), "comune-answer", moves.why_no_comune_answer))
+    return [(label, _link(name, dossier.pk)) for label, name, why_not in acts if not why_not(dossier)]
+
+
+def _is_turn_of(user: User, dossier: Dossier) -> bool:
+    if user.role not in TURNS:
+        return user.role == Role.ASL and dossier.state in Dossier.UNDECIDED
+    return Dossier.objects.waiting_for(TURNS[user.role]).filter(pk=dossier.pk).exists()
+
+
+def _request_delivery(dossier: Dossier) -> str:
+    """How far an open request for documents has come towards the gestore."""
+    if dossier.state != State.DOCUMENTS_REQUESTED or not dossier.request_document:
+        return ""
+    so_far = delivery(dossier.request_document, dossier.gestore)
+    if so_far.notified_on:
+        return _("Notificata al gestore il %s.") % format_date(so_far.notified_on)
+    if so_far.sent:
+        return _("È partita per PEC; manca la ricevuta di consegna.")
+    return _("Non è ancora partita: finché il gestore non la riceve, può contestare la sospensione del termine.")
 
 
 def configuration_of(pk: int) -> Configuration | None:
@@ -170,14 +230,22 @@ def dossier_detail(request: FollowingRequest, pk: int) -> HttpResponse:
         "cut": cut_text(dossier),
         "term": term_badge(dossier),
         "actions": list(_actions(user, dossier)),
-        "has_next_step": dossier.state in TURNS.get(user.role, ()),
+        "has_next_step": _is_turn_of(user, dossier),
+        "terms": term_rows(dossier),
+        "rarer_acts": _rarer_acts(user, dossier),
+        "request_delivery": _request_delivery(dossier),
+        "fee": Fee.objects.visible_to(user).filter(dossier=dossier).first(),
         "may_take": user.is_arpa
         and dossier.state in Dossier.AWAITING_PARERE
         and (dossier.assignee != user or dossier.state == State.RESUBMITTED),
         "version": versions[-1],
         "changes": changes(*versions[-2:]) if len(versions) > 1 else None,
         "parere": pareri[-1] if pareri else None,
-        "documents": [*(each.document for each in reversed(pareri)), *(each.receipt for each in reversed(versions))],
+        "documents": [
+            *(each.document for each in reversed(pareri)),
+            *filter(None, [dossier.request_document]),
+            *(each.receipt for each in reversed(versions)),
+        ],
         "opinions": dossier.opinions.select_related("body"),
         "timeline": dossier.steps.select_related("document"),
         "places_pending": sum(each.review == DeclaredPlace.Review.PENDING for each in places),

@@ -56,6 +56,6 @@ def roof_decide(request: UserRequest, pk: int) -> HttpResponse:
         roof=roof,
         record=record,
         features=features,
-        success=_("Decisione registrata: il gestore è avvisato."),
+        success=_("Decisione registrata: il gestore la legge nella pagina dell'istanza."),
         crumbs=crumbs(roof.dossier),
     )

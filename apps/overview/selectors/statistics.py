@@ -18,6 +18,7 @@ from apps.compliance.errors import InputError
 from apps.compliance.law.regimes import regime_for
 from apps.compliance.law.verdicts import Verdict
 from apps.dossiers.models import Dossier
+from apps.dossiers.rules.procedures import Procedure
 from apps.risanamenti.models import Case
 
 FIRST_YEAR = 1999
@@ -45,6 +46,10 @@ GROUPS: dict[Any, tuple[Figure, ...]] = {
         Figure("broadcast_power_kw", _("Potenza radiotelevisiva (kW)"), 2),
         Figure("broadcast_unknown_power", _("Impianti radiotelevisivi con potenza ignota")),
         Figure("other_impianti", _("Impianti di altro tipo o di tipo ignoto")),
+    ),
+    _("Pratiche ricevute"): (
+        Figure("filings", _("Pratiche")),
+        *(Figure(f"filings_{kind.name.lower()}", kind.label) for kind in Procedure),
     ),
     _("Pareri"): (
         Figure("pareri", _("Pareri")),
@@ -93,6 +98,7 @@ class Statistics:
         self.years = range(first_year, last_year + 1)
         self.tallies: defaultdict[tuple[int, str | None], Tally] = defaultdict(Tally)
         self._count_catasto(user)
+        self._count_filings(user)
         self._count_pareri(user)
         self._count_controls(user)
         self._count_risanamenti(user)
@@ -130,13 +136,21 @@ class Statistics:
                 tally.sums[f"{sector}_power_kw"] += sum(filter(None, powers_w)) / 1000
                 tally.sums[f"{sector}_unknown_power"] += powers_w.count(None)
 
+    def _count_filings(self, user: User) -> None:
+        received = Dossier.objects.visible_to(user).filter(self._within("received_on")).order_by()
+        groups = received.values_list("received_on__year", "comune__province_code", "procedure").annotate(Count("pk"))
+        for year, province, kind, count in groups:
+            self._add(year, province, filings=count, **{f"filings_{Procedure(kind).name.lower()}": count})
+
     def _count_pareri(self, user: User) -> None:
+        """A parere is not late on the working day to which its term moved, or in a kind that has no term."""
+        is_late = Q(days_taken__gt=F("parere_days"), parere_days__gt=0) & ~Q(parere_due__gte=F("parere_on"))
         answered = Dossier.objects.visible_to(user).filter(self._within("parere_on")).order_by()
         groups = answered.values_list("parere_on__year", "comune__province_code", "impianto__service").annotate(
             count=Count("pk"),
             days=Sum("days_taken"),
             negative=Count("pk", filter=Q(outcome="negative")),
-            late=Count("pk", filter=Q(days_taken__gt=F("parere_days"))),
+            late=Count("pk", filter=is_late),
         )
         for year, province, service, count, days, negative, late in groups:
             sector = {f"{SECTORS.get(service, 'other')}_pareri": count}

@@ -18,6 +18,7 @@ from apps.catasto.models.configurations import MAX_POWER_W
 from apps.common.lists import Badge
 from apps.common.models import Record
 from apps.common.validators import between
+from apps.common.working_days import off_holidays
 from apps.compliance.law.rounding import printed_factor, printed_power_w
 from apps.formats.values.numbers import format_number
 from apps.risanamenti.models.editions import Edition
@@ -127,7 +128,8 @@ class Obligation(Record):
     @property
     def is_extended(self) -> bool:
         """Whether `due_on` comes from an extension, and not from counting the term."""
-        return self.due_on != (self.notified_on and self.notified_on + timedelta(days=self.term_days))
+        counted = self.notified_on and self.notified_on + timedelta(days=self.term_days)
+        return self.due_on not in (counted, counted and off_holidays(counted))  # Earlier releases did not move it.
 
     @property
     def binds_from(self) -> date | None:

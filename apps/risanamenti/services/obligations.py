@@ -13,6 +13,7 @@ from apps.accounts import audit
 from apps.accounts.models import User
 from apps.accounts.roles import ARPA, Role
 from apps.common.errors import ConflictError
+from apps.common.working_days import off_holidays
 from apps.compliance.law.verdicts import above
 from apps.documents.services.issuing import atomic_issuing
 from apps.formats.values.dates import format_date
@@ -156,7 +157,7 @@ def set_term(obligation: Obligation, notified_on: date | None, term_days: int) -
     extended_to = obligation.due_on if obligation.is_extended else None
     obligation.notified_on, obligation.term_days = notified_on, term_days
     if notified_on:
-        _move_term(obligation, max(notified_on + timedelta(days=term_days), extended_to or date.min))
+        _move_term(obligation, max(off_holidays(notified_on + timedelta(days=term_days)), extended_to or date.min))
 
 
 def watch_terms(today: date) -> None:

@@ -35,6 +35,13 @@ def triage(world):
 
 
 FILERS = GESTORI | ARPA
+
+
+def fee(world):
+    return parere(world).dossier.fee
+
+
+AT_THE_COMUNE = ("comune-request", "comune-answer", "dissent", "refusal-notice")
 DRAFT_PAGES = ("draft", "draft-radio", "draft-sharing", "draft-places", "draft-attachments", "draft-precheck")
 DRAFT_FORMS = ("draft-submit", "place-new", "places-upload", "attachment-new", "measurement-new")
 
@@ -74,6 +81,17 @@ ROUTES = [
     Route("dossiers:opinion", dossier, get=ASL),
     *(Route(f"dossiers:{name}", dossier, get=COMUNE) for name in ("authorise", "refuse")),
     *(Route(f"dossiers:{name}", dossier, get=OWNER) for name in ("activate", "withdraw")),
+    *(Route(f"dossiers:{name}", dossier, get=COMUNE) for name in AT_THE_COMUNE),
+    *(Route(f"api:dossier-{name}", dossier, post=COMUNE) for name in AT_THE_COMUNE),
+    Route("dossiers:reply", dossier, get=COMUNE | OWNER),
+    Route("api:dossier-reply", dossier, post=COMUNE | OWNER),
+    *(Route(f"dossiers:{name}", dossier, get=COMUNE | ARPA) for name in ("built", "lapse")),
+    *(Route(f"api:dossier-{name}", dossier, post=COMUNE | ARPA) for name in ("built", "lapse")),
+    Route("dossiers:fee-list", get=STAFF, holding=fee),
+    Route("dossiers:fee", fee, get=STAFF),
+    Route("api:dossier-fee-list", get=STAFF | GESTORI, holding=fee),
+    Route("api:dossier-fee-detail", fee, get=STAFF | OWNER),
+    Route("api:dossier-fee-settle", fee, post=STAFF),
     Route("dossiers:decommission", impianto, get=OWNER),
     Route("dossiers:parere-preview", assessed_dossier, get=ARPA),
     Route("dossiers:issue", assessed_dossier, get=RESPONSABILE),
