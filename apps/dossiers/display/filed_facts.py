@@ -18,7 +18,7 @@ from apps.dossiers.models import Dossier, Draft, Triage, Version
 from apps.dossiers.selectors.field_before import field_before
 from apps.dossiers.selectors.joint_filings import partners
 from apps.dossiers.selectors.works import removal_day
-from apps.forecasts.display.wording import field_text, index_text
+from apps.forecasts.display.wording import bearing, field_text, index_text
 from apps.forecasts.models import Forecast
 from apps.formats.values.dates import format_date
 from apps.formats.values.numbers import format_number
@@ -129,7 +129,7 @@ class FiledFacts:
         for place in () if self.own_field else new.places[:PLACES_SHOWN]:
             if earlier := old.by_key.get(place.key):
                 fields = (field_text(each.worst.e_vm) for each in (earlier, place))
-                rows.append(BeforeAfter(_("%s (V/m)") % (place.name or _("Edificio senza nome")), *fields))
+                rows.append(BeforeAfter(f"{place.name}, {bearing(place.worst.x, place.worst.y)} (V/m)", *fields))
         return rows
 
     @property

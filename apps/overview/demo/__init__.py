@@ -4,7 +4,18 @@ from collections.abc import Callable
 
 from django.db import transaction
 
-from apps.overview.demo import campaigns, catasto, dossiers, forecasts, instruments, radio, risanamenti, survey, town
+from apps.overview.demo import (
+    campaigns,
+    catasto,
+    dossiers,
+    filings,
+    forecasts,
+    instruments,
+    radio,
+    risanamenti,
+    survey,
+    town,
+)
 from apps.overview.demo.region import Region, build_region
 
 # Each adds its own sites and their story. Where it needs a job's result it calls `apps.jobs.runner.run_all`.
@@ -15,6 +26,7 @@ STORIES: list[Callable[[Region], None]] = [
     campaigns.build,
     survey.build,
     town.build,
+    filings.build,
     forecasts.build,
     dossiers.build,
     risanamenti.build,

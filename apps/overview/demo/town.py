@@ -3,6 +3,7 @@
 import math
 import random
 from datetime import date
+from typing import Any
 
 from apps.catasto.models import Configuration, Impianto, Receptor, Service, Site
 from apps.catasto.selectors.buildings import record_of
@@ -64,6 +65,17 @@ def plot(region: Region, number: int) -> Site:
     """An unsaved site on one of `PLOTS`, which are free of buildings."""
     name, address, east_m, north_m = PLOTS[number]
     return _site(region, name, east_m, north_m, address)
+
+
+def declared_at(region: Region, east_m: float, north_m: float, address: str) -> dict[str, Any]:
+    """The fields of a draft that stands at a position in the town."""
+    filed = {name: text.replace(".", ",") for name, text in _filed(east_m, north_m).items()}
+    return {
+        "comune": region.comune,
+        "address": address,
+        "ground_altitude_m": round(altitude_m(east_m, north_m)),
+        **filed,
+    }
 
 
 def build(region: Region) -> None:
