@@ -57,7 +57,7 @@ DAB = antenna(carriers=(CarrierSpec(220.0, technology="dab", power_w=500),))
         ("variazione", works(antenna(40, size_m=2), before=ON_AIR), "non è indicato di quanto"),
         ("variazione", works(before=RadioSpec(), added_area_m2=0), "non ha le altezze"),
         ("variazione", works(neighbours=1), "ha già un titolo"),
-        ("variazione", works(DAB, beside_fm=True, added_area_m2=1), "va verificato sugli elaborati"),
+        ("variazione", works(DAB, beside_fm=True, added_area_m2=1), ""),
         ("temporaneo", works(starts_on=date(2026, 7, 1), ends_on=date(2026, 10, 29)), ""),
         ("temporaneo", works(starts_on=date(2026, 7, 1), ends_on=date(2026, 10, 30)), "121 giorni"),
         ("temporaneo", works(service="radio"), "telefonia mobile"),

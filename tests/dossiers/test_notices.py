@@ -3,6 +3,7 @@
 from datetime import date, timedelta
 
 import pytest
+from django.template.loader import render_to_string
 from django.urls import reverse
 
 from apps.catasto.models import Configuration, PowerLimit
@@ -10,6 +11,7 @@ from apps.documents.models import Message
 from apps.dossiers.display.filed_facts import FiledFacts
 from apps.dossiers.display.working_parere import working_parere
 from apps.dossiers.models import Dossier, Draft, Triage
+from apps.dossiers.pdf.parere import parere_act
 from apps.dossiers.selectors.completeness import check_draft
 from apps.dossiers.selectors.filing_order import filed_later
 from apps.dossiers.services import decisions, drafts, filing, review
@@ -37,15 +39,14 @@ def today():
 def light(world, power_w, procedure="autocertificazione", *, assess=True, **fields):
     """A notice with no map and no list of homes."""
     values = {"name": "Ponte", "service": "mobile", "comune": world.comune, "address": "Via 1", **filed_at(), **fields}
-    draft = Draft(procedure=procedure, radio=spec(world.gestore_user, power_w).to_json(), **values)
+    draft = Draft(procedure=procedure, **{"radio": spec(world.gestore_user, power_w).to_json(), **values})
     return builders.submit(drafts.save_draft(world.gestore_user, draft), assess=assess)
 
 
-def changed(world, impianto, power_w, procedure):
+def changed(world, impianto, power_w, procedure, **fields):
     draft = drafts.start_from_impianto(world.gestore_user, impianto, procedure)
-    return builders.submit(
-        change_draft(world.gestore_user, draft, address="Via 1", radio=spec(world.gestore_user, power_w).to_json())
-    )
+    radio = spec(world.gestore_user, power_w).to_json()
+    return builders.submit(change_draft(world.gestore_user, draft, address="Via 1", radio=radio, **fields))
 
 
 def on_air(world, power_w):
@@ -140,6 +141,18 @@ def test_a_temporary_impianto_that_was_never_activated_ends_too(world):
     assert (fresh(dossier).state, summed_w(dossier)) == (Dossier.State.LAPSED, [])
 
 
+@pytest.mark.parametrize(("fm_height_m", "flagged"), [(30.5, False), (30.3, True)])
+def test_a_dab_may_stand_a_metre_above_the_fm_antennas(world, fm_height_m, flagged):
+    make_building(world, 20, -5, 30, 5)
+    make_configuration(
+        world, power_w=10, technology="fm", gestore=world.other_gestore, antenna={"height_m": fm_height_m}
+    )
+    radio = spec(world.gestore_user, 10).to_json()
+    radio["antennas"][0]["carriers"][0]["technology"] = "dab"
+    dossier = light(world, 10, "variazione", service="radio", added_area_m2=1, radio=radio)
+    assert not dossier.latest_version().unmet and Triage.objects.waiting().exists() == flagged
+
+
 def test_a_lasting_impianto_cannot_be_made_temporary(world):
     draft = drafts.start_from_impianto(world.gestore_user, on_air(world, 40).impianto, "temporaneo-7-giorni")
     assert any("come nuovo impianto" in each.message for each in check_draft(draft).missing)
@@ -209,3 +222,17 @@ def test_a_filing_typed_late_takes_the_turn_of_its_real_day(world):
     draft = drafts.save_draft(world.tecnico, draft)
     by_pec = filing.submit(world.tecnico, draft, draft.version, filed_on=DAY - timedelta(4))
     assert (later_than(by_pec, online), later_than(online, by_pec)) == ([online], [])
+
+
+def test_each_copy_of_the_parere_has_its_before_and_after(world):
+    make_receptor(world, 20, 0)
+    make_configuration(world, power_w=600, gestore=world.other_gestore)
+    readings = [{"point": "Sagrato", "day": "2026-05-04", "e_vm": 0.9}]
+    dossier = changed(world, on_air(world, 300).impianto, 1200, "scia", engineer="Studio", own_measurements=readings)
+    act = parere_act(working_parere(dossier))
+    whole, own = (
+        render_to_string("dossiers/pdf/filed_facts.html", dict(each.context))
+        for each in (act.content, act.gestore_copies[world.gestore])
+    )
+    assert all(text in whole for text in ("8,22", "11,62", "Studio", "Sagrato"))
+    assert "4,75" in own and "8,22" not in own

@@ -10,6 +10,7 @@ from apps.common.lists import Badge
 from apps.documents.models import Kind
 from apps.documents.pdf.acts import Act, Content
 from apps.dossiers.display import parere_preamble, parere_summary
+from apps.dossiers.display.filed_facts import FiledFacts
 from apps.dossiers.display.forecast_as_read import ForecastAsRead
 from apps.dossiers.display.radio_remarks import declared_doubts
 from apps.dossiers.display.working_parere import WorkingParere
@@ -44,6 +45,7 @@ class ParereContext(TypedContext):
     correction_reason: str = ""
     opinions: tuple[Opinion, ...] = ()
     technical: TechnicalSections | None = None
+    facts: FiledFacts | None = None
 
 
 def parere_act(working: WorkingParere) -> Act:
@@ -100,6 +102,7 @@ def _copy(working: WorkingParere, public: ParereContext, *, for_applicant: bool)
         correction_reason=working.draft.correction_reason,
         opinions=tuple(working.opinions),
         technical=technical.context["technical"],
+        facts=FiledFacts(working.dossier, working.filed, working.decisive, own_field=for_applicant),
     )
     attached = {"dossier": working.dossier.reference, **{name: context[name] for name in ATTACHED}}
     return Content(context, {**(technical.data or {}), "parere": attached}, technical.images)

@@ -113,9 +113,7 @@ def _small_variation(works: Works) -> Iterator[str]:
     if works.before is None and not _is_dab_on_fm(works):
         yield _("Vale solo per un impianto che ha già un titolo, o per un DAB su una struttura FM in esercizio.")
         return
-    if works.before is None:
-        yield _("Che il DAB non alzi la struttura di oltre 1 m va verificato sugli elaborati.")
-    else:
+    if works.before is not None:  # A DAB's height is set against others' antennas, and so only by the agency.
         yield from _rises(works.before, works.spec)
     if (area_m2 := works.added_area_m2) is None:
         old = [(each.model, each.size_m) for each in works.before.antennas] if works.before else []

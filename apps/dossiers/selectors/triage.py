@@ -9,13 +9,16 @@ from apps.catasto.selectors.radio import resolve
 from apps.compliance.forecast import ForecastOutcome
 from apps.compliance.forecast.exposure import lowest_threshold_vm
 from apps.compliance.law.regimes import Place
+from apps.compliance.law.verdicts import above
 from apps.compliance.power import assessed_power_w
 from apps.dossiers.models import Dossier, Version
+from apps.dossiers.rules.conditions import RISE_M
 from apps.dossiers.rules.procedures import Procedure
 from apps.dossiers.selectors.contradictions import DossierDoubts
 from apps.dossiers.selectors.earlier_acts import in_force_text
 from apps.forecasts.display.verdict_text import MISPLACED, verdict_of
 from apps.forecasts.models import Forecast
+from apps.forecasts.snapshots.inputs import Status
 from apps.forecasts.snapshots.question import Scope
 
 NEAREST_HOME_M = 3.0
@@ -28,13 +31,24 @@ def reasons_to_examine(dossier: Dossier, forecast: Forecast) -> list[str]:
     filed = dossier.latest_version()
     broken = breached(resolve(filed.spec), forecast.inputs.restrictions)
     held = _("I dati comunicati non rispettano un vincolo, a cui catasto e previsione li riconducono. %s")
+    is_added = dossier.procedure == Procedure.VARIAZIONE and not filed.before
     reasons = [
         *(_("Non ricorre una condizione del procedimento. %s") % text for text in filed.unmet),
         *(held % in_force_text(each) for each in broken),
+        *(_over_the_structure(filed, forecast) if is_added else ()),
         *_of_forecast(filed, forecast),
         *DossierDoubts(dossier, filed, forecast).open,
     ]
     return list(dict.fromkeys(reasons))
+
+
+def _over_the_structure(filed: Version, forecast: Forecast) -> Iterator[str]:
+    """A DAB that is added to an FM structure may stand up to a metre above its antennas (art. 46 c. 1-bis)."""
+    site_id = forecast.inputs.site.id
+    there = (each for each in forecast.inputs.emitters if each.site_id == site_id and each.status is Status.ACTIVE)
+    highest_m = max((antenna.height_m or 0.0 for each in there for antenna in each.spec.antennas), default=0.0)
+    if any(above(each.height_m or 0.0, highest_m + RISE_M) for each in filed.spec.antennas):
+        yield _("La nuova antenna supera di oltre 1 m la più alta che il catasto conosce nel sito.")
 
 
 def _of_forecast(filed: Version, forecast: Forecast) -> Iterator[str]:
