@@ -75,7 +75,7 @@ class PecForm(RecordForm):
         required=False,
         help_text=_("Lascia vuoto per un nuovo impianto."),
     )
-    files = _pec_files()
+    attachments = _pec_files()
 
     class Meta:
         model = Draft
@@ -134,7 +134,7 @@ class LinkForm(PositionFields, RecordForm):
 
     pattern = LookupField(AntennaPattern.objects.ready(), label=_("Diagramma dell'antenna"), required=False)
     pattern_file = UploadField(label=_("Oppure il file del diagramma"), max_bytes=MAX_PATTERN_BYTES, required=False)
-    files = _pec_files()
+    attachments = _pec_files()
     declared = forms.BooleanField(label=DECLARED)
 
     class Meta:
@@ -154,7 +154,7 @@ class LinkForm(PositionFields, RecordForm):
         super().__init__(*args, **kwargs)
         for model, names in ((Antenna, self.ANTENNA), (Carrier, self.CARRIER)):
             for name in names:
-                column = model._meta.get_field(name)
+                column: Any = model._meta.get_field(name)
                 self.fields[name] = field = form_field(column, required=True)
                 field.validators += column.validators
         for name in ("name", "service", "comune", "address", "radiating_area_m2", *PEC_FIELDS):
@@ -164,7 +164,7 @@ class LinkForm(PositionFields, RecordForm):
         if self.user.is_arpa:
             self.fields["declared"].label = TRANSCRIBED
             return
-        self.fields["files"].label = _("Dichiarazione firmata")
+        self.fields["attachments"].label = _("Dichiarazione firmata")
         for name in ("gestore", *PEC_FIELDS):
             del self.fields[name]
 
@@ -178,7 +178,7 @@ class LinkForm(PositionFields, RecordForm):
         """The fields of the impianto, of its antenna, and of the filing."""
         radio, closing = (
             (*self.ANTENNA, *self.CARRIER, "radiating_area_m2", "pattern", "pattern_file"),
-            ("files", "declared"),
+            ("attachments", "declared"),
         )
         opening = [each for each in self.other_fields() if each.name not in (*radio, *closing)]
         return [opening, [self[name] for name in radio], [self[name] for name in closing]]

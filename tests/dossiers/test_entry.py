@@ -44,7 +44,12 @@ def test_a_technician_enters_a_change_for_a_gestore_with_no_login(world, login):
     impianto = make_configuration(world, gestore=gestore, antenna={"model": "Stilo", "size_m": 0.5}).impianto
     impianto.configurations.get().antennas.get().carriers.update(technology="other")
     client = login(world.tecnico)
-    cover = {"gestore": gestore.pk, "changed": impianto.pk, "files": [pdf("scia.pdf"), pdf("relazione.pdf")], **PEC}
+    cover = {
+        "gestore": gestore.pk,
+        "changed": impianto.pk,
+        "attachments": [pdf("scia.pdf"), pdf("relazione.pdf")],
+        **PEC,
+    }
     page = client.post(reverse("dossiers:enter"), {"procedure": "scia", **cover}).url
     submit(client, page, {"address": "Via Alta 2", "engineer": "Studio tecnico"}, press="do=save")
     draft = Draft.objects.get()
@@ -63,7 +68,7 @@ def test_a_technician_enters_a_change_for_a_gestore_with_no_login(world, login):
 def test_the_cover_of_a_pec_sent_twice_is_one_draft_and_takes_no_other_gestores_impianto(world, login):
     client, cover = login(world.tecnico), {"gestore": world.other_gestore.pk, **PEC}
     for _click in range(2):
-        submit(client, reverse("dossiers:enter"), {**cover, "files": pdf("istanza.pdf")})
+        submit(client, reverse("dossiers:enter"), {**cover, "attachments": pdf("istanza.pdf")})
     assert Draft.objects.get().attachments.count() == 1
     refused = client.post(reverse("dossiers:enter"), {**cover, "procedure": "scia", "changed": world.impianto.pk})
     assert "Nel catasto questo impianto è di" in refused.text

@@ -66,6 +66,7 @@ def _power_at_most(limit_w: float) -> Condition:
         names: dict[tuple[float | None, ...], str] = {}
         carriers: dict[tuple[float | None, ...], list[CarrierSpec]] = defaultdict(list)
         for index, antenna in enumerate(works.spec.antennas):
+            pose: tuple[float | None, ...]
             pose = ((antenna.azimuth_deg or 0.0) % 360, antenna.height_m, antenna.east_m, antenna.north_m)
             names.setdefault(pose, antenna_name(antenna, index))
             carriers[pose] += antenna.carriers

@@ -24,7 +24,9 @@ def enter(request: UserRequest) -> HttpResponse:
     return form_page(
         request,
         form,
-        lambda: entry.enter_pec(request.user, form.instance, form.cleaned_data["changed"], form.cleaned_data["files"]),
+        lambda: entry.enter_pec(
+            request.user, form.instance, form.cleaned_data["changed"], form.cleaned_data["attachments"]
+        ),
         success=_("Bozza creata: ora trascrivi i dati. La vede solo il personale dell'agenzia."),
         template="dossiers/draft/enter.html",
         title=_("Registra una pratica arrivata per PEC"),
@@ -40,7 +42,7 @@ def link(request: UserRequest) -> HttpResponse:
 
     def pattern() -> AntennaPattern:
         if not (file := form.cleaned_data["pattern_file"]):
-            return form.cleaned_data["pattern"]  # type: ignore[no-any-return]
+            return form.cleaned_data["pattern"]
         (uploaded,) = upload_patterns(request.user, [file], gestore=form.cleaned_data.get("gestore"))
         if len(uploaded.patterns) != 1:
             several = _("Il file ha più diagrammi, che ora sono nella libreria: scegline uno qui sopra.")
@@ -49,7 +51,7 @@ def link(request: UserRequest) -> HttpResponse:
 
     def send() -> Dossier | str:
         form.instance.radio = form.spec(pattern()).to_json()
-        result = entry.file_link(request.user, form.instance, form.cleaned_data["files"])
+        result = entry.file_link(request.user, form.instance, form.cleaned_data["attachments"])
         if isinstance(result, Dossier):
             messages.success(request, _("Autocertificazione presentata. La ricevuta è qui sotto, tra i documenti."))
             return result
