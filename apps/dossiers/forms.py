@@ -65,7 +65,7 @@ class ChooseImpiantoForm(Form):
         self.fields["impianto"].label_from_instance = lambda row: f"{row}, {row.site.comune}"  # type: ignore[attr-defined]
 
 
-class PecForm(RecordForm):
+class PecCoverForm(RecordForm):
     """The cover of a filing that came by PEC."""
 
     procedure = _procedure(Procedure.SCIA)

@@ -20,7 +20,7 @@ from apps.dossiers.views.drafts import LAST, step_url
 
 @allow(*ARPA)
 def enter(request: UserRequest) -> HttpResponse:
-    form = forms.PecForm(**posted(request))
+    form = forms.PecCoverForm(**posted(request))
     return form_page(
         request,
         form,
