@@ -150,3 +150,10 @@ def parere(world):
 def notice(world):
     """An autocertificazione of 300 W, which waits for its forecast."""
     return make_dossier(world, assess=False, procedure="autocertificazione", east_m=40)
+
+
+@once
+def typed_draft(world):
+    """The agency's draft of a PEC, with a home and a map."""
+    values = {"name": "Da PEC", "gestore": world.gestore, "comune": world.comune, **filed_at()}
+    return complete(world.tecnico, drafts.save_draft(world.tecnico, Draft(**values)))

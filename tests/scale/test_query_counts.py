@@ -12,6 +12,7 @@ from apps.campaigns.services.campaigns import set_published
 from tests.access.test_access import ROUTES, staged
 from tests.campaigns.builders import campaign
 from tests.catasto.builders import register_import
+from tests.dossiers.builders import typed_draft
 from tests.scale.lists import duplicate, paged_urls
 
 LISTS = sorted(paged_urls())
@@ -115,6 +116,8 @@ QUERIES = {
 
 # Rows for the lists that the access tables open empty.
 ROWS = {
+    **{f"api:dossier-draft-{name}": typed_draft for name in ("list", "place-list", "attachment-list")},
+    "dossiers:draft-list": typed_draft,
     "accounts:body-list": attrgetter("comune_user"),
     "api:body-list": attrgetter("comune_user"),
     "api:comune-list": attrgetter("comune"),
