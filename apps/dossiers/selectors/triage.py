@@ -30,7 +30,7 @@ def reasons_to_examine(dossier: Dossier, forecast: Forecast) -> list[str]:
     """All that keeps a notice from being put aside unread, given the latest forecast of its configuration."""
     filed = dossier.latest_version()
     broken = breached(resolve(filed.spec), forecast.inputs.restrictions)
-    held = _("I dati comunicati non rispettano un vincolo, a cui catasto e previsione li riconducono. %s")
+    held = _("I dati comunicati non rispettano un vincolo, a cui il catasto li riconduce. %s")
     is_added = dossier.procedure == Procedure.VARIAZIONE and not filed.before
     reasons = [
         *(_("Non ricorre una condizione del procedimento. %s") % text for text in filed.unmet),
