@@ -7,7 +7,11 @@ RUN apt-get update \
 
 COPY requirements.txt /src/
 RUN pip install --no-cache-dir -r /src/requirements.txt
-COPY . /src
+COPY LICENSE README.md pyproject.toml /src/
+COPY apps /src/apps
+COPY dm381site /src/dm381site
+COPY static /src/static
+COPY templates /src/templates
 RUN pip install --no-cache-dir --no-deps /src && rm -rf /src
 
 RUN useradd --create-home --uid 1000 dm381 && install -d -o dm381 -m 700 /data

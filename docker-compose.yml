@@ -1,5 +1,10 @@
 # Needs a .env file beside it and a TLS proxy in front of it: see docs/deployment.md.
+x-logging: &logging
+  driver: json-file
+  options: { max-size: 20m, max-file: "10" }
+
 x-app: &app
+  logging: *logging
   build: .
   init: true
   restart: unless-stopped
@@ -66,9 +71,6 @@ services:
   beat:
     <<: *app
     command: [celery, --quiet, --app=dm381site.celery, beat, --schedule=alive]
-    working_dir: /run/beat
-    tmpfs:
-      - /run/beat:mode=1777
     depends_on:
       web: { condition: service_healthy }
     healthcheck:
@@ -80,6 +82,7 @@ services:
     image: postgres:15
     # Frees within two minutes the locks of a client that vanished without closing its connection.
     command: [postgres, -c, tcp_keepalives_idle=60, -c, tcp_keepalives_interval=10, -c, tcp_keepalives_count=3]
+    logging: *logging
     shm_size: 256mb
     restart: unless-stopped
     environment:
@@ -93,6 +96,7 @@ services:
 
   redis:
     image: redis:7
+    logging: *logging
     restart: unless-stopped
     volumes:
       - redis:/data

@@ -1,6 +1,9 @@
 """Gunicorn's configuration: `gunicorn -c python:dm381site.gunicorn`."""
 
 import gc
+import os
+import shutil
+import tempfile
 
 from django.conf import settings
 from django.urls import get_resolver
@@ -19,6 +22,18 @@ control_socket_disable = True
 logconfig_dict = settings.LOGGING | {
     "loggers": {"gunicorn.error": {"level": "INFO", "propagate": True}, "gunicorn.access": {"level": "WARNING"}}
 }
+
+
+def on_starting(server: object) -> None:
+    """Give the processes a folder in which their request counts add up."""
+    if settings.METRICS_TOKEN:
+        os.environ["PROMETHEUS_MULTIPROC_DIR"] = tempfile.mkdtemp(prefix="dm381-metrics-")
+
+
+def on_exit(server: object) -> None:
+    """Remove the folder of the request counts."""
+    if settings.METRICS_TOKEN:
+        shutil.rmtree(os.environ["PROMETHEUS_MULTIPROC_DIR"], ignore_errors=True)
 
 
 def post_worker_init(worker: object) -> None:

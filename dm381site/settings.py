@@ -109,6 +109,7 @@ INSTALLED_APPS = [
 
 MIDDLEWARE = [
     "apps.common.health.HealthMiddleware",
+    "apps.overview.views.metrics.MetricsMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "apps.common.middleware.RequestLogMiddleware",
@@ -194,6 +195,8 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 # With Redis, Celery workers carry out the jobs; without it, threads of the web process do.
 REDIS_URL = _address("REDIS_URL", "redis", "rediss", example="redis://server:6379/0")
+if REDIS_URL.startswith("rediss:") and "ssl_cert_reqs=" not in REDIS_URL:  # Celery would accept any certificate.
+    REDIS_URL += ("&" if "?" in REDIS_URL else "?") + "ssl_cert_reqs=required"
 JOB_LEASE_SECONDS = _positive("DM381_JOB_LEASE_SECONDS", 90)
 JOB_TIME_LIMIT_SECONDS = _positive("DM381_JOB_TIME_LIMIT_SECONDS", 1800)
 
@@ -261,6 +264,16 @@ if EMAIL_URL:
     globals().update(smtp_settings(EMAIL_URL, env.str("DM381_EMAIL_FROM", "")))
 EMAIL_MAX_MB = _positive("DM381_EMAIL_MAX_MB", 30)  # What every PEC provider must accept (RFC 6109, §3.1.1).
 MAILBOX = imap_mailbox(env.str("DM381_IMAP_URL")) if env.str("DM381_IMAP_URL", "") else None
+
+METRICS_TOKEN = env.str("DM381_METRICS_TOKEN", "")
+
+# With a folder, a backup is written there each night.
+BACKUP_DIR = env.str("DM381_BACKUP_DIR", "")
+BACKUP_HOUR = 3
+BACKUPS_KEPT = _positive("DM381_BACKUPS_KEPT", 14)
+BACKUP_KEY = env.str("DM381_BACKUP_KEY", "").strip()
+if not all(key.startswith("age1") for key in BACKUP_KEY.replace(",", " ").split()):
+    raise ImproperlyConfigured("DM381_BACKUP_KEY è la chiave pubblica, «age1…». Quella privata non va sul server.")
 
 # With a PKCS#12 file, issued documents are sealed.
 SEAL_FILE = env.str("DM381_SEAL_FILE", "")

@@ -2,10 +2,11 @@
 
 from django.core.wsgi import get_wsgi_application
 
+from dm381site.chunked import with_lengths
 from dm381site.startup import load_settings
 
 load_settings()
-application = get_wsgi_application()
+application = with_lengths(get_wsgi_application())
 
 from apps.jobs.dispatch import start_embedded_runner  # noqa: E402  (needs the loaded apps)
 

@@ -9,7 +9,7 @@ import tempfile
 gc.set_threshold(100_000)  # At the usual 700 allocations the collector takes much of the tests' time.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads spin, on cores that other tests need.
 os.environ["DM381_DATA_DIR"] = tempfile.mkdtemp(prefix="dm381-tests-")
-for name in ("DM381_ENV", "DM381_EMAIL_URL", "DM381_IMAP_URL", "DM381_SEAL_FILE"):
+for name in ("DM381_ENV", "DM381_EMAIL_URL", "DM381_IMAP_URL", "DM381_BACKUP_DIR", "DM381_SEAL_FILE"):
     os.environ.pop(name, None)
 atexit.register(shutil.rmtree, os.environ["DM381_DATA_DIR"], ignore_errors=True)
 

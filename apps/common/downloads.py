@@ -6,7 +6,6 @@ from collections.abc import Iterable, Sequence
 from typing import IO, Any
 
 from django.http import FileResponse, HttpResponseBase, StreamingHttpResponse
-from django.utils.http import content_disposition_header
 
 from apps.common import store
 from apps.common.models import StoredFile
@@ -32,11 +31,14 @@ def stored_file_response(file: StoredFile, *, inline: bool = False) -> FileRespo
 
 
 def stream_response(chunks: Iterable[bytes], filename: str, content_type: str) -> StreamingHttpResponse:
-    """A download that is sent chunk by chunk, as it is produced."""
-    response = StreamingHttpResponse(chunks, content_type=content_type)
-    response["Content-Disposition"] = content_disposition_header(True, filename) or ""
-    response["Cache-Control"] = NOT_CACHED
-    return response
+    """A download of `chunks`, in flat memory.
+
+    It goes to a file first, and is sent with its length: over HTTP/1.0 an answer that broke off would look complete.
+    """
+    file = tempfile.TemporaryFile()  # noqa: SIM115  (the response closes it)
+    file.writelines(chunks)
+    file.seek(0)
+    return file_response(file, filename, content_type)
 
 
 def table_response(name: str, extension: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> HttpResponseBase:

@@ -1,9 +1,12 @@
 """Errors outside a form: a page in Italian, or problem+json for the API and for htmx."""
 
+import sys
+
 from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 
+from apps.common.errors import is_database_down
 from apps.common.problems import TITLES, problem_response
 
 
@@ -37,6 +40,11 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
+    """The answer to an error that nothing caught. Django calls this while it is still handling the error."""
+    if is_database_down(sys.exception()):
+        response = error_response(request, 503, _("Il database non risponde. Riprova tra qualche minuto."))
+        response["Retry-After"] = "30"
+        return response
     return error_response(
         request, 500, _("L'operazione non è stata completata. Riprova; se l'errore si ripete, avvisa l'amministratore.")
     )

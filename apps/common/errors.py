@@ -4,6 +4,7 @@ import errno
 import sqlite3
 
 from django.core.exceptions import ValidationError
+from django.db import InterfaceError, OperationalError
 
 from apps.compliance.errors import InputError
 
@@ -31,3 +32,10 @@ def is_disk_full(error: BaseException) -> bool:
         return error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
     cause = error.__cause__
     return getattr(cause, "sqlite_errorcode", 0) == sqlite3.SQLITE_FULL or getattr(cause, "sqlstate", "") == "53100"
+
+
+def is_database_down(error: BaseException | None) -> bool:
+    """Whether the database cannot be reached, or cannot serve just now. SQLite also calls a wrong query operational."""
+    code = getattr(error and error.__cause__, "sqlite_errorcode", None)
+    passing = (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN)
+    return isinstance(error, OperationalError | InterfaceError) and (code is None or code & 0xFF in passing)

@@ -1,4 +1,4 @@
-"""Database triggers that refuse UPDATE and DELETE on the tables of `AppendOnly` models.
+"""Database triggers that refuse UPDATE, DELETE and TRUNCATE on the tables of `AppendOnly` models.
 
 They are laid after every `migrate` instead of in a migration, because SQLite drops a table's triggers whenever a
 migration rebuilds the table, and a data migration must be able to write.
@@ -39,6 +39,8 @@ def install(using: str = DEFAULT_DB_ALIAS) -> None:
         for table in _tables(using):
             for operation in OPERATIONS:
                 cursor.execute(statement.format(table, operation))
+            if connection.vendor == "postgresql":  # TRUNCATE fires no row's trigger. SQLite has no such statement.
+                cursor.execute(statement.format(table, "truncate").replace("EACH ROW", "EACH STATEMENT"))
 
 
 def remove(using: str = DEFAULT_DB_ALIAS) -> None:
@@ -47,7 +49,7 @@ def remove(using: str = DEFAULT_DB_ALIAS) -> None:
     statement = "DROP TRIGGER IF EXISTS {0}_no_{1}" + (" ON {0}" if connection.vendor == "postgresql" else "")
     with connection.cursor() as cursor:
         for table in _tables(using):
-            for operation in OPERATIONS:
+            for operation in (*OPERATIONS, "truncate"):
                 cursor.execute(statement.format(table, operation))
 
 

@@ -3,12 +3,13 @@
 import functools
 import math
 import operator
+import re
 from collections.abc import Collection
 from typing import IO, Any, ClassVar, NoReturn, Self, TypeVar
 
 from django.core.exceptions import ValidationError
 from django.db import models
-from django.db.models.lookups import IContains
+from django.db.models.lookups import IContains, IRegex
 from django.utils.translation import gettext_lazy as _
 
 from apps.common import store
@@ -31,6 +32,12 @@ class Holds(models.Lookup):
 
     def as_sql(self, compiler: Any, connection: Any) -> Any:
         return compiler.compile(IContains(self.lhs, self.rhs))
+
+    def as_sqlite(self, compiler: Any, connection: Any) -> Any:
+        """SQLite's LIKE folds only ASCII, and its regular expressions are Python's."""
+        if self.rhs.isascii():
+            return self.as_sql(compiler, connection)
+        return compiler.compile(IRegex(self.lhs, re.escape(self.rhs)))
 
     def as_postgresql(self, compiler: Any, connection: Any) -> Any:
         if not self.rhs.isascii():

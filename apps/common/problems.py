@@ -29,6 +29,7 @@ TITLES = {
     422: _("Chiave già usata per un'altra richiesta"),
     429: _("Troppe richieste"),
     500: _("Errore interno"),
+    503: _("Servizio non disponibile"),
     507: _("Spazio esaurito"),
 }
 

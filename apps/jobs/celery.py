@@ -12,6 +12,7 @@ What this assumes of Celery and Kombu 5.7:
   unless gossip, mingle and heartbeats are off. docker-compose.yml turns them off.
 """
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -83,5 +84,6 @@ class ChoreScheduler(beat.Scheduler):
     def tick(self, *args: Any, **kwargs: Any) -> float:
         self.clock.tick()
         if not self.clock.is_stuck():
-            self.sign_of_life.touch()
+            with suppress(OSError):  # The health check then fails, but the mail still goes.
+                self.sign_of_life.touch()
         return chores.TICK_SECONDS

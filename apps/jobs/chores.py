@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 from django.db import connection
 
-from apps.jobs import registry
+from apps.jobs import life_signs, registry
 
 logger = logging.getLogger(__name__)
 
@@ -43,6 +43,7 @@ class Clock:
 
     def tick(self) -> None:
         """Start each chore that is due and not still running. At the first tick all are due."""
+        life_signs.give(life_signs.CLOCK)
         now = time.monotonic()
         for name, (every, chore) in registry.chores().items():
             started, thread = self._latest.get(name, (now, None))

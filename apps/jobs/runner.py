@@ -20,7 +20,7 @@ from django.utils.translation import gettext as _
 
 from apps.common.errors import is_disk_full, message_of
 from apps.compliance.errors import InputError
-from apps.jobs import leases, limits
+from apps.jobs import leases, life_signs, limits
 from apps.jobs.leases import LeaseLostError
 from apps.jobs.models import Job
 from apps.jobs.registry import handler_for
@@ -83,6 +83,7 @@ class Run:
 
 def run_next() -> bool:
     """Take a turn at the most urgent waiting job: single ones before any part of a batch. False if there was none."""
+    life_signs.give(life_signs.WORKER)
     job = leases.claim(Job.objects.waiting().filter(batch=None)) or leases.claim(Job.objects.waiting())
     if job is None:
         return False

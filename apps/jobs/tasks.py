@@ -22,6 +22,8 @@ def sweep() -> None:
     runner.close_finished_batches()
     if count := Job.objects.waiting().count():
         wake_workers(count)
+    elif settings.METRICS_TOKEN:  # An idle worker gives a sign of life only when it is woken.
+        wake_workers()
 
 
 @periodic(timedelta(days=1))

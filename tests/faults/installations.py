@@ -47,6 +47,7 @@ class Installation:
             "DM381_ALLOWED_HOSTS": HOST,
             "DM381_DATA_DIR": str(self.data),
             "DM381_JOB_LEASE_SECONDS": str(LEASE_SECONDS),
+            "DM381_METRICS_TOKEN": "prova",
             "DM381_SECRET_KEY": secrets.token_hex(32),
         }
         self._tokens = {}

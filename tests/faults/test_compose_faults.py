@@ -130,7 +130,7 @@ def test_postgresql_crashes_under_an_issue_and_a_batch(arpa, users):
         work.start_batch(arpa.world, campaigns)
         waiting(2)
         arpa.postgres.crash()
-    assert (answer.result().status_code, answer.result().headers["Content-Type"]) == (500, "application/problem+json")
+    assert (answer.result().status_code, answer.result().headers["Content-Type"]) == (503, "application/problem+json")
     assert arpa.probe("/healthz") == (200, {"alive": True})
     assert arpa.probe("/readyz") == (503, {"database": False, "files": True, "broker": True})
 

@@ -11,9 +11,10 @@ from apps.catasto import panels as catasto
 from apps.documents import panels as documents
 from apps.dossiers import panels as dossiers
 from apps.forecasts import panels as forecasts
+from apps.overview import panels as overview
 from apps.risanamenti import panels as risanamenti
 
-APPS = (accounts, dossiers, risanamenti, campaigns, forecasts, documents, catasto)
+APPS = (overview, accounts, dossiers, risanamenti, campaigns, forecasts, documents, catasto)
 
 
 @allow(*EVERYONE)
