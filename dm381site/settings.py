@@ -306,6 +306,7 @@ CONTENT_SECURITY_POLICY = {
 MAX_REQUEST_BYTES = 601 * 2**20  # The largest upload is an instrument's log of 600 MB.
 DATA_UPLOAD_MAX_MEMORY_SIZE = 10 * 2**20
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
+DATA_UPLOAD_MAX_NUMBER_FILES = 500  # the beams of one antenna
 
 LANGUAGE_CODE = "it"
 LANGUAGES = [("it", "Italiano")]

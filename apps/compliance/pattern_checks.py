@@ -19,6 +19,7 @@ GAIN_TOLERANCE_DB = 0.5
 FREQUENCY_TOLERANCE = 0.10
 GAIN_BELOW_SHAPE_DB = 6.0
 OFF_BORESIGHT_DB = 10.0
+OFF_BORESIGHT = "Il massimo del diagramma orizzontale è a"  # how that warning begins
 FLAT_DEPTH_DB = 1.0
 FLAT_GAIN_DB = 3.0
 
@@ -75,7 +76,7 @@ def plausibility_warnings(pattern: Pattern) -> list[str]:
     peak = pattern.peak_azimuth_deg
     if peak is not None and pattern.horizontal.at(0) > OFF_BORESIGHT_DB:
         warnings.append(
-            f"Il massimo del diagramma orizzontale è a {rounded(peak)}° dalla direzione di puntamento. Se il diagramma "
+            f"{OFF_BORESIGHT} {rounded(peak)}° dalla direzione di puntamento. Se il diagramma "
             "è già riferito al nord, l'azimut dell'antenna va dichiarato 0°, per non ruotarlo due volte."
         )
     return warnings

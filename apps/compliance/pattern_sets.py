@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from apps.compliance import engine_notes
 from apps.compliance.errors import InputError
+from apps.compliance.pattern_checks import OFF_BORESIGHT
 from apps.compliance.pattern_spheres import Sphere
 from apps.compliance.patterns import STATED_TILT_TOLERANCE_DEG, Cut, Floats, Pattern, PatternKind, Steering, rounded
 
@@ -52,13 +53,16 @@ def _set_of(kind: PatternKind, members: Sequence[Pattern], name: str) -> Pattern
     gain_dbi = max(gains, default=None)
     shortfalls = [(gain_dbi or 0.0) - (beam.gain_dbi or 0.0) for beam in beams]
     frequencies = sorted(beam.frequency_mhz for beam in beams if beam.frequency_mhz)
+    warnings = dict.fromkeys(warning for beam in beams for warning in beam.warnings)
+    # The beams of a set are meant to point away from boresight.
+    relevant = (each for each in warnings if kind is not PatternKind.BEAMS or not each.startswith(OFF_BORESIGHT))
     return Pattern(
         horizontal=least_of([beam.horizontal for beam in beams], shortfalls),
         vertical=least_of([beam.vertical for beam in beams], [0.0] * len(beams)),
         gain_dbi=gain_dbi,
         frequency_mhz=frequencies[len(frequencies) // 2] if frequencies else None,
         name=name,
-        warnings=tuple(dict.fromkeys(warning for beam in beams for warning in beam.warnings))[:WARNINGS_KEPT],
+        warnings=tuple(relevant)[:WARNINGS_KEPT],
         kind=kind,
         beams=beams,
     )

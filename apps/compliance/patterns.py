@@ -349,7 +349,14 @@ class Pattern:
 
     @property
     def horizontal_beamwidth_deg(self) -> float | None:
-        """The horizontal beam's width at half power. None for an antenna that is omnidirectional within 3 dB."""
+        """The horizontal beam's width at half power. None for an antenna that is omnidirectional within 3 dB.
+
+        A set's runs from the first beam's edge to the last one's.
+        """
+        if self.is_set:
+            widths = [(signed_deg(beam.peak_azimuth_deg or 0.0), beam.horizontal_beamwidth_deg) for beam in self.beams]
+            edges = [peak + side * (width or 360.0) / 2 for peak, width in widths for side in (-1, 1)]
+            return span if (span := max(edges) - min(edges)) < 360 else None
         peak = self.peak_azimuth_deg
         return None if peak is None else self.horizontal.beamwidth_deg(peak)
 

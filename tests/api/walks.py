@@ -79,7 +79,9 @@ def directory(world, go):
     go(RESPONSABILE, "put", "parere-wording/", body={"version": version, "texts": {"regional": "Vista la legge."}})
 
 
-@covers("sites receptors impianti configurations power-limits prescriptions patterns pattern-imports radio")
+@covers(
+    "sites receptors impianti configurations power-limits prescriptions patterns pattern-imports pattern-sets radio"
+)
 def register(world, go):
     assert world.impianto
     place = {"name": "Nuovo", "comune": world.comune.pk, **HERE}
@@ -102,6 +104,10 @@ def register(world, go):
     go.read(TECNICO, "pattern-imports", library)
     go(TECNICO, "post", "patterns/dishes/", body={"frequency_mhz": 18000, "diameter_m": 0.6, "gain_dbi": 38.5})
     go(TECNICO, "post", "patterns/systems/", body={"frequency_mhz": 100, "elements": [{"up_m": 1}, {"up_m": -1}]})
+    go(TECNICO, "post", "pattern-sets/beams/", body={"name": "Passiva", "beam_kind": "fixed", "pattern": pattern})
+    model = go(TECNICO, "post", "pattern-sets/add-model/", body={"name": "Omni", "size_m": 2, "pattern": pattern})["id"]
+    go(TECNICO, "get", "pattern-sets/models/")
+    go(TECNICO, "post", "pattern-sets/fill/", body={"model": model, "radio": {"antennas": [{}]}})
     go.edit(TECNICO, "patterns", pattern)
     go.read(TECNICO, "patterns", pattern)
 

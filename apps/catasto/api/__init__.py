@@ -1,6 +1,7 @@
 """The API's routes for this app."""
 
 from apps.catasto.api import boundaries, buildings, geodata, impianti, imports, pattern_imports, places, radio
+from apps.catasto.api.pattern_sets import PatternSetViewSet
 from apps.common.api import Router
 
 router = Router()
@@ -12,6 +13,7 @@ router.register("power-limits", impianti.PowerLimitViewSet, basename="power-limi
 router.register("prescriptions", impianti.StandingPrescriptionViewSet, basename="prescription")
 router.register("register-imports", imports.RegisterImportViewSet, basename="register-import")
 router.register("pattern-imports", pattern_imports.PatternImportViewSet, basename="pattern-import")
+router.register("pattern-sets", PatternSetViewSet, basename="pattern-set")
 router.register("building-sets", geodata.BuildingSetViewSet, basename="building-set")
 router.register("buildings", geodata.BuildingViewSet)
 router.register("building-records", buildings.BuildingRecordViewSet, basename="building-record")

@@ -81,6 +81,7 @@ class PatternDegreeSerializer(serializers.Serializer[Any]):
 
 
 class PatternShapeSerializer(serializers.Serializer[Any]):
+    kind = serializers.CharField(source="kind.value", help_text="`file`, o come è composto di più file.")
     gain_dbi = serializers.FloatField(allow_null=True)
     frequency_mhz = serializers.FloatField(allow_null=True)
     peak_azimuth_deg = serializers.FloatField(allow_null=True)

@@ -9,9 +9,10 @@ from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
 from apps.common import svg
-from apps.compliance.patterns import Cut, Pattern, rounded
+from apps.compliance.patterns import Cut, Pattern, PatternKind, rounded
 
 FLOOR_DB = 40  # the centre of the plot
+BEAMS_DRAWN = 24
 RINGS_DB = (0, 10, 20, 30)
 WIDTH, HEIGHT, RADIUS = 340, 330, 125.0
 CENTRE_X, CENTRE_Y = 170.0, 172.0
@@ -41,7 +42,14 @@ def horizontal_plot(pattern: Pattern) -> SafeString:
     peak = pattern.peak_azimuth_deg
     shape = _("uguale in ogni direzione") if peak is None else _("massimo a %s°") % rounded(peak, 1)
     labels = {angle: f"{angle}°" for angle in range(0, 360, 30)} | {0: _("0° puntamento")}
-    return _polar(_("Orizzontale, dall'alto"), shape, pattern.horizontal, _from_above, labels)
+    return _polar(
+        _("Orizzontale, dall'alto"),
+        shape,
+        pattern.horizontal,
+        _from_above,
+        labels,
+        *_beams(pattern, "horizontal", _from_above),
+    )
 
 
 def vertical_plot(pattern: Pattern) -> SafeString:
@@ -57,7 +65,47 @@ def vertical_plot(pattern: Pattern) -> SafeString:
         svg.text(word, CENTRE_X + side * (RADIUS + 21), CENTRE_Y + 17, anchor="middle", size=11, fill=svg.MUTED)
         for word, side in ((_("avanti"), 1), (_("dietro"), -1))
     )
-    return _polar(_("Verticale, di lato"), shape, pattern.vertical, _from_the_side, labels, *ends)
+    return _polar(
+        _("Verticale, di lato"),
+        shape,
+        pattern.vertical,
+        _from_the_side,
+        labels,
+        *ends,
+        *_beams(pattern, "vertical", _from_the_side),
+    )
+
+
+def pattern_caption(pattern: Pattern) -> str:
+    """What the plots of a pattern show, if it is not simply a file."""
+    if pattern.kind in (PatternKind.FILE, PatternKind.COMPUTED):
+        return ""
+    text = f"{pattern.kind.label}."
+    if pattern.steering:
+        ends = (*pattern.steering.azimuth_deg, *pattern.steering.tilt_deg)
+        text += _(" Si sposta da {}° a {}° in azimut, e da {}° a {}° in tilt.").format(*map(rounded, ends))
+    if pattern.is_set:
+        text += _(
+            " Diagrammi: %(count)d; in grigio, fino a %(most)d direzioni dentro il loro inviluppo. Il calcolo usa "
+            "in ogni direzione il più forte; la tabella e il file MSI danno questo contorno, che non è mai più debole."
+        ) % {"count": len(pattern.beams), "most": BEAMS_DRAWN}
+    return text
+
+
+def _beams(pattern: Pattern, plane: str, direction: Direction) -> Iterator[SafeString]:
+    """The members of a set, one for each direction; or a steered beam at rest and at both ends of its range."""
+    level = plane == "horizontal"
+    cuts = [(getattr(beam, plane), shortfall_db * level) for beam, shortfall_db in pattern.parts if pattern.is_set]
+    if pattern.steering and not pattern.is_set:
+        rest, (across, down) = pattern.beams[0], (pattern.steering.azimuth_deg, pattern.steering.tilt_deg)
+        ends = sorted({0.0, *(across if level else down)})
+        cuts = [(rest.horizontal.rotated(by) if level else rest.vertical.lowered(by, by), 0.0) for by in ends]
+    strongest = {cut.peaks_deg[:1]: (cut, db) for cut, db in sorted(cuts, key=lambda pair: -pair[1])}
+    distinct = [strongest[peak] for peak in sorted(strongest)]
+    for cut, shortfall_db in distinct[:: math.ceil(len(distinct) / BEAMS_DRAWN) or 1]:
+        losses = (cut.loss_db(np.arange(360)) + shortfall_db).tolist()
+        outline = svg.points(_at(direction, angle, _radius(loss)) for angle, loss in enumerate(losses))
+        yield svg.tag("polygon", points=outline, fill="none", stroke=svg.MUTED, stroke_width=0.5)
 
 
 def _from_above(angle_deg: float) -> tuple[float, float]:

@@ -1,7 +1,8 @@
 """Pattern files as a request brings them, for the library's page and the editor."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
+from django.conf import settings
 from django.core.files.uploadedfile import UploadedFile
 from django.utils.translation import gettext as _
 
@@ -32,6 +33,21 @@ def library_limits_text() -> str:
         "unpacked": bundles.MAX_LIBRARY_UNPACKED_BYTES // MEGABYTE,
         "table": bundles.MAX_PART_BYTES // MEGABYTE,
     }
+
+
+def set_limits_text() -> str:
+    """The help text that gives the limits of a set of beams or of a model."""
+    return _("Scegli tutti i file insieme (fino a %(files)s), oppure il loro archivio ZIP (fino a %(each)s MB).") % {
+        "files": settings.DATA_UPLOAD_MAX_NUMBER_FILES,
+        "each": MAX_PATTERN_BYTES // MEGABYTE,
+    }
+
+
+def set_files(files: Sequence[UploadedFile]) -> Iterator[tuple[str, bytes]]:
+    """The name and content of each file of a set."""
+    if sum(file.size or 0 for file in files) > MAX_UPLOAD_BYTES:
+        raise InputError(_("Si caricano al massimo %s MB alla volta.") % (MAX_UPLOAD_BYTES // MEGABYTE))
+    return ((file.name or "file", file.read(MAX_PATTERN_BYTES + 1)) for file in files)
 
 
 def receive(

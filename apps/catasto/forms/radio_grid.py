@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 from django.utils.translation import gettext as _
 
 from apps.catasto.models import Technology
-from apps.catasto.models.radio_items import ANTENNA_ITEMS, CARRIER_ITEMS, Item, require_size
+from apps.catasto.models.radio_items import ANTENNA_ITEMS, CARRIER_ITEMS, ITEMS, Item, require_size
+from apps.catasto.rules.antenna_models import AntennaModel, filled
 from apps.catasto.selectors.radio_checks import RadioFindings
 from apps.catasto.selectors.radio_names import PatternNames, technology_named
 from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec
@@ -118,8 +119,8 @@ class RadioGrid:
         antennas = []
         for a, each in enumerate(self.antennas):
             head = self._values(each.texts, ANTENNA_ITEMS, names, a)
-            filled = ((c, texts) for c, texts in enumerate(each.carriers) if any(texts.values()))
-            carriers = tuple(CarrierSpec(**self._values(texts, CARRIER_ITEMS, names, a, c)) for c, texts in filled)
+            in_use = ((c, texts) for c, texts in enumerate(each.carriers) if any(texts.values()))
+            carriers = tuple(CarrierSpec(**self._values(texts, CARRIER_ITEMS, names, a, c)) for c, texts in in_use)
             if carriers or any(each.texts.values()):
                 antennas.append(AntennaSpec(**head, carriers=carriers))
         if self.errors:
@@ -160,6 +161,18 @@ class RadioGrid:
                 del rows[c]
                 return cell_name("frequency_mhz", a, min(c, len(rows) - 1)) if rows else f"add-carrier-{a}"
         raise InputError(_("Il comando non vale per questa griglia: riprova."))
+
+    def fill(self, position: str, model: AntennaModel, low: str, high: str, names: PatternNames) -> str:
+        """Make an antenna one of `model`, over the tilts typed. Gives the cell to go to next."""
+        if position not in map(str, range(len(self.antennas))):
+            raise InputError(_("Il comando non vale per questa griglia: riprova."))
+        self.spec(names)
+        a, tilt = int(position), ITEMS["electrical_tilt_deg"]
+        typed = RadioGrid([self.antennas[a]]).spec(names).antennas or (AntennaSpec(),)
+        antenna = filled(typed[0], model, *(tilt.cleaned(_parsed(tilt, text.strip(), names)) for text in (low, high)))
+        self._require_room(carriers=len(antenna.carriers) - len(self.antennas[a].carriers))
+        self.antennas[a] = RadioGrid.of(RadioSpec((antenna,)), names).antennas[0]
+        return cell_name("frequency_mhz", a, 0)
 
     def _add_antenna(self, rows: AntennaRows, first_item: str) -> str:
         self._require_room(1, len(rows.carriers))

@@ -15,6 +15,7 @@ from apps.compliance.errors import InputError
 from apps.compliance.patterns import Pattern
 
 MISREAD = "misread"  # how the `doubt` of a misread pattern begins
+COMPOSED = "composed:"  # how the `reading` and the `member` of a pattern made of files begin
 _READY = models.Q(data__isnull=False, misread="")
 
 
@@ -90,6 +91,10 @@ class AntennaPattern(Record, StoredFile):
     def is_ready(self) -> bool:
         deferred = "data" in self.get_deferred_fields()
         return not self.misread and (bool(getattr(self, "has_data", False)) if deferred else self.data is not None)
+
+    @property
+    def is_composed(self) -> bool:
+        return self.reading.startswith(COMPOSED)
 
     def pattern(self) -> Pattern:
         if self.data is None:

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from apps.catasto.models import AntennaPattern
 from apps.catasto.models.patterns import Library
+from apps.catasto.rules.beams import beam_doubts
 from apps.catasto.selectors.radio import library_of
 from apps.catasto.selectors.radio_plausibility import Doubt, antenna_doubts, carrier_doubts
 from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec, antenna_name, carrier_name
@@ -74,6 +75,13 @@ def check(spec: RadioSpec, service: str = "", patterns: QuerySet[AntennaPattern]
                 *_repeated_carrier(carrier, antenna.carriers[:position]),
             )
             warnings += (RadioFinding(f"{where}: {text}", index, position, (item,)) for item, text in doubts)
+    for index, position, note in beam_doubts(spec, shapes):
+        antenna = spec.antennas[index]
+        text = _("%(where)s: %(note)s Fino ad allora l'esito è «con riserva».") % {
+            "where": f"{antenna_name(antenna, index)}, {carrier_name(antenna.carriers[position], position)}",
+            "note": note,
+        }
+        warnings.append(RadioFinding(text, index, position, ("pattern_id",)))
     for pk, shape in shapes.items():
         title = _("Diagramma «%s»") % library[pk].name
         warnings += (RadioFinding(f"{title}: {_continued(text)}") for text in shape.warnings)

@@ -10,7 +10,7 @@ from apps.accounts import audit
 from apps.accounts.access import require
 from apps.accounts.models import User
 from apps.catasto.models import AntennaPattern
-from apps.catasto.models.patterns import MISREAD
+from apps.catasto.models.patterns import COMPOSED, MISREAD
 from apps.catasto.services import patterns
 from apps.common.store import DamagedFileError
 from apps.compliance.errors import InputError
@@ -46,7 +46,7 @@ def reread_stored() -> int:
 
     Those are set aside for the agency's review. No stored reading is changed.
     """
-    old = AntennaPattern.objects.filter(reader_version__lt=READER_VERSION)
+    old = AntennaPattern.objects.filter(reader_version__lt=READER_VERSION).exclude(reading__startswith=COMPOSED)
     return sum(_reread(pk) for pk in list(old.values_list("pk", flat=True)))
 
 

@@ -19,6 +19,7 @@ register.simple_tag(pattern_plots.vertical_plot)
 register.simple_tag(system_drawing.system_plan)
 register.simple_tag(system_drawing.system_elevation)
 register.simple_tag(system_drawing.element_shares)
+register.simple_tag(pattern_plots.pattern_caption)
 
 
 def _spec(value: Any) -> RadioSpec:

@@ -106,6 +106,8 @@ def pattern_list(request: UserRequest) -> HttpResponseBase:
         (_("Carica diagrammi"), "catasto:pattern-upload", LIBRARIANS),
         (_("Descrivi una parabola"), "catasto:pattern-dish", LIBRARIANS),
         (_("Descrivi un sistema FM o TV"), "catasto:pattern-system", LIBRARIANS),
+        (_("Fasci 5G"), "catasto:pattern-beams", LIBRARIANS),
+        (_("Nuovo modello"), "catasto:pattern-model", LIBRARIANS),
         (_("Importa una libreria"), "catasto:pattern-imports", STAFF),
         (_("Da rivedere"), "catasto:pattern-review", LIBRARIANS),
     )
@@ -153,6 +155,7 @@ def pattern_detail(request: UserRequest, pk: int) -> HttpResponseBase:
         "owner": _owner(row),
         "may_manage": library.may_manage(request.user, row),
         "may_describe": request.user.role in LIBRARIANS,
+        "may_compose": request.user.role in LIBRARIANS and row.is_ready and "kind" not in (row.data or {}),
         "may_settle": library.may_settle(request.user, row),
         "origin": row.origin if request.user.role in STAFF else "",  # its folders may name other gestori
         "impianti": using.distinct()[: USES_SHOWN + 1],

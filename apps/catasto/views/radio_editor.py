@@ -22,17 +22,21 @@ from apps.catasto.forms.radio_grid import RadioGrid
 from apps.catasto.forms.radio_sheets import MAX_SHEET_BYTES, read_sheet, sheet_response
 from apps.catasto.models import AntennaPattern
 from apps.catasto.models.radio_items import CARRIER_ITEMS
+from apps.catasto.selectors.antenna_models import model_in, models_in
 from apps.catasto.selectors.radio_checks import check
 from apps.catasto.selectors.radio_names import PatternNames
+from apps.catasto.services.pattern_sets import add_beams
 from apps.catasto.services.patterns import Uploaded, usable_patterns
 from apps.catasto.snapshots.radio_spec import MAX_ANTENNAS, MAX_CARRIERS, RadioSpec
 from apps.common.downloads import TABLE_FORMATS
 from apps.common.errors import message_of
 from apps.compliance.errors import InputError
+from apps.compliance.patterns import PatternKind
 from apps.formats.limits import MEGABYTE
 from apps.formats.patterns import MAX_PATTERN_BYTES
 
 SAVE, SAVE_AND_LEAVE, EXPORT, UPLOAD = "save", "done", "export", "upload"
+FILL = "fill-model:"
 
 
 def fingerprint(spec: RadioSpec) -> str:
@@ -74,6 +78,8 @@ def editor_page(
                 editor.receive_files(gestore)
             elif action == EXPORT:
                 return sheet_response(editor.typed(), "xlsx", usable)
+            elif action.startswith(FILL):
+                editor.fill_from_model(action.removeprefix(FILL))
             elif action not in (SAVE, SAVE_AND_LEAVE):
                 editor.focus = editor.grid.rearrange(action)
             elif editor.may_save(typed := editor.typed(), form):
@@ -94,6 +100,7 @@ def editor_page(
         "unsaved": is_post,
         "done": done,
         "pattern_options": [(names.labels[row.pk], row) for row in names.rows],
+        "models": models_in(usable) if any(row.is_composed for row in names.rows) else [],
         **_constants(),
     }
     return render(request, "catasto/radio/grid.html" if is_post and request.htmx else template, context)
@@ -146,12 +153,22 @@ class _Editor:
             raise InputError(_("Correggi i campi segnalati: nulla è stato salvato."))
         return True
 
+    def fill_from_model(self, position: str) -> None:
+        """Fill one antenna from the model and the tilts chosen beside it. It saves nothing."""
+        model, low, high = (self.request.POST.get(f"a{position}-fill-{name}", "") for name in ("model", "low", "high"))
+        self.focus = self.grid.fill(position, model_in(self.patterns, model), low, high, PatternNames(self.patterns))
+
     def receive_files(self, gestore: Gestore) -> None:
         """Patterns first, so that a sheet sent with them finds them. A sheet fills the grid, and saves nothing."""
         files = self.request.FILES
         if not files:
             raise InputError(_("Scegli prima un file."))
-        self.uploaded = pattern_uploads.receive(self.request.user, files.getlist("patterns"), gestore=gestore)
+        user, patterns = self.request.user, files.getlist("patterns")
+        if patterns and (name := self.request.POST.get("beam_set", "").strip()):
+            row = add_beams(user, name, PatternKind.BEAMS, pattern_uploads.set_files(patterns), gestore=gestore)
+            self.uploaded = [Uploaded(name, [row])]
+        else:
+            self.uploaded = pattern_uploads.receive(user, patterns, gestore=gestore)
         if not (file := files.get("sheet")):
             return
         try:

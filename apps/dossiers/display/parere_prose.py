@@ -81,6 +81,11 @@ def cautions(forecast: Forecast, measurement: Evaluation | None) -> list[str]:
             f"Le misure del {format_date(measurement.campaign.day)}, eseguite con l'impianto in funzione nei punti in "
             "cui è previsto il superamento, rispettano i valori di legge e prevalgono sulla previsione."
         )
+    if measurement and forecast.outcome == ForecastOutcome.OVER and forecast.results.beam_doubts:
+        found.append(
+            "L'esito resta con riserva: alcuni diagrammi non descrivono tutte le direzioni di irradiazione, e il campo "
+            "può essere più alto in luoghi diversi da quelli misurati."
+        )
     if measured := verdict_of(forecast).measured_text:
         found.append(measured)
     if imported := verdict_of(forecast).imported_text:

@@ -17,6 +17,7 @@ from apps.compliance.law.rounding import printed_factor, printed_field, printed_
 from apps.compliance.notes import lower_first
 from apps.compliance.power import assessed_power_w
 from apps.forecasts.display.allotments import AMPLE_FACTOR, AllotmentLine, allotment_lines
+from apps.forecasts.display.beam_text import beam_reservations, beam_warnings
 from apps.forecasts.display.near_field import near_findings, near_reservations
 from apps.forecasts.display.place_facts import contradictions, place_notes
 from apps.forecasts.display.wording import factor_text, field_text, index_text, percent_text, spans_bands, where
@@ -237,6 +238,11 @@ class VerdictText:
         return ""
 
     @property
+    def beam_reservations(self) -> list[str]:
+        """The carriers whose beams are not described, whatever the outcome. Fit for the applicant."""
+        return beam_reservations(self.inputs, self.results, discreet=self.discreet)
+
+    @property
     def reservations(self) -> list[str]:
         """Why a verdict short of an exceedance may not hold. Fit for the applicant."""
         if self.outcome is ForecastOutcome.OVER:
@@ -247,6 +253,7 @@ class VerdictText:
                 f"Il calcolo non comprende, in tutto o in parte, gli impianti di cui mancano i dati radio: "
                 f"{self.gap_names}. Il campo reale può essere più alto."
             )
+        found += self.beam_reservations
         found += near_reservations(self.inputs, self.results, discreet=self.discreet)
         if placeless := self.placeless_text:
             found.append(placeless)
@@ -329,6 +336,7 @@ class VerdictText:
                 lines.append(self._others_exceed)
             if self.gaps:
                 lines.append("Gli impianti di cui mancano i dati radio non sono sommati: il campo può essere più alto.")
+            lines += self.beam_reservations
         lines += near_findings(self.results.assessment.near)
         if self.own_allotment:
             lines.append(self.own_allotment.finding)
@@ -374,6 +382,7 @@ class VerdictText:
             (not inputs.building_count, "non sono noti gli edifici attorno al sito"),
             (contradictions(inputs, self.results.whole), "un'ipotesi del calcolo contrasta con ciò che risulta"),
             (self.gaps, "mancano i dati radio di alcuni impianti vicini"),
+            (self.results.beam_doubts, "alcuni diagrammi non descrivono tutte le direzioni di irradiazione"),
             (self.discreet and left_out, "non sono sommate tutte le altre sorgenti"),
             (not self.discreet and Status.AUTHORISED in left_out, "non sono sommati gli impianti già autorizzati"),
             (self.outcome is not over and self._conflict, "con le altre istanze c'è un superamento"),
@@ -558,7 +567,7 @@ class VerdictText:
             )
         if self._other_base is ForecastOutcome.MEASURE:
             found.append(self._other_base_text)
-        return [*self.inputs.warnings, *found]
+        return [*self.inputs.warnings, *found, *([] if self.discreet else beam_warnings(self.inputs, self.results))]
 
 
 def verdict_of(answer: Forecast | Precheck, *, discreet: bool = False) -> VerdictText:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from apps.catasto.rules.beams import beam_doubts
 from apps.compliance.errors import InputError
 from apps.compliance.forecast import NearFieldResult, SiteAssessment, Spot, assess, evaluate_points
 from apps.compliance.forecast.results import MaxPower, Reason, outcome_of
@@ -11,7 +12,7 @@ from apps.forecasts.rules.scene import Scene
 from apps.forecasts.rules.unknown_floors import over_if_higher
 from apps.forecasts.snapshots.inputs import Emitter, Status
 from apps.forecasts.snapshots.question import Scope
-from apps.forecasts.snapshots.results import Gap, Results, View
+from apps.forecasts.snapshots.results import BeamDoubt, Gap, Results, View
 
 IN_SCOPE = {
     Scope.ON_AIR: (Status.APPLICANT, Status.ACTIVE),
@@ -36,6 +37,11 @@ def compute(scene: Scene) -> Results:
         summed=tuple(each.configuration_id for each in summed),
         gaps=tuple(
             Gap(each.configuration_id, its.missing, bool(its.antennas)) for each, its in radiations if its.missing
+        ),
+        beam_doubts=tuple(
+            BeamDoubt(each.configuration_id, *doubt)
+            for each in in_scope
+            for doubt in beam_doubts(each.spec, scene.patterns)
         ),
         over_if_higher=over_if_higher(scene, summed),
         allotments=allotment_uses(scene),

@@ -102,6 +102,16 @@ class Gap(Snapshot):
 
 
 @dataclass(frozen=True)
+class BeamDoubt(Snapshot):
+    """A massive-MIMO carrier in the sum whose beams are not described. The positions count from 0."""
+
+    configuration_id: int
+    antenna: int
+    carrier: int
+    note: Note
+
+
+@dataclass(frozen=True)
 class Results(Snapshot):
     """A forecast's answer, as it is stored.
 
@@ -121,6 +131,7 @@ class Results(Snapshot):
     over_if_higher: tuple[str, ...] = ()
     allotments: tuple[AllotmentUse, ...] = ()
     near_over_with_pending: bool = False
+    beam_doubts: tuple[BeamDoubt, ...] = ()
 
     @property
     def assessment(self) -> SiteAssessment:

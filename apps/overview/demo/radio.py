@@ -1,14 +1,16 @@
 """The demo's radio data: a mobile site's antennas for the other stories, and a pattern that waits for its reading."""
 
 from dataclasses import replace
+from itertools import product
 
 from apps.accounts.models import User
 from apps.catasto.models import AntennaPattern
 from apps.catasto.services.designs import add_dish, add_system
+from apps.catasto.services.pattern_sets import add_beams, add_model
 from apps.catasto.services.patterns import add_patterns
 from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec
 from apps.compliance.pattern_designs import Dish, regular_elements
-from apps.compliance.patterns import Pattern
+from apps.compliance.patterns import Pattern, PatternKind
 from apps.compliance.synthetic_patterns import omni, sector_panel
 from apps.formats.patterns import write_msi
 from apps.overview.demo.region import Region
@@ -38,13 +40,18 @@ def mobile_spec(
         panel = sector_panel(
             gain_dbi=gain_dbi, frequency_mhz=mhz, tilt_deg=tilt_deg, vertical_beamwidth_deg=beamwidth_deg
         )
+        name = f"Sintetico {mhz:.0f} T{tilt_deg:.0f}"
+        if mhz > 3000:
+            row = add_beams(user, name, PatternKind.ENVELOPE, [(f"{name}.msi", write_msi(panel))])
+        else:
+            row = synthetic_pattern(user, panel, name)
         carrier = CarrierSpec(
             frequency_mhz=mhz,
             bandwidth_mhz=bandwidth_mhz,
             technology=technology,
             power_w=round(power_w * power_factor, 6),
             electrical_tilt_deg=tilt_deg,
-            pattern_id=synthetic_pattern(user, panel, f"Sintetico {mhz:.0f} T{tilt_deg:.0f}").pk,
+            pattern_id=row.pk,
         )
         carriers.append(replace(carrier, f_tdc=0.75, f_pr=0.31) if mhz > 3000 else carrier)
     sector = AntennaSpec(model="Pannello multibanda sintetico", size_m=2.0, height_m=height_m, carriers=tuple(carriers))
@@ -65,10 +72,31 @@ def doubtful_file() -> bytes:
     return write_msi(replace(sound, vertical=sound.vertical.rotated(90), electrical_tilt_deg=None))
 
 
+def beam_files() -> list[tuple[str, bytes]]:
+    """The files of a 5G antenna's traffic beams: seven azimuths at each of two tilts."""
+    files = []
+    for azimuth_deg, tilt_deg in product(range(-45, 46, 15), (2, 9)):
+        widths = {"horizontal_beamwidth_deg": 14.0, "vertical_beamwidth_deg": 9.0}
+        beam = sector_panel(gain_dbi=23 - abs(azimuth_deg) / 30, frequency_mhz=3700, tilt_deg=tilt_deg, **widths)
+        turned = replace(beam, horizontal=beam.horizontal.rotated(azimuth_deg))
+        files.append((f"H{azimuth_deg} V{tilt_deg}.msi", write_msi(turned)))
+    return files
+
+
+def model_files() -> list[tuple[str, bytes]]:
+    """The files of a dual-band panel, at every second degree of tilt from 2° to 8°."""
+    return [
+        (f"{mhz} T{tilt_deg}.msi", write_msi(sector_panel(frequency_mhz=mhz, tilt_deg=tilt_deg)))
+        for mhz, tilt_deg in product((800, 1800), (2, 4, 6, 8))
+    ]
+
+
 def build(region: Region) -> None:
-    """Add a doubtful pattern to a gestore's library, and two shared ones, a dish and an FM system to the agency's."""
+    """Add a doubtful pattern to a gestore's library, and one of every kind to the agency's."""
     add_patterns(region.gestore_users["delta"], "Collineare sintetica 900 MHz.msi", doubtful_file())
     for pattern in (omni(), sector_panel()):
         add_patterns(region.tecnico, f"{pattern.name}.msi", write_msi(pattern), shared=True)
     add_dish(region.tecnico, Dish(18_000.0, 0.6, 38.5))
     add_system(region.tecnico, 99.5, regular_elements((0.0,), 4, 2.6, 0.0, 15.0))
+    add_beams(region.tecnico, "Fasci sintetici 3700 MHz", PatternKind.BEAMS, beam_files(), shared=True)
+    add_model(region.tecnico, "Pannello sintetico a due bande", 2.0, model_files(), shared=True)

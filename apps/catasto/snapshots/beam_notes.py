@@ -1,0 +1,32 @@
+"""The catalogue of the notes on a massive-MIMO carrier whose beams are not described. See `apps.compliance.notes`."""
+
+from apps.compliance.notes import NoteKind, figures
+
+_REMEDY = "Servono l'insieme dei fasci di traffico, il loro intervallo di puntamento o l'inviluppo del costruttore."
+
+NARROW_FIXED_BEAM = NoteKind(
+    "beams.narrow-fixed",
+    "il diagramma è un solo fascio fisso, largo {width_deg}°, ma la portante ha fasci mobili o un fattore statistico: "
+    f"fuori dal suo asse il campo è sottostimato. {_REMEDY}",
+    width_deg=figures(3),
+)
+BROADCAST_ALONE = NoteKind(
+    "beams.broadcast-alone",
+    "il diagramma è il solo fascio di broadcast, più debole di quelli di traffico: il campo è sottostimato. " + _REMEDY,
+)
+BEAMS_NOT_DESCRIBED = NoteKind(
+    "beams.not-described",
+    "la portante risulta Massive MIMO, ma ha un solo diagramma fisso: se è il fascio di broadcast, il campo è "
+    f"sottostimato. {_REMEDY} Un'antenna passiva va dichiarata tale, e non ha F_PR.",
+)
+BEAM_AS_A_ROW = NoteKind(
+    "beams.as-a-row",
+    "sembra un altro fascio di una portante già descritta: così la potenza è contata due volte, o divisa tra fasci che "
+    "possono averla tutta. Serve una sola riga, con l'insieme dei fasci.",
+)
+GAIN_BELOW_BEAMS = NoteKind(
+    "beams.gain-below",
+    "il guadagno dichiarato è {short_db} dB sotto quello del fascio più forte: il campo è sottostimato. Va lasciato "
+    "vuoto, perché valga quello dei fasci.",
+    short_db=figures(3),
+)
