@@ -73,7 +73,7 @@ class DocumentRecipientSerializer(serializers.Serializer[Any]):
 
 
 class DocumentPlaceSerializer(serializers.Serializer[Any]):
-    label = serializers.CharField()
+    name = serializers.CharField(source="label", help_text="La lettera con cui il documento indica il luogo.")
     address = serializers.CharField(allow_blank=True)
     latitude = serializers.FloatField(allow_null=True)
     longitude = serializers.FloatField(allow_null=True)

@@ -1,5 +1,7 @@
 """The operators' proposals in the API."""
 
+from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 from drf_spectacular.utils import extend_schema, extend_schema_field
@@ -47,10 +49,15 @@ class AgreementSerializer(RecordSerializer):
             "decision",
         ]
 
+    @cached_property
+    def _masks(self) -> dict[int, Callable[[str], str]]:
+        """By evaluation, so that a list reads each of them once."""
+        return {}
+
     def to_representation(self, instance: Proposal) -> Any:
         data = super().to_representation(instance)
         if self.context["request"].user.gestore_id:
-            masks = self.context.setdefault("masks", {})
+            masks = self._masks
             if instance.evaluation_id not in masks:
                 masks[instance.evaluation_id] = PointLabels(instance.evaluation.inputs).text
             data |= {name: masks[instance.evaluation_id](data[name]) for name in ("reasons", "decision")}

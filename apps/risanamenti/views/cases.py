@@ -122,8 +122,9 @@ def case_detail(request: FollowingRequest, pk: int) -> HttpResponse:
     elif round.is_current:
         context |= _draft_context(request, round)
     if found := standing_orders.remeasurement(round, user):
-        context["recheck"] = comparison_context(found.allowances) | {"day": found.evaluation.inputs.day}
-        context["recheck"]["legend"] = _legend(request, PointLabels(found.evaluation.inputs))
+        inputs = found.evaluation.inputs
+        legend = _legend(request, PointLabels(inputs))
+        context["recheck"] = comparison_context(found.allowances) | {"day": inputs.day, "legend": legend}
     if user.is_agency_staff:
         context["changes"] = changes_under(
             [pk for each in rounds for pk in (each.campaign_id, each.recheck_campaign_id) if pk]
