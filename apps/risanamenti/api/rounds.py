@@ -185,6 +185,12 @@ class RoundViewSet(ReadOnlyViewSet):
     def draft_order(self, request: Request, pk: str) -> HttpResponseBase:
         return draft_response(issuing.draft_act(self.get_object(), Kind.ORDER))
 
+    @extend_schema(responses={(200, PDF): OpenApiTypes.BINARY})
+    @action(["GET"], detail=True, url_path="draft-proceedings", read_roles=STAFF)
+    def draft_proceedings(self, request: Request, pk: str) -> HttpResponseBase:
+        """La bozza della comunicazione di avvio del procedimento."""
+        return draft_response(issuing.draft_act(self.get_object(), Kind.PROCEEDINGS))
+
     @extend_schema(
         parameters=[OpenApiParameter("text", str, enum=list(issuing.OTHER_TEXTS))],
         responses={(200, DOCX): OpenApiTypes.BINARY},

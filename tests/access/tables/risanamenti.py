@@ -82,6 +82,7 @@ ROUTES = [
     Route("api:risanamento-round-recheck-comparison", own_round, get=INSIDERS),
     Route("api:risanamento-round-draft-report", own_round, get=STAFF),
     Route("api:risanamento-round-draft-order", own_round, get=STAFF),
+    Route("api:risanamento-round-draft-proceedings", own_round, get=STAFF),
     Route("api:risanamento-round-docx", own_round, get=OFFICES),
     Route(
         "api:risanamento-round-extract", lambda world: (own_round(world).pk, world.gestore.pk), get=STAFF | AUTHORITIES
