@@ -138,7 +138,7 @@ class RadiatingSystem(Snapshot):
     @property
     def size_m(self) -> float:
         """The diameter of the sphere about its centre that holds it, with half a wavelength for an element."""
-        return 2 * max(math.hypot(*each.place) for each in self.elements) + self.wavelength_m / 2
+        return round(2 * max(math.hypot(*each.place) for each in self.elements) + self.wavelength_m / 2, 2)
 
 
 def regular_elements(

@@ -3,6 +3,7 @@
 import re
 import subprocess
 import tempfile
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,13 @@ from apps.compliance.radiating_systems import panel_of
 
 MHZ, WAVE_M = 99.9308, 3.0
 SEGMENTS = 7
+NAMES = (
+    "4 dipoles, tilted by phase",
+    "3 dipoles, uneven",
+    "2 turnstiles",
+    "4 faces of 2 panels",
+    "2 uneven faces of 3 panels",
+)
 # A panel is a dipole with five rods behind it: (metres ahead, metres to the right, length in metres).
 DIPOLE = ((0.0, 0.0, 1.41),)
 PANEL = (*DIPOLE, *((-0.7, 0.375 * side, 2.0) for side in range(-2, 3)))
@@ -59,6 +67,7 @@ def panel():
     return panel_of(Pattern(*cuts, float(cuts_dbi[0].max())), "Pannello")
 
 
+@cache
 def systems():
     uneven = (Element(0, 0, 2.6, 0, 1, 0), Element(0, 0, 0, 0, 2, -25), Element(0, 0, -2.6, 0, 1, -70))
     turnstile = (Element(0, 0, z + dz, az, 1, az) for z in (-1.4, 1.4) for az, dz in ((0, 0.05), (90, -0.05)))

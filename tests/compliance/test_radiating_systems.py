@@ -1,7 +1,6 @@
 """The computed pattern of an FM or TV system, against textbook values and against `nec2c`."""
 
 import shutil
-from functools import cache
 
 import numpy as np
 import pytest
@@ -9,24 +8,11 @@ import pytest
 from apps.compliance.errors import InputError
 from apps.compliance.pattern_designs import Element, RadiatingSystem, regular_elements
 from apps.compliance.patterns import Pattern
-from apps.compliance.radiating_systems import near_gain_per_m2, system_pattern
+from apps.compliance.radiating_systems import system_pattern
 from tests.compliance import nec_systems
-from tests.compliance.nec_systems import MHZ, WAVE_M
+from tests.compliance.nec_systems import MHZ, NAMES, WAVE_M, systems
 
 needs_nec = pytest.mark.skipif(not shutil.which("nec2c"), reason="nec2c is not installed")
-NAMES = (
-    "4 dipoles, tilted by phase",
-    "3 dipoles, uneven",
-    "2 turnstiles",
-    "4 faces of 2 panels",
-    "2 uneven faces of 3 panels",
-)
-systems = cache(nec_systems.systems)
-
-
-@cache
-def pattern_of(name):
-    return system_pattern(systems()[name])
 
 
 def test_one_dipole_has_its_textbook_gain():
@@ -67,7 +53,7 @@ def test_a_system_that_cannot_be_is_refused(elements, message):
 @pytest.mark.parametrize("name", NAMES)
 def test_the_pattern_agrees_with_nec2c(name):
     """In every direction where the true gain is within 10 dB of its peak."""
-    pattern = pattern_of(name)
+    pattern = system_pattern(systems()[name])
     azimuth_deg, below_deg, true_dbi = nec_systems.far_gains(systems()[name])
     error_db = (pattern.gain_dbi - pattern.loss_db(azimuth_deg, below_deg) - true_dbi)[true_dbi > true_dbi.max() - 10]
     print(name, pattern.gain_dbi - true_dbi.max(), len(error_db), np.percentile(error_db, [0, 5, 50, 95, 100]).round(2))
@@ -76,24 +62,3 @@ def test_the_pattern_agrees_with_nec2c(name):
         assert error_db.min() > -3 and np.percentile(error_db, 5) > -1.5 and -0.2 < np.median(error_db) < 2
     else:
         assert np.abs(error_db).max() < 0.65
-
-
-def near_points(system, count=300):
-    random = np.random.default_rng(3)
-    far_m = np.exp(random.uniform(np.log(system.size_m / 2 + 1.5), np.log(2 * system.size_m**2 / WAVE_M + 5), count))
-    turn, dip = random.uniform(0, 2 * np.pi, count), np.radians(random.uniform(-20, 80, count))
-    return (far_m * np.array([np.cos(dip) * np.sin(turn), np.cos(dip) * np.cos(turn), -np.sin(dip)])).T.round(3)
-
-
-@needs_nec
-@pytest.mark.parametrize("name", NAMES)
-def test_the_near_field_agrees_with_nec2c(name):
-    """At the points where the field is within 20 dB of the main beam's at that distance."""
-    system, pattern = systems()[name], pattern_of(name)
-    points = near_points(system)
-    true_vm = nec_systems.near_fields_vm(system, points, 100)
-    kept = true_vm > 0.1 * np.sqrt(3000 * 10 ** (pattern.gain_dbi / 10)) / np.linalg.norm(points, axis=1)
-    model_vm = np.sqrt(3000 * near_gain_per_m2(pattern, points[:, 1], points[:, 0], -points[:, 2]))
-    error_db = 20 * np.log10(model_vm / true_vm)[kept]
-    print(name, len(error_db), (error_db < -1).mean(), np.percentile(error_db, [0, 5, 50, 95, 100]).round(2))
-    assert abs(np.median(error_db)) < 1.5

@@ -3,13 +3,15 @@
 **The line** gives the highest field of the weightings in `line_fit`, at every declared tilt. What they leave of the cut
 unexplained is added in power, so a lobe that the fit misses is not lost.
 
+**An FM or TV system** needs no fit: its elements are known, and their fields are added from their own places.
+
 **The bound** is for an antenna that is no line, or that no line fits. Each part of the antenna sees the point in a
 different direction, so the bound takes the highest gain over all those directions, at the distance of the nearest
 part. For diffraction, the antenna is taken as larger all round by half the radius of the first Fresnel zone, √(λ·d)/2.
 It adds the terms of a short dipole's field that fall as 1/d² and 1/d³. It is never under the far-field value,
 but for an aperture's ceiling: 4·P/A, the highest power density on the axis of an evenly lit one, with A = G·λ²/4π.
 
-Either holds up to 2·D²/λ, and gives way smoothly to the far-field value, which it reaches at twice that distance.
+Each holds up to 2·D²/λ, and gives way smoothly to the far-field value, which it reaches at twice that distance.
 """
 
 import math
@@ -63,7 +65,7 @@ class _Attempt:
 class NearModel:
     """One carrier near its antenna. `length` and `width` are in wavelengths, and `error` is the worst fit's.
 
-    `pattern` is at the declared tilts. `lines` is empty where a bound is used.
+    `pattern` is at the declared tilts. `lines` is empty where no line is fitted.
     """
 
     method: NearMethod
@@ -114,6 +116,8 @@ def _model(filed: Pattern, tilted: Pattern, tilts_deg: tuple[float, float] | Non
 
     if filed.kind in (PatternKind.BEAMS, PatternKind.STEERED, PatternKind.ENVELOPE) or filed.steering:
         return bound(NearMethod.BEAMS)
+    if filed.system and length and tilted == filed:
+        return NearModel(NearMethod.ELEMENTS, filed, length)
     if filed.sphere or across_deg < NARROWEST_LINE_DEG:
         return bound(NearMethod.SURFACE)
     if max(length or 0.0, least) < SHORTEST_LINE:

@@ -17,7 +17,9 @@ from numpy.typing import NDArray
 
 from apps.compliance.forecast.antennas import Antenna, Carrier
 from apps.compliance.forecast.near_models import JOIN_FROM, JOIN_TO, NearModel, near_model, near_zone_m, wavelength_m
+from apps.compliance.forecast.results import NearMethod
 from apps.compliance.patterns import Cut, Floats, Pattern
+from apps.compliance.radiating_systems import near_gain_per_m2
 
 Singles = NDArray[np.float32]
 
@@ -25,6 +27,7 @@ Singles = NDArray[np.float32]
 LINE, BOUND, SPHERE_BOUND = 0, 1, 2
 ELLIPSES, CELLS_PER_DEG = 48, 10
 COLUMNS_PER_WAVELENGTH, LEAST_COLUMNS = 12, 121
+SYSTEM_AZIMUTHS = 36
 # With less gain an antenna is no aperture, and has no ceiling.
 APERTURE_FROM_DBI = 20.0
 LOG2_GAIN_PER_DB = -np.log2(10) / 10
@@ -49,7 +52,8 @@ def lay_out_near(lobes: Sequence[tuple[Antenna, Carrier]]) -> NearTables:
         model, wave_m, zone_m = near_model(antenna, carrier), wavelength_m(carrier), near_zone_m(antenna, carrier)
         if model not in placed:
             (horizontal, vertical), first = _tables(model), sum(map(len, pieces))
-            kind = LINE if model.lines else SPHERE_BOUND if model.pattern.sphere else BOUND
+            tabulated = model.lines or model.method is NearMethod.ELEMENTS
+            kind = LINE if tabulated else SPHERE_BOUND if model.pattern.sphere else BOUND
             placed[model] = (kind, first, first + horizontal.size, vertical.shape[1])
             pieces += [horizontal.ravel(), vertical.ravel()]
         starts.append(placed[model])
@@ -73,6 +77,8 @@ def _tables(model: NearModel) -> tuple[Singles, Singles]:
     horizontal, vertical = _outlines(model.pattern)
     if model.lines:
         return _cells(horizontal, 180), _line_table(model)
+    if model.method is NearMethod.ELEMENTS:
+        return _cells(horizontal, 180), _system_table(model, horizontal)
     return _ladder(_cells(horizontal, 180, turns=2)), _ladder(_cells(vertical, 90))
 
 
@@ -101,15 +107,36 @@ def _ladder(cells: Singles) -> Singles:
     return np.array(rungs)
 
 
+def _ellipses(model: NearModel) -> tuple[float, Floats, Floats]:
+    """Half the length, the sine of each column of a table, and the minor semi-axis of each row, in wavelengths."""
+    half = model.length / 2
+    sines = np.linspace(-1, 1, max(round(COLUMNS_PER_WAVELENGTH * model.length), LEAST_COLUMNS))
+    return half, sines, half / np.maximum(np.linspace(0, 1, ELLIPSES), 1e-3) ** 2 - half
+
+
+def _system_table(model: NearModel, horizontal: Cut) -> Singles:
+    """As `_line_table`. Each entry is the least that, with the horizontal loss, covers the field all round the mast."""
+    pattern, system = model.pattern, model.pattern.system
+    assert system and pattern.gain_dbi is not None
+    half, sines, minor = _ellipses(model)
+    turns_deg = np.linspace(0, 360, SYSTEM_AZIMUTHS, endpoint=False)[:, None]
+    ahead, right, cosines = np.cos(np.radians(turns_deg)), np.sin(np.radians(turns_deg)), np.sqrt(1 - sines**2)
+    assumed = 10 ** ((pattern.gain_dbi - horizontal.loss_db(turns_deg) * cosines) / 10)
+    rows = []
+    for minor_m in minor * system.wavelength_m:
+        major_m, out_m = math.hypot(minor_m, half * system.wavelength_m), minor_m * cosines
+        gains = near_gain_per_m2(pattern, *np.broadcast_arrays(out_m * ahead, out_m * right, major_m * sines))
+        rows.append(major_m**2 * (gains / assumed).max(axis=0))
+    return np.array(rows, np.float32)
+
+
 def _line_table(model: NearModel) -> Singles:
     """Gain over d², times the square of the ellipse's major semi-axis, indexed [ellipse, hyperbola].
 
     With c half the length and b the minor semi-axis, rows are even in √(c / (b + c)), from infinity to the line itself.
     Columns are even in the height over the major semi-axis, which far away is the sine of the angle below the horizon.
     """
-    half = model.length / 2
-    sines = np.linspace(-1, 1, max(round(COLUMNS_PER_WAVELENGTH * model.length), LEAST_COLUMNS))
-    minor = half / np.maximum(np.linspace(0, 1, ELLIPSES), 1e-3) ** 2 - half
+    half, sines, minor = _ellipses(model)
     positions = model.lines[0].fit.positions
     steered = [
         line.fit.weights * np.exp(-2j * np.pi * shift * positions)[:, None]

@@ -73,6 +73,7 @@ class NearMethod(Labelled):
     BEAMS = "beams", "Stima per eccesso: antenna a più fasci"
     SURFACE = "surface", "Stima per eccesso: antenna ad apertura, o sistema di antenne"
     SHORT = "short", "Stima per eccesso: antenna più corta di una lunghezza d'onda"
+    ELEMENTS = "elements", "Somma dei campi degli elementi del sistema"
 
 
 @dataclass(frozen=True)
