@@ -56,6 +56,8 @@ def _reread(pk: int) -> bool:
     if (row := old.select_for_update().first()) is None:
         return False
     stored = None if row.data is None else row.pattern()
+    if stored and stored.sphere:
+        return False  # It was computed, and no reader read it.
     facts: dict[str, object] = {"electrical_tilt_deg": stored and stored.built_in_tilt_deg}
     try:
         inspection = patterns.inspection_of(row)

@@ -101,6 +101,7 @@ def _carrier(carrier: CarrierSpec, change: Change, pattern: Pattern | None) -> C
             f"La portante a {_band(carrier)} è di una parabola o di un sistema calcolato, e non ha un tilt elettrico "
             "da variare: cambia quello meccanico, o scegli le altre portanti."
         )
+    untouched = carrier
     if pattern and pattern.is_set and carrier.electrical_tilt_deg is None:  # It is assessed at all its files' tilts.
         own_deg = [tilt_of(each) for each in pattern.beams]
         carrier = replace(carrier, electrical_tilt_deg=min(own_deg), electrical_tilt_max_deg=max(own_deg))
@@ -115,7 +116,7 @@ def _carrier(carrier: CarrierSpec, change: Change, pattern: Pattern | None) -> C
     highest_deg = _added(carrier.electrical_tilt_max_deg, step)
     shifted = replace(carrier, electrical_tilt_deg=_added(tilt_deg, step), electrical_tilt_max_deg=highest_deg)
     bounded = tilt_within(shifted, change.min_tilt_deg, change.max_tilt_deg)
-    return bounded if step or bounded != shifted else carrier
+    return bounded if step or bounded != shifted else untouched
 
 
 def _added(value: float | None, step: float) -> float | None:
