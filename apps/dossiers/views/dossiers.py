@@ -189,7 +189,7 @@ def _request_delivery(dossier: Dossier) -> str:
         return _("Notificata al gestore il %s.") % format_date(so_far.notified_on)
     if so_far.sent:
         return _("È partita per PEC; manca la ricevuta di consegna.")
-    return _("Non è ancora partita: finché il gestore non la riceve, può contestare la sospensione del termine.")
+    return _("Non è ancora partita per PEC: finché non gli è notificata, il gestore può contestarne gli effetti.")
 
 
 def configuration_of(pk: int) -> Configuration | None:
