@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.db import migrations, models
 
 PROCEDURES = [
@@ -30,13 +32,13 @@ STATES = [
 ]
 
 
-def received_as_filed(apps, schema_editor):
+def received_as_filed(apps: Any, schema_editor: Any) -> None:
     """Every earlier dossier was filed with the agency itself."""
     apps.get_model("dossiers", "Dossier").objects.update(received_on=models.F("submitted_on"))
     schema_editor.connection.check_constraints()  # PostgreSQL alters no table that has checks pending.
 
 
-def procedure():
+def procedure() -> Any:
     return models.CharField(choices=PROCEDURES, default="istanza", max_length=20, verbose_name="procedimento")
 
 

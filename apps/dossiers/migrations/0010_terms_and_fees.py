@@ -1,10 +1,12 @@
+from typing import Any
+
 import django.db.models.deletion
 from django.db import migrations, models
 
 from apps.dossiers.rules.deadlines import build_due
 
 
-def twelve_months(apps, schema_editor):
+def twelve_months(apps: Any, schema_editor: Any) -> None:
     """Give the dossiers that were granted and never activated the last day for their works."""
     rows = apps.get_model("dossiers", "Dossier").objects
     for pk, day in rows.filter(state__in=("authorised", "tacit-consent")).values_list("pk", "decided_on"):
