@@ -9,6 +9,7 @@ from django.template.loader import render_to_string
 from pytest import approx
 
 from apps.documents.rules.attachment import printed_text
+from apps.documents.selectors.disclosures import PLACES_OF
 from apps.dossiers.display.working_parere import working_parere
 from apps.dossiers.pdf.parere import parere_act
 from apps.dossiers.services import review
@@ -44,6 +45,14 @@ def test_places_have_the_same_neutral_label_in_both_copies(world, api, login):
     given = html + json.dumps(data) + "".join(each.text for each in pages)
     assert not re.findall(r"Rossi|Segreta|Bianchi|\b17\.31\b|\b6\.27\b", given)
     assert "Ricettore del catasto" not in html.partition("allegato-page")[2]
+
+
+def test_the_agency_can_release_where_a_decisive_receptor_is(world):
+    receptor = make_receptor(world, 17.31, 6.27, name="Casa Bianchi")
+    make_receptor(world, 0, 250)
+    (place,) = PLACES_OF["parere"](issue(world, make_dossier(world, MEASURE_W)).document)
+    assert (place.label, place.address) == (f"Ricettore del catasto n. {receptor.pk}", "")
+    assert (place.latitude, place.longitude) == approx((receptor.latitude, receptor.longitude), abs=2e-6)
 
 
 def test_a_precheck_gives_the_agencys_receptors_a_coarse_position(world, api):

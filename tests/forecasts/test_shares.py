@@ -15,6 +15,7 @@ from apps.catasto.models import Configuration, Impianto
 from apps.common.errors import ConflictError
 from apps.documents.rules.attachment import printed_text
 from apps.dossiers.display.working_parere import working_parere
+from apps.dossiers.selectors.parere_decision import ParereDecision
 from apps.dossiers.selectors.triage import reasons_to_examine
 from apps.dossiers.services import review
 from apps.dossiers.services.drafts import precheck_draft
@@ -102,6 +103,19 @@ def test_a_binding_share_allows_a_favourable_parere_only_within_it(world, shares
     whole, own = (printed_text(document.copy_for(e).read().decode()) for e in (world.comune_user, world.gestore_user))
     assert "supererebbe la quota del suo gestore" in own and "cioè 7,50 V/m" in own
     assert f"{world.other_gestore} 30 %" in whole and "30 %" not in own
+
+
+def test_neither_an_earlier_forecast_nor_a_measurement_gets_round_a_share(world, monkeypatch):
+    dossier = make_dossier(world, 5000.0, service="mobile")
+    monkeypatch.setattr(ParereDecision, "measurement", "one that prevails")
+    assert ParereDecision(dossier, dossier.parere_draft, working_parere(dossier).forecast).suggested == "favourable"
+    SpectrumShare.objects.create(gestore=world.gestore, valid_from=SINCE, percent=25, source="Tabella")
+    assert "non è più attuale" in " ".join(working_parere(dossier).obstacles)
+    review.reassess(world.tecnico, dossier)
+    run_all()
+    working = working_parere(fresh(dossier))
+    working.draft.stance = "favourable"
+    assert working.suggested == "negative" and "supera il limite assentibile" in " ".join(working.obstacles)
 
 
 def test_a_share_that_only_informs_changes_no_outcome(world, shares):

@@ -12,7 +12,7 @@ from apps.dossiers.display.dossiers import contradicted_text
 from apps.dossiers.selectors.standing_parere import StandingParere, with_standing_parere
 from apps.dossiers.services.sending_back import keep_current
 from apps.dossiers.services.steps import advance, of_arpa
-from apps.forecasts.display.wording import field_text, threshold_text, where
+from apps.forecasts.display.wording import field_text, index_text, where
 from apps.forecasts.services.assessments import latest_forecast
 
 
@@ -36,8 +36,8 @@ def check_standing_parere(configuration_id: int) -> None:
         advance(None, dossier, _("Il parere non è più contraddetto dai fatti"))
         return
     advance(None, dossier, _("Parere contraddetto da fatti nuovi"), contradicted_text(dossier))
-    message = _("Per «%(name)s» ora sono previsti %(field)s V/m, contro %(threshold)s V/m, in %(place)s.")
-    values = {"field": field_text(spot.e_vm), "threshold": threshold_text(spot.check), "place": where(spot)}
+    message = _("Per «%(name)s» ora sono previsti %(field)s V/m, con indice %(index)s, in %(place)s.")
+    values = {"field": field_text(spot.e_vm), "index": index_text(spot.index), "place": where(spot)}
     outbox.notify(
         [*of_arpa(dossier), *addresses.of_arpa(Role.RESPONSABILE)],
         _("%s: parere da riesaminare") % dossier,
