@@ -81,7 +81,8 @@ class ShareIncreaseQuerySet(VisibleQuerySet["ShareIncrease"]):
         since = Least(models.OuterRef("starts_on"), models.OuterRef("granted_on"))
         others = titled_mobile().filter(impianto__site=models.OuterRef("site"), titled_on__gt=since)  # type: ignore[misc]
         others = others.filter(~models.Q(impianto__gestore=models.OuterRef("gestore")))
-        return self.annotate(overtaken_on=models.Subquery(others.order_by("titled_on").values("titled_on")[:1]))
+        first = others.order_by("titled_on").values("titled_on")[:1]  # type: ignore[misc]
+        return self.annotate(overtaken_on=models.Subquery(first))
 
 
 class ShareIncrease(Record):

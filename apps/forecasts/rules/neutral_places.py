@@ -85,10 +85,10 @@ class Relabelling:
             return value
         elif is_dataclass(value) and not isinstance(value, Emitter):
             rewritten = self._snapshot(value, is_unplaced)
-        return rewritten  # type: ignore[no-any-return]
+        return rewritten
 
     def _snapshot(self, value: Any, is_unplaced: bool) -> Any:
-        key = getattr(value, "key", None)
+        key = getattr(value, "key", None) or ""
         is_unplaced = is_unplaced or key in self.unplaced
         new = {each.name: self(getattr(value, each.name), is_unplaced=is_unplaced) for each in fields(value)}
         if key in self.names and "name" in new:

@@ -27,9 +27,8 @@ MEASURED_SHARES = (0.55, 0.4, 0.62, 0.35, 0.48)
 def build(region: Region) -> None:
     """Record the shares; forecast, measure and publish one site; and re-evaluate the comune under the old law."""
     for user, percent in ((region.gestore_users["delta"], 45), (region.gestore_users["epsilon"], 55)):
-        share = SpectrumShare(gestore=user.gestore, valid_from=L214_2023.starts_on, percent=percent)
-        share.source = "Tabella fittizia"
-        save_share(region.responsabile, share)
+        dated = {"valid_from": L214_2023.starts_on, "source": "Tabella fittizia"}
+        save_share(region.responsabile, SpectrumShare(gestore=user.gestore, percent=percent, **dated))
     site = Site.objects.get(name=NEIGHBOURS[0][0])
     request_site_forecast(region.tecnico, site)
     run_all()
