@@ -158,8 +158,8 @@ class _Findings(Peaks):
         return [*tops, search.climb(cautious, doubtful.take(decisive)), doubtful.take(~decisive)]
 
     def levels(self) -> list[Level]:
-        figures = [self.e_vm(self.best), self.index[self.best], self.cautious_index[self.cautious_best]]
-        rows = np.column_stack([self.points[self.best], *figures]).tolist()
+        figures = (self.e_vm(self.best), self.index[self.best], self.cautious_index[self.cautious_best])
+        rows = np.column_stack((self.points[self.best], *figures)).tolist()
         near = self.near.by_level() if self.near else {}
         return [
             Level(where.setting, where.floor, *row, level in self.highest_in_zone, *near.get(level, ()))  # type: ignore[call-arg]

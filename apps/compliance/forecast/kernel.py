@@ -39,6 +39,7 @@ def _bitcast(typing_context: Any, bits: Any) -> Any:
 
 
 _as_float: Any = intrinsic(_bitcast)
+_leading_zeros: Any = leading_zeros
 
 
 @numba.njit(inline="always")
@@ -209,7 +210,7 @@ def _best_beam(
     """The highest gain of a set's beams, as a power of two, among those listed for each point's cell."""
     for i in range(count):
         x, y = min(max(azimuth[i] + f32(180), f32(0)), f32(360)), min(max(below[i] + f32(90), f32(0)), f32(180))
-        cell = np.uint32(min(np.int32(y), 179) * 360 + min(np.int32(x), 359))
+        cell = np.uint32(min(int(y), 179) * 360 + min(int(x), 359))
         best = f32(-1e4)
         for entry in range(cells[cell], cells[cell + 1]):
             at = np.uint32(cells[np.uint32(entry)])
@@ -337,7 +338,7 @@ def _line(
 def _climb(ladder: Array, width: int, first: Array, last: Array, count: int, highest: Array) -> None:
     """The highest value of the cells from `first` to `last`, on the rung whose span covers half of them or more."""
     for i in range(count):
-        rung = 63 - leading_zeros(np.int64(last[i]) - np.int64(first[i]) + 1)
+        rung = 63 - _leading_zeros(np.int64(last[i]) - np.int64(first[i]) + 1)
         row = rung * width
         highest[i] = max(ladder[np.uint64(row + first[i])], ladder[np.uint64(row + last[i] + 1 - (1 << rung))])
 

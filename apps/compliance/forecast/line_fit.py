@@ -49,7 +49,7 @@ class LineFit:
 def row_step(cut: Cut) -> float:
     """The usual step between the rows of a vertical cut, within 30° of the horizon, in radians."""
     rows = _front_rows(cut)
-    return math.radians(60 / max(np.count_nonzero(np.abs(rows) <= 30) - 1, 1))
+    return math.radians(60 / max(int(np.count_nonzero(np.abs(rows) <= 30)) - 1, 1))
 
 
 @lru_cache(maxsize=512)
