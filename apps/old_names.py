@@ -194,6 +194,7 @@ MODULES = {
 
 NAMES = {
     "apps.campaigns.remarks:RESTATED": "apps.compliance.release_1_notes:RESTATED",
+    "apps.compliance.forecast.assessment:POWER_MARGIN": "apps.compliance.forecast.peaks:POWER_MARGIN",
     "apps.compliance.forecast.notes:NAMES_SHOWN": "apps.compliance.notes:NAMES_SHOWN",
     "apps.risanamenti.report:SAID_WITH_THE_CUTS": "apps.compliance.release_1_notes:SAID_WITH_THE_CUTS",
     "apps.catasto.radio.panels:waiting_for": "apps.catasto.panels:doubtful_patterns",
