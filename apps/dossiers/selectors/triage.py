@@ -16,6 +16,7 @@ from apps.dossiers.rules.conditions import RISE_M
 from apps.dossiers.rules.procedures import Procedure
 from apps.dossiers.selectors.contradictions import DossierDoubts
 from apps.dossiers.selectors.earlier_acts import in_force_text
+from apps.forecasts.display.near_field import near_findings
 from apps.forecasts.display.verdict_text import MISPLACED, verdict_of
 from apps.forecasts.models import Forecast
 from apps.forecasts.snapshots.inputs import Status
@@ -67,6 +68,7 @@ def _of_forecast(filed: Version, forecast: Forecast) -> Iterator[str]:
         yield _("L'ultima previsione non somma tutte le sorgenti, oppure usa un altro regime.")
     if any(note.is_a(*MISPLACED) for note in found.warnings):
         yield _("Un'antenna risulta dentro un edificio o sotto il suolo.")
+    yield from near_findings(found.near)
     if any(spot.near_field and spot.place is not Place.ACCESSIBLE for spot in (found.worst, *found.near_field)):
         yield _("Un luogo di permanenza è nel campo vicino di un'antenna.")
     yield from (text for text in verdict.reservations if text != verdict.placeless_text)
