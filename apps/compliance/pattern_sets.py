@@ -121,7 +121,9 @@ def _cuts_of(sphere: Sphere) -> tuple[Cut, Cut]:
 
 
 def at_tilts(pattern: Pattern, low_deg: float, high_deg: float) -> Pattern:
-    """`Pattern.with_tilt_range` for a pattern that is not two cuts alone."""
+    """The worst case of any kind of pattern over a range of electrical tilts."""
+    if not (pattern.beams or pattern.sphere) or low_deg > high_deg:
+        return pattern.with_tilt_range(low_deg, high_deg)  # which refuses a reversed range
     if pattern.sphere:
         cuts = replace(pattern, sphere=None).with_tilt_range(low_deg, high_deg)
         shifts = sorted(pattern.tilt_shift_deg(tilt_deg) for tilt_deg in (low_deg, high_deg))

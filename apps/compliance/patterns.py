@@ -386,13 +386,16 @@ class Pattern:
             return 0.0
         return round(tilt_deg - built_in, _ANGLE_DECIMALS)
 
+    def _require_cuts_alone(self) -> None:
+        if self.beams or self.sphere:
+            raise ValueError("a pattern that is more than two cuts is tilted with pattern_sets.at_tilts")
+
     def with_tilt(self, tilt_deg: float) -> "Pattern":
         """The pattern at another electrical tilt, shifted only by the difference; `warnings` says by how much.
 
         Electrical tilt lowers the beam all round, so the rear half of the cut moves down too.
         """
-        if self.beams or self.sphere:
-            return self.with_tilt_range(tilt_deg, tilt_deg)
+        self._require_cuts_alone()
         shift = self.tilt_shift_deg(tilt_deg)
         if not shift:
             return self
@@ -406,10 +409,7 @@ class Pattern:
         low, high = self.tilt_shift_deg(min_tilt_deg), self.tilt_shift_deg(max_tilt_deg)
         if min_tilt_deg > max_tilt_deg:
             raise InputError("Il tilt elettrico minimo non può superare quello massimo.")
-        if self.beams or self.sphere:
-            from apps.compliance.pattern_sets import at_tilts
-
-            return at_tilts(self, min_tilt_deg, max_tilt_deg)
+        self._require_cuts_alone()
         if min_tilt_deg == max_tilt_deg:
             return self.with_tilt(min_tilt_deg)
         if self.vertical.is_flat:
@@ -502,4 +502,4 @@ def _least_db(cut: Cut, angles_deg: Floats, low_deg: float, high_deg: float) -> 
     )
     within = np.where(past > first, np.minimum.reduceat(losses, np.column_stack([first, past]).ravel())[::2], np.inf)
     ends = np.minimum(cut.loss_db(angles_deg - low_deg), cut.loss_db(angles_deg - high_deg))
-    return np.round(np.minimum(ends, within), 10)
+    return np.asarray(np.minimum(ends, within), np.float64).round(10)

@@ -10,7 +10,7 @@ from apps.compliance import engine_notes
 from apps.compliance.errors import InputError
 from apps.compliance.forecast import Antenna, Carrier, Field, Model, PatternMethod
 from apps.compliance.forecast.reference import reference_field_vm
-from apps.compliance.pattern_sets import beam_set, computed, steered, tilt_set
+from apps.compliance.pattern_sets import at_tilts, beam_set, computed, steered, tilt_set
 from apps.compliance.patterns import Pattern, Steering
 from apps.compliance.synthetic_patterns import sector_panel
 
@@ -64,7 +64,7 @@ def test_a_steered_beam_has_in_each_cut_the_least_loss_over_its_range():
 
 
 def test_a_declared_tilt_moves_the_beam_from_which_the_steering_is_counted():
-    lowered = steered(beam(tilt_deg=3), Steering(tilt_deg=(0, 6))).with_tilt(5)
+    lowered = at_tilts(steered(beam(tilt_deg=3), Steering(tilt_deg=(0, 6))), 5, 5)
 
     assert lowered.vertical.loss_db([5, 11]) == pytest.approx(0, abs=0.01)
     assert lowered.vertical.at(3) > 0.4
@@ -73,8 +73,8 @@ def test_a_declared_tilt_moves_the_beam_from_which_the_steering_is_counted():
 def test_a_tilt_that_the_beams_hold_is_not_applied_again_and_one_beyond_them_widens_the_set():
     beams = beam_set([beam(tilt_deg=0), beam(tilt_deg=6)])
 
-    assert beams.with_tilt(4).beams == beams.beams
-    assert beams.with_tilt(14).loss_db(0, [0, 14]) == pytest.approx(0, abs=0.01)
+    assert at_tilts(beams, 4, 4).beams == beams.beams
+    assert at_tilts(beams, 14, 14).loss_db(0, [0, 14]) == pytest.approx(0, abs=0.01)
 
 
 def test_a_tilt_range_takes_the_vendors_files_within_it_and_no_other():
@@ -83,12 +83,12 @@ def test_a_tilt_range_takes_the_vendors_files_within_it_and_no_other():
 
     assert Field(antennas).e_vm(POINTS) == pytest.approx(highest_vm(files[2:7]), rel=2e-3)
     assert antennas[0].carriers[0].notes[0].is_a(engine_notes.TILT_FILES)
-    assert tilt_set(files).with_tilt(4).vertical == files[4].vertical
+    assert at_tilts(tilt_set(files), 4, 4).vertical == files[4].vertical
 
 
 @pytest.mark.parametrize(("low", "high"), [(0, 10), (3, 4), (8, 13), (5, 5)])
 def test_tilts_for_which_the_vendor_has_no_file_are_covered_too(low, high):
-    found = tilt_set([sector_panel(tilt_deg=0), sector_panel(tilt_deg=10)]).with_tilt_range(low, high)
+    found = at_tilts(tilt_set([sector_panel(tilt_deg=0), sector_panel(tilt_deg=10)]), low, high)
 
     assert found.loss_db(0, np.linspace(low, high, 21)) == pytest.approx(0, abs=0.01)
     assert found.warnings[-1].is_a(engine_notes.TILT_FILES_MOVED)
@@ -107,7 +107,7 @@ def test_a_computed_pattern_radiates_the_gain_that_it_was_given():
     expected = np.sqrt(300 * 10 ** (gain_dbi / 10)) / np.linalg.norm(POINTS, axis=1)
     assert Field(antennas).e_vm(POINTS) == pytest.approx(expected, rel=2e-3)
     assert reference_field_vm(antennas, POINTS) == pytest.approx(expected, rel=2e-3)
-    assert pattern.with_tilt(10).loss_db(40, 30) == pytest.approx(pattern.loss_db(40, 20), abs=1e-6)
+    assert at_tilts(pattern, 10, 10).loss_db(40, 30) == pytest.approx(pattern.loss_db(40, 20), abs=1e-6)
 
 
 def test_each_comes_back_from_json_and_a_file_gains_no_key():

@@ -17,7 +17,7 @@ def models_in(patterns: QuerySet[AntennaPattern]) -> list[AntennaModel]:
     bands = defaultdict(list)
     rows = patterns.filter(reading=COMPOSED + PatternKind.TILTS.value).order_by("frequency_mhz", "pk")
     for pk, owner, mhz, facts in rows.values_list("pk", "gestore", "frequency_mhz", "data__model"):
-        bands[facts["name"], facts["size_m"], owner].append(ModelBand(pk, mhz, *facts["tilts_deg"]))
+        bands[facts["name"], facts["size_m"], owner].append(ModelBand(pk, mhz or 0.0, *facts["tilts_deg"]))
     found = (AntennaModel(own[0].pattern_id, name, size_m, tuple(own)) for (name, size_m, _o), own in bands.items())
     return sorted(found, key=lambda model: (model.name.casefold(), model.id))
 

@@ -16,6 +16,7 @@ from apps.compliance import engine_notes
 from apps.compliance.errors import InputError
 from apps.compliance.labels import Labelled
 from apps.compliance.law.quantities import checked_frequency_mhz, far_field_distance_m
+from apps.compliance.pattern_sets import at_tilts
 from apps.compliance.patterns import GAIN_RANGE_DBI, MAX_LOSS_DB, Floats, Pattern, PatternKind, eirp_from_erp_w
 from apps.compliance.snapshot import Snapshot
 from apps.compliance.validation import italian, require, require_position
@@ -144,7 +145,7 @@ def _what_radiates(pattern: Pattern) -> Iterator[str]:
 
 @lru_cache(maxsize=256)
 def _tilted(pattern: Pattern, tilt_deg: float, max_tilt_deg: float | None) -> Pattern:
-    return pattern.with_tilt(tilt_deg) if max_tilt_deg is None else pattern.with_tilt_range(tilt_deg, max_tilt_deg)
+    return at_tilts(pattern, tilt_deg, tilt_deg if max_tilt_deg is None else max_tilt_deg)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from apps.forecasts.snapshots.results import Results
 def beam_reservations(inputs: Inputs, results: Results, *, discreet: bool) -> list[str]:
     """Why the field may be understated. Fit for the applicant: of another impianto it gives at most the name."""
     emitters = {each.configuration_id: each for each in inputs.emitters}
-    own, others = defaultdict(list), {}
+    own, others = defaultdict(list), dict[str, None]()
     for doubt in results.beam_doubts:
         emitter = emitters[doubt.configuration_id]
         if emitter.status is Status.APPLICANT:
