@@ -100,7 +100,7 @@ QUERIES = {
     "documents:outbox": 5,
     "dossiers:draft-list": 5,
     "dossiers:notices": 5,
-    "dossiers:fee-list": 8,
+    "dossiers:fee-list": 7,
     "dossiers:list": 9,
     "forecasts:batch": 10,
     "forecasts:batch-list": 5,
