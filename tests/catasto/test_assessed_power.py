@@ -1,7 +1,5 @@
 """One assessed power: where watts and ERP disagree, every total follows the one that gives the higher field."""
 
-import re
-
 import pytest
 from django.template import Context, Template
 
@@ -41,10 +39,10 @@ def test_rows_and_the_database_give_the_same_totals(world):
 
 def test_the_gestore_is_told_the_power_that_is_assessed(world):
     spec = spec_of(make_configuration(world, power_w=300, erp_w=3000, gain_dbi=5.15))
-    assert any("la potenza valutata è 1504 W" in str(each) for each in check(spec).warnings)
+    assert any("la potenza valutata è 1503,6 W" in str(each) for each in check(spec).warnings)
     table = Template("{% load radio %}{% radio_table spec %}").render(Context({"spec": spec}))
-    assert "1504*" in table and "anziché 300" in table
-    assert re.search(r"Potenza totale in antenna: 150(4|3,5|3,6)", table)
+    assert "1503,6*" in table and "anziché 300" in table
+    assert "Potenza totale in antenna: 1503,6" in table
 
 
 def test_the_highest_compliant_power_gives_the_limit(world):

@@ -10,6 +10,7 @@ from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec
 from apps.compliance.patterns import DIPOLE_GAIN_DBI, erp_from_power_w
 from apps.compliance.power import carrier_power_w
 from apps.compliance.validation import italian
+from apps.formats.values.numbers import format_readable
 
 Bands = tuple[tuple[float, float], ...]
 Doubt = tuple[str, str]  # the item's name, and the message
@@ -159,7 +160,7 @@ def _power_doubts(declared: CarrierSpec, resolved: CarrierSpec, service: str) ->
                 "gain": italian(resolved.gain_dbi),
                 "expected": italian(expected_w, 4),
                 "erp": italian(declared.erp_w),
-                "assessed": italian(power_w, 4),
+                "assessed": format_readable(power_w),
             }
             if abs(apart_db - DIPOLE_GAIN_DBI) <= 0.2:
                 message += " " + _("Il valore sembra un'EIRP: l'ERP è riferita al dipolo.")
