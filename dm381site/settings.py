@@ -90,6 +90,7 @@ INSTALLED_APPS = [
     "apps.forecasts",
     "apps.dossiers",
     "apps.risanamenti",
+    "apps.privacy",
     "apps.overview",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -123,6 +124,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "apps.accounts.access.RoleMiddleware",
+    "apps.privacy.views.accesses.DownloadMiddleware",
     "apps.common.middleware.InputErrorMiddleware",
     "apps.common.confirmation.ConfirmationMiddleware",
     "axes.middleware.AxesMiddleware",
@@ -180,7 +182,7 @@ if "sqlite" in DATABASES["default"]["ENGINE"]:
     DATABASES["default"]["OPTIONS"] = {
         "transaction_mode": "IMMEDIATE",
         "timeout": 120,
-        "init_command": "PRAGMA journal_mode=WAL",
+        "init_command": "PRAGMA journal_mode=WAL;PRAGMA secure_delete=ON",
     }
 else:
     # A new connection plans its first queries slowly, until it has read the catalogue.
@@ -357,7 +359,14 @@ LOGGING = {
         "plain": {"format": _log_fields},
         "json": {"()": "pythonjsonlogger.json.JsonFormatter", "format": _log_fields},
     },
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json" if PRODUCTION else "plain"}},
+    "filters": {"without_request": {"()": "apps.common.log_filters.WithoutRequest"}},
+    "handlers": {
+        "stderr": {
+            "class": "logging.StreamHandler",
+            "formatter": "json" if PRODUCTION else "plain",
+            "filters": ["without_request"],
+        }
+    },
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
         "apps": {"level": "INFO" if PRODUCTION else "WARNING"},

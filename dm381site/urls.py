@@ -6,7 +6,18 @@ from drf_spectacular.views import SpectacularSwaggerSplitView
 from apps.accounts.access import public
 from dm381site.api_schema import SchemaView
 
-APPS = ["accounts", "jobs", "documents", "catasto", "campaigns", "forecasts", "dossiers", "risanamenti", "overview"]
+APPS = [
+    "accounts",
+    "jobs",
+    "documents",
+    "catasto",
+    "campaigns",
+    "forecasts",
+    "dossiers",
+    "risanamenti",
+    "privacy",
+    "overview",
+]
 
 api = [path("", include(f"apps.{app}.api")) for app in APPS]
 

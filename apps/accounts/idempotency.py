@@ -41,6 +41,7 @@ logger = logging.getLogger(__name__)
 KEYS_KEPT = timedelta(hours=24)
 ABANDONED_AFTER = timedelta(minutes=5)
 RETRY_SECONDS = 2
+_IMPERSONAL = "="
 _WRITE = re.compile(r"\s*(INSERT|UPDATE|DELETE)\b", re.IGNORECASE)
 
 
@@ -83,7 +84,7 @@ class KeyClaim:
             busy["Retry-After"] = str(RETRY_SECONDS)
             return busy
         try:
-            head, body = self._cipher.decrypt(first.answer).split(b"\n", 1)
+            head, body = self._cipher.decrypt(first.answer.removeprefix(_IMPERSONAL)).split(b"\n", 1)
         except InvalidToken:
             message = _(
                 "La richiesta con questa Idempotency-Key ha già modificato i dati, ma la sua risposta è andata persa. "
@@ -112,12 +113,13 @@ class KeyClaim:
     def _note_commit(self) -> None:
         self._marked = True
 
-    def end(self, response: Any) -> None:
+    def end(self, response: Any, *, impersonal: bool = False) -> None:
         """Keep the answer, which is None after a fault. A request that failed and changed nothing frees the key."""
         try:
             if response is None or response.status_code >= 400:
                 self._mine.filter(wrote=False).delete()
-            self._mine.update(ended=True, answer="" if response is None else self._sealed(response))
+            answer = "" if response is None else _IMPERSONAL * impersonal + self._sealed(response)
+            self._mine.update(ended=True, answer=answer)
         except DatabaseError:  # The caller still gets its answer, and a repeat is treated as after a crash.
             logger.exception("The answer to a request with a key could not be stored")
 
@@ -134,6 +136,9 @@ class KeyClaim:
 class IdempotentView(APIView):
     """The base of every API view that takes a POST. It honours `Idempotency-Key`, once the caller is let in."""
 
+    answers_are_impersonal = False
+    """Whether its answers can hold no personal data, and so outlast an erasure."""
+
     _claim: KeyClaim | None = None
 
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
@@ -144,7 +149,7 @@ class IdempotentView(APIView):
                 confirmation.add_notice(response)
         finally:
             if self._claim:
-                self._claim.end(response)
+                self._claim.end(response, impersonal=self.answers_are_impersonal)
         return response
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
@@ -163,6 +168,14 @@ class IdempotentView(APIView):
 def forget_old_keys() -> None:
     """Delete the keys, with their answers, that are older than `KEYS_KEPT`."""
     KeyedRequest.objects.filter(created_at__lt=timezone.now() - KEYS_KEPT).delete()
+
+
+def forget_answers() -> None:
+    """Drop the stored answers that can hold personal data. Only its caller's key opens one, so none can be searched.
+
+    A repeat is still not carried out again: it is told that the answer is lost.
+    """
+    KeyedRequest.objects.exclude(answer="").exclude(answer__startswith=_IMPERSONAL).update(answer="")
 
 
 def _key(request: Request) -> str:

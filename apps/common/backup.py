@@ -9,6 +9,7 @@ Rows are read and written through the models as they were at those migrations; r
 
 import base64
 import errno
+import fcntl
 import itertools
 import json
 import os
@@ -17,7 +18,7 @@ import shutil
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from datetime import date, time
 from pathlib import Path
 from typing import Any
@@ -71,7 +72,7 @@ def _encode(value: Any) -> str:
 
 
 @contextmanager
-def _one_instant() -> Iterator[None]:
+def one_instant() -> Iterator[None]:
     """Every table as of the same moment, while users go on working."""
     sqlite = connection.vendor == "sqlite"
     with connection.cursor() as cursor:
@@ -80,6 +81,11 @@ def _one_instant() -> Iterator[None]:
             yield
         finally:
             cursor.execute("ROLLBACK")
+
+
+def backup_lock(mode: int) -> AbstractContextManager[None]:
+    """The lock that backups share, and that whoever deletes a stored file must hold alone."""
+    return store.folder_lock(Path(settings.DATA_DIR), mode)
 
 
 def write_backup(target: Path) -> tuple[int, int]:
@@ -98,8 +104,8 @@ def write_backup(target: Path) -> tuple[int, int]:
     wanted: set[str] = set()
     try:
         draft.touch(mode=0o600)
-        with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-            with _one_instant():
+        with backup_lock(fcntl.LOCK_SH), zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            with one_instant():
                 for name, model in _tables(migrations).items():
                     columns = [field.attname for field in model._meta.concrete_fields]
                     count = 0

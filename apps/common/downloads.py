@@ -27,7 +27,9 @@ def file_response(data: bytes | IO[bytes], filename: str, content_type: str, *, 
 
 def stored_file_response(file: StoredFile, *, inline: bool = False) -> FileResponse:
     """A download of a stored file, which is first checked against its hash."""
-    return file_response(store.opened(file.sha256), file.filename, file.content_type, inline=inline)
+    response = file_response(store.opened(file.sha256), file.filename, file.content_type, inline=inline)
+    response.stored_file = file  # type: ignore[attr-defined]  # For the record of downloads.
+    return response
 
 
 def stream_response(chunks: Iterable[bytes], filename: str, content_type: str) -> StreamingHttpResponse:

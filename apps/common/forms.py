@@ -1,5 +1,6 @@
 """Forms: how they look, what they may offer, and the one way a page submits one to a service."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -10,16 +11,26 @@ from django.db import models
 from django.forms.renderers import TemplatesSetting
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
+from django.utils.html import format_html
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
 
-from apps.common import confirmation, fields
+from apps.common import confirmation, fields, personal
 from apps.common.errors import StaleRecordError, message_of
 from apps.compliance.errors import InputError
 
+_NAMES_ITS_READERS = re.compile(r"\b(legg(e|ono|eranno)|ved(e|ono))\b")
+
 
 class BoundField(forms.BoundField):
-    """Gives each widget its Bootstrap Italia class."""
+    """Gives each widget its Bootstrap Italia class, and says who will read a field that can hold personal data."""
+
+    def __init__(self, form: forms.BaseForm, field: forms.Field, name: str) -> None:
+        super().__init__(form, field, name)
+        declared = personal.behind(form, name)
+        if declared and not _NAMES_ITS_READERS.search(str(self.help_text)):
+            own, readers = self.help_text, declared.readers.label
+            self.help_text = format_html("{} {}", own, readers) if own else readers
 
     def build_widget_attrs(self, attrs: dict[str, Any], widget: Any = None) -> dict[str, Any]:
         widget = widget or self.field.widget

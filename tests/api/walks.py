@@ -15,6 +15,7 @@ from apps.common.fields import Upload
 from apps.documents.models import Message
 from apps.dossiers.models import Dossier, Draft, MapContent
 from apps.forecasts.services.batches import start_batch
+from apps.privacy.models import Access, FileReview
 from apps.risanamenti.models import Round
 from tests.campaigns import survey_builders as survey
 from tests.campaigns.builders import add_carrier
@@ -22,7 +23,7 @@ from tests.campaigns.past_builders import past_row, past_table
 from tests.catasto import builders as catasto
 from tests.catasto.builders import prescription
 from tests.catasto.radio_builders import doubtful_file, small_spec
-from tests.documents.builders import message, published
+from tests.documents.builders import document, message, published
 from tests.dossiers import builders as dossiers
 from tests.forecasts import builders as forecasts
 from tests.formats.patterns.writers import zipped
@@ -481,3 +482,21 @@ def delivery(world, go):
     decision = {"extent": "copy", "reason": "Già notificata"}
     go(RESPONSABILE, "post", "document-copies/{id}/disclosure/", issued.copies.last().pk, body=decision)
     go(TECNICO, "post", "verification/", body={"code": copy.code})
+
+
+@covers("privacy-policy personal-data erasures file-reviews accesses")
+def personal_data(world, go):
+    home = survey.photo(world).point
+    version = go(ADMINISTRATOR, "get", "privacy-policy/")["version"]
+    go(ADMINISTRATOR, "patch", "privacy-policy/", body={"version": version, "measurements_years": 1})
+    go(ADMINISTRATOR, "get", "personal-data/expired/")
+    (hit,) = go(ADMINISTRATOR, "post", "personal-data/search/", body={"text": home.name})["results"]
+    for path in ("personal-data/preview/", "personal-data/export/"):
+        go(ADMINISTRATOR, "get", path, query={"records": [hit["record"]]})
+    assert document(world)
+    go(TECNICO, "post", "file-reviews/start/")
+    FileReview.objects.update(carries=True)
+    go.read(TECNICO, "file-reviews", FileReview.objects.first().pk)
+    erasure = {"records": [hit["record"]], "ground": "request", "before_term": True, "confirmation": "CANCELLA"}
+    go.read(ADMINISTRATOR, "erasures", go(ADMINISTRATOR, "post", "erasures/", body=erasure)["id"])
+    go.read(ADMINISTRATOR, "accesses", Access.objects.first().pk)

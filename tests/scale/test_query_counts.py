@@ -26,6 +26,9 @@ QUERIES = {
     "accounts:comune-list": 5,
     "accounts:gestore-list": 5,
     "accounts:user-list": 7,
+    "api:access-list": 4,
+    "api:erasure-list": 4,
+    "api:file-review-list": 4,
     "api:auditevent-list": 4,
     "api:boundary-set-list": 4,
     "api:body-list": 5,
@@ -111,6 +114,9 @@ QUERIES = {
     "forecasts:places": 5,
     "jobs:list": 5,
     "overview:public-map": 6,
+    "privacy:access-list": 6,
+    "privacy:erasure-list": 5,
+    "privacy:file-list": 6,
     "risanamenti:list": 7,
 }
 

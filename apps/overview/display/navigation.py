@@ -55,6 +55,7 @@ MENU: list[tuple[Any, Entries]] = [
             (_("Documenti emessi"), "documents:list"),
             (_("Posta in uscita"), "documents:outbox"),
             (_("Verifica un documento"), "documents:verify"),
+            (_("File con dati personali"), "privacy:file-list"),
         ],
     ),
     (_("Statistiche"), [(_("Statistiche"), "overview:statistics")]),
@@ -70,6 +71,8 @@ MENU: list[tuple[Any, Entries]] = [
             (_("Testi dell'ordinanza"), "risanamenti:wording"),
             (_("Elaborazioni"), "jobs:list"),
             (_("Registro delle modifiche"), "accounts:audit-list"),
+            (_("Accessi e scaricamenti"), "privacy:access-list"),
+            (_("Dati personali"), "privacy:home"),
         ],
     ),
 ]

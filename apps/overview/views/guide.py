@@ -8,6 +8,7 @@ from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import EVERYONE, Role
 
 PARTS = ("accounts", "campaigns", "survey", "risanamenti", "dossiers", "radio", "forecasts", "catasto", "documents")
+PARTS += ("privacy",)
 
 
 @allow(*EVERYONE)

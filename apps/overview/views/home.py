@@ -12,9 +12,10 @@ from apps.documents import panels as documents
 from apps.dossiers import panels as dossiers
 from apps.forecasts import panels as forecasts
 from apps.overview import panels as overview
+from apps.privacy import panels as privacy
 from apps.risanamenti import panels as risanamenti
 
-APPS = (overview, accounts, dossiers, risanamenti, campaigns, forecasts, documents, catasto)
+APPS = (overview, accounts, privacy, dossiers, risanamenti, campaigns, forecasts, documents, catasto)
 
 
 @allow(*EVERYONE)

@@ -1,0 +1,1 @@
+"""What is personal, and how a text is replaced. No queries."""

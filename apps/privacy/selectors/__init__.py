@@ -1,0 +1,1 @@
+"""Reading the database. Nothing here writes."""
