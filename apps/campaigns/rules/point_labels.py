@@ -71,7 +71,7 @@ class PointLabels:
 
     def neutral(self, value: T) -> T:
         """A snapshot, note or sequence of them, with each point's label in place of its name."""
-        return self._neutral(value, "")  # type: ignore[no-any-return]
+        return self._neutral(value, "")
 
     def _neutral(self, value: Any, field: str) -> Any:
         if isinstance(value, Note):
@@ -80,8 +80,9 @@ class PointLabels:
             return self._typed(value) if field in TYPED_FIELDS else value
         if isinstance(value, tuple | list):
             return type(value)(self._neutral(item, field) for item in value)
-        if isinstance(value, type) or not is_dataclass(value):
-            return value
+        return self._snapshot(value) if is_dataclass(value) else value
+
+    def _snapshot(self, value: Any) -> Any:
         old = {each.name: getattr(value, each.name) for each in fields(value)}
         new = {name: self._neutral(item, name) for name, item in old.items() if not isinstance(item, float)}
         if "point_name" in old:
