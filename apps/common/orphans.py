@@ -43,7 +43,7 @@ def binned() -> list[Path]:
     return [path for path in store.bin_folder().glob("*") if SHA256.fullmatch(path.name)]
 
 
-class Collector:
+class OrphanCollector:
     """Finds which files are named, and moves or deletes the others.
 
     Every column with `sha256` in its name counts, and every hash in any JSON column, so a new model needs no entry.

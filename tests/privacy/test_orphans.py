@@ -80,8 +80,8 @@ def test_a_file_that_waits_for_its_row_is_left_alone():
 
 
 def test_an_upload_during_the_collection_keeps_its_file(monkeypatch):
-    sha256, named = store.put(b"orfano"), orphans.Collector.named
-    monkeypatch.setattr(orphans.Collector, "named", lambda *given: (named(*given), store.put(b"orfano"))[0])
+    sha256, named = store.put(b"orfano"), orphans.OrphanCollector.named
+    monkeypatch.setattr(orphans.OrphanCollector, "named", lambda *given: (named(*given), store.put(b"orfano"))[0])
     assert (collected(), store.path(sha256).exists()) == (set(), True)
 
 

@@ -23,6 +23,7 @@ from apps.common.fields import Upload
 from apps.documents.models import MailAccount, Message
 from apps.documents.services import receipts
 from apps.documents.services.outbox import one_line
+from dm381site.mail import Mailbox
 
 logger = logging.getLogger(__name__)
 
@@ -37,15 +38,15 @@ class _LoginRefusedError(Exception):
 
 def fetch_receipts() -> None:
     """Match the receipts that have come since the last round. A fault is kept, and shown on the home page."""
-    if not settings.MAILBOX:
+    if not (box := settings.MAILBOX):
         return
     account = MailAccount.objects.in_use(MailAccount.Purpose.RECEIPTS)
     first_at = Message.objects.exclude(copy=None).exclude(internet_id="").aggregate(at=Min("created_at"))["at"]
     if first_at is None or not account.may_log_in:
         return
     try:
-        with _logged_in() as imap:
-            _read_new(imap, account, first_at.date() - timedelta(days=1))
+        with _logged_in(box) as imap:
+            _read_new(imap, box.folder, account, first_at.date() - timedelta(days=1))
     except _LoginRefusedError as refusal:
         passing = "[UNAVAILABLE]" in str(refusal)  # RFC 5530: the server could not check the password.
         cause = one_line(_("La casella ha rifiutato utente e password: %s") % refusal, 500)
@@ -65,8 +66,8 @@ def _explain(error: Exception) -> str:
 
 
 @contextlib.contextmanager
-def _logged_in() -> Iterator[imaplib.IMAP4]:
-    box, context, timeout = settings.MAILBOX, ssl.create_default_context(), settings.EMAIL_TIMEOUT
+def _logged_in(box: Mailbox) -> Iterator[imaplib.IMAP4]:
+    context, timeout = ssl.create_default_context(), settings.EMAIL_TIMEOUT
     if box.scheme == "imap+ssl":
         imap: imaplib.IMAP4 = imaplib.IMAP4_SSL(box.host, box.port, ssl_context=context, timeout=timeout)
     else:
@@ -94,8 +95,7 @@ def _log_in(imap: imaplib.IMAP4, user: str, password: str) -> None:
         raise _LoginRefusedError(reply.decode(errors="replace") if isinstance(reply, bytes) else reply) from None
 
 
-def _read_new(imap: imaplib.IMAP4, account: MailAccount, since: date) -> None:
-    folder = settings.MAILBOX.folder
+def _read_new(imap: imaplib.IMAP4, folder: str, account: MailAccount, since: date) -> None:
     if imap.select(f'"{folder}"', readonly=True)[0] != "OK":
         raise imaplib.IMAP4.error(_("la cartella «%s» non esiste.") % folder)
     validity = int(imap.response("UIDVALIDITY")[1][0] or 0)

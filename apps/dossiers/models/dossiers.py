@@ -19,7 +19,7 @@ from apps.common.lists import Badge
 from apps.common.models import AppendOnly, Record
 from apps.documents.models import Document
 from apps.dossiers.rules.deadlines import Deadlines
-from apps.dossiers.rules.procedures import ROUTES, SCIAS, Effect, Procedure, Route
+from apps.dossiers.rules.procedures import ROUTES, SCIAS, Effect, Procedure, ProcedureRoute
 
 if TYPE_CHECKING:
     from apps.dossiers.models.versions import Version
@@ -197,7 +197,7 @@ class Dossier(Record):
         return reverse("dossiers:detail", args=[self.pk])
 
     @property
-    def route(self) -> Route:
+    def route(self) -> ProcedureRoute:
         return ROUTES[self.procedure]
 
     @property

@@ -14,7 +14,7 @@ from apps.catasto.models import Impianto
 from apps.common.models import M, Record
 from apps.dossiers.models.contents import AttachmentContents, Contents, PlaceContents
 from apps.dossiers.models.dossiers import Dossier
-from apps.dossiers.rules.procedures import ROUTES, Procedure, Route
+from apps.dossiers.rules.procedures import ROUTES, Procedure, ProcedureRoute
 
 
 class _PrivateQuerySet(VisibleQuerySet[M]):
@@ -83,7 +83,7 @@ class Draft(Record, Contents):
         return reverse("dossiers:draft", args=[self.pk])
 
     @property
-    def route(self) -> Route:
+    def route(self) -> ProcedureRoute:
         return ROUTES[self.procedure]
 
     @property

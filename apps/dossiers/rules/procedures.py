@@ -67,7 +67,7 @@ class Move(Enum):
 
 
 @dataclass(frozen=True)
-class Route:
+class ProcedureRoute:
     """One kind of filing. Its texts are Italian, for pages and acts alike.
 
     `noun` opens a title («SCIA n. 4/2026») and `the` stands in a sentence («la SCIA»). `verb` is what the gestore does
@@ -131,7 +131,7 @@ _NOTICE_FAILS = (
 _ARPA_ASKS = frozenset({Move.ARPA_REQUEST, Move.ARPA_PAUSE})
 
 _ROUTES = (
-    Route(
+    ProcedureRoute(
         Procedure.ISTANZA,
         "Istanza",
         "l'istanza",
@@ -149,7 +149,7 @@ _ROUTES = (
         comune_days=60,
         tariff="istanza",
     ),
-    Route(
+    ProcedureRoute(
         Procedure.SCIA_20W,
         "SCIA",
         "la SCIA",
@@ -164,7 +164,7 @@ _ROUTES = (
         "competenza.",
         moves=_ARPA_ASKS | {Move.BAN, Move.LAPSE},
     ),
-    Route(
+    ProcedureRoute(
         Procedure.SCIA,
         "SCIA",
         "la SCIA",
@@ -182,7 +182,7 @@ _ROUTES = (
         comune_days=30,
         tariff="scia",
     ),
-    Route(
+    ProcedureRoute(
         Procedure.AUTOCERTIFICAZIONE,
         "Autocertificazione",
         "l'autocertificazione",
@@ -196,7 +196,7 @@ _ROUTES = (
         if_negative=_NOTICE_FAILS,
         moves=frozenset({Move.BAN}),
     ),
-    Route(
+    ProcedureRoute(
         Procedure.VARIAZIONE,
         "Comunicazione",
         "la comunicazione",
@@ -211,7 +211,7 @@ _ROUTES = (
         if_negative=_NOTICE_FAILS,
         moves=frozenset({Move.BAN, Move.LAPSE}),
     ),
-    Route(
+    ProcedureRoute(
         Procedure.TEMPORANEO,
         "Comunicazione",
         "la comunicazione",
@@ -228,7 +228,7 @@ _ROUTES = (
         objection_days=30,
         max_days_on_air=120,
     ),
-    Route(
+    ProcedureRoute(
         Procedure.TEMPORANEO_7_GIORNI,
         "Comunicazione",
         "la comunicazione",
@@ -243,7 +243,7 @@ _ROUTES = (
         moves=frozenset({Move.BAN}),
         max_days_on_air=7,
     ),
-    Route(
+    ProcedureRoute(
         Procedure.INCREMENTO,
         "Comunicazione",
         "la comunicazione",
@@ -258,6 +258,6 @@ _ROUTES = (
         moves=frozenset({Move.BAN}),
     ),
 )
-ROUTES: dict[str, Route] = {route.procedure.value: route for route in _ROUTES}
+ROUTES: dict[str, ProcedureRoute] = {route.procedure.value: route for route in _ROUTES}
 NOTICES = tuple(name for name, route in ROUTES.items() if route.is_notice)
 SCIAS = tuple(name for name, route in ROUTES.items() if route.is_scia)

@@ -17,7 +17,7 @@ from apps.catasto.selectors.radio_checks import check
 from apps.dossiers.models import AttachmentKind, Dossier, Draft, Version
 from apps.dossiers.models.contents import MAP_SCALE
 from apps.dossiers.rules.conditions import REQUIREMENTS, proposed, unmet
-from apps.dossiers.rules.procedures import ROUTES, Route
+from apps.dossiers.rules.procedures import ROUTES, ProcedureRoute
 from apps.dossiers.selectors.contradictions import Declarations
 from apps.dossiers.selectors.earlier_acts import Precedents, in_force_text, precedents
 from apps.dossiers.selectors.site_match import SiteMatch, shareable_systems
@@ -65,7 +65,7 @@ class Checklist:
     precedents: Precedents | None = None
     unchecked: list[str] = field(default_factory=list)
     unmet: list[str] = field(default_factory=list)
-    proposed: Route | None = None
+    proposed: ProcedureRoute | None = None
     needs_surroundings: bool = True
 
     @property

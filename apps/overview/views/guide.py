@@ -7,8 +7,18 @@ from django.shortcuts import render
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import EVERYONE, Role
 
-PARTS = ("accounts", "campaigns", "survey", "risanamenti", "dossiers", "radio", "forecasts", "catasto", "documents")
-PARTS += ("privacy",)
+PARTS = (
+    "accounts",
+    "campaigns",
+    "survey",
+    "risanamenti",
+    "dossiers",
+    "radio",
+    "forecasts",
+    "catasto",
+    "documents",
+    "privacy",
+)
 
 
 @allow(*EVERYONE)

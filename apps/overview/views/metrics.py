@@ -67,7 +67,7 @@ class MetricsMiddleware:
         from prometheus_client.multiprocess import MultiProcessCollector
 
         if "PROMETHEUS_MULTIPROC_DIR" in os.environ:
-            yield from MultiProcessCollector(None).collect()  # type: ignore[no-untyped-call]
+            yield from MultiProcessCollector(None).collect()
         else:
             yield from (*self.requests.collect(), *self.seconds.collect())
         try:

@@ -11,7 +11,7 @@ from apps.accounts.access import require
 from apps.accounts.models import User
 from apps.accounts.roles import Role
 from apps.common import store
-from apps.common.orphans import Collector, Narrowing
+from apps.common.orphans import Narrowing, OrphanCollector
 from apps.jobs.models import Job
 from apps.privacy.models import Access, Erasure, PrivacyPolicy
 
@@ -29,11 +29,11 @@ def save_policy(actor: User, policy: PrivacyPolicy) -> PrivacyPolicy:
     return audit.save(actor, policy)
 
 
-def _collector() -> Collector:
+def _collector() -> OrphanCollector:
     recently = timezone.now() - FAILED_JOBS_KEEP_FILES
     resumable = Q(state__in=Job.PENDING) | (Q(finished_at__gte=recently) & ~Q(state=Job.State.DONE))
     narrowed: dict[str, Narrowing] = dict.fromkeys(_NAME_NO_FILE, lambda rows: rows.none())
-    return Collector(narrowed | {"jobs.job": lambda jobs: jobs.filter(resumable)})
+    return OrphanCollector(narrowed | {"jobs.job": lambda jobs: jobs.filter(resumable)})
 
 
 def collect_orphans() -> None:

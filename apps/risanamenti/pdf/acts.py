@@ -142,7 +142,7 @@ class Papers:
         labels, plan, basis = self.labels(reading.audience), reading.plan, reading.basis
         if reading.audience is Audience.WHOLE:
             plan, basis = labels.neutral((plan, basis))
-        order = Order(reading.inputs, plan, basis, self._agency_name, labels, self._observed)
+        order = Order(reading.inputs, plan, basis, self._agency_name, labels=labels, observed=self._observed)
         if issued_report is None:
             return order
         day = format_date(timezone.localdate(issued_report.issued_at))

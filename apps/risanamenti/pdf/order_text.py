@@ -5,6 +5,7 @@ The authority signs, serves and publishes this text, so in every copy it names a
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 from apps.campaigns.display.plan_display import CutRow, cut_rows
@@ -20,7 +21,7 @@ from apps.documents.rules.wording import filled
 from apps.formats.values.dates import format_date
 from apps.risanamenti.display.ordered_fields import breach_in_words
 from apps.risanamenti.rules.agreements import addressed, is_changed
-from apps.risanamenti.rules.observed import Observed
+from apps.risanamenti.rules.observed import Observed, thresholds_of
 from apps.risanamenti.rules.order_wording import BLANK, DEFAULTS
 from apps.risanamenti.selectors.addressees import INSPECTORATE
 from apps.risanamenti.snapshots.edition_basis import Basis, Party
@@ -56,10 +57,18 @@ class Order:
     plan: Plan
     basis: Basis
     agency: str
-    labels: PointLabels
-    observed: Observed
     report: str = BLANK
     report_day: str = BLANK
+    labels: PointLabels | None = None
+    observed: Observed | None = None
+
+    @cached_property
+    def _labels(self) -> PointLabels:
+        return self.labels or PointLabels(self.inputs)
+
+    @cached_property
+    def _observed(self) -> Observed:
+        return self.observed or Observed({}, thresholds_of(self.plan))
 
     @property
     def subject(self) -> str:
@@ -206,15 +215,15 @@ class Order:
     def _findings(self) -> Iterator[str]:
         for point in self.plan.before.points:
             if checks := [check for check in point.checks if check.needs_reduction]:
-                place = f"{self.labels.description(point.key)}, comune di {self.inputs.point(point.key).comune_name}"
+                place = f"{self._labels.description(point.key)}, comune di {self.inputs.point(point.key).comune_name}"
                 field = f"campo misurato {figure(point.total_e_vm)} V/m"
-                if (read_vm := self.observed.read_vm.get((point.key, ""))) is not None:
+                if (read_vm := self._observed.read_vm.get((point.key, ""))) is not None:
                     field = (
                         f"campo misurato {figure(read_vm)} V/m, che estrapolato alla massima potenza è "
                         f"{figure(point.total_e_vm)} V/m"
                     )
                 indexes = "; ".join(
-                    f"{lower_first(check.title)} di {self.observed.thresholds[point.key, check.title]}: "
+                    f"{lower_first(check.title)} di {self._observed.thresholds[point.key, check.title]}: "
                     f"indice {index(check.index)}"
                     for check in checks
                 )
@@ -273,7 +282,7 @@ class Order:
         return OrderBlock("table", rows=(header, *body), left=2 if several else 1)
 
     def _read_vm(self, row: CutRow) -> float | None:
-        return self.observed.read_vm.get((row.point_key, row.cut.source))
+        return self._observed.read_vm.get((row.point_key, row.cut.source))
 
     def _field_cells(self, row: CutRow) -> tuple[str, str]:
         """The field as it was read and, if it was extrapolated, at full power."""
@@ -315,7 +324,7 @@ class Order:
         )
         named = {row.point_key for row in cut_rows(self.plan)}
         others = [each.key for each in self.plan.before.points if each.key in named and not each.needs_reduction]
-        yield " ".join(f"Punto {self.labels.label(key)}: {self.labels.description(key)}." for key in others)
+        yield " ".join(f"Punto {self._labels.label(key)}: {self._labels.description(key)}." for key in others)
         regime = f"Regime applicato: {self.plan.before.regime.title}."
         if self.plan.method is Method.ALLEGATO_C:
             regime += f" Soglia di intervento dell'Allegato C: {num(self.plan.before.options.trigger)}."

@@ -33,13 +33,17 @@ class Observed:
                     squares[key] += convert(value, quantity, Quantity.E) ** 2
                     if full.extrapolation and full.extrapolation.field_ratio != 1:
                         extrapolated.add(key)
-        thresholds = {
-            (point.key, check.title): _threshold(plan, point, check)
-            for point in plan.before.points
-            for check in point.checks
-            if check.needs_reduction
-        }
-        return cls({key: math.sqrt(squares[key]) for key in extrapolated}, thresholds)
+        return cls({key: math.sqrt(squares[key]) for key in extrapolated}, thresholds_of(plan))
+
+
+def thresholds_of(plan: Plan) -> dict[tuple[str, str], str]:
+    """The threshold of each exceeded check in words, by point and check's title."""
+    return {
+        (point.key, check.title): _threshold(plan, point, check)
+        for point in plan.before.points
+        for check in point.checks
+        if check.needs_reduction
+    }
 
 
 def _threshold(plan: Plan, point: PointResult, result: CheckResult) -> str:
