@@ -154,7 +154,7 @@ class Papers:
             exceeded = [point for point in reading.plan.before.points if point.needs_reduction]
             return {
                 "blocks": order.blocks(),
-                "exceeded": [(order.labels.label(point.key), point.name) for point in exceeded],
+                "exceeded": [(self.labels(reading.audience).label(point.key), point.name) for point in exceeded],
                 "must_act": len(addressed(reading.plan)),
             }
 
