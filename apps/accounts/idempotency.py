@@ -52,7 +52,8 @@ class _AnsweredError(Exception):
 class KeyClaim:
     """One request's hold on its caller's key."""
 
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: Request, *, impersonal: bool = False) -> None:
+        self._prefix = _IMPERSONAL if impersonal else ""
         name = f"{_caller(request)} {_key(request)}".encode()
         self._digest = hashlib.sha256(name).hexdigest()
         self._fingerprint = hmac.new(name, _described(request).encode(), "sha256").hexdigest()
@@ -113,12 +114,12 @@ class KeyClaim:
     def _note_commit(self) -> None:
         self._marked = True
 
-    def end(self, response: Any, *, impersonal: bool = False) -> None:
+    def end(self, response: Any) -> None:
         """Keep the answer, which is None after a fault. A request that failed and changed nothing frees the key."""
         try:
             if response is None or response.status_code >= 400:
                 self._mine.filter(wrote=False).delete()
-            answer = "" if response is None else _IMPERSONAL * impersonal + self._sealed(response)
+            answer = "" if response is None else self._prefix + self._sealed(response)
             self._mine.update(ended=True, answer=answer)
         except DatabaseError:  # The caller still gets its answer, and a repeat is treated as after a crash.
             logger.exception("The answer to a request with a key could not be stored")
@@ -149,13 +150,13 @@ class IdempotentView(APIView):
                 confirmation.add_notice(response)
         finally:
             if self._claim:
-                self._claim.end(response, impersonal=self.answers_are_impersonal)
+                self._claim.end(response)
         return response
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
         if request.method == "POST" and IDEMPOTENCY_KEY in request.headers and hasattr(self, "post"):
-            claim = KeyClaim(request)
+            claim = KeyClaim(request, impersonal=self.answers_are_impersonal)
             if (answer := claim.take()) is not None:
                 raise _AnsweredError(answer)
             self._claim = claim
