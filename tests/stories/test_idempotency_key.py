@@ -157,7 +157,7 @@ def test_an_act_is_issued_once_and_rendered_with_no_lock_while_a_repeat_gets_409
 
     monkeypatch.setattr("apps.documents.services.issuing.render_pdf", render)
     repeated(issue)
-    assert seen == [(False, False, 409)]
+    assert seen == [(False, False, 409)] * 2  # The rapporto, and its version for publication.
     assert (Document.objects.count(), KeyedRequest.objects.get().wrote) == (1, True)
 
 
