@@ -6,8 +6,9 @@ import json
 import re
 from unittest import mock
 
-from django.core.serializers.json import DjangoJSONEncoder
 from pypdf import PdfReader, PdfWriter
+
+from apps.documents.pdf.rendering import attachment_bytes
 
 
 def content_of(response):
@@ -35,7 +36,7 @@ def blank_pdf(title):
 
 def stand_in(page, images, data=None):
     """For `render_pdf`: the HTML, and the data as a last line."""
-    return f"%PDF-{page}\n{json.dumps(data, cls=DjangoJSONEncoder, ensure_ascii=False, allow_nan=False)}".encode()
+    return f"%PDF-{page}\n".encode() + attachment_bytes(data)
 
 
 def unprinted():

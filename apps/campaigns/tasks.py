@@ -2,7 +2,7 @@
 
 from apps.campaigns.models import Campaign, Log, PastImport
 from apps.campaigns.selectors.inputs import Rows
-from apps.campaigns.services import evaluations, logs, past
+from apps.campaigns.services import evaluations, logs, past, pending, reports
 from apps.compliance.errors import InputError
 from apps.formats.errors import FormatError
 from apps.formats.tabular.choices import questions_in
@@ -10,6 +10,10 @@ from apps.jobs.registry import handler
 from apps.jobs.runner import Run
 
 READ_TOGETHER = 50
+
+reports.DRAFTING.register()
+reports.ISSUING.register()
+pending.TRYING.register()
 
 
 @handler(evaluations.EVALUATE)

@@ -17,6 +17,9 @@ from apps.formats.readers.register import Register
 from apps.jobs.registry import handler, periodic
 from apps.jobs.runner import Run
 
+geodata.INSPECTING.register()
+geodata.IMPORTING_TERRAIN.register()
+
 
 def _upload(model: Any, run: Run) -> Any:
     run.progress(10, _("Lettura del file"))

@@ -57,6 +57,10 @@ def to_stored(value: Any) -> Any:
 def _write(value: Any, note: Callable[[Note], Any]) -> Any:
     if type(value) in _PLAIN_TYPES:
         return value
+    kind: Any = type(value)
+    if (names := _field_names(kind)) is not None:
+        items = {name: getattr(value, name) for name in names}
+        return {name: item if type(item) in _PLAIN_TYPES else _write(item, note) for name, item in items.items()}
     if isinstance(value, Note):
         return note(value)
     if isinstance(value, Enum):
@@ -65,8 +69,6 @@ def _write(value: Any, note: Callable[[Note], Any]) -> Any:
         return value
     if isinstance(value, tuple | list):
         return [_write(item, note) for item in value]
-    if dataclasses.is_dataclass(value):
-        return {field.name: _write(getattr(value, field.name), note) for field in dataclasses.fields(value)}
     if isinstance(value, Mapping):
         return {key: _write(item, note) for key, item in value.items()}
     if isinstance(value, date):
@@ -85,6 +87,21 @@ def from_json(kind: type[T], data: Any) -> T:
 def _field_types(kind: type) -> dict[str, Any]:
     hints = get_type_hints(kind)
     return {field.name: hints[field.name] for field in dataclasses.fields(kind)}
+
+
+@functools.cache
+def _field_names(kind: Any) -> tuple[str, ...] | None:
+    return tuple(field.name for field in dataclasses.fields(kind)) if dataclasses.is_dataclass(kind) else None
+
+
+@functools.cache
+def _taken_as_stored(kind: Any) -> dict[str, frozenset[type]]:
+    """For each field, the types of JSON value that need no conversion. Most of a large snapshot is such values."""
+    found = {}
+    for name, hint in _field_types(kind).items():
+        origin, arguments = _parts(hint)
+        found[name] = _PLAIN_TYPES.intersection(arguments if origin in (Union, UnionType) else [hint])
+    return found
 
 
 @functools.cache
@@ -129,7 +146,11 @@ def _convert(kind: Any, data: Any, path: str) -> Any:
     types = _field_types(kind)
     if unknown := _expect(data, dict).keys() - types.keys():
         raise InputError(f"Dati salvati non leggibili: «{path}» ha il campo sconosciuto «{min(unknown)}».")
-    return kind(**{name: _read(types[name], item, f"{path}.{name}") for name, item in data.items()})
+    values, plain = dict(data), _taken_as_stored(kind)
+    for name, item in data.items():
+        if type(item) not in plain[name] or (type(item) is float and not math.isfinite(item)):
+            values[name] = _read(types[name], item, f"{path}.{name}")
+    return kind(**values)
 
 
 def _expect(data: Any, kind: type) -> Any:

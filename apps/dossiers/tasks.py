@@ -1,9 +1,12 @@
-"""What happens to dossiers as time passes."""
+"""Laying out pareri, and what happens to dossiers as time passes."""
 
 from datetime import timedelta
 
-from apps.dossiers.services import decisions, later_facts, notices, sending_back, works
+from apps.dossiers.services import decisions, later_facts, notices, pareri, sending_back, works
 from apps.jobs.registry import periodic
+
+pareri.DRAFTING.register()
+pareri.ISSUING.register()
 
 
 @periodic(timedelta(minutes=15))

@@ -6,11 +6,13 @@ from apps.compliance.forecast.assessment import warm_up
 from apps.compliance.snapshot import from_json
 from apps.forecasts.models import Batch, Forecast
 from apps.forecasts.selectors.inputs import Question, gather_site
-from apps.forecasts.services import assessments, batches, variants
+from apps.forecasts.services import assessments, batches, exports, variants
 from apps.jobs.registry import handler, periodic
 from apps.jobs.runner import Run
 
 COMPUTING = "Calcolo del campo su edifici, ricettori e aree aperte"
+
+exports.EXPORTING.register()
 
 
 @periodic(timedelta(days=1))

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers, status
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -34,6 +34,16 @@ class JobSerializer(serializers.ModelSerializer[Job]):
     class Meta:
         model = Job
         fields = ["id", "kind", "label", "state", "progress", "failures", "result_id", "created_at", "finished_at"]
+
+
+PREFER = OpenApiParameter(
+    "Prefer", str, OpenApiParameter.HEADER, description="Con `respond-async`, un lavoro lungo risponde subito 202."
+)
+COLLECTING = [
+    PREFER,
+    OpenApiParameter("job", int, description="Ritira il file dell'elaborazione avuta con un 202, entro 15 minuti."),
+]
+"""The parameters of an operation whose file a worker may make."""
 
 
 def accepted(job: Job) -> Response:

@@ -16,6 +16,7 @@ EMBEDDED_WORKERS = 2
 EMBEDDED_POLL_SECONDS = 2
 
 _work_waiting = threading.Event()
+_embedded_running = threading.Event()
 
 
 def wake_workers(count: int = 1) -> None:
@@ -38,6 +39,11 @@ def _wake(count: int) -> None:
         logger.warning("No worker was woken: %r", error)
 
 
+def has_workers() -> bool:
+    """Whether anything carries out this process's jobs by itself."""
+    return bool(settings.REDIS_URL) or _embedded_running.is_set()
+
+
 @functools.cache
 def start_embedded_runner() -> None:
     """Without Redis, start the threads that stand in for the worker and for beat."""
@@ -45,6 +51,7 @@ def start_embedded_runner() -> None:
         return
     for target in [_work] * EMBEDDED_WORKERS + [_keep_time]:
         threading.Thread(target=target, daemon=True).start()
+    _embedded_running.set()
 
 
 def _work() -> None:

@@ -58,6 +58,10 @@ class Run:
         url = result.get_absolute_url() if hasattr(result, "get_absolute_url") else ""
         self._outcome = {"result_id": result.pk, "result_url": url}
 
+    def leads_to(self, url: str) -> None:
+        """Give the address of a result that is no row."""
+        self._outcome = {"result_url": url}
+
     @contextmanager
     def saving(self) -> Iterator[None]:
         """The one transaction in which a handler stores its result. Compute before it: it holds locks."""
@@ -74,9 +78,9 @@ class Run:
             setattr(self.job, name, value)
         self.saved = True
 
-    def fail(self, detail: str) -> None:
+    def fail(self, detail: str, **more: Any) -> None:
         failure = {"item": self.item, "detail": detail.replace("\0", "")}  # PostgreSQL's JSON takes no NUL.
-        self._outcome = {"failures": [*self.job.failures, failure]}
+        self._outcome = {"failures": [*self.job.failures, failure | more]}
         with self.saving():
             pass
 
@@ -85,6 +89,15 @@ def run_next() -> bool:
     """Take a turn at the most urgent waiting job: single ones before any part of a batch. False if there was none."""
     life_signs.give(life_signs.WORKER)
     job = leases.claim(Job.objects.waiting().filter(batch=None)) or leases.claim(Job.objects.waiting())
+    return _work_on(job)
+
+
+def run_one(job: Job) -> bool:
+    """Take a turn at this very job, in this thread. False if a worker has taken it."""
+    return _work_on(leases.claim(Job.objects.waiting().filter(pk=job.pk)))
+
+
+def _work_on(job: Job | None) -> bool:
     if job is None:
         return False
     try:

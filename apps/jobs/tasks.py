@@ -7,7 +7,7 @@ from django.conf import settings
 from django.db.models import Exists, OuterRef, ProtectedError, Q
 from django.utils import timezone
 
-from apps.jobs import leases, runner
+from apps.jobs import leases, parcels, runner
 from apps.jobs.dispatch import wake_workers
 from apps.jobs.models import Job
 from apps.jobs.registry import periodic
@@ -24,6 +24,12 @@ def sweep() -> None:
         wake_workers(count)
     elif settings.METRICS_TOKEN:  # An idle worker gives a sign of life only when it is woken.
         wake_workers()
+
+
+@periodic(timedelta(minutes=5))
+def discard_parcels() -> None:
+    """Delete the drafts and exports that were made for a request, once they have had time to be collected."""
+    parcels.discard()
 
 
 @periodic(timedelta(days=1))

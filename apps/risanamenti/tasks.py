@@ -11,6 +11,8 @@ from apps.jobs.runner import Run
 from apps.risanamenti.models import Round
 from apps.risanamenti.services import issuing, obligations
 
+issuing.DRAFTING.register()
+
 
 @handler(issuing.ISSUE)
 def issue(run: Run) -> None:

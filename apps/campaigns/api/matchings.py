@@ -14,6 +14,8 @@ from apps.accounts.viewsets import ReadOnlyViewSet
 from apps.campaigns.models import SavedMatching, TableKind
 from apps.campaigns.selectors.matchings import COLUMNS_OF, preview_of, try_reading
 from apps.campaigns.services import matchings as services
+from apps.campaigns.services.pending import MAX_BYTES_WITHOUT_JOB, try_stored
+from apps.common import store
 from apps.common.api import StrictSerializer
 from apps.formats.errors import FormatError
 from apps.formats.limits import MAX_CELL_CHARS, MAX_COLUMNS, MAX_TABLE_BYTES, size_in_words
@@ -102,8 +104,14 @@ class SavedMatchingViewSet(mixins.DestroyModelMixin, ReadOnlyViewSet):
         kind, file = body["kind"], body["file"]
         if kind == TableKind.NARROWBAND and file.size > MAX_TABLE_BYTES:
             raise FormatError(f"il file supera il limite di {size_in_words(MAX_TABLE_BYTES)}.")
-        table = preview_of(kind, file.file, body)
-        trial = try_reading(kind, file.file, body, table, body.get("choices", NO_CHOICES))
+        choices = body.get("choices", NO_CHOICES)
+        if file.size > MAX_BYTES_WITHOUT_JOB:  # No row names the stored file, so it is collected as an orphan.
+            trial, _shown = try_stored(
+                request, self.user, kind, store.put(file.file), {"sheet": body.get("sheet")}, choices
+            )
+        else:
+            trial = try_reading(kind, file.file, body, preview_of(kind, file.file, body), choices)
+        table = trial.preview
         shown = vars(table) if table else {"header": [], "sample": [], "columns": {}}
         known = [column.name for column in COLUMNS_OF[kind]]
         return Response(TableTrialSerializer(vars(trial) | shown | {"known_columns": known}).data)

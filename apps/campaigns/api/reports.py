@@ -19,7 +19,10 @@ from apps.campaigns.pdf.rapporto import named_flags
 from apps.campaigns.services import reports as services
 from apps.common.api import RecordSerializer, VisibleRelatedField
 from apps.documents.models import Document
-from apps.documents.services.issuing import PDF, draft_response
+from apps.documents.services.issuing import PDF
+from apps.jobs.api import COLLECTING, PREFER, JobSerializer, accepted
+from apps.jobs.errands import file_answer
+from apps.jobs.models import Job
 
 
 class MeasurementReportSerializer(RecordSerializer):
@@ -48,11 +51,17 @@ class MeasurementReportViewSet(ReadOnlyViewSet):
     read_roles = STAFF
     write_roles = (Role.RESPONSABILE,)
 
-    @extend_schema(responses={201: MeasurementReportSerializer})
+    @extend_schema(parameters=[PREFER], responses={201: MeasurementReportSerializer, 202: JobSerializer})
     def create(self, request: Request) -> Response:
         """Emette il rapporto. Con rilievi serve `justification`; in una rettifica, `replaces` e `correction`."""
         body = self.validated(MeasurementReportSerializer)
-        report = services.issue_report(self.user, **body.pop("document", {}), **body)
+        evaluation, replaces = body.pop("evaluation"), body.pop("document", {}).get("replaces")
+        body |= {"evaluation_id": evaluation.pk, "replaces_id": replaces and replaces.pk}
+        report = services.ISSUING.ask(
+            request, evaluation.campaign, is_slow=services.is_long(evaluation.campaign), **body
+        )
+        if isinstance(report, Job):
+            return accepted(report)
         return Response(self.get_serializer(report).data, status.HTTP_201_CREATED)
 
 
@@ -92,8 +101,9 @@ class MeasurementReportDraftViewSet(ViewSet):
             setattr(draft, name, value)
         return Response(self.get_serializer(services.save_draft(self.user, draft, submit=submit)).data)
 
-    @extend_schema(responses={(200, PDF): OpenApiTypes.BINARY})
+    @extend_schema(parameters=COLLECTING, responses={(200, PDF): OpenApiTypes.BINARY, 202: JobSerializer})
     @action(detail=True)
     def pdf(self, request: Request, pk: str) -> HttpResponseBase:
         """Il PDF con la filigrana «bozza»."""
-        return draft_response(services.draft_act(self.user, self.get_object()))
+        campaign = self.get_object()
+        return file_answer(request, services.DRAFTING, campaign, is_slow=services.is_long(campaign))

@@ -20,10 +20,13 @@ from apps.campaigns.snapshots.inputs import CampaignInputs
 from apps.common.models import AppendOnly
 from apps.compliance.comparison import added_since, says_the_same
 from apps.compliance.law.verdicts import Verdict
+from apps.compliance.memory import without_garbage_collection
 from apps.compliance.plan import Plan
 from apps.compliance.survey import Survey
 from apps.compliance.versions import Correction, corrections_since, current_versions
 from apps.documents.rules.stored_results import StoredResult, compare_figures
+
+MOST_CARRIERS_KEPT = 1000
 
 
 class EvaluationQuerySet(VisibleQuerySet["Evaluation"]):
@@ -76,7 +79,11 @@ class Evaluation(StoredResult, AppendOnly):
 
     @cached_property
     def findings(self) -> Findings:
-        return Findings.from_json(self.findings_json)
+        with without_garbage_collection():
+            findings = Findings.from_json(self.findings_json)
+        if not self._state.adding and sum(len(point.carriers) for point in findings.points) > MOST_CARRIERS_KEPT:
+            del self.findings_json  # It is far larger than `findings`. Django reads it again if it is asked for.
+        return findings
 
     @property
     def plan(self) -> Plan | None:

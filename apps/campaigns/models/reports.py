@@ -86,3 +86,6 @@ class MeasurementReport(AppendOnly, ReportTexts):
 
     def __str__(self) -> str:
         return str(self.document)
+
+    def get_absolute_url(self) -> str:
+        return self.document.get_absolute_url()

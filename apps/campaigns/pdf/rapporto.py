@@ -2,10 +2,12 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
 from apps.accounts.models import Comune
+from apps.campaigns.display import bulk
 from apps.campaigns.display.log_display import joins_context, pictures_of, series_context, thresholds_at, tracks_of
 from apps.campaigns.display.survey_map import report_map
 from apps.campaigns.models import Evaluation, Instrument
@@ -25,6 +27,7 @@ from apps.compliance.measurement.windows import MIN_COVERAGE
 from apps.compliance.notes import Note, some_names
 from apps.documents.models import Document, Kind
 from apps.documents.pdf.acts import Act, Content
+from apps.documents.rules.attachment import Attached
 from apps.documents.rules.audiences import Audience
 from apps.formats.geo.geodesy import distance_m
 from apps.formats.readers.images import clean_image
@@ -42,14 +45,14 @@ def report_act(evaluation: Evaluation, texts: ReportTexts, replaces: Document | 
     inputs, site = evaluation.inputs, evaluation.inputs.site
     written = {name: getattr(texts, name) for name in TEXTS}
     broken = broken_orders(evaluation)
-    data = {
-        "evaluation": evaluation.pk,
-        "engine_version": evaluation.engine_version,
-        "inputs": inputs.to_json(),
-        "findings": evaluation.findings.to_json(),
-        "broken_orders": broken,
+    data = Attached(
+        evaluation=evaluation.pk,
+        engine_version=evaluation.engine_version,
+        inputs=inputs,
+        findings=evaluation.findings,
+        broken_orders=broken,
         **written,
-    }
+    )
     images = {
         sha256: clean_image(store.read(sha256), max_side_px=PRINTED_PHOTO_PX, output="JPEG")
         for sha256 in {photo.sha256 for photo in inputs.evidence.photos}
@@ -115,7 +118,6 @@ def what_follows(findings: Findings, *, breaks_an_order: bool = False) -> str:
 def _context(evaluation: Evaluation, broken: list[str]) -> dict[str, Any]:
     inputs, findings, evidence = evaluation.inputs, evaluation.findings, evaluation.inputs.evidence
     logs = {log.id: log for log in evidence.recordings}
-    places = PointLabels(inputs).places
     swept = {sweep.log_id for sweep in evidence.sweeps}
     return {
         "evaluation": evaluation,
@@ -132,10 +134,7 @@ def _context(evaluation: Evaluation, broken: list[str]) -> dict[str, Any]:
         "map": report_map(inputs, tracks_of(inputs)),
         "instruments": [(each, Instrument.Kind(each.kind).label) for each in evidence.instruments],
         "flags": named_flags(inputs),
-        "points": [
-            _point(inputs, each) | _narrowband(inputs, findings, each.key) | {"neutral": places[each.key]}
-            for each in findings.points
-        ],
+        **_points_context(inputs, findings),
         "sweeps": [
             (sweep, sweep.point and inputs.point(sweep.point), logs.get(sweep.log_id or 0)) for sweep in evidence.sweeps
         ],
@@ -146,6 +145,31 @@ def _context(evaluation: Evaluation, broken: list[str]) -> dict[str, Any]:
         "has_near_field": any(point.near_field for point in inputs.points),
         "normal_percent": 100 * inputs.options.normal_operation_share if in_normal_operation(inputs) else None,
         "min_coverage_percent": 100 * MIN_COVERAGE,
+    }
+
+
+def _points_context(inputs: CampaignInputs, findings: Findings) -> dict[str, Any]:
+    """Every point, and which of them have a section, and their carriers in it. See `bulk`."""
+    places, many = PointLabels(inputs).places, bulk.has_many_points(len(findings.points))
+    section_cells = bulk.CELLS_OF_A_POINT if many else 0
+    cells = {each.key: section_cells + bulk.reading_cells(each) for each in bulk.by_concern(findings.points)}
+    in_full = bulk.fitting(cells, len(cells))
+    rows, remarks = [], defaultdict(list)
+    for finding in findings.points:
+        row = _point(inputs, finding) | _narrowband(inputs, findings, finding.key) | {"neutral": places[finding.key]}
+        row["in_full"] = finding.key in in_full
+        row["has_section"] = not many or row["in_full"] or bool(row["logs"] or row["photos"])
+        if not row["has_section"]:
+            for note in (*finding.gaps, *finding.notes):
+                remarks[note.for_reader].append(places[finding.key].label)
+        rows.append(row)
+    attached = [each for each in findings.points if each.carriers and each.key not in in_full]
+    return {
+        "points": rows,
+        "many_points": many,
+        "point_remarks": dict(remarks),
+        "only_attached": len(attached),
+        "origins": bulk.extrapolation_origins(inputs, attached),
     }
 
 

@@ -1,5 +1,6 @@
 """A campaign's points under their neutral labels, for those who may not know who lives there."""
 
+import operator
 import re
 from dataclasses import dataclass, fields, is_dataclass, replace
 from enum import Enum
@@ -7,7 +8,9 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from apps.campaigns.snapshots.inputs import CampaignInputs
+from apps.compliance.exposure import Contribution, SourceField, Term
 from apps.compliance.notes import Note
+from apps.compliance.plan import AllowedField, StepLine
 from apps.documents.rules.attachment import OMITTED
 from apps.documents.rules.audiences import Audience, NamedPlace, NeutralPlace, masked, neutral_label, offset_m
 from apps.formats.geo.geodesy import Position
@@ -20,6 +23,8 @@ TYPED_FIELDS = frozenset(
 )
 """The fields of snapshots, and the parameters of notes, in which a person gives a reason."""
 
+_FIGURES_ONLY = frozenset({Term, Contribution, SourceField, StepLine, AllowedField})
+"""The snapshots that a plan has by the thousand. They hold keys and figures, and no name."""
 _WORD = re.compile(r"[^\W\d]{4}")
 
 
@@ -74,12 +79,15 @@ class PointLabels:
         return self._neutral(value, "")
 
     def _neutral(self, value: Any, field: str) -> Any:
+        if value is None or type(value) in _FIGURES_ONLY:
+            return value
         if isinstance(value, Note):
             return self._note(value)
         if isinstance(value, str) and not isinstance(value, Enum):
             return self._typed(value) if field in TYPED_FIELDS else value
         if isinstance(value, tuple | list):
-            return type(value)(self._neutral(item, field) for item in value)
+            items = [self._neutral(item, field) for item in value]
+            return value if all(map(operator.is_, items, value)) else type(value)(items)
         return self._snapshot(value) if is_dataclass(value) else value
 
     def _snapshot(self, value: Any) -> Any:

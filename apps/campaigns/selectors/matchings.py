@@ -46,6 +46,10 @@ class Trial:
     questions: tuple[TableQuestion, ...] = ()
     problems: tuple[str, ...] = ()
 
+    @property
+    def is_readable(self) -> bool:
+        return not (self.questions or self.problems)
+
 
 def preview_of(kind: str, file: IO[bytes], options: Mapping[str, Any]) -> TablePreview | None:
     """A file's headings and first rows. `options` are those of a `PendingTable`."""

@@ -1,17 +1,27 @@
-"""Importing a table that was waiting for the user's choices."""
+"""Trying and importing a table that was waiting for the user's choices."""
+
+from dataclasses import replace
+from typing import Any
 
 from django.db import transaction
+from django.db.models import Model
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from apps.accounts.models import User
+from apps.campaigns.display.table_trial import trial_context
 from apps.campaigns.models import PendingTable, TableKind
-from apps.campaigns.selectors.matchings import Trial
+from apps.campaigns.selectors.matchings import Trial, preview_of, try_reading
 from apps.campaigns.services.imports import Imported, import_narrowband
 from apps.campaigns.services.logs import request_import
 from apps.campaigns.services.matchings import discard_pending, save_matching
 from apps.common import store
 from apps.compliance.errors import InputError
+from apps.formats.tabular.choices import TableChoices
+from apps.jobs.errands import AnyRequest, Errand
 from apps.jobs.models import Job
+
+MAX_BYTES_WITHOUT_JOB = 1_000_000
 
 
 @transaction.atomic
@@ -40,3 +50,25 @@ def import_pending(
     if not keep:
         discard_pending(actor, pending)
     return outcome
+
+
+def _tried(
+    actor: User, subject: Model, table_kind: str, sha256: str, options: dict[str, Any], choices: dict[str, Any]
+) -> tuple[Trial, dict[str, Any]]:
+    """A stored file's trial without its rows, and what the page shows of them. That is empty if it cannot be read."""
+    with store.opened(sha256) as file:
+        preview = preview_of(table_kind, file, options)
+        trial = try_reading(table_kind, file, options, preview, TableChoices.from_json(choices))
+    return replace(trial, result=None), trial_context(trial, options.get("floor_vm"))
+
+
+TRYING = Errand("campaigns.try-table", gettext_lazy("Anteprima di un file di misure"), _tried)
+
+
+def try_stored(
+    request: AnyRequest, subject: Model, kind: str, sha256: str, options: dict[str, Any], choices: TableChoices
+) -> tuple[Trial, dict[str, Any]]:
+    """Read a whole stored file as its import would, in a worker if it is large."""
+    is_slow = store.path(sha256).stat().st_size > MAX_BYTES_WITHOUT_JOB
+    given = {"table_kind": kind, "sha256": sha256, "options": options, "choices": choices.to_json()}
+    return TRYING.wait(request, subject, is_slow=is_slow, **given)

@@ -4,12 +4,13 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.urls import reverse
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from apps.accounts import audit
 from apps.accounts.access import require
 from apps.accounts.models import User
 from apps.accounts.roles import ARPA, Role
-from apps.campaigns.models import Campaign, Evaluation, MeasurementReport, ReportDraft
+from apps.campaigns.models import Campaign, Evaluation, MeasurementReport, NarrowbandReading, Photo, ReportDraft
 from apps.campaigns.models.reports import TEXTS
 from apps.campaigns.pdf.rapporto import report_act
 from apps.campaigns.rules.twins import twin_obstacle
@@ -21,10 +22,13 @@ from apps.documents.models import Document
 from apps.documents.pdf.acts import Act
 from apps.documents.selectors import addresses
 from apps.documents.services import outbox
-from apps.documents.services.issuing import atomic_issuing, issue
+from apps.documents.services.issuing import atomic_issuing, draft_file, issue
+from apps.jobs.errands import Errand, MadeFile
 from apps.jobs.models import Job
 
 MIN_REASON_CHARS = 10
+MOST_ROWS_AT_ONCE = 60
+ROWS_OF_A_POINT, ROWS_OF_A_PICTURE = 10, 20
 
 
 def standing_document(campaign: Campaign) -> Document | None:
@@ -116,6 +120,30 @@ def issue_report(
     ReportDraft.objects.filter(campaign=campaign).delete()
     audit.record(actor, campaign, _("Emissione del rapporto di misura"), document=document.reference, **written)
     return report
+
+
+def is_long(campaign: Campaign) -> bool:
+    """Whether the campaign's documents are too long to lay out within a request. It reads no evaluation."""
+    carriers = NarrowbandReading.objects.filter(point__campaign=campaign).count()
+    pictures = campaign.logs.count() + Photo.objects.filter(point__campaign=campaign).count()
+    return carriers + ROWS_OF_A_POINT * campaign.points.count() + ROWS_OF_A_PICTURE * pictures > MOST_ROWS_AT_ONCE
+
+
+def _draft_file(actor: User, campaign: Campaign) -> MadeFile:
+    return draft_file(draft_act(actor, campaign))
+
+
+def _issue_by_ids(
+    actor: User, campaign: Campaign, evaluation_id: int, replaces_id: int | None = None, **texts: str
+) -> MeasurementReport:
+    replaces = Document.objects.filter(pk=replaces_id or 0).first()
+    return issue_report(actor, campaign.evaluations.get(pk=evaluation_id), replaces=replaces, **texts)
+
+
+DRAFTING = Errand("campaigns.draft-report", gettext_lazy("Bozza del rapporto di misura"), _draft_file)
+ISSUING = Errand(
+    "campaigns.issue-report", gettext_lazy("Emissione del rapporto di misura"), _issue_by_ids, atomic_issuing
+)
 
 
 def _current(campaign: Campaign) -> Evaluation:

@@ -66,9 +66,10 @@ def findings_sources(sources: Any) -> dict[str, Any]:
 
 
 @register.inclusion_tag("campaigns/findings/readings.html")
-def findings_readings(evaluation: Any, point_key: str) -> dict[str, Any]:
+def findings_readings(evaluation: Any, point_key: str, with_carriers: bool = True) -> dict[str, Any]:
     """A point's broadband, its carriers with their extrapolation, and the comparison of the two."""
-    return point_readings(evaluation.inputs, evaluation.findings.point(point_key))
+    shown = point_readings(evaluation.inputs, evaluation.findings.point(point_key))
+    return shown if with_carriers else shown | {"carriers": [], "attached": len(shown["carriers"])}
 
 
 @register.inclusion_tag("campaigns/findings/readings.html")

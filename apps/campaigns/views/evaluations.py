@@ -5,6 +5,7 @@ from django.shortcuts import redirect, render
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, STAFF
+from apps.campaigns.display.bulk import by_concern
 from apps.campaigns.filters import CampaignFilters
 from apps.campaigns.models import Campaign, Evaluation
 from apps.campaigns.selectors.staleness import is_stale
@@ -14,6 +15,7 @@ from apps.common.lists import filtered
 from apps.common.rows import visible
 
 CHARTS_SHOWN = 3
+MOST_CARRIERS_DETAILED = 400
 
 
 @allow(*ARPA, post_only=True)
@@ -36,6 +38,8 @@ def evaluation_detail(request: UserRequest, pk: int) -> HttpResponse:
     inputs, plan = evaluation.inputs, evaluation.plan
     results = sorted(plan.before.points, key=lambda point: -point.index) if plan else []
     charted = [point for point in results if point.needs_reduction][:CHARTS_SHOWN] or results[:1]
+    points = list(zip(inputs.points, evaluation.findings.points, strict=True))
+    detailed = _detailed(evaluation, request.GET.get("punto"))
     context = {
         "title": str(evaluation),
         "crumbs": crumbs(evaluation.campaign),
@@ -44,7 +48,10 @@ def evaluation_detail(request: UserRequest, pk: int) -> HttpResponse:
         "inputs": inputs,
         "findings": evaluation.findings,
         "plan": plan,
-        "points": list(zip(inputs.points, evaluation.findings.points, strict=True)),
+        "points": points,
+        "detailed": [(point, finding) for point, finding in points if point.key in detailed],
+        "detailed_keys": detailed,
+        "asked": request.GET.get("punto"),
         "charted": charted,
         "charted_keys": {point.key for point in charted},
         "gestori": {source.key: source.gestore_name for source in inputs.sources},
@@ -53,3 +60,13 @@ def evaluation_detail(request: UserRequest, pk: int) -> HttpResponse:
         "superseded": evaluation.campaign.evaluation_id != evaluation.pk,
     }
     return render(request, "campaigns/evaluation.html", context)
+
+
+def _detailed(evaluation: Evaluation, asked: str | None) -> set[str]:
+    """The points whose working is on the page: the one asked for and, while they fit, those that matter most."""
+    room, keys = MOST_CARRIERS_DETAILED, set()
+    for point in by_concern(evaluation.findings.points):
+        room -= len(point.carriers)
+        if room >= 0 or not point.carriers or point.key == asked:
+            keys.add(point.key)
+    return keys

@@ -9,13 +9,13 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, STAFF
-from apps.campaigns.display.table_trial import choices_in_words, trial_context
+from apps.campaigns.display.table_trial import choices_in_words
 from apps.campaigns.forms.matchings import TableChoicesForm, TableImportForm, offered_values, posted_choices
 from apps.campaigns.models import PendingTable, SavedMatching
-from apps.campaigns.selectors.matchings import Trial, preview_of, try_reading
+from apps.campaigns.selectors.matchings import Trial, preview_of
 from apps.campaigns.services import matchings as services
 from apps.campaigns.services.imports import Imported
-from apps.campaigns.services.pending import import_pending
+from apps.campaigns.services.pending import import_pending, try_stored
 from apps.campaigns.views.carriers import report_import
 from apps.campaigns.views.common import crumbs
 from apps.common import store
@@ -34,13 +34,13 @@ def table_page(request: UserRequest, pk: int) -> HttpResponse:
     choices, offered = NO_CHOICES, {}
     with store.opened(pending.sha256) as file:
         preview = preview_of(pending.kind, file, pending.options)
-        if form.is_bound:
-            try:
-                choices, offered = posted_choices(request.POST, pending.kind, preview), offered_values(request.POST)
-            except InputError as error:
-                show_error(form, error)
-        trial = try_reading(pending.kind, file, pending.options, preview, choices)
-    if form.is_valid() and trial.result and request.POST.get("action") in ("import", "again"):
+    if form.is_bound:
+        try:
+            choices, offered = posted_choices(request.POST, pending.kind, preview), offered_values(request.POST)
+        except InputError as error:
+            show_error(form, error)
+    trial, shown = try_stored(request, pending, pending.kind, pending.sha256, pending.options, choices)
+    if form.is_valid() and trial.is_readable and request.POST.get("action") in ("import", "again"):
         try:
             return redirect(_import(request, pending, trial, form))
         except (InputError, ValidationError) as error:
@@ -52,7 +52,7 @@ def table_page(request: UserRequest, pk: int) -> HttpResponse:
         "trial": trial,
         "form": form,
         "choices": TableChoicesForm(user=request.user, kind=pending.kind, trial=trial, offered=offered),
-        **trial_context(trial, pending.options.get("floor_vm")),
+        **shown,
     }
     return render(request, "campaigns/table.html", context)
 

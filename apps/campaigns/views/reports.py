@@ -6,15 +6,17 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from apps.accounts.access import UserRequest, allow
-from apps.accounts.roles import ARPA
+from apps.accounts.access import UserRequest, allow, require
+from apps.accounts.roles import ARPA, Role
 from apps.campaigns.forms.reports import ReportForm
+from apps.campaigns.models import Campaign
 from apps.campaigns.pdf.rapporto import named_flags, plain_summary
 from apps.campaigns.services import reports as services
 from apps.campaigns.views.common import campaign_of, crumbs
 from apps.common.forms import form_page, posted
-from apps.documents.models import Document
-from apps.documents.services.issuing import draft_response
+from apps.common.rows import visible
+from apps.jobs.errands import file_answer
+from apps.jobs.models import Job
 
 TEMPLATE = "campaigns/survey/report.html"
 
@@ -45,12 +47,15 @@ def report_page(request: UserRequest, pk: int) -> HttpResponse:
         form.data = form.data.copy()  # type: ignore[attr-defined]
         form.data["version"] = "0"  # Someone else started the draft meanwhile: saving reports the conflict.
 
-    def submit() -> str:
+    def submit() -> str | Job:
         step, data = request.POST.get("step"), form.cleaned_data
         if step == "issue":
-            seen = get_object_or_404(campaign.evaluations, pk=data["evaluation_id"])
-            replaces = Document.objects.filter(pk=data["replaces_id"] or 0).first()
-            report = services.issue_report(request.user, seen, replaces=replaces, **form.texts())
+            require(request.user, Role.RESPONSABILE)
+            seen = get_object_or_404(campaign.evaluations.only("pk"), pk=data["evaluation_id"])
+            given = {"evaluation_id": seen.pk, "replaces_id": data["replaces_id"], **form.texts()}
+            report = services.ISSUING.ask(request, campaign, is_slow=services.is_long(campaign), **given)
+            if isinstance(report, Job):
+                return report
             messages.success(request, _("Emesso: %(document)s. Ora puoi inviarlo.") % {"document": report.document})
         else:
             services.save_draft(request.user, draft, submit=step == "submit")
@@ -75,4 +80,5 @@ def report_page(request: UserRequest, pk: int) -> HttpResponse:
 
 @allow(*ARPA)
 def report_draft(request: UserRequest, pk: int) -> HttpResponseBase:
-    return draft_response(services.draft_act(request.user, campaign_of(request, pk)))
+    campaign = visible(request, Campaign, pk)
+    return file_answer(request, services.DRAFTING, campaign, is_slow=services.is_long(campaign))

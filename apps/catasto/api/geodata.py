@@ -19,7 +19,8 @@ from apps.catasto.services import geodata
 from apps.common.api import RecordSerializer, StrictSerializer
 from apps.common.fields import read_upload
 from apps.formats.gis.archive import MAX_GIS_BYTES
-from apps.jobs.api import JobSerializer
+from apps.jobs.api import PREFER, JobSerializer, accepted
+from apps.jobs.models import Job
 
 IMPORTED = ["id", "name", "filename", "imported_at", "crs_name", "west", "south", "east", "north", "notes"]
 
@@ -85,12 +86,16 @@ class BuildingSetViewSet(mixins.DestroyModelMixin, ReadOnlyViewSet):
         rows = super().get_queryset()
         return rows.annotate(listed_count=Count("buildings")).order_by("-pk") if self.action == "list" else rows
 
-    @extend_schema(request={"multipart/form-data": GisUploadSerializer}, responses={201: BuildingSetSerializer})
+    @extend_schema(
+        request={"multipart/form-data": GisUploadSerializer},
+        parameters=[PREFER],
+        responses={201: BuildingSetSerializer, 202: JobSerializer},
+    )
     def create(self, request: Request) -> Response:
         """Carica il file e ne elenca livelli e colonne. Gli edifici entrano con `import`."""
         body = self.validated(GisUploadSerializer)
-        upload = geodata.upload_buildings(self.user, *read_upload(body["file"], MAX_GIS_BYTES), name=body["name"])
-        return Response(self.get_serializer(upload).data, status=201)
+        upload = geodata.ask_upload_buildings(request, *read_upload(body["file"], MAX_GIS_BYTES), name=body["name"])
+        return accepted(upload) if isinstance(upload, Job) else Response(self.get_serializer(upload).data, status=201)
 
     @extend_schema(request=BuildingOptionsSerializer, responses={200: BuildingSetSerializer, 202: JobSerializer})
     @action(["post"], detail=True, url_path="import", url_name="import")
@@ -114,13 +119,19 @@ class TerrainViewSet(mixins.DestroyModelMixin, ReadOnlyViewSet):
     serializer_class = TerrainSerializer
     read_roles = write_roles = STAFF
 
-    @extend_schema(request={"multipart/form-data": TerrainUploadSerializer}, responses={201: TerrainSerializer})
+    @extend_schema(
+        request={"multipart/form-data": TerrainUploadSerializer},
+        parameters=[PREFER],
+        responses={201: TerrainSerializer, 202: JobSerializer},
+    )
     def create(self, request: Request) -> Response:
         body = self.validated(TerrainUploadSerializer)
         prj = read_upload(body["prj"], MAX_PRJ_BYTES).data if "prj" in body else None
         upload = read_upload(body["file"], MAX_GIS_BYTES)
-        terrain = geodata.import_terrain(self.user, *upload, name=body["name"], prj=prj, epsg=body.get("epsg"))
-        return Response(self.get_serializer(terrain).data, status=201)
+        terrain = geodata.ask_import_terrain(request, *upload, name=body["name"], prj=prj, epsg=body.get("epsg"))
+        return (
+            accepted(terrain) if isinstance(terrain, Job) else Response(self.get_serializer(terrain).data, status=201)
+        )
 
     def perform_destroy(self, instance: Terrain) -> None:
         geodata.delete_terrain(self.user, instance)

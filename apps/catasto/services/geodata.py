@@ -2,10 +2,11 @@
 
 import hashlib
 from dataclasses import asdict
-from typing import Any
+from typing import Any, cast
 
 from django.db import transaction
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from apps.accounts import audit
 from apps.accounts.models import User
@@ -13,17 +14,20 @@ from apps.accounts.roles import STAFF
 from apps.catasto.models import Building, BuildingRecord, BuildingSet, Terrain
 from apps.catasto.services.buildings import rematch
 from apps.catasto.services.guards import permit
+from apps.common import store
 from apps.common.errors import ConflictError
 from apps.compliance.errors import InputError
 from apps.compliance.notes import some_names
 from apps.formats.geo.coordinates import Bounds
 from apps.formats.gis import buildings as reader
 from apps.formats.gis.terrain import read_terrain
+from apps.jobs.errands import AnyRequest, Errand
 from apps.jobs.models import Job
 from apps.jobs.services import enqueue
 
 BUILDINGS_JOB = "catasto.import-buildings"
 MAX_FEATURES_WITHOUT_JOB = 2000
+MAX_BYTES_WITHOUT_JOB = 200_000
 REPLACED_SHARE = 0.5
 """A stored building gives way to new ones that cover more than this share of its footprint."""
 BATCH_ROWS = 500
@@ -149,3 +153,43 @@ def import_terrain(
 def delete_terrain(actor: User, terrain: Terrain) -> None:
     permit(actor, terrain, *STAFF)
     audit.delete(actor, terrain)
+
+
+def _inspect_stored(actor: User, _subject: User, filename: str, sha256: str, name: str) -> BuildingSet:
+    return upload_buildings(actor, filename, store.read(sha256), name=name)
+
+
+def _import_stored(
+    actor: User, _subject: User, filename: str, sha256: str, name: str, prj_sha256: str | None, epsg: int | None
+) -> Terrain:
+    prj = store.read(prj_sha256) if prj_sha256 else None
+    return import_terrain(actor, filename, store.read(sha256), name=name, prj=prj, epsg=epsg)
+
+
+INSPECTING = Errand("catasto.inspect-buildings", gettext_lazy("Lettura di un file di edifici"), _inspect_stored)
+IMPORTING_TERRAIN = Errand("catasto.import-terrain", gettext_lazy("Importazione del terreno"), _import_stored)
+
+
+def ask_upload_buildings(request: AnyRequest, filename: str, data: bytes, *, name: str = "") -> BuildingSet | Job:
+    """`upload_buildings`, by a worker unless the file is small."""
+    actor = cast(User, request.user)
+    if len(data) <= MAX_BYTES_WITHOUT_JOB:
+        return upload_buildings(actor, filename, data, name=name)
+    return INSPECTING.ask(request, actor, filename=filename, sha256=store.put(data), name=name)
+
+
+def ask_import_terrain(
+    request: AnyRequest,
+    filename: str,
+    data: bytes,
+    *,
+    name: str = "",
+    prj: bytes | None = None,
+    epsg: int | None = None,
+) -> Terrain | Job:
+    """`import_terrain`, by a worker unless the file is small."""
+    actor = cast(User, request.user)
+    if len(data) <= MAX_BYTES_WITHOUT_JOB:
+        return import_terrain(actor, filename, data, name=name, prj=prj, epsg=epsg)
+    stored: dict[str, Any] = {"sha256": store.put(data), "prj_sha256": None if prj is None else store.put(prj)}
+    return IMPORTING_TERRAIN.ask(request, actor, filename=filename, name=name, epsg=epsg, **stored)

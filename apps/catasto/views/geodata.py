@@ -48,7 +48,7 @@ def buildings_upload(request: UserRequest) -> HttpResponse:
     return form_page(
         request,
         form,
-        lambda: geodata.upload_buildings(request.user, *form.cleaned_data["file"], name=form.cleaned_data["name"]),
+        lambda: geodata.ask_upload_buildings(request, *form.cleaned_data["file"], name=form.cleaned_data["name"]),
         title=_("Carica degli edifici"),
         intro=_(
             "Dopo sceglierai il livello e la colonna dell'altezza. I nuovi edifici sostituiscono quelli che coprono."
@@ -103,10 +103,10 @@ def buildings_delete(request: UserRequest, pk: int) -> HttpResponse:
 def terrain_upload(request: UserRequest) -> HttpResponse:
     form = TerrainUploadForm(**posted(request))
 
-    def submit() -> Terrain:
+    def submit() -> Terrain | Job:
         data = form.cleaned_data
         prj = data["prj"].data if data["prj"] else None
-        return geodata.import_terrain(request.user, *data["file"], name=data["name"], prj=prj, epsg=data["epsg"])
+        return geodata.ask_import_terrain(request, *data["file"], name=data["name"], prj=prj, epsg=data["epsg"])
 
     return form_page(
         request,

@@ -7,7 +7,7 @@ import json
 import mimetypes
 import threading
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ from django.core.exceptions import SuspiciousFileOperation
 from django.core.serializers.json import DjangoJSONEncoder
 
 from apps.compliance.memory import without_garbage_collection
+from apps.documents.rules.attachment import Deferred
 
 ASSETS = "https://dm381.invalid/static/"  # A base for relative addresses; it is never contacted.
 ATTACHMENT_NAME = "dati.json"
@@ -46,9 +47,7 @@ def render_pdf(html: str, images: Mapping[str, bytes], data: Mapping[str, Any] |
 
     A character that no font can draw is spelt out as its code point: PDF/A forbids the empty box, which says nothing.
     """
-    attachment = None
-    if data is not None:
-        attachment = json.dumps(data, cls=DjangoJSONEncoder, ensure_ascii=False, allow_nan=False).encode()
+    attachment = None if data is None else attachment_bytes(data)
     html = html.replace("\ufeff", "")  # A pasted byte-order mark, which PDF/A forbids in text.
     html = _spell_out(html, {char for char in set(html) if _is_not_text(char)})
     with _one_at_a_time, without_garbage_collection():
@@ -56,6 +55,32 @@ def render_pdf(html: str, images: Mapping[str, bytes], data: Mapping[str, Any] |
         if missing:
             pdf, _missing = _write(_spell_out(html, missing), images, attachment)
     return pdf
+
+
+def attachment_bytes(data: Mapping[str, Any] | None) -> bytes:
+    """The attached file, from what `printed_only` gave."""
+    return b"".join(_json_parts(data))
+
+
+def _json_parts(value: Any) -> Iterator[bytes]:
+    """`value` as JSON, a piece at a time, so that only one `Deferred` item is ever in memory."""
+    if isinstance(value, Mapping) and all(isinstance(name, str) for name in value):
+        yield b"{"
+        for position, (name, item) in enumerate(value.items()):
+            yield b", " * bool(position) + _json(name) + b": "
+            yield from _json_parts(item)
+        yield b"}"
+    elif isinstance(value, list) and value and isinstance(value[0], Mapping | Deferred):
+        for position, item in enumerate(value):
+            yield b", " if position else b"["
+            yield from _json_parts(item)
+        yield b"]"
+    else:
+        yield _json(value() if isinstance(value, Deferred) else value)
+
+
+def _json(value: Any) -> bytes:
+    return json.dumps(value, cls=DjangoJSONEncoder, ensure_ascii=False, allow_nan=False).encode()
 
 
 def _is_not_text(char: str) -> bool:

@@ -6,13 +6,18 @@ Whoever has read the pages then knows all that the file says about anybody. Ever
 import functools
 import re
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import fields, is_dataclass
 from enum import Enum
 from html import unescape
 from typing import Any
 
+from apps.compliance.snapshot import to_json
+
 OMITTED = "[omesso]"
+LONG_LIST = 30
 
 _UNSEEN = re.compile(r"<(head|style|title|desc)\b.*?</\1>|<!--.*?-->", re.DOTALL)
+_FIGURES = frozenset({float, int, bool, type(None)})
 _TAG = re.compile(r"<[^>]*>")
 _MACHINE_VALUE = re.compile(
     r"-?\d{1,9}\.\d+"  # A printed figure.
@@ -25,6 +30,32 @@ _CODE_FIELD = re.compile(r"(?:.*_)?(?:id|key|source|point|version|regime|kind|ty
 
 class Code(str):
     """A text that the program made and that no person typed, so that it may be attached without being printed."""
+
+
+class Attached(Mapping[str, Any]):
+    """An attachment's entries, with its snapshots left as they are until the file is written.
+
+    It reads as their JSON, which for a large campaign would take several times their memory.
+    """
+
+    def __init__(self, **entries: Any) -> None:
+        self.entries = entries
+
+    def __getitem__(self, name: str) -> Any:
+        return to_json(self.entries[name])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.entries)
+
+    def __len__(self) -> int:
+        return len(self.entries)
+
+    def __eq__(self, other: object) -> bool:
+        return self.entries == other.entries if isinstance(other, Attached) else super().__eq__(other)
+
+
+class Deferred(functools.partial[Any]):
+    """An item of a long list in `printed_only`'s result. Whoever writes the file calls it for its JSON."""
 
 
 def printed_text(html: str) -> str:
@@ -44,22 +75,46 @@ def printed_only(data: Mapping[str, Any], html: str) -> dict[str, Any]:
     def is_harmless(value: str) -> bool:
         return value in vocabulary or bool(_MACHINE_VALUE.fullmatch(value)) or " ".join(value.split()) in text
 
+    if isinstance(data, Attached):
+        return {name: _kept_of_snapshot(value, name, is_harmless) for name, value in data.entries.items()}
     return _kept(data, "", is_harmless)
+
+
+def _kept_of_snapshot(value: Any, field: str, is_harmless: Callable[[str], bool]) -> Any:
+    """As `_kept` of the value's JSON, but a long list of snapshots is converted only as it is written."""
+    if is_dataclass(value):
+        names = (each.name for each in fields(value))
+        return {name: _kept_of_snapshot(getattr(value, name), name, is_harmless) for name in names}
+    if isinstance(value, tuple | list) and value and is_dataclass(value[0]):
+        if len(value) > LONG_LIST:
+            return [Deferred(lambda item: _kept(to_json(item), field, is_harmless), item) for item in value]
+        return [_kept_of_snapshot(item, field, is_harmless) for item in value]
+    return _kept(to_json(value), field, is_harmless)
 
 
 def _kept(value: Any, field: str, is_harmless: Callable[[str], bool]) -> Any:
     if isinstance(value, str):
-        is_code = isinstance(value, Code | Enum) or (_CODE.fullmatch(value) and _CODE_FIELD.fullmatch(field))
+        is_code = isinstance(value, (Code, Enum)) or (_holds_codes(field) and _CODE.fullmatch(value))
         return value if is_code or is_harmless(value) else OMITTED
     if isinstance(value, Mapping):
         return {
-            name: _kept(item, str(name), is_harmless)
+            name: item if type(item) in _FIGURES else _kept(item, str(name), is_harmless)
             for name, item in value.items()
-            if _CODE.fullmatch(str(name)) or is_harmless(str(name))
+            if _is_code(name) or is_harmless(str(name))
         }
     if isinstance(value, list | tuple):
         return [item if type(item) is float else _kept(item, field, is_harmless) for item in value]
     return value
+
+
+@functools.lru_cache(1024)
+def _is_code(name: object) -> bool:
+    return bool(_CODE.fullmatch(str(name)))
+
+
+@functools.lru_cache(1024)
+def _holds_codes(field: str) -> bool:
+    return bool(_CODE_FIELD.fullmatch(field))
 
 
 def _enumerated(base: type[Enum]) -> Iterator[str]:

@@ -5,7 +5,7 @@ import secrets
 from collections import Counter as Tally
 from collections.abc import Callable, Mapping
 from contextvars import ContextVar
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, ParamSpec, TypeVar
 
@@ -32,6 +32,7 @@ from apps.documents.pdf.rendering import render_pdf
 from apps.documents.rules.attachment import printed_only
 from apps.documents.rules.audiences import Audience
 from apps.documents.services import outbox
+from apps.jobs.errands import MadeFile
 
 PDF = "application/pdf"
 CODE_ALPHABET = "23456789ABCDEFGHJKLMNPQRSTUVWXYZ"
@@ -115,10 +116,10 @@ def atomic_issuing(step: Callable[P, R]) -> Callable[P, R]:
 
 
 def _contents(act: Act) -> dict[_Reader, Content]:
-    """What each reader gets. The version for publication has no attachment."""
+    """What each reader gets. A content may be lazy, and none is looked into here."""
     contents: dict[_Reader, Content] = dict([(Audience.WHOLE, act.content), *act.gestore_copies.items()])
-    if act.publication:
-        contents[Audience.PUBLICATION] = replace(act.publication, data=None)
+    if act.publication is not None:
+        contents[Audience.PUBLICATION] = act.publication
     return contents
 
 
@@ -128,7 +129,8 @@ def _page(act: Act, reader: _Reader, agency: Agency, now: datetime, **issued: An
     images = {**content.images, **({"logo": store.read(agency.logo_sha256)} if agency.logo_sha256 else {})}
     frame = {"act": act, "agency": agency, "now": now, "base_url": settings.BASE_URL}
     context = {**content.context, **frame, "copy_for": gestore, "audience": audience, **issued}
-    return _Page(render_to_string(act.template, context), images, content.data)
+    attached = None if audience is Audience.PUBLICATION else content.data
+    return _Page(render_to_string(act.template, context), images, attached)
 
 
 def draft(
@@ -142,10 +144,15 @@ def draft(
     return _page(act, reader, agency or Agency.current(), timezone.localtime()).pdf()
 
 
+def draft_file(act: Act, *, gestore: Gestore | None = None, for_publication: bool = False) -> MadeFile:
+    """The draft's PDF, named, to be shown in the browser."""
+    pdf = draft(act, gestore=gestore, for_publication=for_publication)
+    return MadeFile(pdf, f"bozza-{slugify(act.kind.label)}.pdf", PDF, inline=True)
+
+
 def draft_response(act: Act, *, gestore: Gestore | None = None, for_publication: bool = False) -> FileResponse:
     """A response that shows the draft's PDF in the browser."""
-    pdf = draft(act, gestore=gestore, for_publication=for_publication)
-    return file_response(pdf, f"bozza-{slugify(act.kind.label)}.pdf", PDF, inline=True)
+    return draft_file(act, gestore=gestore, for_publication=for_publication).response()
 
 
 def publication_response(document: Document) -> HttpResponseBase:

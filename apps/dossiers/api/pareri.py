@@ -14,16 +14,16 @@ from apps.accounts.viewsets import ReadOnlyViewSet, ViewSet
 from apps.common.api import RecordSerializer, StrictSerializer
 from apps.common.schema import FILE
 from apps.documents.api.wording import ActWordingView
-from apps.documents.services.issuing import draft_response
 from apps.dossiers.api.serializers import texts
 from apps.dossiers.display.working_parere import working_parere
 from apps.dossiers.filters import ParereFilters
 from apps.dossiers.models import Dossier, Parere, ParereDraft, ParereOutcome, ParereWording
 from apps.dossiers.models.pareri import PROSE
-from apps.dossiers.pdf.parere import parere_act
 from apps.dossiers.services import pareri
 from apps.dossiers.services.review import reassess
-from apps.jobs.api import JobSerializer, accepted
+from apps.jobs.api import COLLECTING, PREFER, JobSerializer, accepted
+from apps.jobs.errands import file_answer
+from apps.jobs.models import Job
 
 SEEN_FORECAST = "La previsione su cui si basa il parere: la variante prescritta, se c'è."
 
@@ -141,18 +141,24 @@ class ParereDraftViewSet(ViewSet):
         job = reassess(self.user, self.get_object())
         return accepted(job)
 
-    @extend_schema(parameters=[OpenApiParameter("copy", enum=["gestore", "publication"])], responses=FILE)
+    @extend_schema(
+        parameters=[OpenApiParameter("copy", enum=["gestore", "publication"]), *COLLECTING],
+        responses={**FILE, 202: JobSerializer},
+    )
     @action(detail=True, url_path="parere/preview")
     def preview(self, request: Request, pk: str) -> HttpResponseBase:
-        dossier = self.get_object()
-        gestore = dossier.gestore if "copy" in request.query_params else None
-        for_publication = request.query_params.get("copy") == "publication"
-        return draft_response(parere_act(working_parere(dossier)), gestore=gestore, for_publication=for_publication)
+        copy = request.query_params.get("copy")
+        wanted = {"for_gestore": copy is not None, "for_publication": copy == "publication"}
+        return file_answer(request, pareri.DRAFTING, self.get_object(), **wanted)
 
-    @extend_schema(request=ParereIssueSerializer, responses={201: ParereSerializer})
+    @extend_schema(
+        request=ParereIssueSerializer, parameters=[PREFER], responses={201: ParereSerializer, 202: JobSerializer}
+    )
     @action(detail=True, methods=["post"], url_path="parere/issue", write_roles=(Role.RESPONSABILE,))
     def issue(self, request: Request, pk: str) -> Response:
-        issued = pareri.issue_parere(self.user, self.get_object(), **self.validated(ParereIssueSerializer))
+        issued = pareri.ISSUING.ask(request, self.get_object(), **self.validated(ParereIssueSerializer))
+        if isinstance(issued, Job):
+            return accepted(issued)
         return Response(ParereSerializer(issued).data, status.HTTP_201_CREATED)
 
     @extend_schema(methods=["post"], request=ParereCorrectionSerializer)

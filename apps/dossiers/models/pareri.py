@@ -122,6 +122,9 @@ class Parere(AppendOnly):
     def __str__(self) -> str:
         return str(self.document)
 
+    def get_absolute_url(self) -> str:
+        return self.dossier.get_absolute_url()
+
     @property
     def badge(self) -> Badge:
         return Badge(self.get_outcome_display(), OUTCOME_TONES[self.outcome])

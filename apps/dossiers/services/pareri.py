@@ -4,6 +4,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from apps.accounts import audit
 from apps.accounts.models import User
@@ -16,7 +17,7 @@ from apps.common.errors import ConflictError, StaleRecordError
 from apps.documents.models import Counter, Kind
 from apps.documents.selectors import addresses
 from apps.documents.services import outbox
-from apps.documents.services.issuing import atomic_issuing, issue
+from apps.documents.services.issuing import atomic_issuing, draft_file, issue
 from apps.dossiers.display.parere_prose import CONCLUSIONS
 from apps.dossiers.display.working_parere import WorkingParere, working_parere
 from apps.dossiers.models import Dossier, Parere, ParereDraft, ParereOutcome
@@ -27,6 +28,7 @@ from apps.dossiers.services.fees import charge
 from apps.dossiers.services.sending_back import send_back
 from apps.dossiers.services.steps import advance, begin
 from apps.forecasts.services.assessments import request_assessment
+from apps.jobs.errands import Errand, MadeFile
 
 State = Dossier.State
 
@@ -139,6 +141,15 @@ def issue_parere(
     draft.correction_reason, draft.ready = "", False
     audit.save(actor, draft, _("Emissione"))
     return parere
+
+
+def _draft_file(actor: User, dossier: Dossier, for_gestore: bool, for_publication: bool) -> MadeFile:
+    gestore = dossier.gestore if for_gestore else None
+    return draft_file(parere_act(working_parere(dossier)), gestore=gestore, for_publication=for_publication)
+
+
+DRAFTING = Errand("dossiers.draft-parere", gettext_lazy("Bozza del parere"), _draft_file)
+ISSUING = Errand("dossiers.issue-parere", gettext_lazy("Emissione del parere"), issue_parere, atomic_issuing)
 
 
 def _bind(actor: User, working: WorkingParere, parere: Parere) -> None:

@@ -8,19 +8,19 @@ from django.utils.translation import gettext as _
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, Role
 from apps.common.forms import form_page, posted
-from apps.documents.services.issuing import draft_response
 from apps.documents.services.wording import EDITORS
 from apps.documents.views.wording import wording_page
 from apps.dossiers import forms
 from apps.dossiers.display.working_parere import WorkingParere, working_parere
 from apps.dossiers.models import Dossier, ParereDraft, ParereWording
-from apps.dossiers.pdf.parere import parere_act
 from apps.dossiers.services import pareri
 from apps.dossiers.services.review import reassess
 from apps.dossiers.views.dossiers import configuration_of, crumbs, dossier_of, tabs
 from apps.dossiers.views.steps import step_page
 from apps.forecasts.services.assessments import ASSESS, latest_forecast
+from apps.jobs.errands import file_answer
 from apps.jobs.following import FollowingRequest, follows_jobs
+from apps.jobs.models import Job
 
 
 @allow(*ARPA)
@@ -73,10 +73,8 @@ def parere_reassess(request: UserRequest, pk: int) -> HttpResponse:
 
 @allow(*ARPA)
 def parere_preview(request: UserRequest, pk: int) -> HttpResponseBase:
-    dossier = dossier_of(request, pk)
-    gestore = dossier.gestore if "copia" in request.GET else None
-    act = parere_act(working_parere(dossier))
-    return draft_response(act, gestore=gestore, for_publication="pubblicazione" in request.GET)
+    copy = {"for_gestore": "copia" in request.GET, "for_publication": "pubblicazione" in request.GET}
+    return file_answer(request, pareri.DRAFTING, dossier_of(request, pk), **copy)
 
 
 @allow(Role.RESPONSABILE)
@@ -91,10 +89,12 @@ def parere_issue(request: UserRequest, pk: int) -> HttpResponse:
     if not working.needs_acknowledgement:
         del form.fields["conflict_seen"]
 
-    def issue() -> Dossier:
+    def issue() -> Dossier | Job:
         given = form.cleaned_data
-        seen = (given["text_version"], given["forecast"])
-        issued = pareri.issue_parere(request.user, dossier, *seen, conflict_seen=given.get("conflict_seen", False))
+        seen = {"version": given["text_version"], "seen_forecast_id": given["forecast"]}
+        issued = pareri.ISSUING.ask(request, dossier, **seen, conflict_seen=given.get("conflict_seen", False))
+        if isinstance(issued, Job):
+            return issued
         messages.success(request, _("%s emesso, e messo in partenza per il Comune e il gestore.") % issued)
         return dossier
 

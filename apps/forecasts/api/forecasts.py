@@ -10,10 +10,8 @@ from rest_framework.response import Response
 
 from apps.accounts.roles import ARPA, STAFF
 from apps.accounts.viewsets import ReadOnlyViewSet
-from apps.common.downloads import file_response
 from apps.common.schema import FILE
 from apps.forecasts.api import requests, serializers
-from apps.forecasts.display.layers import Export, exported
 from apps.forecasts.display.picture_scope import Sight
 from apps.forecasts.display.pictures.sections import section_picture, section_title
 from apps.forecasts.filters import ForecastApiFilters
@@ -21,8 +19,10 @@ from apps.forecasts.models import Forecast
 from apps.forecasts.selectors.comparison import campaigns_of, compare, own_campaign
 from apps.forecasts.selectors.staleness import changes_since
 from apps.forecasts.services import assessments, measurements, place_facts, variants
+from apps.forecasts.services.exports import EXPORTING
 from apps.forecasts.snapshots.question import Change, Settings
-from apps.jobs.api import JobSerializer, accepted
+from apps.jobs.api import COLLECTING, JobSerializer, accepted
+from apps.jobs.errands import file_answer
 
 QUEUED = {202: JobSerializer}
 
@@ -150,12 +150,12 @@ class ForecastViewSet(ReadOnlyViewSet):
         volumes = [each for antenna in self._sight(self.get_object(), None).volumes() for each in antenna]
         return Response(serializers.ForecastVolumeSerializer(volumes, many=True).data)
 
-    @extend_schema(parameters=[requests.ForecastExportQuerySerializer], responses=FILE)
+    @extend_schema(
+        parameters=[requests.ForecastExportQuerySerializer, *COLLECTING], responses={**FILE, 202: JobSerializer}
+    )
     @action(["get"], detail=True)
     def export(self, request: Request, pk: str) -> HttpResponseBase:
         """Il campo a un'altezza come GeoTIFF; isolinee, edifici e punti come GeoJSON o KML."""
         forecast, asked = self.get_object(), self._asked(requests.ForecastExportQuerySerializer)
-        sight = self._sight(forecast, asked["limit"])
-        height_m = asked.get("height_m", sight.telling_height_m)
-        data, content_type = exported(sight, Export(asked["file"]), height_m, str(forecast))
-        return file_response(data, f"previsione-{forecast.pk}.{asked['file']}", content_type)
+        wanted = {"extension": asked["file"], "limit": asked["limit"], "height_m": asked.get("height_m")}
+        return file_answer(request, EXPORTING, forecast, **wanted)

@@ -7,16 +7,17 @@ from django.utils.http import urlencode
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import STAFF
-from apps.common.downloads import file_response
 from apps.compliance.errors import InputError
-from apps.forecasts.display.layers import Export, exported, map_collection, map_key
+from apps.forecasts.display.layers import Export, map_collection, map_key
 from apps.forecasts.display.picture_scope import Sight
 from apps.forecasts.display.pictures.sections import section_picture, section_title, volume_picture
 from apps.forecasts.display.rows import alike_volumes
 from apps.forecasts.forms import PictureForm
 from apps.forecasts.models import Forecast
+from apps.forecasts.services.exports import EXPORTING
 from apps.forecasts.views.forecasts import forecast_for, frame_of
 from apps.formats.values.numbers import format_number
+from apps.jobs.errands import file_answer
 
 
 def _form(request: UserRequest, forecast: Forecast) -> PictureForm:
@@ -47,8 +48,7 @@ def forecast_export(request: UserRequest, pk: int, extension: str) -> HttpRespon
     if not form.is_valid():
         raise InputError(" ".join(f"{each.label}: {' '.join(map(str, each.errors))}" for each in form if each.errors))
     sight, height_m = form.chosen()
-    data, content_type = exported(sight, Export(extension), height_m, str(forecast))
-    return file_response(data, f"previsione-{pk}.{extension}", content_type)
+    return file_answer(request, EXPORTING, forecast, extension=extension, limit=sight.limit, height_m=height_m)
 
 
 @allow(*STAFF)

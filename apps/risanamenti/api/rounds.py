@@ -15,12 +15,14 @@ from rest_framework.response import Response
 from apps.accounts.roles import ARPA, EVERYONE, STAFF, TERRITORIAL, Role
 from apps.accounts.viewsets import ReadOnlyViewSet
 from apps.campaigns.models import Campaign
+from apps.campaigns.services.reports import is_long
 from apps.common.api import RecordSerializer, StrictSerializer, VisibleRelatedField
 from apps.common.downloads import file_response, stored_file_response
 from apps.common.fields import read_upload
 from apps.documents.models import Document, Kind
-from apps.documents.services.issuing import PDF, draft_response
-from apps.jobs.api import JobSerializer, accepted
+from apps.documents.services.issuing import PDF
+from apps.jobs.api import COLLECTING, JobSerializer, accepted
+from apps.jobs.errands import file_answer
 from apps.jobs.models import Job
 from apps.risanamenti.api.cases import RisanamentoReasonSerializer, RisanamentoSerializer
 from apps.risanamenti.api.obligations import OrderAdoptionSerializer, OrderRevocationSerializer
@@ -175,21 +177,25 @@ class RoundViewSet(ReadOnlyViewSet):
         found = standing_orders.remeasurement(self.get_object(), self.user)
         return Response(AllowanceSerializer(found.allowances if found else (), many=True).data)
 
-    @extend_schema(responses={(200, PDF): OpenApiTypes.BINARY})
+    @extend_schema(parameters=COLLECTING, responses={(200, PDF): OpenApiTypes.BINARY, 202: JobSerializer})
     @action(["GET"], detail=True, url_path="draft-report", read_roles=STAFF)
     def draft_report(self, request: Request, pk: str) -> HttpResponseBase:
-        return draft_response(issuing.draft_act(self.get_object(), Kind.REPORT))
+        return self._draft(Kind.REPORT)
 
-    @extend_schema(responses={(200, PDF): OpenApiTypes.BINARY})
+    @extend_schema(parameters=COLLECTING, responses={(200, PDF): OpenApiTypes.BINARY, 202: JobSerializer})
     @action(["GET"], detail=True, url_path="draft-order", read_roles=STAFF)
     def draft_order(self, request: Request, pk: str) -> HttpResponseBase:
-        return draft_response(issuing.draft_act(self.get_object(), Kind.ORDER))
+        return self._draft(Kind.ORDER)
 
-    @extend_schema(responses={(200, PDF): OpenApiTypes.BINARY})
+    @extend_schema(parameters=COLLECTING, responses={(200, PDF): OpenApiTypes.BINARY, 202: JobSerializer})
     @action(["GET"], detail=True, url_path="draft-proceedings", read_roles=STAFF)
     def draft_proceedings(self, request: Request, pk: str) -> HttpResponseBase:
         """La bozza della comunicazione di avvio del procedimento."""
-        return draft_response(issuing.draft_act(self.get_object(), Kind.PROCEEDINGS))
+        return self._draft(Kind.PROCEEDINGS)
+
+    def _draft(self, kind: Kind) -> HttpResponseBase:
+        round = self.get_object()
+        return file_answer(self.request, issuing.DRAFTING, round, is_slow=is_long(round.campaign), act_kind=kind)
 
     @extend_schema(
         parameters=[OpenApiParameter("text", str, enum=list(issuing.OTHER_TEXTS))],

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any
+from functools import cache, cached_property, partial
+from typing import Any, cast
 
 from django.utils import timezone
+from django.utils.functional import SimpleLazyObject
 
 from apps.accounts.models import Agency, Comune, Gestore
+from apps.campaigns.display import bulk
+from apps.campaigns.display.plan_display import check_after
 from apps.campaigns.models import Evaluation
 from apps.campaigns.rules.findings import PointFinding, carriers_at_full_power
 from apps.campaigns.rules.point_labels import PointLabels
@@ -19,6 +22,7 @@ from apps.compliance.law.verdicts import Verdict
 from apps.compliance.plan import Plan
 from apps.documents.models import Document, Kind
 from apps.documents.pdf.acts import Act, Content
+from apps.documents.rules.attachment import Attached
 from apps.documents.rules.audiences import Audience
 from apps.formats.values.dates import format_date
 from apps.risanamenti.display.ordered_fields import comparison_context
@@ -48,16 +52,22 @@ class RoundFigures:
     audience: Audience = Audience.WHOLE
 
     def data(self) -> dict[str, Any]:
+        """The PDF's attachment, as JSON."""
+        return dict(self.attached())
+
+    def attached(self) -> Attached:
         """The PDF's attachment."""
-        data: dict[str, Any] = {
-            "engine_version": ENGINE_VERSION,
-            "inputs": self.inputs.to_json(),
-            "basis": self.basis.to_json(),
-            "day_means": [each.to_json() for each in self.day_means],
-        }
-        if self.evaluation and self.evaluation.survey:
-            data |= {"survey": self.evaluation.survey.to_json(), "terms": self.terms}
-        return {**data, "plan": self.plan.to_json()}
+        whole = (
+            {"survey": survey, "terms": self.terms} if self.evaluation and (survey := self.evaluation.survey) else {}
+        )
+        return Attached(
+            engine_version=ENGINE_VERSION,
+            inputs=self.inputs,
+            basis=self.basis,
+            day_means=self.day_means,
+            **whole,
+            plan=self.plan,
+        )
 
     def duties(self) -> list[tuple[str, str]]:
         """A gestore's extract: each of its sources that must act, and how."""
@@ -104,9 +114,12 @@ class Papers:
         return RoundFigures(seen, plan, imposed, basis, None, None, own, means, audience)
 
     @cached_property
-    def _readings(self) -> dict[Gestore | Audience, RoundFigures]:
-        own: dict[Gestore | Audience, RoundFigures] = {gestore: self.reading(gestore.pk) for gestore in self.gestori}
-        return own | {Audience.WHOLE: self.reading(), Audience.PUBLICATION: self.public_reading()}
+    def _readings(self) -> dict[Gestore | Audience, Callable[[], RoundFigures]]:
+        """Each reader's figures, worked out when they are first asked for: a draft needs only one reader's."""
+        own: dict[Gestore | Audience, Callable[[], RoundFigures]] = {
+            gestore: cache(partial(self.reading, gestore.pk)) for gestore in self.gestori
+        }
+        return own | {Audience.WHOLE: cache(self.reading), Audience.PUBLICATION: cache(self.public_reading)}
 
     @cached_property
     def _observed(self) -> Observed:
@@ -193,10 +206,13 @@ class Papers:
     ) -> Act:
         def content(reading: RoundFigures) -> Content:
             shared = {"inputs": reading.inputs, "basis": reading.basis, "duties": reading.duties()}
-            return Content({**shared, **context(reading)}, reading.data())
+            return Content({**shared, **context(reading)}, reading.attached())
 
-        copies = {gestore: content(self._readings[gestore]) for gestore in self.gestori}
-        whole, public = content(self._readings[Audience.WHOLE]), content(self._readings[Audience.PUBLICATION])
+        def for_reader(reader: Gestore | Audience) -> Content:
+            return cast(Content, SimpleLazyObject(lambda: content(self._readings[reader]())))
+
+        copies = {gestore: for_reader(gestore) for gestore in self.gestori}
+        whole, public = for_reader(Audience.WHOLE), for_reader(Audience.PUBLICATION)
         site_id = self.evaluation.inputs.site.id
         return Act(kind, subject, template, whole, key, self.comuni, site_id, copies, replaces, public)
 
@@ -216,8 +232,18 @@ def _report_context(reading: RoundFigures, labels: PointLabels, observed: Observ
         places = [(reading.inputs.point(each.key), each.total_e_vm, each) for each in plan.before.points]
     notes = [*(findings.notes if findings else ()), *relazione.other_notes(plan)]
     cured = {point.key for point in context["exceeded"]}
+    context |= relazione.working_context(plan, reading.own)
+    worked = {point.key for point in context["worked"]}
+    measured = findings.points if findings else _own_readings(reading.inputs, context["exceeded"])
+    checks = {
+        each.key: [(check, check_after(plan, each.key, check)) for check in each.checks] for each in plan.before.points
+    }
     return context | {
         "evaluation": evaluation,
+        "many_points": bulk.has_many_points(len(places)),
+        "origins": bulk.extrapolation_origins(
+            reading.inputs, (each for each in measured if each.key in cured - worked)
+        ),
         "places": [
             {
                 "point": point,
@@ -226,15 +252,19 @@ def _report_context(reading: RoundFigures, labels: PointLabels, observed: Observ
                 "read_vm": observed.read_vm.get((point.key, "")),
                 "e_vm": e_vm,
                 "result": result,
+                "checks": checks.get(point.key, ()),
             }
             for point, e_vm, result in places
         ],
         "extrapolated": bool(observed.read_vm),
         "day_means": reading.day_means,
         "own_working": [
-            (step, plan.cut(line.source).name, line) for step in plan.steps if reading.own for line in step.lines
+            (step, plan.cut(line.source).name, line)
+            for step in plan.steps
+            if reading.own and step.check.point in worked
+            for line in step.lines
         ],
-        "own_readings": _own_readings(reading.inputs, context["exceeded"]) if reading.own else [],
+        "own_readings": [each for each in measured if each.key in worked] if reading.own else [],
         "imposed": reading.imposed,
         "comparison": [(cut, reading.imposed.cut(cut.source)) for cut in plan.cuts] if reading.basis.agreed else [],
         **relazione.warnings_context(plan, notes, point_notes),

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from apps.campaigns.display import bulk
 from apps.campaigns.display.plan_display import has_cuts
 from apps.common.templatetags.ui import num, readable
 from apps.compliance import engine_notes
@@ -21,6 +22,7 @@ def plan_context(plan: Plan) -> dict[str, Any]:
     before = plan.before
     exceeded = [point for point in before.points if point.needs_reduction]
     return {
+        **working_context(plan),
         "plan": plan,
         "exceeded": exceeded,
         "worst": max(before.points, key=lambda point: point.index),
@@ -34,6 +36,15 @@ def plan_context(plan: Plan) -> dict[str, Any]:
         "power_remarks": power_remarks(plan),
         "unattributed": [point for point in before.points if point.unattributed_e_vm],
     }
+
+
+def working_context(plan: Plan, own: frozenset[str] | None = None) -> dict[str, Any]:
+    """The points whose computation the report prints, and how many more are only in its attachment. See `bulk`."""
+    points = [point for point in plan.before.points if point.needs_reduction] or list(plan.before.points)
+    keys = bulk.worked_points(plan, (point.key for point in points), own)
+    worked = [point for point in points if point.key in keys]
+    binding = [each for each in bulk.binding_lines(plan) if each.step.check.point not in keys]
+    return {"worked": worked, "unworked": len(points) - len(worked), "binding": binding}
 
 
 def power_remarks(plan: Plan) -> list[str]:

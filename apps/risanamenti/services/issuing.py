@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from django.core.exceptions import ValidationError
+from django.http import Http404
 from django.utils import timezone
 from django.utils.text import slugify
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from apps.accounts import audit
 from apps.accounts.models import Agency, User
@@ -21,8 +23,9 @@ from apps.compliance.notes import Note
 from apps.compliance.plan import Outcome
 from apps.documents.models import Kind
 from apps.documents.pdf.acts import Act
-from apps.documents.services.issuing import atomic_issuing, issue
+from apps.documents.services.issuing import atomic_issuing, draft_file, issue
 from apps.formats.values.text import fold
+from apps.jobs.errands import Errand, MadeFile
 from apps.jobs.models import Job
 from apps.jobs.services import enqueue
 from apps.risanamenti.models import Edition, Obligation, Proposal, Round, Wording
@@ -144,6 +147,25 @@ def draft_act(round: Round, kind: Kind, raw_readings_reason: str = "", urgency: 
     if kind == Kind.PROCEEDINGS:
         return papers.notice_act()
     return papers.order_act(replaces=old.order if old else None)
+
+
+def _draft_file(
+    actor: User,
+    round: Round,
+    act_kind: str,
+    raw_readings_reason: str = "",
+    urgency: str = "",
+    gestore_id: int | None = None,
+    for_publication: bool = False,
+) -> MadeFile:
+    act = draft_act(round, Kind(act_kind), raw_readings_reason, urgency)
+    gestore = next((each for each in act.gestore_copies if each.pk == gestore_id), None)
+    if gestore_id is not None and gestore is None:
+        raise Http404
+    return draft_file(act, gestore=gestore, for_publication=for_publication and act.publication is not None)
+
+
+DRAFTING = Errand("risanamenti.draft", gettext_lazy("Bozza di un atto del risanamento"), _draft_file)
 
 
 def issued_papers(edition: Edition) -> Papers:

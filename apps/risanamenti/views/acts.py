@@ -1,5 +1,6 @@
 """Drafts, issuing, the DOCX, and the authority's adoption."""
 
+import re
 from typing import Any
 
 from django.contrib import messages
@@ -10,11 +11,12 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, STAFF, TERRITORIAL, Role
+from apps.campaigns.services.reports import is_long
 from apps.common.downloads import file_response, stored_file_response
 from apps.common.forms import posted
 from apps.common.rows import visible
 from apps.documents.models import Kind
-from apps.documents.services.issuing import draft_response
+from apps.jobs.errands import file_answer
 from apps.jobs.models import Job
 from apps.risanamenti.forms import AdoptionForm, IssueActsForm
 from apps.risanamenti.models import Adoption, Edition, Round
@@ -39,14 +41,19 @@ def _is_urgent(request: UserRequest, round: Round) -> bool:
 @allow(*STAFF)
 def draft(request: UserRequest, pk: int, kind: Kind) -> HttpResponseBase:
     """The draft PDF of a round's act. `?gestore=ID` gives that gestore's copy, `?pubblicazione` the public one."""
-    round, gestore = visible_round(request, pk), None
-    act = issuing.draft_act(round, kind, _raw_readings(request), BLANK if _is_urgent(request, round) else "")
-    if wanted := request.GET.get("gestore"):
-        gestore = next((each for each in act.gestore_copies if str(each.pk) == wanted), None)
-        if gestore is None:
-            raise Http404
-    return draft_response(
-        act, gestore=gestore, for_publication=bool(act.publication) and "pubblicazione" in request.GET
+    round, wanted = visible_round(request, pk), request.GET.get("gestore")
+    if wanted and not re.fullmatch(r"[0-9]{1,18}", wanted):
+        raise Http404
+    return file_answer(
+        request,
+        issuing.DRAFTING,
+        round,
+        is_slow=is_long(round.campaign),
+        act_kind=kind,
+        raw_readings_reason=_raw_readings(request),
+        urgency=BLANK if _is_urgent(request, round) else "",
+        gestore_id=int(wanted) if wanted else None,
+        for_publication="pubblicazione" in request.GET,
     )
 
 
