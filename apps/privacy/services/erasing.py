@@ -7,6 +7,7 @@ no verdict changes and a measured home stays in later forecasts.
 import fcntl
 import time
 from collections.abc import Callable, Sequence
+from datetime import timedelta
 from typing import Any
 
 from axes.utils import reset as forget_failed_logins
@@ -27,6 +28,7 @@ from apps.common.errors import ConflictError
 from apps.common.models import Record
 from apps.common.personal import Treatment
 from apps.compliance.errors import InputError
+from apps.jobs import parcels
 from apps.jobs.models import Job
 from apps.jobs.services import enqueue
 from apps.privacy.models import Access, Erasure
@@ -78,6 +80,7 @@ def carry_out(erasure: Erasure, progress: Callable[[int], None] = lambda percent
             reviewing.review_all(issued_files.unreviewed_near(_plan(ref)))
             _when_alone(erasure, ref)
     housekeeping.destroy_erased_files()
+    parcels.discard(timedelta(0))  # Drafts that were laid out before the erasure.
     Erasure.objects.filter(pk=erasure.pk, ended_at=None).update(ended_at=timezone.now())
     if connection.vendor == "sqlite" and not connection.in_atomic_block:
         with connection.cursor() as cursor:
