@@ -3,6 +3,7 @@
 import os
 from contextlib import suppress
 from datetime import timedelta
+from email.utils import parseaddr
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -328,6 +329,7 @@ REST_FRAMEWORK = {
     "DEFAULT_PERMISSION_CLASSES": ["apps.accounts.access.RolePermission"],
     "DEFAULT_THROTTLE_CLASSES": ["apps.accounts.login.ApiThrottle"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "apps.common.negotiation.Negotiation",
     "DEFAULT_FILTER_BACKENDS": [
         "apps.common.api.StrictFilterBackend",
         "apps.common.api.SearchFilter",
@@ -340,14 +342,16 @@ REST_FRAMEWORK = {
 SPECTACULAR_SETTINGS = {
     "TITLE": "dm381",
     "DESCRIPTION": "Catasto, misure, previsioni, pareri e risanamenti dei campi elettromagnetici a radiofrequenza.",
-    "VERSION": "1",
+    "VERSION": "1.1.0",
+    "CONTACT": {"name": "L'agenzia che gestisce il servizio", "url": BASE_URL, "email": parseaddr(DEFAULT_FROM_EMAIL)[1]},
+    "EXTENSIONS_INFO": {"x-summary": "Il controllo dell'esposizione ai campi a radiofrequenza."},
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "COMPONENT_SPLIT_REQUEST": True,
     "SERVE_INCLUDE_SCHEMA": False,
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
     # Choices stay beside their field: several models have a `state` or a `kind`, each with its own values.
-    "POSTPROCESSING_HOOKS": [],
+    "POSTPROCESSING_HOOKS": ["apps.common.schema.describe_numbers"],
 }
 
 # To standard error. In production: one JSON object a line, and a line for each request.

@@ -40,7 +40,7 @@ class CampaignFilters(FilterSet):
     verdict = django_filters.ChoiceFilter(
         label=_("Esito"), choices=[*Verdict.choices(), (NOT_EVALUATED, _("Non valutata"))], method="by_verdict"
     )
-    to_evaluate = extend_schema_field(bool)(YesNoFilter(label=_("Da valutare o rivalutare"), method="by_need"))
+    to_evaluate = YesNoFilter(label=_("Da valutare o rivalutare"), method="by_need")
     comune = RowFilter(label=_("Comune"), field_name="site__comune", queryset=Comune.objects.all())
     technician = RowFilter(label=_("Tecnico"), field_name="technicians", queryset=User.objects.arpa())
     day_from = DateFilter(label=_("Dal"), field_name="day", lookup_expr="gte")
@@ -99,7 +99,7 @@ class NarrowbandFilters(FilterSet):
 
 
 class InstrumentFilters(FilterSet):
-    due = extend_schema_field(bool)(YesNoFilter(label=_("Taratura scaduta o in scadenza"), method="by_due"))
+    due = YesNoFilter(label=_("Taratura scaduta o in scadenza"), method="by_due")
 
     class Meta:
         model = Instrument

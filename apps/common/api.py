@@ -36,10 +36,14 @@ class Pagination(pagination.PageNumberPagination):
     page_size = 50
     page_size_query_param = "page_size"
     max_page_size = 500
+    page_query_description = "Il numero della pagina, da 1."
+    page_size_query_description = "Quante righe per pagina: 50, o fino a 500."
 
 
 class SearchFilter(filters.SearchFilter):
     """The API's `?search=`, which uses the model's own search."""
+
+    search_description = "Le parole da cercare."
 
     def filter_queryset(self, request: Request, queryset: QuerySet[Any], view: Any) -> QuerySet[Any]:
         text = request.query_params.get(self.search_param, "")

@@ -17,6 +17,7 @@ from apps.formats.errors import FormatError
 PROBLEM_JSON = "application/problem+json"
 
 TITLES = {
+    200: "OK",
     400: _("Dati non validi"),
     401: _("Autenticazione richiesta"),
     403: _("Operazione non consentita"),

@@ -1,11 +1,15 @@
 """The OpenAPI description of what every operation shares."""
 
+import inspect
 from typing import Any
 
+from drf_spectacular.contrib.django_filters import DjangoFilterExtension
 from drf_spectacular.openapi import AutoSchema
+from drf_spectacular.plumbing import ResolvedComponent, build_parameter_type, get_doc
 from drf_spectacular.types import OpenApiTypes
 from rest_framework import serializers
 
+from apps.common.lists import YesNoFilter
 from apps.common.problems import PROBLEM_JSON, TITLES
 
 FILE = {(200, "*/*"): OpenApiTypes.BINARY, (200, "application/geo+json"): OpenApiTypes.OBJECT}
@@ -23,6 +27,18 @@ KEY_PARAMETER = {
         "ancora in corso, 410 se è stata eseguita ma la risposta è andata persa, 422 se la richiesta è un'altra."
     ),
 }
+
+JSON, MULTIPART, BYTES = "application/json", "multipart/form-data", "application/octet-stream"
+BINARY = {"type": "string", "format": "binary"}
+FORMATS = {"integer": "int64", "number": "double"}
+CAUSES = {
+    401: "il token manca, è scaduto o è stato revocato.",
+    403: "il ruolo non lo permette.",
+    429: "riprova dopo i secondi indicati in `Retry-After`.",
+    503: "il database non risponde.",
+}
+CAUSES_IN_WRITING = CAUSES | {403: "il ruolo non lo permette, oppure il token può solo leggere."}
+RETRY_AFTER = {"Retry-After": {"description": "Tra quanti secondi riprovare.", "schema": {"type": "integer"}}}
 
 
 class ProblemItemSerializer(serializers.Serializer[Any]):
@@ -44,16 +60,110 @@ class ProblemSerializer(serializers.Serializer[Any]):
 
 
 class Schema(AutoSchema):
-    """Adds the problem+json answers to each operation, and `Idempotency-Key` to each POST."""
+    """Describes an operation so that a generated client can call it, and adds what all operations share."""
 
     def get_operation(self, *args: Any, **kwargs: Any) -> dict[str, Any] | None:
         operation = super().get_operation(*args, **kwargs)
-        if operation is not None:
-            content = {PROBLEM_JSON: {"schema": self.resolve_serializer(ProblemSerializer(), "response").ref}}
-            statuses = [400, 401, 403, 404, 429, *(() if self.method == "GET" else (409, 413, 415))]
-            if self.method == "POST":
-                operation.setdefault("parameters", []).append(KEY_PARAMETER)
-                statuses += [410, 422]
-            for status in statuses:
-                operation["responses"].setdefault(str(status), {"description": str(TITLES[status]), "content": content})
+        if operation is None:
+            return None
+        for response in operation["responses"].values():
+            _offer_as_bytes(response)
+        if body := operation.get("requestBody"):
+            self._choose_media_types(body)
+        if self.method == "POST":
+            operation.setdefault("parameters", []).append(KEY_PARAMETER)
+        operation["responses"] |= {
+            str(status): self._problem(status) for status in self._refusals() if str(status) not in operation["responses"]
+        }
         return operation
+
+    def _refusals(self) -> list[int]:
+        if not self.view.throttle_classes:  # It asks nothing of its caller.
+            return [503]
+        of_writes = {"GET": (), "POST": (409, 410, 413, 415, 422)}.get(self.method, (409, 413, 415))
+        return sorted([400, 401, 403, 404, 429, 503, *of_writes])
+
+    def _problem(self, status: int) -> dict[str, Any]:
+        cause = (CAUSES if self.method == "GET" else CAUSES_IN_WRITING).get(status)
+        return {
+            "description": f"{TITLES[status]}: {cause}" if cause else str(TITLES[status]),
+            "content": {PROBLEM_JSON: {"schema": self.resolve_serializer(ProblemSerializer(), "response").ref}},
+            **({"headers": RETRY_AFTER} if status == 503 else {}),
+        }
+
+    def _choose_media_types(self, body: dict[str, Any]) -> None:
+        """Offer JSON, or multipart for a file, though the server reads more.
+
+        A generated client tells the media type from the body's class, so no two may share a schema.
+        """
+        media = next(iter(body["content"].values()))
+        name = media["schema"].get("$ref", "").rpartition("/")[2]
+        schema = self.registry[name, ResolvedComponent.SCHEMA].schema if name else media["schema"]
+        fields = schema.get("properties", {})
+        files = {key for key, field in fields.items() if field.get("items", field).get("format") == "binary"}
+        if not files:
+            body["content"] = {JSON: media}
+        elif files & set(schema.get("required", ())) or JSON not in body["content"]:
+            body["content"] = {MULTIPART: media}
+        else:
+            plain = ResolvedComponent(
+                name=name.removesuffix("Request") + "WithoutFileRequest",
+                type=ResolvedComponent.SCHEMA,
+                schema=schema | {"properties": {key: field for key, field in fields.items() if key not in files}},
+                object=name,
+            )
+            self.registry.register_on_missing(plain)
+            body["content"] = {JSON: {"schema": plain.ref}, MULTIPART: media}
+        if self.method == "PATCH" or len(body["content"]) > 1:
+            body["required"] = True
+
+    def get_description(self) -> str:
+        handler = getattr(self.view, getattr(self.view, "action", self.method.lower()), None)
+        return get_doc(handler) or _own_doc(self.view)
+
+    def _map_basic_serializer(self, serializer: Any, direction: Any) -> Any:
+        schema = super()._map_basic_serializer(serializer, direction)
+        if not _own_doc(serializer):
+            schema.pop("description", None)
+        return schema
+
+
+def _own_doc(instance: object) -> str:
+    """The docstring of its very class. Those of the bases are for whoever reads the code."""
+    return inspect.cleandoc(type(instance).__doc__ or "")
+
+
+def _offer_as_bytes(response: dict[str, Any]) -> None:
+    """A generated client reads the first media type that it knows, and it knows no PDF or spreadsheet."""
+    if any(media.get("schema") == BINARY for media in response.get("content", {}).values()):
+        response["content"] = {BYTES: {"schema": dict(BINARY)}, **response["content"]}
+
+
+class FilterParameters(DjangoFilterExtension):
+    """Describes a `YesNoFilter` as a boolean, whichever column it reads."""
+
+    priority = 1
+
+    def resolve_filter_field(
+        self, auto_schema: Any, model: Any, filterset_class: Any, field_name: str, filter_field: Any
+    ) -> Any:
+        if not isinstance(filter_field, YesNoFilter):
+            return super().resolve_filter_field(auto_schema, model, filterset_class, field_name, filter_field)
+        label = str(filter_field._label or "")  # type: ignore[attr-defined]
+        return [build_parameter_type(field_name, {"type": "boolean"}, "query", description=label)]
+
+
+def describe_numbers(result: Any, **kwargs: Any) -> Any:
+    """A hook on the finished schema: every number gets a format, and a choice among fractions becomes a range.
+
+    Generators drop an operation that has such a choice. The field's description still lists the values.
+    """
+    if isinstance(result, dict):
+        result.pop("x-spec-enum-id", None)
+        if isinstance(kind := result.get("type"), str) and kind in FORMATS:
+            result.setdefault("format", FORMATS[kind])
+            if kind == "number" and (values := [each for each in result.pop("enum", ()) if each is not None]):
+                result |= {"minimum": min(values), "maximum": max(values)}
+    for part in result.values() if isinstance(result, dict) else result if isinstance(result, list) else ():
+        describe_numbers(part)
+    return result

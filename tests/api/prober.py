@@ -63,7 +63,7 @@ def load_schema():
 def operations():
     """Every (method, path below ROOT)."""
     paths = load_schema().raw_schema["paths"]
-    return {(method, path.removeprefix(ROOT)) for path, methods in paths.items() for method in methods}
+    return {(method, path.removeprefix(ROOT)) for path in paths if path.startswith(ROOT) for method in paths[path]}
 
 
 @contextlib.contextmanager

@@ -75,7 +75,7 @@ QUERIES = {
     "api:receptor-list": 4,
     "api:register-import-list": 4,
     "api:risanamento-adoption-list": 4,
-    "api:risanamento-list": 4,
+    "api:risanamento-list": 5,
     "api:risanamento-obligation-list": 6,
     "api:risanamento-proposal-list": 5,
     "api:risanamento-revocation-list": 4,

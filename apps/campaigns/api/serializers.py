@@ -185,7 +185,7 @@ class EvaluatedFieldSerializer(serializers.Serializer[Any]):
 
 
 class EvaluatedCutSerializer(serializers.Serializer[Any]):
-    """`power_factor` is unrounded; the other figures are those that the documents print."""
+    """`power_factor` non è arrotondato; le altre cifre sono quelle che i documenti stampano."""
 
     key = serializers.CharField(source="source")
     name = serializers.CharField()

@@ -31,7 +31,7 @@ PLAIN: dict[str, Any] = {"pagination_class": None, "filter_backends": []}
 
 
 class SiteSerializer(PositionSerializerFields, TwinSerializerFields, ComuneWarningFields, RecordSerializer):
-    """`notes` exists only for the agency's staff."""
+    """`notes` c'è solo per il personale dell'agenzia."""
 
     impianti_count = serializers.IntegerField(read_only=True)
     active_count = serializers.IntegerField(read_only=True)
@@ -48,7 +48,7 @@ class SiteSerializer(PositionSerializerFields, TwinSerializerFields, ComuneWarni
 
 
 class ReceptorSerializer(PositionSerializerFields, TwinSerializerFields, ComuneWarningFields, RecordSerializer):
-    """`evidence` exists only for the agency's staff."""
+    """`evidence` c'è solo per il personale dell'agenzia."""
 
     class Meta:
         model = Receptor

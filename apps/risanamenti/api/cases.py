@@ -1,5 +1,8 @@
 """Cases, their timeline and the order's wording in the API."""
 
+from typing import Any
+
+from django.db.models import Prefetch, QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, status
 from rest_framework.decorators import action
@@ -12,17 +15,30 @@ from apps.campaigns.models import Evaluation
 from apps.common.api import RecordSerializer, StrictSerializer, VisibleRelatedField
 from apps.documents.api.wording import ActWordingSerializer, ActWordingView
 from apps.risanamenti.filters import CaseFilters
-from apps.risanamenti.models import Case, Event, Wording
+from apps.risanamenti.models import Case, Event, Round, Wording
 from apps.risanamenti.selectors.discretion import timeline_for
 from apps.risanamenti.services import cases
 
 
+def _visible_rounds(user: Any) -> QuerySet[Round]:
+    return Round.objects.visible_to(user).only("case").order_by("number")
+
+
 class RisanamentoSerializer(RecordSerializer):
     site_name = serializers.CharField(source="site.name", read_only=True)
+    rounds = serializers.SerializerMethodField(help_text="Gli id delle fasi che puoi vedere, dalla prima all'ultima.")
 
     class Meta:
         model = Case
-        fields = read_only_fields = ["id", "site", "site_name", "state", "round_number", "opened_on", "closed_on"]
+        fields = read_only_fields = [
+            *("id", "site", "site_name", "state", "round_number", "opened_on", "closed_on", "rounds")
+        ]
+
+    def get_rounds(self, case: Case) -> list[int]:
+        rounds = getattr(case, "visible_rounds", None)
+        if rounds is None:
+            rounds = _visible_rounds(self.context["request"].user).filter(case=case)
+        return [each.pk for each in rounds]
 
 
 class ArchivedRisanamentoSerializer(RisanamentoSerializer):
@@ -53,13 +69,17 @@ class RisanamentoEventSerializer(RecordSerializer):
 
 
 class CaseViewSet(ReadOnlyViewSet):
-    """Un risanamento. Piano e atti sono nelle sue fasi: /risanamento-rounds/?case={id}."""
+    """Un risanamento. Piano e atti sono nelle sue fasi, `rounds`: /risanamento-rounds/{id}/."""
 
     queryset = Case.objects.select_related("site")
     serializer_class = RisanamentoSerializer
     filterset_class = CaseFilters
     read_roles = EVERYONE
     write_roles = ARPA
+
+    def get_queryset(self) -> Any:
+        rounds = Prefetch("rounds", _visible_rounds(self.request.user), "visible_rounds")
+        return super().get_queryset().prefetch_related(rounds)
 
     @extend_schema(request=RisanamentoOpeningSerializer, responses={201: RisanamentoSerializer})
     def create(self, request: Request) -> Response:
@@ -72,7 +92,7 @@ class CaseViewSet(ReadOnlyViewSet):
     def archive(self, request: Request, pk: str) -> Response:
         """Archivia. Uno schema non adottato è ritirato con un atto; le ordinanze adottate restano in vigore."""
         case = cases.archive_case(self.user, self.get_object(), **self.validated(RisanamentoReasonSerializer))
-        return Response(ArchivedRisanamentoSerializer(case).data)
+        return Response(ArchivedRisanamentoSerializer(case, context=self.get_serializer_context()).data)
 
     @extend_schema(responses=RisanamentoEventSerializer(many=True), filters=False)
     @action(["GET"], detail=True, pagination_class=None)

@@ -65,8 +65,23 @@ class RisanamentoRoundSerializer(RecordSerializer):
         return data
 
 
-def _optional_text(most: int = 2000) -> serializers.CharField:
-    return serializers.CharField(required=False, allow_blank=True, max_length=most)
+def _optional_text(most: int = 2000, help_text: str | None = None) -> serializers.CharField:
+    return serializers.CharField(required=False, allow_blank=True, max_length=most, help_text=help_text)
+
+
+WHY_ANYWAY = "Perché procedere ugualmente. Serve se ci sono segnalazioni: le elenca `cautions`."
+
+
+class RisanamentoStepCheckSerializer(serializers.Serializer[Any]):
+    obstacles = serializers.ListField(child=serializers.CharField(), help_text="Ciò che impedisce il passo.")
+    cautions = serializers.ListField(
+        child=serializers.CharField(), help_text="Le segnalazioni. Se ce ne sono, il passo richiede `reason`."
+    )
+
+
+class RisanamentoCautionsSerializer(serializers.Serializer[Any]):
+    issue = RisanamentoStepCheckSerializer()
+    conclude = RisanamentoStepCheckSerializer(allow_null=True, help_text="Nullo senza una campagna di verifica.")
 
 
 class RisanamentoIssueSerializer(StrictSerializer):
@@ -74,7 +89,7 @@ class RisanamentoIssueSerializer(StrictSerializer):
     version = serializers.IntegerField(source="round_version", help_text="La versione letta della fase.")
     term_days = serializers.IntegerField(required=False, min_value=1, max_value=730)
     protocol_number = _optional_text(40)
-    reason = _optional_text()
+    reason = _optional_text(help_text=WHY_ANYWAY)
     correction = _optional_text()
     raw_readings_reason = serializers.CharField(
         required=False,
@@ -133,7 +148,7 @@ class RisanamentoRecheckSerializer(StrictSerializer):
 
 class RisanamentoConclusionSerializer(StrictSerializer):
     evaluation = serializers.IntegerField(source="evaluation_id", help_text="La valutazione della verifica.")
-    reason = _optional_text()
+    reason = _optional_text(help_text=WHY_ANYWAY)
 
 
 class RoundViewSet(ReadOnlyViewSet):
@@ -169,6 +184,16 @@ class RoundViewSet(ReadOnlyViewSet):
     def raw_plan(self, request: Request, pk: str) -> Response:
         """Il piano che si emetterebbe indicando `raw_readings_reason`."""
         return Response(ReductionPlanSerializer(issuing.draft_papers(self.get_object(), BLANK).plan).data)
+
+    @extend_schema(responses=RisanamentoCautionsSerializer)
+    @action(["GET"], detail=True, read_roles=STAFF)
+    def cautions(self, request: Request, pk: str) -> Response:
+        """Gli ostacoli e le segnalazioni che `issue` e `conclude` troverebbero ora nelle misure."""
+        round = self.get_object()
+        basis = issuing.draft_papers(round).basis if round.latest_evaluation.plan else None
+        issue = {"obstacles": issuing.obstacles(round), "cautions": [*basis.flags, *basis.doubts] if basis else []}
+        conclude = rechecks.judge(round) if round.recheck_campaign else None
+        return Response(RisanamentoCautionsSerializer({"issue": issue, "conclude": conclude}).data)
 
     @extend_schema(responses=AllowanceSerializer(many=True), filters=False)
     @action(["GET"], detail=True, url_path="recheck-comparison", pagination_class=None)
@@ -282,4 +307,4 @@ class RoundViewSet(ReadOnlyViewSet):
         case = rechecks.conclude_recheck(
             self.user, self.get_object(), **self.validated(RisanamentoConclusionSerializer)
         )
-        return Response(RisanamentoSerializer(case).data)
+        return Response(RisanamentoSerializer(case, context=self.get_serializer_context()).data)

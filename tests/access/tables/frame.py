@@ -8,6 +8,7 @@ def job(world):
 
 ROUTES = [
     Route("api-schema", get=EVERYBODY),
+    Route("api-status", get=EVERYBODY),
     Route("api-docs", get=EVERYBODY),
     Route("api:index", get=EVERYBODY),
     Route("overview:home", get=LOGGED_IN),

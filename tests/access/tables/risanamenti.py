@@ -78,6 +78,7 @@ ROUTES = [
     Route("api:risanamento-round-detail", own_round, get=INSIDERS),
     Route("api:risanamento-round-plan", own_round, get=INSIDERS),
     Route("api:risanamento-round-alternatives", own_round, get=INSIDERS),
+    Route("api:risanamento-round-cautions", own_round, get=STAFF),
     Route("api:risanamento-round-raw-plan", own_round, get=STAFF),
     Route("api:risanamento-round-recheck-comparison", own_round, get=INSIDERS),
     Route("api:risanamento-round-draft-report", own_round, get=STAFF),
