@@ -15,6 +15,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.utils.functional import lazy
 from xstatic.pkg import leaflet_markercluster
 
+from dm381site import followed_changes
 from dm381site.mail import imap_mailbox, smtp_settings
 from dm381site.secret import stored_secret
 
@@ -333,17 +334,23 @@ REST_FRAMEWORK = {
     "DEFAULT_FILTER_BACKENDS": [
         "apps.common.api.StrictFilterBackend",
         "apps.common.api.SearchFilter",
+        "apps.common.api.ChangedSinceFilter",
     ],
     "DEFAULT_PAGINATION_CLASS": "apps.common.api.Pagination",
     "DEFAULT_SCHEMA_CLASS": "apps.common.schema.Schema",
     "EXCEPTION_HANDLER": "apps.common.problems.handle_exception",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
 }
+FOLLOWED_CHANGES = followed_changes.FOLLOWED_CHANGES
 SPECTACULAR_SETTINGS = {
     "TITLE": "dm381",
     "DESCRIPTION": "Catasto, misure, previsioni, pareri e risanamenti dei campi elettromagnetici a radiofrequenza.",
     "VERSION": "1.1.0",
-    "CONTACT": {"name": "L'agenzia che gestisce il servizio", "url": BASE_URL, "email": parseaddr(DEFAULT_FROM_EMAIL)[1]},
+    "CONTACT": {
+        "name": "L'agenzia che gestisce il servizio",
+        "url": BASE_URL,
+        "email": parseaddr(DEFAULT_FROM_EMAIL)[1],
+    },
     "EXTENSIONS_INFO": {"x-summary": "Il controllo dell'esposizione ai campi a radiofrequenza."},
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "COMPONENT_SPLIT_REQUEST": True,
@@ -351,7 +358,7 @@ SPECTACULAR_SETTINGS = {
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
     # Choices stay beside their field: several models have a `state` or a `kind`, each with its own values.
-    "POSTPROCESSING_HOOKS": ["apps.common.schema.describe_numbers"],
+    "POSTPROCESSING_HOOKS": ["apps.common.schema.tidy_fields"],
 }
 
 # To standard error. In production: one JSON object a line, and a line for each request.

@@ -14,7 +14,7 @@ import pytest
 from django.db import connection
 
 ROOT = Path(__file__).resolve().parents[1]
-SHAPING = ("apps/*/migrations/*.py", "apps/common/guards.py")
+SHAPING = ("apps/*/migrations/*.py", "apps/common/guards.py", "apps/common/changes.py", "dm381site/followed_changes.py")
 
 
 def migrated_sqlite():

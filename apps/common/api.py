@@ -12,7 +12,10 @@ from django_filters.rest_framework import DjangoFilterBackend
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import filters, pagination, routers, serializers
 from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.utils.urls import remove_query_param, replace_query_param
 
+from apps.common import changes
 from apps.common.models import SearchQuerySet
 from apps.common.paging import Paginator
 from apps.common.validators import plausible_year
@@ -39,6 +42,18 @@ class Pagination(pagination.PageNumberPagination):
     page_query_description = "Il numero della pagina, da 1."
     page_size_query_description = "Quante righe per pagina: 50, o fino a 500."
 
+    changes: dict[str, Any] | None = None
+    """What `ChangedSinceFilter` adds to the answer, if the request asked for changes."""
+
+    def get_paginated_response(self, data: Any) -> Response:
+        response = super().get_paginated_response(data)
+        if self.changes is not None:
+            response.data |= self.changes
+            if response.data["next"]:  # By id, since a row deleted meanwhile would shift a numbered page.
+                address = remove_query_param(response.data["next"], self.page_query_param)
+                response.data["next"] = replace_query_param(address, "after_id", data[-1]["id"])
+        return response
+
 
 class SearchFilter(filters.SearchFilter):
     """The API's `?search=`, which uses the model's own search."""
@@ -61,6 +76,8 @@ class StrictFilterBackend(DjangoFilterBackend):
             known = {"page", "page_size", "search", "format", *self._filter_names(view, queryset)}
             if view.action != "list":
                 known.add("type")  # an export's file type
+            elif changes.is_followed(queryset.model):
+                known.update(ChangesQuerySerializer().fields)
             if unknown := sorted(set(request.query_params) - known):
                 message = _("Parametro sconosciuto. Sono previsti: %(known)s.") % {"known": ", ".join(sorted(known))}
                 raise serializers.ValidationError({name: [message] for name in unknown})
@@ -69,6 +86,28 @@ class StrictFilterBackend(DjangoFilterBackend):
     def _filter_names(self, view: Any, queryset: QuerySet[Any]) -> list[str]:
         filterset = self.get_filterset_class(view, queryset)
         return list(filterset.base_filters) if filterset else []
+
+
+class ChangesQuerySerializer(serializers.Serializer[Any]):
+    changed_since = serializers.DateTimeField()
+    after_id = serializers.IntegerField(required=False, min_value=0, max_value=MAX_INTEGER)
+
+
+class ChangedSinceFilter(filters.BaseFilterBackend):
+    """The API's `?changed_since=`. It comes last, since its `ids` are of the rows that the other filters leave."""
+
+    def filter_queryset(self, request: Request, queryset: QuerySet[Any], view: Any) -> QuerySet[Any]:
+        query = ChangesQuerySerializer(data=request.query_params.dict())
+        if view.action != "list" or request.query_params.keys().isdisjoint(query.fields):
+            return queryset
+        query.is_valid(raise_exception=True)
+        view.paginator.changes, queryset = {}, queryset.order_by("pk")
+        if "after_id" in query.validated_data:
+            queryset = queryset.filter(pk__gt=query.validated_data["after_id"])
+        elif request.query_params.get("page", "1") == "1":
+            next_since = changes.settled_until()  # Before any row is read.
+            view.paginator.changes = {"next_since": next_since, "ids": list(queryset.values_list("pk", flat=True))}
+        return changes.changed_since(queryset, query.validated_data["changed_since"], request.user)
 
 
 def _number_faults(field: Any, value: Any) -> list[str]:

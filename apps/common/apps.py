@@ -6,7 +6,8 @@ class CommonConfig(AppConfig):
     name = "apps.common"
 
     def ready(self) -> None:
-        from apps.common import guards
+        from apps.common import changes, guards
 
-        pre_migrate.connect(guards.before_migrations, sender=self)
-        post_migrate.connect(guards.after_migrations, sender=self)
+        for triggers in (guards, changes):
+            pre_migrate.connect(triggers.before_migrations, sender=self)
+            post_migrate.connect(triggers.after_migrations, sender=self)

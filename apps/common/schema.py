@@ -7,8 +7,10 @@ from drf_spectacular.contrib.django_filters import DjangoFilterExtension
 from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.plumbing import ResolvedComponent, build_parameter_type, get_doc
 from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter
 from rest_framework import serializers
 
+from apps.common import changes
 from apps.common.lists import YesNoFilter
 from apps.common.problems import PROBLEM_JSON, TITLES
 
@@ -38,6 +40,26 @@ CAUSES = {
     503: "il database non risponde.",
 }
 CAUSES_IN_WRITING = CAUSES | {403: "il ruolo non lo permette, oppure il token può solo leggere."}
+CHANGES_PARAMETERS = [
+    OpenApiParameter(
+        "changed_since",
+        OpenApiTypes.DATETIME,
+        description="Solo ciò che è cambiato da questo istante. La volta successiva manda il `next_since` ricevuto.",
+    ),
+    OpenApiParameter("after_id", int, description="Con `changed_since`, per proseguire: l'ultimo id ricevuto."),
+]
+CHANGES_FIELDS = {
+    "next_since": {
+        "type": "string",
+        "format": "date-time",
+        "description": "Con `changed_since`, nella prima pagina: il valore da mandare la prossima volta.",
+    },
+    "ids": {
+        "type": "array",
+        "items": {"type": "integer"},
+        "description": "Con `changed_since`, nella prima pagina: tutte le righe dell'elenco, cambiate o no.",
+    },
+}
 RETRY_AFTER = {"Retry-After": {"description": "Tra quanti secondi riprovare.", "schema": {"type": "integer"}}}
 
 
@@ -70,12 +92,28 @@ class Schema(AutoSchema):
             _offer_as_bytes(response)
         if body := operation.get("requestBody"):
             self._choose_media_types(body)
+        if self._lists_changes():
+            self._component(operation["responses"]["200"]["content"][JSON])[1]["properties"] |= CHANGES_FIELDS
         if self.method == "POST":
             operation.setdefault("parameters", []).append(KEY_PARAMETER)
         operation["responses"] |= {
-            str(status): self._problem(status) for status in self._refusals() if str(status) not in operation["responses"]
+            str(status): self._problem(status)
+            for status in self._refusals()
+            if str(status) not in operation["responses"]
         }
         return operation
+
+    def get_override_parameters(self) -> list[Any]:
+        return list(CHANGES_PARAMETERS) if self._lists_changes() else []
+
+    def _lists_changes(self) -> bool:
+        view: Any = self.view
+        return getattr(view, "action", "") == "list" and changes.is_followed(view.queryset.model)
+
+    def _component(self, media: dict[str, Any]) -> tuple[str, Any]:
+        """The name, if it has one, and the schema of a body."""
+        name = media["schema"].get("$ref", "").rpartition("/")[2]
+        return name, self.registry[name, ResolvedComponent.SCHEMA].schema if name else media["schema"]
 
     def _refusals(self) -> list[int]:
         if not self.view.throttle_classes:  # It asks nothing of its caller.
@@ -97,8 +135,7 @@ class Schema(AutoSchema):
         A generated client tells the media type from the body's class, so no two may share a schema.
         """
         media = next(iter(body["content"].values()))
-        name = media["schema"].get("$ref", "").rpartition("/")[2]
-        schema = self.registry[name, ResolvedComponent.SCHEMA].schema if name else media["schema"]
+        name, schema = self._component(media)
         fields = schema.get("properties", {})
         files = {key for key, field in fields.items() if field.get("items", field).get("format") == "binary"}
         if not files:
@@ -125,6 +162,9 @@ class Schema(AutoSchema):
         schema = super()._map_basic_serializer(serializer, direction)
         if not _own_doc(serializer):
             schema.pop("description", None)
+        if direction == "request" and serializer.partial:  # A client would send the defaults over what is stored.
+            for field in schema.get("properties", {}).values():
+                field.pop("default", None)
         return schema
 
 
@@ -153,17 +193,22 @@ class FilterParameters(DjangoFilterExtension):
         return [build_parameter_type(field_name, {"type": "boolean"}, "query", description=label)]
 
 
-def describe_numbers(result: Any, **kwargs: Any) -> Any:
-    """A hook on the finished schema: every number gets a format, and a choice among fractions becomes a range.
-
-    Generators drop an operation that has such a choice. The field's description still lists the values.
-    """
+def tidy_fields(result: Any, **kwargs: Any) -> Any:
+    """A hook on the finished schema, which gives each number a format and makes each choice fit for a generator."""
     if isinstance(result, dict):
         result.pop("x-spec-enum-id", None)
         if isinstance(kind := result.get("type"), str) and kind in FORMATS:
             result.setdefault("format", FORMATS[kind])
-            if kind == "number" and (values := [each for each in result.pop("enum", ()) if each is not None]):
-                result |= {"minimum": min(values), "maximum": max(values)}
+        if isinstance(result.get("enum"), list):
+            _tidy_choice(result)
     for part in result.values() if isinstance(result, dict) else result if isinstance(result, list) else ():
-        describe_numbers(part)
+        tidy_fields(part)
     return result
+
+
+def _tidy_choice(field: dict[str, Any]) -> None:
+    if title := field.pop("title", None):  # The generated class would take its name from this wording.
+        field["description"] = f"{title}\n\n{field.get('description', '')}".strip()
+    if field.get("type") == "number":  # Its operations would be dropped. The description still lists the values.
+        values = [each for each in field.pop("enum") if each is not None]
+        field |= {"minimum": min(values), "maximum": max(values)}

@@ -7,7 +7,6 @@ accepted write it also runs the queued jobs and opens the changed rows' pages.
 
 import contextlib
 import functools
-import json
 import logging
 import os
 import random
@@ -24,8 +23,6 @@ from django.core.cache import cache
 from django.db import connection, transaction
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
-from drf_spectacular.generators import SchemaGenerator
-from drf_spectacular.renderers import OpenApiJsonRenderer
 from schemathesis import checks
 from schemathesis.core.failures import FailureGroup
 
@@ -34,6 +31,7 @@ from apps.accounts.tokens import create_token
 from apps.common.fields import Upload
 from apps.compliance.errors import InputError
 from apps.jobs.runner import run_all
+from tests.api.schema import published_schema
 from tests.api.variants import JSON, MULTIPART, Variant, at_the_edges, generated
 from tests.pdfs import content_of
 
@@ -53,9 +51,7 @@ CHECKS = checks.CHECKS.get_by_names(
 
 @functools.cache
 def load_schema():
-    schema = schemathesis.openapi.from_dict(
-        json.loads(OpenApiJsonRenderer().render(SchemaGenerator().get_schema(public=True)))
-    )
+    schema = schemathesis.openapi.from_dict(published_schema())
     schema.config.phases.coverage.unexpected_methods = set()  # tests/access tries every method.
     return schema
 
