@@ -151,7 +151,9 @@ class Schema(AutoSchema):
             )
             self.registry.register_on_missing(plain)
             body["content"] = {JSON: {"schema": plain.ref}, MULTIPART: media}
-        if self.method == "PATCH" or len(body["content"]) > 1:
+        if len(body["content"]) > 1:  # openapi-python-client 0.29 writes a broken module for a required choice.
+            body.pop("required", None)
+        elif self.method == "PATCH":
             body["required"] = True
 
     def get_description(self) -> str:

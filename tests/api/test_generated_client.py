@@ -29,7 +29,7 @@ from tests.dossiers.builders import map_pdf
 from tests.pdfs import content_of, read_unprinted, unprinted
 from tests.world import make_impianto
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.django_db]  # All alike, so that they run together on one client.
 
 PACKAGE = "dm381_client"
 MANUAL = (Path(__file__).resolve().parents[2] / "docs" / "api.md").read_text()
@@ -59,7 +59,6 @@ def run(complaints, monkeypatch, tmp_path):
         headers = {name: value for name, value in request.headers.items() if name != "content-type"}
         path, kind = request.url.raw_path.decode(), request.headers.get("content-type", "")
         answer = Client().generic(request.method, path, request.read(), kind, headers=headers)
-        run_all()
         return httpx.Response(answer.status_code, headers=list(answer.items()), content=content_of(answer))
 
     def run(example, user, **names):
@@ -69,7 +68,7 @@ def run(complaints, monkeypatch, tmp_path):
         return names
 
     monkeypatch.setattr(httpx.HTTPTransport, "handle_request", serve)
-    monkeypatch.setattr("time.sleep", lambda seconds: None)
+    monkeypatch.setattr("time.sleep", lambda seconds: run_all())  # Jobs run while the example waits.
     monkeypatch.chdir(tmp_path)
     return run
 
@@ -98,7 +97,7 @@ def test_the_manuals_campaign_ends_in_an_order(world, run):
         hashlib.sha256(order).hexdigest()
         == Document.objects.get(pk=found["phase"].order).copies.get(gestore=None).sha256
     )
-    assert "512 W" in read_unprinted(order)[0]
+    assert "512,0 W" in read_unprinted(order)[0]
     assert "Radio A" in docx.Document("ordinanza.docx").element.xml
 
     # No antenna is among the instruments, which the report must admit.
