@@ -18,6 +18,7 @@ from apps.jobs import errands, parcels
 from apps.jobs.models import Job
 from apps.jobs.runner import run_all
 from tests.campaigns.survey_builders import school, table
+from tests.forecasts.builders import proposal
 from tests.pdfs import read_unprinted, unprinted
 from tests.risanamenti.builders import measured, opened
 
@@ -94,6 +95,13 @@ def test_terrain_is_read_by_the_job(world, api):
     assert (response.status_code, Terrain.objects.count()) == (202, 0)
     run_all()
     assert Terrain.objects.get(pk=Job.objects.get().result_id).max_m == 103
+
+
+def test_a_geotiff_is_written_by_the_job(world, login):
+    forecast = proposal(world)
+    response = login(world.tecnico).get(reverse("forecasts:export", args=[forecast.pk, "tif"]))
+    assert response.getvalue().startswith(b"II*") and f"previsione-{forecast.pk}.tif" in response["Content-Disposition"]
+    assert Job.objects.get(kind="forecasts.export").state == "done"
 
 
 def test_a_log_is_tried_by_the_job(world, login):

@@ -1,5 +1,7 @@
 """What the technical report says of a plan. It needs no database, so that `reduce --pdf` can use it."""
 
+from heapq import nlargest
+from operator import attrgetter
 from typing import Any
 
 from apps.campaigns.display import bulk
@@ -14,6 +16,7 @@ from apps.risanamenti.pdf.order_text import other_reading
 from apps.risanamenti.rules.agreements import is_changed
 
 TEMPLATE = "risanamenti/pdf/report.html"
+MOST_CHARTS = 20
 EXPLAINED_WITH_THE_CUTS = (engine_notes.OTHER_TRIGGER_DIFFERS, engine_notes.UNATTRIBUTED_FIELD)
 
 
@@ -25,6 +28,9 @@ def plan_context(plan: Plan) -> dict[str, Any]:
         **working_context(plan),
         "plan": plan,
         "exceeded": exceeded,
+        "charted": exceeded
+        if len(exceeded) <= MOST_CHARTS
+        else nlargest(MOST_CHARTS, exceeded, key=attrgetter("index")),
         "worst": max(before.points, key=lambda point: point.index),
         "set_aside": any(check.is_set_aside for point in before.points for check in point.checks),
         "reduced": has_cuts(plan),
