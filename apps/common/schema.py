@@ -156,7 +156,7 @@ class Schema(AutoSchema):
         elif self.method == "PATCH":
             body["required"] = True
 
-    def get_description(self) -> str:
+    def get_description(self) -> str:  # type: ignore[override]
         handler = getattr(self.view, getattr(self.view, "action", self.method.lower()), None)
         return get_doc(handler) or _own_doc(self.view)
 
@@ -191,7 +191,7 @@ class FilterParameters(DjangoFilterExtension):
     ) -> Any:
         if not isinstance(filter_field, YesNoFilter):
             return super().resolve_filter_field(auto_schema, model, filterset_class, field_name, filter_field)
-        label = str(filter_field._label or "")  # type: ignore[attr-defined]
+        label = str(filter_field._label or "")
         return [build_parameter_type(field_name, {"type": "boolean"}, "query", description=label)]
 
 

@@ -143,6 +143,6 @@ def at_the_edges(definition, sound, components):
         bodies = _edges(content[sound.media_type]["schema"], copy.deepcopy(sound.body), components)
         for note, body in bodies:
             variants.append(replace(sound, body=body, note=f"body{note}"))
-            if sound.media_type == JSON and MULTIPART in content and note.endswith(("NaN'", "inf")):
+            if sound.media_type == JSON and note.endswith(("NaN'", "inf")):
                 variants.append(replace(sound, body=body, media_type=MULTIPART, note=f"form{note}"))
     return variants
