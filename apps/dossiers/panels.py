@@ -125,7 +125,7 @@ def _for_arpa(user: User, dossiers: Any) -> Iterator[Panel]:
     yield panel(_("Rettifiche in preparazione"), open_to_parere.filter(parere_draft__correction_reason__gt=""), to_desk)
     in_silence = dossiers.filter(state__in=(State.TACIT_CONSENT, State.EFFECTIVE, State.ACTIVE))
     unexamined = in_silence.exclude(procedure__in=NOTICES).exclude(outcome__in=ParereOutcome.values)
-    yield panel(_("Accolte per silenzio assenso, senza parere"), unexamined, to_desk, more_url=_listed())
+    yield panel(_("Accolte o efficaci per decorso del termine, senza parere"), unexamined, to_desk, more_url=_listed())
 
 
 def at_site(user: User, site_id: int) -> Iterator[Panel]:

@@ -59,7 +59,7 @@ def test_the_real_files_dropped_together(world, login):
         log = campaign.logs.get(filename=name)
         assert (log.summary.result.samples, log.summary.result.max_vm, log.probe) == (samples, max_vm, probe)
         assert f">{samples}<" in page
-        assert str(max_vm).replace(".", ",") in client.get(log.get_absolute_url()).text
+        assert f"{max_vm:.4g}".replace(".", ",") in client.get(log.get_absolute_url()).text
         assert content_of(client.get(reverse("campaigns:log-file", args=[log.pk]))) == files[name]
         assert log.sweep.highest_vm == max_vm  # All three were taken on the move.
     assert campaign.logs.get(filename="narda").meter == meter

@@ -304,3 +304,16 @@ def test_the_acts_speak_to_their_reader_and_cite_only_what_bears_on_measurements
     assert "«P1». Manca il contributo di «Radio B», che era in onda." in report and "vanno attribuite" not in report
     for text in (report, order):
         assert "7 dicembre 2016" in text and "5 ottobre 2016" not in text
+
+
+@pytest.mark.parametrize(("place", "e_vm", "said"), [("dwelling", 16.0, True), ("accessible", 40.0, False)])
+def test_the_order_states_what_its_findings_rest_on(world, place, e_vm, said):
+    """With 2 dB of uncertainty an index of 1.14 may lie under 1, and one of 4 may not."""
+    campaign = measured(world, rows=(("Radio A", 89, e_vm),), powers_w={"Radio A": 1000.0}, place=place)
+    if said:
+        add_point(world, campaign, "Cortile", "dwelling", broadband={1.5: 13.0})
+    round = issue(world, opened(world, campaign))
+    whole, own = (copy_of(round.edition.order, gestore)[0] for gestore in (None, world.gestore))
+    for grounds in ("assumendo quel campo per l'intera giornata", "cade entro l'incertezza di misura"):
+        assert (grounds in whole, grounds in own) == (said, said)
+    assert ("non garantisce la conformità del punto «Cortile»" in whole, "Cortile" in own) == (said, False)

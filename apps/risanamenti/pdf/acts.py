@@ -168,6 +168,7 @@ class Papers:
             return {
                 "blocks": order.blocks(),
                 "exceeded": [(self.labels(reading.audience).label(point.key), point.name) for point in exceeded],
+                "unsettled": _unsettled(reading),
                 "must_act": len(addressed(reading.plan)),
             }
 
@@ -268,12 +269,18 @@ def _report_context(reading: RoundFigures, labels: PointLabels, observed: Observ
         "imposed": reading.imposed,
         "comparison": [(cut, reading.imposed.cut(cut.source)) for cut in plan.cuts] if reading.basis.agreed else [],
         **relazione.warnings_context(plan, notes, point_notes),
-        "unsettled": [
-            point
-            for point in (findings.points if findings else ())
-            if point.key not in cured and point.verdict in (Verdict.EXCEEDED, Verdict.UNDETERMINED)
-        ],
+        "unsettled": _unsettled(reading),
     }
+
+
+def _unsettled(reading: RoundFigures) -> list[PointFinding]:
+    """The points that are not cleared, and that the plan does not cure. Only the whole document knows them."""
+    cured = {point.key for point in reading.plan.before.points if point.needs_reduction}
+    return [
+        point
+        for point in (reading.evaluation.findings.points if reading.evaluation else ())
+        if point.key not in cured and point.verdict in (Verdict.EXCEEDED, Verdict.UNDETERMINED)
+    ]
 
 
 def _own_readings(inputs: CampaignInputs, exceeded: list[PointResult]) -> list[PointFinding]:

@@ -13,7 +13,7 @@ from apps.campaigns.rules.point_labels import PointLabels
 from apps.campaigns.snapshots.inputs import CampaignInputs
 from apps.campaigns.templatetags.plan import figure, index
 from apps.common.templatetags.ui import MISSING, num, readable
-from apps.compliance.law.regimes import DM381_1998
+from apps.compliance.law.regimes import DM381_1998, Averaging
 from apps.compliance.law.rounding import printed_factor
 from apps.compliance.notes import lower_first
 from apps.compliance.plan import Method, Plan
@@ -110,6 +110,7 @@ class Order:
         yield from self._paragraphs("report")
         yield from self._paragraphs("finding")
         yield OrderBlock("list", items=tuple(self._findings()))
+        yield from (OrderBlock("paragraph", text) for text in self._weight_of_the_findings())
         if breaches := [breach_in_words(each) for each in self.basis.allowances if each.is_breach]:
             yield OrderBlock("paragraph", "Rilevato che le misure superano i valori già ordinati:")
             yield OrderBlock("list", items=tuple(text.removesuffix(".") for text in breaches))
@@ -229,6 +230,22 @@ class Order:
                 )
                 yield f"punto {point.name} ({place}): {field}; {indexes}"
 
+    def _weight_of_the_findings(self) -> Iterator[str]:
+        """What an addressee could object to the findings, stated in the order's own grounds."""
+        checks = [check for point in self.plan.before.points for check in point.checks if check.needs_reduction]
+        if any(check.averaging is Averaging.DAY for check in checks):
+            yield (
+                "Considerato che l'indice sulle 24 ore è ricavato dalle misure a banda stretta, assumendo quel campo "
+                "per l'intera giornata, ridotto del fattore α24 dove è dichiarato;"
+            )
+        if any(check.interval and check.interval.straddles for check in checks):
+            yield (
+                "Considerato che almeno una soglia cade entro l'incertezza di misura, riportata nella relazione, e che "
+                "il confronto è fatto sul valore misurato, senza aggiungere né togliere l'incertezza;"
+            )
+        if self.basis.flags:
+            yield "Preso atto delle segnalazioni sulle misure che la relazione riporta al paragrafo 1;"
+
     def _addressees(self) -> Iterator[str]:
         holders: dict[str, list[Party]] = {}
         for cut in addressed(self.plan):
@@ -318,9 +335,9 @@ class Order:
         yield (
             "Vincola il limite dell'ultima colonna, su tutte le portanti dell'impianto; le altre colonne ne danno "
             "ragione. Il fattore moltiplica la massima potenza di esercizio alla data delle misure. Un campo non "
-            "estrapolato è assunto come campo a quella potenza. Fattori e limiti sono arrotondati per difetto, i "
-            "decibel per eccesso. Il rispetto del limite è accertato confrontando il campo con quello che la "
-            "relazione tecnica indica come consentito."
+            "estrapolato è assunto come campo a quella potenza. I watt sono calcolati con il fattore non "
+            "arrotondato; poi fattori e watt sono arrotondati per difetto, i decibel per eccesso. Il campo dopo la "
+            "riduzione, indicato nella relazione tecnica, serve a verificare il limite e non è un limite ulteriore."
         )
         named = {row.point_key for row in cut_rows(self.plan)}
         others = [each.key for each in self.plan.before.points if each.key in named and not each.needs_reduction]
