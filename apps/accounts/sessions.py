@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from django.contrib import auth
+from django.dispatch import Signal
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
@@ -14,6 +15,9 @@ from apps.accounts.services import second_factors
 
 WAIT_SECONDS = 600
 _KEY = "waiting_login"
+
+second_step_failed = Signal()
+"""Sent with the `request` and the `user` whose password was right, and whose code was not."""
 
 
 @dataclass(frozen=True)

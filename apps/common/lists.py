@@ -118,6 +118,9 @@ class FilterSet(django_filters.FilterSet):
 
     @property
     def form(self) -> Any:
+        if not hasattr(self, "_form"):
+            for each in self.filters.values():  # The API's schema leaves fields on the class that have no label.
+                vars(each).pop("_field", None)
         form = super().form
         form.label_suffix = ""
         for field in form.fields.values():

@@ -14,6 +14,7 @@ from django.utils import timezone
 
 from apps.accounts.models import AuditEvent, SecondFactor, User
 from apps.accounts.services.users import save_user
+from apps.privacy.models import Access
 from tests.submitting import address, submit
 from tests.world import PASSWORD
 
@@ -83,6 +84,7 @@ def test_a_code_works_once_and_only_near_its_time(world, enrolled):
 def test_five_wrong_codes_lock_the_factor_whatever_the_session(world, enrolled):
     _client, _key, codes = enrolled
     assert not any(accepted(world.tecnico, "0") for _ in range(5))
+    assert Access.objects.filter(kind="failed-login", user=world.tecnico).count() == 5
     assert "Troppi codici" in after_password(world.tecnico).post(STEP, {"code": codes[0]}).text
     SecondFactor.objects.update(failed_at=timezone.now() - timedelta(minutes=16))
     assert accepted(world.tecnico, codes[0])

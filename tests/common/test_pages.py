@@ -69,3 +69,10 @@ def test_an_altered_file_is_never_served():
     store.path(sha256).write_bytes(b"alterato")
     with pytest.raises(store.DamagedFileError, match="alterato"):
         store.read(sha256)
+
+
+def test_filters_keep_their_labels_once_the_schema_has_read_their_fields(db):
+    from apps.accounts.filters import UserFilters
+
+    assert UserFilters.base_filters["role"].field
+    assert UserFilters().form["role"].label == "Ruolo"

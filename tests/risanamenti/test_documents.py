@@ -312,7 +312,7 @@ def test_the_order_states_what_its_findings_rest_on(world, place, e_vm, said):
     campaign = measured(world, rows=(("Radio A", 89, e_vm),), powers_w={"Radio A": 1000.0}, place=place)
     if said:
         add_point(world, campaign, "Cortile", "dwelling", broadband={1.5: 13.0})
-    round = issue(world, opened(world, campaign))
+    round = issue(world, opened(world, campaign), reason="Il superamento è certo")
     whole, own = (copy_of(round.edition.order, gestore)[0] for gestore in (None, world.gestore))
     for grounds in ("assumendo quel campo per l'intera giornata", "cade entro l'incertezza di misura"):
         assert (grounds in whole, grounds in own) == (said, said)

@@ -19,6 +19,7 @@ from apps.accounts.roles import EVERYONE, Role
 from apps.accounts.services import second_factors
 from apps.common.forms import Form, form_page, posted
 from apps.common.rows import visible
+from apps.compliance.errors import InputError
 
 FEW_CODES = 3
 TITLE = gettext_lazy("Verifica in due passaggi")
@@ -73,7 +74,11 @@ def second_step(request: HttpRequest) -> HttpResponse:
     form.fields["code"].widget.attrs["autofocus"] = True
 
     def submit() -> str:
-        second_factors.check_code(user, form.cleaned_data["code"])
+        try:
+            second_factors.check_code(user, form.cleaned_data["code"])
+        except InputError:
+            sessions.second_step_failed.send(User, request=request, user=user)
+            raise
         if (left := len(user.second_factor.recovery_digests)) < FEW_CODES:
             text = _("Codici di recupero rimasti: %s. Creane di nuovi in «Verifica in due passaggi».")
             messages.warning(request, text % left)

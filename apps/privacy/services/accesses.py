@@ -37,6 +37,10 @@ def login_failed(credentials: dict[str, Any], request: HttpRequest | None = None
         record(request, user, Access.Kind.FAILED_LOGIN)
 
 
+def second_step_failed(request: HttpRequest, user: User, **signal: Any) -> None:
+    record(request, user, Access.Kind.FAILED_LOGIN, _("Password giusta, codice sbagliato"))
+
+
 def downloaded(request: HttpRequest, user: User, response: HttpResponseBase) -> None:
     """Record the file that `response` sends: a stored one by its record, any other by its format."""
     if (file := getattr(response, "stored_file", None)) is None:

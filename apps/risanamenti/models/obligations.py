@@ -173,7 +173,7 @@ class Obligation(Record):
 
 def duty_in_words(factor: Figure, reduction_db: Figure, allowed_power_w: Figure, earlier_allowed_w: Figure) -> str:
     """What a source must do, from its printed figures and from the limit that an earlier order gave it."""
-    if factor and earlier_allowed_w and allowed_power_w is not None and earlier_allowed_w < allowed_power_w:
+    if factor and earlier_allowed_w and allowed_power_w is not None and earlier_allowed_w <= allowed_power_w:
         return gettext("rispettare il limite di %s W già imposto") % format_number(earlier_allowed_w)
     duty = _cut_in_words(factor, reduction_db, allowed_power_w)
     if factor and earlier_allowed_w and allowed_power_w is None:
