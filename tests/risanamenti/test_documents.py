@@ -310,6 +310,7 @@ def test_the_acts_speak_to_their_reader_and_cite_only_what_bears_on_measurements
 def test_the_order_states_what_its_findings_rest_on(world, place, e_vm, said):
     """With 2 dB of uncertainty an index of 1.14 may lie under 1, and one of 4 may not."""
     campaign = measured(world, rows=(("Radio A", 89, e_vm),), powers_w={"Radio A": 1000.0}, place=place)
+    campaign.instruments.update(uncertainty_db=2)
     if said:
         add_point(world, campaign, "Cortile", "dwelling", broadband={1.5: 13.0})
     round = issue(world, opened(world, campaign), reason="Il superamento è certo")
