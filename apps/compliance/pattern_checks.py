@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from apps.compliance.law.quantities import LIGHT_M_PER_US
 from apps.compliance.patterns import (
     DIPOLE_GAIN_DBI,
     NORMALISATION_WARNING_DB,
@@ -22,6 +23,8 @@ OFF_BORESIGHT_DB = 10.0
 OFF_BORESIGHT = "Il massimo del diagramma orizzontale è a"  # how that warning begins
 FLAT_DEPTH_DB = 1.0
 FLAT_GAIN_DB = 3.0
+# An evenly fed line of L wavelengths has a beam this over L radians wide.
+EVEN_LINE_RAD = 0.886
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,18 @@ def directivity_dbi(pattern: Pattern) -> float:
     vertical = np.average(10 ** (-pattern.vertical.loss_db(theta) / 10), weights=np.cos(np.radians(theta)))
     horizontal = np.mean(10 ** (-pattern.horizontal.loss_db(np.arange(0, 360, 0.1)) / 10))
     return -10 * math.log10(max(float(vertical * horizontal), 1e-30))
+
+
+def least_length_m(pattern: Pattern, frequency_mhz: float) -> float:
+    """The length of the evenly fed line that has the pattern's narrowest vertical beam; 0 where it does not tell.
+
+    A computed pattern has a size of its own. Of the carrier's frequency and the file's, the higher counts.
+    """
+    widths_deg = [width for beam in pattern.beams or (pattern,) if (width := beam.vertical_beamwidth_deg)]
+    if pattern.sphere or not widths_deg:
+        return 0.0
+    wavelength_m = LIGHT_M_PER_US / max(frequency_mhz, pattern.frequency_mhz or 0.0)
+    return EVEN_LINE_RAD * wavelength_m / math.radians(min(widths_deg))
 
 
 def plausibility_warnings(pattern: Pattern) -> list[str]:

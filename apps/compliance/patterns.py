@@ -351,12 +351,11 @@ class Pattern:
     def horizontal_beamwidth_deg(self) -> float | None:
         """The horizontal beam's width at half power. None for an antenna that is omnidirectional within 3 dB.
 
-        A set's runs from the first beam's edge to the last one's.
+        Of a set of beams it is all the azimuths, added up, at which their envelope is that strong.
         """
-        if self.is_set:
-            widths = [(signed_deg(beam.peak_azimuth_deg or 0.0), beam.horizontal_beamwidth_deg) for beam in self.beams]
-            edges = [peak + side * (width or 360.0) / 2 for peak, width in widths for side in (-1, 1)]
-            return span if (span := max(edges) - min(edges)) < 360 else None
+        if self.kind is PatternKind.BEAMS:
+            strong = self.horizontal.loss_db(np.arange(0.005, 360, 0.01)) <= HALF_POWER_DB
+            return None if strong.all() else round(360 * float(strong.mean()), 2)
         peak = self.peak_azimuth_deg
         return None if peak is None else self.horizontal.beamwidth_deg(peak)
 

@@ -27,6 +27,12 @@ WIDE, NARROW = sector_panel(), sector_panel(horizontal_beamwidth_deg=12)
 ASIDE = replace(NARROW, horizontal=NARROW.horizontal.rotated(40))
 BROADCAST = replace(WIDE, name="AIR6488_B42D_dlMacro_H0_V0")
 NR = {"frequency_mhz": 3600, "technology": "nr"}
+SECTOR = range(-48, 49, 12)
+
+
+def grid(azimuths_deg, tilts_deg):
+    beams = [sector_panel(horizontal_beamwidth_deg=12, tilt_deg=tilt_deg) for tilt_deg in tilts_deg]
+    return [replace(beam, horizontal=beam.horizontal.rotated(deg)) for beam in beams for deg in azimuths_deg]
 
 
 def doubts(*patterns, **carrier):
@@ -51,13 +57,31 @@ def doubts(*patterns, **carrier):
         (replace(WIDE, kind=PatternKind.FIXED), NR, None),
         (replace(WIDE, kind=PatternKind.ENVELOPE), {**NR, "f_pr": 0.31}, None),
         (steered(NARROW, Steering((-60, 60))), {**NR, "f_pr": 0.31}, None),
-        (beam_set([NARROW, ASIDE, BROADCAST]), {**NR, "f_pr": 0.31}, None),
+        (beam_set([NARROW, BROADCAST]), {**NR, "f_pr": 0.31}, beam_notes.SECTOR_NOT_COVERED),
+        (beam_set([NARROW, ASIDE, BROADCAST]), NR, beam_notes.SECTOR_NOT_COVERED),
+        (
+            beam_set([NARROW, sector_panel(gain_dbi=16, horizontal_beamwidth_deg=120)]),
+            NR,
+            beam_notes.SECTOR_NOT_COVERED,
+        ),
+        (steered(beam_set([NARROW, BROADCAST]), Steering((-20, 20))), NR, beam_notes.SECTOR_NOT_COVERED),
+        (steered(NARROW, Steering((0, 60))), NR, beam_notes.SECTOR_NOT_COVERED),
+        (beam_set(grid([-48, -36, -24, 0, 12, 24, 36, 48], [3])), NR, beam_notes.SECTOR_NOT_COVERED),
+        (beam_set(grid(SECTOR, [0, 14])), NR, beam_notes.SECTOR_NOT_COVERED),
+        (beam_set([*grid(SECTOR, [0]), *grid([0], [6, 12])]), NR, beam_notes.SECTOR_NOT_COVERED),
+        (beam_set([*grid(SECTOR, [0, 6, 12]), BROADCAST]), {**NR, "f_pr": 0.31}, None),
+        (steered(beam_set(grid([0], [0, 6])), Steering((-60, 60), (-3, 3))), NR, None),
         (WIDE, {"frequency_mhz": 773, "technology": "nr", "alpha24": 0.5}, None),
         (NARROW, {"frequency_mhz": 18_000, "technology": "other"}, None),
     ],
 )
 def test_a_carrier_is_doubted_until_its_beams_are_described(pattern, carrier, kind):
     assert doubts(pattern, **carrier) == ([kind.code] if kind else [])
+
+
+def test_a_broadcast_beam_adds_nothing_to_the_width_of_a_stronger_one():
+    weak = replace(BROADCAST, gain_dbi=NARROW.gain_dbi - 7)
+    assert beam_set([NARROW, weak]).horizontal_beamwidth_deg == pytest.approx(12, abs=0.1)
 
 
 def test_a_second_beam_in_a_second_row_is_caught():
@@ -81,7 +105,10 @@ def test_more_than_a_hundred_files_become_one_pattern_that_is_drawn_with_its_bea
 
     row = AntennaPattern.objects.get(name="Fasci")
     assert (row.gestore, len(row.pattern().beams), row.gain_dbi) == (world.gestore, 14, pytest.approx(23, abs=0.01))
-    assert not row.pattern().warnings and row.pattern().horizontal_beamwidth_deg == pytest.approx(104, abs=0.1)
+    # A beam s dB under the strongest is within 3 dB of it over 14·√(1 − s/3) degrees.
+    width_deg = sum(14 * (1 - abs(azimuth_deg) / 90) ** 0.5 for azimuth_deg in range(-45, 46, 15))
+    assert not row.pattern().warnings and row.pattern().horizontal_beamwidth_deg == pytest.approx(width_deg, abs=0.5)
+    assert doubts(row.pattern(), **NR) == []
     assert page.count("<polygon") == 2 + 7 + 2
 
 

@@ -1,6 +1,7 @@
 """What follows from the near-field model: the verdict, the pages, the parere's sections, and old forecasts."""
 
 import json
+import re
 from dataclasses import replace
 
 import pytest
@@ -60,6 +61,8 @@ def test_an_exceedance_in_the_near_field_alone_qualifies_the_verdict_everywhere(
     assert forecast.index < 1 < forecast.results.assessment.near.index
     assert (forecast.outcome, forecast.qualified, verdict.allowed, verdict.free_share) == ("measure", True, None, None)
     assert verdict.reservations[0].startswith(EXCEEDS)
+    cut = re.search(r"campo vicino richiede già di ridurre la potenza del ([0-9,]+)", verdict.allowed_text)[1]
+    assert float(cut.replace(",", ".")) == pytest.approx(100 - 100 / forecast.results.assessment.near.index, abs=0.3)
     assert "il modello di campo vicino dà un esito peggiore" in prescriptions(forecast)[-1]
     assert forecast.moved_figures() == []
 
@@ -78,6 +81,14 @@ def test_an_exceedance_in_the_near_field_alone_qualifies_the_verdict_everywhere(
     assert verdict_of(check).reservations[0].startswith(EXCEEDS)
     batch = gather_site(world.site.pk, Question(settings=Settings(screening=True)))
     assert VerdictText(batch.inputs, compute(batch)).reservations[0].startswith(EXCEEDS)
+
+
+def test_a_point_in_the_near_field_has_a_margin_and_a_highest_power_by_both_models(world):
+    forecast = assessed(world, panel(world, 0.5, state="proposed"))
+    verdict, near = verdict_of(forecast), forecast.results.assessment.near
+    assert verdict.worst.near_field and forecast.index < near.index < 0.25
+    assert verdict.free_share == pytest.approx(1 - near.index)
+    assert float(verdict.allowed.factor) == pytest.approx(1 / near.index, rel=0.01)
 
 
 def test_a_prescribed_variant_that_still_needs_measuring_says_so(world):

@@ -1,6 +1,6 @@
 """What a spec still lacks of the linee guida's Allegato 1, and what in it is implausible."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from django.db.models import QuerySet
@@ -9,15 +9,16 @@ from django.utils.translation import gettext as _
 from apps.catasto.models import AntennaPattern
 from apps.catasto.models.patterns import Library
 from apps.catasto.rules.beams import beam_doubts
+from apps.catasto.rules.designs import design_faults
 from apps.catasto.selectors.radio import library_of
 from apps.catasto.selectors.radio_plausibility import Doubt, antenna_doubts, carrier_doubts
 from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec, antenna_name, carrier_name
-from apps.compliance.pattern_checks import compare_with_declared
+from apps.compliance.pattern_checks import compare_with_declared, least_length_m
 from apps.compliance.patterns import Pattern
 from apps.compliance.validation import italian
 
-# How far from its own frequency a computed pattern may be used: the product's own margins.
-DISH_FREQUENCY_SHARE, SYSTEM_FREQUENCY_SHARE = 0.1, 0.02
+# Under this share of the length that its pattern needs, a declared one is taken for a slip.
+SHORT_SHARE = 0.5
 
 
 @dataclass(frozen=True)
@@ -63,11 +64,15 @@ def check(spec: RadioSpec, service: str = "", patterns: QuerySet[AntennaPattern]
     for index, antenna in enumerate(spec.antennas):
         name = antenna_name(antenna, index)
         missing += (RadioFinding(f"{name}: {text}", index, None, items) for items, text in _antenna_gaps(antenna))
-        doubts = (*antenna_doubts(antenna, service), *_repeated_antenna(antenna, spec.antennas[:index]))
+        doubts = (
+            *antenna_doubts(antenna, service),
+            *_too_short(antenna, shapes),
+            *_repeated_antenna(antenna, spec.antennas[:index]),
+        )
         warnings += (RadioFinding(f"{name}: {text}", index, None, (item,)) for item, text in doubts)
         for position, carrier in enumerate(antenna.carriers):
             where = f"{name}, {carrier_name(carrier, position)}"
-            gaps = (*_carrier_gaps(carrier, library), *_against_design(carrier, shapes.get(carrier.pattern_id or 0)))
+            gaps = (*_carrier_gaps(carrier, library), *design_faults(carrier, shapes.get(carrier.pattern_id or 0)))
             missing += (RadioFinding(f"{where}: {text}", index, position, items) for items, text in gaps)
             doubts = (
                 *carrier_doubts(carrier, carrier.resolved(library), service),
@@ -130,27 +135,16 @@ def _carrier_gaps(carrier: CarrierSpec, library: Library) -> Iterator[tuple[tupl
         yield ("electrical_tilt_max_deg",), _("il tilt elettrico massimo è minore del tilt elettrico: scambiali.")
 
 
-def _against_design(carrier: CarrierSpec, pattern: Pattern | None) -> Iterator[tuple[tuple[str, ...], str]]:
-    """A computed pattern holds for its own frequency, tilt and gain alone."""
-    if pattern is None or (design := pattern.dish or pattern.system) is None:
-        return
-    mhz, tolerance = carrier.frequency_mhz, DISH_FREQUENCY_SHARE if pattern.dish else SYSTEM_FREQUENCY_SHARE
-    if mhz is not None and abs(mhz - design.frequency_mhz) > tolerance * mhz:
-        message = _("il diagramma è calcolato a %s MHz: va calcolato di nuovo per questa frequenza.")
-        yield ("pattern_id",), message % italian(design.frequency_mhz)
-    # A system's peak is computed high on purpose. Scaling the pattern to a declared one would lower the rest of it.
-    if pattern.system and carrier.power_w is None and carrier.erp_w is not None:
-        yield ("power_w",), _("per un sistema calcolato serve la potenza in antenna: l'ERP non basta.")
-    if pattern.system and carrier.gain_dbi is not None and carrier.gain_dbi < (pattern.gain_dbi or 0.0):
-        yield ("gain_dbi",), _("lascia vuoto il guadagno: vale quello calcolato per il sistema.")
-    tilts = {
-        name: tilt
-        for name in ("electrical_tilt_deg", "electrical_tilt_max_deg")
-        if (tilt := getattr(carrier, name)) is not None
-    }
-    if any(pattern.tilt_shift_deg(tilt_deg) for tilt_deg in tilts.values()):
-        where = _("una parabola si punta con il tilt meccanico") if pattern.dish else _("è già nelle fasi del sistema")
-        yield tuple(tilts), _("lascia vuoto il tilt elettrico: %s.") % where
+def _too_short(antenna: AntennaSpec, shapes: Mapping[int, Pattern]) -> Iterator[Doubt]:
+    """A narrow vertical beam takes a long antenna."""
+    pairs = ((shapes.get(each.pattern_id or 0), each.frequency_mhz) for each in antenna.carriers)
+    needed_m = max((least_length_m(shape, mhz) for shape, mhz in pairs if shape and mhz), default=0.0)
+    if antenna.size_m is not None and antenna.size_m < SHORT_SHARE * needed_m:
+        message = _(
+            "la dimensione di %(size)s m è troppo piccola per il diagramma, che richiede un'antenna lunga almeno "
+            "%(needed)s m circa: controlla che non sia la larghezza."
+        )
+        yield "size_m", message % {"size": italian(antenna.size_m), "needed": italian(needed_m, 2)}
 
 
 def _against_pattern(carrier: CarrierSpec, pattern: Pattern | None) -> Iterator[Doubt]:

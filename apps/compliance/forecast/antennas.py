@@ -5,9 +5,10 @@ is positive downward.
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from operator import attrgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -186,6 +187,11 @@ class Antenna(Snapshot):
         return np.array([self.x, self.y, self.z], dtype=np.float64)
 
     @property
+    def pose(self) -> tuple[float, ...]:
+        """Its place and direction, which the services n-plexed into one physical antenna have in common."""
+        return self.x, self.y, self.z, self.azimuth_deg % 360, self.mechanical_tilt_deg
+
+    @property
     def frame(self) -> Floats:
         """The antenna's own axes, as rows: forward, right and down. Mechanical tilt rotates them about `right`."""
         azimuth, tilt = math.radians(self.azimuth_deg), math.radians(self.mechanical_tilt_deg)
@@ -207,9 +213,11 @@ class Antenna(Snapshot):
         return azimuth_deg, round(math.degrees(math.atan2(-up, math.hypot(east, north))), 9) + 0.0
 
 
-def in_near_field(antennas: Iterable[Antenna], points: Floats) -> NDArray[np.bool_]:
-    """Whether each [x, y, z] is in the near field of any antenna."""
+def in_near_field(
+    antennas: Iterable[Antenna], points: Floats, zone_m: Callable[[Antenna], float] = attrgetter("near_field_m")
+) -> NDArray[np.bool_]:
+    """Whether each [x, y, z] is in the near field of any antenna, which ends at its `zone_m`."""
     near = np.zeros(len(points), bool)
     for antenna in antennas:
-        near |= np.linalg.norm(points - antenna.position, axis=1) <= antenna.near_field_m
+        near |= np.linalg.norm(points - antenna.position, axis=1) <= zone_m(antenna)
     return near

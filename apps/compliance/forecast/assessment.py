@@ -116,7 +116,8 @@ class _Findings(Peaks):
     """The far-field peaks, and in `near` those of the near-field model, if it is run and reaches any place."""
 
     def __init__(self, site: Site, screening: bool, near_field: bool = False) -> None:
-        super().__init__(Search(Exposure(site), Surfaces(site, screening=screening), screening=screening))
+        exposure = Exposure(site, fitted=near_field)
+        super().__init__(Search(exposure, Surfaces(site, screening=screening), screening=screening))
         search, self.near = self.search, None
         found = [search.near_field(), *(self._screen() if screening else self._climb())]
         if near_field and len(reached := within_reach(search)):
@@ -127,7 +128,7 @@ class _Findings(Peaks):
         cautious = search.indices(pool.surface, pool.x, pool.y, cautious=True)
         self.cautious_index = np.maximum(self.exposure.highest(cautious), self.index)
         self.best, self.cautious_best = self.best_by_level(self.index), self.best_by_level(self.cautious_index)
-        self.in_zone = in_near_field(site.antennas, self.points)
+        self.in_zone = in_near_field(site.antennas, self.points, exposure.zone_m)
         inside = np.flatnonzero(self.in_zone)
         self.highest_in_zone = {int(self.level[point]): int(point) for point in inside[np.argsort(self.index[inside])]}
 

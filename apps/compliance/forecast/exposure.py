@@ -5,7 +5,7 @@ but that matters only where measurement is compulsory anyway.
 """
 
 import math
-from collections.abc import Container, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,10 +14,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from apps.compliance.forecast.antennas import FREE_SPACE_OHM, Antenna, Carrier, Model, in_near_field
 from apps.compliance.forecast.field import Channel, Field, Singles, as_points
+from apps.compliance.forecast.near_models import length_m
 from apps.compliance.forecast.results import CheckValue, Setting, Share, Spot
 from apps.compliance.forecast.site import Background, Site
 from apps.compliance.forecast.walls import NO_WALL, Wall
-from apps.compliance.law.quantities import MAX_FREQUENCY_MHZ, MIN_FREQUENCY_MHZ
+from apps.compliance.law.quantities import MAX_FREQUENCY_MHZ, MIN_FREQUENCY_MHZ, far_field_distance_m
 from apps.compliance.law.regimes import Averaging, Check, CheckKind, Place, Regime
 from apps.compliance.patterns import Floats
 from apps.compliance.validation import require
@@ -48,6 +49,13 @@ def reach_m(antennas: Sequence[Antenna], regime: Regime, negligible_index: float
     carriers = [carrier for antenna in antennas for carrier in antenna.carriers]
     weight = max(sum(index_weight(carrier, check) for carrier in carriers) for check in regime.checks(Place.DWELLING))
     return math.sqrt(FREE_SPACE_OHM * weight / negligible_index)
+
+
+def fitted_zone_m(antenna: Antenna) -> float:
+    """Where the near field ends, by the model's length wherever the declared one is missing or too short."""
+    declared_m = 1.01 * (antenna.size_m or 0.0)  # The model rounds it to three figures.
+    lengths_m = ((each.frequency_mhz, min(length_m(antenna, each), 1000.0)) for each in antenna.carriers)
+    return max([antenna.near_field_m, *(far_field_distance_m(mhz, m) for mhz, m in lengths_m if m > declared_m)])
 
 
 def residual_vm(site: Site, background: Background) -> float:
@@ -102,11 +110,14 @@ class Indices:
 class Exposure:
     """Evaluates a site's checks at any points. `checks` holds every check of the regime, the national ones first.
 
-    With `near` it uses the near-field model.
+    With `near` it uses the near-field model. With that or with `fitted`, an antenna's near field ends at `zone_m` by
+    the length that the model uses, and else by the declared one.
     """
 
-    def __init__(self, site: Site, *, near: bool = False) -> None:
+    def __init__(self, site: Site, *, near: bool = False, fitted: bool = False) -> None:
         self.site = site
+        zones_m = {id(each): fitted_zone_m(each) if near or fitted else each.near_field_m for each in site.antennas}
+        self.zone_m: Callable[[Antenna], float] = lambda antenna: zones_m[id(antenna)]
         self.field = Field(site.antennas, site.method, near=near)
         self.cautious_field = self.field.with_model(Model.CAUTIOUS)
         by_place = [site.regime.checks(place, site.options) for place in PLACES]
@@ -249,7 +260,7 @@ class Exposure:
         totals = (by_source.sum(axis=2) + background_index).tolist()
         fields_vm = np.sqrt(squared.sum(axis=2) + background_vm**2).tolist()
         cautious = self.highest(self.indices(x, y, z, places, walls, cautious=True)).tolist()
-        near = in_near_field(site.antennas, points)
+        near = in_near_field(site.antennas, points, self.zone_m)
         ground_m = site.ground_at(x, y).tolist()
 
         spots = []

@@ -20,6 +20,10 @@ from apps.compliance.forecast.results import (
 from apps.compliance.forecast.search import SEED_SHARE, Samples, Search
 from apps.compliance.forecast.surfaces import Surfaces
 
+# Another plausible length is taken to raise the index by at most this. In a null it grows as the fourth power of the
+# length, and the one that is assumed is already half as long again as the beam needs.
+LENGTH_MARGIN = 10.0
+
 
 class NearPeaks(Peaks):
     """The pool of the near-field model's peaks. `chosen` are those worth reporting, highest first.
@@ -66,7 +70,24 @@ class NearPeaks(Peaks):
             peaks=tuple(self.peaks()),
             power_limit=self.power_limit(),
             place_count=len(np.unique(self.surfaces.owner[self.level])),
+            unsized=tuple(self._unsized()),
         )
+
+    def _unsized(self) -> Iterable[UnsizedAntenna]:
+        """Those with a place as near as 2·D²/λ, for the longest D that the pattern suggests, where D could matter."""
+        exposure, surfaces = self.exposure, self.surfaces
+        for antenna in self.site.antennas:
+            if antenna.size_m is not None:
+                continue
+            zone_m = max(near_zone_m(antenna, carrier) for carrier in antenna.carriers)
+            if not len(near := self.far.nearest([(antenna, zone_m)])):
+                continue
+            checks = exposure.checks[: exposure.national]
+            weight = max(sum(index_weight(carrier, check) for carrier in antenna.carriers) for check in checks)
+            counts = FREE_SPACE_OHM * weight >= NEGLIGIBLE_INDEX * _least_distance_m(surfaces, near, antenna) ** 2
+            highest = self.index[np.isin(self.level, surfaces.level[near.surface])].max(initial=0.0)
+            if counts and LENGTH_MARGIN * highest > MEASURE_ABOVE_INDEX:
+                yield UnsizedAntenna(antenna.source, antenna.label, zone_m)
 
 
 def within_reach(search: Search) -> Samples:
@@ -75,9 +96,8 @@ def within_reach(search: Search) -> Samples:
 
 
 def unreached(search: Search) -> NearFieldResult:
-    """The result with no point in it: how each carrier was modelled, and the antennas that lack a length."""
-    antennas = search.surfaces.site.antennas
-    return NearFieldResult(fits=fits_of(antennas), unsized=tuple(_unsized(search, antennas)))
+    """The result with no point in it: only how each carrier was modelled."""
+    return NearFieldResult(fits=fits_of(search.surfaces.site.antennas))
 
 
 def fits_of(antennas: Iterable[Antenna]) -> tuple[CarrierFit, ...]:
@@ -91,21 +111,6 @@ def _fit(antenna: Antenna, carrier: Carrier) -> CarrierFit:
     return CarrierFit(
         antenna.source, antenna.label, carrier.frequency_mhz, model.method, antenna.size_m, used_m, model.error
     )
-
-
-def _unsized(search: Search, antennas: Iterable[Antenna]) -> Iterable[UnsizedAntenna]:
-    """Those with a place as near as 2·D²/λ, for the longest D that the pattern suggests, unless too weak to count."""
-    exposure, surfaces = search.exposure, search.surfaces
-    for antenna in antennas:
-        if antenna.size_m is not None:
-            continue
-        zone_m = max(near_zone_m(antenna, carrier) for carrier in antenna.carriers)
-        if len(near := search.nearest([(antenna, zone_m)])):
-            distance_m = _least_distance_m(surfaces, near, antenna)
-            checks = exposure.checks[: exposure.national]
-            weight = max(sum(index_weight(carrier, check) for carrier in antenna.carriers) for check in checks)
-            if FREE_SPACE_OHM * weight >= NEGLIGIBLE_INDEX * distance_m**2:
-                yield UnsizedAntenna(antenna.source, antenna.label, zone_m)
 
 
 def _least_distance_m(surfaces: Surfaces, samples: Samples, antenna: Antenna) -> float:

@@ -149,7 +149,7 @@ def respect_volumes(site: Site, antennas: Sequence[Antenna] | None = None) -> tu
     """
     physical: dict[tuple[float, ...], list[Antenna]] = {}
     for each in site.own_antennas if antennas is None else antennas:
-        physical.setdefault((*each.position, each.azimuth_deg % 360, each.mechanical_tilt_deg), []).append(each)
+        physical.setdefault(each.pose, []).append(each)
     checks = site.regime.checks(Place.DWELLING)
     return tuple(volume for shared in physical.values() for volume in _volumes(shared, checks, site.method))
 

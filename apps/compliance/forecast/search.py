@@ -153,7 +153,7 @@ class Search:
 
     def near_field(self) -> Samples:
         """On each surface that enters an antenna's near field, its point nearest to that antenna."""
-        return self.nearest((antenna, antenna.near_field_m) for antenna in self.surfaces.site.antennas)
+        return self.nearest((antenna, self.exposure.zone_m(antenna)) for antenna in self.surfaces.site.antennas)
 
     def nearest(self, reaches_m: Iterable[tuple[Antenna, float]]) -> Samples:
         """On each surface that comes within an antenna's given distance, its point nearest to that antenna."""

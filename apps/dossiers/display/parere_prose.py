@@ -24,6 +24,12 @@ CONCLUSIONS = {
     ),
     ParereOutcome.NEGATIVE: "Per i motivi esposti, per quanto di competenza si esprime parere negativo.",
 }
+ONLY_FAR = "solo secondo la formula di campo lontano: il modello di campo vicino indica un superamento"
+QUALIFIED = " L'esito della previsione è con riserva: le prescrizioni indicano come scioglierla."
+MEASURE_ELSEWHERE = (
+    "Per sciogliere la riserva il gestore, su richiesta dell'agenzia, porta l'impianto alla massima potenza per le "
+    "misure del campo negli altri luoghi."
+)
 _MEETS = {
     ForecastOutcome.COMPLIANT: "resta entro la metà dei valori di legge",
     ForecastOutcome.MEASURE: "rispetta i valori di legge, ma va confermata con misure",
@@ -58,7 +64,7 @@ def assessment(forecast: Forecast, measurement: Evaluation | None) -> str:
     """
     decisive = forecast.decisive
     lines = [f"Il campo è stato calcolato entro {format_number(forecast.inputs.radius_m)} m dall'impianto."]
-    lines.append(f"Con la configurazione presentata la previsione {_MEETS[ForecastOutcome(forecast.outcome)]}.")
+    lines.append(f"Con la configurazione presentata la previsione {_meets(forecast)}.")
     if forecast.over_share:
         lines.append("Gli impianti del gestore superano il limite assentibile (D.Lgs. 259/2003, art. 44, comma 1-ter).")
     if decisive != forecast:
@@ -66,11 +72,24 @@ def assessment(forecast: Forecast, measurement: Evaluation | None) -> str:
         why = "evitare il superamento" if exceeds else "minimizzare l'esposizione"
         if any(change.held_to for change in decisive.inputs.changes):
             why = "rispettare i vincoli in vigore sull'impianto"
-        meets = _MEETS[ForecastOutcome(decisive.outcome)]
+        meets = _meets(decisive)
         lines.append(f"Per {why} è stata valutata una configurazione modificata, con la quale la previsione {meets}.")
     if measurement:
         lines.append("Le misure eseguite sul posto rispettano invece i valori di legge, e prevalgono.")
     return " ".join(lines)
+
+
+def _meets(forecast: Forecast) -> str:
+    if exceeds_only_near(forecast):
+        return f"rispetta i valori di legge {ONLY_FAR}"
+    doubt = "; l'esito è però con riserva, e il campo reale può essere più alto"
+    return _MEETS[ForecastOutcome(forecast.outcome)] + doubt * bool(verdict_of(forecast, discreet=True).reservations)
+
+
+def exceeds_only_near(forecast: Forecast) -> bool:
+    """Whether the near-field model finds an exceedance that the formula does not."""
+    near = forecast.results.assessment.near
+    return bool(near and near.exceeds) and forecast.outcome != ForecastOutcome.OVER
 
 
 def cautions(forecast: Forecast, measurement: Evaluation | None) -> list[str]:

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from django.utils.text import capfirst
 
 from apps.compliance.forecast import ForecastOutcome
+from apps.dossiers.display.parere_prose import ONLY_FAR, exceeds_only_near
 from apps.dossiers.display.working_parere import WorkingParere
 from apps.dossiers.rules.procedures import Effect, Move
 from apps.formats.values.dates import format_date
@@ -23,13 +24,16 @@ def grounds(working: WorkingParere) -> str:
         return "Il parere negativo non dipende da un superamento: i motivi sono nella valutazione e nelle conclusioni."
     if working.measurement:
         return "La previsione supera i valori di legge, ma le misure eseguite sul posto li rispettano, e prevalgono."
+    as_filed = "Così come è presentato l'impianto supererebbe"
+    if exceeds_only_near(working.decisive):
+        meets = "Con le prescrizioni" if working.decisive != working.forecast else "Nei luoghi valutati"
+        return f"{meets} il campo previsto rispetta i valori di legge {ONLY_FAR}, e decide la misura."
+    end = ", ma con riserva." if working.is_qualified else "."
     if working.forecast.outcome == ForecastOutcome.OVER:
-        return "Così come è presentato l'impianto supererebbe i valori di legge; con le prescrizioni li rispetta."
+        return f"{as_filed} i valori di legge; con le prescrizioni li rispetta{end}"
     if working.forecast.over_share:
-        return (
-            "Così come è presentato l'impianto supererebbe la quota del suo gestore; con le prescrizioni la rispetta."
-        )
-    return "Nei luoghi valutati il campo previsto rispetta i valori di legge."
+        return f"{as_filed} la quota del suo gestore; con le prescrizioni la rispetta{end}"
+    return f"Nei luoghi valutati il campo previsto rispetta i valori di legge{end}"
 
 
 def duties(working: WorkingParere) -> dict[str, str]:
@@ -69,6 +73,11 @@ def _of_gestore(working: WorkingParere) -> Iterator[str]:
         return
     terms = "alle prescrizioni" if working.prescriptions else "alla configurazione dichiarata"
     yield f"Si attiene {terms}."
+    if working.is_qualified:
+        steps = ["completa i dati delle antenne prima di trasmettere"] if working.data_to_declare else []
+        if not working.measurement:
+            steps.append("consente le misure del campo all'attivazione")
+        yield f"Per sciogliere la riserva {' e '.join(steps) or 'consente altre misure del campo'}."
     if not working.binds or route.is_notice:
         return
     if route.effect is Effect.BY_CONSENT:

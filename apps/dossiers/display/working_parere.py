@@ -15,6 +15,7 @@ from apps.dossiers.models.dossiers import OUTCOME_TONES
 from apps.dossiers.models.pareri import PROSE
 from apps.dossiers.selectors.earlier_acts import in_force_text
 from apps.dossiers.selectors.parere_decision import ParereDecision
+from apps.forecasts.display.beam_text import beam_prescriptions
 from apps.forecasts.display.outside_view import labels_only, withheld_names
 from apps.forecasts.display.prescriptions import prescriptions
 from apps.forecasts.display.verdict_text import verdict_of
@@ -43,7 +44,24 @@ class WorkingParere(ParereDecision):
         ]
         share = verdict_of(self.decisive).own_allotment
         after_increase = filter(None, [share.prescription if share else ""])
-        return [*prescriptions(labels_only(self.forecast)), *after_increase, *standing, *self.further_prescriptions]
+        imposed = prescriptions(labels_only(self.forecast))
+        if self.measurement and self.is_qualified:
+            imposed += self.data_to_declare or [parere_prose.MEASURE_ELSEWHERE]
+        return [*imposed, *after_increase, *standing, *self.further_prescriptions]
+
+    @cached_property
+    def is_qualified(self) -> bool:
+        """Whether it is favourable on a verdict con riserva. Measurements at some points do not lift one on beams."""
+        if self.is_negative:
+            return False
+        if self.measurement:
+            return bool(self.decisive.results.beam_doubts)
+        return bool(verdict_of(self.decisive, discreet=True).reservations)
+
+    @property
+    def data_to_declare(self) -> list[str]:
+        """The prescriptions that ask the gestore to describe its antennas in full."""
+        return beam_prescriptions(self.decisive.inputs, self.decisive.results)
 
     @property
     def decision(self) -> dict[str, Any]:
@@ -109,7 +127,7 @@ class WorkingParere(ParereDecision):
         return {
             "premise": parere_prose.premise(self.dossier, self.filed),
             "assessment": parere_prose.assessment(self.forecast, self.measurement),
-            "conclusion": parere_prose.CONCLUSIONS[self.outcome],
+            "conclusion": parere_prose.CONCLUSIONS[self.outcome] + parere_prose.QUALIFIED * self.is_qualified,
         }
 
     @property

@@ -87,6 +87,7 @@ class TechnicalSections(TypedContext):
     field_plan: SafeString
     sections: Sequence[tuple[str, SafeString]]
     volumes: Sequence[tuple[str, tuple[RespectVolume, ...]]]
+    volumes_left_out: str
     volume_pictures: Sequence[tuple[str, SafeString]]
     allegato_map: SafeString
 
@@ -161,6 +162,7 @@ def _technical(read: ForecastAsRead, measurement: Evaluation | None) -> Technica
         field_plan=field_plan(sight, height_m),
         sections=[(section_title(each), section_picture(sight, each)) for each in sight.sections()],
         volumes=volumes,
+        volumes_left_out=sight.volumes_left_out,
         volume_pictures=[(names, volume_picture(each)) for names, each in volumes[:VOLUMES_DRAWN]],
         allegato_map=allegato_map(sight),
     )

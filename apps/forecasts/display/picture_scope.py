@@ -16,6 +16,7 @@ from apps.compliance.forecast import (
 )
 from apps.compliance.forecast.pictures import MAP_CELLS_PER_RADIUS
 from apps.compliance.law.regimes import Averaging, Check, CheckKind, Place
+from apps.forecasts.rules.antennas import pattern_doubts
 from apps.forecasts.rules.neutral_places import unplaced_keys
 from apps.forecasts.rules.scene import Scene
 from apps.forecasts.snapshots.inputs import Emitter
@@ -121,11 +122,34 @@ class Sight:
         return beam_sections(self.site, self.own_antennas, daily=self.check.averaging is Averaging.DAY)
 
     def volumes(self) -> list[tuple[RespectVolume, ...]]:
-        """The volumi di rispetto of each own antenna. Services n-plexed into it are summed with it."""
+        """The volumi di rispetto of each own antenna but the `doubted`. Services n-plexed into it are summed too."""
         sharing = self.scene.antennas(each for each in self.neighbours if each.nplexed)
-        found, count = respect_volumes(self.site, (*self.own_antennas, *sharing)), len(self.checks)
+        left_out = {each.pose for each in self.doubted}
+        sound = [each for each in (*self.own_antennas, *sharing) if each.pose not in left_out]
+        found, count = respect_volumes(self.site, sound), len(self.checks)
         own = {antenna.source for antenna in self.own_antennas}
         return [found[i : i + count] for i in range(0, len(found), count) if own & set(found[i].sources)]
+
+    @cached_property
+    def doubted(self) -> list[Antenna]:
+        """The own antennas with a carrier, even an n-plexed one, that its pattern does not describe."""
+        poses = set()
+        for emitter in (each for each in self.emitters if each.nplexed or self.scene.inputs.is_own(each)):
+            doubts = pattern_doubts(emitter, self.scene.patterns)
+            names = {emitter.spec.antennas[index].label or str(index + 1) for index, _position, _note in doubts}
+            poses |= {each.pose for each in self.scene.antennas([emitter]) if each.name in names}
+        return [each for each in self.own_antennas if each.pose in poses]
+
+    @property
+    def volumes_left_out(self) -> str:
+        """A sentence that names the antennas with no volume di rispetto, and says why; empty if there are none."""
+        if not self.doubted:
+            return ""
+        names = ", ".join(dict.fromkeys(f"«{each.label}»" for each in self.doubted))
+        return (
+            f"Per {names} i volumi di rispetto non sono determinabili: i diagrammi dichiarati non descrivono tutte le "
+            "direzioni di irradiazione, e darebbero volumi troppo piccoli."
+        )
 
 
 def _limit_decides(view: View) -> bool:

@@ -239,7 +239,7 @@ class VerdictText:
 
     @property
     def beam_reservations(self) -> list[str]:
-        """The carriers whose beams are not described, whatever the outcome. Fit for the applicant."""
+        """The carriers that their pattern does not describe, whatever the outcome. Fit for the applicant."""
         return beam_reservations(self.inputs, self.results, discreet=self.discreet)
 
     @property
@@ -248,7 +248,7 @@ class VerdictText:
         if self.outcome is ForecastOutcome.OVER:
             return []
         found = contradictions(self.inputs, self.results.whole)
-        if self.gaps:
+        if self.results.gaps_matter:
             found.append(
                 f"Il calcolo non comprende, in tutto o in parte, gli impianti di cui mancano i dati radio: "
                 f"{self.gap_names}. Il campo reale può essere più alto."
@@ -378,6 +378,8 @@ class VerdictText:
         left_out = {each.status for each in inputs.emitters if not each.later} - {*IN_SCOPE[inputs.settings.scope]}
         misplaced = any(note.is_a(*MISPLACED) for note in found.warnings)
         over, near = ForecastOutcome.OVER, found.near
+        unmodelled = near is None and any(spot and spot.near_field for spot in deciding)
+        no_room_near = near and near.power_limit and near.power_limit.factor == 0
         reasons = (
             (not inputs.building_count, "non sono noti gli edifici attorno al sito"),
             (contradictions(inputs, self.results.whole), "un'ipotesi del calcolo contrasta con ciò che risulta"),
@@ -393,8 +395,9 @@ class VerdictText:
             (any(each.floor_unknown for each in inputs.receptors), "di un'abitazione non è noto il piano"),
             (found.on_other_base, "è incerta la quota di un edificio su un pendio"),
             (misplaced, "un'antenna risulta in un edificio o sotto il suolo"),
-            (any(spot and spot.near_field for spot in deciding), "il punto determinante è in campo vicino"),
+            (unmodelled, "il punto determinante è in campo vicino"),
             (self.outcome is not over and near and near.exceeds, "il modello di campo vicino dà un superamento"),
+            (self.outcome is over and no_room_near, "in campo vicino le altre sorgenti superano già il valore"),
             (near and near.unsized, "manca la lunghezza di alcune antenne"),
             (self.outcome is not over and found.cautious_outcome is over, "il modello cautelativo dà un superamento"),
         )
@@ -451,7 +454,7 @@ class VerdictText:
     def _ceiling(self) -> AllowedPower | None:
         """What the places and the sources that are known allow. Those that are not can only lower it."""
         found, applicant = self.results.assessment, self.inputs.applicant
-        limit = by_places = found.power_limit if self.unknowns else found.safest_power_limit
+        limit = by_places = found.safest_power_limit
         if not (limit and applicant and limit.binding) or limit.factor is None:
             return None
         share = self._binding_share
@@ -462,6 +465,10 @@ class VerdictText:
         total_w = applicant.spec.total_power_w
         power_w = None if total_w is None else printed_power_w(total_w * applicant.power_factor * limit.factor)
         return AllowedPower(printed_factor(limit.factor), power_w, limit.binding, by_share)
+
+    @property
+    def _near_binds(self) -> bool:
+        return self.results.assessment.safest_power_limit is not self.results.assessment.power_limit
 
     @property
     def allowed_text(self) -> str:
@@ -476,7 +483,8 @@ class VerdictText:
         if (allowed := self.allowed) is None:
             if ceiling.factor >= 1:
                 return self._not_stated
-            cause = "Il limite assentibile" if ceiling.by_share else "Il solo superamento previsto"
+            cause = "Il modello di campo vicino" if self._near_binds else "Il solo superamento previsto"
+            cause = "Il limite assentibile" if ceiling.by_share else cause
             cut = percent_text(1 - ceiling.factor, ROUND_CEILING)
             return f"{self._not_stated} {cause} richiede già di ridurre la potenza del {cut}."
         if not allowed.factor and allowed.by_share:
@@ -486,9 +494,7 @@ class VerdictText:
         if allowed.factor > AMPLE_FACTOR:
             return f"Oltre {AMPLE_FACTOR} volte la potenza valutata.{self.lower_limits}"
         watts = "" if allowed.power_w is None else f", cioè {format_number(allowed.power_w)} W in tutto"
-        binding, found = where(allowed.binding), self.results.assessment
-        if found.safest_power_limit is not found.power_limit:
-            binding += ", secondo il modello di campo vicino"
+        binding = where(allowed.binding) + ", secondo il modello di campo vicino" * self._near_binds
         why = "È il limite assentibile." if allowed.by_share else f"Punto determinante: {binding}."
         return f"Su ogni portante, {factor_text(allowed.factor)}{watts}. {why}{self.lower_limits}"
 
@@ -532,6 +538,11 @@ class VerdictText:
         elif inputs.readings:
             days = _days(inputs.readings)
             notes.append(f"Il fondo viene dalle misure del {days} (punti considerati: {len(inputs.readings)}).")
+        if self.gaps and not self.results.gaps_matter:
+            notes.append(
+                f"Mancano i dati radio di: {self.gap_names}. A quella distanza nemmeno la massima potenza plausibile "
+                "cambierebbe l'esito."
+            )
         notes += filter(None, (self.imported_text, self.measured_text))
         if not self.discreet and len({each.key for each in inputs.emitters}) < len(inputs.emitters):
             notes.append(

@@ -5,6 +5,8 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from apps.catasto.rules.beams import beam_doubts
+from apps.catasto.rules.designs import design_doubts
 from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec
 from apps.compliance.errors import InputError
 from apps.compliance.forecast import Antenna, Carrier
@@ -56,6 +58,11 @@ def radiation_of(emitter: Emitter, patterns: Patterns) -> Radiation:
                 )
             )
     return Radiation(tuple(antennas), tuple(dict.fromkeys(missing)))
+
+
+def pattern_doubts(emitter: Emitter, patterns: Patterns) -> list[tuple[int, int, Note]]:
+    """The carriers that their pattern does not describe: the positions of the antenna and the carrier, and why."""
+    return [*beam_doubts(emitter.spec, patterns), *design_doubts(emitter.spec, patterns)]
 
 
 def _lacking(antenna: AntennaSpec, carrier: CarrierSpec, pattern: Pattern | None) -> list[Note]:

@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from apps.catasto.rules.beams import beam_doubts
 from apps.compliance.errors import InputError
 from apps.compliance.forecast import NearFieldResult, SiteAssessment, Spot, assess, evaluate_points
 from apps.compliance.forecast.results import MaxPower, Reason, outcome_of
 from apps.forecasts.rules.allotments import allotment_uses
+from apps.forecasts.rules.antennas import pattern_doubts
+from apps.forecasts.rules.far_gaps import most_index
 from apps.forecasts.rules.scene import Scene
 from apps.forecasts.rules.unknown_floors import over_if_higher
 from apps.forecasts.snapshots.inputs import Emitter, Status
@@ -36,12 +37,14 @@ def compute(scene: Scene) -> Results:
         whole=View.of(found, every_level=not settings.screening),
         summed=tuple(each.configuration_id for each in summed),
         gaps=tuple(
-            Gap(each.configuration_id, its.missing, bool(its.antennas)) for each, its in radiations if its.missing
+            Gap(each.configuration_id, its.missing, bool(its.antennas), most_index(inputs, each))
+            for each, its in radiations
+            if its.missing
         ),
         beam_doubts=tuple(
             BeamDoubt(each.configuration_id, *doubt)
             for each in in_scope
-            for doubt in beam_doubts(each.spec, scene.patterns)
+            for doubt in pattern_doubts(each, scene.patterns)
         ),
         over_if_higher=over_if_higher(scene, summed),
         allotments=allotment_uses(scene),

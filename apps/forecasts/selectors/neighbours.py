@@ -13,6 +13,7 @@ from apps.compliance.law.regimes import Regime
 from apps.compliance.patterns import Cut, Pattern, eirp_from_erp_w
 from apps.forecasts.models.blobs import Shelf
 from apps.forecasts.rules.antennas import decoded_pattern, radiation_of
+from apps.forecasts.rules.far_gaps import ASSUMED_GAIN_DBI
 from apps.forecasts.selectors.emitters import emitter_of, shelve_patterns, stored_specs, with_owners
 from apps.forecasts.selectors.ground import Ground
 from apps.forecasts.snapshots.inputs import Emitter, Status
@@ -24,8 +25,7 @@ STATUSES = {State.ACTIVE: Status.ACTIVE, State.AUTHORISED: Status.AUTHORISED, St
 # How far the catasto is searched. Under 6 V/m, 10 MW of EIRP stops mattering at 29 km, and 300 kW at 5 km.
 SEARCH_M, MOBILE_SEARCH_M = 30_000.0, 5_000.0
 FAR_SERVICES = ["", *(each for each in Service.values if each != Service.MOBILE)]
-# These only decide whether a distant impianto with missing data is listed as a gap: no field is computed from them.
-ASSUMED_GAIN_DBI = 20.0
+# This only decides whether a distant impianto with missing data is listed as a gap.
 UNKNOWN_BROADCAST_M = 3_000.0
 
 

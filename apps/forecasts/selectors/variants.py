@@ -6,6 +6,8 @@ from dataclasses import replace
 
 from apps.catasto.models.radio_items import validate
 from apps.catasto.rules.bands import band_of, in_band
+from apps.catasto.rules.beams import has_moving_beams
+from apps.catasto.rules.designs import has_erp_alone
 from apps.catasto.rules.restrictions import breached, held, tilt_range, tilt_within
 from apps.catasto.selectors.radio import library_of
 from apps.catasto.snapshots.radio_spec import AntennaSpec, CarrierSpec, RadioSpec
@@ -26,11 +28,11 @@ def changed_spec(spec: RadioSpec, changes: Sequence[Change]) -> RadioSpec:
     Powers are rounded down as a document prints them, so that what is prescribed is what was computed.
     """
     patterns = {}
-    if any(map(_tilts, changes)):
-        patterns = {pk: row.pattern() for pk, row in library_of(spec).items()}
+    if any(_tilts(each) or each.held_to for each in changes) or any(map(has_erp_alone, spec.carriers())):
+        patterns = {pk: row.pattern() for pk, row in library_of(spec).items() if row.is_ready}
     for change in changes:
         if change.held_to:
-            spec = held(spec, change.held_to)
+            spec = _with_beams_unmoved(spec, held(spec, change.held_to), patterns)
             continue
         if not set(change.antennas) <= set(range(len(spec.antennas))):
             raise InputError("La variante indica un'antenna che l'impianto non ha.")
@@ -55,6 +57,22 @@ def kept_within(spec: RadioSpec, changes: Sequence[Change], binding: Sequence[Re
         kept.append(step or Change(held_to=tuple(binding)))
         spec = changed_spec(spec, kept[-1:])
     return tuple(kept)
+
+
+def _with_beams_unmoved(before: RadioSpec, after: RadioSpec, patterns: dict[int, Pattern]) -> RadioSpec:
+    """A tilt in force cannot be met by shifting beams that move. It stays breached, and so stops the parere."""
+
+    def carrier(was: CarrierSpec, now: CarrierSpec) -> CarrierSpec:
+        if (pattern := patterns.get(was.pattern_id or 0)) is None or not has_moving_beams(pattern):
+            return now
+        return replace(
+            now, electrical_tilt_deg=was.electrical_tilt_deg, electrical_tilt_max_deg=was.electrical_tilt_max_deg
+        )
+
+    pairs = zip(before.antennas, after.antennas, strict=True)
+    return RadioSpec(
+        tuple(replace(new, carriers=tuple(map(carrier, old.carriers, new.carriers))) for old, new in pairs)
+    )
 
 
 def _tilts(change: Change) -> bool:
@@ -89,6 +107,11 @@ def _antenna(antenna: AntennaSpec, change: Change, patterns: dict[int, Pattern])
 
 def _carrier(carrier: CarrierSpec, change: Change, pattern: Pattern | None) -> CarrierSpec:
     if change.power_factor != 1:
+        if pattern and pattern.system and has_erp_alone(carrier):
+            raise InputError(
+                f"Della portante a {_band(carrier)} è nota solo l'ERP, che per un sistema calcolato non basta: indica "
+                "prima la potenza in antenna."
+            )
         power_w, erp_w = (
             None if watts is None else float(printed_power_w(watts * change.power_factor))
             for watts in (carrier.power_w, carrier.erp_w)
@@ -100,6 +123,12 @@ def _carrier(carrier: CarrierSpec, change: Change, pattern: Pattern | None) -> C
         raise InputError(
             f"La portante a {_band(carrier)} è di una parabola o di un sistema calcolato, e non ha un tilt elettrico "
             "da variare: cambia quello meccanico, o scegli le altre portanti."
+        )
+    if pattern and has_moving_beams(pattern):
+        raise InputError(
+            f"La portante a {_band(carrier)} ha fasci mobili, e un tilt elettrico non limita dove puntano. Cambia la "
+            "potenza o il tilt meccanico, scegli le altre portanti, oppure chiedi al gestore di dichiarare fasci o un "
+            "intervallo di puntamento più stretti."
         )
     untouched = carrier
     if pattern and pattern.is_set and carrier.electrical_tilt_deg is None:  # It is assessed at all its files' tilts.

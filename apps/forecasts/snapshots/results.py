@@ -94,16 +94,17 @@ def _brief_near(near: NearFieldResult) -> NearFieldResult:
 
 @dataclass(frozen=True)
 class Gap(Snapshot):
-    """A configuration that could not be summed, or only `partly`."""
+    """A configuration that could not be summed, or only `partly`. A distant one adds at most `most_index`."""
 
     configuration_id: int
     missing: tuple[Note, ...]
     partly: bool
+    most_index: float | None = None
 
 
 @dataclass(frozen=True)
 class BeamDoubt(Snapshot):
-    """A massive-MIMO carrier in the sum whose beams are not described. The positions count from 0."""
+    """A carrier in the sum that its pattern does not describe. The positions count from 0."""
 
     configuration_id: int
     antenna: int
@@ -136,6 +137,15 @@ class Results(Snapshot):
     @property
     def assessment(self) -> SiteAssessment:
         return self.whole.assessment
+
+    @property
+    def gaps_matter(self) -> bool:
+        """Whether what could not be summed could change the outcome, by either model."""
+        if any(gap.most_index is None for gap in self.gaps):
+            return True
+        found, added = self.assessment, sum(gap.most_index or 0.0 for gap in self.gaps)
+        indices = (found.index, found.near.index if found.near else 0.0)
+        return any(ForecastOutcome.of(index + added) is not ForecastOutcome.of(index) for index in indices)
 
     @property
     def fails_only_together(self) -> bool:

@@ -254,6 +254,24 @@ def test_the_list_of_near_field_points_holds_the_peak_and_not_the_nearest_point(
     assert found.near_field[0].index == found.index
 
 
+@pytest.mark.parametrize("size_m", [None, 0.2])
+def test_h_is_measured_within_the_near_field_of_the_length_that_the_model_uses(size_m):
+    """A beam of 5° at 1,800 MHz takes 1.7 m, and so 17 m of near field; 0.2 m would have 0.24 m."""
+    found = assess(roof_site(6, size_m=size_m))
+    (proposal,) = (each for each in found.proposals if Reason.NEAR_WORSE in each.reasons)
+    assert proposal.spot.near_field and found.near.worse[0].spot.near_field and found.buildings[0].near_field
+    assert not assess(roof_site(6, size_m=size_m), near_field=False).worst.near_field
+
+
+def test_a_missing_length_is_no_gap_where_no_length_would_ask_for_a_measurement():
+    site = roof_site(40, size_m=None)
+    tower = replace(site.antennas[0], z=30)
+    found = assess(replace(site, antennas=(tower,)))
+    assert found.near.points and found.near.unsized == ()
+    for size_m in (1.4, 2.0, 3.4):
+        assert assess(replace(site, antennas=(replace(tower, size_m=size_m),))).near.index < 0.25
+
+
 def test_a_missing_length_is_a_gap_only_for_places_that_could_be_that_near():
     site = roof_site(3, size_m=None)
     assert [each.source for each in assess(site).near.unsized] == ["A"]

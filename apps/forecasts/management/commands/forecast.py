@@ -9,6 +9,7 @@ from apps.common.commands import FileCommand, read_file, text_table
 from apps.compliance.errors import InputError
 from apps.compliance.forecast import Field, GridSummary
 from apps.compliance.forecast.antennas import in_near_field
+from apps.compliance.forecast.exposure import fitted_zone_m
 from apps.compliance.forecast.near_search import fits_of
 from apps.forecasts.display.near_field import fit_text
 from apps.formats.patterns import MAX_PATTERN_BYTES
@@ -24,6 +25,8 @@ class Command(FileCommand):
         scenario = read_scenario(data, lambda name: _read_pattern_file(path.parent, name))
         field = Field(scenario.antennas, scenario.method, near=scenario.near_field)
         near = in_near_field(scenario.antennas, scenario.points)
+        if scenario.near_field:
+            near = in_near_field(scenario.antennas, scenario.points, fitted_zone_m)
         columns = (field.e_vm(scenario.points), field.e_vm(scenario.points, daily=True), near)
         points = [
             {"e_vm": e_vm, "e_24h_vm": daily_vm, "near_field": is_near}
