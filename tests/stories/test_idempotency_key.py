@@ -183,7 +183,7 @@ def test_after_a_crash_a_repeat_is_carried_out_only_if_nothing_was_saved(live, a
     with monkeypatch.context() as patch:
         patch.setattr(organisations, "save_gestore", crash)
         if killed:  # A killed process tidies nothing.
-            patch.setattr(idempotency.KeyClaim, "end", lambda *args: None)
+            patch.setattr(idempotency.KeyClaim, "end", lambda *args, **kwargs: None)
         with pytest.raises(ZeroDivisionError):
             add_gestore(client)
     if killed:
