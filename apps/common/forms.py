@@ -32,6 +32,20 @@ class BoundField(forms.BoundField):
             own, readers = self.help_text, declared.readers.label
             self.help_text = format_html("{} {}", own, readers) if own else readers
 
+    @property
+    def lost_files(self) -> str:
+        """The names of the files chosen for a form that was refused, which a browser does not send again."""
+        if not (isinstance(self.field, forms.FileField) and self.form.errors):
+            return ""
+        chosen = self.data if isinstance(self.data, list) else [self.data]
+        return ", ".join(f"«{each.name}»" for each in chosen if each) or self.awaited_files
+
+    @property
+    def awaited_files(self) -> str:
+        """The `lost_files` of the last attempt, unless the user has chosen files again or has given them up."""
+        data, name = self.form.data, self.html_name
+        return "" if self.data or data.get(f"{name}-given-up") else data.get(f"{name}-lost", "")
+
     def build_widget_attrs(self, attrs: dict[str, Any], widget: Any = None) -> dict[str, Any]:
         widget = widget or self.field.widget
         attrs = super().build_widget_attrs(attrs, widget)
@@ -75,6 +89,14 @@ class Form(forms.Form):
         for field in self.fields.values():
             if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:
                 field.queryset = field.queryset.visible_to(user)  # type: ignore[attr-defined]
+
+    def full_clean(self) -> None:
+        """An optional file that was lost to an earlier refusal must be chosen again, or given up."""
+        super().full_clean()
+        optional = (name for name, field in self.fields.items() if isinstance(field, forms.FileField))
+        for name in optional if self.is_bound else ():
+            if getattr(self[name], "awaited_files", "") and name not in self.errors:
+                self.add_error(name, _("Mancano i file che avevi scelto."))
 
 
 class _RecordFormMetaclass(forms.models.ModelFormMetaclass):

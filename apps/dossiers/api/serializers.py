@@ -45,7 +45,8 @@ class DossierSerializer(RecordSerializer):
             *("submitted_on", "request_days", "parere_days", "tacit_consent_days", "request_pauses_term"),
             *("request_due", "requested_on", "request_text", "resubmitted_on", "parere_due", "decision_due"),
             *("outcome", "parere_on", "days_taken", "decided_on", "decision_reference", "activated_on", "closed_on"),
-            *("contradicted_on", "procedure", "filed_on", "received_on", "request_document", "silence_due"),
+            *("contradicted_on", "needed_procedure"),
+            *("procedure", "filed_on", "received_on", "request_document", "silence_due"),
             *("comune_requested_on", "comune_answered_on", "dissent_on", "dissent_by"),
             *("warned_on", "reply_due", "replied_on", "build_due", "built_on", "activation_notified_on"),
         ]

@@ -16,6 +16,7 @@ from apps.common.lists import Badge
 from apps.dossiers.models import Dossier, ParereOutcome
 from apps.dossiers.models.contents import Contents, PlaceContents
 from apps.dossiers.rules.procedures import Effect
+from apps.dossiers.selectors.untitled import lacks_title
 from apps.formats.geo.coordinates import distance_m
 from apps.formats.gis.writers import point_feature
 from apps.formats.values.dates import format_date
@@ -77,6 +78,11 @@ def situation(dossier: Dossier) -> str:
 
 
 def _sentences(dossier: Dossier) -> Iterator[str]:
+    if (needed := dossier.needed_route) and dossier.outcome in ("", ParereOutcome.NEGATIVE):
+        yield _("%(The)s non ha le condizioni del suo procedimento.")
+        yield needed.in_place_of_another
+        if dossier.state in Dossier.AWAITING_PARERE and not dossier.route.is_notice:
+            yield _("Il silenzio non la rende efficace.")
     if dossier.state in Dossier.UNDECIDED:
         yield from _before_parere(dossier) if dossier.state in Dossier.AWAITING_PARERE else [_after_parere(dossier)]
         if dossier.awaits_comune_documents:
@@ -87,7 +93,7 @@ def _sentences(dossier: Dossier) -> Iterator[str]:
         yield from _granted(dossier)
     elif dossier.state == State.ACTIVE:
         yield _("La configurazione è in esercizio dal %(activated_on)s.")
-        if dossier.outcome == ParereOutcome.NEGATIVE and dossier.route.effect is not Effect.BY_CONSENT:
+        if dossier.is_opposed:
             yield _("Il parere dell'agenzia è negativo.")
     else:
         yield _("%(The)s è chiusa dal %(closed_on)s.")
@@ -123,10 +129,19 @@ def _after_parere(dossier: Dossier) -> str:
 
 
 def _granted(dossier: Dossier) -> Iterator[str]:
+    if dossier.is_opposed:
+        yield _("Il parere dell'agenzia è negativo: l'impianto non può essere attivato.")
+        return
+    if lacks_title(dossier):
+        yield _(
+            "Per la previsione dell'agenzia questa configurazione supera i valori di legge o la quota del gestore: "
+            "%(the)s non dà titolo ad attivarla. Se è già in esercizio, l'attivazione va comunicata comunque."
+        )
+        return
     is_istanza = dossier.route.effect is Effect.BY_CONSENT
     yield _("%(The)s è accolta dal %(decided_on)s.") if is_istanza else _("%(The)s è efficace dal %(decided_on)s.")
-    if dossier.outcome == ParereOutcome.NEGATIVE and not is_istanza:
-        yield _("Il parere dell'agenzia è negativo: l'impianto non può essere attivato.")
+    if dossier.route.effect is Effect.ALREADY_ON_AIR:
+        yield _("Risulterà in esercizio dal primo giorno dichiarato.")
     else:
         yield _("Il gestore deve comunicare l'attivazione entro 15 giorni da quando avviene.")
     if dossier.build_due and not dossier.built_on and dossier.build_due < timezone.localdate():

@@ -16,7 +16,7 @@ from apps.formats.values.numbers import format_number
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class PrintedVerdict(TypedContext):
-    """What one copy prints of a forecast's verdict."""
+    """What one copy prints of a forecast's verdict. Its figures are `is_partial` if they do not give that verdict."""
 
     tone: str
     headline: str
@@ -25,6 +25,7 @@ class PrintedVerdict(TypedContext):
     headroom: str
     allowed_text: str
     bands: BandTable | None
+    is_partial: bool = False
 
     @property
     def sentences(self) -> list[str]:
@@ -55,21 +56,31 @@ class ForecastAsRead:
     def _printed(self, real: Forecast, shown: Forecast) -> PrintedVerdict:
         whole, told = (verdict_of(each, discreet=self.for_applicant) for each in (real, shown))
         differs = whole.headline != told.headline
-        withheld = (
-            "Con gli altri progetti e luoghi di cui tenere conto, che questa copia non descrive, l'esito della "
-            f"previsione è: {whole.headline.lower()}."
-        )
-        peak, *others = told.findings
         needs_real_power = self.for_applicant and (differs or self.real.outcome == ForecastOutcome.OVER)
         return PrintedVerdict(
             tone=whole.tone,
             headline=whole.headline,
-            findings=[peak, *([withheld] if differs else []), *others],
-            reservations=told.reservations,
+            findings=_partial_findings(whole, told) if differs else told.findings,
+            reservations=[] if whole.outcome is ForecastOutcome.OVER else told.reservations,
+            is_partial=differs,
             headroom=(whole if needs_real_power else told).headroom,
             allowed_text=_without_place(whole) if needs_real_power else told.allowed_text,
             bands=band_table(shown),
         )
+
+
+def _partial_findings(whole: VerdictText, told: VerdictText) -> list[str]:
+    """The real outcome and its reason come first. The figures that the reader may have follow, called partial."""
+    reason = (
+        "Con gli altri progetti e luoghi di cui tenere conto, che questa copia non descrive, l'esito della "
+        f"previsione è: {whole.headline.lower()}."
+    )
+    peak, *others = told.findings
+    if whole.outcome is ForecastOutcome.OVER:
+        others = [told.own_allotment.finding] if told.own_allotment else []
+        if (limit := whole.results.assessment.power_limit) and limit.factor == 0:
+            reason += " Le altre sorgenti, con quei progetti, superano il valore anche senza l'impianto richiedente."
+    return [reason, f"Dato parziale, senza quei progetti e luoghi, che non decide l'esito. {peak}", *others]
 
 
 def _without_place(verdict: VerdictText) -> str:

@@ -30,6 +30,10 @@ MEASURE_ELSEWHERE = (
     "Per sciogliere la riserva il gestore, su richiesta dell'agenzia, porta l'impianto alla massima potenza per le "
     "misure del campo negli altri luoghi."
 )
+AFTER_YIELDING = (
+    "L'impianto si può attivare solo dopo che l'operatore che nel sito ha un incremento temporaneo è rientrato nella "
+    "sua quota ordinaria, e il catasto lo registra. L'agenzia lo avvisa quando questo impianto ha il titolo."
+)
 _MEETS = {
     ForecastOutcome.COMPLIANT: "resta entro la metà dei valori di legge",
     ForecastOutcome.MEASURE: "rispetta i valori di legge, ma va confermata con misure",

@@ -1,6 +1,6 @@
 """Page 1 of a parere: why it concludes as it does, and what the Comune and the gestore must do.
 
-It names no place and gives no radio data, so every reader may have it.
+The grounds and the duties name no place and give no radio data, so every reader may have them.
 """
 
 from collections.abc import Iterator
@@ -10,12 +10,35 @@ from django.utils.text import capfirst
 from apps.compliance.forecast import ForecastOutcome
 from apps.dossiers.display.parere_prose import ONLY_FAR, exceeds_only_near
 from apps.dossiers.display.working_parere import WorkingParere
-from apps.dossiers.rules.procedures import Effect, Move
+from apps.dossiers.rules.procedures import ROUTES, Effect, Move, Procedure
 from apps.formats.values.dates import format_date
 
 
 def grounds(working: WorkingParere) -> str:
-    """The reason for the outcome, in one sentence."""
+    """The reason for the outcome, in a sentence or two."""
+    if not working.filed.unmet:
+        return _on_exposure(working)
+    route = working.dossier.route
+    unmet = f"{capfirst(route.the)} non ha le condizioni dell'{route.article}"
+    if not working.is_misfiled:
+        return f"{_on_exposure(working)} {unmet}, ma l'agenzia ha motivato perché si pronuncia ugualmente."
+    exceeds = working.decisive.over_share or (working.exceeds and not working.measurement)
+    return f"{unmet}, e non dà titolo. {_needed(working)}" + f" {_on_exposure(working)}" * exceeds
+
+
+def _needed(working: WorkingParere) -> str:
+    return (working.dossier.needed_route or ROUTES[Procedure.ISTANZA]).in_place_of_another
+
+
+def unmet_conditions(working: WorkingParere) -> list[str]:
+    """The conditions that the filing fails, and any reason for going on. They hold radio data, so are not public."""
+    if not (unmet := working.doubts.unmet):
+        return []
+    reasons = (each.reason for each in working.doubts.overrulings if set(each.contradictions) & set(unmet))
+    return [*unmet, *(f"Motivazione dell'agenzia: {reason}" for reason in reasons)]
+
+
+def _on_exposure(working: WorkingParere) -> str:
     if working.is_negative:
         if working.exceeds and not working.measurement:
             return "Con l'impianto, così come è presentato, il campo previsto supera i valori di legge."
@@ -46,6 +69,8 @@ def _of_comune(working: WorkingParere) -> Iterator[str]:
     if not working.binds and not route.is_notice:
         settled = "risulta già accolta" if route.effect is Effect.BY_CONSENT else "ha già effetto"
         yield f"{capfirst(route.the)} {settled}: il parere è trasmesso al Comune per quanto di sua competenza."
+        if working.is_negative and route.effect is not Effect.BY_CONSENT:
+            yield route.if_negative
     elif working.is_negative:
         yield route.if_negative
     elif route.effect is Effect.BY_CONSENT:
@@ -65,11 +90,11 @@ def _of_gestore(working: WorkingParere) -> Iterator[str]:
     if working.is_negative:
         if working.binds:
             yield "Non può attivare l'impianto nella configurazione presentata."
-        elif route.is_notice:
+        elif route.effect is not Effect.BY_CONSENT:
             yield "Non può trasmettere nella configurazione comunicata."
         else:
             yield "Deve comunque rispettare i valori di legge."
-        yield "Può presentare un progetto con una configurazione diversa."
+        yield _needed(working) if working.is_misfiled else "Può presentare un progetto con una configurazione diversa."
         return
     terms = "alle prescrizioni" if working.prescriptions else "alla configurazione dichiarata"
     yield f"Si attiene {terms}."

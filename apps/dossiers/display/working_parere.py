@@ -39,6 +39,7 @@ class WorkingParere(ParereDecision):
         if self.is_negative:
             return []
         standing = [
+            *([parere_prose.AFTER_YIELDING] if self.decisive.inputs.yielding else []),
             *map(in_force_text, self.repeated),
             *(parere_prose.until_lifted(e) for e in self.waived if e.is_order),
         ]

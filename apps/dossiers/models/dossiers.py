@@ -68,10 +68,12 @@ class DossierQuerySet(VisibleQuerySet["Dossier"]):
         owes_comune = Q(state__in=Dossier.UNDECIDED, comune_requested_on__isnull=False, comune_answered_on=None)
         may_reply = Q(state__in=Dossier.UNDECIDED, warned_on__isnull=False, replied_on=None)
         may_activate = Q(state__in=Dossier.GRANTED) | (Q(state__in=Dossier.APPROVED) & ~istanza)
+        opposed = Q(state__in=(state.EFFECTIVE, state.ACTIVE), outcome=ParereOutcome.NEGATIVE) & ~istanza
+        to_ban = Q(state=state.NEGATIVE, procedure__in=SCIAS) | (opposed & ~Q(procedure=Procedure.TEMPORANEO))
         turns = {
             "arpa": Q(state__in=Dossier.WITH_ARPA),
-            "gestore": Q(state=state.DOCUMENTS_REQUESTED) | owes_comune | may_reply | may_activate,
-            "comune": (Q(state__in=Dossier.WITH_COMUNE) & istanza) | Q(state=state.NEGATIVE, procedure__in=SCIAS),
+            "gestore": Q(state=state.DOCUMENTS_REQUESTED) | owes_comune | may_reply | (may_activate & ~opposed),
+            "comune": (Q(state__in=Dossier.WITH_COMUNE) & istanza) | to_ban,
         }
         return self.filter(turns[party])
 
@@ -84,6 +86,7 @@ class Dossier(Record):
     """A gestore's filed request to install or change an impianto, followed from its filing to the impianto's end.
 
     It keeps the terms that the agency had on the day of filing. `configuration` is what the catasto holds for it.
+    One that fails a condition of its kind has in `needed_procedure` the kind that its data call for.
     The Comune's terms run from `filed_on`, whose column is `submitted_on`, and ARPA's from `received_on`.
     """
 
@@ -129,6 +132,7 @@ class Dossier(Record):
     reference = models.CharField(_("numero"), max_length=30, blank=True)
     kind = models.CharField(_("tipo"), max_length=10, choices=Kind)
     procedure = models.CharField(_("procedimento"), max_length=20, choices=Procedure, default=Procedure.ISTANZA)
+    needed_procedure = models.CharField(_("procedimento dovuto"), max_length=20, choices=Procedure, blank=True)
     name = models.CharField(_("impianto"), max_length=200)
     gestore = models.ForeignKey(Gestore, models.PROTECT, related_name="dossiers", verbose_name=_("gestore"))
     comune = models.ForeignKey(Comune, models.PROTECT, related_name="dossiers", verbose_name=_("comune"))
@@ -201,6 +205,15 @@ class Dossier(Record):
         return ROUTES[self.procedure]
 
     @property
+    def needed_route(self) -> ProcedureRoute | None:
+        return ROUTES.get(self.needed_procedure)
+
+    @property
+    def is_opposed(self) -> bool:
+        """Whether a negative parere stands against a filing that needs no authorisation."""
+        return self.outcome == ParereOutcome.NEGATIVE and self.route.effect is not Effect.BY_CONSENT
+
+    @property
     def filed_on(self) -> date:
         """The day of filing with the Comune."""
         return self.submitted_on
@@ -211,6 +224,8 @@ class Dossier(Record):
 
     @property
     def badge(self) -> Badge:
+        if self.is_opposed and self.state == self.State.EFFECTIVE:
+            return Badge(self.State.NEGATIVE.label, "bad")
         return Badge(self.get_state_display(), self.TONES.get(self.State(self.state), "neutral"))
 
     @property
@@ -252,6 +267,8 @@ class Dossier(Record):
         """The day after which silence lets the configuration go on air; None during a pause, or if it never will."""
         if self.route.effect is Effect.BY_CONSENT:
             return self.decision_due
+        if self.needed_procedure and self.state not in self.APPROVED:
+            return None
         arpa_due = self.parere_due or (self.parere_on if self.state in self.APPROVED else None)
         if arpa_due is None or self.state == self.State.NEGATIVE:
             return None

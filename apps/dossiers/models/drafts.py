@@ -44,7 +44,7 @@ class Draft(Record, Contents):
     """A gestore's private working copy of a dossier, in which anything may still be missing.
 
     Once filed it closes, and it opens again if ARPA asks for documents. One that is `entered_by` a technician, for a
-    filing that came by PEC, is the agency's; it becomes private if the gestore goes on to answer a request in it.
+    filing or an answer that came by PEC, is the agency's; it becomes private if the gestore goes on to work in it.
 
     Its version also rises with its places and attachments, so a submission is of what its author last saw.
     """

@@ -92,9 +92,10 @@ def _copy(working: WorkingParere, public: ParereContext, *, for_applicant: bool)
     read = ForecastAsRead(working.forecast, for_applicant)
     verdict, technical = read.verdict, sections_of(read, working.measurement)
     first, *others = verdict.findings
+    first = f"Valori con le prescrizioni. {first}" if working.decisive != working.forecast else first
     context = replace(
         public,
-        findings=[f"Valori con le prescrizioni. {first}" if working.decisive != working.forecast else first, *others],
+        findings=[*parere_summary.unmet_conditions(working), first, *others],
         reservations=tuple(verdict.reservations),
         cautions=(*working.cautions_on(read.shown.decisive), *declared_doubts(working.filed)),
         prescriptions=working.prescriptions,

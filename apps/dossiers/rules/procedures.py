@@ -102,6 +102,11 @@ class ProcedureRoute:
         return f"{self.article} del {CODE}"
 
     @property
+    def in_place_of_another(self) -> str:
+        """That a filing of another kind should have been of this one."""
+        return f"Serve un'altra pratica: {self.label} ({self.citation})."
+
+    @property
     def has_parere_term(self) -> bool:
         return self.arpa in (ArpaPart.PARERE, ArpaPart.MAY_OBJECT)
 
@@ -126,7 +131,7 @@ _NO_AUTHORISATION = (
 _NOTICE_HOLDS = "Non serve alcun provvedimento del Comune."
 _NOTICE_FAILS = (
     "I valori di legge vanno rispettati comunque: l'impianto non può trasmettere nella configurazione comunicata. Il "
-    "Comune ne è informato per i provvedimenti di sua competenza."
+    "Comune ne vieta l'attivazione o, se è già in esercizio, la prosecuzione, e comunica il provvedimento all'agenzia."
 )
 _ARPA_ASKS = frozenset({Move.ARPA_REQUEST, Move.ARPA_PAUSE})
 

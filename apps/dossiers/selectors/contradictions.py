@@ -226,11 +226,22 @@ class DossierDoubts:
     def messages(self) -> list[str]:
         floorless = verdict_of(self.forecast.decisive).floorless_text if self.forecast else ""
         return [
+            *self.unmet,
             *(each.message for each in self.declarations.contradictions),
             *filter(None, [floorless]),
             *self._unplaced,
             *self._unheeded,
         ]
+
+    @property
+    def unmet(self) -> list[str]:
+        """The conditions of its kind that it fails."""
+        return [_("Non ricorre una condizione del procedimento. %s") % text for text in self.filed.unmet]
+
+    @property
+    def is_misfiled(self) -> bool:
+        """Whether it fails a condition of its kind, and ARPA has given no reason to go on all the same."""
+        return bool(self.unmet) and not set(self.open).isdisjoint(self.unmet)
 
     @cached_property
     def _unheeded(self) -> list[str]:
@@ -284,7 +295,12 @@ class DossierDoubts:
 
     @property
     def obstacles(self) -> list[str]:
-        if self.blames_the_dossier:
+        if self.is_misfiled:
+            message = _(
+                "Non ricorrono le condizioni del procedimento scelto: il parere è negativo, a meno che tu motivi, tra "
+                "le incongruenze, perché la pratica può valere così."
+            )
+        elif self.blames_the_dossier:
             message = _(
                 "L'istanza non concorda con i dati dell'agenzia: chiedi integrazioni, correggi il catasto, oppure "
                 "motiva perché le incongruenze non impediscono un parere favorevole."

@@ -120,8 +120,12 @@ def why_no_activation(dossier: Dossier) -> str:
     """Why the activation cannot be notified."""
     if dossier.route.effect is Effect.BY_CONSENT:
         return "" if dossier.consent_is_due(timezone.localdate()) else why_not_in(dossier, Dossier.GRANTED)
-    if dossier.outcome == ParereOutcome.NEGATIVE:
+    if dossier.is_opposed:
         return _("Il parere dell'agenzia è negativo: l'impianto non può essere attivato.")
+    if dossier.state == State.LAPSED and dossier.route.max_days_on_air and dossier.decided_on:
+        return ""  # A temporary impianto may have come and gone before the agency heard of it.
+    if dossier.state in Dossier.AWAITING_PARERE and dossier.needed_route:
+        return _("Non ricorrono le condizioni del procedimento: l'attivazione si registra dopo un parere favorevole.")
     if dossier.state in Dossier.AWAITING_PARERE and not dossier.consent_is_due(timezone.localdate()):
         if due := dossier.silence_due:
             return _("L'attivazione si registra dopo il parere, oppure dopo il %s.") % format_date(due)

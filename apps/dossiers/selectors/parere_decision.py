@@ -86,10 +86,15 @@ class ParereDecision:
         campaign = self.draft.campaign
         return campaign.evaluation if campaign and self.exceeds and not self.measurement_faults else None
 
+    @cached_property
+    def is_misfiled(self) -> bool:
+        """Whether another kind of filing is needed, and no reason is on record for accepting this one."""
+        return bool(self.filed.unmet) and self.doubts.is_misfiled
+
     @property
     def suggested(self) -> str:
         fails = self.decisive.over_share or (self.exceeds and not self.measurement)
-        return Stance.NEGATIVE if fails else Stance.FAVOURABLE
+        return Stance.NEGATIVE if fails or self.is_misfiled else Stance.FAVOURABLE
 
     @property
     def is_negative(self) -> bool:

@@ -1,9 +1,11 @@
 """Why a notice needs a technician. One with no reason is clearly fine."""
 
+import math
 from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
+from apps.catasto.models import BuildingSet
 from apps.catasto.rules.restrictions import breached
 from apps.catasto.selectors.radio import resolve
 from apps.compliance.forecast import ForecastOutcome
@@ -21,6 +23,7 @@ from apps.forecasts.display.verdict_text import MISPLACED, verdict_of
 from apps.forecasts.models import Forecast
 from apps.forecasts.snapshots.inputs import Status
 from apps.forecasts.snapshots.question import Scope
+from apps.formats.geo.coordinates import bounding_box
 
 NEAREST_HOME_M = 3.0
 """Where the homes are not known, one is supposed this far from the antenna, in its beam."""
@@ -34,7 +37,6 @@ def reasons_to_examine(dossier: Dossier, forecast: Forecast) -> list[str]:
     held = _("I dati comunicati non rispettano un vincolo, a cui il catasto li riconduce. %s")
     is_added = dossier.procedure == Procedure.VARIAZIONE and not filed.before
     reasons = [
-        *(_("Non ricorre una condizione del procedimento. %s") % text for text in filed.unmet),
         *(held % in_force_text(each) for each in broken),
         *(_over_the_structure(filed, forecast) if is_added else ()),
         *_of_forecast(filed, forecast),
@@ -62,6 +64,7 @@ def _of_forecast(filed: Version, forecast: Forecast) -> Iterator[str]:
         yield share.finding
     elif share is None and filed.dossier.procedure == Procedure.INCREMENTO:
         yield _("Che l'aumento resti nella quota del gestore non è verificato: la quota non è registrata.")
+    yield from filter(None, [verdict.yielding_text])
     if forecast.fails_only_together:
         yield _("Insieme ad altre istanze in attesa di decisione è previsto un superamento.")
     if forecast.inputs.is_comparison or not settings.background or settings.scope is not Scope.PENDING:
@@ -72,16 +75,26 @@ def _of_forecast(filed: Version, forecast: Forecast) -> Iterator[str]:
     if any(spot.near_field and spot.place is not Place.ACCESSIBLE for spot in (found.worst, *found.near_field)):
         yield _("Un luogo di permanenza è nel campo vicino di un'antenna.")
     yield from (text for text in verdict.reservations if text != verdict.placeless_text)
-    knows_homes = forecast.inputs.building_count or filed.lists_places
-    if not knows_homes and not _is_harmless_anywhere(forecast):
+    reach_m = _harmless_beyond_m(forecast)
+    if not (filed.lists_places or reach_m <= NEAREST_HOME_M or _is_mapped(forecast, reach_m)):
         yield _(
             "Attorno al sito non sono noti gli edifici, e vicino all'antenna il campo non è trascurabile: va accertato "
             "dove sono le abitazioni."
         )
 
 
-def _is_harmless_anywhere(forecast: Forecast) -> bool:
-    """Whether even a home beside the antennas, in all their beams, would need no measurement.
+def _is_mapped(forecast: Forecast, reach_m: float) -> bool:
+    """Whether one import of buildings extends this far on every side. A stray building says nothing of the rest."""
+    inputs = forecast.inputs
+    box = bounding_box(inputs.site.latitude, inputs.site.longitude, min(reach_m, inputs.radius_m))
+    covering = BuildingSet.objects.filter(
+        south__lte=box.south, north__gte=box.north, west__lte=box.west, east__gte=box.east
+    )
+    return bool(inputs.building_count) and covering.exists()
+
+
+def _harmless_beyond_m(forecast: Forecast) -> float:
+    """How far from the antennas a home, in all their beams, would need no measurement.
 
     Where other sources are summed that home's field is not known, so the notice's own part must be negligible.
     """
@@ -89,6 +102,5 @@ def _is_harmless_anywhere(forecast: Forecast) -> bool:
     assert spec
     eirp_w = sum(assessed_power_w([each]) * 10 ** ((each.gain_dbi or 0.0) / 10) for each in spec.carriers())
     threshold_vm = min(map(lowest_threshold_vm, inputs.regime.checks(Place.DWELLING)))
-    index = 30 * eirp_w / (NEAREST_HOME_M * threshold_vm) ** 2
     is_alone = len(forecast.results.summed) == 1 and not inputs.readings
-    return index <= (MEASURE_INDEX if is_alone else NEGLIGIBLE_INDEX)
+    return math.sqrt(30 * eirp_w / (MEASURE_INDEX if is_alone else NEGLIGIBLE_INDEX)) / threshold_vm

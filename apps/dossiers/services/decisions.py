@@ -27,6 +27,9 @@ from apps.dossiers.rules.procedures import Effect, Procedure
 from apps.dossiers.selectors import moves
 from apps.dossiers.selectors.earlier_acts import cut_text
 from apps.dossiers.selectors.moves import may_decide
+from apps.dossiers.selectors.untitled import lacks_title
+from apps.dossiers.selectors.works import removal_day
+from apps.dossiers.services.increases import tell_overtaken, why_no_room
 from apps.dossiers.services.steps import advance, begin, check_day, forbid, note_step, require_state, written
 from apps.formats.values.dates import format_date
 
@@ -98,7 +101,10 @@ def authorise(actor: User, dossier: Dossier, day: date, reference: str, note: st
         raise ValidationError({"day": _("Il parere è del %s: la data lo precede.") % format_date(dossier.parere_on)})
     dossier.state = State.AUTHORISED
     note = _with_restrictions(dossier, _act(dossier, note), cut_text(dossier))
-    configurations.authorise_configuration(actor, dossier.configuration, day, dossier.decision_reference)
+    dossier.configuration = configurations.authorise_configuration(
+        actor, dossier.configuration, day, dossier.decision_reference
+    )
+    tell_overtaken(dossier)
     return advance(actor, dossier, _("Autorizzazione del Comune"), note)
 
 
@@ -172,6 +178,7 @@ def _grant(dossier: Dossier, state: State, day: date, reference: str = "") -> st
     dossier.configuration = configurations.authorise_configuration(
         None, dossier.configuration, since, dossier.decision_reference
     )
+    tell_overtaken(dossier)
     return cut
 
 
@@ -183,11 +190,57 @@ def _parere_gives_effect(dossier: Dossier) -> Dossier:
 
 
 def _notice_takes_effect(dossier: Dossier) -> Dossier:
-    cut, title = _grant(dossier, State.EFFECTIVE, dossier.filed_on), _("Efficace dalla presentazione")
-    if dossier.route.effect is Effect.ALREADY_ON_AIR:
-        _put_on_air(None, dossier, dossier.filed_on, dossier.filed_on)
-        title = _("In esercizio dalla presentazione")
+    first = _first_day(dossier)
+    cut = _grant(dossier, State.EFFECTIVE, min(dossier.filed_on, first or date.max))
+    title = _("Efficace dalla presentazione")
+    if first and first <= timezone.localdate():
+        _put_on_air(None, dossier, first, dossier.filed_on)
+        title = _("In esercizio dalla presentazione") if first == dossier.filed_on else _on_air_since(first)
     return note_step(None, dossier, title, _with_restrictions(dossier, dossier.route.then, cut))
+
+
+def _first_day(dossier: Dossier) -> date | None:
+    """The day on which a filing that is itself the notice of activation goes on air. None for any other."""
+    if dossier.route.effect is not Effect.ALREADY_ON_AIR:
+        return None
+    return dossier.latest_version().starts_on or dossier.filed_on
+
+
+def _on_air_since(day: date) -> str:
+    return _("In esercizio dal %s") % format_date(day)
+
+
+def follow_period(dossier: Dossier) -> Dossier:
+    """Put the locked `dossier` of a temporary impianto on air from its first day, and end it after its last."""
+    today = timezone.localdate()
+    first = _first_day(dossier) if dossier.state == State.EFFECTIVE and not dossier.is_opposed else None
+    if first and first <= today:
+        _put_on_air(None, dossier, first, dossier.filed_on)
+        advance(None, dossier, _on_air_since(first), _("È il primo giorno dichiarato."))
+    last = removal_day(dossier)
+    if last is None or last >= today:
+        return dossier
+    first_day_off, configuration = last + timedelta(1), audit.locked(dossier.configuration)
+    if configuration.state == Configuration.State.ACTIVE:
+        day = max(first_day_off, configuration.active_from or last)
+        configurations.decommission_configuration(None, configuration, day)
+        close_ceased(None, dossier.impianto)
+        return audit.locked(dossier)
+    if dossier.state not in Dossier.LIVE:
+        return dossier
+    dossier.state, dossier.closed_on = State.LAPSED, first_day_off
+    discard(None, dossier)
+    note = _("Il periodo dichiarato è finito il %s, e l'attivazione non è stata comunicata.") % format_date(last)
+    if not moves.why_no_activation(dossier):
+        note += " " + _("Se l'impianto ha trasmesso, l'attivazione si può ancora registrare.")
+    return advance(None, dossier, _("Fine dell'impianto temporaneo"), note)
+
+
+def _reopen(actor: User, dossier: Dossier) -> None:
+    """Give back its title to a temporary impianto that ended before its activation was known."""
+    configuration = audit.locked(dossier.configuration)
+    configuration.state, dossier.closed_on = Configuration.State.AUTHORISED, None
+    dossier.configuration = audit.save(actor, configuration, _("Attivazione comunicata dopo la fine del periodo"))
 
 
 def settle_due_consents() -> None:
@@ -229,7 +282,20 @@ def notify_activation(actor: User, dossier: Dossier, day: date, notified_on: dat
     notified_on = notified_on if notified_on and actor.is_arpa else timezone.localdate()
     check_day(day, None, "")
     check_day(notified_on, day, _("L'attivazione"), "notified_on")
-    cut, lines = cut_text(dossier), [_("In esercizio dal %s.") % format_date(day)]
+    if (last := removal_day(dossier)) and day > last:
+        raise ValidationError(
+            {"day": _("L'ultimo giorno dell'impianto è il %s: la data lo segue.") % format_date(last)}
+        )
+    no_room = why_no_room(dossier)
+    if not actor.is_arpa:  # The agency records what has happened, lawful or not.
+        forbid(no_room)
+    if dossier.state == State.LAPSED:
+        _reopen(actor, dossier)
+    cut, lines = cut_text(dossier), [f"{_on_air_since(day)}."]
+    if no_room or lacks_title(dossier):
+        lines.append(_("Questa configurazione non poteva essere attivata: va ridotta o spenta."))
+    if last and (first := dossier.latest_version().starts_on) and day < first:
+        lines.append(_("Il primo giorno dichiarato era il %s.") % format_date(first))
     _put_on_air(actor, dossier, day, notified_on)
     if notified_on > (due := activation_notice_due(day)):
         late = _("Comunicata il %(day)s, oltre i 15 giorni, scaduti il %(due)s.")
@@ -239,7 +305,7 @@ def notify_activation(actor: User, dossier: Dossier, day: date, notified_on: dat
     if dossier.build_due and day > dossier.build_due and not dossier.built_on:
         lines.append(_("Le opere andavano realizzate entro il %s.") % format_date(dossier.build_due))
     note = _with_restrictions(dossier, _for_gestore(actor, " ".join(lines)), cut)
-    return advance(actor, dossier, _("Attivazione comunicata"), note)
+    return follow_period(advance(actor, dossier, _("Attivazione comunicata"), note))
 
 
 @transaction.atomic

@@ -1,5 +1,6 @@
 """Short ways in: the draft of a filing that came by PEC, and a small link's notice in one go."""
 
+import hashlib
 from collections.abc import Sequence
 
 from django.core.exceptions import ValidationError
@@ -61,6 +62,9 @@ def file_link(actor: User, draft: Draft, files: Sequence[Upload] = ()) -> Dossie
     alike = Version.objects.filter(dossier__gestore=draft.gestore, dossier__state=Dossier.State.ACTIVE, name=draft.name)
     for filed in alike.filter(dossier__procedure=draft.procedure):
         if (filed.position, filed.spec) == (draft.position, draft.spec):
+            if {hashlib.sha256(each.data).hexdigest() for each in files} - {e.sha256 for e in filed.attachments.all()}:
+                message = _("Questi dati sono già presentati (%s): i nuovi allegati non vi si aggiungono.")
+                raise ConflictError(message % filed.dossier)
             audit.delete(actor, draft)
             return filed.dossier
     draft = _with_files(actor, draft, files)

@@ -24,14 +24,14 @@ from apps.dossiers.models import Attachment, DeclaredPlace, Dossier, Draft, Pare
 from apps.dossiers.models.contents import AttachmentContents, Contents, PlaceContents
 from apps.dossiers.pdf.receipt import receipt_act
 from apps.dossiers.rules.conditions import OWN_FIELDS, REQUIREMENTS
+from apps.dossiers.rules.procedures import Procedure
 from apps.dossiers.selectors.completeness import check_draft
 from apps.dossiers.selectors.joint_filings import partners
 from apps.dossiers.selectors.site_match import as_receptors, follows_draft, is_built, site_of, spec_at
 from apps.dossiers.selectors.version_diff import changes, shared_system
 from apps.dossiers.selectors.works import as_allowed, current_of
-from apps.dossiers.services.decisions import settle_consent
+from apps.dossiers.services.decisions import follow_period, settle_consent
 from apps.dossiers.services.drafts import PEC_FIELDS, check_dates, opened, pin_to_site, touch
-from apps.dossiers.services.notices import end_if_over
 from apps.dossiers.services.steps import advance, require_state, set_terms, terms_in_force
 from apps.dossiers.services.surroundings import identity
 from apps.forecasts.services.assessments import request_assessment
@@ -80,6 +80,8 @@ def submit(
     configuration = _propose(actor, draft)
     dossier = _resubmitted(dossier, draft) if dossier else _new_dossier(draft, configuration)
     dossier.configuration, dossier.name = configuration, draft.name
+    needed = checklist.proposed.procedure if checklist.proposed else Procedure.ISTANZA
+    dossier.needed_procedure = needed if checklist.unmet else ""
     set_terms(dossier)
 
     filed = Version(
@@ -118,7 +120,7 @@ def submit(
         if partner.state in Dossier.AWAITING_PARERE:  # From now on each is judged with the other.
             _reassess(partner)
     # A notice takes effect as it is filed, and a late entry may be past its terms or its last day.
-    return end_if_over(settle_consent(dossier))
+    return follow_period(settle_consent(dossier))
 
 
 def _date(actor: User, draft: Draft, filed_on: date | None, received_on: date | None, protocol: str) -> None:

@@ -1,7 +1,5 @@
 """Sorting the notices, which need no parere, and ending the temporary impianti."""
 
-from datetime import date, timedelta
-
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
@@ -10,18 +8,14 @@ from django.utils.translation import gettext as _
 from apps.accounts import audit
 from apps.accounts.models import User
 from apps.accounts.roles import ARPA
-from apps.catasto.models import Configuration
-from apps.catasto.services.configurations import decommission_configuration
 from apps.common.errors import ConflictError, StaleRecordError
 from apps.documents.services import outbox
 from apps.dossiers.models import Dossier, Triage
 from apps.dossiers.rules.conditions import TEMPORARY
 from apps.dossiers.selectors.triage import reasons_to_examine
-from apps.dossiers.selectors.works import removal_day
-from apps.dossiers.services.decisions import close_ceased, discard
-from apps.dossiers.services.steps import advance, begin, of_arpa
+from apps.dossiers.services.decisions import follow_period
+from apps.dossiers.services.steps import begin, of_arpa
 from apps.forecasts.services.assessments import latest_forecast
-from apps.formats.values.dates import format_date
 
 State = Dossier.State
 
@@ -68,25 +62,7 @@ def examine_notice(actor: User, dossier: Dossier, remark: str, version: int) -> 
 
 
 def end_temporaries() -> None:
-    """Take out of the catasto's sums each temporary impianto whose last day has passed."""
+    """Put on air each temporary impianto whose first day has come, and end each whose last has passed."""
     for dossier in Dossier.objects.filter(procedure__in=TEMPORARY, state__in=(*Dossier.LIVE, State.ACTIVE)):
         with transaction.atomic():
-            end_if_over(audit.locked(dossier))
-
-
-def end_if_over(dossier: Dossier) -> Dossier:
-    """End the locked `dossier`, if it is of a temporary impianto whose last day has passed."""
-    last: date | None = removal_day(dossier)
-    if last is None or last >= timezone.localdate():
-        return dossier
-    first_day_off, configuration = last + timedelta(1), audit.locked(dossier.configuration)
-    if configuration.state == Configuration.State.ACTIVE:
-        decommission_configuration(None, configuration, max(first_day_off, configuration.active_from or last))
-        close_ceased(None, dossier.impianto)
-        return audit.locked(dossier)
-    if dossier.state not in Dossier.LIVE:
-        return dossier
-    dossier.state, dossier.closed_on = State.LAPSED, first_day_off
-    discard(None, dossier)
-    note = _("Il periodo dichiarato è finito il %s, e l'attivazione non è stata comunicata.") % format_date(last)
-    return advance(None, dossier, _("Fine dell'impianto temporaneo"), note)
+            follow_period(audit.locked(dossier))

@@ -17,7 +17,7 @@ from apps.compliance.errors import InputError
 from apps.documents.selectors import addresses
 from apps.documents.services import outbox
 from apps.documents.services.issuing import atomic_issuing, issue
-from apps.dossiers.models import DeclaredPlace, Dossier, Opinion
+from apps.dossiers.models import DeclaredPlace, Dossier, Draft, Opinion
 from apps.dossiers.models.contents import PlaceContents
 from apps.dossiers.pdf.request import request_act
 from apps.dossiers.selectors.moves import acts_for_gestore, why_no_request
@@ -52,10 +52,16 @@ def request_documents(actor: User, dossier: Dossier, text: str) -> Dossier:
     set_terms(dossier)
     has_login = not acts_for_gestore(actor, dossier)
     dossier.request_document = document = issue(actor, request_act(dossier, has_login=has_login))
+    _share_draft(actor, dossier)
     dossier.parere_draft.ready = False
     audit.save(actor, dossier.parere_draft)
     outbox.send_document(actor, document, addresses.usual_recipients(document))
     return advance(actor, dossier, _("Integrazioni richieste"), dossier.request_text, document=document)
+
+
+def _share_draft(actor: User, dossier: Dossier) -> None:
+    """The answer may come by PEC. The draft holds only what was filed, so the staff has it till the gestore edits."""
+    Draft.objects.filter(dossier=dossier, entered_by=None).update(entered_by=actor)
 
 
 @transaction.atomic

@@ -15,7 +15,7 @@ from apps.accounts.models import User
 from apps.accounts.roles import ARPA, EVERYONE, TERRITORIAL, Role
 from apps.catasto.models import Configuration
 from apps.common.downloads import TABLE_FORMATS, stored_file_response
-from apps.common.lists import Column, list_page
+from apps.common.lists import Badge, Column, list_page
 from apps.common.rows import is_id, visible
 from apps.compliance.errors import InputError
 from apps.documents.services.outbox import delivery
@@ -36,6 +36,7 @@ from apps.dossiers.rules.procedures import Effect
 from apps.dossiers.selectors import moves
 from apps.dossiers.selectors.contradictions import DossierDoubts
 from apps.dossiers.selectors.earlier_acts import Precedents, cut_text, precedents
+from apps.dossiers.selectors.untitled import lacks_title
 from apps.dossiers.selectors.version_diff import changes
 from apps.dossiers.services.review import review_places
 from apps.dossiers.views.drafts import entering_actions, starting_actions
@@ -109,6 +110,8 @@ def _actions(user: User, dossier: Dossier) -> Iterator[tuple[str, str]]:
         yield _("Previsione e parere"), _link("parere", pk)
     if user.is_arpa and not moves.why_no_request(dossier):
         yield _("Chiedi integrazioni"), _link("request", pk)
+    if user.is_arpa and state == State.DOCUMENTS_REQUESTED and dossier.draft.entered_by_id:
+        yield _("Registra le integrazioni arrivate per PEC"), dossier.draft.get_absolute_url()
     if decides and dossier.awaits_comune_documents:
         yield _("Registra l'arrivo delle integrazioni"), _link("comune-answer", pk)
     if decides and not moves.why_no_authorisation(dossier):
@@ -227,6 +230,7 @@ def dossier_detail(request: FollowingRequest, pk: int) -> HttpResponse:
     places = list(versions[-1].places.all())
     context: dict[str, Any] = {
         "situation": situation(dossier),
+        "standing": Badge(_("Senza titolo"), "bad") if lacks_title(dossier) and not dossier.outcome else dossier.badge,
         "cut": cut_text(dossier),
         "term": term_badge(dossier),
         "actions": list(_actions(user, dossier)),

@@ -82,7 +82,9 @@ class AllotmentLine:
 
     @property
     def power_text(self) -> str:
-        return "Non determinabile" if self.max_factor is None else self._power(self.use.factor or 0.0)
+        if (factor := self.use.factor) is None:
+            return "Non determinabile"
+        return self._power(factor) + ", per i soli luoghi e dati noti: può essere più bassa" * (self.max_factor is None)
 
     @property
     def finding(self) -> str:

@@ -340,7 +340,22 @@ class VerdictText:
         lines += near_findings(self.results.assessment.near)
         if self.own_allotment:
             lines.append(self.own_allotment.finding)
-        return lines
+        return [*lines, *filter(None, [self.yielding_text])]
+
+    @property
+    def yielding_text(self) -> str:
+        """That another operator is summed below today's power, if one is. Fit for the applicant."""
+        if not self.inputs.yielding:
+            return ""
+        text = (
+            "Un altro operatore del sito è sommato alla sua quota ordinaria, perché il suo incremento temporaneo "
+            "termina con il titolo di questo impianto."
+        )
+        if (spot := self.results.before_yielding) is None:
+            return text
+        if self.discreet:
+            return text + " Finché non vi rientra è previsto un superamento." * (spot.outcome is ForecastOutcome.OVER)
+        return f"{text} Finché non vi rientra l'indice è {index_text(spot.index)}: {spot.outcome.label.lower()}."
 
     def shares(self, spot: Spot) -> list[ShareLine]:
         emitters = {each.key: each for each in self.inputs.emitters}

@@ -79,7 +79,7 @@ class ShareIncreaseQuerySet(VisibleQuerySet["ShareIncrease"]):
     def with_ends(self) -> Self:
         """Annotate `overtaken_on`, the first day since on which another mobile operator got a title at the site."""
         since = Least(models.OuterRef("starts_on"), models.OuterRef("granted_on"))
-        others = titled_mobile().filter(impianto__site=models.OuterRef("site"), titled_on__gt=since)  # type: ignore[misc]
+        others = titled_mobile().filter(impianto__site=models.OuterRef("site"), titled_on__gte=since)  # type: ignore[misc]
         others = others.filter(~models.Q(impianto__gestore=models.OuterRef("gestore")))
         first = others.order_by("titled_on").values("titled_on")[:1]  # type: ignore[misc]
         return self.annotate(overtaken_on=models.Subquery(first))

@@ -53,6 +53,9 @@ def compute(scene: Scene) -> Results:
         alone = summed == (applicant,) and not inputs.readings
         own = results.whole if alone else View.of(assess(scene.own_site(), near_field=inputs.near_field_model))
         results = replace(results, own=own)
+        if inputs.yielding:
+            today = _Sums(Scene(inputs.unyielded(), scene.shelf)).worst(settings.scope)[1]
+            results = replace(results, before_yielding=today.worst)
         if any(each.status is Status.PENDING for each in inputs.emitters):
             without = Scope.AUTHORISED if settings.scope is Scope.PENDING else settings.scope
             together, apart = sums.worst(Scope.PENDING, later=True)[1].worst, sums.worst(without)[1].worst

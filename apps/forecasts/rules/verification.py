@@ -39,6 +39,8 @@ def _figures(results: Results) -> dict[str, float]:
         figures |= _of_view(results.own, "Solo richiedente, ")
     for name, spot in (("con", results.with_pending), ("senza", results.without_pending)):
         figures |= {f"Indice {name} le istanze pendenti": spot.index} if spot else {}
+    if results.before_yielding:
+        figures["Indice con gli incrementi temporanei"] = results.before_yielding.index
     for use in (each for each in results.allotments if each.peak):
         figures[f"Quota di {use.allotment.gestore_name}, indice"] = use.peak.index if use.peak else 0.0
         figures[f"Quota di {use.allotment.gestore_name}, fattore di potenza massimo"] = use.factor or 0.0

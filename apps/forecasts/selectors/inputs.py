@@ -31,10 +31,11 @@ from apps.forecasts.selectors.emitters import (
     with_owners,
 )
 from apps.forecasts.selectors.ground import NOTABLE_M, Ground
+from apps.forecasts.selectors.increases import with_increases_yielded
 from apps.forecasts.selectors.neighbours import STATUSES, find_neighbours, mark_nplexed
 from apps.forecasts.selectors.place_facts import KnownPlaces
 from apps.forecasts.selectors.places import find_receptors
-from apps.forecasts.selectors.precedence import mark_later
+from apps.forecasts.selectors.precedence import mark_later, without_untitled
 from apps.forecasts.selectors.variants import changed_spec
 from apps.forecasts.snapshots import forecast_notes
 from apps.forecasts.snapshots.allotments import Allotment
@@ -76,10 +77,13 @@ def gather_proposal(configuration_id: int, question: Question) -> Scene:
     if row.state in (State.PROPOSED, State.DISCARDED):  # It is assessed as filed. A variant holds it to its limits.
         applicant = replace(applicant, power_factor=1.0, ordered_factor=1.0)
     others = mark_nplexed(work.neighbours(in_scope(Scope.PENDING).exclude(impianto=row.impianto)), row)
+    others, untitled = without_untitled(others)
+    work.warnings += untitled
     host = row.shares_antennas_with
     if host and not any(each.impianto_id == host.pk for each in others):
         work.warnings.append(forecast_notes.HOST_NOT_ACTIVE(host=str(host)))
-    return work.scene([applicant, *mark_later(others, row.pk)], inherited(row, work.today))
+    scene = work.scene([applicant, *mark_later(others, row.pk)], inherited(row, work.today))
+    return scene if row.state in Configuration.AIRED else with_increases_yielded(scene, work.today)
 
 
 def filed_spec(configuration_id: int) -> RadioSpec:

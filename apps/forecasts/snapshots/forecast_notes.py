@@ -65,6 +65,16 @@ ACTIVE_IS_LIMITED = NoteKind(
     "La configurazione attiva di questo impianto è soggetta a una riduzione di potenza per risanamento; quella "
     "proposta è valutata alla potenza dichiarata.",
 )
+UNTITLED_LEFT_OUT = NoteKind(
+    "forecast.untitled-left-out",
+    "Non è sommata la configurazione comunicata per {impianto}, che non risulta attiva e non ha titolo: supera la "
+    "quota o i valori di legge, oppure ha un parere negativo. Il Comune ne impedisce l'attivazione.",
+)
+UNTITLED_ON_AIR = NoteKind(
+    "forecast.untitled-on-air",
+    "{impianto} ha un parere negativo, ma è sommato perché risulta in esercizio. Il Comune ne fa cessare "
+    "l'esercizio in questa configurazione: dopo, la previsione va ripetuta.",
+)
 RULES_LOST = NoteKind(
     "forecast.rules-lost",
     "Ipotesi non applicate, perché l'edificio o il ricettore non è più tra quelli valutati: {count}.",

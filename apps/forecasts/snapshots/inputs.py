@@ -48,7 +48,8 @@ class Emitter(Snapshot):
     `grounds_m` is the ground under each antenna. `north_deg` is how far the y axis lies clockwise of true north there.
     `power_factor` is what a risanamento leaves of its power; `ordered_factor` also counts cuts not yet made.
     `declared_power_w` is its total where the carriers do not give one. A pending one that is `later` was filed after
-    the applicant, and is left out of the verdict.
+    the applicant, and is left out of the verdict. One that `yields_to` a factor relies on a temporary increase that
+    the applicant's title ends: that factor is already in the other two.
     """
 
     key: str
@@ -69,6 +70,7 @@ class Emitter(Snapshot):
     nplexed: bool = False
     declared_power_w: float | None = None
     later: bool = False
+    yields_to: float = 1.0
 
     @property
     def power_w(self) -> float | None:
@@ -239,6 +241,19 @@ class Inputs(Snapshot):
         """The readings that hold some of the applicant's own field, each with its share."""
         own = self.applicant.impianto_id if self.applicant else None
         return [(reading, share) for reading in self.readings for share in reading.shares if share.impianto_id == own]
+
+    @property
+    def yielding(self) -> list[Emitter]:
+        """Those that are summed at their operator's ordinary share, below the power that they have today."""
+        return [each for each in self.emitters if each.yields_to < 1 and not each.later]
+
+    def unyielded(self) -> "Inputs":
+        """These inputs with every temporary increase still in use."""
+        emitters = (
+            replace(e, power_factor=e.power_factor / by, ordered_factor=e.ordered_factor / by, yields_to=1.0)
+            for e, by in ((each, each.yields_to) for each in self.emitters)
+        )
+        return replace(self, emitters=tuple(emitters))
 
     def applicant_alone(self) -> "Inputs":
         """These inputs with no other impianto: only the applicant, and what narrowband has measured of it."""

@@ -121,6 +121,7 @@ class Results(Snapshot):
     Where dossiers are pending nearby, `with_pending` and `without_pending` are the worst points of the two sums.
     `over_if_higher` has the keys of the dwellings of unknown floor that an upper floor would put over a threshold.
     `near_over_with_pending` is whether the near-field model exceeds once the earlier pending dossiers are summed.
+    `before_yielding` is the worst point while others still use the temporary increases that the applicant's title ends.
     """
 
     whole: View
@@ -133,6 +134,7 @@ class Results(Snapshot):
     allotments: tuple[AllotmentUse, ...] = ()
     near_over_with_pending: bool = False
     beam_doubts: tuple[BeamDoubt, ...] = ()
+    before_yielding: Spot | None = None
 
     @property
     def assessment(self) -> SiteAssessment:
