@@ -98,6 +98,8 @@ def by(day, dossier):
 
 def with_parere(world, procedure, day, power_w=5.0):
     """Filed by the gestore on 21 February, so that every term of 30 days ends on Monday 24 March."""
+    if procedure == "scia":  # It needs an impianto on air there.
+        make_configuration(world, power_w=1.0, gestore=world.other_gestore)
     dossier = make_dossier(world, power_w, procedure=procedure)
     with on(day):
         issue(world, dossier)
