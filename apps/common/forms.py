@@ -38,7 +38,7 @@ class BoundField(forms.BoundField):
         if not (isinstance(self.field, forms.FileField) and self.form.errors):
             return ""
         chosen = self.data if isinstance(self.data, list) else [self.data]
-        return ", ".join(f"«{each.name}»" for each in chosen if each) or self.awaited_files
+        return ", ".join(f"«{each.name}»" for each in chosen if hasattr(each, "name")) or self.awaited_files
 
     @property
     def awaited_files(self) -> str:
