@@ -25,7 +25,7 @@ RIDGE = 1e-3
 RIVAL_FACTOR, RIVAL_MARGIN = 1.5, 0.01
 # The declared height is the electrical centre. A weighting whose power is centred farther from it than the best
 # centred one, by this share of the length, is not this antenna.
-OFF_CENTRE = 0.1
+OFF_CENTRE = 0.13
 # A radome is longer than what it covers, so a shorter line is taken while it fits as well.
 SHORTER, SAME_FACTOR, SAME_MARGIN = (0.9, 0.8, 0.72), 1.2, 0.001
 # An array that takes less than this share of its radome, as one band of several does, may sit anywhere in it.
@@ -38,22 +38,23 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 class LineFit:
     """The weightings that fit a cut, indexed [source, weighting]. `positions` run downward from the centre.
 
-    `error` is the best one's RMS difference from the cut's amplitude, over the cut's own RMS.
+    `error` is the best one's RMS difference from the cut's amplitude, over the cut's own RMS. The sources are
+    short upright `dipoles`, or else radiate alike in every direction.
     """
 
     positions: Floats
     weights: Weights
     error: float
+    dipoles: bool = False
 
 
 def row_step(cut: Cut) -> float:
-    """The usual step between the rows of a vertical cut, within 30° of the horizon, in radians."""
-    rows = _front_rows(cut)
-    return math.radians(60 / max(int(np.count_nonzero(np.abs(rows) <= 30)) - 1, 1))
+    """The widest step between the front rows of a vertical cut, in the sine of the angle. A lobe is 1/length wide."""
+    return float(np.diff(np.sin(np.radians(np.r_[-90, _front_rows(cut), 90]))).max())
 
 
 @lru_cache(maxsize=512)
-def fit_line(cut: Cut, length: float) -> LineFit:
+def fit_line(cut: Cut, length: float, dipoles: bool = False) -> LineFit:
     """Fit the front half of a vertical cut with a line that lies within this length.
 
     Rows farther apart than half a lobe say too little to set any weighting aside, so more are then tried, and kept.
@@ -61,10 +62,10 @@ def fit_line(cut: Cut, length: float) -> LineFit:
     count = math.ceil(length / SOURCE_SPACING) + 1
     positions = np.linspace(-length / 2, length / 2, count)
     if row_step(cut) * length > 0.5:
-        return _with_twins(_fitted(cut, positions, 3 * STARTS))
-    best = whole = _fitted(cut, positions, STARTS)
+        return _with_twins(_fitted(cut, positions, 3 * STARTS, dipoles))
+    best = whole = _fitted(cut, positions, STARTS, dipoles)
     for trim in sorted({round(count * (1 - share) / 2) for share in SHORTER} - {0}):
-        shorter = _fitted(cut, positions[trim:-trim], STARTS)
+        shorter = _fitted(cut, positions[trim:-trim], STARTS, dipoles)
         if shorter.error > SAME_FACTOR * whole.error + SAME_MARGIN:
             break
         best = shorter
@@ -72,13 +73,15 @@ def fit_line(cut: Cut, length: float) -> LineFit:
     off_centre = np.abs(best.positions @ power / power.sum(axis=0)) / np.ptp(best.positions)
     weights = best.weights[:, off_centre <= off_centre.min() + OFF_CENTRE]
     weights = np.pad(weights, [((count - len(weights)) // 2,) * 2, (0, 0)])
-    return _slid(_with_twins(LineFit(positions, weights, best.error)))
+    return _slid(_with_twins(LineFit(positions, weights, best.error, dipoles)))
 
 
-def _fitted(cut: Cut, positions: Floats, starts: int) -> LineFit:
+def _fitted(cut: Cut, positions: Floats, starts: int, dipoles: bool) -> LineFit:
     sines, amplitudes = _samples(cut, len(positions))
     shares = np.sqrt(np.gradient(sines))[:, None]
     steering, target = np.exp(2j * np.pi * np.outer(sines, positions)) * shares, amplitudes[:, None] * shares
+    if dipoles:
+        steering *= np.sqrt(1 - sines**2)[:, None]
     normal = steering.conj().T @ steering
     inverse = np.linalg.solve(normal + RIDGE * normal[0, 0].real * np.eye(len(positions)), steering.conj().T)
 
@@ -88,7 +91,8 @@ def _fitted(cut: Cut, positions: Floats, starts: int) -> LineFit:
         field *= target / np.maximum(np.abs(field), 1e-30)
         weights, previous = inverse @ field, weights
     errors = np.linalg.norm(np.abs(steering @ weights) - target, axis=0) / np.linalg.norm(target)
-    return LineFit(positions, weights[:, errors <= RIVAL_FACTOR * errors.min() + RIVAL_MARGIN], float(errors.min()))
+    fitting = errors <= RIVAL_FACTOR * errors.min() + RIVAL_MARGIN
+    return LineFit(positions, weights[:, fitting], float(errors.min()), dipoles)
 
 
 def _front_rows(cut: Cut) -> Floats:

@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from apps.compliance.forecast.antennas import Antenna, Carrier
+from apps.compliance.forecast.line_fit import Weights
 from apps.compliance.forecast.near_models import JOIN_FROM, JOIN_TO, NearModel, near_model, near_zone_m, wavelength_m
 from apps.compliance.forecast.results import NearMethod
 from apps.compliance.patterns import Cut, Floats, Pattern
@@ -30,6 +31,12 @@ COLUMNS_PER_WAVELENGTH, LEAST_COLUMNS = 12, 121
 SYSTEM_AZIMUTHS = 36
 # With less gain an antenna is no aperture, and has no ceiling.
 APERTURE_FROM_DBI = 20.0
+# A slanted element gives more off to one side, above or below the horizon, than the product of the two cuts. So a side
+# lobe's gain is doubled at 45°, and raised less towards the horizon and the axis, by at most this share of the peak's.
+SLANT_MOST = 0.014
+# Between coarse rows a lobe is at most this many times the nearest row's amplitude, and side lobes are at most this
+# many times an evenly fed line's.
+HIDDEN_PEAK, HIDDEN_SIDE_LOBES = 10.0, 1.5
 LOG2_GAIN_PER_DB = -np.log2(10) / 10
 
 
@@ -79,7 +86,27 @@ def _tables(model: NearModel) -> tuple[Singles, Singles]:
         return _cells(horizontal, 180), _line_table(model)
     if model.method is NearMethod.ELEMENTS:
         return _cells(horizontal, 180), _system_table(model, horizontal)
-    return _ladder(_cells(horizontal, 180, turns=2)), _ladder(_cells(vertical, 90))
+    below = _cells(vertical, 90)
+    if model.coarse_step:
+        below = np.maximum(below, _between_rows(below, model))
+    return _ladder(_cells(horizontal, 180, turns=2)), _ladder(below)
+
+
+def _between_rows(cells: Singles, model: NearModel) -> Singles:
+    """The cells, raised to what the antenna may give between its file's rows.
+
+    Any row may lie half a step from the peak of a beam, whose side lobes fall as 1/(π·length·Δ sine). The stated gain
+    may be that of the highest row, so a peak may pass it, up to the gain of an evenly fed line of that length.
+    """
+    step, length, pattern = model.coarse_step, model.length, model.pattern
+    across_deg = min(beam.horizontal_beamwidth_deg or 360.0 for beam in pattern.beams or (pattern,))
+    most = math.sqrt(max(2 * length * 360 / across_deg / 10 ** ((pattern.gain_dbi or 0.0) / 10), 1))
+    off_peak = max(float(np.sinc(min(step * length / 2, 1))), 1 / HIDDEN_PEAK)
+    amplitudes = np.minimum(2 ** (cells.reshape(180, CELLS_PER_DEG).max(axis=1) / 2) / off_peak, most)
+    sines = np.sin(np.radians(np.arange(-89.5, 90)))
+    apart = np.maximum(np.abs(sines[:, None] - sines) - step / 2, 1e-9)
+    lobes = np.minimum(HIDDEN_SIDE_LOBES / (np.pi * length * apart), 1)
+    return np.repeat(2 * np.log2((lobes * amplitudes).max(axis=1)), CELLS_PER_DEG).astype(np.float32)
 
 
 def _outlines(pattern: Pattern) -> tuple[Cut, Cut]:
@@ -138,22 +165,35 @@ def _line_table(model: NearModel) -> Singles:
     """
     half, sines, minor = _ellipses(model)
     positions = model.lines[0].fit.positions
-    steered = [
-        line.fit.weights * np.exp(-2j * np.pi * shift * positions)[:, None]
-        for line in model.lines
-        for shift in line.shifts
-    ]
-    weights = np.hstack(steered).astype(np.complex64)
-    table = np.array([_on_ellipse(b, half, sines, positions, weights) for b in minor])
+    steered: dict[bool, list[Weights]] = {}
+    for line in model.lines:
+        turns = np.exp(-2j * np.pi * np.outer(line.shifts, positions))
+        steered.setdefault(line.fit.dipoles, []).extend(line.fit.weights * turns[:, :, None])
+    table = np.zeros((ELLIPSES, len(sines)))
+    for dipoles, each in steered.items():
+        weights = np.hstack(each).astype(np.complex64)
+        table = np.maximum(table, [_on_ellipse(b, half, sines, positions, weights, dipoles) for b in minor])
     unexplained = 10 ** (-model.pattern.vertical.loss_db(np.degrees(np.arcsin(sines))) / 10) - table[0]
-    return np.asarray(table + np.maximum(unexplained, 0), np.float32)
+    table += np.maximum(unexplained, 0)
+    if not all(line.fit.dipoles for line in model.lines):
+        table += np.minimum(table, SLANT_MOST) * np.abs(np.sin(2 * np.arcsin(sines)))
+    return table.astype(np.float32)
 
 
-def _on_ellipse(minor: float, half: float, sines: Floats, positions: Floats, weights: NDArray[np.complex64]) -> Singles:
+def _on_ellipse(
+    minor: float, half: float, sines: Floats, positions: Floats, weights: NDArray[np.complex64], dipoles: bool
+) -> Singles:
     major = math.hypot(minor, half)
-    squared = (minor**2 * (1 - sines**2))[:, None] + (major * sines[:, None] - positions) ** 2
-    distance = np.sqrt(np.maximum(squared, (positions[1] - positions[0]) ** 2 / 4))
+    level, down = (minor**2 * (1 - sines**2))[:, None], major * sines[:, None] - positions
+    distance = np.sqrt(np.maximum(level + down**2, (positions[1] - positions[0]) ** 2 / 4))
     phase, spreading = (2 * np.pi * (major - distance)).astype(np.float32), (major / distance).astype(np.float32)
     waves = np.empty(phase.shape, np.complex64)
     waves.real, waves.imag = spreading * np.cos(phase), spreading * np.sin(phase)
-    return np.abs(weights.T @ waves.T).max(axis=0) ** 2
+    if not dipoles:
+        return np.abs(weights.T @ waves.T).max(axis=0) ** 2
+    # A short dipole's whole field, along the line and out from it. The terms in 1/d² and 1/d³ fill the nulls.
+    sine, inverse = down / distance, 1 / (2j * np.pi * distance)
+    stored = inverse + inverse**2
+    along = waves * (1 + stored - sine**2 * (1 + 3 * stored))
+    outward = waves * sine * np.sqrt(1 - sine**2) * (1 + 3 * stored)
+    return np.asarray((np.abs(along @ weights) ** 2 + np.abs(outward @ weights) ** 2).max(axis=1), np.float32)

@@ -74,6 +74,7 @@ class NearMethod(Labelled):
     SURFACE = "surface", "Stima per eccesso: antenna ad apertura, o sistema di antenne"
     SHORT = "short", "Stima per eccesso: antenna più corta di una lunghezza d'onda"
     ELEMENTS = "elements", "Somma dei campi degli elementi del sistema"
+    COARSE = "coarse", "Stima per eccesso: il diagramma verticale ha un passo troppo largo per i lobi di questa antenna"
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import re
 import subprocess
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -101,6 +101,17 @@ def random_array(seed):
     return DipoleArray(mhz, spacing, feeds, int(random.choice([0, 1, 3])), slant_deg)
 
 
+def lopsided_array(seed):
+    """A harder one: the same kinds of antenna, with a sloping or deep taper and larger errors of every feed."""
+    array, random = random_array(seed), np.random.default_rng([seed, 1])
+    bays = len(array.feeds)
+    position = np.linspace(-1, 1, bays)
+    slope, dip, bend = random.uniform(-0.45, 0.45), random.uniform(0, 0.5), random.uniform(-1, 1)
+    amplitude = (1 + slope * position) * (1 - dip * position**2) * random.uniform(0.85, 1.15, bays)
+    phase = np.angle(array.feeds) + bend * position**2 + random.normal(0, 0.15, bays)
+    return replace(array, feeds=tuple(map(complex, amplitude * np.exp(1j * phase))))
+
+
 def solve(array, count=600, seed=0):
     """Run nec2c. Points lie from half the length to 2·D²/λ, where the field is within 20 dB of the main beam's."""
     random = np.random.default_rng(seed)
@@ -124,6 +135,28 @@ def solve(array, count=600, seed=0):
     e_vm = np.sqrt((fields**2).sum(axis=1) / 2 * POWER_W / input_w)
     kept = e_vm >= 0.1 * np.sqrt(30 * POWER_W * 10 ** (vertical_dbi.max() / 10)) / distance
     return Solved(array, horizontal_dbi, vertical_dbi, points[kept], e_vm[kept])
+
+
+def look_alikes_db(case):
+    """How far above this array's field the highest field of its look-alikes is, in the median.
+
+    Mirroring any zeros of the feeds' polynomial in the unit circle gives an array with the very same pattern. Only
+    those that could be built are counted: no bay has under a quarter of another's amplitude, unless this array's has.
+    """
+    array, feeds = case.array, np.array(case.array.feeds)
+    alike = feeds[:1, None]
+    for zero in np.roots(feeds):
+        higher, lower = np.pad(alike, [(0, 0), (0, 1)]), np.pad(alike, [(0, 0), (1, 0)])
+        alike = np.vstack([higher - zero * lower, zero.conjugate() * higher - lower])
+    turns = np.exp(1j * np.outer(np.arange(len(feeds)), np.linspace(0, 6, 7)))
+    assert np.allclose(np.abs(alike @ turns), np.abs(feeds @ turns))
+    evenness = np.abs(alike).min(axis=1) / np.abs(alike).max(axis=1)
+    alike = alike[evenness >= min(0.25, evenness[0])]
+    heights = (np.arange(len(feeds)) - (len(feeds) - 1) / 2) * array.spacing_waves
+    x, y, z = case.points.T[:, :, None] / array.wavelength_m
+    distance = np.sqrt(x**2 + y**2 + (z - heights) ** 2)
+    waves = np.exp(-2j * np.pi * distance) / distance
+    return scores(np.abs(waves @ alike.T).max(axis=1), np.abs(waves @ feeds))[2]
 
 
 def _run(cards):

@@ -19,25 +19,31 @@ from apps.compliance.synthetic_patterns import half_wave_dipole, sector_panel
 from apps.formats.patterns import read_pattern
 from apps.formats.readers.scenario import read_scenario
 from tests.compliance.forecast.builders import TODAY, antenna, block
-from tests.compliance.forecast.nec_arrays import DipoleArray, random_array, scores, solve
+from tests.compliance.forecast.nec_arrays import (
+    DipoleArray,
+    look_alikes_db,
+    lopsided_array,
+    random_array,
+    scores,
+    solve,
+)
 from tests.samples import SAMPLES, needs_samples
 
 needs_nec = pytest.mark.skipif(not shutil.which("nec2c"), reason="nec2c is not installed")
-# The model's constants were chosen on the seeds below 100.
-SEEDS = range(1000, 1000 + int(os.environ.get("DM381_NEC_ARRAYS", 8)))
+# The model's constants were chosen on other seeds: those below 2100, and from 5000.
+SEEDS = range(3000, 3000 + int(os.environ.get("DM381_NEC_ARRAYS", 6)))
 FILED_AS = {
-    "exact": {},
-    "coarse file": {"step_deg": 2, "decimals": 0, "floor_db": 30},
+    "rough file": {"step_deg": 2, "decimals": 0, "floor_db": 30},
     "length 20 % over": {"length_factor": 1.2},
     "length 15 % under": {"length_factor": 0.85},
     "length halved": {"length_factor": 0.5},
 }
 PANEL = sector_panel(tilt_deg=4, vertical_beamwidth_deg=5)
+solved_once = cache(solve)
 
 
-@cache
-def solved(seed):
-    return solve(random_array(seed), seed=seed)
+def solved(seed, kind=random_array):
+    return solved_once(kind(seed), seed=seed)
 
 
 def near_vm(one, points):
@@ -62,14 +68,72 @@ def report(name, rows):
     return low, lowest, median
 
 
+def scored(cases, **filed):
+    return [scores(near_vm(case.antenna(**filed), case.points), case.e_vm) for case in cases]
+
+
+def assert_not_low(name, rows):
+    low, lowest, median = report(name, rows)
+    assert low.max() <= 0.05
+    assert lowest.min() > -3
+    return median
+
+
+@needs_nec
+@pytest.mark.parametrize("kind", [random_array, lopsided_array])
+def test_arrays_solved_by_nec(kind):
+    """The median may pass 1.5 dB only as far as arrays with the very same pattern do, within 0.2 dB."""
+    cases = [solved(seed, kind) for seed in SEEDS]
+    median = assert_not_low(kind.__name__, scored(cases))
+    excess = np.array([db - look_alikes_db(case) for db, case in zip(median, cases, strict=True) if db > 1.5])
+    print(f"of those, over their look-alikes: {np.sort(excess[excess > 0]).round(2)} dB")
+    assert not (excess > 0.2).any()
+
+
 @needs_nec
 @pytest.mark.parametrize("filed", FILED_AS)
-def test_arrays_solved_by_nec(filed):
-    cases = [(each.antenna(**FILED_AS[filed]), each) for each in map(solved, SEEDS)]
-    low, lowest, median = report(filed, [scores(near_vm(one, case.points), case.e_vm) for one, case in cases])
-    allowed = len(SEEDS) // 20
-    assert ((low > 0.05) | (lowest < -3)).sum() <= allowed
-    assert np.quantile(median, 0.75) <= 1.5
+def test_a_rough_file_or_a_wrong_length_is_not_low(filed):
+    assert np.median(assert_not_low(filed, scored(map(solved, SEEDS), **FILED_AS[filed]))) <= 1.5
+
+
+@needs_nec
+@pytest.mark.parametrize("step_deg", [5, 10])
+def test_rows_too_far_apart_get_the_bound(step_deg):
+    """Rows a lobe apart, 5° for twelve bays, can all lie in the nulls."""
+    even = solve(DipoleArray(1800, 0.95, (1 + 0j,) * 12, 1), 300)
+    assert method_of(even.antenna(step_deg=step_deg)) is NearMethod.COARSE
+    assert_not_low(f"rows every {step_deg}°", scored([even, *map(solved, SEEDS)], step_deg=step_deg))
+    assert_not_low("the same, length halved", scored([even], step_deg=step_deg, length_factor=0.5))
+
+
+def test_rows_are_judged_by_their_widest_gap_and_by_the_antenna_s_length():
+    def with_rows(pattern, rows):
+        return replace(pattern, vertical=Cut.from_points(rows, pattern.vertical.loss_db(rows)))
+
+    coarse = with_rows(PANEL, range(0, 360, 5))
+    assert method_of(panel(coarse)) is NearMethod.COARSE
+    assert method_of(panel(coarse, size_m=None)) is NearMethod.COARSE
+    assert method_of(panel(beam_set([coarse, sector_panel(tilt_deg=9)]))) is NearMethod.COARSE
+    assert method_of(panel(with_rows(PANEL, [*range(-30, 31), *range(40, 330, 10)]))) is NearMethod.COARSE
+    wide = with_rows(sector_panel(vertical_beamwidth_deg=20), range(0, 360, 5))
+    assert method_of(panel(wide, size_m=0.5)) is NearMethod.LINE
+
+
+@needs_nec
+@pytest.mark.parametrize("seed", [84, 1031, 1039, 29, 1046, 2013])
+def test_hard_arrays_meet_every_target(seed):
+    """Two with more power in one half, two with slanted dipoles, one of only two bays, and one deeply tapered."""
+    assert assert_not_low(f"seed {seed}", scored([solved(seed)]))[0] <= 1.5
+
+
+@needs_nec
+def test_a_sloping_taper_has_look_alikes_that_no_safe_model_can_set_aside():
+    along = np.linspace(-1, 1, 12)
+    feeds = (0.7 + 0.3 * along) * np.exp(1j * (3.25 * along + along**2))
+    case = solve(DipoleArray(1800, 0.9, tuple(feeds.tolist()), 1))
+    median = assert_not_low("sloping taper", scored([case]))[0]
+    print(f"its look-alikes: {look_alikes_db(case):.1f} dB")
+    assert max(median, 1.5) < look_alikes_db(case)
 
 
 @needs_nec
