@@ -232,7 +232,8 @@ def test_proposed_points():
         block("school", -60, 40, -50, 50, floors=2, sensitive=True),
         *(block(f"tower{i}", -80, -15 * i, -70, 10 - 15 * i, floors=12 + i) for i in range(4)),
     )
-    result = assess(site_with(antenna(sector_panel(tilt_deg=4), azimuth=90, power_w=30), buildings=buildings))
+    panel = antenna(sector_panel(tilt_deg=4), azimuth=90, power_w=30, size_m=2.5)
+    result = assess(site_with(panel, buildings=buildings))
     assert {proposal.spot.key: proposal.reasons for proposal in result.proposals if proposal.spot.key != "beam"} == {
         "school": (Reason.SENSITIVE,),
         **{f"tower{i}": (Reason.TALLEST,) for i in (1, 2, 3)},
