@@ -5,6 +5,7 @@ from typing import Any
 
 from django.http import HttpResponseBase
 from django.urls import path
+from django.utils.translation import gettext as _
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, status
@@ -15,6 +16,7 @@ from rest_framework.response import Response
 from apps.accounts.roles import STAFF, Role
 from apps.accounts.viewsets import ReadOnlyViewSet, RecordViewSet, ViewSet
 from apps.common.api import RecordSerializer, Router, StrictSerializer
+from apps.common.personal import Treatment
 from apps.jobs.api import JobSerializer, accepted
 from apps.privacy.display.contents import ErasurePreview, carried_by
 from apps.privacy.filters import AccessFilters, FileReviewFilters
@@ -166,6 +168,9 @@ class ErasureViewSet(ReadOnlyViewSet):
     def create(self, request: Request) -> Response:
         asked = self.validated(NewErasureSerializer)
         del asked["confirmation"]
+        if kept := [each.ref for each in by_refs(asked["records"], self.user) if not each.fields(Treatment.ERASED)]:
+            message = _("Fanno parte di atti o di istanze, e non si possono cancellare: %s.") % ", ".join(kept)
+            raise serializers.ValidationError({"records": message})
         erasure = request_erasure(self.user, asked.pop("records"), **asked)
         return Response(ErasureSerializer(erasure).data, status.HTTP_201_CREATED)
 

@@ -20,7 +20,10 @@ from apps.risanamenti.selectors.changed_configuration import CANDIDATE_STATES
 from apps.risanamenti.services.adoption import MAX_SIGNED_BYTES
 from apps.risanamenti.snapshots.edition_basis import Authority, Basis, Party
 
-READ_BY_ALL = _("La leggono anche i gestori: non indicare potenze, antenne o diagrammi, né chi abita nei luoghi.")
+READ_BY_ALL = _(
+    "La leggono anche i gestori: non indicare potenze, antenne o diagrammi, né chi abita nei luoghi. Al posto dei nomi "
+    "e dei recapiti scritti nelle campagne del sito leggono «[omesso]»."
+)
 
 
 def _text(

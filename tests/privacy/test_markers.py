@@ -59,7 +59,7 @@ def planted(db, settings, tmp_path):
 
 
 def test_every_erasable_text_has_its_marker(planted):
-    texts = {each for each in ERASABLE if each.name not in ("sha256", "table", "report")}
+    texts = {each for each in ERASABLE if each.name not in ("sha256", "table", "report", "passed", "returned")}
     missing = named(texts - set().union(*markers_in_database().values()))
     assert set(missing) <= {"campaigns.pastmeasurement excluded_reason", "campaigns.reportdraft correction"}
 

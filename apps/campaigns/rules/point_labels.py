@@ -13,6 +13,7 @@ from apps.compliance.notes import Note
 from apps.compliance.plan import AllowedField, StepLine
 from apps.documents.rules.attachment import OMITTED
 from apps.documents.rules.audiences import Audience, NamedPlace, NeutralPlace, masked, neutral_label, offset_m
+from apps.documents.rules.private_words import NO_TEXTS, PersonalTexts, PrivateWords
 from apps.formats.geo.geodesy import Position
 
 T = TypeVar("T")
@@ -28,16 +29,31 @@ _FIGURES_ONLY = frozenset({Term, Contribution, SourceField, StepLine, AllowedFie
 _WORD = re.compile(r"[^\W\d]{4}")
 
 
+def frozen_texts(inputs: CampaignInputs) -> PersonalTexts:
+    """What an evaluation has frozen of the people behind its campaign."""
+    records = (inputs, *inputs.points, *inputs.evidence.sweeps, *inputs.evidence.photos)
+    names = ("title", "requested_by", "request", "name", "description", "notes", "area", "caption")
+    return PersonalTexts.of((name, getattr(each, name, "")) for each in records for name in names)
+
+
+def public_names(inputs: CampaignInputs) -> list[str]:
+    """The names that every copy of an act prints."""
+    site, instruments = inputs.site, (each.name for each in inputs.evidence.instruments)
+    sources = (name for each in inputs.sources for name in (each.name, each.gestore_name))
+    return [site.name, site.address, site.comune_name, *{e.comune_name for e in inputs.points}, *sources, *instruments]
+
+
 @dataclass(frozen=True)
 class PointLabels:
     """The letters of an evaluation's points, in their order. Every act on that evaluation uses the same ones.
 
     For the public, whatever a person typed is left out. For a gestore it stays, as the grounds of the act, without the
-    names and addresses that the campaign holds.
+    words that tell who lives there: those that the evaluation froze, and those of `also`.
     """
 
     inputs: CampaignInputs
     audience: Audience = Audience.GESTORE
+    also: PersonalTexts = NO_TEXTS
 
     @cached_property
     def places(self) -> dict[str, NeutralPlace]:
@@ -71,8 +87,12 @@ class PointLabels:
         ]
 
     def text(self, text: str) -> str:
-        """A sentence without the points' names and addresses, the requester, and the names of files."""
-        return masked(text, self._replacements) if text else text
+        """A sentence with a label for each point's name, and no word of a person's name, address or contacts."""
+        return self._words.masked(self.relabelled(text)) if text else text
+
+    def relabelled(self, text: str) -> str:
+        """A sentence without the whole names of points, addresses, the requester and files."""
+        return masked(text, self._replacements)
 
     def neutral(self, value: T) -> T:
         """A snapshot, note or sequence of them, with each point's label in place of its name."""
@@ -113,6 +133,10 @@ class PointLabels:
 
     def _typed(self, text: str) -> str:
         return OMITTED if text and self.audience is Audience.PUBLICATION else self.text(text)
+
+    @cached_property
+    def _words(self) -> PrivateWords:
+        return PrivateWords(frozen_texts(self.inputs) | self.also, public_names(self.inputs))
 
     @cached_property
     def _by_name(self) -> dict[str, str]:

@@ -12,9 +12,12 @@ from html import unescape
 from typing import Any
 
 from apps.compliance.snapshot import to_json
+from apps.formats.values.numbers import format_number
 
 OMITTED = "[omesso]"
 LONG_LIST = 30
+PRINTED_DECIMALS = (6, 5)
+"""The precisions at which pages print a latitude and a longitude."""
 
 _UNSEEN = re.compile(r"<(head|style|title|desc)\b.*?</\1>|<!--.*?-->", re.DOTALL)
 _FIGURES = frozenset({float, int, bool, type(None)})
@@ -68,6 +71,7 @@ def printed_only(data: Mapping[str, Any], html: str) -> dict[str, Any]:
 
     A text is free unless it is a figure, a date, a digest, the value of an enumeration, a `Code`, or a lower-case code
     in a field that holds references, such as `key` or `source_id`. An entry whose own name is such a text is dropped.
+    Nor does it keep a photograph's digest, or the coordinates of anything but the site beyond those that are printed.
     """
     text, vocabulary = printed_text(html), frozenset(_enumerated(Enum))
 
@@ -84,7 +88,8 @@ def _kept_of_snapshot(value: Any, field: str, is_harmless: Callable[[str], bool]
     """As `_kept` of the value's JSON, but a long list of snapshots is converted only as it is written."""
     if is_dataclass(value):
         names = (each.name for each in fields(value))
-        return {name: _kept_of_snapshot(getattr(value, name), name, is_harmless) for name in names}
+        entries = {name: _kept_of_snapshot(getattr(value, name), name, is_harmless) for name in names}
+        return _untraceable(entries, field, is_harmless)
     if isinstance(value, tuple | list) and value and is_dataclass(value[0]):
         if len(value) > LONG_LIST:
             return [Deferred(lambda item: _kept(to_json(item), field, is_harmless), item) for item in value]
@@ -97,14 +102,29 @@ def _kept(value: Any, field: str, is_harmless: Callable[[str], bool]) -> Any:
         is_code = isinstance(value, (Code, Enum)) or (_holds_codes(field) and _CODE.fullmatch(value))
         return value if is_code or is_harmless(value) else OMITTED
     if isinstance(value, Mapping):
-        return {
+        entries = {
             name: item if type(item) in _FIGURES else _kept(item, str(name), is_harmless)
             for name, item in value.items()
             if _is_code(name) or is_harmless(str(name))
         }
+        return _untraceable(entries, field, is_harmless)
     if isinstance(value, list | tuple):
         return [item if type(item) is float else _kept(item, field, is_harmless) for item in value]
     return value
+
+
+def _untraceable(entries: dict[str, Any], field: str, is_harmless: Callable[[str], bool]) -> dict[str, Any]:
+    """An object's entries, without the figures that lead to a home."""
+    if field == "photos" and "sha256" in entries:
+        entries["sha256"] = OMITTED
+    if field not in ("", "site") and entries.get("latitude") is not None and entries.get("longitude") is not None:
+        position = {name: float(entries[name]) for name in ("latitude", "longitude")}
+        printed = (n for n in PRINTED_DECIMALS if all(is_harmless(format_number(at, n)) for at in position.values()))
+        decimals = next(printed, None)
+        entries |= {name: decimals and round(at, decimals) for name, at in position.items()}
+        if decimals is None:
+            entries |= {name: OMITTED for name in ("filed_north", "filed_east") if name in entries}
+    return entries
 
 
 @functools.lru_cache(1024)

@@ -18,6 +18,7 @@ from apps.common.schema import FILE
 from apps.dossiers.api import serializers as bodies
 from apps.dossiers.filters import DossierFilters
 from apps.dossiers.models import Attachment, Dossier
+from apps.dossiers.selectors.withheld_words import opinions_for
 from apps.dossiers.services import comune_steps, decisions, review, works
 
 GESTORI = (Role.GESTORE,)
@@ -56,7 +57,7 @@ class DossierViewSet(ReadOnlyViewSet):
         """Le valutazioni della ASL."""
         dossier = self.get_object()
         if request.method != "POST":
-            return Response(bodies.AslOpinionSerializer(dossier.opinions.select_related("body"), many=True).data)
+            return Response(bodies.AslOpinionSerializer(opinions_for(self.user, dossier), many=True).data)
         opinion = review.add_opinion(self.user, dossier, **self.validated(bodies.AslOpinionSerializer))
         return Response(bodies.AslOpinionSerializer(opinion).data, status.HTTP_201_CREATED)
 

@@ -9,12 +9,14 @@ from django.utils.translation import gettext as _
 
 from apps.common.errors import ConflictError
 from apps.common.lists import Badge
+from apps.documents.rules.private_words import PrivateWords
 from apps.dossiers.display import parere_prose
 from apps.dossiers.models import Dossier, ParereDraft, ParereOutcome
 from apps.dossiers.models.dossiers import OUTCOME_TONES
 from apps.dossiers.models.pareri import PROSE
 from apps.dossiers.selectors.earlier_acts import in_force_text
 from apps.dossiers.selectors.parere_decision import ParereDecision
+from apps.dossiers.selectors.withheld_words import indiscretion, withheld_words
 from apps.forecasts.display.beam_text import beam_prescriptions
 from apps.forecasts.display.outside_view import labels_only, withheld_names
 from apps.forecasts.display.prescriptions import prescriptions
@@ -107,11 +109,24 @@ class WorkingParere(ParereDecision):
     def _indiscretions(self) -> Iterator[str]:
         """What was typed goes to the gestore as it is, so it may hold no name that the rest of its copy withholds."""
         typed = "\n".join(getattr(self.draft, name) for name in TYPED)
-        for name, label in withheld_names(self.forecast).items() if typed.strip() else ():
+        if not typed.strip():
+            return
+        if "[cancellato]" in typed:
+            yield _("Una parte del testo è stata cancellata con i dati personali: riscrivila, o toglila.")
+        for name, label in withheld_names(self.forecast).items():
             if len(name) >= SHORTEST_NAME and re.search(rf"(?<!\w){re.escape(name)}(?!\w)", typed):
                 remedy = _("scrivi «%s»") % label if label else _("toglilo")
                 message = _("Il testo nomina «%(name)s», ma lo legge anche il gestore: %(remedy)s.")
                 yield message % {"name": name, "remedy": remedy}
+                typed = typed.replace(name, ",")
+        if found := self.withheld.found(typed):
+            drafted = self.withheld.found("\n".join(self.drafted.values()))
+            if found := [each for each in found if each not in drafted]:
+                yield indiscretion(found)
+
+    @cached_property
+    def withheld(self) -> PrivateWords:
+        return withheld_words(self.dossier, self.forecast)
 
     @property
     def outcome(self) -> ParereOutcome:

@@ -326,6 +326,7 @@ class Opinion(AppendOnly):
     at = models.DateTimeField(_("espressa il"), default=timezone.now)
     stance = models.CharField(_("valutazione"), max_length=12, choices=Stance)
     text = models.TextField(_("osservazioni"), max_length=5000, blank=True)
+    text_for_gestore = models.TextField(_("osservazioni, come le legge il gestore"), blank=True, editable=False)
 
     objects = OpinionQuerySet.as_manager()
 

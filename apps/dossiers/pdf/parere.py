@@ -17,6 +17,7 @@ from apps.dossiers.display.working_parere import WorkingParere
 from apps.dossiers.models import Dossier, Opinion, Version
 from apps.dossiers.pdf.parere_sections import TechnicalSections, sections_of
 from apps.dossiers.pdf.receipt import subject_of
+from apps.dossiers.selectors.withheld_words import for_gestore
 from apps.forecasts.display.verdict_text import verdict_of
 
 ATTACHED = ("outcome", "texts", "findings", "reservations", "cautions", "prescriptions", "correction_reason")
@@ -105,5 +106,17 @@ def _copy(working: WorkingParere, public: ParereContext, *, for_applicant: bool)
         technical=technical.context["technical"],
         facts=FiledFacts(working.dossier, working.filed, working.decisive, own_field=for_applicant),
     )
+    if for_applicant:
+        context = _discreet(working, context)
     attached = {"dossier": working.dossier.reference, **{name: context[name] for name in ATTACHED}}
     return Content(context, {**(technical.data or {}), "parere": attached}, technical.images)
+
+
+def _discreet(working: WorkingParere, context: ParereContext) -> ParereContext:
+    """Opinions and overrulings cannot be reworded, so the applicant's copy leaves their names out."""
+    cautions = context.cautions
+    for reason in (each.reason for each in working.doubts.overrulings):
+        without = working.withheld.masked(reason)
+        cautions = tuple(each.removesuffix(reason) + without if each.endswith(reason) else each for each in cautions)
+    opinions = tuple(for_gestore(each, working.withheld) for each in context.opinions)
+    return replace(context, cautions=cautions, opinions=opinions)

@@ -25,6 +25,7 @@ from apps.dossiers.display.forecast_as_read import ForecastAsRead, PrintedVerdic
 from apps.dossiers.display.radio_remarks import modelling_notes
 from apps.forecasts.display.allotments import AllotmentLine
 from apps.forecasts.display.near_field import NearSection, near_section
+from apps.forecasts.display.outside_view import without_positions
 from apps.forecasts.display.picture_scope import Sight
 from apps.forecasts.display.pictures.allegato import allegato_map
 from apps.forecasts.display.pictures.plans import buildings_plan, field_plan
@@ -217,6 +218,7 @@ def _frozen(forecast: Forecast, inputs: Inputs) -> dict[str, Any]:
 
 
 def _whole_data(forecast: Forecast) -> dict[str, Any]:
+    forecast = without_positions(forecast)
     return {**_frozen(forecast, forecast.inputs), "results": forecast.results.to_json()}
 
 

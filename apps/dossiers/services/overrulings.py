@@ -10,6 +10,7 @@ from apps.accounts.roles import ARPA
 from apps.common.errors import ConflictError
 from apps.dossiers.models import Dossier, Overruling
 from apps.dossiers.selectors.contradictions import DossierDoubts
+from apps.dossiers.selectors.withheld_words import check_discreet
 from apps.dossiers.services.steps import begin
 from apps.forecasts.services.assessments import latest_forecast
 
@@ -30,5 +31,6 @@ def overrule(actor: User, dossier: Dossier, reason: str, mark: str) -> Overrulin
         raise ConflictError(_("Nel frattempo le incongruenze sono cambiate: ricarica la pagina e rileggile."))
     if not reason.strip():
         raise ValidationError({"reason": _("Scrivi che cosa è stato verificato, e perché il parere può procedere.")})
+    check_discreet(dossier, reason, "reason")
     row = Overruling(filed=doubts.filed, contradictions=doubts.open, reason=reason.strip(), author=actor)
     return audit.save(actor, row)

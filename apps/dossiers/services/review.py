@@ -22,6 +22,7 @@ from apps.dossiers.models.contents import PlaceContents
 from apps.dossiers.pdf.request import request_act
 from apps.dossiers.selectors.moves import acts_for_gestore, why_no_request
 from apps.dossiers.selectors.site_match import as_receptors
+from apps.dossiers.selectors.withheld_words import withheld_words
 from apps.dossiers.services.decisions import settle_consent
 from apps.dossiers.services.steps import advance, begin, forbid, set_terms, written
 from apps.forecasts.services.assessments import request_assessment
@@ -109,7 +110,8 @@ def add_opinion(actor: User, dossier: Dossier, stance: str, text: str = "") -> O
     last = dossier.opinions.filter(body=actor.body).last()
     if last and (last.stance, last.text) == (opinion.stance, opinion.text):
         return last
+    opinion.text_for_gestore = opinion.text and withheld_words(dossier).masked(opinion.text)
     opinion.save()
     title = _("Valutazione della ASL: %s") % opinion.get_stance_display().lower()
-    advance(actor, dossier, title, opinion.text, tell_asl=True)
+    advance(actor, dossier, title, opinion.text_for_gestore, tell_asl=True)
     return opinion

@@ -14,6 +14,7 @@ from apps.catasto.services.buildings import save_building
 from apps.common.errors import ConflictError
 from apps.compliance.forecast import Roof
 from apps.dossiers.models import Dossier, LockedRoof
+from apps.dossiers.selectors.withheld_words import check_discreet
 from apps.dossiers.services.review import reassess
 from apps.dossiers.services.steps import advance, begin
 from apps.forecasts.snapshots.question import MAX_RADIUS_M
@@ -51,6 +52,7 @@ def decide_roof(actor: User, roof: LockedRoof, *, accept: bool, reason: str) -> 
         raise ConflictError(_("La dichiarazione è già stata esaminata: ora si corregge la scheda dell'edificio."))
     if not reason.strip():
         raise ValidationError({"reason": _("Scrivi su che cosa si basa la decisione.")})
+    check_discreet(dossier, reason.replace(roof.name, ","), "reason")
     roof.state, roof.reason, roof.decided_at = State.ACCEPTED if accept else State.REJECTED, reason, timezone.now()
     audit.save(actor, roof, roof.get_state_display())
     if accept:

@@ -38,6 +38,7 @@ from apps.dossiers.selectors.contradictions import DossierDoubts
 from apps.dossiers.selectors.earlier_acts import Precedents, cut_text, precedents
 from apps.dossiers.selectors.untitled import lacks_title
 from apps.dossiers.selectors.version_diff import changes
+from apps.dossiers.selectors.withheld_words import opinions_for
 from apps.dossiers.services.review import review_places
 from apps.dossiers.views.drafts import entering_actions, starting_actions
 from apps.forecasts.services.assessments import ASSESS, latest_forecast
@@ -250,7 +251,7 @@ def dossier_detail(request: FollowingRequest, pk: int) -> HttpResponse:
             *filter(None, [dossier.request_document]),
             *(each.receipt for each in reversed(versions)),
         ],
-        "opinions": dossier.opinions.select_related("body"),
+        "opinions": opinions_for(request.user, dossier),
         "timeline": dossier.steps.select_related("document"),
         "places_pending": sum(each.review == DeclaredPlace.Review.PENDING for each in places),
         "sensitive": with_distances(versions[-1], (each for each in places if each.sensitive)),

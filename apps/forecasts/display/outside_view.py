@@ -53,6 +53,20 @@ def withheld_names(forecast: Forecast) -> dict[str, str]:
     return {name: label for name, label in found.items() if not any(name in each for each in known)}
 
 
+def withheld_places(forecast: Forecast) -> set[str]:
+    """The names that staff or other applicants gave to the forecast's buildings, receptors and measured points."""
+    inputs, buildings = forecast.inputs, _buildings(forecast)
+    labels, names = plain_labels(inputs, buildings), _names(inputs, buildings)
+    named = {names[key] for key, label in labels.items() if names[key] != label}
+    return named | {each.name for each in inputs.readings} | {each.name for each in inputs.unjudged}
+
+
+def without_positions(forecast: Forecast) -> Forecast:
+    """The forecast with every receptor and measured point as coarsely placed as a parere's pages tell it."""
+    rewrite = Relabelling(forecast.inputs, {}, {}, moves_all=True)
+    return _copy(forecast, rewrite(forecast.inputs), rewrite(forecast.results))
+
+
 def _with_variant(forecast: Forecast, shown: Callable[[Forecast], Forecast]) -> Forecast:
     copied = shown(forecast)
     copied.prescribed = Prescription(variant=shown(forecast.decisive)) if forecast.prescribed else None

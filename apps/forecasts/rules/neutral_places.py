@@ -63,14 +63,23 @@ class Relabelling:
     """Rewrites a snapshot of this forecast: each place takes its new name, and loses its exact position if it must.
 
     `names` and `old_names` are by key. Unless `is_exact`, the `unplaced_keys` get a coarse position, and so does any
-    peak that lies where the applicant's field was measured.
+    peak that lies where the applicant's field was measured. With `moves_all`, so do every receptor and every reading.
     """
 
     def __init__(
-        self, inputs: Inputs, names: Mapping[str, str], old_names: Mapping[str, str], *, is_exact: bool = False
+        self,
+        inputs: Inputs,
+        names: Mapping[str, str],
+        old_names: Mapping[str, str],
+        *,
+        is_exact: bool = False,
+        moves_all: bool = False,
     ) -> None:
         self.names, self.unplaced = names, frozenset() if is_exact else unplaced_keys(inputs)
         self.probes = [] if is_exact else [(each.x, each.y) for each, _share in inputs.applicant_readings]
+        if moves_all:
+            self.unplaced = frozenset(each.key for each in inputs.receptors)
+            self.probes = [(each.x, each.y) for each in inputs.readings]
         self.by_old_name: dict[str, list[str]] = {}
         for key, name in names.items():
             self.by_old_name.setdefault(old_names[key], []).append(name)

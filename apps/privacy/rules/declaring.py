@@ -18,6 +18,9 @@ PARTS: dict[str, list[tuple[str, str]]] = {}
 SCOPES: dict[str, CopyScope] = {}
 """By model that has copied fields. One with no entry can repeat a text from anywhere."""
 
+REASONS: dict[str, tuple[list[str], str]] = {}
+"""By model: the fields in which staff give reasons that gestori read, and the path to its site."""
+
 
 def _declare(model: str, names: str, treatment: Treatment, readers: Readers = Readers.AGENCY) -> None:
     fields = FIELDS.setdefault(model.lower(), {})
@@ -42,6 +45,11 @@ def copied(model: str, names: str, site: str = "", *, near: bool = False) -> Non
     _declare(model, names, Treatment.COPIED)
     if site:
         SCOPES[model.lower()] = CopyScope(site, near)
+
+
+def reasons(model: str, names: str, site: str) -> None:
+    """Declare fields that lose, word by word, what is erased from the campaigns of their site. So does their trail."""
+    REASONS[model.lower()] = (names.split(), site)
 
 
 def impersonal(model: str, names: str) -> None:

@@ -11,7 +11,7 @@ from apps.accounts.models import AuditEvent, User
 from apps.campaigns.models import Campaign, PastImport, PastMeasurement, Photo, Point
 from apps.catasto.models import Site
 from apps.common.personal import Treatment
-from apps.dossiers.models import Version
+from apps.dossiers.models import ParereDraft, Version
 from apps.forecasts.snapshots.question import MAX_RADIUS_M
 from apps.formats.geo.coordinates import bounding_box
 from apps.formats.values.text import fold
@@ -112,7 +112,9 @@ class ErasurePlan:
         found = set(Campaign.objects.filter(pk__in=self.campaign_ids).values_list("site", flat=True))
         versions = Version.objects.filter(pk__in=[each.holding.last("filed_in") for each in self.targets])
         found.update(versions.values_list("dossier__impianto__site", flat=True))
-        return found | {pk for each in self.holdings if (pk := each.last("site"))}
+        drafts = ParereDraft.objects.filter(pk__in=[each.pk for each in self.holdings if each.model is ParereDraft])
+        found.update(drafts.values_list("dossier__impianto__site", flat=True))
+        return found | {pk for each in self.holdings for pk in (each.values("site") if each.last("site") else ())}
 
     @cached_property
     def near_site_ids(self) -> set[int]:
@@ -153,6 +155,9 @@ class ErasurePlan:
                 is_unique = old not in shared and len(fold(old)) > 1
                 if is_unique or holding.model is not User:  # A colleague of the same name keeps it.
                     yield ErasedText(old, new, keys, _marks(target, name), rows, is_unique)
+                if name == "further_prescriptions":  # A notice quotes them one by one.
+                    lines = filter(None, map(str.strip, old.splitlines()))
+                    yield from (ErasedText(line, new, (), {}, rows, is_unique=False) for line in lines)
 
 
 def _rows(target: Target) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from datetime import date, datetime
 from typing import Any
 
 from django.apps import apps
-from django.db.models import Max
+from django.db.models import Max, Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -53,6 +53,8 @@ def _in_use(label: str) -> Any:
         return rows.filter(active=True)
     if label == "dossiers.declaredplace":
         return rows.filter(filed_in__dossier__state__in=Dossier.UNDECIDED)
+    if label == "dossiers.pareredraft":
+        return rows.filter(Q(dossier__outcome="") | ~Q(correction_reason=""), dossier__state__in=Dossier.OPEN_TO_PARERE)
     if label == "campaigns.campaign" or label in PARTS_OF_CAMPAIGNS:
         campaign = f"{PARTS_OF_CAMPAIGNS[label]}__" if label in PARTS_OF_CAMPAIGNS else ""
         return rows.filter(**{f"{campaign}site__in": Case.objects.open().values("site")})
@@ -73,6 +75,7 @@ def holds(holdings: list[Holding]) -> list[str]:
         "accounts.user": _("%s: l'utenza è attiva, e va prima disattivata."),
         "campaigns.station": _("%s: è in funzione, e va prima fermata."),
         "dossiers.declaredplace": _("%s: l'istanza non è ancora decisa."),
+        "dossiers.pareredraft": _("%s: il parere, o una sua rettifica, è ancora in preparazione."),
     }
     open_case = _("%s: il sito ha un risanamento aperto, che ne ha ancora bisogno.")
     return [causes.get(each.label, open_case) % each for each in _among(holdings, _in_use)]

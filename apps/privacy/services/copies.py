@@ -31,6 +31,7 @@ from apps.privacy.rules.neutral import ERASED
 from apps.privacy.rules.redaction import MIN_LOOSE_CHARS, ErasedText, loosely_redacted, redacted, searchable
 from apps.privacy.selectors.holdings import FILE
 from apps.privacy.selectors.plans import ErasurePlan, Target
+from apps.privacy.services.reasons import ReasonEraser
 
 MAX_SEARCHED = 100
 JOB_SUBJECTS = {
@@ -54,6 +55,7 @@ class CopyEraser:
     def __init__(self, plan: ErasurePlan) -> None:
         self.plan, self.count = plan, 0
         self.texts, self.place_names = plan.erased_texts(), plan.erased_texts(in_forecasts=True)
+        self.reasons = ReasonEraser(plan)
 
     def erase(self) -> None:
         self._in_stored_rows()
@@ -63,6 +65,11 @@ class CopyEraser:
         self._in_jobs()
         self._in_messages()
         forget_answers()
+
+    def erase_reasons(self) -> None:
+        """Call it once the records themselves are erased: an erased point's own reason goes whole."""
+        for row, values in self.reasons.changes():
+            self._update(row, values)
 
     def _holding_any(self, rows: Any, columns: Sequence[str]) -> Iterator[Any]:
         """The rows that may hold a text, one at a time: a result can be megabytes."""
@@ -96,11 +103,13 @@ class CopyEraser:
             sites = self.plan.near_site_ids if scope.near else self.plan.site_ids
             rows = model._base_manager.filter(Q() if self.plan.is_everywhere else Q(**{f"{scope.site}__in": sites}))
             columns = _copied(model)
-            for row in self._holding_any(rows, columns):
+            has_reasons = self.reasons.is_needed and not scope.near
+            for row in rows.iterator(1) if has_reasons else self._holding_any(rows, columns):
                 texts = [each for each in self.texts if each.reaches(row)]
                 old = {name: getattr(row, name) for name in columns}
                 files = self.plan.files if getattr(row, "campaign_id", None) in self.plan.campaign_ids else ()
-                if (new := redacted(old, texts, files)) != old:
+                new = redacted(old, texts, files)
+                if (new := self.reasons.within(new) if has_reasons else new) != old:
                     changes.append((row, new, not _faults(row)))
             for event in self._holding_any(_events_about(label, rows), ["changes", "subject_label"]):
                 self._in_event_of_copy(event, columns)

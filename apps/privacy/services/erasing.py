@@ -28,6 +28,7 @@ from apps.common.errors import ConflictError
 from apps.common.models import Record
 from apps.common.personal import Treatment
 from apps.compliance.errors import InputError
+from apps.dossiers.models import ParereDraft
 from apps.jobs import parcels
 from apps.jobs.models import Job
 from apps.jobs.services import enqueue
@@ -131,6 +132,7 @@ def _erase(erasure: Erasure, plan: ErasurePlan, ref: str) -> None:
     for target in plan.targets:
         if target.holding.row is not None:
             _erase_row(erasure, target)
+    copies.erase_reasons()
     erasure.done.append(ref)
     erasure.documents = list(dict.fromkeys([*erasure.documents, *documents]))
     erasure.files = sorted({*erasure.files, *plan.files})
@@ -154,6 +156,8 @@ def _erase_row(erasure: Erasure, target: Target) -> None:
     if model is PastImport:
         values |= {"sha256": "", "size_bytes": 0, "table": row.table | {"sample": []}}
         values["report"] = row.report and row.report | {"rejected": [], "highest": []}
+    if model is ParereDraft:
+        values |= {"passed": {}, "returned": []}
     if model is User:
         forget_failed_logins(username=row.username)
         SecondFactor.objects.filter(user=row).delete()

@@ -12,7 +12,6 @@ from rest_framework.response import Response
 
 from apps.accounts.roles import ARPA, EVERYONE, Role
 from apps.accounts.viewsets import ReadOnlyViewSet
-from apps.campaigns.rules.point_labels import PointLabels
 from apps.catasto.models import Configuration
 from apps.common.api import RecordSerializer, StrictSerializer, VisibleRelatedField
 from apps.risanamenti.api.cases import RisanamentoReasonSerializer
@@ -21,6 +20,7 @@ from apps.risanamenti.filters import ProposalFilters
 from apps.risanamenti.models import Proposal, Round
 from apps.risanamenti.models.proposals import AGREED_METHODS
 from apps.risanamenti.selectors import alternatives
+from apps.risanamenti.selectors.discretion import mask_of, proposal_texts
 from apps.risanamenti.services import proposals
 
 
@@ -51,16 +51,16 @@ class AgreementSerializer(RecordSerializer):
 
     @cached_property
     def _masks(self) -> dict[int, Callable[[str], str]]:
-        """By evaluation, so that a list reads each of them once."""
+        """By round, so that a list reads each of them once."""
         return {}
 
     def to_representation(self, instance: Proposal) -> Any:
         data = super().to_representation(instance)
-        if self.context["request"].user.gestore_id:
+        if gestore_id := self.context["request"].user.gestore_id:
             masks = self._masks
-            if instance.evaluation_id not in masks:
-                masks[instance.evaluation_id] = PointLabels(instance.evaluation.inputs).text
-            data |= {name: masks[instance.evaluation_id](data[name]) for name in ("reasons", "decision")}
+            if instance.round_id not in masks:
+                masks[instance.round_id] = mask_of(instance.round.case_id)
+            data |= proposal_texts(gestore_id, instance, masks[instance.round_id])
         return data
 
     @extend_schema_field(AgreementPartySerializer(many=True))

@@ -14,6 +14,7 @@ from apps.campaigns.display.plan_display import check_after
 from apps.campaigns.models import Evaluation
 from apps.campaigns.rules.findings import PointFinding, carriers_at_full_power
 from apps.campaigns.rules.point_labels import PointLabels
+from apps.campaigns.selectors.personal_texts import texts_at
 from apps.campaigns.snapshots.evidence import Evidence
 from apps.campaigns.snapshots.inputs import CampaignInputs, PointInputs
 from apps.compliance import ENGINE_VERSION
@@ -24,6 +25,7 @@ from apps.documents.models import Document, Kind
 from apps.documents.pdf.acts import Act, Content
 from apps.documents.rules.attachment import Attached
 from apps.documents.rules.audiences import Audience
+from apps.documents.rules.private_words import PersonalTexts
 from apps.formats.values.dates import format_date
 from apps.risanamenti.display.ordered_fields import comparison_context
 from apps.risanamenti.models import Proposal
@@ -101,7 +103,11 @@ class Papers:
         return self._reduced(frozenset(), Audience.PUBLICATION)
 
     def labels(self, audience: Audience = Audience.GESTORE) -> PointLabels:
-        return PointLabels(self.evaluation.inputs, audience)
+        return PointLabels(self.evaluation.inputs, audience, self._personal_texts)
+
+    @cached_property
+    def _personal_texts(self) -> PersonalTexts:
+        return texts_at([self.evaluation.inputs.site.id])
 
     def _reduced(self, own: frozenset[str], audience: Audience) -> RoundFigures:
         labels, inputs = self.labels(audience), self.evaluation.inputs

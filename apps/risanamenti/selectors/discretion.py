@@ -6,25 +6,37 @@ from django.db.models import Q
 
 from apps.accounts.models import User
 from apps.campaigns.models import Evaluation
-from apps.campaigns.rules.point_labels import PointLabels
+from apps.campaigns.rules.point_labels import PointLabels, frozen_texts, public_names
+from apps.campaigns.selectors.personal_texts import texts_at
 from apps.documents.models import Document, Kind
 from apps.documents.rules.audiences import NamedPlace
-from apps.risanamenti.models import Edition, Event, Round
+from apps.documents.rules.private_words import PrivateWords
+from apps.risanamenti.models import Case, Edition, Event, Proposal, Round
 
 
 def mask_of(case_id: int) -> Callable[[str], str]:
-    """A function that takes out of a text the names and addresses in the campaigns of a case."""
+    """A function that takes out of a text every word that the campaigns of a case's site ever had of a person."""
     rounds = Round.objects.filter(case=case_id)
     used = Q(pk__in=Edition.objects.filter(round__case=case_id).values("evaluation"))
     used |= Q(pk__in=rounds.values("outcome")) | Q(pk__in=rounds.values("campaign__evaluation"))
     labels = [PointLabels(each.inputs) for each in Evaluation.objects.filter(used).order_by("-pk")]
+    texts = texts_at(list(Case.objects.filter(pk=case_id).values_list("site", flat=True)))
+    for each in labels:
+        texts |= frozen_texts(each.inputs)
+    words = PrivateWords(texts, [name for each in labels for name in public_names(each.inputs)])
 
     def mask(text: str) -> str:
         for each in labels:
-            text = each.text(text)
-        return text
+            text = each.relabelled(text)
+        return words.masked(text)
 
     return mask
+
+
+def proposal_texts(gestore_id: int, proposal: Proposal, mask: Callable[[str], str]) -> dict[str, str]:
+    """A proposal's typed fields for a gestore. Its own words stay: masking them would confirm a guessed name."""
+    is_own = proposal.gestore_id == gestore_id
+    return {"reasons": proposal.reasons if is_own else mask(proposal.reasons), "decision": mask(proposal.decision)}
 
 
 def timeline_for(user: User, events: Iterable[Event], case_id: int) -> list[Event]:

@@ -20,6 +20,7 @@ from apps.formats.values.dates import format_date
 from apps.formats.values.numbers import format_number
 from apps.risanamenti.models import Case, Obligation, Round
 from apps.risanamenti.selectors.addressees import authorities_for
+from apps.risanamenti.selectors.discretion import mask_of
 from apps.risanamenti.services import limits, notices, steps
 from apps.risanamenti.services.order_notices import inform_gestori
 
@@ -102,6 +103,8 @@ def declare_completion(
     steps.check_day(day, round.campaign.day, _("la campagna di misura"))
     missing = "" if actor.role == Role.GESTORE else _("Indica la comunicazione con cui il gestore lo ha dichiarato.")
     obligation.declaration = steps.written(declaration, "declaration", missing)
+    if not actor.gestore_id:
+        obligation.declaration = mask_of(round.case_id)(obligation.declaration)[: steps.MAX_REASON_CHARS]
     same_source = Obligation.objects.standing().filter(
         edition__round__case=round.case_id, impianto=obligation.impianto_id
     )

@@ -7,7 +7,6 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.access import UserRequest, allow
 from apps.accounts.roles import ARPA, EVERYONE, Role
-from apps.campaigns.rules.point_labels import PointLabels
 from apps.common.forms import posted
 from apps.common.rows import visible
 from apps.compliance.plan import Method
@@ -16,6 +15,7 @@ from apps.risanamenti.models import Proposal
 from apps.risanamenti.models.proposals import AGREED_METHODS
 from apps.risanamenti.pdf import relazione
 from apps.risanamenti.selectors import alternatives
+from apps.risanamenti.selectors.discretion import mask_of, proposal_texts
 from apps.risanamenti.selectors.standing_orders import allowances_for, default_plan
 from apps.risanamenti.services import proposals
 from apps.risanamenti.views.common import crumbs, step_page, visible_round
@@ -72,12 +72,11 @@ def proposal_detail(request: UserRequest, pk: int) -> HttpResponse:
     consents, own_party = proposal.standing_consents(), proposals.own_party(user, proposal)
     problems = proposals.why_not_accept(proposal) if pending else []
     if user.gestore_id:
-        mask = PointLabels(evaluation.inputs).text
-        problems, proposal.decision, proposal.reasons = (
-            [*map(mask, problems)],
-            mask(proposal.decision),
-            mask(proposal.reasons),
-        )
+        mask = mask_of(round.case_id)
+        problems = [*map(mask, problems)]
+        vars(proposal).update(proposal_texts(user.gestore_id, proposal, mask))
+        for given in (each for _party, each in consents if each):
+            given.evidence = mask(given.evidence)
     context = {
         **alternatives.side_by_side(evaluation, [imposed, plan]),
         "title": f"{proposal}: {plan.method.label.lower()}",
