@@ -61,7 +61,7 @@ def test_an_erasure_unmasks_nobody(transactional_db, world, api, login):
     proposals.record_consent(world.tecnico, proposal, agrees=True, party=proposal.parties[0].key, evidence=SAID)
     proposals.reject_proposal(world.responsabile, proposal, SAID)
     cases.archive_case(world.responsabile, fresh(round).case, SAID)
-    text, data = read_unprinted(copy_of(round.edition.report, world.gestore).read())
+    text, data = copy_of(round.edition.report, world.gestore)
     assert READ in text and data["basis"]["urgency"] == READ
     assert SAID in api(world.comune_user).get(f"/api/v1/risanamenti/{round.case_id}/timeline/").text
 
@@ -115,10 +115,10 @@ def test_the_review_tells_a_name_from_a_coincidence_and_sees_coordinates(world):
         return {(each["record"], each["field"]) for each in issued_files.review_of(copy, records).found}
 
     home = ref(own.points.get())
-    assert carried(copy_of(edition.report)) >= {(home, "name"), (home, "description"), (home, "latitude")}
-    assert carried(copy_of(edition.order)) == {(home, "name")}
+    assert carried(edition.report.copies.get(gestore=None)) >= {(home, "name"), (home, "description"), (home, "latitude")}
+    assert carried(edition.order.copies.get(gestore=None)) == {(home, "name")}
     assert not {record for copy in Copy.objects.all() for record, _field in carried(copy)} & {ref(other), ref(point)}
-    assert carried(copy_of(edition.report, world.gestore)) == set()
+    assert carried(edition.report.copies.get(gestore=world.gestore)) == set()
 
 
 def test_a_parere_and_an_opinion_name_no_place_that_the_applicant_may_not_know(world, api, login):
@@ -138,11 +138,11 @@ def test_a_parere_and_an_opinion_name_no_place_that_the_applicant_may_not_know(w
     pages = [
         api(world.gestore_user).get(f"/api/v1/dossiers/{dossier.pk}/opinions/").text,
         login(world.gestore_user).get(dossier.get_absolute_url()).text,
-        copy_of(document, world.gestore).read().decode(),
+        str(copy_of(document, world.gestore)),
         " ".join(Message.objects.to(world.gestore).values_list("text", flat=True)),
     ]
     assert all("Attenzione alla" in each and "Zampognaro" not in each for each in pages)
-    text, data = read_unprinted(copy_of(document).read())
+    text, data = copy_of(document)
     assert "Villa Zampognaro" in text
     assert (17.3, 6.3) not in [(round(e["x"], 1), round(e["y"], 1)) for e in data["previsione"]["inputs"]["receptors"]]
 
