@@ -70,7 +70,7 @@ def test_an_erasure_unmasks_nobody(transactional_db, world, api, login):
         pages = [api(world.gestore_user).get(f"/api/v1/{path}") for path in paths]
         pages += [login(world.gestore_user).get(each.get_absolute_url()) for each in (round, proposal)]
         assert all(READ in each.text for each in pages)
-        mail = Message.objects.to(world.gestore).values_list("text", flat=True)
+        mail = Message.objects.values_list("text", flat=True)
         return " ".join([*(each.text for each in pages), *mail])
 
     names = ("Rinominato", "Lunga", "1234567", "Ludovica")
@@ -139,9 +139,9 @@ def test_a_parere_and_an_opinion_name_no_place_that_the_applicant_may_not_know(w
         api(world.gestore_user).get(f"/api/v1/dossiers/{dossier.pk}/opinions/").text,
         login(world.gestore_user).get(dossier.get_absolute_url()).text,
         str(copy_of(document, world.gestore)),
-        " ".join(Message.objects.to(world.gestore).values_list("text", flat=True)),
+        " ".join(Message.objects.values_list("text", flat=True)),
     ]
-    assert all("Attenzione alla" in each and "Zampognaro" not in each for each in pages)
+    assert [("Attenzione alla" in each, "Zampognaro" in each) for each in pages] == [(True, False)] * 4
     text, data = copy_of(document)
     assert "Villa Zampognaro" in text
     assert (17.3, 6.3) not in [(round(e["x"], 1), round(e["y"], 1)) for e in data["previsione"]["inputs"]["receptors"]]
