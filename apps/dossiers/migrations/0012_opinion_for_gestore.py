@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("dossiers", "0010_terms_and_fees"),
+        ("dossiers", "0011_needed_procedure"),
     ]
 
     operations = [
