@@ -115,7 +115,11 @@ def test_the_review_tells_a_name_from_a_coincidence_and_sees_coordinates(world):
         return {(each["record"], each["field"]) for each in issued_files.review_of(copy, records).found}
 
     home = ref(own.points.get())
-    assert carried(edition.report.copies.get(gestore=None)) >= {(home, "name"), (home, "description"), (home, "latitude")}
+    assert carried(edition.report.copies.get(gestore=None)) >= {
+        (home, "name"),
+        (home, "description"),
+        (home, "latitude"),
+    }
     assert carried(edition.order.copies.get(gestore=None)) == {(home, "name")}
     assert not {record for copy in Copy.objects.all() for record, _field in carried(copy)} & {ref(other), ref(point)}
     assert carried(edition.report.copies.get(gestore=world.gestore)) == set()
