@@ -223,7 +223,7 @@ def test_where_the_cautious_model_changes_the_outcome():
     result = assess(site_with(antenna(LOPSIDED), receptors=(behind, flat("ahead", 0, 50))))
     (spot,) = result.cautious_changes
     assert (spot.key, spot.index, spot.cautious_index) == ("behind", near(6.25e-4), near(6.25 * 10**-1.2))
-    assert (result.outcome, result.cautious_outcome) == (ForecastOutcome.COMPLIANT, ForecastOutcome.MEASURE)
+    assert (result.worst.outcome, result.cautious_outcome) == (ForecastOutcome.COMPLIANT, ForecastOutcome.MEASURE)
 
 
 def test_proposed_points():
