@@ -118,11 +118,11 @@ def file_answer(
 ) -> HttpResponseBase:
     """The download of an errand's file, or the way to its job. The same address with `?job=ID` collects the file.
 
-    The view has already checked that the user may have it.
+    The view has already checked that the user may have it. Only whoever asked for a file can collect it.
     """
     outcome: MadeFile | Job
     if wanted := request.GET.get(JOB_PARAMETER):
-        jobs = Job.objects.about(subject).filter(kind=errand.kind)
+        jobs = Job.objects.about(subject).filter(kind=errand.kind, created_by=request.user.pk)
         job = get_object_or_404(jobs, pk=wanted if re.fullmatch(r"[0-9]{1,18}", wanted) else 0)
         outcome = job if job.is_pending else _result_of(job)
     else:

@@ -55,6 +55,7 @@ def test_a_browser_is_led_through_the_job_to_the_very_copy_that_it_asked_for(wor
 
     other_route = reverse("campaigns:report-draft", args=[round.campaign_id])
     assert client.get(other_route, {"job": job.pk}).status_code == 404
+    assert login(world.responsabile).get(job.result_url).status_code == 404
     assert client.get(url, {"gestore": 999}).status_code == 404
     parcels.discard(timedelta(0))
     assert "non è più disponibile" in client.get(job.result_url, follow=True).content.decode()
