@@ -62,7 +62,7 @@ def test_from_the_login_to_the_order_in_the_comunes_hands(world, visit):
     user = logged_in(visit, comune)
     user.follow("Risanamento n.")
     text = pdf_text(user.download(re.compile("Scarica il PDF.*Schema di ordinanza")))
-    assert "23,00 0,3506 4,56 13,61 1000 350,6" in text and "14,00 0,5795 2,37 10,65 1000 579,5" in text
+    assert "23,00 0,3506 4,56 1000 350,6" in text and "14,00 0,5795 2,37 1000 579,5" in text
 
 
 def test_menus_open_and_close_from_the_keyboard_on_a_phone(world, visit):

@@ -62,7 +62,11 @@ def test_a_campaign_logged_in_the_browser_becomes_an_order_that_the_comune_downl
     page = visit(comune)
     says(page, "Ordinanze da adottare")
     follow(page, "Risanamento n.")
-    for kind in ("Relazione tecnica", "Schema di ordinanza"):
+    printed = {  # The order gives only the allowance that binds, and not the allowed field.
+        "Relazione tecnica": ("23,00 0,3506 4,56 13,61 1000 350,6", "14,00 0,5795 2,37 10,65 1000 579,5"),
+        "Schema di ordinanza": ("23,00 0,3506 4,56 1000 350,6", "14,00 0,5795 2,37 1000 579,5"),
+    }
+    for kind, rows in printed.items():
         text = download_pdf(page, kind)
         assert "Sindaco del Comune di Valprova" in text and "bozza" not in text
-        assert "23,00 0,3506 4,56 13,61 1000 350,6" in text and "14,00 0,5795 2,37 10,65 1000 579,5" in text
+        assert [row for row in rows if row not in text] == []
