@@ -59,7 +59,9 @@ def assert_sound(installation, *, evaluated=(), issued=()):
     assert [round.editions.count() for round in issued] == [1] * len(issued)
 
     editions = Edition.objects.count()
-    assert Counter(Document.objects.values_list("kind", flat=True)) == Counter(report=editions, order=editions)
+    assert Counter(Document.objects.values_list("kind", flat=True)) == Counter(
+        report=editions, order=editions, proceedings=editions
+    )
     for kind, year in set(Document.objects.values_list("kind", "year")):
         numbers = sorted(Document.objects.filter(kind=kind, year=year).values_list("number", flat=True))
         assert numbers == list(range(1, len(numbers) + 1))
