@@ -60,8 +60,9 @@ def test_an_installed_wheel_serves_pages_writes_a_pdf_and_warms_its_kernel(tmp_p
         assert all(name in text for name in CASE_1.names)
 
         cache = home / ".cache" / "dm381"
-        for kernel in ("accumulate", "snap", "cover", "pick_seeds"):
-            server.wait_for(lambda kernel=kernel: list(cache.rglob(f"*.{kernel}-*.nbc")))
+        # `accumulate` is compiled twice: with the near-field model, and without.
+        for kernel, count in (("accumulate", 2), ("snap", 1), ("cover", 1), ("pick_seeds", 1)):
+            server.wait_for(lambda kernel=kernel, count=count: len(list(cache.rglob(f"*.{kernel}-*.nbc"))) >= count)
     finally:
         server.stop()
     assert (home / ".local/share/dm381/dm381.sqlite3").exists()
@@ -69,5 +70,5 @@ def test_an_installed_wheel_serves_pages_writes_a_pdf_and_warms_its_kernel(tmp_p
     script = f"import sys; sys.path.insert(1, sys.argv[1]); sys.path.insert(2, sys.argv[2])\n{FIRST_FORECAST}"
     environment["NUMBA_CACHE_DIR"] = str(cache)
     loaded, compiled = run(sys.executable, "-c", script, target, ROOT, cwd=elsewhere, env=environment).split()
-    assert (loaded, compiled) == ("4", "0")
+    assert (loaded, compiled) == ("5", "0")
     assert contents(target) == as_installed
