@@ -25,6 +25,7 @@ STORE_NOTHING = {
     "do=add-carrier:*",
     "do=copy-antenna:*",
     "do=export",
+    "do=fill-model:*",
     "do=remove-antenna:*",
     "do=remove-carrier:*",
     "do=upload",
